@@ -1,0 +1,1 @@
+"""Studies, statistics and reports. Internal: import `workbench`."""

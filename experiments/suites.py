@@ -1,0 +1,50 @@
+"""The bundled instances, and the paper's published tables."""
+
+import csv
+import json
+from importlib.resources import files
+from typing import NamedTuple
+
+from models.problem.errors import unknown
+from models.problem.instance import Instance
+
+SUITES = ("paper:small", "paper:middle", "large")
+SMALL_SHIPS = 10  # the paper's Table 6 ends here
+
+
+class Published(NamedTuple):
+    """A line of the paper's Table 6 or 7. Its ships are not ours: only sizes and fleets match."""
+
+    table: int
+    instance: str
+    method: str
+    best: float
+    mean: float
+    seconds: float
+
+
+def suite(name: str) -> list[Instance]:
+    """The instances of `paper:small`, `paper:middle` or `large`."""
+    if name not in SUITES:
+        raise unknown("suite", name, SUITES)
+    lines = _data("large.jsonl" if name == "large" else "paper-sizes.jsonl")
+    instances = [Instance.from_dict(json.loads(line)["instance"]) for line in lines]
+    if name == "large":
+        return instances
+    return [
+        each for each in instances if (len(each.ships) <= SMALL_SHIPS) == (name == "paper:small")
+    ]
+
+
+def published_tables() -> list[Published]:
+    """Tables 6 and 7 of Wang et al. (2014), keyed by the names of the matching suite instances."""
+    return [
+        Published(int(table), instance, method, float(best), float(mean), float(seconds))
+        for table, instance, method, best, mean, seconds in csv.reader(
+            _data("published-tables.csv")[1:]
+        )
+    ]
+
+
+def _data(name: str) -> list[str]:
+    return (files("experiments") / "data" / name).read_text(encoding="utf-8").splitlines()

@@ -1,0 +1,1 @@
+"""Search methods and their compiled kernels. Internal: import `workbench`."""

@@ -1,0 +1,1 @@
+"""The problem and its exact methods. Internal: import `workbench`."""

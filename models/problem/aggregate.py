@@ -1,0 +1,125 @@
+"""The instance by kind of tug and group of ships, in which interchangeable things are counted."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from models.problem.instance import Instance
+from models.problem.schedule import Job, Schedule
+
+Team = tuple[int, ...]
+"""How many tugs of each kind."""
+
+
+@dataclass(frozen=True)
+class Group:
+    """The ships with one need, as indices into `Instance.ships`, in arrival order."""
+
+    horsepower: int
+    tugs: int
+    duration: int
+    ships: tuple[int, ...]
+    arrivals: tuple[int, ...]
+
+
+class Service(NamedTuple):
+    """A ship (by index), its start, and its team by kind."""
+
+    ship: int
+    start: int
+    team: Team
+
+
+class Aggregate:
+    """Kinds of tug by rising horsepower, and the groups of ships that are present."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.powers = tuple(sorted({tug.horsepower for tug in instance.tugs}))
+        self.tugs_of_kind = tuple(
+            tuple(i for i, tug in enumerate(instance.tugs) if tug.horsepower == power)
+            for power in self.powers
+        )
+        self.counts = tuple(map(len, self.tugs_of_kind))
+        members: dict[tuple[int, int, int], list[int]] = defaultdict(list)
+        for j in instance.arrival_order:
+            need = instance.needs[j]
+            members[need.horsepower, need.tugs, need.duration].append(j)
+        self.groups = tuple(
+            Group(*need, tuple(ships), tuple(instance.ships[j].arrival for j in ships))
+            for need, ships in sorted(members.items())
+        )
+
+    def minimal_teams(self, most: int) -> list[list[Team]] | None:
+        """Each group's teams from which no tug can be spared; None if there are over `most`."""
+        listed = []
+        for group in self.groups:
+            listed.append(list(islice(self._teams(group, len(self.powers) - 1, 0, 0), most + 1)))
+            most -= len(listed[-1])
+            if most < 0:
+                return None
+        return listed
+
+    def _teams(self, group: Group, kind: int, power: int, size: int) -> Iterator[Team]:
+        # Tugs join from the strongest down, and the team closes as soon as it suffices. The last
+        # to join is the weakest and is needed, so every other is needed too.
+        weaker = range(kind + 1)
+        if (
+            size + sum(self.counts[k] for k in weaker) < group.tugs
+            or power + sum(self.counts[k] * self.powers[k] for k in weaker) < group.horsepower
+        ):
+            return
+        for count in range(self.counts[kind] + 1):
+            joined = power + count * self.powers[kind]
+            if joined >= group.horsepower and size + count >= group.tugs:
+                yield (*[0] * kind, count)
+                return
+            for team in self._teams(group, kind - 1, joined, size + count):
+                yield (*team, count)
+
+    def schedule(self, services: Iterable[Service]) -> Schedule:
+        """Name the tugs. This succeeds wherever no kind is ever asked for more than it has."""
+        instance = self.instance
+        free_at = [0] * len(instance.tugs)
+        jobs = []
+        for ship, start, team in sorted(services, key=lambda service: service.start):
+            chosen = []
+            for tugs, count in zip(self.tugs_of_kind, team, strict=True):
+                if count:
+                    chosen += sorted(tugs, key=free_at.__getitem__)[:count]
+            end = start + instance.needs[ship].duration
+            for i in chosen:
+                free_at[i] = end
+            names = tuple(instance.tugs[i].id for i in sorted(chosen))
+            jobs.append(Job(instance.ships[ship].id, names, start, end))
+        return tuple(jobs)
+
+    def services(self, schedule: Schedule) -> list[Service]:
+        """A schedule by kind, with minimal teams and with each group served in arrival order.
+
+        Neither change alters the set of start times, so both objectives keep their values.
+        """
+        instance = self.instance
+        kind_of = {instance.tugs[i].id: k for k, tugs in enumerate(self.tugs_of_kind) for i in tugs}
+        job_of = {job.ship: job for job in schedule}
+        services = []
+        for group in self.groups:
+            jobs = sorted(
+                (job_of[instance.ships[j].id] for j in group.ships), key=lambda x: x.start
+            )
+            for ship, job in zip(group.ships, jobs, strict=True):
+                team = self._trimmed(group, [kind_of[tug] for tug in job.tugs])
+                services.append(Service(ship, job.start, team))
+        return services
+
+    def _trimmed(self, group: Group, kinds: Sequence[int]) -> Team:
+        team = [0] * len(self.powers)
+        power = 0
+        for size, kind in enumerate(sorted(kinds, reverse=True), start=1):
+            team[kind] += 1
+            power += self.powers[kind]
+            if power >= group.horsepower and size >= group.tugs:
+                break
+        return tuple(team)

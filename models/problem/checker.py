@@ -1,0 +1,130 @@
+"""The independent checker. It shares no code with any solver, not even the reading of the rules."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from models.problem.instance import Instance, Ship
+from models.problem.rules import ShipClass
+from models.problem.schedule import Job, Schedule
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """A broken rule: its short name, and a sentence that says where it is broken."""
+
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
+
+
+def check_schedule(instance: Instance, schedule: Schedule) -> list[Violation]:
+    """Every rule that the schedule breaks; empty where it is feasible."""
+    ships = {ship.id: ship for ship in instance.ships}
+    power = {tug.id: tug.horsepower for tug in instance.tugs}
+    found = list(_coverage(ships, schedule))
+    for job in schedule:
+        if job.ship in ships:
+            need = _need(instance, ships[job.ship])
+            found.extend(_times(job, ships[job.ship], need))
+            found.extend(_team(job, power, need))
+    found.extend(_overlaps(schedule))
+    return found
+
+
+def check_figures(
+    instance: Instance, schedule: Schedule, stated: Mapping[str, Any]
+) -> list[Violation]:
+    """Where the figures of a result (as in its JSON) disagree with its feasible schedule."""
+    arrival = {ship.id: ship.arrival for ship in instance.ships}
+    actual = {
+        "makespan": max(job.end for job in schedule) - min(arrival.values()),
+        "total_waiting": sum(job.start - arrival[job.ship] for job in schedule),
+    }
+    value = actual["total_waiting" if stated.get("objective") == "waiting" else "makespan"]
+    found = [
+        Violation("figures", f"{name} is given as {stated[name]}, and the schedule has {figure}")
+        for name, figure in {**actual, "value": value}.items()
+        if stated.get(name) not in (None, figure)
+    ]
+    bound = stated.get("lower_bound")
+    if bound is not None and bound > value:
+        found.append(Violation("bound", f"the lower bound {bound} is above the value {value}"))
+    elif stated.get("status") == "optimal" and bound != value:
+        found.append(Violation("status", f"called optimal with bound {bound} and value {value}"))
+    return found
+
+
+def _need(instance: Instance, ship: Ship) -> ShipClass:
+    for row in instance.rules.classes:
+        too_long = (row.max_length is not None and ship.length > row.max_length) or (
+            row.below_length is not None and ship.length >= row.below_length
+        )
+        if not too_long:
+            return row
+    raise AssertionError("an instance has a row for every ship")
+
+
+def _coverage(ships: Mapping[str, Ship], schedule: Schedule) -> Iterator[Violation]:
+    served = Counter(job.ship for job in schedule)
+    for name in ships:
+        if name not in served:
+            yield Violation("missing-ship", f"ship {name!r} is never served")
+    for name, times in served.items():
+        if name not in ships:
+            yield Violation("unknown-ship", f"ship {name!r} is not in the instance")
+        elif times > 1:
+            yield Violation("repeated-ship", f"ship {name!r} is served {times} times")
+
+
+def _times(job: Job, ship: Ship, need: ShipClass) -> Iterator[Violation]:
+    if job.start % 1 or job.end % 1:
+        yield Violation("whole-minutes", f"ship {job.ship!r} runs from {job.start} to {job.end}")
+    if job.start < ship.arrival:
+        yield Violation(
+            "arrival", f"ship {job.ship!r} starts at {job.start} and arrives at {ship.arrival}"
+        )
+    if job.end - job.start != need.duration:
+        yield Violation(
+            "duration",
+            f"ship {job.ship!r} gets {job.end - job.start} minutes and needs {need.duration}",
+        )
+
+
+def _team(job: Job, power: Mapping[str, int], need: ShipClass) -> Iterator[Violation]:
+    team = dict.fromkeys(job.tugs)
+    if len(team) < len(job.tugs):
+        yield Violation("repeated-tug", f"ship {job.ship!r} lists a tug twice")
+    for tug in team:
+        if tug not in power:
+            yield Violation("unknown-tug", f"tug {tug!r} of ship {job.ship!r} is not in the fleet")
+    powers = [power[tug] for tug in team if tug in power]
+    if len(powers) < need.tugs:
+        yield Violation(
+            "tug-count", f"ship {job.ship!r} gets {len(powers)} tug(s) and needs {need.tugs}"
+        )
+    if sum(powers) < need.horsepower:
+        yield Violation(
+            "horsepower", f"ship {job.ship!r} gets {sum(powers)} and needs {need.horsepower}"
+        )
+
+
+def _overlaps(schedule: Schedule) -> Iterator[Violation]:
+    jobs_of: dict[str, list[Job]] = defaultdict(list)
+    for job in sorted(schedule, key=lambda job: job.start):
+        for tug in dict.fromkeys(job.tugs):
+            jobs_of[tug].append(job)
+    for tug, jobs in jobs_of.items():
+        latest = jobs[0]
+        for job in jobs[1:]:
+            if job.start < latest.end:
+                yield Violation(
+                    "overlap",
+                    f"tug {tug!r} starts ship {job.ship!r} at {job.start}, "
+                    f"and serves ship {latest.ship!r} until {latest.end}",
+                )
+            if job.end > latest.end:
+                latest = job

@@ -1,0 +1,53 @@
+"""Moving ships earlier, so that none waits while its team stands idle and could have served it."""
+
+from bisect import bisect_right
+
+from models.problem.instance import Instance
+from models.problem.schedule import Job, Schedule
+
+
+def left_shift(instance: Instance, schedule: Schedule) -> Schedule:
+    """Give each ship, in order of start, the first slot in which its own team is free.
+
+    No start gets later, so neither objective gets worse. Jobs come back in order of start.
+    """
+    arrival = {ship.id: ship.arrival for ship in instance.ships}
+    busy = {tug.id: _Calendar() for tug in instance.tugs}
+    shortest = min(job.end - job.start for job in schedule)
+    jobs = []
+    for job in sorted(schedule, key=lambda job: job.start):
+        duration, start, tried = job.end - job.start, arrival[job.ship], -1
+        while start != tried:
+            tried = start
+            for tug in job.tugs:
+                start = busy[tug].first_slot(start, duration)
+        for tug in job.tugs:
+            busy[tug].book(start, start + duration, shortest)
+        jobs.append(Job(job.ship, job.tugs, start, start + duration))
+    return tuple(sorted(jobs, key=lambda job: job.start))
+
+
+class _Calendar:
+    """A tug's busy periods. Gaps too short for any ship are closed, to keep the search short."""
+
+    def __init__(self) -> None:
+        self.starts: list[int] = []
+        self.ends: list[int] = []
+
+    def first_slot(self, start: int, duration: int) -> int:
+        position = bisect_right(self.ends, start)
+        while position < len(self.ends) and self.starts[position] < start + duration:
+            start = self.ends[position]
+            position += 1
+        return start
+
+    def book(self, start: int, end: int, shortest: int) -> None:
+        first = last = bisect_right(self.ends, start)
+        if first and start - self.ends[first - 1] < shortest:
+            first -= 1
+            start = self.starts[first]
+        if last < len(self.starts) and self.starts[last] - end < shortest:
+            end = self.ends[last]
+            last += 1
+        self.starts[first:last] = [start]
+        self.ends[first:last] = [end]

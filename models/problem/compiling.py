@@ -1,0 +1,29 @@
+"""The one way in which loops are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile with Numba, and cache the code on disk wherever some folder can be written."""
+    return _compiled(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A kernel that is pasted into its callers, which saves passing arrays in hot loops."""
+    return _compiled(function, inline="always")
+
+
+def _compiled(function: Function, **options: str) -> Function:
+    def build(cache: bool) -> Function:
+        compiler = numba.njit(cache=cache, nogil=True, error_model="numpy", **options)
+        return cast(Function, compiler(function))
+
+    try:
+        return build(cache=True)
+    except RuntimeError:  # Numba could write neither beside the source nor in the user's cache
+        return build(cache=False)

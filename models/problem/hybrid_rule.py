@@ -1,0 +1,55 @@
+"""The paper's hybrid scheduling rule in plain Python: the definition that compiled code must equal."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from models.problem.errors import InputError
+from models.problem.instance import Instance
+from models.problem.schedule import Job, Schedule
+
+Teams = Sequence[Collection[int]]
+"""For each ship, in the order of `Instance.ships`, the indices of its tugs."""
+
+
+def teams_of_matrix(instance: Instance, matrix: Sequence[Sequence[Any]]) -> list[list[int]]:
+    """Read an assignment matrix as the paper prints it: a row per tug, a column per ship."""
+    tugs, ships = len(instance.tugs), len(instance.ships)
+    if len(matrix) != tugs or any(len(row) != ships for row in matrix):
+        raise InputError(f"the matrix must have {tugs} rows (tugs) of {ships} columns (ships)")
+    return [[i for i in range(tugs) if matrix[i][j]] for j in range(ships)]
+
+
+def sequence(instance: Instance, teams: Teams) -> list[int]:
+    """Pseudocode 1: each pass frees all tugs, then takes the ships whose teams are untouched."""
+    order: list[int] = []
+    waiting = list(instance.arrival_order)
+    while waiting:
+        busy: set[int] = set()
+        passed_over = []
+        for j in waiting:
+            if busy.isdisjoint(teams[j]):
+                busy.update(teams[j])
+                order.append(j)
+            else:
+                passed_over.append(j)
+        waiting = passed_over
+    return order
+
+
+def timetable(instance: Instance, teams: Teams, order: Sequence[int]) -> Schedule:
+    """Equations (6) and (7): a ship starts once it has arrived and its conflict ships are done."""
+    free_at = [0] * len(instance.tugs)
+    jobs = []
+    for j in order:
+        ship, team = instance.ships[j], sorted(teams[j])
+        start = max([ship.arrival, *(free_at[i] for i in team)])
+        end = start + instance.needs[j].duration
+        for i in team:
+            free_at[i] = end
+        jobs.append(Job(ship.id, tuple(instance.tugs[i].id for i in team), start, end))
+    return tuple(jobs)
+
+
+def decode(instance: Instance, teams: Teams) -> Schedule:
+    """The schedule that the rule makes of an assignment, with its jobs in the rule's order."""
+    return timetable(instance, teams, sequence(instance, teams))

@@ -1,0 +1,94 @@
+"""The one result that every method gives."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
+
+from models.problem.errors import check_format, fields, items, number, unknown
+from models.problem.schedule import (
+    Objective,
+    Schedule,
+    as_objective,
+    schedule_from_list,
+    schedule_to_list,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+Status = Literal["optimal", "feasible", "no-solution"]
+_FIGURES = ("value", "lower_bound", "makespan", "total_waiting", "seed", "evaluations", "seconds")
+
+
+class Improvement(NamedTuple):
+    """A point of the convergence trace: a new best value, and what it had cost by then."""
+
+    evaluations: int
+    seconds: float
+    value: int
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked schedule with its figures. `value` and `lower_bound` are in the objective's terms.
+
+    `status` is "optimal" only where a proven bound meets the value. For `rule-exact`, status
+    and bound speak of the best schedule under the hybrid rule.
+    """
+
+    method: str
+    objective: Objective
+    status: Status
+    value: int | None
+    lower_bound: int | None
+    makespan: int | None
+    total_waiting: int | None
+    seed: int
+    evaluations: int | None
+    seconds: float
+    schedule: Schedule = field(repr=False)
+    trace: tuple[Improvement, ...] = field(default=(), repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `tugbench solve --json` prints it."""
+        return {
+            "format": FORMAT,
+            "method": self.method,
+            "objective": self.objective,
+            "status": self.status,
+            **{name: getattr(self, name) for name in _FIGURES},
+            "schedule": schedule_to_list(self.schedule),
+            "trace": [list(point) for point in self.trace],
+        }
+
+    @classmethod
+    def from_dict(cls, data: object) -> "Result":
+        """Read a result. Only `schedule` is required, so other programs' results can be checked."""
+        top = fields(data, "the result", ("schedule",), None)
+        check_format(top, "result", FORMAT)
+        status = top.get("status", "feasible")
+        if status not in get_args(Status):
+            raise unknown("status", status, get_args(Status))
+        figures: dict[str, Any] = dict.fromkeys(_FIGURES) | {"seed": 0, "seconds": 0.0}
+        figures |= {name: number(top[name], name) for name in _FIGURES if top.get(name) is not None}
+        return cls(
+            method=str(top.get("method", "")),
+            objective=as_objective(top.get("objective", "makespan")),
+            status=status,
+            schedule=schedule_from_list(top["schedule"] or []),
+            trace=tuple(_improvement(point) for point in items(top.get("trace", []), "trace")),
+            **figures,
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The schedule, a row per ship."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            schedule_to_list(self.schedule), columns=["ship", "tugs", "start", "end"]
+        )
+
+
+def _improvement(point: object) -> Improvement:
+    named = dict(zip(Improvement._fields, items(point, "a point of the trace"), strict=False))
+    return Improvement(**fields(named, "a point of the trace", Improvement._fields))

@@ -1,0 +1,75 @@
+"""Instances and plain oracles that many tests share."""
+
+import itertools
+import json
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from models.problem.instance import Instance, Ship, Tug
+from models.problem.rules import TABLE_1, Rules, ShipClass
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+TABLE_2 = (2600, 3200, 3400, 4000)
+TABLE_3 = ((87, 0), (245, 5), (286, 10), (93, 15), (202, 20))
+MATRIX_9 = ((0, 0, 0, 1, 1), (1, 1, 0, 0, 0), (0, 1, 1, 0, 0), (0, 0, 1, 0, 1))
+
+
+def make_instance(ships=TABLE_3, fleet=TABLE_2, rules=TABLE_1, name="example"):
+    """Ships as (length, arrival), tugs as horsepowers. The default is the paper's example."""
+    return Instance(
+        tuple(Ship(f"J{j}", *ship) for j, ship in enumerate(ships, 1)),
+        tuple(Tug(f"T{i}", power) for i, power in enumerate(fleet, 1)),
+        rules,
+        name,
+    )
+
+
+def small_references():
+    """60 rows with `instance`, `optimum`, `rule_optimum` and `waiting_optimum`."""
+    rows = map(json.loads, (ROOT / "tests/data/small.jsonl").read_text().splitlines())
+    return [{**row, "instance": Instance.from_dict(row["instance"])} for row in rows]
+
+
+@st.composite
+def instances(draw, max_ships=5, max_tugs=4, min_tugs=1):
+    """Random fleets under random rules, in which a longer ship may well need less."""
+    fleet = draw(st.lists(st.integers(1, 6), min_size=min_tugs, max_size=max_tugs))
+    row = st.tuples(
+        st.integers(0, min(sum(fleet), 14)), st.integers(1, min(len(fleet), 3)), st.integers(1, 12)
+    )
+    rows = draw(st.lists(row, min_size=1, max_size=4))
+    rules = Rules(tuple(ShipClass(*row, max_length=10 * k) for k, row in enumerate(rows, 1)))
+    ship = st.tuples(st.integers(1, len(rows)).map(lambda k: 10 * k), st.integers(0, 15))
+    return make_instance(draw(st.lists(ship, min_size=1, max_size=max_ships)), fleet, rules)
+
+
+def feasible_teams(instance, j):
+    need, tugs = instance.needs[j], range(len(instance.tugs))
+    return [
+        team
+        for size in range(need.tugs, len(tugs) + 1)
+        for team in itertools.combinations(tugs, size)
+        if sum(instance.tugs[i].horsepower for i in team) >= need.horsepower
+    ]
+
+
+def brute_force(instance, objective):
+    """The optimum over every sequence and every team."""
+    teams = [feasible_teams(instance, j) for j in range(len(instance.ships))]
+    states = {(frozenset(), (0,) * len(instance.tugs)): 0}
+    for _ in instance.ships:
+        reached = {}
+        for (done, free_at), waited in states.items():
+            for j in set(range(len(teams))) - done:
+                arrival = instance.ships[j].arrival
+                for team in teams[j]:
+                    start = max(arrival, *(free_at[i] for i in team))
+                    end = start + instance.needs[j].duration
+                    key = done | {j}, tuple(end if i in team else t for i, t in enumerate(free_at))
+                    reached[key] = min(reached.get(key, 10**9), waited + start - arrival)
+        states = reached
+    if objective == "waiting":
+        return min(states.values())
+    return min(max(free_at) for _, free_at in states) - instance.first_arrival

@@ -1,0 +1,1 @@
+"""tugbench: a research workbench for tugboat assignment."""

@@ -1,0 +1,42 @@
+"""Turning a user's parameter values, typed or as text, into a method's parameter dataclass."""
+
+import contextlib
+import types
+import typing
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from models.problem.errors import InputError, number, unknown, whole
+
+
+def build_parameters(method: str, kind: type | None, given: Mapping[str, Any]) -> Any:
+    hints = typing.get_type_hints(kind) if kind else {}
+    for key in given:
+        if key not in hints:
+            raise unknown(f"{method} parameter", key, hints)
+    if kind is None:
+        return None
+    try:
+        return kind(**{key: _converted(value, hints[key], key) for key, value in given.items()})
+    except InputError as error:
+        raise InputError(f"{method}: {error}") from None
+
+
+def _converted(value: Any, hint: Any, name: str) -> Any:
+    origin, options = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (typing.Union, types.UnionType):
+        return None if value is None else _converted(value, options[0], name)
+    if origin is Literal:
+        if value not in options:
+            raise unknown(name, value, options)
+        return value
+    if hint is bool:
+        if str(value).lower() not in ("true", "false"):
+            raise InputError(f"{name} must be true or false, not {value!r}")
+        return str(value).lower() == "true"
+    if hint is str:
+        return str(value)
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            value = float(value)
+    return whole(value, name, most=2**62) if hint is int else float(number(value, name))

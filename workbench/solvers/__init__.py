@@ -1,0 +1,1 @@
+"""Methods that join parts of several packages: bounds, search and exact models."""
