@@ -49,7 +49,7 @@ def _lengths(rules: Rules) -> list[list[float]]:
     """The whole lengths that each row covers, or one length for a row with no whole one."""
     limits = [row.max_length or row.below_length for row in rules.classes]
     lower = SHORTEST - 1 if (limits[0] or LONGEST) > SHORTEST else limits[0] / 2  # type: ignore[operator]
-    lengths = []
+    lengths: list[list[float]] = []
     for row, limit in zip(rules.classes, limits, strict=True):
         upper = limit or max(LONGEST, lower + 100)
         candidates = range(max(1, int(lower), 0 if lengths else int(lower) + 1), int(upper) + 1)

@@ -4,48 +4,54 @@ import dataclasses
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from types import ModuleType
 from typing import Any
 
 from models.problem.errors import InputError, unknown
-from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.method import Method
-from models.problem.schedule import as_objective
+from models.problem.instance import MAX_SHIPS, Instance, Ship, Tug
+from models.problem.method import Method, Solver
+from models.problem.schedule import Objective, as_objective
+from models.problem.budget import Budget
 from workbench.parameters import build_parameters
 
 
 @dataclass(frozen=True)
 class Entry:
-    """Where a method lives. Its module has `solve`, and may have `Params` and `warm_up`."""
+    """Where a solver lives, as "module:function". The module may have a `Params` dataclass.
 
-    module: str
+    It may also have `warm_up(objective)`, to load what one evaluation of a tiny instance would not.
+    """
+
+    solver: str
     summary: str
     under_rule: bool = False
     max_ships: int = MAX_SHIPS
 
-    def load(self) -> ModuleType:
-        return importlib.import_module(self.module)
+    def module(self) -> ModuleType:
+        return importlib.import_module(self.solver.partition(":")[0])
+
+    def parameters(self) -> type | None:
+        return getattr(self.module(), "Params", None)
 
 
 METHODS = {
-    "auto": Entry("workbench.solvers.auto", "Bounds, search, then exact methods; stops at a proof"),
-    "milp": Entry(
-        "workbench.solvers.milp", "The big-M model in PuLP, solved by CBC", max_ships=100
+    "auto": Entry("workbench.solvers.auto:solve", "Bounds, search, then exact methods"),
+    "milp": Entry("workbench.solvers.milp:solve", "The big-M model in PuLP", max_ships=100),
+    "cpsat": Entry(
+        "workbench.solvers.cpsat:solve", "A constraint model for CP-SAT", max_ships=5000
     ),
-    "cpsat": Entry("workbench.solvers.cpsat", "A constraint model, solved by CP-SAT"),
     "rule-exact": Entry(
-        "workbench.solvers.rule_exact", "The best schedule under the hybrid rule", True, 100
+        "workbench.solvers.rule_exact:solve", "The best schedule under the hybrid rule", True, 100
     ),
-    "local-search": Entry("workbench.solvers.local_search", "Our search, free of the hybrid rule"),
-    "idpso": Entry("heuristics.idpso", "The paper's improved discrete swarm", True, 5000),
-    "bdpso": Entry("heuristics.bdpso", "The paper's basic discrete swarm", True, 5000),
-    "ga": Entry("heuristics.ga", "The paper's genetic algorithm", True, 5000),
-    "random": Entry(
-        "heuristics.random_sampling", "Blind sampling, with the same repair", True, 5000
-    ),
-    "fcfs": Entry("heuristics.fcfs", "First come, first served"),
+    "local-search": Entry("workbench.solvers.local_search:solve", "Beam search led by LP prices"),
+    "idpso": Entry("heuristics.swarm:solve_idpso", "The paper's improved swarm", True, 5000),
+    "bdpso": Entry("heuristics.swarm:solve_bdpso", "The paper's basic swarm", True, 5000),
+    "ga": Entry("heuristics.genetic:solve", "The paper's genetic algorithm", True, 5000),
+    "random": Entry("heuristics.sampling:solve", "Blind sampling with the same repair", True, 5000),
+    "fcfs": Entry("heuristics.fcfs:solve", "First come, first served"),
 }
+TINY = Instance((Ship("J1", 150, 0), Ship("J2", 150, 0)), (Tug("T1", 4000), Tug("T2", 4000)))
 
 
 def built_in_method(
@@ -55,18 +61,32 @@ def built_in_method(
     if name not in METHODS:
         raise unknown("method", name, METHODS)
     entry = METHODS[name]
-    module = entry.load()
-    parameters = build_parameters(name, getattr(module, "Params", None), params or {})
+    parameters = build_parameters(name, entry.parameters(), params or {})
     return Method(
         name=name,
-        solver=module.solve,
+        solver=_solver(name),
         objective=as_objective(objective),
         params=parameters,
         settings={} if parameters is None else dataclasses.asdict(parameters),
         under_rule=entry.under_rule,
-        warm_up=getattr(module, "warm_up", None),
+        warm_up=partial(_warm_up, name, as_objective(objective)),
         check_size=partial(_check_size, name),
     )
+
+
+def _solver(name: str) -> Solver:
+    return getattr(METHODS[name].module(), METHODS[name].solver.partition(":")[2])
+
+
+@cache
+def _warm_up(name: str, objective: Objective) -> None:
+    entry = METHODS[name]
+    if hasattr(entry.module(), "warm_up"):
+        entry.module().warm_up(objective)
+        return
+    defaults = build_parameters(name, entry.parameters(), {})
+    if _solver(name)(TINY, objective, Budget(evaluations=1), 0, defaults).interrupted:
+        raise KeyboardInterrupt
 
 
 def _check_size(name: str, instance: Instance) -> None:

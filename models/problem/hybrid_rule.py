@@ -1,4 +1,4 @@
-"""The paper's hybrid scheduling rule in plain Python: the definition that compiled code must equal."""
+"""The hybrid scheduling rule in plain Python: the definition that compiled code must equal."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
