@@ -8,11 +8,11 @@ from functools import cache, partial
 from types import ModuleType
 from typing import Any
 
+from models.problem.budget import Budget
 from models.problem.errors import InputError, unknown
 from models.problem.instance import MAX_SHIPS, Instance, Ship, Tug
 from models.problem.method import Method, Solver
 from models.problem.schedule import Objective, as_objective
-from models.problem.budget import Budget
 from workbench.parameters import build_parameters
 
 
@@ -37,12 +37,10 @@ class Entry:
 
 METHODS = {
     "auto": Entry("workbench.solvers.auto:solve", "Bounds, search, then exact methods"),
-    "milp": Entry("workbench.solvers.milp:solve", "The big-M model in PuLP", max_ships=100),
-    "cpsat": Entry(
-        "workbench.solvers.cpsat:solve", "A constraint model for CP-SAT", max_ships=5000
-    ),
+    "milp": Entry("workbench.solvers.milp:solve", "The big-M model in PuLP"),
+    "cpsat": Entry("workbench.solvers.cpsat:solve", "A constraint model for CP-SAT"),
     "rule-exact": Entry(
-        "workbench.solvers.rule_exact:solve", "The best schedule under the hybrid rule", True, 100
+        "workbench.solvers.rule_exact:solve", "The best schedule under the hybrid rule", True, 30
     ),
     "local-search": Entry("workbench.solvers.local_search:solve", "Beam search led by LP prices"),
     "idpso": Entry("heuristics.swarm:solve_idpso", "The paper's improved swarm", True, 5000),

@@ -1,6 +1,6 @@
 """Bit and vector instructions that Numba does not offer. LLVM lowers them for any processor.
 
-Arrays must be one-dimensional and contiguous; nothing here checks an offset.
+Arrays must be contiguous. Offsets count elements from an array's start, and nothing checks them.
 """
 
 from typing import Any
@@ -38,8 +38,10 @@ def disjoint_lanes(typing: Any, masks: Any, offset: Any, team: Any) -> Any:
     """Bit k is set where the 16-bit `masks[offset + k]` shares no bit with `team`, for k < 64."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = builder.load(_vector(context, builder, signature, args, _I16, PASS_LANES), align=2)
-        shared = builder.and_(lanes, _spread(builder, builder.trunc(args[2], _I16), PASS_LANES))
+        lanes = builder.load(
+            vector_at(context, builder, signature, args, _I16, PASS_LANES), align=2
+        )
+        shared = builder.and_(lanes, spread(builder, builder.trunc(args[2], _I16), PASS_LANES))
         return builder.bitcast(builder.icmp_unsigned("==", shared, shared.type(None)), _I64)
 
     return types.int64(masks, types.int64, types.int64), generate
@@ -50,7 +52,7 @@ def latest_lane(typing: Any, times: Any, offset: Any, team: Any) -> Any:
     """The greatest 32-bit `times[offset + k]` over the bits k of `team`; 0 if it has none."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = builder.load(_vector(context, builder, signature, args, _I32, TUG_LANES), align=4)
+        lanes = builder.load(vector_at(context, builder, signature, args, _I32, TUG_LANES), align=4)
         chosen = builder.select(_flags(builder, args[2]), lanes, lanes.type(None))
         greatest = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(_I32, [lanes.type]), "llvm.vector.reduce.smax.v16i32"
@@ -65,8 +67,8 @@ def set_lanes(typing: Any, times: Any, offset: Any, team: Any, time: Any) -> Any
     """Write `time` to the 32-bit `times[offset + k]` for each bit k of `team`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        place = _vector(context, builder, signature, args, _I32, TUG_LANES)
-        new = _spread(builder, builder.trunc(args[3], _I32), TUG_LANES)
+        place = vector_at(context, builder, signature, args, _I32, TUG_LANES)
+        new = spread(builder, builder.trunc(args[3], _I32), TUG_LANES)
         merged = builder.select(_flags(builder, args[2]), new, builder.load(place, align=4))
         builder.store(merged, place, align=4)
         return context.get_dummy_value()
@@ -74,12 +76,27 @@ def set_lanes(typing: Any, times: Any, offset: Any, team: Any, time: Any) -> Any
     return types.void(times, types.int64, types.int64, types.int64), generate
 
 
-def _vector(context: Any, builder: Any, signature: Any, args: Any, lane: Any, count: int) -> Any:
+@intrinsic
+def none_later(typing: Any, times: Any, offset: Any, other: Any) -> Any:
+    """Whether each of the 16 32-bit times at `offset` is at most its match at `other`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first, second = (
+            builder.load(vector_at(context, builder, signature, (args[0], at), _I32, 16), align=4)
+            for at in args[1:]
+        )
+        later = builder.bitcast(builder.icmp_signed(">", first, second), _I16)
+        return builder.icmp_unsigned("==", later, _I16(0))
+
+    return types.boolean(times, types.int64, types.int64), generate
+
+
+def vector_at(context: Any, builder: Any, signature: Any, args: Any, lane: Any, count: int) -> Any:
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     return builder.bitcast(builder.gep(data, [args[1]]), ir.VectorType(lane, count).as_pointer())
 
 
-def _spread(builder: Any, value: Any, count: int) -> Any:
+def spread(builder: Any, value: Any, count: int) -> Any:
     single = builder.insert_element(ir.VectorType(value.type, count)(None), value, _I32(0))
     return builder.shuffle_vector(single, single, ir.VectorType(_I32, count)(None))
 

@@ -43,6 +43,9 @@ class Aggregate:
             for power in self.powers
         )
         self.counts = tuple(map(len, self.tugs_of_kind))
+        self._up_to = [(0, 0)]  # the tugs and the horsepower of the k weakest kinds
+        for power, count in zip(self.powers, self.counts, strict=True):
+            self._up_to.append((self._up_to[-1][0] + count, self._up_to[-1][1] + count * power))
         members: dict[tuple[int, int, int], list[int]] = defaultdict(list)
         for j in instance.arrival_order:
             need = instance.needs[j]
@@ -65,11 +68,8 @@ class Aggregate:
     def _teams(self, group: Group, kind: int, power: int, size: int) -> Iterator[Team]:
         # Tugs join from the strongest down, and the team closes as soon as it suffices. The last
         # to join is the weakest and is needed, so every other is needed too.
-        weaker = range(kind + 1)
-        if (
-            size + sum(self.counts[k] for k in weaker) < group.tugs
-            or power + sum(self.counts[k] * self.powers[k] for k in weaker) < group.horsepower
-        ):
+        tugs_left, power_left = self._up_to[kind + 1]
+        if size + tugs_left < group.tugs or power + power_left < group.horsepower:
             return
         for count in range(self.counts[kind] + 1):
             joined = power + count * self.powers[kind]

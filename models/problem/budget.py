@@ -1,6 +1,7 @@
 """What a method may spend, and the clock that one run keeps."""
 
 import math
+import threading
 import time
 from dataclasses import dataclass
 
@@ -25,10 +26,14 @@ class Budget:
 
 
 class Clock:
-    """Starts when it is made. Each run makes its own, so none remembers an earlier run."""
+    """Starts when it is made, and expires at its limit or once `stop` is set.
 
-    def __init__(self, limit: float | None = None) -> None:
+    Each run makes its own, so none remembers an earlier run.
+    """
+
+    def __init__(self, limit: float | None = None, stop: threading.Event | None = None) -> None:
         self._limit = math.inf if limit is None else limit
+        self._stop = stop or threading.Event()
         self._start = time.perf_counter()
 
     @property
@@ -37,8 +42,12 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._limit - self.elapsed)
+        return 0.0 if self._stop.is_set() else max(0.0, self._limit - self.elapsed)
 
     @property
     def expired(self) -> bool:
-        return self.elapsed >= self._limit
+        return not self.remaining
+
+    def share(self, fraction: float) -> "Clock":
+        """A clock for a part of the time that is left."""
+        return Clock(self.remaining * fraction, self._stop)

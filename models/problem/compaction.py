@@ -1,6 +1,7 @@
 """Moving ships earlier, so that none waits while its team stands idle and could have served it."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
@@ -51,3 +52,15 @@ class _Calendar:
             last += 1
         self.starts[first:last] = [start]
         self.ends[first:last] = [end]
+
+
+def push_apart(instance: Instance, jobs: Iterable[Job]) -> Schedule:
+    """Time jobs in the order given, each as soon as its ship is there and its team is done."""
+    arrival = {ship.id: ship.arrival for ship in instance.ships}
+    free_at = {tug.id: 0 for tug in instance.tugs}
+    timed = []
+    for job in jobs:
+        start = max([arrival[job.ship], *(free_at[tug] for tug in job.tugs)])
+        timed.append(Job(job.ship, job.tugs, start, start + job.end - job.start))
+        free_at.update(dict.fromkeys(job.tugs, timed[-1].end))
+    return tuple(timed)

@@ -1,0 +1,60 @@
+"""What the two big-M models share: PuLP's problem, the ships' times, and the objective."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pulp
+
+from models.problem.instance import Instance
+from models.problem.schedule import Objective, Schedule
+
+Values = Mapping[str, float]
+"""A solver's values by variable name. A missing one is 0."""
+
+
+class BigM:
+    """Ships are numbered as in the instance, from 1 in names. Times count from the first arrival."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        latest_starts: list[int],
+        values: tuple[int, int | None],
+    ) -> None:
+        self.instance = instance
+        self.problem = pulp.LpProblem("tugboats", pulp.LpMinimize)
+        self.ships = range(len(instance.ships))
+        self.arrival = [ship.arrival - instance.first_arrival for ship in instance.ships]
+        self.duration = [need.duration for need in instance.needs]
+        self.latest_start = latest_starts
+        self.start = [
+            self.variable("S", j, low=self.arrival[j], high=latest_starts[j]) for j in self.ships
+        ]
+        self.end = [self.variable("T", j) for j in self.ships]
+        whole = values[1] is not None
+        self.value = self.variable(objective, low=values[0], high=values[1], whole=whole)
+        self.problem += self.value
+        for j in self.ships:
+            self.problem += self.end[j] == self.start[j] + self.duration[j]  # (6)
+            if objective == "makespan":
+                self.problem += self.value >= self.end[j]  # (4)
+        if objective == "waiting":
+            self.problem += self.value >= pulp.lpSum(self.start) - sum(self.arrival)
+
+    def variable(
+        self, letter: str, *indices: int, low: int = 0, high: int | None = None, whole: bool = False
+    ) -> Any:
+        name = "_".join([letter, *(str(index + 1) for index in indices)])
+        return self.problem.add_variable(name, low, high, "Integer" if whole else "Continuous")
+
+    def binary(self, letter: str, *indices: int) -> Any:
+        return self.variable(letter, *indices, high=1, whole=True)
+
+    def start_in(self, values: Values, ship: int) -> int:
+        """Rounding all starts down keeps every order between them, as durations are whole."""
+        return math.floor(values.get(self.start[ship].name, 0) + 0.01) + self.instance.first_arrival
+
+    def read(self, values: Values) -> Schedule:
+        raise NotImplementedError

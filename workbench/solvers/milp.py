@@ -1,0 +1,151 @@
+"""`milp`: a big-M model in PuLP. The search may give it a first schedule, but never a proof."""
+
+import math
+import warnings
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+from models.exact.big_m import BigM
+from models.exact.flows import FlowModel
+from models.exact.makespan_bound import reachable_makespans
+from models.exact.mip_solver import find_solver, solve_mip
+from models.exact.resources import fleet_resources
+from models.exact.textbook import TextbookModel
+from models.problem.aggregate import Aggregate
+from models.exact.makespan_bound import MakespanBound
+from models.problem.budget import Budget, Clock
+from models.problem.checker import check_schedule
+from models.problem.compaction import left_shift, push_apart
+from models.problem.errors import InputError
+from models.problem.instance import Instance
+from models.problem.interrupts import deferred_interrupt
+from models.problem.method import Outcome
+from models.problem.periods import Period, Periods
+from models.problem.schedule import Objective, objective_value
+from workbench.solvers import local_search
+from workbench.solvers.by_period import DEFAULT_SECONDS, refuse_long_periods, solve_each
+
+MOST_SHIPS = 100
+_MOST_PAIR_TERMS = 200_000  # pairs of ships, times tugs or their kinds
+_WARM_START_EVALUATIONS = 300_000
+
+warm_up = local_search.warm_up
+
+
+@dataclass(frozen=True)
+class Params:
+    formulation: Literal["strong", "textbook"] = "strong"
+    solver: str = "cbc"
+    warm_start: bool = True
+
+    def __post_init__(self) -> None:
+        find_solver(self.solver)
+
+
+def solve(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    seed: int,
+    params: Params,
+    without: Collection[str] = (),
+) -> Outcome:
+    """`without` names ingredients of the strong model to leave out, for the benchmark."""
+
+    def solve_model(model: BigM, share: Clock) -> Outcome:
+        return _solved(model, objective, find_solver(params.solver), share, budget.threads, seed)
+
+    def solve_period(period: Period, share: Clock) -> Outcome:
+        if params.warm_start:
+            first = Budget(max(share.remaining / 4, 1e-3), _WARM_START_EVALUATIONS)
+            start = local_search.solve(period.instance, objective, first, seed, None).schedule
+            periods.offer(period, start)
+        if not period.is_open:
+            return Outcome(None)
+        model, least = _strong_model(
+            period.instance, objective, period.bound, period.value, share, without
+        )
+        if model is None:
+            return Outcome(None, period.value)
+        found = solve_model(model, share)
+        return Outcome(found.schedule, min(period.value, max(least, found.lower_bound or 0)))
+
+    with deferred_interrupt() as stop:
+        clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
+        if params.formulation == "textbook":
+            found = solve_model(whole_model(instance, objective, "textbook"), clock)
+            bound = None if found.lower_bound == _INFEASIBLE else found.lower_bound
+            return Outcome(found.schedule, bound, interrupted=stop.is_set())
+        periods = Periods(instance, objective)
+        refuse_long_periods("milp", periods, MOST_SHIPS)
+        solve_each(periods, clock, solve_period)
+    return Outcome(periods.schedule(), periods.bound, interrupted=stop.is_set())
+
+
+def whole_model(instance: Instance, objective: Objective, formulation: str) -> BigM:
+    """A model of the whole instance that holds an optimum, as `export` writes it."""
+    _refuse_large(len(instance.ships), len(instance.tugs) if formulation == "textbook" else 1)
+    if formulation == "textbook":
+        return TextbookModel(instance, objective)
+    periods = Periods(instance, objective)
+    model, _ = _strong_model(instance, objective, periods.bound, periods.value + 1, Clock(), ())
+    assert model is not None
+    return model
+
+
+def _strong_model(
+    instance: Instance,
+    objective: Objective,
+    least: int,
+    beaten: int,
+    clock: Clock,
+    without: Collection[str],
+) -> tuple[BigM | None, int]:
+    """The model of all schedules better than `beaten`, if a bound leaves any, and that bound."""
+    aggregate = Aggregate(instance)
+    _refuse_large(len(instance.ships), len(aggregate.counts))
+    workload, most = MakespanBound(aggregate, clock), beaten - 1
+    if objective == "makespan" and "workload bound" not in without:
+        least = max(least, workload.value)
+    if objective == "makespan" and "reachable" not in without:
+        most = max(reachable_makespans(instance, least, most), default=-1)
+    if most < least:
+        return None, beaten
+    resources = fleet_resources(aggregate, workload)
+    return FlowModel(aggregate, objective, resources, least, most, without), least
+
+
+def _refuse_large(ships: int, per_pair: int) -> None:
+    if ships > 3 * MOST_SHIPS or ships * ships * per_pair > _MOST_PAIR_TERMS:
+        raise InputError(
+            f"a big-M model of {ships:,} ships on this fleet is too large to be of use: "
+            "use auto or local-search, or select fewer ships with --from and --to"
+        )
+
+
+_INFEASIBLE = 2**62
+
+
+def _solved(
+    model: BigM, objective: Objective, solver: str, clock: Clock, threads: int, seed: int
+) -> Outcome:
+    """The solver's schedule if the checker passes it, and its bound if that schedule allows it."""
+    answer = solve_mip(model.problem, solver, clock, threads, seed)
+    if answer.failure:
+        warnings.warn(answer.failure, stacklevel=1)
+    bound = math.ceil(
+        min(max(answer.bound - 0.01 - 1e-6 * abs(min(answer.bound, 1e15)), 0), _INFEASIBLE)
+    )
+    if answer.values is None:
+        return Outcome(None, bound)
+    schedule = push_apart(
+        model.instance, sorted(model.read(answer.values), key=lambda job: job.start)
+    )
+    if check_schedule(model.instance, schedule):
+        return Outcome(None, bound)
+    schedule = left_shift(model.instance, schedule)
+    if objective_value(model.instance, schedule, objective) < bound:
+        warnings.warn(f"the solver {solver} gave a bound that its own schedule beats", stacklevel=1)
+        bound = 0
+    return Outcome(schedule, bound)
