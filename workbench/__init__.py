@@ -1,1 +1,99 @@
-"""tugbench: a research workbench for tugboat assignment."""
+"""tugbench: a research workbench for tugboat assignment (Wang et al. 2014).
+
+The names in `__all__` are the whole public interface. Each is imported when first used.
+"""
+
+import importlib
+import importlib.util
+import os
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from experiments.generator import generate
+    from experiments.report.figures.convergence import plot_convergence
+    from experiments.report.figures.critical_difference import plot_critical_difference
+    from experiments.report.figures.gantt import plot_gantt
+    from experiments.report.figures.gaps import plot_gap_by_size, plot_gaps, plot_time_by_size
+    from experiments.report.figures.profiles import plot_performance_profile, plot_time_to_target
+    from experiments.results import StudyResults
+    from experiments.statistics.across import compare
+    from experiments.suites import suite
+    from models.problem.errors import InputError, MethodError
+    from models.problem.instance import Instance, Ship, Tug
+    from models.problem.result import Result
+    from models.problem.schedule import Job
+    from workbench.api import check, solve
+    from workbench.files.instances import read_instance, write_instance
+    from workbench.studies.run import run_study
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Job",
+    "MethodError",
+    "Result",
+    "Ship",
+    "StudyResults",
+    "Tug",
+    "check",
+    "compare",
+    "generate",
+    "plot_convergence",
+    "plot_critical_difference",
+    "plot_gantt",
+    "plot_gap_by_size",
+    "plot_gaps",
+    "plot_performance_profile",
+    "plot_time_by_size",
+    "plot_time_to_target",
+    "read_instance",
+    "run_study",
+    "solve",
+    "suite",
+    "write_instance",
+]
+
+_HOMES = {
+    "experiments.generator": "generate",
+    "experiments.report.figures.convergence": "plot_convergence",
+    "experiments.report.figures.critical_difference": "plot_critical_difference",
+    "experiments.report.figures.gantt": "plot_gantt",
+    "experiments.report.figures.gaps": "plot_gap_by_size plot_gaps plot_time_by_size",
+    "experiments.report.figures.profiles": "plot_performance_profile plot_time_to_target",
+    "experiments.results": "StudyResults",
+    "experiments.statistics.across": "compare",
+    "experiments.suites": "suite",
+    "models.problem.errors": "InputError MethodError",
+    "models.problem.instance": "Instance Ship Tug",
+    "models.problem.result": "Result",
+    "models.problem.schedule": "Job",
+    "workbench.api": "check solve",
+    "workbench.files.instances": "read_instance write_instance",
+    "workbench.studies.run": "run_study",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(module), name)
+    raise AttributeError(f"module 'workbench' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+def _refuse_shadowing() -> None:
+    home = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
+    for package in ("models", "heuristics", "experiments"):
+        spec = importlib.util.find_spec(package)
+        ours = os.path.join(home, package, "__init__.py")
+        if spec is not None and os.path.realpath(spec.origin or "") != ours:
+            raise ImportError(
+                f"{spec.origin or package} shadows tugbench's own package {package!r}. "
+                "Rename it, or start Python from another folder or with -P"
+            )
+
+
+_refuse_shadowing()

@@ -2,9 +2,11 @@
 
 import dataclasses
 import importlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, partial
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -50,6 +52,24 @@ METHODS = {
     "fcfs": Entry("heuristics.fcfs:solve", "First come, first served"),
 }
 TINY = Instance((Ship("J1", 150, 0), Ship("J2", 150, 0)), (Tug("T1", 4000), Tug("T2", 4000)))
+
+
+def find_method(
+    method: Any,
+    objective: str,
+    params: Mapping[str, Any],
+    folder: Path | None,
+    travels: bool = False,
+) -> Method:
+    """A built-in method or, given the `folder` that paths start from, a user's own.
+
+    One that `travels` is packed up for other processes.
+    """
+    if folder is not None and (callable(method) or re.search(r"\.py(:\w*)?$", str(method), re.I)):
+        from workbench.plugins.adapter import plugin_method
+
+        return plugin_method(method, as_objective(objective), params, folder, travels)
+    return built_in_method(str(method).strip().lower(), objective, params)
 
 
 def built_in_method(

@@ -40,3 +40,18 @@ def _converted(value: Any, hint: Any, name: str) -> Any:
         with contextlib.suppress(ValueError):
             value = float(value)
     return whole(value, name, most=2**62) if hint is int else float(number(value, name))
+
+
+def describe_parameters(kind: type | None) -> list[str]:
+    """A line per parameter, with its default first among any choices."""
+    hints = typing.get_type_hints(kind) if kind else {}
+    lines = []
+    for name, hint in hints.items():
+        default = getattr(kind, name)
+        inner = typing.get_args(hint)[0] if default is None else hint
+        choices = " | ".join(typing.get_args(inner))
+        if default is None:
+            lines.append(f"{name} = {choices or 'N'} (by default as in the paper)")
+        else:
+            lines.append(f"{name} = {choices or str(default).lower()}")
+    return lines

@@ -9,14 +9,14 @@ from heuristics.beam.estimates import new_scratch
 from heuristics.beam.layers import (
     DROPPED,
     HELD,
+    NO_TARGET,
     SCORED,
     Candidates,
-    NO_TARGET,
-    new_index,
     Layer,
     admit,
     expand,
     make_move,
+    new_index,
     new_layer,
 )
 from heuristics.beam.model import Guide, build_model

@@ -1,6 +1,7 @@
 """What the two big-M models share: PuLP's problem, the ships' times, and the objective."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,8 +14,10 @@ Values = Mapping[str, float]
 """A solver's values by variable name. A missing one is 0."""
 
 
-class BigM:
+class BigM(ABC):
     """Ships are numbered as in the instance, from 1 in names. Times count from the first arrival."""
+
+    has_own_cuts = False
 
     def __init__(
         self,
@@ -56,5 +59,6 @@ class BigM:
         """Rounding all starts down keeps every order between them, as durations are whole."""
         return math.floor(values.get(self.start[ship].name, 0) + 0.01) + self.instance.first_arrival
 
+    @abstractmethod
     def read(self, values: Values) -> Schedule:
-        raise NotImplementedError
+        """The schedule that a solver's values stand for, not yet checked."""

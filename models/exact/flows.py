@@ -33,6 +33,8 @@ class FlowModel(BigM):
     `without` names ingredients to leave out, so that a benchmark can show their worth.
     """
 
+    has_own_cuts = True
+
     def __init__(
         self,
         aggregate: Aggregate,
@@ -59,8 +61,6 @@ class FlowModel(BigM):
             self._order_within_groups()
         if "cuts" not in without:
             self._cut_crowded_sets(resources)
-        if "chains" not in without:
-            self._chains(objective, resources)
 
     def _choose_teams(self) -> None:
         """Constraints (8), as a choice among minimal teams where these can be listed."""
@@ -148,26 +148,6 @@ class FlowModel(BigM):
                 choices = [combinations(g.ships, n) for g, n in zip(groups, counts, strict=True)]
                 capped = [list(islice(each, _MOST_CUTS)) for each in choices]
                 yield from (tuple(chain(*parts)) for parts in product(*capped))
-
-    def _chains(self, objective, resources) -> None:
-        groups = self._aggregate.groups
-        g_of = {j: g for g, group in enumerate(groups) for j in group.ships}
-        for w in resources.group.T[:6]:
-            for j in self.ships:
-                work = [
-                    w[g_of[i]] * self.duration[i] * y
-                    for (i, k), y in self._before.items()
-                    if k == j
-                ]
-                if work:
-                    self.problem += self.start[j] >= pulp.lpSum(work)
-                work = [
-                    w[g_of[k]] * self.duration[k] * y
-                    for (i, k), y in self._before.items()
-                    if i == j
-                ]
-                if work and objective == "makespan":
-                    self.problem += self.value >= self.end[j] + pulp.lpSum(work)
 
     def read(self, values: Values) -> Schedule:
         return self._aggregate.schedule(

@@ -17,11 +17,12 @@ import warnings
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import psutil
 import pulp
 
+from models.exact.big_m import BigM
 from models.problem.budget import Clock
 from models.problem.errors import InputError, unknown
 
@@ -72,15 +73,15 @@ def cbc_path() -> str:
     raise InputError("PuLP cannot find CBC: install pulp[cbc]")
 
 
-def solve_mip(problem: Any, solver: str, clock: Clock, threads: int, seed: int) -> Answer:
+def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -> Answer:
     with tempfile.TemporaryDirectory(prefix="tugbench-") as name:
         folder = Path(name)
-        problem.writeMPS(str(folder / "model.mps"))
+        model.problem.writeMPS(str(folder / "model.mps"))
         if clock.expired:
             return Answer()
         seconds = clock.remaining - min(1.0, 0.03 * clock.remaining)
         if solver == "cbc":
-            command = _cbc_command(seconds, threads, seed)
+            command = _cbc_command(seconds, threads, seed, model.has_own_cuts)
         else:
             script = str(Path(__file__).with_name("pulp_process.py"))
             command = [sys.executable, "-P", script, solver, str(seconds), str(threads)]
@@ -102,15 +103,14 @@ def solve_mip(problem: Any, solver: str, clock: Clock, threads: int, seed: int) 
     return answer if in_time or answer.bound < math.inf else Answer()
 
 
-def _cbc_command(seconds: float, threads: int, seed: int) -> list[str]:
+def _cbc_command(seconds: float, threads: int, seed: int, has_own_cuts: bool) -> list[str]:
     options = {"sec": seconds, "timeMode": "elapsed", "randomCbcSeed": 1 + seed % 10**9, "ratio": 0}
+    if has_own_cuts:
+        options["cuts"] = "off"  # beside ours, CBC's general cuts cost more time than they save
     if threads > 1:
         options["threads"] = 100 + threads  # CBC's code for a repeatable parallel search
     flags = [word for key, value in options.items() for word in (f"-{key}", str(value))]
-    return [cbc_path(), "model.mps", *flags, *EXTRA, "-solve", "-solution", "answer"]
-
-
-EXTRA = []
+    return [cbc_path(), "model.mps", *flags, "-solve", "-solution", "answer"]
 
 
 def read_cbc(solution: str, log: str) -> Answer:

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ from models.problem.rules import MAX_HORSEPOWER, TABLE_1, Rules, ShipClass
 FORMAT = 1
 MAX_SHIPS = 100_000
 MAX_TUGS = 256
+UNDATED = date(1900, 1, 1)  # the day of an epoch whose call list gave no dates
 MAX_ARRIVAL = 100_000_000  # minutes; with the other limits, every time fits 32 bits
 
 
@@ -99,6 +100,11 @@ class Instance:
     def first_arrival(self) -> int:
         return min(ship.arrival for ship in self.ships)
 
+    @property
+    def is_undated(self) -> bool:
+        """Whether the clock gives times of day alone."""
+        return self.epoch is not None and self.epoch.date() == UNDATED
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content. The name is no part of it."""
@@ -122,7 +128,7 @@ class Instance:
         top = fields(data, "the instance", ("ships", "tugs"), ("format", "name", "rules", "epoch"))
         return cls(
             _members(top, "ships", Ship, ("id", "length", "arrival")),
-            _members(top, "tugs", Tug, ("id", "horsepower")),
+            tugs_from_dict(top),
             TABLE_1 if top.get("rules") is None else Rules.from_list(top["rules"]),
             top.get("name") or "",
             _epoch(top.get("epoch")),
@@ -144,6 +150,10 @@ def _members(
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
     return tuple(members)
+
+
+def tugs_from_dict(top: Mapping[str, Any]) -> tuple[Tug, ...]:
+    return _members(top, "tugs", Tug, ("id", "horsepower"))
 
 
 def _epoch(text: Any) -> datetime | None:

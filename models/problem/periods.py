@@ -6,6 +6,7 @@ joined while none runs into the next period; one that does makes the two a singl
 """
 
 import dataclasses
+import itertools
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -56,7 +57,7 @@ class Periods:
         start = left_shift(instance, first_come_first_served(instance))
         periods = [self._period(jobs) for jobs in _cut_where_idle(instance, start)]
         self._first = periods[0]
-        for period, following in zip(periods, periods[1:], strict=False):
+        for period, following in itertools.pairwise(periods):
             period.next = following
         self._counted = dict.fromkeys(periods if objective == "waiting" else periods[-1:])
         self._offset = (

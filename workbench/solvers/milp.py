@@ -8,16 +8,15 @@ from typing import Literal
 
 from models.exact.big_m import BigM
 from models.exact.flows import FlowModel
-from models.exact.makespan_bound import reachable_makespans
+from models.exact.makespan_bound import MakespanBound, reachable_makespans
 from models.exact.mip_solver import find_solver, solve_mip
 from models.exact.resources import fleet_resources
 from models.exact.textbook import TextbookModel
 from models.problem.aggregate import Aggregate
-from models.exact.makespan_bound import MakespanBound
 from models.problem.budget import Budget, Clock
 from models.problem.checker import check_schedule
 from models.problem.compaction import left_shift, push_apart
-from models.problem.errors import InputError
+from models.problem.errors import InputError, unknown
 from models.problem.instance import Instance
 from models.problem.interrupts import deferred_interrupt
 from models.problem.method import Outcome
@@ -29,6 +28,7 @@ from workbench.solvers.by_period import DEFAULT_SECONDS, refuse_long_periods, so
 MOST_SHIPS = 100
 _MOST_PAIR_TERMS = 200_000  # pairs of ships, times tugs or their kinds
 _WARM_START_EVALUATIONS = 300_000
+_INFEASIBLE = 2**62
 
 warm_up = local_search.warm_up
 
@@ -85,6 +85,8 @@ def solve(
 
 def whole_model(instance: Instance, objective: Objective, formulation: str) -> BigM:
     """A model of the whole instance that holds an optimum, as `export` writes it."""
+    if formulation not in ("strong", "textbook"):
+        raise unknown("formulation", formulation, ("strong", "textbook"))
     _refuse_large(len(instance.ships), len(instance.tugs) if formulation == "textbook" else 1)
     if formulation == "textbook":
         return TextbookModel(instance, objective)
@@ -124,19 +126,15 @@ def _refuse_large(ships: int, per_pair: int) -> None:
         )
 
 
-_INFEASIBLE = 2**62
-
-
 def _solved(
     model: BigM, objective: Objective, solver: str, clock: Clock, threads: int, seed: int
 ) -> Outcome:
     """The solver's schedule if the checker passes it, and its bound if that schedule allows it."""
-    answer = solve_mip(model.problem, solver, clock, threads, seed)
+    answer = solve_mip(model, solver, clock, threads, seed)
     if answer.failure:
         warnings.warn(answer.failure, stacklevel=1)
-    bound = math.ceil(
-        min(max(answer.bound - 0.01 - 1e-6 * abs(min(answer.bound, 1e15)), 0), _INFEASIBLE)
-    )
+    # The margin covers the solver's tolerances, and the six digits to which CBC prints a bound.
+    bound = math.ceil(min(max(answer.bound * (1 - 1e-5) - 0.01, 0), _INFEASIBLE))
     if answer.values is None:
         return Outcome(None, bound)
     schedule = push_apart(

@@ -1,0 +1,124 @@
+"""Which figures a report holds, and saving each with its data."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from experiments.report.figures import (
+    convergence,
+    critical_difference,
+    gantt,
+    gaps,
+    profiles,
+    style,
+)
+from experiments.report.table import write_csv
+from experiments.results import Details, StudyResults
+from experiments.statistics.across import Comparison
+
+MOST_SHOWN_INSTANCES = 4
+
+
+class Chart(NamedTuple):
+    name: str
+    caption: str
+    draw: Callable[[Axes], object]
+    size: tuple[float, float]
+    data: pd.DataFrame
+
+    def save(self, folder: Path) -> list[Path]:
+        paths = [folder / f"{self.name}.{suffix}" for suffix in ("pdf", "svg", "png", "csv")]
+        style.save(style.drawn(self.draw, self.size), paths[:-1])
+        write_csv(self.data, paths[-1])
+        return paths
+
+
+def comparison_charts(comparison: Comparison) -> Iterator[Chart]:
+    if comparison.critical_difference is not None:
+        yield Chart(
+            "critical-difference",
+            "Mean ranks; 1 is best. A bar joins methods that Nemenyi's test does not tell apart.",
+            partial(critical_difference.plot_critical_difference, comparison),
+            critical_difference.diagram_size(comparison),
+            critical_difference.diagram_data(comparison),
+        )
+
+
+def study_charts(study: StudyResults) -> Iterator[Chart]:
+    solved = set(study.runs.dropna(subset="value")["instance"])
+    if not solved:
+        return
+    details, size = Details(study), style.size_for(list(study.methods))
+    yield Chart(
+        "gaps",
+        f"Gaps of all runs to {details.reference_word}: quartiles, extremes, and the mean marked.",
+        partial(gaps.plot_gaps, study),
+        gaps.gaps_size(study),
+        gaps.gaps_data(study),
+    )
+    by_size = gaps.size_data(study)
+    for name, caption, draw, data in (
+        (
+            "gap-by-size",
+            f"The mean gap to {details.reference_word}, by the number of ships.",
+            gaps.plot_gap_by_size,
+            by_size,
+        ),
+        (
+            "time-by-size",
+            "The mean time of a run, by the number of ships.",
+            gaps.plot_time_by_size,
+            by_size,
+        ),
+        (
+            "performance-profile",
+            "How often each method's mean is near the best mean.",
+            profiles.plot_performance_profile,
+            profiles.profile_data(study),
+        ),
+        (
+            "time-to-target",
+            "The runs that have reached the best known value, by time.",
+            profiles.plot_time_to_target,
+            profiles.target_data(study),
+        ),
+    ):
+        yield Chart(name, caption, partial(draw, study), size, data)
+    names = sorted(
+        (name for name in study.instances if name in solved),
+        key=lambda n: len(study.instances[n].ships),
+    )
+    places = np.unique(np.linspace(len(names) - 1, 0, MOST_SHOWN_INSTANCES).round().astype(int))
+    slugs: set[str] = set()
+    for name in (names[place] for place in places):
+        slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60] or "instance"
+        slug += f"-{len(slugs) + 1}" * (slug in slugs)
+        slugs.add(slug)
+        yield from _instance_charts(study, name, slug, size)
+
+
+def _instance_charts(
+    study: StudyResults, name: str, slug: str, size: tuple[float, float]
+) -> Iterator[Chart]:
+    yield Chart(
+        f"convergence-{slug}",
+        f"Convergence on {name}: the median run, with a band between the quartiles.",
+        partial(convergence.plot_convergence, study, name),
+        size,
+        convergence.convergence_data(study, name),
+    )
+    instance, best = study.instances[name], study.result(name)
+    yield Chart(
+        f"gantt-{slug}",
+        f"The best schedule found for {name}: {study.objective} {best.value} min, by {best.method}. "
+        "Tugs show their horsepower, and their share of time at work.",
+        partial(gantt.plot_gantt, instance, best),
+        gantt.gantt_size(instance),
+        gantt.gantt_data(instance, best),
+    )

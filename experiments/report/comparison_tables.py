@@ -1,0 +1,68 @@
+"""The tables of a comparison across instances."""
+
+import dataclasses
+
+import pandas as pd
+
+from experiments.report.table import Table, figure, p_figure
+from experiments.statistics.across import Comparison
+
+
+def comparison_tables(comparison: Comparison) -> list[Table]:
+    tables = [_ranks(comparison), _friedman(comparison), _wilcoxon(comparison)]
+    return [table for table in tables if table.rows]
+
+
+def _ranks(comparison: Comparison) -> Table:
+    ranks = list(comparison.mean_ranks.items())
+    caption = f"Mean ranks over {comparison.instances} instances; 1 is best."
+    if comparison.critical_difference is not None:
+        caption += (
+            f" Nemenyi's critical difference at the {comparison.alpha:g} level is "
+            f"{comparison.critical_difference:.3f}."
+        )
+    rows = [(name, figure(rank, 3)) for name, rank in ranks]
+    data = pd.DataFrame(ranks, columns=["method", "mean_rank"])
+    return Table("ranks", caption, ("Method", "Mean rank"), rows, data)
+
+
+def _friedman(comparison: Comparison) -> Table:
+    test = comparison.friedman
+    results = [
+        ("Friedman χ², ties corrected", test.statistic, test.p_value),
+        ("Friedman χ², uncorrected", test.uncorrected_statistic, test.uncorrected_p_value),
+        ("Iman-Davenport F", test.iman_davenport_statistic, test.iman_davenport_p_value),
+    ]
+    caption = "Whether any methods differ, with the instance as the unit."
+    return Table(
+        "friedman",
+        f"{caption} Note: {test.note}." if test.note else caption,
+        ("Test", "Statistic", "p"),
+        [(name, figure(value, 3), p_figure(p)) for name, value, p in results if p is not None],
+        pd.DataFrame(results, columns=["test", "statistic", "p_value"]),
+    )
+
+
+def _wilcoxon(comparison: Comparison) -> Table:
+    rows = [
+        (
+            *(
+                pair.first,
+                pair.second,
+                pair.better or "–",
+                f"{pair.wins}/{pair.ties}/{pair.losses}",
+            ),
+            *(figure(pair.r_plus, 1), figure(pair.r_minus, 1)),
+            *(p_figure(pair.p_value), p_figure(pair.holm_p_value)),
+        )
+        for pair in comparison.pairs
+    ]
+    return Table(
+        "wilcoxon",
+        "Wilcoxon's two-sided signed-rank test for each pair, with Holm's correction. "
+        "W/T/L counts the instances where A is ahead, level and behind.",
+        ("A", "B", "Better", "W/T/L", "R+", "R−", "p", "Holm p"),
+        rows,
+        pd.DataFrame(map(dataclasses.asdict, comparison.pairs)),
+        text_columns=3,
+    )

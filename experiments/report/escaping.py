@@ -1,0 +1,82 @@
+"""Keeping users' text as text in LaTeX, Markdown, plots and spreadsheets."""
+
+import re
+import unicodedata
+
+_LATEX = {
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # after \\, LaTeX would read these as options
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textasciigrave{}",
+    "†": r"\dag{}",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "−": "$-$",
+    "–": "--",
+    "—": "---",
+    "’": "'",
+    "²": "$^2$",
+    **dict(
+        zip(
+            "ßøØæÆœŒłŁı",
+            (f"\\{n}{{}}" for n in ["ss", "o", "O", "ae", "AE", "oe", "OE", "l", "L", "i"]),
+            strict=True,
+        )
+    ),
+}
+_GREEK = re.compile(r"GREEK SMALL LETTER (?!OMICRON|FINAL)(\w+)")
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+_FORMULA_START = re.compile(r"'*\s*[=+\-@]")
+
+
+def one_line(text: str) -> str:
+    """With no line breaks or other control characters."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)
+
+
+def for_latex(text: str) -> str:
+    """Plain ASCII for pdflatex. A letter that its standard fonts lack appears as its code point."""
+    letters = unicodedata.normalize("NFC", one_line(text)).replace("--", "-\0-")
+    return "".join(map(_latex_letter, letters)).replace("\0", "{}")
+
+
+def _latex_letter(letter: str) -> str:
+    if letter in _LATEX or letter.isascii():
+        return _LATEX.get(letter, letter)
+    base, *marks = unicodedata.normalize("NFKD", letter)
+    if base.isascii() and not marks:
+        return _latex_letter(base)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    if greek := _GREEK.fullmatch(unicodedata.name(base, "")):
+        return f"$\\{greek[1].lower().replace('lamda', 'lambda')}$"
+    return f"{{[}}U+{ord(letter):04X}{{]}}"
+
+
+def for_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", one_line(text))
+
+
+def for_plot(text: str) -> str:
+    return one_line(text).replace("$", r"\$")
+
+
+def for_spreadsheet(text: str) -> str:
+    """An apostrophe goes before what a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA_START.match(text) else text
+
+
+def from_spreadsheet(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text

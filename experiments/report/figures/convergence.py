@@ -1,0 +1,69 @@
+"""The best value against the effort spent, on one instance."""
+
+import json
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from experiments.report.figures.style import axes_or_new, legend, look
+from experiments.results import Details, StudyResults
+from models.problem.errors import unknown
+
+_POINTS = 80
+_MOST_RUNS = 1000
+
+
+def convergence_data(study: StudyResults, instance: str) -> pd.DataFrame:
+    """The median and quartiles over the runs. A run that has stopped keeps its last value.
+
+    Effort is in evaluations where every method counts them, and otherwise in seconds.
+    """
+    if instance not in study.instances:
+        raise unknown("instance", instance, study.instances)
+    runs = study.runs.assign(trace=Details(study).traces)
+    runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
+    effort = "evaluations" if (runs["evaluations"].fillna(0) > 0).all() else "seconds"
+    parts = []
+    for method, group in runs.groupby("method", sort=False):
+        traces = [np.array(json.loads(text)) for text in group["trace"][:_MOST_RUNS]]
+        spent = [trace[:, 0 if effort == "evaluations" else 1] for trace in traces]
+        first = max(*(each[0] for each in spent), 1e-6)
+        grid = np.unique(np.geomspace(first, max(first, float(group[effort].max())), _POINTS))
+        values = [
+            t[np.searchsorted(s, grid * (1 + 1e-9), "right") - 1, 2]
+            for t, s in zip(traces, spent, strict=True)
+        ]
+        low, median, high = np.percentile(values, [25, 50, 75], axis=0)
+        columns = {effort: grid, "lower_quartile": low, "median": median, "upper_quartile": high}
+        parts.append(pd.DataFrame({"method": method, **columns}))
+    empty = pd.DataFrame(columns=["method", effort, "lower_quartile", "median", "upper_quartile"])
+    reference = study.references.set_index("instance").loc[instance]
+    data = pd.concat(parts, ignore_index=True) if parts else empty
+    return data.assign(
+        reference=reference["reference"], reference_status=reference["reference_status"]
+    )
+
+
+def plot_convergence(study: StudyResults, instance: str, ax: Axes | None = None) -> Axes:
+    """Each method's median with a band between its quartiles, above the optimum or a bound."""
+    ax, data = axes_or_new(ax), convergence_data(study, instance)
+    effort = data.columns[1]
+    for position, method in enumerate(study.methods):
+        curve, style = data[data["method"] == method], look(position)
+        x = curve[effort].to_numpy(float)
+        marked = [*range(3 + 2 * position % 15, len(x) - 1, 16), len(x) - 1] if len(x) else []
+        ax.plot(x, curve["median"], markevery=marked, **style)
+        band = curve["lower_quartile"].to_numpy(float), curve["upper_quartile"].to_numpy(float)
+        ax.fill_between(x, *band, color=style["color"], alpha=0.15, linewidth=0)
+    reference = study.references.set_index("instance").loc[instance]
+    line = ax.axhline(float(reference["reference"]), color="0.45", linewidth=0.7)  # type: ignore[arg-type]
+    name = "optimum" if reference["reference_status"] == "optimal" else "lower bound"
+    quantity = "Makespan" if study.objective == "makespan" else "Total waiting"
+    ax.set(
+        xscale="log",
+        xlabel="Evaluations" if effort == "evaluations" else "Time (s)",
+        ylabel=f"{quantity} (min)",
+    )
+    legend(ax, study.methods, [(line, name)])
+    return ax

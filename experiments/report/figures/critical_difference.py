@@ -1,0 +1,74 @@
+"""Demšar's critical-difference diagram."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from experiments.report.figures.style import COLUMN, PAGE, SMALL, axes_or_new, look, wrapped
+from experiments.statistics.across import Comparison
+from experiments.statistics.sentences import apart_in_diagram
+from models.problem.errors import InputError
+
+
+def joined_groups(comparison: Comparison) -> list[list[str]]:
+    """The largest runs of methods, by rank, whose first and last are not shown to differ."""
+    names = sorted(comparison.mean_ranks, key=comparison.mean_ranks.__getitem__)
+    groups: list[list[str]] = []
+    for place, name in enumerate(names):
+        group = [other for other in names[place:] if not apart_in_diagram(comparison, name, other)]
+        if len(group) > 1 and not (groups and group[-1] == groups[-1][-1]):
+            groups.append(group)
+    return groups
+
+
+def diagram_data(comparison: Comparison) -> pd.DataFrame:
+    data = pd.DataFrame(comparison.mean_ranks.items(), columns=["method", "mean_rank"])
+    for number, group in enumerate(joined_groups(comparison), start=1):
+        data[f"bar_{number}"] = data["method"].isin(group)
+    return data.assign(critical_difference=comparison.critical_difference)
+
+
+def diagram_size(comparison: Comparison) -> tuple[float, float]:
+    names = comparison.mean_ranks
+    narrow = len(names) <= 5 and max(map(len, names)) <= 8
+    return COLUMN if narrow else PAGE, 0.2 * (_label_rows(comparison)[-1] + 3.6)
+
+
+def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Methods by mean rank. A bar joins those that Nemenyi's test does not tell apart."""
+    ranks, critical = comparison.mean_ranks, comparison.critical_difference
+    if critical is None:
+        raise InputError("a critical-difference diagram needs two methods and two instances")
+    ax, count, rows = axes_or_new(ax), len(ranks), _label_rows(comparison)
+    right = max(count, 1 + critical)
+    pad = 0.04 * (right - 1)
+    ax.plot([1, count], [0, 0], color="k", linewidth=0.7)
+    for tick in range(1, count + 1, 1 + count // 16):
+        ax.plot([tick, tick], [0, -0.2], color="k", linewidth=0.7)
+        ax.text(tick, -0.3, str(tick), ha="center", va="bottom", fontsize=SMALL)
+    ax.plot([1, 1 + critical], [-1.5, -1.5], color="k", linewidth=0.9, marker="|", markersize=4)
+    ax.text(1, -1.8, f"Nemenyi CD = {critical:.2f}", va="bottom", fontsize=SMALL)
+    for place, name in enumerate(sorted(ranks, key=ranks.__getitem__)):
+        left, style = place < len(rows), look(list(ranks).index(name))
+        row, end = (rows[place], 1 - pad) if left else (rows[count - 1 - place], count + pad)
+        ax.plot(
+            [ranks[name]] * 2 + [end], [0, row, row], markevery=[2], **style | {"linestyle": "-"}
+        )
+        label = f"{wrapped(name, 26)} ({ranks[name]:.2f})"
+        side = {"ha": "right" if left else "left", "xytext": (-4 if left else 4, 0)}
+        ax.annotate(
+            label, (end, row), textcoords="offset points", va="center", fontsize=SMALL, **side
+        )  # type: ignore[arg-type]
+    for level, group in enumerate(joined_groups(comparison), start=1):
+        ends = [ranks[group[0]] - pad / 3, ranks[group[-1]] + pad / 3]
+        ax.plot(ends, [0.1 + 0.35 * level] * 2, color="0.25", linewidth=2.2, solid_capstyle="butt")
+    ax.set(xlim=(1 - 1.5 * pad, right + 1.5 * pad), ylim=(rows[-1] + 0.9, -2.5))
+    ax.set_axis_off()
+    return ax
+
+
+def _label_rows(comparison: Comparison) -> list[float]:
+    lines = max(wrapped(name, 26).count("\n") for name in comparison.mean_ranks)
+    top = 0.9 + 0.35 * len(joined_groups(comparison)) + 0.3 * lines
+    return [
+        top + row * (0.85 + 0.6 * lines) for row in range((len(comparison.mean_ranks) + 1) // 2)
+    ]

@@ -1,0 +1,98 @@
+"""How gaps are distributed, and how gaps and times grow with the number of ships."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+
+from experiments.report.figures.style import COLUMN, PAGE, axes_or_new, legend, look, wrapped
+from experiments.results import Details, StudyResults
+
+
+def gaps_data(study: StudyResults) -> pd.DataFrame:
+    columns = ["instance", "method", "run", "reference_status", Details(study).gap]
+    return study.runs[columns].dropna()
+
+
+def gaps_size(study: StudyResults) -> tuple[float, float]:
+    lines = max(wrapped(name, 34).count("\n") for name in study.methods)
+    width = COLUMN if max(map(len, study.methods)) <= 17 else PAGE
+    return width, 0.9 + (0.27 + 0.06 * lines) * len(study.methods)
+
+
+def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
+    """A box per method over all its runs: quartiles, whiskers to the extremes, the mean marked."""
+    ax, details, data = axes_or_new(ax), Details(study), gaps_data(study)
+    for position, method in enumerate(study.methods):
+        gaps, style = data[data["method"] == method][details.gap].to_numpy(float), look(position)
+        if len(gaps):
+            line = {"color": style["color"], "linewidth": 0.9}
+            parts = dict.fromkeys(("boxprops", "whiskerprops", "capprops", "medianprops"), line)
+            ax.boxplot(
+                gaps,
+                positions=[position],
+                widths=0.55,
+                whis=(0, 100),
+                orientation="horizontal",
+                **parts,
+            )  # type: ignore[arg-type]
+            ax.plot(gaps.mean(), position, **style)
+    ax.set_yticks(range(len(study.methods)), [wrapped(name, 34) for name in study.methods])
+    ax.set(ylim=(len(study.methods) - 0.4, -0.6), xlabel=_gap_label(details))
+    return ax
+
+
+def size_data(study: StudyResults) -> pd.DataFrame:
+    """Means over the instances with each number of ships; `to_bound` if any has only a bound."""
+    gap = Details(study).gap
+    summary = study.summary.merge(study.references[["instance", "ships"]]).dropna(subset=gap)
+    summary["to_bound"] = summary["reference_status"] == "bound"
+    means = {gap: "mean", "seconds": "mean", "to_bound": "any"}
+    return summary.groupby(["method", "ships"]).agg(means).reset_index()
+
+
+def plot_gap_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
+    """The mean gap against the number of ships. Hollow markers are gaps to a bound."""
+    ax, details = axes_or_new(ax), Details(study)
+    data = _against_size(study, details.gap, ax)
+    for position, method in enumerate(study.methods):
+        unproven = data[(data["method"] == method) & data["to_bound"]]
+        hollow = look(position) | {
+            "linestyle": "none",
+            "markerfacecolor": "white",
+            "markeredgewidth": 0.7,
+        }
+        ax.plot(unproven["ships"], unproven[details.gap], **hollow)
+    key = Line2D(
+        [], [], color="0.3", marker="o", markerfacecolor="white", markersize=3.5, linestyle="none"
+    )
+    ax.set_ylabel(f"Mean gap ({details.unit})")
+    legend(ax, study.methods, [(key, "gap to a bound")] if details.bounds else [])
+    return ax
+
+
+def plot_time_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
+    """The mean time of a run against the number of ships."""
+    ax = axes_or_new(ax)
+    _against_size(study, "seconds", ax)
+    ax.set(yscale="log", ylabel="Mean time of a run (s)")
+    legend(ax, study.methods)
+    return ax
+
+
+def _against_size(study: StudyResults, column: str, ax: Axes) -> pd.DataFrame:
+    data = size_data(study)
+    for position, method in enumerate(study.methods):
+        curve = data[data["method"] == method]
+        ax.plot(curve["ships"], curve[column], **look(position))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    if len(data) and data["ships"].max() > 8 * data["ships"].min():
+        ax.set_xscale("log")
+        ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=ScalarFormatter())
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.set_xlabel("Ships")
+    return data
+
+
+def _gap_label(details: Details) -> str:
+    return wrapped(f"Gap to {details.reference_word} ({details.unit})", 30)

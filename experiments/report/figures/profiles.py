@@ -1,0 +1,94 @@
+"""Cumulative views: performance profiles (Dolan and Moré 2002), and time to a target."""
+
+import json
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from experiments.report.figures.style import axes_or_new, legend, look
+from experiments.results import Details, StudyResults
+
+Spacing = Callable[[float, float, int], np.ndarray]
+
+
+def profile_data(study: StudyResults) -> pd.DataFrame:
+    """A method's mean over the best mean on each instance, or the minutes between them if any is 0.
+
+    A method with no schedule on an instance never reaches that instance.
+    """
+    means = study.summary.pivot(index="instance", columns="method", values="mean").dropna(how="all")
+    best = means.min(axis=1)
+    name = "ratio" if (best > 0).all() else "minutes"
+    behind = means.div(best, axis=0) if name == "ratio" else means.sub(best, axis=0)
+    return _shares({m: behind[m].to_numpy(float) for m in study.methods if m in behind}, name)
+
+
+def plot_performance_profile(study: StudyResults, ax: Axes | None = None) -> Axes:
+    """The share of instances on which a method's mean is within a factor of the best method's."""
+    ax, data = axes_or_new(ax), profile_data(study)
+    is_ratio = "ratio" in data
+    least = 1.0 if is_ratio else 0.0
+    most = max([least + 0.02, *data.iloc[:, 1]])
+    _steps(ax, study, data, least, most + (most - least) / 12, np.linspace)
+    ax.set_xlabel("Ratio to the best mean" if is_ratio else "Minutes above the best mean")
+    ax.set_ylabel("Share of instances")
+    return ax
+
+
+def target_data(study: StudyResults, within_percent: float = 0) -> pd.DataFrame:
+    """When each run first came within a margin of the best known value of its instance."""
+    runs = study.runs.assign(trace=Details(study).traces)
+    runs = runs.merge(study.references[["instance", "best_known"]], how="left").dropna(
+        subset="best_known"
+    )
+    targets = runs["best_known"].astype(float) * (1 + within_percent / 100) + 1e-9
+    runs["reached"] = [
+        next(
+            (max(at, 1e-6) for _, at, value in json.loads(trace or "[]") if value <= target), np.nan
+        )
+        for trace, target in zip(runs["trace"], targets, strict=True)
+    ]
+    by_method = runs.groupby("method", sort=False)["reached"]
+    return _shares({str(method): times.to_numpy(float) for method, times in by_method}, "seconds")
+
+
+def plot_time_to_target(
+    study: StudyResults, ax: Axes | None = None, within_percent: float = 0
+) -> Axes:
+    """The share of all runs that have reached the optimum, or the best known value, by each time."""
+    ax, data = axes_or_new(ax), target_data(study, within_percent)
+    longest = max([1e-3, *study.runs["seconds"].dropna()])
+    ax.set_xscale("log")
+    _steps(
+        ax, study, data, min([longest / 10, *data["seconds"]]) / 1.5, longest * 1.2, np.geomspace
+    )
+    target = "best known" if Details(study).bounds else "optimum"
+    reach = f"within {within_percent:g}% of the" if within_percent else "at the"
+    ax.set(xlabel="Time (s)", ylabel=f"Share of runs\n{reach} {target}")
+    return ax
+
+
+def _shares(samples: dict[str, np.ndarray], name: str) -> pd.DataFrame:
+    rows = []
+    for method, sample in samples.items():
+        values, counts = np.unique(sample[~np.isnan(sample)], return_counts=True)
+        rows += [
+            (method, *point) for point in zip(values, np.cumsum(counts) / len(sample), strict=True)
+        ]
+    return pd.DataFrame(rows, columns=["method", name, "share"])
+
+
+def _steps(
+    ax: Axes, study: StudyResults, data: pd.DataFrame, low: float, high: float, spaced: Spacing
+) -> None:
+    marks = spaced(low, high, 4 * len(study.methods) + 2)[1:-1]
+    for position, method in enumerate(study.methods):
+        curve, style = data[data["method"] == method], look(position)
+        x, y = np.array([low, *curve.iloc[:, 1]]), np.array([0, *curve["share"]])
+        ax.step([*x, high], [*y, y[-1]], where="post", **style | {"marker": ""})
+        own = marks[position :: len(study.methods)]
+        ax.plot(own, y[np.searchsorted(x, own, "right") - 1], **style | {"linestyle": "none"})
+    ax.set_ylim(-0.03, 1.03)
+    legend(ax, study.methods)

@@ -1,0 +1,57 @@
+"""A report: findings, tables and figures, and writing them all to a folder."""
+
+import base64
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from experiments.report.table import Table
+
+_MANIFEST = ".report-files.json"
+_MOST_ROWS_ON_PAGE = 600
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    findings: Sequence[str]
+    tables: Sequence[Table]
+    cautions: Sequence[str] = ()
+    verdicts: Sequence[Any] = ()
+    method: Sequence[str] = ()
+    provenance: Sequence[dict[str, Any]] = ()
+
+    def write(self, folder: Path, charts: Iterable[Any]) -> Path:
+        """Write `tables/`, `figures/` and `report.html`, which holds everything in itself."""
+        for part in ("tables", "figures"):
+            (folder / part).mkdir(parents=True, exist_ok=True)
+        written = [path for table in self.tables for path in table.save(folder / "tables")]
+        pictures = []
+        for chart in charts:
+            written += chart.save(folder / "figures")
+            svg = base64.b64encode((folder / "figures" / f"{chart.name}.svg").read_bytes()).decode()
+            pictures.append({"caption": chart.caption, "inches": chart.size[0], "svg": svg})
+        template = (files("experiments.report") / "page.html").read_text(encoding="utf-8")
+        page = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template)
+        text = page.render(report=self, pictures=pictures, most_rows=_MOST_ROWS_ON_PAGE)
+        (folder / "report.html").write_text(text, encoding="utf-8", errors="replace")
+        _remove_stale(folder, {path.relative_to(folder).as_posix() for path in written})
+        return folder / "report.html"
+
+
+def _remove_stale(folder: Path, written: set[str]) -> None:
+    """What an earlier report wrote and this one did not would show old results. Nothing else goes."""
+    manifest = folder / _MANIFEST
+    try:
+        earlier = set(json.loads(manifest.read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        earlier = set()
+    for path in [*folder.glob("tables/*"), *folder.glob("figures/*")]:
+        if path.relative_to(folder).as_posix() in earlier - written:
+            path.unlink()
+    manifest.write_text(json.dumps(sorted(written)), encoding="utf-8")

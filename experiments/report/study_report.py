@@ -1,0 +1,138 @@
+"""The report of a study, and that of a comparison of anyone's scores."""
+
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from experiments.report import study_tables
+from experiments.report.comparison_tables import comparison_tables
+from experiments.report.report import Report
+from experiments.report.table import write_csv
+from experiments.results import Details, StudyResults
+from experiments.statistics.across import Comparison, compare
+from experiments.statistics.claims import judge
+from experiments.statistics.gaps import mean_gaps
+from experiments.statistics.sentences import counted, describe, listed
+from experiments.statistics.summary import RESAMPLES
+from experiments.statistics.within import pairwise_runs
+from models.problem.instance import MAX_SHIPS
+
+_ACROSS = (
+    "Across instances, the instance is the unit. Friedman's test is corrected for ties. Pairs are "
+    "compared by Wilcoxon's two-sided signed-rank test, with the ranks of zeros split and Holm's "
+    "correction, and count only once Friedman's test has found a difference."
+)
+
+
+def compare_study(study: StudyResults, alpha: float = 0.05) -> Comparison:
+    gaps = mean_gaps(study.runs).reindex(index=list(study.instances), columns=list(study.methods))
+    return compare(gaps, alpha=alpha)
+
+
+def write_runs(study: StudyResults) -> None:
+    write_csv(study.runs, study.folder / "runs.csv")
+
+
+def write_study_report(study: StudyResults) -> Report:
+    from experiments.report.charts import comparison_charts, study_charts
+
+    details, comparison = Details(study), compare_study(study)
+    verdicts = judge(study) if details.claims else []
+    tables = [
+        study_tables.gap_table(study),
+        *comparison_tables(comparison),
+        *study_tables.paper_tables(study),
+        study_tables.summary_table(study),
+        study_tables.rule_table(study),
+        study_tables.effort_table(study),
+        *study_tables.run_test_tables(pairwise_runs(study.runs)),
+        study_tables.claims_table(verdicts),
+    ]
+    report = Report(
+        title=study.name,
+        findings=[*_overview(study, details), *describe(comparison)],
+        tables=[table for table in tables if table.rows],
+        cautions=cautions(study),
+        verdicts=verdicts,
+        method=_method(study, details),
+        provenance=details.environments,
+    )
+    write_runs(study)
+    report.write(study.folder, chain(comparison_charts(comparison), study_charts(study)))
+    return report
+
+
+def comparison_report(title: str, comparison: Comparison) -> Report:
+    return Report(title, describe(comparison), comparison_tables(comparison), method=[_ACROSS])
+
+
+def write_comparison_report(title: str, comparison: Comparison, folder: Path) -> None:
+    from experiments.report.charts import comparison_charts
+
+    comparison_report(title, comparison).write(folder, comparison_charts(comparison))
+
+
+def cautions(study: StudyResults) -> list[str]:
+    lines, failures = [], study.failures
+    if unfinished := Details(study).unfinished:
+        lines.append(f"The study is unfinished: {counted(unfinished, 'run')} to go.")
+    causes = failures.assign(cause=failures["error"].map(lambda text: text.partition("\n")[0]))
+    for (method, cause), group in list(causes.groupby(["method", "cause"], sort=False))[:10]:
+        instances = listed(list(group["instance"].unique()))
+        lines.append(f"{counted(len(group), 'run')} of {method} failed (on {instances}): {cause}")
+    if len(failures):
+        lines.append(
+            f"In all, {counted(len(failures), 'run')} failed. Run the study again to repeat them."
+        )
+    return lines
+
+
+def _overview(study: StudyResults, details: Details) -> list[str]:
+    total = len(study.instances)
+    proven = f"The optimum is proven on {total - details.bounds} of {counted(total, 'instance')}."
+    lines = [
+        proven + " On the others, gaps are to a lower bound and marked †." * bool(details.bounds)
+    ]
+    gaps = mean_gaps(study.runs).dropna(axis=1, how="all").dropna()
+    if not gaps.empty:
+        status = study.references.set_index("instance")["reference_status"]
+        mark = "†" if (status[gaps.index] == "bound").any() else ""
+        unit = "%" if (study.runs["reference"] > 0).all() else " min"
+        means = "; ".join(f"{name} {gap:.1f}{unit}{mark}" for name, gap in gaps.mean().items())
+        lines.append(f"Mean gap over {counted(len(gaps), 'instance')}: {means}.")
+    known = study.references.dropna(subset="rule_optimum").query("reference_status == 'optimal'")
+    if len(known):
+        extra = known["rule_optimum"] - known["reference"]
+        lines.append(
+            f"The hybrid rule itself raises the optimum on {(extra > 0).sum()} of the "
+            f"{counted(len(known), 'instance')} where both optima are proven"
+            + (f", by up to {extra.max()} min." if extra.any() else ".")
+        )
+    return lines
+
+
+def _method(study: StudyResults, details: Details) -> list[str]:
+    return [
+        f"The objective is the {study.objective}, and the study's seed is {details.seed}. "
+        "Every schedule has passed an independent checker.",
+        *(
+            f"{label}: {counted(s['runs'], 'run')} of {_settings(s)}."
+            for label, s in study.methods.items()
+        ),
+        *(f"Reference{_sizes(*each['ships'])}: {_settings(each)}." for each in details.references),
+        "A gap is a run's value less the reference: the proven optimum, or else the best lower bound. "
+        f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
+        f"{_ACROSS} A method's score on an instance is its mean gap.",
+    ]
+
+
+def _settings(settings: dict[str, Any]) -> str:
+    limits = {name: settings[name] for name in ("evaluations", "time_limit") if settings[name]}
+    given = ", ".join(f"{key} = {value}" for key, value in {**settings["params"], **limits}.items())
+    return f"{settings['method']} ({given})" if given else str(settings["method"])
+
+
+def _sizes(least: int, most: int) -> str:
+    return (f" from {least} ships" if least else "") + (
+        f" up to {most} ships" if most < MAX_SHIPS else ""
+    )

@@ -1,0 +1,214 @@
+"""The tables of a study. A dagger marks every bound, and every gap to one."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from experiments.report.table import Table, figure, p_figure
+from experiments.results import Details, StudyResults
+from experiments.statistics.claims import Verdict, paper_labels
+from experiments.statistics.within import win_tie_loss
+from experiments.suites import SMALL_SHIPS, published_tables
+from models.problem.instance import Instance
+
+BOUND_NOTE = (
+    " † A lower bound, or a gap to one: the optimum is not proven, and the true gap may be less."
+)
+_MOST_ACROSS = 4  # methods that fit side by side on a page
+
+
+def gap_table(study: StudyResults) -> Table:
+    """Instances down and methods across or, where they are many, down as well."""
+    details, summary = Details(study), study.summary
+    caption = (
+        f"Mean gap in {'per cent' if details.in_percent else 'minutes'} over each method's runs."
+    )
+    data = summary[["instance", "method", "reference", "reference_status", details.gap]]
+    if len(study.methods) > _MOST_ACROSS:
+        header = ("Method", "Optimum", f"Gap ({details.unit})")
+
+        def cells(row: Any) -> Sequence[str]:
+            return _marked(row, "reference", 0), _marked(row, details.gap, 1)
+
+        return _by_method("gaps", caption, header, data, cells)
+    gaps = {(row.instance, row.method): _marked(row, details.gap, 1) for row in data.itertuples()}
+    rows = [
+        (
+            str(row.instance),
+            _marked(row, "reference", 0),
+            *(gaps.get((row.instance, m), "–") for m in study.methods),
+        )
+        for row in study.references.itertuples()
+    ]
+    note = BOUND_NOTE if details.bounds else ""
+    return Table("gaps", caption + note, ("Instance", "Optimum", *study.methods), rows, data)
+
+
+def summary_table(study: StudyResults) -> Table:
+    details = Details(study)
+
+    def cells(row: Any) -> Sequence[str]:
+        low, high = (getattr(row, f"{details.gap}_{end}") for end in ("low", "high"))
+        return (
+            *(
+                f"{row.runs}/{row.runs + row.unsolved}" if row.unsolved else str(row.runs),
+                figure(row.best),
+            ),
+            *(figure(row.mean, 1), figure(row.median, 1), figure(row.deviation, 1)),
+            _marked(row, details.gap, 1),
+            "–" if pd.isna(low) else f"{low:.1f}–{high:.1f}{_mark(row)}",
+        )
+
+    caption = (
+        f"The {study.objective} in minutes, and the mean gap with its 95% bootstrap interval. "
+        "Runs shown as a/b: only a of b gave a schedule."
+    )
+    header = ("Method", "Runs", "Best", "Mean", "Median", "SD", f"Gap ({details.unit})", "Interval")
+    return _by_method("summary", caption, header, study.summary, cells)
+
+
+def effort_table(study: StudyResults) -> Table:
+    def cells(row: Any) -> Sequence[str]:
+        return (
+            *(figure(row.seconds, 3), figure(row.evaluations)),
+            "–" if pd.isna(row.hits) else f"{row.hits:.0f}/{row.runs + row.unsolved}",
+            *(figure(row.seconds_to_optimum, 3), figure(row.evaluations_to_optimum)),
+        )
+
+    caption = (
+        "Mean time and evaluations of a run; how many runs hit the proven optimum; "
+        "and the median time and evaluations that those runs needed to reach it."
+    )
+    header = ("Method", "Time (s)", "Evals", "Hits", "To hit (s)", "To hit (evals)")
+    columns = [
+        "runs",
+        "unsolved",
+        "seconds",
+        "evaluations",
+        "hits",
+        "seconds_to_optimum",
+        "evaluations_to_optimum",
+    ]
+    return _by_method(
+        "effort", caption, header, study.summary[["instance", "method", *columns]], cells
+    )
+
+
+def rule_table(study: StudyResults) -> Table:
+    details = Details(study)
+    shares = [details.gap, f"rule_{details.gap}", f"search_{details.gap}"]
+    data = study.summary[["instance", "method", *shares]].dropna()
+    caption = (
+        "Where both optima are proven, the mean gap is the hybrid rule's share (the rule optimum "
+        "less the optimum) plus the search's share (the mean less the rule optimum)."
+    )
+    header = ("Method", *(f"{name} ({details.unit})" for name in ("Gap", "Rule", "Search")))
+    return _by_method(
+        "rule-share", caption, header, data, lambda row: [figure(x, 1) for x in row[3:]]
+    )
+
+
+def paper_tables(study: StudyResults) -> list[Table]:
+    """The layout of the paper's Tables 6 and 7; in a replication, with its figures beside ours."""
+    columns = ["instance", "method", "reference", "reference_status", "best", "mean", "seconds"]
+    data = study.summary[columns].copy()
+    data["size"] = [_size(study.instances[name]) for name in data["instance"]]
+    header = ["Method", "Optimum", "Best", "Mean", "Time (s)"]
+    caption = (
+        f"The {study.objective} in minutes, by ships × tugs (and tugs of each horsepower, rising)."
+    )
+    if Details(study).claims:
+        printed = pd.DataFrame(published_tables()).set_index(["instance", "method"])
+        keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)
+        for name, values in printed.reindex(list(keys))[["best", "mean"]].items():
+            data[f"published_{name}_on_other_ships"] = values.to_numpy()
+        header += ["Best*", "Mean*"]
+        caption += (
+            " * As published by Wang et al. (2014), on other ships: compare ranks and ratios only."
+        )
+
+    def cells(row: Any) -> Sequence[str]:
+        ours = (
+            _marked(row, "reference", 0),
+            figure(row.best),
+            figure(row.mean, 2),
+            figure(row.seconds, 2),
+        )
+        return (
+            *ours,
+            *(figure(value, places) for value, places in zip(row[9:], (0, 2), strict=False)),
+        )
+
+    small = (
+        data["instance"]
+        .map(lambda name: len(study.instances[name].ships) <= SMALL_SHIPS)
+        .astype(bool)
+    )
+    parts = {"table6": data[small], "table7": data[~small]}
+    return [_by_method(name, caption, header, part, cells, "size") for name, part in parts.items()]
+
+
+def run_test_tables(pairwise: pd.DataFrame) -> list[Table]:
+    counts = win_tie_loss(pairwise)
+    caption = (
+        "The instances on which A's runs beat B's, are not shown to differ (tie), or lose: "
+        "Mann-Whitney with Holm's correction at the 0.05 level. A test needs two runs of each."
+    )
+    header = ("A", "B", "Win", "Tie", "Loss", "No test")
+    rows = [tuple(map(str, row)) for row in counts.itertuples(index=False)]
+
+    def cells(row: Any) -> Sequence[str]:
+        return row.second, row.outcome, figure(row.a12, 2), p_figure(row.holm_p_value)
+
+    each = "Mann-Whitney with Holm's correction per instance. A12 is the chance that a run of A is better."
+    named = pairwise.rename(columns={"first": "method"})
+    return [
+        Table("win-tie-loss", caption, header, rows, counts, text_columns=2),
+        _by_method(
+            "mann-whitney", each, ("A", "B", "For A", "A12", "Holm p"), named, cells, text=4
+        ),
+    ]
+
+
+def claims_table(verdicts: list[Verdict]) -> Table:
+    caption = "The claims of Wang et al. (2014), judged on this study's runs."
+    data = pd.DataFrame(verdicts, columns=Verdict._fields)
+    return Table(
+        "claims", caption, ("Claim", "Verdict", "Evidence"), verdicts, data, 3, (0.22, 0.13, 0.53)
+    )
+
+
+def _by_method(
+    name: str,
+    caption: str,
+    header: Sequence[str],
+    data: pd.DataFrame,
+    cells: Callable[[Any], Sequence[str]],
+    first: str = "instance",
+    text: int = 2,
+) -> Table:
+    rows, previous = [], None
+    for row in data.itertuples():
+        title = "" if row.instance == previous else getattr(row, first)
+        rows.append((title, str(row.method), *cells(row)))
+        previous = row.instance
+    marked = "reference_status" in data and (data["reference_status"] == "bound").any()
+    return Table(
+        name, caption + BOUND_NOTE * bool(marked), (first.title(), *header), rows, data, text
+    )
+
+
+def _mark(row: Any) -> str:
+    return "†" if row.reference_status == "bound" else ""
+
+
+def _marked(row: Any, column: str, places: int) -> str:
+    return figure(getattr(row, column), places, _mark(row))
+
+
+def _size(instance: Instance) -> str:
+    kinds = Counter(sorted(tug.horsepower for tug in instance.tugs))
+    fleet = ",".join(map(str, kinds.values())) if len(kinds) <= 6 else f"{len(kinds)} kinds"
+    return f"{len(instance.ships)}×{len(instance.tugs)} ({fleet})"

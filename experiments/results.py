@@ -1,0 +1,202 @@
+"""A stored study as pandas frames."""
+
+import json
+from collections.abc import Iterator
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments import store
+from experiments.study import RunId, run_id
+from models.problem.errors import unknown
+from models.problem.instance import Instance
+from models.problem.result import Result
+
+_FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
+_WHOLE = dict.fromkeys(["run", "seed", *_FIGURES[1:-1]], "Int64")
+_COLUMNS = [
+    *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
+    *("gap_percent", "gap_minutes", "evaluations", "seconds", "evaluations_to_optimum"),
+    *("seconds_to_optimum", "lower_bound", "makespan", "total_waiting", "error"),
+]
+
+
+class StudyResults:
+    """The runs of the newest plan in a study's folder, finished or not.
+
+    `runs` has a row per run that has ended, `references` a row per instance, and `summary` a row
+    per instance and method. `instances` maps names to instances, and `methods` labels to settings.
+    """
+
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder)
+        with store.reading(self.folder) as db:
+            (plan,) = db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()
+            self._plan = plan = json.loads(plan)
+            stored = dict(db.execute("SELECT key, instance FROM instances"))
+            self._settings = {
+                key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")
+            }
+            environments = dict(db.execute("SELECT * FROM environments"))
+            columns = ", ".join([*RunId._fields, *_FIGURES, "trace", "environment"])
+            self._rows = {row[:4]: row[4:] for row in db.execute(f"SELECT {columns} FROM runs")}
+            failures = db.execute(
+                "SELECT instance, method, run, seed, cause FROM failures ORDER BY id"
+            )
+            self._failures = {row[:4]: row[4] for row in failures}
+        self.name: str = plan["name"]
+        self.objective: str = plan["objective"]
+        self.instances = {
+            each["name"]: Instance.from_dict(
+                {**json.loads(stored[each["key"]]), "name": each["name"]}
+            )
+            for each in plan["instances"]
+        }
+        self.methods = {
+            each["label"]: {**self._settings[each["key"]], "runs": each["runs"]}
+            for each in plan["methods"]
+        }
+        self._unfinished = 0
+        self._runs, self._reference_runs = self._frame("methods"), self._frame("references")
+        used = {*self._runs["environment"].dropna(), *self._reference_runs["environment"].dropna()}
+        self._environments = [json.loads(environments[key]) for key in sorted(used)]
+        del self._rows
+
+    @cached_property
+    def references(self) -> pd.DataFrame:
+        """Per instance: the optimum or else the best bound, the best value, and the rule optimum."""
+        runs = self._all_runs
+        under_rule = runs["under_rule"].astype(bool)
+        bounds = runs[~under_rule].groupby("instance")["lower_bound"].max()
+        best = runs.groupby("instance")["value"].min()
+        ruled = (
+            runs[under_rule]
+            .groupby("instance")[["value", "lower_bound"]]
+            .agg({"value": "min", "lower_bound": "max"})
+        )
+        table = pd.DataFrame(index=pd.Index(list(self.instances), name="instance"))
+        table["ships"] = [len(each.ships) for each in self.instances.values()]
+        table["tugs"] = [len(each.tugs) for each in self.instances.values()]
+        plain = pd.Series(
+            [self._plain_bound(each) for each in self.instances.values()], table.index
+        )
+        table["reference"] = np.maximum(bounds.reindex(table.index).fillna(0), plain)
+        table["best_known"] = best
+        proven = (table["reference"] == table["best_known"]).fillna(False)
+        table["reference_status"] = np.where(proven, "optimal", "bound")
+        ruled = ruled.reindex(table.index)
+        rule_bound = np.maximum(ruled["lower_bound"].fillna(0), table["reference"])
+        table["rule_optimum"] = ruled["value"].where((ruled["value"] == rule_bound).fillna(False))
+        return table.reset_index()
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """Gaps are to `reference`. A reference of 0 gives no percentage."""
+        runs = self._runs.merge(self.references, on="instance", how="left")
+        runs["gap_minutes"] = runs["value"] - runs["reference"]
+        base = runs["reference"].astype(float)
+        runs["gap_percent"] = 100 * runs["gap_minutes"].astype(float) / base.where(base > 0)
+        hit = (runs["gap_minutes"] == 0).fillna(False)
+        # A trace ends at the run's own value, so for a hit its last point is the first optimum.
+        last = [json.loads(f"[{text.rpartition('[')[2][:-1]}") for text in runs["trace"][hit]]
+        reached = pd.DataFrame([point[:2] for point in last], runs.index[hit], ["count", "seconds"])
+        counted = reached["count"].reindex(runs.index).where(runs["evaluations"].notna())
+        runs["evaluations_to_optimum"] = counted.astype("Int64")
+        runs["seconds_to_optimum"] = reached["seconds"].astype(float)
+        return runs[_COLUMNS]
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """Best, mean, median and deviation; the mean gap and its 95% interval; hits of the optimum."""
+        from experiments.statistics.summary import summarise
+
+        ruled = [label for label, settings in self.methods.items() if settings["under_rule"]]
+        return summarise(self.runs, self.references, ruled)
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """The runs whose last attempt failed, those of the reference methods too."""
+        runs = self._all_runs
+        return runs[runs["status"] == "failed"][["instance", "method", "run", "error"]]
+
+    def result(self, instance: str, method: str | None = None, run: int | None = None) -> Result:
+        """One stored result with its schedule: the best of those that match."""
+        if instance not in self.instances:
+            raise unknown("instance", instance, self.instances)
+        runs = self._all_runs if method is None else self._runs[self._runs["method"] == method]
+        runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
+        runs = runs if run is None else runs[runs["run"] == run]
+        if runs.empty:
+            raise unknown("finished run", (instance, method, run), self.methods)
+        row = runs.loc[runs["value"].idxmin()]
+        with store.reading(self.folder) as db:
+            query = "SELECT schedule FROM runs WHERE instance=? AND method=? AND run=? AND seed=?"
+            (schedule,) = db.execute(query, tuple(row["id"])).fetchone()
+        figures = {name: row[name] for name in ("method", "seed", *_FIGURES) if pd.notna(row[name])}
+        parts = {"schedule": json.loads(schedule), "trace": json.loads(str(row["trace"]))}
+        return Result.from_dict({**figures, **parts, "objective": self.objective})
+
+    @cached_property
+    def _all_runs(self) -> pd.DataFrame:
+        return pd.concat([self._reference_runs, self._runs], ignore_index=True)
+
+    def _plain_bound(self, instance: Instance) -> int:
+        pairs = zip(instance.ships, instance.needs, strict=True)
+        last = max(ship.arrival + need.duration for ship, need in pairs)
+        return last - instance.first_arrival if self.objective == "makespan" else 0
+
+    def _frame(self, part: str) -> pd.DataFrame:
+        columns = ["instance", "method", "run", "seed", "id", "under_rule", *_FIGURES]
+        rows = list(self._planned_rows(part))
+        frame = pd.DataFrame(
+            rows, columns=[*columns, "trace", "environment", "error"], dtype=object
+        )
+        return frame.astype({**_WHOLE, "seconds": float})
+
+    def _planned_rows(self, part: str) -> Iterator[tuple[Any, ...]]:
+        for instance in self._plan["instances"]:
+            for method in self._plan[part]:
+                least, most = method["ships"]
+                if not least <= len(self.instances[instance["name"]].ships) <= most:
+                    continue
+                ruled = self._settings[method["key"]]["under_rule"]
+                for run in range(1, method["runs"] + 1):
+                    key = run_id(self._plan["seed"], instance["key"], method["key"], run)
+                    head = instance["name"], method["label"], run, key.seed, key, ruled
+                    if key in self._rows:
+                        yield (*head, *self._rows[key], None)
+                    elif key in self._failures:
+                        yield (*head, "failed", *[None] * (len(_FIGURES) + 1), self._failures[key])
+                    else:
+                        self._unfinished += 1
+
+
+class Details:
+    """What reports need of a study beyond its public frames."""
+
+    def __init__(self, study: StudyResults) -> None:
+        self.seed: int = study._plan["seed"]
+        self.claims: bool = study._plan["claims"]
+        self.unfinished = study._unfinished
+        self.environments: list[dict[str, Any]] = study._environments
+        self.references = [
+            {**study._settings[each["key"]], "ships": each["ships"]}
+            for each in study._plan["references"]
+        ]
+        self.traces: pd.Series = study._runs["trace"]
+        # Percentages of different instances can only be pooled if every instance has one.
+        self.in_percent = bool((study.references["reference"] > 0).all())
+        self.gap = "gap_percent" if self.in_percent else "gap_minutes"
+        self.unit = "%" if self.in_percent else "min"
+        self.bounds = int((study.references["reference_status"] == "bound").sum())
+        self.reference_word = (
+            "the optimum"
+            if not self.bounds
+            else "a lower bound"
+            if self.bounds == len(study.instances)
+            else "the optimum or a lower bound"
+        )

@@ -1,0 +1,44 @@
+"""Runs on this machine's cores, with no server."""
+
+import queue
+import threading
+from collections.abc import Generator, Iterable
+
+from experiments.running.worker import Worker
+from experiments.store import Finished
+from experiments.study import Task
+
+
+def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[Finished, None, None]:
+    """Yield runs as they end. Closing the generator ends all workers."""
+    pending, taking, stopped = iter(tasks), threading.Lock(), threading.Event()
+    ended: queue.SimpleQueue[Finished | BaseException | None] = queue.SimpleQueue()
+
+    def feed(worker: Worker) -> None:
+        try:
+            while not stopped.is_set():
+                with taking:
+                    task = next(pending, None)
+                if task is None:
+                    break
+                ended.put(worker.run(task))
+            ended.put(None)
+        except BaseException as error:
+            ended.put(error)
+
+    workers = [Worker() for _ in range(jobs)]
+    try:
+        for worker in workers:
+            threading.Thread(target=feed, args=(worker,), daemon=True).start()
+        while jobs:
+            item = ended.get()
+            if isinstance(item, BaseException):
+                raise item
+            if item is None:
+                jobs -= 1
+            else:
+                yield item
+    finally:
+        stopped.set()
+        for worker in workers:
+            worker.close()

@@ -1,0 +1,62 @@
+"""Doing what a study still lacks, and storing each run as it ends."""
+
+import contextlib
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from experiments import store
+from experiments.provenance import usable_cores
+from experiments.running.cluster import run_on_cluster
+from experiments.running.local import run_locally
+from experiments.study import RunId, Study, Task
+
+Progress = Callable[[int, int], None]
+"""Told the runs that have ended, and the runs to do."""
+
+
+def run_missing(
+    study: Study,
+    writer: store.Writer,
+    jobs: int | None = None,
+    client: Any = None,
+    progress: Progress | None = None,
+) -> None:
+    writer.begin(study)
+    tasks = _missing(study, writer.stored())
+    if not tasks:
+        return
+    workers = min(jobs or usable_cores(), len(tasks))
+    runs = run_locally(tasks, workers) if client is None else run_on_cluster(tasks, client)
+    report = progress or (lambda done, total: None)
+    report(0, len(tasks))
+    with contextlib.closing(runs):
+        for done, finished in enumerate(runs, start=1):
+            writer.add(finished)
+            report(done, len(tasks))
+
+
+def preview(study: Study, folder: Path | None) -> list[Task]:
+    """The runs that `run_missing` would do. It writes nothing."""
+    stored: set[RunId] = set()
+    if folder is not None and (folder / store.FILE).exists():
+        with contextlib.suppress(store.EmptyStore), store.reading(folder) as db:
+            stored = store.stored_runs(db)
+    return _missing(study, stored)
+
+
+def _missing(study: Study, stored: set[RunId]) -> list[Task]:
+    tasks, reused = [], 0
+    for task in study.tasks():
+        if task.id in stored:
+            reused += 1
+        else:
+            tasks.append(task)
+    if len(stored) > reused:
+        warnings.warn(
+            f"{len(stored) - reused:,} stored runs belong to earlier settings, instances or code. "
+            f"They stay in {store.FILE}, and are left out of this study's results",
+            stacklevel=1,
+        )
+    return tasks

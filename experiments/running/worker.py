@@ -1,0 +1,123 @@
+"""A worker process, seen from outside. Whatever a run does to it, the caller gets an answer."""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+from experiments.store import Finished
+from experiments.study import Task
+
+_START_SECONDS = 600.0  # imports and a first compilation, on a slow machine
+_MOST_INSTANCES = 256
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+# Our own packages come first on the path, so that a user's models.py cannot shadow them.
+_PROGRAM = """
+import sys
+plain, sys.path = sys.path, [*sys.path, sys.argv[2]]
+from experiments.running.worker_process import serve
+sys.path = [*plain, *sys.argv[2:]]
+serve()
+"""
+
+
+class _Failure(Exception):
+    pass
+
+
+class Worker:
+    """Starts its process when first needed, and again after a run has hung or killed it."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._environment = ""
+        self._methods: set[str] = set()
+        self._instances: set[str] = set()
+        self._closed = False
+        self._starting = threading.Lock()
+
+    def run(self, task: Task) -> Finished:
+        key, entrant = task.id, task.entrant
+        try:
+            if self._process is None or self._process.poll() is not None:
+                self._start()
+            if key.method not in self._methods:
+                pickled = pickle.dumps((entrant.method, entrant.budget))
+                self._ask(_START_SECONDS, "load_method", key.method, pickled)
+                self._methods.add(key.method)
+            if key.instance not in self._instances:
+                if full := len(self._instances) >= _MOST_INSTANCES:
+                    self._instances.clear()
+                pickled = pickle.dumps(task.instance)
+                self._ask(_START_SECONDS, "load_instance", key.instance, pickled, full)
+                self._instances.add(key.instance)
+            row = self._ask(entrant.hang_limit, "run", key.instance, key.method, key.seed)
+        except _Failure as failure:
+            return Finished(key, failure=str(failure))
+        return Finished(key, self._environment, row)
+
+    def close(self) -> None:
+        """Ends any run in progress. Another thread may call it."""
+        with self._starting:
+            self._closed = True
+        if self._process is not None:
+            _kill(self._process)
+            self._process.wait()
+
+    def _start(self) -> None:
+        paths = [str(Path(__file__).parents[2]), *sys.path]
+        command = [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid()), *paths]
+        with self._starting:
+            if self._closed:
+                raise _Failure("the study was stopped")
+            self._process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env={**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0"},
+                start_new_session=True,  # Ctrl-C reaches the writer alone, and a kill takes CBC too
+            )
+        self._methods, self._instances = set(), set()
+        self._environment = self._ask(_START_SECONDS, "environment")
+
+    def _ask(self, seconds: float, request: str, *arguments: object) -> Any:
+        process, hung = self._process, threading.Event()
+        assert process is not None and process.stdin and process.stdout  # noqa: PT018
+        watchdog = threading.Timer(min(seconds, 1e6), lambda: (hung.set(), _kill(process)))
+        watchdog.daemon = True
+        watchdog.start()
+        try:
+            pickle.dump((request, arguments), process.stdin)
+            process.stdin.flush()
+            failure, answer = pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(1)
+            _kill(process)
+            code = process.wait()
+            if hung.is_set():
+                raise _Failure(
+                    f"timed out: no answer after {seconds:g} s (see `timeout`)"
+                ) from None
+            how = f"signal {-code}" if code < 0 else f"exit code {code}"
+            raise _Failure(f"the worker process died ({how})") from None
+        finally:
+            watchdog.cancel()
+        if failure is not None:
+            raise _Failure(failure)
+        return answer
+
+
+def _kill(process: "subprocess.Popen[bytes]") -> None:
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGKILL)

@@ -1,0 +1,79 @@
+"""The inside of a worker: it reads requests from standard input, and answers on standard output."""
+
+import json
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from typing import Any
+
+from experiments.provenance import environment
+from models.problem.budget import Budget
+from models.problem.errors import InputError, MethodError
+from models.problem.instance import Instance
+from models.problem.method import Method
+from models.problem.schedule import schedule_to_list
+
+
+class Session:
+    """Holds what was sent once for many runs."""
+
+    def __init__(self) -> None:
+        self._methods: dict[str, tuple[Method, Budget]] = {}
+        self._instances: dict[str, Instance] = {}
+
+    def environment(self) -> str:
+        return environment()
+
+    def load_method(self, key: str, pickled: bytes) -> None:
+        method, _ = self._methods[key] = pickle.loads(pickled)
+        if method.warm_up is not None:
+            method.warm_up()
+
+    def load_instance(self, key: str, pickled: bytes, forget_others: bool) -> None:
+        if forget_others:
+            self._instances.clear()
+        self._instances[key] = pickle.loads(pickled)
+
+    def run(self, instance: str, method_key: str, seed: int) -> tuple[object, ...]:
+        method, budget = self._methods[method_key]
+        result = method(self._instances[instance], budget, seed)
+        return (
+            *(result.status, result.value, result.lower_bound, result.makespan),
+            *(result.total_waiting, result.evaluations, result.seconds),
+            *(json.dumps(result.trace), json.dumps(schedule_to_list(result.schedule))),
+        )
+
+
+def serve() -> None:
+    # The pipes move to private descriptors, so that a method may print or read as it likes.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    threading.Thread(target=_end_with_parent, args=(int(sys.argv[1]),), daemon=True).start()
+    session = Session()
+    while True:
+        try:
+            name, arguments = pickle.load(requests)
+        except EOFError:
+            return
+        answer: tuple[str | None, Any]
+        try:
+            answer = None, getattr(session, name)(*arguments)
+        except (InputError, MethodError) as error:
+            answer = str(error), None
+        except BaseException as error:  # a user's code may raise anything, SystemExit too
+            where = "".join(traceback.format_tb(error.__traceback__)[-4:])
+            answer = f"{type(error).__name__}: {error}\n{where}".rstrip(), None
+        sys.stdout.flush()
+        pickle.dump(answer, answers)
+        answers.flush()
+
+
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent or sys.platform == "win32":
+        time.sleep(0.2)
+    os.killpg(0, signal.SIGKILL)

@@ -1,0 +1,19 @@
+"""From runs to one score per instance and method."""
+
+import pandas as pd
+
+
+def mean_gaps(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row per instance and a column per method: in per cent, or in minutes if a reference is 0.
+
+    A method with a failed or empty run on an instance has no score there, since leaving its
+    failures out would flatter it.
+    """
+    cells = runs.astype({"value": float, "reference": float}).groupby(
+        ["instance", "method"], sort=False
+    )
+    means = cells["value"].mean().where(cells["value"].count() == cells.size())
+    gaps = means - cells["reference"].first()
+    if (runs["reference"] > 0).all():
+        gaps = 100 * gaps / cells["reference"].first()
+    return gaps.unstack().reindex(index=runs["instance"].unique(), columns=runs["method"].unique())

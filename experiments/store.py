@@ -1,0 +1,163 @@
+"""The SQLite file of a study. Rows are only ever added, by one writer, each in its own commit."""
+
+import contextlib
+import json
+import sqlite3
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock, Timeout
+
+from experiments.study import RunId, Study, short_key
+from models.problem.errors import InputError
+
+FILE = "study.sqlite"
+FORMAT = 1
+_APPLICATION = 0x54554742  # "TUGB"
+_RUN_ID = (
+    "instance TEXT NOT NULL, method TEXT NOT NULL, run INTEGER NOT NULL, seed INTEGER NOT NULL"
+)
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE plans (id INTEGER PRIMARY KEY, created TEXT NOT NULL, plan TEXT NOT NULL);
+CREATE TABLE instances (key TEXT PRIMARY KEY, instance TEXT NOT NULL);
+CREATE TABLE methods (key TEXT PRIMARY KEY, settings TEXT NOT NULL);
+CREATE TABLE environments (id INTEGER PRIMARY KEY, environment TEXT NOT NULL UNIQUE);
+CREATE TABLE runs (
+    {_RUN_ID}, environment INTEGER NOT NULL REFERENCES environments,
+    status TEXT NOT NULL, value INTEGER, lower_bound INTEGER, makespan INTEGER,
+    total_waiting INTEGER, evaluations INTEGER, seconds REAL NOT NULL,
+    trace TEXT NOT NULL, schedule TEXT NOT NULL,
+    PRIMARY KEY (instance, method, run, seed)
+);
+CREATE TABLE failures (id INTEGER PRIMARY KEY, {_RUN_ID}, cause TEXT NOT NULL);
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class StoreError(OSError):
+    """A write failed. What was committed before is safe."""
+
+
+class Finished(NamedTuple):
+    """A run's end: the columns of `runs` from `status` on, or the cause of its failure."""
+
+    id: RunId
+    environment: str = ""
+    row: tuple[object, ...] = ()
+    failure: str | None = None
+
+
+class Writer:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+        self._environments: dict[str, int] = {}
+
+    def begin(self, study: Study) -> None:
+        """Make this study the folder's newest plan. Earlier plans and their runs stay."""
+        plan = json.dumps(study.plan())
+        with self._db as db:
+            instances = [(short_key(each), json.dumps(each.to_dict())) for each in study.instances]
+            db.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?)", instances)
+            methods = [
+                (e.key, json.dumps(e.settings)) for e in (*study.entrants, *study.references)
+            ]
+            db.executemany("INSERT OR IGNORE INTO methods VALUES (?, ?)", methods)
+            if db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone() != (plan,):
+                now = datetime.now(UTC).isoformat(timespec="seconds")
+                db.execute("INSERT INTO plans (created, plan) VALUES (?, ?)", (now, plan))
+
+    def stored(self) -> set[RunId]:
+        return stored_runs(self._db)
+
+    def add(self, finished: Finished) -> None:
+        with self._db as db:
+            if finished.failure is not None:
+                values = (*finished.id, finished.failure.encode(errors="replace").decode())
+                db.execute("INSERT INTO failures VALUES (NULL, ?, ?, ?, ?, ?)", values)
+            else:
+                row = (*finished.id, self._environment(finished.environment), *finished.row)
+                db.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
+
+    def _environment(self, text: str) -> int:
+        if text not in self._environments:
+            self._db.execute("INSERT OR IGNORE INTO environments VALUES (NULL, ?)", (text,))
+            found = self._db.execute("SELECT id FROM environments WHERE environment = ?", (text,))
+            self._environments[text] = found.fetchone()[0]
+        return self._environments[text]
+
+
+def stored_runs(db: sqlite3.Connection) -> set[RunId]:
+    return set(map(RunId._make, db.execute("SELECT instance, method, run, seed FROM runs")))
+
+
+@contextlib.contextmanager
+def writing(folder: Path) -> Iterator[Writer]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / ".lock").acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"{folder} is in use: another process is running a study in it") from None
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
+    path = folder / FILE
+    try:
+        with lock, contextlib.closing(sqlite3.connect(path, timeout=30)) as db:
+            is_new = _is_empty(db, path)
+            db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+            if is_new:
+                db.executescript(_SCHEMA)
+            try:
+                yield Writer(db)
+            finally:  # fold the log into the one file, unless a reader or a full disk forbids it
+                with contextlib.suppress(sqlite3.Error):
+                    db.executescript("PRAGMA busy_timeout = 500; PRAGMA journal_mode = DELETE;")
+    except sqlite3.Error as error:
+        raise StoreError(
+            f"cannot write {path}: {error}. The finished runs are kept; run again to go on"
+        ) from error
+
+
+@contextlib.contextmanager
+def reading(folder: Path) -> Iterator[sqlite3.Connection]:
+    """One consistent view, also while a writer is at work."""
+    path = folder / FILE
+    if not path.is_file():
+        raise InputError(f"{folder} holds no {FILE}: give the folder that `tugbench run` wrote")
+    try:
+        with contextlib.closing(sqlite3.connect(path, timeout=30)) as db:
+            db.execute("BEGIN")
+            if _is_empty(db, path) or not db.execute("SELECT 1 FROM plans").fetchone():
+                raise EmptyStore(f"{path} holds no study yet: run it again")
+            yield db
+    except sqlite3.Error as error:
+        raise InputError(f"cannot read {path}: {error}") from None
+
+
+class EmptyStore(InputError):
+    """The study was stopped before its plan was written."""
+
+
+def _is_empty(db: sqlite3.Connection, path: Path) -> bool:
+    """Refuses anything but an empty file or a store that this version can read."""
+    try:
+        if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
+            return True
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError as error:
+        raise InputError(
+            f"{path} is damaged or is no study ({error}); it is left as it is"
+        ) from None
+    if db.execute("PRAGMA application_id").fetchone() != (_APPLICATION,):
+        raise InputError(f"{path} is a database of another program; it is left as it is")
+    (version,) = db.execute("PRAGMA user_version").fetchone()
+    if version > FORMAT:
+        raise InputError(
+            f"{path} has format {version}, and this tugbench reads up to {FORMAT}: upgrade tugbench"
+        )
+    return False

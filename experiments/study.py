@@ -1,0 +1,121 @@
+"""What a study asks for, and the runs that follow from it."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from models.problem.budget import Budget
+from models.problem.instance import MAX_SHIPS, Instance
+from models.problem.method import Method
+from models.problem.schedule import Objective
+
+DEFAULT_TIMEOUT = 3600.0
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A method with its budget. A run that lasts `timeout` seconds counts as hung."""
+
+    label: str
+    method: Method
+    budget: Budget
+    runs: int = 1
+    timeout: float | None = None
+    ships: range = range(MAX_SHIPS + 1)
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """All that decides a run's result, bar the instance and the seed."""
+        return {
+            "method": self.method.name,
+            "objective": self.method.objective,
+            # Unset parameters are left out, so that a new one changes no stored run's key.
+            "params": {k: v for k, v in self.method.settings.items() if v is not None},
+            "time_limit": self.budget.time_limit,
+            "evaluations": self.budget.evaluations,
+            "under_rule": self.method.under_rule,
+        }
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.settings)[:32]
+
+    @property
+    def hang_limit(self) -> float:
+        limit = self.budget.time_limit
+        return self.timeout or (DEFAULT_TIMEOUT if limit is None else 2 * limit + 10)
+
+
+class RunId(NamedTuple):
+    instance: str
+    method: str
+    run: int
+    seed: int
+
+
+def run_id(study_seed: int, instance: str, method: str, run: int) -> RunId:
+    """The seed has 48 bits, so a spreadsheet keeps all its digits."""
+    return RunId(instance, method, run, int(digest(study_seed, instance, method, run)[:12], 16))
+
+
+def short_key(instance: Instance) -> str:
+    return instance.fingerprint[:32]
+
+
+class Task(NamedTuple):
+    id: RunId
+    entrant: Entrant
+    instance: Instance
+
+
+@dataclass(frozen=True)
+class Study:
+    """`references` give the optima and bounds. `claims` asks for verdicts on the paper's claims."""
+
+    name: str
+    objective: Objective
+    seed: int
+    instances: tuple[Instance, ...]
+    entrants: tuple[Entrant, ...]
+    references: tuple[Entrant, ...]
+    claims: bool = False
+
+    def tasks(self) -> Iterator[Task]:
+        """References first, then run by run, so that an unfinished study is evenly unfinished."""
+        largest_first = sorted(self.instances, key=lambda instance: -len(instance.ships))
+        seen: set[RunId] = set()
+        for entrants in (self.references, self.entrants):
+            for run in range(1, max((each.runs for each in entrants), default=0) + 1):
+                for instance in largest_first:
+                    for entrant in entrants:
+                        if run <= entrant.runs and len(instance.ships) in entrant.ships:
+                            key = run_id(self.seed, short_key(instance), entrant.key, run)
+                            if key not in seen:
+                                seen.add(key)
+                                yield Task(key, entrant, instance)
+
+    def plan(self) -> dict[str, Any]:
+        """The study as the store keeps it: enough to report from, with no code."""
+
+        def listed(entrants: tuple[Entrant, ...]) -> list[dict[str, Any]]:
+            return [
+                {"label": e.label, "key": e.key, "runs": e.runs, "ships": [e.ships[0], e.ships[-1]]}
+                for e in entrants
+            ]
+
+        return {
+            "name": self.name,
+            "objective": self.objective,
+            "seed": self.seed,
+            "claims": self.claims,
+            "instances": [{"name": each.name, "key": short_key(each)} for each in self.instances],
+            "methods": listed(self.entrants),
+            "references": listed(self.references),
+        }

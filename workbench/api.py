@@ -1,0 +1,45 @@
+"""Solving and checking one instance."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from models.problem.budget import Budget
+from models.problem.checker import Violation, check_figures, check_schedule
+from models.problem.errors import InputError
+from models.problem.instance import Instance
+from models.problem.result import Result
+from workbench.methods import find_method
+
+
+def solve(
+    instance: Instance,
+    method: str | Callable[..., Any] = "auto",
+    *,
+    objective: str = "makespan",
+    seed: int = 0,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    threads: int | None = None,
+    params: Mapping[str, Any] | None = None,
+) -> Result:
+    """Solve an instance with a built-in method, "file.py:function", or a callable.
+
+    `threads` defaults to two for `auto`, where there are two cores, and to one otherwise.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"solve takes an Instance, such as read_instance gives, not {instance!r:.60}"
+        )
+    if threads is None:
+        from experiments.provenance import usable_cores
+
+        threads = min(2, usable_cores()) if method == "auto" else 1
+    budget = Budget(time_limit, evaluations, threads)
+    return find_method(method, objective, params or {}, Path())(instance, budget, seed)
+
+
+def check(instance: Instance, result: Result) -> list[Violation]:
+    """Every rule that a result's schedule breaks, or else every figure of it that is wrong."""
+    broken = check_schedule(instance, result.schedule)
+    return broken or check_figures(instance, result.schedule, vars(result))

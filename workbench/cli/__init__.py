@@ -1,0 +1,60 @@
+"""The `tugbench` command. Commands import what they need when they run, so `--help` is instant."""
+
+import inspect
+from typing import Annotated
+
+import typer
+
+from workbench.cli import instances, solving, studies
+from workbench.cli.terminal import guarded
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+for command in (
+    studies.replicate,
+    solving.solve,
+    solving.check,
+    solving.methods,
+    instances.generate,
+    instances.convert,
+    instances.export,
+    studies.run,
+    studies.report,
+    studies.compare,
+):
+    # Click rewraps every paragraph that does not begin with \b.
+    app.command(help=str(inspect.getdoc(command)).replace("Example", "\b\nExample"))(
+        guarded(command)
+    )
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"tugbench {version('tugbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def tugbench(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A research workbench for tugboat assignment (Wang et al. 2014).
+
+    Exit codes: 0 done; 1 no schedule, a failed check or failed runs; 2 bad input; 130 Ctrl-C.
+
+    Example: tugbench solve paper:small/5x4-1111
+    """
+
+
+def main() -> None:
+    app(prog_name="tugbench")

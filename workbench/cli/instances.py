@@ -1,0 +1,103 @@
+"""The commands that write an instance or its model: `generate`, `convert` and `export`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+from typer import Option
+
+from models.problem.errors import InputError
+from workbench.cli.reading import Fleet, Objective, RulesFile, takes_instance
+
+if TYPE_CHECKING:
+    from models.problem.instance import Instance
+
+Out = Annotated[Path | None, Option(metavar="FILE", help="Where to write; stdout by default.")]
+
+
+def generate(
+    ships: Annotated[int, Option(metavar="N", help="How many ships.")] = 10,
+    fleet: Annotated[str, Fleet] = "2600x2,3200x2,3400x2,4000x2",
+    mix: Annotated[
+        str | None, Option(metavar="W,W,...", help="A weight per ship class; equal by default.")
+    ] = None,
+    arrivals: Annotated[
+        str, Option(metavar="regular|poisson|together", help="The pattern.")
+    ] = "regular",
+    interval: Annotated[float, Option(metavar="MIN", help="The mean time between arrivals.")] = 5,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same instance.")] = 0,
+    rules: RulesFile = None,
+    name: Annotated[str, Option(metavar="TEXT", help="The instance's name.")] = "",
+    out: Out = None,
+) -> None:
+    """Draw a random instance.
+
+    Example:
+      tugbench generate --ships 30 --fleet 2600x3,4000x3 --seed 1 --out mine.json
+    """
+    from experiments import generator
+    from models.problem.rules import TABLE_1
+    from workbench.files.fleets import read_fleet
+    from workbench.files.options import Options
+    from workbench.files.output import check_target
+    from workbench.files.rules import read_rules
+
+    try:
+        weights = None if mix is None else [float(weight) for weight in mix.split(",")]
+    except ValueError:
+        raise InputError(f"--mix takes numbers, such as 1,1,2,0,1, not {mix!r}") from None
+    if out:
+        check_target(out, [fleet, rules])
+    instance = generator.generate(
+        ships,
+        read_fleet(fleet, Options()),
+        seed=seed,
+        mix=weights,
+        arrivals=cast(Any, arrivals),
+        interval=interval,
+        rules=TABLE_1 if rules is None else read_rules(rules, Options()),
+        name=name,
+    )
+    _emit(instance, out)
+
+
+@takes_instance
+def convert(instance: "Instance", out: Out = None) -> None:
+    """Save a call list, with its fleet and rules, as an instance file.
+
+    Example:
+      tugbench convert calls.xlsx --fleet tugs.csv --out march.json
+    """
+    _emit(instance, out)
+
+
+@takes_instance
+def export(
+    instance: "Instance",
+    out: Annotated[Path, Option(metavar="FILE", help="A name that ends in .lp or .mps.")],
+    objective: Objective = "makespan",
+    formulation: Annotated[
+        str, Option(metavar="strong|textbook", help="Which big-M model.")
+    ] = "strong",
+) -> None:
+    """Write the mixed-integer model, for any solver.
+
+    Example:
+      tugbench export paper:small/5x4-1111 --out model.lp
+    """
+    from models.problem.schedule import as_objective
+    from workbench.files.output import check_target, replacing
+    from workbench.solvers.milp import whole_model
+
+    check_target(out, suffixes=(".lp", ".mps"))
+    problem = whole_model(instance, as_objective(objective), formulation).problem
+    with replacing(out) as partial:
+        (problem.writeLP if out.suffix.lower() == ".lp" else problem.writeMPS)(str(partial))
+
+
+def _emit(instance: "Instance", out: Path | None) -> None:
+    from workbench.files.instances import instance_text, write_instance
+
+    if out:
+        write_instance(instance, out)
+    else:
+        print(instance_text(instance), end="")

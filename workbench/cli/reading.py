@@ -1,0 +1,103 @@
+"""The FILE argument and the flags for reading it, declared once for all commands that take one."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from workbench.cli.terminal import pairs
+
+if TYPE_CHECKING:
+    from models.problem.instance import Instance
+
+Fleet = Option(metavar="LIST|FILE", help="Tugs, as 2600,3200 or 2600x2,1900kWx3, or a file.")
+RulesFile = Annotated[
+    str | None, Option(metavar="FILE", help="A table to replace the paper's Table 1.")
+]
+SheetName = Annotated[
+    str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")
+]
+Decimal = Annotated[
+    str | None, Option(metavar="point|comma", help="The decimal mark, where 1,250 is unclear.")
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")
+]
+Objective = Annotated[str, Option(metavar="makespan|waiting", help="What to minimise.")]
+
+
+def _read(
+    file: Annotated[
+        str,
+        Argument(
+            metavar="FILE", help="An instance (JSON), a call list (CSV, TSV, xlsx), or SUITE/NAME."
+        ),
+    ],
+    fleet: Annotated[str | None, Fleet] = None,
+    rules: RulesFile = None,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ROLE=NAME",
+            help="The column for name, length, arrival, date, time, tug, power or count.",
+        ),
+    ] = None,
+    sheet: SheetName = None,
+    since: Annotated[
+        str | None, Option("--from", metavar="TIME", help="The first arrival to take.")
+    ] = None,
+    until: Annotated[
+        str | None, Option("--to", metavar="TIME", help="The last arrival, or day, to take.")
+    ] = None,
+    length_unit: Annotated[str | None, Option(metavar="m|ft", help="The unit of lengths.")] = None,
+    arrival_unit: Annotated[
+        str | None,
+        Option(
+            metavar="UNIT",
+            help="For plain numbers: minutes, hours, days, seconds, hhmm, spreadsheet, unix.",
+        ),
+    ] = None,
+    day_first: Annotated[
+        bool | None, Option("--day-first/--month-first", help="How to read 1/5/2023.")
+    ] = None,
+    midnight: Annotated[
+        str | None,
+        Option(metavar="same-day|next-day", help="Where 00:10 after 23:50 lies, with no dates."),
+    ] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    skip_incomplete: Annotated[
+        bool, Option("--skip-incomplete", help="Drop rows with blank cells.")
+    ] = False,
+) -> "Instance":
+    options = dict(locals())
+    from workbench.files.instances import read_instance
+
+    columns = pairs(options.pop("column"), "--column", "length=LOA")
+    return read_instance(options.pop("file"), columns=columns, **options)
+
+
+def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
+    """Put FILE and its flags in the place of a command's first parameter, `instance`.
+
+    No file that the command writes (a Path option) may be one that it reads.
+    """
+    file, *flags = inspect.signature(_read).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        from workbench.files.output import check_target
+
+        reading = {each.name: arguments.pop(each.name) for each in (file, *flags)}
+        for target in (value for value in arguments.values() if isinstance(value, Path)):
+            check_target(target, [reading[name] for name in ("file", "fleet", "rules")])
+        command(_read(**reading), **arguments)
+
+    parameters = [file, *own, *flags]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run

@@ -1,0 +1,179 @@
+"""The commands `solve`, `check` and `methods`."""
+
+import contextlib
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from workbench.cli.reading import Objective, takes_instance
+from workbench.cli.terminal import FAILED, INTERRUPTED, pairs, print_table, tell
+
+if TYPE_CHECKING:
+    from models.problem.instance import Instance
+    from models.problem.result import Result
+
+
+@takes_instance
+def solve(
+    instance: "Instance",
+    method: Annotated[
+        str, Option(metavar="NAME", help="See `tugbench methods`; or FILE.py:FUNCTION.")
+    ] = "auto",
+    objective: Objective = "makespan",
+    seed: Annotated[
+        int, Option(metavar="N", help="The same seed and evaluations repeat a run.")
+    ] = 0,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds; for auto, 10 by default.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, Option(metavar="N", help="A budget for search methods.")
+    ] = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", help="For exact solvers: 2 for auto, else 1.")
+    ] = None,
+    param: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="A method's parameter.")
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+    gantt: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw a chart: .pdf, .svg or .png.")
+    ] = None,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row per ship.")] = None,
+    tugs_csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row per tug.")] = None,
+) -> None:
+    """Schedule one instance or call list. Ctrl-C prints the best schedule so far.
+
+    Examples:
+      tugbench solve paper:small/5x4-1111 --method idpso --seed 1
+      tugbench solve calls.csv --fleet 2600x2,4000x3 --objective waiting
+    """
+    from models.problem.method import Interrupted
+    from workbench import api
+    from workbench.files.output import check_target
+
+    if gantt:
+        check_target(gantt, suffixes=(".pdf", ".svg", ".png"))
+    params = {key: _typed(text) for key, text in pairs(param, "--param", "repair=trim").items()}
+    limits: dict[str, Any] = {
+        "time_limit": time_limit,
+        "evaluations": evaluations,
+        "threads": threads,
+    }
+    try:
+        result = api.solve(
+            instance, method, objective=objective, seed=seed, params=params, **limits
+        )
+        code = 0 if result.schedule else FAILED
+    except Interrupted as stop:
+        result, code = stop.result, INTERRUPTED
+        tell("interrupted: this is the best so far")
+    try:
+        if result.schedule:
+            _write_files(instance, result, gantt, csv, tugs_csv)
+    finally:
+        if as_json:
+            print(json.dumps(result.to_dict()))
+        else:
+            _print_result(instance, result)
+    if code:
+        raise typer.Exit(code)
+
+
+@takes_instance
+def check(
+    instance: "Instance",
+    result: Annotated[str, Argument(metavar="RESULT.json", help="As `solve --json` prints it.")],
+) -> None:
+    """Check a result against its instance, and name each broken rule.
+
+    Example:
+      tugbench check instance.json result.json
+    """
+    from models.problem.result import Result
+    from models.problem.schedule import makespan, total_waiting
+    from workbench import api
+    from workbench.files.documents import located, read_json
+
+    content = read_json(Path(result))
+    with located(result):
+        stated = Result.from_dict(content)
+    if violations := api.check(instance, stated):
+        print(*violations, sep="\n")
+        raise typer.Exit(FAILED)
+    span, waited = makespan(instance, stated.schedule), total_waiting(instance, stated.schedule)
+    print(f"The schedule is feasible: makespan {span} min, total waiting {waited} min.")
+
+
+def methods() -> None:
+    """List the built-in methods, with their parameters.
+
+    Example:
+      tugbench methods
+    """
+    from workbench.methods import METHODS
+    from workbench.parameters import describe_parameters
+
+    for name, entry in METHODS.items():
+        print(f"{name:<14}{entry.summary}")
+        for line in describe_parameters(entry.parameters()):
+            print(f"{'':<16}{line}")
+
+
+def _typed(text: str) -> Any:
+    with contextlib.suppress(ValueError):
+        return json.loads(text)
+    return text
+
+
+def _print_result(instance: "Instance", result: "Result") -> None:
+    from workbench.files.schedules import ship_table, tug_table
+
+    if result.schedule:
+        print_table(ship_table(instance, result.schedule), left=(0, 6))
+        print()
+        print_table(tug_table(instance, result.schedule))
+        print(f"\nMakespan {result.makespan} min, total waiting {result.total_waiting} min.")
+    effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
+    print(f"{result.method}: {_standing(result)} ({result.seconds:.2f} s{effort}).")
+
+
+def _standing(result: "Result") -> str:
+    value, bound = result.value, result.lower_bound
+    scope = " under the hybrid rule" * (result.method == "rule-exact")
+    if value is None:
+        return "no schedule was found within the limit"
+    if result.status == "optimal":
+        return f"{result.objective} {value} is optimal{scope}"
+    if bound is None:
+        return f"{result.objective} {value} is feasible, with no bound known"
+    share = f", {100 * (value - bound) / bound:.2f}%" if bound else ""
+    return f"{result.objective} {value} is feasible; lower bound{scope} {bound}, gap to the bound {value - bound} min{share}"
+
+
+def _write_files(
+    instance: "Instance",
+    result: "Result",
+    gantt: Path | None,
+    ships: Path | None,
+    tugs: Path | None,
+) -> None:
+    from workbench.files.output import replacing, write_text
+    from workbench.files.schedules import csv_text, ship_table, tug_table
+
+    for path, table in ((ships, ship_table), (tugs, tug_table)):
+        if path:
+            text = csv_text(table(instance, result.schedule))
+            write_text(
+                path, text, "utf-8" if text.isascii() else "utf-8-sig"
+            )  # Excel needs the mark
+    if gantt:
+        from experiments.report.figures import style
+        from experiments.report.figures.gantt import gantt_size, plot_gantt
+
+        figure = style.drawn(lambda ax: plot_gantt(instance, result, ax), gantt_size(instance))
+        with replacing(gantt) as partial:
+            style.save(figure, [partial])

@@ -1,0 +1,210 @@
+"""The commands `replicate`, `run`, `report` and `compare`."""
+
+import contextlib
+import json
+import sys
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from models.problem.errors import InputError
+from workbench.cli.reading import Decimal, Encoding, SheetName
+from workbench.cli.terminal import FAILED, print_table, tell
+
+if TYPE_CHECKING:
+    from experiments.report.report import Report
+    from experiments.study import Study
+
+Jobs = Annotated[int | None, Option(metavar="N", help="Local processes; all cores by default.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+]
+_PRINTED_TABLES = ("gaps", "ranks", "friedman", "wilcoxon")
+
+
+def replicate(
+    full: Annotated[bool, Option("--full", help="Table 7 as well as Table 6.")] = False,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="By default results/replication, or results/replication-full."),
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Redo the paper's study against proven optima, and judge its claims.
+
+    Example:
+      tugbench replicate --out table6
+    """
+    name = "replication-full" if full else "replication"
+    run(f"bundled:{name}", out or Path("results", name), jobs, scheduler)
+
+
+def run(
+    study: Annotated[str, Argument(metavar="STUDY.toml", help="A study file, or bundled:NAME.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="The study's folder.")] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Check the file and list the work.")] = False,
+    no_report: Annotated[
+        bool, Option("--no-report", help="Write only the store and runs.csv.")
+    ] = False,
+) -> None:
+    """Run a study. Running it again does only what is missing or failed.
+
+    Examples:
+      tugbench run study.toml --out results/mine
+      tugbench run bundled:equal-budgets --dry-run
+    """
+    from experiments.running.cluster import connected
+    from workbench.studies.run import run_and_report
+    from workbench.studies.study_file import read_study
+
+    design = read_study(study)
+    if dry_run:
+        _print_work(design, out)
+        return
+    if out is None:
+        raise InputError("give --out DIR, the folder for the study's results")
+    with connected(scheduler) if scheduler else contextlib.nullcontext() as client:
+        try:
+            with _progress_bar() as progress:
+                results, written = run_and_report(
+                    design, out, jobs, client, not no_report, progress
+                )
+        except KeyboardInterrupt:
+            tell(f"The finished runs are kept in {out}. The same command goes on from there.")
+            raise
+    if written:
+        _print_report(written)
+    tell(f"Written: {out / ('report.html' if written else 'runs.csv')}")
+    if len(results.failures):
+        raise typer.Exit(FAILED)
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote.")],
+) -> None:
+    """Rebuild a study's tables, figures and page, with no solving. It may be unfinished.
+
+    Example:
+      tugbench report results/mine
+    """
+    from experiments.report.study_report import write_study_report
+    from experiments.results import StudyResults
+
+    written = write_study_report(StudyResults(folder))
+    for caution in written.cautions:
+        tell(f"warning: {caution}")
+    _print_report(written)
+    tell(f"Written: {folder / 'report.html'}")
+
+
+def compare(
+    table: Annotated[
+        Path,
+        Argument(
+            metavar="TABLE.csv", help="A row per instance, a column per method; or a runs.csv."
+        ),
+    ],
+    maximize: Annotated[bool, Option("--maximize", help="Higher scores are better.")] = False,
+    alpha: Annotated[float, Option(metavar="LEVEL", help="The level of significance.")] = 0.05,
+    as_json: Annotated[bool, Option("--json", help="Print the tests as JSON.")] = False,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write tables, the diagram and a page.")
+    ] = None,
+    sheet: SheetName = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Test anyone's results table: Friedman, Wilcoxon-Holm, critical difference.
+
+    Example:
+      tugbench compare accuracy.csv --maximize --out comparison
+    """
+    from experiments.report.study_report import comparison_report, write_comparison_report
+    from experiments.statistics import across
+    from workbench.files.options import Options
+    from workbench.files.output import check_target
+    from workbench.files.scores import read_scores
+
+    options = Options(sheet=sheet, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
+    comparison = across.compare(read_scores(table, options), maximize=maximize, alpha=alpha)
+    if out:
+        if (out / "study.sqlite").exists():
+            raise InputError(
+                f"{out} holds a study, whose report this would replace: give another --out"
+            )
+        check_target(out / "report.html")
+        write_comparison_report(table.stem, comparison, out)
+    if not as_json:
+        _print_report(comparison_report(table.stem, comparison))
+        return
+    if missing := comparison.left_out + comparison.without_results:
+        tell(f"warning: left out, with scores missing: {', '.join(missing)}")
+    print(json.dumps(comparison.to_dict(), allow_nan=False))
+
+
+def _print_work(study: "Study", out: Path | None) -> None:
+    from experiments.running.runner import preview
+
+    left = Counter(task.entrant.label for task in preview(study, out))
+    rows = [
+        (
+            e.label,
+            str(e.runs * sum(len(i.ships) in e.ships for i in study.instances)),
+            str(left.pop(e.label, 0)),
+        )
+        for e in study.entrants
+    ]
+    names = textwrap.shorten(", ".join(instance.name for instance in study.instances), 400)
+    print(f"{study.name}: {study.objective} on {len(study.instances)} instance(s): {names}\n")
+    print_table([("Method", "Runs", "To do"), *rows])
+    print(
+        f"\n{sum(int(row[2]) for row in rows)} run(s) to do, and {left.total()} for the references."
+    )
+
+
+def _print_report(written: "Report") -> None:
+    for claim, verdict, evidence in written.verdicts:
+        print(
+            f"{claim}: {verdict.upper()}\n{textwrap.fill(evidence, 96, initial_indent='  ', subsequent_indent='  ')}\n"
+        )
+    for table in written.tables:
+        if table.name in _PRINTED_TABLES:
+            print(textwrap.fill(table.caption, 96))
+            print_table([table.header, *table.rows], left=range(table.text_columns))
+            print()
+    for finding in written.findings:
+        print(textwrap.fill(finding, 96, subsequent_indent="  "))
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal; in a log, a line for each tenth."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    bar = Progress(
+        *columns,
+        console=Console(stderr=True),
+        disable=not sys.stderr.isatty(),
+        redirect_stdout=False,
+    )
+
+    def show(done: int, total: int) -> None:
+        if not bar.disable:
+            bar.update(
+                bar.task_ids[0] if done else bar.add_task("Runs", total=total), completed=done
+            )
+        elif not done or 10 * done // total > 10 * (done - 1) // total:
+            tell(f"{done}/{total} runs")
+
+    with contextlib.nullcontext() if bar.disable else bar:
+        yield show

@@ -1,0 +1,82 @@
+"""A rules table from a file: a row per ship class, with its length limit and its needs."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from models.problem.errors import InputError
+from models.problem.rules import Rules, ShipClass
+from workbench.files.calls import FOOT
+from workbench.files.documents import located, read_json
+from workbench.files.fleets import read_powers
+from workbench.files.headers import Header
+from workbench.files.numbers import nearest, read_numbers, readings
+from workbench.files.options import Options, log
+from workbench.files.sheets import Row, read_sheets
+from workbench.files.tables import Table, find_table
+
+_OPEN_END = re.compile(r"(>|≥|over|above).*|.*\+|inf(inity)?|∞|any", re.I)
+_LIMIT = re.compile(r"(?:[\d.,]+ ?[-–] ?|up to )?(<=|≤|<)? ?(.+)", re.I)
+
+
+def read_rules(source: Any, options: Options) -> Rules:
+    if isinstance(source, Rules):
+        return source
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
+        data = read_json(Path(source), options.encoding)
+        with located(source):
+            return Rules.from_list(data.get("rules") if isinstance(data, Mapping) else data)
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "columns")):
+        return Rules.from_list(source)
+    needs = [["max_length", "below_length"], ["power"], ["tugs"], ["duration"]]
+    return _from_table(find_table(read_sheets(source, options), needs, options))
+
+
+def _from_table(table: Table) -> Rules:
+    upper, below = table.optional("max_length"), table.optional("below_length")
+    power, tugs, duration = (table.optional(role) for role in ("power", "tugs", "duration"))
+    if not (power and tugs and duration and (upper or below)):
+        raise InputError(
+            f"{table.sheet.name}, line {table.header_line}: rules need the columns "
+            "max_length, horsepower, tugs and duration"
+        )
+    rows = table.complete_rows([power, tugs, duration])
+    counts = read_numbers(table, [(row, tugs) for row in rows])
+    times = read_numbers(table, [(row, duration) for row in rows], ("minutes", "hours"))
+    classes = []
+    for row, horsepower, count, time in zip(
+        rows, read_powers(table, rows), counts, times, strict=True
+    ):
+        limits = _limit(table, row, upper, "max_length") | _limit(table, row, below, "below_length")
+        minutes = nearest(time.value * (60 if (time.unit or duration.unit) == "hours" else 1))
+        with located(f"{table.sheet.name}, line {row.line}"):
+            classes.append(ShipClass(horsepower, count.value, minutes, **limits))  # type: ignore[arg-type]
+    used = ", ".join(repr(h.text) for h in (upper, below, power, tugs, duration) if h)
+    log.info("%s: %s ship classes from %s", table.sheet.name, len(classes), used)
+    classes.sort(
+        key=lambda row: (row.max_length or row.below_length or float("inf"), not row.below_length)
+    )
+    with located(table.sheet.name):
+        return Rules(tuple(classes))
+
+
+def _limit(table: Table, row: Row, header: Header | None, key: str) -> dict[str, float]:
+    if (
+        header is None
+        or row.is_blank(header.column)
+        or _OPEN_END.fullmatch(row.text(header.column))
+    ):
+        return {}
+    found = _LIMIT.fullmatch(row.text(header.column))
+    values = (
+        {each for each in readings(found[2]).values() if each.value < 10_000} if found else set()
+    )
+    if not found or len(values) != 1:
+        raise InputError(
+            f"{table.place(row, header)}: write a limit like 200 or <300, or none for the last row"
+        )
+    limit = values.pop()
+    metres = round(limit.value * FOOT, 2) if (limit.unit or header.unit) == "ft" else limit.value
+    return {"below_length" if found[1] == "<" else key: metres}

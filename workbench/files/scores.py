@@ -1,0 +1,146 @@
+"""A table of scores to compare: a row per instance and a column per method, or a `runs.csv`."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.report.escaping import from_spreadsheet
+from experiments.statistics.gaps import mean_gaps
+from models.problem.errors import InputError
+from workbench.files.headers import Header, folded
+from workbench.files.numbers import read_numbers, readings
+from workbench.files.options import Options, log
+from workbench.files.sheets import Row, Sheet, read_sheets
+from workbench.files.tables import Table, table_under
+
+_LABELS = {
+    "",
+    "instance",
+    "instances",
+    "dataset",
+    "data set",
+    "problem",
+    "name",
+    "id",
+    "case",
+    "no",
+    "#",
+}
+_SUMMARIES = {
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "mean rank",
+    "average rank",
+    "avg rank",
+    "avg. rank",
+}
+
+
+def read_scores(path: Path, options: Options) -> pd.DataFrame:
+    tops = [(sheet, top) for sheet in read_sheets(path, options) if (top := _header_row(sheet))]
+    if len(tops) > 1:
+        raise InputError(
+            f"{' and '.join(s.name for s, _ in tops)} each hold a table: choose one with --sheet"
+        )
+    if not tops:
+        raise InputError(
+            f"{path} holds no table with a header, a row per instance and a column per method"
+        )
+    table = table_under(*tops[0], options)
+    while table.rows and any(
+        folded(table.rows[-1].text(h.column)) in _SUMMARIES for h in table.headers
+    ):
+        log.info(
+            "%s: line %d is a summary, and is left out", table.sheet.name, table.rows.pop().line
+        )
+    named = {folded(header.text): header for header in table.headers}
+    return (
+        _from_runs(table, named)
+        if {"instance", "method", "value"} <= named.keys()
+        else _from_wide(table)
+    )
+
+
+def _header_row(sheet: Sheet) -> Row | None:
+    """The last row, with a name over most columns, before the rows of numbers begin."""
+
+    def filled(row: Row) -> int:
+        return sum(bool(row.text(column)) for column in range(len(row.cells)))
+
+    def numbers(row: Row) -> int:
+        found = (readings(row.cell(column)).values() for column in range(len(row.cells)))
+        return sum(any(each.unit in (None, "%") for each in cell) for cell in found)
+
+    rows = sheet.rows[:60]
+    width = max(map(filled, rows), default=0)
+    wide = [row for row in rows if filled(row) >= max(2, width - 1) or width == 1]
+    first = next((place for place, row in enumerate(wide) if place and numbers(row)), None)
+    if first is None:
+        return None
+    above = wide[:first]
+    return max(
+        reversed(above), key=lambda row: len({row.text(c) for c in range(len(row.cells))} - {""})
+    )
+
+
+def _from_wide(table: Table) -> pd.DataFrame:
+    def has_numbers(header: Header) -> bool:
+        return any(readings(row.cell(header.column)) for row in table.rows)
+
+    def is_empty(header: Header) -> bool:
+        return all(row.is_blank(header.column) for row in table.rows)
+
+    used = [header for header in table.headers if header.text or not is_empty(header)]
+    text = [h for h in used if folded(h.text) in _LABELS or not (has_numbers(h) or is_empty(h))]
+    if (
+        not text
+    ):  # the interface gives the first column to the instances, even where they are numbers
+        text = used[:1]
+    methods = [header for header in used if header not in text]
+    names = [from_spreadsheet(header.text) for header in methods]
+    if not names or len(set(names)) < len(names):
+        raise InputError(
+            f"{table.sheet.name}, line {table.header_line}: each method needs a column with a name of its own"
+        )
+    labels = [
+        " ".join(from_spreadsheet(row.text(h.column)) for h in text).strip() for row in table.rows
+    ]
+    _refuse_repeats(table, labels)
+    log.info("%s: instances from %r; methods %s", table.sheet.name, text[0].text, ", ".join(names))
+    return pd.DataFrame(_numbers(table, methods), labels, names)
+
+
+def _refuse_repeats(table: Table, labels: list[str]) -> None:
+    seen: dict[str, int] = {}
+    for row, label in zip(table.rows, labels, strict=True):
+        if label and seen.setdefault(label, row.line) != row.line:
+            raise InputError(
+                f"{table.sheet.name}, line {row.line}: the instance {label!r} is also on line {seen[label]}. "
+                "Runs are not instances: give one row each, or the columns instance, method and value"
+            )
+
+
+def _from_runs(table: Table, named: dict[str, Header]) -> pd.DataFrame:
+    figures = [name for name in ("value", "reference") if name in named]
+    runs = pd.DataFrame(_numbers(table, [named[name] for name in figures]), columns=figures)
+    table.complete_rows([named["instance"], named["method"]])
+    for name in ("instance", "method"):
+        runs[name] = [from_spreadsheet(row.text(named[name].column)) for row in table.rows]
+    log.info("%s: runs are averaged per instance and method", table.sheet.name)
+    return mean_gaps(
+        runs.assign(reference=runs["reference"].fillna(0) if "reference" in runs else 0)
+    )
+
+
+def _numbers(table: Table, headers: list[Header]) -> list[list[float]]:
+    cells = [
+        (row, header) for row in table.rows for header in headers if not row.is_blank(header.column)
+    ]
+    found = iter(read_numbers(table, cells, ("%",)))
+    return [
+        [math.nan if row.is_blank(h.column) else next(found).value for h in headers]
+        for row in table.rows
+    ]

@@ -1,0 +1,158 @@
+"""Rows of cells from CSV, a workbook or a DataFrame, each with the line that it came from."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from models.problem.errors import InputError, unknown
+from workbench.files.options import Options
+from workbench.files.text import MAX_BYTES, decode, read_bytes, tidy
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BLANKS = {
+    "",
+    "-",
+    "--",
+    "–",
+    "n/a",
+    "na",
+    "n.a.",
+    "nan",
+    "nat",
+    "null",
+    "none",
+    "#n/a",
+    "tba",
+    "tbc",
+    "?",
+}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[Any]
+
+    def cell(self, column: int) -> Any:
+        """A tidy text, or the number or time that a workbook holds."""
+        value = self.cells[column] if column < len(self.cells) else ""
+        return tidy(value) if isinstance(value, str) else value
+
+    def text(self, column: int) -> str:
+        value = self.cell(column)
+        return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+    def is_blank(self, column: int) -> bool:
+        return self.text(column).lower() in _BLANKS
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty. `delimiter` is that of a text file."""
+
+    name: str
+    rows: list[Row]
+    delimiter: str = ""
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_WORKBOOK_MARKS)
+
+
+def read_sheets(source: Any, options: Options) -> list[Sheet]:
+    if hasattr(source, "columns"):
+        return [_from_frame(source)]
+    path = Path(source)
+    data = read_bytes(path)
+    if is_workbook(data):
+        return workbook_sheets(data, path, options)
+    return [text_sheet(decode(data, str(path), options.encoding), str(path))]
+
+
+def text_sheet(text: str, name: str) -> Sheet:
+    text = re.sub(r"(?m)^```.*$", "", text)  # the fence round a table copied from a page
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    delimiter = declared[1] if declared else max("\t;,|", key=lambda each: _regularity(text, each))
+    text = text[declared.end() - 1 :] if declared else text
+    rows, line, reader = [], 1, _reader(text, delimiter)
+    for cells in reader:
+        # An unclosed quote would swallow the rows after it.
+        if reader.line_num > line and any(
+            _holds_rows(cell, delimiter, len(cells)) for cell in cells
+        ):
+            raise InputError(
+                f'{name}, line {line}: a quote (") opens here and is not closed in its row'
+            )
+        if any(cell.strip() for cell in cells):
+            rows.append(Row(line, cells))
+        line = reader.line_num + 1
+    return Sheet(name, rows, delimiter)
+
+
+def workbook_sheets(data: bytes, path: Path, options: Options) -> list[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        if data.startswith(b"PK"):
+            unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            if unpacked > 20 * MAX_BYTES:
+                raise InputError(f"{path} unpacks to over 1 GB: save the columns you need as CSV")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = [
+            each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible
+        ]
+        if options.sheet is not None:
+            names = [_sheet_named(str(options.sheet), book.sheet_names, path)]
+        sheets = []
+        for name in names:
+            table = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            rows = [
+                Row(n, list(cells))
+                for n, cells in enumerate(table, 1)
+                if any(str(c).strip() for c in cells)
+            ]
+            sheets.append(Sheet(f"{path} (sheet {name!r})", rows))
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path} cannot be opened as a workbook: {error}") from None
+    return sheets
+
+
+def _sheet_named(wanted: str, names: list[str], path: Path) -> str:
+    for name in names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"{path}: {unknown('sheet', wanted, names)}")
+
+
+def _from_frame(frame: Any) -> Sheet:
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows = [Row(line, row) for line, row in enumerate(cells, start=2) if any(c != "" for c in row)]
+    return Sheet("the DataFrame", [Row(1, [str(name) for name in frame.columns]), *rows])
+
+
+def _reader(text: str, delimiter: str) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _regularity(text: str, delimiter: str) -> tuple[int, int]:
+    """How many of the first rows split into the commonest number of cells, and that number."""
+    widths = Counter(len(cells) for cells in islice(_reader(text[:100_000], delimiter), 200))
+    return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
+
+
+def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
+    """Whether a later line of a quoted cell looks like a row of data rather than like prose."""
+    field = re.compile(re.escape(delimiter) + r"\s?\d")
+    return any(
+        line.count(delimiter) >= width - 1 and field.search(line) for line in cell.split("\n")[1:]
+    )

@@ -1,0 +1,183 @@
+"""Finding the table in a sheet: its header, its rows of data, and the column for each role."""
+
+import difflib
+import re
+import warnings
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from models.problem.errors import InputError
+from workbench.files.headers import UNITS, Header, folded, read_header
+from workbench.files.options import Options, log
+from workbench.files.sheets import Row, Sheet
+
+_MOST_TITLE_ROWS = 50
+_TOTAL = re.compile(
+    r"(grand |sub)?(totals?|totale|totaal|sum|summe|gesamt|somme|итого|合计|合計)\s*:?", re.I
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    header_line: int
+    headers: list[Header]
+    rows: list[Row]
+    options: Options
+
+    def place(self, row: Row, header: Header) -> str:
+        return f"{self.sheet.name}, line {row.line}, column {header.text!r}"
+
+    def candidates(self, role: str) -> list[Header]:
+        """The columns that a role could mean. Copies of one column count once."""
+        wanted = self.options.columns.get(role)
+        found = _matching(self.headers, role, wanted)
+        if wanted is not None and not found:
+            raise self._lacking(f"no column {wanted!r} (given for {role})", role, wanted)
+        contents = (
+            {tuple(row.text(h.column) for row in self.rows): h for h in found[::-1]}
+            if found[1:]
+            else {}
+        )
+        return list(contents.values())[::-1] or found
+
+    def optional(self, role: str) -> Header | None:
+        found = self.candidates(role)
+        if len(found) > 1:
+            raise self.ambiguous(role, found)
+        return found[0] if found else None
+
+    def required(self, role: str) -> Header:
+        if (header := self.optional(role)) is None:
+            raise self.missing(role)
+        return header
+
+    def missing(self, role: str) -> InputError:
+        return self._lacking(f"no column for {role}", role, role)
+
+    def ambiguous(self, role: str, found: Sequence[Header]) -> InputError:
+        twins = len({folded(header.text) for header in found}) < len(found)
+        names = [f"{h.text!r} (#{h.column + 1})" if twins else repr(h.text) for h in found]
+        choice = f"#{found[0].column + 1}" if twins else found[0].text
+        return InputError(
+            f"{self.sheet.name}, line {self.header_line}: is {role} the column {' or '.join(names)}? "
+            f"Choose one, as in {_flag(role, choice)}"
+        )
+
+    def complete_rows(
+        self, headers: Collection[Header], rows: list[Row] | None = None
+    ) -> list[Row]:
+        """The rows with a value in each of these columns. Others are refused, or dropped on request."""
+        kept, dropped = [], []
+        for row in self.rows if rows is None else rows:
+            blank = next((header for header in headers if row.is_blank(header.column)), None)
+            if blank is None:
+                kept.append(row)
+            elif self.options.skip_incomplete:
+                dropped.append(row.line)
+            else:
+                raise InputError(
+                    f"{self.place(row, blank)}: the cell is blank or holds no value. "
+                    "Fill it in, or drop such rows with --skip-incomplete"
+                )
+        if dropped:
+            warnings.warn(
+                f"{self.sheet.name}: dropped {lines_text(dropped)}, with blank cells", stacklevel=1
+            )
+        if not kept:
+            raise InputError(
+                f"{self.sheet.name} has no complete rows under its header (line {self.header_line})"
+            )
+        return kept
+
+    def _lacking(self, problem: str, role: str, like: str) -> InputError:
+        names = {folded(header.text): header.text for header in self.headers if header.text}
+        near = difflib.get_close_matches(folded(like), names, n=1)
+        return InputError(
+            f"{self.sheet.name}, line {self.header_line}: {problem} among {', '.join(names.values())[:400]}. "
+            f"Name it, as in {_flag(role, names[near[0]] if near else 'NAME')}"
+        )
+
+
+def lines_text(lines: Sequence[int]) -> str:
+    more = f" and {len(lines) - 10} more" if len(lines) > 10 else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:10]))}{more}"
+
+
+def find_table(sheets: list[Sheet], needs: Sequence[Sequence[str]], options: Options) -> Table:
+    """The table whose header best meets `needs`: for each, any one of some roles."""
+
+    def met(row: Row) -> tuple[int, int]:
+        headers = _headers(row)
+        found = [
+            any(_matching(headers, r, options.columns.get(r)) for r in roles) for roles in needs
+        ]
+        return sum(found), sum(bool(re.search(r"[^\W\d]", h.text)) for h in headers) * (
+            not all(found)
+        )
+
+    tops = [(max(sheet.rows[:_MOST_TITLE_ROWS], key=met), sheet) for sheet in sheets if sheet.rows]
+    if not tops:
+        raise InputError(f"{sheets[0].name if sheets else 'the workbook'} has no rows")
+    whole = [sheet.name for row, sheet in tops if met(row)[0] == len(needs)]
+    if len(whole) > 1:
+        raise InputError(f"{' and '.join(whole)} each hold such a table: choose one with --sheet")
+    header, sheet = max(tops, key=lambda top: met(top[0]))
+    return table_under(sheet, header, options, check_widths=bool(whole))
+
+
+def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool = True) -> Table:
+    rows = [row for row in sheet.rows if row.line > header.line and row.cells != header.cells]
+    headers = _headers(header)
+    if rows and _is_units_row(rows[0]):
+        units = rows.pop(0)
+        headers = [_with_unit(each, units.text(each.column)) for each in headers]
+    if rows and any(
+        _TOTAL.fullmatch(rows[-1].text(column)) for column in range(len(rows[-1].cells))
+    ):
+        log.info("%s: line %d is a total, and is left out", sheet.name, rows.pop().line)
+    named = max((each.column + 1 for each in headers if each.text), default=0)
+    for row in rows if sheet.delimiter and check_widths else ():
+        if len(row.cells) > len(header.cells) and any(cell.strip() for cell in row.cells[named:]):
+            raise InputError(
+                f"{sheet.name}, line {row.line}: {len(row.cells)} cells under a header of "
+                f"{len(header.cells)}. Put quotes round any value that holds {sheet.delimiter!r}, "
+                "such as a number with a decimal comma"
+            )
+    return Table(sheet, header.line, headers, rows, options)
+
+
+def _headers(row: Row) -> list[Header]:
+    return [read_header(column, row.text(column)[:200]) for column in range(len(row.cells))]
+
+
+def _matching(headers: list[Header], role: str, wanted: str | None) -> list[Header]:
+    if wanted is not None:
+        named = [h for h in headers if folded(h.text) == folded(" ".join(wanted.split()))]
+        return named or [h for h in headers if wanted == f"#{h.column + 1}"]
+    best = min((h.roles[role] for h in headers if role in h.roles), default=0)
+    return [h for h in headers if h.roles.get(role) == best]
+
+
+def _is_units_row(row: Row) -> bool:
+    texts = [row.text(column) for column in range(len(row.cells))]
+    if any(re.search(r"\d", text) for text in texts):
+        return False
+    marked = [text for text in texts if text]
+    return any(folded(text.strip("()[]")) in UNITS for text in marked) or all(
+        text[0] in "([" or len(text) <= 2 for text in marked
+    )
+
+
+def _with_unit(header: Header, text: str) -> Header:
+    is_unit = folded(text.strip("()[]")) in UNITS
+    unit = read_header(header.column, f"{header.text} {text}").unit if is_unit else header.unit
+    return Header(header.column, header.text, header.words, unit, header.roles)
+
+
+def _flag(role: str, column: str) -> str:
+    return (
+        f'--column "{role}={column}"'
+        if re.search(r"[^\w.-]", column)
+        else f"--column {role}={column}"
+    )

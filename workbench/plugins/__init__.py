@@ -1,0 +1,1 @@
+"""Users' own algorithms, as methods that can travel to another process or machine."""

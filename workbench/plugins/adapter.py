@@ -1,0 +1,173 @@
+"""A user's `solve(instance, rng, evaluate, **params)` as a method."""
+
+import contextlib
+import copy
+import dataclasses
+import inspect
+import json
+import random
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
+from models.problem.budget import Budget
+from models.problem.checker import check_schedule
+from models.problem.errors import InputError, MethodError, whole
+from models.problem.hybrid_rule import decode, teams_of_matrix
+from models.problem.instance import Instance
+from models.problem.method import Method, Outcome
+from models.problem.result import Result
+from models.problem.schedule import Job, Objective, Schedule, objective_value, schedule_from_list
+from workbench.methods import TINY
+from workbench.plugins.pickled import PickledFunction
+from workbench.plugins.source import SourceFunction
+
+DEFAULT_EVALUATIONS = 100_000
+
+
+class Code(Protocol):
+    @property
+    def fingerprint(self) -> str: ...
+
+    def function(self) -> contextlib.AbstractContextManager[Callable[..., Any]]: ...
+
+
+@dataclasses.dataclass(frozen=True)
+class Direct:
+    """A callable that stays in this process."""
+
+    callable: Callable[..., Any]
+    fingerprint: str = ""
+
+    @contextlib.contextmanager
+    def function(self) -> Iterator[Callable[..., Any]]:
+        yield self.callable
+
+
+@dataclasses.dataclass(frozen=True)
+class Plugin:
+    code: Code
+
+    def warm_up(self) -> None:
+        evaluator = Evaluator(TINY, "makespan", Budget(), 0)
+        evaluator(evaluator.repair(np.zeros(evaluator.shape)))
+        with self.code.function():
+            pass
+
+    def __call__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        budget: Budget,
+        seed: int,
+        params: Mapping[str, Any],
+    ) -> Outcome:
+        if not (budget.evaluations or budget.time_limit):
+            budget = Budget(evaluations=DEFAULT_EVALUATIONS)
+        own, repairs, shared = np.random.SeedSequence(seed).spawn(3)
+        evaluator = Evaluator(instance, objective, budget, int(repairs.generate_state(1)[0]))
+        returned, interrupted = None, False
+        with self.code.function() as function, _seeded_globals(int(shared.generate_state(1)[0])):
+            try:
+                returned = function(
+                    instance, np.random.default_rng(own), evaluator, **copy.deepcopy(params)
+                )
+            except BudgetSpent:
+                pass
+            except KeyboardInterrupt:
+                interrupted = True
+        best = dataclasses.replace(best_scored(evaluator), interrupted=interrupted)
+        if returned is None:
+            if best.schedule is None and not interrupted:
+                raise MethodError("the plug-in returned nothing, and scored no feasible matrix")
+            return best
+        schedule = _as_schedule(instance, returned)
+        if best.trace and not check_schedule(instance, schedule):
+            if objective_value(instance, schedule, objective) > best.trace[-1].value:
+                return best
+        return dataclasses.replace(best, schedule=schedule)
+
+
+def plugin_method(
+    source: Any, objective: Objective, params: Mapping[str, Any], folder: Path, travels: bool
+) -> Method:
+    """`source` is a callable or "file.py:function". It is loaded once now, to find faults early."""
+    code: Code
+    if callable(source):
+        name = getattr(source, "__name__", type(source).__name__)
+        code = PickledFunction.of(source) if travels else Direct(source)
+    else:
+        file, _, function = (
+            source.rpartition(":") if re.search(r":\w*$", source) else (source, "", "")
+        )
+        name = f"{Path(file).name}:{function or 'solve'}"
+        code = SourceFunction.read(folder / file, function or "solve")
+    _check_call(name, code, params)
+    try:
+        settings = (
+            json.loads(json.dumps({**params, "code hash": code.fingerprint[:16]}))
+            if travels
+            else {}
+        )
+    except TypeError as error:
+        raise InputError(
+            f"{name}: parameters are stored, so they must be plain values: {error}"
+        ) from None
+    plugin = Plugin(code)
+    return Method(name, plugin, objective, dict(params), settings, warm_up=plugin.warm_up)
+
+
+def _check_call(name: str, code: Code, params: Mapping[str, Any]) -> None:
+    try:
+        with code.function() as function:
+            signature = inspect.signature(function)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"{name} fails as it is imported: {type(error).__name__}: {error}"
+        ) from None
+    try:
+        signature.bind("instance", "rng", "evaluate", **params)
+    except TypeError as error:
+        raise InputError(
+            f"{name}{signature} is called as (instance, rng, evaluate, **params), which fails: {error}"
+        ) from None
+
+
+@contextlib.contextmanager
+def _seeded_globals(seed: int) -> Iterator[None]:
+    """Code that draws from the global generators repeats too, and leaves them as they were."""
+    states = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
+
+
+def _as_schedule(instance: Instance, returned: Any) -> Schedule:
+    try:
+        if isinstance(returned, Result):
+            return returned.schedule
+        rows = list(returned)
+        if not all(isinstance(row, Job | Mapping) for row in rows):
+            if not np.isin(rows, (0, 1)).all():
+                raise InputError("a matrix must hold only 0 and 1")
+            return decode(instance, teams_of_matrix(instance, rows))
+        jobs = schedule_from_list(
+            [dataclasses.asdict(r) if isinstance(r, Job) else r for r in rows]
+        )
+        for job in jobs:
+            whole(job.start, f"the start of {job.ship!r}")
+        return jobs
+    except (ValueError, TypeError) as error:
+        raise MethodError(
+            f"the plug-in must return a matrix, a list of jobs or nothing: {error}"
+        ) from None

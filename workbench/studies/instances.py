@@ -1,0 +1,86 @@
+"""A study file's `instances`: suites, globs, and call lists with their options."""
+
+import dataclasses
+import glob
+import os
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from experiments.suites import SUITES, suite
+from models.problem.errors import InputError, fields, unknown
+from models.problem.instance import Instance
+from workbench.files.calls import distinct
+from workbench.files.documents import located
+from workbench.files.fleets import is_fleet_list
+from workbench.files.instances import OPTION_NAMES, read_instance
+
+_RENAMED = {"from": "since", "to": "until"}
+READING_KEYS = (
+    "fleet",
+    "rules",
+    *_RENAMED,
+    *(n for n in OPTION_NAMES if n not in _RENAMED.values()),
+)
+
+
+def study_instances(
+    entries: Any, defaults: Mapping[str, Any], folder: Path
+) -> tuple[Instance, ...]:
+    """Each content once, since a copy would count twice in every test; each with its own name."""
+    found: dict[str, tuple[Instance, str]] = {}
+    for position, entry in enumerate(
+        entries if isinstance(entries, list | tuple) else [entries], 1
+    ):
+        with located(f"instances, entry {position}"):
+            for instance, source in _entry(entry, defaults, folder):
+                _first, origin = found.setdefault(instance.fingerprint, (instance, source))
+                if origin != source:
+                    warnings.warn(
+                        f"{source} has the same content as {origin}, and is left out", stacklevel=1
+                    )
+    if not found:
+        raise InputError("instances is empty: name a suite such as paper:small, or some files")
+    uses = Counter(instance.name for instance, _ in found.values())
+    names = [
+        Path(source).stem
+        if uses[instance.name] > 1 and os.path.isfile(source)
+        else instance.name or "instance"
+        for instance, source in found.values()
+    ]
+    pairs = zip(found.values(), distinct(names), strict=True)
+    return tuple(dataclasses.replace(instance, name=name) for (instance, _), name in pairs)
+
+
+def _entry(entry: Any, defaults: Mapping[str, Any], folder: Path) -> Iterator[tuple[Instance, str]]:
+    if isinstance(entry, Instance):
+        yield entry, entry.name
+        return
+    given = {"path": entry} if isinstance(entry, str | os.PathLike) else entry
+    options = {**defaults, **fields(given, "the entry", ("path",), ("name", *READING_KEYS))}
+    pattern, name = str(options.pop("path")), options.pop("name", None)
+    for key in ("fleet", "rules"):
+        if isinstance(options.get(key), str) and not is_fleet_list(options[key]):
+            options[key] = folder / options[key]
+    for source in _sources(pattern, folder):
+        instance = read_instance(
+            source, **{_RENAMED.get(key, key): x for key, x in options.items()}
+        )
+        yield dataclasses.replace(instance, name=name or instance.name), source
+
+
+def _sources(pattern: str, folder: Path) -> list[str]:
+    if pattern in SUITES:
+        return [f"{pattern}/{instance.name}" for instance in suite(pattern)]
+    if (folder / pattern).is_file():
+        return [str(folder / pattern)]
+    matches = sorted(glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True))
+    if files := [str(folder / match) for match in matches if (folder / match).is_file()]:
+        return files
+    if pattern.partition("/")[0] in SUITES:
+        return [pattern]
+    if not set(pattern) & set("./\\*") and not matches:
+        raise unknown("suite", pattern, SUITES)
+    raise InputError(f"no file matches {pattern!r} in {folder.absolute()}")

@@ -1,0 +1,154 @@
+"""Reading a study file, and checking all of it before any work."""
+
+import itertools
+import os
+from collections.abc import Callable, Iterator, Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from experiments.study import Entrant, Study
+from models.problem.budget import Budget
+from models.problem.errors import InputError, check_format, fields, items, positive, unknown, whole
+from models.problem.instance import MAX_SHIPS, Instance
+from models.problem.method import MAX_SEED
+from models.problem.schedule import Objective, as_objective
+from workbench.files.documents import located, read_toml
+from workbench.methods import find_method
+from workbench.studies.instances import READING_KEYS, study_instances
+
+FORMAT = 1
+BUNDLED = "bundled:"
+DEFAULT_RUNS = 20
+_MOST_RUNS = 10_000_000
+_LIMITS = ("evaluations", "time_limit", "timeout")
+_STUDY_KEYS = (
+    "format",
+    "name",
+    "runs",
+    "seed",
+    "objective",
+    "reference",
+    "claims",
+    *_LIMITS,
+    *READING_KEYS,
+)
+_METHOD_KEYS = ("label", "runs", "params", "grid", *_LIMITS)
+_REFERENCE_KEYS = ("method", "params", "min_ships", "max_ships", *_LIMITS)
+
+
+def bundled_studies() -> dict[str, Path]:
+    folder = Path(str(files("experiments") / "data" / "studies"))
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def read_study(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    extra: Mapping[str, Callable[..., Any]] | None = None,
+) -> Study:
+    """`source` is a file, "bundled:NAME", or a file's content. `extra` adds callables by label."""
+    if isinstance(source, Mapping):
+        return _study(source, "study", Path(), extra or {})
+    path = Path(source)
+    if str(source).startswith(BUNDLED):
+        if (name := str(source).removeprefix(BUNDLED)) not in bundled_studies():
+            raise unknown("bundled study", name, bundled_studies())
+        path = bundled_studies()[name]
+    content = read_toml(path)
+    with located(source):
+        return _study(content, path.stem, path.parent, extra or {})
+
+
+def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[str, Any]) -> Study:
+    check_format(content, "study file", FORMAT)
+    top = fields(content, "the study", ("instances",), ("methods", *_STUDY_KEYS))
+    objective = as_objective(top.get("objective", "makespan"))
+    defaults = {key: top[key] for key in ("runs", *_LIMITS) if key in top}
+    entries = items(top.get("methods", []), "methods (write each as [[methods]])")
+    entries += [{"method": function, "label": label} for label, function in extra.items()]
+    if not entries:
+        raise InputError('the study has no methods: add [[methods]] with method = "idpso", say')
+    entrants: dict[str, Entrant] = {}
+    for position, entry in enumerate(entries, start=1):
+        with located(f"methods, entry {position}"):
+            given = fields(
+                {"method": entry} if isinstance(entry, str) else entry,
+                "the entry",
+                ("method",),
+                _METHOD_KEYS,
+            )
+            for entrant in _entrants({**defaults, **given}, objective, folder):
+                if entrants.setdefault(entrant.label, entrant) is not entrant:
+                    raise InputError(
+                        f"the label {entrant.label!r} is taken: give each method its own label"
+                    )
+    if not isinstance(top.get("claims", False), bool):
+        raise InputError(f"claims must be true or false, not {top['claims']!r}")
+    study = Study(
+        name=str(top.get("name", name)),
+        objective=objective,
+        seed=whole(top.get("seed", 0), "seed", 0, MAX_SEED),
+        instances=study_instances(
+            top["instances"], {k: top[k] for k in READING_KEYS if k in top}, folder
+        ),
+        entrants=tuple(entrants.values()),
+        references=tuple(_references(top.get("reference", {}), objective)),
+        claims=top.get("claims", False),
+    )
+    _check_sizes(study.instances, (*study.entrants, *study.references))
+    return study
+
+
+def _entrants(entry: Mapping[str, Any], objective: Objective, folder: Path) -> Iterator[Entrant]:
+    """One for each point of the entry's grid, which may vary parameters and limits."""
+    params = fields(entry.get("params", {}), "params", (), None)
+    grid = {
+        key: items(x, f"grid.{key}")
+        for key, x in fields(entry.get("grid", {}), "grid", (), None).items()
+    }
+    for key, values in grid.items():
+        if key in params or not values:
+            raise InputError(
+                f"grid.{key} needs some values, and {key} may not be in params as well"
+            )
+    for values in itertools.product(*grid.values()):
+        point = dict(zip(grid, values, strict=True))
+        varied = {key: value for key, value in point.items() if key not in _LIMITS}
+        method = find_method(entry["method"], objective, {**params, **varied}, folder, travels=True)
+        label = str(entry.get("label", method.name)).strip() or method.name
+        if point:
+            label += f" ({', '.join(f'{key}={value}' for key, value in point.items())})"
+        runs = whole(entry.get("runs", DEFAULT_RUNS), "runs", 1, _MOST_RUNS)
+        budget, timeout = _limits({**entry, **point})
+        yield Entrant(label, method, budget, runs, timeout)
+
+
+def _references(given: Any, objective: Objective) -> Iterator[Entrant]:
+    for entry in [] if given is False else given if isinstance(given, list) else [given]:
+        with located("reference"):
+            entry = fields(
+                {"method": entry} if isinstance(entry, str) else entry,
+                "the entry",
+                (),
+                _REFERENCE_KEYS,
+            )
+            params = fields(entry.get("params", {}), "params", (), None)
+            method = find_method(entry.get("method", "auto"), objective, params, None)
+            least = whole(entry.get("min_ships", 0), "min_ships")
+            most = whole(entry.get("max_ships", MAX_SHIPS), "max_ships", least)
+            budget, timeout = _limits(entry)
+            yield Entrant(
+                f"{method.name} (reference)", method, budget, 1, timeout, range(least, most + 1)
+            )
+
+
+def _limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
+    timeout = positive(entry["timeout"], "timeout") if "timeout" in entry else None
+    return Budget(entry.get("time_limit"), entry.get("evaluations")), timeout
+
+
+def _check_sizes(instances: tuple[Instance, ...], entrants: tuple[Entrant, ...]) -> None:
+    for entrant, instance in itertools.product(entrants, instances):
+        if entrant.method.check_size and len(instance.ships) in entrant.ships:
+            with located(f"{entrant.label} on {instance.name}"):
+                entrant.method.check_size(instance)
