@@ -13,7 +13,7 @@ _PACKAGES = ("tugbench", "numpy", "scipy", "numba", "pulp", "cbcbox", "highspy",
 
 
 def environment() -> str:
-    """Versions, platform and processor, as JSON. CBC's version comes with PuLP 3, or is cbcbox's."""
+    """Versions, platform and processor, as JSON. Under PuLP 4, CBC's version is cbcbox's."""
     versions = {}
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):

@@ -68,7 +68,7 @@ class StudyResults:
 
     @cached_property
     def references(self) -> pd.DataFrame:
-        """Per instance: the optimum or else the best bound, the best value, and the rule optimum."""
+        """Per instance: the optimum or else a bound, the best value, and the rule optimum."""
         runs = self._all_runs
         under_rule = runs["under_rule"].astype(bool)
         bounds = runs[~under_rule].groupby("instance")["lower_bound"].max()
@@ -111,7 +111,7 @@ class StudyResults:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """Best, mean, median and deviation; the mean gap and its 95% interval; hits of the optimum."""
+        """Best, mean, median and deviation; the mean gap with its interval; hits of the optimum."""
         from experiments.statistics.summary import summarise
 
         ruled = [label for label, settings in self.methods.items() if settings["under_rule"]]
@@ -132,7 +132,7 @@ class StudyResults:
         runs = runs if run is None else runs[runs["run"] == run]
         if runs.empty:
             raise unknown("finished run", (instance, method, run), self.methods)
-        row = runs.loc[runs["value"].idxmin()]
+        row = runs.iloc[runs["value"].argmin()]
         with store.reading(self.folder) as db:
             query = "SELECT schedule FROM runs WHERE instance=? AND method=? AND run=? AND seed=?"
             (schedule,) = db.execute(query, tuple(row["id"])).fetchone()

@@ -33,6 +33,7 @@ class Params(Stopping):
     crossover: float = 0.8
     mutation: float = 0.01
     mutate: Literal["cell", "ship"] = "cell"
+    selection: Literal["tournament", "roulette"] = "tournament"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,6 +47,7 @@ class Population(NamedTuple):
     crossover: float
     mutation: float
     per_cell: bool
+    roulette: bool
     generations: Array  # parents and children change places each generation
     values: Array
 
@@ -58,6 +60,7 @@ def solve(
         float(params.crossover),
         float(params.mutation),
         params.mutate == "cell",
+        params.selection == "roulette",
         np.stack([population_of(instance, size)] * 2),
         np.zeros((2, size), np.int64),
     )
@@ -77,7 +80,8 @@ def _advance(run: Run, population: Population, first: int, last: int) -> int:
             parents, values = population.generations[1 - side], population.values[1 - side]
             if slot == 0:
                 _keep_elite(run, parents, values)
-            mother, father = _tournament(values, run.rng), _tournament(values, run.rng)
+            mother = _select(run, values, population.roulette)
+            father = _select(run, values, population.roulette)
             cut = ships = len(run.problem.arrival)
             if random_share(run.rng) < population.crossover:
                 cut = 1 + random_below(run.rng, ships - 1)
@@ -106,9 +110,15 @@ def _keep_elite(run: Run, members: Array, values: Array) -> None:
 
 
 @inline_kernel
-def _tournament(values: Array, rng: Array) -> int:
-    one, other = random_below(rng, len(values)), random_below(rng, len(values))
-    return one if values[one] <= values[other] else other
+def _select(run: Run, values: Array, roulette: bool) -> int:
+    """A binary tournament, or a wheel with shares of 1 / (1 + value), spun by rejection."""
+    one = random_below(run.rng, len(values))
+    if not roulette:
+        other = random_below(run.rng, len(values))
+        return one if values[one] <= values[other] else other
+    while random_share(run.rng) * (1 + values[one]) > 1 + run.best_value[0]:
+        one = random_below(run.rng, len(values))
+    return one
 
 
 @inline_kernel

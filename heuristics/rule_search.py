@@ -1,4 +1,4 @@
-"""What the searches under the hybrid rule share: their readings, stopping rules and driving loop."""
+"""What the searches under the hybrid rule share: readings, stopping rules and a driving loop."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

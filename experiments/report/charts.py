@@ -116,7 +116,8 @@ def _instance_charts(
     instance, best = study.instances[name], study.result(name)
     yield Chart(
         f"gantt-{slug}",
-        f"The best schedule found for {name}: {study.objective} {best.value} min, by {best.method}. "
+        f"The best schedule found for {name}: {study.objective} {best.value} min, by "
+        f"{best.method}. "
         "Tugs show their horsepower, and their share of time at work.",
         partial(gantt.plot_gantt, instance, best),
         gantt.gantt_size(instance),

@@ -55,7 +55,7 @@ def for_latex(text: str) -> str:
 def _latex_letter(letter: str) -> str:
     if letter in _LATEX or letter.isascii():
         return _LATEX.get(letter, letter)
-    base, *marks = unicodedata.normalize("NFKD", letter)
+    base, *marks = list(unicodedata.normalize("NFKD", letter))
     if base.isascii() and not marks:
         return _latex_letter(base)
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:

@@ -45,7 +45,7 @@ class Report:
 
 
 def _remove_stale(folder: Path, written: set[str]) -> None:
-    """What an earlier report wrote and this one did not would show old results. Nothing else goes."""
+    """Files that only an earlier report wrote would show old results. Nothing else goes."""
     manifest = folder / _MANIFEST
     try:
         earlier = set(json.loads(manifest.read_text(encoding="utf-8")))

@@ -120,7 +120,8 @@ def _method(study: StudyResults, details: Details) -> list[str]:
             for label, s in study.methods.items()
         ),
         *(f"Reference{_sizes(*each['ships'])}: {_settings(each)}." for each in details.references),
-        "A gap is a run's value less the reference: the proven optimum, or else the best lower bound. "
+        "A gap is a run's value less the reference: the proven optimum, or else the best "
+        "lower bound. "
         f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
         f"{_ACROSS} A method's score on an instance is its mean gap.",
     ]

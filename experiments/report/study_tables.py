@@ -162,7 +162,10 @@ def run_test_tables(pairwise: pd.DataFrame) -> list[Table]:
     def cells(row: Any) -> Sequence[str]:
         return row.second, row.outcome, figure(row.a12, 2), p_figure(row.holm_p_value)
 
-    each = "Mann-Whitney with Holm's correction per instance. A12 is the chance that a run of A is better."
+    each = (
+        "Mann-Whitney with Holm's correction per instance. A12 is the chance that a run of A "
+        "is better."
+    )
     named = pairwise.rename(columns={"first": "method"})
     return [
         Table("win-tie-loss", caption, header, rows, counts, text_columns=2),

@@ -98,7 +98,7 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 def figure(value: object, places: int = 0, mark: str = "") -> str:
     """A number for print, or a dash where there is none."""
-    if value is None or pd.isna(value):  # type: ignore[call-overload]
+    if value is None or pd.isna(value):
         return "–"
     return f"{value:z.{places}f}{mark}"
 

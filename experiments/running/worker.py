@@ -90,7 +90,12 @@ class Worker:
     def _ask(self, seconds: float, request: str, *arguments: object) -> Any:
         process, hung = self._process, threading.Event()
         assert process is not None and process.stdin and process.stdout  # noqa: PT018
-        watchdog = threading.Timer(min(seconds, 1e6), lambda: (hung.set(), _kill(process)))
+
+        def give_up() -> None:
+            hung.set()
+            _kill(process)
+
+        watchdog = threading.Timer(min(seconds, threading.TIMEOUT_MAX), give_up)
         watchdog.daemon = True
         watchdog.start()
         try:

@@ -54,7 +54,8 @@ def always_best(best: pd.DataFrame, mean: pd.DataFrame) -> Verdict:
         for rival in ("GA", "BDPSO")
     }
     evidence = " ".join(
-        f"Against {rival}, IDPSO has the better best and mean on {won.sum()} of {len(won)} instances; "
+        f"Against {rival}, IDPSO has the better best and mean on {won.sum()} of {len(won)} "
+        "instances; "
         f"its mean is lower on {(mean['IDPSO'] < mean[rival]).sum()} "
         f"and higher on {(mean['IDPSO'] > mean[rival]).sum()}."
         for rival, won in wins.items()
@@ -91,7 +92,8 @@ def lead_grows(mean: pd.DataFrame, ships: pd.Series) -> Verdict:
         smallest, largest = (lead[ships == size].mean() for size in (ships.min(), ships.max()))
         grows.append(rho > 0 and p <= 0.05 and largest > 0)
         evidence.append(
-            f"Over {rival} it goes from {smallest:.1f} min at {ships.min()} ships to {largest:.1f} min "
+            f"Over {rival} it goes from {smallest:.1f} min at {ships.min()} ships to "
+            f"{largest:.1f} min "
             f"at {ships.max()} (Spearman's ρ = {rho:.2f}, {p_text(p)})."
         )
     return Verdict(

@@ -44,7 +44,7 @@ def summarise(
     for (instance, method), group in runs.groupby(["instance", "method"], sort=False):
         solved = group[group["value"].notna()]
         row: dict[str, Any] = {"instance": instance, "method": method, "runs": len(solved)}
-        row |= group.iloc[0][["reference", "reference_status"]].to_dict()
+        row |= {name: group[name].iloc[0] for name in ("reference", "reference_status")}
         row["unsolved"] = len(group) - len(solved)
         if len(solved):
             row |= _figures(solved, rule_optima[instance] if method in under_rule else None)

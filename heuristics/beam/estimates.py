@@ -14,7 +14,7 @@ from models.problem.compiling import Array, inline_kernel
 
 
 class Scratch(NamedTuple):
-    """What is worked out once per state, for all its moves. An event is a time when tugs free up."""
+    """Worked out once per state, for all its moves. An event is a time when tugs free up."""
 
     order: Array
     idle: Array

@@ -1,4 +1,4 @@
-"""One step of the beam: score the moves of every state, then admit the best that are not dominated."""
+"""One step of the beam: score every state's moves, then admit the best undominated ones."""
 
 from typing import NamedTuple
 

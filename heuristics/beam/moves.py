@@ -88,7 +88,7 @@ def make_teams(
 
 @inline_kernel
 def _complete(model: Model, move: int, anchor: int, idle: Array, strong_fill: bool) -> bool:
-    """Add the weakest tug that completes the team; while none does, the strongest or the weakest."""
+    """Add the weakest tug that completes the team; until one does, the strongest or weakest."""
     group, team = model.move_group[move], model.team_slots[move]
     team[0], size, filled = anchor, 1, False
     missing = model.least_power[group] - model.power[anchor]

@@ -61,11 +61,12 @@ class Beam:
         room = 2 * _CANDIDATES_PER_STATE * width + min(
             _MOVES_PER_SLICE, width * len(self.model.team_size)
         )
-        links = np.zeros((2, room + len(self.model.team_size)), np.int32)
-        candidates = Candidates(np.zeros(links.shape[1]), *links, np.zeros(3, np.int64))
+        parents, moves = np.zeros((2, room + len(self.model.team_size)), np.int32)
+        candidates = Candidates(np.zeros(len(moves)), parents, moves, np.zeros(3, np.int64))
         layer, following = new_layer(self.model, width), new_layer(self.model, width)
         target = NO_TARGET if guide.waiting else limit
-        size, history = 1, []
+        size = 1
+        history: list[tuple[Array, Array]] = []
         try:
             while size and len(history) < len(self._aggregate.instance.ships):
                 self._score(guide, layer, size, limit, candidates, allowance)

@@ -94,7 +94,7 @@ def schedule_of(instance: Instance, position: Array) -> Schedule:
 
 def _aligned(size: int, dtype: type) -> Array:
     """Zeros that begin on a cache line, so that no vector straddles two."""
-    spare = np.zeros(size + 64, dtype)
+    spare: Array = np.zeros(size + 64, dtype)
     skip = -spare.ctypes.data % 64 // spare.itemsize
     return spare[skip : skip + size]
 

@@ -15,7 +15,7 @@ Values = Mapping[str, float]
 
 
 class BigM(ABC):
-    """Ships are numbered as in the instance, from 1 in names. Times count from the first arrival."""
+    """Names number the ships from 1, in input order. Times count from the first arrival."""
 
     has_own_cuts = False
 

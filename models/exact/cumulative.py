@@ -113,6 +113,6 @@ def add_resources(
     groups: list[int],
     resources: Resources,
 ) -> None:
-    """A cumulative per resource. Rounding adds under one unit over all ships, so it cuts nothing."""
+    """A cumulative per resource. Rounding adds under one unit in all, so it cuts nothing."""
     for weights in np.floor(resources.group.T * _UNITS + 1e-3 / len(groups)).astype(int).tolist():
         model.add_cumulative(intervals, [weights[g] for g in groups], _UNITS)

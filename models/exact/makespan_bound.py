@@ -31,7 +31,7 @@ def reachable_makespans(instance: Instance, least: int, most: int) -> list[int]:
 
 
 class MakespanBound:
-    """The workload LP from each arrival onward. Every stage of it is valid, so a clock may end it."""
+    """The workload LP from each arrival onward. Every stage is valid, so a clock may end it."""
 
     def __init__(self, aggregate: Aggregate, clock: Clock) -> None:
         instance = aggregate.instance

@@ -147,4 +147,4 @@ def _run(command: list[str], folder: Path, clock: Clock) -> int:
             for member in [*process.children(recursive=True), process]:
                 with contextlib.suppress(psutil.Error):
                     member.kill()
-    return int(process.wait())
+    return process.wait() or 0

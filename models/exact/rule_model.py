@@ -48,7 +48,7 @@ class RuleModel:
                 model.add(row >= following)
 
     def _find_passes(self) -> None:
-        """Pseudocode 1: a ship's pass is the first that no earlier ship with one of its tugs has."""
+        """Pseudocode 1: a ship's pass is the first that holds no earlier conflict ship."""
         model = self.model
         self._conflict = {pair: self._share_a_tug(*pair) for pair in combinations(self._order, 2)}
         self._pass = {j: model.new_int_var(0, place, "") for place, j in enumerate(self._order)}

@@ -14,6 +14,7 @@ from scipy.optimize import linprog
 from models.exact.relaxed_fleet import RelaxedFleet
 from models.problem.aggregate import Aggregate
 from models.problem.compiling import Array, kernel
+from models.problem.errors import MethodError
 from models.problem.prices import strides
 
 _MOST_TEAMS = 15_000
@@ -40,13 +41,13 @@ class SetsProgram:
         self._group_of = np.repeat(np.arange(len(fleet.teams)), [len(t) for t in fleet.teams])
         self._steps = self._teams @ strides(fleet.counts)
         parts = np.indices(self._counts[::-1] + 1).reshape(len(self._counts), -1)[::-1].T
-        self._fits = (parts[:, None, :] >= self._teams).all(axis=2)
+        self._fits = np.asarray((parts[:, None, :] >= self._teams).all(axis=2))
         self._sets = list(np.eye(len(fleet.teams), dtype=np.int64))
 
     def weights(self, work: Array) -> Weights:
         while True:
             sets = np.array(self._sets)
-            prices = linprog(-work / work.max(), A_ub=sets, b_ub=np.ones(len(sets))).x
+            prices = _maximised(work, sets, np.ones(len(sets)))
             group = np.rint(prices * _SCALE).astype(np.int64)
             table, last_team = np.zeros((2, len(self._fits)), np.int64)
             _fill_capacities(self._fits, self._steps, group[self._group_of], table, last_team)
@@ -100,9 +101,16 @@ class TeamsProgram:
         ]
         matrix = np.vstack([*blocks, [0] * groups + list(counts)])
         limits = np.append(np.zeros(len(matrix) - 1), 1)
-        solution = linprog(np.append(-work / work.max(), [0] * len(counts)), matrix, limits).x
-        scaled = np.rint(np.maximum(solution, 0) * _SCALE).astype(np.int64)
+        solution = _maximised(np.append(work, [0] * len(counts)), matrix, limits)
+        scaled = np.rint(solution * _SCALE).astype(np.int64)
         return scaled[:groups], scaled[groups:]
+
+
+def _maximised(gains: Array, matrix: Array, limits: Array) -> Array:
+    found = linprog(-gains / gains.max(), matrix, limits)
+    if found.x is None:
+        raise MethodError(f"the workload LP failed: {found.message}")
+    return np.maximum(found.x, 0)
 
 
 def workload_program(aggregate: Aggregate) -> SetsProgram | TeamsProgram:

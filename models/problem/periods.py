@@ -48,7 +48,7 @@ class Period:
 
 
 class Periods:
-    """The best schedule and bound so far, kept by period. It starts from first come, first served."""
+    """The best schedule and bound so far, by period, starting from first come, first served."""
 
     def __init__(self, instance: Instance, objective: Objective) -> None:
         self.objective = objective

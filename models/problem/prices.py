@@ -1,4 +1,4 @@
-"""What the bounds hand to the search and to the exact models. Times count from the first arrival."""
+"""What the bounds hand to the search and the models. Times count from the first arrival."""
 
 from dataclasses import dataclass
 

@@ -151,7 +151,10 @@ def _standing(result: "Result") -> str:
     if bound is None:
         return f"{result.objective} {value} is feasible, with no bound known"
     share = f", {100 * (value - bound) / bound:.2f}%" if bound else ""
-    return f"{result.objective} {value} is feasible; lower bound{scope} {bound}, gap to the bound {value - bound} min{share}"
+    return (
+        f"{result.objective} {value} is feasible; lower bound{scope} {bound}, gap to the bound "
+        f"{value - bound} min{share}"
+    )
 
 
 def _write_files(

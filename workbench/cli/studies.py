@@ -172,9 +172,8 @@ def _print_work(study: "Study", out: Path | None) -> None:
 
 def _print_report(written: "Report") -> None:
     for claim, verdict, evidence in written.verdicts:
-        print(
-            f"{claim}: {verdict.upper()}\n{textwrap.fill(evidence, 96, initial_indent='  ', subsequent_indent='  ')}\n"
-        )
+        print(f"{claim}: {verdict.upper()}")
+        print(textwrap.indent(textwrap.fill(evidence, 94), "  "), end="\n\n")
     for table in written.tables:
         if table.name in _PRINTED_TABLES:
             print(textwrap.fill(table.caption, 96))

@@ -43,7 +43,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def print_table(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> None:
-    """A header and rows, never cut to the terminal's width. Columns not in `left` are flush right."""
+    """A header and rows, never cut to the terminal's width. Columns not in `left` go right."""
     cells = [[_printable(cell).replace("\n", " ") for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     for row in (cells[0], ["-" * width for width in widths], *cells[1:]):

@@ -98,7 +98,8 @@ def _from_number(table: Table, row: Row, header: Header, value: float, unit: str
 def _parsed(table: Table, row: Row, header: Header) -> Moment:
     if (found := parse_moment(row.cell(header.column))) is None:
         raise InputError(
-            f"{table.place(row, header)}: cannot read {row.text(header.column)!r} as an arrival. Give the "
+            f"{table.place(row, header)}: cannot read {row.text(header.column)!r} as an "
+            "arrival. Give the "
             "whole column in minutes, in times like 14:30, or in dates like 2024-03-31 14:30"
         )
     return found
@@ -136,7 +137,8 @@ def _require_one_kind(table: Table, rows: list[Row], header: Header, moments: li
         if kind(moment) != kind(moments[0]):
             raise InputError(
                 f"{table.place(row, header)}: {row.text(header.column)!r} cannot be compared with "
-                f"{rows[0].text(header.column)!r} on line {rows[0].line}. Give all arrivals a date, "
+                f"{rows[0].text(header.column)!r} on line {rows[0].line}. Give all "
+                "arrivals a date, "
                 "or none; and all an offset like +01:00, or none"
             )
 
@@ -148,7 +150,8 @@ def _on_days(table: Table, rows: list[Row], header: Header, moments: list[Moment
     for row, fall in zip(rows[1:], falls, strict=True):
         if fall > _DAY / 2 and table.options.midnight is None:
             raise InputError(
-                f"{table.place(row, header)}: is {row.text(header.column)} on the next day, or earlier on "
+                f"{table.place(row, header)}: is {row.text(header.column)} on the next "
+                "day, or earlier on "
                 "the same one? Give --midnight next-day or --midnight same-day, or add dates"
             )
         day += _DAY * (fall > timedelta() and table.options.midnight == "next-day")
@@ -163,7 +166,8 @@ def _warn_of_bare_dates(
     # A workbook cannot tell midnight from no time, so a few such cells are taken as meant.
     if len(bare) > len(rows) / 10 or any(isinstance(row.cell(header.column), str) for row in bare):
         warnings.warn(
-            f"{table.sheet.name}, column {header.text!r}: {len(bare)} arrival(s) have no time of day, "
+            f"{table.sheet.name}, column {header.text!r}: {len(bare)} arrival(s) have no "
+            "time of day, "
             f"and are taken as 00:00 ({lines_text([row.line for row in bare])})",
             stacklevel=1,
         )
@@ -188,7 +192,10 @@ def _day_order(table: Table, rows: list[Row], header: Header, moments: list[Mome
         r for r, m in zip(rows, moments, strict=True) if m.days[0] != m.days[1] and not m.dotted
     ]
     if len(possible) == 2 and open_rows:
-        question = f"{table.place(open_rows[0], header)}: is {open_rows[0].text(header.column)!r} day or month first?"
+        question = (
+            f"{table.place(open_rows[0], header)}: is {open_rows[0].text(header.column)!r} day "
+            "or month first?"
+        )
         if _counted(moments, 0).minutes != _counted(moments, 1).minutes:
             raise InputError(
                 f"{question} The gaps between ships differ. Give --day-first or --month-first"

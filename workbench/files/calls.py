@@ -22,7 +22,8 @@ def read_calls(sheets: list[Sheet], options: Options) -> tuple[tuple[Ship, ...],
     table = find_table(sheets, [["length"], ["arrival", "date", "time"]], options)
     if len(table.rows) > MAX_SHIPS + 1000 and options.since is None and options.until is None:
         raise InputError(
-            f"{table.sheet.name}: {len(table.rows):,} calls are over the limit of {MAX_SHIPS:,} ships: "
+            f"{table.sheet.name}: {len(table.rows):,} calls are over the limit of "
+            f"{MAX_SHIPS:,} ships: "
             "select a period with --from and --to"
         )
     length, when = table.required("length"), _arrival_columns(table)
@@ -78,8 +79,10 @@ def read_lengths(table: Table, rows: list[Row], header: Header) -> list[float]:
         advice = "" if any(in_feet) else "If they are in feet, give --length-unit ft. "
         raise InputError(
             f"{table.sheet.name}, column {header.text!r}: lengths over {LONGEST_SHIP} m on "
-            f"{lines_text([row.line for row in too_long])} (such as {too_long[0].text(header.column)}). "
-            f"{advice}If a decimal mark was lost, mend the cell. --length-unit m takes them as they are"
+            f"{lines_text([row.line for row in too_long])} (such as "
+            f"{too_long[0].text(header.column)}). "
+            f"{advice}If a decimal mark was lost, mend the cell. --length-unit m takes "
+            "them as they are"
         )
     return metres
 

@@ -30,10 +30,12 @@ _MONTH_OF = {
     if name[:length] != "jui"
 }
 _CLOCK = re.compile(
-    r"(?:^|[ t,@]+|(?<=日))(?:(?P<hour>\d{1,2})(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"(?:^|[ t,@]+|(?<=日))(?:(?P<hour>\d{1,2})(?:[:h](?P<minute>\d\d)"
+    r"(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     r"|(?= ?[ap]\.?m))|(?<=\d[ t])(?P<packed>\d{4}(?:\d\d)?)|(?<=\d )(?P<dotted>\d{1,2}\.\d\d))"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?:h|hrs?|uhr)? ?"
-    r"(?P<zone>z|utc|gmt|lt|[a-z]{1,3}t)? ?(?:(?P<sign>[-+])(?P<hours>\d{1,2}):?(?P<minutes>\d\d)?)?$"
+    r"(?P<zone>z|utc|gmt|lt|[a-z]{1,3}t)? ?"
+    r"(?:(?P<sign>[-+])(?P<hours>\d{1,2}):?(?P<minutes>\d\d)?)?$"
 )
 _NOISE = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of|at)\b"

@@ -116,7 +116,8 @@ def _from_table(table: Table) -> tuple[Tug, ...]:
             f"{table.place(rows[0], count)}: does it count tugs, or number them? "
             f"Give --column count={count.text}, or rename the column to 'tug'"
         )
-    names, powers = [], []
+    names: list[str] = []
+    powers: list[int] = []
     for row, horsepower, times in zip(rows, read_powers(table, rows), counts, strict=True):
         with located(table.place(row, power)):
             if horsepower <= 0:

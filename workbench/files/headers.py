@@ -31,23 +31,27 @@ UNITS = {
     for word in _words(words)
 }
 _SHIP = _words(
-    "vessel vessels ship ships vsl navire schiff schiffs buque barco navio embarcação nave schip scheeps "
+    "vessel vessels ship ships vsl navire schiff schiffs buque barco navio embarcação "
+    "nave schip scheeps "
     "gemi судно судна πλοίο 船舶 선박"
 )
 _TUG = _words(
-    "tug tugs tugboat tugboats remorqueur schlepper remolcador rebocador rimorchiatore sleepboot 拖轮"
+    "tug tugs tugboat tugboats remorqueur schlepper remolcador rebocador rimorchiatore "
+    "sleepboot 拖轮"
 )
 _NAME = _words(
     "name nom nombre nome naam adı название имя 船名 선명 선박명 名称 schiffsname scheepsnaam"
 )
 _LINKS = _words("of the in de du do da del della di des d s van")
 _LENGTH = _words(
-    "length loa longueur lht länge laenge lüa eslora comprimento lunghezza lft lengte boy boyu uzunluk "
+    "length loa longueur lht länge laenge lüa eslora comprimento lunghezza lft lengte boy "
+    "boyu uzunluk "
     "długość längd lengde længde длина μήκος 船长 船長 全長 全长 总长 长度 전장 길이"
 )
 _OVERALL = _words("overall over all total hors tout über alles fuori tutto tam")
 _ARRIVAL = _words(
-    "arrival arrivals arrive arrives arrived arr eta ata arrivée ankunft ankunftszeit ankunftsdatum llegada "
+    "arrival arrivals arrive arrives arrived arr eta ata arrivée ankunft ankunftszeit "
+    "ankunftsdatum llegada "
     "arribo chegada arrivo aankomst aankomsttijd varış ankomst прибытие прибытия приход άφιξη "
     "到港时间 抵港时间 到达时间 到港 入港日時 入港時刻 到着時刻 到着 입항일시 입항시간 도착시간"
 )

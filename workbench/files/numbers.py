@@ -74,7 +74,8 @@ def read_numbers(
             if mark is None:
                 raise InputError(
                     f"{table.place(row, header)}: {row.text(header.column)!r} could be "
-                    f"{found['.'].value:g} or {found[','].value:g}. Give --decimal point or --decimal comma"
+                    f"{found['.'].value:g} or {found[','].value:g}. Give --decimal point "
+                    "or --decimal comma"
                 )
             found = {mark: found[mark]}
         quantities.append(next(iter(found.values())))

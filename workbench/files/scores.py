@@ -103,7 +103,8 @@ def _from_wide(table: Table) -> pd.DataFrame:
     names = [from_spreadsheet(header.text) for header in methods]
     if not names or len(set(names)) < len(names):
         raise InputError(
-            f"{table.sheet.name}, line {table.header_line}: each method needs a column with a name of its own"
+            f"{table.sheet.name}, line {table.header_line}: each method needs a column "
+            "with a name of its own"
         )
     labels = [
         " ".join(from_spreadsheet(row.text(h.column)) for h in text).strip() for row in table.rows
@@ -118,8 +119,10 @@ def _refuse_repeats(table: Table, labels: list[str]) -> None:
     for row, label in zip(table.rows, labels, strict=True):
         if label and seen.setdefault(label, row.line) != row.line:
             raise InputError(
-                f"{table.sheet.name}, line {row.line}: the instance {label!r} is also on line {seen[label]}. "
-                "Runs are not instances: give one row each, or the columns instance, method and value"
+                f"{table.sheet.name}, line {row.line}: the instance {label!r} is also on "
+                f"line {seen[label]}. "
+                "Runs are not instances: give one row each, or the columns instance, "
+                "method and value"
             )
 
 

@@ -60,14 +60,15 @@ class Table:
         names = [f"{h.text!r} (#{h.column + 1})" if twins else repr(h.text) for h in found]
         choice = f"#{found[0].column + 1}" if twins else found[0].text
         return InputError(
-            f"{self.sheet.name}, line {self.header_line}: is {role} the column {' or '.join(names)}? "
+            f"{self.sheet.name}, line {self.header_line}: is {role} the column "
+            f"{' or '.join(names)}? "
             f"Choose one, as in {_flag(role, choice)}"
         )
 
     def complete_rows(
         self, headers: Collection[Header], rows: list[Row] | None = None
     ) -> list[Row]:
-        """The rows with a value in each of these columns. Others are refused, or dropped on request."""
+        """The rows with a value in each of these columns. Others are refused or dropped."""
         kept, dropped = [], []
         for row in self.rows if rows is None else rows:
             blank = next((header for header in headers if row.is_blank(header.column)), None)
@@ -94,7 +95,8 @@ class Table:
         names = {folded(header.text): header.text for header in self.headers if header.text}
         near = difflib.get_close_matches(folded(like), names, n=1)
         return InputError(
-            f"{self.sheet.name}, line {self.header_line}: {problem} among {', '.join(names.values())[:400]}. "
+            f"{self.sheet.name}, line {self.header_line}: {problem} among "
+            f"{', '.join(names.values())[:400]}. "
             f"Name it, as in {_flag(role, names[near[0]] if near else 'NAME')}"
         )
 

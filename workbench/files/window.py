@@ -13,7 +13,7 @@ from workbench.files.options import Options
 
 
 def select(arrivals: Arrivals, options: Options) -> tuple[list[int], Arrivals]:
-    """The places of the selected calls, and their arrivals. A clock restarts at the first of them."""
+    """The places of the selected calls, and their arrivals. A clock restarts at the first."""
     epoch = arrivals.epoch
     low = -math.inf if options.since is None else _minute("--from", options.since, epoch, options)
     high = math.inf if options.until is None else _minute("--to", options.until, epoch, options)

@@ -86,9 +86,10 @@ class Plugin:
                 raise MethodError("the plug-in returned nothing, and scored no feasible matrix")
             return best
         schedule = _as_schedule(instance, returned)
-        if best.trace and not check_schedule(instance, schedule):
-            if objective_value(instance, schedule, objective) > best.trace[-1].value:
-                return best
+        if not best.trace or check_schedule(instance, schedule):
+            return dataclasses.replace(best, schedule=schedule)
+        if objective_value(instance, schedule, objective) > best.trace[-1].value:
+            return best
         return dataclasses.replace(best, schedule=schedule)
 
 
@@ -135,7 +136,8 @@ def _check_call(name: str, code: Code, params: Mapping[str, Any]) -> None:
         signature.bind("instance", "rng", "evaluate", **params)
     except TypeError as error:
         raise InputError(
-            f"{name}{signature} is called as (instance, rng, evaluate, **params), which fails: {error}"
+            f"{name}{signature} is called as (instance, rng, evaluate, **params), which "
+            f"fails: {error}"
         ) from None
 
 

@@ -53,7 +53,7 @@ def _unpickled(pickled: bytes) -> Any:
 
 
 class _Reader:
-    """Describes a callable by its code and data. A pickle would change with line numbers and paths."""
+    """Describes a callable by its code and data. A pickle would change with lines and paths."""
 
     def __init__(self) -> None:
         self.modules: set[str] = set()

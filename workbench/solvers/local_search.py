@@ -50,7 +50,7 @@ class Search:
         self._paused: Callable[[], bool] = lambda: False
 
     def run(self, until: Callable[[], bool] = lambda: False, most_width: int = _UNLIMITED) -> None:
-        """Search until all is proven, the budget is spent, `until` holds, or all beams are wider."""
+        """Search until a proof, the budget's end or `until`, or until all beams are wider."""
         self._paused = until
         wide_enough = []
         while self._queue and self._allowance():

@@ -21,7 +21,7 @@ _GA_EVALUATIONS = 100_000
 def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
 ) -> Outcome:
-    """The free optimum bounds it from below and the GA from above; CP-SAT closes what is between."""
+    """The free optimum bounds it from below and the GA from above; CP-SAT closes the gap."""
 
     def stage(evaluations: int) -> Budget:
         return Budget(max(clock.remaining / 4, 1e-3), evaluations)

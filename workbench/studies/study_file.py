@@ -111,8 +111,8 @@ def _entrants(entry: Mapping[str, Any], objective: Objective, folder: Path) -> I
             raise InputError(
                 f"grid.{key} needs some values, and {key} may not be in params as well"
             )
-    for values in itertools.product(*grid.values()):
-        point = dict(zip(grid, values, strict=True))
+    for chosen in itertools.product(*grid.values()):
+        point = dict(zip(grid, chosen, strict=True))
         varied = {key: value for key, value in point.items() if key not in _LIMITS}
         method = find_method(entry["method"], objective, {**params, **varied}, folder, travels=True)
         label = str(entry.get("label", method.name)).strip() or method.name

@@ -1,5 +1,7 @@
 """Demšar's critical-difference diagram."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -48,16 +50,14 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
     ax.plot([1, 1 + critical], [-1.5, -1.5], color="k", linewidth=0.9, marker="|", markersize=4)
     ax.text(1, -1.8, f"Nemenyi CD = {critical:.2f}", va="bottom", fontsize=SMALL)
     for place, name in enumerate(sorted(ranks, key=ranks.__getitem__)):
-        left, style = place < len(rows), look(list(ranks).index(name))
+        left, style = place < len(rows), look(list(ranks).index(name), linestyle="-")
         row, end = (rows[place], 1 - pad) if left else (rows[count - 1 - place], count + pad)
-        ax.plot(
-            [ranks[name]] * 2 + [end], [0, row, row], markevery=[2], **style | {"linestyle": "-"}
-        )
+        ax.plot([ranks[name]] * 2 + [end], [0, row, row], markevery=[2], **style)
         label = f"{wrapped(name, 26)} ({ranks[name]:.2f})"
-        side = {"ha": "right" if left else "left", "xytext": (-4 if left else 4, 0)}
+        side: Any = {"ha": "right" if left else "left", "xytext": (-4 if left else 4, 0)}
         ax.annotate(
             label, (end, row), textcoords="offset points", va="center", fontsize=SMALL, **side
-        )  # type: ignore[arg-type]
+        )
     for level, group in enumerate(joined_groups(comparison), start=1):
         ends = [ranks[group[0]] - pad / 3, ranks[group[-1]] + pad / 3]
         ax.plot(ends, [0.1 + 0.35 * level] * 2, color="0.25", linewidth=2.2, solid_capstyle="butt")

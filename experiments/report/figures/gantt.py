@@ -1,6 +1,7 @@
 """The Gantt chart: ships above, with their arrivals and waits, and tugs below."""
 
 from datetime import timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ def gantt_size(instance: Instance) -> tuple[float, float]:
 
 
 def plot_gantt(instance: Instance, result: Result, ax: Axes | None = None) -> Axes:
-    """A row per ship (arrival, wait, service), then a row per tug with its share of time at work."""
+    """A row per ship (arrival, wait, service), then a row per tug with its utilisation."""
     if not result.schedule:
         raise InputError("the result has no schedule to draw")
     ax = axes_or_new(ax)
@@ -71,7 +72,7 @@ def plot_gantt(instance: Instance, result: Result, ax: Axes | None = None) -> Ax
         Line2D([], [], color=_WAIT, linewidth=0.8),
         Patch(facecolor=_FILL, edgecolor=_EDGE, linewidth=0.4),
     ]
-    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+    place: Any = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
     ax.legend(
         keys, ["arrival", "waiting", "service"], ncols=3, frameon=False, fontsize=SMALL, **place
     )

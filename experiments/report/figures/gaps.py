@@ -1,5 +1,7 @@
 """How gaps are distributed, and how gaps and times grow with the number of ships."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -27,7 +29,9 @@ def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
         gaps, style = data[data["method"] == method][details.gap].to_numpy(float), look(position)
         if len(gaps):
             line = {"color": style["color"], "linewidth": 0.9}
-            parts = dict.fromkeys(("boxprops", "whiskerprops", "capprops", "medianprops"), line)
+            parts: Any = dict.fromkeys(
+                ("boxprops", "whiskerprops", "capprops", "medianprops"), line
+            )
             ax.boxplot(
                 gaps,
                 positions=[position],
@@ -35,7 +39,7 @@ def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
                 whis=(0, 100),
                 orientation="horizontal",
                 **parts,
-            )  # type: ignore[arg-type]
+            )
             ax.plot(gaps.mean(), position, **style)
     ax.set_yticks(range(len(study.methods)), [wrapped(name, 34) for name in study.methods])
     ax.set(ylim=(len(study.methods) - 0.4, -0.6), xlabel=_gap_label(details))
@@ -57,11 +61,7 @@ def plot_gap_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
     data = _against_size(study, details.gap, ax)
     for position, method in enumerate(study.methods):
         unproven = data[(data["method"] == method) & data["to_bound"]]
-        hollow = look(position) | {
-            "linestyle": "none",
-            "markerfacecolor": "white",
-            "markeredgewidth": 0.7,
-        }
+        hollow = look(position, linestyle="none", markerfacecolor="white", markeredgewidth=0.7)
         ax.plot(unproven["ships"], unproven[details.gap], **hollow)
     key = Line2D(
         [], [], color="0.3", marker="o", markerfacecolor="white", markersize=3.5, linestyle="none"

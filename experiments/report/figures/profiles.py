@@ -57,7 +57,7 @@ def target_data(study: StudyResults, within_percent: float = 0) -> pd.DataFrame:
 def plot_time_to_target(
     study: StudyResults, ax: Axes | None = None, within_percent: float = 0
 ) -> Axes:
-    """The share of all runs that have reached the optimum, or the best known value, by each time."""
+    """The share of all runs that have reached the optimum, or the best known value, by time."""
     ax, data = axes_or_new(ax), target_data(study, within_percent)
     longest = max([1e-3, *study.runs["seconds"].dropna()])
     ax.set_xscale("log")
@@ -85,10 +85,10 @@ def _steps(
 ) -> None:
     marks = spaced(low, high, 4 * len(study.methods) + 2)[1:-1]
     for position, method in enumerate(study.methods):
-        curve, style = data[data["method"] == method], look(position)
+        curve = data[data["method"] == method]
         x, y = np.array([low, *curve.iloc[:, 1]]), np.array([0, *curve["share"]])
-        ax.step([*x, high], [*y, y[-1]], where="post", **style | {"marker": ""})
+        ax.step([*x, high], [*y, y[-1]], where="post", **look(position, marker=""))
         own = marks[position :: len(study.methods)]
-        ax.plot(own, y[np.searchsorted(x, own, "right") - 1], **style | {"linestyle": "none"})
+        ax.plot(own, y[np.searchsorted(x, own, "right") - 1], **look(position, linestyle="none"))
     ax.set_ylim(-0.03, 1.03)
     legend(ax, study.methods)

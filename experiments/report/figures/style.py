@@ -36,7 +36,7 @@ _SETTINGS: Any = {
 }
 
 
-def look(position: int) -> dict[str, Any]:
+def look(position: int, **changes: Any) -> dict[str, Any]:
     """A method's line, by its place in the study. Marker and dashes tell it apart in greyscale."""
     return {
         "color": _COLOURS[position % len(_COLOURS)],
@@ -44,6 +44,7 @@ def look(position: int) -> dict[str, Any]:
         "linestyle": _DASHES[position % len(_DASHES)],
         "linewidth": 1.1,
         "markersize": 3.5,
+        **changes,
     }
 
 
