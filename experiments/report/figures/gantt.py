@@ -50,7 +50,7 @@ def plot_gantt(instance: Instance, result: Result, ax: Axes | None = None) -> Ax
     boxes = [[(a, y - h), (b, y - h), (b, y + h), (a, y + h)] for a, b, y, h, _ in bars]
     ax.add_collection(PolyCollection(boxes, facecolors=_FILL, edgecolors=_EDGE, linewidths=0.4))
     ax.hlines(range(len(ships)), arrivals, starts, color=_WAIT, linewidth=min(0.8, 30 * inches))
-    ax.plot(arrivals, range(len(ships)), "k>", markersize=min(2.5, 40 * inches), markeredgewidth=0)
+    ax.plot(arrivals, range(len(ships)), "k>", markersize=min(4, 40 * inches), markeredgewidth=0)
     ax.axhline(len(ships) - 0.5 + pitch * 0.5, color="0.6", linewidth=0.5)
     first, last = min(arrivals), max(ship.end for ship in ships)
     ax.set(

@@ -1,0 +1,1 @@
+"""Benchmarks. Run one from the checkout, on an idle machine: python -m benchmarks.NAME"""

@@ -1,0 +1,94 @@
+"""Our searches beside mealpy's GA and PyJobShop, which it installs in .venv-peers."""
+
+import json
+import os
+import statistics
+import subprocess
+import venv
+
+from benchmarks.common import ROOT, gap, keep_to_one_core, reference_rows, target
+from workbench import Instance, generate, solve
+
+PEERS = ("mealpy==3.0.3", "pyjobshop==0.0.9")
+PYTHON = ROOT / ".venv-peers/bin/python"
+PAPER_METHODS = ("idpso", "bdpso", "ga")
+
+
+def peer(name: str, instance: Instance, seconds: float) -> dict[str, float]:
+    ships = [
+        (
+            instance.ships[j].arrival,
+            instance.needs[j].horsepower,
+            instance.needs[j].tugs,
+            instance.needs[j].duration,
+        )
+        for j in instance.arrival_order
+    ]
+    problem = json.dumps({"ships": ships, "powers": [tug.horsepower for tug in instance.tugs]})
+    command = [str(PYTHON), str(ROOT / "benchmarks/peer_runs.py"), name, str(seconds)]
+    return json.loads(subprocess.check_output(command, input=problem, text=True))
+
+
+def rate(instance: Instance, method: str) -> float:
+    """Evaluations per second: the median of three runs of a second."""
+    runs = [
+        solve(instance, method, seed=seed, time_limit=1, evaluations=10**12) for seed in range(3)
+    ]
+    return statistics.median((run.evaluations or 0) / run.seconds for run in runs)
+
+
+def speed(instance: Instance) -> None:
+    theirs = peer("mealpy", instance, 8)["rate"]
+    tenfold = generate(800, instance.tugs, seed=1)
+    print(f"mealpy at {instance.name}: {theirs:,.0f} evaluations/s")
+    for method in (*PAPER_METHODS, "local-search"):
+        ours = rate(instance, method)
+        if method in PAPER_METHODS:
+            target(
+                f"{method}: {ours:,.0f} evaluations/s, {ours / theirs:.0f} times mealpy's",
+                ours >= 400 * theirs,
+            )
+        growth = ours / rate(tenfold, method)
+        target(
+            f"{method}: an evaluation at 800 ships takes {growth:.1f} times that at 80",
+            growth <= 12,
+        )
+
+
+def main() -> None:
+    if not PYTHON.exists():
+        venv.create(PYTHON.parents[1], with_pip=True)
+    subprocess.run([PYTHON, "-m", "pip", "install", "-q", *PEERS], check=True)
+    rows = [
+        row
+        for row in reference_rows("experiments/data/paper-sizes.jsonl")
+        if len(row["instance"].ships) > 10
+    ]
+    cores = keep_to_one_core()
+    speed(rows[-1]["instance"])
+    runs = [
+        [solve(row["instance"], "local-search", seed=s, time_limit=5) for s in range(1, 6)]
+        for row in rows
+    ]
+    os.sched_setaffinity(0, cores)
+    gaps, ahead = [], []
+    for row, results in zip(rows, runs, strict=True):
+        ours = statistics.mean(result.value or 0 for result in results)
+        theirs = peer("pyjobshop", row["instance"], 10)["value"]
+        gaps.append(gap(ours, row["best_known"]))
+        ahead.append(ours <= theirs)
+        print(
+            f"| {row['instance'].name} | {row['best_known']} | {ours:.1f} | "
+            f"{gaps[-1]:+.2f}% | {theirs:.0f} |",
+            flush=True,
+        )
+    target(
+        f"local-search is {statistics.mean(gaps):+.2f}% from best_known on average",
+        statistics.mean(gaps) <= 0.5,
+    )
+    target(f"local-search is at worst {max(gaps):+.2f}% from best_known", max(gaps) <= 1.5)
+    target(f"local-search is no worse than PyJobShop on {sum(ahead)}/{len(ahead)}", all(ahead))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""Call lists: python -m benchmarks.ports [FOLDER with limassol-2018.xlsx and santos-2023.csv]"""
+
+import statistics
+import sys
+import tempfile
+import time
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from benchmarks.common import ROOT, fleet, gap, target, tugbench
+from workbench import generate, read_instance, solve
+
+FLEET = "2600x19,3200x19,3400x19,4000x19"
+
+
+def real_ports(folder: Path) -> None:
+    limassol = read_instance(
+        folder / "limassol-2018.xlsx", fleet=fleet(1, 1, 1, 1), columns={"arrival": "ETA_Berth"}
+    )
+    r = solve(limassol, objective="waiting", time_limit=10)
+    target(
+        f"Limassol: {r.value} min of waiting, {r.status}, in {r.seconds:.2f} s",
+        r.value == r.lower_bound == 0,
+    )
+    santos = read_instance(
+        folder / "santos-2023.csv", fleet=fleet(2, 2, 2, 2), columns={"length": "lenght"}
+    )
+    r = solve(santos, objective="waiting", time_limit=10)
+    above = gap(r.value, r.lower_bound)
+    target(
+        f"Santos: {r.value} min, bound {r.lower_bound}, gap {above:.2f}%, in {r.seconds:.1f} s",
+        (r.value or 0) < 31_230 and above < 15,
+    )
+
+
+def write_calls(path: Path, calls: int) -> Path:
+    ships = generate(calls, fleet(19, 19, 19, 19), arrivals="poisson", interval=2, seed=1).ships
+    times = (datetime(2024, 1, 13) + timedelta(minutes=ship.arrival) for ship in ships)
+    rows = (
+        f"{ship.id},{ship.length},{at:%d/%m/%Y %H:%M}"
+        for ship, at in zip(ships, times, strict=True)
+    )
+    path.write_text("\n".join(["Vessel,LOA,ETA", *rows]))
+    return path
+
+
+def read_and_schedule(path: Path) -> float:
+    began = time.perf_counter()
+    solve(read_instance(path, fleet=FLEET), "fcfs")
+    return time.perf_counter() - began
+
+
+def main() -> None:
+    folder = Path(sys.argv[1]) if sys.argv[1:] else ROOT.parent / "shared/ports"
+    if folder.is_dir():
+        real_ports(folder)
+    else:
+        print(f"{folder} is absent, so the real ports are skipped")
+    with tempfile.TemporaryDirectory() as name:
+        short, long = (write_calls(Path(name, f"{calls}.csv"), calls) for calls in (1500, 15_000))
+        seconds = tugbench("solve", long, "--fleet", FLEET, "--method", "fcfs").seconds
+        target(
+            f"the command reads, schedules and prints 15,000 calls on 76 tugs in {seconds:.1f} s",
+            seconds < 5,
+        )
+        growth = statistics.median(
+            read_and_schedule(long) / read_and_schedule(short) for _ in range(5)
+        )
+        target(f"ten times the rows cost {growth:.1f} times as much, start-up aside", growth <= 12)
+
+
+if __name__ == "__main__":
+    main()
