@@ -53,11 +53,13 @@ class Stopping(Readings):
         if self.no_improvement is not None:
             whole(self.no_improvement, "no_improvement", 1)
 
+    def check(self, budget: Budget) -> None:
+        if self.stopping == "budget" and not (budget.evaluations or budget.time_limit):
+            raise InputError("stopping=budget needs a time limit or a number of evaluations")
+
     def limit(self, budget: Budget, size: int, iterations: int, stall: int) -> Callable[[int], int]:
         """Maps the evaluation of the last improvement to the evaluation at which to stop."""
         if self.stopping == "budget" or (self.stopping is None and budget.evaluations):
-            if not (budget.evaluations or budget.time_limit):
-                raise InputError("stopping=budget needs a time limit or a number of evaluations")
             iterations = stall = NO_VALUE
         most = iterations if self.iterations is None else self.iterations
         patience = self.no_improvement or stall

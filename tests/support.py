@@ -2,12 +2,19 @@
 
 import itertools
 import json
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
+from models.problem.hybrid_rule import decode
 from models.problem.instance import Instance, Ship, Tug
 from models.problem.rules import TABLE_1, Rules, ShipClass
+from models.problem.schedule import objective_value
+from workbench.cli import app
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -73,3 +80,48 @@ def brute_force(instance, objective):
     if objective == "waiting":
         return min(states.values())
     return min(max(free_at) for _, free_at in states) - instance.first_arrival
+
+
+def rule_brute_force(instance, objective):
+    """The best value over every feasible assignment matrix."""
+    choices = [feasible_teams(instance, j) for j in range(len(instance.ships))]
+    return min(
+        objective_value(instance, decode(instance, teams), objective)
+        for teams in itertools.product(*choices)
+    )
+
+
+def run_command(*arguments):
+    """The command in this process: `exit_code`, `stdout` and `stderr`."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def start_command(*arguments, **options):
+    """The installed command, in a process of its own."""
+    command = [Path(sys.executable).with_name("tugbench"), *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, **pipes | options)
+
+
+def wait_until(condition, seconds=120):
+    """The limit only ends a broken test; nothing is asserted about time."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return found
+
+
+def without_times(runs):
+    return runs.drop(columns=["seconds", "seconds_to_optimum"]).to_csv()
+
+
+def avoidable_waits(instance, schedule):
+    """The ships whose own team had room for them at some earlier minute."""
+    arrival = {ship.id: ship.arrival for ship in instance.ships}
+
+    def fits(job, start):
+        others = (each for each in schedule if each is not job and set(each.tugs) & set(job.tugs))
+        return all(o.end <= start or o.start >= start + job.end - job.start for o in others)
+
+    return [j.ship for j in schedule if any(fits(j, t) for t in range(arrival[j.ship], j.start))]

@@ -22,7 +22,8 @@ from workbench.parameters import build_parameters
 class Entry:
     """Where a solver lives, as "module:function". The module may have a `Params` dataclass.
 
-    It may also have `warm_up(objective)`, to load what one evaluation of a tiny instance would not.
+    It may also have `check_size(instance, objective, params)`, and its `Params` a `check(budget)`,
+    to refuse a task before any work. `warm_up(objective)` loads what one evaluation would not.
     """
 
     solver: str
@@ -88,7 +89,7 @@ def built_in_method(
         settings={} if parameters is None else dataclasses.asdict(parameters),
         under_rule=entry.under_rule,
         warm_up=partial(_warm_up, name, as_objective(objective)),
-        check_size=partial(_check_size, name),
+        check=partial(_check, name, as_objective(objective), parameters),
     )
 
 
@@ -107,7 +108,13 @@ def _warm_up(name: str, objective: Objective) -> None:
         raise KeyboardInterrupt
 
 
-def _check_size(name: str, instance: Instance) -> None:
+def _check(
+    name: str, objective: Objective, params: Any, instance: Instance, budget: Budget
+) -> None:
+    if hasattr(params, "check"):
+        params.check(budget)
+    if hasattr(METHODS[name].module(), "check_size"):
+        METHODS[name].module().check_size(instance, objective, params)
     most = METHODS[name].max_ships
     if len(instance.ships) > most:
         raise InputError(

@@ -1,14 +1,20 @@
-"""The hybrid rule over bit sets. Tests hold it equal to `models.problem.hybrid_rule`."""
+"""The hybrid rule over bit sets. Tests hold it equal to `models.problem.hybrid_rule`.
+
+Each pass tests 64 ships at once. That is faster than looking up each ship's first unused pass,
+because it reads only the teams, which do not change, and needs no sorting afterwards.
+"""
+
+import numpy as np
 
 from heuristics.kernels.instructions import (
-    PASS_LANES,
+    SHIP_LANES,
     TUG_LANES,
     disjoint_lanes,
     latest_lane,
     lowest_one,
     set_lanes,
 )
-from heuristics.kernels.positions import Problem, team_of
+from heuristics.kernels.positions import Problem
 from models.problem.compiling import Array, inline_kernel, kernel
 
 
@@ -22,62 +28,65 @@ def evaluate(problem: Problem, position: Array) -> int:
 
 @inline_kernel
 def _decode(problem: Problem, position: Array, chunks: int) -> int:
-    _assign_passes(problem, position, chunks)
-    _sort_by_pass(problem)
-    return _time_sequence(problem, position, chunks)
+    """Pseudocode 1."""
+    _reset(problem, position, chunks)
+    waiting, blocks = problem.unserved, len(problem.unserved)
+    first_block = total_start = 0
+    while first_block < blocks:
+        for chunk in range(chunks):
+            problem.busy[chunk] = 0
+        total_start += _serve(problem, chunks, first_block, waiting[first_block])
+        for block in range(first_block, blocks):
+            ready = waiting[block] & _untouched(problem, chunks, block)
+            while ready:
+                total_start += _serve(problem, chunks, block, ready)
+                ready &= _untouched(problem, chunks, block)
+        while first_block < blocks and not waiting[first_block]:
+            first_block += 1
+    return total_start - problem.arrival_sum if problem.waiting else _last_end(problem, chunks)
 
 
 @inline_kernel
-def _assign_passes(problem: Problem, position: Array, chunks: int) -> None:
-    """Pseudocode 1: a ship's pass is the first that none of its tugs has used."""
-    used = problem.pass_tugs  # [block of 64 passes, chunk, pass]
-    for cell in range(len(used)):
-        used[cell] = 0
-    for ship in range(len(problem.arrival)):
-        first = -PASS_LANES
-        open_passes = 0
-        while open_passes == 0:
-            first += PASS_LANES
-            open_passes = -1
-            for chunk in range(chunks):
-                offset = first * chunks + chunk * PASS_LANES
-                open_passes &= disjoint_lanes(used, offset, team_of(position, chunk, ship))
-        lane = lowest_one(open_passes)
-        for chunk in range(chunks):
-            used[first * chunks + chunk * PASS_LANES + lane] |= team_of(position, chunk, ship)
-        problem.pass_of[ship] = first + lane
+def _reset(problem: Problem, position: Array, chunks: int) -> None:
+    for chunk in range(chunks):
+        set_lanes(problem.free_at, chunk * TUG_LANES, 0xFFFF, 0)
+        for word in range(position.shape[1]):
+            problem.team_words[chunk, word] = position[chunk, word]
+    for block in range(len(problem.unserved)):
+        problem.unserved[block] = problem.all_ships[block]
 
 
 @inline_kernel
-def _sort_by_pass(problem: Problem) -> None:
-    """A counting sort, which keeps arrival order within a pass."""
-    start, ships = problem.pass_start, len(problem.arrival)
-    for turn in range(ships):
-        start[turn] = 0
-    for ship in range(ships):
-        start[problem.pass_of[ship]] += 1
-    total = 0
-    for turn in range(ships):
-        total, start[turn] = total + start[turn], total
-    for ship in range(ships):
-        problem.order[start[problem.pass_of[ship]]] = ship
-        start[problem.pass_of[ship]] += 1
+def _untouched(problem: Problem, chunks: int, block: int) -> int:
+    """The ships of a block whose teams have no tug that is busy in this pass."""
+    ships = -1
+    for chunk in range(chunks):
+        offset = chunk * problem.teams.shape[1] + block * SHIP_LANES
+        ships &= disjoint_lanes(problem.teams, offset, problem.busy[chunk])
+    return ships
 
 
 @inline_kernel
-def _time_sequence(problem: Problem, position: Array, chunks: int) -> int:
-    """Equations (4), (6) and (7)."""
-    for tug in range(chunks * TUG_LANES):
-        problem.free_at[tug] = 0
-    last_end = waited = 0
-    for ship in problem.order:
-        start = problem.arrival[ship]
-        for chunk in range(chunks):
-            team = team_of(position, chunk, ship)
-            start = max(start, latest_lane(problem.free_at, chunk * TUG_LANES, team))
-        end = start + problem.duration[ship]
-        for chunk in range(chunks):
-            set_lanes(problem.free_at, chunk * TUG_LANES, team_of(position, chunk, ship), end)
-        last_end = max(last_end, end)
-        waited += start - problem.arrival[ship]
-    return waited if problem.waiting else last_end
+def _serve(problem: Problem, chunks: int, block: int, ready: int) -> int:
+    """Equations (6) and (7), for the first of the ready ships. It returns the start."""
+    ship = np.uint64(block * SHIP_LANES + lowest_one(ready))  # unsigned: no test for wrapping
+    problem.unserved[block] ^= ready & -ready
+    start = problem.arrival[ship]
+    for chunk in range(chunks):
+        start = max(
+            start, latest_lane(problem.free_at, chunk * TUG_LANES, problem.teams[chunk, ship])
+        )
+    for chunk in range(chunks):
+        team = problem.teams[chunk, ship]
+        set_lanes(problem.free_at, chunk * TUG_LANES, team, start + problem.duration[ship])
+        problem.busy[chunk] |= team
+    return start
+
+
+@inline_kernel
+def _last_end(problem: Problem, chunks: int) -> int:
+    """Equation (4)."""
+    end = 0
+    for chunk in range(chunks):
+        end = max(end, latest_lane(problem.free_at, chunk * TUG_LANES, 0xFFFF))
+    return end

@@ -11,7 +11,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 TUG_LANES = 16
-PASS_LANES = 64
+SHIP_LANES = 64
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 
 
@@ -39,9 +39,9 @@ def disjoint_lanes(typing: Any, masks: Any, offset: Any, team: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         lanes = builder.load(
-            vector_at(context, builder, signature, args, _I16, PASS_LANES), align=2
+            vector_at(context, builder, signature, args, _I16, SHIP_LANES), align=2
         )
-        shared = builder.and_(lanes, spread(builder, builder.trunc(args[2], _I16), PASS_LANES))
+        shared = builder.and_(lanes, spread(builder, builder.trunc(args[2], _I16), SHIP_LANES))
         return builder.bitcast(builder.icmp_unsigned("==", shared, shared.type(None)), _I64)
 
     return types.int64(masks, types.int64, types.int64), generate

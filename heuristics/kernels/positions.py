@@ -1,14 +1,15 @@
 """Assignment matrices as bit sets, and the instance in the form that kernels read.
 
 A position is an int64 array of shape (chunks, words). A chunk is 16 tugs. A word holds that
-chunk's part of four ships' teams, 16 bits each. Ships are in arrival order.
+chunk's part of four ships' teams, 16 bits each. Ships are in arrival order, and memory is
+little-endian, as on every platform that Numba supports.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.instructions import PASS_LANES, TUG_LANES
+from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
 from models.problem.compiling import Array, inline_kernel
 from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.instance import Instance
@@ -28,10 +29,12 @@ class Problem(NamedTuple):
     least_power: Array
     least_tugs: Array
     strength: Array  # [byte of tugs, its 256 subsets]
-    pass_tugs: Array
-    pass_of: Array
-    pass_start: Array
-    order: Array
+    arrival_sum: int
+    all_ships: Array  # a bit per ship
+    unserved: Array
+    team_words: Array  # a copy of the position, padded to whole vectors
+    teams: Array  # the same memory, as [chunk, ship]
+    busy: Array
     free_at: Array
     members: Array
 
@@ -43,18 +46,24 @@ def compile_problem(instance: Instance, objective: Objective) -> Problem:
     single[: len(instance.tugs)] = [tug.horsepower + TUG_UNIT for tug in instance.tugs]
     subsets = (np.arange(256) >> np.arange(8)[:, None]) & 1
     needs = [instance.needs[j] for j in order]
+    arrival = np.array([instance.ships[j].arrival - instance.first_arrival for j in order])
+    lanes = SHIP_LANES * -(-ships // SHIP_LANES)
+    all_ships = np.packbits(np.arange(lanes) < ships, bitorder="little").view(np.int64)
+    teams = _aligned(chunks * lanes, np.uint16).reshape(chunks, lanes)
     return Problem(
         tugs=len(instance.tugs),
         waiting=objective == "waiting",
-        arrival=np.array([instance.ships[j].arrival - instance.first_arrival for j in order]),
+        arrival=arrival,
         duration=np.array([need.duration for need in needs]),
         least_power=np.array([need.horsepower for need in needs]),
         least_tugs=np.array([need.tugs for need in needs]),
         strength=single.reshape(-1, 8) @ subsets,
-        pass_tugs=_aligned(chunks * PASS_LANES * -(-ships // PASS_LANES), np.uint16),
-        pass_of=np.zeros(ships, np.uint32),
-        pass_start=np.zeros(ships + 1, np.uint32),
-        order=np.zeros(ships, np.uint32),
+        arrival_sum=int(arrival.sum()),
+        all_ships=all_ships,
+        unserved=all_ships.copy(),
+        team_words=teams.view(np.int64),
+        teams=teams,
+        busy=np.zeros(chunks, np.int64),
         free_at=_aligned(chunks * TUG_LANES, np.int32),
         members=np.zeros(len(instance.tugs), np.int64),
     )
@@ -75,13 +84,13 @@ def pack(instance: Instance, matrices: Array) -> Array:
     cells[:, : len(instance.tugs), : len(instance.ships)] = matrices[:, :, instance.arrival_order]
     by_ship = cells.reshape(-1, chunks, TUG_LANES, words * 4).swapaxes(2, 3)
     packed = np.packbits(by_ship.reshape(-1), bitorder="little")
-    return packed.view("<i8").astype(np.int64, copy=False).reshape(-1, chunks, words)
+    return packed.view(np.int64).reshape(-1, chunks, words)
 
 
 def unpack(instance: Instance, positions: Array) -> Array:
     """The inverse of `pack`."""
     chunks, words = position_shape(instance)
-    bits = np.unpackbits(positions.astype("<i8").view(np.uint8), bitorder="little")
+    bits = np.unpackbits(positions.view(np.uint8), bitorder="little")
     by_tug = bits.reshape(-1, chunks, words * 4, TUG_LANES).swapaxes(2, 3)
     cells = by_tug.reshape(-1, chunks * TUG_LANES, words * 4)[:, : len(instance.tugs)]
     return cells[:, :, np.argsort(instance.arrival_order)].astype(np.int64)

@@ -47,8 +47,8 @@ class Method:
     """A solver with its objective and parameters fixed. It can be pickled for another process.
 
     `settings` holds, as JSON values, everything but the name and objective that decides what the
-    solver computes. `warm_up` imports and compiles, off the clock. `check_size` raises an
-    InputError for an instance past the method's limits. A method `under_rule` searches only
+    solver computes. `warm_up` imports and compiles, off the clock. `check` raises an
+    InputError for a task that the method cannot take. A method `under_rule` searches only
     schedules of the hybrid rule, so its bound says nothing of the free optimum.
     """
 
@@ -59,12 +59,12 @@ class Method:
     settings: Mapping[str, Any] = field(default_factory=dict)
     under_rule: bool = False
     warm_up: Callable[[], object] | None = None
-    check_size: Callable[[Instance], None] | None = None
+    check: Callable[[Instance, Budget], None] | None = None
 
     def __call__(self, instance: Instance, budget: Budget, seed: int) -> Result:
         seed = whole(seed, "the seed", 0, MAX_SEED)
-        if self.check_size is not None:
-            self.check_size(instance)
+        if self.check is not None:
+            self.check(instance, budget)
         if self.warm_up is not None:
             self.warm_up()
         nameless = dataclasses.replace(instance, name="") if instance.name else instance

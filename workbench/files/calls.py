@@ -1,5 +1,6 @@
 """Ships from a port's call list."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -16,6 +17,7 @@ from workbench.files.window import select
 
 LONGEST_SHIP = 500  # metres; none so long has been built
 FOOT = 0.3048
+_HHMM = re.compile(r"[0-2]?\d[.,]?[0-5]\d")
 
 
 def read_calls(sheets: list[Sheet], options: Options) -> tuple[tuple[Ship, ...], datetime | None]:
@@ -103,7 +105,10 @@ def _arrival_columns(table: Table) -> list[Header]:
         raise table.missing("arrival")
     cells = (parse_moment(row.cell(main.column)) for row in table.rows[:200])
     moments = [moment for moment in cells if moment]
-    if moments and not any(moment.has_date for moment in moments):
+    packed = not main.unit and all(
+        _HHMM.fullmatch(row.text(main.column)) for row in table.rows[:200]
+    )
+    if (moments or packed) and not any(moment.has_date for moment in moments):
         day = _partner(table, main, "date")
         return [day, main] if day else [main]
     if (moments or main.says_date) and not any(moment.clock for moment in moments):

@@ -7,15 +7,21 @@ from models.exact.resources import fleet_resources
 from models.problem.aggregate import Aggregate
 from models.problem.budget import Clock
 from models.problem.errors import InputError
+from models.problem.instance import Instance
 from models.problem.method import Outcome
 from models.problem.periods import Period, Periods
 from models.problem.prices import Resources
+from models.problem.schedule import Objective
 
 DEFAULT_SECONDS = 120.0
 
 
-def refuse_long_periods(method: str, periods: Periods, most: int) -> None:
-    longest = max((len(period.ships) for period in periods.open()), default=0)
+def longest_period(instance: Instance, objective: Objective) -> int:
+    """The most ships that one model would have to hold, to begin with."""
+    return max((len(period.ships) for period in Periods(instance, objective).open()), default=0)
+
+
+def refuse_long_periods(method: str, longest: int, most: int) -> None:
     if longest > most:
         raise InputError(
             f"{method} takes up to {most:,} ships between two idle moments of the fleet, and this "

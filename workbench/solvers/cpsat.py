@@ -8,9 +8,19 @@ from models.problem.interrupts import deferred_interrupt
 from models.problem.method import Outcome
 from models.problem.periods import Period, Periods
 from models.problem.schedule import Objective
-from workbench.solvers.by_period import DEFAULT_SECONDS, refuse_long_periods, relax, solve_each
+from workbench.solvers.by_period import (
+    DEFAULT_SECONDS,
+    longest_period,
+    refuse_long_periods,
+    relax,
+    solve_each,
+)
 
 MOST_SHIPS = 500
+
+
+def check_size(instance: Instance, objective: Objective, params: None) -> None:
+    refuse_long_periods("cpsat", longest_period(instance, objective), MOST_SHIPS)
 
 
 def start(periods: Periods, period: Period, clock: Clock, threads: int, seed: int) -> CpRun | None:
@@ -32,6 +42,5 @@ def solve(
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
         periods = Periods(instance, objective)
-        refuse_long_periods("cpsat", periods, MOST_SHIPS)
         solve_each(periods, clock, solve_period)
     return Outcome(periods.schedule(), periods.bound, interrupted=stop.is_set())

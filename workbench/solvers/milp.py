@@ -23,7 +23,12 @@ from models.problem.method import Outcome
 from models.problem.periods import Period, Periods
 from models.problem.schedule import Objective, objective_value
 from workbench.solvers import local_search
-from workbench.solvers.by_period import DEFAULT_SECONDS, refuse_long_periods, solve_each
+from workbench.solvers.by_period import (
+    DEFAULT_SECONDS,
+    longest_period,
+    refuse_long_periods,
+    solve_each,
+)
 
 MOST_SHIPS = 100
 _MOST_PAIR_TERMS = 200_000  # pairs of ships, times tugs or their kinds
@@ -41,6 +46,15 @@ class Params:
 
     def __post_init__(self) -> None:
         find_solver(self.solver)
+
+
+def check_size(instance: Instance, objective: Objective, params: Params) -> None:
+    if params.formulation == "textbook":
+        _refuse_large(instance, len(instance.ships), "textbook")
+        return
+    longest = longest_period(instance, objective)
+    refuse_long_periods("milp", longest, MOST_SHIPS)
+    _refuse_large(instance, longest, "strong")
 
 
 def solve(
@@ -78,7 +92,6 @@ def solve(
             bound = None if found.lower_bound == _INFEASIBLE else found.lower_bound
             return Outcome(found.schedule, bound, interrupted=stop.is_set())
         periods = Periods(instance, objective)
-        refuse_long_periods("milp", periods, MOST_SHIPS)
         solve_each(periods, clock, solve_period)
     return Outcome(periods.schedule(), periods.bound, interrupted=stop.is_set())
 
@@ -87,7 +100,7 @@ def whole_model(instance: Instance, objective: Objective, formulation: str) -> B
     """A model of the whole instance that holds an optimum, as `export` writes it."""
     if formulation not in ("strong", "textbook"):
         raise unknown("formulation", formulation, ("strong", "textbook"))
-    _refuse_large(len(instance.ships), len(instance.tugs) if formulation == "textbook" else 1)
+    _refuse_large(instance, len(instance.ships), formulation)
     if formulation == "textbook":
         return TextbookModel(instance, objective)
     periods = Periods(instance, objective)
@@ -106,7 +119,6 @@ def _strong_model(
 ) -> tuple[BigM | None, int]:
     """The model of all schedules better than `beaten`, if a bound leaves any, and that bound."""
     aggregate = Aggregate(instance)
-    _refuse_large(len(instance.ships), len(aggregate.counts))
     workload, most = MakespanBound(aggregate, clock), beaten - 1
     if objective == "makespan" and "workload bound" not in without:
         least = max(least, workload.value)
@@ -118,7 +130,9 @@ def _strong_model(
     return FlowModel(aggregate, objective, resources, least, most, without), least
 
 
-def _refuse_large(ships: int, per_pair: int) -> None:
+def _refuse_large(instance: Instance, ships: int, formulation: str) -> None:
+    powers = [tug.horsepower for tug in instance.tugs]
+    per_pair = len(powers if formulation == "textbook" else set(powers))
     if ships > 3 * MOST_SHIPS or ships * ships * per_pair > _MOST_PAIR_TERMS:
         raise InputError(
             f"a big-M model of {ships:,} ships on this fleet is too large to be of use: "

@@ -149,6 +149,6 @@ def _limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
 
 def _check_sizes(instances: tuple[Instance, ...], entrants: tuple[Entrant, ...]) -> None:
     for entrant, instance in itertools.product(entrants, instances):
-        if entrant.method.check_size and len(instance.ships) in entrant.ships:
+        if entrant.method.check and len(instance.ships) in entrant.ships:
             with located(f"{entrant.label} on {instance.name}"):
-                entrant.method.check_size(instance)
+                entrant.method.check(instance, entrant.budget)

@@ -1,0 +1,32 @@
+# Each target sets up what it needs in $(VENV), from Python 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BENCHMARKS = references ground_truth formulations peers large responsiveness studies ports
+
+.PHONY: replicate test lint benchmarks
+
+replicate: $(VENV)/.installed
+	$(VENV)/bin/tugbench replicate
+
+test: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m pytest -n 2 --dist loadgroup
+
+lint: $(VENV)/.installed-dev
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+benchmarks: $(VENV)/.installed
+	for name in $(BENCHMARKS); do $(VENV)/bin/python -m benchmarks.$$name || exit 1; done
+
+$(VENV)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("tugbench needs Python 3.11 or later: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(VENV)/bin/pip
+	$(VENV)/bin/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(VENV)/bin/pip
+	$(VENV)/bin/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,131 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from experiments.report.figures.critical_difference import joined_groups
+from experiments.statistics.holm import holm
+from experiments.statistics.sentences import describe
+from tests.support import SHARED, run_command
+from workbench import InputError, compare
+
+needs_shared = pytest.mark.skipif(
+    not (SHARED / "stats").is_dir(), reason="the published tables are absent"
+)
+
+
+def compared(name, *flags):
+    return json.loads(run_command("compare", SHARED / "stats" / name, "--json", *flags).stdout)
+
+
+def published(table, statistic):
+    rows = pd.read_csv(SHARED / "stats/published_statistics.csv").fillna("")
+    rows = rows[(rows["table"] == table) & (rows["statistic"] == statistic)]
+    return dict(zip(rows["subject"], rows["value"], strict=True))
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("table", "arguments", "corrected", "difference"),
+    [
+        ("demsar2006", ["demsar2006_ranks.csv"], 10.228, 1.25),
+        ("garcia_herrera2008", ["garcia_herrera2008_accuracy.csv", "--maximize"], 39.913, 1.1137),
+    ],
+)
+def test_published_statistics(table, arguments, corrected, difference):
+    found = compared(*arguments)
+    test = found["friedman"]
+    assert found["mean_ranks"] == pytest.approx(published(table, "mean_rank"), abs=5e-4)
+    assert test["uncorrected_statistic"] == pytest.approx(
+        published(table, "friedman_chi2")[""], abs=5e-3
+    )
+    assert test["iman_davenport_statistic"] == pytest.approx(
+        published(table, "iman_davenport_F")[""], abs=5e-3
+    )
+    assert test["statistic"] == pytest.approx(corrected, abs=5e-4)
+    assert found["critical_difference"] == pytest.approx(
+        difference, abs=5e-3 if difference > 1.2 else 2e-4
+    )
+    for ours, theirs in (
+        ("uncorrected_p_value", "friedman_p"),
+        ("iman_davenport_p_value", "iman_davenport_p"),
+    ):
+        for value in published(table, theirs).values():
+            assert test[ours] == pytest.approx(value, rel=1e-3)
+
+
+@needs_shared
+def test_demsars_wilcoxon_and_second_level():
+    found = compared("demsar2006_auc.csv", "--maximize", "--alpha", 0.1)
+    assert [found["pairs"][0][key] for key in ("second", "r_minus", "r_plus")] == ["C4.5+m", 93, 12]
+    assert found["critical_difference"] == pytest.approx(1.12, abs=5e-3)
+
+
+def test_friedman_by_hand():
+    # Rank sums 5, 8 and 11 over 4 instances: 12 / (4 * 3 * 4) * 210 - 3 * 4 * 4 = 4.5.
+    found = compare(pd.DataFrame({"a": [1, 1, 1, 2], "b": [2, 2, 3, 1], "c": [3, 3, 2, 3]}))
+    assert found.mean_ranks == {"a": 1.25, "b": 2, "c": 2.75}
+    assert found.friedman.statistic == found.friedman.uncorrected_statistic == pytest.approx(4.5)
+    assert found.friedman.iman_davenport_statistic == pytest.approx(3 * 4.5 / (8 - 4.5))
+    assert found.critical_difference == pytest.approx(2.343 * (12 / 24) ** 0.5, abs=1e-3)
+    assert joined_groups(found) == [["a", "b", "c"]]
+
+
+@pytest.mark.parametrize(
+    "lead", [[1, 2, -3, 4, 5, 6, 7, 8], [1, 1, 0, -1, 2, 0, 3, 3], list(range(-5, 25))]
+)
+def test_wilcoxon_equals_scipys(lead):
+    (pair,) = compare(pd.DataFrame({"a": 0, "b": lead})).pairs
+    assert pair.p_value == pytest.approx(stats.wilcoxon(lead, zero_method="zsplit").pvalue)
+
+
+def test_differences_that_are_equal_on_paper_tie():
+    (pair,) = compare(pd.DataFrame({"a": [0.3, 0.1, 0.1 + 0.2], "b": [0.2, 0.2, 0.3]})).pairs
+    assert (pair.wins, pair.ties, pair.losses, pair.r_plus, pair.r_minus) == (1, 1, 1, 3, 3)
+
+
+def test_holm_by_hand():
+    assert holm([0.04, None, 0.01, 0.03]) == pytest.approx([0.06, None, 0.03, 0.06])
+
+
+@pytest.mark.parametrize(
+    ("columns", "says"),
+    [
+        ({"a": [0, 0], "b": [0, 0], "c": [0, 0]}, "All methods tie"),
+        ({"a": [0, 0], "b": [0, 0]}, "No difference was shown"),
+        ({"a": [1, 2]}, "only one method"),
+        ({"a": [1], "b": [2], "c": [3]}, "only one instance"),
+        ({"a": [1] * 6, "b": [2] * 6}, "a is better than b: ahead on 6 of 6"),
+        ({"a": [1] * 3, "b": [2] * 3, "c": [3] * 3}, "cannot reach that level"),
+        ({"a": [1, None], "b": [None, 2]}, "no instance has a result from every method"),
+        ({"a": [1, 2, None], "b": [2, 3, 1]}, "leave out 1 instance with a result missing: 2"),
+        ({"a": [1, 2], "b": [None, None]}, "with no results: b"),
+        ({"a": [1] * 8, "b": [2] * 8, "c": [3] * 8}, "decides otherwise on a and b; b and c"),
+        ({}, "no instance has a result"),
+    ],
+)
+def test_awkward_tables_get_an_answer_or_a_reason(columns, says):
+    found = compare(pd.DataFrame(columns))
+    json.dumps(found.to_dict(), allow_nan=False)
+    assert says in " ".join(describe(found))
+
+
+@pytest.mark.parametrize("columns", [{"a": ["x"]}, {"a": [np.inf]}])
+def test_scores_must_be_finite_numbers(columns):
+    with pytest.raises(InputError):
+        compare(pd.DataFrame(columns))
+
+
+@pytest.mark.parametrize(("instances", "methods"), [(12, 3), (22, 4), (30, 2)])
+def test_identical_methods_with_many_ties_are_rarely_told_apart(instances, methods):
+    rng, trials = np.random.default_rng(1), 500
+    tables = rng.choice([0, 1, 2.5], (trials, instances, methods), p=[0.7, 0.2, 0.1])
+    found = [compare(pd.DataFrame(table)) for table in tables]
+    most = 0.05 + 2 * (0.05 * 0.95 / trials) ** 0.5
+    for name in ("p_value", "iman_davenport_p_value"):
+        assert np.mean([(getattr(each.friedman, name) or 1) <= 0.05 for each in found]) <= most
+    assert (
+        np.mean([min(pair.holm_p_value for pair in each.pairs) <= 0.05 for each in found]) <= most
+    )

@@ -1,0 +1,49 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+import workbench
+from tests.support import ROOT
+
+ALLOWED = {
+    "models/problem": ("models.problem",),
+    "models/exact": ("models",),
+    "heuristics": ("heuristics", "models.problem"),
+    "experiments": ("experiments", "models.problem"),
+}
+
+
+def own_imports(path):
+    nodes = [
+        node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
+    ]
+    return {
+        n.module
+        for n in nodes
+        if n.module.startswith(("models", "heuristics", "experiments", "workbench"))
+    }
+
+
+@pytest.mark.parametrize("package", ALLOWED)
+def test_imports_run_one_way(package):
+    imported = set().union(*map(own_imports, (ROOT / package).rglob("*.py")))
+    assert [name for name in imported if not name.startswith(ALLOWED[package])] == []
+
+
+def test_the_checker_uses_only_the_data_types():
+    used = {name.rpartition(".")[2] for name in own_imports(ROOT / "models/problem/checker.py")}
+    assert used == {"instance", "rules", "schedule"}
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    manual = (ROOT / "docs/python-api.md").read_text()
+    for name in workbench.__all__:
+        assert getattr(workbench, name).__name__ == name
+        assert f"`{name}" in manual
+
+
+def test_the_command_starts_without_the_heavy_libraries():
+    program = "import sys, workbench.cli; print({'numpy', 'pandas', 'pulp'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"

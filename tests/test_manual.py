@@ -1,0 +1,58 @@
+"""The manual's commands and code are run, page by page, in a folder with the examples."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from models.problem.instance import Instance
+from models.problem.result import Result
+from tests.support import ROOT, run_command
+from workbench.files.options import Options
+from workbench.files.rules import read_rules
+from workbench.studies.study_file import read_study
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?<!not run -->\n)^```(\w+)\n(.*?)^```", re.M | re.S)
+
+
+def run_line(line):
+    program, *words = shlex.split(line, comments=True)
+    if program != "tugbench":  # set-up and benchmarks have their own checks
+        assert program in ("make", "pip", "python", "source")
+        assert program != "python" or (ROOT / f"{words[1].replace('.', '/')}.py").exists()
+        return
+    if words[0] == "replicate":
+        words = ["run", "bundled:replication-full" if "--full" in words else "bundled:replication"]
+    if any(word.startswith("bundled:") for word in words):  # these take minutes
+        words.append("--dry-run")
+    target = words.pop() if ">" in words else None
+    done = run_command(*(word for word in words if word != ">"))
+    assert done.exit_code == 0, done.stderr
+    if target:
+        Path(target).write_text(done.stdout)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_of_a_page_work(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    scope = {}
+    for language, text in BLOCK.findall(page.read_text()):
+        Path(f"block.{language}").write_text(text)
+        if language == "sh":
+            for line in text.splitlines():
+                run_line(line)
+        elif language == "python":
+            exec(text, scope)
+        elif language == "json":
+            (Result if "schedule" in text else Instance).from_dict(json.loads(text))
+        else:
+            {"toml": read_study, "csv": lambda path: read_rules(path, Options())}[language](
+                f"block.{language}"
+            )
+    for link in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        assert (page.parent / link).exists()
