@@ -32,11 +32,16 @@ class Chart(NamedTuple):
     size: tuple[float, float]
     data: pd.DataFrame
 
-    def save(self, folder: Path) -> list[Path]:
-        paths = [folder / f"{self.name}.{suffix}" for suffix in ("pdf", "svg", "png", "csv")]
-        style.save(style.drawn(self.draw, self.size), paths[:-1])
-        write_csv(self.data, paths[-1])
-        return paths
+    def paths(self, folder: Path) -> dict[str, Path]:
+        return {
+            kind: folder / f"figures/{self.name}.{kind}" for kind in ("pdf", "svg", "png", "csv")
+        }
+
+    def save(self, folder: Path) -> None:
+        *pictures, data = self.paths(folder).values()
+        data.parent.mkdir(parents=True, exist_ok=True)
+        style.save(style.drawn(self.draw, self.size), pictures)
+        write_csv(self.data, data)
 
 
 def comparison_charts(comparison: Comparison) -> Iterator[Chart]:

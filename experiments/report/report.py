@@ -6,11 +6,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 
 from experiments.report.table import Table
+
+if TYPE_CHECKING:
+    from experiments.report.charts import Chart
 
 _MANIFEST = ".report-files.json"
 _MOST_ROWS_ON_PAGE = 600
@@ -22,19 +25,19 @@ class Report:
     findings: Sequence[str]
     tables: Sequence[Table]
     cautions: Sequence[str] = ()
-    verdicts: Sequence[Any] = ()
+    verdicts: Sequence[tuple[str, str, str]] = ()
     method: Sequence[str] = ()
     provenance: Sequence[dict[str, Any]] = ()
 
-    def write(self, folder: Path, charts: Iterable[Any]) -> Path:
-        """Write `tables/`, `figures/` and `report.html`, which holds everything in itself."""
+    def write(self, folder: Path, charts: Iterable["Chart"]) -> Path:
+        """Write `tables/` and `report.html`, which holds everything, the saved charts too."""
         for part in ("tables", "figures"):
             (folder / part).mkdir(parents=True, exist_ok=True)
         written = [path for table in self.tables for path in table.save(folder / "tables")]
         pictures = []
         for chart in charts:
-            written += chart.save(folder / "figures")
-            svg = base64.b64encode((folder / "figures" / f"{chart.name}.svg").read_bytes()).decode()
+            written += chart.paths(folder).values()
+            svg = base64.b64encode(chart.paths(folder)["svg"].read_bytes()).decode()
             pictures.append({"caption": chart.caption, "inches": chart.size[0], "svg": svg})
         template = (files("experiments.report") / "page.html").read_text(encoding="utf-8")
         page = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template)

@@ -1,11 +1,11 @@
 """The report of a study, and that of a comparison of anyone's scores."""
 
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from experiments.report import study_tables
 from experiments.report.comparison_tables import comparison_tables
+from experiments.report.drawing import Helpers
 from experiments.report.report import Report
 from experiments.report.table import write_csv
 from experiments.results import Details, StudyResults
@@ -33,7 +33,7 @@ def write_runs(study: StudyResults) -> None:
     write_csv(study.runs, study.folder / "runs.csv")
 
 
-def write_study_report(study: StudyResults) -> Report:
+def write_study_report(study: StudyResults, helpers: Helpers | None = None) -> Report:
     from experiments.report.charts import comparison_charts, study_charts
 
     details, comparison = Details(study), compare_study(study)
@@ -58,7 +58,15 @@ def write_study_report(study: StudyResults) -> Report:
         provenance=details.environments,
     )
     write_runs(study)
-    report.write(study.folder, chain(comparison_charts(comparison), study_charts(study)))
+    diagram, charts = list(comparison_charts(comparison)), list(study_charts(study))
+    own = [*diagram, *charts[:: helpers.turn if helpers else 1]]
+    for chart in own:
+        chart.save(study.folder)
+    drawn = {chart.name for chart in own} | (helpers.drawn() if helpers else set())
+    for chart in charts:
+        if chart.name not in drawn:
+            chart.save(study.folder)
+    report.write(study.folder, diagram + charts)
     return report
 
 
@@ -69,7 +77,10 @@ def comparison_report(title: str, comparison: Comparison) -> Report:
 def write_comparison_report(title: str, comparison: Comparison, folder: Path) -> None:
     from experiments.report.charts import comparison_charts
 
-    comparison_report(title, comparison).write(folder, comparison_charts(comparison))
+    charts = list(comparison_charts(comparison))
+    for chart in charts:
+        chart.save(folder)
+    comparison_report(title, comparison).write(folder, charts)
 
 
 def cautions(study: StudyResults) -> list[str]:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from experiments import store
-from experiments.provenance import usable_cores
 from experiments.running.cluster import run_on_cluster
 from experiments.running.local import run_locally
 from experiments.study import RunId, Study, Task
@@ -19,7 +18,7 @@ Progress = Callable[[int, int], None]
 def run_missing(
     study: Study,
     writer: store.Writer,
-    jobs: int | None = None,
+    jobs: int,
     client: Any = None,
     progress: Progress | None = None,
 ) -> None:
@@ -27,7 +26,7 @@ def run_missing(
     tasks = _missing(study, writer.stored())
     if not tasks:
         return
-    workers = min(jobs or usable_cores(), len(tasks))
+    workers = min(jobs, len(tasks))
     runs = run_locally(tasks, workers) if client is None else run_on_cluster(tasks, client)
     report = progress or (lambda done, total: None)
     report(0, len(tasks))

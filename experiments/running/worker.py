@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +29,8 @@ serve()
 """
 
 
-class _Failure(Exception):
-    pass
+class WorkerFailure(Exception):
+    """A request raised, hung, or ended the process."""
 
 
 class Worker:
@@ -46,8 +47,7 @@ class Worker:
     def run(self, task: Task) -> Finished:
         key, entrant = task.id, task.entrant
         try:
-            if self._process is None or self._process.poll() is not None:
-                self._start()
+            self._start()
             if key.method not in self._methods:
                 pickled = pickle.dumps((entrant.method, entrant.budget))
                 self._ask(_START_SECONDS, "load_method", key.method, pickled)
@@ -59,9 +59,14 @@ class Worker:
                 self._ask(_START_SECONDS, "load_instance", key.instance, pickled, full)
                 self._instances.add(key.instance)
             row = self._ask(entrant.hang_limit, "run", key.instance, key.method, key.seed)
-        except _Failure as failure:
+        except WorkerFailure as failure:
             return Finished(key, failure=str(failure))
         return Finished(key, self._environment, row)
+
+    def call(self, function: Callable[..., Any], *arguments: object) -> Any:
+        """Call a function of ours in the process."""
+        self._start()
+        return self._ask(_START_SECONDS, "call", function, *arguments)
 
     def close(self) -> None:
         """Ends any run in progress. Another thread may call it."""
@@ -72,11 +77,13 @@ class Worker:
             self._process.wait()
 
     def _start(self) -> None:
+        if self._process is not None and self._process.poll() is None:
+            return
         paths = [str(Path(__file__).parents[2]), *sys.path]
         command = [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid()), *paths]
         with self._starting:
             if self._closed:
-                raise _Failure("the study was stopped")
+                raise WorkerFailure("the study was stopped")
             self._process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
@@ -108,15 +115,15 @@ class Worker:
             _kill(process)
             code = process.wait()
             if hung.is_set():
-                raise _Failure(
+                raise WorkerFailure(
                     f"timed out: no answer after {seconds:g} s (see `timeout`)"
                 ) from None
             how = f"signal {-code}" if code < 0 else f"exit code {code}"
-            raise _Failure(f"the worker process died ({how})") from None
+            raise WorkerFailure(f"the worker process died ({how})") from None
         finally:
             watchdog.cancel()
         if failure is not None:
-            raise _Failure(failure)
+            raise WorkerFailure(failure)
         return answer
 
 

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from typing import Any
 
 from experiments.provenance import environment
@@ -27,6 +28,9 @@ class Session:
 
     def environment(self) -> str:
         return environment()
+
+    def call(self, function: Callable[..., Any], *arguments: object) -> Any:
+        return function(*arguments)
 
     def load_method(self, key: str, pickled: bytes) -> None:
         method, _ = self._methods[key] = pickle.loads(pickled)
@@ -69,8 +73,11 @@ def serve() -> None:
             where = "".join(traceback.format_tb(error.__traceback__)[-4:])
             answer = f"{type(error).__name__}: {error}\n{where}".rstrip(), None
         sys.stdout.flush()
-        pickle.dump(answer, answers)
-        answers.flush()
+        try:
+            pickle.dump(answer, answers)
+            answers.flush()
+        except BrokenPipeError:  # the writer was killed
+            os._exit(1)
 
 
 def _end_with_parent(parent: int) -> None:

@@ -157,6 +157,12 @@ def _friedman(costs: np.ndarray, ranks: np.ndarray) -> Friedman:
     return Friedman(*head, f, float(stats.f.sf(f, k - 1, (k - 1) * (n - 1))))
 
 
+def _sign_flip_p(signed_ranks: np.ndarray) -> float:
+    """The exact p-value. SciPy's `wilcoxon` gives the same, but takes a second where ranks tie."""
+    flips = np.arange(2 ** len(signed_ranks))[:, None] >> np.arange(len(signed_ranks)) & 1
+    return float(np.mean(np.abs((2 * flips - 1) @ signed_ranks) >= abs(signed_ranks.sum())))
+
+
 def _wilcoxon(first: str, second: str, ours: np.ndarray, theirs: np.ndarray) -> Pair:
     """Zeros split their ranks between the two sides, as in Demšar."""
     lead = _rounded(theirs - ours, np.maximum(np.abs(ours), np.abs(theirs)))
@@ -170,10 +176,7 @@ def _wilcoxon(first: str, second: str, ours: np.ndarray, theirs: np.ndarray) -> 
     elif len(signed) < 2:
         p_value = 1.0
     elif len(signed) <= _MOST_FLIPPED:  # zeros add the same to both sides, whatever the signs
-        exact = stats.permutation_test(
-            (signed,), np.sum, permutation_type="samples", vectorized=True
-        )
-        p_value = float(exact.pvalue)
+        p_value = _sign_flip_p(signed)
     else:
         p_value = float(stats.wilcoxon(lead, zero_method="zsplit").pvalue)
     return Pair(first, second, *counts, *sums, p_value)

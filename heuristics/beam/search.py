@@ -32,9 +32,13 @@ _PEER_SHARE = 100  # one choice of ships may fill a hundredth of the beam, while
 
 
 class Pass(NamedTuple):
-    """`exhaustive` means that no state was dropped for want of room: nothing better exists."""
+    """`crowded` means that a state was dropped for want of room, so a wider beam might help.
+
+    A pass is `exhaustive` if it is not crowded and tried every team: then nothing better exists.
+    """
 
     schedule: Schedule | None
+    crowded: bool
     exhaustive: bool
     evaluations: int
     starved: bool = False  # the budget ended the pass
@@ -74,12 +78,14 @@ class Beam:
                 layer, following = following, layer
                 history.append((layer.parent[:size].copy(), layer.move[:size].copy()))
         except _OutOfBudget:
-            return Pass(None, False, int(candidates.tally[SCORED]), starved=True)
+            return Pass(None, True, False, int(candidates.tally[SCORED]), starved=True)
         schedule = (
             self._replay(history, int(layer.waited[:size].argmin()), target) if size else None
         )
-        exhaustive = self.model.listed and not candidates.tally[DROPPED]
-        return Pass(schedule, exhaustive, int(candidates.tally[SCORED]))
+        crowded = bool(candidates.tally[DROPPED])
+        return Pass(
+            schedule, crowded, self.model.listed and not crowded, int(candidates.tally[SCORED])
+        )
 
     def _score(
         self,

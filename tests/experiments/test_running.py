@@ -157,7 +157,8 @@ def test_each_kind_of_failure_is_recorded_and_the_others_go_on(tmp_path):
         "cheats": "horsepower",
     }
     methods = [f"faulty.py:{name}" for name in (*causes, "talks")]
-    text = f'instances = ["paper:small/5x4-1111"]\nruns = 1\ntimeout = 2\nreference = false\nmethods = {methods}'
+    text = 'instances = ["paper:small/5x4-1111"]\nruns = 1\ntimeout = 2\nreference = false\n'
+    text += f"methods = {methods}"
     (tmp_path / "study.toml").write_text(text)
     command = ["run", tmp_path / "study.toml", "--out", tmp_path / "out"]
     assert run_command(*command).exit_code == 1

@@ -38,7 +38,7 @@ _CLOCK = re.compile(
     r"(?:(?P<sign>[-+])(?P<hours>\d{1,2}):?(?P<minutes>\d\d)?)?$"
 )
 _NOISE = re.compile(
-    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of|at)\b"
+    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b"
 )
 
 
@@ -69,6 +69,7 @@ def parse_moment(cell: Any) -> Moment | None:
         text = f"{packed[1]} {packed[2]}"
     if whole := _date(text):
         return whole
+    text = text.replace(" at ", " ")
     found = _CLOCK.search(text)
     if found is None or (clock := _clock(found)) is None:
         return None

@@ -1,6 +1,7 @@
 """A table of scores to compare: a row per instance and a column per method, or a `runs.csv`."""
 
 import math
+from itertools import takewhile
 from pathlib import Path
 
 import pandas as pd
@@ -65,25 +66,22 @@ def read_scores(path: Path, options: Options) -> pd.DataFrame:
 
 
 def _header_row(sheet: Sheet) -> Row | None:
-    """The last row, with a name over most columns, before the rows of numbers begin."""
+    """Of the rows that reach the last column before the numbers begin, that with the most names."""
 
-    def filled(row: Row) -> int:
-        return sum(bool(row.text(column)) for column in range(len(row.cells)))
+    def filled(row: Row) -> dict[int, str]:
+        return {column: text for column in range(len(row.cells)) if (text := row.text(column))}
 
-    def numbers(row: Row) -> int:
-        found = (readings(row.cell(column)).values() for column in range(len(row.cells)))
-        return sum(any(each.unit in (None, "%") for each in cell) for cell in found)
+    def has_numbers(row: Row) -> bool:
+        found = (each for text in filled(row).values() for each in readings(text).values())
+        return any(each.unit in (None, "%") for each in found)
 
-    rows = sheet.rows[:60]
-    width = max(map(filled, rows), default=0)
-    wide = [row for row in rows if filled(row) >= max(2, width - 1) or width == 1]
-    first = next((place for place, row in enumerate(wide) if place and numbers(row)), None)
-    if first is None:
+    rows = [row for row in sheet.rows[:60] if len(filled(row)) > 1]
+    if not any(map(has_numbers, rows[1:])):
         return None
-    above = wide[:first]
-    return max(
-        reversed(above), key=lambda row: len({row.text(c) for c in range(len(row.cells))} - {""})
-    )
+    last = max(max(filled(row)) for row in rows)
+    first, *others = (row for row in rows if last in filled(row))
+    above = [first, *takewhile(lambda row: not has_numbers(row), others)]
+    return max(above, key=lambda row: len(set(filled(row).values())))
 
 
 def _from_wide(table: Table) -> pd.DataFrame:
@@ -95,10 +93,15 @@ def _from_wide(table: Table) -> pd.DataFrame:
 
     used = [header for header in table.headers if header.text or not is_empty(header)]
     text = [h for h in used if folded(h.text) in _LABELS or not (has_numbers(h) or is_empty(h))]
-    if (
-        not text
-    ):  # the interface gives the first column to the instances, even where they are numbers
+    if not text:
         text = used[:1]
+        numbers = [row.text(text[0].column) for row in table.rows]
+        if numbers != [str(n) for n in range(1, len(numbers) + 1)]:
+            raise InputError(
+                f"{table.sheet.name}, line {table.header_line}: is the first column, "
+                f"{text[0].text!r}, a method "
+                "or the instances? Give the instances a column with the header 'instance'"
+            )
     methods = [header for header in used if header not in text]
     names = [from_spreadsheet(header.text) for header in methods]
     if not names or len(set(names)) < len(names):

@@ -166,9 +166,8 @@ def _is_units_row(row: Row) -> bool:
     if any(re.search(r"\d", text) for text in texts):
         return False
     marked = [text for text in texts if text]
-    return any(folded(text.strip("()[]")) in UNITS for text in marked) or all(
-        text[0] in "([" or len(text) <= 2 for text in marked
-    )
+    bracketed = all(text.startswith(("(", "[")) for text in marked)
+    return bracketed or any(folded(text.strip("()[]")) in UNITS for text in marked)
 
 
 def _with_unit(header: Header, text: str) -> Header:

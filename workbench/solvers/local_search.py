@@ -62,7 +62,8 @@ class Search:
             if search.width > most_width:
                 wide_enough.append((effort, next(self._turns), period))
                 continue
-            step = next(search.steps)
+            if (step := next(search.steps, None)) is None:
+                continue
             self._evaluations += step.evaluations
             self.offer(period, step.schedule, step.bound)
             heapq.heappush(self._queue, (effort + step.evaluations, next(self._turns), period))

@@ -25,10 +25,14 @@ class Step(NamedTuple):
     bound: int = 0
     evaluations: int = 0
     starved: bool = False
+    crowded: bool = False
 
 
 class PeriodSearch:
-    """Each of its `steps` reads the period's value and bound anew, so others may improve them."""
+    """Each of its `steps` reads the period's value and bound anew, so others may improve them.
+
+    They end only where teams are made, not listed, and no wider beam could find more.
+    """
 
     def __init__(
         self,
@@ -80,9 +84,11 @@ class PeriodSearch:
                 stride *= 2
             elif stride > 1:
                 stride //= 4
-            else:
+            elif step.crowded or self.width == _FIRST_WIDTH:
                 self._widen()
                 iterations = _ITERATIONS
+            else:
+                return
 
     def _lower_waiting(self) -> Iterator[Step]:
         """Each round smooths the relaxation half as much as the last."""
@@ -92,15 +98,18 @@ class PeriodSearch:
         while True:
             horizon = max(job.end for job in period.schedule) - period.first_arrival
             smoothing = smoothing / 2 or horizon / 16
-            if horizon <= MOST_MINUTES and smoothing > shortest / 200:
+            if refining := horizon <= MOST_MINUTES and smoothing > shortest / 200:
                 bound, priced = self._price(horizon, smoothing, 2 * _ITERATIONS)
                 if bound > best_bound:
                     best_bound, prices = bound, priced
                 yield Step(bound=bound)
             else:
                 smoothing = shortest / 200
-            yield self._pass(period.value - 1, self.width, prices)
-            self._widen()
+            yield (step := self._pass(period.value - 1, self.width, prices))
+            if step.crowded and not step.starved:
+                self._widen()
+            elif not (step.crowded or refining):
+                return
 
     def _widen(self) -> None:
         self.width = min(self.width * _WIDENING, self._beam.most_width)
@@ -121,4 +130,4 @@ class PeriodSearch:
             bound = limit + 1
         elif found.exhaustive and found.schedule and self._waiting:
             bound = self._period.value_of(found.schedule)
-        return Step(found.schedule, bound, found.evaluations, found.starved)
+        return Step(found.schedule, bound, found.evaluations, found.starved, found.crowded)

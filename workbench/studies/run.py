@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments import store
+from experiments.provenance import usable_cores
+from experiments.report.drawing import helpers_drawing
 from experiments.running.runner import Progress, run_missing
 from experiments.study import Study
 from models.problem.errors import whole
@@ -45,20 +47,21 @@ def run_and_report(
     progress: Progress | None = None,
 ) -> tuple["StudyResults", "Report | None"]:
     """The folder stays locked until the report is written."""
-    jobs = None if jobs is None else whole(jobs, "the number of jobs", 1, 4096)
+    jobs = usable_cores() if jobs is None else whole(jobs, "the number of jobs", 1, 4096)
     with store.writing(out) as writer:
         run_missing(study, writer, jobs, client, progress)
-        from experiments.report.study_report import cautions, write_runs, write_study_report
-        from experiments.results import StudyResults
+        with helpers_drawing(out, jobs if report else 1) as helpers:
+            from experiments.report.study_report import cautions, write_runs, write_study_report
+            from experiments.results import StudyResults
 
-        results = StudyResults(out)
-        for caution in cautions(results):
-            warnings.warn(caution, stacklevel=3)
-        if report:
-            return results, write_study_report(results)
+            results = StudyResults(out)
+            for caution in cautions(results):
+                warnings.warn(caution, stacklevel=3)
+            if report:
+                return results, write_study_report(results, helpers)
         write_runs(results)
-        if (out / "report.html").exists():
-            warnings.warn(
-                f"the report in {out} is from before: `tugbench report` renews it", stacklevel=3
-            )
-        return results, None
+    if (out / "report.html").exists():
+        warnings.warn(
+            f"the report in {out} is from before: `tugbench report` renews it", stacklevel=3
+        )
+    return results, None

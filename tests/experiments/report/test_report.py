@@ -39,9 +39,8 @@ pytestmark = pytest.mark.xdist_group("report")
 
 
 def test_the_summary_follows_from_the_runs(study):
-    name = RULE_BOUND["instance"].name
-    row = study.summary.query("instance == @name").iloc[0]
-    values = study.runs.query("instance == @name and method == @row.method")["value"]
+    row = study.summary[study.summary["instance"] == RULE_BOUND["instance"].name].iloc[0]
+    values = study.runs.query("instance == @row.instance and method == @row.method")["value"]
     assert (row["best"], row["mean"], row["median"]) == (
         values.min(),
         values.mean(),

@@ -43,7 +43,8 @@ def test_fleet_lists(fleet):
         "Tugboat number,Horsepower (ps),Number\n1,2600,2\n2,4000,1\nTotal,9200,3",
         'name,BHP\nA,"2,564"\nB,2564\nC,3945',
         "[2600, 2600, 4000]",
-        '{"tugs": [{"id": "A", "horsepower": 2600}, {"id": "B", "horsepower": 2600}, {"id": "C", "horsepower": 4000}]}',
+        '{"tugs": [{"id": "A", "horsepower": 2600}, {"id": "B", "horsepower": 2600},'
+        ' {"id": "C", "horsepower": 4000}]}',
     ],
 )
 def test_fleet_files(saved, text):

@@ -68,6 +68,7 @@ def test_the_global_generators_repeat_and_are_put_back():
 
 def test_a_callables_fingerprint_follows_its_code_and_data():
     def defined(text, **scope):
+        scope["__name__"] = "__main__"
         exec(text, scope)
         return PickledFunction.of(functools.partial(scope["f"], 1)).fingerprint
 
