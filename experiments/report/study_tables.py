@@ -27,7 +27,7 @@ def gap_table(study: StudyResults) -> Table:
     )
     data = summary[["instance", "method", "reference", "reference_status", details.gap]]
     if len(study.methods) > _MOST_ACROSS:
-        header = ("Method", "Optimum", f"Gap ({details.unit})")
+        header = ("Method", _reference_header(data), f"Gap ({details.unit})")
 
         def cells(row: Any) -> Sequence[str]:
             return _marked(row, "reference", 0), _marked(row, details.gap, 1)
@@ -43,7 +43,8 @@ def gap_table(study: StudyResults) -> Table:
         for row in study.references.itertuples()
     ]
     note = BOUND_NOTE if details.bounds else ""
-    return Table("gaps", caption + note, ("Instance", "Optimum", *study.methods), rows, data)
+    across = ("Instance", _reference_header(study.references), *study.methods)
+    return Table("gaps", caption + note, across, rows, data)
 
 
 def summary_table(study: StudyResults) -> Table:
@@ -115,7 +116,7 @@ def paper_tables(study: StudyResults) -> list[Table]:
     columns = ["instance", "method", "reference", "reference_status", "best", "mean", "seconds"]
     data = study.summary[columns].copy()
     data["size"] = [_size(study.instances[name]) for name in data["instance"]]
-    header = ["Method", "Optimum", "Best", "Mean", "Time (s)"]
+    header = ["Best", "Mean", "Time (s)"]
     caption = (
         f"The {study.objective} in minutes, by ships × tugs (and tugs of each horsepower, rising)."
     )
@@ -134,7 +135,7 @@ def paper_tables(study: StudyResults) -> list[Table]:
             _marked(row, "reference", 0),
             figure(row.best),
             figure(row.mean, 2),
-            figure(row.seconds, 2),
+            figure(row.seconds, 3),
         )
         return (
             *ours,
@@ -147,14 +148,18 @@ def paper_tables(study: StudyResults) -> list[Table]:
         .astype(bool)
     )
     parts = {"table6": data[small], "table7": data[~small]}
-    return [_by_method(name, caption, header, part, cells, "size") for name, part in parts.items()]
+    return [
+        _by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, "size")
+        for name, part in parts.items()
+    ]
 
 
 def run_test_tables(pairwise: pd.DataFrame) -> list[Table]:
     counts = win_tie_loss(pairwise)
     caption = (
         "The instances on which A's runs beat B's, are not shown to differ (tie), or lose: "
-        "Mann-Whitney with Holm's correction at the 0.05 level. A test needs two runs of each."
+        "Mann-Whitney with Holm's correction at the 0.05 level. A test needs two runs of each, and "
+        "with very few runs it cannot reach that level."
     )
     header = ("A", "B", "Win", "Tie", "Loss", "No test")
     rows = [tuple(map(str, row)) for row in counts.itertuples(index=False)]
@@ -201,6 +206,10 @@ def _by_method(
     return Table(
         name, caption + BOUND_NOTE * bool(marked), (first.title(), *header), rows, data, text
     )
+
+
+def _reference_header(data: pd.DataFrame) -> str:
+    return "Reference" if (data["reference_status"] == "bound").any() else "Optimum"
 
 
 def _mark(row: Any) -> str:

@@ -64,9 +64,10 @@ def _pairwise(comparison: Comparison) -> list[str]:
     shown = [pair for pair in comparison.pairs if pair.better]
     lines = [_one_pair(pair) for pair in shown] if len(shown) <= _MOST_NAMED else _by_winner(shown)
     if others := [_named(pair) for pair in comparison.pairs if not pair.better]:
+        between = listed(others, "; ") if shown or len(others) == 1 else "any two methods"
         lines.append(
             f"No difference was shown at the {comparison.alpha:g} level between "
-            f"{listed(others, '; ')}. That is no proof that they are equal."
+            f"{between}. That is no proof that they are equal."
         )
     if len(comparison.pairs) * 2.0 ** (1 - comparison.instances) > comparison.alpha:
         lines.append(

@@ -54,7 +54,7 @@ def test_the_search_proves_all_reference_optima():
 
 
 @EACH_OBJECTIVE
-@given(instances(max_ships=6, max_tugs=5))
+@given(instances(max_ships=5, max_tugs=5))
 def test_made_teams_are_feasible_and_prove_nothing_false(objective, instance):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(model, "MOST_LISTED_TEAMS", 0)

@@ -15,7 +15,8 @@ from models.problem.prices import Prices
 from models.problem.schedule import Objective, Schedule
 
 _FEW_SHIPS = 9  # up to here, a beam with no prices is often a proof before any LP could be solved
-_FIRST_WIDTH = 16
+_FIRST_WIDTH = 2  # narrow, so that a budget of a few thousand evaluations already gains
+_UNPRICED_WIDTH = 18  # up to here a pass costs less than its prices would
 _WIDENING = 3
 _ITERATIONS = 60
 
@@ -54,9 +55,10 @@ class PeriodSearch:
 
     def _steps(self) -> Iterator[Step]:
         if len(self.instance.ships) <= _FEW_SHIPS:
-            while (step := self._pass(self._period.value - 1, 512, None)).schedule or step.bound:
+            for width in (_FIRST_WIDTH, _UNPRICED_WIDTH, 512):
+                while (step := self._pass(self._period.value - 1, width, None)).schedule:
+                    yield step
                 yield step
-            yield step
         workload = MakespanBound(self._aggregate, self._clock)
         yield Step(bound=0 if self._waiting else workload.value)
         self._resources = fleet_resources(self._aggregate, workload)
@@ -70,7 +72,7 @@ class PeriodSearch:
         while True:
             stride = max(1, min(stride, (period.value - period.bound) // 2))
             target, prices = period.value - stride, None
-            if self.width > _FIRST_WIDTH and target <= MOST_MINUTES:
+            if self.width > _UNPRICED_WIDTH and target <= MOST_MINUTES:
                 excess, prices = self._price(target, 1.0, iterations)
                 if excess > 0:
                     yield Step(bound=target + 1)
@@ -84,7 +86,8 @@ class PeriodSearch:
                 stride *= 2
             elif stride > 1:
                 stride //= 4
-            elif step.crowded or self.width == _FIRST_WIDTH:
+            elif step.crowded or self.width <= _UNPRICED_WIDTH:
+                stride = (period.value - period.bound) // 4 if self.width < _UNPRICED_WIDTH else 1
                 self._widen()
                 iterations = _ITERATIONS
             else:

@@ -57,8 +57,9 @@ def plot_convergence(study: StudyResults, instance: str, ax: Axes | None = None)
         band = curve["lower_quartile"].to_numpy(float), curve["upper_quartile"].to_numpy(float)
         ax.fill_between(x, *band, color=style["color"], alpha=0.15, linewidth=0)
     reference = study.references.set_index("instance").loc[instance]
-    line = ax.axhline(float(reference["reference"]), color="0.45", linewidth=0.7)  # type: ignore[arg-type]
-    ax.update_datalim([(1, line.get_ydata()[0])], updatex=False)  # type: ignore[index]
+    level = float(reference["reference"])  # type: ignore[arg-type]
+    line = ax.axhline(level, color="0.45", linewidth=0.7)
+    ax.update_datalim([(1, level)], updatex=False)
     ax.autoscale_view()
     name = "optimum" if reference["reference_status"] == "optimal" else "lower bound"
     quantity = "Makespan" if study.objective == "makespan" else "Total waiting"
