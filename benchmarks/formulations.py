@@ -9,7 +9,16 @@ from workbench import Instance, generate
 from workbench.solvers import milp
 
 LIMIT = 4
-INGREDIENTS = ("cuts", "class order", "monotone", "teams", "reachable", "workload bound")
+INGREDIENTS = (
+    "cuts",
+    "chains",
+    "solver cuts",
+    "class order",
+    "monotone",
+    "teams",
+    "reachable",
+    "workload bound",
+)
 
 
 def row(

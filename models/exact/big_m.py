@@ -17,7 +17,7 @@ Values = Mapping[str, float]
 class BigM(ABC):
     """Names number the ships from 1, in input order. Times count from the first arrival."""
 
-    has_own_cuts = False
+    wants_solver_cuts = True
 
     def __init__(
         self,

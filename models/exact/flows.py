@@ -26,14 +26,15 @@ from models.problem.schedule import Objective, Schedule
 _MOST_LISTED_TEAMS = 120
 _MOST_CUTS = 3000
 
+Flows = dict[int, Any]
+"""The tugs of one kind that a ship gets from, or gives to, each other ship."""
+
 
 class FlowModel(BigM):
     """Admits the schedules whose value lies from `least` to `most`.
 
     `without` names ingredients to leave out, so that a benchmark can show their worth.
     """
-
-    has_own_cuts = True
 
     def __init__(
         self,
@@ -53,6 +54,8 @@ class FlowModel(BigM):
         ]
         super().__init__(instance, objective, latest, (least, most))
         self._aggregate, self._without = aggregate, without
+        # Under `waiting` the windows are loose, and general cuts cost more time than they save.
+        self.wants_solver_cuts = objective == "makespan" and "solver cuts" not in without
         self._ordered = "class order" not in without
         self._choose_teams()
         self._sequence_ships()
@@ -101,18 +104,27 @@ class FlowModel(BigM):
         for k, fleet in enumerate(self._aggregate.counts):
             users = [j for j in self.ships if self._most[j][k]]
             fresh = {j: self.variable("b", k, j) for j in users}
-            inflow, outflow = {j: [fresh[j]] for j in users}, {j: [] for j in users}  # type: ignore[var-annotated]
+            inflow: dict[int, Flows] = {j: {} for j in users}
+            outflow: dict[int, Flows] = {j: {} for j in users}
             for (i, j), before in self._before.items():
                 if most := min(self._most[i][k], self._most[j][k]):
-                    flow = self.variable("f", k, i, j)
+                    flow = inflow[j][i] = outflow[i][j] = self.variable("f", k, i, j)
                     self.problem += flow <= most * before
-                    outflow[i].append(flow)
-                    inflow[j].append(flow)
             for j in users:
-                self.problem += pulp.lpSum(inflow[j]) == self._count[j][k]
-                self.problem += pulp.lpSum(outflow[j]) <= self._count[j][k]
+                self.problem += fresh[j] + pulp.lpSum(inflow[j].values()) == self._count[j][k]
+                self.problem += pulp.lpSum(outflow[j].values()) <= self._count[j][k]
+                if "chains" not in self._without:
+                    self._cut_late_chains(j, inflow[j], outflow[j], self._count[j][k])
             if users:
                 self.problem += pulp.lpSum(fresh.values()) <= fleet
+
+    def _cut_late_chains(self, ship: int, inflow: Flows, outflow: Flows, tugs: Any) -> None:
+        """Tugs that reach a ship late cannot go on to ships that must start early."""
+        ends = {i: self.arrival[i] + self.duration[i] + self.duration[ship] for i in inflow}
+        for moment in sorted({self.latest_start[j] for j in outflow}):
+            if late := [flow for i, flow in inflow.items() if ends[i] > moment]:
+                early = [flow for j, flow in outflow.items() if self.latest_start[j] <= moment]
+                self.problem += pulp.lpSum(late + early) <= tugs
 
     def _order_within_groups(self) -> None:
         for group in self._aggregate.groups:

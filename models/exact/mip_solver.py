@@ -81,7 +81,7 @@ def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -
             return Answer()
         seconds = clock.remaining - min(1.0, 0.03 * clock.remaining)
         if solver == "cbc":
-            command = _cbc_command(seconds, threads, seed, model.has_own_cuts)
+            command = _cbc_command(seconds, threads, seed, model.wants_solver_cuts)
         else:
             script = str(Path(__file__).with_name("pulp_process.py"))
             command = [sys.executable, "-P", script, solver, str(seconds), str(threads)]
@@ -103,10 +103,9 @@ def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -
     return answer if in_time or answer.bound < math.inf else Answer()
 
 
-def _cbc_command(seconds: float, threads: int, seed: int, has_own_cuts: bool) -> list[str]:
+def _cbc_command(seconds: float, threads: int, seed: int, cuts: bool) -> list[str]:
     options = {"sec": seconds, "timeMode": "elapsed", "randomCbcSeed": 1 + seed % 10**9, "ratio": 0}
-    if has_own_cuts:
-        options["cuts"] = "off"  # beside ours, CBC's general cuts cost more time than they save
+    options["cuts"] = "on" if cuts else "off"
     if threads > 1:
         options["threads"] = 100 + threads  # CBC's code for a repeatable parallel search
     flags = [word for key, value in options.items() for word in (f"-{key}", str(value))]
