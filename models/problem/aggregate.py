@@ -59,25 +59,27 @@ class Aggregate:
         """Each group's teams from which no tug can be spared; None if there are over `most`."""
         listed = []
         for group in self.groups:
-            listed.append(list(islice(self._teams(group, len(self.powers) - 1, 0, 0), most + 1)))
+            listed.append(list(islice(self._teams(group, (), 0, 0), most + 1)))
             most -= len(listed[-1])
             if most < 0:
                 return None
         return listed
 
-    def _teams(self, group: Group, kind: int, power: int, size: int) -> Iterator[Team]:
+    def _teams(self, group: Group, stronger: Team, power: int, size: int) -> Iterator[Team]:
         # Tugs join from the strongest down, and the team closes as soon as it suffices. The last
         # to join is the weakest and is needed, so every other is needed too.
-        tugs_left, power_left = self._up_to[kind + 1]
-        if size + tugs_left < group.tugs or power + power_left < group.horsepower:
-            return
-        for count in range(self.counts[kind] + 1):
-            joined = power + count * self.powers[kind]
-            if joined >= group.horsepower and size + count >= group.tugs:
-                yield (*[0] * kind, count)
-                return
-            for team in self._teams(group, kind - 1, joined, size + count):
-                yield (*team, count)
+        undecided = len(self.powers) - len(stronger)
+        for kind in range(undecided):
+            tugs_left, power_left = self._up_to[kind + 1]
+            if size + tugs_left < group.tugs or power + power_left < group.horsepower:
+                continue
+            for count in range(1, self.counts[kind] + 1):
+                joined = power + count * self.powers[kind]
+                team = (count,) + (0,) * (undecided - kind - 1) + stronger
+                if joined >= group.horsepower and size + count >= group.tugs:
+                    yield (0,) * kind + team
+                    break
+                yield from self._teams(group, team, joined, size + count)
 
     def schedule(self, services: Iterable[Service]) -> Schedule:
         """Name the tugs. This succeeds wherever no kind is ever asked for more than it has."""

@@ -85,7 +85,7 @@ def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[s
     if not isinstance(top.get("claims", False), bool):
         raise InputError(f"claims must be true or false, not {top['claims']!r}")
     study = Study(
-        name=str(top.get("name", name)),
+        name=str(top.get("name") or name),
         objective=objective,
         seed=whole(top.get("seed", 0), "seed", 0, MAX_SEED),
         instances=study_instances(

@@ -39,6 +39,7 @@ def test_fleet_lists(fleet):
     "text",
     [
         "power\n2600\n2600\n4000",
+        "Tug,Power (PS)\n,-\nA,2600\nB,2600\nC,4000",
         "Tug;Power (kW)\nA;1.912\nB;1912,3\nC;2942",
         "Tugboat number,Horsepower (ps),Number\n1,2600,2\n2,4000,1\nTotal,9200,3",
         'name,BHP\nA,"2,564"\nB,2564\nC,3945',
@@ -97,6 +98,7 @@ def test_bad_rules_name_their_line(saved):
     "text",
     [
         "dataset,a,b\nx,1.5,2\ny,3,",
+        "dataset,a,b\n,-,-\nx,1.5,2\ny,3,",
         ",a,b\nx,1.5,2\ny,3,n/a\nMean,2.25,2",
         "Results of 2024\n\ninstance;a;b\n1;1,5%;2%\n2;3%;-",
         "a,b,problem\n1.5,2,x\n3,,y",
