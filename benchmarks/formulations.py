@@ -5,10 +5,12 @@ import time
 from benchmarks.common import fleet
 from models.problem.budget import Budget
 from models.problem.schedule import Objective, objective_value
-from workbench import Instance, generate
+from workbench import Instance, generate, suite
 from workbench.solvers import milp
 
-LIMIT = 4
+Case = tuple[Objective, float, list[Instance]]
+"""An objective, the seconds for each instance, and the instances."""
+
 INGREDIENTS = (
     "cuts",
     "chains",
@@ -21,23 +23,15 @@ INGREDIENTS = (
 )
 
 
-def row(
-    name: str, cases: dict[Objective, list[Instance]], params: milp.Params, without: list[str]
-) -> None:
+def row(name: str, cases: list[Case], params: milp.Params, without: list[str]) -> None:
     cells = []
-    for objective, instances in cases.items():
-        began, proven, gaps = time.perf_counter(), 0, []
+    for objective, limit, instances in cases:
+        began, proven = time.perf_counter(), 0
         for instance in instances:
-            found = milp.solve(instance, objective, Budget(LIMIT), 0, params, without)
-            value = objective_value(instance, found.schedule, objective) if found.schedule else None
-            proven += value == found.lower_bound
-            gaps.append(
-                100 if value is None else 100 * (value - (found.lower_bound or 0)) / max(value, 1)
-            )
-        cells.append(
-            f"{proven}/{len(instances)} | {time.perf_counter() - began:.1f} s | "
-            f"{sum(gaps) / len(gaps):.1f}%"
-        )
+            found = milp.solve(instance, objective, Budget(limit), 0, params, without)
+            if found.schedule:
+                proven += objective_value(instance, found.schedule, objective) == found.lower_bound
+        cells.append(f"{proven}/{len(instances)} in {time.perf_counter() - began:.1f} s")
     print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
@@ -48,12 +42,13 @@ def main() -> None:
         (9, fleet(2, 2, 2, 2)),
         (12, fleet(2, 2, 3, 3)),
     ]
-    cases: dict[Objective, list[Instance]] = {
-        "makespan": [generate(*size, seed=seed) for size in sizes for seed in (1, 2)],
-        "waiting": [generate(ships, sizes[0][1], seed=seed) for ships in (6, 7) for seed in (1, 2)],
-    }
+    cases: list[Case] = [
+        ("makespan", 4, [generate(*size, seed=seed) for size in sizes for seed in (1, 2)]),
+        ("makespan", 15, suite("paper:small")[-2:]),
+        ("waiting", 4, [generate(n, sizes[0][1], seed=s) for n in (6, 7) for s in range(1, 5)]),
+    ]
     milp.warm_up("makespan")
-    print("| Model | Makespan: proven | time | open | Waiting: proven | time | open |")
+    print("| Model | Makespan | The suite's 10 ships | Waiting |")
     row("strong", cases, milp.Params(), [])
     row("without the warm start", cases, milp.Params(warm_start=False), [])
     for ingredient in INGREDIENTS:

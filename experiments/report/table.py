@@ -61,10 +61,10 @@ class Table:
 
     def _blocks(self) -> list[list[Sequence[str]]]:
         blocks: list[list[Sequence[str]]] = [[]]
-        for row in self.rows:
-            if len(blocks[-1]) >= _ROWS_PER_BLOCK - 6 and (
-                row[0] or len(blocks[-1]) >= _ROWS_PER_BLOCK
-            ):
+        for place, row in enumerate(self.rows):
+            room = _ROWS_PER_BLOCK - len(blocks[-1])
+            rest_fits = len(self.rows) - place <= room
+            if not room or (room <= 6 and row[0] and not rest_fits):
                 blocks.append([])
             blocks[-1].append(row)
         return blocks

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -11,6 +12,7 @@ import workbench
 from experiments.report.escaping import for_latex, for_spreadsheet, from_spreadsheet
 from experiments.report.figures.convergence import convergence_data
 from experiments.report.figures.profiles import profile_data, target_data
+from experiments.report.table import Table
 from tests.support import TABLE_2, make_instance, run_command, small_references
 from workbench import Instance, Ship, Tug, generate, run_study
 
@@ -165,3 +167,10 @@ def test_an_optimum_of_0_is_reported_in_minutes(tmp_path):
     assert found.runs["gap_percent"].isna().all()
     assert found.runs["gap_minutes"][0] == found.runs["value"][0]
     assert "Mean gap in minutes" in (tmp_path / "tables/gaps.md").read_text()
+
+
+@pytest.mark.parametrize(("instances", "tabulars"), [(12, 1), (13, 1), (14, 2)])
+def test_a_table_is_split_only_if_it_overflows_a_page(instances, tabulars):
+    rows = [["size", "IDPSO"], ["", "BDPSO"], ["", "GA"]] * instances
+    text = Table("t", "", ["Size", "Method"], rows, pd.DataFrame()).latex()
+    assert text.count("\\begin{tabular}") == text.count("\\midrule\nsize") == tabulars
