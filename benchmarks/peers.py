@@ -29,12 +29,10 @@ def peer(name: str, instance: Instance, seconds: float) -> dict[str, float]:
     return json.loads(subprocess.check_output(command, input=problem, text=True))
 
 
-def rate(instance: Instance, method: str) -> float:
-    """Evaluations per second: the median of three runs of a second."""
-    runs = [
-        solve(instance, method, seed=seed, time_limit=1, evaluations=10**12) for seed in range(3)
-    ]
-    return statistics.median((run.evaluations or 0) / run.seconds for run in runs)
+def rate(instance: Instance, method: str, seed: int) -> float:
+    """Evaluations per second, in a run of a second."""
+    run = solve(instance, method, seed=seed, time_limit=1, evaluations=10**12)
+    return (run.evaluations or 0) / run.seconds
 
 
 def speed(instance: Instance) -> None:
@@ -42,13 +40,15 @@ def speed(instance: Instance) -> None:
     tenfold = generate(800, instance.tugs, seed=1)
     print(f"mealpy at {instance.name}: {theirs:,.0f} evaluations/s")
     for method in (*PAPER_METHODS, "local-search"):
-        ours = rate(instance, method)
+        # The sizes take turns, so that a drift in the machine's speed touches both.
+        pairs = [(rate(instance, method, seed), rate(tenfold, method, seed)) for seed in range(5)]
+        ours = statistics.median(small for small, _ in pairs)
         if method in PAPER_METHODS:
             target(
                 f"{method}: {ours:,.0f} evaluations/s, {ours / theirs:.0f} times mealpy's",
                 ours >= 400 * theirs,
             )
-        growth = ours / rate(tenfold, method)
+        growth = statistics.median(small / large for small, large in pairs)
         target(
             f"{method}: an evaluation at 800 ships takes {growth:.1f} times that at 80",
             growth <= 12,
