@@ -32,6 +32,8 @@ def main() -> None:
         f"a limit of 2 s is overrun by at most {overruns[worst]:.2f} s ({worst})",
         overruns[worst] <= 0.5,
     )
+    # A background job inherits an ignored SIGINT, and would hand that on to the command.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for method in ("idpso", "auto", "milp"):
         command = [TUGBENCH, "solve", "paper:middle/80x15-3444", "--method", method, "--json"]
         command += ["--evaluations", str(10**12)]
