@@ -1,5 +1,6 @@
 """The runner: the replication on one and two jobs, and the cost of 100,000 trivial runs."""
 
+import statistics
 import tempfile
 import time
 from collections.abc import Callable
@@ -17,13 +18,17 @@ method = "fcfs"
 """
 
 
-def scaling(what: str, run: Callable[[int], object], most_seconds: int) -> None:
-    seconds = []
-    for jobs in (1, 2):
-        began = time.perf_counter()
-        run(jobs)
-        seconds.append(time.perf_counter() - began)
-    one, two = seconds
+def scaling(what: str, run: Callable[[int, str], object], pairs: int, most_seconds: int) -> None:
+    """Medians over pairs taken in turn, so that a drift in the machine's speed touches both."""
+
+    def seconds(jobs: int) -> float:
+        with tempfile.TemporaryDirectory() as out:
+            began = time.perf_counter()
+            run(jobs, out)
+            return time.perf_counter() - began
+
+    ones, twos = zip(*((seconds(1), seconds(2)) for _ in range(pairs)), strict=True)
+    one, two = statistics.median(ones), statistics.median(twos)
     target(f"{what} takes {two:.1f} s on two jobs", two < most_seconds)
     target(f"and {one:.1f} s on one: two are {one / two:.2f} times as fast", one / two >= 1.8)
 
@@ -34,22 +39,21 @@ def main() -> None:
         tugbench("replicate", "--out", folder / "warm-up")
         scaling(
             "replicate",
-            lambda jobs: tugbench("replicate", "--jobs", jobs, "--out", folder / f"small{jobs}"),
-            300,
+            lambda jobs, out: tugbench("replicate", "--jobs", jobs, "--out", out),
+            pairs=3,
+            most_seconds=300,
         )
         scaling(
             "replicate, without its report,",
-            lambda jobs: run_study(
-                "bundled:replication", folder / f"bare{jobs}", jobs=jobs, report=False
-            ),
-            300,
+            lambda jobs, out: run_study("bundled:replication", out, jobs=jobs, report=False),
+            pairs=3,
+            most_seconds=300,
         )
         scaling(
             "replicate --full",
-            lambda jobs: tugbench(
-                "replicate", "--full", "--jobs", jobs, "--out", folder / f"full{jobs}"
-            ),
-            900,
+            lambda jobs, out: tugbench("replicate", "--full", "--jobs", jobs, "--out", out),
+            pairs=1,
+            most_seconds=900,
         )
         (folder / "trivial.toml").write_text(TRIVIAL)
         run = tugbench(
