@@ -120,6 +120,11 @@ def read_cbc(solution: str, log: str) -> Answer:
     values = {row[1]: float(row[2]) for row in rows if len(row) >= 3}
     if verdict.startswith("Optimal - objective value"):
         return Answer(values, float(verdict.split()[-1]))
+    # Newer versions end so even on a gap of 0. The printed bound says how much is proven.
+    if verdict.startswith("Optimal (within gap tolerance)") and (
+        final := re.search(r"^Lower bound: +(-?[\d.]+(?:e[+-]?\d+)?)$", log, re.MULTILINE)
+    ):
+        return Answer(values, float(final[1]))
     return Answer(None if "no integer solution" in verdict else values, _logged_bound(log))
 
 

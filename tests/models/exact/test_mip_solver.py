@@ -35,6 +35,15 @@ def test_stopped_runs_are_not_read_as_optimal():
     assert mip_solver.read_cbc(relaxed, "")[:2] == (None, -math.inf)
 
 
+@pytest.mark.parametrize(
+    ("log", "bound"),
+    [("Lower bound:      85\nGap: 0", 85), ("Lower bound:   83.500\n", 83.5), ("", -math.inf)],
+)
+def test_a_stop_on_the_gap_proves_what_the_log_says(log, bound):
+    solution = "Optimal (within gap tolerance) - objective value 85.00000000\n0 x 1 0"
+    assert mip_solver.read_cbc(solution, log)[:2] == ({"x": 1}, bound)
+
+
 def test_a_time_out_with_an_incumbent():
     result = solve(suite("paper:small")[8], "milp", time_limit=2, params=TEXTBOOK)
     assert result.status == "feasible"
