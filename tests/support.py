@@ -33,6 +33,11 @@ def make_instance(ships=TABLE_3, fleet=TABLE_2, rules=TABLE_1, name="example"):
     )
 
 
+def fault(name):
+    """An instance that once got a wrong answer."""
+    return Instance.from_dict(json.loads((ROOT / f"tests/data/faults/{name}.json").read_text()))
+
+
 def small_references():
     """60 rows with `instance`, `optimum`, `rule_optimum` and `waiting_optimum`."""
     rows = map(json.loads, (ROOT / "tests/data/small.jsonl").read_text().splitlines())

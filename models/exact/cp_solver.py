@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 
 from models.problem.budget import Clock
 from models.problem.errors import MethodError
+from models.problem.evidence import is_credible
 from models.problem.method import Outcome
 from models.problem.schedule import Schedule
 
@@ -50,10 +51,9 @@ class CpRun:
             raise MethodError(f"CP-SAT refused the model: {self._solver.solution_info()}")
         if self._status == cp_model.INFEASIBLE:
             return Outcome(None, self._incumbent)
-        bound = min(self._incumbent, math.ceil(self._solver.best_objective_bound - 1e-6))
-        return Outcome(
-            None if self._status == cp_model.UNKNOWN else self._read(self._solver), bound
-        )
+        schedule = None if self._status == cp_model.UNKNOWN else self._read(self._solver)
+        bound = math.ceil(self._solver.best_objective_bound - 1e-6)
+        return Outcome(schedule, bound if is_credible(bound, self._incumbent, "CP-SAT") else None)
 
     def _solve(self, model: cp_model.CpModel) -> None:
         self._status = self._solver.solve(model)

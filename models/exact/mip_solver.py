@@ -7,22 +7,20 @@ calls a time-out "Optimal". So PuLP writes the model, and the verdict is read he
 import contextlib
 import json
 import math
-import re
 import signal
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 import pulp
 
 from models.exact.big_m import BigM
+from models.exact.cbc_log import Answer, logged_bound, read_cbc
 from models.problem.budget import Clock
 from models.problem.errors import InputError, unknown
 
@@ -35,14 +33,6 @@ _ALIASES = {
 }
 _CBC_NAMES = ("cbc", "pulp_cbc_cmd", "coin_cmd")
 _GRACE = 0.25  # seconds for a stopped solver to write what it has
-
-
-class Answer(NamedTuple):
-    """`bound` is infinite for a model proven infeasible. `values` are not yet to be trusted."""
-
-    values: Mapping[str, float] | None = None
-    bound: float = -math.inf
-    failure: str | None = None
 
 
 @cache
@@ -77,9 +67,9 @@ def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -
     with tempfile.TemporaryDirectory(prefix="tugbench-") as name:
         folder = Path(name)
         model.problem.writeMPS(str(folder / "model.mps"))
-        if clock.expired:
+        if not (left := clock.remaining):
             return Answer()
-        seconds = clock.remaining - min(1.0, 0.03 * clock.remaining)
+        seconds = left - min(1.0, 0.03 * left)
         if solver == "cbc":
             command = _cbc_command(seconds, threads, seed, model.wants_solver_cuts)
         else:
@@ -87,7 +77,8 @@ def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -
             command = [sys.executable, "-P", script, solver, str(seconds), str(threads)]
         began = time.perf_counter()
         code = _run(command, folder, clock)
-        in_time = time.perf_counter() - began < seconds and not clock.expired
+        time_used = 1.0 if clock.expired else (time.perf_counter() - began) / seconds
+        in_time = time_used < 1
         log = (folder / "log").read_text(errors="replace")
         if code != 0 or not (folder / "answer").exists():
             last_words = log.strip().rpartition("\n")[2][:200]
@@ -95,10 +86,12 @@ def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -
                 f"the solver {solver} ended with code {code}: {last_words}" if in_time else None
             )
             return Answer(
-                bound=_logged_bound(log) if solver == "cbc" else -math.inf, failure=failure
+                bound=logged_bound(log) if solver == "cbc" else -math.inf, failure=failure
             )
         text = (folder / "answer").read_text()
-    answer = read_cbc(text, log) if solver == "cbc" else Answer(**json.loads(text))
+    if solver == "cbc":
+        return read_cbc(text, log, time_used)
+    answer = Answer(**json.loads(text))
     # A solver that runs out of time while it preprocesses may call the model infeasible.
     return answer if in_time or answer.bound < math.inf else Answer()
 
@@ -110,28 +103,6 @@ def _cbc_command(seconds: float, threads: int, seed: int, cuts: bool) -> list[st
         options["threads"] = 100 + threads  # CBC's code for a repeatable parallel search
     flags = [word for key, value in options.items() for word in (f"-{key}", str(value))]
     return [cbc_path(), "model.mps", *flags, "-solve", "-solution", "answer"]
-
-
-def read_cbc(solution: str, log: str) -> Answer:
-    verdict, *lines = solution.splitlines() or [""]
-    if verdict.startswith(("Infeasible", "Integer infeasible")):
-        return Answer(bound=math.inf)
-    rows = [line.replace("**", "").split() for line in lines]
-    values = {row[1]: float(row[2]) for row in rows if len(row) >= 3}
-    if verdict.startswith("Optimal - objective value"):
-        return Answer(values, float(verdict.split()[-1]))
-    # Newer versions end so even on a gap of 0. The printed bound says how much is proven.
-    if verdict.startswith("Optimal (within gap tolerance)") and (
-        final := re.search(r"^Lower bound: +(-?[\d.]+(?:e[+-]?\d+)?)$", log, re.MULTILINE)
-    ):
-        return Answer(values, float(final[1]))
-    return Answer(None if "no integer solution" in verdict else values, _logged_bound(log))
-
-
-def _logged_bound(log: str) -> float:
-    bounds = re.findall(r"best possible (-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)[ )]", log)
-    # CBC prints 1e+50 or more for "none yet".
-    return float(bounds[-1]) if bounds and abs(float(bounds[-1])) < 1e15 else -math.inf
 
 
 def _run(command: list[str], folder: Path, clock: Clock) -> int:

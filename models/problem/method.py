@@ -8,6 +8,7 @@ from typing import Any
 from models.problem.budget import Budget, Clock
 from models.problem.checker import check_schedule
 from models.problem.errors import MethodError, whole
+from models.problem.evidence import is_credible
 from models.problem.instance import Instance
 from models.problem.result import Improvement, Result, Status
 from models.problem.schedule import Objective, Schedule, makespan, total_waiting
@@ -86,8 +87,8 @@ class Method:
             span = makespan(instance, outcome.schedule)
             waiting = total_waiting(instance, outcome.schedule)
             value = span if self.objective == "makespan" else waiting
-            if bound is not None and bound > value:
-                raise MethodError(f"{self.name} gave a bound of {bound}, above its value {value}")
+            if not is_credible(bound, value, self.name):
+                bound = None
             if trace and trace[-1].value < value:
                 raise MethodError(f"{self.name} recorded {trace[-1].value} and returned {value}")
             if not trace or trace[-1].value > value:

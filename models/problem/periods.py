@@ -12,6 +12,7 @@ from functools import cached_property
 
 from models.problem.compaction import left_shift, push_apart
 from models.problem.dispatch import first_come_first_served
+from models.problem.evidence import is_credible
 from models.problem.instance import Instance, Ship
 from models.problem.schedule import Job, Objective, Schedule
 
@@ -83,8 +84,12 @@ class Periods:
 
     def offer(self, period: Period, schedule: Schedule | None, bound: int | None = None) -> None:
         """Take a period's new schedule or bound, where better. The period may grow by it."""
-        period.bound = max(period.bound, bound or 0)
-        if schedule is None or period.value_of(schedule) >= period.value:
+        known = min(period.value, period.value_of(schedule)) if schedule else period.value
+        if not is_credible(period.bound, known, "an earlier step"):
+            period.bound = 0
+        if is_credible(bound, known, "a solver"):
+            period.bound = max(period.bound, bound or 0)
+        if schedule is None or known == period.value:
             return
         schedule = left_shift(period.instance, schedule)
         while period.next is not None and _end(schedule) > period.next.first_arrival:
@@ -94,6 +99,8 @@ class Periods:
         if (saved := period.value - period.value_of(schedule)) > 0:
             period.schedule, period.value = schedule, period.value - saved
             self.value -= saved
+        if not is_credible(period.bound, period.value, "an earlier step"):
+            period.bound = 0
 
     def _absorb_next(self, period: Period) -> None:
         following = period.next

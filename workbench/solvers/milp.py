@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from models.exact.big_m import BigM
+from models.exact.cbc_log import Answer
 from models.exact.flows import FlowModel
 from models.exact.makespan_bound import MakespanBound, reachable_makespans
 from models.exact.mip_solver import find_solver, solve_mip
@@ -16,12 +17,14 @@ from models.problem.aggregate import Aggregate
 from models.problem.budget import Budget, Clock
 from models.problem.checker import check_schedule
 from models.problem.compaction import left_shift, push_apart
+from models.problem.dispatch import first_come_first_served
 from models.problem.errors import InputError, unknown
+from models.problem.evidence import is_credible
 from models.problem.instance import Instance
 from models.problem.interrupts import deferred_interrupt
 from models.problem.method import Outcome
 from models.problem.periods import Period, Periods
-from models.problem.schedule import Objective, objective_value
+from models.problem.schedule import Objective, Schedule, objective_value
 from workbench.solvers import local_search
 from workbench.solvers.by_period import (
     DEFAULT_SECONDS,
@@ -33,7 +36,6 @@ from workbench.solvers.by_period import (
 MOST_SHIPS = 100
 _MOST_PAIR_TERMS = 200_000  # pairs of ships, times tugs or their kinds
 _WARM_START_EVALUATIONS = 300_000
-_INFEASIBLE = 2**62
 
 warm_up = local_search.warm_up
 
@@ -67,8 +69,9 @@ def solve(
 ) -> Outcome:
     """`without` names ingredients of the strong model to leave out, for the benchmark."""
 
-    def solve_model(model: BigM, share: Clock) -> Outcome:
-        return _solved(model, objective, find_solver(params.solver), share, budget.threads, seed)
+    def solve_model(model: BigM, beaten: int | None, share: Clock) -> Outcome:
+        answer = solve_mip(model, find_solver(params.solver), share, budget.threads, seed)
+        return _believed(answer, model, objective, beaten)
 
     def solve_period(period: Period, share: Clock) -> Outcome:
         if params.warm_start:
@@ -81,16 +84,15 @@ def solve(
             period.instance, objective, period.bound, period.value, share, without
         )
         if model is None:
-            return Outcome(None, period.value)
-        found = solve_model(model, share)
-        return Outcome(found.schedule, min(period.value, max(least, found.lower_bound or 0)))
+            return Outcome(None, least)
+        found = solve_model(model, period.value, share)
+        return Outcome(found.schedule, max(least, found.lower_bound or 0))
 
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
         if params.formulation == "textbook":
-            found = solve_model(whole_model(instance, objective, "textbook"), clock)
-            bound = None if found.lower_bound == _INFEASIBLE else found.lower_bound
-            return Outcome(found.schedule, bound, interrupted=stop.is_set())
+            found = solve_model(whole_model(instance, objective, "textbook"), None, clock)
+            return Outcome(found.schedule, found.lower_bound, interrupted=stop.is_set())
         periods = Periods(instance, objective)
         solve_each(periods, clock, solve_period)
     return Outcome(periods.schedule(), periods.bound, interrupted=stop.is_set())
@@ -124,8 +126,8 @@ def _strong_model(
         least = max(least, workload.value)
     if objective == "makespan" and "reachable" not in without:
         most = max(reachable_makespans(instance, least, most), default=-1)
-    if most < least:
-        return None, beaten
+    if most < least:  # a bound above `beaten` is handed on, for the caller to refuse
+        return None, max(least, beaten)
     resources = fleet_resources(aggregate, workload)
     return FlowModel(aggregate, objective, resources, least, most, without), least
 
@@ -140,24 +142,28 @@ def _refuse_large(instance: Instance, ships: int, formulation: str) -> None:
         )
 
 
-def _solved(
-    model: BigM, objective: Objective, solver: str, clock: Clock, threads: int, seed: int
-) -> Outcome:
-    """The solver's schedule if the checker passes it, and its bound if that schedule allows it."""
-    answer = solve_mip(model, solver, clock, threads, seed)
+def _believed(answer: Answer, model: BigM, objective: Objective, beaten: int | None) -> Outcome:
+    """The solver's schedule if the checker passes it, and its bound if no schedule refutes it.
+
+    The model holds every schedule better than one of value `beaten`; with None, an optimum.
+    """
     if answer.failure:
         warnings.warn(answer.failure, stacklevel=1)
-    # The margin covers the solver's tolerances, and the six digits to which CBC prints a bound.
-    bound = math.ceil(min(max(answer.bound * (1 - 1e-5) - 0.01, 0), _INFEASIBLE))
+    instance, schedule = model.instance, _schedule_of(answer, model)
+    if answer.bound == math.inf and beaten is not None:
+        return Outcome(None, beaten)
+    bound = max(answer.bound, 0)
+    if bound < math.inf:  # the margin covers tolerances, and the six digits that CBC prints
+        bound = math.ceil(bound * (1 - 1e-5) - 0.01)
+    known = objective_value(instance, schedule or first_come_first_served(instance), objective)
+    if beaten is not None:
+        known = min(known, beaten)
+    return Outcome(schedule, int(bound) if is_credible(bound, known, "the MIP solver") else 0)
+
+
+def _schedule_of(answer: Answer, model: BigM) -> Schedule | None:
     if answer.values is None:
-        return Outcome(None, bound)
-    schedule = push_apart(
-        model.instance, sorted(model.read(answer.values), key=lambda job: job.start)
-    )
-    if check_schedule(model.instance, schedule):
-        return Outcome(None, bound)
-    schedule = left_shift(model.instance, schedule)
-    if objective_value(model.instance, schedule, objective) < bound:
-        warnings.warn(f"the solver {solver} gave a bound that its own schedule beats", stacklevel=1)
-        bound = 0
-    return Outcome(schedule, bound)
+        return None
+    instance = model.instance
+    schedule = push_apart(instance, sorted(model.read(answer.values), key=lambda job: job.start))
+    return None if check_schedule(instance, schedule) else left_shift(instance, schedule)

@@ -1,5 +1,4 @@
 import json
-import math
 import signal
 import sys
 
@@ -8,7 +7,8 @@ import psutil
 import pytest
 
 from models.exact import mip_solver
-from tests.support import make_instance, run_command, start_command, wait_until
+from models.problem.evidence import FalseBound
+from tests.support import brute_force, fault, make_instance, run_command, start_command, wait_until
 from workbench import InputError, solve, suite
 
 TEXTBOOK, COLD = {"formulation": "textbook"}, {"warm_start": False}
@@ -24,24 +24,6 @@ def fake_cbc(tmp_path, monkeypatch):
         monkeypatch.setattr(mip_solver, "cbc_path", lambda: str(script))
 
     return install
-
-
-def test_stopped_runs_are_not_read_as_optimal():
-    stopped = mip_solver.read_cbc("Stopped on time - objective value 150\n** 0 x 1 0", LOG)
-    assert (stopped.values, stopped.bound) == ({"x": 1}, 99.5)
-    relaxed = (
-        "Stopped on time (no integer solution - continuous used) - objective value 80\n0 x 0.5 0"
-    )
-    assert mip_solver.read_cbc(relaxed, "")[:2] == (None, -math.inf)
-
-
-@pytest.mark.parametrize(
-    ("log", "bound"),
-    [("Lower bound:      85\nGap: 0", 85), ("Lower bound:   83.500\n", 83.5), ("", -math.inf)],
-)
-def test_a_stop_on_the_gap_proves_what_the_log_says(log, bound):
-    solution = "Optimal (within gap tolerance) - objective value 85.00000000\n0 x 1 0"
-    assert mip_solver.read_cbc(solution, log)[:2] == ({"x": 1}, bound)
 
 
 def test_a_time_out_with_an_incumbent():
@@ -74,6 +56,29 @@ def test_a_killed_solver_leaves_status_and_bound_true(fake_cbc):
     with pytest.warns(UserWarning, match="ended with code"):
         result = solve(suite("paper:small")[3], "milp")
     assert (result.status, result.lower_bound, result.value) == ("feasible", 130, 145)
+
+
+@pytest.mark.parametrize("params", [COLD, TEXTBOOK])
+@pytest.mark.parametrize("bound", ["209.5", "4.1758337e+11"])
+def test_a_bound_above_a_known_schedule_is_thrown_away(fake_cbc, params, bound):
+    fake_cbc(f"print({LOG.replace('99.5', bound)!r}); open('answer', 'w').write('Stopped')")
+    with pytest.warns(FalseBound, match="a schedule of 208 exists"):
+        result = solve(fault("false-optimal"), "milp", params=params)
+    assert result.status != "optimal"
+    assert result.lower_bound <= 173
+
+
+@pytest.mark.parametrize("limit", [0.03, 0.1, 0.4, 0.8, 30])
+def test_no_limit_gives_a_false_optimum(limit):
+    result = solve(fault("false-optimal"), "milp", time_limit=limit, params=COLD)
+    assert result.lower_bound <= 173 <= result.value
+    assert limit < 30 or result.status == "optimal"
+
+
+@pytest.mark.filterwarnings("ignore:the solver cbc ended")
+def test_a_model_that_aborts_cbc_claims_no_more_than_was_proven():
+    result = solve(fault("cbc-aborts"), "milp", objective="waiting", params=COLD)
+    assert result.lower_bound <= brute_force(fault("cbc-aborts"), "waiting") == 227 <= result.value
 
 
 def test_a_solver_that_overruns_is_killed(fake_cbc, tmp_path):

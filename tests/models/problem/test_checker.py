@@ -69,10 +69,12 @@ def test_only_a_bound_makes_a_result_optimal():
     assert run(Outcome(None, 100)).status == "no-solution"
 
 
-@pytest.mark.parametrize("outcome", [Outcome(SCHEDULE[1:]), Outcome(SCHEDULE, 146)])
-def test_no_wrong_schedule_or_bound_gets_out(outcome):
+def test_no_wrong_schedule_or_bound_gets_out():
     with pytest.raises(MethodError):
-        run(outcome)
+        run(Outcome(SCHEDULE[1:]))
+    with pytest.warns(UserWarning, match="bound of 146, but a schedule of 145"):
+        result = run(Outcome(SCHEDULE, 146))
+    assert (result.status, result.value, result.lower_bound) == ("feasible", 145, None)
 
 
 def test_solvers_never_see_the_name():

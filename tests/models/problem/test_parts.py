@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -65,3 +66,12 @@ def test_a_period_that_runs_into_the_next_is_joined_with_it():
     periods.offer(first, alone.schedule, alone.lower_bound)
     assert (periods.bound, periods.value, len(first.ships)) == (7, 8, 4)
     assert check_schedule(instance, periods.schedule()) == []
+
+
+def test_a_bound_that_a_later_schedule_refutes_is_dropped():
+    periods = Periods(make_instance(), "makespan")
+    (period,) = periods.open()
+    periods.offer(period, None, 150)
+    with pytest.warns(UserWarning, match="bound of 150, but a schedule of 145"):
+        periods.offer(period, solve(make_instance()).schedule)
+    assert periods.bound < periods.value == 145
