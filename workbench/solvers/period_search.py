@@ -132,5 +132,6 @@ class PeriodSearch:
         if found.exhaustive and found.schedule is None:
             bound = limit + 1
         elif found.exhaustive and found.schedule and self._waiting:
-            bound = self._period.value_of(found.schedule)
+            # The pass saw all schedules up to the limit. Those it cut off are only above the limit.
+            bound = min(self._period.value_of(found.schedule), limit + 1)
         return Step(found.schedule, bound, found.evaluations, found.starved, found.crowded)
