@@ -1,6 +1,10 @@
 """The one way in which loops are compiled."""
 
+import hashlib
+import re
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -8,6 +12,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ROOT = Path(__file__).parents[2]
+_OWN_IMPORT = re.compile(r"^from ((?:models|heuristics)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -35,7 +42,33 @@ def _compiled(function: Function, **options: bool) -> Function:
         )
         return cast(Function, compiler(function))
 
+    # Numba watches only a kernel's own file, though the code holds all that the kernel calls.
+    # It names the cache after the function, so a new name is a new cache.
+    function.__qualname__ += f"_{source_key(function.__module__)}"
     try:
         return build(cache=True)
     except RuntimeError:  # Numba could write neither beside the source nor in the user's cache
         return build(cache=False)
+
+
+@cache
+def source_key(module: str) -> str:
+    """A hash of a module's source, and of all of ours that it imports, however indirectly."""
+    texts: dict[str, str] = {}
+    waiting = [module]
+    while waiting:
+        if (name := waiting.pop()) not in texts:
+            texts[name], imported = _source_and_imports(name)
+            waiting += imported
+    return hashlib.sha256(repr(sorted(texts.items())).encode()).hexdigest()[:12]
+
+
+@cache
+def _source_and_imports(module: str) -> tuple[str, list[str]]:
+    path = _ROOT.joinpath(*str(module).split(".")).with_suffix(".py")
+    text = path.read_text(encoding="utf-8") if path.is_file() else ""
+    imported = []
+    for origin, names in _OWN_IMPORT.findall(text):
+        is_package = _ROOT.joinpath(*origin.split(".")).is_dir()
+        imported += [f"{origin}.{n}" for n in re.findall(r"\w+", names)] if is_package else [origin]
+    return text, imported
