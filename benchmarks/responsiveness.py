@@ -32,6 +32,8 @@ def main() -> None:
         f"a limit of 2 s is overrun by at most {overruns[worst]:.2f} s ({worst})",
         overruns[worst] <= 0.5,
     )
+    short = max(solve(huge, method, time_limit=0.1).seconds for method in METHODS[2:6])
+    target(f"a limit of 0.1 s on {huge.name} takes the paper's methods {short:.2f} s", short < 0.2)
     # A background job inherits an ignored SIGINT, and would hand that on to the command.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     for method in ("idpso", "auto", "milp"):

@@ -1,6 +1,7 @@
 """The hybrid scheduling rule in plain Python: the definition that compiled code must equal."""
 
 from collections.abc import Collection, Sequence
+from itertools import compress
 from typing import Any
 
 from models.problem.errors import InputError
@@ -16,7 +17,7 @@ def teams_of_matrix(instance: Instance, matrix: Sequence[Sequence[Any]]) -> list
     tugs, ships = len(instance.tugs), len(instance.ships)
     if len(matrix) != tugs or any(len(row) != ships for row in matrix):
         raise InputError(f"the matrix must have {tugs} rows (tugs) of {ships} columns (ships)")
-    return [[i for i in range(tugs) if matrix[i][j]] for j in range(ships)]
+    return [list(compress(range(tugs), column)) for column in zip(*matrix, strict=True)]
 
 
 def sequence(instance: Instance, teams: Teams) -> list[int]:
@@ -36,20 +37,37 @@ def sequence(instance: Instance, teams: Teams) -> list[int]:
     return order
 
 
+def sequence_by_first_fit(instance: Instance, teams: Teams) -> list[int]:
+    """The same order without the passes, which on long lists are nearly as many as the ships.
+
+    A ship falls in the first pass in which no earlier arrival has taken one of its tugs.
+    """
+    passes_of = [0] * len(instance.tugs)  # a bit for each pass in which the tug is taken
+    own_pass = {}
+    for j in instance.arrival_order:
+        taken = 0
+        for i in teams[j]:
+            taken |= passes_of[i]
+        own_pass[j] = first_free = ~taken & (taken + 1)
+        for i in teams[j]:
+            passes_of[i] |= first_free
+    return sorted(own_pass, key=own_pass.__getitem__)
+
+
 def timetable(instance: Instance, teams: Teams, order: Sequence[int]) -> Schedule:
     """Equations (6) and (7): a ship starts once it has arrived and its conflict ships are done."""
-    free_at = [0] * len(instance.tugs)
+    free_at, names = [0] * len(instance.tugs), [tug.id for tug in instance.tugs]
     jobs = []
     for j in order:
         ship, team = instance.ships[j], sorted(teams[j])
-        start = max([ship.arrival, *(free_at[i] for i in team)])
+        start = max([ship.arrival, *[free_at[i] for i in team]])
         end = start + instance.needs[j].duration
         for i in team:
             free_at[i] = end
-        jobs.append(Job(ship.id, tuple(instance.tugs[i].id for i in team), start, end))
+        jobs.append(Job(ship.id, tuple([names[i] for i in team]), start, end))
     return tuple(jobs)
 
 
 def decode(instance: Instance, teams: Teams) -> Schedule:
     """The schedule that the rule makes of an assignment, with its jobs in the rule's order."""
-    return timetable(instance, teams, sequence(instance, teams))
+    return timetable(instance, teams, sequence_by_first_fit(instance, teams))

@@ -13,6 +13,7 @@ from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import draw_position, is_feasible, repair
 from heuristics.swarm import add_scaled
 from models.problem.checker import check_schedule
+from models.problem.hybrid_rule import sequence, sequence_by_first_fit
 from models.problem.schedule import objective_value
 from tests.support import MATRIX_9, instances, make_instance
 from workbench import generate
@@ -111,6 +112,13 @@ def assert_decodes_as_plain(instance, objective, minimal, seed):
 @given(ANY_FLEET, st.booleans(), SEEDS)
 def test_the_compiled_decoder_equals_the_plain_one(objective, instance, minimal, seed):
     assert_decodes_as_plain(instance, objective, minimal, seed)
+
+
+@given(ANY_FLEET, st.data())
+def test_first_fit_gives_the_order_of_pseudocode_1(instance, data):
+    team = st.sets(st.integers(0, len(instance.tugs) - 1), max_size=4)
+    teams = [data.draw(team) for _ in instance.ships]
+    assert sequence_by_first_fit(instance, teams) == sequence(instance, teams)
 
 
 @pytest.mark.parametrize(("ships", "tugs"), [(64, 70), (65, 70), (300, 15), (700, 16), (200, 256)])
