@@ -3,7 +3,6 @@
 import contextlib
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -11,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from experiments.running.processes import end_family
 from experiments.store import Finished
 from experiments.study import Task
 
@@ -73,7 +73,7 @@ class Worker:
         with self._starting:
             self._closed = True
         if self._process is not None:
-            _kill(self._process)
+            end_family(self._process.pid)
             self._process.wait()
 
     def _start(self) -> None:
@@ -100,7 +100,7 @@ class Worker:
 
         def give_up() -> None:
             hung.set()
-            _kill(process)
+            end_family(process.pid)
 
         watchdog = threading.Timer(min(seconds, threading.TIMEOUT_MAX), give_up)
         watchdog.daemon = True
@@ -112,7 +112,7 @@ class Worker:
         except (EOFError, OSError, pickle.UnpicklingError):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(1)
-            _kill(process)
+            end_family(process.pid)
             code = process.wait()
             if hung.is_set():
                 raise WorkerFailure(
@@ -125,11 +125,3 @@ class Worker:
         if failure is not None:
             raise WorkerFailure(failure)
         return answer
-
-
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    with contextlib.suppress(OSError):
-        if sys.platform == "win32":
-            process.kill()
-        else:
-            os.killpg(process.pid, signal.SIGKILL)

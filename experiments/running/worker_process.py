@@ -3,7 +3,6 @@
 import json
 import os
 import pickle
-import signal
 import sys
 import threading
 import time
@@ -12,6 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from experiments.provenance import environment
+from experiments.running.processes import end_family, is_orphan, start_time
 from models.problem.budget import Budget
 from models.problem.errors import InputError, MethodError
 from models.problem.instance import Instance
@@ -81,6 +81,7 @@ def serve() -> None:
 
 
 def _end_with_parent(parent: int) -> None:
-    while os.getppid() == parent or sys.platform == "win32":
+    started = start_time(parent)
+    while not is_orphan(parent, started):
         time.sleep(0.2)
-    os.killpg(0, signal.SIGKILL)
+    end_family(os.getpid())
