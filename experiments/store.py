@@ -1,9 +1,13 @@
-"""The SQLite file of a study. Rows are only ever added, by one writer, each in its own commit."""
+"""The SQLite file of a study. Rows are only ever added, and by one writer.
+
+It uses a rollback journal. A write-ahead log needs memory that all readers share, and so can
+corrupt a file on a network file system.
+"""
 
 import contextlib
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +20,7 @@ from models.problem.errors import InputError
 FILE = "study.sqlite"
 FORMAT = 1
 _APPLICATION = 0x54554742  # "TUGB"
+_PATIENCE = 600.0  # seconds; a reader and the writer wait for each other
 _RUN_ID = (
     "instance TEXT NOT NULL, method TEXT NOT NULL, run INTEGER NOT NULL, seed INTEGER NOT NULL"
 )
@@ -74,14 +79,16 @@ class Writer:
     def stored(self) -> set[RunId]:
         return stored_runs(self._db)
 
-    def add(self, finished: Finished) -> None:
+    def add(self, ended: Iterable[Finished]) -> None:
+        """One commit for all, since each waits for the disk."""
         with self._db as db:
-            if finished.failure is not None:
-                values = (*finished.id, finished.failure.encode(errors="replace").decode())
-                db.execute("INSERT INTO failures VALUES (NULL, ?, ?, ?, ?, ?)", values)
-            else:
-                row = (*finished.id, self._environment(finished.environment), *finished.row)
-                db.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
+            for finished in ended:
+                if finished.failure is not None:
+                    values = (*finished.id, finished.failure.encode(errors="replace").decode())
+                    db.execute("INSERT INTO failures VALUES (NULL, ?, ?, ?, ?, ?)", values)
+                else:
+                    row = (*finished.id, self._environment(finished.environment), *finished.row)
+                    db.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
 
     def _environment(self, text: str) -> int:
         if text not in self._environments:
@@ -102,20 +109,22 @@ def writing(folder: Path) -> Iterator[Writer]:
         lock = FileLock(folder / ".lock").acquire(timeout=0)
     except Timeout:
         raise InputError(f"{folder} is in use: another process is running a study in it") from None
+    except NotImplementedError:
+        raise InputError(
+            f"the file system of {folder} has no locks, so a study is not safe there: "
+            "use a local folder, and copy it afterwards"
+        ) from None
     except OSError as error:
         raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
     path = folder / FILE
     try:
-        with lock, contextlib.closing(sqlite3.connect(path, timeout=30)) as db:
+        with lock, contextlib.closing(sqlite3.connect(path, timeout=_PATIENCE)) as db:
             is_new = _is_empty(db, path)
-            db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+            # This also folds in a write-ahead log that a killed run of version 0.1 left behind.
+            db.executescript("PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL;")
             if is_new:
                 db.executescript(_SCHEMA)
-            try:
-                yield Writer(db)
-            finally:  # fold the log into the one file, unless a reader or a full disk forbids it
-                with contextlib.suppress(sqlite3.Error):
-                    db.executescript("PRAGMA busy_timeout = 500; PRAGMA journal_mode = DELETE;")
+            yield Writer(db)
     except sqlite3.Error as error:
         raise StoreError(
             f"cannot write {path}: {error}. The finished runs are kept; run again to go on"
@@ -129,7 +138,7 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
     if not path.is_file():
         raise InputError(f"{folder} holds no {FILE}: give the folder that `tugbench run` wrote")
     try:
-        with contextlib.closing(sqlite3.connect(path, timeout=30)) as db:
+        with contextlib.closing(sqlite3.connect(path, timeout=_PATIENCE)) as db:
             db.execute("BEGIN")
             if _is_empty(db, path) or not db.execute("SELECT 1 FROM plans").fetchone():
                 raise EmptyStore(f"{path} holds no study yet: run it again")

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -63,6 +63,18 @@ class RunId(NamedTuple):
 def run_id(study_seed: int, instance: str, method: str, run: int) -> RunId:
     """The seed has 48 bits, so a spreadsheet keeps all its digits."""
     return RunId(instance, method, run, int(digest(study_seed, instance, method, run)[:12], 16))
+
+
+def repeat_id(first: RunId) -> RunId:
+    """A run that is solved again is stored under a new seed, so that the first stays as it is."""
+    return first._replace(seed=(first.seed + 1) % 2**48)
+
+
+def repeats_of(first: RunId, stored: Container[RunId]) -> list[RunId]:
+    repeats = [first]
+    while (following := repeat_id(repeats[-1])) in stored:
+        repeats.append(following)
+    return repeats[1:]
 
 
 def short_key(instance: Instance) -> str:

@@ -35,7 +35,7 @@ def connected(address: str) -> Iterator[Any]:
         yield client
 
 
-def run_on_cluster(tasks: Iterable[Task], client: Any) -> Generator[Finished, None, None]:
+def run_on_cluster(tasks: Iterable[Task], client: Any) -> Generator[list[Finished], None, None]:
     """Yield runs as they end. Dask gives the runs of a lost worker to the others."""
     from distributed import as_completed
 
@@ -49,19 +49,21 @@ def run_on_cluster(tasks: Iterable[Task], client: Any) -> Generator[Finished, No
             running[future] = task
             ended.add(future)
 
+    def outcome(future: Any) -> Finished:
+        task = running.pop(future)
+        try:
+            return future.result()
+        except Exception as error:
+            return Finished(task.id, failure=f"Dask: {type(error).__name__}: {error}")
+
     try:
         submit(_IN_FLIGHT)
-        for future in ended:
-            task = running.pop(future)
-            try:
-                finished = future.result()
-            except Exception as error:
-                finished = Finished(task.id, failure=f"Dask: {type(error).__name__}: {error}")
-            yield finished
+        for futures in ended.batches():
+            yield [outcome(future) for future in futures]
             if client.status == "running":
-                submit(1)
-        for task in pending:
-            yield Finished(task.id, failure="Dask: the scheduler was lost")
+                submit(len(futures))
+        if unsent := list(pending):
+            yield [Finished(task.id, failure="Dask: the scheduler was lost") for task in unsent]
     finally:
         if client.status == "running":
             with contextlib.suppress(Exception):  # a lost cluster must not hide the first error

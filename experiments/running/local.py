@@ -9,8 +9,8 @@ from experiments.store import Finished
 from experiments.study import Task
 
 
-def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[Finished, None, None]:
-    """Yield runs as they end. Closing the generator ends all workers."""
+def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[list[Finished], None, None]:
+    """Yield the runs that have ended since the last yield. Closing the generator ends all workers."""
     pending, taking, stopped = iter(tasks), threading.Lock(), threading.Event()
     ended: queue.SimpleQueue[Finished | BaseException | None] = queue.SimpleQueue()
 
@@ -31,13 +31,13 @@ def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[Finished, None, N
         for worker in workers:
             threading.Thread(target=feed, args=(worker,), daemon=True).start()
         while jobs:
-            item = ended.get()
-            if isinstance(item, BaseException):
-                raise item
-            if item is None:
-                jobs -= 1
-            else:
-                yield item
+            items = [ended.get(), *(ended.get() for _ in range(ended.qsize()))]
+            if finished := [item for item in items if isinstance(item, Finished)]:
+                yield finished
+            for item in items:
+                if isinstance(item, BaseException):
+                    raise item
+                jobs -= item is None
     finally:
         stopped.set()
         for worker in workers:

@@ -9,7 +9,7 @@ from typing import Any
 from experiments import store
 from experiments.running.cluster import run_on_cluster
 from experiments.running.local import run_locally
-from experiments.study import RunId, Study, Task
+from experiments.study import RunId, Study, Task, repeats_of
 
 Progress = Callable[[int, int], None]
 """Told the runs that have ended, and the runs to do."""
@@ -23,17 +23,27 @@ def run_missing(
     progress: Progress | None = None,
 ) -> None:
     writer.begin(study)
-    tasks = _missing(study, writer.stored())
+    run_tasks(_missing(study, writer.stored()), writer, jobs, client, progress)
+
+
+def run_tasks(
+    tasks: list[Task],
+    writer: store.Writer,
+    jobs: int,
+    client: Any = None,
+    progress: Progress | None = None,
+) -> None:
     if not tasks:
         return
     workers = min(jobs, len(tasks))
     runs = run_locally(tasks, workers) if client is None else run_on_cluster(tasks, client)
     report = progress or (lambda done, total: None)
-    report(0, len(tasks))
+    report(done := 0, len(tasks))
     with contextlib.closing(runs):
-        for done, finished in enumerate(runs, start=1):
-            writer.add(finished)
-            report(done, len(tasks))
+        for ended in runs:
+            writer.add(ended)
+            for _ in ended:
+                report(done := done + 1, len(tasks))
 
 
 def preview(study: Study, folder: Path | None) -> list[Task]:
@@ -49,7 +59,7 @@ def _missing(study: Study, stored: set[RunId]) -> list[Task]:
     tasks, reused = [], 0
     for task in study.tasks():
         if task.id in stored:
-            reused += 1
+            reused += 1 + len(repeats_of(task.id, stored))
         else:
             tasks.append(task)
     if len(stored) > reused:

@@ -62,7 +62,7 @@ def expected(tmp_path_factory):
 def stored(out):
     with (
         contextlib.suppress(sqlite3.Error),
-        contextlib.closing(sqlite3.connect(f"file:{out}/study.sqlite?mode=ro", uri=True)) as db,
+        contextlib.closing(sqlite3.connect(f"file:{out}/study.sqlite?mode=rw", uri=True)) as db,
     ):
         return db.execute("SELECT instance, method, run, seconds FROM runs").fetchall()
     return []
@@ -132,12 +132,26 @@ def gone(process):
 
 def test_a_failing_write_stops_the_study_and_loses_nothing(tmp_path, expected):
     process = start(
-        tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000,) * 2)
+        tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (70_000,) * 2)
     )
     _, errors = process.communicate()
     assert (process.returncode, "cannot write" in errors, "Traceback" in errors) == (1, True, False)
     assert 0 < len(stored(tmp_path / "out")) < RUNS
     assert_resumes(tmp_path, expected)
+
+
+def test_the_store_never_uses_a_write_ahead_log_and_folds_in_an_old_one(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data/study-format-1", tmp_path / "old")
+    killed = (
+        "import os, sqlite3; db = sqlite3.connect('study.sqlite'); "
+        "db.executescript('PRAGMA journal_mode = WAL; UPDATE runs SET seconds = 7'); os._exit(0)"
+    )
+    subprocess.run([sys.executable, "-c", killed], cwd=folder, check=True)
+    assert (folder / "study.sqlite-wal").exists()
+    with store.writing(folder), contextlib.closing(sqlite3.connect(folder / store.FILE)) as db:
+        assert db.execute("PRAGMA journal_mode").fetchone() == ("delete",)
+        assert not (folder / "study.sqlite-wal").exists()
+    assert set(StudyResults(folder).runs["seconds"]) == {7}
 
 
 def test_a_second_process_is_told(tmp_path):
