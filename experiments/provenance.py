@@ -9,12 +9,14 @@ import subprocess
 from importlib import metadata
 from pathlib import Path
 
-_PACKAGES = ("tugbench", "numpy", "scipy", "numba", "pulp", "cbcbox", "highspy", "ortools")
+# From the source, since an editable install keeps the metadata of the day it was made.
+VERSION = "0.2.0"
+_PACKAGES = ("numpy", "scipy", "numba", "pulp", "cbcbox", "highspy", "ortools")
 
 
 def environment() -> str:
     """Versions, platform and processor, as JSON. Under PuLP 4, CBC's version is cbcbox's."""
-    versions = {}
+    versions = {"tugbench": VERSION}
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)

@@ -1,6 +1,7 @@
 """A stored study as pandas frames."""
 
 import json
+import warnings
 from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike
@@ -11,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from experiments import store
-from experiments.study import RunId, run_id
+from experiments.proofs import Audit
+from experiments.study import RunId, repeats_of, run_id
 from models.problem.errors import unknown
 from models.problem.instance import Instance
 from models.problem.result import Result
@@ -25,6 +27,10 @@ _COLUMNS = [
 ]
 
 
+class DoubtfulProof(UserWarning):
+    """A stored bound is false, or may be."""
+
+
 class StudyResults:
     """The runs of the newest plan in a study's folder, finished or not.
 
@@ -35,8 +41,8 @@ class StudyResults:
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder)
         with store.reading(self.folder) as db:
-            (plan,) = db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()
-            self._plan = plan = json.loads(plan)
+            self._plan = plan = store.newest_plan(db)
+            self._audit = Audit(db, plan)
             stored = dict(db.execute("SELECT key, instance FROM instances"))
             self._settings = {
                 key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")
@@ -65,6 +71,8 @@ class StudyResults:
         used = {*self._runs["environment"].dropna(), *self._reference_runs["environment"].dropna()}
         self._environments = [json.loads(environments[key]) for key in sorted(used)]
         del self._rows
+        for caution in self._audit.cautions(folder):
+            warnings.warn(caution, DoubtfulProof, stacklevel=2)
 
     @cached_property
     def references(self) -> pd.DataFrame:
@@ -168,11 +176,26 @@ class StudyResults:
                     key = run_id(self._plan["seed"], instance["key"], method["key"], run)
                     head = instance["name"], method["label"], run, key.seed, key, ruled
                     if key in self._rows:
-                        yield (*head, *self._rows[key], None)
+                        yield (*head, *self._audited(key), None)
+                        # A repeat's schedule counts toward the best known, but is no further run.
+                        for again in repeats_of(key, self._rows) if part == "references" else ():
+                            repeat = (*head[:3], again.seed, again, ruled)
+                            yield (*repeat, *self._with_bound(again, None), None)
                     elif key in self._failures:
                         yield (*head, "failed", *[None] * (len(_FIGURES) + 1), self._failures[key])
                     else:
                         self._unfinished += 1
+
+    def _audited(self, key: RunId) -> tuple[Any, ...]:
+        proof = self._audit.proofs.get(key)
+        if proof is None or (proof.latest == key and not proof.refuted):
+            return self._rows[key]
+        return self._with_bound(key, None if proof.refuted else proof.bound)
+
+    def _with_bound(self, key: RunId, bound: int | None) -> tuple[Any, ...]:
+        _, value, _, *others = self._rows[key]
+        status = "no-solution" if value is None else "optimal" if value == bound else "feasible"
+        return status, value, bound, *others
 
 
 class Details:
@@ -182,6 +205,7 @@ class Details:
         self.seed: int = study._plan["seed"]
         self.claims: bool = study._plan["claims"]
         self.unfinished = study._unfinished
+        self.doubts = study._audit.cautions("DIR")
         self.environments: list[dict[str, Any]] = study._environments
         self.references = [
             {**study._settings[each["key"]], "ships": each["ships"]}

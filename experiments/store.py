@@ -10,7 +10,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
@@ -96,6 +96,10 @@ class Writer:
             found = self._db.execute("SELECT id FROM environments WHERE environment = ?", (text,))
             self._environments[text] = found.fetchone()[0]
         return self._environments[text]
+
+
+def newest_plan(db: sqlite3.Connection) -> dict[str, Any]:
+    return json.loads(db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()[0])
 
 
 def stored_runs(db: sqlite3.Connection) -> set[RunId]:

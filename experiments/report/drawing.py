@@ -51,7 +51,9 @@ def _draw_share(folder: Path, turn: int, places: tuple[int, ...]) -> tuple[list[
     from experiments.report.charts import study_charts
     from experiments.results import StudyResults
 
-    share = [c for k, c in enumerate(study_charts(StudyResults(folder))) if k % turn in places]
+    with warnings.catch_warnings(action="ignore"):  # the caller opens it too, and is warned
+        study = StudyResults(folder)
+    share = [chart for k, chart in enumerate(study_charts(study)) if k % turn in places]
     with warnings.catch_warnings(record=True) as caught:
         for chart in share:
             chart.save(folder)

@@ -25,6 +25,7 @@ for command in (
     instances.export,
     studies.run,
     studies.report,
+    studies.reprove,
     studies.compare,
 ):
     # Click rewraps every paragraph that does not begin with \b.
@@ -35,9 +36,9 @@ for command in (
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from experiments.provenance import VERSION
 
-        print(f"tugbench {version('tugbench')}")
+        print(f"tugbench {VERSION}")
         raise typer.Exit
 
 

@@ -1,4 +1,4 @@
-"""The commands `replicate`, `run`, `report` and `compare`."""
+"""The commands `replicate`, `run`, `report`, `reprove` and `compare`."""
 
 import contextlib
 import json
@@ -14,7 +14,7 @@ from typer import Argument, Option
 
 from models.problem.errors import InputError
 from workbench.cli.reading import Decimal, Encoding, SheetName
-from workbench.cli.terminal import FAILED, print_table, tell
+from workbench.cli.terminal import FAILED, pairs, print_table, tell
 
 if TYPE_CHECKING:
     from experiments.report.report import Report
@@ -95,21 +95,44 @@ def report(
     Example:
       tugbench report results/mine
     """
-    from experiments.report.study_report import write_study_report
+    from experiments.report.study_report import cautions, write_study_report
     from experiments.results import StudyResults
 
-    written = write_study_report(StudyResults(folder))
-    for caution in written.cautions:
+    results = StudyResults(folder)
+    written = write_study_report(results)
+    for caution in cautions(results):
         tell(f"warning: {caution}")
     _print_report(written)
     tell(f"Written: {folder / 'report.html'}")
+
+
+def reprove(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote.")],
+    jobs: Jobs = None,
+) -> None:
+    """Solve again the runs whose stored bounds are false or doubtful. No run is lost.
+
+    Example:
+      tugbench reprove results/mine
+    """
+    from experiments import store
+    from workbench.studies.reprove import solve_again
+    from workbench.studies.run import job_count
+
+    with store.reading(folder):  # refuses a wrong folder before anything is written there
+        pass
+    with store.writing(folder) as writer, _progress_bar() as progress:
+        repeated = solve_again(folder, writer, True, job_count(jobs), None, progress)
+    tell(f"{repeated} run(s) were solved again." if repeated else "No stored bound is in doubt.")
+    if repeated:
+        report(folder)
 
 
 def compare(
     table: Annotated[
         Path,
         Argument(
-            metavar="TABLE.csv", help="A row per instance, a column per method; or a runs.csv."
+            metavar="TABLE.csv", help="A row per instance, a column per method; or a row per score."
         ),
     ],
     maximize: Annotated[bool, Option("--maximize", help="Higher scores are better.")] = False,
@@ -117,6 +140,10 @@ def compare(
     as_json: Annotated[bool, Option("--json", help="Print the tests as JSON.")] = False,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write tables, the diagram and a page.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="ROLE=NAME", help="With a row per score: instance, method or value."),
     ] = None,
     sheet: SheetName = None,
     decimal: Decimal = None,
@@ -134,7 +161,8 @@ def compare(
     from workbench.files.scores import read_scores
 
     options = Options(sheet=sheet, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
-    comparison = across.compare(read_scores(table, options), maximize=maximize, alpha=alpha)
+    scores = read_scores(table, options, pairs(column, "--column", "value=accuracy"))
+    comparison = across.compare(scores, maximize=maximize, alpha=alpha)
     if out:
         if (out / "study.sqlite").exists():
             raise InputError(
@@ -200,7 +228,7 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
     def show(done: int, total: int) -> None:
         if not bar.disable:
             bar.update(
-                bar.task_ids[0] if done else bar.add_task("Runs", total=total), completed=done
+                bar.task_ids[-1] if done else bar.add_task("Runs", total=total), completed=done
             )
         elif not done or 10 * done // total > 10 * (done - 1) // total:
             tell(f"{done}/{total} runs")

@@ -12,6 +12,7 @@ from experiments.report.drawing import helpers_drawing
 from experiments.running.runner import Progress, run_missing
 from experiments.study import Study
 from models.problem.errors import whole
+from workbench.studies.reprove import solve_again
 from workbench.studies.study_file import read_study
 
 if TYPE_CHECKING:
@@ -38,6 +39,10 @@ def run_study(
     return results
 
 
+def job_count(jobs: int | None) -> int:
+    return usable_cores() if jobs is None else whole(jobs, "the number of jobs", 1, 4096)
+
+
 def run_and_report(
     study: Study,
     out: Path,
@@ -47,9 +52,10 @@ def run_and_report(
     progress: Progress | None = None,
 ) -> tuple["StudyResults", "Report | None"]:
     """The folder stays locked until the report is written."""
-    jobs = usable_cores() if jobs is None else whole(jobs, "the number of jobs", 1, 4096)
+    jobs = job_count(jobs)
     with store.writing(out) as writer:
         run_missing(study, writer, jobs, client, progress)
+        solve_again(out, writer, False, jobs, client, progress)
         with helpers_drawing(out, jobs if report else 1) as helpers:
             from experiments.report.study_report import cautions, write_runs, write_study_report
             from experiments.results import StudyResults

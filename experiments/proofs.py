@@ -1,0 +1,121 @@
+"""Which of a store's lower bounds can be believed.
+
+A bound is *refuted* if the store holds a better schedule, and then counts for nothing. It is
+*doubted* if version 0.1 found it in a way that could go wrong, and no other run confirms it.
+Once such a run has been solved again, the new bound takes the place of the old.
+"""
+
+import json
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from experiments.study import RunId, repeats_of, run_id
+
+_FAULTY_VERSION = "0.1.0"
+_WITH_BEAM_BOUNDS = ("auto", "local-search", "rule-exact")
+_MOST_NAMED = 12
+
+
+class Proof(NamedTuple):
+    """The latest attempt at a run's bound. `best` is the least value known on its instance."""
+
+    first: RunId
+    latest: RunId
+    instance: str
+    settings: Mapping[str, Any]
+    bound: int
+    best: int | None
+    from_faulty_code: bool
+
+    @property
+    def refuted(self) -> bool:
+        return self.best is not None and self.bound > self.best
+
+
+class Audit:
+    """The bounds of a plan's runs."""
+
+    def __init__(self, db: sqlite3.Connection, plan: Mapping[str, Any]) -> None:
+        self.proofs = {proof.first: proof for proof in _proofs(db, plan)}
+        self.refuted = [proof for proof in self.proofs.values() if proof.refuted]
+        standing = [proof for proof in self.proofs.values() if not proof.refuted]
+        confirmed: dict[tuple[str, bool], int] = defaultdict(int)
+        for proof in standing:
+            # A free bound holds under the rule too.
+            for under_rule in {True, proof.settings["under_rule"]}:
+                scope = proof.instance, under_rule
+                confirmed[scope] = max(confirmed[scope], proof.bound * (not proof.from_faulty_code))
+        self.doubted = [
+            proof
+            for proof in standing
+            if proof.bound > confirmed[proof.instance, proof.settings["under_rule"]]
+        ]
+
+    def cautions(self, folder: object) -> list[str]:
+        lines = list(dict.fromkeys(map(refutation, self.refuted)))
+        if self.doubted:
+            lines.append(
+                f"The stored bounds of {_named(self.doubted)} come from tugbench "
+                f"{_FAULTY_VERSION}, in which they could be too high, so an optimum may be false."
+            )
+        if lines:
+            lines[-1] += f" `tugbench reprove {folder}` solves them again, and keeps every run."
+        return lines
+
+
+def refutation(proof: Proof) -> str:
+    return (
+        f"On {proof.instance}, {proof.settings['method']} stored a lower bound of {proof.bound}, "
+        f"but the study holds a schedule of {proof.best}. That bound is false, and is not used."
+    )
+
+
+def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
+    settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
+    machines = {key: json.loads(text) for key, text in db.execute("SELECT * FROM environments")}
+    best: dict[tuple[str, bool], int] = {}
+    for instance, method, value in db.execute(
+        "SELECT instance, method, MIN(value) FROM runs WHERE value >= 0 GROUP BY 1, 2"
+    ):
+        if settings[method]["objective"] == plan["objective"]:
+            for under_rule in {False, settings[method]["under_rule"]}:
+                best[instance, under_rule] = min(value, best.get((instance, under_rule), value))
+    rows = {
+        RunId(*row[:4]): row[4:]
+        for row in db.execute(
+            "SELECT instance, method, run, seed, COALESCE(lower_bound, 0), environment FROM runs "
+            "WHERE method IN (SELECT method FROM runs WHERE lower_bound > 0)"
+        )
+    }
+    names = {each["key"]: each["name"] for each in plan["instances"]}
+    planned: dict[str, list[Any]] = defaultdict(list)
+    for entrant in (*plan["methods"], *plan["references"]):
+        planned[entrant["key"]].append(entrant["runs"])
+    for first in rows:
+        if first.instance not in names or first.run > max(planned[first.method], default=0):
+            continue
+        if first == run_id(plan["seed"], *first[:3]):
+            latest = [first, *repeats_of(first, rows)][-1]
+            (bound, machine), own = rows[latest], settings[first.method]
+            known = best.get((first.instance, own["under_rule"]))
+            faulty = _could_be_too_high(own, machines[machine])
+            yield Proof(first, latest, names[first.instance], own, bound, known, faulty)
+
+
+def _could_be_too_high(settings: Mapping[str, Any], environment: Mapping[str, Any]) -> bool:
+    """Version 0.1 misread the CBC of PuLP 4, and overstated the beam's bound on waiting."""
+    if environment.get("tugbench", _FAULTY_VERSION) != _FAULTY_VERSION:
+        return False
+    if settings["method"] == "milp":
+        solver = str(settings["params"].get("solver", "cbc")).lower()
+        is_cbc = "cbc" in solver or "coin" in solver
+        return is_cbc and not environment.get("pulp", "").startswith("3.")
+    return settings["method"] in _WITH_BEAM_BOUNDS and settings["objective"] == "waiting"
+
+
+def _named(proofs: list[Proof]) -> str:
+    names = list(dict.fromkeys(f"{p.settings['method']} on {p.instance}" for p in proofs))
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

@@ -1,0 +1,81 @@
+"""Stores with bounds as version 0.1 could write them."""
+
+import contextlib
+import json
+import sqlite3
+import warnings
+
+import pytest
+
+from models.problem.schedule import schedule_to_list
+from tests.support import fault, run_command
+from workbench import StudyResults, run_study, solve
+
+INSTANCE = fault("false-optimal")
+OLD = {"tugbench": "0.1.0", "pulp": "4.3.1"}
+
+
+def design(method):
+    return {"instances": [INSTANCE], "methods": [method], "runs": 1, "reference": "milp"}
+
+
+def sql(folder, statement, *values):
+    with contextlib.closing(sqlite3.connect(folder / "study.sqlite")) as db, db:
+        return db.execute(statement, values).fetchall()
+
+
+def store_false_optimum(folder, method, environment=OLD):
+    run_study(design(method), folder, jobs=1, report=False)
+    schedule = json.dumps(schedule_to_list(solve(INSTANCE, "fcfs").schedule))
+    sql(folder, "UPDATE environments SET environment = ?", json.dumps(environment))
+    sql(
+        folder,
+        "UPDATE runs SET value = 208, lower_bound = 208, makespan = 208, schedule = ?, "
+        "trace = '[[0, 1, 208]]' WHERE evaluations IS NULL",
+        schedule,
+    )
+    return sql(folder, "SELECT * FROM runs")
+
+
+def reference(folder):
+    with warnings.catch_warnings(action="error"):
+        row = StudyResults(folder).references.iloc[0]
+    return row["reference"], row["reference_status"]
+
+
+def test_a_better_schedule_refutes_a_stored_optimum_and_the_reference_is_solved_again(tmp_path):
+    method = {"method": "ga", "evaluations": 20_000, "params": {"repair": "trim"}}
+    before = store_false_optimum(tmp_path, method)
+    with pytest.warns(UserWarning, match="bound of 208, but the study holds a schedule of"):
+        opened = StudyResults(tmp_path)
+    assert opened.runs["reference_status"].tolist() == ["bound"]
+    assert (opened.runs["gap_minutes"] > 0).all()
+    with pytest.warns(UserWarning, match="It is solved again"):
+        run_study(design(method), tmp_path, jobs=1, report=False)
+    assert reference(tmp_path) == (173, "optimal")
+    with warnings.catch_warnings(action="error"):
+        run_study(design(method), tmp_path, jobs=1, report=False)
+    assert sql(tmp_path, "SELECT * FROM runs")[:-1] == before
+
+
+def test_a_doubtful_proof_is_named_on_opening_and_can_be_proven_again(tmp_path):
+    before = store_false_optimum(tmp_path, "fcfs")
+    with pytest.warns(UserWarning, match="milp on instance .* could be too high.* reprove"):
+        StudyResults(tmp_path)
+    assert run_command("reprove", tmp_path).exit_code == 0
+    assert reference(tmp_path) == (173, "optimal")
+    assert "too high" not in (tmp_path / "report.html").read_text()
+    assert StudyResults(tmp_path).runs["gap_minutes"].tolist() == [208 - 173]
+    assert "No stored bound" in run_command("reprove", tmp_path).stderr
+    assert sql(tmp_path, "SELECT * FROM runs")[:-1] == before
+
+
+def test_only_the_runs_that_could_go_wrong_are_doubted(tmp_path):
+    store_false_optimum(tmp_path, "fcfs", OLD | {"pulp": "3.3.2"})
+    assert reference(tmp_path) == (208, "optimal")
+    waiting = design("fcfs") | {"objective": "waiting", "reference": "auto"}
+    run_study(waiting, tmp_path / "waiting", jobs=1, report=False)
+    assert reference(tmp_path / "waiting")[1] == "optimal"
+    sql(tmp_path / "waiting", "UPDATE environments SET environment = ?", json.dumps(OLD))
+    with pytest.warns(UserWarning, match="auto on instance"):
+        StudyResults(tmp_path / "waiting")
