@@ -6,6 +6,7 @@ import pandas as pd
 
 from experiments.report.table import Table, figure, p_figure
 from experiments.statistics.across import Comparison
+from experiments.statistics.sentences import how_computed
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
@@ -60,7 +61,8 @@ def _wilcoxon(comparison: Comparison) -> Table:
     return Table(
         "wilcoxon",
         "Wilcoxon's two-sided signed-rank test for each pair, with Holm's correction. "
-        "W/T/L counts the instances where A is ahead, level and behind.",
+        "W/T/L counts the instances where A is ahead, level and behind."
+        + how_computed(pair.p_method for pair in comparison.pairs),
         ("A", "B", "Better", "W/T/L", "R+", "R−", "p", "Holm p"),
         rows,
         pd.DataFrame(map(dataclasses.asdict, comparison.pairs)),

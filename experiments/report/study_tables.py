@@ -9,6 +9,7 @@ import pandas as pd
 from experiments.report.table import Table, figure, p_figure
 from experiments.results import Details, StudyResults
 from experiments.statistics.claims import Verdict, paper_labels
+from experiments.statistics.sentences import how_computed
 from experiments.statistics.within import win_tie_loss
 from experiments.suites import SMALL_SHIPS, published_tables
 from models.problem.instance import Instance
@@ -23,7 +24,8 @@ def gap_table(study: StudyResults) -> Table:
     """Instances down and methods across or, where they are many, down as well."""
     details, summary = Details(study), study.summary
     caption = (
-        f"Mean gap in {'per cent' if details.in_percent else 'minutes'} over each method's runs."
+        f"Mean gap in {'per cent' if details.in_percent else 'minutes'} over each method's runs. "
+        "A dash: not measured."
     )
     data = summary[["instance", "method", "reference", "reference_status", details.gap]]
     if len(study.methods) > _MOST_ACROSS:
@@ -80,7 +82,8 @@ def effort_table(study: StudyResults) -> Table:
 
     caption = (
         "Mean time and evaluations of a run; how many runs hit the proven optimum; "
-        "and the median time and evaluations that those runs needed to reach it."
+        "and the median time and evaluations that those runs needed to reach it. A method that "
+        "keeps no trace reaches its value when it ends. A dash: not measured."
     )
     header = ("Method", "Time (s)", "Evals", "Hits", "To hit (s)", "To hit (evals)")
     columns = [
@@ -103,7 +106,8 @@ def rule_table(study: StudyResults) -> Table:
     data = study.summary[["instance", "method", *shares]].dropna()
     caption = (
         "Where both optima are proven, the mean gap is the hybrid rule's share (the rule optimum "
-        "less the optimum) plus the search's share (the mean less the rule optimum)."
+        "less the optimum) plus the search's share (the mean less the rule optimum). For an "
+        "instance or method that is not listed, the shares were not measured."
     )
     header = ("Method", *(f"{name} ({details.unit})" for name in ("Gap", "Rule", "Search")))
     return _by_method(
@@ -170,7 +174,7 @@ def run_test_tables(pairwise: pd.DataFrame) -> list[Table]:
     each = (
         "Mann-Whitney with Holm's correction per instance. A12 is the chance that a run of A "
         "is better."
-    )
+    ) + how_computed(pairwise["p_method"])
     named = pairwise.rename(columns={"first": "method"})
     return [
         Table("win-tie-loss", caption, header, rows, counts, text_columns=2),

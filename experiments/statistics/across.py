@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from experiments.statistics.exact import signed_rank_p
 from experiments.statistics.holm import holm
 from models.problem.errors import InputError, number
 
 FORMAT = 1
 _DIGITS = 12  # scores that agree this far differ only by rounding in floating point
-_MOST_FLIPPED = 13  # SciPy's own limit for trying every sign
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Pair:
     p_value: float | None
     holm_p_value: float | None = None
     better: str | None = None
+    p_method: str | None = None  # "exact" or "normal"
 
 
 @dataclass(frozen=True)
@@ -157,12 +158,6 @@ def _friedman(costs: np.ndarray, ranks: np.ndarray) -> Friedman:
     return Friedman(*head, f, float(stats.f.sf(f, k - 1, (k - 1) * (n - 1))))
 
 
-def _sign_flip_p(signed_ranks: np.ndarray) -> float:
-    """The exact p-value. SciPy's `wilcoxon` gives the same, but takes a second where ranks tie."""
-    flips = np.arange(2 ** len(signed_ranks))[:, None] >> np.arange(len(signed_ranks)) & 1
-    return float(np.mean(np.abs((2 * flips - 1) @ signed_ranks) >= abs(signed_ranks.sum())))
-
-
 def _wilcoxon(first: str, second: str, ours: np.ndarray, theirs: np.ndarray) -> Pair:
     """Zeros split their ranks between the two sides, as in Demšar."""
     lead = _rounded(theirs - ours, np.maximum(np.abs(ours), np.abs(theirs)))
@@ -170,13 +165,7 @@ def _wilcoxon(first: str, second: str, ours: np.ndarray, theirs: np.ndarray) -> 
     shared = ranks[lead == 0].sum() / 2
     counts = int((lead > 0).sum()), int((lead == 0).sum()), int((lead < 0).sum())
     sums = float(ranks[lead > 0].sum() + shared), float(ranks[lead < 0].sum() + shared)
-    signed = (np.sign(lead) * ranks)[lead != 0]
     if len(lead) < 2:
-        p_value = None
-    elif len(signed) < 2:
-        p_value = 1.0
-    elif len(signed) <= _MOST_FLIPPED:  # zeros add the same to both sides, whatever the signs
-        p_value = _sign_flip_p(signed)
-    else:
-        p_value = float(stats.wilcoxon(lead, zero_method="zsplit").pvalue)
-    return Pair(first, second, *counts, *sums, p_value)
+        return Pair(first, second, *counts, *sums, None)
+    p = signed_rank_p((np.sign(lead) * ranks)[lead != 0])
+    return Pair(first, second, *counts, *sums, p.value, p_method=p.method)

@@ -1,6 +1,7 @@
 """What a comparison shows and does not show, in words."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 from experiments.statistics.across import Comparison, Pair
 
@@ -18,6 +19,17 @@ def counted(count: int, noun: str) -> str:
 def listed(names: Sequence[str], separator: str = ", ") -> str:
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return separator.join(names[:_MOST_NAMED]) + more
+
+
+def how_computed(methods: Iterable[object]) -> str:
+    """A sentence for a caption, from each test's `p_method`."""
+    used = Counter(methods)
+    if not used["normal"]:
+        return " Every p-value is exact, with ties." if used["exact"] else ""
+    return (
+        f" Of the p-values, {used['exact']} are exact and {used['normal']} use the normal "
+        "approximation; the CSV says which."
+    )
 
 
 def describe(comparison: Comparison) -> list[str]:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from experiments.statistics.exact import rank_sum_p
 from experiments.statistics.holm import holm
 
-_COLUMNS = ["instance", "first", "second", "a12", "p_value", "holm_p_value", "outcome"]
+_COLUMNS = ["instance", "first", "second", "a12", "p_value", "holm_p_value", "outcome", "p_method"]
 OUTCOMES = ("win", "tie", "loss", "no test")
 
 
@@ -28,12 +29,13 @@ def pairwise_runs(runs: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
         by_method = solved.groupby("method", sort=False)["value"]
         samples = {method: values.to_numpy(float) for method, values in by_method}
         pairs = list(combinations(samples, 2))
-        p_values = [_mann_whitney(samples[a], samples[b]) for a, b in pairs]
-        for (a, b), p, adjusted in zip(pairs, p_values, holm(p_values), strict=True):
+        tests = [_mann_whitney(samples[a], samples[b]) for a, b in pairs]
+        corrected = holm([p for p, _ in tests])
+        for (a, b), (p, how), adjusted in zip(pairs, tests, corrected, strict=True):
             effect = a12(samples[a], samples[b])
             decided = "win" if effect > 0.5 else "loss"
             outcome = "no test" if adjusted is None else decided if adjusted <= alpha else "tie"
-            rows.append((instance, a, b, effect, p, adjusted, outcome))
+            rows.append((instance, a, b, effect, p, adjusted, outcome, how))
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -46,9 +48,9 @@ def win_tie_loss(pairwise: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["first", "second", *OUTCOMES])
 
 
-def _mann_whitney(first: np.ndarray, second: np.ndarray) -> float | None:
+def _mann_whitney(first: np.ndarray, second: np.ndarray) -> tuple[float | None, str | None]:
     if min(len(first), len(second)) < 2:
-        return None
+        return None, None
     if np.ptp(np.concatenate([first, second])) == 0:
-        return 1.0
-    return float(stats.mannwhitneyu(first, second, alternative="two-sided").pvalue)
+        return 1.0, "exact"
+    return rank_sum_p(first, second)

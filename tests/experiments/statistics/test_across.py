@@ -1,11 +1,16 @@
+import itertools
 import json
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
+from experiments.report.comparison_tables import comparison_tables
 from experiments.report.figures.critical_difference import joined_groups
+from experiments.statistics.exact import rank_sum_p
 from experiments.statistics.holm import holm
 from experiments.statistics.sentences import describe
 from tests.support import SHARED, run_command
@@ -73,12 +78,43 @@ def test_friedman_by_hand():
     assert joined_groups(found) == [["a", "b", "c"]]
 
 
-@pytest.mark.parametrize(
-    "lead", [[1, 2, -3, 4, 5, 6, 7, 8], [1, 1, 0, -1, 2, 0, 3, 3], list(range(-5, 25))]
-)
-def test_wilcoxon_equals_scipys(lead):
+@given(st.lists(st.integers(-3, 3), min_size=2, max_size=14))
+def test_wilcoxon_equals_trying_every_sign(lead):
     (pair,) = compare(pd.DataFrame({"a": 0, "b": lead})).pairs
-    assert pair.p_value == pytest.approx(stats.wilcoxon(lead, zero_method="zsplit").pvalue)
+    signed = np.sign(lead) * stats.rankdata(np.abs(lead))
+    sums = np.array(list(itertools.product((-1, 1), repeat=len(lead)))) @ signed
+    assert pair.p_value == pytest.approx(np.mean(np.abs(sums) >= abs(signed.sum())))
+    assert pair.p_method == "exact"
+
+
+def test_wilcoxon_equals_scipys_exact_test_without_ties():
+    lead = [n * (-1) ** (n % 3 == 0) for n in range(1, 41)]
+    (pair,) = compare(pd.DataFrame({"a": 0, "b": lead})).pairs
+    assert pair.p_value == pytest.approx(stats.wilcoxon(lead, method="exact").pvalue)
+
+
+@pytest.mark.parametrize(("wins", "ties"), [(14, 36), (2, 0), (20, 3000), (900, 100)])
+def test_a_clean_sweep_with_any_number_of_ties(wins, ties):
+    lead = [1 + n % 4 for n in range(wins)] + [0] * ties
+    (pair,) = compare(pd.DataFrame({"a": 0, "b": lead})).pairs
+    assert (pair.p_value, pair.p_method) == (2.0 ** (1 - wins), "exact")
+
+
+def test_a_huge_table_gets_the_normal_approximation_and_says_so():
+    # All ranks are equal, so this is the sign test.
+    found = compare(pd.DataFrame({"a": 0, "b": [1] * 1050 + [-1] * 950 + [0] * 5000}))
+    assert found.pairs[0].p_method == "normal"
+    assert found.pairs[0].p_value == pytest.approx(stats.binomtest(950, 2000).pvalue, rel=0.1)
+    assert "normal approximation" in comparison_tables(found)[-1].caption
+
+
+@given(*[st.lists(st.integers(0, 3), min_size=2, max_size=6)] * 2)
+def test_mann_whitney_equals_trying_every_split(first, second):
+    ranks = stats.rankdata(first + second)
+    sums = np.array([sum(part) for part in itertools.combinations(ranks, len(first))])
+    seen = ranks[: len(first)].sum()
+    expected = min(1, 2 * np.mean(sums <= seen), 2 * np.mean(sums >= seen))
+    assert rank_sum_p(np.array(first), np.array(second)) == (pytest.approx(expected), "exact")
 
 
 def test_differences_that_are_equal_on_paper_tie():
