@@ -50,9 +50,9 @@ def write_study_report(study: StudyResults, helpers: Helpers | None = None) -> R
     ]
     report = Report(
         title=study.name,
-        findings=[*_overview(study, details), *describe(comparison)],
+        findings=[*findings(study), *describe(comparison)],
         tables=[table for table in tables if table.rows],
-        cautions=cautions(study),
+        cautions=[*details.doubts, *cautions(study)],
         verdicts=verdicts,
         method=_method(study, details),
         provenance=details.environments,
@@ -98,27 +98,52 @@ def cautions(study: StudyResults) -> list[str]:
     return lines
 
 
-def _overview(study: StudyResults, details: Details) -> list[str]:
-    total = len(study.instances)
+def findings(study: StudyResults) -> list[str]:
+    details, total = Details(study), len(study.instances)
     proven = f"The optimum is proven on {total - details.bounds} of {counted(total, 'instance')}."
     lines = [
         proven + " On the others, gaps are to a lower bound and marked †." * bool(details.bounds)
     ]
+    return [*lines, _mean_gaps(study), *_rule_cost(study)]
+
+
+def _mean_gaps(study: StudyResults) -> str:
     gaps = mean_gaps(study.runs).dropna(axis=1, how="all").dropna()
-    if not gaps.empty:
-        status = study.references.set_index("instance")["reference_status"]
-        mark = "†" if (status[gaps.index] == "bound").any() else ""
-        unit = "%" if (study.runs["reference"] > 0).all() else " min"
-        means = "; ".join(f"{name} {gap:.1f}{unit}{mark}" for name, gap in gaps.mean().items())
-        lines.append(f"Mean gap over {counted(len(gaps), 'instance')}: {means}.")
-    known = study.references.dropna(subset="rule_optimum").query("reference_status == 'optimal'")
+    if gaps.empty:
+        return "Mean gaps are not measured: no instance has a result from every method."
+    status = study.references.set_index("instance")["reference_status"]
+    mark = "†" if (status[gaps.index] == "bound").any() else ""
+    unit = "%" if (study.runs["reference"] > 0).all() else " min"
+    means = "; ".join(
+        f"{name} {gaps[name].mean():.1f}{unit}{mark}" if name in gaps else f"{name} not measured"
+        for name in study.methods
+    )
+    return f"Mean gap over {counted(len(gaps), 'instance')}: {means}."
+
+
+def _rule_cost(study: StudyResults) -> list[str]:
+    """Without `rule-exact` the cost is known only where it is 0, so a count would mislead."""
+    references = study.references
+    exact = [*study.methods.values(), *Details(study).references]
+    if not any(settings["under_rule"] for settings in exact):
+        return []
+    known = references.dropna(subset="rule_optimum").query("reference_status == 'optimal'")
+    extra = known["rule_optimum"] - known["reference"]
+    unknown = [name for name in study.instances if name not in set(known["instance"])]
+    if unknown and all(settings["method"] != "rule-exact" for settings in exact):
+        return [
+            "What the hybrid rule itself costs is not measured: that needs `rule-exact` among "
+            "the references."
+        ]
+    lines = []
     if len(known):
-        extra = known["rule_optimum"] - known["reference"]
         lines.append(
             f"The hybrid rule itself raises the optimum on {(extra > 0).sum()} of the "
             f"{counted(len(known), 'instance')} where both optima are proven"
             + (f", by up to {extra.max()} min." if extra.any() else ".")
         )
+    if unknown:
+        lines.append(f"The rule's cost is not measured on {listed(unknown)}.")
     return lines
 
 

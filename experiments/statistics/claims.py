@@ -88,9 +88,13 @@ def lead_grows(mean: pd.DataFrame, ships: pd.Series) -> Verdict:
     grows, evidence = [], []
     for rival in ("GA", "BDPSO"):
         lead = mean[rival] - mean["IDPSO"]
-        rho, p = stats.spearmanr(ships, lead) if lead.nunique() > 1 else (0.0, 1.0)
+        if lead.nunique() == 1:
+            grows.append(False)
+            evidence.append(f"Over {rival} it is {lead.iloc[0]:.1f} min at every size.")
+            continue
+        rho, p = stats.spearmanr(ships, lead)
         smallest, largest = (lead[ships == size].mean() for size in (ships.min(), ships.max()))
-        grows.append(rho > 0 and p <= 0.05 and largest > 0)
+        grows.append(bool(rho > 0 and p <= 0.05 and largest > 0))
         evidence.append(
             f"Over {rival} it goes from {smallest:.1f} min at {ships.min()} ships to "
             f"{largest:.1f} min "
@@ -121,7 +125,7 @@ def near_optimal(best: pd.Series, references: pd.DataFrame) -> Verdict:
     return Verdict(
         "IDPSO is optimal or nearly so in all cases",
         SUPPORTED if near.all() else NOT if far.any() else OPEN,
-        f"IDPSO's best run is optimal on {(best == references['reference']).sum()} of {len(best)} "
+        f"Its best run is proven optimal on {(best == references['reference']).sum()} of {len(best)} "
         f"instances, and proven within {NEAR_PERCENT:g}% on {near.sum()}. It is up to "
         f"{excess.max():.1f}% above the best known schedule ({excess.idxmax()}).",
     )
