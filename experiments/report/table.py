@@ -9,6 +9,20 @@ import pandas as pd
 from experiments.report.escaping import for_latex, for_markdown, for_spreadsheet
 
 _ROWS_PER_BLOCK = 39  # a tabular cannot break, so a long table is several, each under a page
+# A float cannot break either. So between two pieces this ends the user's own `table`, if there is
+# one, and opens another with the same font size. A page is cleared before too many are pending.
+_NEXT_PIECE = r"""\makeatletter
+\gdef\tb@center{center}\gdef\tb@pieces{0}%
+\gdef\tb@flush{\xdef\tb@pieces{\the\numexpr\tb@pieces+1}%
+\ifnum\tb@pieces>11 \gdef\tb@pieces{0}\clearpage\fi}%
+\gdef\tb@again{\edef\tb@next{\noexpand\end{\@currenvir}\noexpand\tb@flush
+\noexpand\begin{\@currenvir}[tp]}\tb@next}%
+\gdef\tugbenchpiece{\par\@ifundefined{@captype}{\medskip}{%
+\xdef\tb@look{\noexpand\fontsize{\f@size}{\f@baselineskip}\noexpand\selectfont
+\ifx\\\@centercr\noexpand\centering\fi}%
+\ifx\@currenvir\tb@center\end{center}\tb@again\begin{center}\else\tb@again\fi\tb@look}}%
+\makeatother
+"""
 
 
 @dataclass(frozen=True)
@@ -42,7 +56,8 @@ class Table:
             blocks.append(
                 "\n".join([*lines, *map(_latex_row, rows), r"\bottomrule", r"\end{tabular}"])
             )
-        return f"% {for_latex(self.caption)}\n" + "\n\n\\medskip\n".join(blocks) + "\n"
+        head = f"% {for_latex(self.caption)}\n" + _NEXT_PIECE * (len(blocks) > 1)
+        return head + "\n\\tugbenchpiece\n".join(blocks) + "\n"
 
     def markdown(self) -> str:
         rule = [

@@ -12,8 +12,9 @@ import workbench
 from experiments.report.escaping import for_latex, for_spreadsheet, from_spreadsheet
 from experiments.report.figures.convergence import convergence_data
 from experiments.report.figures.profiles import profile_data, target_data
+from experiments.report.study_report import findings
 from experiments.report.table import Table
-from tests.support import TABLE_2, make_instance, run_command, small_references
+from tests.support import TABLE_2, fault, make_instance, run_command, small_references
 from workbench import Instance, Ship, Tug, generate, run_study
 
 AWKWARD = ["A_1 & 50% $x$ <b>", "=1+1", r"[é] _ß \emph{~^} #|"]
@@ -174,3 +175,50 @@ def test_a_table_is_split_only_if_it_overflows_a_page(instances, tabulars):
     rows = [["size", "IDPSO"], ["", "BDPSO"], ["", "GA"]] * instances
     text = Table("t", "", ["Size", "Method"], rows, pd.DataFrame()).latex()
     assert text.count("\\begin{tabular}") == text.count("\\midrule\nsize") == tabulars
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+@pytest.mark.parametrize(
+    ("rows", "options", "around"),
+    [
+        (200, "", "%s"),
+        (200, "12pt", r"\begin{table}[h]\centering\caption{Mine}%s\end{table}"),
+        (200, "twocolumn", r"\begin{table*}\small\begin{center}%s\end{center}\end{table*}"),
+        (3000, "", r"\begin{table}%s\caption{Mine}\end{table}"),
+    ],
+)
+def test_every_row_of_a_long_table_is_on_a_page(tmp_path, rows, options, around):
+    cells = [[f"row{n}", "1"] for n in range(rows)]
+    Table("long", "", ["Name", "Value"], cells, pd.DataFrame()).save(tmp_path)
+    body = around % r"\input{long}"
+    (tmp_path / "paper.tex").write_text(
+        rf"\documentclass[{options}]{{article}}\usepackage{{booktabs}}"
+        rf"\begin{{document}}Text.\par{body}\end{{document}}"
+    )
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    typeset = subprocess.check_output(["pdftotext", tmp_path / "paper.pdf", "-"], text=True)
+    assert re.findall(r"row\d+", typeset) == [row[0] for row in cells]
+
+
+@pytest.mark.parametrize(
+    ("references", "says"),
+    [
+        (["auto"], "What the hybrid rule itself costs is not measured"),
+        (
+            ["auto", "rule-exact"],
+            "on 1 of the 2 instances where both optima are proven, by up to 26",
+        ),
+        (["auto", {"method": "rule-exact", "max_ships": 1}], "cost is not measured on 6x5"),
+    ],
+)
+def test_the_cost_of_the_rule_is_given_only_where_it_was_measured(tmp_path, references, says):
+    design = {
+        "instances": [fault("rule-costs-26"), make_instance([(90, 0)])],
+        "methods": ["ga"],
+        "reference": references,
+        "runs": 1,
+        "evaluations": 100,
+    }
+    found = run_study(design, tmp_path, jobs=1, report=False)
+    assert says in " ".join(findings(found))
