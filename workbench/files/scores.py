@@ -1,6 +1,7 @@
 """A table of scores to compare: a row per instance and a column per method, or a `runs.csv`."""
 
 import math
+from collections.abc import Mapping
 from itertools import takewhile
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from experiments.report.escaping import from_spreadsheet
 from experiments.statistics.gaps import mean_gaps
 from models.problem.errors import InputError
 from workbench.files.headers import Header, folded
+from workbench.files.long_scores import long_columns
 from workbench.files.numbers import read_numbers, readings
 from workbench.files.options import Options, log
 from workbench.files.sheets import Row, Sheet, read_sheets
@@ -40,7 +42,9 @@ _SUMMARIES = {
 }
 
 
-def read_scores(path: Path, options: Options) -> pd.DataFrame:
+def read_scores(
+    path: Path, options: Options, columns: Mapping[str, str] | None = None
+) -> pd.DataFrame:
     tops = [(sheet, top) for sheet in read_sheets(path, options) if (top := _header_row(sheet))]
     if len(tops) > 1:
         raise InputError(
@@ -57,12 +61,13 @@ def read_scores(path: Path, options: Options) -> pd.DataFrame:
         log.info(
             "%s: line %d is a summary, and is left out", table.sheet.name, table.rows.pop().line
         )
+    roles = long_columns(table, columns or {})
+    if roles is None:
+        return _from_wide(table)
     named = {folded(header.text): header for header in table.headers}
-    return (
-        _from_runs(table, named)
-        if {"instance", "method", "value"} <= named.keys()
-        else _from_wide(table)
-    )
+    if "reference" in named and folded(roles["value"].text) == "value":  # a study's runs.csv
+        roles["reference"] = named["reference"]
+    return _from_runs(table, roles)
 
 
 def _header_row(sheet: Sheet) -> Row | None:
@@ -124,8 +129,8 @@ def _refuse_repeats(table: Table, labels: list[str]) -> None:
             raise InputError(
                 f"{table.sheet.name}, line {row.line}: the instance {label!r} is also on "
                 f"line {seen[label]}. "
-                "Runs are not instances: give one row each, or the columns instance, "
-                "method and value"
+                "Runs are not instances: give one row each or, with a row per score, add "
+                "--column instance=NAME --column method=NAME --column value=NAME"
             )
 
 
@@ -135,7 +140,11 @@ def _from_runs(table: Table, named: dict[str, Header]) -> pd.DataFrame:
     table.complete_rows([named["instance"], named["method"]])
     for name in ("instance", "method"):
         runs[name] = [from_spreadsheet(row.text(named[name].column)) for row in table.rows]
-    log.info("%s: runs are averaged per instance and method", table.sheet.name)
+    log.info(
+        "%s: %r is averaged per %r (the instance) and %r (the method)",
+        table.sheet.name,
+        *(named[role].text for role in ("value", "instance", "method")),
+    )
     return mean_gaps(
         runs.assign(reference=runs["reference"].fillna(0) if "reference" in runs else 0)
     )

@@ -103,6 +103,11 @@ def test_bad_rules_name_their_line(saved):
         "Results of 2024\n\ninstance;a;b\n1;1,5%;2%\n2;3%;-",
         "a,b,problem\n1.5,2,x\n3,,y",
         "instance,method,value\nx,a,1\nx,a,2\nx,b,2\ny,a,3",
+        "algorithm,dataset,accuracy\na,d1,1.5\nb,d1,2\na,d2,3",
+        "Solver,Where,Run,F1\na,x,1,1\na,x,2,2\nb,x,1,2\na,y,1,3",
+        "who,problem,best cost,seconds\na,x,1.5,9\nb,x,2,9\na,y,3,9",
+        "problem,algo,len\n1,a,1.5\n1,b,2\n2,a,3",
+        "family,size,a,b\nf,small,1.5,2\nf,large,3,",
     ],
 )
 def test_scores_saved_in_many_ways(saved, text):
@@ -118,8 +123,16 @@ def test_scores_saved_in_many_ways(saved, text):
         ("set,a,a\nx,1,2", "name of its own"),
         ("a,b,c\n1.5,2,3\n2.5,3,4", "first column"),
         ("set,a,b", "no table"),
+        ("who,where,f\na,x,1\nb,x,2\na,y,3\nb,y,4", "--column instance=NAME --column method=NAME;"),
+        ("method,case,f,g\na,x,1,2\nb,x,2,3", "Add --column value=NAME;"),
+        ("algorithm,d1,d2\na,1,2\nb,2,3", "a row per instance and a column per method"),
     ],
 )
 def test_bad_scores(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read_scores(saved(text), Options())
+
+
+def test_the_columns_of_a_long_table_can_be_named(saved):
+    path, roles = saved("who,where,f\na,x,1\nb,x,2\na,y,3\nb,y,4"), {"method": "Who"}
+    assert read_scores(path, Options(), roles).to_dict("list") == {"a": [1, 3], "b": [2, 4]}
