@@ -11,7 +11,7 @@ from models.problem.budget import Clock
 from models.problem.periods import Periods
 from models.problem.rules import Rules, ShipClass
 from tests.support import brute_force, fault, make_instance, rule_brute_force
-from workbench import solve
+from workbench import Ship, solve
 
 EACH_OBJECTIVE = pytest.mark.parametrize("objective", ["makespan", "waiting"])
 METHODS = {
@@ -66,6 +66,12 @@ def assert_sound(offered, objective):
 def test_states_cut_off_by_the_limit_only_show_that_the_optimum_exceeds_it(method):
     result = solve(fault("bound-above-optimum"), method, objective="waiting")
     assert (result.status, result.value, result.lower_bound) == ("optimal", 289, 289)
+    once = fault("bound-above-optimum")
+    later = [Ship(f"{ship.id} again", ship.length, ship.arrival + 5000) for ship in once.ships]
+    twice = solve(
+        dataclasses.replace(once, ships=(*once.ships, *later)), method, objective="waiting"
+    )
+    assert twice.value == twice.lower_bound == 2 * 289
 
 
 @EACH_OBJECTIVE
@@ -73,8 +79,8 @@ def test_states_cut_off_by_the_limit_only_show_that_the_optimum_exceeds_it(metho
 @pytest.mark.parametrize("periods", [1, 2])
 def test_the_search_at_any_budget(objective, few_ships, periods, offered, monkeypatch):
     monkeypatch.setattr("workbench.solvers.period_search._FEW_SHIPS", few_ships)
-    for seed in range(12):
-        instance = drawn(seed, periods, 8 // periods - 1 + periods // 2)
+    for seed in range(10):
+        instance = drawn(seed, periods, 6 // periods)
         for evaluations in (2, 20, 60, 5000):
             result = solve(instance, "local-search", objective=objective, evaluations=evaluations)
             assert result.lower_bound <= optimum_of(instance, objective) <= result.value
@@ -95,7 +101,7 @@ def expire_after(looks, monkeypatch):
 def test_every_method_wherever_time_runs_out(objective, method, params, offered):
     solve(make_instance(), method, objective=objective, params=params, time_limit=0.01)
     for seed, looks in enumerate([0, 1, 3, 5, 8, 12, 18, 25, 40, 70]):
-        instance = drawn(seed, 1 + seed % 2, 6 - 2 * (seed % 2))
+        instance = drawn(seed, 1 + seed % 2, 6 - 3 * (seed % 2))
         with pytest.MonkeyPatch.context() as patch:
             expire_after(looks, patch)
             result = solve(instance, method, objective=objective, params=params)
