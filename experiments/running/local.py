@@ -10,7 +10,7 @@ from experiments.study import Task
 
 
 def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[list[Finished], None, None]:
-    """Yield runs as they end, all that are there at once. Closing the generator ends all workers."""
+    """Yield runs as they end, several at a time. Closing the generator ends all workers."""
     pending, taking, stopped = iter(tasks), threading.Lock(), threading.Event()
     ended: queue.SimpleQueue[Finished | BaseException | None] = queue.SimpleQueue()
 
