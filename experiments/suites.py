@@ -8,12 +8,18 @@ from typing import NamedTuple
 from models.problem.errors import unknown
 from models.problem.instance import Instance
 
-SUITES = ("paper:small", "paper:middle", "large")
+_FILES = {
+    "paper:table6": "table-6.jsonl",
+    "paper:small": "paper-sizes.jsonl",
+    "paper:middle": "paper-sizes.jsonl",
+    "large": "large.jsonl",
+}
+SUITES = tuple(_FILES)
 SMALL_SHIPS = 10  # the paper's Table 6 ends here
 
 
 class Published(NamedTuple):
-    """A line of the paper's Table 6 or 7. Its ships are not ours: only sizes and fleets match."""
+    """A line of the paper's Table 6 or 7. `instance` names its size and fleet."""
 
     table: int
     instance: str
@@ -24,12 +30,12 @@ class Published(NamedTuple):
 
 
 def suite(name: str) -> list[Instance]:
-    """The instances of `paper:small`, `paper:middle` or `large`."""
+    """The instances of `paper:table6`, `paper:small`, `paper:middle` or `large`."""
     if name not in SUITES:
         raise unknown("suite", name, SUITES)
-    lines = _data("large.jsonl" if name == "large" else "paper-sizes.jsonl")
+    lines = _data(_FILES[name])
     instances = [Instance.from_dict(json.loads(line)["instance"]) for line in lines]
-    if name == "large":
+    if name in ("paper:table6", "large"):
         return instances
     return [
         each for each in instances if (len(each.ships) <= SMALL_SHIPS) == (name == "paper:small")

@@ -1,0 +1,1 @@
+"""What belongs to the replication of Wang et al. (2014) alone."""
