@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from experiments.replication.claims import judge
 from experiments.report import study_tables
 from experiments.report.comparison_tables import comparison_tables
 from experiments.report.drawing import Helpers
@@ -10,7 +11,6 @@ from experiments.report.report import Report
 from experiments.report.table import write_csv
 from experiments.results import Details, StudyResults
 from experiments.statistics.across import Comparison, compare
-from experiments.statistics.claims import judge
 from experiments.statistics.gaps import mean_gaps
 from experiments.statistics.sentences import counted, describe, listed
 from experiments.statistics.summary import RESAMPLES

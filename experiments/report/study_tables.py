@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.replication.claims import Verdict, paper_labels
 from experiments.report.table import Table, figure, p_figure
 from experiments.results import Details, StudyResults
-from experiments.statistics.claims import Verdict, paper_labels
 from experiments.statistics.sentences import how_computed
 from experiments.statistics.within import win_tie_loss
 from experiments.suites import SMALL_SHIPS, published_tables

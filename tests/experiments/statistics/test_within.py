@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.statistics import claims
+from experiments.replication import claims
 from experiments.statistics.gaps import mean_gaps
 from experiments.statistics.summary import mean_interval
 from experiments.statistics.within import a12, pairwise_runs, win_tie_loss
