@@ -1,8 +1,9 @@
 """A stored study as pandas frames."""
 
+import copy
 import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -168,8 +169,7 @@ class StudyResults:
     def _planned_rows(self, part: str) -> Iterator[tuple[Any, ...]]:
         for instance in self._plan["instances"]:
             for method in self._plan[part]:
-                least, most = method["ships"]
-                if not least <= len(self.instances[instance["name"]].ships) <= most:
+                if not self._takes(method, instance):
                     continue
                 ruled = self._settings[method["key"]]["under_rule"]
                 for run in range(1, method["runs"] + 1):
@@ -186,6 +186,11 @@ class StudyResults:
                     else:
                         self._unfinished += 1
 
+    def _takes(self, method: dict[str, Any], instance: dict[str, Any]) -> bool:
+        least, most = method["ships"]
+        chosen = "only" not in method or instance["key"] in method["only"]
+        return chosen and least <= len(self.instances[instance["name"]].ships) <= most
+
     def _audited(self, key: RunId) -> tuple[Any, ...]:
         proof = self._audit.proofs.get(key)
         if proof is None or (proof.latest == key and not proof.refuted):
@@ -198,6 +203,26 @@ class StudyResults:
         return status, value, bound, *others
 
 
+def selection(
+    study: StudyResults, instances: Collection[str], methods: Collection[str]
+) -> StudyResults:
+    """A part of a study, to report on by itself. Its references still come from all the runs."""
+
+    def within(frame: pd.DataFrame) -> pd.DataFrame:
+        kept = frame["instance"].isin(instances) & frame["method"].isin(methods)
+        return frame[kept].reset_index(drop=True)
+
+    part = copy.copy(study)
+    part.instances = {name: each for name, each in study.instances.items() if name in instances}
+    part.methods = {label: each for label, each in study.methods.items() if label in methods}
+    references = study.references
+    part.references = references[references["instance"].isin(instances)].reset_index(drop=True)
+    part._runs, part.runs = within(study._runs), within(study.runs)
+    if "summary" in vars(study):
+        part.summary = within(study.summary)
+    return part
+
+
 class Details:
     """What reports need of a study beyond its public frames."""
 
@@ -208,9 +233,17 @@ class Details:
         self.doubts = study._audit.cautions("DIR")
         self.environments: list[dict[str, Any]] = study._environments
         self.references = [
-            {**study._settings[each["key"]], "ships": each["ships"]}
+            {**study._settings[each["key"]], "ships": each["ships"], "only": each.get("only")}
             for each in study._plan["references"]
         ]
+        # The instances of each method that runs on only some.
+        self.only: dict[str, list[str]] = {
+            method["label"]: [
+                each["name"] for each in study._plan["instances"] if study._takes(method, each)
+            ]
+            for method in study._plan["methods"]
+            if "only" in method
+        }
         self.traces: pd.Series = study._runs["trace"]
         # Percentages of different instances can only be pooled if every instance has one.
         self.in_percent = bool((study.references["reference"] > 0).all())
@@ -224,3 +257,10 @@ class Details:
             if self.bounds == len(study.instances)
             else "the optimum or a lower bound"
         )
+        self._study = study
+
+    @property
+    def best_under_rule(self) -> pd.Series:
+        """Per instance, the least value of any run under the hybrid rule."""
+        runs = self._study._all_runs
+        return runs[runs["under_rule"].astype(bool)].groupby("instance")["value"].min()

@@ -21,7 +21,10 @@ def digest(*parts: object) -> str:
 
 @dataclass(frozen=True)
 class Entrant:
-    """A method with its budget. A run that lasts `timeout` seconds counts as hung."""
+    """A method with its budget. A run that lasts `timeout` seconds counts as hung.
+
+    It runs on the instances whose number of ships is in `ships` and, given `only`, whose key is.
+    """
 
     label: str
     method: Method
@@ -29,6 +32,11 @@ class Entrant:
     runs: int = 1
     timeout: float | None = None
     ships: range = range(MAX_SHIPS + 1)
+    only: frozenset[str] | None = None
+
+    def takes(self, instance: Instance) -> bool:
+        chosen = self.only is None or short_key(instance) in self.only
+        return chosen and len(instance.ships) in self.ships
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -107,7 +115,7 @@ class Study:
             for run in range(1, max((each.runs for each in entrants), default=0) + 1):
                 for instance in largest_first:
                     for entrant in entrants:
-                        if run <= entrant.runs and len(instance.ships) in entrant.ships:
+                        if run <= entrant.runs and entrant.takes(instance):
                             key = run_id(self.seed, short_key(instance), entrant.key, run)
                             if key not in seen:
                                 seen.add(key)
@@ -119,6 +127,7 @@ class Study:
         def listed(entrants: tuple[Entrant, ...]) -> list[dict[str, Any]]:
             return [
                 {"label": e.label, "key": e.key, "runs": e.runs, "ships": [e.ships[0], e.ships[-1]]}
+                | ({} if e.only is None else {"only": sorted(e.only)})
                 for e in entrants
             ]
 

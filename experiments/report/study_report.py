@@ -152,10 +152,14 @@ def _method(study: StudyResults, details: Details) -> list[str]:
         f"The objective is the {study.objective}, and the study's seed is {details.seed}. "
         "Every schedule has passed an independent checker.",
         *(
-            f"{label}: {counted(s['runs'], 'run')} of {_settings(s)}."
+            f"{label}: {counted(s['runs'], 'run')} of {_settings(s)}"
+            f"{_where(details.only.get(label))}."
             for label, s in study.methods.items()
         ),
-        *(f"Reference{_sizes(*each['ships'])}: {_settings(each)}." for each in details.references),
+        *(
+            f"Reference{_sizes(*each['ships'])}: {_settings(each)}{_where(each['only'])}."
+            for each in details.references
+        ),
         "A gap is a run's value less the reference: the proven optimum, or else the best "
         "lower bound. "
         f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
@@ -167,6 +171,10 @@ def _settings(settings: dict[str, Any]) -> str:
     limits = {name: settings[name] for name in ("evaluations", "time_limit") if settings[name]}
     given = ", ".join(f"{key} = {value}" for key, value in {**settings["params"], **limits}.items())
     return f"{settings['method']} ({given})" if given else str(settings["method"])
+
+
+def _where(only: list[str] | None) -> str:
+    return f", on {counted(len(only), 'instance')}" if only else ""
 
 
 def _sizes(least: int, most: int) -> str:

@@ -185,7 +185,7 @@ def _print_work(study: "Study", out: Path | None) -> None:
     rows = [
         (
             e.label,
-            str(e.runs * sum(len(i.ships) in e.ships for i in study.instances)),
+            str(e.runs * sum(map(e.takes, study.instances))),
             str(left.pop(e.label, 0)),
         )
         for e in study.entrants

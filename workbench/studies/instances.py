@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from experiments.study import short_key
 from experiments.suites import SUITES, suite
 from models.problem.errors import InputError, fields, unknown
 from models.problem.instance import Instance
@@ -52,6 +53,27 @@ def study_instances(
     ]
     pairs = zip(found.values(), distinct(names), strict=True)
     return tuple(dataclasses.replace(instance, name=name) for (instance, _), name in pairs)
+
+
+def chosen_keys(only: Any, instances: tuple[Instance, ...]) -> frozenset[str] | None:
+    """The keys of the study's instances that `only` names, by their own names or by a suite's."""
+    if only is None:
+        return None
+    names = [only] if isinstance(only, str) else only
+    if not (isinstance(names, list | tuple) and names and all(isinstance(n, str) for n in names)):
+        raise InputError(f"only must list names of instances or suites, not {only!r}")
+    keys = {instance.name: short_key(instance) for instance in instances}
+    chosen: set[str] = set()
+    for name in names:
+        if name in keys:
+            chosen.add(keys[name])
+        elif name not in SUITES:
+            raise unknown("instance or suite in only:", name, [*keys, *SUITES])
+        elif members := set(map(short_key, suite(name))) & set(keys.values()):
+            chosen |= members
+        else:
+            raise InputError(f"only names {name}, and the study has none of its instances")
+    return frozenset(chosen)
 
 
 def _entry(entry: Any, defaults: Mapping[str, Any], folder: Path) -> Iterator[tuple[Instance, str]]:

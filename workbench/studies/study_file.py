@@ -1,5 +1,6 @@
 """Reading a study file, and checking all of it before any work."""
 
+import dataclasses
 import itertools
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -15,7 +16,7 @@ from models.problem.method import MAX_SEED
 from models.problem.schedule import Objective, as_objective
 from workbench.files.documents import located, read_toml
 from workbench.methods import find_method
-from workbench.studies.instances import READING_KEYS, study_instances
+from workbench.studies.instances import READING_KEYS, chosen_keys, study_instances
 
 FORMAT = 1
 BUNDLED = "bundled:"
@@ -33,8 +34,8 @@ _STUDY_KEYS = (
     *_LIMITS,
     *READING_KEYS,
 )
-_METHOD_KEYS = ("label", "runs", "params", "grid", *_LIMITS)
-_REFERENCE_KEYS = ("method", "params", "min_ships", "max_ships", *_LIMITS)
+_METHOD_KEYS = ("label", "runs", "params", "grid", "only", *_LIMITS)
+_REFERENCE_KEYS = ("method", "params", "min_ships", "max_ships", "only", *_LIMITS)
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -68,6 +69,9 @@ def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[s
     entries += [{"method": function, "label": label} for label, function in extra.items()]
     if not entries:
         raise InputError('the study has no methods: add [[methods]] with method = "idpso", say')
+    instances = study_instances(
+        top["instances"], {k: top[k] for k in READING_KEYS if k in top}, folder
+    )
     entrants: dict[str, Entrant] = {}
     for position, entry in enumerate(entries, start=1):
         with located(f"methods, entry {position}"):
@@ -77,7 +81,9 @@ def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[s
                 ("method",),
                 _METHOD_KEYS,
             )
+            only = chosen_keys(given.get("only"), instances)
             for entrant in _entrants({**defaults, **given}, objective, folder):
+                entrant = dataclasses.replace(entrant, only=only)
                 if entrants.setdefault(entrant.label, entrant) is not entrant:
                     raise InputError(
                         f"the label {entrant.label!r} is taken: give each method its own label"
@@ -88,11 +94,9 @@ def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[s
         name=str(top.get("name") or name),
         objective=objective,
         seed=whole(top.get("seed", 0), "seed", 0, MAX_SEED),
-        instances=study_instances(
-            top["instances"], {k: top[k] for k in READING_KEYS if k in top}, folder
-        ),
+        instances=instances,
         entrants=tuple(entrants.values()),
-        references=tuple(_references(top.get("reference", {}), objective)),
+        references=tuple(_references(top.get("reference", {}), objective, instances)),
         claims=top.get("claims", False),
     )
     _check_sizes(study.instances, (*study.entrants, *study.references))
@@ -123,7 +127,9 @@ def _entrants(entry: Mapping[str, Any], objective: Objective, folder: Path) -> I
         yield Entrant(label, method, budget, runs, timeout)
 
 
-def _references(given: Any, objective: Objective) -> Iterator[Entrant]:
+def _references(
+    given: Any, objective: Objective, instances: tuple[Instance, ...]
+) -> Iterator[Entrant]:
     for entry in [] if given is False else given if isinstance(given, list) else [given]:
         with located("reference"):
             entry = fields(
@@ -137,9 +143,8 @@ def _references(given: Any, objective: Objective) -> Iterator[Entrant]:
             least = whole(entry.get("min_ships", 0), "min_ships")
             most = whole(entry.get("max_ships", MAX_SHIPS), "max_ships", least)
             budget, timeout = _limits(entry)
-            yield Entrant(
-                f"{method.name} (reference)", method, budget, 1, timeout, range(least, most + 1)
-            )
+            ships, only = range(least, most + 1), chosen_keys(entry.get("only"), instances)
+            yield Entrant(f"{method.name} (reference)", method, budget, 1, timeout, ships, only)
 
 
 def _limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
@@ -149,6 +154,6 @@ def _limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
 
 def _check_sizes(instances: tuple[Instance, ...], entrants: tuple[Entrant, ...]) -> None:
     for entrant, instance in itertools.product(entrants, instances):
-        if entrant.method.check and len(instance.ships) in entrant.ships:
+        if entrant.method.check and entrant.takes(instance):
             with located(f"{entrant.label} on {instance.name}"):
                 entrant.method.check(instance, entrant.budget)
