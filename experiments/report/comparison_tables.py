@@ -24,7 +24,7 @@ def _ranks(comparison: Comparison) -> Table:
         )
     rows = [(name, figure(rank, 3)) for name, rank in ranks]
     data = pd.DataFrame(ranks, columns=["method", "mean_rank"])
-    return Table("ranks", caption, ("Method", "Mean rank"), rows, data)
+    return Table("ranks", caption, ("Method", "Mean rank"), rows, data, title="Mean ranks")
 
 
 def _friedman(comparison: Comparison) -> Table:
@@ -34,13 +34,14 @@ def _friedman(comparison: Comparison) -> Table:
         ("Friedman χ², uncorrected", test.uncorrected_statistic, test.uncorrected_p_value),
         ("Iman-Davenport F", test.iman_davenport_statistic, test.iman_davenport_p_value),
     ]
-    caption = "Whether any methods differ, with the instance as the unit."
+    caption = "Tests of whether any methods differ, with the instance as the unit."
     return Table(
         "friedman",
         f"{caption} Note: {test.note}." if test.note else caption,
         ("Test", "Statistic", "p"),
         [(name, figure(value, 3), p_figure(p)) for name, value, p in results if p is not None],
         pd.DataFrame(results, columns=["test", "statistic", "p_value"]),
+        title="Whether the methods differ",
     )
 
 
@@ -67,4 +68,5 @@ def _wilcoxon(comparison: Comparison) -> Table:
         rows,
         pd.DataFrame(map(dataclasses.asdict, comparison.pairs)),
         text_columns=3,
+        title="Each pair of methods, across instances",
     )

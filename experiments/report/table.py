@@ -39,6 +39,7 @@ class Table:
     data: pd.DataFrame = field(repr=False)
     text_columns: int = 1
     paragraphs: Sequence[float] = ()  # shares of the line width, for a table of sentences
+    title: str = field(default="", kw_only=True)
 
     def latex(self) -> str:
         """Needs only the booktabs package."""
@@ -56,7 +57,7 @@ class Table:
             blocks.append(
                 "\n".join([*lines, *map(_latex_row, rows), r"\bottomrule", r"\end{tabular}"])
             )
-        head = f"% {for_latex(self.caption)}\n" + _NEXT_PIECE * (len(blocks) > 1)
+        head = f"% {for_latex(self._titled_caption)}\n" + _NEXT_PIECE * (len(blocks) > 1)
         return head + "\n\\tugbenchpiece\n".join(blocks) + "\n"
 
     def markdown(self) -> str:
@@ -65,7 +66,7 @@ class Table:
         ]
         header, *rows = ([for_markdown(cell) for cell in row] for row in (self.header, *self.rows))
         lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
-        return "\n".join([*lines, "", for_markdown(self.caption), ""])
+        return "\n".join([*lines, "", for_markdown(self._titled_caption), ""])
 
     def save(self, folder: Path) -> list[Path]:
         paths = [folder / f"{self.name}.{suffix}" for suffix in ("tex", "md", "csv")]
@@ -73,6 +74,10 @@ class Table:
         paths[1].write_text(self.markdown(), encoding="utf-8")
         write_csv(self.data, paths[2])
         return paths
+
+    @property
+    def _titled_caption(self) -> str:
+        return f"{self.title}. {self.caption}" if self.title else self.caption
 
     def _blocks(self) -> list[list[Sequence[str]]]:
         blocks: list[list[Sequence[str]]] = [[]]
