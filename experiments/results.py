@@ -213,6 +213,8 @@ def selection(
         return frame[kept].reset_index(drop=True)
 
     part = copy.copy(study)
+    planned = [each for each in study._plan["instances"] if each["name"] in instances]
+    part._plan = {**study._plan, "instances": planned}
     part.instances = {name: each for name, each in study.instances.items() if name in instances}
     part.methods = {label: each for label, each in study.methods.items() if label in methods}
     references = study.references

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import pandas as pd
 from scipy import stats
 
-from experiments.results import StudyResults
-from experiments.statistics.sentences import p_text
-from experiments.suites import published_tables
+from experiments.replication.trials import METHODS, Trial, Trials
+from experiments.statistics.sentences import counted, p_text
+from experiments.suites import SMALL_SHIPS, published_tables
 
-PAPER_METHODS = {"idpso": "IDPSO", "bdpso": "BDPSO", "ga": "GA"}
 NEAR_PERCENT = 5.0
-SUPPORTED, PARTLY, NOT, OPEN = "supported", "partly supported", "not supported", "undecided"
+REPRODUCED, NOT, UNTESTED = "reproduced", "not reproduced", "cannot be tested"
+_RIVALS = ("GA", "BDPSO")
 
 
 class Verdict(NamedTuple):
@@ -20,47 +20,45 @@ class Verdict(NamedTuple):
     evidence: str
 
 
-def paper_labels(study: StudyResults) -> dict[str, str]:
-    """For each of the paper's methods in a study, its first label, and the paper's name for it."""
-    first = {settings["method"]: label for label, settings in reversed(study.methods.items())}
-    return {first[method]: name for method, name in PAPER_METHODS.items() if method in first}
+def judge(trials: Trials) -> list[Verdict]:
+    """On the paper's experiment if the study holds it. Empty until all three have results."""
+    if not trials.paper:
+        return verdicts(trials.first) if trials.first else []
+    found = verdicts(trials.paper)
+    if trials.table_7:  # the recovered rows are too alike in size to show a trend
+        other = trials.other_ships
+        growth = lead_grows(other.of("mean"), other.per_instance("ships"))
+        evidence = f"On our own ships, in the paper's sizes. {growth.evidence}"
+        found = [
+            growth._replace(evidence=evidence) if x.claim == growth.claim else x for x in found
+        ]
+    return found
 
 
-def judge(study: StudyResults) -> list[Verdict]:
-    """Empty until some instance has results from all three methods."""
-    labels = paper_labels(study)
-    summary = study.summary[study.summary["method"].isin(list(labels))]
-    best, mean, seconds = (
-        summary.pivot(index="instance", columns="method", values=name)
-        .rename(columns=labels)
-        .dropna()
-        for name in ("best", "mean", "seconds")
-    )
-    if len(mean.columns) < len(PAPER_METHODS) or mean.empty:
-        return []
-    references = study.references.set_index("instance").loc[mean.index]
+def verdicts(trial: Trial) -> list[Verdict]:
+    best, mean = trial.of("best"), trial.of("mean")
+    bound = trial.per_instance("rule_optimum").fillna(trial.per_instance("reference").astype(float))
     return [
         always_best(best, mean),
         ga_slightly_ahead(mean),
-        lead_grows(mean, references["ships"]),
-        ga_fastest(seconds),
-        near_optimal(best["IDPSO"], references),
+        lead_grows(mean, trial.per_instance("ships")),
+        ga_fastest(trial.of("seconds")),
+        near_optimal(best["IDPSO"], bound, trial.per_instance("best_under_rule")),
     ]
 
 
 def always_best(best: pd.DataFrame, mean: pd.DataFrame) -> Verdict:
-    wins = {
-        rival: (best["IDPSO"] < best[rival]) & (mean["IDPSO"] < mean[rival])
-        for rival in ("GA", "BDPSO")
-    }
-    evidence = " ".join(
-        f"Against {rival}, IDPSO has the better best and mean on {won.sum()} of {len(won)} "
-        "instances; "
-        f"its mean is lower on {(mean['IDPSO'] < mean[rival]).sum()} "
-        f"and higher on {(mean['IDPSO'] > mean[rival]).sum()}."
-        for rival, won in wins.items()
+    """The bests may tie, as they do in the paper's own Table 6."""
+    wins = pd.DataFrame(
+        {x: (best["IDPSO"] <= best[x]) & (mean["IDPSO"] < mean[x]) for x in _RIVALS}
     )
-    verdict = SUPPORTED if all(won.all() for won in wins.values()) else NOT
+    evidence = (
+        f"Of {counted(len(wins), 'instance')}, IDPSO has a lower mean and a best that is no worse "
+        f"on {wins['GA'].sum()} against GA, and on {wins['BDPSO'].sum()} against BDPSO."
+    )
+    verdict, beaten = _share(wins.all(axis=1)), [x for x in _RIVALS if wins[x].all()]
+    if verdict == NOT and beaten:
+        verdict = _only_over(beaten[0])
     return Verdict("IDPSO always beats GA and BDPSO", verdict, evidence)
 
 
@@ -72,10 +70,10 @@ def ga_slightly_ahead(mean: pd.DataFrame) -> Verdict:
     ours, theirs = (
         100 * (1 - table["GA"] / table["BDPSO"]).fillna(0) for table in (mean, published)
     )
-    mostly = (ours > 0).mean() > 0.5
+    verdict = REPRODUCED if ours.median() <= theirs.max() else "holds only for the direction"
     return Verdict(
         "GA is mostly a little better than BDPSO",
-        NOT if not mostly else SUPPORTED if ours.median() <= theirs.max() else PARTLY,
+        verdict if (ours > 0).mean() > 0.5 else NOT,
         f"GA's mean is lower on {(ours > 0).sum()} of {len(ours)} instances. Its median lead is "
         f"{ours.median():.1f}%; in the paper's tables the lead is at most {theirs.max():.1f}%.",
     )
@@ -83,49 +81,70 @@ def ga_slightly_ahead(mean: pd.DataFrame) -> Verdict:
 
 def lead_grows(mean: pd.DataFrame, ships: pd.Series) -> Verdict:
     claim = "IDPSO's lead grows with size"
-    if ships.nunique() < 4:
-        return Verdict(claim, OPEN, "A trend needs instances of at least four sizes.")
+    if ships.nunique() < 4 or ships.max() <= SMALL_SHIPS:
+        return Verdict(
+            claim,
+            UNTESTED,
+            f"Not measured: a trend needs four sizes, some over {SMALL_SHIPS} ships, "
+            "as in `tugbench replicate --full`.",
+        )
     grows, evidence = [], []
-    for rival in ("GA", "BDPSO"):
+    for rival in _RIVALS:
         lead = mean[rival] - mean["IDPSO"]
         if lead.nunique() == 1:
-            grows.append(False)
             evidence.append(f"Over {rival} it is {lead.iloc[0]:.1f} min at every size.")
             continue
         rho, p = stats.spearmanr(ships, lead)
         smallest, largest = (lead[ships == size].mean() for size in (ships.min(), ships.max()))
-        grows.append(bool(rho > 0 and p <= 0.05 and largest > 0))
+        if rho > 0 and p <= 0.05 and largest > 0:
+            grows.append(rival)
         evidence.append(
-            f"Over {rival} it goes from {smallest:.1f} min at {ships.min()} ships to "
-            f"{largest:.1f} min "
-            f"at {ships.max()} (Spearman's ρ = {rho:.2f}, {p_text(p)})."
+            f"Over {rival} it goes from {smallest:.0f} min at {ships.min():.0f} ships to "
+            f"{largest:.0f} min at {ships.max():.0f} (Spearman's ρ = {rho:.2f}, {p_text(p)})."
         )
-    return Verdict(
-        claim, SUPPORTED if all(grows) else PARTLY if any(grows) else NOT, " ".join(evidence)
-    )
+    verdict = REPRODUCED if len(grows) > 1 else _only_over(grows[0]) if grows else NOT
+    return Verdict(claim, verdict, " ".join(evidence))
 
 
 def ga_fastest(seconds: pd.DataFrame) -> Verdict:
-    fastest = seconds["GA"] < seconds[["IDPSO", "BDPSO"]].min(axis=1)
-    totals = ", ".join(f"{name} {seconds[name].mean():.3f} s" for name in PAPER_METHODS.values())
+    times = ", ".join(f"{name} {seconds[name].mean():.3f} s" for name in METHODS)
     return Verdict(
         "GA is fastest",
-        SUPPORTED if fastest.all() else PARTLY if fastest.mean() > 0.5 else NOT,
-        f"GA has the least mean time on {fastest.sum()} of {len(fastest)} instances. "
-        f"Mean time of a run: {totals}.",
+        UNTESTED,
+        f"This is about the authors' Java code, which we lack. A run of ours takes: {times}.",
     )
 
 
-def near_optimal(best: pd.Series, references: pd.DataFrame) -> Verdict:
-    """A bound can confirm the claim, and only a known schedule can refute it."""
+def near_optimal(best: pd.Series, bound: pd.Series, known: pd.Series) -> Verdict:
+    """Under the hybrid rule, which is part of the paper's problem.
+
+    A bound can confirm the claim, and only a known schedule can refute it.
+    """
     limit = 1 + NEAR_PERCENT / 100
-    known = references["best_known"].astype(float)
-    near, far = best <= limit * references["reference"].astype(float), best > limit * known
-    excess = (100 * (best / known.where(known > 0) - 1)).fillna(0)
-    return Verdict(
-        "IDPSO is optimal or nearly so in all cases",
-        SUPPORTED if near.all() else NOT if far.any() else OPEN,
-        f"Its best run is proven optimal on {(best == references['reference']).sum()} of {len(best)} "
-        f"instances, and proven within {NEAR_PERCENT:g}% on {near.sum()}. It is up to "
-        f"{excess.max():.1f}% above the best known schedule ({excess.idxmax()}).",
+    near, far = best <= limit * bound, best > limit * known
+    evidence = (
+        f"Under the hybrid rule, its best run is proven optimal on {(best == bound).sum()} of "
+        f"{counted(len(best), 'instance')}, and proven within {NEAR_PERCENT:g}% on {near.sum()}."
     )
+    if far.any():
+        excess = 100 * (best / known.where(known > 0) - 1).fillna(0)
+        evidence += (
+            f" It is up to {excess.max():.1f}% above the best schedule found under the rule "
+            f"({excess.idxmax()})."
+        )
+    if undecided := (~near & ~far).sum():
+        evidence += f" On {undecided} it is not measured: the rule optimum is not proven."
+    verdict = _share(near) if near.all() or far.any() else UNTESTED
+    if far.any() and near.any() and undecided:
+        verdict = f"holds only for {near.sum()} of the {(near | far).sum()} instances measured"
+    return Verdict("IDPSO is optimal or nearly so in all cases", verdict, evidence)
+
+
+def _only_over(rival: str) -> str:
+    return f"holds only for the lead over {rival}"
+
+
+def _share(holds: pd.Series) -> str:
+    if holds.all():
+        return REPRODUCED
+    return f"holds only for {holds.sum()} of {len(holds)} instances" if holds.any() else NOT

@@ -27,6 +27,7 @@ MOST_SHOWN_INSTANCES = 4
 
 class Chart(NamedTuple):
     name: str
+    title: str
     caption: str
     draw: Callable[[Axes], object]
     size: tuple[float, float]
@@ -48,6 +49,7 @@ def comparison_charts(comparison: Comparison) -> Iterator[Chart]:
     if comparison.critical_difference is not None:
         yield Chart(
             "critical-difference",
+            "Critical-difference diagram",
             "Mean ranks; 1 is best. A bar joins methods that Nemenyi's test does not tell apart.",
             partial(critical_difference.plot_critical_difference, comparison),
             critical_difference.diagram_size(comparison),
@@ -62,39 +64,44 @@ def study_charts(study: StudyResults) -> Iterator[Chart]:
     details, size = Details(study), style.size_for(list(study.methods))
     yield Chart(
         "gaps",
+        "The spread of the gaps",
         f"Gaps of all runs to {details.reference_word}: quartiles, extremes, and the mean marked.",
         partial(gaps.plot_gaps, study),
         gaps.gaps_size(study),
         gaps.gaps_data(study),
     )
     by_size = gaps.size_data(study)
-    for name, caption, draw, data in (
+    for name, title, caption, draw, data in (
         (
             "gap-by-size",
+            "Gap by size",
             f"The mean gap to {details.reference_word}, by the number of ships.",
             gaps.plot_gap_by_size,
             by_size,
         ),
         (
             "time-by-size",
+            "Time by size",
             "The mean time of a run, by the number of ships.",
             gaps.plot_time_by_size,
             by_size,
         ),
         (
             "performance-profile",
+            "Performance profile",
             "How often each method's mean is near the best mean.",
             profiles.plot_performance_profile,
             profiles.profile_data(study),
         ),
         (
             "time-to-target",
+            "Time to target",
             "The runs that have reached the best known value, by time.",
             profiles.plot_time_to_target,
             profiles.target_data(study),
         ),
     ):
-        yield Chart(name, caption, partial(draw, study), size, data)
+        yield Chart(name, title, caption, partial(draw, study), size, data)
     names = sorted(
         (name for name in study.instances if name in solved),
         key=lambda n: len(study.instances[n].ships),
@@ -113,7 +120,8 @@ def _instance_charts(
 ) -> Iterator[Chart]:
     yield Chart(
         f"convergence-{slug}",
-        f"Convergence on {name}: the median run, with a band between the quartiles.",
+        f"Convergence on {name}",
+        "The best value so far of the median run, with a band between the quartiles.",
         partial(convergence.plot_convergence, study, name),
         size,
         convergence.convergence_data(study, name),
@@ -121,8 +129,8 @@ def _instance_charts(
     instance, best = study.instances[name], study.result(name)
     yield Chart(
         f"gantt-{slug}",
-        f"The best schedule found for {name}: {study.objective} {best.value} min, by "
-        f"{best.method}. "
+        f"The best schedule found for {name}",
+        f"Its {study.objective} is {best.value} min, by {best.method}. "
         "Tugs show their horsepower, and their share of time at work.",
         partial(gantt.plot_gantt, instance, best),
         gantt.gantt_size(instance),

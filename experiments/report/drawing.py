@@ -48,11 +48,12 @@ class Helpers:
 
 
 def _draw_share(folder: Path, turn: int, places: tuple[int, ...]) -> tuple[list[str], set[str]]:
+    from experiments.replication.trials import ordinary_part
     from experiments.report.charts import study_charts
     from experiments.results import StudyResults
 
     with warnings.catch_warnings(action="ignore"):  # the caller opens it too, and is warned
-        study = StudyResults(folder)
+        study = ordinary_part(StudyResults(folder))
     share = [chart for k, chart in enumerate(study_charts(study)) if k % turn in places]
     with warnings.catch_warnings(record=True) as caught:
         for chart in share:

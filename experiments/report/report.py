@@ -20,7 +20,19 @@ _MOST_ROWS_ON_PAGE = 600
 
 
 @dataclass(frozen=True)
+class Section:
+    """A question and its answer, which the page puts before the findings."""
+
+    title: str
+    paragraphs: Sequence[str]
+    tables: Sequence[Table] = ()
+    charts: Sequence["Chart"] = ()
+
+
+@dataclass(frozen=True)
 class Report:
+    """`scope` says what the verdicts rest on, and `subject` what the findings and tables cover."""
+
     title: str
     findings: Sequence[str]
     tables: Sequence[Table]
@@ -28,20 +40,27 @@ class Report:
     verdicts: Sequence[tuple[str, str, str]] = ()
     method: Sequence[str] = ()
     provenance: Sequence[dict[str, Any]] = ()
+    sections: Sequence[Section] = ()
+    scope: str = ""
+    subject: str = ""
 
     def write(self, folder: Path, charts: Iterable["Chart"]) -> Path:
         """Write `tables/` and `report.html`, which holds everything, the saved charts too."""
         for part in ("tables", "figures"):
             (folder / part).mkdir(parents=True, exist_ok=True)
-        written = [path for table in self.tables for path in table.save(folder / "tables")]
-        pictures = []
-        for chart in charts:
+        tables = [*self.tables, *(table for each in self.sections for table in each.tables)]
+        written = [path for table in tables for path in table.save(folder / "tables")]
+        charts, pictures = list(charts), {}
+        for chart in [*charts, *(chart for each in self.sections for chart in each.charts)]:
             written += chart.paths(folder).values()
-            svg = base64.b64encode(chart.paths(folder)["svg"].read_bytes()).decode()
-            pictures.append({"caption": chart.caption, "inches": chart.size[0], "svg": svg})
+            pictures[chart.name] = base64.b64encode(
+                chart.paths(folder)["svg"].read_bytes()
+            ).decode()
         template = (files("experiments.report") / "page.html").read_text(encoding="utf-8")
         page = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template)
-        text = page.render(report=self, pictures=pictures, most_rows=_MOST_ROWS_ON_PAGE)
+        text = page.render(
+            report=self, charts=charts, pictures=pictures, most_rows=_MOST_ROWS_ON_PAGE
+        )
         (folder / "report.html").write_text(text, encoding="utf-8", errors="replace")
         _remove_stale(folder, {path.relative_to(folder).as_posix() for path in written})
         return folder / "report.html"

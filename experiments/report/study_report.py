@@ -4,6 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.replication.claims import judge
+from experiments.replication.tables import claims_table
+from experiments.replication.trials import Trials, ordinary_part
 from experiments.report import study_tables
 from experiments.report.comparison_tables import comparison_tables
 from experiments.report.drawing import Helpers
@@ -22,6 +24,10 @@ _ACROSS = (
     "compared by Wilcoxon's two-sided signed-rank test, with the ranks of zeros split and Holm's "
     "correction, and count only once Friedman's test has found a difference."
 )
+_DEFAULT_READINGS = (
+    "The findings, tables and figures from here on are about our default readings, on ships that "
+    "we drew. They are not the paper's experiment."
+)
 
 
 def compare_study(study: StudyResults, alpha: float = 0.05) -> Comparison:
@@ -33,11 +39,15 @@ def write_runs(study: StudyResults) -> None:
     write_csv(study.runs, study.folder / "runs.csv")
 
 
-def write_study_report(study: StudyResults, helpers: Helpers | None = None) -> Report:
+def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> Report:
+    from experiments.replication.questions import questions, scope
     from experiments.report.charts import comparison_charts, study_charts
 
-    details, comparison = Details(study), compare_study(study)
-    verdicts = judge(study) if details.claims else []
+    details = Details(whole)
+    trials = Trials(whole) if details.claims else None
+    verdicts, sections = (judge(trials), questions(trials)) if trials else ([], [])
+    study = ordinary_part(whole)
+    comparison = compare_study(study)
     tables = [
         study_tables.gap_table(study),
         *comparison_tables(comparison),
@@ -46,20 +56,24 @@ def write_study_report(study: StudyResults, helpers: Helpers | None = None) -> R
         study_tables.rule_table(study),
         study_tables.effort_table(study),
         *study_tables.run_test_tables(pairwise_runs(study.runs)),
-        study_tables.claims_table(verdicts),
+        claims_table(verdicts),
     ]
     report = Report(
         title=study.name,
         findings=[*findings(study), *describe(comparison)],
         tables=[table for table in tables if table.rows],
-        cautions=[*details.doubts, *cautions(study)],
+        cautions=[*details.doubts, *cautions(whole)],
         verdicts=verdicts,
-        method=_method(study, details),
+        method=_method(whole, details),
         provenance=details.environments,
+        sections=sections,
+        scope=scope(trials) if trials else "",
+        subject="" if study is whole else _DEFAULT_READINGS,
     )
-    write_runs(study)
+    write_runs(whole)
     diagram, charts = list(comparison_charts(comparison)), list(study_charts(study))
     own = [*diagram, *charts[:: helpers.turn if helpers else 1]]
+    own += [chart for section in sections for chart in section.charts]
     for chart in own:
         chart.save(study.folder)
     drawn = {chart.name for chart in own} | (helpers.drawn() if helpers else set())

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.replication.claims import Verdict, paper_labels
+from experiments.replication.trials import STAND_IN, paper_labels
 from experiments.report.table import Table, figure, p_figure
 from experiments.results import Details, StudyResults
 from experiments.statistics.sentences import how_computed
@@ -18,6 +18,16 @@ BOUND_NOTE = (
     " † A lower bound, or a gap to one: the optimum is not proven, and the true gap may be less."
 )
 _MOST_ACROSS = 4  # methods that fit side by side on a page
+_TITLES = {
+    "gaps": "Mean gaps",
+    "summary": "Each method on each instance",
+    "effort": "Time and evaluations",
+    "rule-share": "The rule's and the search's share of the mean gaps",
+    "table6": f"Best and mean, up to {SMALL_SHIPS} ships",
+    "table7": f"Best and mean, over {SMALL_SHIPS} ships",
+    "win-tie-loss": "Wins, ties and losses",
+    "mann-whitney": "Each pair of methods, on each instance",
+}
 
 
 def gap_table(study: StudyResults) -> Table:
@@ -46,7 +56,7 @@ def gap_table(study: StudyResults) -> Table:
     ]
     note = BOUND_NOTE if details.bounds else ""
     across = ("Instance", _reference_header(study.references), *study.methods)
-    return Table("gaps", caption + note, across, rows, data)
+    return Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
 
 
 def summary_table(study: StudyResults) -> Table:
@@ -177,19 +187,11 @@ def run_test_tables(pairwise: pd.DataFrame) -> list[Table]:
     ) + how_computed(pairwise["p_method"])
     named = pairwise.rename(columns={"first": "method"})
     return [
-        Table("win-tie-loss", caption, header, rows, counts, text_columns=2),
+        Table("win-tie-loss", caption, header, rows, counts, 2, title=_TITLES["win-tie-loss"]),
         _by_method(
             "mann-whitney", each, ("A", "B", "For A", "A12", "Holm p"), named, cells, text=4
         ),
     ]
-
-
-def claims_table(verdicts: list[Verdict]) -> Table:
-    caption = "The claims of Wang et al. (2014), judged on this study's runs."
-    data = pd.DataFrame(verdicts, columns=Verdict._fields)
-    return Table(
-        "claims", caption, ("Claim", "Verdict", "Evidence"), verdicts, data, 3, (0.22, 0.13, 0.53)
-    )
 
 
 def _by_method(
@@ -207,9 +209,8 @@ def _by_method(
         rows.append((title, str(row.method), *cells(row)))
         previous = row.instance
     marked = "reference_status" in data and (data["reference_status"] == "bound").any()
-    return Table(
-        name, caption + BOUND_NOTE * bool(marked), (first.title(), *header), rows, data, text
-    )
+    caption += BOUND_NOTE * bool(marked)
+    return Table(name, caption, (first.title(), *header), rows, data, text, title=_TITLES[name])
 
 
 def _reference_header(data: pd.DataFrame) -> str:
@@ -227,4 +228,5 @@ def _marked(row: Any, column: str, places: int) -> str:
 def _size(instance: Instance) -> str:
     kinds = Counter(sorted(tug.horsepower for tug in instance.tugs))
     fleet = ",".join(map(str, kinds.values())) if len(kinds) <= 6 else f"{len(kinds)} kinds"
-    return f"{len(instance.ships)}×{len(instance.tugs)} ({fleet})"
+    mark = ", stand-in ships" * instance.name.endswith(f"-{STAND_IN}")
+    return f"{len(instance.ships)}×{len(instance.tugs)} ({fleet}){mark}"

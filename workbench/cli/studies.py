@@ -28,7 +28,7 @@ _PRINTED_TABLES = ("gaps", "ranks", "friedman", "wilcoxon")
 
 
 def replicate(
-    full: Annotated[bool, Option("--full", help="Table 7 as well as Table 6.")] = False,
+    full: Annotated[bool, Option("--full", help="Table 7's sizes as well as Table 6.")] = False,
     out: Annotated[
         Path | None,
         Option(metavar="DIR", help="By default results/replication, or results/replication-full."),
@@ -36,7 +36,7 @@ def replicate(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Redo the paper's study against proven optima, and judge its claims.
+    """Rerun the paper's Table 6, measure it against proven optima, and judge its claims.
 
     Example:
       tugbench replicate --out table6
@@ -199,9 +199,17 @@ def _print_work(study: "Study", out: Path | None) -> None:
 
 
 def _print_report(written: "Report") -> None:
+    for number, section in enumerate(written.sections, 1):
+        print(f"{number}. {section.title}")
+        for paragraph in section.paragraphs:
+            print(textwrap.indent(textwrap.fill(paragraph, 94), "  "), end="\n\n")
+    if written.verdicts:
+        print(textwrap.fill(written.scope, 96), end="\n\n")
     for claim, verdict, evidence in written.verdicts:
         print(f"{claim}: {verdict.upper()}")
         print(textwrap.indent(textwrap.fill(evidence, 94), "  "), end="\n\n")
+    if written.subject:  # a side study, which the page has in full
+        return
     for table in written.tables:
         if table.name in _PRINTED_TABLES:
             print(textwrap.fill(table.caption, 96))

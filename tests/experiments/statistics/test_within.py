@@ -2,11 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.replication import claims
 from experiments.statistics.gaps import mean_gaps
 from experiments.statistics.summary import mean_interval
 from experiments.statistics.within import a12, pairwise_runs, win_tie_loss
-from experiments.suites import published_tables
 
 
 def runs(instance="x", reference=10, **values):
@@ -48,27 +46,3 @@ def test_mean_gaps_use_minutes_if_an_optimum_is_0_and_hide_no_failure():
     assert mean_gaps(runs(a=[11, 13])).loc["x", "a"] == 20
     assert mean_gaps(pd.concat([runs(a=[11, 13]), runs("y", 0, a=[4])]))["a"].tolist() == [2, 4]
     assert np.isnan(mean_gaps(runs(a=[11, None])).loc["x", "a"])
-
-
-def test_verdicts_on_the_papers_own_tables():
-    table = pd.DataFrame(published_tables())
-    best, mean, seconds = (
-        table.pivot(index="instance", columns="method", values=v)
-        for v in ("best", "mean", "seconds")
-    )
-    ships = mean.index.to_series().str.partition("x")[0].astype(int)
-    assert claims.always_best(best, mean).verdict == "not supported"  # GA ties the best on 6 rows
-    assert "on 16 of 22" in claims.always_best(best, mean).evidence
-    assert claims.always_best(mean, mean).verdict == "supported"
-    assert claims.ga_slightly_ahead(mean).verdict == "supported"
-    assert claims.lead_grows(mean, ships).verdict == "supported"
-    assert claims.lead_grows(-mean, ships).verdict == "not supported"
-    assert claims.ga_fastest(seconds).verdict == "partly supported"
-
-
-@pytest.mark.parametrize(
-    ("best", "verdict"), [(104, "supported"), (110, "undecided"), (120, "not supported")]
-)
-def test_only_a_schedule_refutes_near_optimality(best, verdict):
-    references = pd.DataFrame({"reference": [100], "best_known": [min(best, 108)]})
-    assert claims.near_optimal(pd.Series([best]), references).verdict == verdict

@@ -1,0 +1,150 @@
+"""The three questions that a replication's report answers, in words."""
+
+import numpy as np
+import pandas as pd
+
+from experiments.replication import tables
+from experiments.replication.claims import NEAR_PERCENT, always_best
+from experiments.replication.figure import reproduction_chart
+from experiments.replication.trials import METHODS, Trial, Trials
+from experiments.report.report import Section
+from experiments.statistics.sentences import counted
+
+_PRINTED_RUNS = 20
+
+
+def scope(trials: Trials) -> str:
+    """What the verdicts rest on."""
+    if trials.paper:
+        return (
+            "The verdicts are on the ships that we infer from Table 6, under the reading of the "
+            "paper that best reproduces it. Neither is confirmed by the authors."
+        )
+    return (
+        "These runs are not the paper's experiment, which `tugbench replicate` repeats. The "
+        "verdicts hold for the instances and settings under Method, and do not show that the paper "
+        "is wrong."
+    )
+
+
+def questions(trials: Trials) -> list[Section]:
+    if not trials.paper:
+        return []
+    return [
+        Section(
+            "Do we reproduce the printed numbers?",
+            _reproduction(trials.paper),
+            [tables.reproduction_table(trials)],
+            [reproduction_chart(trials)],
+        ),
+        Section(
+            "How far are they from the optimum?",
+            _distance(trials.paper),
+            [tables.shares_table(trials)],
+        ),
+        Section(
+            "Which conclusions survive?",
+            [*_survival(trials), *_table_7(trials.table_7)],
+            [
+                tables.survival_table(trials),
+                *(tables.ratio_tables(trials.table_7) if trials.table_7 else []),
+            ],
+        ),
+    ]
+
+
+def _reproduction(trial: Trial) -> list[str]:
+    ours, printed = trial.of("mean"), trial.of("printed_mean")
+    same_order = (ours.rank(axis=1) == printed.rank(axis=1)).all(axis=1)
+    # The mean absolute difference of two normal sample means with the same expectation.
+    spread = trial.of("deviation") * np.sqrt(1 / trial.of("runs") + 1 / _PRINTED_RUNS)
+    noise = 100 * np.sqrt(2 / np.pi) * spread / printed
+    bests = 100 * (trial.of("best") / trial.of("printed_best") - 1).abs()
+    return [
+        f"On {counted(len(ours), 'recovered row')} of Table 6, with {_runs(trial)}, the mean "
+        f"absolute difference from the printed means is {_each(100 * (ours / printed - 1).abs())}. "
+        f"From the printed bests it is {_each(bests)}. The order of the three means is the paper's "
+        f"on {same_order.sum()} of {counted(len(ours), 'row')}.",
+        f"The printed means are themselves means of {_PRINTED_RUNS} runs, so some difference is "
+        f"sampling noise. With our runs' spread, noise alone would give {_each(noise)}.",
+        "The paper gives five of these ships; we infer the others, and arrivals at 0, from its "
+        "printed bests. Where its text leaves a choice open, we chose the reading on rows 1 to 4, "
+        "from candidates that had been seen on all ten. So the other rows are not a blind test.",
+    ]
+
+
+def _distance(trial: Trial) -> list[str]:
+    data = tables.shares_data(trial).dropna(subset="rule_percent")
+    rows = len(trial.per_instance("row"))
+    if data.empty:
+        return ["Not measured: that needs a proven optimum and rule optimum, on some row."]
+    proven, own = Trial(trial.name, data), data[data["algorithm"] == "IDPSO"]
+    gap, search = own["printed_best_gap_percent"], own["printed_best_search_percent"]
+    lines = [
+        f"Both optima are proven on {len(own)} of {counted(rows, 'recovered row')}"
+        + ("." if len(own) == rows else "; on the others the gaps are not measured.")
+        + f" IDPSO's printed best is above the optimum on {(gap > 0).sum()}, by up to "
+        f"{gap.max():.1f}%. The optimum allows any sequence, while the paper's problem fixes it by "
+        "the hybrid rule. Under that rule the printed best is "
+        f"optimal on {(search == 0).sum()}, and within {NEAR_PERCENT:g}% on "
+        f"{(search * own['optimum'] / own['rule_optimum'] <= NEAR_PERCENT + 1e-9).sum()}.",
+        f"The rule itself raises the optimum on {counted((own['rule_percent'] > 0).sum(), 'row')}, "
+        f"and its share of every gap averages {own['rule_percent'].mean():.1f}% of the optimum.",
+    ]
+    return lines + [
+        f"{whose} means are above the optimum by {_each(proven.of(f'{name}_gap_percent'))}. "
+        f"The search's share is {_each(proven.of(f'{name}_search_percent'))}."
+        for whose, name in (("The printed", "printed_mean"), ("Our", "mean"))
+    ]
+
+
+def _survival(trials: Trials) -> list[str]:
+    evaluations = trials.equal_budgets.cells["evaluations"].max()
+    changes = (
+        "The paper does not state its GA's operators. Here our default GA, with tournaments and an "
+        "elite, meets the same swarms on the recovered ships",
+        f"The paper's reading on the recovered ships, with {evaluations:,.0f} evaluations a run",
+        "The paper's reading on ships that we drew for its sizes and fleets",
+        "The same ships, with our default readings, which were not fitted to the paper",
+    )
+    return [
+        f"{trial.name}. {change} ({_runs(trial)}). "
+        f"{always_best(trial.of('best'), trial.of('mean')).evidence} {_ratios(trial)}"
+        if trial
+        else f"{trial.name}: not measured."
+        for trial, change in zip(trials.variations, changes, strict=True)
+    ]
+
+
+def _table_7(trial: Trial) -> list[str]:
+    if not trial:
+        return ["Table 7's sizes are not measured: `tugbench replicate --full` runs them."]
+    lines = [
+        "Table 7's ships are unknown, so only ratios can be compared, and a difference may come "
+        f"from the ships as well as from our reading. Ours differ from the printed ones by over "
+        f"{tables.TOLERANCE_PERCENT}% as follows."
+    ]
+    for ratio, group in tables.ratios_data(trial).groupby("ratio", sort=False):
+        off = group[group["differs"]]
+        where = ", ".join(f"{x.row} ({x.difference_percent:+.1f}%)" for x in off.itertuples())
+        lines.append(f"{ratio}: on {len(off)} of {len(group)} rows{', ' * bool(where)}{where}.")
+    return lines
+
+
+def _ratios(trial: Trial) -> str:
+    mean = trial.of("mean")
+    bdpso, ga = ((mean[name] / mean["IDPSO"]).mean() for name in METHODS[1:])
+    return f"On average, GA's mean is {ga:.2f} times IDPSO's, and BDPSO's {bdpso:.2f} times."
+
+
+def _each(percentages: pd.DataFrame) -> str:
+    first, second, third = (
+        f"{'not measured' if pd.isna(mean) else f'{mean:.1f}%'} for {name}"
+        for name, mean in percentages.mean().items()
+    )
+    return f"{first}, {second} and {third}"
+
+
+def _runs(trial: Trial) -> str:
+    least, most = trial.cells["runs"].min(), trial.cells["runs"].max()
+    return f"{f'{least} to ' * int(least < most)}{counted(most, 'run')} of each method"

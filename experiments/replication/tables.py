@@ -1,0 +1,197 @@
+"""The replication's tables: the printed figures beside ours, and beside the optima."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.replication.claims import REPRODUCED, UNTESTED, Verdict, verdicts
+from experiments.replication.trials import METHODS, STAND_IN, Trial, Trials
+from experiments.report.table import Table, figure
+
+TOLERANCE_PERCENT = 10
+_STAND_IN_NOTE = (
+    " ‡ The 9th and 10th ships are stand-ins, so the row counts in no figure or verdict."
+)
+_OFF_NOTE = f" * Ours differs from the printed figure by over {TOLERANCE_PERCENT}%."
+
+
+def claims_table(found: list[Verdict]) -> Table:
+    return Table(
+        "claims",
+        "The claims of Wang et al. (2014), judged on this study's runs.",
+        ("Claim", "Verdict", "Evidence"),
+        found,
+        pd.DataFrame(found, columns=Verdict._fields),
+        3,
+        (0.22, 0.13, 0.53),
+        title="The paper's claims",
+    )
+
+
+def reproduction_data(trials: Trials) -> pd.DataFrame:
+    cells = pd.concat([trials.paper.cells, trials.stand_ins.cells])
+    reference = cells["reference"].astype(float)
+    return cells[
+        ["instance", "row", "algorithm", "runs", "printed_best", "best", "printed_mean", "mean"]
+    ].assign(
+        mean_low=reference + cells["gap_minutes_low"],
+        mean_high=reference + cells["gap_minutes_high"],
+        difference_percent=100 * (cells["mean"] / cells["printed_mean"] - 1),
+        stand_in=cells["suite"] == STAND_IN,
+    )
+
+
+def reproduction_table(trials: Trials) -> Table:
+    data = reproduction_data(trials)
+    rows = [
+        (
+            _row_name(x.row, x.stand_in) if x.algorithm == data["algorithm"].iloc[0] else "",
+            str(x.algorithm),
+            *(figure(x.printed_best), figure(x.best), figure(x.printed_mean, 2), figure(x.mean, 2)),
+            "–" if pd.isna(x.mean_low) else f"{x.mean_low:.1f}–{x.mean_high:.1f}",
+            figure(x.difference_percent, 1),
+        )
+        for x in data.itertuples()
+    ]
+    caption = (
+        "Makespans in minutes, by ships × tugs (and tugs of each horsepower, rising). The interval "
+        "is the 95% bootstrap interval of our mean; the difference is ours less the printed mean."
+    ) + _STAND_IN_NOTE * bool(trials.stand_ins)
+    header = (
+        *("Size", "Method", "Printed best", "Our best", "Printed mean", "Our mean"),
+        *("Interval", "Difference (%)"),
+    )
+    return Table("reproduction", caption, header, rows, data, 2, title="Table 6, printed and rerun")
+
+
+def shares_data(trial: Trial) -> pd.DataFrame:
+    """Gaps in per cent of the optimum. Without a proven optimum there are none."""
+    cells = trial.cells
+    optimum = cells["reference"].astype(float).where(cells["reference_status"] == "optimal")
+    data = cells[["instance", "row", "algorithm"]].assign(
+        optimum=optimum,
+        rule_optimum=cells["rule_optimum"],
+        rule_percent=100 * (cells["rule_optimum"] - optimum) / optimum,
+    )
+    for name in ("printed_best", "best", "printed_mean", "mean"):
+        data[f"{name}_gap_percent"] = 100 * (cells[name] - optimum) / optimum
+        data[f"{name}_search_percent"] = 100 * (cells[name] - cells["rule_optimum"]) / optimum
+    return data
+
+
+def shares_table(trials: Trials) -> Table:
+    """The printed figures of a stand-in row are on other ships, so they have no gap."""
+    stand_ins = shares_data(trials.stand_ins).assign(stand_in=True)
+    stand_ins[stand_ins.filter(like="printed").columns] = np.nan
+    data = pd.concat([shares_data(trials.paper).assign(stand_in=False), stand_ins])
+    rows = []
+    for x in data.itertuples():
+        head = (
+            _row_name(x.row, x.stand_in),
+            figure(x.optimum),
+            figure(x.rule_optimum),
+            figure(x.rule_percent, 1),
+        )
+        shares = (
+            *(x.printed_best_search_percent, x.best_search_percent),
+            *(x.printed_mean_search_percent, x.mean_search_percent),
+        )
+        name, *optima = head if x.algorithm == data["algorithm"].iloc[0] else [""] * len(head)
+        rows.append((name, str(x.algorithm), *optima, *(figure(share, 1) for share in shares)))
+    caption = (
+        "A gap to the optimum is the rule's share, which no search under the hybrid rule avoids, "
+        "plus the search's share, which differs by method. Shares are in per cent of the "
+        "optimum, and optima in minutes. A dash: not measured."
+    ) + _STAND_IN_NOTE * bool(trials.stand_ins)
+    header = (
+        *("Size", "Method", "Optimum", "Rule optimum", "Rule's share"),
+        *(f"Search: {x}" for x in ("printed best", "our best", "printed mean", "our mean")),
+    )
+    title = "The rule's and the search's share of each gap"
+    return Table("distance-to-optimum", caption, header, rows, data, 2, title=title)
+
+
+def survival_table(trials: Trials) -> Table:
+    rows, records = [], []
+    for trial in filter(None, [trials.paper, *trials.variations]):
+        found = [each for each in verdicts(trial) if each.claim != "GA is fastest"]
+        words = {REPRODUCED: "holds", UNTESTED: "not measured"}
+        rows.append(
+            (
+                trial.name,
+                *(
+                    words.get(x.verdict, x.verdict).replace("not reproduced", "does not hold")
+                    for x in found
+                ),
+            )
+        )
+        records += [(trial.name, *each) for each in found]
+    return Table(
+        "survival",
+        "Each row judges the claims on its own runs. A claim that fails after the first row shows "
+        "what it depends on; the authors did not make it for those conditions.",
+        ("Experiment", *(each.claim for each in found)),
+        rows,
+        pd.DataFrame(records, columns=["experiment", *Verdict._fields]),
+        5,
+        (0.16,) * 5,
+        title="The claims under other conditions",
+    )
+
+
+def ratios_data(trial: Trial) -> pd.DataFrame:
+    """Each rival's mean over IDPSO's, and each method's mean over its own on the first row."""
+    ours, printed = trial.of("mean"), trial.of("printed_mean")
+    parts = [
+        (f"{name} / IDPSO", printed[name] / printed["IDPSO"], ours[name] / ours["IDPSO"])
+        for name in METHODS[1:]
+    ] + [
+        (f"{name} growth", printed[name] / printed[name].iloc[0], ours[name] / ours[name].iloc[0])
+        for name in METHODS
+    ]
+    data = pd.concat(
+        pd.DataFrame({"row": trial.per_instance("row"), "ratio": name, "printed": a, "ours": b})
+        for name, a, b in parts
+    ).reset_index()
+    data["difference_percent"] = 100 * (data["ours"] / data["printed"] - 1)
+    data["differs"] = data["difference_percent"].abs() > TOLERANCE_PERCENT
+    return data
+
+
+def ratio_tables(trial: Trial) -> list[Table]:
+    data = ratios_data(trial)
+    growth = data["ratio"].str.endswith("growth")
+    ships = " The ships are ours: the paper does not give its own."
+    return [
+        _ratios(
+            "table7-ratios",
+            "Ratios between the methods on Table 7's sizes",
+            "Each method's mean makespan over IDPSO's." + ships,
+            data[~growth],
+        ),
+        _ratios(
+            "table7-growth",
+            "Growth with size on Table 7's sizes",
+            "Each method's mean makespan over its own on the first row." + ships,
+            data[growth],
+        ),
+    ]
+
+
+def _ratios(name: str, title: str, caption: str, data: pd.DataFrame) -> Table:
+    def cells(x: Any) -> Sequence[str]:
+        return figure(x.printed, 2), figure(x.ours, 2, "*" * x.differs)
+
+    rows = [
+        (_row_name(row), *(cell for x in group.itertuples() for cell in cells(x)))
+        for row, group in data.groupby("row", sort=False)
+    ]
+    header = ["Size", *(text for x in data["ratio"].unique() for text in (f"{x}, printed", "Ours"))]
+    return Table(name, caption + _OFF_NOTE, header, rows, data, title=title)
+
+
+def _row_name(row: object, stand_in: object = False) -> str:
+    size, _, fleet = str(row).partition("-")
+    return f"{size.replace('x', '×')} ({','.join(fleet)}){'‡' if stand_in else ''}"
