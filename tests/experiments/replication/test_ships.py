@@ -48,6 +48,6 @@ def test_the_printed_bests_leave_the_last_two_ships_open():
 @pytest.mark.parametrize("place", range(12))
 def test_both_optima_are_proven_as_the_file_has_them(place):
     instance, row = suite("paper:table6")[place], json.loads(LINES[place])
-    result = solve(instance, "milp")
+    result = solve(instance)
     assert (result.status, result.value) == ("optimal", row["optimum"])
     assert rule_optimum(instance) == row["rule_optimum"]
