@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.positions import Problem, compile_problem, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
-from heuristics.kernels.repair import is_feasible, repair
+from heuristics.kernels.repair import ADD, TRIM, UNIFORM, is_feasible, repair
 from models.problem.budget import Budget, Clock
 from models.problem.compiling import Array, kernel
 from models.problem.errors import InputError
@@ -75,7 +75,7 @@ class Evaluator:
     def repair(self, matrices: ArrayLike, trim: bool = False) -> Array:
         """Feasible copies, by the built-in methods' repair. It costs no evaluation."""
         positions, single = self._positions(matrices)
-        _repair_all(self._problem, positions, bool(trim), self._rng)
+        _repair_all(self._problem, positions, UNIFORM, TRIM if trim else ADD, self._rng)
         repaired = unpack(self._instance, positions)
         return repaired[0] if single else repaired
 
@@ -105,6 +105,6 @@ def _score(problem: Problem, positions: Array, values: Array) -> None:
 
 
 @kernel
-def _repair_all(problem: Problem, positions: Array, trim: bool, rng: Array) -> None:
+def _repair_all(problem: Problem, positions: Array, start: int, way: int, rng: Array) -> None:
     for k in range(len(positions)):
-        repair(problem, positions[k], trim, rng)
+        repair(problem, positions[k], start, way, rng)

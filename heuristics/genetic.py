@@ -1,19 +1,19 @@
-"""The genetic algorithm. The paper gives its sizes and rates; the operators are the textbook's.
-
-Binary tournaments, one-point crossover between ships, bit-flip mutation, and one elite.
-"""
+"""The genetic algorithm. The paper gives its sizes and rates; its operators are parameters."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from heuristics import paper_reading
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.positions import copy_position, flip
 from heuristics.kernels.random_numbers import random_below, random_share
-from heuristics.kernels.repair import draw_position, repair
+from heuristics.kernels.repair import draw_position, draw_team, repair
+from heuristics.kernels.velocity import cells_before
 from heuristics.rule_search import Run, Stopping, drive, improves, population_of, start_run
 from models.problem.budget import Budget
 from models.problem.compiling import Array, inline_kernel, kernel
@@ -23,17 +23,26 @@ from models.problem.method import Outcome
 from models.problem.schedule import Objective
 
 ITERATIONS, NO_IMPROVEMENT = 3000, 1500
+CELL, SHIP, TUG, CHILD, REDRAW = range(5)
+_UNITS = {"cell": CELL, "ship": SHIP, "tug": TUG, "child": CHILD, "redraw": REDRAW}
 
 
 @dataclass(frozen=True)
 class Params(Stopping):
-    """`mutation` is the chance of a flip in each cell or, with `mutate="ship"`, in each team."""
+    """`mutation` is the chance of a flip in each cell, ship's team or child, as `mutate` says.
+
+    With `mutate="redraw"` it is the chance that a child has one team drawn afresh.
+    """
+
+    PAPER: ClassVar[Mapping[str, Any]] = paper_reading.GA
 
     population: int = 100
     crossover: float = 0.8
     mutation: float = 0.01
-    mutate: Literal["cell", "ship"] = "cell"
+    mutate: Literal["cell", "ship", "child", "redraw"] = "cell"
     selection: Literal["tournament", "roulette"] = "tournament"
+    cut: Literal["ship", "tug", "cell"] | None = None
+    elite: bool | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,8 +55,10 @@ class Params(Stopping):
 class Population(NamedTuple):
     crossover: float
     mutation: float
-    per_cell: bool
+    mutate: int
+    cut: int
     roulette: bool
+    elite: bool
     generations: Array  # parents and children change places each generation
     values: Array
 
@@ -59,8 +70,10 @@ def solve(
     population = Population(
         float(params.crossover),
         float(params.mutation),
-        params.mutate == "cell",
+        _UNITS[params.mutate],
+        _UNITS[params.cut or "ship"],
         params.selection == "roulette",
+        params.elite is not False,
         np.stack([population_of(instance, size)] * 2),
         np.zeros((2, size), np.int64),
     )
@@ -75,21 +88,16 @@ def _advance(run: Run, population: Population, first: int, last: int) -> int:
         side, slot = (evaluation // size) & 1, evaluation % size
         child = population.generations[side, slot]
         if evaluation < size:
-            draw_position(run.problem, child, run.minimal, run.rng)
+            draw_position(run.problem, child, run.start, run.rng)
         else:
             parents, values = population.generations[1 - side], population.values[1 - side]
-            if slot == 0:
+            if slot == 0 and population.elite:
                 _keep_elite(run, parents, values)
             mother = _select(run, values, population.roulette)
             father = _select(run, values, population.roulette)
-            cut = ships = len(run.problem.arrival)
-            if random_share(run.rng) < population.crossover:
-                cut = 1 + random_below(run.rng, ships - 1)
-            cross(parents[mother], parents[father], cut, child)
-            mutate(
-                child, run.problem.tugs, ships, population.mutation, population.per_cell, run.rng
-            )
-        repair(run.problem, child, run.trim, run.rng)
+            _breed(run, population, parents[mother], parents[father], child)
+            _mutate(run, population, child)
+        repair(run.problem, child, run.start, run.repair, run.rng)
         population.values[side, slot] = evaluate(run.problem, child)
         if improves(run, child, population.values[side, slot]):
             return evaluation + 1
@@ -119,6 +127,42 @@ def _select(run: Run, values: Array, roulette: bool) -> int:
     while random_share(run.rng) * (1 + values[one]) > 1 + run.best_value[0]:
         one = random_below(run.rng, len(values))
     return one
+
+
+@inline_kernel
+def _breed(run: Run, population: Population, mother: Array, father: Array, child: Array) -> None:
+    """One-point crossover: between two ships, two tugs' rows, or any two cells, row by row."""
+    ships, tugs = len(run.problem.arrival), run.problem.tugs
+    if random_share(run.rng) >= population.crossover:
+        copy_position(mother, child)
+    elif population.cut == SHIP:
+        cross(mother, father, 1 + random_below(run.rng, ships - 1), child)
+    else:
+        step = ships if population.cut == TUG else 1
+        cut = step * (1 + random_below(run.rng, tugs * ships // step - 1))
+        cross_rows(mother, father, (cut // ships, cut % ships), child)
+
+
+@inline_kernel
+def _mutate(run: Run, population: Population, child: Array) -> None:
+    ships, tugs, rng = len(run.problem.arrival), run.problem.tugs, run.rng
+    if population.mutate < CHILD:
+        mutate(child, tugs, ships, population.mutation, population.mutate == CELL, rng)
+    elif random_share(rng) < population.mutation:
+        ship = random_below(rng, ships)
+        if population.mutate == CHILD:
+            flip(child, random_below(rng, tugs), ship)
+        else:
+            draw_team(run.problem, child, ship, run.start, rng)
+
+
+@inline_kernel
+def cross_rows(mother: Array, father: Array, cell: tuple[int, int], child: Array) -> None:
+    """The cells before this one, tug by tug, are the mother's, and the others the father's."""
+    for chunk in range(child.shape[0]):
+        for word in range(child.shape[1]):
+            hers = cells_before(cell, 0, chunk, word)
+            child[chunk, word] = (mother[chunk, word] & hers) | (father[chunk, word] & ~hers)
 
 
 @inline_kernel

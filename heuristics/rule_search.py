@@ -1,11 +1,12 @@
 """What the searches under the hybrid rule share: readings, stopping rules and a driving loop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from heuristics import paper_reading
 from heuristics.kernels.positions import (
     Problem,
     compile_problem,
@@ -14,6 +15,7 @@ from heuristics.kernels.positions import (
     schedule_of,
 )
 from heuristics.kernels.random_numbers import seeded
+from heuristics.kernels.repair import ADD, DRAWS, FLIP, MINIMAL, REDRAW, TRIM, UNIFORM
 from models.problem.budget import Budget, Clock
 from models.problem.compiling import Array, inline_kernel
 from models.problem.errors import InputError, whole
@@ -29,12 +31,23 @@ _CELLS_PER_SLICE = 4_000_000  # some milliseconds of work, between looks at the 
 _MOST_CELLS = 2**30  # of all individuals together, so that a population fits in memory
 
 
+_STARTS = {"uniform": UNIFORM, "minimal": MINIMAL, "draws": DRAWS}
+_REPAIRS = {"add": ADD, "trim": TRIM, "flip": FLIP, "redraw": REDRAW}
+
+
 @dataclass(frozen=True)
 class Readings:
-    """The two choices that the paper leaves open."""
+    """The choices that the paper leaves open for every method; see docs/readings.md.
 
-    init: Literal["uniform", "minimal"] = "uniform"
-    repair: Literal["add", "trim"] = "add"
+    `reading="paper"` gives each parameter that is not set its value in `PAPER`. A parameter
+    whose default is None takes its first choice, and is then no part of a stored run's key.
+    """
+
+    PAPER: ClassVar[Mapping[str, Any]] = paper_reading.SHARED
+
+    reading: Literal["paper"] | None = None
+    init: Literal["uniform", "minimal", "draws"] = "uniform"
+    repair: Literal["add", "trim", "flip", "redraw"] = "add"
 
 
 @dataclass(frozen=True)
@@ -71,8 +84,8 @@ class Run(NamedTuple):
     """The state that every search has."""
 
     problem: Problem
-    minimal: bool
-    trim: bool
+    start: int
+    repair: int
     rng: Array
     best: Array
     best_value: Array
@@ -81,8 +94,8 @@ class Run(NamedTuple):
 def start_run(instance: Instance, objective: Objective, seed: int, readings: Readings) -> Run:
     return Run(
         compile_problem(instance, objective),
-        readings.init == "minimal",
-        readings.repair == "trim",
+        _STARTS[readings.init],
+        _REPAIRS[readings.repair],
         seeded(seed),
         empty_positions(instance),
         np.array([NO_VALUE]),

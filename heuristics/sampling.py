@@ -30,8 +30,8 @@ def solve(
 @kernel
 def _advance(run: Run, position: Array, first: int, last: int) -> int:
     for evaluation in range(first, last):
-        draw_position(run.problem, position, run.minimal, run.rng)
-        repair(run.problem, position, run.trim, run.rng)
+        draw_position(run.problem, position, run.start, run.rng)
+        repair(run.problem, position, run.start, run.repair, run.rng)
         if improves(run, position, evaluate(run.problem, position)):
             return evaluation + 1
     return last

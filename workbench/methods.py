@@ -30,12 +30,13 @@ class Entry:
     summary: str
     under_rule: bool = False
     max_ships: int = MAX_SHIPS
+    params: str = "Params"
 
     def module(self) -> ModuleType:
         return importlib.import_module(self.solver.partition(":")[0])
 
     def parameters(self) -> type | None:
-        return getattr(self.module(), "Params", None)
+        return getattr(self.module(), self.params, None)
 
 
 METHODS = {
@@ -47,7 +48,9 @@ METHODS = {
     ),
     "local-search": Entry("workbench.solvers.local_search:solve", "Beam search led by LP prices"),
     "idpso": Entry("heuristics.swarm:solve_idpso", "The paper's improved swarm", True, 5000),
-    "bdpso": Entry("heuristics.swarm:solve_bdpso", "The paper's basic swarm", True, 5000),
+    "bdpso": Entry(
+        "heuristics.swarm:solve_bdpso", "The paper's basic swarm", True, 5000, "BasicParams"
+    ),
     "ga": Entry("heuristics.genetic:solve", "The paper's genetic algorithm", True, 5000),
     "random": Entry("heuristics.sampling:solve", "Blind sampling with the same repair", True, 5000),
     "fcfs": Entry("heuristics.fcfs:solve", "First come, first served"),

@@ -1,6 +1,7 @@
 """Turning a user's parameter values, typed or as text, into a method's parameter dataclass."""
 
 import contextlib
+import dataclasses
 import types
 import typing
 from collections.abc import Mapping
@@ -10,16 +11,23 @@ from models.problem.errors import InputError, number, unknown, whole
 
 
 def build_parameters(method: str, kind: type | None, given: Mapping[str, Any]) -> Any:
-    hints = typing.get_type_hints(kind) if kind else {}
+    hints = _hints(kind)
     for key in given:
         if key not in hints:
             raise unknown(f"{method} parameter", key, hints)
     if kind is None:
         return None
+    if given.get("reading") == "paper":
+        given = {**kind.PAPER, **given}  # type: ignore[attr-defined]
     try:
         return kind(**{key: _converted(value, hints[key], key) for key, value in given.items()})
     except InputError as error:
         raise InputError(f"{method}: {error}") from None
+
+
+def _hints(kind: type | None) -> dict[str, Any]:
+    hints = typing.get_type_hints(kind) if kind else {}
+    return {field.name: hints[field.name] for field in dataclasses.fields(kind)} if kind else {}
 
 
 def _converted(value: Any, hint: Any, name: str) -> Any:
@@ -44,13 +52,18 @@ def _converted(value: Any, hint: Any, name: str) -> Any:
 
 def describe_parameters(kind: type | None) -> list[str]:
     """A line per parameter, with its default first among any choices."""
-    hints = typing.get_type_hints(kind) if kind else {}
+    hints = _hints(kind)
     lines = []
     for name, hint in hints.items():
         default = getattr(kind, name)
         inner = typing.get_args(hint)[0] if default is None else hint
         choices = " | ".join(typing.get_args(inner))
-        if default is None:
+        if name == "reading":
+            chosen = ", ".join(f"{key}={str(x).lower()}" for key, x in kind.PAPER.items())  # type: ignore[union-attr]
+            lines.append(f"reading = paper (sets {chosen})")
+        elif inner is bool and default is None:
+            lines.append(f"{name} = true")
+        elif default is None and (not choices or name == "stopping"):
             lines.append(f"{name} = {choices or 'N'} (by default as in the paper)")
         else:
             lines.append(f"{name} = {choices or str(default).lower()}")

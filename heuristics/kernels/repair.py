@@ -5,29 +5,49 @@ from heuristics.kernels.positions import EVERY_SHIP, TUG_UNIT, Problem, flip, ha
 from heuristics.kernels.random_numbers import random_below, random_bits
 from models.problem.compiling import Array, inline_kernel, kernel
 
+UNIFORM, MINIMAL, DRAWS = range(3)
+ADD, TRIM, FLIP, REDRAW = range(4)
+MOST_REDRAWS = 64  # then tugs are added: where few teams suffice, chance alone might take for ever
+
 
 @kernel
-def draw_position(problem: Problem, position: Array, minimal: bool, rng: Array) -> None:
-    """A fair coin per cell or, if `minimal`, for each ship a random team with no tug to spare."""
+def draw_position(problem: Problem, position: Array, start: int, rng: Array) -> None:
+    """A fair coin per cell; a team with no tug to spare; or a team drawn with repeats."""
     chunks, words = position.shape
     spare_bits = 16 * (4 * words - len(problem.arrival))
     for chunk in range(chunks):
-        fleet = 0 if minimal else ((1 << min(16, problem.tugs - 16 * chunk)) - 1) * EVERY_SHIP
+        fleet = _fleet(problem, chunk) * EVERY_SHIP if start == UNIFORM else 0
         for word in range(words):
             position[chunk, word] = random_bits(rng) & fleet
         if spare_bits:
             position[chunk, words - 1] &= (1 << (64 - spare_bits)) - 1
-    if minimal:
-        repair(problem, position, minimal, rng)
+    if start != UNIFORM:
+        for ship in range(len(problem.arrival)):
+            draw_team(problem, position, ship, start, rng)
 
 
 @kernel
-def repair(problem: Problem, position: Array, trim: bool, rng: Array) -> None:
-    """Add random tugs to each team until (8) holds; with `trim`, then drop those not needed."""
-    if len(position) == 1 and not trim:  # the common case, with constants for the compiler
-        _repair(problem, position, 1, False, rng)
+def draw_team(problem: Problem, position: Array, ship: int, start: int, rng: Array) -> None:
+    """A new team for one ship, drawn as first teams are. It need not suffice."""
+    shift = 16 * (ship & 3)
+    for chunk in range(len(position)):
+        team = random_bits(rng) & _fleet(problem, chunk) if start == UNIFORM else 0
+        position[chunk, ship >> 2] = position[chunk, ship >> 2] & ~(0xFFFF << shift) | team << shift
+    if start == DRAWS:
+        for _ in range(1 + random_below(rng, problem.tugs)):
+            tug = random_below(rng, problem.tugs)
+            position[tug >> 4, ship >> 2] |= 1 << (shift + (tug & 15))
+    elif start == MINIMAL:
+        _trim(problem, position, ship, _add(problem, position, ship, 0, rng), rng)
+
+
+@kernel
+def repair(problem: Problem, position: Array, start: int, way: int, rng: Array) -> None:
+    """Change each weak team until (8) holds. With TRIM, then drop every tug that is not needed."""
+    if len(position) == 1 and way == ADD:  # the common case, with constants for the compiler
+        _repair(problem, position, 1, start, ADD, rng)
     else:
-        _repair(problem, position, len(position), trim, rng)
+        _repair(problem, position, len(position), start, way, rng)
 
 
 @kernel
@@ -39,16 +59,47 @@ def is_feasible(problem: Problem, position: Array) -> bool:
 
 
 @inline_kernel
-def _repair(problem: Problem, position: Array, chunks: int, trim: bool, rng: Array) -> None:
+def _repair(
+    problem: Problem, position: Array, chunks: int, start: int, way: int, rng: Array
+) -> None:
     for ship in range(len(problem.arrival)):
         strength = _team_strength(problem, position, chunks, ship)
-        while not _suffices(problem, ship, strength):
-            tug = random_below(rng, problem.tugs)
-            if not has_tug(position, tug, ship):
-                flip(position, tug, ship)
-                strength += _tug_strength(problem, tug)
-        if trim:
+        if not _suffices(problem, ship, strength):
+            if way >= FLIP:
+                strength = _shake(problem, position, ship, start, way, rng)
+            strength = _add(problem, position, ship, strength, rng)
+        if way == TRIM:
             _trim(problem, position, ship, strength, rng)
+
+
+@inline_kernel
+def _add(problem: Problem, position: Array, ship: int, strength: int, rng: Array) -> int:
+    while not _suffices(problem, ship, strength):
+        tug = random_below(rng, problem.tugs)
+        if not has_tug(position, tug, ship):
+            flip(position, tug, ship)
+            strength += _tug_strength(problem, tug)
+    return strength
+
+
+@inline_kernel
+def _shake(problem: Problem, position: Array, ship: int, start: int, way: int, rng: Array) -> int:
+    """Flip a random cell of a weak team, or draw it afresh, until it suffices."""
+    strength = 0
+    for _ in range(MOST_REDRAWS):
+        if way == FLIP:
+            flip(position, random_below(rng, problem.tugs), ship)
+        else:
+            draw_team(problem, position, ship, start, rng)
+        strength = _team_strength(problem, position, len(position), ship)
+        if _suffices(problem, ship, strength):
+            break
+    return strength
+
+
+@inline_kernel
+def _fleet(problem: Problem, chunk: int) -> int:
+    return (1 << min(16, problem.tugs - 16 * chunk)) - 1
 
 
 @inline_kernel

@@ -1,6 +1,6 @@
 """The paper's velocity operators (Definitions 3 to 6), on the bit sets of `positions`.
 
-A velocity is a set of cells. Its elements count in row-major order: by tug, then by ship.
+A velocity is a set of cells. Its elements count by tug and then by ship, or the other way round.
 """
 
 from heuristics.kernels.instructions import count_ones
@@ -45,11 +45,41 @@ def move(position: Array, velocity: Array) -> None:
 
 @kernel
 def keep_substring(cells: Array, a: int, b: int) -> None:
-    """Equation (20): keep the a-th to the b-th element, counting from 1."""
+    """Equation (20): keep the a-th to the b-th element, counting from 1 and tug by tug."""
     low, high = _locate(cells, a), _locate(cells, b)
     for chunk in range(cells.shape[0]):
         for word in range(cells.shape[1]):
-            cells[chunk, word] &= _before(high, 1, chunk, word) & ~_before(low, 0, chunk, word)
+            cells[chunk, word] &= cells_before(high, 1, chunk, word) & ~cells_before(
+                low, 0, chunk, word
+            )
+
+
+@kernel
+def keep_substring_by_ship(cells: Array, a: int, b: int) -> None:
+    """Equation (20), counting ship by ship. Only the words at its two ends are taken apart."""
+    seen = 0
+    for word in range(cells.shape[1]):
+        count = 0
+        for chunk in range(len(cells)):
+            count += count_ones(cells[chunk, word])
+        if seen + count < a or seen >= b:
+            for chunk in range(len(cells)):
+                cells[chunk, word] = 0
+        elif seen + 1 < a or seen + count > b:
+            _keep_ranks(cells, word, a - seen, b - seen)
+        seen += count
+
+
+@inline_kernel
+def _keep_ranks(cells: Array, word: int, a: int, b: int) -> None:
+    rank, lanes = 0, 1 if len(cells) == 1 else 4  # one chunk's bits are in this order already
+    for lane in range(lanes):
+        for chunk in range(len(cells)):
+            left = cells[chunk, word] & (-1 if lanes == 1 else 0xFFFF << 16 * lane)
+            while left:
+                rank += 1
+                cells[chunk, word] ^= (left & -left) * ((rank < a) | (rank > b))
+                left &= left - 1
 
 
 @inline_kernel
@@ -85,7 +115,7 @@ def _count(cells: Array, chunk: int, tugs: int) -> int:
 
 
 @inline_kernel
-def _before(cell: tuple[int, int], inclusive: int, chunk: int, word: int) -> int:
+def cells_before(cell: tuple[int, int], inclusive: int, chunk: int, word: int) -> int:
     """The bits of a word that come before a cell in row-major order."""
     row, ships = cell[0] - 16 * chunk, cell[1] + inclusive
     earlier = ((1 << min(max(row, 0), 16)) - 1) * EVERY_SHIP

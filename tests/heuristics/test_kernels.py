@@ -10,7 +10,7 @@ from heuristics.kernels import velocity
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.positions import compile_problem, empty_positions, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
-from heuristics.kernels.repair import draw_position, is_feasible, repair
+from heuristics.kernels.repair import ADD, TRIM, UNIFORM, draw_position, is_feasible, repair
 from heuristics.swarm import add_scaled
 from models.problem.checker import check_schedule
 from models.problem.hybrid_rule import sequence, sequence_by_first_fit
@@ -79,19 +79,20 @@ def test_equation_20(a, b, expected):
 )
 def test_table_4(c, a, b, expected):
     bits = as_bits(V_1)
-    add_scaled(bits, as_bits(V_I), c, a, b)
+    add_scaled(bits, as_bits(V_I), c, a, b, False)
     assert as_cells(bits) == expected
 
 
+@pytest.mark.parametrize("by_ship", [False, True])
 @given(st.integers(1, 13), st.integers(3, 70), SEEDS)
-def test_substrings_count_in_row_major_order(ships, tugs, seed):
+def test_substrings_count_in_the_order_asked_for(by_ship, ships, tugs, seed):
     instance, rng = generate(ships, [4000] * tugs), np.random.default_rng(seed)
     matrix = rng.random((tugs, ships)) < rng.random()
     matrix[rng.integers(tugs), 0] = True
     bits = position(matrix, instance)
-    cells = sorted(as_cells(bits, instance))
+    cells = sorted(as_cells(bits, instance), key=lambda cell: cell[::-1] if by_ship else cell)
     a, b = sorted(rng.integers(1, len(cells) + 1, 2))
-    velocity.keep_substring(bits, a, b)
+    (velocity.keep_substring_by_ship if by_ship else velocity.keep_substring)(bits, a, b)
     assert as_cells(bits, instance) == set(cells[a - 1 : b])
 
 
@@ -101,8 +102,8 @@ def test_matrix_9():
 
 def assert_decodes_as_plain(instance, objective, minimal, seed):
     problem, bits = compile_problem(instance, objective), empty_positions(instance)
-    draw_position(problem, bits, minimal, seeded(seed))
-    repair(problem, bits, False, seeded(seed + 1))
+    draw_position(problem, bits, int(minimal), seeded(seed))
+    repair(problem, bits, UNIFORM, ADD, seeded(seed + 1))
     schedule = schedule_of(instance, bits)
     assert check_schedule(instance, schedule) == []
     assert evaluate(problem, bits) == objective_value(instance, schedule, objective)
@@ -134,9 +135,9 @@ def test_add_only_adds_and_trim_leaves_no_tug_to_spare(instance, seed):
     problem = compile_problem(instance, "makespan")
     matrix = np.random.default_rng(seed).random((len(instance.tugs), len(instance.ships))) < 0.2
     bits = position(matrix, instance)
-    repair(problem, bits, False, seeded(seed))
+    repair(problem, bits, UNIFORM, ADD, seeded(seed))
     assert (unpack(instance, bits)[0] >= matrix).all()
-    repair(problem, bits, True, seeded(seed))
+    repair(problem, bits, UNIFORM, TRIM, seeded(seed))
     assert is_feasible(problem, bits)
     trimmed = unpack(instance, bits)[0]
     for cell in np.argwhere(trimmed):

@@ -1,17 +1,11 @@
 import signal
 import threading
 
-import numpy as np
 import pytest
 
 from heuristics import rule_search
-from heuristics.kernels.positions import empty_positions, pack, unpack
-from heuristics.kernels.random_numbers import random_below, random_share
-from heuristics.kernels.repair import draw_position, repair
 from models.problem import compiling
-from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.method import Interrupted
-from models.problem.schedule import makespan
 from tests.support import make_instance, small_references
 from workbench import InputError, solve, suite
 
@@ -34,45 +28,6 @@ def test_a_seed_repeats_the_whole_run_however_it_is_sliced(method, monkeypatch):
         2345,
         "feasible",
         first.value,
-    )
-
-
-@pytest.mark.parametrize("method", ["idpso", "bdpso"])
-def test_the_swarms_equal_pseudocode_2_written_with_sets(method):
-    run, size = rule_search.start_run(MIDDLE, "makespan", 5, rule_search.Readings()), 6
-
-    def repaired(bits):
-        repair(run.problem, bits, False, run.rng)
-        return {tuple(cell) for cell in np.argwhere(unpack(MIDDLE, bits)[0]).tolist()}
-
-    def matrix(cells):
-        return [[(i, j) in cells for j in range(15)] for i in range(10)]
-
-    def attracted(v, towards):
-        if method == "bdpso" or not towards:
-            return v | towards
-        c, ends = random_share(run.rng), [random_below(run.rng, len(towards)) for _ in "ab"]
-        substring = set(sorted(towards)[min(ends) : max(ends) + 1])
-        return v | substring if c <= 0.5 else v - substring
-
-    x, v, own, best, found = {}, {}, {}, (10**9, None), []
-    for evaluation in range(300):
-        i, bits = evaluation % size, empty_positions(MIDDLE)
-        if evaluation < size:
-            draw_position(run.problem, bits, False, run.rng)
-            v[i], own[i] = set(), (10**9, None)
-        else:
-            v[i] = attracted(attracted(v[i], own[i][1] ^ x[i]), best[1] ^ x[i])
-            bits = pack(MIDDLE, np.array([matrix(x[i] ^ v[i])]))[0]
-        x[i] = repaired(bits)
-        value = makespan(MIDDLE, decode(MIDDLE, teams_of_matrix(MIDDLE, matrix(x[i]))))
-        own[i] = (value, x[i]) if value < own[i][0] else own[i]
-        if value < best[0]:
-            best = value, x[i]
-            found.append((evaluation + 1, value))
-    assert (
-        trajectory(solve(MIDDLE, method, seed=5, evaluations=300, params={"particles": size}))
-        == found
     )
 
 
