@@ -56,6 +56,9 @@ def always_best(best: pd.DataFrame, mean: pd.DataFrame) -> Verdict:
         f"Of {counted(len(wins), 'instance')}, IDPSO has a lower mean and a best that is no worse "
         f"on {wins['GA'].sum()} against GA, and on {wins['BDPSO'].sum()} against BDPSO."
     )
+    lower = mean[list(_RIVALS)].gt(mean["IDPSO"], axis=0).all(axis=1)
+    if lower.sum() > wins.all(axis=1).sum():
+        evidence += f" Its mean alone, which chance moves less, is the lowest on {lower.sum()}."
     verdict, beaten = _share(wins.all(axis=1)), [x for x in _RIVALS if wins[x].all()]
     if verdict == NOT and beaten:
         verdict = _only_over(beaten[0])
