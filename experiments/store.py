@@ -56,6 +56,10 @@ class Finished(NamedTuple):
     row: tuple[object, ...] = ()
     failure: str | None = None
 
+    @property
+    def value(self) -> Any:
+        return self.row[1]
+
 
 class Writer:
     def __init__(self, connection: sqlite3.Connection) -> None:

@@ -25,6 +25,8 @@ def run_line(line):
         assert program in ("make", "pip", "python", "source")
         assert program != "python" or (ROOT / f"{words[1].replace('.', '/')}.py").exists()
         return
+    if words[0] == "readings":  # this takes minutes, and has its own test
+        words.append("--help")
     if words[0] == "replicate":
         words = ["run", "bundled:replication-full" if "--full" in words else "bundled:replication"]
     if any(word.startswith("bundled:") for word in words):  # these take minutes

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from workbench.cli import instances, solving, studies
+from workbench.cli import instances, readings, solving, studies
 from workbench.cli.terminal import guarded
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
 
 for command in (
     studies.replicate,
+    readings.readings,
     solving.solve,
     solving.check,
     solving.methods,

@@ -1,0 +1,48 @@
+"""Running readings of the paper on this machine's cores, with no store."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+
+from experiments.replication.readings import METHODS, Reading, Runner, Values
+from experiments.running.local import run_locally
+from experiments.study import Entrant, Study, short_key
+from heuristics import paper_reading
+from models.problem.budget import Budget
+from models.problem.errors import MethodError
+from models.problem.instance import Instance
+from workbench.methods import built_in_method
+from workbench.studies.run import job_count
+
+
+def paper_readings() -> list[Reading]:
+    chosen = [dict(getattr(paper_reading, method.upper())) for method in METHODS]
+    return [
+        Reading(method, params.pop("init"), params.pop("repair"), tuple(params.items()))
+        for method, params in zip(METHODS, chosen, strict=True)
+    ]
+
+
+def runner(jobs: int | None, tell: Callable[[str], None]) -> Runner:
+    workers = job_count(jobs)
+
+    def run(
+        readings: Sequence[Reading], instances: Sequence[Instance], runs: int, seed: int
+    ) -> Values:
+        tell(f"{len(readings)} readings, {len(instances)} instances, {runs} runs")
+        entrants = [
+            Entrant("", built_in_method(r.method, "makespan", r.params), Budget(), runs)
+            for r in readings
+        ]
+        study = Study("", "makespan", seed, tuple(instances), tuple(entrants), ())
+        values: dict[tuple[str, str], list[int]] = {}
+        with contextlib.closing(run_locally(study.tasks(), workers)) as batches:
+            for ended in (each for batch in batches for each in batch):
+                if ended.failure is not None:
+                    raise MethodError(ended.failure)
+                values.setdefault((ended.id.method, ended.id.instance), []).append(ended.value)
+        return {
+            reading: [sorted(values[entrant.key, short_key(each)]) for each in instances]
+            for reading, entrant in zip(readings, entrants, strict=True)
+        }
+
+    return run
