@@ -1,6 +1,6 @@
-"""What `reading="paper"` stands for: the choices of `tugbench readings`."""
+"""What `reading="paper"` stands for: the choice of `tugbench readings`."""
 
-SHARED = {"init": "uniform", "repair": "redraw"}
-IDPSO = {**SHARED, "ties": "replace", "order": "ship", "velocity": "ships"}
+SHARED = {"init": "uniform", "repair": "add"}
+IDPSO = {**SHARED, "ties": "replace", "velocity": "cells", "order": "ship"}
 BDPSO = {**SHARED, "ties": "keep", "velocity": "tugs"}
-GA = {**SHARED, "selection": "roulette", "cut": "tug", "mutate": "redraw", "elite": False}
+GA = {**SHARED, "selection": "roulette", "cut": "tug", "mutate": "child", "elite": True}

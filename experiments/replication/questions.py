@@ -69,7 +69,8 @@ def _reproduction(trial: Trial) -> list[str]:
         f"sampling noise. With our runs' spread, noise alone would give {_each(noise)}.",
         "The paper gives five of these ships; we infer the others, and arrivals at 0, from its "
         "printed bests. Where its text leaves a choice open, we chose the reading on rows 1 to 4, "
-        "from candidates that had been seen on all ten. So the other rows are not a blind test.",
+        "from candidates that had been seen on all ten. So the other rows are not a blind test. "
+        "First teams are tossed by coin because sparser ones fall short of Table 7's growth.",
     ]
 
 

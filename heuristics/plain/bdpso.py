@@ -20,7 +20,7 @@ def solve(
     iterations: int = 2000,
     no_improvement: int = 1000,
     init: str = "uniform",
-    repair: str = "redraw",
+    repair: str = "add",
     ties: str = "keep",
     velocity: str = "tugs",
 ) -> None:

@@ -20,11 +20,11 @@ def solve(
     crossover: float = 0.8,
     mutation: float = 0.01,
     init: str = "uniform",
-    repair: str = "redraw",
+    repair: str = "add",
     selection: str = "roulette",
     cut: str = "tug",
-    mutate: str = "redraw",
-    elite: bool = False,
+    mutate: str = "child",
+    elite: bool = True,
 ) -> None:
     """`evaluate` makes the schedule, gives its turnaround time, and keeps the best."""
     members: list[np.ndarray] = []

@@ -20,9 +20,9 @@ def solve(
     iterations: int = 2000,
     no_improvement: int = 1000,
     init: str = "uniform",
-    repair: str = "redraw",
+    repair: str = "add",
     ties: str = "replace",
-    velocity: str = "ships",
+    velocity: str = "cells",
     order: str = "ship",
 ) -> None:
     """`evaluate` makes the schedule, gives its turnaround time, and keeps the best."""
