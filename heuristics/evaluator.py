@@ -10,8 +10,9 @@ from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.positions import Problem, compile_problem, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, TRIM, UNIFORM, is_feasible, repair
+from models.arrays import Array
 from models.problem.budget import Budget, Clock
-from models.problem.compiling import Array, kernel
+from models.problem.compiling import kernel
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.method import Outcome

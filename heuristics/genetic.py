@@ -15,8 +15,9 @@ from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.kernels.repair import draw_position, draw_team, repair
 from heuristics.kernels.velocity import cells_before
 from heuristics.rule_search import Run, Stopping, drive, improves, population_of, start_run
+from models.arrays import Array
 from models.problem.budget import Budget
-from models.problem.compiling import Array, inline_kernel, kernel
+from models.problem.compiling import inline_kernel, kernel
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
 from models.problem.method import Outcome

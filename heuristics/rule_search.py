@@ -16,8 +16,9 @@ from heuristics.kernels.positions import (
 )
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, DRAWS, FLIP, MINIMAL, REDRAW, TRIM, UNIFORM
+from models.arrays import Array
 from models.problem.budget import Budget, Clock
-from models.problem.compiling import Array, inline_kernel
+from models.problem.compiling import inline_kernel
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
 from models.problem.interrupts import deferred_interrupt

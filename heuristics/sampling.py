@@ -7,8 +7,9 @@ from heuristics.kernels.positions import empty_positions
 from heuristics.kernels.repair import draw_position, repair
 from heuristics.rule_search import NO_VALUE, Readings, Run, drive, improves, start_run
 from heuristics.swarm import paper_settings
+from models.arrays import Array
 from models.problem.budget import Budget
-from models.problem.compiling import Array, kernel
+from models.problem.compiling import kernel
 from models.problem.instance import Instance
 from models.problem.method import Outcome
 from models.problem.schedule import Objective

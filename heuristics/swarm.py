@@ -30,8 +30,9 @@ from heuristics.rule_search import (
     population_of,
     start_run,
 )
+from models.arrays import Array
 from models.problem.budget import Budget
-from models.problem.compiling import Array, inline_kernel, kernel
+from models.problem.compiling import inline_kernel, kernel
 from models.problem.errors import whole
 from models.problem.instance import Instance
 from models.problem.method import Outcome

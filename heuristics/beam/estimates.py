@@ -10,7 +10,8 @@ import numpy as np
 
 from heuristics.beam.model import NEVER, Guide, Model
 from heuristics.kernels.lanes import LANES, filled, greatest, row, set_row, total
-from models.problem.compiling import Array, inline_kernel
+from models.arrays import Array
+from models.problem.compiling import inline_kernel
 
 
 class Scratch(NamedTuple):

@@ -9,7 +9,8 @@ from heuristics.beam.model import NEVER, Guide, Model
 from heuristics.beam.moves import apply_move, make_teams, on_grid, sort_by_time, start_of
 from heuristics.kernels.instructions import TUG_LANES, none_later
 from heuristics.kernels.random_numbers import random_share
-from models.problem.compiling import Array, inline_kernel, kernel
+from models.arrays import Array
+from models.problem.compiling import inline_kernel, kernel
 
 NO_TARGET = -1
 _FINISH_WEIGHT = 0.3  # of a minute of the workload bound, against a unit of price

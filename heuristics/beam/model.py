@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.lanes import LANES
+from models.arrays import Array
 from models.problem.aggregate import Aggregate
-from models.problem.compiling import Array
 from models.problem.prices import Prices, Resources, grid_waits, strides
 
 NEVER = 2**31 - 1

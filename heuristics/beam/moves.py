@@ -1,7 +1,8 @@
 """The moves from a state: their teams, their starts, and the states that they lead to."""
 
 from heuristics.beam.model import MADE_TEAMS, NEVER, Model
-from models.problem.compiling import Array, inline_kernel, kernel
+from models.arrays import Array
+from models.problem.compiling import inline_kernel, kernel
 
 _LATER_STARTS = 8
 

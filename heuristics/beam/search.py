@@ -21,8 +21,8 @@ from heuristics.beam.layers import (
 )
 from heuristics.beam.model import Guide, build_model
 from heuristics.kernels.random_numbers import seeded
+from models.arrays import Array
 from models.problem.aggregate import Aggregate, Service
-from models.problem.compiling import Array
 from models.problem.schedule import Schedule
 
 _MOST_BYTES = 400_000_000

@@ -15,7 +15,8 @@ from heuristics.kernels.instructions import (
     set_lanes,
 )
 from heuristics.kernels.positions import Problem
-from models.problem.compiling import Array, inline_kernel, kernel
+from models.arrays import Array
+from models.problem.compiling import inline_kernel, kernel
 
 
 @kernel

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
-from models.problem.compiling import Array, inline_kernel
+from models.arrays import Array
+from models.problem.compiling import inline_kernel
 from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.schedule import Objective, Schedule

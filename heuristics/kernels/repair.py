@@ -3,7 +3,8 @@
 from heuristics.kernels.instructions import lowest_one
 from heuristics.kernels.positions import EVERY_SHIP, TUG_UNIT, Problem, flip, has_tug, team_of
 from heuristics.kernels.random_numbers import random_below, random_bits
-from models.problem.compiling import Array, inline_kernel, kernel
+from models.arrays import Array
+from models.problem.compiling import inline_kernel, kernel
 
 UNIFORM, MINIMAL, DRAWS = range(3)
 ADD, TRIM, FLIP, REDRAW = range(4)

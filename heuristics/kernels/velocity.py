@@ -5,7 +5,8 @@ A velocity is a set of cells. Its elements count by tug and then by ship, or the
 
 from heuristics.kernels.instructions import count_ones
 from heuristics.kernels.positions import EVERY_SHIP
-from models.problem.compiling import Array, inline_kernel, kernel
+from models.arrays import Array
+from models.problem.compiling import inline_kernel, kernel
 
 
 @inline_kernel

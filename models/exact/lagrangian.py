@@ -10,9 +10,9 @@ import math
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
+from models.arrays import Array
 from models.problem.aggregate import Aggregate
 from models.problem.budget import Clock
-from models.problem.compiling import Array
 from models.problem.prices import Prices, Resources, grid_starts
 
 MOST_MINUTES = 50_000

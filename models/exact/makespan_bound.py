@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from models.arrays import Array
 from models.exact.workload import SetsProgram, Weights, workload_program
 from models.problem.aggregate import Aggregate
 from models.problem.budget import Clock
-from models.problem.compiling import Array
 from models.problem.instance import Instance
 
 _MOST_PROGRAMS = 40

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from models.arrays import Array
 from models.exact.relaxed_fleet import RelaxedFleet
 from models.problem.aggregate import Aggregate
-from models.problem.compiling import Array, kernel
 from models.problem.errors import MethodError
 from models.problem.prices import strides
 
@@ -41,7 +41,11 @@ class SetsProgram:
         self._group_of = np.repeat(np.arange(len(fleet.teams)), [len(t) for t in fleet.teams])
         self._steps = self._teams @ strides(fleet.counts)
         parts = np.indices(self._counts[::-1] + 1).reshape(len(self._counts), -1)[::-1].T
-        self._fits = np.asarray((parts[:, None, :] >= self._teams).all(axis=2))
+        fits = (parts[:, None, :] >= self._teams).all(axis=2)
+        left = np.where(fits, np.arange(len(parts))[:, None] - self._steps, len(parts))
+        sizes = parts.sum(axis=1)
+        self._parts = len(parts)
+        self._by_size = [(np.flatnonzero(sizes == n), left[sizes == n]) for n in np.unique(sizes)]
         self._sets = list(np.eye(len(fleet.teams), dtype=np.int64))
 
     def weights(self, work: Array) -> Weights:
@@ -49,11 +53,19 @@ class SetsProgram:
             sets = np.array(self._sets)
             prices = _maximised(work, sets, np.ones(len(sets)))
             group = np.rint(prices * _SCALE).astype(np.int64)
-            table, last_team = np.zeros((2, len(self._fits)), np.int64)
-            _fill_capacities(self._fits, self._steps, group[self._group_of], table, last_team)
+            table, last_team = self._capacities(group[self._group_of])
             if table[-1] <= (sets @ group).max():
                 return Weights(group, int(table[-1]), np.zeros(len(self._counts)), table)
             self._sets.append(self._heaviest_set(table, last_team))
+
+    def _capacities(self, worth: Array) -> tuple[Array, Array]:
+        """An unbounded knapsack of teams for every part of the fleet, the small parts first."""
+        table, last_team = np.zeros((2, self._parts + 1), np.int64)
+        table[-1] = -(2**60)  # what is left when a team does not fit
+        for parts, left in self._by_size:
+            totals = table[left] + worth
+            table[parts], last_team[parts] = totals.max(axis=1, initial=0), totals.argmax(axis=1)
+        return table[:-1], last_team
 
     def _heaviest_set(self, table: Array, last_team: Array) -> Array:
         served, part = np.zeros_like(self._sets[0]), len(table) - 1
@@ -61,16 +73,6 @@ class SetsProgram:
             served[self._group_of[last_team[part]]] += 1
             part -= self._steps[last_team[part]]
         return served
-
-
-@kernel
-def _fill_capacities(fits: Array, steps: Array, worth: Array, table: Array, last: Array) -> None:
-    """An unbounded knapsack of teams, for every part of the fleet."""
-    for part in range(len(table)):
-        for team in range(len(steps)):
-            if fits[part, team] and table[part - steps[team]] + worth[team] > table[part]:
-                table[part] = table[part - steps[team]] + worth[team]
-                last[part] = team
 
 
 class TeamsProgram:
