@@ -6,7 +6,7 @@ from benchmarks.common import fleet
 from models.problem.budget import Budget
 from models.problem.schedule import Objective, objective_value
 from workbench import Instance, generate, suite
-from workbench.solvers import milp
+from workbench.solvers import local_search, milp
 
 Case = tuple[Objective, float, list[Instance]]
 """An objective, the seconds for each instance, and the instances."""
@@ -28,7 +28,9 @@ def row(name: str, cases: list[Case], params: milp.Params, without: list[str]) -
     for objective, limit, instances in cases:
         began, proven = time.perf_counter(), 0
         for instance in instances:
-            found = milp.solve(instance, objective, Budget(limit), 0, params, without)
+            found = milp.solve(
+                instance, objective, Budget(limit), 0, params, local_search.solve, without
+            )
             if found.schedule:
                 proven += objective_value(instance, found.schedule, objective) == found.lower_bound
         cells.append(f"{proven}/{len(instances)} in {time.perf_counter() - began:.1f} s")
@@ -47,7 +49,7 @@ def main() -> None:
         ("makespan", 15, suite("paper:small")[-2:]),
         ("waiting", 4, [generate(n, sizes[0][1], seed=s) for n in (6, 7) for s in range(1, 5)]),
     ]
-    milp.warm_up("makespan")
+    local_search.warm_up("makespan")
     print("| Model | Makespan | The suite's 10 ships | Waiting |")
     row("strong", cases, milp.Params(), [])
     row("without the warm start", cases, milp.Params(warm_start=False), [])

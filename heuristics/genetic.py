@@ -82,6 +82,13 @@ def solve(
     return drive(instance, run, budget, partial(_advance, run, population), limit)
 
 
+def first_matrix(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+) -> Outcome:
+    """The GA at its strongest, as a start for `rule-exact`."""
+    return solve(instance, objective, budget, seed, Params(repair="trim", mutation=0.03))
+
+
 @kernel
 def _advance(run: Run, population: Population, first: int, last: int) -> int:
     size = population.values.shape[1]

@@ -4,7 +4,7 @@ import dataclasses
 import importlib
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
@@ -12,8 +12,8 @@ from typing import Any
 
 from models.problem.budget import Budget
 from models.problem.errors import InputError, unknown
-from models.problem.instance import MAX_SHIPS, Instance, Ship, Tug
-from models.problem.method import Method, Solver
+from models.problem.instance import MAX_SHIPS, Instance
+from models.problem.method import TINY, Method, Solver
 from models.problem.schedule import Objective, as_objective
 from workbench.parameters import build_parameters
 
@@ -24,6 +24,7 @@ class Entry:
 
     It may also have `check_size(instance, objective, params)`, and its `Params` a `check(budget)`,
     to refuse a task before any work. `warm_up(objective)` loads what one evaluation would not.
+    `handed` names other solvers that this one takes as keyword arguments.
     """
 
     solver: str
@@ -31,6 +32,7 @@ class Entry:
     under_rule: bool = False
     max_ships: int = MAX_SHIPS
     params: str = "Params"
+    handed: Mapping[str, str] = field(default_factory=dict)
 
     def module(self) -> ModuleType:
         return importlib.import_module(self.solver.partition(":")[0])
@@ -39,14 +41,21 @@ class Entry:
         return getattr(self.module(), self.params, None)
 
 
+_SEARCH = "workbench.solvers.local_search:solve"
 METHODS = {
     "auto": Entry("workbench.solvers.auto:solve", "Bounds, search, then exact methods"),
-    "milp": Entry("workbench.solvers.milp:solve", "The big-M model in PuLP"),
+    "milp": Entry(
+        "workbench.solvers.milp:solve", "The big-M model in PuLP", handed={"search": _SEARCH}
+    ),
     "cpsat": Entry("workbench.solvers.cpsat:solve", "A constraint model for CP-SAT"),
     "rule-exact": Entry(
-        "workbench.solvers.rule_exact:solve", "The best schedule under the hybrid rule", True, 30
+        "workbench.solvers.rule_exact:solve",
+        "The best schedule under the hybrid rule",
+        True,
+        30,
+        handed={"search": _SEARCH, "matrices": "heuristics.genetic:first_matrix"},
     ),
-    "local-search": Entry("workbench.solvers.local_search:solve", "Beam search led by LP prices"),
+    "local-search": Entry(_SEARCH, "Beam search led by LP prices"),
     "idpso": Entry("heuristics.swarm:solve_idpso", "The paper's improved swarm", True, 5000),
     "bdpso": Entry(
         "heuristics.swarm:solve_bdpso", "The paper's basic swarm", True, 5000, "BasicParams"
@@ -55,7 +64,6 @@ METHODS = {
     "random": Entry("heuristics.sampling:solve", "Blind sampling with the same repair", True, 5000),
     "fcfs": Entry("heuristics.fcfs:solve", "First come, first served"),
 }
-TINY = Instance((Ship("J1", 150, 0), Ship("J2", 150, 0)), (Tug("T1", 4000), Tug("T2", 4000)))
 
 
 def find_method(
@@ -97,18 +105,26 @@ def built_in_method(
 
 
 def _solver(name: str) -> Solver:
-    return getattr(METHODS[name].module(), METHODS[name].solver.partition(":")[2])
+    entry = METHODS[name]
+    return partial(_found(entry.solver), **{key: _found(x) for key, x in entry.handed.items()})
+
+
+def _found(place: str) -> Any:
+    module, _, function = place.partition(":")
+    return getattr(importlib.import_module(module), function)
 
 
 @cache
 def _warm_up(name: str, objective: Objective) -> None:
     entry = METHODS[name]
-    if hasattr(entry.module(), "warm_up"):
-        entry.module().warm_up(objective)
-        return
-    defaults = build_parameters(name, entry.parameters(), {})
-    if _solver(name)(TINY, objective, Budget(evaluations=1), 0, defaults).interrupted:
-        raise KeyboardInterrupt
+    for place in entry.handed.values() or [entry.solver]:
+        module = importlib.import_module(place.partition(":")[0])
+        if hasattr(module, "warm_up"):
+            module.warm_up(objective)
+            continue
+        defaults = None if entry.handed else build_parameters(name, entry.parameters(), {})
+        if _found(place)(TINY, objective, Budget(evaluations=1), 0, defaults).interrupted:
+            raise KeyboardInterrupt
 
 
 def _check(

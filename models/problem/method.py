@@ -9,11 +9,13 @@ from models.problem.budget import Budget, Clock
 from models.problem.checker import check_schedule
 from models.problem.errors import MethodError, whole
 from models.problem.evidence import is_credible
-from models.problem.instance import Instance
+from models.problem.instance import Instance, Ship, Tug
 from models.problem.result import Improvement, Result, Status
 from models.problem.schedule import Objective, Schedule, makespan, total_waiting
 
 MAX_SEED = 2**63 - 1
+TINY = Instance((Ship("J1", 150, 0), Ship("J2", 150, 0)), (Tug("T1", 4000), Tug("T2", 4000)))
+"""An instance to warm up on."""
 
 
 @dataclass(frozen=True)

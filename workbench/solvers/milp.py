@@ -22,10 +22,9 @@ from models.problem.errors import InputError, unknown
 from models.problem.evidence import is_credible
 from models.problem.instance import Instance
 from models.problem.interrupts import deferred_interrupt
-from models.problem.method import Outcome
+from models.problem.method import Outcome, Solver
 from models.problem.periods import Period, Periods
 from models.problem.schedule import Objective, Schedule, objective_value
-from workbench.solvers import local_search
 from workbench.solvers.by_period import (
     DEFAULT_SECONDS,
     longest_period,
@@ -36,8 +35,6 @@ from workbench.solvers.by_period import (
 MOST_SHIPS = 100
 _MOST_PAIR_TERMS = 200_000  # pairs of ships, times tugs or their kinds
 _WARM_START_EVALUATIONS = 300_000
-
-warm_up = local_search.warm_up
 
 
 @dataclass(frozen=True)
@@ -65,9 +62,10 @@ def solve(
     budget: Budget,
     seed: int,
     params: Params,
+    search: Solver,
     without: Collection[str] = (),
 ) -> Outcome:
-    """`without` names ingredients of the strong model to leave out, for the benchmark."""
+    """`search` gives first schedules. `without` names ingredients to leave out, for a benchmark."""
 
     def solve_model(model: BigM, beaten: int | None, share: Clock) -> Outcome:
         answer = solve_mip(model, find_solver(params.solver), share, budget.threads, seed)
@@ -76,7 +74,7 @@ def solve(
     def solve_period(period: Period, share: Clock) -> Outcome:
         if params.warm_start:
             first = Budget(max(share.remaining / 4, 1e-3), _WARM_START_EVALUATIONS)
-            start = local_search.solve(period.instance, objective, first, seed, None).schedule
+            start = search(period.instance, objective, first, seed, None).schedule
             periods.offer(period, start)
         if not period.is_open:
             return Outcome(None)

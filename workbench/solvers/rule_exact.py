@@ -1,6 +1,5 @@
 """`rule-exact`: the best assignment matrix when the hybrid rule fixes the sequence."""
 
-from heuristics import genetic
 from models.exact.cp_solver import CpRun
 from models.exact.makespan_bound import MakespanBound
 from models.exact.resources import fleet_resources
@@ -9,19 +8,24 @@ from models.problem.aggregate import Aggregate
 from models.problem.budget import Budget, Clock
 from models.problem.instance import Instance
 from models.problem.interrupts import deferred_interrupt
-from models.problem.method import Outcome
+from models.problem.method import Outcome, Solver
 from models.problem.schedule import Objective, Schedule, objective_value
-from workbench.solvers import local_search
 from workbench.solvers.by_period import DEFAULT_SECONDS
 
 _SEARCH_EVALUATIONS = 2_000_000
-_GA_EVALUATIONS = 100_000
+_MATRIX_EVALUATIONS = 100_000
 
 
 def solve(
-    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    seed: int,
+    params: None,
+    search: Solver,
+    matrices: Solver,
 ) -> Outcome:
-    """The free optimum bounds it from below and the GA from above; CP-SAT closes the gap."""
+    """The free `search` bounds it from below and `matrices` from above; CP-SAT closes the gap."""
 
     def stage(evaluations: int) -> Budget:
         return Budget(max(clock.remaining / 4, 1e-3), evaluations)
@@ -31,9 +35,8 @@ def solve(
 
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
-        trimmed = genetic.Params(repair="trim", mutation=0.03)
-        best = genetic.solve(instance, objective, stage(_GA_EVALUATIONS), seed, trimmed).schedule
-        free = local_search.solve(instance, objective, stage(_SEARCH_EVALUATIONS), seed, None)
+        best = matrices(instance, objective, stage(_MATRIX_EVALUATIONS), seed, None).schedule
+        free = search(instance, objective, stage(_SEARCH_EVALUATIONS), seed, None)
         bound = free.lower_bound or 0
         assert best is not None
         if bound < value_of(best) and not clock.expired:
@@ -46,10 +49,3 @@ def solve(
             found = run.wait(clock)
             best, bound = found.schedule or best, max(bound, found.lower_bound or 0)
     return Outcome(best, bound, interrupted=stop.is_set())
-
-
-def warm_up(objective: Objective) -> None:
-    local_search.warm_up(objective)
-    genetic.solve(
-        local_search.WARM_UP_INSTANCE, objective, Budget(evaluations=1), 0, genetic.Params()
-    )
