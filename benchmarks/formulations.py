@@ -3,10 +3,11 @@
 import time
 
 from benchmarks.common import fleet
-from models.problem.budget import Budget
+from heuristics.search import local_search
+from models.contract.budget import Budget
+from models.mip import milp
 from models.problem.schedule import Objective, objective_value
 from workbench import Instance, generate, suite
-from workbench.solvers import local_search, milp
 
 Case = tuple[Objective, float, list[Instance]]
 """An objective, the seconds for each instance, and the instances."""

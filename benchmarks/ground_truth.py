@@ -1,9 +1,9 @@
 """Proofs and bounds on the 22 instances of the paper's sizes."""
 
 from benchmarks.common import gap, target
-from models.exact.makespan_bound import MakespanBound
-from models.problem.aggregate import Aggregate
-from models.problem.budget import Clock
+from models.bounds.makespan import MakespanBound
+from models.contract.budget import Clock
+from models.reductions.aggregate import Aggregate
 from workbench import solve, suite
 
 

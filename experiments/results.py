@@ -15,9 +15,9 @@ import pandas as pd
 from experiments import store
 from experiments.proofs import Audit
 from experiments.study import RunId, repeats_of, run_id
+from models.contract.result import Result
 from models.problem.errors import unknown
 from models.problem.instance import Instance
-from models.problem.result import Result
 
 _FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
 _WHOLE = dict.fromkeys(["run", "seed", *_FIGURES[1:-1]], "Int64")

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from models.problem.budget import Budget
+from models.contract.budget import Budget
+from models.contract.method import Method
 from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.method import Method
 from models.problem.schedule import Objective
 
 DEFAULT_TIMEOUT = 3600.0

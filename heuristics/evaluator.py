@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from heuristics.kernels.compiling import kernel
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.positions import Problem, compile_problem, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, TRIM, UNIFORM, is_feasible, repair
 from models.arrays import Array
-from models.problem.budget import Budget, Clock
-from models.problem.compiling import kernel
+from models.contract.budget import Budget, Clock
+from models.contract.method import Outcome
+from models.contract.result import Improvement
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.method import Outcome
-from models.problem.result import Improvement
 from models.problem.schedule import Objective
 
 

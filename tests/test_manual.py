@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from models.contract.result import Result
 from models.problem.instance import Instance
-from models.problem.result import Result
 from tests.support import ROOT, run_command
 from workbench.files.options import Options
 from workbench.files.rules import read_rules

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from experiments.results import StudyResults
     from experiments.statistics.across import compare
     from experiments.suites import suite
+    from models.contract.result import Result
     from models.problem.errors import InputError, MethodError
     from models.problem.instance import Instance, Ship, Tug
-    from models.problem.result import Result
     from models.problem.schedule import Job
     from workbench.api import check, solve
     from workbench.files.instances import read_instance, write_instance
@@ -65,7 +65,7 @@ _HOMES = {
     "experiments.suites": "suite",
     "models.problem.errors": "InputError MethodError",
     "models.problem.instance": "Instance Ship Tug",
-    "models.problem.result": "Result",
+    "models.contract.result": "Result",
     "models.problem.schedule": "Job",
     "workbench.api": "check solve",
     "workbench.files.instances": "read_instance write_instance",

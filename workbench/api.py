@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from models.problem.budget import Budget
+from models.contract.budget import Budget
+from models.contract.result import Result
 from models.problem.checker import Violation, check_figures, check_schedule
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.result import Result
 from workbench.methods import find_method
 
 

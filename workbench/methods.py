@@ -10,10 +10,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from models.problem.budget import Budget
+from models.contract.budget import Budget
+from models.contract.method import TINY, Method, Solver
 from models.problem.errors import InputError, unknown
 from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.method import TINY, Method, Solver
 from models.problem.schedule import Objective, as_objective
 from workbench.parameters import build_parameters
 
@@ -41,28 +41,28 @@ class Entry:
         return getattr(self.module(), self.params, None)
 
 
-_SEARCH = "workbench.solvers.local_search:solve"
+_SEARCH = "heuristics.search.local_search:solve"
 METHODS = {
-    "auto": Entry("workbench.solvers.auto:solve", "Bounds, search, then exact methods"),
-    "milp": Entry(
-        "workbench.solvers.milp:solve", "The big-M model in PuLP", handed={"search": _SEARCH}
-    ),
-    "cpsat": Entry("workbench.solvers.cpsat:solve", "A constraint model for CP-SAT"),
+    "auto": Entry("heuristics.search.auto:solve", "Bounds, search, then exact methods"),
+    "milp": Entry("models.mip.milp:solve", "The big-M model in PuLP", handed={"search": _SEARCH}),
+    "cpsat": Entry("models.cp.cpsat:solve", "A constraint model for CP-SAT"),
     "rule-exact": Entry(
-        "workbench.solvers.rule_exact:solve",
+        "models.cp.rule_exact:solve",
         "The best schedule under the hybrid rule",
         True,
         30,
-        handed={"search": _SEARCH, "matrices": "heuristics.genetic:first_matrix"},
+        handed={"search": _SEARCH, "matrices": "heuristics.paper.ga:first_matrix"},
     ),
     "local-search": Entry(_SEARCH, "Beam search led by LP prices"),
-    "idpso": Entry("heuristics.swarm:solve_idpso", "The paper's improved swarm", True, 5000),
+    "idpso": Entry("heuristics.paper.swarm:solve_idpso", "The paper's improved swarm", True, 5000),
     "bdpso": Entry(
-        "heuristics.swarm:solve_bdpso", "The paper's basic swarm", True, 5000, "BasicParams"
+        "heuristics.paper.swarm:solve_bdpso", "The paper's basic swarm", True, 5000, "BasicParams"
     ),
-    "ga": Entry("heuristics.genetic:solve", "The paper's genetic algorithm", True, 5000),
-    "random": Entry("heuristics.sampling:solve", "Blind sampling with the same repair", True, 5000),
-    "fcfs": Entry("heuristics.fcfs:solve", "First come, first served"),
+    "ga": Entry("heuristics.paper.ga:solve", "The paper's genetic algorithm", True, 5000),
+    "random": Entry(
+        "heuristics.baselines.sampling:solve", "Blind sampling with the same repair", True, 5000
+    ),
+    "fcfs": Entry("heuristics.baselines.fcfs:solve", "First come, first served"),
 }
 
 

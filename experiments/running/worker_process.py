@@ -12,10 +12,10 @@ from typing import Any
 
 from experiments.provenance import environment
 from experiments.running.processes import end_family, is_orphan, start_time
-from models.problem.budget import Budget
+from models.contract.budget import Budget
+from models.contract.method import Method
 from models.problem.errors import InputError, MethodError
 from models.problem.instance import Instance
-from models.problem.method import Method
 from models.problem.schedule import schedule_to_list
 
 

@@ -6,6 +6,7 @@ because it reads only the teams, which do not change, and needs no sorting after
 
 import numpy as np
 
+from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.instructions import (
     SHIP_LANES,
     TUG_LANES,
@@ -16,7 +17,6 @@ from heuristics.kernels.instructions import (
 )
 from heuristics.kernels.positions import Problem
 from models.arrays import Array
-from models.problem.compiling import inline_kernel, kernel
 
 
 @kernel

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.kernels.compiling import inline_kernel
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
 from models.arrays import Array
-from models.problem.compiling import inline_kernel
 from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.schedule import Objective, Schedule

@@ -84,9 +84,9 @@ def export(
     Example:
       tugbench export paper:small/5x4-1111 --out model.lp
     """
+    from models.mip.milp import whole_model
     from models.problem.schedule import as_objective
     from workbench.files.output import check_target, replacing
-    from workbench.solvers.milp import whole_model
 
     check_target(out, suffixes=(".lp", ".mps"))
     problem = whole_model(instance, as_objective(objective), formulation).problem

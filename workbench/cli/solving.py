@@ -12,8 +12,8 @@ from workbench.cli.reading import Objective, takes_instance
 from workbench.cli.terminal import FAILED, INTERRUPTED, pairs, print_table, tell
 
 if TYPE_CHECKING:
+    from models.contract.result import Result
     from models.problem.instance import Instance
-    from models.problem.result import Result
 
 
 @takes_instance
@@ -51,7 +51,7 @@ def solve(
       tugbench solve paper:small/5x4-1111 --method idpso --seed 1
       tugbench solve calls.csv --fleet 2600x2,4000x3 --objective waiting
     """
-    from models.problem.method import Interrupted
+    from models.contract.method import Interrupted
     from workbench import api
     from workbench.files.output import check_target
 
@@ -93,7 +93,7 @@ def check(
     Example:
       tugbench check instance.json result.json
     """
-    from models.problem.result import Result
+    from models.contract.result import Result
     from models.problem.schedule import makespan, total_waiting
     from workbench import api
     from workbench.files.documents import located, read_json

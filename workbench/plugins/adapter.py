@@ -14,13 +14,13 @@ from typing import Any, Protocol
 import numpy as np
 
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
-from models.problem.budget import Budget
+from models.contract.budget import Budget
+from models.contract.method import TINY, Method, Outcome
+from models.contract.result import Result
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, MethodError, whole
 from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.instance import Instance
-from models.problem.method import TINY, Method, Outcome
-from models.problem.result import Result
 from models.problem.schedule import Job, Objective, Schedule, objective_value, schedule_from_list
 from workbench.plugins.pickled import PickledFunction
 from workbench.plugins.source import SourceFunction

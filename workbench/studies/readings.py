@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from experiments.replication.readings import METHODS, Reading, Runner, Values
 from experiments.running.local import run_locally
 from experiments.study import Entrant, Study, short_key
-from heuristics import paper_reading
-from models.problem.budget import Budget
+from heuristics.paper import paper_reading
+from models.contract.budget import Budget
 from models.problem.errors import MethodError
 from models.problem.instance import Instance
 from workbench.methods import built_in_method

@@ -9,7 +9,7 @@ from experiments import store
 from experiments.proofs import Audit, Proof, refutation
 from experiments.running.runner import Progress, run_tasks
 from experiments.study import Entrant, Task, repeat_id
-from models.problem.budget import Budget
+from models.contract.budget import Budget
 from models.problem.instance import Instance
 from workbench.methods import built_in_method
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from experiments.study import Entrant, Study
-from models.problem.budget import Budget
+from models.contract.budget import Budget
+from models.contract.method import MAX_SEED
 from models.problem.errors import InputError, check_format, fields, items, positive, unknown, whole
 from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.method import MAX_SEED
 from models.problem.schedule import Objective, as_objective
 from workbench.files.documents import located, read_toml
 from workbench.methods import find_method

@@ -14,9 +14,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from experiments.report.escaping import for_plot
 from experiments.report.figures.style import PAGE, SMALL, axes_or_new
 from experiments.report.timetable import ship_rows, tug_rows
+from models.contract.result import Result
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.result import Result
 
 _FILL, _EDGE, _WAIT = "#BFE0F5", "#0072B2", "#D55E00"
 _ROW = 0.085  # inches that a row needs for its label

@@ -2,11 +2,11 @@ import dataclasses
 
 import pytest
 
-from models.problem.budget import Budget
+from models.contract.budget import Budget
+from models.contract.method import Method, Outcome
 from models.problem.checker import check_figures, check_schedule
 from models.problem.errors import MethodError
 from models.problem.hybrid_rule import decode, teams_of_matrix
-from models.problem.method import Method, Outcome
 from models.problem.schedule import makespan
 from tests.support import MATRIX_9, TABLE_3, make_instance
 

@@ -1,0 +1,1 @@
+"""What no search at all achieves."""

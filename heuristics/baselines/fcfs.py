@@ -1,0 +1,15 @@
+"""The greedy baseline: first come, first served."""
+
+from models.contract.budget import Budget
+from models.contract.method import Outcome
+from models.problem.instance import Instance
+from models.problem.schedule import Objective
+from models.reductions.compaction import left_shift
+from models.reductions.dispatch import first_come_first_served
+
+
+def solve(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+) -> Outcome:
+    """Teams are given out in arrival order; a ship whose team is idle earlier moves up."""
+    return Outcome(left_shift(instance, first_come_first_served(instance)), evaluations=1)

@@ -1,0 +1,38 @@
+"""Blind sampling with the swarms' first positions and repair: what no search at all achieves."""
+
+from functools import partial
+
+from heuristics.kernels.compiling import kernel
+from heuristics.kernels.decoder import evaluate
+from heuristics.kernels.positions import empty_positions
+from heuristics.kernels.repair import draw_position, repair
+from heuristics.paper.rule_search import NO_VALUE, Readings, Run, drive, improves, start_run
+from heuristics.paper.swarm import paper_settings
+from models.arrays import Array
+from models.contract.budget import Budget
+from models.contract.method import Outcome
+from models.problem.instance import Instance
+from models.problem.schedule import Objective
+
+Params = Readings
+
+
+def solve(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params
+) -> Outcome:
+    """Without a budget, it draws as many positions as a swarm may evaluate at most."""
+    run = start_run(instance, objective, seed, params)
+    particles, iterations, _ = paper_settings(instance)
+    most = NO_VALUE if budget.evaluations or budget.time_limit else particles * (iterations + 1)
+    advance = partial(_advance, run, empty_positions(instance))
+    return drive(instance, run, budget, advance, lambda improved: most)
+
+
+@kernel
+def _advance(run: Run, position: Array, first: int, last: int) -> int:
+    for evaluation in range(first, last):
+        draw_position(run.problem, position, run.start, run.rng)
+        repair(run.problem, position, run.start, run.repair, run.rng)
+        if improves(run, position, evaluate(run.problem, position)):
+            return evaluation + 1
+    return last

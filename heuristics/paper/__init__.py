@@ -1,0 +1,1 @@
+"""The paper's IDPSO, BDPSO and GA, and the readings of what it leaves open."""

@@ -1,0 +1,146 @@
+"""What the searches under the hybrid rule share: readings, stopping rules and a driving loop."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from heuristics.kernels.compiling import inline_kernel
+from heuristics.kernels.positions import (
+    Problem,
+    compile_problem,
+    copy_position,
+    empty_positions,
+    schedule_of,
+)
+from heuristics.kernels.random_numbers import seeded
+from heuristics.kernels.repair import ADD, DRAWS, FLIP, MINIMAL, REDRAW, TRIM, UNIFORM
+from heuristics.paper import paper_reading
+from models.arrays import Array
+from models.contract.budget import Budget, Clock
+from models.contract.interrupts import deferred_interrupt
+from models.contract.method import Outcome
+from models.contract.result import Improvement
+from models.problem.errors import InputError, whole
+from models.problem.instance import Instance
+from models.problem.schedule import Objective
+
+SMALL_SHIPS = 10  # the paper's small problems end here
+NO_VALUE = 2**62
+_CELLS_PER_SLICE = 4_000_000  # some milliseconds of work, between looks at the clock
+_MOST_CELLS = 2**30  # of all individuals together, so that a population fits in memory
+
+
+_STARTS = {"uniform": UNIFORM, "minimal": MINIMAL, "draws": DRAWS}
+_REPAIRS = {"add": ADD, "trim": TRIM, "flip": FLIP, "redraw": REDRAW}
+
+
+@dataclass(frozen=True)
+class Readings:
+    """The choices that the paper leaves open for every method; see docs/readings.md.
+
+    `reading="paper"` gives each parameter that is not set its value in `PAPER`. A parameter
+    whose default is None takes its first choice, and is then no part of a stored run's key.
+    """
+
+    PAPER: ClassVar[Mapping[str, Any]] = paper_reading.SHARED
+
+    reading: Literal["paper"] | None = None
+    init: Literal["uniform", "minimal", "draws"] = "uniform"
+    repair: Literal["add", "trim", "flip", "redraw"] = "add"
+
+
+@dataclass(frozen=True)
+class Stopping(Readings):
+    """The paper's two stopping rules; None takes its value for the problem's size.
+
+    With `stopping="budget"` the paper's values do not apply, and the run spends its whole budget.
+    That is the default where the budget counts evaluations.
+    """
+
+    iterations: int | None = None
+    no_improvement: int | None = None
+    stopping: Literal["paper", "budget"] | None = None
+
+    def __post_init__(self) -> None:
+        if self.no_improvement is not None:
+            whole(self.no_improvement, "no_improvement", 1)
+
+    def check(self, budget: Budget) -> None:
+        if self.stopping == "budget" and not (budget.evaluations or budget.time_limit):
+            raise InputError("stopping=budget needs a time limit or a number of evaluations")
+
+    def limit(self, budget: Budget, size: int, iterations: int, stall: int) -> Callable[[int], int]:
+        """Maps the evaluation of the last improvement to the evaluation at which to stop."""
+        if self.stopping == "budget" or (self.stopping is None and budget.evaluations):
+            iterations = stall = NO_VALUE
+        most = iterations if self.iterations is None else self.iterations
+        patience = self.no_improvement or stall
+        # The first positions are iteration 0.
+        return lambda improved: size * (1 + min(most, max(improved - 1, 0) // size + patience))
+
+
+class Run(NamedTuple):
+    """The state that every search has."""
+
+    problem: Problem
+    start: int
+    repair: int
+    rng: Array
+    best: Array
+    best_value: Array
+
+
+def start_run(instance: Instance, objective: Objective, seed: int, readings: Readings) -> Run:
+    return Run(
+        compile_problem(instance, objective),
+        _STARTS[readings.init],
+        _REPAIRS[readings.repair],
+        seeded(seed),
+        empty_positions(instance),
+        np.array([NO_VALUE]),
+    )
+
+
+def population_of(instance: Instance, size: int) -> Array:
+    if size * (len(instance.ships) + 4) * (len(instance.tugs) + 16) > _MOST_CELLS:
+        raise InputError(f"{size:,} individuals of this size would not fit in memory: use fewer")
+    return empty_positions(instance, size)
+
+
+@inline_kernel
+def improves(run: Run, position: Array, value: int) -> bool:
+    """Keep the position if it beats the best so far."""
+    if value >= run.best_value[0]:
+        return False
+    run.best_value[0] = value
+    copy_position(position, run.best)
+    return True
+
+
+def drive(
+    instance: Instance,
+    run: Run,
+    budget: Budget,
+    advance: Callable[[int, int], int],
+    limit: Callable[[int], int],
+) -> Outcome:
+    """Run a compiled loop in slices, whose length changes nothing that it computes.
+
+    `advance(first, last)` makes those evaluations, or stops after one that improves the best;
+    it returns the number made in all.
+    """
+    clock = Clock(budget.time_limit)
+    step = max(1, _CELLS_PER_SLICE // (len(instance.ships) * max(len(instance.tugs), 16)))
+    done = improved = 0
+    trace: list[Improvement] = []
+    with deferred_interrupt() as interrupt:
+        while done < (last := min(limit(improved), budget.evaluations or NO_VALUE)):
+            done = advance(done, min(last, done + step))
+            if not trace or run.best_value[0] < trace[-1].value:
+                trace.append(Improvement(done, clock.elapsed, int(run.best_value[0])))
+                improved = done
+            if clock.expired or interrupt.is_set():
+                break
+    return Outcome(schedule_of(instance, run.best), None, done, tuple(trace), interrupt.is_set())

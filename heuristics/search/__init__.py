@@ -1,0 +1,1 @@
+"""`local-search` and `auto`: searches that are free of the hybrid rule."""

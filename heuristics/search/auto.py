@@ -1,0 +1,52 @@
+"""`auto`: bounds and narrow beams first; then CP-SAT tries for a proof while the beams widen."""
+
+from heuristics.search import local_search
+from heuristics.search.local_search import Search, searching
+from models.contract.budget import Budget
+from models.contract.method import Outcome
+from models.cp import cpsat
+from models.problem.instance import Instance
+from models.problem.schedule import Objective
+from models.reductions.periods import Period
+
+_FIRST_WIDTHS = 1500
+_MOST_PROVABLE_SHIPS = 40  # past this, CP-SAT was never seen to add to the search
+
+warm_up = local_search.warm_up
+
+
+def solve(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+) -> Outcome:
+    """With a budget of evaluations only the search runs, since CP-SAT cannot be held to one."""
+    with searching(instance, objective, budget, seed) as search:
+        search.run(most_width=_FIRST_WIDTHS)
+        tried: set[tuple[Period, int]] = set()
+        while not (budget.evaluations or search.clock.expired):
+            provable = (p for p in search.periods.open() if len(p.ships) <= _MOST_PROVABLE_SHIPS)
+            period = next((p for p in provable if (p, p.value) not in tried), None)
+            if period is None:
+                break
+            tried.add((period, period.value))
+            _try_proof(search, period, budget.threads, seed)
+        search.run()
+        return search.outcome()
+
+
+def _try_proof(search: Search, period: Period, threads: int, seed: int) -> None:
+    """With one thread CP-SAT has half the time left. With more, the search goes on beside it."""
+    alone = threads == 1
+    share = search.clock.share(0.5 if alone or len(search.periods.open()) > 1 else 1)
+    run = cpsat.start(search.periods, period, share, max(1, threads - 1), seed)
+    if run is None:
+        return
+    instance, value = period.instance, period.value
+    try:
+        if alone:
+            run.wait(share)
+        else:
+            search.run(until=lambda: run.done or period.value < value or not period.is_open)
+    finally:
+        found = run.stop()
+    if period.instance is instance and not period.absorbed:
+        search.offer(period, found.schedule, found.lower_bound)

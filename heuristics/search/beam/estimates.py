@@ -1,0 +1,126 @@
+"""Lower bounds on the best end of a partial schedule. They rank states, and rule them out.
+
+The workload bound is the time at which a resource has carried all work that is left. The priced
+bound is what the ships that are left pay at least, less the price of the capacity that is left.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.kernels.compiling import inline_kernel
+from heuristics.kernels.lanes import LANES, filled, greatest, row, set_row, total
+from heuristics.search.beam.model import NEVER, Guide, Model
+from models.arrays import Array
+
+
+class Scratch(NamedTuple):
+    """Worked out once per state, for all its moves. An event is a time when tugs free up."""
+
+    order: Array
+    idle: Array
+    starts: Array  # [move]
+    earliest: Array  # [group]
+    arrived: Array  # [group]: its first ship that arrives after `earliest`
+    event_time: Array
+    event_part: Array  # the index of the idle part of the fleet
+    event_idle: Array  # what that part can carry
+    event_load: Array  # the capacity that is not free from then on, plus all work not yet started
+    event_supply: Array  # the price of the capacity that is free from then on
+
+
+def new_scratch(model: Model) -> Scratch:
+    slots, groups = len(model.power) + 1, len(model.ships)
+    sizes = slots, slots, len(model.team_size), groups, groups, slots, slots
+    counters = [np.zeros(size, np.int64) for size in sizes]
+    return Scratch._make([*counters, *np.zeros((3, slots, LANES))])
+
+
+@inline_kernel
+def prepare(model: Model, guide: Guide, scratch: Scratch, free: Array, served: Array) -> None:
+    time = scratch.event_time
+    last, part, idle = -1, 0, filled(0)
+    for place in range(len(model.power)):
+        slot = scratch.order[place]
+        last += place == 0 or free[slot] > time[last]
+        part += guide.slot_stride[slot]
+        time[last], scratch.event_part[last] = free[slot], part
+        idle = row(guide.capacity, part) if part else idle + row(guide.slot_weight, slot)
+        set_row(scratch.event_idle, last, idle)
+    time[last + 1] = NEVER
+    load, supply, whole = filled(0), filled(0), idle
+    for group in range(len(served)):
+        load = load + filled(model.ships[group] - served[group]) * row(guide.group_work, group)
+        scratch.arrived[group] = _first_after(model.arrival[group], scratch.earliest[group])
+    for event in range(last, -1, -1):
+        idle = row(scratch.event_idle, event)
+        load = load + filled(time[event + 1] - time[event]) * (whole - idle)
+        supply = supply + idle * _price(guide, time[event], time[event + 1])
+        set_row(scratch.event_load, event, load)
+        set_row(scratch.event_supply, event, supply)
+    set_row(scratch.event_idle, len(model.power), whole)
+
+
+@inline_kernel
+def fleet_after(
+    model: Model, guide: Guide, scratch: Scratch, move: int, start: int, end: int
+) -> tuple[float, float]:
+    """The workload bound, and the price of the capacity that is left, once a move is made."""
+    time, event = scratch.event_time, 0
+    while time[event + 1] <= start:
+        event += 1
+    idle, whole = row(scratch.event_idle, event), row(scratch.event_idle, len(model.power))
+    load = row(scratch.event_load, event) - filled(start - time[event]) * (whole - idle)
+    load = load - row(guide.group_work, model.move_group[move])
+    supply = row(scratch.event_supply, event) - idle * _price(guide, time[event], start)
+    team, taken = 0, filled(0)
+    for member in range(model.team_size[move]):
+        team += guide.slot_stride[model.team_slots[move, member]]
+        if not team:
+            taken = taken + row(guide.slot_weight, model.team_slots[move, member])
+    now = start
+    while now < end:
+        until = min(end, time[event + 1]) if team else end
+        if team:
+            part = scratch.event_part[event]
+            taken = row(guide.capacity, part) - row(guide.capacity, part - team)
+        load = load + taken * filled(until - now)
+        supply = supply - taken * _price(guide, now, until)
+        now, event = until, event + 1
+    return start + greatest(load), total(supply)
+
+
+@inline_kernel
+def demand_after(
+    model: Model, guide: Guide, scratch: Scratch, served: Array, moved: int, start: int
+) -> tuple[float, float]:
+    """What the ships that are left pay at least, and likely, once one of a group has started."""
+    least = likely = waited = 0.0
+    for group in range(len(served)):
+        first = served[group] + (group == moved)
+        if first < model.ships[group]:
+            now, later = max(start, scratch.earliest[group]), max(first, scratch.arrived[group])
+            while model.arrival[group, later] <= now:
+                later += 1
+            minute, present = min(now, guide.pays.shape[1] - 1), later - first
+            least += present * guide.pays[group, minute, 0] + guide.pays_from[group, later, 0]
+            likely += present * guide.pays[group, minute, 1] + guide.pays_from[group, later, 1]
+            if guide.waiting:
+                arrivals = guide.arrival_from[group, first] - guide.arrival_from[group, later]
+                waited += present * now - arrivals
+    return least + waited, likely + waited
+
+
+@inline_kernel
+def _price(guide: Guide, start: int, end: int):  # type: ignore[no-untyped-def]
+    last = len(guide.after) - 1
+    return row(guide.after, min(start, last)) - row(guide.after, min(end, last))
+
+
+@inline_kernel
+def _first_after(arrivals: Array, time: int) -> int:
+    low, high = 0, len(arrivals) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if arrivals[middle] <= time else (low, middle)
+    return low

@@ -1,0 +1,108 @@
+"""The instance and its prices, as the beam's kernels read them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.kernels.lanes import LANES
+from models.arrays import Array
+from models.bounds.prices import Prices, Resources, grid_waits, strides
+from models.reductions.aggregate import Aggregate
+
+NEVER = 2**31 - 1
+MOST_LISTED_TEAMS = 400
+MADE_TEAMS = 40  # per group and state, where the teams are too many to list
+
+
+class Model(NamedTuple):
+    """A state holds its tugs in slots: by rising horsepower, and within a kind by time."""
+
+    power: Array  # [slot]
+    kind: Array  # [slot]
+    kind_end: Array  # [slot]: the first slot of the next kind
+    least_power: Array  # [group]
+    least_tugs: Array
+    duration: Array
+    ships: Array
+    arrival: Array  # [group, ship of the group], and NEVER past its last
+    listed: bool
+    first_move: Array  # [group], and the number of moves at the end
+    move_group: Array
+    team_size: Array  # [move]; 0 where there is no such move
+    team_slots: Array  # [move, member]
+    grid_wait: Array  # [minutes before the target]: how long until a start is worth trying
+
+
+class Guide(NamedTuple):
+    """Resources and their prices. Tables over resources have one lane for each."""
+
+    waiting: bool
+    group_work: Array  # [group]: the weighted minutes of one ship
+    slot_weight: Array
+    slot_stride: Array
+    capacity: Array  # empty where capacity is the sum of the slots' weights
+    after: Array
+    pays: Array  # [group, minute, cheapest or likely], less the minute itself under waiting
+    pays_from: Array  # [group, ship, cheapest or likely]: the sum for that ship and the later ones
+    arrival_from: Array  # [group, ship]: the sum of their arrivals
+
+
+def build_model(aggregate: Aggregate) -> Model:
+    groups, origin = aggregate.groups, aggregate.instance.first_arrival
+    kind = np.repeat(np.arange(len(aggregate.counts)), aggregate.counts)
+    ends = np.cumsum(aggregate.counts)
+    arrival = np.full((len(groups), max(len(group.ships) for group in groups) + 1), NEVER)
+    for row, group in zip(arrival, groups, strict=True):
+        row[: len(group.ships)] = np.array(group.arrivals) - origin
+    listed = aggregate.minimal_teams(MOST_LISTED_TEAMS)
+    moves = [len(teams) for teams in listed] if listed else [MADE_TEAMS] * len(groups)
+    sizes, slots = np.zeros(sum(moves), np.int64), np.zeros((sum(moves), len(kind)), np.uint32)
+    rank_in_kind = np.arange(len(kind)) - (ends - aggregate.counts)[kind]
+    for move, team in enumerate(team for teams in listed or [] for team in teams):
+        sizes[move] = sum(team)
+        slots[move, : sum(team)] = np.flatnonzero(rank_in_kind < np.array(team)[kind])
+    return Model(
+        power=np.array(aggregate.powers)[kind],
+        kind=kind,
+        kind_end=ends[kind],
+        least_power=np.array([group.horsepower for group in groups]),
+        least_tugs=np.array([group.tugs for group in groups]),
+        duration=np.array([group.duration for group in groups]),
+        ships=np.array([len(group.ships) for group in groups]),
+        arrival=arrival,
+        listed=listed is not None,
+        first_move=np.cumsum([0, *moves]),
+        move_group=np.repeat(np.arange(len(groups)), moves),
+        team_size=sizes,
+        team_slots=slots,
+        grid_wait=grid_waits(aggregate),
+    )
+
+
+def build_guide(
+    aggregate: Aggregate, model: Model, waiting: bool, resources: Resources, prices: Prices | None
+) -> Guide:
+    def lanes(table: Array) -> Array:
+        return np.ascontiguousarray(np.pad(table, ((0, 0), (0, LANES - table.shape[1]))))
+
+    def from_each(values: Array) -> Array:
+        values[model.arrival == NEVER] = 0
+        return np.ascontiguousarray(np.cumsum(values[:, ::-1], axis=1)[:, ::-1], float)
+
+    pays = np.zeros((len(model.ships), 1, 2))
+    if prices is not None:
+        pays = np.stack([prices.cheapest, prices.likely], axis=2)
+        pays -= waiting * np.arange(pays.shape[1])[:, None]
+    minute = np.minimum(model.arrival, pays.shape[1] - 1)
+    tabled = resources.capacity is not None
+    return Guide(
+        waiting=waiting,
+        group_work=lanes(resources.group * model.duration[:, None]),
+        slot_weight=lanes(resources.kind[model.kind]),
+        slot_stride=strides(aggregate.counts)[model.kind] if tabled else np.zeros_like(model.kind),
+        capacity=lanes(np.zeros((0, 1)) if resources.capacity is None else resources.capacity),
+        after=lanes(np.zeros((1, 1)) if prices is None else prices.after),
+        pays=pays,
+        pays_from=from_each(np.take_along_axis(pays, minute[:, :, None], axis=1)),
+        arrival_from=from_each(model.arrival.copy()),
+    )

@@ -1,0 +1,121 @@
+"""`local-search`: beam search in each busy period, with the effort shared evenly among them."""
+
+import heapq
+import itertools
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from threadpoolctl import threadpool_limits
+
+from heuristics.search.period_search import PeriodSearch
+from models.bounds.makespan import MakespanBound
+from models.contract.budget import Budget, Clock
+from models.contract.interrupts import deferred_interrupt
+from models.contract.method import Outcome
+from models.contract.result import Improvement
+from models.problem.instance import Instance, Ship, Tug
+from models.problem.schedule import Objective, Schedule
+from models.reductions.aggregate import Aggregate
+from models.reductions.periods import Period, Periods
+
+DEFAULT_SECONDS = 10.0
+# First come, first served is not the best here, so a search of it loads every kernel.
+WARM_UP_INSTANCE = Instance(
+    (Ship("J1", 150, 0), Ship("J2", 50, 0), Ship("J3", 50, 0)), (Tug("T1", 4000), Tug("T2", 4000))
+)
+_UNLIMITED = 2**62
+
+
+class Search:
+    """The state of one run. The first schedule, first come first served, is one evaluation."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        budget: Budget,
+        seed: int,
+        stop: threading.Event,
+    ) -> None:
+        limit = budget.time_limit or (None if budget.evaluations else DEFAULT_SECONDS)
+        self.clock = Clock(limit, stop)
+        self.periods = Periods(instance, objective)
+        self._seed, self._stop = seed, stop
+        self._evaluations, self._most = 1, budget.evaluations or _UNLIMITED
+        self._trace = [Improvement(1, self.clock.elapsed, self.periods.value)]
+        self._searches: dict[Period, PeriodSearch] = {}
+        self._turns = itertools.count()
+        self._queue = [(0, next(self._turns), period) for period in self.periods.open()]
+        self._paused: Callable[[], bool] = lambda: False
+
+    def run(self, until: Callable[[], bool] = lambda: False, most_width: int = _UNLIMITED) -> None:
+        """Search until a proof, the budget's end or `until`, or until all beams are wider."""
+        self._paused = until
+        wide_enough = []
+        while self._queue and self._allowance():
+            effort, _, period = heapq.heappop(self._queue)
+            if not period.is_open:
+                self._searches.pop(period, None)
+                continue
+            search = self._search_of(period)
+            if search.width > most_width:
+                wide_enough.append((effort, next(self._turns), period))
+                continue
+            if (step := next(search.steps, None)) is None:
+                continue
+            self._evaluations += step.evaluations
+            self.offer(period, step.schedule, step.bound)
+            heapq.heappush(self._queue, (effort + step.evaluations, next(self._turns), period))
+            if step.starved and self._allowance():  # too few evaluations are left for one state
+                self._most = self._evaluations
+        for entry in wide_enough:
+            heapq.heappush(self._queue, entry)
+
+    def offer(self, period: Period, schedule: Schedule | None, bound: int | None) -> None:
+        self.periods.offer(period, schedule, bound)
+        if self.periods.value < self._trace[-1].value:
+            self._trace.append(
+                Improvement(self._evaluations, self.clock.elapsed, self.periods.value)
+            )
+
+    def outcome(self) -> Outcome:
+        periods, trace = self.periods, tuple(self._trace)
+        return Outcome(
+            periods.schedule(), periods.bound, self._evaluations, trace, self._stop.is_set()
+        )
+
+    def _allowance(self) -> int:
+        return 0 if self.clock.expired or self._paused() else self._most - self._evaluations
+
+    def _search_of(self, period: Period) -> PeriodSearch:
+        search = self._searches.get(period)
+        if search is None or search.instance is not period.instance:  # new, or grown
+            search = PeriodSearch(
+                period, self.periods.objective, self._seed, self.clock, self._allowance
+            )
+            self._searches[period] = search
+        return search
+
+
+@contextmanager
+def searching(
+    instance: Instance, objective: Objective, budget: Budget, seed: int
+) -> Iterator[Search]:
+    # With one BLAS thread, sums have one order, so prices do not depend on the number of cores.
+    with deferred_interrupt() as stop, threadpool_limits(1, "blas"):
+        yield Search(instance, objective, budget, seed, stop)
+
+
+def solve(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+) -> Outcome:
+    with searching(instance, objective, budget, seed) as search:
+        search.run()
+        return search.outcome()
+
+
+def warm_up(objective: Objective) -> None:
+    MakespanBound(Aggregate(WARM_UP_INSTANCE), Clock())
+    if solve(WARM_UP_INSTANCE, "waiting", Budget(evaluations=1000), 0, None).interrupted:
+        raise KeyboardInterrupt

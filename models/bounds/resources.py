@@ -1,0 +1,39 @@
+"""The fleet as a few resources: its kinds of tug, and the weights of the workload LP."""
+
+import numpy as np
+
+from models.bounds.makespan import MakespanBound
+from models.bounds.prices import MOST_RESOURCES, Resources
+from models.reductions.aggregate import Aggregate
+from models.reductions.relaxed_fleet import RelaxedFleet
+
+_MOST_TEAMS = 120
+_MOST_KINDS = 8
+
+
+def counted_tugs(aggregate: Aggregate) -> Resources:
+    """The plainest resource, which needs no LP: every tug weighs the same."""
+    tugs = len(aggregate.instance.tugs)
+    group = np.array([[each.tugs / tugs] for each in aggregate.groups])
+    return Resources(
+        group, np.full((len(aggregate.counts), 1), 1 / tugs), None, list(group[:, None])
+    )
+
+
+def fleet_resources(aggregate: Aggregate, workload: MakespanBound) -> Resources:
+    fleet = RelaxedFleet(aggregate, _MOST_TEAMS, _MOST_KINDS)
+    weights = workload.weights(MOST_RESOURCES - len(fleet.counts))
+    share = np.diag(1 / np.array(fleet.counts))
+    by_group = np.array([each.group / each.full for each in weights]).T
+    teams = [
+        np.hstack([np.tile(least, (len(listed), 1)), listed @ share])
+        for least, listed in zip(by_group, fleet.teams, strict=True)
+    ]
+    by_kind = np.array([each.kind / each.full for each in weights]).T
+    tables = [each.table / each.full for each in weights if each.table is not None]
+    capacity = None
+    if tables:
+        idle = np.indices(np.array(aggregate.counts[::-1]) + 1).reshape(len(by_kind), -1)[::-1].T
+        capacity = np.column_stack([*tables, idle @ share[fleet.kind_of]])
+    group = np.array([listed.min(axis=0) for listed in teams])
+    return Resources(group, np.hstack([by_kind, share[fleet.kind_of]]), capacity, teams)

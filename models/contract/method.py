@@ -1,0 +1,112 @@
+"""The contract of a method: an instance, a budget and a seed in, one checked result out."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from models.contract.budget import Budget, Clock
+from models.contract.evidence import is_credible
+from models.contract.result import Improvement, Result, Status
+from models.problem.checker import check_schedule
+from models.problem.errors import MethodError, whole
+from models.problem.instance import Instance, Ship, Tug
+from models.problem.schedule import Objective, Schedule, makespan, total_waiting
+
+MAX_SEED = 2**63 - 1
+TINY = Instance((Ship("J1", 150, 0), Ship("J2", 150, 0)), (Tug("T1", 4000), Tug("T2", 4000)))
+"""An instance to warm up on."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a solver hands back, before it is checked.
+
+    A solver claims optimality only by a proven `lower_bound` equal to its schedule's value.
+    On Ctrl-C it returns its best so far, with `interrupted` set.
+    """
+
+    schedule: Schedule | None
+    lower_bound: int | None = None
+    evaluations: int | None = None
+    trace: tuple[Improvement, ...] = ()
+    interrupted: bool = False
+
+
+Solver = Callable[[Instance, Objective, Budget, int, Any], Outcome]
+"""Takes the instance, the objective, the budget, the seed and its own parameters."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, carrying the best result found until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+@dataclass(frozen=True)
+class Method:
+    """A solver with its objective and parameters fixed. It can be pickled for another process.
+
+    `settings` holds, as JSON values, everything but the name and objective that decides what the
+    solver computes. `warm_up` imports and compiles, off the clock. `check` raises an
+    InputError for a task that the method cannot take. A method `under_rule` searches only
+    schedules of the hybrid rule, so its bound says nothing of the free optimum.
+    """
+
+    name: str
+    solver: Solver
+    objective: Objective = "makespan"
+    params: Any = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    under_rule: bool = False
+    warm_up: Callable[[], object] | None = None
+    check: Callable[[Instance, Budget], None] | None = None
+
+    def __call__(self, instance: Instance, budget: Budget, seed: int) -> Result:
+        seed = whole(seed, "the seed", 0, MAX_SEED)
+        if self.check is not None:
+            self.check(instance, budget)
+        if self.warm_up is not None:
+            self.warm_up()
+        nameless = dataclasses.replace(instance, name="") if instance.name else instance
+        clock = Clock()
+        outcome = self.solver(nameless, self.objective, budget, seed, self.params)
+        result = self._checked(instance, outcome, seed, clock.elapsed)
+        if outcome.interrupted:
+            raise Interrupted(result)
+        return result
+
+    def _checked(self, instance: Instance, outcome: Outcome, seed: int, seconds: float) -> Result:
+        bound, trace = outcome.lower_bound, outcome.trace
+        status: Status = "no-solution"
+        value = span = waiting = None
+        if outcome.schedule is not None:
+            if violations := check_schedule(instance, outcome.schedule):
+                causes = "; ".join(map(str, violations[:5]))
+                raise MethodError(f"{self.name} returned a wrong schedule: {causes}")
+            span = makespan(instance, outcome.schedule)
+            waiting = total_waiting(instance, outcome.schedule)
+            value = span if self.objective == "makespan" else waiting
+            if not is_credible(bound, value, self.name):
+                bound = None
+            if trace and trace[-1].value < value:
+                raise MethodError(f"{self.name} recorded {trace[-1].value} and returned {value}")
+            if not trace or trace[-1].value > value:
+                trace = (*trace, Improvement(outcome.evaluations or 0, seconds, value))
+            status = "optimal" if bound == value else "feasible"
+        return Result(
+            method=self.name,
+            objective=self.objective,
+            status=status,
+            value=value,
+            lower_bound=bound,
+            makespan=span,
+            total_waiting=waiting,
+            seed=seed,
+            evaluations=outcome.evaluations,
+            seconds=seconds,
+            schedule=outcome.schedule or (),
+            trace=trace,
+        )

@@ -1,0 +1,1 @@
+"""`cpsat` and `rule-exact`: the constraint models, and running CP-SAT."""

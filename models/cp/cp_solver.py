@@ -1,0 +1,59 @@
+"""Running CP-SAT so that a clock, Ctrl-C or another thread can stop it."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from ortools.sat.python import cp_model
+
+from models.contract.budget import Clock
+from models.contract.evidence import is_credible
+from models.contract.method import Outcome
+from models.problem.errors import MethodError
+from models.problem.schedule import Schedule
+
+
+class CpRun:
+    """Minimises in a thread of its own. The model admits only values below `incumbent`."""
+
+    def __init__(
+        self,
+        model: cp_model.CpModel,
+        read: Callable[[cp_model.CpSolver], Schedule],
+        incumbent: int,
+        seconds: float,
+        threads: int,
+        seed: int,
+    ) -> None:
+        self._read, self._incumbent = read, incumbent
+        self._solver = cp_model.CpSolver()
+        settings = self._solver.parameters
+        settings.max_time_in_seconds, settings.num_workers = seconds, threads
+        settings.random_seed, settings.catch_sigint_signal = seed % 2**31, False
+        self._status = cp_model.UNKNOWN
+        self._thread = threading.Thread(target=self._solve, args=(model,), daemon=True)
+        self._thread.start()
+
+    @property
+    def done(self) -> bool:
+        return not self._thread.is_alive()
+
+    def wait(self, clock: Clock) -> Outcome:
+        while not (self.done or clock.expired):
+            self._thread.join(0.02)
+        return self.stop()
+
+    def stop(self) -> Outcome:
+        while not self.done:  # a request that comes before the search has begun is lost
+            self._solver.stop_search()
+            self._thread.join(0.01)
+        if self._status == cp_model.MODEL_INVALID:
+            raise MethodError(f"CP-SAT refused the model: {self._solver.solution_info()}")
+        if self._status == cp_model.INFEASIBLE:
+            return Outcome(None, self._incumbent)
+        schedule = None if self._status == cp_model.UNKNOWN else self._read(self._solver)
+        bound = math.ceil(self._solver.best_objective_bound - 1e-6)
+        return Outcome(schedule, bound if is_credible(bound, self._incumbent, "CP-SAT") else None)
+
+    def _solve(self, model: cp_model.CpModel) -> None:
+        self._status = self._solver.solve(model)

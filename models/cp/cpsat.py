@@ -1,0 +1,46 @@
+"""`cpsat`: the constraint model, from first come, first served and the workload bound."""
+
+from models.contract.budget import Budget, Clock
+from models.contract.interrupts import deferred_interrupt
+from models.contract.method import Outcome
+from models.cp.cp_solver import CpRun
+from models.cp.cumulative import CumulativeModel
+from models.problem.instance import Instance
+from models.problem.schedule import Objective
+from models.reductions.by_period import (
+    DEFAULT_SECONDS,
+    longest_period,
+    refuse_long_periods,
+    relax,
+    solve_each,
+)
+from models.reductions.periods import Period, Periods
+
+MOST_SHIPS = 500
+
+
+def check_size(instance: Instance, objective: Objective, params: None) -> None:
+    refuse_long_periods("cpsat", longest_period(instance, objective), MOST_SHIPS)
+
+
+def start(periods: Periods, period: Period, clock: Clock, threads: int, seed: int) -> CpRun | None:
+    """Set CP-SAT to beat a period's schedule; None if the workload bound already proves it."""
+    aggregate, resources = relax(periods, period, clock)
+    if not period.is_open:
+        return None
+    built = CumulativeModel(aggregate, periods.objective, resources, period.bound, period.value - 1)
+    return CpRun(built.model, built.read, period.value, clock.remaining, threads, seed)
+
+
+def solve(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+) -> Outcome:
+    def solve_period(period: Period, share: Clock) -> Outcome:
+        run = start(periods, period, share, budget.threads, seed)
+        return run.wait(share) if run else Outcome(None)
+
+    with deferred_interrupt() as stop:
+        clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
+        periods = Periods(instance, objective)
+        solve_each(periods, clock, solve_period)
+    return Outcome(periods.schedule(), periods.bound, interrupted=stop.is_set())

@@ -1,0 +1,118 @@
+"""The constraint model: ships are intervals, and each kind of tug is a cumulative resource.
+
+Under makespan, time runs backward from the end. Pushed against the end, every ship starts some
+sum of durations before it, which leaves each start few values.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from models.bounds.prices import Resources, grid_starts
+from models.problem.schedule import Objective, Schedule
+from models.reductions.aggregate import Aggregate, Group, Service, Team
+
+_MOST_LISTED_TEAMS = 120
+_UNITS = 27_720  # of a resource; divisible by 1 to 12, so the usual weights stay exact
+
+
+class CumulativeModel:
+    """Admits the schedules whose value lies from `least` to `most`."""
+
+    def __init__(
+        self,
+        aggregate: Aggregate,
+        objective: Objective,
+        resources: Resources,
+        least: int,
+        most: int,
+    ) -> None:
+        self.model = cp_model.CpModel()
+        self._aggregate, self._backward = aggregate, objective == "makespan"
+        self._value = self.model.new_int_var(least, most, "value")
+        self._begin: dict[int, cp_model.IntVar] = {}
+        self._team: dict[int, list[cp_model.IntVar]] = {}
+        self._size: dict[int, cp_model.IntVar] = {}
+        (self._time_backward if self._backward else self._time_forward)(most)
+        listed = aggregate.minimal_teams(_MOST_LISTED_TEAMS)
+        for g, group in enumerate(aggregate.groups):
+            for ship in group.ships:
+                self._choose_team(ship, group, listed[g] if listed else None)
+        self._share_tugs(resources)
+        self.model.minimize(self._value)
+
+    def read(self, solver: cp_model.CpSolver) -> Schedule:
+        instance, services = self._aggregate.instance, []
+        for ship, begin in self._begin.items():
+            start = solver.value(begin)
+            if self._backward:
+                start = solver.value(self._value) - start - instance.needs[ship].duration
+            team = tuple(solver.value(count) for count in self._team[ship])
+            services.append(Service(ship, instance.first_arrival + start, team))
+        return self._aggregate.schedule(services)
+
+    def _time_backward(self, most: int) -> None:
+        origin = self._aggregate.instance.first_arrival
+        sums = np.unique(most - grid_starts(self._aggregate, most))
+        for group in self._aggregate.groups:
+            for ship, arrival in zip(group.ships, group.arrivals, strict=True):
+                lead = arrival - origin + group.duration
+                values = cp_model.Domain.from_values(sums[sums <= most - lead].tolist())
+                self._begin[ship] = self.model.new_int_var_from_domain(values, "")
+                self.model.add(self._value >= self._begin[ship] + lead)
+            for earlier, later in pairwise(group.ships):
+                self.model.add(self._begin[earlier] >= self._begin[later])
+
+    def _time_forward(self, most: int) -> None:
+        origin, waits = self._aggregate.instance.first_arrival, []
+        for group in self._aggregate.groups:
+            for ship, arrival in zip(group.ships, group.arrivals, strict=True):
+                ready = arrival - origin
+                self._begin[ship] = self.model.new_int_var(ready, ready + most, "")
+                waits.append(self._begin[ship] - ready)
+            for earlier, later in pairwise(group.ships):
+                self.model.add(self._begin[earlier] <= self._begin[later])
+        self.model.add(self._value == sum(waits))
+
+    def _choose_team(self, ship: int, group: Group, teams: list[Team] | None) -> None:
+        model, aggregate = self.model, self._aggregate
+        most = np.max(teams, axis=0).tolist() if teams else aggregate.counts
+        sizes = list(map(sum, teams)) if teams else [group.tugs, sum(most)]
+        counts = self._team[ship] = [model.new_int_var(0, count, "") for count in most]
+        size = self._size[ship] = model.new_int_var(min(sizes), max(sizes), "")
+        if teams is None:
+            model.add(size == sum(counts))
+            model.add(
+                cp_model.LinearExpr.weighted_sum(counts, aggregate.powers) >= group.horsepower
+            )
+            return
+        chosen = [model.new_bool_var("") for _ in teams]
+        model.add_exactly_one(chosen)
+        for count, of_each in zip([*counts, size], [*zip(*teams, strict=True), sizes], strict=True):
+            model.add(count == cp_model.LinearExpr.weighted_sum(chosen, of_each))
+
+    def _share_tugs(self, resources: Resources) -> None:
+        model, aggregate = self.model, self._aggregate
+        ships = [(ship, g) for g, group in enumerate(aggregate.groups) for ship in group.ships]
+        intervals = [
+            model.new_fixed_size_interval_var(self._begin[ship], aggregate.groups[g].duration, "")
+            for ship, g in ships
+        ]
+        for kind, count in enumerate(aggregate.counts):
+            model.add_cumulative(intervals, [self._team[ship][kind] for ship, _ in ships], count)
+        model.add_cumulative(
+            intervals, [self._size[ship] for ship, _ in ships], sum(aggregate.counts)
+        )
+        add_resources(model, intervals, [g for _, g in ships], resources)
+
+
+def add_resources(
+    model: cp_model.CpModel,
+    intervals: list[cp_model.IntervalVar],
+    groups: list[int],
+    resources: Resources,
+) -> None:
+    """A cumulative per resource. Rounding adds under one unit in all, so it cuts nothing."""
+    for weights in np.floor(resources.group.T * _UNITS + 1e-3 / len(groups)).astype(int).tolist():
+        model.add_cumulative(intervals, [weights[g] for g in groups], _UNITS)

@@ -1,0 +1,51 @@
+"""`rule-exact`: the best assignment matrix when the hybrid rule fixes the sequence."""
+
+from models.bounds.makespan import MakespanBound
+from models.bounds.resources import fleet_resources
+from models.contract.budget import Budget, Clock
+from models.contract.interrupts import deferred_interrupt
+from models.contract.method import Outcome, Solver
+from models.cp.cp_solver import CpRun
+from models.cp.rule_model import RuleModel
+from models.problem.instance import Instance
+from models.problem.schedule import Objective, Schedule, objective_value
+from models.reductions.aggregate import Aggregate
+from models.reductions.by_period import DEFAULT_SECONDS
+
+_SEARCH_EVALUATIONS = 2_000_000
+_MATRIX_EVALUATIONS = 100_000
+
+
+def solve(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    seed: int,
+    params: None,
+    search: Solver,
+    matrices: Solver,
+) -> Outcome:
+    """The free `search` bounds it from below and `matrices` from above; CP-SAT closes the gap."""
+
+    def stage(evaluations: int) -> Budget:
+        return Budget(max(clock.remaining / 4, 1e-3), evaluations)
+
+    def value_of(schedule: Schedule) -> int:
+        return objective_value(instance, schedule, objective)
+
+    with deferred_interrupt() as stop:
+        clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
+        best = matrices(instance, objective, stage(_MATRIX_EVALUATIONS), seed, None).schedule
+        free = search(instance, objective, stage(_SEARCH_EVALUATIONS), seed, None)
+        bound = free.lower_bound or 0
+        assert best is not None
+        if bound < value_of(best) and not clock.expired:
+            aggregate = Aggregate(instance)
+            resources = fleet_resources(aggregate, MakespanBound(aggregate, clock))
+            built = RuleModel(aggregate, objective, resources, bound, value_of(best) - 1)
+            run = CpRun(
+                built.model, built.read, value_of(best), clock.remaining, budget.threads, seed
+            )
+            found = run.wait(clock)
+            best, bound = found.schedule or best, max(bound, found.lower_bound or 0)
+    return Outcome(best, bound, interrupted=stop.is_set())

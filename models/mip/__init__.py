@@ -1,0 +1,1 @@
+"""`milp`: the formulations in PuLP, and reading their solvers."""

@@ -1,0 +1,125 @@
+"""One adapter for PuLP 3 and 4. The solver runs in a process of its own, which can be stopped.
+
+PuLP waits for a solver however long it overruns, leaves it running on Ctrl-C, and in version 3
+calls a time-out "Optimal". So PuLP writes the model, and the verdict is read here.
+"""
+
+import contextlib
+import json
+import math
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from functools import cache
+from pathlib import Path
+
+import psutil
+import pulp
+
+from models.contract.budget import Clock
+from models.mip.big_m import BigM
+from models.mip.cbc_log import Answer, logged_bound, read_cbc
+from models.problem.errors import InputError, unknown
+
+_ALIASES = {
+    "highs": ("HiGHS", "HiGHS_CMD"),
+    "gurobi": ("GUROBI", "GUROBI_CMD"),
+    "cplex": ("CPLEX_PY", "CPLEX_CMD"),
+    "scip": ("SCIP_PY", "SCIP_CMD"),
+    "glpk": ("GLPK_CMD",),
+}
+_CBC_NAMES = ("cbc", "pulp_cbc_cmd", "coin_cmd")
+_GRACE = 0.25  # seconds for a stopped solver to write what it has
+
+
+@cache
+def find_solver(name: str) -> str:
+    """PuLP's name for an installed solver, or "cbc"."""
+    if name.lower() in _CBC_NAMES:
+        cbc_path()
+        return "cbc"
+    known = {each.lower(): (each,) for each in pulp.listSolvers()} | _ALIASES
+    if name.lower() not in known:
+        raise unknown("solver", name, ["cbc", *known])
+    with warnings.catch_warnings(action="ignore"):
+        for candidate in known[name.lower()]:
+            if pulp.getSolver(candidate, msg=False).available():
+                return candidate
+    advice = (
+        "install tugbench[highs]" if "highs" in name.lower() else "install it, with any licence"
+    )
+    raise InputError(f"PuLP cannot find the solver {name!r}: {advice}, or use solver=cbc")
+
+
+@cache
+def cbc_path() -> str:
+    with warnings.catch_warnings(action="ignore"):
+        for kind in ("PULP_CBC_CMD", "COIN_CMD"):
+            if hasattr(pulp, kind) and (solver := getattr(pulp, kind)(msg=False)).available():
+                return str(solver.path)
+    raise InputError("PuLP cannot find CBC: install pulp[cbc]")
+
+
+def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -> Answer:
+    with tempfile.TemporaryDirectory(prefix="tugbench-") as name:
+        folder = Path(name)
+        model.problem.writeMPS(str(folder / "model.mps"))
+        if not (left := clock.remaining):
+            return Answer()
+        seconds = left - min(1.0, 0.03 * left)
+        if solver == "cbc":
+            command = _cbc_command(seconds, threads, seed, model.wants_solver_cuts)
+        else:
+            script = str(Path(__file__).with_name("pulp_process.py"))
+            command = [sys.executable, "-P", script, solver, str(seconds), str(threads)]
+        began = time.perf_counter()
+        code = _run(command, folder, clock)
+        time_used = 1.0 if clock.expired else (time.perf_counter() - began) / seconds
+        in_time = time_used < 1
+        log = (folder / "log").read_text(errors="replace")
+        if code != 0 or not (folder / "answer").exists():
+            last_words = log.strip().rpartition("\n")[2][:200]
+            failure = (
+                f"the solver {solver} ended with code {code}: {last_words}" if in_time else None
+            )
+            return Answer(
+                bound=logged_bound(log) if solver == "cbc" else -math.inf, failure=failure
+            )
+        text = (folder / "answer").read_text()
+    if solver == "cbc":
+        return read_cbc(text, log, time_used)
+    answer = Answer(**json.loads(text))
+    # A solver that runs out of time while it preprocesses may call the model infeasible.
+    return answer if in_time or answer.bound < math.inf else Answer()
+
+
+def _cbc_command(seconds: float, threads: int, seed: int, cuts: bool) -> list[str]:
+    options = {"sec": seconds, "timeMode": "elapsed", "randomCbcSeed": 1 + seed % 10**9, "ratio": 0}
+    options["cuts"] = "on" if cuts else "off"
+    if threads > 1:
+        options["threads"] = 100 + threads  # CBC's code for a repeatable parallel search
+    flags = [word for key, value in options.items() for word in (f"-{key}", str(value))]
+    return [cbc_path(), "model.mps", *flags, "-solve", "-solution", "answer"]
+
+
+def _run(command: list[str], folder: Path, clock: Clock) -> int:
+    with (folder / "log").open("wb") as log:
+        process = psutil.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+    try:
+        while process.poll() is None and not clock.expired:
+            time.sleep(0.005)
+        if process.poll() is None and sys.platform != "win32":
+            with contextlib.suppress(psutil.Error):
+                process.send_signal(signal.SIGINT)
+                process.wait(_GRACE)
+    finally:
+        with contextlib.suppress(psutil.Error):
+            for member in [*process.children(recursive=True), process]:
+                with contextlib.suppress(psutil.Error):
+                    member.kill()
+    return process.wait() or 0

@@ -1,0 +1,51 @@
+"""Handing the busy periods, one after another, to an exact method."""
+
+from collections.abc import Callable
+
+from models.bounds.makespan import MakespanBound
+from models.bounds.prices import Resources
+from models.bounds.resources import fleet_resources
+from models.contract.budget import Clock
+from models.contract.method import Outcome
+from models.problem.errors import InputError
+from models.problem.instance import Instance
+from models.problem.schedule import Objective
+from models.reductions.aggregate import Aggregate
+from models.reductions.periods import Period, Periods
+
+DEFAULT_SECONDS = 120.0
+
+
+def longest_period(instance: Instance, objective: Objective) -> int:
+    """The most ships that one model would have to hold, to begin with."""
+    return max((len(period.ships) for period in Periods(instance, objective).open()), default=0)
+
+
+def refuse_long_periods(method: str, longest: int, most: int) -> None:
+    if longest > most:
+        raise InputError(
+            f"{method} takes up to {most:,} ships between two idle moments of the fleet, and this "
+            f"instance has {longest:,}: use auto or local-search, or select with --from and --to"
+        )
+
+
+def relax(periods: Periods, period: Period, clock: Clock) -> tuple[Aggregate, Resources]:
+    """Solve a period's workload LP, and give the period the bound."""
+    aggregate = Aggregate(period.instance)
+    workload = MakespanBound(aggregate, clock)
+    if periods.objective == "makespan":
+        periods.offer(period, None, workload.value)
+    return aggregate, fleet_resources(aggregate, workload)
+
+
+def solve_each(periods: Periods, clock: Clock, solve: Callable[[Period, Clock], Outcome]) -> None:
+    """Small periods go first, and leave the time that they do not need to the others."""
+    tried: set[tuple[Period, int]] = set()
+    while waiting := [each for each in periods.open() if (each, len(each.ships)) not in tried]:
+        for position, period in enumerate(waiting):
+            if clock.expired:
+                return
+            if period.is_open:
+                tried.add((period, len(period.ships)))
+                found = solve(period, clock.share(1 / min(4, len(waiting) - position)))
+                periods.offer(period, found.schedule, found.lower_bound)

@@ -1,0 +1,86 @@
+import signal
+import threading
+
+import pytest
+
+from heuristics.kernels import compiling
+from heuristics.paper import rule_search
+from models.contract.method import Interrupted
+from tests.support import make_instance, small_references
+from workbench import InputError, solve, suite
+
+EVERY_SEARCH = pytest.mark.parametrize("method", ["idpso", "bdpso", "ga", "random"])
+MIDDLE = suite("paper:middle")[0]
+
+
+def trajectory(result):
+    return [(point.evaluations, point.value) for point in result.trace]
+
+
+@EVERY_SEARCH
+def test_a_seed_repeats_the_whole_run_however_it_is_sliced(method, monkeypatch):
+    first = solve(MIDDLE, method, seed=3, evaluations=2345)
+    monkeypatch.setattr(rule_search, "_CELLS_PER_SLICE", 2000)
+    again, other = (solve(MIDDLE, method, seed=seed, evaluations=2345) for seed in (3, 4))
+    assert (trajectory(first), first.schedule) == (trajectory(again), again.schedule)
+    assert trajectory(first) != trajectory(other)
+    assert (first.evaluations, first.status, first.trace[-1].value) == (
+        2345,
+        "feasible",
+        first.value,
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "ships", "evaluations"),
+    [("idpso", 10, 100_100), ("bdpso", 11, 300_200), ("ga", 11, 150_100)],
+)
+def test_the_papers_parameters_by_size(method, ships, evaluations):
+    # With one tug every position is the same, so only the no-improvement rule can end the run.
+    assert solve(make_instance([(90, 0)] * ships, [2600]), method).evaluations == evaluations
+
+
+def test_both_stopping_rules():
+    assert solve(MIDDLE, "idpso", params={"particles": 10, "iterations": 7}).evaluations == 80
+    result = solve(MIDDLE, "ga", params={"population": 10, "no_improvement": 5})
+    assert result.evaluations == 10 * ((result.trace[-1].evaluations - 1) // 10 + 1 + 5)
+
+
+def test_an_evaluation_budget_replaces_the_papers_rules_unless_asked():
+    one_tug = make_instance([(90, 0)], [2600])
+    assert solve(one_tug, "ga", evaluations=200_000).evaluations == 200_000
+    assert (
+        solve(one_tug, "ga", evaluations=200_000, params={"stopping": "paper"}).evaluations
+        == 150_100
+    )
+    with pytest.raises(InputError, match="needs a time limit"):
+        solve(one_tug, "ga", params={"stopping": "budget"})
+
+
+@EVERY_SEARCH
+def test_no_search_under_the_rule_beats_the_rule_optimum(method):
+    for row in small_references():
+        result = solve(row["instance"], method, evaluations=3000, params={"repair": "trim"})
+        assert result.value >= row["rule_optimum"]
+
+
+@pytest.mark.parametrize("params", [{}, {"selection": "roulette"}, {"mutate": "ship"}])
+def test_the_ga_learns(params):
+    blind = solve(MIDDLE, "random", evaluations=50_000)
+    assert solve(MIDDLE, "ga", evaluations=50_000, params=params).value < blind.value
+
+
+@pytest.mark.parametrize("method", ["idpso", "local-search", "cpsat"])
+def test_ctrl_c_hands_back_the_best_so_far(method):
+    hard = suite("paper:middle")[-1]
+    solve(make_instance(), method)
+    threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(Interrupted) as stop:
+        solve(hard, method, evaluations=10**15)
+    assert len(stop.value.result.schedule) == 80
+
+
+def test_kernels_compile_where_no_cache_can_be_written():
+    scope = {}
+    exec("def double(x): return 2 * x", scope)  # with no file, Numba has nowhere to cache it
+    assert compiling.kernel(scope["double"])(4) == 8

@@ -1,0 +1,56 @@
+import pytest
+from hypothesis import given
+
+from experiments.suites import suite
+from models.bounds import resources, workload
+from models.bounds.lagrangian import Relaxation
+from models.bounds.makespan import MakespanBound, reachable_makespans
+from models.contract.budget import Clock
+from models.reductions.aggregate import Aggregate
+from tests.support import brute_force, instances, make_instance
+
+
+def relaxation(instance, horizon, deadline):
+    aggregate = Aggregate(instance)
+    fleet = resources.fleet_resources(aggregate, MakespanBound(aggregate, Clock()))
+    return Relaxation(aggregate, fleet, horizon, deadline)
+
+
+@pytest.mark.parametrize(
+    "limits", [{}, {"_MOST_PARTS": 0}, {"_MOST_TEAMS": 2}], ids=["sets", "teams", "rounded"]
+)
+@given(instances())
+def test_no_workload_bound_exceeds_the_optimum(limits, instance):
+    optimum = brute_force(instance, "makespan")
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in limits.items():
+            patch.setattr(workload, name, value)
+        assert MakespanBound(Aggregate(instance), Clock()).value <= optimum
+    assert reachable_makespans(instance, optimum, optimum) == [optimum]
+
+
+@given(instances())
+def test_no_priced_bound_exceeds_the_optimum(instance):
+    makespan = brute_force(instance, "makespan")
+    assert relaxation(instance, makespan, True).improve(1.0, 30, Clock())[0] <= 0
+    assert relaxation(instance, makespan, False).improve(0.3, 30, Clock())[0] <= brute_force(
+        instance, "waiting"
+    )
+
+
+def test_workload_bounds_at_50_and_80_ships():
+    named = {instance.name: Aggregate(instance) for instance in suite("paper:middle")}
+    assert [MakespanBound(named[name], Clock()).value for name in ("50x12-3333", "80x15-3444")] == [
+        583,
+        605,
+    ]
+
+
+def test_prices_see_a_queue_at_one_tug():
+    queue = make_instance([(90, 0)] * 3, [2600])
+    assert relaxation(queue, 119, True).improve(1.0, 100, Clock())[0] > 0
+    assert 110 <= relaxation(queue, 120, False).improve(2.0, 300, Clock())[0] <= 0 + 40 + 80
+
+
+def test_an_expired_clock_still_gives_a_valid_bound():
+    assert 480 <= MakespanBound(Aggregate(suite("paper:middle")[-1]), Clock(0)).value <= 605

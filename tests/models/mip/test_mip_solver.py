@@ -1,0 +1,165 @@
+import json
+import signal
+import sys
+
+import highspy
+import psutil
+import pytest
+
+from models.contract.evidence import FalseBound
+from models.mip import mip_solver
+from tests.support import brute_force, fault, make_instance, run_command, start_command, wait_until
+from workbench import InputError, solve, suite
+
+TEXTBOOK, COLD = {"formulation": "textbook"}, {"warm_start": False}
+LOG = "Cbc0010I After 100 nodes, 9 on tree, 1e+50 best solution, best possible 99.5 (1 seconds)"
+
+
+@pytest.fixture
+def fake_cbc(tmp_path, monkeypatch):
+    def install(program):
+        script = tmp_path / "cbc"
+        script.write_text(f"#!{sys.executable}\nimport os, signal, time\n{program}\n")
+        script.chmod(0o755)
+        monkeypatch.setattr(mip_solver, "cbc_path", lambda: str(script))
+
+    return install
+
+
+def test_a_time_out_with_an_incumbent():
+    result = solve(suite("paper:small")[8], "milp", time_limit=2, params=TEXTBOOK)
+    assert result.status == "feasible"
+    assert result.lower_bound < 155 <= result.value
+
+
+def test_a_time_out_with_no_incumbent():
+    command = [
+        "solve",
+        "paper:middle/30x12-3333",
+        "--method",
+        "milp",
+        "--time-limit",
+        0.01,
+        "--json",
+    ]
+    done = run_command(*command, "--param", "formulation=textbook")
+    result = json.loads(done.stdout)
+    assert (done.exit_code, result["status"], result["value"]) == (1, "no-solution", None)
+    assert result["lower_bound"] <= 340
+
+
+def test_a_killed_solver_leaves_status_and_bound_true(fake_cbc):
+    fake_cbc(f"print({LOG!r}, flush=True); os.kill(os.getpid(), 9)")
+    with pytest.warns(UserWarning, match="ended with code"):
+        result = solve(make_instance(), "milp", params=TEXTBOOK)
+    assert (result.status, result.lower_bound) == ("no-solution", 100)
+    with pytest.warns(UserWarning, match="ended with code"):
+        result = solve(suite("paper:small")[3], "milp")
+    assert (result.status, result.lower_bound, result.value) == ("feasible", 130, 145)
+
+
+@pytest.mark.parametrize("params", [COLD, TEXTBOOK])
+@pytest.mark.parametrize("bound", ["209.5", "4.1758337e+11"])
+def test_a_bound_above_a_known_schedule_is_thrown_away(fake_cbc, params, bound):
+    fake_cbc(f"print({LOG.replace('99.5', bound)!r}); open('answer', 'w').write('Stopped')")
+    with pytest.warns(FalseBound, match="a schedule of 208 exists"):
+        result = solve(fault("false-optimal"), "milp", params=params)
+    assert result.status != "optimal"
+    assert result.lower_bound <= 173
+
+
+@pytest.mark.parametrize("limit", [0.03, 0.1, 0.4, 0.8, 30])
+def test_no_limit_gives_a_false_optimum(limit):
+    result = solve(fault("false-optimal"), "milp", time_limit=limit, params=COLD)
+    assert result.lower_bound <= 173 <= result.value
+    assert limit < 30 or result.status == "optimal"
+
+
+@pytest.mark.filterwarnings("ignore:the solver cbc ended")
+def test_a_model_that_aborts_cbc_claims_no_more_than_was_proven():
+    result = solve(fault("cbc-aborts"), "milp", objective="waiting", params=COLD)
+    assert result.lower_bound <= brute_force(fault("cbc-aborts"), "waiting") == 227 <= result.value
+
+
+def test_a_solver_that_overruns_is_killed(fake_cbc, tmp_path):
+    note = tmp_path / "pid"
+    fake_cbc(
+        f"signal.signal(2, signal.SIG_IGN); open({str(note)!r}, "
+        "'w').write(str(os.getpid())); time.sleep(999)"
+    )
+    assert solve(make_instance(), "milp", time_limit=2, params=TEXTBOOK).status == "no-solution"
+    assert not psutil.pid_exists(int(note.read_text()))
+
+
+def test_infeasible_at_the_time_limit_is_no_proof(fake_cbc):
+    fake_cbc(
+        "signal.signal(2, lambda *_: (open('answer', 'w').write('Infeasible'), "
+        "exit()))\ntime.sleep(999)"
+    )
+    assert solve(suite("paper:small")[3], "milp", time_limit=2).status == "feasible"
+
+
+def test_values_that_break_constraints_are_not_believed(fake_cbc):
+    fake_cbc("open('answer', 'w').write('Stopped on time - objective value 1\\n0 x_1_1 1 0')")
+    assert solve(make_instance(), "milp", params=TEXTBOOK).status == "no-solution"
+
+
+def test_ctrl_c_prints_the_best_and_leaves_no_solver():
+    process = start_command("solve", "paper:middle/20x10-2233", "--method", "milp", "--json")
+
+    def solvers():
+        try:
+            return [c for c in psutil.Process(process.pid).children() if "model.mps" in c.cmdline()]
+        except psutil.Error:
+            return []
+
+    (solver,) = wait_until(solvers)
+    process.send_signal(signal.SIGINT)
+    result = json.loads(process.communicate()[0])
+    assert (process.returncode, result["status"]) == (130, "feasible")
+    assert not solver.is_running()
+
+
+@pytest.mark.parametrize("params", [COLD, TEXTBOOK])
+def test_highs(params):
+    result = solve(
+        make_instance(), "milp", objective="waiting", params={"solver": "highs", **params}
+    )
+    assert (result.status, result.value) == (
+        "optimal",
+        solve(make_instance(), objective="waiting").value,
+    )
+
+
+def test_highs_proves_by_infeasibility_and_times_out_truly():
+    assert solve(suite("paper:small")[3], "milp", params={"solver": "HiGHS"}).lower_bound == 145
+    result = solve(
+        suite("paper:middle")[3], "milp", time_limit=2, params={"solver": "highs", **COLD}
+    )
+    assert result.status == "feasible"
+    assert 240 <= result.lower_bound < 252
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("mosek", "cannot find"), ("gurobo", "did you mean 'gurobi'")]
+)
+def test_missing_solvers_are_named(name, cause):
+    with pytest.raises(InputError, match=cause):
+        solve(make_instance(), "milp", params={"solver": name})
+
+
+@pytest.mark.parametrize("formulation", ["strong", "textbook"])
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_an_exported_model_has_the_optimum(tmp_path, formulation, suffix):
+    path = tmp_path / f"model.{suffix}"
+    assert (
+        run_command(
+            "export", "paper:small/5x4-1111", "--out", path, "--formulation", formulation
+        ).exit_code
+        == 0
+    )
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel(str(path))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(145)

@@ -1,1 +1,0 @@
-"""Methods that join parts of several packages: bounds, search and exact models."""
