@@ -6,7 +6,7 @@ from benchmarks.common import fleet
 from heuristics.search import local_search
 from models.contract.budget import Budget
 from models.mip import milp
-from models.problem.schedule import Objective, objective_value
+from models.problem.objectives import MAKESPAN, WAITING, Objective
 from workbench import Instance, generate, suite
 
 Case = tuple[Objective, float, list[Instance]]
@@ -33,7 +33,7 @@ def row(name: str, cases: list[Case], params: milp.Params, without: list[str]) -
                 instance, objective, Budget(limit), 0, params, local_search.solve, without
             )
             if found.schedule:
-                proven += objective_value(instance, found.schedule, objective) == found.lower_bound
+                proven += objective.value(instance, found.schedule) == found.lower_bound
         cells.append(f"{proven}/{len(instances)} in {time.perf_counter() - began:.1f} s")
     print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
@@ -46,11 +46,11 @@ def main() -> None:
         (12, fleet(2, 2, 3, 3)),
     ]
     cases: list[Case] = [
-        ("makespan", 4, [generate(*size, seed=seed) for size in sizes for seed in (1, 2)]),
-        ("makespan", 15, suite("paper:small")[-2:]),
-        ("waiting", 4, [generate(n, sizes[0][1], seed=s) for n in (6, 7) for s in range(1, 5)]),
+        (MAKESPAN, 4, [generate(*size, seed=seed) for size in sizes for seed in (1, 2)]),
+        (MAKESPAN, 15, suite("paper:small")[-2:]),
+        (WAITING, 4, [generate(n, sizes[0][1], seed=s) for n in (6, 7) for s in range(1, 5)]),
     ]
-    local_search.warm_up("makespan")
+    local_search.warm_up(MAKESPAN)
     print("| Model | Makespan | The suite's 10 ships | Waiting |")
     row("strong", cases, milp.Params(), [])
     row("without the warm start", cases, milp.Params(warm_start=False), [])

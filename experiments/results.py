@@ -18,6 +18,7 @@ from experiments.study import RunId, repeats_of, run_id
 from models.contract.result import Result
 from models.problem.errors import unknown
 from models.problem.instance import Instance
+from models.problem.objectives import as_objective
 
 _FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
 _WHOLE = dict.fromkeys(["run", "seed", *_FIGURES[1:-1]], "Int64")
@@ -91,7 +92,8 @@ class StudyResults:
         table["ships"] = [len(each.ships) for each in self.instances.values()]
         table["tugs"] = [len(each.tugs) for each in self.instances.values()]
         plain = pd.Series(
-            [self._plain_bound(each) for each in self.instances.values()], table.index
+            [as_objective(self.objective).floor(each) for each in self.instances.values()],
+            table.index,
         )
         table["reference"] = np.maximum(bounds.reindex(table.index).fillna(0), plain)
         table["best_known"] = best
@@ -152,11 +154,6 @@ class StudyResults:
     @cached_property
     def _all_runs(self) -> pd.DataFrame:
         return pd.concat([self._reference_runs, self._runs], ignore_index=True)
-
-    def _plain_bound(self, instance: Instance) -> int:
-        pairs = zip(instance.ships, instance.needs, strict=True)
-        last = max(ship.arrival + need.duration for ship, need in pairs)
-        return last - instance.first_arrival if self.objective == "makespan" else 0
 
     def _frame(self, part: str) -> pd.DataFrame:
         columns = ["instance", "method", "run", "seed", "id", "under_rule", *_FIGURES]
@@ -229,6 +226,7 @@ class Details:
     """What reports need of a study beyond its public frames."""
 
     def __init__(self, study: StudyResults) -> None:
+        self.objective = as_objective(study.objective)
         self.seed: int = study._plan["seed"]
         self.claims: bool = study._plan["claims"]
         self.unfinished = study._unfinished
@@ -250,7 +248,7 @@ class Details:
         # Percentages of different instances can only be pooled if every instance has one.
         self.in_percent = bool((study.references["reference"] > 0).all())
         self.gap = "gap_percent" if self.in_percent else "gap_minutes"
-        self.unit = "%" if self.in_percent else "min"
+        self.unit = "%" if self.in_percent else self.objective.unit
         self.bounds = int((study.references["reference_status"] == "bound").sum())
         self.reference_word = (
             "the optimum"

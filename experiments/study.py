@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from models.contract.budget import Budget
 from models.contract.method import Method
 from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
 
 DEFAULT_TIMEOUT = 3600.0
 
@@ -43,7 +43,7 @@ class Entrant:
         """All that decides a run's result, bar the instance and the seed."""
         return {
             "method": self.method.name,
-            "objective": self.method.objective,
+            "objective": self.method.objective.name,
             # Unset parameters are left out, so that a new one changes no stored run's key.
             "params": {k: v for k, v in self.method.settings.items() if v is not None},
             "time_limit": self.budget.time_limit,
@@ -133,7 +133,7 @@ class Study:
 
         return {
             "name": self.name,
-            "objective": self.objective,
+            "objective": self.objective.name,
             "seed": self.seed,
             "claims": self.claims,
             "instances": [{"name": each.name, "key": short_key(each)} for each in self.instances],

@@ -17,7 +17,7 @@ from models.contract.method import Outcome
 from models.contract.result import Improvement
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
 
 
 class BudgetSpent(BaseException):

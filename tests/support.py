@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 from models.problem.hybrid_rule import decode
 from models.problem.instance import Instance, Ship, Tug
+from models.problem.objectives import as_objective
 from models.problem.rules import TABLE_1, Rules, ShipClass
-from models.problem.schedule import objective_value
 from workbench.cli import app
 
 ROOT = Path(__file__).parent.parent
@@ -91,7 +91,7 @@ def rule_brute_force(instance, objective):
     """The best value over every feasible assignment matrix."""
     choices = [feasible_teams(instance, j) for j in range(len(instance.ships))]
     return min(
-        objective_value(instance, decode(instance, teams), objective)
+        as_objective(objective).value(instance, decode(instance, teams))
         for teams in itertools.product(*choices)
     )
 

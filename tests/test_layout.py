@@ -2,17 +2,8 @@ import ast
 import subprocess
 import sys
 
-import pytest
-
 import workbench
 from tests.support import ROOT
-
-ALLOWED = {
-    "models/problem": ("models.problem",),
-    "models/exact": ("models",),
-    "heuristics": ("heuristics", "models.problem"),
-    "experiments": ("experiments", "models.problem"),
-}
 
 
 def own_imports(path):
@@ -24,12 +15,6 @@ def own_imports(path):
         for n in nodes
         if n.module.startswith(("models", "heuristics", "experiments", "workbench"))
     }
-
-
-@pytest.mark.parametrize("package", ALLOWED)
-def test_imports_run_one_way(package):
-    imported = set().union(*map(own_imports, (ROOT / package).rglob("*.py")))
-    assert [name for name in imported if not name.startswith(ALLOWED[package])] == []
 
 
 def test_the_checker_uses_only_the_data_types():

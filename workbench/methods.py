@@ -12,9 +12,10 @@ from typing import Any
 
 from models.contract.budget import Budget
 from models.contract.method import TINY, Method, Solver
-from models.problem.errors import InputError, unknown
+from models.contract.support import Support, refuse_unsupported
+from models.problem.errors import unknown
 from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.schedule import Objective, as_objective
+from models.problem.objectives import MAKESPAN, OBJECTIVES, WAITING, Objective, as_objective
 from workbench.parameters import build_parameters
 
 
@@ -29,46 +30,57 @@ class Entry:
 
     solver: str
     summary: str
+    support: Support
     under_rule: bool = False
-    max_ships: int = MAX_SHIPS
-    params: str = "Params"
     handed: Mapping[str, str] = field(default_factory=dict)
 
     def module(self) -> ModuleType:
         return importlib.import_module(self.solver.partition(":")[0])
 
     def parameters(self) -> type | None:
-        return getattr(self.module(), self.params, None)
+        return getattr(self.module(), "Params", None)
 
 
 _SEARCH = "heuristics.search.local_search:solve"
+_TIMES = (MAKESPAN, WAITING)
+_UNDER_RULE = Support(_TIMES, most_ships=5000)
 METHODS = {
-    "auto": Entry("heuristics.search.auto:solve", "Bounds, search, then exact methods"),
-    "milp": Entry("models.mip.milp:solve", "The big-M model in PuLP", handed={"search": _SEARCH}),
-    "cpsat": Entry("models.cp.cpsat:solve", "A constraint model for CP-SAT"),
+    "auto": Entry(
+        "heuristics.search.auto:solve", "Bounds, search, then exact methods", Support(_TIMES)
+    ),
+    "milp": Entry(
+        "models.mip.milp:solve",
+        "The big-M model in PuLP",
+        Support(_TIMES),
+        handed={"search": _SEARCH},
+    ),
+    "cpsat": Entry("models.cp.cpsat:solve", "A constraint model for CP-SAT", Support(_TIMES)),
     "rule-exact": Entry(
         "models.cp.rule_exact:solve",
         "The best schedule under the hybrid rule",
-        True,
-        30,
+        Support(_TIMES, most_ships=30),
+        under_rule=True,
         handed={"search": _SEARCH, "matrices": "heuristics.paper.ga:first_matrix"},
     ),
-    "local-search": Entry(_SEARCH, "Beam search led by LP prices"),
-    "idpso": Entry("heuristics.paper.swarm:solve_idpso", "The paper's improved swarm", True, 5000),
-    "bdpso": Entry(
-        "heuristics.paper.swarm:solve_bdpso", "The paper's basic swarm", True, 5000, "BasicParams"
-    ),
-    "ga": Entry("heuristics.paper.ga:solve", "The paper's genetic algorithm", True, 5000),
+    "local-search": Entry(_SEARCH, "Beam search led by LP prices", Support(_TIMES)),
+    "idpso": Entry("heuristics.paper.idpso:solve", "The paper's improved swarm", _UNDER_RULE, True),
+    "bdpso": Entry("heuristics.paper.bdpso:solve", "The paper's basic swarm", _UNDER_RULE, True),
+    "ga": Entry("heuristics.paper.ga:solve", "The paper's genetic algorithm", _UNDER_RULE, True),
     "random": Entry(
-        "heuristics.baselines.sampling:solve", "Blind sampling with the same repair", True, 5000
+        "heuristics.baselines.sampling:solve",
+        "Blind sampling with the same repair",
+        _UNDER_RULE,
+        True,
     ),
-    "fcfs": Entry("heuristics.baselines.fcfs:solve", "First come, first served"),
+    "fcfs": Entry(
+        "heuristics.baselines.fcfs:solve", "First come, first served", Support(OBJECTIVES)
+    ),
 }
 
 
 def find_method(
     method: Any,
-    objective: str,
+    objective: str | Objective,
     params: Mapping[str, Any],
     folder: Path | None,
     travels: bool = False,
@@ -80,12 +92,14 @@ def find_method(
     if folder is not None and (callable(method) or re.search(r"\.py(:\w*)?$", str(method), re.I)):
         from workbench.plugins.adapter import plugin_method
 
-        return plugin_method(method, as_objective(objective), params, folder, travels)
+        own = plugin_method(method, as_objective(objective), params, folder, travels)
+        support = dataclasses.replace(_UNDER_RULE, most_ships=MAX_SHIPS)  # it has the same decoder
+        return dataclasses.replace(own, check=partial(_refuse, own.name, support, own.objective))
     return built_in_method(str(method).strip().lower(), objective, params)
 
 
 def built_in_method(
-    name: str, objective: str = "makespan", params: Mapping[str, Any] | None = None
+    name: str, objective: str | Objective = MAKESPAN, params: Mapping[str, Any] | None = None
 ) -> Method:
     """A method of the table, with its parameters checked. Values may be text, as in `--param`."""
     if name not in METHODS:
@@ -130,13 +144,15 @@ def _warm_up(name: str, objective: Objective) -> None:
 def _check(
     name: str, objective: Objective, params: Any, instance: Instance, budget: Budget
 ) -> None:
+    _refuse(name, METHODS[name].support, objective, instance, budget)
     if hasattr(params, "check"):
         params.check(budget)
     if hasattr(METHODS[name].module(), "check_size"):
         METHODS[name].module().check_size(instance, objective, params)
-    most = METHODS[name].max_ships
-    if len(instance.ships) > most:
-        raise InputError(
-            f"{name} takes up to {most:,} ships, and this instance has {len(instance.ships):,}: "
-            "use auto, local-search or fcfs, or select a period with --from and --to"
-        )
+
+
+def _refuse(
+    name: str, support: Support, objective: Objective, instance: Instance, budget: Budget
+) -> None:
+    others = {other: entry.support for other, entry in METHODS.items()}
+    refuse_unsupported(name, support, objective, instance, others)

@@ -3,7 +3,7 @@
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
 from models.reductions.compaction import left_shift
 from models.reductions.dispatch import first_come_first_served
 

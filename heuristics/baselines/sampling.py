@@ -12,7 +12,7 @@ from models.arrays import Array
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
 
 Params = Readings
 

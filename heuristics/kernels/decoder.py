@@ -17,6 +17,9 @@ from heuristics.kernels.instructions import (
 )
 from heuristics.kernels.positions import Problem
 from models.arrays import Array
+from models.problem.objectives import OBJECTIVES, WAITING
+
+_WAITING = OBJECTIVES.index(WAITING)
 
 
 @kernel
@@ -44,7 +47,11 @@ def _decode(problem: Problem, position: Array, chunks: int) -> int:
                 ready &= _untouched(problem, chunks, block)
         while first_block < blocks and not waiting[first_block]:
             first_block += 1
-    return total_start - problem.arrival_sum if problem.waiting else _last_end(problem, chunks)
+    return (
+        total_start - problem.arrival_sum
+        if problem.objective == _WAITING
+        else _last_end(problem, chunks)
+    )
 
 
 @inline_kernel

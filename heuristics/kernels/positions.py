@@ -14,7 +14,8 @@ from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
 from models.arrays import Array
 from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.instance import Instance
-from models.problem.schedule import Objective, Schedule
+from models.problem.objectives import OBJECTIVES, Objective
+from models.problem.schedule import Schedule
 
 EVERY_SHIP = 0x0001_0001_0001_0001  # times a 16-bit mask: that mask for each ship of a word
 TUG_UNIT = 1 << 40  # strength is horsepower plus this for each tug, so one sum gives both
@@ -24,7 +25,7 @@ class Problem(NamedTuple):
     """An instance for the kernels, with the scratch space of one run."""
 
     tugs: int
-    waiting: bool
+    objective: int  # its place in OBJECTIVES
     arrival: Array
     duration: Array
     least_power: Array
@@ -53,7 +54,7 @@ def compile_problem(instance: Instance, objective: Objective) -> Problem:
     teams = _aligned(chunks * lanes, np.uint16).reshape(chunks, lanes)
     return Problem(
         tugs=len(instance.tugs),
-        waiting=objective == "waiting",
+        objective=OBJECTIVES.index(objective),
         arrival=arrival,
         duration=np.array([need.duration for need in needs]),
         least_power=np.array([need.horsepower for need in needs]),

@@ -21,7 +21,7 @@ from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
 
 ITERATIONS, NO_IMPROVEMENT = 3000, 1500
 CELL, SHIP, TUG, CHILD, REDRAW = range(5)

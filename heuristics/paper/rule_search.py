@@ -24,7 +24,7 @@ from models.contract.method import Outcome
 from models.contract.result import Improvement
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
 
 SMALL_SHIPS = 10  # the paper's small problems end here
 NO_VALUE = 2**62

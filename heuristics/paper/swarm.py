@@ -1,9 +1,8 @@
 """Pseudocode 2 of Wang et al. (2014), for both swarms. They differ in the velocity's update."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -20,7 +19,6 @@ from heuristics.kernels.velocity import (
     subtract,
     unite,
 )
-from heuristics.paper import paper_reading
 from heuristics.paper.rule_search import (
     NO_VALUE,
     SMALL_SHIPS,
@@ -36,14 +34,12 @@ from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.errors import whole
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
 
 
 @dataclass(frozen=True)
-class BasicParams(Stopping):
+class SwarmParams(Stopping):
     """`velocity` is a first velocity's most cells: none, or as many as tugs, ships or cells."""
-
-    PAPER: ClassVar[Mapping[str, Any]] = paper_reading.BDPSO
 
     particles: int | None = None
     ties: Literal["keep", "replace"] | None = None
@@ -53,13 +49,6 @@ class BasicParams(Stopping):
         super().__post_init__()
         if self.particles is not None:
             whole(self.particles, "particles", 1)
-
-
-@dataclass(frozen=True)
-class Params(BasicParams):
-    PAPER: ClassVar[Mapping[str, Any]] = paper_reading.IDPSO
-
-    order: Literal["tug", "ship"] | None = None
 
 
 class Swarm(NamedTuple):
@@ -79,29 +68,22 @@ def paper_settings(instance: Instance) -> tuple[int, int, int]:
     return (100, 2000, 1000) if len(instance.ships) <= SMALL_SHIPS else (200, 3000, 1500)
 
 
-def solve_idpso(
-    instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params
+def fly(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    seed: int,
+    params: SwarmParams,
+    with_coefficients: bool,
+    by_ship: bool = False,
 ) -> Outcome:
-    """The improved discrete swarm: velocities follow (22)."""
-    return _fly(True, instance, start_run(instance, objective, seed, params), budget, params)
-
-
-def solve_bdpso(
-    instance: Instance, objective: Objective, budget: Budget, seed: int, params: BasicParams
-) -> Outcome:
-    """The basic discrete swarm: velocities follow (24)."""
-    return _fly(False, instance, start_run(instance, objective, seed, params), budget, params)
-
-
-def _fly(
-    improved: bool, instance: Instance, run: Run, budget: Budget, params: BasicParams
-) -> Outcome:
+    run = start_run(instance, objective, seed, params)
     particles, iterations, stall = paper_settings(instance)
     size = params.particles or particles
     tugs, ships = len(instance.tugs), len(instance.ships)
     swarm = Swarm(
-        improved,
-        by_ship=isinstance(params, Params) and params.order == "ship",
+        with_coefficients,
+        by_ship,
         ties_replace=params.ties == "replace",
         first_cells={"tugs": tugs, "ships": ships, "cells": tugs * ships}.get(
             str(params.velocity), 0

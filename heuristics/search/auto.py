@@ -6,7 +6,7 @@ from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.cp import cpsat
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
 from models.reductions.periods import Period
 
 _FIRST_WIDTHS = 1500

@@ -15,7 +15,8 @@ from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.contract.result import Improvement
 from models.problem.instance import Instance, Ship, Tug
-from models.problem.schedule import Objective, Schedule
+from models.problem.objectives import WAITING, Objective
+from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
 from models.reductions.periods import Period, Periods
 
@@ -117,5 +118,5 @@ def solve(
 
 def warm_up(objective: Objective) -> None:
     MakespanBound(Aggregate(WARM_UP_INSTANCE), Clock())
-    if solve(WARM_UP_INSTANCE, "waiting", Budget(evaluations=1000), 0, None).interrupted:
+    if solve(WARM_UP_INSTANCE, WAITING, Budget(evaluations=1000), 0, None).interrupted:
         raise KeyboardInterrupt

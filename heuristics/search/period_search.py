@@ -10,7 +10,8 @@ from models.bounds.makespan import MakespanBound
 from models.bounds.prices import Prices
 from models.bounds.resources import counted_tugs, fleet_resources
 from models.contract.budget import Clock
-from models.problem.schedule import Objective, Schedule
+from models.problem.objectives import WAITING, Objective
+from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
 from models.reductions.periods import Period
 
@@ -46,7 +47,7 @@ class PeriodSearch:
         self.instance = period.instance
         self.width = _FIRST_WIDTH
         self._period, self._clock, self._allowance = period, clock, allowance
-        self._waiting = objective == "waiting"
+        self._waiting = objective is WAITING
         self._aggregate = Aggregate(self.instance)
         self._beam = Beam(self._aggregate, seed)
         self._resources = counted_tugs(self._aggregate)

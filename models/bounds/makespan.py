@@ -8,16 +8,11 @@ from models.arrays import Array
 from models.bounds.workload import SetsProgram, Weights, workload_program
 from models.contract.budget import Clock
 from models.problem.instance import Instance
+from models.problem.objectives import last_completion
 from models.reductions.aggregate import Aggregate
 
 _MOST_PROGRAMS = 40
 _LONGEST_GRID = 100_000
-
-
-def last_completion_bound(instance: Instance) -> int:
-    """No ship is done before its arrival plus its duration."""
-    pairs = zip(instance.ships, instance.needs, strict=True)
-    return max(ship.arrival + need.duration for ship, need in pairs) - instance.first_arrival
 
 
 def reachable_makespans(instance: Instance, least: int, most: int) -> list[int]:
@@ -41,7 +36,7 @@ class MakespanBound:
         self._work = _work_after(aggregate, self._times)
         self._times -= instance.first_arrival
         self._weights: dict[tuple[float, ...], Weights] = {}
-        self.value = last_completion_bound(instance)
+        self.value = last_completion(instance)
         self._search_arrivals()
         longest = max(group.duration for group in aggregate.groups)
         if self.value + longest <= _LONGEST_GRID:

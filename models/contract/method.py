@@ -11,7 +11,13 @@ from models.contract.result import Improvement, Result, Status
 from models.problem.checker import check_schedule
 from models.problem.errors import MethodError, whole
 from models.problem.instance import Instance, Ship, Tug
-from models.problem.schedule import Objective, Schedule, makespan, total_waiting
+from models.problem.objectives import (
+    MAKESPAN,
+    Objective,
+    makespan,
+    total_waiting,
+)
+from models.problem.schedule import Schedule
 
 MAX_SEED = 2**63 - 1
 TINY = Instance((Ship("J1", 150, 0), Ship("J2", 150, 0)), (Tug("T1", 4000), Tug("T2", 4000)))
@@ -57,7 +63,7 @@ class Method:
 
     name: str
     solver: Solver
-    objective: Objective = "makespan"
+    objective: Objective = MAKESPAN
     params: Any = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     under_rule: bool = False
@@ -88,7 +94,7 @@ class Method:
                 raise MethodError(f"{self.name} returned a wrong schedule: {causes}")
             span = makespan(instance, outcome.schedule)
             waiting = total_waiting(instance, outcome.schedule)
-            value = span if self.objective == "makespan" else waiting
+            value = self.objective.value(instance, outcome.schedule)
             if not is_credible(bound, value, self.name):
                 bound = None
             if trace and trace[-1].value < value:
@@ -98,7 +104,7 @@ class Method:
             status = "optimal" if bound == value else "feasible"
         return Result(
             method=self.name,
-            objective=self.objective,
+            objective=self.objective.name,
             status=status,
             value=value,
             lower_bound=bound,

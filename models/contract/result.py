@@ -4,13 +4,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 from models.problem.errors import check_format, fields, items, number, unknown
-from models.problem.schedule import (
-    Objective,
-    Schedule,
-    as_objective,
-    schedule_from_list,
-    schedule_to_list,
-)
+from models.problem.objectives import as_objective
+from models.problem.schedule import Schedule, schedule_from_list, schedule_to_list
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +32,7 @@ class Result:
     """
 
     method: str
-    objective: Objective
+    objective: str
     status: Status
     value: int | None
     lower_bound: int | None
@@ -73,7 +68,7 @@ class Result:
         figures |= {name: number(top[name], name) for name in _FIGURES if top.get(name) is not None}
         return cls(
             method=str(top.get("method", "")),
-            objective=as_objective(top.get("objective", "makespan")),
+            objective=as_objective(top.get("objective", "makespan")).name,
             status=status,
             schedule=schedule_from_list(top["schedule"] or []),
             trace=tuple(_improvement(point) for point in items(top.get("trace", []), "trace")),

@@ -1,17 +1,20 @@
 """`cpsat`: the constraint model, from first come, first served and the workload bound."""
 
+from models.bounds.makespan import MakespanBound
+from models.bounds.prices import Resources
+from models.bounds.resources import fleet_resources
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.cp.cp_solver import CpRun
 from models.cp.cumulative import CumulativeModel
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
+from models.problem.objectives import Objective
+from models.reductions.aggregate import Aggregate
 from models.reductions.by_period import (
     DEFAULT_SECONDS,
     longest_period,
     refuse_long_periods,
-    relax,
     solve_each,
 )
 from models.reductions.periods import Period, Periods
@@ -23,9 +26,18 @@ def check_size(instance: Instance, objective: Objective, params: None) -> None:
     refuse_long_periods("cpsat", longest_period(instance, objective), MOST_SHIPS)
 
 
+def _relax(periods: Periods, period: Period, clock: Clock) -> tuple[Aggregate, Resources]:
+    """Solve a period's workload LP, and give the period the bound."""
+    aggregate = Aggregate(period.instance)
+    workload = MakespanBound(aggregate, clock)
+    if periods.objective.is_deadline:
+        periods.offer(period, None, workload.value)
+    return aggregate, fleet_resources(aggregate, workload)
+
+
 def start(periods: Periods, period: Period, clock: Clock, threads: int, seed: int) -> CpRun | None:
     """Set CP-SAT to beat a period's schedule; None if the workload bound already proves it."""
-    aggregate, resources = relax(periods, period, clock)
+    aggregate, resources = _relax(periods, period, clock)
     if not period.is_open:
         return None
     built = CumulativeModel(aggregate, periods.objective, resources, period.bound, period.value - 1)

@@ -10,7 +10,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from models.bounds.prices import Resources, grid_starts
-from models.problem.schedule import Objective, Schedule
+from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, Group, Service, Team
 
 _MOST_LISTED_TEAMS = 120
@@ -29,7 +30,7 @@ class CumulativeModel:
         most: int,
     ) -> None:
         self.model = cp_model.CpModel()
-        self._aggregate, self._backward = aggregate, objective == "makespan"
+        self._aggregate, self._backward = aggregate, objective.is_deadline
         self._value = self.model.new_int_var(least, most, "value")
         self._begin: dict[int, cp_model.IntVar] = {}
         self._team: dict[int, list[cp_model.IntVar]] = {}

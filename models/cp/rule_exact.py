@@ -8,7 +8,8 @@ from models.contract.method import Outcome, Solver
 from models.cp.cp_solver import CpRun
 from models.cp.rule_model import RuleModel
 from models.problem.instance import Instance
-from models.problem.schedule import Objective, Schedule, objective_value
+from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
 from models.reductions.by_period import DEFAULT_SECONDS
 
@@ -31,7 +32,7 @@ def solve(
         return Budget(max(clock.remaining / 4, 1e-3), evaluations)
 
     def value_of(schedule: Schedule) -> int:
-        return objective_value(instance, schedule, objective)
+        return objective.value(instance, schedule)
 
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)

@@ -7,7 +7,8 @@ from ortools.sat.python import cp_model
 from models.bounds.prices import Resources
 from models.cp.cumulative import add_resources
 from models.problem.hybrid_rule import decode
-from models.problem.schedule import Objective, Schedule
+from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
 
 
@@ -91,7 +92,7 @@ class RuleModel:
             model.add(ends[i] <= self._start[j]).only_enforce_if(conflict, i_first)
             model.add(ends[j] <= self._start[i]).only_enforce_if(conflict, ~i_first)
         value = model.new_int_var(least, most, "value")
-        for floor in ends if objective == "makespan" else [sum(self._start) - sum(ready)]:
+        for floor in ends if objective.is_deadline else [sum(self._start) - sum(ready)]:
             model.add(value >= floor)
         model.minimize(value)
 

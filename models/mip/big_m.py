@@ -8,7 +8,8 @@ from typing import Any
 import pulp
 
 from models.problem.instance import Instance
-from models.problem.schedule import Objective, Schedule
+from models.problem.objectives import WAITING, Objective
+from models.problem.schedule import Schedule
 
 Values = Mapping[str, float]
 """A solver's values by variable name. A missing one is 0."""
@@ -37,13 +38,13 @@ class BigM(ABC):
         ]
         self.end = [self.variable("T", j) for j in self.ships]
         whole = values[1] is not None
-        self.value = self.variable(objective, low=values[0], high=values[1], whole=whole)
+        self.value = self.variable(objective.name, low=values[0], high=values[1], whole=whole)
         self.problem += self.value
         for j in self.ships:
             self.problem += self.end[j] == self.start[j] + self.duration[j]  # (6)
-            if objective == "makespan":
+            if objective.is_deadline:
                 self.problem += self.value >= self.end[j]  # (4)
-        if objective == "waiting":
+        if objective is WAITING:
             self.problem += self.value >= pulp.lpSum(self.start) - sum(self.arrival)
 
     def variable(

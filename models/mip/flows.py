@@ -20,7 +20,8 @@ import pulp
 
 from models.bounds.prices import Resources
 from models.mip.big_m import BigM, Values
-from models.problem.schedule import Objective, Schedule
+from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, Service
 
 _MOST_LISTED_TEAMS = 120
@@ -48,14 +49,14 @@ class FlowModel(BigM):
         instance = aggregate.instance
         latest = [
             most - need.duration
-            if objective == "makespan"
+            if objective.is_deadline
             else most + ship.arrival - instance.first_arrival
             for ship, need in zip(instance.ships, instance.needs, strict=True)
         ]
         super().__init__(instance, objective, latest, (least, most))
         self._aggregate, self._without = aggregate, without
         # Under `waiting` the windows are loose, and general cuts cost more time than they save.
-        self.wants_solver_cuts = objective == "makespan" and "solver cuts" not in without
+        self.wants_solver_cuts = objective.is_deadline and "solver cuts" not in without
         self._ordered = "class order" not in without
         self._choose_teams()
         self._sequence_ships()

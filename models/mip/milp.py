@@ -20,7 +20,8 @@ from models.mip.textbook import TextbookModel
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, unknown
 from models.problem.instance import Instance
-from models.problem.schedule import Objective, Schedule, objective_value
+from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
 from models.reductions.by_period import (
     DEFAULT_SECONDS,
@@ -120,9 +121,9 @@ def _strong_model(
     """The model of all schedules better than `beaten`, if a bound leaves any, and that bound."""
     aggregate = Aggregate(instance)
     workload, most = MakespanBound(aggregate, clock), beaten - 1
-    if objective == "makespan" and "workload bound" not in without:
+    if objective.is_deadline and "workload bound" not in without:
         least = max(least, workload.value)
-    if objective == "makespan" and "reachable" not in without:
+    if objective.is_deadline and "reachable" not in without:
         most = max(reachable_makespans(instance, least, most), default=-1)
     if most < least:  # a bound above `beaten` is handed on, for the caller to refuse
         return None, max(least, beaten)
@@ -153,7 +154,7 @@ def _believed(answer: Answer, model: BigM, objective: Objective, beaten: int | N
     bound = max(answer.bound, 0)
     if bound < math.inf:  # the margin covers tolerances, and the six digits that CBC prints
         bound = math.ceil(bound * (1 - 1e-5) - 0.01)
-    known = objective_value(instance, schedule or first_come_first_served(instance), objective)
+    known = objective.value(instance, schedule or first_come_first_served(instance))
     if beaten is not None:
         known = min(known, beaten)
     return Outcome(schedule, int(bound) if is_credible(bound, known, "the MIP solver") else 0)

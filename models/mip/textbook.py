@@ -6,7 +6,8 @@ import pulp
 
 from models.mip.big_m import BigM, Values
 from models.problem.instance import Instance
-from models.problem.schedule import Job, Objective, Schedule
+from models.problem.objectives import Objective
+from models.problem.schedule import Job, Schedule
 
 
 class TextbookModel(BigM):

@@ -44,7 +44,8 @@ def check_figures(
         "makespan": max(job.end for job in schedule) - min(arrival.values()),
         "total_waiting": sum(job.start - arrival[job.ship] for job in schedule),
     }
-    value = actual["total_waiting" if stated.get("objective") == "waiting" else "makespan"]
+    values = {"makespan": actual["makespan"], "waiting": actual["total_waiting"]}
+    value = values[stated.get("objective", "makespan")]
     found = [
         Violation("figures", f"{name} is given as {stated[name]}, and the schedule has {figure}")
         for name, figure in {**actual, "value": value}.items()

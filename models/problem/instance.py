@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -80,6 +80,13 @@ class Instance:
                     f"fleet has {power} horsepower from {len(self.tugs)}"
                 )
 
+    def part(self, ships: Iterable[Ship]) -> "Instance":
+        """The same with only some of its ships. They are valid already, so nothing is checked."""
+        part = object.__new__(Instance)
+        vars(part).update({name: getattr(self, name) for name in self.__match_args__})
+        vars(part)["ships"] = tuple(ships)
+        return part
+
     @cached_property
     def needs(self) -> tuple[ShipClass, ...]:
         """Each ship's row of the rules, in the order of `ships`."""
@@ -99,6 +106,11 @@ class Instance:
     @cached_property
     def first_arrival(self) -> int:
         return min(ship.arrival for ship in self.ships)
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """What it uses beyond the paper's problem, which a method must declare that it knows."""
+        return frozenset()
 
     @property
     def is_undated(self) -> bool:

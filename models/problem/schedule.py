@@ -1,13 +1,9 @@
-"""Schedules, and the objectives that measure them."""
+"""Schedules, and their form in JSON."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, cast, get_args
+from typing import Any, cast
 
-from models.problem.errors import InputError, fields, items, number, unknown
-from models.problem.instance import Instance
-
-Objective = Literal["makespan", "waiting"]
-OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+from models.problem.errors import InputError, fields, items, number
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,26 +17,6 @@ class Job:
 
 
 Schedule = tuple[Job, ...]
-
-
-def as_objective(name: object) -> Objective:
-    if name not in OBJECTIVES:
-        raise unknown("objective", name, OBJECTIVES)
-    return name
-
-
-def makespan(instance: Instance, schedule: Schedule) -> int:
-    """The last completion minus the first arrival."""
-    return max(job.end for job in schedule) - instance.first_arrival
-
-
-def total_waiting(instance: Instance, schedule: Schedule) -> int:
-    """The sum of start minus arrival."""
-    return sum(job.start for job in schedule) - sum(ship.arrival for ship in instance.ships)
-
-
-def objective_value(instance: Instance, schedule: Schedule, objective: Objective) -> int:
-    return (makespan if objective == "makespan" else total_waiting)(instance, schedule)
 
 
 def schedule_to_list(schedule: Schedule) -> list[dict[str, Any]]:

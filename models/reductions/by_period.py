@@ -2,15 +2,11 @@
 
 from collections.abc import Callable
 
-from models.bounds.makespan import MakespanBound
-from models.bounds.prices import Resources
-from models.bounds.resources import fleet_resources
 from models.contract.budget import Clock
 from models.contract.method import Outcome
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.schedule import Objective
-from models.reductions.aggregate import Aggregate
+from models.problem.objectives import Objective
 from models.reductions.periods import Period, Periods
 
 DEFAULT_SECONDS = 120.0
@@ -27,15 +23,6 @@ def refuse_long_periods(method: str, longest: int, most: int) -> None:
             f"{method} takes up to {most:,} ships between two idle moments of the fleet, and this "
             f"instance has {longest:,}: use auto or local-search, or select with --from and --to"
         )
-
-
-def relax(periods: Periods, period: Period, clock: Clock) -> tuple[Aggregate, Resources]:
-    """Solve a period's workload LP, and give the period the bound."""
-    aggregate = Aggregate(period.instance)
-    workload = MakespanBound(aggregate, clock)
-    if periods.objective == "makespan":
-        periods.offer(period, None, workload.value)
-    return aggregate, fleet_resources(aggregate, workload)
 
 
 def solve_each(periods: Periods, clock: Clock, solve: Callable[[Period, Clock], Outcome]) -> None:

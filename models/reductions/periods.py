@@ -5,14 +5,13 @@ bound on the whole, and the last period's bound on its end holds for the whole. 
 joined while none runs into the next period; one that does makes the two a single period.
 """
 
-import dataclasses
 import itertools
 from collections.abc import Mapping
-from functools import cached_property
 
 from models.contract.evidence import is_credible
 from models.problem.instance import Instance, Ship
-from models.problem.schedule import Job, Objective, Schedule
+from models.problem.objectives import Objective
+from models.problem.schedule import Job, Schedule
 from models.reductions.compaction import left_shift, push_apart
 from models.reductions.dispatch import first_come_first_served
 
@@ -23,29 +22,27 @@ class Period:
     def __init__(
         self, whole: Instance, ships: Mapping[str, Ship], schedule: Schedule, objective: Objective
     ) -> None:
-        self._whole, self._objective = whole, objective
-        self.ships = tuple(ships[job.ship] for job in schedule)
-        self.first_arrival = min(ship.arrival for ship in self.ships)
+        self._objective = objective
+        self.instance = whole.part(ships[job.ship] for job in schedule)
         self.schedule, self.value = schedule, self.value_of(schedule)
-        self.bound = 0
-        if objective == "makespan":
-            earliest_ends = (ships[job.ship].arrival + job.end - job.start for job in schedule)
-            self.bound = max(earliest_ends) - self.first_arrival
+        self.bound = objective.floor(self.instance)
         self.next: Period | None = None
         self.absorbed = False
 
-    @cached_property
-    def instance(self) -> Instance:
-        return dataclasses.replace(self._whole, ships=self.ships)
+    @property
+    def ships(self) -> tuple[Ship, ...]:
+        return self.instance.ships
+
+    @property
+    def first_arrival(self) -> int:
+        return self.instance.first_arrival
 
     @property
     def is_open(self) -> bool:
         return not self.absorbed and self.bound < self.value
 
     def value_of(self, schedule: Schedule) -> int:
-        if self._objective == "makespan":
-            return _end(schedule) - self.first_arrival
-        return sum(job.start for job in schedule) - sum(ship.arrival for ship in self.ships)
+        return self._objective.value(self.instance, schedule)
 
 
 class Periods:
@@ -56,14 +53,14 @@ class Periods:
         self._instance = instance
         self._ships = {ship.id: ship for ship in instance.ships}
         start = left_shift(instance, first_come_first_served(instance))
-        periods = [self._period(jobs) for jobs in _cut_where_idle(instance, start)]
+        parts = _cut_where_idle(instance, start) if objective.over_periods else [list(start)]
+        periods = [self._period(jobs) for jobs in parts]
         self._first = periods[0]
         for period, following in itertools.pairwise(periods):
             period.next = following
-        self._counted = dict.fromkeys(periods if objective == "waiting" else periods[-1:])
-        self._offset = (
-            0 if objective == "waiting" else periods[-1].first_arrival - instance.first_arrival
-        )
+        counted = periods[-1:] if objective.over_periods == "last" else periods
+        self._counted = dict.fromkeys(counted)
+        self._offset = counted[0].first_arrival - instance.first_arrival
         self.value = self._offset + sum(period.value for period in self._counted)
 
     @property
@@ -105,12 +102,12 @@ class Periods:
     def _absorb_next(self, period: Period) -> None:
         following = period.next
         assert following is not None
-        period.ships += following.ships
+        period.instance = self._instance.part(period.ships + following.ships)
         period.schedule += following.schedule
         period.value += following.value
         period.bound += following.bound
         period.next, following.absorbed = following.next, True
-        del period.instance, self._counted[following]
+        del self._counted[following]
 
     def _period(self, jobs: list[Job]) -> Period:
         by_start = tuple(sorted(jobs, key=lambda job: job.start))

@@ -9,7 +9,7 @@ from models.cp import cumulative
 from models.cp.cp_solver import CpRun
 from models.cp.rule_model import RuleModel
 from models.mip import flows
-from models.problem.schedule import objective_value
+from models.problem.objectives import as_objective
 from models.reductions.aggregate import Aggregate
 from tests.support import (
     TABLE_3,
@@ -113,8 +113,8 @@ def test_the_rule_optimum_where_it_is_above_the_optimum():
 @given(instances(max_ships=4, max_tugs=3))
 def test_the_rule_model_equals_trying_every_matrix(objective, instance):
     aggregate = Aggregate(instance)
-    built = RuleModel(aggregate, objective, counted_tugs(aggregate), 0, 999)
+    built = RuleModel(aggregate, as_objective(objective), counted_tugs(aggregate), 0, 999)
     found = CpRun(built.model, built.read, 1000, 60, 1, 0).wait(Clock())
     best = rule_brute_force(instance, objective)
-    assert found.lower_bound == objective_value(instance, found.schedule, objective) == best
+    assert found.lower_bound == as_objective(objective).value(instance, found.schedule) == best
     assert proven(instance, "rule-exact", objective) == best

@@ -85,7 +85,7 @@ def export(
       tugbench export paper:small/5x4-1111 --out model.lp
     """
     from models.mip.milp import whole_model
-    from models.problem.schedule import as_objective
+    from models.problem.objectives import as_objective
     from workbench.files.output import check_target, replacing
 
     check_target(out, suffixes=(".lp", ".mps"))

@@ -94,7 +94,7 @@ def check(
       tugbench check instance.json result.json
     """
     from models.contract.result import Result
-    from models.problem.schedule import makespan, total_waiting
+    from models.problem.objectives import makespan, total_waiting
     from workbench import api
     from workbench.files.documents import located, read_json
 

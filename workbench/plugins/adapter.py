@@ -21,7 +21,8 @@ from models.problem.checker import check_schedule
 from models.problem.errors import InputError, MethodError, whole
 from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.instance import Instance
-from models.problem.schedule import Job, Objective, Schedule, objective_value, schedule_from_list
+from models.problem.objectives import MAKESPAN, Objective
+from models.problem.schedule import Job, Schedule, schedule_from_list
 from workbench.plugins.pickled import PickledFunction
 from workbench.plugins.source import SourceFunction
 
@@ -52,7 +53,7 @@ class Plugin:
     code: Code
 
     def warm_up(self) -> None:
-        evaluator = Evaluator(TINY, "makespan", Budget(), 0)
+        evaluator = Evaluator(TINY, MAKESPAN, Budget(), 0)
         evaluator(evaluator.repair(np.zeros(evaluator.shape)))
         with self.code.function():
             pass
@@ -87,7 +88,7 @@ class Plugin:
         schedule = _as_schedule(instance, returned)
         if not best.trace or check_schedule(instance, schedule):
             return dataclasses.replace(best, schedule=schedule)
-        if objective_value(instance, schedule, objective) > best.trace[-1].value:
+        if objective.value(instance, schedule) > best.trace[-1].value:
             return best
         return dataclasses.replace(best, schedule=schedule)
 

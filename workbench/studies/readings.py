@@ -10,6 +10,7 @@ from heuristics.paper import paper_reading
 from models.contract.budget import Budget
 from models.problem.errors import MethodError
 from models.problem.instance import Instance
+from models.problem.objectives import MAKESPAN
 from workbench.methods import built_in_method
 from workbench.studies.run import job_count
 
@@ -30,10 +31,10 @@ def runner(jobs: int | None, tell: Callable[[str], None]) -> Runner:
     ) -> Values:
         tell(f"{len(readings)} readings, {len(instances)} instances, {runs} runs")
         entrants = [
-            Entrant("", built_in_method(r.method, "makespan", r.params), Budget(), runs)
+            Entrant("", built_in_method(r.method, MAKESPAN, r.params), Budget(), runs)
             for r in readings
         ]
-        study = Study("", "makespan", seed, tuple(instances), tuple(entrants), ())
+        study = Study("", MAKESPAN, seed, tuple(instances), tuple(entrants), ())
         values: dict[tuple[str, str], list[int]] = {}
         with contextlib.closing(run_locally(study.tasks(), workers)) as batches:
             for ended in (each for batch in batches for each in batch):

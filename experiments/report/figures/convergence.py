@@ -62,11 +62,11 @@ def plot_convergence(study: StudyResults, instance: str, ax: Axes | None = None)
     ax.update_datalim([(1, level)], updatex=False)
     ax.autoscale_view()
     name = "optimum" if reference["reference_status"] == "optimal" else "lower bound"
-    quantity = "Makespan" if study.objective == "makespan" else "Total waiting"
+    objective = Details(study).objective
     ax.set(
         xscale="log",
         xlabel="Evaluations" if effort == "evaluations" else "Time (s)",
-        ylabel=f"{quantity} (min)",
+        ylabel=f"{objective.title} ({objective.unit})",
     )
     legend(ax, study.methods, [(line, name)])
     return ax

@@ -14,7 +14,7 @@ from heuristics.paper.ga import cross, mutate
 from heuristics.paper.swarm import add_scaled
 from models.problem.checker import check_schedule
 from models.problem.hybrid_rule import sequence, sequence_by_first_fit
-from models.problem.schedule import objective_value
+from models.problem.objectives import MAKESPAN, as_objective
 from tests.support import MATRIX_9, instances, make_instance
 from workbench import generate
 
@@ -97,16 +97,16 @@ def test_substrings_count_in_the_order_asked_for(by_ship, ships, tugs, seed):
 
 
 def test_matrix_9():
-    assert evaluate(compile_problem(EXAMPLE, "makespan"), position(MATRIX_9)) == 145
+    assert evaluate(compile_problem(EXAMPLE, MAKESPAN), position(MATRIX_9)) == 145
 
 
 def assert_decodes_as_plain(instance, objective, minimal, seed):
-    problem, bits = compile_problem(instance, objective), empty_positions(instance)
+    problem, bits = compile_problem(instance, as_objective(objective)), empty_positions(instance)
     draw_position(problem, bits, int(minimal), seeded(seed))
     repair(problem, bits, UNIFORM, ADD, seeded(seed + 1))
     schedule = schedule_of(instance, bits)
     assert check_schedule(instance, schedule) == []
-    assert evaluate(problem, bits) == objective_value(instance, schedule, objective)
+    assert evaluate(problem, bits) == as_objective(objective).value(instance, schedule)
 
 
 @pytest.mark.parametrize("objective", ["makespan", "waiting"])
@@ -132,7 +132,7 @@ def test_the_decoder_with_many_passes(ships, tugs, minimal):
 
 @given(ANY_FLEET, SEEDS)
 def test_add_only_adds_and_trim_leaves_no_tug_to_spare(instance, seed):
-    problem = compile_problem(instance, "makespan")
+    problem = compile_problem(instance, MAKESPAN)
     matrix = np.random.default_rng(seed).random((len(instance.tugs), len(instance.ships))) < 0.2
     bits = position(matrix, instance)
     repair(problem, bits, UNIFORM, ADD, seeded(seed))

@@ -8,7 +8,7 @@ from models.bounds.lagrangian import Relaxation
 from models.bounds.makespan import MakespanBound
 from models.contract.budget import Clock
 from models.problem.checker import check_schedule
-from models.problem.schedule import objective_value
+from models.problem.objectives import as_objective
 from models.reductions.aggregate import Aggregate
 from tests.support import avoidable_waits, brute_force, instances, small_references
 from workbench import generate, solve, suite
@@ -37,7 +37,7 @@ def test_no_bound_or_dominance_loses_the_optimum(objective, table, instance):
         found = priced_pass(instance, objective, optimum, brute_force(instance, "makespan"))
     assert found.exhaustive
     assert check_schedule(instance, found.schedule) == []
-    assert objective_value(instance, found.schedule, objective) == optimum
+    assert as_objective(objective).value(instance, found.schedule) == optimum
 
 
 def test_priced_passes_reach_the_reference_optima():

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from models.problem.checker import check_schedule
 from models.problem.hybrid_rule import decode
+from models.problem.objectives import MAKESPAN, WAITING
 from models.problem.rules import Rules, ShipClass
 from models.reductions.aggregate import Aggregate
 from models.reductions.compaction import left_shift
@@ -59,7 +60,7 @@ def test_a_period_that_runs_into_the_next_is_joined_with_it():
     # Alone, the first three ships wait least if the long one is held back, past minute 24.
     rules = Rules((ShipClass(0, 1, 2, max_length=1), ShipClass(0, 1, 20)))
     instance = make_instance([(2, 0), (1, 1), (1, 1), (2, 24)], [1], rules)
-    periods = Periods(instance, "waiting")
+    periods = Periods(instance, WAITING)
     (first,) = periods.open()
     alone = solve(first.instance, objective="waiting")
     assert (periods.value, alone.value) == (40, 7)
@@ -69,7 +70,7 @@ def test_a_period_that_runs_into_the_next_is_joined_with_it():
 
 
 def test_a_bound_that_a_later_schedule_refutes_is_dropped():
-    periods = Periods(make_instance(), "makespan")
+    periods = Periods(make_instance(), MAKESPAN)
     (period,) = periods.open()
     periods.offer(period, None, 150)
     with pytest.warns(UserWarning, match="bound of 150, but a schedule of 145"):
