@@ -95,8 +95,8 @@ def report(
     Example:
       tugbench report results/mine
     """
-    from experiments.report.study_report import cautions, write_study_report
     from experiments.results import StudyResults
+    from experiments.writing.study_report import cautions, write_study_report
 
     results = StudyResults(folder)
     written = write_study_report(results)
@@ -154,8 +154,8 @@ def compare(
     Example:
       tugbench compare accuracy.csv --maximize --out comparison
     """
-    from experiments.report.study_report import comparison_report, write_comparison_report
     from experiments.statistics import across
+    from experiments.writing.study_report import comparison_report, write_comparison_report
     from workbench.files.options import Options
     from workbench.files.output import check_target
     from workbench.files.scores import read_scores

@@ -6,9 +6,7 @@ from typing import Any
 from experiments.replication.claims import judge
 from experiments.replication.tables import claims_table
 from experiments.replication.trials import Trials, ordinary_part
-from experiments.report import study_tables
 from experiments.report.comparison_tables import comparison_tables
-from experiments.report.drawing import Helpers
 from experiments.report.report import Report
 from experiments.report.table import write_csv
 from experiments.results import Details, StudyResults
@@ -17,6 +15,8 @@ from experiments.statistics.gaps import mean_gaps
 from experiments.statistics.sentences import counted, describe, listed
 from experiments.statistics.summary import RESAMPLES
 from experiments.statistics.within import pairwise_runs
+from experiments.writing import study_tables
+from experiments.writing.drawing import Helpers
 from models.problem.instance import MAX_SHIPS
 
 _ACROSS = (
