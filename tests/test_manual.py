@@ -52,7 +52,7 @@ def test_the_examples_of_a_page_work(page, tmp_path, monkeypatch):
             exec(text, scope)
         elif language == "json":
             (Result if "schedule" in text else Instance).from_dict(json.loads(text))
-        else:
+        elif language != "text":
             {"toml": read_study, "csv": lambda path: read_rules(path, Options())}[language](
                 f"block.{language}"
             )

@@ -1,0 +1,25 @@
+import dataclasses
+import pickle
+
+import pytest
+
+from models.contract.support import Support
+from models.problem.objectives import MAKESPAN, OBJECTIVES
+from tests.support import TABLE_2, make_instance
+from workbench import InputError, generate, solve
+from workbench.methods import METHODS
+
+
+def test_an_objective_is_the_same_object_in_another_process():
+    assert all(pickle.loads(pickle.dumps(each)) is each for each in OBJECTIVES)
+
+
+def test_a_refusal_names_the_methods_that_will_do(monkeypatch):
+    narrow = dataclasses.replace(METHODS["ga"], support=Support([MAKESPAN]))
+    monkeypatch.setitem(METHODS, "ga", narrow)
+    with pytest.raises(InputError, match="ga cannot minimise waiting: use auto, milp, "):
+        solve(make_instance(), "ga", objective="waiting")
+    with pytest.raises(
+        InputError, match=r"up to 30 ships, and this instance has 31: use auto.*--from"
+    ):
+        solve(generate(31, TABLE_2), "rule-exact")

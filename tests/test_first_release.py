@@ -1,0 +1,35 @@
+"""What was written against version 0.1.0, or by it, still works. Its files are never regenerated."""
+
+import inspect
+import json
+import shutil
+
+import typer
+
+import workbench
+from tests.support import ROOT, run_command
+from workbench.cli import app
+
+INTERFACE = json.loads((ROOT / "tests/data/interface-0.1.0.json").read_text())
+
+
+def test_every_name_keeps_its_parameters_in_their_order():
+    for name, old in INTERFACE["names"].items():
+        offered = getattr(workbench, name)
+        now = inspect.signature(offered).parameters if old else {}
+        assert [each for each in now if each in old] == old
+        assert all(p.default is not p.empty for each, p in now.items() if each not in old)
+
+
+def test_every_command_keeps_its_flags():
+    commands = typer.main.get_command(app).commands
+    for name, old in INTERFACE["flags"].items():
+        assert set(old) <= {x for p in commands[name].params for x in (*p.opts, *p.secondary_opts)}
+
+
+def test_a_study_with_a_plug_in_resumes_with_nothing_run_again(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data/study-with-plug-in", tmp_path / "old")
+    before = {name: (folder / name).read_bytes() for name in ("study.sqlite", "runs.csv")}
+    done = run_command("run", folder / "study.toml", "--out", folder, "--no-report")
+    assert (done.exit_code, "warning" in done.stderr) == (0, False)
+    assert {name: (folder / name).read_bytes() for name in before} == before
