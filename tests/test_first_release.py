@@ -1,4 +1,4 @@
-"""What was written against version 0.1.0, or by it, still works. Its files are never regenerated."""
+"""What was written against version 0.1.0, or by it, still works. Never regenerate its files."""
 
 import inspect
 import json
