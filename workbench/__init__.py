@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from experiments.suites import suite
     from models.contract.result import Result
     from models.problem.errors import InputError, MethodError
-    from models.problem.instance import Instance, Ship, Tug
+    from models.problem.instance import Instance
+    from models.problem.members import Ship, Tug
     from models.problem.schedule import Job
     from workbench.api import check, solve
     from workbench.files.instances import read_instance, write_instance
@@ -64,7 +65,8 @@ _HOMES = {
     "experiments.statistics.across": "compare",
     "experiments.suites": "suite",
     "models.problem.errors": "InputError MethodError",
-    "models.problem.instance": "Instance Ship Tug",
+    "models.problem.instance": "Instance",
+    "models.problem.members": "Ship Tug",
     "models.contract.result": "Result",
     "models.problem.schedule": "Job",
     "workbench.api": "check solve",

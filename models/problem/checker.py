@@ -3,9 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from models.problem.instance import Instance, Ship
+from models.problem.instance import Instance
+from models.problem.members import Ship, Tug
 from models.problem.rules import ShipClass
 from models.problem.schedule import Job, Schedule
 
@@ -32,6 +33,8 @@ def check_schedule(instance: Instance, schedule: Schedule) -> list[Violation]:
             found.extend(_times(job, ships[job.ship], need))
             found.extend(_team(job, power, need))
     found.extend(_overlaps(schedule))
+    found.extend(_stays(ships, schedule))
+    found.extend(_voyages(instance, schedule))
     return found
 
 
@@ -42,9 +45,13 @@ def check_figures(
     arrival = {ship.id: ship.arrival for ship in instance.ships}
     actual = {
         "makespan": max(job.end for job in schedule) - min(arrival.values()),
-        "total_waiting": sum(job.start - arrival[job.ship] for job in schedule),
+        "total_waiting": sum(_waits(instance, schedule).values()),
     }
-    values = {"makespan": actual["makespan"], "waiting": actual["total_waiting"]}
+    values = {
+        "makespan": actual["makespan"],
+        "waiting": actual["total_waiting"],
+        "cost": _cost(instance, schedule),
+    }
     value = values[stated.get("objective", "makespan")]
     found = [
         Violation("figures", f"{name} is given as {stated[name]}, and the schedule has {figure}")
@@ -60,6 +67,8 @@ def check_figures(
 
 
 def _need(instance: Instance, ship: Ship) -> ShipClass:
+    if ship.length is None or ship.duration is not None:
+        return ShipClass(ship.horsepower or 0, ship.tugs or 0, ship.duration or 0)
     for row in instance.rules.classes:
         too_long = (row.max_length is not None and ship.length > row.max_length) or (
             row.below_length is not None and ship.length >= row.below_length
@@ -87,6 +96,10 @@ def _times(job: Job, ship: Ship, need: ShipClass) -> Iterator[Violation]:
     if job.start < ship.arrival:
         yield Violation(
             "arrival", f"ship {job.ship!r} starts at {job.start} and arrives at {ship.arrival}"
+        )
+    if ship.latest_start is not None and job.start > ship.latest_start:
+        yield Violation(
+            "window", f"ship {job.ship!r} starts at {job.start}, and must by {ship.latest_start}"
         )
     if job.end - job.start != need.duration:
         yield Violation(
@@ -129,3 +142,97 @@ def _overlaps(schedule: Schedule) -> Iterator[Violation]:
                 )
             if job.end > latest.end:
                 latest = job
+
+
+def _stays(ships: Mapping[str, Ship], schedule: Schedule) -> Iterator[Violation]:
+    ends = {job.ship: job.end for job in schedule}
+    for job in schedule:
+        ship = ships.get(job.ship)
+        if ship and ship.after in ends and job.start < ends[ship.after] + ship.stay:
+            yield Violation(
+                "after",
+                f"ship {job.ship!r} starts at {job.start}, and must stay {ship.stay} minutes "
+                f"after {ship.after!r} ends at {ends[ship.after]}",
+            )
+
+
+class _Leg(NamedTuple):
+    """A tug sailing free. None is its base."""
+
+    tug: Tug
+    last: Job | None
+    next: Job | None
+    minutes: int
+
+
+def _legs(instance: Instance, schedule: Schedule) -> Iterator[_Leg]:
+    ships = {ship.id: ship for ship in instance.ships}
+    row = {name: position for position, name in enumerate(instance.places)}
+    jobs_of: dict[str, list[Job]] = defaultdict(list)
+    for job in sorted((job for job in schedule if job.ship in ships), key=lambda job: job.start):
+        for name in set(job.tugs):
+            jobs_of[name].append(job)
+    for tug in (tug for tug in instance.tugs if tug.id in jobs_of):
+        for last, following in zip([None, *jobs_of[tug.id]], [*jobs_of[tug.id], None], strict=True):
+            here = tug.base if last is None else ships[last.ship].destination
+            there = tug.base if following is None else ships[following.ship].origin
+            nowhere = here is None or there is None
+            yield _Leg(
+                tug,
+                last,
+                following,
+                0 if nowhere else instance.sailing[row[str(here)]][row[str(there)]],
+            )
+
+
+def _voyages(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    has_shifts = any(t.available_from or t.available_until is not None for t in instance.tugs)
+    for tug, last, job, minutes in (
+        _legs(instance, schedule) if instance.places or has_shifts else ()
+    ):
+        if last and job and last.end <= job.start < last.end + minutes:
+            yield Violation(
+                "sailing",
+                f"tug {tug.id!r} starts ship {job.ship!r} at {job.start}, and needs {minutes} "
+                f"minutes to sail there from ship {last.ship!r}, which ends at {last.end}",
+            )
+        elif job and not last and job.start - minutes < (tug.available_from or 0):
+            yield Violation(
+                "shift",
+                f"tug {tug.id!r} must set out at {job.start - minutes} for ship {job.ship!r}, "
+                f"and is available from {tug.available_from or 0}",
+            )
+        elif (
+            last
+            and not job
+            and tug.available_until is not None
+            and last.end + minutes > tug.available_until
+        ):
+            yield Violation(
+                "shift",
+                f"tug {tug.id!r} is back from ship {last.ship!r} at {last.end + minutes}, "
+                f"and is available until {tug.available_until}",
+            )
+
+
+def _waits(instance: Instance, schedule: Schedule) -> dict[str, int]:
+    jobs = {job.ship: job for job in schedule}
+    return {
+        ship.id: jobs[ship.id].start
+        - max(ship.arrival, 0 if ship.after is None else jobs[ship.after].end + ship.stay)
+        for ship in instance.ships
+    }
+
+
+def _cost(instance: Instance, schedule: Schedule) -> int:
+    ships, total = {ship.id: ship for ship in instance.ships}, 0
+    for tug, _, job, minutes in _legs(instance, schedule):
+        total += tug.sailing_cost * minutes + (
+            tug.working_cost * (job.end - job.start) if job else 0
+        )
+    for name, wait in _waits(instance, schedule).items():
+        first = ships[name]
+        while first.after is not None:
+            first = ships[first.after]
+        total += wait * (1 if first.waiting_cost is None else first.waiting_cost)
+    return total

@@ -5,6 +5,7 @@ from itertools import compress
 from typing import Any
 
 from models.problem.errors import InputError
+from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
 
@@ -54,6 +55,25 @@ def sequence_by_first_fit(instance: Instance, teams: Teams) -> list[int]:
     return sorted(own_pass, key=own_pass.__getitem__)
 
 
+def harbour_sequence(harbour: Harbour, teams: Teams) -> list[int]:
+    """First fit by earliest time, where no movement falls in a pass before its predecessor's."""
+    passes_of = [0] * len(harbour.fleet)
+    own_pass = {NONE: 1}
+    for j in harbour.order:
+        taken = own_pass[harbour.predecessor[j]] - 1
+        for i in teams[j]:
+            taken |= passes_of[i]
+        own_pass[j] = first_free = ~taken & (taken + 1)
+        for i in teams[j]:
+            passes_of[i] |= first_free
+    return sorted(harbour.order, key=own_pass.__getitem__)
+
+
+def is_late(instance: Instance, schedule: Schedule) -> bool:
+    """Whether a decoded schedule misses a window or the end of a shift."""
+    return bool(instance.features) and harbour_of(instance).lateness(schedule) > 0
+
+
 def timetable(instance: Instance, teams: Teams, order: Sequence[int]) -> Schedule:
     """Equations (6) and (7): a ship starts once it has arrived and its conflict ships are done."""
     free_at, names = [0] * len(instance.tugs), [tug.id for tug in instance.tugs]
@@ -70,4 +90,7 @@ def timetable(instance: Instance, teams: Teams, order: Sequence[int]) -> Schedul
 
 def decode(instance: Instance, teams: Teams) -> Schedule:
     """The schedule that the rule makes of an assignment, with its jobs in the rule's order."""
+    if instance.features:
+        harbour = harbour_of(instance)
+        return harbour.timetable(teams, harbour_sequence(harbour, teams))
     return timetable(instance, teams, sequence_by_first_fit(instance, teams))

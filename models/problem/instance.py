@@ -1,57 +1,30 @@
 """Ships, tugs and rules: the immutable, validated input of every method."""
 
 import hashlib
+import itertools
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
-from models.problem.errors import InputError, check_format, fields, items, positive, whole
-from models.problem.rules import MAX_HORSEPOWER, TABLE_1, Rules, ShipClass
+from models.problem.errors import InputError, check_format, fields
+from models.problem.member_lists import harbour_fields, member_to_dict, members_from_list
+from models.problem.members import Ship, Tug
+from models.problem.rules import TABLE_1, Rules, ShipClass
+from models.problem.validation import (
+    check_chains,
+    check_named_places,
+    checked_places,
+    checked_sailing,
+)
 
-FORMAT = 1
+FORMAT = 2
 MAX_SHIPS = 100_000
 MAX_TUGS = 256
 UNDATED = date(1900, 1, 1)  # the day of an epoch whose call list gave no dates
-MAX_ARRIVAL = 100_000_000  # minutes; with the other limits, every time fits 32 bits
-
-
-def _identifier(value: object, what: str) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
-        raise InputError(f"a {what}'s id must be some text, not {value!r}")
-    return str(value)
-
-
-@dataclass(frozen=True, slots=True)
-class Ship:
-    """One call: a length in metres and an arrival in whole minutes."""
-
-    id: str
-    length: float
-    arrival: int
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "id", _identifier(self.id, "ship"))
-        place = f"ship {self.id!r}"
-        object.__setattr__(self, "length", positive(self.length, f"{place}: length"))
-        object.__setattr__(
-            self, "arrival", whole(self.arrival, f"{place}: arrival", 0, MAX_ARRIVAL)
-        )
-
-
-@dataclass(frozen=True, slots=True)
-class Tug:
-    """A tug and its metric horsepower (PS)."""
-
-    id: str
-    horsepower: int
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "id", _identifier(self.id, "tug"))
-        power = whole(self.horsepower, f"tug {self.id!r}: horsepower", 1, MAX_HORSEPOWER)
-        object.__setattr__(self, "horsepower", power)
+FEATURES = ("sailing times", "departures", "time windows", "shifts")
 
 
 @dataclass(frozen=True)
@@ -63,6 +36,8 @@ class Instance:
     rules: Rules = TABLE_1
     name: str = ""
     epoch: datetime | None = None
+    places: tuple[str, ...] = ()
+    sailing: tuple[tuple[int, ...], ...] = ()  # [from][to], in the order of `places`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ships", tuple(self.ships))
@@ -71,11 +46,16 @@ class Instance:
             raise InputError(f"the instance's name must be text, not {self.name!r}")
         _check_members(self.ships, "ship", MAX_SHIPS, "solve one period at a time (--from, --to)")
         _check_members(self.tugs, "tug", MAX_TUGS, "solve each port area with its own fleet")
+        object.__setattr__(self, "places", checked_places(self.places))
+        object.__setattr__(self, "sailing", checked_sailing(self.sailing, self.places))
+        check_named_places(self.ships, self.tugs, self.places)
+        check_chains(self.ships)
         power = sum(tug.horsepower for tug in self.tugs)
         for ship, need in zip(self.ships, self.needs, strict=True):
             if need.tugs > len(self.tugs) or need.horsepower > power:
+                size = "" if ship.length is None else f" ({ship.length:g} m)"
                 raise InputError(
-                    f"the whole fleet cannot move ship {ship.id!r} ({ship.length:g} m): it needs "
+                    f"the whole fleet cannot move ship {ship.id!r}{size}: it needs "
                     f"{need.horsepower} horsepower from at least {need.tugs} tug(s), and the "
                     f"fleet has {power} horsepower from {len(self.tugs)}"
                 )
@@ -84,15 +64,15 @@ class Instance:
         """The same with only some of its ships. They are valid already, so nothing is checked."""
         part = object.__new__(Instance)
         vars(part).update({name: getattr(self, name) for name in self.__match_args__})
-        vars(part)["ships"] = tuple(ships)
+        vars(part).update(ships=tuple(ships), features=self.features)
         return part
 
     @cached_property
     def needs(self) -> tuple[ShipClass, ...]:
-        """Each ship's row of the rules, in the order of `ships`."""
+        """Each ship's own need, or else its row of the rules, in the order of `ships`."""
         rows = []
         for ship in self.ships:
-            row = self.rules.classify(ship.length)
+            row = ship.own_need or self.rules.classify(ship.length or 0)
             if row is None:
                 raise InputError(f"no row of the rules covers ship {ship.id!r} ({ship.length:g} m)")
             rows.append(row)
@@ -110,7 +90,13 @@ class Instance:
     @cached_property
     def features(self) -> frozenset[str]:
         """What it uses beyond the paper's problem, which a method must declare that it knows."""
-        return frozenset()
+        used = (
+            any(map(any, self.sailing)),
+            any(ship.after is not None for ship in self.ships),
+            any(ship.latest_start is not None for ship in self.ships),
+            any(tug.available_from or tug.available_until is not None for tug in self.tugs),
+        )
+        return frozenset(itertools.compress(FEATURES, used))
 
     @property
     def is_undated(self) -> bool:
@@ -124,11 +110,15 @@ class Instance:
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
-        data: dict[str, Any] = {"format": FORMAT, "name": self.name}
+        """Format 1, unless it uses something of format 2."""
+        is_new = self.places or any(map(harbour_fields, self.ships + self.tugs))
+        data: dict[str, Any] = {"format": FORMAT if is_new else 1, "name": self.name}
         if self.epoch is not None:
             data["epoch"] = self.epoch.isoformat()
-        data["ships"] = [{"id": s.id, "length": s.length, "arrival": s.arrival} for s in self.ships]
-        data["tugs"] = [{"id": tug.id, "horsepower": tug.horsepower} for tug in self.tugs]
+        if self.places:
+            data |= {"places": list(self.places), "sailing": list(map(list, self.sailing))}
+        data["ships"] = list(map(member_to_dict, self.ships))
+        data["tugs"] = list(map(member_to_dict, self.tugs))
         if self.rules != TABLE_1:
             data["rules"] = self.rules.to_list()
         return data
@@ -137,35 +127,26 @@ class Instance:
     def from_dict(cls, data: object) -> "Instance":
         # Unknown keys are refused, since a misspelt "rules" would silently mean Table 1.
         check_format(fields(data, "the instance", (), None), "instance", FORMAT)
-        top = fields(data, "the instance", ("ships", "tugs"), ("format", "name", "rules", "epoch"))
+        optional = ("format", "name", "rules", "epoch", "places", "sailing")
+        top = fields(data, "the instance", ("ships", "tugs"), optional)
         return cls(
-            _members(top, "ships", Ship, ("id", "length", "arrival")),
+            members_from_list(top, "ships", Ship, format_of(top)),
             tugs_from_dict(top),
             TABLE_1 if top.get("rules") is None else Rules.from_list(top["rules"]),
             top.get("name") or "",
             _epoch(top.get("epoch")),
+            places=top.get("places") or (),
+            sailing=top.get("sailing") or (),
         )
 
 
-Member = TypeVar("Member", Ship, Tug)
-
-
-def _members(
-    top: Mapping[str, Any], key: str, kind: type[Member], names: tuple[str, ...]
-) -> tuple[Member, ...]:
-    members = []
-    for position, entry in enumerate(items(top[key], repr(key)), start=1):
-        place = f"{key}, entry {position}"
-        values = fields(entry, place, names, None)
-        try:
-            members.append(kind(*(values[name] for name in names)))
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
-    return tuple(members)
+def format_of(top: Mapping[str, Any]) -> int:
+    """Format 1 had no `places`, so a file with them is of format 2 whatever it says."""
+    return FORMAT if "places" in top or top.get("format") == FORMAT else 1
 
 
 def tugs_from_dict(top: Mapping[str, Any]) -> tuple[Tug, ...]:
-    return _members(top, "tugs", Tug, ("id", "horsepower"))
+    return members_from_list(top, "tugs", Tug, format_of(top))
 
 
 def _epoch(text: Any) -> datetime | None:

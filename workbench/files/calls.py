@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from models.problem.errors import InputError
-from models.problem.instance import MAX_SHIPS, Ship
+from models.problem.instance import MAX_SHIPS
+from models.problem.members import Ship
 from workbench.files.arrivals import read_arrivals
 from workbench.files.dates import parse_moment
 from workbench.files.headers import Header

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from models.problem.errors import InputError, number, whole
-from models.problem.instance import MAX_TUGS, Tug, tugs_from_dict
+from models.problem.instance import MAX_TUGS, tugs_from_dict
+from models.problem.members import Tug
 from workbench.files.calls import distinct
 from workbench.files.documents import located, read_json
 from workbench.files.headers import UNITS

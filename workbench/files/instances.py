@@ -6,8 +6,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from models.problem.errors import InputError, fields, unknown
+from models.problem.errors import InputError, fields, unknown, whole
 from models.problem.instance import Instance
+from models.problem.member_lists import harbour_fields, member_to_dict
 from models.problem.rules import TABLE_1
 from workbench.files.arrivals import Arrivals
 from workbench.files.calls import read_calls
@@ -109,7 +110,9 @@ def _from_document(data: Any, path: Path, replaced: dict[str, Any], options: Opt
         content = dict(fields(data, "the instance", ("ships",), None))
         content["name"] = content.get("name") or path.stem
         if "tugs" in replaced:
-            content["tugs"] = [dataclasses.asdict(tug) for tug in replaced["tugs"]]
+            content["tugs"] = list(map(member_to_dict, replaced["tugs"]))
+            if any(map(harbour_fields, replaced["tugs"])):
+                content["format"] = max(2, whole(content.get("format", 1), "the format"))
         if "rules" in replaced:
             content["rules"] = replaced["rules"].to_list()
         if options.length_unit == "ft" or options.arrival_unit not in (None, "minutes"):
@@ -117,6 +120,11 @@ def _from_document(data: Any, path: Path, replaced: dict[str, Any], options: Opt
         instance = Instance.from_dict(content)
         if options.since is None and options.until is None:
             return instance
+        if instance.features - {"sailing times"}:
+            raise InputError(
+                "--from and --to cannot cut an instance file with departures, windows or shifts: "
+                "select the period as you read the call list"
+            )
         places, arrivals = select(
             Arrivals([s.arrival for s in instance.ships], instance.epoch), options
         )

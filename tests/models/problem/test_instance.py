@@ -4,7 +4,8 @@ import re
 import pytest
 
 from models.problem.errors import InputError
-from models.problem.instance import Instance, Ship, Tug
+from models.problem.instance import Instance
+from models.problem.members import Ship, Tug
 from models.problem.rules import TABLE_1, Rules, ShipClass
 from tests.support import make_instance
 

@@ -1,0 +1,141 @@
+"""An instance by indices, with every default filled in: what solvers of harbours read."""
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+
+from models.problem.instance import Instance
+from models.problem.schedule import Job, Schedule
+
+NONE = -1  # no predecessor, or no follower
+NEVER = 2**40  # no limit
+
+
+class Harbour:
+    """Lists by movement, in the order of `Instance.ships`, and by tug.
+
+    The last place is nowhere, 0 minutes from everywhere. It is the base of a tug that has none,
+    and the only place of an instance without places.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        ships, tugs = instance.ships, instance.tugs
+        self.instance = instance
+        self.movements, self.fleet = range(len(ships)), range(len(tugs))
+        place = {name: p for p, name in enumerate([*instance.places, None])}
+        self.sailing = [[*row, 0] for row in instance.sailing] + [[0] * len(place)]
+        self.origin = [place[ship.origin] for ship in ships]
+        self.destination = [place[ship.destination] for ship in ships]
+        self.arrival = [ship.arrival for ship in ships]
+        self.latest_start = [NEVER if s.latest_start is None else s.latest_start for s in ships]
+        self.duration = [need.duration for need in instance.needs]
+        self.stay = [ship.stay for ship in ships]
+        self.index = {ship.id: j for j, ship in enumerate(ships)}
+        self.predecessor = [NONE if s.after is None else self.index[s.after] for s in ships]
+        self.follower = [NONE] * len(ships)
+        for j, before in enumerate(self.predecessor):
+            if before != NONE:
+                self.follower[before] = j
+        self.tug_index = {tug.id: i for i, tug in enumerate(tugs)}
+        self.base = [place[tug.base] for tug in tugs]
+        self.available_from = [tug.available_from or 0 for tug in tugs]
+        self.available_until = [
+            NEVER if t.available_until is None else t.available_until for t in tugs
+        ]
+        self.earliest = self.arrival.copy()  # the earliest ready time that its chain allows
+        self.waiting_cost = [1 if s.waiting_cost is None else s.waiting_cost for s in ships]
+        for j in (j for j in self.movements if self.predecessor[j] == NONE):
+            while (following := self.follower[j]) != NONE:
+                self.earliest[following] = self.ready(following, self.earliest)
+                self.waiting_cost[following], j = self.waiting_cost[j], following
+        # By earliest time, ties in input order. A predecessor comes before its follower.
+        self.order = sorted(self.movements, key=self.earliest.__getitem__)
+
+    def ready(self, j: int, starts: Sequence[int]) -> int:
+        if (before := self.predecessor[j]) == NONE:
+            return self.arrival[j]
+        return max(self.arrival[j], starts[before] + self.duration[before] + self.stay[j])
+
+    def leg(self, j: int, k: int) -> int:
+        """The minutes from the end of movement j to the start of movement k."""
+        return self.sailing[self.destination[j]][self.origin[k]]
+
+    def outward(self, tug: int, j: int) -> int:
+        return self.sailing[self.base[tug]][self.origin[j]]
+
+    def homeward(self, j: int, tug: int) -> int:
+        return self.sailing[self.destination[j]][self.base[tug]]
+
+    def starts(self, schedule: Schedule) -> list[int]:
+        start_of = {job.ship: job.start for job in schedule}
+        return [start_of[ship.id] for ship in self.instance.ships]
+
+    def waits(self, schedule: Schedule) -> list[int]:
+        starts = self.starts(schedule)
+        return [starts[j] - self.ready(j, starts) for j in self.movements]
+
+    def routes(self, schedule: Schedule) -> list[list[int]]:
+        """Each tug's movements, in order of time."""
+        routes: list[list[int]] = [[] for _ in self.fleet]
+        for job in sorted(schedule, key=lambda job: job.start):
+            for tug in job.tugs:
+                routes[self.tug_index[tug]].append(self.index[job.ship])
+        return routes
+
+    def legs(self, tug: int, route: Sequence[int]) -> list[int]:
+        """The minutes of sailing before each movement of a route, and then those to the base."""
+        if not route:
+            return []
+        between = map(self.leg, route, route[1:])
+        return [self.outward(tug, route[0]), *between, self.homeward(route[-1], tug)]
+
+    def timetable(self, teams: Sequence[Collection[int]], order: Sequence[int]) -> Schedule:
+        """Each movement in turn, as soon as it is ready and its team has sailed there.
+
+        `order` must put each predecessor before its follower. No objective can do better with
+        these teams and routes. Windows and the ends of shifts may be missed: see `lateness`.
+        """
+        ships, names = self.instance.ships, [tug.id for tug in self.instance.tugs]
+        free_at, place, starts = self.available_from.copy(), self.base.copy(), self.arrival.copy()
+        jobs = []
+        for j in order:
+            team, origin = sorted(teams[j]), self.origin[j]
+            there = [free_at[i] + self.sailing[place[i]][origin] for i in team]
+            starts[j] = max([self.ready(j, starts), *there])
+            end = starts[j] + self.duration[j]
+            for i in team:
+                free_at[i], place[i] = end, self.destination[j]
+            jobs.append(Job(ships[j].id, tuple([names[i] for i in team]), starts[j], end))
+        return tuple(jobs)
+
+    def lateness(self, schedule: Schedule) -> int:
+        """The minutes by which windows and the ends of shifts are missed, in all."""
+        starts = self.starts(schedule)
+        late = sum(max(0, starts[j] - self.latest_start[j]) for j in self.movements)
+        for i, route in enumerate(self.routes(schedule)):
+            if route:
+                back = starts[route[-1]] + self.duration[route[-1]] + self.homeward(route[-1], i)
+                late += max(0, back - self.available_until[i])
+        return late
+
+
+class _Same:
+    """A key by identity, since hashing an instance reads all of it."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+    def __hash__(self) -> int:
+        return id(self.instance)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.instance is self.instance
+
+
+def harbour_of(instance: Instance) -> Harbour:
+    """Shared between callers, so treat it as read-only."""
+    return _built(_Same(instance))
+
+
+@lru_cache(maxsize=8)
+def _built(key: _Same) -> Harbour:
+    return Harbour(key.instance)

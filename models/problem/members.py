@@ -1,0 +1,125 @@
+"""A ship's movement, and a tug. Every field after the paper's is optional."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from models.problem.errors import InputError, positive, whole
+from models.problem.rules import MAX_HORSEPOWER, ShipClass
+
+MAX_ARRIVAL = 100_000_000  # minutes; with the other limits, every time fits 32 bits
+MAX_STAY = 1_000_000
+MAX_RATE = 100_000
+
+
+def identifier(value: object, what: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise InputError(f"{what} must be some text, not {value!r}")
+    return str(value)
+
+
+@dataclass(frozen=True, slots=True)
+class Ship:
+    """One movement: a length in metres and an arrival in whole minutes.
+
+    With `tugs`, `horsepower` and `duration` it states its own need, and the length may be None.
+    `origin` and `destination` are "from" and "to" in a file. `waiting_cost` is 1 if None.
+    """
+
+    id: str
+    length: float | None
+    arrival: int
+    _: KW_ONLY
+    origin: str | None = None
+    destination: str | None = None
+    latest_start: int | None = None
+    after: str | None = None
+    stay: int = 0
+    waiting_cost: int | None = None
+    tugs: int | None = None
+    horsepower: int | None = None
+    duration: int | None = None
+
+    def __post_init__(self) -> None:
+        _set(self, "id", identifier(self.id, "a ship's id"))
+        place = f"ship {self.id!r}"
+        _set(self, "arrival", whole(self.arrival, f"{place}: arrival", 0, MAX_ARRIVAL))
+        own = (self.horsepower, self.tugs, self.duration)
+        if self.length is not None or own == (None, None, None):
+            _set(self, "length", positive(self.length, f"{place}: length"))
+        if own != (None, None, None):
+            self._check_own_need(place)
+        for name, key in (("origin", "from"), ("destination", "to"), ("after", "after")):
+            if getattr(self, name) is not None:
+                _set(self, name, identifier(getattr(self, name), f"{place}: {key}"))
+        if self.latest_start is not None or self.stay != 0 or self.waiting_cost is not None:
+            self._check_times(place)
+
+    @property
+    def own_need(self) -> ShipClass | None:
+        if self.duration is None:
+            return None
+        return ShipClass(self.horsepower or 0, self.tugs or 1, self.duration)
+
+    def _check_own_need(self, place: str) -> None:
+        own: dict[str, Any] = {n: getattr(self, n) for n in ("horsepower", "tugs", "duration")}
+        if missing := [name for name, value in own.items() if value is None]:
+            raise InputError(
+                f"{place} has no {' or '.join(missing)}: give tugs, horsepower and duration "
+                "together, or only a length"
+            )
+        try:
+            need = ShipClass(**own)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        for name in own:
+            _set(self, name, getattr(need, name))
+
+    def _check_times(self, place: str) -> None:
+        _set(self, "stay", whole(self.stay, f"{place}: stay", 0, MAX_STAY))
+        _whole(self, place, latest_start=MAX_ARRIVAL, waiting_cost=MAX_RATE)
+        if self.stay and self.after is None:
+            raise InputError(f"{place} has a stay, which needs `after`: the movement before it")
+        if self.latest_start is not None and self.latest_start < self.arrival:
+            raise InputError(
+                f"{place}: the window closes before it opens, since latest_start is "
+                f"{self.latest_start} and arrival is {self.arrival}"
+            )
+
+
+@dataclass(frozen=True, slots=True)
+class Tug:
+    """A tug and its metric horsepower (PS). A limit that is None is no limit."""
+
+    id: str
+    horsepower: int
+    _: KW_ONLY
+    base: str | None = None
+    available_from: int | None = None
+    available_until: int | None = None
+    sailing_cost: int = 1
+    working_cost: int = 1
+
+    def __post_init__(self) -> None:
+        _set(self, "id", identifier(self.id, "a tug's id"))
+        place = f"tug {self.id!r}"
+        _set(self, "horsepower", whole(self.horsepower, f"{place}: horsepower", 1, MAX_HORSEPOWER))
+        if self.base is not None:
+            _set(self, "base", identifier(self.base, f"{place}: base"))
+        _whole(self, place, available_from=MAX_ARRIVAL, available_until=MAX_ARRIVAL)
+        for name in ("sailing_cost", "working_cost"):
+            _set(self, name, whole(getattr(self, name), f"{place}: {name}", 0, MAX_RATE))
+        if self.available_until is not None and self.available_until < (self.available_from or 0):
+            raise InputError(
+                f"{place}: the shift ends before it begins, since available_until is "
+                f"{self.available_until} and available_from is {self.available_from}"
+            )
+
+
+def _set(member: Ship | Tug, name: str, value: object) -> None:
+    object.__setattr__(member, name, value)
+
+
+def _whole(member: Ship | Tug, place: str, **most: int) -> None:
+    for name, limit in most.items():
+        if getattr(member, name) is not None:
+            _set(member, name, whole(getattr(member, name), f"{place}: {name}", 0, limit))
