@@ -6,7 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from models.problem.errors import InputError, number, unknown, whole
-from models.problem.instance import MAX_SHIPS, Instance, Ship, Tug
+from models.problem.instance import MAX_SHIPS, Instance
+from models.problem.members import Ship, Tug
 from models.problem.rules import TABLE_1, Rules
 
 Arrivals = Literal["regular", "poisson", "together"]

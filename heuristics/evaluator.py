@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from heuristics.kernels.compiling import kernel
 from heuristics.kernels.decoder import evaluate
+from heuristics.kernels.harbour_decoder import LATE
 from heuristics.kernels.positions import Problem, compile_problem, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, TRIM, UNIFORM, is_feasible, repair
@@ -40,6 +41,7 @@ class Evaluator:
         self._best: Array | None = None
         self._trace: list[Improvement] = []
         self._evaluations = 0
+        self._late = math.inf if self._problem.harbour is None else LATE
         self._clock = Clock(budget.time_limit)
 
     @property
@@ -62,7 +64,7 @@ class Evaluator:
         allowed = positions[: self._most - self._evaluations]
         values = np.empty(len(allowed))
         _score(self._problem, allowed, values)
-        best = self._trace[-1].value if self._trace else math.inf
+        best = self._trace[-1].value if self._trace else self._late
         for k in np.flatnonzero(values < best):
             if values[k] < best:
                 best, self._best = values[k], allowed[k]

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from models.problem.hybrid_rule import decode
-from models.problem.instance import Instance, Ship, Tug
+from models.problem.instance import Instance
+from models.problem.members import Ship, Tug
 from models.problem.objectives import as_objective
 from models.problem.rules import TABLE_1, Rules, ShipClass
 from workbench.cli import app

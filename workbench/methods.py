@@ -11,70 +11,118 @@ from types import ModuleType
 from typing import Any
 
 from models.contract.budget import Budget
-from models.contract.method import TINY, Method, Solver
+from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome, Solver
 from models.contract.support import Support, refuse_unsupported
 from models.problem.errors import unknown
-from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.objectives import MAKESPAN, OBJECTIVES, WAITING, Objective, as_objective
+from models.problem.harbour import harbour_of
+from models.problem.instance import FEATURES, Instance
+from models.problem.objectives import (
+    COST,
+    MAKESPAN,
+    OBJECTIVES,
+    WAITING,
+    Objective,
+    as_objective,
+    is_harbour,
+)
 from workbench.parameters import build_parameters
+
+_ANYTHING = Support(OBJECTIVES, FEATURES)
+
+
+@dataclass(frozen=True)
+class Code:
+    """Where a solver lives, as "module:function", and other solvers that it takes as keywords.
+
+    The module may have `check_size(instance, objective, params)`, to refuse a task before any
+    work, and `warm_up(objective)`, to load what one evaluation would not.
+    """
+
+    place: str
+    handed: Mapping[str, "Code"] = field(default_factory=dict)
+
+    def module(self) -> ModuleType:
+        return importlib.import_module(self.place.partition(":")[0])
+
+    def solver(self) -> Solver:
+        function = getattr(self.module(), self.place.partition(":")[2])
+        return partial(function, **{key: code.solver() for key, code in self.handed.items()})
 
 
 @dataclass(frozen=True)
 class Entry:
-    """Where a solver lives, as "module:function". The module may have a `Params` dataclass.
+    """`code` solves the paper's problem, and harbours too unless `for_harbours` does.
 
-    It may also have `check_size(instance, objective, params)`, and its `Params` a `check(budget)`,
-    to refuse a task before any work. `warm_up(objective)` loads what one evaluation would not.
-    `handed` names other solvers that this one takes as keyword arguments.
+    Its module may have a `Params` dataclass, and that a `check(budget)`.
     """
 
-    solver: str
     summary: str
-    support: Support
+    code: Code
+    for_harbours: Code | None = None
+    support: Support = _ANYTHING
     under_rule: bool = False
-    handed: Mapping[str, str] = field(default_factory=dict)
 
-    def module(self) -> ModuleType:
-        return importlib.import_module(self.solver.partition(":")[0])
+    def code_for(self, harbour: bool) -> Code:
+        return self.for_harbours if harbour and self.for_harbours else self.code
 
     def parameters(self) -> type | None:
-        return getattr(self.module(), "Params", None)
+        return getattr(self.code.module(), "Params", None)
 
 
-_SEARCH = "heuristics.search.local_search:solve"
-_TIMES = (MAKESPAN, WAITING)
-_UNDER_RULE = Support(_TIMES, most_ships=5000)
+_ALL = Support((MAKESPAN, WAITING, COST), FEATURES)
+_SEARCH = Code("heuristics.search.local_search:solve")
+_HARBOUR_SEARCH = Code("heuristics.search.harbour.search:solve")
+
+
+def _over_matrices(summary: str, place: str) -> Entry:
+    return Entry(summary, Code(place), None, dataclasses.replace(_ALL, most_ships=5000), True)
+
+
 METHODS = {
     "auto": Entry(
-        "heuristics.search.auto:solve", "Bounds, search, then exact methods", Support(_TIMES)
+        "Bounds, search, then exact methods",
+        Code("heuristics.search.auto:solve"),
+        Code("heuristics.search.harbour.auto:solve"),
+        _ALL,
     ),
     "milp": Entry(
-        "models.mip.milp:solve",
         "The big-M model in PuLP",
-        Support(_TIMES),
-        handed={"search": _SEARCH},
+        Code("models.mip.milp:solve", {"search": _SEARCH}),
+        Code("models.mip.harbour_milp:solve", {"search": _HARBOUR_SEARCH}),
+        _ALL,
     ),
-    "cpsat": Entry("models.cp.cpsat:solve", "A constraint model for CP-SAT", Support(_TIMES)),
+    "cpsat": Entry(
+        "A constraint model for CP-SAT",
+        Code("models.cp.cpsat:solve"),
+        Code("models.cp.harbour_cpsat:solve"),
+        _ALL,
+    ),
     "rule-exact": Entry(
-        "models.cp.rule_exact:solve",
         "The best schedule under the hybrid rule",
-        Support(_TIMES, most_ships=30),
+        Code(
+            "models.cp.rule_exact:solve",
+            {"search": _SEARCH, "matrices": Code("heuristics.paper.ga:first_matrix")},
+        ),
+        Code(
+            "models.cp.harbour_rule_exact:solve",
+            {"matrices": Code("heuristics.paper.ga:first_matrix")},
+        ),
+        dataclasses.replace(_ALL, most_ships=30),
         under_rule=True,
-        handed={"search": _SEARCH, "matrices": "heuristics.paper.ga:first_matrix"},
     ),
-    "local-search": Entry(_SEARCH, "Beam search led by LP prices", Support(_TIMES)),
-    "idpso": Entry("heuristics.paper.idpso:solve", "The paper's improved swarm", _UNDER_RULE, True),
-    "bdpso": Entry("heuristics.paper.bdpso:solve", "The paper's basic swarm", _UNDER_RULE, True),
-    "ga": Entry("heuristics.paper.ga:solve", "The paper's genetic algorithm", _UNDER_RULE, True),
-    "random": Entry(
-        "heuristics.baselines.sampling:solve",
-        "Blind sampling with the same repair",
-        _UNDER_RULE,
-        True,
+    "local-search": Entry(
+        "Beam search led by LP prices; in a harbour, ruin and recreate",
+        _SEARCH,
+        _HARBOUR_SEARCH,
+        _ALL,
     ),
-    "fcfs": Entry(
-        "heuristics.baselines.fcfs:solve", "First come, first served", Support(OBJECTIVES)
+    "idpso": _over_matrices("The paper's improved swarm", "heuristics.paper.idpso:solve"),
+    "bdpso": _over_matrices("The paper's basic swarm", "heuristics.paper.bdpso:solve"),
+    "ga": _over_matrices("The paper's genetic algorithm", "heuristics.paper.ga:solve"),
+    "random": _over_matrices(
+        "Blind sampling with the same repair", "heuristics.baselines.sampling:solve"
     ),
+    "fcfs": Entry("First come, first served", Code("heuristics.baselines.fcfs:solve")),
 }
 
 
@@ -93,8 +141,11 @@ def find_method(
         from workbench.plugins.adapter import plugin_method
 
         own = plugin_method(method, as_objective(objective), params, folder, travels)
-        support = dataclasses.replace(_UNDER_RULE, most_ships=MAX_SHIPS)  # it has the same decoder
-        return dataclasses.replace(own, check=partial(_refuse, own.name, support, own.objective))
+        return dataclasses.replace(
+            own,
+            solver=partial(_unless_impossible, own.solver),
+            check=partial(_refuse, own.name, _ALL, own.objective),
+        )
     return built_in_method(str(method).strip().lower(), objective, params)
 
 
@@ -108,7 +159,7 @@ def built_in_method(
     parameters = build_parameters(name, entry.parameters(), params or {})
     return Method(
         name=name,
-        solver=_solver(name),
+        solver=partial(_solve, name),
         objective=as_objective(objective),
         params=parameters,
         settings={} if parameters is None else dataclasses.asdict(parameters),
@@ -118,26 +169,34 @@ def built_in_method(
     )
 
 
-def _solver(name: str) -> Solver:
-    entry = METHODS[name]
-    return partial(_found(entry.solver), **{key: _found(x) for key, x in entry.handed.items()})
+def _solve(
+    name: str, instance: Instance, objective: Objective, budget: Budget, seed: int, params: Any
+) -> Outcome:
+    solver = METHODS[name].code_for(is_harbour(instance, objective)).solver()
+    return _unless_impossible(solver, instance, objective, budget, seed, params)
 
 
-def _found(place: str) -> Any:
-    module, _, function = place.partition(":")
-    return getattr(importlib.import_module(module), function)
+def _unless_impossible(solver: Solver, instance: Instance, *arguments: Any) -> Outcome:
+    if instance.features & {"time windows", "shifts"}:  # nothing else can rule out every schedule
+        from models.bounds.reach import Reach
+
+        if obstacle := Reach(harbour_of(instance)).obstacle:
+            return Outcome(None, infeasible=obstacle)
+    return solver(instance, *arguments)
 
 
 @cache
-def _warm_up(name: str, objective: Objective) -> None:
+def _warm_up(name: str, objective: Objective, harbour: bool) -> None:
     entry = METHODS[name]
-    for place in entry.handed.values() or [entry.solver]:
-        module = importlib.import_module(place.partition(":")[0])
-        if hasattr(module, "warm_up"):
-            module.warm_up(objective)
+    own = entry.code_for(harbour)
+    own.module()
+    for code in own.handed.values() or [own]:
+        if hasattr(code.module(), "warm_up"):
+            code.module().warm_up(objective)
             continue
-        defaults = None if entry.handed else build_parameters(name, entry.parameters(), {})
-        if _found(place)(TINY, objective, Budget(evaluations=1), 0, defaults).interrupted:
+        defaults = build_parameters(name, entry.parameters(), {}) if code is own else None
+        tiny = TINY_HARBOUR if harbour else TINY
+        if code.solver()(tiny, objective, Budget(evaluations=1), 0, defaults).interrupted:
             raise KeyboardInterrupt
 
 
@@ -147,8 +206,9 @@ def _check(
     _refuse(name, METHODS[name].support, objective, instance, budget)
     if hasattr(params, "check"):
         params.check(budget)
-    if hasattr(METHODS[name].module(), "check_size"):
-        METHODS[name].module().check_size(instance, objective, params)
+    module = METHODS[name].code_for(is_harbour(instance, objective)).module()
+    if hasattr(module, "check_size"):
+        module.check_size(instance, objective, params)
 
 
 def _refuse(

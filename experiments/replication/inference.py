@@ -9,7 +9,8 @@ from itertools import product
 from typing import NamedTuple
 
 from experiments.suites import published_tables
-from models.problem.instance import Instance, Ship, Tug
+from models.problem.instance import Instance
+from models.problem.members import Ship, Tug
 
 TABLE_3 = (87, 245, 286, 93, 202)
 CLASS_LENGTHS = (90, 150, 225, 275, 350)  # one length in each class of Table 1

@@ -9,7 +9,7 @@ from models.problem.schedule import Schedule
 
 class ShipRow(NamedTuple):
     ship: str
-    length: float
+    length: float | None
     arrival: int
     start: int
     end: int

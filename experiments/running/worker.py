@@ -13,6 +13,7 @@ from typing import Any
 from experiments.running.processes import end_family
 from experiments.store import Finished
 from experiments.study import Task
+from models.problem.objectives import is_harbour
 
 _START_SECONDS = 600.0  # imports and a first compilation, on a slow machine
 _MOST_INSTANCES = 256
@@ -39,7 +40,7 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._environment = ""
-        self._methods: set[str] = set()
+        self._methods: set[tuple[str, bool]] = set()
         self._instances: set[str] = set()
         self._closed = False
         self._starting = threading.Lock()
@@ -48,10 +49,12 @@ class Worker:
         key, entrant = task.id, task.entrant
         try:
             self._start()
-            if key.method not in self._methods:
+            use = key.method, is_harbour(task.instance, entrant.method.objective)
+            if use not in self._methods:
                 pickled = pickle.dumps((entrant.method, entrant.budget))
                 self._ask(_START_SECONDS, "load_method", key.method, pickled)
-                self._methods.add(key.method)
+                self._ask(_START_SECONDS, "warm_up", *use)
+                self._methods.add(use)
             if key.instance not in self._instances:
                 if full := len(self._instances) >= _MOST_INSTANCES:
                     self._instances.clear()

@@ -33,9 +33,12 @@ class Session:
         return function(*arguments)
 
     def load_method(self, key: str, pickled: bytes) -> None:
-        method, _ = self._methods[key] = pickle.loads(pickled)
+        self._methods[key] = pickle.loads(pickled)
+
+    def warm_up(self, key: str, for_harbour: bool) -> None:
+        method, _ = self._methods[key]
         if method.warm_up is not None:
-            method.warm_up()
+            method.warm_up(for_harbour)
 
     def load_instance(self, key: str, pickled: bytes, forget_others: bool) -> None:
         if forget_others:

@@ -7,6 +7,7 @@ because it reads only the teams, which do not change, and needs no sorting after
 import numpy as np
 
 from heuristics.kernels.compiling import inline_kernel, kernel
+from heuristics.kernels.harbour_decoder import Tables, decode_harbour
 from heuristics.kernels.instructions import (
     SHIP_LANES,
     TUG_LANES,
@@ -24,7 +25,15 @@ _WAITING = OBJECTIVES.index(WAITING)
 
 @kernel
 def evaluate(problem: Problem, position: Array) -> int:
-    """The objective's value for a feasible position."""
+    """The objective's value for a position whose teams suffice."""
+    return _by_kind(problem, problem.harbour, position)
+
+
+@inline_kernel
+def _by_kind(problem: Problem, harbour: Tables | None, position: Array) -> int:
+    if harbour is not None:  # Numba settles this as it compiles, since `harbour` is an argument
+        _reset(problem, position, len(position))
+        return decode_harbour(harbour, problem.teams)
     if len(position) == 1:  # as a constant, one chunk lets the compiler drop the inner loops
         return _decode(problem, position, 1)
     return _decode(problem, position, len(position))

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.compiling import inline_kernel
+from heuristics.kernels.harbour_decoder import Tables, harbour_tables
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
 from models.arrays import Array
 from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.instance import Instance
-from models.problem.objectives import OBJECTIVES, Objective
+from models.problem.objectives import OBJECTIVES, Objective, is_harbour
 from models.problem.schedule import Schedule
 
 EVERY_SHIP = 0x0001_0001_0001_0001  # times a 16-bit mask: that mask for each ship of a word
@@ -39,6 +40,7 @@ class Problem(NamedTuple):
     busy: Array
     free_at: Array
     members: Array
+    harbour: Tables | None  # each kind is compiled apart, so the paper's problem pays nothing
 
 
 def compile_problem(instance: Instance, objective: Objective) -> Problem:
@@ -68,6 +70,7 @@ def compile_problem(instance: Instance, objective: Objective) -> Problem:
         busy=np.zeros(chunks, np.int64),
         free_at=_aligned(chunks * TUG_LANES, np.int32),
         members=np.zeros(len(instance.tugs), np.int64),
+        harbour=harbour_tables(instance, objective) if is_harbour(instance, objective) else None,
     )
 
 

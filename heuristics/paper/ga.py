@@ -60,6 +60,7 @@ class Population(NamedTuple):
     cut: int
     roulette: bool
     elite: bool
+    in_harbour: bool
     generations: Array  # parents and children change places each generation
     values: Array
 
@@ -75,6 +76,7 @@ def solve(
         _UNITS[params.cut or "ship"],
         params.selection == "roulette",
         params.elite is not False,
+        run.problem.harbour is not None,
         np.stack([population_of(instance, size)] * 2),
         np.zeros((2, size), np.int64),
     )
@@ -101,8 +103,8 @@ def _advance(run: Run, population: Population, first: int, last: int) -> int:
             parents, values = population.generations[1 - side], population.values[1 - side]
             if slot == 0 and population.elite:
                 _keep_elite(run, parents, values)
-            mother = _select(run, values, population.roulette)
-            father = _select(run, values, population.roulette)
+            mother = _select(run, population, values)
+            father = _select(run, population, values)
             _breed(run, population, parents[mother], parents[father], child)
             _mutate(run, population, child)
         repair(run.problem, child, run.start, run.repair, run.rng)
@@ -126,13 +128,18 @@ def _keep_elite(run: Run, members: Array, values: Array) -> None:
 
 
 @inline_kernel
-def _select(run: Run, values: Array, roulette: bool) -> int:
+def _select(run: Run, population: Population, values: Array) -> int:
     """A binary tournament, or a wheel with shares of 1 / (1 + value), spun by rejection."""
     one = random_below(run.rng, len(values))
-    if not roulette:
+    if not population.roulette:
         other = random_below(run.rng, len(values))
         return one if values[one] <= values[other] else other
-    while random_share(run.rng) * (1 + values[one]) > 1 + run.best_value[0]:
+    least = run.best_value[0]
+    if population.in_harbour:  # if all are late and the best so far is not, none would be taken
+        least = values[one]
+        for value in values:
+            least = min(least, value)
+    while random_share(run.rng) * (1 + values[one]) > 1 + least:
         one = random_below(run.rng, len(values))
     return one
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from heuristics.kernels.compiling import inline_kernel
+from heuristics.kernels.harbour_decoder import LATE
 from heuristics.kernels.positions import (
     Problem,
     compile_problem,
@@ -143,4 +144,6 @@ def drive(
                 improved = done
             if clock.expired or interrupt.is_set():
                 break
-    return Outcome(schedule_of(instance, run.best), None, done, tuple(trace), interrupt.is_set())
+    on_time = tuple(point for point in trace if run.problem.harbour is None or point.value < LATE)
+    schedule = schedule_of(instance, run.best) if on_time else None
+    return Outcome(schedule, None, done, on_time, interrupt.is_set())

@@ -14,7 +14,8 @@ from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.contract.result import Improvement
-from models.problem.instance import Instance, Ship, Tug
+from models.problem.instance import Instance
+from models.problem.members import Ship, Tug
 from models.problem.objectives import WAITING, Objective
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate

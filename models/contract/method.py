@@ -10,10 +10,12 @@ from models.contract.evidence import is_credible
 from models.contract.result import Improvement, Result, Status
 from models.problem.checker import check_schedule
 from models.problem.errors import MethodError, whole
-from models.problem.instance import Instance, Ship, Tug
+from models.problem.instance import Instance
+from models.problem.members import Ship, Tug
 from models.problem.objectives import (
     MAKESPAN,
     Objective,
+    is_harbour,
     makespan,
     total_waiting,
 )
@@ -21,7 +23,8 @@ from models.problem.schedule import Schedule
 
 MAX_SEED = 2**63 - 1
 TINY = Instance((Ship("J1", 150, 0), Ship("J2", 150, 0)), (Tug("T1", 4000), Tug("T2", 4000)))
-"""An instance to warm up on."""
+TINY_HARBOUR = dataclasses.replace(TINY, tugs=(*TINY.tugs, Tug("T3", 4000, available_from=9)))
+"""Instances to warm up on."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,8 @@ class Outcome:
     """What a solver hands back, before it is checked.
 
     A solver claims optimality only by a proven `lower_bound` equal to its schedule's value.
-    On Ctrl-C it returns its best so far, with `interrupted` set.
+    On Ctrl-C it returns its best so far, with `interrupted` set. `infeasible` is for a proof that
+    there is no schedule, and says why in a sentence.
     """
 
     schedule: Schedule | None
@@ -37,6 +41,7 @@ class Outcome:
     evaluations: int | None = None
     trace: tuple[Improvement, ...] = ()
     interrupted: bool = False
+    infeasible: str | None = None
 
 
 Solver = Callable[[Instance, Objective, Budget, int, Any], Outcome]
@@ -56,9 +61,10 @@ class Method:
     """A solver with its objective and parameters fixed. It can be pickled for another process.
 
     `settings` holds, as JSON values, everything but the name and objective that decides what the
-    solver computes. `warm_up` imports and compiles, off the clock. `check` raises an
-    InputError for a task that the method cannot take. A method `under_rule` searches only
-    schedules of the hybrid rule, so its bound says nothing of the free optimum.
+    solver computes. `warm_up` imports and compiles, off the clock; it is told whether for a
+    harbour. `check` raises an InputError for a task that the method cannot take. A method
+    `under_rule` searches only schedules of the hybrid rule, so its bound says nothing of the free
+    optimum.
     """
 
     name: str
@@ -67,7 +73,7 @@ class Method:
     params: Any = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     under_rule: bool = False
-    warm_up: Callable[[], object] | None = None
+    warm_up: Callable[[bool], object] | None = None
     check: Callable[[Instance, Budget], None] | None = None
 
     def __call__(self, instance: Instance, budget: Budget, seed: int) -> Result:
@@ -75,7 +81,7 @@ class Method:
         if self.check is not None:
             self.check(instance, budget)
         if self.warm_up is not None:
-            self.warm_up()
+            self.warm_up(is_harbour(instance, self.objective))
         nameless = dataclasses.replace(instance, name="") if instance.name else instance
         clock = Clock()
         outcome = self.solver(nameless, self.objective, budget, seed, self.params)
@@ -86,12 +92,14 @@ class Method:
 
     def _checked(self, instance: Instance, outcome: Outcome, seed: int, seconds: float) -> Result:
         bound, trace = outcome.lower_bound, outcome.trace
-        status: Status = "no-solution"
+        status: Status = "infeasible" if outcome.infeasible else "no-solution"
         value = span = waiting = None
         if outcome.schedule is not None:
             if violations := check_schedule(instance, outcome.schedule):
                 causes = "; ".join(map(str, violations[:5]))
                 raise MethodError(f"{self.name} returned a wrong schedule: {causes}")
+            if outcome.infeasible:
+                raise MethodError(f"{self.name} returned a schedule, and said that there is none")
             span = makespan(instance, outcome.schedule)
             waiting = total_waiting(instance, outcome.schedule)
             value = self.objective.value(instance, outcome.schedule)
@@ -107,7 +115,7 @@ class Method:
             objective=self.objective.name,
             status=status,
             value=value,
-            lower_bound=bound,
+            lower_bound=None if outcome.infeasible else bound,
             makespan=span,
             total_waiting=waiting,
             seed=seed,
@@ -115,4 +123,5 @@ class Method:
             seconds=seconds,
             schedule=outcome.schedule or (),
             trace=trace,
+            reason=outcome.infeasible,
         )

@@ -10,8 +10,9 @@ from models.problem.schedule import Schedule, schedule_from_list, schedule_to_li
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
-Status = Literal["optimal", "feasible", "no-solution"]
+FORMAT = 2
+Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
+_OBJECTIVES_OF_FORMAT_1 = ("makespan", "waiting")
 _FIGURES = ("value", "lower_bound", "makespan", "total_waiting", "seed", "evaluations", "seconds")
 
 
@@ -28,7 +29,8 @@ class Result:
     """A checked schedule with its figures. `value` and `lower_bound` are in the objective's terms.
 
     `status` is "optimal" only where a proven bound meets the value. For `rule-exact`, status
-    and bound speak of the best schedule under the hybrid rule.
+    and bound speak of the best schedule under the hybrid rule. "infeasible" is a proof that there
+    is no schedule, and `reason` may say why; "no-solution" only means that none was found.
     """
 
     method: str
@@ -43,17 +45,20 @@ class Result:
     seconds: float
     schedule: Schedule = field(repr=False)
     trace: tuple[Improvement, ...] = field(default=(), repr=False)
+    reason: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as `tugbench solve --json` prints it."""
+        """The result as `tugbench solve --json` prints it: in format 1 where that holds it."""
+        is_new = self.status == "infeasible" or self.objective not in _OBJECTIVES_OF_FORMAT_1
         return {
-            "format": FORMAT,
+            "format": FORMAT if is_new else 1,
             "method": self.method,
             "objective": self.objective,
             "status": self.status,
             **{name: getattr(self, name) for name in _FIGURES},
             "schedule": schedule_to_list(self.schedule),
             "trace": [list(point) for point in self.trace],
+            **({"reason": self.reason} if self.reason else {}),
         }
 
     @classmethod
@@ -72,6 +77,7 @@ class Result:
             status=status,
             schedule=schedule_from_list(top["schedule"] or []),
             trace=tuple(_improvement(point) for point in items(top.get("trace", []), "trace")),
+            reason=str(top["reason"]) if top.get("reason") else None,
             **figures,
         )
 

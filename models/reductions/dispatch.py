@@ -16,7 +16,7 @@ def first_come_first_served(instance: Instance) -> Schedule:
     for j in instance.arrival_order:
         ship, need = instance.ships[j], instance.needs[j]
         start = max(ship.arrival, _earliest_team(need, power, free_at))
-        team = _lean_team(need, power, [i for i, free in enumerate(free_at) if free <= start])
+        team = lean_team(need, power, [i for i, free in enumerate(free_at) if free <= start])
         for i in team:
             free_at[i] = start + need.duration
         names = tuple(instance.tugs[i].id for i in sorted(tugs[i] for i in team))
@@ -33,7 +33,7 @@ def _earliest_team(need: ShipClass, power: list[int], free_at: list[int]) -> int
     return free_at[i]
 
 
-def _lean_team(need: ShipClass, power: list[int], free: list[int]) -> list[int]:
+def lean_team(need: ShipClass, power: list[int], free: list[int]) -> list[int]:
     """The fewest of the free tugs, each the weakest with which the rest can still suffice."""
     powers = [power[i] for i in free]
     size = need.tugs

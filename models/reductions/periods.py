@@ -9,7 +9,8 @@ import itertools
 from collections.abc import Mapping
 
 from models.contract.evidence import is_credible
-from models.problem.instance import Instance, Ship
+from models.problem.instance import Instance
+from models.problem.members import Ship
 from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
 from models.reductions.compaction import left_shift, push_apart

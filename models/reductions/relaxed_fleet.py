@@ -6,7 +6,8 @@ from bisect import bisect_left
 import numpy as np
 from numpy.typing import NDArray
 
-from models.problem.instance import MAX_TUGS, Tug
+from models.problem.instance import MAX_TUGS
+from models.problem.members import Tug
 from models.reductions.aggregate import Aggregate
 
 

@@ -26,7 +26,7 @@ Decimal = Annotated[
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")
 ]
-Objective = Annotated[str, Option(metavar="makespan|waiting", help="What to minimise.")]
+Objective = Annotated[str, Option(metavar="makespan|waiting|cost", help="What to minimise.")]
 
 
 def _read(

@@ -15,11 +15,11 @@ import numpy as np
 
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
 from models.contract.budget import Budget
-from models.contract.method import TINY, Method, Outcome
+from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome
 from models.contract.result import Result
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, MethodError, whole
-from models.problem.hybrid_rule import decode, teams_of_matrix
+from models.problem.hybrid_rule import decode, is_late, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
 from models.problem.schedule import Job, Schedule, schedule_from_list
@@ -52,8 +52,8 @@ class Direct:
 class Plugin:
     code: Code
 
-    def warm_up(self) -> None:
-        evaluator = Evaluator(TINY, MAKESPAN, Budget(), 0)
+    def warm_up(self, for_harbour: bool) -> None:
+        evaluator = Evaluator(TINY_HARBOUR if for_harbour else TINY, MAKESPAN, Budget(), 0)
         evaluator(evaluator.repair(np.zeros(evaluator.shape)))
         with self.code.function():
             pass
@@ -82,10 +82,13 @@ class Plugin:
                 interrupted = True
         best = dataclasses.replace(best_scored(evaluator), interrupted=interrupted)
         if returned is None:
-            if best.schedule is None and not interrupted:
+            may_be_late = evaluator.evaluations and instance.features
+            if best.schedule is None and not (interrupted or may_be_late):
                 raise MethodError("the plug-in returned nothing, and scored no feasible matrix")
             return best
         schedule = _as_schedule(instance, returned)
+        if schedule is None:
+            return best
         if not best.trace or check_schedule(instance, schedule):
             return dataclasses.replace(best, schedule=schedule)
         if objective.value(instance, schedule) > best.trace[-1].value:
@@ -154,15 +157,17 @@ def _seeded_globals(seed: int) -> Iterator[None]:
         np.random.set_state(states[1])
 
 
-def _as_schedule(instance: Instance, returned: Any) -> Schedule:
+def _as_schedule(instance: Instance, returned: Any) -> Schedule | None:
+    """None for a matrix that misses a window, which is an honest failure and no fault."""
     try:
         if isinstance(returned, Result):
-            return returned.schedule
+            return returned.schedule or None
         rows = list(returned)
         if not all(isinstance(row, Job | Mapping) for row in rows):
             if not np.isin(rows, (0, 1)).all():
                 raise InputError("a matrix must hold only 0 and 1")
-            return decode(instance, teams_of_matrix(instance, rows))
+            decoded = decode(instance, teams_of_matrix(instance, rows))
+            return None if is_late(instance, decoded) else decoded
         jobs = schedule_from_list(
             [dataclasses.asdict(r) if isinstance(r, Job) else r for r in rows]
         )
