@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from experiments.generator import generate
+    from experiments.harbour_generator import generate_harbour
     from experiments.report.figures.convergence import plot_convergence
     from experiments.report.figures.critical_difference import plot_critical_difference
     from experiments.report.figures.gantt import plot_gantt
@@ -39,6 +40,7 @@ __all__ = [
     "check",
     "compare",
     "generate",
+    "generate_harbour",
     "plot_convergence",
     "plot_critical_difference",
     "plot_gantt",
@@ -56,6 +58,7 @@ __all__ = [
 
 _HOMES = {
     "experiments.generator": "generate",
+    "experiments.harbour_generator": "generate_harbour",
     "experiments.report.figures.convergence": "plot_convergence",
     "experiments.report.figures.critical_difference": "plot_critical_difference",
     "experiments.report.figures.gantt": "plot_gantt",

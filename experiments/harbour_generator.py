@@ -1,0 +1,148 @@
+"""Random harbours, from a seed. Each has a schedule."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from experiments.generator import generate
+from models.problem.errors import InputError, number, positive, whole
+from models.problem.harbour import Harbour
+from models.problem.instance import MAX_SHIPS, MAX_TUGS, Instance
+from models.problem.members import Ship, Tug
+from models.reductions.harbour_dispatch import first_ready_first_served
+
+STATION = "station"
+_POWERS = (4000, 4000, 3200, 3400, 2600)  # in turn; the first two can move any ship
+_TUG_MINUTES = 140  # that a movement takes on average, with the sailing to it
+_SIDE = 25  # minutes across the port
+
+
+def generate_harbour(
+    movements: int,
+    tugs: int | Sequence[int],
+    *,
+    seed: int = 0,
+    berths: int = 8,
+    bases: int = 2,
+    load: float = 0.7,
+    departures: float = 0.8,
+    windows: float = 0.3,
+    shifts: float = 0.3,
+    name: str = "",
+) -> Instance:
+    """Draw a harbour for a number of tugs, or for their horsepowers.
+
+    `load` is roughly the share of the fleet's time that the movements take. `departures`,
+    `windows` and `shifts` are the shares of visits, movements and tugs that have one.
+    """
+    count = whole(movements, "the number of movements", 1, MAX_SHIPS)
+    if isinstance(tugs, int | np.integer):
+        tugs = [
+            _POWERS[i % len(_POWERS)] for i in range(whole(tugs, "the number of tugs", 2, MAX_TUGS))
+        ]
+    for what, share in (("departures", departures), ("windows", windows), ("shifts", shifts)):
+        if not 0 <= number(share, what) <= 1:
+            raise InputError(f"{what} is a share, from 0 to 1, not {share}")
+    calls = generate(count, tugs, seed=seed)
+    rng = np.random.default_rng([seed, 1])
+    quays = [f"berth {k + 1}" for k in range(whole(berths, "the number of berths", 1, 500))]
+    homes = [f"base {k + 1}" for k in range(whole(bases, "the number of bases", 1, 100))]
+    span = int(count * _TUG_MINUTES / len(calls.tugs) / positive(load, "the load")) + 1
+    open_ended = Instance(
+        _visits(calls, quays, span, departures, rng),
+        _fleet(calls, homes, span, shifts, rng),
+        name=name or f"harbour-{count}x{len(calls.tugs)}-seed{seed}",
+        places=(STATION, *quays, *homes),
+        sailing=_sailing(len(quays) + len(homes), rng),
+    )
+    return _with_windows(open_ended, windows, rng)
+
+
+def _sailing(places: int, rng: np.random.Generator) -> tuple[tuple[int, ...], ...]:
+    """Straight lines from a station at the port's mouth, with a current that runs out to sea."""
+    points = np.vstack([[0, _SIDE / 2], rng.uniform([_SIDE / 4, 0], _SIDE, (places, 2))])
+    steps = points[None] - points[:, None]
+    minutes = np.ceil(np.sqrt((steps**2).sum(axis=2)) + 0.1 * steps[:, :, 0])
+    return tuple(map(tuple, minutes.astype(int).tolist()))
+
+
+def _visits(
+    calls: Instance, berths: list[str], span: int, departures: float, rng: np.random.Generator
+) -> tuple[Ship, ...]:
+    ships: list[Ship] = []
+    for visit, (call, need) in enumerate(zip(calls.ships, calls.needs, strict=True), start=1):
+        berth, stay = berths[rng.integers(len(berths))], min(720, int(span * rng.uniform(0.1, 0.3)))
+        leaves = rng.random() < departures and len(ships) + 1 < len(calls.ships)
+        away = (need.duration + stay) * leaves
+        arrival, rate = int(rng.integers(max(1, span - away))), need.duration // 15
+        ships.append(
+            Ship(
+                f"V{visit}",
+                call.length,
+                arrival,
+                origin=STATION,
+                destination=berth,
+                waiting_cost=rate,
+            )
+        )
+        if leaves:
+            ships.append(
+                Ship(
+                    f"V{visit} out",
+                    call.length,
+                    arrival + away,
+                    origin=berth,
+                    destination=STATION,
+                    after=f"V{visit}",
+                    stay=stay,
+                )
+            )
+        if len(ships) == len(calls.ships):
+            break
+    first = min(ship.arrival for ship in ships)
+    shifted = (dataclasses.replace(ship, arrival=ship.arrival - first) for ship in ships)
+    return tuple(sorted(shifted, key=lambda ship: ship.arrival))
+
+
+def _fleet(
+    calls: Instance, bases: list[str], span: int, shifts: float, rng: np.random.Generator
+) -> tuple[Tug, ...]:
+    """The strongest tugs, as many as any ship needs, have no shift."""
+    power, size = (
+        max(getattr(need, key) for need in calls.needs) for key in ("horsepower", "tugs")
+    )
+    always = set()
+    for tug in sorted(calls.tugs, key=lambda tug: -tug.horsepower):
+        if power > 0 or size > 0:
+            always.add(tug.id)
+        power, size = power - tug.horsepower, size - 1
+    fleet = []
+    for i, tug in enumerate(calls.tugs):
+        has_shift, early = rng.random() < shifts and tug.id not in always, rng.random() < 0.5
+        rate = max(1, round(tug.horsepower / 1100))
+        fleet.append(
+            dataclasses.replace(
+                tug,
+                base=bases[i % len(bases)],
+                available_from=span // 4 if has_shift and not early else None,
+                available_until=span * 3 // 4 + 60 if has_shift and early else None,
+                sailing_cost=rate,
+                working_cost=rate + 1,
+            )
+        )
+    return tuple(fleet)
+
+
+def _with_windows(instance: Instance, share: float, rng: np.random.Generator) -> Instance:
+    """Each closes up to an hour after first come, first served starts it, so a schedule exists."""
+    harbour = Harbour(instance)
+    planted = first_ready_first_served(harbour)
+    assert planted is not None
+    ships = [
+        dataclasses.replace(ship, latest_start=start + int(rng.integers(61)))
+        if rng.random() < share
+        else ship
+        for ship, start in zip(instance.ships, harbour.starts(planted), strict=True)
+    ]
+    return dataclasses.replace(instance, ships=tuple(ships))
