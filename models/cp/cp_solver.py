@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
+from models.bounds.network import NO_SCHEDULE
 from models.contract.budget import Clock
 from models.contract.evidence import is_credible
 from models.contract.method import Outcome
@@ -14,13 +15,13 @@ from models.problem.schedule import Schedule
 
 
 class CpRun:
-    """Minimises in a thread of its own. The model admits only values below `incumbent`."""
+    """Minimises in a thread of its own. The model admits only values below `incumbent`, if any."""
 
     def __init__(
         self,
         model: cp_model.CpModel,
         read: Callable[[cp_model.CpSolver], Schedule],
-        incumbent: int,
+        incumbent: int | None,
         seconds: float,
         threads: int,
         seed: int,
@@ -33,6 +34,11 @@ class CpRun:
         self._status = cp_model.UNKNOWN
         self._thread = threading.Thread(target=self._solve, args=(model,), daemon=True)
         self._thread.start()
+
+    @staticmethod
+    def settled(status: cp_model.CpSolverStatus, incumbent: int | None) -> "CpRun":
+        """A run that is over before any search: proven infeasible, or out of time."""
+        return _Settled(status, incumbent)
 
     @property
     def done(self) -> bool:
@@ -50,10 +56,30 @@ class CpRun:
         if self._status == cp_model.MODEL_INVALID:
             raise MethodError(f"CP-SAT refused the model: {self._solver.solution_info()}")
         if self._status == cp_model.INFEASIBLE:
-            return Outcome(None, self._incumbent)
+            return _nothing_better(self._incumbent)
         schedule = None if self._status == cp_model.UNKNOWN else self._read(self._solver)
         bound = math.ceil(self._solver.best_objective_bound - 1e-6)
-        return Outcome(schedule, bound if is_credible(bound, self._incumbent, "CP-SAT") else None)
+        credible = self._incumbent is None or is_credible(bound, self._incumbent, "CP-SAT")
+        return Outcome(schedule, bound if credible else None)
 
     def _solve(self, model: cp_model.CpModel) -> None:
         self._status = self._solver.solve(model)
+
+
+class _Settled(CpRun):
+    def __init__(self, status: cp_model.CpSolverStatus, incumbent: int | None) -> None:
+        proven = status == cp_model.INFEASIBLE
+        self._outcome = _nothing_better(incumbent) if proven else Outcome(None)
+
+    @property
+    def done(self) -> bool:
+        return True
+
+    def stop(self) -> Outcome:
+        return self._outcome
+
+
+def _nothing_better(incumbent: int | None) -> Outcome:
+    if incumbent is None:
+        return Outcome(None, infeasible=NO_SCHEDULE)
+    return Outcome(None, incumbent)

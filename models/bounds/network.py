@@ -1,0 +1,126 @@
+"""The starts, teams and legs that the exact models of a harbour must admit.
+
+If any schedule has a value of at most `most`, a best one lies within these limits.
+docs/exact-methods.md gives the reason for each.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from models.bounds.reach import Reach, least_between
+from models.problem.harbour import NONE, Harbour
+from models.problem.members import Tug
+from models.problem.objectives import Objective
+
+NO_SCHEDULE = "no choice of teams and routes keeps every window and every shift"
+
+
+def horizon(harbour: Harbour) -> int:
+    """No movement ends later, once each starts as early as its routes allow."""
+    longest_legs = [max(row[origin] for row in harbour.sailing) for origin in harbour.origin]
+    last_release = max(*harbour.arrival, *harbour.available_from)
+    return last_release + sum(longest_legs) + sum(harbour.duration) + sum(harbour.stay)
+
+
+def waiting_rates(harbour: Harbour, objective: Objective) -> list[int]:
+    """What a minute of each movement's wait adds to an objective that is no deadline."""
+    return harbour.waiting_cost if objective.needs_routes else [1] * len(harbour.movements)
+
+
+def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
+    """Movement j, its predecessor, and so on."""
+    while j != NONE:
+        yield j
+        j = harbour.predecessor[j]
+
+
+class Network:
+    """`windows[i][j]` bounds the start of movement j with tug i, and is absent if i cannot come."""
+
+    def __init__(self, harbour: Harbour, objective: Objective, most: int | None) -> None:
+        self.harbour, self.objective, self.most = harbour, objective, most
+        self._times, reach = least_between(harbour), Reach(harbour)
+        self.earliest, self.latest = reach.earliest, self._latest_starts(reach)
+        first, last = np.maximum(reach.first, self.earliest), np.minimum(reach.last, self.latest)
+        self.windows = [
+            {j: (low, high) for j, (low, high) in enumerate(zip(*rows, strict=True)) if low <= high}
+            for rows in zip(first.tolist(), last.tolist(), strict=True)
+        ]
+        self.candidates = [
+            [i for i in harbour.fleet if j in self.windows[i]] for j in harbour.movements
+        ]
+        self.power = [tug.horsepower for tug in harbour.instance.tugs]
+        self._chain = [set(chain_up_to(harbour, j)) for j in harbour.movements]
+        self.is_empty = reach.obstacle is not None or not all(
+            self.suffices(team, j) for j, team in enumerate(self.candidates)
+        )
+
+    def suffices(self, team: list[int] | tuple[int, ...], j: int) -> bool:
+        need = self.harbour.instance.needs[j]
+        return len(team) >= need.tugs and sum(self.power[i] for i in team) >= need.horsepower
+
+    def fewest_tugs(self, j: int) -> int:
+        need = self.harbour.instance.needs[j]
+        strongest = accumulate(sorted((self.power[i] for i in self.candidates[j]), reverse=True))
+        return max(need.tugs, 1 + sum(power < need.horsepower for power in strongest))
+
+    def gap(self, j: int, k: int) -> int:
+        """The least time from the end of j to the start of k for a tug, whatever lies between."""
+        return int(self._times[self.harbour.destination[j], self.harbour.origin[k]])
+
+    def may_precede(self, j: int, k: int) -> bool:
+        """Whether one tug might serve j and, at any time after it, k."""
+        there = self.earliest[j] + self.harbour.duration[j] + self.gap(j, k)
+        return there <= self.latest[k] and k not in self._chain[j]
+
+    def legs(self, tug: int) -> Iterator[tuple[int, int]]:
+        """The pairs of movements that the tug might serve one straight after the other."""
+        harbour, windows = self.harbour, self.windows[tug]
+        for j, (first, _) in windows.items():
+            for k, (_, last) in windows.items():
+                there = first + harbour.duration[j] + harbour.leg(j, k)
+                if there <= last and k not in self._chain[j]:
+                    yield j, k
+
+    def useless_as_spares(self, j: int) -> list[int]:
+        """The tugs that can skip j, where its team does not need them, at no loss on any route."""
+        harbour, duration = self.harbour, self.harbour.duration[j]
+        sailing = np.array(harbour.sailing, np.int64)
+        saved = sailing - sailing[:, harbour.origin[j], None] - sailing[harbour.destination[j]]
+        useless = []
+        for i in self.candidates[j]:
+            tug, base = harbour.instance.tugs[i], harbour.base[i]
+            stops = np.ix_([*{*harbour.destination, base}], [*{*harbour.origin, base}])
+            minutes = int(saved[stops].max())  # of free sailing, by going along with j
+            cheaper = tug.sailing_cost * minutes > tug.working_cost * duration
+            if minutes <= duration and not (cheaper and self.objective.needs_routes):
+                useless.append(i)
+        return useless
+
+    def twins(self) -> list[tuple[int, int]]:
+        """Pairs of tugs that can swap routes at no loss; more than two alike form a chain."""
+        alike: dict[Tug, list[int]] = defaultdict(list)
+        rates = {} if self.objective.needs_routes else {"sailing_cost": 0, "working_cost": 0}
+        for i, tug in enumerate(self.harbour.instance.tugs):
+            alike[replace(tug, id="any", **rates)].append(i)  # type: ignore[arg-type]
+        return [pair for tugs in alike.values() for pair in pairwise(tugs)]
+
+    def _latest_starts(self, reach: Reach) -> list[int]:
+        harbour, instance, end = self.harbour, self.harbour.instance, horizon(self.harbour)
+        if self.most is not None and self.objective.is_deadline:
+            end = min(end, instance.first_arrival + self.most)
+        latest = [min(reach.latest[j], end - harbour.duration[j]) for j in harbour.movements]
+        if self.most is not None and not self.objective.is_deadline:
+            for_waiting = self.most - self.objective.floor(instance)
+            for j, rate in enumerate(waiting_rates(harbour, self.objective)):
+                if rate:
+                    latest[j] = min(latest[j], harbour.earliest[j] + for_waiting // rate)
+        for j in reversed(harbour.order):
+            if (before := harbour.predecessor[j]) != NONE:
+                room = latest[j] - harbour.stay[j] - harbour.duration[before]
+                latest[before] = min(latest[before], room)
+        return latest
