@@ -1,0 +1,1 @@
+"""`local-search` and `auto` in a harbour: ruin and recreate, with teams kept synchronised."""

@@ -1,0 +1,114 @@
+"""The loop: ruin, recreate, and accept as simulated annealing does.
+
+Windows and shifts may be missed, at a price per minute that adapts as in PyVRP (Wouda, Lan and
+Kool 2024). Only a plan that misses none is recorded. Makespan is lowered through a deadline just
+under the best so far, whose overrun has a price too.
+"""
+
+import math
+
+from heuristics.kernels.compiling import inline_kernel, kernel
+from heuristics.kernels.random_numbers import random_below, random_share
+from heuristics.search.harbour.insertion import insert
+from heuristics.search.harbour.plan import Plan
+from heuristics.search.harbour.routes import keep, undo
+from heuristics.search.harbour.ruin import ruin
+
+_BLINK, _BOLD_BLINK = 0.01, 0.2
+_BOLD, _EXTRA_TUG = 0.1, 0.05  # chances: of a step, and of an insertion within a bold one
+_PENALTY_STEPS, _FEASIBLE_SHARE = 50, 0.5
+_PENALTY_UP, _PENALTY_DOWN, _PENALTY_RANGE = 1.25, 0.9, 1e6
+
+
+@kernel
+def anneal(p: Plan, steps: int) -> int:
+    """Stops early at a value as low as the `goal`. Returns the number of steps taken."""
+    state = p.state[0]
+    for step in range(steps):
+        allowed = _score(p) - state.temperature * math.log(random_share(p.rng))
+        state.is_bold = random_share(p.rng) < _BOLD
+        state.blink = _BOLD_BLINK if state.is_bold else _BLINK
+        ruin(p)
+        if _recreate(p) and (record(p) or _score(p) < allowed):
+            keep(p)
+        else:
+            undo(p)
+        state.temperature *= state.cooling
+        _adapt_penalty(p)
+        if state.best <= state.goal:
+            return step + 1
+    return steps
+
+
+@inline_kernel
+def _score(p: Plan) -> float:
+    s = p.state[0]
+    value = s.fare_weight * s.fares + s.waiting_weight * s.waiting + s.overrun_weight * s.overrun
+    return value + s.penalty * s.late
+
+
+@inline_kernel
+def _recreate(p: Plan) -> bool:
+    """False if blinks or cycles left a movement without a team."""
+    state = p.state[0]
+    _sort_removed(p)
+    for row in range(state.removed):
+        node = p.nodes[p.removed[row]]
+        extra = state.is_bold and node.tugs < p.seats and random_share(p.rng) < _EXTRA_TUG
+        if not insert(p, p.removed[row], node.tugs + extra, node.start):
+            return False
+    return True
+
+
+@inline_kernel
+def _sort_removed(p: Plan) -> None:
+    """At random, earliest first, largest first, or most urgent first."""
+    order = random_below(p.rng, 10)
+    for row in range(p.state[0].removed):
+        j, draw = p.removed[row], random_share(p.rng)
+        node = p.nodes[j]
+        if order < 4:
+            node.rank = draw
+        elif order < 7:
+            node.rank = node.start + draw * node.duration
+        elif order < 9:
+            node.rank = -node.tugs * node.duration * (1 + draw)
+        else:
+            node.rank = node.latest - node.start + draw
+        place = row
+        while place and p.nodes[p.removed[place - 1]].rank > node.rank:
+            p.removed[place], place = p.removed[place - 1], place - 1
+        p.removed[place] = j
+
+
+@inline_kernel
+def _adapt_penalty(p: Plan) -> None:
+    s = p.state[0]
+    s.steps += 1
+    s.feasible_steps += s.late == 0
+    if s.steps == _PENALTY_STEPS:
+        s.penalty *= _PENALTY_UP if s.feasible_steps < _FEASIBLE_SHARE * s.steps else _PENALTY_DOWN
+        s.penalty = min(max(s.penalty, s.least_penalty), _PENALTY_RANGE * s.least_penalty)
+        s.steps = s.feasible_steps = 0
+
+
+@kernel
+def record(p: Plan) -> bool:
+    """Note a whole plan if it is feasible and the best so far. Makespan counts from minute 0."""
+    s = p.state[0]
+    value = s.waiting + (s.fares if s.counts_fares else 0)
+    if s.late or s.overrun or (value >= s.best and not s.overrun_weight):
+        return False
+    last_end = 0
+    for j in range(p.movements):
+        node = p.nodes[j]
+        node.best_start, node.best_size = node.start, node.size
+        last_end = max(last_end, node.start + node.duration)
+        for seat in range(j * p.seats, j * p.seats + node.size):
+            p.visits[seat].best_tug = p.visits[seat].tug
+    s.best = value
+    if s.overrun_weight:
+        s.best, s.deadline = last_end, last_end - 1
+        for j in range(p.movements):
+            s.overrun += p.nodes[j].start + p.nodes[j].duration == last_end
+    return True

@@ -1,0 +1,85 @@
+"""`auto` in a harbour: the search, joined by CP-SAT where a proof is within reach."""
+
+from heuristics.search.harbour import search as harbour_search
+from heuristics.search.harbour.plan import NO_VALUE
+from heuristics.search.harbour.search import Search, searching
+from models.contract.budget import Budget, Clock
+from models.contract.evidence import is_credible
+from models.contract.method import Outcome
+from models.cp import harbour_cpsat
+from models.cp.cp_solver import CpRun
+from models.problem.instance import Instance
+from models.problem.objectives import Objective
+
+_FIRST_ROUNDS, _ROUNDS_BETWEEN = 3, 3
+_TURNS = (0.15, 0.7)  # CP-SAT's shares of the time left, on one thread
+_MOST_IN_TURNS, _MOST_BESIDE = 30, 60  # movements
+
+check_size, warm_up = harbour_search.check_size, harbour_search.warm_up
+
+
+def solve(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+) -> Outcome:
+    """With a budget of evaluations only the search runs, since CP-SAT cannot be held to one."""
+    with searching(instance, objective, budget, seed) as search:
+        _run_rounds(search, _FIRST_ROUNDS)
+        if not budget.evaluations and _is_worth_a_proof(search, budget.threads):
+            prove = _in_turns if budget.threads == 1 else _side_by_side
+            if reason := prove(search, budget.threads, seed):
+                return Outcome(None, evaluations=search.outcome().evaluations, infeasible=reason)
+        search.run()
+        return search.outcome()
+
+
+def _run_rounds(search: Search, count: int, beside: CpRun | None = None) -> None:
+    last = search.rounds + count
+    search.run(until=lambda: search.rounds >= last or (beside is not None and beside.done))
+
+
+def _is_worth_a_proof(search: Search, threads: int) -> bool:
+    """Where the search has found no schedule, there may well be none."""
+    most = _MOST_IN_TURNS if threads == 1 else _MOST_BESIDE
+    is_small = len(search.instance.ships) <= most
+    return harbour_cpsat.fits(search.instance) and (is_small or not search.has_schedule)
+
+
+def _in_turns(search: Search, threads: int, seed: int) -> str | None:
+    """Returns the reason, if there is proven to be no schedule."""
+    for share in _TURNS:
+        if search.is_over:
+            break
+        clock = search.clock.share(share)
+        if reason := _take(search, _start(search, clock, threads, seed).wait(clock)):
+            return reason
+        _run_rounds(search, _ROUNDS_BETWEEN)
+    return None
+
+
+def _side_by_side(search: Search, threads: int, seed: int) -> str | None:
+    """CP-SAT starts again after each round in which the search has done better."""
+    while not search.is_over:
+        value = search.value
+        run = _start(search, search.clock, threads - 1, seed)
+        try:
+            while not (run.done or search.is_over) and search.value == value:
+                _run_rounds(search, 1, run)
+        finally:
+            found = run.stop()
+        is_stale = search.value < value
+        if (reason := _take(search, found)) or not is_stale:
+            return reason
+    return None
+
+
+def _start(search: Search, clock: Clock, threads: int, seed: int) -> CpRun:
+    return harbour_cpsat.start(
+        search.instance, search.objective, clock, threads, seed, search.schedule(), search.bound
+    )
+
+
+def _take(search: Search, found: Outcome) -> str | None:
+    """A schedule in hand refutes a claim that there is none, as it does a bound."""
+    search.offer(found.schedule, found.lower_bound)
+    is_refuted = found.infeasible and not is_credible(NO_VALUE, search.value, "CP-SAT")
+    return None if is_refuted else found.infeasible

@@ -1,0 +1,129 @@
+"""The arrays that the search works on: a harbour, its routes, and the scratch space of one run.
+
+A node is a movement, or a tug's leaving its base, or its coming home. A visit is one tug's part
+in a node, and a route is a linked list of visits. A node has one start, which keeps its team
+synchronised. A movement that has no team for the moment starts as soon as it is ready.
+"""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.kernels.random_numbers import seeded
+from models.arrays import Array
+from models.problem.harbour import NEVER, NONE, Harbour
+from models.problem.objectives import COST, Objective
+
+NO_VALUE = 2**62
+_SPARE_SEATS = 2  # a larger team can help, since a movement carries its tugs
+
+
+def _record(whole: str, real: str = "", size: str = "i8") -> np.dtype:
+    return np.dtype([(name, size) for name in whole.split()] + [(n, "f8") for n in real.split()])
+
+
+# `kept_` fields hold the last accepted plan, and `best_` fields the best feasible one.
+# Delay past `passed_on` is the follower's, so that waiting is a sum of terms of one start each.
+_NODE = _record(
+    "start duration origin destination latest rate passed_on follower stay size "
+    "arrival earliest predecessor tugs horsepower "
+    "is_queued pushed_to is_barred is_changed is_removed kept_start kept_size best_start best_size",
+    "rank",
+)
+_VISIT = _record("node tug before after kept_tug kept_before kept_after best_tug", size="i4")
+# A gap is named by the visit before it. A tug offers its best gap so far to the movement in hand.
+_TUG = _record(
+    "horsepower sailing_rate working_rate finger next_gap next_start offer offer_start "
+    "priced_at is_chosen best_gap",
+    "fare knock_on price distance",
+)
+_STATE = _record(
+    "fares waiting overrun late kept_fares kept_waiting kept_overrun kept_late "
+    "deadline best goal steps feasible_steps queued changed removed longest_leg is_bold "
+    "counts_fares",
+    "fare_weight waiting_weight overrun_weight penalty least_penalty temperature cooling "
+    "blink noise",
+)
+
+
+class Plan(NamedTuple):
+    """Node j has the visits from `j * seats` on. `state` is one record, of totals and settings."""
+
+    movements: int
+    seats: int
+    nodes: Array
+    visits: Array
+    tugs: Array
+    sailing: Array
+    queue: Array
+    changed: Array
+    removed: Array
+    state: Array
+    rng: Array
+
+
+def seats_for(harbour: Harbour) -> int:
+    """The size of the largest team that the search may form."""
+    weakest = list(accumulate(sorted(tug.horsepower for tug in harbour.instance.tugs)))
+    needs = harbour.instance.needs
+    for_power = int(np.searchsorted(weakest, max(need.horsepower for need in needs))) + 1
+    return min(len(weakest), max(for_power, *(need.tugs for need in needs)) + _SPARE_SEATS)
+
+
+def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
+    """Every tug stays at home. Unless cost is the objective, a fare is a tug's busy minutes."""
+    count, fleet, seats = len(harbour.movements), len(harbour.fleet), seats_for(harbour)
+    nodes = _nodes(harbour, objective)
+    visits = np.zeros(len(nodes) * seats, _VISIT)
+    visits["node"] = np.arange(len(visits)) // seats
+    leaving = (count + np.arange(fleet)) * seats
+    home = leaving + fleet * seats
+    visits["tug"][leaving] = visits["tug"][home] = harbour.fleet
+    visits["after"][leaving], visits["before"][home] = home, leaving
+    for name in ("tug", "before", "after"):
+        visits[f"kept_{name}"] = visits[name]
+    tugs, own = np.zeros(fleet, _TUG), harbour.instance.tugs
+    tugs["horsepower"], tugs["finger"] = [tug.horsepower for tug in own], leaving
+    tugs["sailing_rate"] = [tug.sailing_cost for tug in own] if objective is COST else 1
+    tugs["working_rate"] = [tug.working_cost for tug in own] if objective is COST else 1
+    sailing, state = np.array(harbour.sailing, np.int64), np.zeros(1, _STATE)
+    state["deadline"], state["best"], state["longest_leg"] = NEVER, NO_VALUE, sailing.max()
+    queue = np.zeros((len(nodes) + 1, 2), np.int64)
+    changed, removed = np.zeros((2, len(nodes)), np.int64)
+    return Plan(
+        count, seats, nodes, visits, tugs, sailing, queue, changed, removed, state, seeded(seed)
+    )
+
+
+def _nodes(harbour: Harbour, objective: Objective) -> Array:
+    count, fleet, needs = len(harbour.movements), len(harbour.fleet), harbour.instance.needs
+    nodes = np.zeros(count + 2 * fleet, _NODE)
+    nodes["latest"] = nodes["passed_on"] = NEVER
+    nodes["predecessor"] = nodes["follower"] = NONE
+    movements, bases = nodes[:count], nodes[count:]
+    for name in ("duration", "origin", "destination", "arrival", "earliest"):
+        movements[name] = getattr(harbour, name)
+    movements["predecessor"], movements["follower"] = harbour.predecessor, harbour.follower
+    movements["latest"] = harbour.latest_start
+    movements["rate"] = harbour.waiting_cost if objective is COST else 1
+    movements["tugs"] = [need.tugs for need in needs]
+    movements["horsepower"] = [need.horsepower for need in needs]
+    for j, follower in enumerate(harbour.follower):
+        if follower != NONE:  # here a stay is the predecessor's, and counts from its start
+            stay = movements["stay"][j] = harbour.duration[j] + harbour.stay[follower]
+            movements["passed_on"][j] = harbour.arrival[follower] - stay
+    bases["origin"] = bases["destination"] = harbour.base * 2
+    bases["earliest"], bases["size"] = harbour.available_from * 2, 1
+    bases["latest"][fleet:] = harbour.available_until
+    nodes["start"] = nodes["kept_start"] = nodes["earliest"]
+    nodes["kept_size"] = nodes["size"]
+    return nodes
+
+
+def best_routes(plan: Plan) -> tuple[list[list[int]], list[int]]:
+    """The teams of the best feasible plan, and its movements in order of time."""
+    movements = plan.nodes[: plan.movements]
+    seated = plan.visits["best_tug"].reshape(-1, plan.seats)[: plan.movements].tolist()
+    teams = [row[:size] for row, size in zip(seated, movements["best_size"].tolist(), strict=True)]
+    return teams, np.argsort(movements["best_start"], kind="stable").tolist()

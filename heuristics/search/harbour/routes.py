@@ -1,0 +1,103 @@
+"""Changes to the routes, and keeping or undoing them in time that does not grow with the plan."""
+
+from heuristics.kernels.compiling import inline_kernel, kernel
+from heuristics.search.harbour.plan import Plan
+from heuristics.search.harbour.timing import enqueue, leg, note_change, retime, settle
+from models.problem.harbour import NONE
+
+
+@inline_kernel
+def fare(p: Plan, tug: int, before: int, j: int, after: int) -> int:
+    """What a tug's sailing and work cost more with movement j between two nodes."""
+    detour = leg(p, before, j) + leg(p, j, after) - leg(p, before, after)
+    return p.tugs[tug].sailing_rate * detour + p.tugs[tug].working_rate * p.nodes[j].duration
+
+
+@inline_kernel
+def leaving(p: Plan, tug: int) -> int:
+    """The first visit of a route."""
+    return (p.movements + tug) * p.seats
+
+
+@inline_kernel
+def gap_at(p: Plan, tug: int, time: int) -> int:
+    """A tug's last visit that starts before `time`. The walk sets out from the last one found."""
+    visit = p.tugs[tug].finger
+    j = p.visits[visit].node
+    if visit - j * p.seats >= p.nodes[j].size or p.visits[visit].tug != tug:
+        visit = leaving(p, tug)
+    while visit != leaving(p, tug) and p.nodes[p.visits[visit].node].start >= time:
+        visit = p.visits[visit].before
+    while True:
+        j = p.visits[p.visits[visit].after].node
+        if j >= p.movements or p.nodes[j].start >= time:
+            break
+        visit = p.visits[visit].after
+    p.tugs[tug].finger = visit
+    return visit
+
+
+@kernel
+def link(p: Plan, j: int) -> None:
+    """Put movement j into each tug's `best_gap`, if it has one, and bring the times up to date."""
+    note_change(p, j)
+    for tug in range(len(p.tugs)):
+        gap = p.tugs[tug].best_gap
+        if gap == NONE:
+            continue
+        seat = j * p.seats + p.nodes[j].size
+        p.nodes[j].size += 1
+        visit, before, after = p.visits[seat], p.visits[gap], p.visits[p.visits[gap].after]
+        visit.tug, visit.before, visit.after = tug, gap, before.after
+        before.after = after.before = seat
+        p.state[0].fares += fare(p, tug, before.node, j, after.node)
+        note_change(p, before.node)
+        note_change(p, after.node)
+        enqueue(p, after.node)
+    settle(p, j)
+    retime(p)
+
+
+@kernel
+def unlink(p: Plan, j: int) -> None:
+    """Take movement j from its team. `retime` must follow."""
+    for seat in range(j * p.seats, j * p.seats + p.nodes[j].size):
+        visit = p.visits[seat]
+        before, after = p.visits[visit.before], p.visits[visit.after]
+        before.after, after.before = visit.after, visit.before
+        p.tugs[visit.tug].finger = visit.before
+        p.state[0].fares -= fare(p, visit.tug, before.node, j, after.node)
+        note_change(p, before.node)
+        note_change(p, after.node)
+        enqueue(p, after.node)
+    p.nodes[j].size = 0
+    note_change(p, j)
+    enqueue(p, j)
+
+
+@kernel
+def keep(p: Plan) -> None:
+    s = p.state[0]
+    for row in range(s.changed):
+        j = p.changed[row]
+        node = p.nodes[j]
+        node.kept_start, node.kept_size, node.is_changed = node.start, node.size, False
+        for seat in range(j * p.seats, j * p.seats + node.size):
+            v = p.visits[seat]
+            v.kept_tug, v.kept_before, v.kept_after = v.tug, v.before, v.after
+    s.kept_fares, s.kept_waiting, s.kept_overrun = s.fares, s.waiting, s.overrun
+    s.kept_late, s.changed = s.late, 0
+
+
+@kernel
+def undo(p: Plan) -> None:
+    s = p.state[0]
+    for row in range(s.changed):
+        j = p.changed[row]
+        node = p.nodes[j]
+        node.start, node.size, node.is_changed = node.kept_start, node.kept_size, False
+        for seat in range(j * p.seats, j * p.seats + node.size):
+            v = p.visits[seat]
+            v.tug, v.before, v.after = v.kept_tug, v.kept_before, v.kept_after
+    s.fares, s.waiting, s.overrun = s.kept_fares, s.kept_waiting, s.kept_overrun
+    s.late, s.changed = s.kept_late, 0

@@ -1,0 +1,220 @@
+"""`local-search` in a harbour: rounds of annealing, each longer than the last."""
+
+import threading
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from heuristics.search.harbour.annealing import anneal, record
+from heuristics.search.harbour.building import append_all, insert_all
+from heuristics.search.harbour.plan import NO_VALUE, Plan, best_routes, empty_plan, seats_for
+from heuristics.search.harbour.routes import keep
+from heuristics.search.harbour.tuning import set_weights, temperatures
+from models.bounds.harbour import harbour_bound
+from models.contract.budget import Budget, Clock
+from models.contract.evidence import is_credible
+from models.contract.interrupts import deferred_interrupt
+from models.contract.method import TINY_HARBOUR, Outcome
+from models.contract.result import Improvement
+from models.problem.errors import InputError
+from models.problem.harbour import harbour_of
+from models.problem.instance import Instance
+from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
+from models.reductions.harbour_dispatch import first_ready_first_served
+
+DEFAULT_SECONDS = 10.0
+_FIRST_ROUND, _LONGEST_ROUND, _GROWTH = 10, 2000, 4  # steps for each movement
+_FIRST_ROUND_SHARE, _BOUND_SHARE = 0.3, 0.1
+_SLICE_SECONDS = 0.02
+_BUILT_AT_ONCE = 32
+_TRACE_PRECISION = 5000  # smaller gains than one part in this many share a point of the trace
+_MOST_VISITS = 2**24  # half a gigabyte
+
+
+class Search:
+    """The state of one run. An evaluation is one whole plan; the first is `fcfs`."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        budget: Budget,
+        seed: int,
+        stop: threading.Event,
+    ) -> None:
+        limit = budget.time_limit or (None if budget.evaluations else DEFAULT_SECONDS)
+        self.clock = Clock(limit, stop)
+        self.value, self.rounds = NO_VALUE, 0
+        self.instance, self.objective, self._seed, self._stop = instance, objective, seed, stop
+        self._harbour = harbour_of(instance)
+        self._offset = instance.first_arrival if objective.is_deadline else 0
+        self._evaluations, self._most = 1, budget.evaluations
+        self._bounds, self._is_bounded = [objective.floor(instance)], False
+        self._trace: list[Improvement] = []
+        self._schedule: Schedule | None = None
+        self._holder: Plan | None = None  # has the best schedule, where `_schedule` is out of date
+        self._pace, self._slice = 0.0, 1  # steps a second, and steps between looks at the clock
+        self.offer(first_ready_first_served(self._harbour))
+        self._slices = self._search()
+
+    @property
+    def has_schedule(self) -> bool:
+        return self.value < NO_VALUE
+
+    @property
+    def bound(self) -> int:
+        return max(self._bounds, default=0)
+
+    @property
+    def is_over(self) -> bool:
+        return self.value <= self.bound or self._evaluations == self._most or self.clock.expired
+
+    def run(self, until: Callable[[], bool] = lambda: False) -> None:
+        while not (self.is_over or until()):
+            next(self._slices)
+
+    def offer(self, schedule: Schedule | None, bound: int | None = None) -> None:
+        if schedule and (value := self.objective.value(self.instance, schedule)) < self.value:
+            self._schedule, self._holder = schedule, None
+            self._improve(value)
+        if bound is not None and is_credible(bound, self.value, "a bound for harbours"):
+            self._bounds.append(bound)
+
+    def schedule(self) -> Schedule | None:
+        if self._holder is not None:
+            self._schedule, self._holder = self._harbour.timetable(*best_routes(self._holder)), None
+        return self._schedule
+
+    def outcome(self) -> Outcome:
+        self._find_bound()
+        trace = tuple(self._trace)
+        return Outcome(self.schedule(), self.bound, self._evaluations, trace, self._stop.is_set())
+
+    def _improve(self, value: int, is_traced: bool = True) -> None:
+        self.value = value
+        self._bounds = [b for b in self._bounds if is_credible(b, value, "a bound for harbours")]
+        if is_traced:
+            self._trace.append(Improvement(self._evaluations, self.clock.elapsed, value))
+
+    def _search(self) -> Iterator[None]:
+        """The whole search, with a pause after each slice of work."""
+        plan = yield from self._first_plan()
+        length = _FIRST_ROUND
+        while True:
+            clock = self.clock if self.rounds else self.clock.share(_FIRST_ROUND_SHARE)
+            yield from self._round(plan, length * plan.movements, clock)
+            self._find_bound()
+            self.rounds, length = self.rounds + 1, min(_GROWTH * length, _LONGEST_ROUND)
+            yield
+
+    def _find_bound(self) -> None:
+        """Once, when there is a schedule to measure against it."""
+        if self._is_bounded or not self.has_schedule or self.value <= self.bound:
+            return
+        self._is_bounded, clock = True, self.clock.share(_BOUND_SHARE)
+        self.offer(None, harbour_bound(self.instance, self.objective, clock))
+
+    def _first_plan(self) -> Generator[None, None, Plan]:
+        """Greedy insertion, unless `fcfs` did better."""
+        plan, order = self._empty_plan(), np.array(self._harbour.order)
+        for first in range(0, len(order), _BUILT_AT_ONCE):
+            insert_all(plan, order[first : first + _BUILT_AT_ONCE])
+            yield
+        record(plan)
+        if self._schedule and plan.state["best"][0] - self._offset > self.value:
+            plan = self._plan_of(self._schedule)
+        keep(plan)
+        self._evaluations += 1
+        self._take_best(plan, NO_VALUE)
+        yield
+        return plan
+
+    def _empty_plan(self) -> Plan:
+        plan = empty_plan(self._harbour, self.objective, self._seed)
+        set_weights(plan, self.objective)
+        return plan
+
+    def _plan_of(self, schedule: Schedule) -> Plan:
+        plan, harbour = self._empty_plan(), self._harbour
+        teams = np.zeros((plan.movements, len(plan.tugs)), np.bool_)
+        for tug, route in enumerate(harbour.routes(schedule)):
+            teams[route, tug] = True
+        append_all(plan, np.argsort(harbour.starts(schedule), kind="stable"), teams)
+        record(plan)
+        return plan
+
+    def _round(self, plan: Plan, steps: int, clock: Clock) -> Iterator[None]:
+        """Cool from hot to cold. The last round is stretched or cut to fit what is left."""
+        state = plan.state[0]
+        state["temperature"], cold = temperatures(plan)
+        left = self._most - self._evaluations if self._most else self._pace * clock.remaining
+        if self.rounds and left < (1 + _GROWTH / 2) * steps:
+            steps = int(left) if self._most else NO_VALUE
+        elif self._most:
+            steps = min(steps, int(left))
+        state["cooling"] = (cold / state["temperature"]) ** (1 / steps)
+        while steps and (self._most or not clock.expired):
+            if not self._most and self._pace:
+                fitting = max(1.0, min(steps, self._pace * clock.remaining))
+                state["cooling"] = (cold / state["temperature"]) ** (1 / max(fitting, self._slice))
+            steps -= self._anneal(plan, min(steps, self._slice))
+            yield
+
+    def _anneal(self, plan: Plan, steps: int) -> int:
+        traced = self._trace[-1].value if self._trace else NO_VALUE
+        goal = max(self.bound, traced - 1 - traced // _TRACE_PRECISION * bool(self._trace))
+        plan.state["goal"] = min(goal + self._offset, NO_VALUE - 1)
+        watch = Clock()
+        taken = anneal(plan, steps)
+        pace = taken / max(watch.elapsed, 1e-6)
+        weight = min(1.0, watch.elapsed / (10 * _SLICE_SECONDS)) if self._pace else 1.0
+        self._pace += weight * (pace - self._pace)
+        self._slice = max(1, min(2 * self._slice, int(self._pace * _SLICE_SECONDS)))
+        self._evaluations += taken
+        self._take_best(plan, goal)
+        return taken
+
+    def _take_best(self, plan: Plan, goal: int) -> None:
+        best = int(plan.state["best"][0])
+        if best < NO_VALUE and (value := best - self._offset) < self.value:
+            self._holder = plan
+            self._improve(value, is_traced=value <= goal)
+
+
+@contextmanager
+def searching(
+    instance: Instance, objective: Objective, budget: Budget, seed: int
+) -> Iterator[Search]:
+    with deferred_interrupt() as stop:
+        yield Search(instance, objective, budget, seed, stop)
+
+
+def solve(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+) -> Outcome:
+    with searching(instance, objective, budget, seed) as search:
+        search.run()
+        return search.outcome()
+
+
+def check_size(instance: Instance, objective: Objective, params: None) -> None:
+    ships, seats = len(instance.ships), seats_for(harbour_of(instance))
+    if ships * seats > _MOST_VISITS:
+        raise InputError(
+            f"the search has no room for {ships:,} movements with teams of up to {seats} tugs: "
+            "use fcfs; or select a period with --from and --to"
+        )
+
+
+def warm_up(objective: Objective) -> None:
+    plan = empty_plan(harbour_of(TINY_HARBOUR), objective, 0)
+    set_weights(plan, objective)
+    movements = np.arange(plan.movements)
+    append_all(plan, movements[:1], np.ones((1, len(plan.tugs)), np.bool_))
+    insert_all(plan, movements[1:])
+    record(plan)
+    keep(plan)
+    anneal(plan, 1)
+    harbour_bound(TINY_HARBOUR, objective, Clock())

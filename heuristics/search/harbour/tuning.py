@@ -1,0 +1,38 @@
+"""The weights that lead the search under each objective, and its temperatures."""
+
+from heuristics.search.harbour.plan import Plan
+from models.problem.objectives import COST, MAKESPAN, WAITING, Objective
+
+# Of fares, waiting and overrun. What is no part of the objective breaks its many ties, in favour
+# of plans that leave the tugs more time.
+_WEIGHTS = {COST: (1.0, 1.0, 0.0), WAITING: (0.05, 1.0, 0.0), MAKESPAN: (0.3, 0.1, 1.0)}
+_HOT, _COLD = 1.0, 0.03  # times the avoidable cost of a movement
+_FIRST_PENALTY, _LEAST_PENALTY, _NOISE = 100.0, 0.05, 0.01  # times the price of a minute
+
+
+def set_weights(plan: Plan, objective: Objective) -> None:
+    state = plan.state[0]
+    state["fare_weight"], state["waiting_weight"], state["overrun_weight"] = _WEIGHTS[objective]
+    state["counts_fares"] = objective is COST
+    minute = _price_of_a_minute(plan)
+    state["penalty"], state["least_penalty"] = _FIRST_PENALTY * minute, _LEAST_PENALTY * minute
+    state["noise"] = _NOISE * minute
+    movements = plan.nodes[: plan.movements]
+    state["late"] = (movements["start"] - movements["latest"]).clip(0).sum()
+
+
+def temperatures(plan: Plan) -> tuple[float, float]:
+    """The first and last of a round, in proportion to what the plan spends beyond plain work."""
+    state, movements = plan.state[0], plan.nodes[: plan.movements]
+    work = (movements["tugs"] * movements["duration"]).sum() * plan.tugs["working_rate"].min()
+    spent = state["fare_weight"] * (state["fares"] - work)
+    spent += state["waiting_weight"] * state["waiting"]
+    scale = max(float(spent) / plan.movements, 2 * _price_of_a_minute(plan))
+    return _HOT * scale, _COLD * scale
+
+
+def _price_of_a_minute(plan: Plan) -> float:
+    state = plan.state[0]
+    sailing = state["fare_weight"] * plan.tugs["sailing_rate"].mean()
+    waiting = state["waiting_weight"] * plan.nodes["rate"][: plan.movements].mean()
+    return float(max(sailing, waiting, state["overrun_weight"])) or 1.0
