@@ -15,6 +15,7 @@ _LATEX = {
     '"': r"\texttt{\char34}",
     "`": r"\textasciigrave{}",
     "†": r"\dag{}",
+    "‡": r"\ddag{}",
     "×": r"$\times$",
     "±": r"$\pm$",
     "−": "$-$",
