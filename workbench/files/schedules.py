@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
 from experiments.report.escaping import for_spreadsheet
+from experiments.report.harbour_timetable import movement_rows, shown_as_harbour, voyage_rows
 from experiments.report.timetable import ship_rows, tug_rows
+from models.contract.result import Result
 from models.problem.instance import UNDATED, Instance
 from models.problem.schedule import Schedule
 
@@ -26,7 +28,7 @@ def ship_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
     rows: list[Sequence[str]] = [("ship", "length", "arrival", "start", "end", "wait", "tugs")]
     for row in ship_rows(instance, schedule):
         times = (clock_text(instance, minute) for minute in (row.arrival, row.start, row.end))
-        rows.append((row.ship, f"{row.length:g}", *times, str(row.wait), " + ".join(row.tugs)))
+        rows.append((row.ship, _length(row.length), *times, str(row.wait), " + ".join(row.tugs)))
     return rows
 
 
@@ -38,7 +40,57 @@ def tug_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
     return [("tug", "horsepower", "ships", "minutes", "utilisation_percent"), *rows]
 
 
+def movement_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
+    """A harbour's `ship_table`, by ready time."""
+    header = (
+        *("ship", "length", "from", "to", "ready", "latest_start", "start", "end"),
+        *("wait", "cost_of_waiting", "tugs"),
+    )
+    rows = [
+        (
+            *(row.ship, _length(row.length), row.origin or "", row.destination or ""),
+            *_times(instance, row.ready, row.latest_start, row.start, row.end),
+            *(str(row.wait), str(row.cost_of_waiting), " + ".join(row.tugs)),
+        )
+        for row in movement_rows(instance, schedule)
+    ]
+    return [header, *rows]
+
+
+def voyage_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
+    """A harbour's `tug_table`."""
+    header = (
+        *("tug", "horsepower", "base", "ships", "leaves", "returns", "sailing", "waiting"),
+        *("serving", "utilisation_percent", "cost_of_sailing", "cost_of_working"),
+    )
+    rows = [
+        (
+            *(row.tug, str(row.horsepower), row.base or "", str(row.ships)),
+            *_times(instance, row.leaves, row.returns),
+            *map(str, (row.sailing, row.waiting, row.serving)),
+            *(f"{100 * row.utilisation:.1f}", str(row.cost_of_sailing), str(row.cost_of_working)),
+        )
+        for row in voyage_rows(instance, schedule)
+    ]
+    return [header, *rows]
+
+
+def result_tables(instance: Instance, result: Result) -> list[list[Sequence[str]]]:
+    """The ships' table and the tugs'."""
+    harbour = shown_as_harbour(instance, result.objective)
+    tables = (movement_table, voyage_table) if harbour else (ship_table, tug_table)
+    return [table(instance, result.schedule) for table in tables]
+
+
 def csv_text(rows: Iterable[Sequence[str]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(for_spreadsheet, row) for row in rows)
     return text.getvalue()
+
+
+def _length(metres: float | None) -> str:
+    return "" if metres is None else f"{metres:g}"
+
+
+def _times(instance: Instance, *minutes: int | None) -> list[str]:
+    return ["" if minute is None else clock_text(instance, minute) for minute in minutes]
