@@ -2,6 +2,7 @@
 
 A bound is *refuted* if the store holds a better schedule, and then counts for nothing. It is
 *doubted* if version 0.1 found it in a way that could go wrong, and no other run confirms it.
+A proof of infeasibility is refuted by any schedule, under whatever objective.
 Once such a run has been solved again, the new bound takes the place of the old.
 """
 
@@ -19,7 +20,10 @@ _MOST_NAMED = 12
 
 
 class Proof(NamedTuple):
-    """The latest attempt at a run's bound. `best` is the least value known on its instance."""
+    """The latest attempt at a run's bound. `best` is the least value known on its instance.
+
+    `infeasible` is a claim that there is no schedule, and `scheduled` that the store holds one.
+    """
 
     first: RunId
     latest: RunId
@@ -28,19 +32,24 @@ class Proof(NamedTuple):
     bound: int
     best: int | None
     from_faulty_code: bool
+    infeasible: bool
+    scheduled: bool
 
     @property
     def refuted(self) -> bool:
+        if self.infeasible:
+            return self.scheduled
         return self.best is not None and self.bound > self.best
 
 
 class Audit:
-    """The bounds of a plan's runs."""
+    """The bounds of a plan's runs, and the names of the instances proven `infeasible`."""
 
     def __init__(self, db: sqlite3.Connection, plan: Mapping[str, Any]) -> None:
         self.proofs = {proof.first: proof for proof in _proofs(db, plan)}
         self.refuted = [proof for proof in self.proofs.values() if proof.refuted]
         standing = [proof for proof in self.proofs.values() if not proof.refuted]
+        self.infeasible = {proof.instance for proof in standing if proof.infeasible}
         confirmed: dict[tuple[str, bool], int] = defaultdict(int)
         for proof in standing:
             # A free bound holds under the rule too.
@@ -66,6 +75,11 @@ class Audit:
 
 
 def refutation(proof: Proof) -> str:
+    if proof.infeasible:
+        return (
+            f"On {proof.instance}, {proof.settings['method']} stored that there is no schedule, "
+            "but the study holds one. That proof is false, and is not used."
+        )
     return (
         f"On {proof.instance}, {proof.settings['method']} stored a lower bound of {proof.bound}, "
         f"but the study holds a schedule of {proof.best}. That bound is false, and is not used."
@@ -76,17 +90,20 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
     settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
     machines = {key: json.loads(text) for key, text in db.execute("SELECT * FROM environments")}
     best: dict[tuple[str, bool], int] = {}
+    scheduled: set[str] = set()
     for instance, method, value in db.execute(
         "SELECT instance, method, MIN(value) FROM runs WHERE value >= 0 GROUP BY 1, 2"
     ):
+        scheduled.add(instance)
         if settings[method]["objective"] == plan["objective"]:
             for under_rule in {False, settings[method]["under_rule"]}:
                 best[instance, under_rule] = min(value, best.get((instance, under_rule), value))
     rows = {
         RunId(*row[:4]): row[4:]
         for row in db.execute(
-            "SELECT instance, method, run, seed, COALESCE(lower_bound, 0), environment FROM runs "
-            "WHERE method IN (SELECT method FROM runs WHERE lower_bound > 0)"
+            "SELECT instance, method, run, seed, COALESCE(lower_bound, 0), environment, status "
+            "FROM runs WHERE method IN "
+            "(SELECT method FROM runs WHERE lower_bound > 0 OR status = 'infeasible')"
         )
     }
     names = {each["key"]: each["name"] for each in plan["instances"]}
@@ -98,10 +115,11 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
             continue
         if first == run_id(plan["seed"], *first[:3]):
             latest = [first, *repeats_of(first, rows)][-1]
-            (bound, machine), own = rows[latest], settings[first.method]
+            (bound, machine, status), own = rows[latest], settings[first.method]
             known = best.get((first.instance, own["under_rule"]))
             faulty = _could_be_too_high(own, machines[machine])
-            yield Proof(first, latest, names[first.instance], own, bound, known, faulty)
+            verdict = status == "infeasible", first.instance in scheduled
+            yield Proof(first, latest, names[first.instance], own, bound, known, faulty, *verdict)
 
 
 def _could_be_too_high(settings: Mapping[str, Any], environment: Mapping[str, Any]) -> bool:

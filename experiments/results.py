@@ -18,7 +18,7 @@ from experiments.study import RunId, repeats_of, run_id
 from models.contract.result import Result
 from models.problem.errors import unknown
 from models.problem.instance import Instance
-from models.problem.objectives import as_objective
+from models.problem.objectives import as_objective, is_harbour
 
 _FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
 _WHOLE = dict.fromkeys(["run", "seed", *_FIGURES[1:-1]], "Int64")
@@ -78,7 +78,10 @@ class StudyResults:
 
     @cached_property
     def references(self) -> pd.DataFrame:
-        """Per instance: the optimum or else a bound, the best value, and the rule optimum."""
+        """Per instance: the optimum or else a bound, the best value, and the rule optimum.
+
+        A harbour with no known schedule has no reference: it is "infeasible" or "no-solution".
+        """
         runs = self._all_runs
         under_rule = runs["under_rule"].astype(bool)
         bounds = runs[~under_rule].groupby("instance")["lower_bound"].max()
@@ -102,6 +105,11 @@ class StudyResults:
         ruled = ruled.reindex(table.index)
         rule_bound = np.maximum(ruled["lower_bound"].fillna(0), table["reference"])
         table["rule_optimum"] = ruled["value"].where((ruled["value"] == rule_bound).fillna(False))
+        harbours = [bool(each.features) for each in self.instances.values()]
+        unsolved = table["best_known"].isna() & np.array(harbours)
+        table["reference"] = table["reference"].mask(unsolved)
+        table.loc[unsolved, "reference_status"] = "no-solution"
+        table.loc[table.index.isin(self._audit.infeasible), "reference_status"] = "infeasible"
         return table.reset_index()
 
     @cached_property
@@ -126,7 +134,7 @@ class StudyResults:
         from experiments.statistics.summary import summarise
 
         ruled = [label for label, settings in self.methods.items() if settings["under_rule"]]
-        return summarise(self.runs, self.references, ruled)
+        return summarise(self.runs, self.references, ruled, Details(self).missed)
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -192,6 +200,8 @@ class StudyResults:
         proof = self._audit.proofs.get(key)
         if proof is None or (proof.latest == key and not proof.refuted):
             return self._rows[key]
+        if proof.infeasible and not proof.refuted:
+            return self._rows[proof.latest]
         return self._with_bound(key, None if proof.refuted else proof.bound)
 
     def _with_bound(self, key: RunId, bound: int | None) -> tuple[Any, ...]:
@@ -228,7 +238,9 @@ class Details:
     def __init__(self, study: StudyResults) -> None:
         self.objective = as_objective(study.objective)
         self.seed: int = study._plan["seed"]
-        self.claims: bool = study._plan["claims"]
+        self.is_harbour = any(is_harbour(x, self.objective) for x in study.instances.values())
+        self.asks_for_claims: bool = study._plan["claims"]
+        self.claims = self.asks_for_claims and not self.is_harbour
         self.unfinished = study._unfinished
         self.doubts = study._audit.cautions("DIR")
         self.environments: list[dict[str, Any]] = study._environments
@@ -246,18 +258,39 @@ class Details:
         }
         self.traces: pd.Series = study._runs["trace"]
         # Percentages of different instances can only be pooled if every instance has one.
-        self.in_percent = bool((study.references["reference"] > 0).all())
+        self.in_percent = bool((study.references["reference"].dropna() > 0).all())
         self.gap = "gap_percent" if self.in_percent else "gap_minutes"
         self.unit = "%" if self.in_percent else self.objective.unit
-        self.bounds = int((study.references["reference_status"] == "bound").sum())
+        self.unit_words = "minutes" if self.objective.unit == "min" else self.objective.unit
+        self.members = "movements" if self.is_harbour else "ships"
+        status = study.references.set_index("instance")["reference_status"]
+        self.bounds = int((status == "bound").sum())
+        self.infeasible: list[str] = list(status.index[status == "infeasible"])
+        self.unsolved: list[str] = list(status.index[status == "no-solution"])
+        self.measured: list[str] = list(status.index[status.isin(["optimal", "bound"])])
         self.reference_word = (
             "the optimum"
             if not self.bounds
             else "a lower bound"
-            if self.bounds == len(study.instances)
+            if self.bounds == len(self.measured)
             else "the optimum or a lower bound"
         )
         self._study = study
+
+    @property
+    def missed(self) -> pd.Series:
+        """Per run in a study of harbours: whether it ended with no schedule, where one is known."""
+        runs = self._study.runs
+        empty = runs["status"] == "no-solution"
+        return empty & runs["instance"].isin(self.measured) & self.is_harbour
+
+    @property
+    def misses(self) -> pd.Series:
+        """Per row of the summary, the number of missed runs."""
+        runs, summary = self._study.runs, self._study.summary
+        counts = self.missed.groupby([runs["instance"], runs["method"]]).sum()
+        cells = zip(summary["instance"], summary["method"], strict=True)
+        return pd.Series([counts[cell] for cell in cells], summary.index, int)
 
     @property
     def best_under_rule(self) -> pd.Series:

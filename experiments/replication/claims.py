@@ -12,6 +12,17 @@ from experiments.suites import SMALL_SHIPS, published_tables
 NEAR_PERCENT = 5.0
 REPRODUCED, NOT, UNTESTED = "reproduced", "not reproduced", "cannot be tested"
 _RIVALS = ("GA", "BDPSO")
+_CLAIMS = _ALWAYS_BEST, _GA_AHEAD, _LEAD_GROWS, _GA_FASTEST, _NEAR_OPTIMAL = (
+    "IDPSO always beats GA and BDPSO",
+    "GA is mostly a little better than BDPSO",
+    "IDPSO's lead grows with size",
+    "GA is fastest",
+    "IDPSO is optimal or nearly so in all cases",
+)
+BEYOND_THE_PAPER = (
+    "The paper's problem has no sailing times, departures, time windows, shifts or cost. This "
+    "study has some of these, so its runs say nothing of the paper's claims."
+)
 
 
 class Verdict(NamedTuple):
@@ -33,6 +44,12 @@ def judge(trials: Trials) -> list[Verdict]:
             growth._replace(evidence=evidence) if x.claim == growth.claim else x for x in found
         ]
     return found
+
+
+def untested() -> list[Verdict]:
+    """For a study of harbours, or of cost."""
+    evidence = "Not measured: this is not the paper's problem."
+    return [Verdict(claim, UNTESTED, evidence) for claim in _CLAIMS]
 
 
 def verdicts(trial: Trial) -> list[Verdict]:
@@ -62,7 +79,7 @@ def always_best(best: pd.DataFrame, mean: pd.DataFrame) -> Verdict:
     verdict, beaten = _share(wins.all(axis=1)), [x for x in _RIVALS if wins[x].all()]
     if verdict == NOT and beaten:
         verdict = _only_over(beaten[0])
-    return Verdict("IDPSO always beats GA and BDPSO", verdict, evidence)
+    return Verdict(_ALWAYS_BEST, verdict, evidence)
 
 
 def ga_slightly_ahead(mean: pd.DataFrame) -> Verdict:
@@ -75,7 +92,7 @@ def ga_slightly_ahead(mean: pd.DataFrame) -> Verdict:
     )
     verdict = REPRODUCED if ours.median() <= theirs.max() else "holds only for the direction"
     return Verdict(
-        "GA is mostly a little better than BDPSO",
+        _GA_AHEAD,
         verdict if (ours > 0).mean() > 0.5 else NOT,
         f"GA's mean is lower on {(ours > 0).sum()} of {len(ours)} instances. Its median lead is "
         f"{ours.median():.1f}%; in the paper's tables the lead is at most {theirs.max():.1f}%.",
@@ -83,10 +100,9 @@ def ga_slightly_ahead(mean: pd.DataFrame) -> Verdict:
 
 
 def lead_grows(mean: pd.DataFrame, ships: pd.Series) -> Verdict:
-    claim = "IDPSO's lead grows with size"
     if ships.nunique() < 4 or ships.max() <= SMALL_SHIPS:
         return Verdict(
-            claim,
+            _LEAD_GROWS,
             UNTESTED,
             f"Not measured: a trend needs four sizes, some over {SMALL_SHIPS} ships, "
             "as in `tugbench replicate --full`.",
@@ -106,13 +122,13 @@ def lead_grows(mean: pd.DataFrame, ships: pd.Series) -> Verdict:
             f"{largest:.0f} min at {ships.max():.0f} (Spearman's ρ = {rho:.2f}, {p_text(p)})."
         )
     verdict = REPRODUCED if len(grows) > 1 else _only_over(grows[0]) if grows else NOT
-    return Verdict(claim, verdict, " ".join(evidence))
+    return Verdict(_LEAD_GROWS, verdict, " ".join(evidence))
 
 
 def ga_fastest(seconds: pd.DataFrame) -> Verdict:
     times = ", ".join(f"{name} {seconds[name].mean():.3f} s" for name in METHODS)
     return Verdict(
-        "GA is fastest",
+        _GA_FASTEST,
         UNTESTED,
         f"This is about the authors' Java code, which we lack. A run of ours takes: {times}.",
     )
@@ -140,7 +156,7 @@ def near_optimal(best: pd.Series, bound: pd.Series, known: pd.Series) -> Verdict
     verdict = _share(near) if near.all() or far.any() else UNTESTED
     if far.any() and near.any() and undecided:
         verdict = f"holds only for {near.sum()} of the {(near | far).sum()} instances measured"
-    return Verdict("IDPSO is optimal or nearly so in all cases", verdict, evidence)
+    return Verdict(_NEAR_OPTIMAL, verdict, evidence)
 
 
 def _only_over(rival: str) -> str:

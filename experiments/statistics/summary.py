@@ -36,9 +36,13 @@ def mean_interval(values: np.ndarray) -> tuple[float, float]:
 
 
 def summarise(
-    runs: pd.DataFrame, references: pd.DataFrame, under_rule: Collection[str]
+    runs: pd.DataFrame, references: pd.DataFrame, under_rule: Collection[str], missed: pd.Series
 ) -> pd.DataFrame:
-    """Figures are over the runs with a schedule; `unsolved` counts the others."""
+    """Figures are over the runs with a schedule; `unsolved` counts the others.
+
+    The runs that `missed` a known schedule count in the effort, and as no hit. So do, in the
+    effort, the runs on a harbour that has none.
+    """
     rule_optima = dict(zip(references["instance"], references["rule_optimum"], strict=True))
     rows = []
     for (instance, method), group in runs.groupby(["instance", "method"], sort=False):
@@ -48,8 +52,13 @@ def summarise(
         row["unsolved"] = len(group) - len(solved)
         if len(solved):
             row |= _figures(solved, rule_optima[instance] if method in under_rule else None)
+        if missed[group.index].any() or pd.isna(row["reference"]):
+            row |= {name: group[name].astype(float).mean() for name in ("seconds", "evaluations")}
+            if row["reference_status"] == "optimal":
+                row.setdefault("hits", 0)
         rows.append(row)
-    return pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[6:], float))
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[6:], float))
+    return table.astype({"reference": "Int64"}) if table["reference"].hasnans else table
 
 
 def _figures(solved: pd.DataFrame, rule_optimum: Any) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from experiments.replication.claims import judge
+from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
 from experiments.replication.tables import claims_table
 from experiments.replication.trials import Trials, ordinary_part
 from experiments.report.comparison_tables import comparison_tables
@@ -11,18 +11,23 @@ from experiments.report.report import Report
 from experiments.report.table import write_csv
 from experiments.results import Details, StudyResults
 from experiments.statistics.across import Comparison, compare
-from experiments.statistics.gaps import mean_gaps
+from experiments.statistics.misses import misses_last, scores_with_misses
 from experiments.statistics.sentences import counted, describe, listed
 from experiments.statistics.summary import RESAMPLES
 from experiments.statistics.within import pairwise_runs
 from experiments.writing import study_tables
 from experiments.writing.drawing import Helpers
+from experiments.writing.findings import findings
 from models.problem.instance import MAX_SHIPS
 
 _ACROSS = (
     "Across instances, the instance is the unit. Friedman's test is corrected for ties. Pairs are "
     "compared by Wilcoxon's two-sided signed-rank test, with the ranks of zeros split and Holm's "
     "correction, and count only once Friedman's test has found a difference."
+)
+_MISSES = (
+    "In every test, a run with no schedule on an instance that has one ranks behind all runs with "
+    "a schedule. A method with such runs scores behind all methods without, by their share."
 )
 _DEFAULT_READINGS = (
     "The findings, tables and figures from here on are about our default readings, on ships that "
@@ -31,8 +36,9 @@ _DEFAULT_READINGS = (
 
 
 def compare_study(study: StudyResults, alpha: float = 0.05) -> Comparison:
-    gaps = mean_gaps(study.runs).reindex(index=list(study.instances), columns=list(study.methods))
-    return compare(gaps, alpha=alpha)
+    details = Details(study)
+    scores = scores_with_misses(study.runs, details.missed)
+    return compare(scores.reindex(index=details.measured, columns=list(study.methods)), alpha=alpha)
 
 
 def write_runs(study: StudyResults) -> None:
@@ -46,6 +52,9 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
     details = Details(whole)
     trials = Trials(whole) if details.claims else None
     verdicts, sections = (judge(trials), questions(trials)) if trials else ([], [])
+    basis = scope(trials) if trials else ""
+    if details.asks_for_claims and details.is_harbour:
+        verdicts, basis = untested(), BEYOND_THE_PAPER
     study = ordinary_part(whole)
     comparison = compare_study(study)
     tables = [
@@ -55,7 +64,9 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         study_tables.summary_table(study),
         study_tables.rule_table(study),
         study_tables.effort_table(study),
-        *study_tables.run_test_tables(pairwise_runs(study.runs)),
+        *study_tables.run_test_tables(
+            pairwise_runs(misses_last(study.runs, Details(study).missed))
+        ),
         claims_table(verdicts),
     ]
     report = Report(
@@ -67,7 +78,7 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         method=_method(whole, details),
         provenance=details.environments,
         sections=sections,
-        scope=scope(trials) if trials else "",
+        scope=basis,
         subject="" if study is whole else _DEFAULT_READINGS,
     )
     write_runs(whole)
@@ -112,55 +123,6 @@ def cautions(study: StudyResults) -> list[str]:
     return lines
 
 
-def findings(study: StudyResults) -> list[str]:
-    details, total = Details(study), len(study.instances)
-    proven = f"The optimum is proven on {total - details.bounds} of {counted(total, 'instance')}."
-    lines = [
-        proven + " On the others, gaps are to a lower bound and marked †." * bool(details.bounds)
-    ]
-    return [*lines, _mean_gaps(study), *_rule_cost(study)]
-
-
-def _mean_gaps(study: StudyResults) -> str:
-    gaps = mean_gaps(study.runs).dropna(axis=1, how="all").dropna()
-    if gaps.empty:
-        return "Mean gaps are not measured: no instance has a result from every method."
-    status = study.references.set_index("instance")["reference_status"]
-    mark = "†" if (status[gaps.index] == "bound").any() else ""
-    unit = "%" if (study.runs["reference"] > 0).all() else " min"
-    means = "; ".join(
-        f"{name} {gaps[name].mean():.1f}{unit}{mark}" if name in gaps else f"{name} not measured"
-        for name in study.methods
-    )
-    return f"Mean gap over {counted(len(gaps), 'instance')}: {means}."
-
-
-def _rule_cost(study: StudyResults) -> list[str]:
-    """Without `rule-exact` the cost is known only where it is 0, so a count would mislead."""
-    references = study.references
-    exact = [*study.methods.values(), *Details(study).references]
-    if not any(settings["under_rule"] for settings in exact):
-        return []
-    known = references.dropna(subset="rule_optimum").query("reference_status == 'optimal'")
-    extra = known["rule_optimum"] - known["reference"]
-    unknown = [name for name in study.instances if name not in set(known["instance"])]
-    if unknown and all(settings["method"] != "rule-exact" for settings in exact):
-        return [
-            "What the hybrid rule itself costs is not measured: that needs `rule-exact` among "
-            "the references."
-        ]
-    lines = []
-    if len(known):
-        lines.append(
-            f"The hybrid rule itself raises the optimum on {(extra > 0).sum()} of the "
-            f"{counted(len(known), 'instance')} where both optima are proven"
-            + (f", by up to {extra.max()} min." if extra.any() else ".")
-        )
-    if unknown:
-        lines.append(f"The rule's cost is not measured on {listed(unknown)}.")
-    return lines
-
-
 def _method(study: StudyResults, details: Details) -> list[str]:
     return [
         f"The objective is the {study.objective}, and the study's seed is {details.seed}. "
@@ -178,6 +140,7 @@ def _method(study: StudyResults, details: Details) -> list[str]:
         "lower bound. "
         f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
         f"{_ACROSS} A method's score on an instance is its mean gap.",
+        *([_MISSES] if details.missed.any() else []),
     ]
 
 

@@ -17,6 +17,11 @@ from models.problem.instance import Instance
 BOUND_NOTE = (
     " † A lower bound, or a gap to one: the optimum is not proven, and the true gap may be less."
 )
+_MISS_NOTE = (
+    " ‡ Over only the runs that found a schedule, so it flatters the method. "
+    "None: no run found one."
+)
+_NO_REFERENCE = {"infeasible": "infeasible", "no-solution": "unknown"}
 _MOST_ACROSS = 4  # methods that fit side by side on a page
 _TITLES = {
     "gaps": "Mean gaps",
@@ -32,29 +37,27 @@ _TITLES = {
 
 def gap_table(study: StudyResults) -> Table:
     """Instances down and methods across or, where they are many, down as well."""
-    details, summary = Details(study), study.summary
-    caption = (
-        f"Mean gap in {'per cent' if details.in_percent else 'minutes'} over each method's runs. "
-        "A dash: not measured."
-    )
-    data = summary[["instance", "method", "reference", "reference_status", details.gap]]
+    details = Details(study)
+    unit = "per cent" if details.in_percent else details.unit_words
+    caption = f"Mean gap in {unit} over each method's runs. A dash: not measured."
+    data = _with_misses(study, ["reference", "reference_status", details.gap])
     if len(study.methods) > _MOST_ACROSS:
         header = ("Method", _reference_header(data), f"Gap ({details.unit})")
 
         def cells(row: Any) -> Sequence[str]:
-            return _marked(row, "reference", 0), _marked(row, details.gap, 1)
+            return _reference(row), _marked(row, details.gap, 1)
 
         return _by_method("gaps", caption, header, data, cells)
     gaps = {(row.instance, row.method): _marked(row, details.gap, 1) for row in data.itertuples()}
     rows = [
         (
             str(row.instance),
-            _marked(row, "reference", 0),
+            _reference(row),
             *(gaps.get((row.instance, m), "–") for m in study.methods),
         )
         for row in study.references.itertuples()
     ]
-    note = BOUND_NOTE if details.bounds else ""
+    note = BOUND_NOTE * bool(details.bounds) + _miss_note(data)
     across = ("Instance", _reference_header(study.references), *study.methods)
     return Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
 
@@ -69,17 +72,21 @@ def summary_table(study: StudyResults) -> Table:
                 f"{row.runs}/{row.runs + row.unsolved}" if row.unsolved else str(row.runs),
                 figure(row.best),
             ),
-            *(figure(row.mean, 1), figure(row.median, 1), figure(row.deviation, 1)),
+            *(
+                figure(row.mean, 1, _miss_mark(row)),
+                figure(row.median, 1, _miss_mark(row)),
+                figure(row.deviation, 1),
+            ),
             _marked(row, details.gap, 1),
-            "–" if pd.isna(low) else f"{low:.1f}–{high:.1f}{_mark(row)}",
+            "–" if pd.isna(low) else f"{low:.1f}–{high:.1f}{_mark(row)}{_miss_mark(row)}",
         )
 
     caption = (
-        f"The {study.objective} in minutes, and the mean gap with its 95% bootstrap interval. "
-        "Runs shown as a/b: only a of b gave a schedule."
+        f"The {study.objective} in {details.unit_words}, and the mean gap with its 95% bootstrap "
+        "interval. Runs shown as a/b: only a of b gave a schedule."
     )
     header = ("Method", "Runs", "Best", "Mean", "Median", "SD", f"Gap ({details.unit})", "Interval")
-    return _by_method("summary", caption, header, study.summary, cells)
+    return _by_method("summary", caption, header, _with_misses(study), cells)
 
 
 def effort_table(study: StudyResults) -> Table:
@@ -113,7 +120,7 @@ def effort_table(study: StudyResults) -> Table:
 def rule_table(study: StudyResults) -> Table:
     details = Details(study)
     shares = [details.gap, f"rule_{details.gap}", f"search_{details.gap}"]
-    data = study.summary[["instance", "method", *shares]].dropna()
+    data = _with_misses(study, shares).dropna()
     caption = (
         "Where both optima are proven, the mean gap is the hybrid rule's share (the rule optimum "
         "less the optimum) plus the search's share (the mean less the rule optimum). For an "
@@ -121,20 +128,23 @@ def rule_table(study: StudyResults) -> Table:
     )
     header = ("Method", *(f"{name} ({details.unit})" for name in ("Gap", "Rule", "Search")))
     return _by_method(
-        "rule-share", caption, header, data, lambda row: [figure(x, 1) for x in row[3:]]
+        "rule-share",
+        caption,
+        header,
+        data,
+        lambda row: [figure(x, 1, _miss_mark(row)) for x in row[3:6]],
     )
 
 
 def paper_tables(study: StudyResults) -> list[Table]:
     """The layout of the paper's Tables 6 and 7; in a replication, with its figures beside ours."""
-    columns = ["instance", "method", "reference", "reference_status", "best", "mean", "seconds"]
-    data = study.summary[columns].copy()
+    details = Details(study)
+    data = _with_misses(study, ["reference", "reference_status", "best", "mean", "seconds"])
     data["size"] = [_size(study.instances[name]) for name in data["instance"]]
     header = ["Best", "Mean", "Time (s)"]
-    caption = (
-        f"The {study.objective} in minutes, by ships × tugs (and tugs of each horsepower, rising)."
-    )
-    if Details(study).claims:
+    by_size = ", by ships × tugs (and tugs of each horsepower, rising)" * (not details.is_harbour)
+    caption = f"The {study.objective} in {details.unit_words}{by_size}."
+    if details.claims:
         printed = pd.DataFrame(published_tables()).set_index(["instance", "method"])
         keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)
         for name, values in printed.reindex(list(keys))[["best", "mean"]].items():
@@ -146,15 +156,12 @@ def paper_tables(study: StudyResults) -> list[Table]:
 
     def cells(row: Any) -> Sequence[str]:
         ours = (
-            _marked(row, "reference", 0),
+            _reference(row),
             figure(row.best),
-            figure(row.mean, 2),
+            "none" if _has_none(row, "mean") else figure(row.mean, 2, _miss_mark(row)),
             figure(row.seconds, 3),
         )
-        return (
-            *ours,
-            *(figure(value, places) for value, places in zip(row[9:], (0, 2), strict=False)),
-        )
+        return (*ours, *map(figure, row[9:], (0, 2))) if details.claims else ours
 
     small = (
         data["instance"]
@@ -162,8 +169,9 @@ def paper_tables(study: StudyResults) -> list[Table]:
         .astype(bool)
     )
     parts = {"table6": data[small], "table7": data[~small]}
+    first = "instance" if details.is_harbour else "size"  # harbours of one size differ
     return [
-        _by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, "size")
+        _by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, first)
         for name, part in parts.items()
     ]
 
@@ -209,8 +217,31 @@ def _by_method(
         rows.append((title, str(row.method), *cells(row)))
         previous = row.instance
     marked = "reference_status" in data and (data["reference_status"] == "bound").any()
-    caption += BOUND_NOTE * bool(marked)
+    caption += BOUND_NOTE * bool(marked) + _miss_note(data)
     return Table(name, caption, (first.title(), *header), rows, data, text, title=_TITLES[name])
+
+
+def _with_misses(study: StudyResults, columns: Sequence[str] = ()) -> pd.DataFrame:
+    """Columns of the summary, or all. For harbours, `missed` counts runs that missed a schedule."""
+    details = Details(study)
+    data = study.summary[["instance", "method", *columns]] if columns else study.summary
+    return data.assign(missed=details.misses) if details.is_harbour else data.copy()
+
+
+def _miss_note(data: pd.DataFrame) -> str:
+    return _MISS_NOTE if "missed" in data and data["missed"].any() else ""
+
+
+def _miss_mark(row: Any) -> str:
+    return "‡" if getattr(row, "missed", 0) else ""
+
+
+def _has_none(row: Any, column: str) -> bool:
+    return bool(_miss_mark(row)) and pd.isna(getattr(row, column))
+
+
+def _reference(row: Any) -> str:
+    return _NO_REFERENCE.get(row.reference_status) or figure(row.reference, 0, _mark(row))
 
 
 def _reference_header(data: pd.DataFrame) -> str:
@@ -222,7 +253,9 @@ def _mark(row: Any) -> str:
 
 
 def _marked(row: Any, column: str, places: int) -> str:
-    return figure(getattr(row, column), places, _mark(row))
+    if _has_none(row, column):
+        return "none"
+    return figure(getattr(row, column), places, _mark(row) + _miss_mark(row))
 
 
 def _size(instance: Instance) -> str:

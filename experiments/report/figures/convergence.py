@@ -12,16 +12,20 @@ from models.problem.errors import unknown
 
 _POINTS = 80
 _MOST_RUNS = 1000
+_NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
 
 
 def convergence_data(study: StudyResults, instance: str) -> pd.DataFrame:
     """The median and quartiles over the runs. A run that has stopped keeps its last value.
 
     Effort is in evaluations where every method counts them, and otherwise in seconds.
+    Runs that missed a known schedule rank last; a figure that depends on one is left empty.
     """
     if instance not in study.instances:
         raise unknown("instance", instance, study.instances)
-    runs = study.runs.assign(trace=Details(study).traces)
+    details = Details(study)
+    runs = study.runs.assign(trace=details.traces)
+    missed = runs[details.missed & (runs["instance"] == instance)]["method"].value_counts()
     runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
     effort = "evaluations" if (runs["evaluations"].fillna(0) > 0).all() else "seconds"
     parts = []
@@ -34,7 +38,10 @@ def convergence_data(study: StudyResults, instance: str) -> pd.DataFrame:
             t[np.searchsorted(s, grid * (1 + 1e-9), "right") - 1, 2]
             for t, s in zip(traces, spent, strict=True)
         ]
-        low, median, high = np.percentile(values, [25, 50, 75], axis=0)
+        misses = round(missed.get(method, 0) * len(traces) / len(group))
+        values += [np.full(len(grid), _NO_SCHEDULE)] * misses
+        quartiles = np.percentile(values, [25, 50, 75], axis=0)
+        low, median, high = np.where(quartiles < _NO_SCHEDULE / 8, quartiles, np.nan)
         columns = {effort: grid, "lower_quartile": low, "median": median, "upper_quartile": high}
         parts.append(pd.DataFrame({"method": method, **columns}))
     empty = pd.DataFrame(columns=["method", effort, "lower_quartile", "median", "upper_quartile"])
@@ -57,16 +64,18 @@ def plot_convergence(study: StudyResults, instance: str, ax: Axes | None = None)
         band = curve["lower_quartile"].to_numpy(float), curve["upper_quartile"].to_numpy(float)
         ax.fill_between(x, *band, color=style["color"], alpha=0.15, linewidth=0)
     reference = study.references.set_index("instance").loc[instance]
-    level = float(reference["reference"])  # type: ignore[arg-type]
-    line = ax.axhline(level, color="0.45", linewidth=0.7)
-    ax.update_datalim([(1, level)], updatex=False)
-    ax.autoscale_view()
-    name = "optimum" if reference["reference_status"] == "optimal" else "lower bound"
+    keys = []
+    if reference["reference_status"] in ("optimal", "bound"):
+        level = float(reference["reference"])  # type: ignore[arg-type]
+        line = ax.axhline(level, color="0.45", linewidth=0.7)
+        ax.update_datalim([(1, level)], updatex=False)
+        ax.autoscale_view()
+        keys = [(line, "optimum" if reference["reference_status"] == "optimal" else "lower bound")]
     objective = Details(study).objective
     ax.set(
         xscale="log",
         xlabel="Evaluations" if effort == "evaluations" else "Time (s)",
         ylabel=f"{objective.title} ({objective.unit})",
     )
-    legend(ax, study.methods, [(line, name)])
+    legend(ax, study.methods, keys)
     return ax

@@ -17,7 +17,7 @@ def gaps_data(study: StudyResults) -> pd.DataFrame:
 
 
 def gaps_size(study: StudyResults) -> tuple[float, float]:
-    lines = max(wrapped(name, 34).count("\n") for name in study.methods)
+    lines = max(label.count("\n") for label in _method_labels(study))
     width = COLUMN if max(map(len, study.methods)) <= 17 else PAGE
     return width, 0.9 + (0.27 + 0.06 * lines) * len(study.methods)
 
@@ -41,18 +41,25 @@ def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
                 **parts,
             )
             ax.plot(gaps.mean(), position, **style)
-    ax.set_yticks(range(len(study.methods)), [wrapped(name, 34) for name in study.methods])
+    ax.set_yticks(range(len(study.methods)), _method_labels(study))
     ax.set(ylim=(len(study.methods) - 0.4, -0.6), xlabel=_gap_label(details))
     return ax
 
 
 def size_data(study: StudyResults) -> pd.DataFrame:
-    """Means over the instances with each number of ships; `to_bound` if any has only a bound."""
-    gap = Details(study).gap
-    summary = study.summary.merge(study.references[["instance", "ships"]]).dropna(subset=gap)
-    summary["to_bound"] = summary["reference_status"] == "bound"
-    means = {gap: "mean", "seconds": "mean", "to_bound": "any"}
-    return summary.groupby(["method", "ships"]).agg(means).reset_index()
+    """Means over the instances with each number of ships; `to_bound` if any has only a bound.
+
+    A method that missed a known schedule has no gap at that size.
+    """
+    details = Details(study)
+    summary = study.summary.assign(missed=details.misses > 0)
+    summary = summary.merge(study.references[["instance", "ships"]])
+    summary = summary[summary[details.gap].notna() | summary["missed"]]
+    summary = summary.assign(to_bound=summary["reference_status"] == "bound")
+    means = {details.gap: "mean", "seconds": "mean", "to_bound": "any", "missed": "any"}
+    data = summary.groupby(["method", "ships"]).agg(means).reset_index()
+    data[details.gap] = data[details.gap].mask(data.pop("missed"))
+    return data
 
 
 def plot_gap_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
@@ -90,8 +97,16 @@ def _against_size(study: StudyResults, column: str, ax: Axes) -> pd.DataFrame:
         ax.set_xscale("log")
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=ScalarFormatter())
         ax.xaxis.set_minor_formatter(NullFormatter())
-    ax.set_xlabel("Ships")
+    ax.set_xlabel(Details(study).members.capitalize())
     return data
+
+
+def _method_labels(study: StudyResults) -> list[str]:
+    missed = study.runs[Details(study).missed]["method"].value_counts()
+    return [
+        wrapped(name, 34) + (f"\n({missed[name]:,} unsolved)" if name in missed else "")
+        for name in study.methods
+    ]
 
 
 def _gap_label(details: Details) -> str:

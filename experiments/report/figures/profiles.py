@@ -14,13 +14,16 @@ Spacing = Callable[[float, float, int], np.ndarray]
 
 
 def profile_data(study: StudyResults) -> pd.DataFrame:
-    """A method's mean over the best mean on each instance, or the minutes between them if any is 0.
+    """A method's mean over the best mean on each instance, or their difference if any is 0.
 
-    A method with no schedule on an instance never reaches that instance.
+    A method with no schedule on an instance, or with a run that missed one, never reaches it.
     """
-    means = study.summary.pivot(index="instance", columns="method", values="mean").dropna(how="all")
+    missed = Details(study).misses > 0
+    cells = study.summary.assign(mean=study.summary["mean"].mask(missed))
+    means = cells.pivot(index="instance", columns="method", values="mean")
+    means = means[means.notna().any(axis=1) | means.index.isin(cells["instance"][missed])]
     best = means.min(axis=1)
-    name = "ratio" if (best > 0).all() else "minutes"
+    name = "ratio" if (best.dropna() > 0).all() else "minutes"
     behind = means.div(best, axis=0) if name == "ratio" else means.sub(best, axis=0)
     return _shares({m: behind[m].to_numpy(float) for m in study.methods if m in behind}, name)
 
@@ -32,7 +35,8 @@ def plot_performance_profile(study: StudyResults, ax: Axes | None = None) -> Axe
     least = 1.0 if is_ratio else 0.0
     most = max([least + 0.02, *data.iloc[:, 1]])
     _steps(ax, study, data, least, most + (most - least) / 12, np.linspace)
-    ax.set_xlabel("Ratio to the best mean" if is_ratio else "Minutes above the best mean")
+    behind = "Ratio to" if is_ratio else f"{Details(study).unit_words.capitalize()} above"
+    ax.set_xlabel(f"{behind} the best mean")
     ax.set_ylabel("Share of instances")
     return ax
 

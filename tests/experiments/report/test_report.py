@@ -13,7 +13,7 @@ from experiments.report.escaping import for_latex, for_spreadsheet, from_spreads
 from experiments.report.figures.convergence import convergence_data
 from experiments.report.figures.profiles import profile_data, target_data
 from experiments.report.table import Table
-from experiments.writing.study_report import findings
+from experiments.writing.findings import findings
 from tests.support import TABLE_2, fault, make_instance, run_command, small_references
 from workbench import Instance, Ship, Tug, generate, run_study
 
