@@ -11,6 +11,12 @@ from models.problem.errors import InputError
 from models.problem.instance import Instance
 from workbench.methods import find_method
 
+_UNCHECKED = {
+    "infeasible": "the result says that the instance is infeasible. Only a schedule can be "
+    "checked, not that proof: solve with another exact method to confirm it",
+    "no-solution": "the result says that no schedule was found, so there is nothing to check",
+}
+
 
 def solve(
     instance: Instance,
@@ -40,6 +46,15 @@ def solve(
 
 
 def check(instance: Instance, result: Result) -> list[Violation]:
-    """Every rule that a result's schedule breaks, or else every figure of it that is wrong."""
-    broken = check_schedule(instance, result.schedule)
-    return broken or check_figures(instance, result.schedule, vars(result))
+    """Every rule that a result's schedule breaks, or else every figure of it that is wrong.
+
+    A result that says it has no schedule gets one violation, `no-schedule`: nothing confirms it.
+    """
+    if not result.schedule and result.status in _UNCHECKED:
+        return [Violation("no-schedule", _UNCHECKED[result.status])]
+    if broken := check_schedule(instance, result.schedule):
+        return broken
+    wrong = check_figures(instance, result.schedule, vars(result))
+    if result.status == "infeasible":
+        wrong.append(Violation("status", "called infeasible, and its own schedule is feasible"))
+    return wrong

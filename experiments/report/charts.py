@@ -21,6 +21,7 @@ from experiments.report.figures import (
 from experiments.report.table import write_csv
 from experiments.results import Details, StudyResults
 from experiments.statistics.across import Comparison
+from models.problem.objectives import COST, cost_parts
 
 MOST_SHOWN_INSTANCES = 4
 
@@ -62,10 +63,12 @@ def study_charts(study: StudyResults) -> Iterator[Chart]:
     if not solved:
         return
     details, size = Details(study), style.size_for(list(study.methods))
+    missed = bool(details.missed.any())
     yield Chart(
         "gaps",
         "The spread of the gaps",
-        f"Gaps of all runs to {details.reference_word}: quartiles, extremes, and the mean marked.",
+        f"Gaps of all runs to {details.reference_word}: quartiles, extremes, and the mean marked."
+        + " Runs with no schedule have no gap, and are counted under the name." * missed,
         partial(gaps.plot_gaps, study),
         gaps.gaps_size(study),
         gaps.gaps_data(study),
@@ -75,21 +78,23 @@ def study_charts(study: StudyResults) -> Iterator[Chart]:
         (
             "gap-by-size",
             "Gap by size",
-            f"The mean gap to {details.reference_word}, by the number of ships.",
+            f"The mean gap to {details.reference_word}, by the number of {details.members}."
+            + " A method has no point at a size where a run found no schedule." * missed,
             gaps.plot_gap_by_size,
             by_size,
         ),
         (
             "time-by-size",
             "Time by size",
-            "The mean time of a run, by the number of ships.",
+            f"The mean time of a run, by the number of {details.members}.",
             gaps.plot_time_by_size,
             by_size,
         ),
         (
             "performance-profile",
             "Performance profile",
-            "How often each method's mean is near the best mean.",
+            "How often each method's mean is near the best mean."
+            + " It never is where one of its runs found no schedule." * missed,
             profiles.plot_performance_profile,
             profiles.profile_data(study),
         ),
@@ -118,21 +123,28 @@ def study_charts(study: StudyResults) -> Iterator[Chart]:
 def _instance_charts(
     study: StudyResults, name: str, slug: str, size: tuple[float, float]
 ) -> Iterator[Chart]:
+    details = Details(study)
+    missed = bool(details.missed[study.runs["instance"] == name].any())
     yield Chart(
         f"convergence-{slug}",
         f"Convergence on {name}",
-        "The best value so far of the median run, with a band between the quartiles.",
+        "The best value so far of the median run, with a band between the quartiles."
+        + " Runs with no schedule rank last, so a line or band may be absent." * missed,
         partial(convergence.plot_convergence, study, name),
         size,
         convergence.convergence_data(study, name),
     )
     instance, best = study.instances[name], study.result(name)
+    parts = ""
+    if details.objective is COST:
+        split = cost_parts(instance, best.schedule)._asdict()
+        parts = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})"
     yield Chart(
         f"gantt-{slug}",
         f"The best schedule found for {name}",
-        f"Its {study.objective} is {best.value} min, by {best.method}. "
+        f"Its {study.objective} is {best.value} {details.objective.unit}{parts}, by {best.method}. "
         "Tugs show their horsepower, and their share of time at work.",
         partial(gantt.plot_gantt, instance, best),
-        gantt.gantt_size(instance),
+        gantt.gantt_size(instance, best),
         gantt.gantt_data(instance, best),
     )

@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 from workbench.cli.reading import Objective, takes_instance
-from workbench.cli.terminal import FAILED, INTERRUPTED, pairs, print_table, tell
+from workbench.cli.terminal import FAILED, INTERRUPTED, pairs, tell
 
 if TYPE_CHECKING:
     from models.contract.result import Result
@@ -53,6 +53,7 @@ def solve(
     """
     from models.contract.method import Interrupted
     from workbench import api
+    from workbench.cli.results import explanation, print_result
     from workbench.files.output import check_target
 
     if gantt:
@@ -77,8 +78,10 @@ def solve(
     finally:
         if as_json:
             print(json.dumps(result.to_dict()))
+            if not result.schedule:
+                tell(f"{result.status}. {explanation(result)}")
         else:
-            _print_result(instance, result)
+            print_result(instance, result)
     if code:
         raise typer.Exit(code)
 
@@ -94,8 +97,8 @@ def check(
       tugbench check instance.json result.json
     """
     from models.contract.result import Result
-    from models.problem.objectives import makespan, total_waiting
     from workbench import api
+    from workbench.cli.results import figures
     from workbench.files.documents import located, read_json
 
     content = read_json(Path(result))
@@ -104,8 +107,7 @@ def check(
     if violations := api.check(instance, stated):
         print(*violations, sep="\n")
         raise typer.Exit(FAILED)
-    span, waited = makespan(instance, stated.schedule), total_waiting(instance, stated.schedule)
-    print(f"The schedule is feasible: makespan {span} min, total waiting {waited} min.")
+    print(f"The schedule is feasible: {figures(instance, stated)}")
 
 
 def methods() -> None:
@@ -129,34 +131,6 @@ def _typed(text: str) -> Any:
     return text
 
 
-def _print_result(instance: "Instance", result: "Result") -> None:
-    from workbench.files.schedules import ship_table, tug_table
-
-    if result.schedule:
-        print_table(ship_table(instance, result.schedule), left=(0, 6))
-        print()
-        print_table(tug_table(instance, result.schedule))
-        print(f"\nMakespan {result.makespan} min, total waiting {result.total_waiting} min.")
-    effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
-    print(f"{result.method}: {_standing(result)} ({result.seconds:.2f} s{effort}).")
-
-
-def _standing(result: "Result") -> str:
-    value, bound = result.value, result.lower_bound
-    scope = " under the hybrid rule" * (result.method == "rule-exact")
-    if value is None:
-        return "no schedule was found within the limit"
-    if result.status == "optimal":
-        return f"{result.objective} {value} is optimal{scope}"
-    if bound is None:
-        return f"{result.objective} {value} is feasible, with no bound known"
-    share = f", {100 * (value - bound) / bound:.2f}%" if bound else ""
-    return (
-        f"{result.objective} {value} is feasible; lower bound{scope} {bound}, gap to the bound "
-        f"{value - bound} min{share}"
-    )
-
-
 def _write_files(
     instance: "Instance",
     result: "Result",
@@ -165,11 +139,12 @@ def _write_files(
     tugs: Path | None,
 ) -> None:
     from workbench.files.output import replacing, write_text
-    from workbench.files.schedules import csv_text, ship_table, tug_table
+    from workbench.files.schedules import csv_text, result_tables
 
-    for path, table in ((ships, ship_table), (tugs, tug_table)):
+    tables = result_tables(instance, result) if ships or tugs else []
+    for path, table in zip((ships, tugs), tables, strict=False):
         if path:
-            text = csv_text(table(instance, result.schedule))
+            text = csv_text(table)
             write_text(
                 path, text, "utf-8" if text.isascii() else "utf-8-sig"
             )  # Excel needs the mark
@@ -177,6 +152,7 @@ def _write_files(
         from experiments.report.figures import style
         from experiments.report.figures.gantt import gantt_size, plot_gantt
 
-        figure = style.drawn(lambda ax: plot_gantt(instance, result, ax), gantt_size(instance))
+        size = gantt_size(instance, result)
+        figure = style.drawn(lambda ax: plot_gantt(instance, result, ax), size)
         with replacing(gantt) as partial:
             style.save(figure, [partial])

@@ -1,0 +1,73 @@
+"""A result on the terminal: its tables, its figures, and what is known of it."""
+
+from collections.abc import Sequence
+
+from experiments.report.harbour_timetable import shown_as_harbour
+from models.contract.result import Result
+from models.problem.instance import Instance
+from models.problem.objectives import as_objective, cost_parts, makespan, total_waiting
+from workbench.cli.terminal import print_table
+from workbench.files.schedules import result_tables
+
+_TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")
+_PROVERS = ("auto", "cpsat", "milp")
+
+
+def print_result(instance: Instance, result: Result) -> None:
+    if result.schedule:
+        harbour = shown_as_harbour(instance, result.objective)
+        for table in result_tables(instance, result):
+            shown = _without_empty_columns(table) if harbour else table
+            print_table(shown, [k for k, name in enumerate(shown[0]) if name in _TEXT_COLUMNS])
+            print()
+        print(f"Makespan {figures(instance, result).removeprefix('makespan ')}")
+    effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
+    print(f"{result.method}: {_standing(result)} ({result.seconds:.2f} s{effort}).")
+    if not result.schedule:
+        print(explanation(result))
+
+
+def figures(instance: Instance, result: Result) -> str:
+    """From the schedule itself, since a result from elsewhere may state none."""
+    span, waited = makespan(instance, result.schedule), total_waiting(instance, result.schedule)
+    text = f"makespan {span} min, total waiting {waited} min."
+    if not shown_as_harbour(instance, result.objective):
+        return text
+    parts = cost_parts(instance, result.schedule)
+    return (
+        f"{text}\nCost {sum(parts)}: sailing {parts.sailing}, working {parts.working}, "
+        f"ships' waiting {parts.waiting}."
+    )
+
+
+def explanation(result: Result) -> str:
+    """Why there is no schedule, or what to try."""
+    if result.status == "infeasible":
+        return f"No schedule exists: {(result.reason or 'that is proven').rstrip('.')}."
+    if result.method in _PROVERS:
+        other = "auto" if result.method != "auto" else "cpsat"
+        return f"That is no proof that none exists: try a longer --time-limit, or --method {other}."
+    return "That is no proof that none exists: try --method auto, which can also prove it."
+
+
+def _standing(result: Result) -> str:
+    value, bound = result.value, result.lower_bound
+    scope = " under the hybrid rule" * (result.method == "rule-exact")
+    if result.status == "infeasible":
+        return "the instance is infeasible"
+    if value is None:
+        return f"no schedule was found{scope or ' within the limit' * (result.method != 'fcfs')}"
+    if result.status == "optimal":
+        return f"{result.objective} {value} is optimal{scope}"
+    if bound is None:
+        return f"{result.objective} {value} is feasible, with no bound known"
+    share = f", {100 * (value - bound) / bound:.2f}%" if bound else ""
+    return (
+        f"{result.objective} {value} is feasible; lower bound{scope} {bound}, gap to the bound "
+        f"{value - bound} {as_objective(result.objective).unit}{share}"
+    )
+
+
+def _without_empty_columns(table: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
+    kept = [column for column in zip(*table, strict=True) if any(column[1:])]
+    return list(zip(*kept, strict=True))
