@@ -1,16 +1,45 @@
-"""The best of the lower bounds that hold in a harbour."""
+"""The best of the lower bounds that hold in a harbour. docs/harbour.md says why each does."""
 
+from models.bounds.makespan import MakespanBound
 from models.bounds.reach import Reach
+from models.bounds.successors import successor_bound
 from models.contract.budget import Clock
-from models.problem.harbour import harbour_of
+from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import Objective
+from models.problem.members import MAX_ARRIVAL, Ship, Tug
+from models.problem.objectives import COST, WAITING, Objective
+from models.reductions.aggregate import Aggregate
+
+_MOST_GROUPS = 60  # past this, the workload LP takes longer than it is worth
 
 
 def harbour_bound(instance: Instance, objective: Objective, clock: Clock) -> int:
     """It holds for every schedule, if there is one. A clock that expires only weakens it."""
-    harbour = harbour_of(instance)
-    if not objective.is_deadline:
-        return objective.floor(instance)
-    ends = zip(Reach(harbour).earliest, harbour.duration, strict=True)
-    return max(map(sum, ends)) - instance.first_arrival
+    harbour, floor = harbour_of(instance), objective.floor(instance)
+    reach = Reach(harbour)
+    if reach.obstacle:
+        return floor
+    if objective.is_deadline:
+        return _last_end(harbour, reach, clock) - instance.first_arrival
+    if objective not in (WAITING, COST):
+        return floor
+    rates = harbour.waiting_cost if objective is COST else [1] * len(instance.ships)
+    firsts = (j for j in harbour.movements if harbour.predecessor[j] == NONE)
+    forced = sum(rates[j] * (reach.earliest[j] - harbour.arrival[j]) for j in firsts)
+    return max(floor + forced, successor_bound(harbour, reach, objective is COST, clock))
+
+
+def _last_end(harbour: Harbour, reach: Reach, clock: Clock) -> int:
+    """The workload bound of the paper's problem that is left without sailing, chains and limits."""
+    instance = harbour.instance
+    end = max(map(sum, zip(reach.earliest, harbour.duration, strict=True)))
+    if clock.expired or end > MAX_ARRIVAL or len(set(instance.needs)) > _MOST_GROUPS:
+        return end
+    ships = (
+        Ship(
+            ship.id, None, start, tugs=need.tugs, horsepower=need.horsepower, duration=need.duration
+        )
+        for ship, start, need in zip(instance.ships, reach.earliest, instance.needs, strict=True)
+    )
+    plain = Instance(tuple(ships), tuple(Tug(tug.id, tug.horsepower) for tug in instance.tugs))
+    return max(end, plain.first_arrival + MakespanBound(Aggregate(plain), clock).value)

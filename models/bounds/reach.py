@@ -9,16 +9,23 @@ import numpy as np
 from models.arrays import Array
 from models.problem.harbour import NEVER, NONE, Harbour
 
+_MOST_PLACES = 400  # for all shortest paths, whose work grows with the cube
 
-def shortest_times(harbour: Harbour) -> Array:
-    """[from, to]: no tug gets there sooner, on any route. A tug with no base starts anywhere."""
-    times = np.array(harbour.sailing, np.int64)
-    np.fill_diagonal(times, 0)
-    np.minimum.at(times, (harbour.origin, harbour.destination), harbour.duration)
-    places = times[:-1, :-1]  # nowhere is no short cut
-    for via in range(len(places)):
+
+def least_between(harbour: Harbour, sailing_rate: int = 1, working_rate: int = 1) -> Array:
+    """[from, to]: no route takes fewer minutes or, given a tug's rates, costs less."""
+    least = np.array(harbour.sailing, np.int64) * sailing_rate
+    np.minimum.at(
+        least, (harbour.origin, harbour.destination), np.array(harbour.duration) * working_rate
+    )
+    places = least[:-1, :-1]  # nowhere is no short cut
+    if len(places) > _MOST_PLACES:  # a path of several legs has a first and a last
+        np.fill_diagonal(places, NEVER)
+        np.minimum(places, places.min(axis=1)[:, None] + places.min(axis=0), out=places)
+    np.fill_diagonal(least, 0)
+    for via in range(len(places)) if len(places) <= _MOST_PLACES else ():
         np.minimum(places, places[:, via, None] + places[via], out=places)
-    return times
+    return least
 
 
 class Reach:
@@ -28,7 +35,7 @@ class Reach:
     """
 
     def __init__(self, harbour: Harbour) -> None:
-        self._harbour, times = harbour, shortest_times(harbour)
+        self._harbour, times = harbour, least_between(harbour)
         self.first = (
             np.array(harbour.available_from)[:, None] + times[np.ix_(harbour.base, harbour.origin)]
         )

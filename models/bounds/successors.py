@@ -1,0 +1,178 @@
+"""The successor LP: each tug goes from movement to movement, and pays for the delay that it forces.
+
+Only the LP's prices are used, and any prices give a bound: docs/harbour.md has the argument.
+"""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, OptimizeResult, minimize
+from scipy.special import expit
+from threadpoolctl import threadpool_limits
+
+from models.arrays import Array
+from models.bounds.reach import Reach, least_between
+from models.contract.budget import Clock
+from models.problem.harbour import NONE, Harbour
+
+_MOST_ARCS = 2_500_000
+_MOST_CLASSES = 16
+_ROUNDS = 7
+_ITERATIONS = 50
+_STEP = 60  # smoothings, in one round; far from where exp would overflow
+
+
+class Network(NamedTuple):
+    """Arrays by class of tug. Node 0 is the base, and node j + 1 is movement j."""
+
+    arcs: Array  # [class, from, to]; infinite where no tug could
+    work: Array  # [class, movement]
+    room: Array  # [class, node]: the most tugs of the class at it
+    power: Array  # [class]
+    needs: Array  # [tugs or horsepower, movement]
+
+
+def successor_bound(harbour: Harbour, reach: Reach, with_costs: bool, clock: Clock) -> int:
+    """A bound on the cost, or else on the waiting; 0 for a harbour too large for it."""
+    classes = _classes(harbour, with_costs)
+    if not classes or clock.expired:
+        return 0
+    network = _network(harbour, reach, classes, with_costs)
+    leaving, team = np.zeros(network.room.shape), np.zeros(network.needs.shape)
+    legs = network.arcs[np.isfinite(network.arcs)]
+    smoothing = max(1.0, float(np.quantile(legs[:: 1 + len(legs) // 9999], 0.7))) / 4
+    smoothing, best = max(smoothing, float(network.work.mean()) / 8), 0
+    with threadpool_limits(1, "blas"):  # so that sums have one order on any number of cores
+        for _ in range(_ROUNDS):
+            if clock.expired:
+                break
+            leaving, team = _improved(network, leaving, team, smoothing, clock)
+            best, smoothing = max(best, proven(network, leaving, team)), smoothing / 3
+    return best
+
+
+def proven(network: Network, leaving: Array, team: Array) -> int:
+    """What any prices prove: those for leaving each node, and for each need, which are >= 0."""
+    cheapest = (network.arcs - leaving[:, :, None]).min(axis=1)
+    pays = leaving + np.minimum(cheapest, 1e30)  # a node with no arc in has no room either
+    pays[:, 1:] += network.work - team[0] - network.power[:, None] * team[1]
+    terms = np.append(team * network.needs, np.minimum(pays, 0) * network.room)
+    scale = np.abs(terms).sum() + np.abs(leaving * network.room).sum()
+    return math.ceil(terms.sum() - 1e-6 - 1e-9 * scale)  # far above any rounding error
+
+
+def _classes(harbour: Harbour, with_costs: bool) -> list[list[int]]:
+    """The finest grouping of tugs that is small enough. A class is as good as its best tugs."""
+    tugs = harbour.instance.tugs
+    keys = [
+        (
+            t.horsepower,
+            (t.sailing_cost, t.working_cost) * with_costs,
+            t.base,
+            t.available_from,
+            t.available_until,
+        )
+        for t in tugs
+    ]
+    for depth in (5, 3, 2, 1, 0):
+        groups = defaultdict(list)
+        for i, key in enumerate(keys):
+            groups[key[:depth]].append(i)
+        arcs = len(groups) * (len(harbour.movements) + 1) ** 2
+        if len(groups) <= _MOST_CLASSES and arcs <= _MOST_ARCS:
+            return list(groups.values())
+    return []
+
+
+def _network(harbour: Harbour, reach: Reach, classes: list[list[int]], with_costs: bool) -> Network:
+    instance, nodes = harbour.instance, len(harbour.movements) + 1
+    duration, between = np.array(harbour.duration), np.ix_(harbour.destination, harbour.origin)
+    sizes = _team_sizes(harbour)
+    rate = _delay_rates(harbour, with_costs) / sizes[1]
+    legs = least_between(harbour)[between]
+    arcs = np.full((len(classes), nodes, nodes), np.inf)
+    work, room = np.zeros((len(classes), nodes - 1)), np.zeros((len(classes), nodes))
+    for c, members in enumerate(classes):
+        tugs, bases = [instance.tugs[i] for i in members], [harbour.base[i] for i in members]
+        first = np.maximum(reach.first[members].min(axis=0), reach.earliest)
+        last = np.minimum(reach.last[members].max(axis=0), reach.latest)
+        starts = np.maximum(np.vstack([first, (first + duration)[:, None] + legs]), first)
+        rates = [
+            min(getattr(t, key) for t in tugs) * with_costs
+            for key in ("sailing_cost", "working_cost")
+        ]
+        sailing = least_between(harbour, *rates)
+        outward = sailing[np.ix_(bases, harbour.origin)].min(axis=0)
+        costs = np.vstack([outward, sailing[between]]) + rate * (starts - harbour.earliest)
+        arcs[c, :, 1:] = np.where(starts <= last, costs, np.inf)
+        arcs[c, 1:, 0] = sailing[np.ix_(harbour.destination, bases)].min(axis=1)
+        np.fill_diagonal(arcs[c], np.inf)
+        work[c] = rates[1] * duration
+        room[c] = len(members), *(np.minimum(len(members), sizes[1]) * (first <= last))
+    for j, before in enumerate(harbour.predecessor):
+        if before != NONE:
+            arcs[:, j + 1, before + 1] = np.inf
+    power = np.array([max(instance.tugs[i].horsepower for i in members) for members in classes])
+    needs = np.array([sizes[0], [need.horsepower / power.max() for need in instance.needs]])
+    return Network(arcs, work, room, power / power.max(), needs)
+
+
+def _team_sizes(harbour: Harbour) -> Array:
+    """[least or most, movement]: the tugs in a team that has none to spare."""
+    weakest = np.sort([tug.horsepower for tug in harbour.instance.tugs])
+    power, tugs = np.array([(need.horsepower, need.tugs) for need in harbour.instance.needs]).T
+    counts = [np.searchsorted(np.cumsum(order), power) + 1 for order in (weakest[::-1], weakest)]
+    return np.maximum(counts, tugs)
+
+
+def _delay_rates(harbour: Harbour, with_costs: bool) -> Array:
+    """A chain waits, in all, at least as long as any one of its movements is delayed."""
+    head = list(harbour.movements)
+    for j in harbour.order:
+        if harbour.predecessor[j] != NONE:
+            head[j] = head[harbour.predecessor[j]]
+    return (np.array(harbour.waiting_cost) if with_costs else 1) / np.bincount(head)[head]
+
+
+def _improved(
+    network: Network, leaving: Array, team: Array, smoothing: float, clock: Clock
+) -> tuple[Array, Array]:
+    """Maximise `proven` with soft minima. Their weights are worked out once, for small steps."""
+    reduced = network.arcs - leaving[:, :, None]
+    cheapest = np.minimum(reduced.min(axis=1), 1e30)
+    appeal = np.exp(np.maximum((cheapest[:, None] - reduced) / smoothing, -300))
+    base = (leaving + cheapest + np.pad(network.work, ((0, 0), (1, 0)))) / smoothing
+
+    def loss(flat: Array) -> tuple[float, Array]:
+        step, needs = (
+            flat[: leaving.size].reshape(leaving.shape),
+            flat[leaving.size :].reshape(2, -1),
+        )
+        lifted = np.exp(step)
+        choices = (lifted[:, None] @ appeal)[:, 0]
+        pays = base + step - np.log(choices)
+        pays[:, 1:] -= needs[0] + network.power[:, None] * needs[1]
+        tugs = network.room * expit(-pays)
+        left = lifted * (appeal @ (tugs / choices)[:, :, None])[:, :, 0]
+        served = np.array([tugs.sum(axis=0), network.power @ tugs])[:, 1:]
+        value = (network.room * np.logaddexp(0, -pays)).sum() - (needs * network.needs).sum()
+        return value, np.append(left - tugs, served - network.needs)
+
+    def watch(intermediate_result: OptimizeResult) -> None:
+        if clock.expired:
+            raise StopIteration
+
+    sizes = leaving.size, team.size
+    found = minimize(
+        loss,
+        np.append(np.zeros(leaving.size), team / smoothing),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=Bounds(np.repeat([-_STEP, 0], sizes), np.repeat([_STEP, np.inf], sizes)),
+        callback=watch,
+        options={"maxiter": _ITERATIONS, "maxcor": 5},
+    )
+    steps, needs = np.split(found.x * smoothing, [leaving.size])
+    return leaving + steps.reshape(leaving.shape), np.maximum(needs, 0).reshape(team.shape)
