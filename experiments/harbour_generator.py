@@ -20,7 +20,7 @@ _SIDE = 25  # minutes across the port
 
 def generate_harbour(
     movements: int,
-    tugs: int | Sequence[int],
+    tugs: int | Sequence[int | Tug],
     *,
     seed: int = 0,
     berths: int = 8,

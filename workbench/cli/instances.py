@@ -28,6 +28,9 @@ def generate(
     rules: RulesFile = None,
     name: Annotated[str, Option(metavar="TEXT", help="The instance's name.")] = "",
     out: Out = None,
+    harbour: Annotated[
+        bool, Option("--harbour", help="With berths, departures, windows, shifts and rates.")
+    ] = False,
 ) -> None:
     """Draw a random instance.
 
@@ -47,6 +50,15 @@ def generate(
         raise InputError(f"--mix takes numbers, such as 1,1,2,0,1, not {mix!r}") from None
     if out:
         check_target(out, [fleet, rules])
+    if harbour:
+        from experiments.harbour_generator import generate_harbour
+
+        if (mix, arrivals, interval, rules) != (None, "regular", 5, None):
+            raise InputError(
+                "--harbour draws its own ships: leave out --mix, --arrivals, --interval and --rules"
+            )
+        _emit(generate_harbour(ships, read_fleet(fleet, Options()), seed=seed, name=name), out)
+        return
     instance = generator.generate(
         ships,
         read_fleet(fleet, Options()),

@@ -11,7 +11,7 @@ from experiments.running.runner import Progress, run_tasks
 from experiments.study import Entrant, Task, repeat_id
 from models.contract.budget import Budget
 from models.problem.instance import Instance
-from workbench.methods import built_in_method
+from workbench.methods import METHODS, built_in_method
 
 
 def solve_again(
@@ -25,7 +25,8 @@ def solve_again(
     """Returns how many runs were repeated."""
     with store.reading(folder) as db:
         audit = Audit(db, store.newest_plan(db))
-        proofs = audit.refuted + audit.doubted * doubted_too
+        wanted = audit.refuted + audit.doubted * doubted_too
+        proofs = [proof for proof in wanted if proof.settings["method"] in METHODS]
         texts = dict(db.execute("SELECT key, instance FROM instances")) if proofs else {}
     for line in dict.fromkeys(map(refutation, audit.refuted)):
         warnings.warn(f"{line} It is solved again.", stacklevel=1)
