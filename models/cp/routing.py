@@ -151,7 +151,7 @@ class RoutingModel:
             model.add_min_equality(waits[j], since)
         return waits
 
-    def _tug_costs(self) -> cp_model.LinearExprT:
+    def _tug_costs(self) -> cp_model.LinearExpr:
         rates = [tug.working_cost for tug in self._harbour.instance.tugs]
         teams = zip(self._harbour.duration, self._serves, strict=True)
         working = [duration * _Sum.weighted_sum(team, rates) for duration, team in teams]
