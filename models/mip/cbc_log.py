@@ -22,6 +22,13 @@ class Answer(NamedTuple):
     bound: float = -math.inf
     failure: str | None = None
 
+    @property
+    def whole_bound(self) -> float:
+        """The bound on a value that is a whole number and not negative."""
+        bound = max(self.bound, 0)
+        # The margin covers tolerances, and the six digits that CBC prints.
+        return math.ceil(bound * (1 - 1e-5) - 0.01) if bound < math.inf else bound
+
 
 def read_cbc(solution: str, log: str, time_used: float) -> Answer:
     """`time_used` is the share of its limit that CBC took, by our clock."""

@@ -12,15 +12,16 @@ from models.contract.budget import Budget, Clock
 from models.contract.evidence import is_credible
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome, Solver
-from models.mip.big_m import BigM
+from models.mip.big_m import Mip
 from models.mip.cbc_log import Answer
 from models.mip.flows import FlowModel
+from models.mip.harbour_formulations import whole_harbour_model
 from models.mip.mip_solver import find_solver, solve_mip
 from models.mip.textbook import TextbookModel
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, unknown
 from models.problem.instance import Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import Objective, is_harbour
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
 from models.reductions.by_period import (
@@ -68,7 +69,7 @@ def solve(
 ) -> Outcome:
     """`search` gives first schedules. `without` names ingredients to leave out, for a benchmark."""
 
-    def solve_model(model: BigM, beaten: int | None, share: Clock) -> Outcome:
+    def solve_model(model: Mip, beaten: int | None, share: Clock) -> Outcome:
         answer = solve_mip(model, find_solver(params.solver), share, budget.threads, seed)
         return _believed(answer, model, objective, beaten)
 
@@ -97,10 +98,12 @@ def solve(
     return Outcome(periods.schedule(), periods.bound, interrupted=stop.is_set())
 
 
-def whole_model(instance: Instance, objective: Objective, formulation: str) -> BigM:
+def whole_model(instance: Instance, objective: Objective, formulation: str) -> Mip:
     """A model of the whole instance that holds an optimum, as `export` writes it."""
     if formulation not in ("strong", "textbook"):
         raise unknown("formulation", formulation, ("strong", "textbook"))
+    if is_harbour(instance, objective):
+        return whole_harbour_model(instance, objective, formulation)
     _refuse_large(instance, len(instance.ships), formulation)
     if formulation == "textbook":
         return TextbookModel(instance, objective)
@@ -117,7 +120,7 @@ def _strong_model(
     beaten: int,
     clock: Clock,
     without: Collection[str],
-) -> tuple[BigM | None, int]:
+) -> tuple[Mip | None, int]:
     """The model of all schedules better than `beaten`, if a bound leaves any, and that bound."""
     aggregate = Aggregate(instance)
     workload, most = MakespanBound(aggregate, clock), beaten - 1
@@ -141,7 +144,7 @@ def _refuse_large(instance: Instance, ships: int, formulation: str) -> None:
         )
 
 
-def _believed(answer: Answer, model: BigM, objective: Objective, beaten: int | None) -> Outcome:
+def _believed(answer: Answer, model: Mip, objective: Objective, beaten: int | None) -> Outcome:
     """The solver's schedule if the checker passes it, and its bound if no schedule refutes it.
 
     The model holds every schedule better than one of value `beaten`; with None, an optimum.
@@ -151,16 +154,14 @@ def _believed(answer: Answer, model: BigM, objective: Objective, beaten: int | N
     instance, schedule = model.instance, _schedule_of(answer, model)
     if answer.bound == math.inf and beaten is not None:
         return Outcome(None, beaten)
-    bound = max(answer.bound, 0)
-    if bound < math.inf:  # the margin covers tolerances, and the six digits that CBC prints
-        bound = math.ceil(bound * (1 - 1e-5) - 0.01)
+    bound = answer.whole_bound
     known = objective.value(instance, schedule or first_come_first_served(instance))
     if beaten is not None:
         known = min(known, beaten)
     return Outcome(schedule, int(bound) if is_credible(bound, known, "the MIP solver") else 0)
 
 
-def _schedule_of(answer: Answer, model: BigM) -> Schedule | None:
+def _schedule_of(answer: Answer, model: Mip) -> Schedule | None:
     if answer.values is None:
         return None
     instance = model.instance

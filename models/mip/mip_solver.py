@@ -20,7 +20,7 @@ import psutil
 import pulp
 
 from models.contract.budget import Clock
-from models.mip.big_m import BigM
+from models.mip.big_m import Mip
 from models.mip.cbc_log import Answer, logged_bound, read_cbc
 from models.problem.errors import InputError, unknown
 
@@ -32,6 +32,7 @@ _ALIASES = {
     "glpk": ("GLPK_CMD",),
 }
 _CBC_NAMES = ("cbc", "pulp_cbc_cmd", "coin_cmd")
+_CAUTIOUS = ("-preprocess", "off", "-heuristics", "off")
 _GRACE = 0.25  # seconds for a stopped solver to write what it has
 
 
@@ -63,7 +64,10 @@ def cbc_path() -> str:
     raise InputError("PuLP cannot find CBC: install pulp[cbc]")
 
 
-def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -> Answer:
+def solve_mip(
+    model: Mip, solver: str, clock: Clock, threads: int, seed: int, cautious: bool = False
+) -> Answer:
+    """A `cautious` CBC does without the steps in which it has been seen to abort."""
     with tempfile.TemporaryDirectory(prefix="tugbench-") as name:
         folder = Path(name)
         model.problem.writeMPS(str(folder / "model.mps"))
@@ -72,6 +76,7 @@ def solve_mip(model: BigM, solver: str, clock: Clock, threads: int, seed: int) -
         seconds = left - min(1.0, 0.03 * left)
         if solver == "cbc":
             command = _cbc_command(seconds, threads, seed, model.wants_solver_cuts)
+            command[2:2] = [*_branching_flags(model, folder), *(_CAUTIOUS if cautious else ())]
         else:
             script = str(Path(__file__).with_name("pulp_process.py"))
             command = [sys.executable, "-P", script, solver, str(seconds), str(threads)]
@@ -103,6 +108,22 @@ def _cbc_command(seconds: float, threads: int, seed: int, cuts: bool) -> list[st
         options["threads"] = 100 + threads  # CBC's code for a repeatable parallel search
     flags = [word for key, value in options.items() for word in (f"-{key}", str(value))]
     return [cbc_path(), "model.mps", *flags, "-solve", "-solution", "answer"]
+
+
+def _branching_flags(model: Mip, folder: Path) -> list[str]:
+    """Given an order, trying out branches costs CBC more time than it saves."""
+    if not (ranks := model.branching_order()):
+        return []
+    rows = [f"{name},{rank}\n" for name, rank in ranks.items()]  # the rest have rank 1,000
+    (folder / "ranks.csv").write_text("".join(["name,priority\n", *rows]))
+    return [_ranks_flag(), "ranks.csv", "-strong", "0", "-trust", "0"]
+
+
+@cache
+def _ranks_flag() -> str:
+    """CBC renamed it after version 2."""
+    banner = subprocess.run([cbc_path(), "-quit"], stdin=subprocess.DEVNULL, capture_output=True)
+    return "-priorityIn" if b"Version: 2." in banner.stdout else "-readPriorities"
 
 
 def _run(command: list[str], folder: Path, clock: Clock) -> int:

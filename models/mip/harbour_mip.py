@@ -1,0 +1,136 @@
+"""What the two big-M models of a harbour share: starts, teams, routes and the objective."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pulp
+
+from models.bounds.network import waiting_rates
+from models.mip.big_m import Mip, Values
+from models.problem.harbour import NONE, Harbour
+from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
+
+
+class HarbourMip(Mip):
+    """Names number tugs and movements from 1. The variables S count from the first arrival."""
+
+    def __init__(
+        self,
+        harbour: Harbour,
+        objective: Objective,
+        starts: tuple[list[int], list[int]],
+        values: tuple[int, int | None],
+    ) -> None:
+        super().__init__(harbour.instance)
+        self.harbour, self.objective = harbour, objective
+        self.earliest, self.latest = starts
+        zero = self.instance.first_arrival
+        self._offsets = [
+            self.variable("S", j, low=first - zero, high=last - zero)
+            for j, (first, last) in enumerate(zip(*starts, strict=True))
+        ]
+        self.start = [offset + zero for offset in self._offsets]
+        self.end = [s + d for s, d in zip(self.start, harbour.duration, strict=True)]
+        self.value = self.variable(objective.name, low=values[0], high=values[1], whole=True)
+        self.problem += self.value
+        self.serves: list[dict[int, Any]] = []  # by movement, then tug
+        self.sails: dict[tuple[int, int, int], Any] = {}  # by tug, and the movements of a leg
+        self.begins: dict[int, dict[int, Any]] = {}  # by tug, then its first movement
+        self._sailing_costs: list[Any] = []
+
+    def read(self, values: Values) -> Schedule:
+        """The schedule that a solver's values stand for, not yet checked."""
+        teams = [
+            [i for i, x in team.items() if values.get(x.name, 0) > 0.5] for team in self.serves
+        ]
+        order = sorted(self.harbour.order, key=lambda j: values.get(self._offsets[j].name, 0))
+        return self.harbour.timetable(teams, order)
+
+    def form_teams(self, candidates: Iterable[Iterable[int]]) -> None:
+        tugs = self.instance.tugs
+        for j, (need, able) in enumerate(zip(self.instance.needs, candidates, strict=True)):
+            team = {i: self.binary("x", i, j) for i in able}
+            self.serves.append(team)
+            self.problem += pulp.lpSum(team.values()) >= need.tugs
+            if need.horsepower:
+                power = pulp.lpSum(tugs[i].horsepower * x for i, x in team.items())
+                self.problem += power >= need.horsepower
+
+    def route(self, tug: int, legs: Iterable[tuple[int, int]], whole: bool = True) -> None:
+        """One path from the base and back. Times rule out any other cycle."""
+        harbour = self.harbour
+        own = [j for j in harbour.movements if tug in self.serves[j]]
+        first = self.begins[tug] = {j: self.variable("first", tug, j, high=1) for j in own}
+        last = {j: self.variable("last", tug, j, high=1) for j in own}
+        into, out_of = {j: [first[j]] for j in own}, {j: [last[j]] for j in own}
+        minutes = []
+        for j, k in legs:
+            sails = self.sails[tug, j, k] = self.variable("z", tug, j, k, high=1, whole=whole)
+            out_of[j].append(sails)
+            into[k].append(sails)
+            minutes.append(harbour.leg(j, k) * sails)
+        for j in own:
+            self.problem += pulp.lpSum(into[j]) == self.serves[j][tug]
+            self.problem += pulp.lpSum(out_of[j]) == self.serves[j][tug]
+            self.keep_shift(tug, j, first[j], last[j])
+            minutes += [harbour.outward(tug, j) * first[j], harbour.homeward(j, tug) * last[j]]
+        if own:
+            self.problem += pulp.lpSum(first.values()) <= 1
+        self._sailing_costs.append(self.instance.tugs[tug].sailing_cost * pulp.lpSum(minutes))
+
+    def keep_shift(self, tug: int, j: int, is_first: Any, is_last: Any) -> None:
+        harbour = self.harbour
+        there = harbour.available_from[tug] + harbour.outward(tug, j)
+        until = harbour.available_until[tug] - harbour.homeward(j, tug) - harbour.duration[j]
+        self.hold_start(j, there, self.latest[j], is_first)
+        self.hold_start(j, self.earliest[j], until, is_last)
+
+    def hold_start(self, j: int, first: int, last: int, condition: Any) -> None:
+        """Where the condition is 1, movement j starts from `first` to `last`."""
+        earliest, latest = self.earliest[j], self.latest[j]
+        if first > earliest:
+            self.problem += self.start[j] >= earliest + (first - earliest) * condition
+        if last < latest:
+            self.problem += self.start[j] <= latest - (latest - last) * condition
+
+    def keep_stays(self) -> None:
+        for j, before in enumerate(self.harbour.predecessor):
+            if before != NONE:
+                self.problem += self.start[j] >= self.end[before] + self.harbour.stay[j]
+
+    def measure(self) -> list[Any]:
+        """Tie the objective to the schedule. Returns the movements' waits, where they count."""
+        harbour, tugs = self.harbour, self.instance.tugs
+        if self.objective.is_deadline:
+            for end in self.end:
+                self.problem += self.value >= end - self.instance.first_arrival
+            return []
+        waits = [self._wait(j) for j in harbour.movements]
+        rates = waiting_rates(harbour, self.objective)
+        parts = [rate * wait for rate, wait in zip(rates, waits, strict=True)]
+        if self.objective.needs_routes:
+            parts += self._sailing_costs
+            for team, duration in zip(self.serves, harbour.duration, strict=True):
+                parts += [duration * tugs[i].working_cost * x for i, x in team.items()]
+        self.problem += self.value >= pulp.lpSum(parts)
+        return waits
+
+    def _wait(self, j: int) -> Any:
+        """The lesser of two differences, so a binary picks one where either may be the lesser."""
+        harbour, arrival = self.harbour, self.harbour.arrival[j]
+        if (before := harbour.predecessor[j]) == NONE:
+            return self.start[j] - arrival
+        lag = harbour.duration[before] + harbour.stay[j]
+        since_arrival, since_stay = (
+            self.start[j] - arrival,
+            self.start[j] - self.start[before] - lag,
+        )
+        if (most_early := arrival - self.earliest[before] - lag) <= 0:
+            return since_stay
+        if (most_late := self.latest[before] + lag - arrival) <= 0:
+            return since_arrival
+        wait, is_held_up = self.variable("W", j), self.binary("held", j)
+        self.problem += wait >= since_arrival - most_late * is_held_up
+        self.problem += wait >= since_stay - most_early * (1 - is_held_up)
+        return wait
