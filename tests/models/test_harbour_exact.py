@@ -1,0 +1,150 @@
+"""`milp`, `cpsat` and `rule-exact` in harbours, against enumeration."""
+
+import itertools
+import math
+import warnings
+from dataclasses import replace
+
+import pytest
+
+from models.contract.budget import Budget, Clock
+from models.contract.evidence import FalseBound
+from models.contract.method import Method, Outcome
+from models.cp import harbour_cpsat, harbour_rule_exact
+from models.mip import harbour_milp
+from models.mip.cbc_log import Answer
+from models.mip.milp import Params, whole_model
+from models.mip.mip_solver import solve_mip
+from models.problem.errors import InputError
+from models.problem.hybrid_rule import decode, is_late
+from models.problem.objectives import COST, OBJECTIVES, WAITING
+from tests.harbours import EXAMPLE, drawn_harbour, harbour_optima
+from tests.support import feasible_teams
+from workbench import Instance, Ship, Tug
+
+
+def nothing(*arguments):
+    return Outcome(None)
+
+
+def milp(instance, objective, budget, seed, params):
+    return harbour_milp.solve(instance, objective, budget, seed, Params(), nothing)
+
+
+def textbook(instance, objective, budget, seed, params):
+    return harbour_milp.solve(instance, objective, budget, seed, Params("textbook"), nothing)
+
+
+def rule_exact(instance, objective, budget, seed, params):
+    return harbour_rule_exact.solve(instance, objective, budget, seed, None, nothing)
+
+
+cpsat = harbour_cpsat.solve
+
+
+def run(solver, instance, objective, seconds=30):
+    with warnings.catch_warnings(action="error"):
+        return Method("exact", solver, objective)(instance, Budget(seconds), 0)
+
+
+def rule_optima(instance):
+    teams = [feasible_teams(instance, j) for j in range(len(instance.ships))]
+    schedules = (decode(instance, matrix) for matrix in itertools.product(*teams))
+    on_time = [schedule for schedule in schedules if not is_late(instance, schedule)]
+    return {o.name: min((o.value(instance, s) for s in on_time), default=None) for o in OBJECTIVES}
+
+
+@pytest.mark.parametrize(("solver", "seeds"), [(cpsat, 12), (milp, 12), (textbook, 3)])
+def test_optima_and_infeasibility_are_proven(solver, seeds):
+    for seed, objective in itertools.product(range(seeds), OBJECTIVES):
+        instance = drawn_harbour(seed)
+        optimum, result = harbour_optima(instance)[objective.name], run(solver, instance, objective)
+        status = "infeasible" if optimum is None else "optimal"
+        assert (result.status, result.value) == (status, optimum), (seed, objective.name)
+
+
+def test_rule_exact_finds_the_best_matrix_and_never_says_infeasible():
+    for instance in map(drawn_harbour, range(20)):
+        optima = rule_optima(instance)
+        for objective in OBJECTIVES:
+            optimum, result = optima[objective.name], run(rule_exact, instance, objective)
+            status = "no-solution" if optimum is None else "optimal"
+            assert (result.status, result.value) == (status, optimum)
+
+
+@pytest.mark.parametrize("solver", [cpsat, milp, rule_exact])
+def test_a_clock_cut_short_proves_nothing_false(solver):
+    for seed, seconds in itertools.product(range(8), (1e-6, 0.01, 0.03)):
+        instance, objective = drawn_harbour(seed), OBJECTIVES[seed % 3]
+        optima = rule_optima(instance) if solver is rule_exact else harbour_optima(instance)
+        result = run(solver, instance, objective, seconds)
+        if (optimum := optima[objective.name]) is None:
+            assert result.value is None
+        else:
+            assert result.status != "infeasible"
+            assert (result.lower_bound or 0) <= optimum
+            assert result.value is None or optimum <= result.value
+
+
+@pytest.mark.parametrize("solver", [cpsat, milp, textbook])
+def test_a_spare_tug_rides_along_where_that_is_a_short_cut(solver):
+    def movement(name, arrival, place, tugs):
+        need = {"tugs": tugs, "horsepower": 0, "duration": 5}
+        return Ship(name, None, arrival, origin=place, destination="far", **need)
+
+    instance = Instance(
+        [movement("out", 0, "base", 1), movement("there", 5, "far", 2)],
+        [Tug(name, 1, base="base") for name in "AB"],
+        places=("base", "far"),
+        sailing=[[0, 90], [90, 0]],
+    )
+    result = run(solver, instance, WAITING)
+    assert (result.status, result.value, result.schedule[0].tugs) == ("optimal", 0, ("A", "B"))
+
+
+@pytest.mark.parametrize("solver", [cpsat, milp, textbook])
+def test_no_schedule_for_no_plain_reason(solver):
+    ships = [Ship(f"J{j}", 90, 0, latest_start=60) for j in range(3)]
+    result = run(solver, Instance(ships, [Tug("T", 4000)]), COST)
+    assert result.status == "infeasible"
+    assert "window" in result.reason
+
+
+def test_a_cost_past_the_margin_of_cbc_is_still_proven():
+    plain = Instance.from_dict(EXAMPLE)
+    dear = replace(plain, tugs=[replace(t, working_cost=9001, sailing_cost=7) for t in plain.tugs])
+    result = run(milp, dear, COST)
+    assert (result.status, result.value) == ("optimal", harbour_optima(dear)["cost"])
+
+
+def test_cbc_is_tried_again_after_it_aborts(monkeypatch):
+    def aborts_unless_cautious(*arguments, cautious=False):
+        return solve_mip(*arguments, cautious) if cautious else Answer(failure="it aborted")
+
+    monkeypatch.setattr(harbour_milp, "solve_mip", aborts_unless_cautious)
+    instance = Instance.from_dict(EXAMPLE)
+    assert run(textbook, instance, COST).lower_bound == harbour_optima(instance)["cost"]
+
+
+@pytest.mark.parametrize(("module", "solver"), [(harbour_cpsat, cpsat), (harbour_milp, milp)])
+def test_a_refuted_bound_is_thrown_away(module, solver, monkeypatch):
+    monkeypatch.setattr(module, "harbour_bound", lambda *arguments: 10**9)
+    instance = Instance.from_dict(EXAMPLE)
+    with pytest.warns(FalseBound):
+        found = solver(instance, COST, Budget(30), 0, None)
+    assert found.lower_bound == harbour_optima(instance)["cost"]
+
+
+@pytest.mark.parametrize("formulation", ["strong", "textbook"])
+def test_the_exported_model_holds_the_optimum(formulation):
+    instance = Instance.from_dict(EXAMPLE)
+    answer = solve_mip(whole_model(instance, COST, formulation), "cbc", Clock(30), 1, 0)
+    assert math.isclose(answer.bound, harbour_optima(instance)["cost"])
+
+
+def test_large_harbours_are_refused_with_a_way_out():
+    large = Instance([Ship(f"J{j}", 90, j) for j in range(700)], [Tug("T", 4000)])
+    assert not harbour_cpsat.fits(large)
+    for module in (harbour_cpsat, harbour_milp):
+        with pytest.raises(InputError, match="use auto"):
+            module.check_size(large, COST, None)
