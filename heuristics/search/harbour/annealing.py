@@ -1,4 +1,4 @@
-"""The loop: ruin, recreate, and accept as simulated annealing does.
+"""The loop: ruin and recreate, exchange, and accept as simulated annealing does.
 
 Windows and shifts may be missed, at a price per minute that adapts as in PyVRP (Wouda, Lan and
 Kool 2024). Only a plan that misses none is recorded. Makespan is lowered through a deadline just
@@ -9,6 +9,7 @@ import math
 
 from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.random_numbers import random_below, random_share
+from heuristics.search.harbour.exchange import exchange
 from heuristics.search.harbour.insertion import insert
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.routes import keep, undo
@@ -16,6 +17,7 @@ from heuristics.search.harbour.ruin import ruin
 
 _BLINK, _BOLD_BLINK = 0.01, 0.2
 _BOLD, _EXTRA_TUG = 0.1, 0.05  # chances: of a step, and of an insertion within a bold one
+_EXCHANGES = 12  # after each ruin; together they take less time than it does
 _PENALTY_STEPS, _FEASIBLE_SHARE = 50, 0.5
 _PENALTY_UP, _PENALTY_DOWN, _PENALTY_RANGE = 1.25, 0.9, 1e6
 
@@ -25,19 +27,29 @@ def anneal(p: Plan, steps: int) -> int:
     """Stops early at a value as low as the `goal`. Returns the number of steps taken."""
     state = p.state[0]
     for step in range(steps):
-        allowed = _score(p) - state.temperature * math.log(random_share(p.rng))
         state.is_bold = random_share(p.rng) < _BOLD
         state.blink = _BOLD_BLINK if state.is_bold else _BLINK
+        score = _score(p)
         ruin(p)
-        if _recreate(p) and (record(p) or _score(p) < allowed):
-            keep(p)
-        else:
-            undo(p)
+        _accept_or_undo(p, score, _recreate(p))
+        for _ in range(min(_EXCHANGES, len(p.tugs) - 1)):
+            score = _score(p)
+            exchange(p)
+            _accept_or_undo(p, score, p.state[0].changed > 0)
         state.temperature *= state.cooling
         _adapt_penalty(p)
         if state.best <= state.goal:
             return step + 1
     return steps
+
+
+@kernel
+def _accept_or_undo(p: Plan, old_score: float, is_candidate: bool) -> None:
+    allowed = old_score - p.state[0].temperature * math.log(random_share(p.rng))
+    if is_candidate and (record(p) or _score(p) < allowed):
+        keep(p)
+    else:
+        undo(p)
 
 
 @inline_kernel

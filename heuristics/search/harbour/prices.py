@@ -20,7 +20,7 @@ def chain_price(p: Plan, j: int, start: int) -> float:
     return price
 
 
-@kernel
+@inline_kernel
 def knock_on(p: Plan, gap: int, j: int, start: int, limit: float) -> float:
     """The price of the delays along one route. It is negative where j is a short cut."""
     visit = p.visits[gap].after

@@ -9,9 +9,10 @@ from heuristics.search.harbour.routes import gap_at, leaving, unlink
 from heuristics.search.harbour.timing import leg, retime
 from models.problem.harbour import NONE
 
-_MEAN_REMOVED, _LONGEST_STRING = 10, 8
+_MEAN_REMOVED, _LONGEST_STRING = 8, 8
 _NEARBY = 4  # visits of each route, either side of the seed's start
-_SPLIT, _WITH_CHAIN, _AT_FAULT = 0.3, 0.2, 0.3  # chances
+_ACROSS, _SPLIT, _WITH_CHAIN, _AT_FAULT = 0.5, 0.3, 0.2, 0.3  # chances
+_FURTHER_BACK = 0.6  # the chance of each step from a late movement to one that it waits for
 
 
 @kernel
@@ -21,6 +22,8 @@ def ruin(p: Plan) -> None:
     state.removed = 0
     _find_nearest(p, seed)
     longest = min(_LONGEST_STRING, max(2.0, p.movements / len(p.tugs)))
+    if random_share(p.rng) < _ACROSS:  # short strings of many routes free whole teams at once
+        longest = 2.0
     strings = int(1 + random_share(p.rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     _mark(p, seed)
     for _ in range(min(strings, 1 + random_below(p.rng, p.movements))):
@@ -55,7 +58,7 @@ def _seed(p: Plan) -> int:
             faults += 1
             if random_below(p.rng, faults) == 0:
                 seed = j
-    while seed >= p.movements or random_share(p.rng) < 0.6:
+    while seed >= p.movements or random_share(p.rng) < _FURTHER_BACK:
         visit = seed * p.seats + random_below(p.rng, p.nodes[seed].size)
         before = p.visits[p.visits[visit].before].node
         if p.nodes[seed].predecessor != NONE and random_share(p.rng) < 0.5:
@@ -69,7 +72,7 @@ def _seed(p: Plan) -> int:
 @inline_kernel
 def _find_nearest(p: Plan, seed: int) -> None:
     """Put each tug's finger on its visit nearest to the seed, and note the distance."""
-    start, time_weight = p.nodes[seed].start, random_share(p.rng) ** 3
+    start, time_weight = p.nodes[seed].start, random_share(p.rng) ** 2
     blur = random_share(p.rng) ** 2 * (p.nodes[seed].duration + p.state[0].longest_leg)
     for i in range(len(p.tugs)):
         tug, visit = p.tugs[i], gap_at(p, i, start)

@@ -34,7 +34,7 @@ _MOST_VISITS = 2**24  # half a gigabyte
 
 
 class Search:
-    """The state of one run. An evaluation is one whole plan; the first is `fcfs`."""
+    """The state of one run. An evaluation is `fcfs`, the first plan, or a step of annealing."""
 
     def __init__(
         self,

@@ -6,7 +6,7 @@ from models.problem.objectives import COST, MAKESPAN, WAITING, Objective
 # Of fares, waiting and overrun. What is no part of the objective breaks its many ties, in favour
 # of plans that leave the tugs more time.
 _WEIGHTS = {COST: (1.0, 1.0, 0.0), WAITING: (0.05, 1.0, 0.0), MAKESPAN: (0.3, 0.1, 1.0)}
-_HOT, _COLD = 1.0, 0.03  # times the avoidable cost of a movement
+_HOT, _COLD = 0.5, 0.02  # times the avoidable cost of a movement
 _FIRST_PENALTY, _LEAST_PENALTY, _NOISE = 100.0, 0.05, 0.01  # times the price of a minute
 
 
