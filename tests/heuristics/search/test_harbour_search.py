@@ -1,0 +1,180 @@
+"""`local-search` and `auto` in harbours, against enumeration, the checker and `fcfs`."""
+
+import signal
+import threading
+import time
+
+import numpy as np
+import pytest
+
+from heuristics.search.harbour import auto, search
+from heuristics.search.harbour.annealing import anneal
+from heuristics.search.harbour.building import insert_all
+from heuristics.search.harbour.plan import empty_plan
+from heuristics.search.harbour.routes import keep
+from heuristics.search.harbour.tuning import set_weights
+from models.contract.budget import Budget
+from models.contract.evidence import FalseBound
+from models.contract.method import Interrupted, Outcome
+from models.cp import harbour_cpsat
+from models.cp.cp_solver import CpRun
+from models.problem.errors import InputError
+from models.problem.harbour import harbour_of
+from models.problem.objectives import COST, OBJECTIVES, cost_parts
+from tests.harbours import drawn_harbour, harbour_optima, harbour_references
+from workbench import Instance, Ship, Tug, generate_harbour
+from workbench.methods import built_in_method
+
+pytestmark = pytest.mark.filterwarnings("error::models.contract.evidence.FalseBound")
+each_objective = pytest.mark.parametrize("objective", OBJECTIVES, ids=str)
+
+
+def run(method, instance, objective, seed=0, **budget):
+    return built_in_method(method, objective)(instance, Budget(**budget), seed)
+
+
+def movement(name, origin, destination, duration, tugs=1, **more):
+    need = {"tugs": tugs, "horsepower": 0, "duration": duration}
+    return Ship(name, None, 0, origin=origin, destination=destination, **need, **more)
+
+
+@each_objective
+def test_a_short_search_alone_nearly_always_equals_enumeration(objective):
+    harbours = [drawn_harbour(seed) for seed in range(25)]
+    found = [run("local-search", each, objective, evaluations=2000).value for each in harbours]
+    optima = [harbour_optima(each)[objective.name] for each in harbours]
+    assert [value is None for value in found] == [value is None for value in optima]
+    assert sum(value == optimum for value, optimum in zip(found, optima, strict=True)) >= 23
+
+
+@each_objective
+@pytest.mark.parametrize("threads", [1, 2])
+def test_auto_proves_what_enumeration_finds(objective, threads):
+    for seed in range(threads, 25, 2):
+        instance = drawn_harbour(seed)
+        optimum = harbour_optima(instance)[objective.name]
+        found = run("auto", instance, objective, threads=threads)
+        assert found.status == ("infeasible" if optimum is None else "optimal"), seed
+        assert found.value == optimum, seed
+
+
+@each_objective
+@pytest.mark.parametrize(
+    "budget", [{"evaluations": 1}, {"evaluations": 3}, {"time_limit": 1e-6}, {"time_limit": 0.01}]
+)
+def test_a_run_cut_short_claims_nothing_false(objective, budget):
+    for seed in range(12):
+        instance = drawn_harbour(seed)
+        optimum = harbour_optima(instance)[objective.name]
+        found = run("auto", instance, objective, **budget)
+        if optimum is None:
+            assert found.value is None
+            continue
+        assert found.status != "infeasible"
+        assert found.lower_bound <= optimum
+        if (greedy := run("fcfs", instance, objective).value) is not None:
+            assert optimum <= found.value <= greedy
+
+
+def test_auto_proves_that_the_references_without_a_schedule_have_none():
+    rows = [row for row in harbour_references() if row["optima"]["cost"] is None]
+    assert [run("auto", row["instance"], COST).status for row in rows] == ["infeasible"] * 3
+
+
+def test_the_running_totals_equal_those_of_the_timetable():
+    for seed in range(30):
+        instance = drawn_harbour(seed, movements=25, tugs=5)
+        harbour = harbour_of(instance)
+        plan = empty_plan(harbour, COST, seed)
+        set_weights(plan, COST)
+        insert_all(plan, np.array(harbour.order))
+        keep(plan)
+        plan.state["temperature"], plan.state["cooling"], plan.state["goal"] = 50, 1, -1
+        anneal(plan, 200)
+        nodes, state = plan.nodes[: plan.movements], plan.state[0]
+        seated = plan.visits["tug"].reshape(-1, plan.seats)
+        teams = [seated[j, :size] for j, size in enumerate(nodes["size"])]
+        schedule = harbour.timetable(teams, np.argsort(nodes["start"]))
+        parts = cost_parts(instance, schedule)
+        assert harbour.starts(schedule) == nodes["start"].tolist()
+        assert state["fares"] == parts.sailing + parts.working
+        assert (state["waiting"], state["late"]) == (parts.waiting, harbour.lateness(schedule))
+
+
+def test_a_spare_tug_rides_along_where_only_that_gets_it_there_in_time():
+    ships = [
+        movement("ferry", "near", "far", 5),
+        movement("pair", "far", "far", 5, tugs=2, latest_start=10),
+    ]
+    tugs = [Tug(name, 1, base="near") for name in "AB"]
+    instance = Instance(ships, tugs, places=("near", "far"), sailing=[[0, 90], [0, 0]])
+    assert run("fcfs", instance, COST).value is None
+    found = run("local-search", instance, COST, evaluations=500)
+    assert [(job.tugs, job.start) for job in found.schedule] == [(("A", "B"), 0), (("A", "B"), 5)]
+
+
+@each_objective
+def test_a_seed_repeats_a_run_whatever_the_threads_or_slices(objective, monkeypatch):
+    instance = generate_harbour(30, 6, seed=1, load=1.0, windows=0)
+
+    def course(method, seed=5, **budget):
+        found = run(method, instance, objective, seed, evaluations=1500, **budget)
+        return found.schedule, [(point.evaluations, point.value) for point in found.trace]
+
+    first = course("local-search")
+    assert course("local-search", seed=6) != first
+    monkeypatch.setattr(search, "_SLICE_SECONDS", 1e-4)
+    assert course("auto", threads=2) == first
+
+
+@each_objective
+def test_a_busy_harbour_does_better_than_fcfs(objective):
+    instance = generate_harbour(80, 10, seed=3, load=1.1, windows=0, shifts=0)
+    found = run("local-search", instance, objective, evaluations=500)
+    assert found.value < 0.97 * run("fcfs", instance, objective).value
+    assert found.evaluations == 500
+    values = [point.value for point in found.trace]
+    assert values == sorted(set(values), reverse=True)
+    assert values[-1] == found.value
+
+
+def test_it_stops_at_its_bound():
+    instance = Instance([movement("only", None, None, 7)], [Tug("A", 1)])
+    found = run("local-search", instance, COST)
+    assert (found.status, found.value, found.evaluations) == ("optimal", 7, 1)
+
+
+def test_ctrl_c_hands_back_the_best_so_far():
+    instance = generate_harbour(200, 15, seed=1)
+    run("auto", instance, COST, evaluations=1)
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    began = time.perf_counter()
+    with pytest.raises(Interrupted) as stopped:
+        run("auto", instance, COST, time_limit=60)
+    assert stopped.value.result.status == "feasible"
+    assert time.perf_counter() - began < 30
+
+
+@pytest.mark.parametrize("claim", [Outcome(None, 10**9), Outcome(None, infeasible="none")])
+def test_a_claim_that_a_schedule_refutes_is_thrown_away(claim, monkeypatch):
+    class Wrong(CpRun):
+        def __init__(self, *task):
+            pass
+
+        def wait(self, clock):
+            return claim
+
+    monkeypatch.setattr(harbour_cpsat, "start", Wrong)
+    monkeypatch.setattr(auto, "_FIRST_ROUNDS", 0)
+    monkeypatch.setattr(search, "harbour_bound", lambda *task: 0)
+    instance = generate_harbour(8, 4, seed=1, windows=0, shifts=0)
+    with pytest.warns(FalseBound):
+        found = run("auto", instance, COST, time_limit=0.1)
+    assert found.status == "feasible"
+    assert found.lower_bound == COST.floor(instance)
+
+
+def test_a_harbour_too_large_for_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(search, "_MOST_VISITS", 3)
+    with pytest.raises(InputError, match="use fcfs"):
+        run("auto", drawn_harbour(1), COST)
