@@ -48,6 +48,7 @@ EXAMPLE = {
             "id": "T1",
             "horsepower": 4000,
             "base": "base",
+            "available_from": 0,
             "available_until": 720,
             "sailing_cost": 2,
             "working_cost": 3,
@@ -135,7 +136,13 @@ def harbour_optima(instance):
                 moved = [(end, ship.destination) if i in team else s for i, s in enumerate(states)]
                 extend(jobs | {ship.id: job}, moved)
 
-    extend({}, [(tug.available_from or 0, tug.base) for tug in instance.tugs])
+    extend(
+        {},
+        [
+            (-999 if tug.available_from is None else tug.available_from, tug.base)
+            for tug in instance.tugs
+        ],
+    )
     feasible = [tuple(each) for each in schedules if not check_schedule(instance, tuple(each))]
     measures = {
         "makespan": lambda jobs: max(job.end for job in jobs) - instance.first_arrival,

@@ -196,11 +196,16 @@ def _voyages(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
                 f"tug {tug.id!r} starts ship {job.ship!r} at {job.start}, and needs {minutes} "
                 f"minutes to sail there from ship {last.ship!r}, which ends at {last.end}",
             )
-        elif job and not last and job.start - minutes < (tug.available_from or 0):
+        elif (
+            job
+            and not last
+            and tug.available_from is not None
+            and job.start - minutes < tug.available_from
+        ):
             yield Violation(
                 "shift",
                 f"tug {tug.id!r} must set out at {job.start - minutes} for ship {job.ship!r}, "
-                f"and is available from {tug.available_from or 0}",
+                f"and is available from {tug.available_from}",
             )
         elif (
             last

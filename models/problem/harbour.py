@@ -5,9 +5,11 @@ from functools import lru_cache
 
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
+from models.problem.validation import MAX_SAILING
 
 NONE = -1  # no predecessor, or no follower
 NEVER = 2**40  # no limit
+ALWAYS = -MAX_SAILING  # nor is this: a tug that is free from then can be anywhere at minute 0
 
 
 class Harbour:
@@ -37,7 +39,9 @@ class Harbour:
                 self.follower[before] = j
         self.tug_index = {tug.id: i for i, tug in enumerate(tugs)}
         self.base = [place[tug.base] for tug in tugs]
-        self.available_from = [tug.available_from or 0 for tug in tugs]
+        self.available_from = [
+            ALWAYS if t.available_from is None else t.available_from for t in tugs
+        ]
         self.available_until = [
             NEVER if t.available_until is None else t.available_until for t in tugs
         ]

@@ -51,8 +51,7 @@ class Ship:
         for name, key in (("origin", "from"), ("destination", "to"), ("after", "after")):
             if getattr(self, name) is not None:
                 _set(self, name, identifier(getattr(self, name), f"{place}: {key}"))
-        if self.latest_start is not None or self.stay != 0 or self.waiting_cost is not None:
-            self._check_times(place)
+        self._check_times(place)
 
     @property
     def own_need(self) -> ShipClass | None:

@@ -20,7 +20,7 @@ def clock_text(instance: Instance, minute: int) -> str:
     if not instance.is_undated:
         return time.isoformat(" ", "minutes")
     days = (time.date() - UNDATED).days
-    return f"{time:%H:%M}" + f" +{days}d" * bool(days)
+    return f"{time:%H:%M}" + f" {days:+}d" * bool(days)
 
 
 def ship_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:

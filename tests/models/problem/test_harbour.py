@@ -126,3 +126,10 @@ def test_no_plain_reason_is_given_where_a_schedule_exists():
     refused = [each for each in drawn if Reach(harbour_of(each)).obstacle]
     assert len(refused) > 20
     assert [each for each in refused if harbour_optima(each)["cost"] is not None] == []
+
+
+def test_an_absent_start_of_a_shift_is_no_limit():
+    unlimited = Instance.from_dict(changed("tugs", 0, "available_from", None))
+    early = schedule(Ash=(BOTH, 0, 48))  # T1 sets out at minute -20
+    assert check_schedule(unlimited, early) == []
+    assert solve(unlimited, "fcfs").schedule[0] == early[0]
