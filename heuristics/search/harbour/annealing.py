@@ -11,7 +11,7 @@ from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.search.harbour.exchange import exchange
 from heuristics.search.harbour.insertion import insert
-from heuristics.search.harbour.plan import Plan
+from heuristics.search.harbour.plan import PENALTY_RANGE, Plan
 from heuristics.search.harbour.routes import keep, undo
 from heuristics.search.harbour.ruin import ruin
 
@@ -19,7 +19,7 @@ _BLINK, _BOLD_BLINK = 0.01, 0.2
 _BOLD, _EXTRA_TUG = 0.1, 0.05  # chances: of a step, and of an insertion within a bold one
 _EXCHANGES = 12  # after each ruin; together they take less time than it does
 _PENALTY_STEPS, _FEASIBLE_SHARE = 50, 0.5
-_PENALTY_UP, _PENALTY_DOWN, _PENALTY_RANGE = 1.25, 0.9, 1e6
+_PENALTY_UP, _PENALTY_DOWN = 1.25, 0.9
 
 
 @kernel
@@ -100,7 +100,7 @@ def _adapt_penalty(p: Plan) -> None:
     s.feasible_steps += s.late == 0
     if s.steps == _PENALTY_STEPS:
         s.penalty *= _PENALTY_UP if s.feasible_steps < _FEASIBLE_SHARE * s.steps else _PENALTY_DOWN
-        s.penalty = min(max(s.penalty, s.least_penalty), _PENALTY_RANGE * s.least_penalty)
+        s.penalty = min(max(s.penalty, s.least_penalty), PENALTY_RANGE * s.least_penalty)
         s.steps = s.feasible_steps = 0
 
 

@@ -10,7 +10,12 @@ from heuristics.search.harbour.annealing import anneal, record
 from heuristics.search.harbour.building import append_all, insert_all
 from heuristics.search.harbour.plan import NO_VALUE, Plan, best_routes, empty_plan, seats_for
 from heuristics.search.harbour.routes import keep
-from heuristics.search.harbour.tuning import set_weights, temperatures
+from heuristics.search.harbour.tuning import (
+    end_rescue,
+    rescue_temperatures,
+    set_weights,
+    temperatures,
+)
 from models.bounds.harbour import harbour_bound
 from models.contract.budget import Budget, Clock
 from models.contract.evidence import is_credible
@@ -148,7 +153,8 @@ class Search:
     def _round(self, plan: Plan, steps: int, clock: Clock) -> Iterator[None]:
         """Cool from hot to cold. The last round is stretched or cut to fit what is left."""
         state = plan.state[0]
-        state["temperature"], cold = temperatures(plan)
+        is_rescue = self.rounds and state["best"] == NO_VALUE
+        state["temperature"], cold = (rescue_temperatures if is_rescue else temperatures)(plan)
         left = self._most - self._evaluations if self._most else self._pace * clock.remaining
         if self.rounds and left < (1 + _GROWTH / 2) * steps:
             steps = int(left) if self._most else NO_VALUE
@@ -161,10 +167,13 @@ class Search:
                 state["cooling"] = (cold / state["temperature"]) ** (1 / max(fitting, self._slice))
             steps -= self._anneal(plan, min(steps, self._slice))
             yield
+            if is_rescue and state["best"] < NO_VALUE:
+                end_rescue(plan)
+                return
 
     def _anneal(self, plan: Plan, steps: int) -> int:
         traced = self._trace[-1].value if self._trace else NO_VALUE
-        goal = max(self.bound, traced - 1 - traced // _TRACE_PRECISION * bool(self._trace))
+        goal = max(self.bound, traced - 1 - traced // _TRACE_PRECISION)
         plan.state["goal"] = min(goal + self._offset, NO_VALUE - 1)
         watch = Clock()
         taken = anneal(plan, steps)

@@ -1,12 +1,13 @@
 """The weights that lead the search under each objective, and its temperatures."""
 
-from heuristics.search.harbour.plan import Plan
+from heuristics.search.harbour.plan import PENALTY_RANGE, Plan
 from models.problem.objectives import COST, MAKESPAN, WAITING, Objective
 
 # Of fares, waiting and overrun. What is no part of the objective breaks its many ties, in favour
 # of plans that leave the tugs more time.
 _WEIGHTS = {COST: (1.0, 1.0, 0.0), WAITING: (0.05, 1.0, 0.0), MAKESPAN: (0.3, 0.1, 1.0)}
 _HOT, _COLD = 0.5, 0.02  # times the avoidable cost of a movement
+_RESCUE_HOT, _RESCUE_COLD = 0.1, 0.01  # times the penalty for being one movement late
 _FIRST_PENALTY, _LEAST_PENALTY, _NOISE = 100.0, 0.05, 0.01  # times the price of a minute
 
 
@@ -29,6 +30,17 @@ def temperatures(plan: Plan) -> tuple[float, float]:
     spent += state["waiting_weight"] * state["waiting"]
     scale = max(float(spent) / plan.movements, 2 * _price_of_a_minute(plan))
     return _HOT * scale, _COLD * scale
+
+
+def rescue_temperatures(plan: Plan) -> tuple[float, float]:
+    """For a plan that has never been feasible. At the highest penalty, only lateness counts."""
+    penalty = plan.state["penalty"] = PENALTY_RANGE * float(plan.state["least_penalty"][0])
+    duration = float(plan.nodes["duration"][: plan.movements].mean())
+    return _RESCUE_HOT * duration * penalty, _RESCUE_COLD * duration * penalty
+
+
+def end_rescue(plan: Plan) -> None:
+    plan.state["penalty"] = _FIRST_PENALTY * _price_of_a_minute(plan)
 
 
 def _price_of_a_minute(plan: Plan) -> float:
