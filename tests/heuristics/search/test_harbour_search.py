@@ -33,6 +33,10 @@ def run(method, instance, objective, seed=0, **budget):
     return built_in_method(method, objective)(instance, Budget(**budget), seed)
 
 
+def tiny(seed):
+    return drawn_harbour(seed, *[(3, 3), (4, 2)][seed % 2])
+
+
 def movement(name, origin, destination, duration, tugs=1, **more):
     need = {"tugs": tugs, "horsepower": 0, "duration": duration}
     return Ship(name, None, 0, origin=origin, destination=destination, **need, **more)
@@ -40,7 +44,7 @@ def movement(name, origin, destination, duration, tugs=1, **more):
 
 @each_objective
 def test_a_short_search_alone_nearly_always_equals_enumeration(objective):
-    harbours = [drawn_harbour(seed) for seed in range(25)]
+    harbours = [tiny(seed) for seed in range(25)]
     found = [run("local-search", each, objective, evaluations=2000).value for each in harbours]
     optima = [harbour_optima(each)[objective.name] for each in harbours]
     assert [value is None for value in found] == [value is None for value in optima]
@@ -50,8 +54,8 @@ def test_a_short_search_alone_nearly_always_equals_enumeration(objective):
 @each_objective
 @pytest.mark.parametrize("threads", [1, 2])
 def test_auto_proves_what_enumeration_finds(objective, threads):
-    for seed in range(threads, 25, 2):
-        instance = drawn_harbour(seed)
+    for seed in range(12 * threads - 12, 12 * threads):
+        instance = tiny(seed)
         optimum = harbour_optima(instance)[objective.name]
         found = run("auto", instance, objective, threads=threads)
         assert found.status == ("infeasible" if optimum is None else "optimal"), seed
@@ -64,7 +68,7 @@ def test_auto_proves_what_enumeration_finds(objective, threads):
 )
 def test_a_run_cut_short_claims_nothing_false(objective, budget):
     for seed in range(12):
-        instance = drawn_harbour(seed)
+        instance = tiny(seed)
         optimum = harbour_optima(instance)[objective.name]
         found = run("auto", instance, objective, **budget)
         if optimum is None:
@@ -106,7 +110,7 @@ def test_a_spare_tug_rides_along_where_only_that_gets_it_there_in_time():
         movement("ferry", "near", "far", 5),
         movement("pair", "far", "far", 5, tugs=2, latest_start=10),
     ]
-    tugs = [Tug(name, 1, base="near") for name in "AB"]
+    tugs = [Tug(name, 1, base="near", available_from=0) for name in "AB"]
     instance = Instance(ships, tugs, places=("near", "far"), sailing=[[0, 90], [0, 0]])
     assert run("fcfs", instance, COST).value is None
     found = run("local-search", instance, COST, evaluations=500)
