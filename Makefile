@@ -1,7 +1,8 @@
 # Each target sets up what it needs in $(VENV), from Python 3.11 or later.
 PYTHON ?= python3
 VENV ?= .venv
-BENCHMARKS = paper_ships references time_outs ground_truth formulations peers large responsiveness release studies ports
+BENCHMARKS = paper_ships references time_outs ground_truth formulations peers large responsiveness release studies ports \
+	harbour_references harbour_suites large_harbour
 
 .PHONY: replicate test lint benchmarks
 

@@ -13,6 +13,9 @@ _FILES = {
     "paper:small": "paper-sizes.jsonl",
     "paper:middle": "paper-sizes.jsonl",
     "large": "large.jsonl",
+    "harbour:small": "harbours-small.jsonl",
+    "harbour:middle": "harbours-middle.jsonl",
+    "harbour:large": "harbours-large.jsonl",
 }
 SUITES = tuple(_FILES)
 SMALL_SHIPS = 10  # the paper's Table 6 ends here
@@ -30,12 +33,12 @@ class Published(NamedTuple):
 
 
 def suite(name: str) -> list[Instance]:
-    """The instances of `paper:table6`, `paper:small`, `paper:middle` or `large`."""
+    """The instances of a bundled suite, such as `paper:table6`, `large` or `harbour:small`."""
     if name not in SUITES:
         raise unknown("suite", name, SUITES)
     lines = _data(_FILES[name])
     instances = [Instance.from_dict(json.loads(line)["instance"]) for line in lines]
-    if name in ("paper:table6", "large"):
+    if _FILES[name] != "paper-sizes.jsonl":
         return instances
     return [
         each for each in instances if (len(each.ships) <= SMALL_SHIPS) == (name == "paper:small")
