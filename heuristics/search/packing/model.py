@@ -1,0 +1,91 @@
+"""The instance and the decoder's working space, as the kernels read them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Array
+from models.problem.rules import MAX_DURATION
+from models.reductions.aggregate import Aggregate
+
+NEVER = 2**62
+MOST_WAITING = 256  # later ships queue unseen, so that a choice costs the same on any list
+RING = 1 << MAX_DURATION.bit_length()  # no two running jobs end this far apart
+
+
+class Model(NamedTuple):
+    """Ships are numbered by arrival, and the longest first among those that arrive together."""
+
+    ship: Array  # the index into `Instance.ships`
+    arrival: Array  # and NEVER past the last
+    duration: Array
+    width: Array  # the fewest tugs that can serve it
+    horsepower: Array
+    power: Array  # [kind], rising
+    tugs: Array  # [kind]
+
+
+class Aim(NamedTuple):
+    deadline: int
+    levelling: int  # 1 to favour a ship that would end together with a running job, or else 0
+    tardiness: int  # a late ship costs its late tug-minutes, and this for each minute it ends late
+
+
+class Plan(NamedTuple):
+    start: Array  # [ship]
+    team: Array  # [ship, kind]
+
+
+class Floor(NamedTuple):
+    """What the decoder knows at one moment."""
+
+    idle: Array  # [kind]
+    waiting: Array  # [place]: a ship. The next four repeat its figures, for a fast scan
+    width: Array
+    duration: Array
+    horsepower: Array
+    rank: Array
+    running: Array  # ships, by falling end
+    end: Array  # [ship]
+    is_end: Array  # [minute, modulo RING]: whether a running job ends then
+
+
+def build_model(aggregate: Aggregate) -> Model:
+    instance = aggregate.instance
+    arrival = np.array([ship.arrival - instance.first_arrival for ship in instance.ships])
+    duration = np.array([need.duration for need in instance.needs])
+    horsepower = np.array([need.horsepower for need in instance.needs])
+    strongest = np.cumsum(np.repeat(aggregate.powers, aggregate.counts)[::-1])
+    width = np.maximum(
+        [need.tugs for need in instance.needs], np.searchsorted(strongest, horsepower) + 1
+    )
+    ship = np.lexsort((-duration, arrival))
+    return Model(
+        ship=ship,
+        arrival=np.append(arrival[ship], NEVER),
+        duration=duration[ship],
+        width=width[ship],
+        horsepower=horsepower[ship],
+        power=np.array(aggregate.powers),
+        tugs=np.array(aggregate.counts),
+    )
+
+
+def empty_plan(model: Model) -> Plan:
+    ships = len(model.ship)
+    return Plan(np.zeros(ships, np.int64), np.zeros((ships, len(model.tugs)), np.int16))
+
+
+def empty_floor(model: Model) -> Floor:
+    waiting, width, duration, horsepower, rank = np.zeros((5, MOST_WAITING), np.int32)
+    return Floor(
+        idle=model.tugs.copy(),
+        waiting=waiting,
+        width=width,
+        duration=duration,
+        horsepower=horsepower,
+        rank=rank,
+        running=np.zeros(model.tugs.sum(), np.int64),
+        end=np.zeros(len(model.ship), np.int64),
+        is_end=np.zeros(RING, np.int32),
+    )
