@@ -21,6 +21,7 @@ INGREDIENTS = (
     "teams",
     "reachable",
     "workload bound",
+    "time-indexed bound",
 )
 
 

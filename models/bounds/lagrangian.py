@@ -24,12 +24,17 @@ class Relaxation:
     """Prices run up to `horizon`, counted from the first arrival. It may be a deadline."""
 
     def __init__(
-        self, aggregate: Aggregate, resources: Resources, horizon: int, deadline: bool
+        self,
+        aggregate: Aggregate,
+        resources: Resources,
+        horizon: int,
+        deadline: bool,
+        steps: int = _MOST_STEPS,
     ) -> None:
         origin = aggregate.instance.first_arrival
         self._teams = resources.teams
         self._arrivals = [np.array(group.arrivals) - origin for group in aggregate.groups]
-        self._step = -(-horizon // _MOST_STEPS)
+        self._step = -(-horizon // steps)
         self._horizon = horizon
         self.rates = np.zeros((resources.group.shape[1], -(-horizon // self._step)))
         minutes = np.arange(horizon + 1)
@@ -45,7 +50,8 @@ class Relaxation:
     def start_from(self, other: "Relaxation") -> None:
         """Take the prices of a relaxation with another deadline, stretched to this one."""
         old, new = other.rates.shape[1], self.rates.shape[1]
-        self.rates = other.rates[:, np.arange(new) * old // new] * old / new
+        stretched = other.rates[:, np.arange(new) * old // new] * old / new
+        self.rates[: len(stretched)] = stretched
 
     def improve(self, smoothing: float, iterations: int, clock: Clock) -> tuple[int, Prices]:
         """Refine the prices, and return the bound that they prove."""

@@ -2,9 +2,15 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from types import FrameType
+from typing import TypeVar
+
+from models.contract.budget import Clock
+
+Answer = TypeVar("Answer")
 
 
 class _Flag(threading.Event):
@@ -31,3 +37,20 @@ def deferred_interrupt() -> Iterator[threading.Event]:
             signal.signal(signal.SIGINT, handler)
     else:
         yield threading.Event()
+
+
+def unless_expired(call: Callable[[], Answer], clock: Clock) -> Answer | None:
+    """Wait for a library call that cannot be stopped. It must have a time limit of its own."""
+    future: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    if not clock.expired:
+        threading.Thread(target=run, daemon=True).start()
+    while not (future.done() or clock.expired):
+        wait([future], 0.02)
+    return future.result() if future.done() else None

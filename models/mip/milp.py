@@ -6,8 +6,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
+from models.bounds.fluid import fluid_bound
 from models.bounds.makespan import MakespanBound, reachable_makespans
 from models.bounds.resources import fleet_resources
+from models.bounds.time_indexed import TimeIndexed
 from models.contract.budget import Budget, Clock
 from models.contract.evidence import is_credible
 from models.contract.interrupts import deferred_interrupt
@@ -21,7 +23,7 @@ from models.mip.textbook import TextbookModel
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, unknown
 from models.problem.instance import Instance
-from models.problem.objectives import Objective, is_harbour
+from models.problem.objectives import WAITING, Objective, is_harbour
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
 from models.reductions.by_period import (
@@ -126,8 +128,13 @@ def _strong_model(
     workload, most = MakespanBound(aggregate, clock), beaten - 1
     if objective.is_deadline and "workload bound" not in without:
         least = max(least, workload.value)
+    if objective.is_deadline and "time-indexed bound" not in without and least <= most:
+        program = TimeIndexed.of(aggregate, most)
+        least = program.raised(least, most, clock.share(0.3)) if program else least
     if objective.is_deadline and "reachable" not in without:
         most = max(reachable_makespans(instance, least, most), default=-1)
+    if objective is WAITING:
+        least = max(least, fluid_bound(aggregate, workload.weights(1)[0]))
     if most < least:  # a bound above `beaten` is handed on, for the caller to refuse
         return None, max(least, beaten)
     resources = fleet_resources(aggregate, workload)

@@ -15,6 +15,11 @@ TEXTBOOK, COLD = {"formulation": "textbook"}, {"warm_start": False}
 LOG = "Cbc0010I After 100 nodes, 9 on tree, 1e+50 best solution, best possible 99.5 (1 seconds)"
 
 
+@pytest.fixture(autouse=True)
+def proofs_left_to_the_solver(monkeypatch):
+    monkeypatch.setattr("models.bounds.time_indexed._MOST_COLUMNS", -1)
+
+
 @pytest.fixture
 def fake_cbc(tmp_path, monkeypatch):
     def install(program):

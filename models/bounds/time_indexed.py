@@ -1,0 +1,226 @@
+"""The time-indexed LP: can all ships be served by a deadline, if they may be served in fractions?
+
+Time runs backward from the deadline, so that every job begins at a sum of durations. The LP solver
+only suggests prices. A deadline counts as refuted once whole-number prices prove it.
+"""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import OptimizeWarning, linprog
+
+from models.arrays import Array
+from models.bounds.makespan import reachable_makespans
+from models.bounds.prices import MOST_RESOURCES, Resources, grid_starts
+from models.bounds.rounded import rounded_resources
+from models.contract.budget import Clock
+from models.contract.interrupts import unless_expired
+from models.reductions.aggregate import Aggregate
+
+_MOST_TEAMS = 120
+_MOST_KINDS = 5
+_MOST_PARTS = 50_000
+_MOST_DEADLINE = 2000
+_MOST_COLUMNS = 30_000
+_MOST_USED = MOST_RESOURCES - 2
+_NEW_RESOURCES = 4  # in a round
+_SCALE = 2**30
+
+
+class Verdict(NamedTuple):
+    """`needed` is the deadline times the share of the fleet that it takes: a guess at the bound.
+
+    `rates[resource, minute]`, in forward time, prices the resources that were in use.
+    """
+
+    refuted: bool
+    needed: float
+    rates: Array
+
+
+class _Jobs(NamedTuple):
+    """The LP's columns: a team, and the points of the grid at which it begins and is free."""
+
+    grid: Array
+    team: Array
+    begin: Array
+    end: Array
+    ships: Array  # how many of its group have arrived in time for it
+
+
+class TimeIndexed:
+    """Rounded resources join as the LP's solutions overload them, and stay for other deadlines."""
+
+    def __init__(self, aggregate: Aggregate, teams: list[list[tuple[int, ...]]]) -> None:
+        self._aggregate = aggregate
+        self._teams = np.concatenate(teams)
+        self._group_of = np.repeat(np.arange(len(teams)), [len(each) for each in teams])
+        self._rounded = rounded_resources(aggregate.counts, self._teams)
+        self._use = self._rounded.of(self._teams).T
+        self._capacity = self._rounded.of(np.array(aggregate.counts))
+        self._used = list(range(len(aggregate.counts)))
+        self._verdicts: dict[int, Verdict] = {}
+
+    @classmethod
+    def of(cls, aggregate: Aggregate, deadline: int) -> "TimeIndexed | None":
+        """None where the LP would be too large to be of use, at this deadline."""
+        parts = math.prod(count + 1 for count in aggregate.counts)
+        if len(aggregate.counts) > _MOST_KINDS or parts > _MOST_PARTS or deadline > _MOST_DEADLINE:
+            return None
+        if (teams := aggregate.minimal_teams(_MOST_TEAMS)) is None:
+            return None
+        program = cls(aggregate, teams)
+        return program if program.columns(deadline) <= _MOST_COLUMNS else None
+
+    def columns(self, deadline: int) -> int:
+        return len(self._jobs(deadline).team)
+
+    def raised(self, least: int, most: int, clock: Clock) -> int:
+        """The first deadline from `least` that is not refuted; `most + 1` if all up to it are."""
+        unsettled = reachable_makespans(self._aggregate.instance, least, most)
+        deadline = most
+        while unsettled and (verdict := self.solve(deadline, clock)):
+            if verdict.refuted:
+                least = deadline + 1
+            unsettled = [
+                t for t in unsettled if (t > deadline if verdict.refuted else t < deadline)
+            ]
+            deadline = max(
+                (t for t in unsettled if t < verdict.needed), default=min(unsettled, default=0)
+            )
+        return min(reachable_makespans(self._aggregate.instance, least, most), default=most + 1)
+
+    def solve(self, deadline: int, clock: Clock) -> Verdict | None:
+        """None if time ran out, or the LP solver failed."""
+        if deadline in self._verdicts:
+            return self._verdicts[deadline]
+        jobs = self._jobs(deadline)
+        while found := self._solve_on_used(jobs, deadline, clock):
+            served, share, prices = found
+            refuted = self.refutes(prices, deadline)
+            if refuted or not self._use_overloaded(jobs, served, max(1.0, share)):
+                rates, inside = np.zeros((len(prices), deadline)), jobs.grid < deadline
+                rates[:, deadline - 1 - jobs.grid[inside]] = prices[:, inside]
+                rates *= self._capacity[self._used, None]
+                return self._verdicts.setdefault(
+                    deadline, Verdict(refuted, share * deadline, rates)
+                )
+        return None
+
+    def refutes(self, prices: Array, deadline: int) -> bool:
+        """Whether the ships must pay more than all capacity costs, in exact arithmetic.
+
+        `prices[resource, point]` is for one unit of a used resource at one point of the grid.
+        """
+        jobs = self._jobs(deadline)
+        whole = np.rint(np.maximum(prices, 0) * _SCALE / max(prices.max(), 1e-30)).astype(np.int64)
+        before = np.pad(np.cumsum(whole, axis=1), ((0, 0), (1, 0)))
+        spans = before[:, jobs.end] - before[:, jobs.begin]
+        costs = (self._use[self._used][:, jobs.team] * spans).sum(axis=0)
+        paid = 0
+        for g, group in enumerate(self._aggregate.groups):
+            own = self._group_of[jobs.team] == g
+            if jobs.ships[own].max(initial=0) < len(group.ships):
+                return True  # its last ship cannot end in time even alone
+            cheapest = np.full(len(group.ships), costs.max())
+            np.minimum.at(cheapest, jobs.ships[own] - 1, costs[own])
+            paid += sum(np.minimum.accumulate(cheapest[::-1]).tolist())
+        return paid > sum((self._capacity[self._used] * before[:, -1]).tolist())
+
+    def resources(self, others: Resources) -> Resources:
+        """The used resources, in the order of a verdict's rates; then others, as lanes allow."""
+        counts, used = np.array(self._aggregate.counts), self._used
+        parts = np.indices(counts[::-1] + 1).reshape(len(counts), -1)[::-1].T
+        capacity = self._rounded.of(parts)[:, used] / self._capacity[used]
+        shares = self._use[used].T / self._capacity[used]
+        teams = [shares[self._group_of == g] for g in range(len(others.group))]
+        if others.capacity is not None:
+            spare = min(MOST_RESOURCES - len(used), others.group.shape[1] - len(counts))
+            capacity = np.hstack([capacity, others.capacity[:, :spare]])
+            pairs = zip(teams, others.group[:, :spare], strict=True)
+            teams = [np.hstack([own, np.tile(least, (len(own), 1))]) for own, least in pairs]
+        kind = np.zeros((len(counts), capacity.shape[1]))
+        return Resources(np.array([each.min(axis=0) for each in teams]), kind, capacity, teams)
+
+    def _jobs(self, deadline: int) -> _Jobs:
+        aggregate, columns = self._aggregate, []
+        grid = np.unique(deadline - grid_starts(aggregate, deadline))
+        for team, g in enumerate(self._group_of):
+            group = aggregate.groups[g]
+            starts = aggregate.instance.first_arrival + deadline - grid - group.duration
+            ships = np.searchsorted(group.arrivals, starts, side="right")
+            ends = np.searchsorted(grid, grid + group.duration)
+            columns.append(
+                np.array([0 * grid + team, np.arange(len(grid)), ends, ships])[:, ships > 0]
+            )
+        return _Jobs(grid, *np.hstack(columns))
+
+    def _solve_on_used(
+        self, jobs: _Jobs, deadline: int, clock: Clock
+    ) -> tuple[Array, float, Array] | None:
+        """The jobs that need the least share of the fleet, that share, and the prices."""
+        matrix, limits = self._flows(jobs)
+        costs = np.append(np.zeros(matrix.shape[1] - 1), deadline)
+        # Without crossover the prices are central, which guides a search far better than a vertex.
+        options = {
+            "run_crossover": "off",
+            "presolve": False,
+            "time_limit": min(clock.remaining, 1e6),
+        }
+        with warnings.catch_warnings():
+            warnings.simplefilter(
+                "ignore", OptimizeWarning
+            )  # SciPy hands the option on, and says so
+            found = unless_expired(
+                lambda: linprog(
+                    costs, A_eq=matrix, b_eq=limits, method="highs-ipm", options=options
+                ),  # type: ignore[call-overload]
+                clock,
+            )
+        if found is None or found.status != 0:
+            return None
+        levels = found.eqlin.marginals[: len(self._used) * len(jobs.grid)]
+        prices = np.diff(levels.reshape(len(self._used), -1), append=0)
+        return found.x[: len(jobs.team)], found.x[-1], np.maximum(prices, 0)
+
+    def _flows(self, jobs: _Jobs) -> tuple[sparse.csc_array, Array]:
+        """Each resource is conserved from point to point, and each ship waits for a job."""
+        points, count, groups = len(jobs.grid), len(jobs.team), self._aggregate.groups
+        columns, ones = np.arange(count), np.ones(count)
+        taken, freed = (
+            sparse.csr_array((ones, (at, columns)), (points + 1, count))
+            for at in (jobs.begin, jobs.end)
+        )
+        held = sparse.vstack(
+            [(taken - freed)[:points] * self._use[q, jobs.team] for q in self._used]
+        ).tocsr()
+        held.eliminate_zeros()
+        idle = sparse.block_diag([_differences(points, points)] * len(self._used))
+        fleet = np.outer(self._capacity[self._used], np.arange(points) == 0).reshape(-1, 1)
+        sizes = [len(group.ships) for group in groups]
+        rows = np.cumsum([0, *sizes])[self._group_of[jobs.team]] + jobs.ships - 1
+        served = sparse.csr_array((ones, (rows, columns)), (sum(sizes), count))
+        waiting = sparse.block_diag([_differences(size, size - 1) for size in sizes])
+        blocks = [[held, idle, None, sparse.csr_array(-fleet)], [served, None, waiting, None]]
+        return sparse.block_array(blocks, format="csc"), np.repeat(
+            [0.0, 1.0], [len(fleet), sum(sizes)]
+        )
+
+    def _use_overloaded(self, jobs: _Jobs, served: Array, share: float) -> bool:
+        changes = np.zeros((len(self._teams), len(jobs.grid) + 1))
+        np.add.at(changes, (jobs.team, jobs.begin), served)
+        np.add.at(changes, (jobs.team, jobs.end), -served)
+        loads = self._use @ changes.cumsum(axis=1) / self._capacity[:, None]
+        excess = np.maximum(loads - share, 0).mean(axis=1)
+        excess[self._used] = 0
+        room = min(_NEW_RESOURCES, _MOST_USED - len(self._used))
+        worst = [int(q) for q in np.argsort(-excess, kind="stable")[:room] if excess[q] > 1e-5]
+        self._used += worst
+        return bool(worst)
+
+
+def _differences(rows: int, columns: int) -> sparse.csr_array:
+    return sparse.csr_array(np.eye(rows, columns) - np.eye(rows, columns, -1))
