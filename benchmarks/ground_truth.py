@@ -1,10 +1,12 @@
-"""Proofs and bounds on the 22 instances of the paper's sizes."""
+"""Proofs and bounds on the 22 instances of the paper's sizes, and on two more such sets."""
 
 from benchmarks.common import gap, target
 from models.bounds.makespan import MakespanBound
 from models.contract.budget import Clock
 from models.reductions.aggregate import Aggregate
-from workbench import solve, suite
+from workbench import Instance, generate, solve, suite
+
+OTHER_SEEDS = (100, 200)
 
 
 def main() -> None:
@@ -29,18 +31,30 @@ def main() -> None:
     target(
         f"the workload bound at 80 ships is {bound}, in {clock.elapsed:.2f} s", clock.elapsed < 1
     )
-    for limit, wanted in ((10, 16), (60, 18)):
-        gaps = []
-        for instance in small + middle:
-            r = solve(instance, time_limit=limit, threads=2)
-            gaps.append(gap(r.value, r.lower_bound))
-            print(
-                f"  {instance.name:11} {r.value:4} {r.lower_bound:4} {gaps[-1]:5.2f}% "
-                f"{r.seconds:5.1f} s",
-                flush=True,
-            )
-        target(f"auto proves {gaps.count(0)}/22 within {limit} s each", gaps.count(0) >= wanted)
-    target(f"the certified gap after 60 s is at most {max(gaps):.2f}%", max(gaps) <= 2.5)
+    proofs(small + middle, "the suite", 10, 17)
+    proofs(small + middle, "the suite", 60, 20)
+    for seed in OTHER_SEEDS:
+        others = [
+            generate(len(each.ships), each.tugs, seed=seed + k, name=each.name)
+            for k, each in enumerate(small + middle)
+        ]
+        proofs(others, f"seeds from {seed}", 60, 20)
+
+
+def proofs(instances: list[Instance], title: str, limit: int, wanted: int) -> None:
+    gaps = []
+    for instance in instances:
+        r = solve(instance, time_limit=limit, threads=2)
+        gaps.append(gap(r.value, r.lower_bound))
+        print(
+            f"  {instance.name:11} {r.value} {r.lower_bound} {gaps[-1]:.2f}% {r.seconds:.1f} s",
+            flush=True,
+        )
+    target(
+        f"{title}: auto proves {gaps.count(0)}/22 within {limit} s each", gaps.count(0) >= wanted
+    )
+    if limit == 60:
+        target(f"{title}: the certified gap is at most {max(gaps):.2f}%", max(gaps) <= 1)
 
 
 if __name__ == "__main__":

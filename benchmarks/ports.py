@@ -31,6 +31,10 @@ def real_ports(folder: Path) -> None:
         f"Santos: {r.value} min, bound {r.lower_bound}, gap {above:.2f}%, in {r.seconds:.1f} s",
         (r.value or 0) < 31_230 and above < 15,
     )
+    many = read_instance(folder / "many-periods.csv", fleet="3200x4,4000x8,5000x6")
+    r = solve(many, objective="waiting")
+    above = gap(r.value, r.lower_bound)
+    target(f"14,000 calls: {r.value} min, bound {r.lower_bound}, gap {above:.2f}%", above <= 5)
 
 
 def write_calls(path: Path, calls: int) -> Path:

@@ -1,4 +1,4 @@
-"""`local-search`: beam search in each busy period, with the effort shared evenly among them."""
+"""`local-search`: beam search in each busy period, with most effort where the gap is."""
 
 import heapq
 import itertools
@@ -8,8 +8,9 @@ from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
+from heuristics.search.packing import search as packing
+from heuristics.search.passes import Setting
 from heuristics.search.period_search import PeriodSearch
-from models.bounds.makespan import MakespanBound
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
@@ -18,7 +19,6 @@ from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
 from models.problem.objectives import WAITING, Objective
 from models.problem.schedule import Schedule
-from models.reductions.aggregate import Aggregate
 from models.reductions.periods import Period, Periods
 
 DEFAULT_SECONDS = 10.0
@@ -43,12 +43,12 @@ class Search:
         limit = budget.time_limit or (None if budget.evaluations else DEFAULT_SECONDS)
         self.clock = Clock(limit, stop)
         self.periods = Periods(instance, objective)
-        self._seed, self._stop = seed, stop
+        self._setting, self._stop = Setting(seed, self.clock, self._allowance), stop
         self._evaluations, self._most = 1, budget.evaluations or _UNLIMITED
         self._trace = [Improvement(1, self.clock.elapsed, self.periods.value)]
         self._searches: dict[Period, PeriodSearch] = {}
         self._turns = itertools.count()
-        self._queue = [(0, next(self._turns), period) for period in self.periods.open()]
+        self._queue = [(0.0, next(self._turns), period) for period in self.periods.open()]
         self._paused: Callable[[], bool] = lambda: False
 
     def run(self, until: Callable[[], bool] = lambda: False, most_width: int = _UNLIMITED) -> None:
@@ -56,19 +56,19 @@ class Search:
         self._paused = until
         wide_enough = []
         while self._queue and self._allowance():
-            effort, _, period = heapq.heappop(self._queue)
+            priority, _, period = heapq.heappop(self._queue)
             if not period.is_open:
                 self._searches.pop(period, None)
                 continue
             search = self._search_of(period)
-            if search.width > most_width:
-                wide_enough.append((effort, next(self._turns), period))
+            if search.passes.width > most_width:
+                wide_enough.append((priority, next(self._turns), period))
                 continue
             if (step := next(search.steps, None)) is None:
                 continue
             self._evaluations += step.evaluations
             self.offer(period, step.schedule, step.bound)
-            heapq.heappush(self._queue, (effort + step.evaluations, next(self._turns), period))
+            heapq.heappush(self._queue, (search.priority, next(self._turns), period))
             if step.starved and self._allowance():  # too few evaluations are left for one state
                 self._most = self._evaluations
         for entry in wide_enough:
@@ -93,9 +93,7 @@ class Search:
     def _search_of(self, period: Period) -> PeriodSearch:
         search = self._searches.get(period)
         if search is None or search.instance is not period.instance:  # new, or grown
-            search = PeriodSearch(
-                period, self.periods.objective, self._seed, self.clock, self._allowance
-            )
+            search = PeriodSearch(period, self.periods.objective, self._setting)
             self._searches[period] = search
         return search
 
@@ -118,6 +116,7 @@ def solve(
 
 
 def warm_up(objective: Objective) -> None:
-    MakespanBound(Aggregate(WARM_UP_INSTANCE), Clock())
+    if objective.is_deadline:
+        packing.warm_up()
     if solve(WARM_UP_INSTANCE, WAITING, Budget(evaluations=1000), 0, None).interrupted:
         raise KeyboardInterrupt

@@ -1,0 +1,85 @@
+"""One busy period's beam and prices, and what each use of them yields."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+from heuristics.search.beam.model import build_guide
+from heuristics.search.beam.search import Beam
+from models.bounds.lagrangian import Relaxation
+from models.bounds.makespan import MakespanBound
+from models.bounds.prices import Prices
+from models.bounds.resources import counted_tugs, fleet_resources
+from models.contract.budget import Clock
+from models.problem.schedule import Schedule
+from models.reductions.aggregate import Aggregate
+from models.reductions.periods import Period
+
+FIRST_WIDTH = 2  # narrow, so that a budget of a few thousand evaluations already gains
+UNPRICED_WIDTH = 18  # up to here a pass costs less than its prices would
+ITERATIONS = 60
+_WIDENING = 3
+_WORKLOAD_EFFORT = 1_000_000
+
+
+class Step(NamedTuple):
+    schedule: Schedule | None = None
+    bound: int = 0
+    evaluations: int = 0
+    starved: bool = False
+    crowded: bool = False
+
+
+class Setting(NamedTuple):
+    """What all periods of a run share. `allowance` tells the evaluations that are left."""
+
+    seed: int
+    clock: Clock
+    allowance: Callable[[], int]
+
+
+class Passes:
+    """`effort` counts evaluations, and other work as the evaluations that would take as long."""
+
+    def __init__(self, period: Period, waiting: bool, setting: Setting) -> None:
+        self.period, self.setting = period, setting
+        self.aggregate = Aggregate(period.instance)
+        self.resources = counted_tugs(self.aggregate)
+        self.width, self.effort = FIRST_WIDTH, 0
+        self.relaxation: Relaxation | None = None
+        self._waiting = waiting
+        self._beam = Beam(self.aggregate, setting.seed)
+
+    def widen(self) -> None:
+        self.width = min(self.width * _WIDENING, self._beam.most_width)
+
+    @cached_property
+    def workload(self) -> MakespanBound:
+        self.effort += _WORKLOAD_EFFORT
+        return MakespanBound(self.aggregate, self.setting.clock)
+
+    def weigh(self) -> None:
+        self.resources = fleet_resources(self.aggregate, self.workload)
+
+    def price(
+        self, horizon: int, smoothing: float, iterations: int, **fine: int
+    ) -> tuple[int, Prices]:
+        relaxation = Relaxation(self.aggregate, self.resources, horizon, not self._waiting, **fine)
+        if self.relaxation is not None:
+            relaxation.start_from(self.relaxation)
+        self.relaxation = relaxation
+        self.effort += (iterations + 1) * (horizon + 1000) * len(self.aggregate.groups)
+        return relaxation.improve(smoothing, iterations, self.setting.clock)
+
+    def search(self, limit: int, width: int, prices: Prices | None) -> Step:
+        beam = self._beam
+        guide = build_guide(self.aggregate, beam.model, self._waiting, self.resources, prices)
+        found = beam.search(guide, limit, min(width, beam.most_width), self.setting.allowance)
+        self.effort += found.evaluations + 500 * len(self.period.ships)
+        bound = 0
+        if found.exhaustive and found.schedule is None:
+            bound = limit + 1
+        elif found.exhaustive and found.schedule and self._waiting:
+            # The pass saw all schedules up to the limit. Those it cut off are only above the limit.
+            bound = min(self.period.value_of(found.schedule), limit + 1)
+        return Step(found.schedule, bound, found.evaluations, found.starved, found.crowded)
