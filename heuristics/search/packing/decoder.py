@@ -7,7 +7,8 @@ from heuristics.search.packing.model import MOST_WAITING, NEVER, RING, Aim, Floo
 from heuristics.search.packing.teams import release_team, take_team
 from models.arrays import Array
 
-_PLACE_BITS = 8
+_TARDINESS = 4  # tugs; so that a narrow ship that ends very late is not cheap
+_PLACE_BITS = (MOST_WAITING - 1).bit_length()
 _FIT = 1 << 26  # above any rank with its place
 
 
@@ -15,11 +16,12 @@ _FIT = 1 << 26  # above any rank with its place
 def decode(
     model: Model, floor: Floor, rank: Array, plan: Plan, aim: Aim, most_late: int
 ) -> tuple[int, int, int]:
-    """Returns the tug-minutes worked after the deadline, the makespan, and the ships placed.
+    """Returns the lateness, the makespan, and the ships placed.
 
-    It gives up, and both figures are NEVER, once the first is sure to exceed `most_late`.
+    Lateness is the tug-minutes worked after the deadline, and a charge for each late end. Once it
+    is sure to exceed `most_late`, decoding stops and both figures are NEVER.
     """
-    ships, deadline = len(rank), aim.deadline
+    ships, deadline = len(model.ship), aim.deadline
     tugs = power = work = 0
     for kind in range(len(model.tugs)):
         floor.idle[kind] = model.tugs[kind]
@@ -27,14 +29,14 @@ def decode(
         power += model.tugs[kind] * model.power[kind]
     for ship in range(ships):
         work += model.width[ship] * model.duration[ship]
-    room = tugs * deadline - work
+    room = tugs * deadline - work  # idle tug-minutes beyond these push work past the deadline
     now = arrived = waiting = running = placed = late = makespan = 0
     while placed < ships and max(late, -room) <= most_late:
         while model.arrival[arrived] <= now and waiting < MOST_WAITING:
             _admit(model, floor, arrived, rank[arrived], waiting)
             arrived += 1
             waiting += 1
-        place = _best_fit(floor, waiting, tugs, power, now, aim) if tugs else -1
+        place = _best_fit(model, floor, waiting, tugs, power, now, aim) if tugs else -1
         if place >= 0:
             ship = floor.waiting[place]
             waiting -= 1
@@ -46,7 +48,7 @@ def decode(
             running += 1
             placed += 1
             over = max(0, end - max(now, deadline))
-            late += model.width[ship] * over + aim.tardiness * max(0, end - deadline)
+            late += model.width[ship] * over + _TARDINESS * max(0, end - deadline)
             makespan = max(makespan, end)
             continue
         then = floor.end[floor.running[running - 1]] if running else NEVER
@@ -65,17 +67,27 @@ def decode(
 
 
 @inline_kernel
-def _best_fit(floor: Floor, waiting: int, tugs: int, power: int, now: int, aim: Aim) -> int:
-    """The place of the waiting ship to start, or -1 if the idle tugs can serve none."""
+def _best_fit(
+    model: Model, floor: Floor, waiting: int, tugs: int, power: int, now: int, aim: Aim
+) -> int:
+    """The place of the ship with most points, then highest rank; -1 if none can be served."""
     best = np.int32(-1)
     left = np.int32(min(RING, aim.deadline - now))
-    idle, strength, levelling = np.int32(tugs), np.int32(power), np.int32(aim.levelling)
-    for place in range(waiting):  # in 32 bits and with no branch, so that it is vectorised
+    idle, strength, weakest = np.int32(tugs), np.int32(power), np.int32(model.power[0])
+    points = aim.points
+    for_tugs, for_power, for_level = (
+        np.int32(points.tugs),
+        np.int32(points.power),
+        np.int32(points.level),
+    )
+    for place in range(waiting):  # in 32 bits and with no branch, so that it can be vectorised
         width, duration = floor.width[place], floor.duration[place]
-        level = floor.is_end[np.uint32((now + duration) & (RING - 1))]
-        fit = (width == idle) + (duration == left) + levelling * level
+        spare = np.int32(strength - floor.horsepower[place])
+        fit = for_tugs * (width == idle) + (duration == left)
+        fit += for_power * (spare <= weakest >> 1) + for_power * (spare <= weakest >> 2)
+        fit += for_level * floor.is_end[np.uint32((now + duration) & (RING - 1))]
         key = fit * _FIT + floor.rank[place] + place
-        fits = (width <= idle) & (floor.horsepower[place] <= strength)
+        fits = (width <= idle) & (spare >= 0)
         best = max(best, np.int32(key if fits else -1))
     return int(best) & (MOST_WAITING - 1) if best >= 0 else -1
 

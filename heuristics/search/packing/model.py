@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.search.packing.styles import Points
 from models.arrays import Array
 from models.problem.rules import MAX_DURATION
 from models.reductions.aggregate import Aggregate
@@ -27,8 +28,7 @@ class Model(NamedTuple):
 
 class Aim(NamedTuple):
     deadline: int
-    levelling: int  # 1 to favour a ship that would end together with a running job, or else 0
-    tardiness: int  # a late ship costs its late tug-minutes, and this for each minute it ends late
+    points: Points
 
 
 class Plan(NamedTuple):
