@@ -1,0 +1,98 @@
+import random
+
+import pytest
+from hypothesis import given
+
+from benchmarks.packings import Rectangle, cut_at_random
+from heuristics.search.packing.model import MOST_WAITING
+from heuristics.search.packing.search import Packer, suits, warm_up
+from models.problem.checker import check_schedule
+from models.problem.instance import Instance
+from models.problem.members import Ship, Tug
+from models.problem.objectives import MAKESPAN
+from models.problem.rules import MAX_DURATION
+from models.reductions.aggregate import Aggregate
+from tests.support import TABLE_2, instances, make_instance, small_references
+
+NO_BEST = 2**62
+
+
+@pytest.fixture(scope="module", autouse=True)
+def compiled():
+    warm_up()
+
+
+def different_ships(count, last_arrival, longest=150):
+    rng = random.Random(count)
+    ships = tuple(
+        Ship(
+            f"J{j}",
+            None,
+            1000 + rng.randint(0, last_arrival),
+            tugs=rng.randint(1, 3),
+            horsepower=rng.randint(0, 16_000),
+            duration=rng.randint(1, longest),
+        )
+        for j in range(count)
+    )
+    return Instance(ships, tuple(Tug(f"T{i}", power) for i, power in enumerate(TABLE_2 * 2)))
+
+
+def pack(instance, evaluations, best=NO_BEST, bound=0, seed=0):
+    return Packer(Aggregate(instance), seed).improve(best, bound, evaluations)
+
+
+@given(instances(max_ships=8, max_tugs=6))
+def test_schedules_are_feasible_with_arrivals_and_mixed_tugs(instance):
+    schedule, used = pack(instance, 20_000)
+    assert check_schedule(instance, schedule) == []
+    assert used == 20_000
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        different_ships(2 * MOST_WAITING, 0),
+        different_ships(2 * MOST_WAITING, 5000),
+        different_ships(30, 99_000_000),
+        different_ships(30, 50_000, MAX_DURATION),
+    ],
+    ids=["all at once", "long queue", "far apart", "long jobs"],
+)
+def test_schedules_are_feasible_at_the_extremes(instance):
+    assert check_schedule(instance, pack(instance, 50_000)[0]) == []
+
+
+@pytest.mark.parametrize("guillotine", [True, False])
+def test_it_fills_a_cut_rectangle_and_stops_at_the_bound(guillotine):
+    instance = cut_at_random(Rectangle(16, 12, 300, guillotine), seed=0)
+    assert sum(need.tugs * need.duration for need in instance.needs) == 12 * 300
+    schedule, used = pack(instance, 5_000_000, bound=300)
+    assert check_schedule(instance, schedule) == []
+    assert MAKESPAN.value(instance, schedule) == 300
+    assert used < 5_000_000
+
+
+def test_it_returns_nothing_that_fails_to_beat_the_best():
+    for row in small_references():
+        assert pack(row["instance"], 2000, best=row["optimum"]) == (None, 2000)
+
+
+@pytest.mark.parametrize("size", [17, 1000, 34_000])
+def test_slices_do_not_change_its_course(size):
+    instance, total = different_ships(30, 300), 102_000
+    packer, best, last = Packer(Aggregate(instance), 0), NO_BEST, None
+    for _ in range(total // size):
+        schedule, used = packer.improve(best, 0, size)
+        assert used == size
+        if schedule:
+            assert MAKESPAN.value(instance, schedule) < best
+            best, last = MAKESPAN.value(instance, schedule), schedule
+    assert last == pack(instance, total)[0]
+    assert last != pack(instance, total, seed=1)[0]
+
+
+def test_it_suits_only_ships_that_differ():
+    assert suits(Aggregate(different_ships(30, 300)))
+    one_of_each_class = [(length, 0) for length in (90, 150, 220, 280, 350)]
+    assert not suits(Aggregate(make_instance(one_of_each_class)))
