@@ -25,7 +25,7 @@ class Rounded(NamedTuple):
 
 def rounded_resources(counts: tuple[int, ...], teams: Array) -> Rounded:
     """Those in which rounding takes something off the fleet, and that some team still uses."""
-    found = {}
+    found: dict[tuple[int, ...], tuple[int, ...]] = {}
     for divisor in (2, 3):
         for weights in itertools.product(range(divisor), repeat=len(counts)):
             whole, use = int(np.dot(counts, weights)), teams @ weights // divisor
