@@ -14,7 +14,7 @@ from models.reductions.aggregate import Aggregate, Service
 _FEWEST_GROUPS = 10
 _MOST_SHIPS_PER_GROUP = 4
 _UNKNOWN = NEVER // 2  # a lateness that any schedule improves on
-_TEMPERATURE = 0.008  # of a ship's mean tug-minutes
+_TEMPERATURE = 0.012  # of a ship's mean tug-minutes
 _FIRST_ROUND = 400  # schedules
 
 

@@ -19,14 +19,15 @@ class Style(NamedTuple):
 
 # With few points the ranking decides, and reaches schedules that a best fit never would.
 _PLAIN = Style(Points())
-# Levelling pays where durations are long, and misleads where many agree by chance.
+# Where the bound can be reached, ships that end exactly at it are the clue to how.
+_AT_THE_BOUND = Style(Points(tugs=1, level=1), ambition=1.0)
 EQUAL_TUGS = (
-    Style(Points(tugs=1, level=1), ambition=0.5),
-    Style(Points(tugs=1), ambition=0.5),
+    Style(Points(tugs=1), ambition=0.5),  # levelling misleads where many durations agree by chance
+    _AT_THE_BOUND,
     Style(Points(tugs=1, level=1), by_work=True),
-    Style(Points(tugs=1, level=1), ambition=0.5),
-    Style(Points(tugs=1)),
+    _AT_THE_BOUND,
     _PLAIN,
+    _AT_THE_BOUND,
 )
 MIXED_TUGS = (
     Style(Points(power=1), by_work=True),
