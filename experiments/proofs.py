@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from experiments.study import RunId, repeats_of, run_id
+from experiments.study import RunId, repeats_of, run_id, seed_key
 
 _FAULTY_VERSION = "0.1.0"
 _WITH_BEAM_BOUNDS = ("auto", "local-search", "rule-exact")
@@ -113,7 +113,7 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
     for first in rows:
         if first.instance not in names or first.run > max(planned[first.method], default=0):
             continue
-        if first == run_id(plan["seed"], *first[:3]):
+        if first == run_id(plan["seed"], *first[:3], seed_key(settings[first.method]), rows):
             latest = [first, *repeats_of(first, rows)][-1]
             (bound, machine, status), own = rows[latest], settings[first.method]
             known = best.get((first.instance, own["under_rule"]))

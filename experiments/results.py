@@ -14,7 +14,7 @@ import pandas as pd
 
 from experiments import store
 from experiments.proofs import Audit
-from experiments.study import RunId, repeats_of, run_id
+from experiments.study import Presentation, RunId, repeats_of, run_id, seed_key
 from models.contract.result import Result
 from models.problem.errors import unknown
 from models.problem.instance import Instance
@@ -177,8 +177,11 @@ class StudyResults:
                 if not self._takes(method, instance):
                     continue
                 ruled = self._settings[method["key"]]["under_rule"]
+                seeding = seed_key(self._settings[method["key"]])
                 for run in range(1, method["runs"] + 1):
-                    key = run_id(self._plan["seed"], instance["key"], method["key"], run)
+                    key = run_id(
+                        self._plan["seed"], instance["key"], method["key"], run, seeding, self._rows
+                    )
                     head = instance["name"], method["label"], run, key.seed, key, ruled
                     if key in self._rows:
                         yield (*head, *self._audited(key), None)
@@ -255,6 +258,13 @@ class Details:
             ]
             for method in study._plan["methods"]
             if "only" in method
+        }
+        self.report = Presentation(**study._plan.get("report", {}))
+        # For each method that is a point of a grid: the grid's label, and the point's values.
+        self.points: dict[str, tuple[str, dict[str, Any]]] = {
+            method["label"]: (method["grid"], method["point"])
+            for method in study._plan["methods"]
+            if "point" in method and method["label"] in study.methods
         }
         self.traces: pd.Series = study._runs["trace"]
         # Percentages of different instances can only be pooled if every instance has one.

@@ -2,10 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from models.contract.budget import Budget
 from models.contract.method import Method
@@ -13,6 +13,7 @@ from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective
 
 DEFAULT_TIMEOUT = 3600.0
+CODE_HASH = "code hash"
 
 
 def digest(*parts: object) -> str:
@@ -33,6 +34,8 @@ class Entrant:
     timeout: float | None = None
     ships: range = range(MAX_SHIPS + 1)
     only: frozenset[str] | None = None
+    grid: str = ""  # the label of the grid of which it is a point
+    point: Mapping[str, Any] = field(default_factory=dict)
 
     def takes(self, instance: Instance) -> bool:
         chosen = self.only is None or short_key(instance) in self.only
@@ -55,6 +58,10 @@ class Entrant:
     def key(self) -> str:
         return digest(self.settings)[:32]
 
+    @cached_property
+    def seeding(self) -> str:
+        return seed_key(self.settings)
+
     @property
     def hang_limit(self) -> float:
         limit = self.budget.time_limit
@@ -68,9 +75,23 @@ class RunId(NamedTuple):
     seed: int
 
 
-def run_id(study_seed: int, instance: str, method: str, run: int) -> RunId:
-    """The seed has 48 bits, so a spreadsheet keeps all its digits."""
-    return RunId(instance, method, run, int(digest(study_seed, instance, method, run)[:12], 16))
+def seed_key(settings: Mapping[str, Any]) -> str:
+    """A method's key without a plug-in's code, so that an edit keeps the seeds."""
+    params = {name: value for name, value in settings["params"].items() if name != CODE_HASH}
+    return digest({**settings, "params": params})[:32]
+
+
+def run_id(
+    study_seed: int, instance: str, method: str, run: int, seeding: str, stored: Container[RunId]
+) -> RunId:
+    """`seeding` is the method's `seed_key`. A seed has 48 bits, so a spreadsheet keeps it whole."""
+
+    def seeded_by(key: str) -> RunId:
+        return RunId(instance, method, run, int(digest(study_seed, instance, key, run)[:12], 16))
+
+    # Version 0.1 seeded a plug-in by its code too. Its stored runs stand.
+    first_release = seeded_by(method)
+    return first_release if seeding == method or first_release in stored else seeded_by(seeding)
 
 
 def repeat_id(first: RunId) -> RunId:
@@ -96,6 +117,16 @@ class Task(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Presentation:
+    """A study file's `[report]`. It changes no run. None leaves the choice to the report."""
+
+    control: str | None = None
+    measure: Literal["gap", "deviation"] = "gap"
+    convergence: Literal["evaluations", "seconds"] | None = None
+    figure_width: Literal["column", "page"] | None = None
+
+
+@dataclass(frozen=True)
 class Study:
     """`references` give the optima and bounds. `claims` asks for verdicts on the paper's claims."""
 
@@ -106,8 +137,9 @@ class Study:
     entrants: tuple[Entrant, ...]
     references: tuple[Entrant, ...]
     claims: bool = False
+    report: Presentation = field(default_factory=Presentation)
 
-    def tasks(self) -> Iterator[Task]:
+    def tasks(self, stored: Container[RunId] = ()) -> Iterator[Task]:
         """References first, then run by run, so that an unfinished study is evenly unfinished."""
         largest_first = sorted(self.instances, key=lambda instance: -len(instance.ships))
         seen: set[RunId] = set()
@@ -116,7 +148,14 @@ class Study:
                 for instance in largest_first:
                     for entrant in entrants:
                         if run <= entrant.runs and entrant.takes(instance):
-                            key = run_id(self.seed, short_key(instance), entrant.key, run)
+                            key = run_id(
+                                self.seed,
+                                short_key(instance),
+                                entrant.key,
+                                run,
+                                entrant.seeding,
+                                stored,
+                            )
                             if key not in seen:
                                 seen.add(key)
                                 yield Task(key, entrant, instance)
@@ -128,6 +167,7 @@ class Study:
             return [
                 {"label": e.label, "key": e.key, "runs": e.runs, "ships": [e.ships[0], e.ships[-1]]}
                 | ({} if e.only is None else {"only": sorted(e.only)})
+                | ({"grid": e.grid, "point": dict(e.point)} if e.point else {})
                 for e in entrants
             ]
 
@@ -139,4 +179,5 @@ class Study:
             "instances": [{"name": each.name, "key": short_key(each)} for each in self.instances],
             "methods": listed(self.entrants),
             "references": listed(self.references),
+            **({} if self.report == Presentation() else {"report": asdict(self.report)}),
         }

@@ -57,7 +57,7 @@ def preview(study: Study, folder: Path | None) -> list[Task]:
 
 def _missing(study: Study, stored: set[RunId]) -> list[Task]:
     tasks, reused = [], 0
-    for task in study.tasks():
+    for task in study.tasks(stored):
         if task.id in stored:
             reused += 1 + len(repeats_of(task.id, stored))
         else:

@@ -13,6 +13,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from experiments.study import CODE_HASH
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
 from models.contract.budget import Budget
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome
@@ -113,9 +114,7 @@ def plugin_method(
     _check_call(name, code, params)
     try:
         settings = (
-            json.loads(json.dumps({**params, "code hash": code.fingerprint[:16]}))
-            if travels
-            else {}
+            json.loads(json.dumps({**params, CODE_HASH: code.fingerprint[:16]})) if travels else {}
         )
     except TypeError as error:
         raise InputError(
