@@ -9,8 +9,6 @@ import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from experiments.generator import generate
-    from experiments.harbour_generator import generate_harbour
     from experiments.report.figures.convergence import plot_convergence
     from experiments.report.figures.critical_difference import plot_critical_difference
     from experiments.report.figures.gantt import plot_gantt
@@ -26,6 +24,7 @@ if TYPE_CHECKING:
     from models.problem.schedule import Job
     from workbench.api import check, solve
     from workbench.files.instances import read_instance, write_instance
+    from workbench.generating import generate, generate_harbour
     from workbench.studies.run import run_study
 
 __all__ = [
@@ -57,8 +56,6 @@ __all__ = [
 ]
 
 _HOMES = {
-    "experiments.generator": "generate",
-    "experiments.harbour_generator": "generate_harbour",
     "experiments.report.figures.convergence": "plot_convergence",
     "experiments.report.figures.critical_difference": "plot_critical_difference",
     "experiments.report.figures.gantt": "plot_gantt",
@@ -74,6 +71,7 @@ _HOMES = {
     "models.problem.schedule": "Job",
     "workbench.api": "check solve",
     "workbench.files.instances": "read_instance write_instance",
+    "workbench.generating": "generate generate_harbour",
     "workbench.studies.run": "run_study",
 }
 

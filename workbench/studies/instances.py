@@ -1,8 +1,9 @@
-"""A study file's `instances`: suites, globs, and call lists with their options."""
+"""A study file's `instances`: suites, globs, families, and call lists with their options."""
 
 import dataclasses
 import glob
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -17,6 +18,7 @@ from workbench.files.calls import distinct
 from workbench.files.documents import located
 from workbench.files.fleets import is_fleet_list
 from workbench.files.instances import OPTION_NAMES, read_instance
+from workbench.studies.families import family
 
 _RENAMED = {"from": "since", "to": "until"}
 READING_KEYS = (
@@ -80,6 +82,9 @@ def _entry(entry: Any, defaults: Mapping[str, Any], folder: Path) -> Iterator[tu
     if isinstance(entry, Instance):
         yield entry, entry.name
         return
+    if isinstance(entry, Mapping) and "path" not in entry and {"ships", "fleets"} & entry.keys():
+        yield from ((instance, instance.name) for instance in family(entry, folder))
+        return
     given = {"path": entry} if isinstance(entry, str | os.PathLike) else entry
     options = {**defaults, **fields(given, "the entry", ("path",), ("name", *READING_KEYS))}
     pattern, name = str(options.pop("path")), options.pop("name", None)
@@ -98,7 +103,9 @@ def _sources(pattern: str, folder: Path) -> list[str]:
         return [f"{pattern}/{instance.name}" for instance in suite(pattern)]
     if (folder / pattern).is_file():
         return [str(folder / pattern)]
-    matches = sorted(glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True))
+    matches = sorted(
+        glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True), key=_natural
+    )
     if files := [str(folder / match) for match in matches if (folder / match).is_file()]:
         return files
     if pattern.partition("/")[0] in SUITES:
@@ -106,3 +113,8 @@ def _sources(pattern: str, folder: Path) -> list[str]:
     if not set(pattern) & set("./\\*") and not matches:
         raise unknown("suite", pattern, SUITES)
     raise InputError(f"no file matches {pattern!r} in {folder.absolute()}")
+
+
+def _natural(name: str) -> list[Any]:
+    """So that 8 comes before 10."""
+    return [int(x) if k % 2 else x for k, x in enumerate(re.split(r"([0-9]+)", name))]

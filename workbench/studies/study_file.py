@@ -2,13 +2,14 @@
 
 import dataclasses
 import itertools
+import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from experiments.study import Entrant, Study
+from experiments.study import Entrant, Presentation, Study
 from models.contract.budget import Budget
 from models.contract.method import MAX_SEED
 from models.problem.errors import InputError, check_format, fields, items, positive, unknown, whole
@@ -16,6 +17,7 @@ from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective, as_objective
 from workbench.files.documents import located, read_toml
 from workbench.methods import find_method
+from workbench.parameters import build_parameters
 from workbench.studies.instances import READING_KEYS, chosen_keys, study_instances
 
 FORMAT = 1
@@ -31,6 +33,7 @@ _STUDY_KEYS = (
     "objective",
     "reference",
     "claims",
+    "report",
     *_LIMITS,
     *READING_KEYS,
 )
@@ -76,13 +79,13 @@ def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[s
     for position, entry in enumerate(entries, start=1):
         with located(f"methods, entry {position}"):
             given = fields(
-                {"method": entry} if isinstance(entry, str) else entry,
+                {"method": entry} if isinstance(entry, str) or callable(entry) else entry,
                 "the entry",
                 ("method",),
                 _METHOD_KEYS,
             )
             only = chosen_keys(given.get("only"), instances)
-            for entrant in _entrants({**defaults, **given}, objective, folder):
+            for entrant in _entrants(_plain({**defaults, **given}), objective, folder):
                 entrant = dataclasses.replace(entrant, only=only)
                 if entrants.setdefault(entrant.label, entrant) is not entrant:
                     raise InputError(
@@ -98,9 +101,26 @@ def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[s
         entrants=tuple(entrants.values()),
         references=tuple(_references(top.get("reference", {}), objective, instances)),
         claims=top.get("claims", False),
+        report=_presentation(top.get("report", {}), list(entrants)),
     )
     _check_sizes(study.instances, (*study.entrants, *study.references))
     return study
+
+
+def _presentation(given: object, labels: list[str]) -> Presentation:
+    chosen = build_parameters("report", Presentation, fields(given, "report", (), None))
+    if chosen.control not in (None, *labels):
+        raise InputError(f"report.control: {unknown('label', chosen.control, labels)}")
+    return chosen
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers and arrays, and ranges, as the values that a file would hold."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    return [_plain(each) for each in value] if isinstance(value, list | range) else value
 
 
 def _entrants(entry: Mapping[str, Any], objective: Objective, folder: Path) -> Iterator[Entrant]:
@@ -119,12 +139,13 @@ def _entrants(entry: Mapping[str, Any], objective: Objective, folder: Path) -> I
         point = dict(zip(grid, chosen, strict=True))
         varied = {key: value for key, value in point.items() if key not in _LIMITS}
         method = find_method(entry["method"], objective, {**params, **varied}, folder, travels=True)
-        label = str(entry.get("label", method.name)).strip() or method.name
+        label = whole_grid = str(entry.get("label", method.name)).strip() or method.name
         if point:
             label += f" ({', '.join(f'{key}={value}' for key, value in point.items())})"
+        shown = json.loads(json.dumps(point, default=str))
         runs = whole(entry.get("runs", DEFAULT_RUNS), "runs", 1, _MOST_RUNS)
         budget, timeout = _limits({**entry, **point})
-        yield Entrant(label, method, budget, runs, timeout)
+        yield Entrant(label, method, budget, runs, timeout, grid=whole_grid, point=shown)
 
 
 def _references(

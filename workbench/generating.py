@@ -1,0 +1,24 @@
+"""The generators, taking a fleet in any form that the command does."""
+
+import functools
+from typing import Any
+
+from experiments import generator, harbour_generator
+from models.problem.instance import Instance
+from workbench.files.fleets import read_fleet
+from workbench.files.options import Options
+
+
+@functools.wraps(generator.generate)
+def generate(ships: int, fleet: Any, **options: Any) -> Instance:
+    return generator.generate(ships, _tugs(fleet), **options)
+
+
+@functools.wraps(harbour_generator.generate_harbour)
+def generate_harbour(movements: int, tugs: Any, **options: Any) -> Instance:
+    return harbour_generator.generate_harbour(movements, _tugs(tugs), **options)
+
+
+def _tugs(fleet: Any) -> Any:
+    is_source = isinstance(fleet, str) or any(hasattr(fleet, x) for x in ("columns", "__fspath__"))
+    return read_fleet(fleet, Options()) if is_source else fleet
