@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BENCHMARKS = paper_ships references time_outs ground_truth formulations peers large responsiveness release studies ports \
-	harbour_references harbour_suites large_harbour
+	harbour_references harbour_suites large_harbour evaluator
 
 .PHONY: replicate test lint benchmarks
 

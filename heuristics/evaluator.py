@@ -1,6 +1,8 @@
 """The compiled decoder, with a budget and a convergence record, for a user's own algorithm."""
 
 import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike
 from heuristics.kernels.compiling import kernel
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.harbour_decoder import LATE
+from heuristics.kernels.order_decoder import NO_PERMUTATION, OrderDecoder
 from heuristics.kernels.positions import Problem, compile_problem, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, TRIM, UNIFORM, is_feasible, repair
@@ -16,9 +19,11 @@ from models.arrays import Array
 from models.contract.budget import Budget, Clock
 from models.contract.method import Outcome
 from models.contract.result import Improvement
+from models.problem.checker import check_schedule
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
+from models.problem.schedule import Job, Schedule, schedule_from_list
 
 
 class BudgetSpent(BaseException):
@@ -26,22 +31,22 @@ class BudgetSpent(BaseException):
 
 
 class Evaluator:
-    """Scores assignment matrices (a row per tug, a column per ship) under the hybrid rule.
+    """Scores matrices (when called), orders, random keys and whole schedules.
 
-    Call it with one matrix for one value, or with a stack for an array. A matrix that breaks
-    constraints (8) scores infinity, and counts. The call that would pass the budget scores what
-    the budget allows and then ends the run, whose result is the best matrix scored.
+    Each is one evaluation, and a stack gives an array of values. What breaks a rule scores
+    infinity, and counts. The call that would pass the budget scores what the budget allows and
+    then ends the run, whose result is the best that was scored.
     """
 
     def __init__(self, instance: Instance, objective: Objective, budget: Budget, seed: int) -> None:
-        self._instance = instance
+        self._instance, self._objective, self._budget = instance, objective, budget
         self._problem = compile_problem(instance, objective)
         self._most = budget.evaluations or 2**62
         self._rng = seeded(seed)
-        self._best: Array | None = None
+        self._best: Callable[[], Schedule] | None = None
+        self._best_value = math.inf if self._problem.harbour is None else LATE
         self._trace: list[Improvement] = []
         self._evaluations = 0
-        self._late = math.inf if self._problem.harbour is None else LATE
         self._clock = Clock(budget.time_limit)
 
     @property
@@ -50,30 +55,73 @@ class Evaluator:
         return len(self._instance.tugs), len(self._instance.ships)
 
     @property
+    def objective(self) -> str:
+        return self._objective.name
+
+    @property
+    def budget(self) -> Budget:
+        """Its `evaluations` and `time_limit`, of which one may be None."""
+        return self._budget
+
+    @property
     def evaluations(self) -> int:
         return self._evaluations
 
     @property
+    def progress(self) -> float:
+        """The share of the budget that is used, from 0 to 1; of two limits, the greater."""
+        limit = self._budget.time_limit
+        counted = self._evaluations / self._most if self._budget.evaluations else 0.0
+        return counted if limit is None else min(1.0, max(counted, self._clock.elapsed / limit))
+
+    @property
     def exhausted(self) -> bool:
-        return self._evaluations >= self._most or (self._evaluations > 0 and self._clock.expired)
+        timed_out = self._budget.time_limit is not None and self._clock.expired
+        return timed_out or self._evaluations >= self._most
 
     def __call__(self, matrices: ArrayLike) -> Any:
+        """Assignment matrices, a row per tug and a column per ship, under the hybrid rule."""
         positions, single = self._positions(matrices)
-        if self.exhausted:
-            raise BudgetSpent
-        allowed = positions[: self._most - self._evaluations]
-        values = np.empty(len(allowed))
-        _score(self._problem, allowed, values)
-        best = self._trace[-1].value if self._trace else self._late
-        for k in np.flatnonzero(values < best):
-            if values[k] < best:
-                best, self._best = values[k], allowed[k]
-                count = self._evaluations + int(k) + 1
-                self._trace.append(Improvement(count, self._clock.elapsed, int(best)))
-        self._evaluations += len(allowed)
-        if len(allowed) < len(positions):
-            raise BudgetSpent
+        values = np.empty(self._allowed(len(positions)))
+        _score(self._problem, positions[: len(values)], values)
+        self._record_all(values, positions, partial(schedule_of, self._instance))
         return float(values[0]) if single else values
+
+    def order(self, orders: ArrayLike) -> Any:
+        """Permutations of the ships' indices. Each in turn gets the first team that can come."""
+        orders, decoder = self._orders(orders), self._decoder
+        allowed = self._allowed(1 if orders.ndim == 1 else len(orders))
+        if orders.ndim == 2:
+            values = decoder.values(orders[:allowed])
+            if (values == NO_PERMUTATION).any():
+                raise self._no_permutation(orders[values.argmin()])
+            self._record_all(values, orders, decoder.schedule)
+            return values
+        if (value := decoder.value(orders)) == NO_PERMUTATION:
+            raise self._no_permutation(orders)
+        self._evaluations += 1
+        if value < self._best_value:
+            self._keep(value, self._evaluations, partial(decoder.schedule, orders.copy()))
+        return float(value)
+
+    def keys(self, keys: ArrayLike) -> Any:
+        """Random keys: a number per ship, which is served in the order of these, ties by index."""
+        numbers = np.asarray(keys)
+        if numbers.dtype.kind not in "biuf" or not numbers.ndim or np.isnan(numbers).any():
+            raise InputError("keys must be a number for each ship, and none of them NaN")
+        return self.order(np.argsort(numbers, kind="stable"))
+
+    def schedule(self, jobs: Iterable[Job | Mapping[str, Any]]) -> float:
+        """A whole schedule, which is checked. One that breaks a rule scores infinity."""
+        schedule = as_jobs(jobs)
+        self._allowed(1)
+        self._evaluations += 1
+        if check_schedule(self._instance, schedule):
+            return math.inf
+        value = self._objective.value(self._instance, schedule)
+        if value < self._best_value:
+            self._keep(value, self._evaluations, lambda: schedule)
+        return float(value)
 
     def repair(self, matrices: ArrayLike, trim: bool = False) -> Array:
         """Feasible copies, by the built-in methods' repair. It costs no evaluation."""
@@ -81,6 +129,49 @@ class Evaluator:
         _repair_all(self._problem, positions, UNIFORM, TRIM if trim else ADD, self._rng)
         repaired = unpack(self._instance, positions)
         return repaired[0] if single else repaired
+
+    @cached_property
+    def _decoder(self) -> OrderDecoder:
+        return OrderDecoder(self._instance, self._objective)
+
+    def _allowed(self, wanted: int) -> int:
+        """The first call is scored however late it comes, so that a run can have a result."""
+        if self._evaluations and self.exhausted:
+            raise BudgetSpent
+        return min(wanted, self._most - self._evaluations)
+
+    def _record_all(self, values: Array, asked: Array, decode: Callable[[Array], Schedule]) -> None:
+        for k in np.flatnonzero(values < self._best_value).tolist():
+            if values[k] < self._best_value:
+                self._keep(
+                    int(values[k]), self._evaluations + k + 1, partial(decode, asked[k].copy())
+                )
+        self._evaluations += len(values)
+        if len(values) < len(asked):
+            raise BudgetSpent
+
+    def _keep(self, value: int, evaluation: int, schedule: Callable[[], Schedule]) -> None:
+        self._best, self._best_value = schedule, value
+        self._trace.append(Improvement(evaluation, self._clock.elapsed, value))
+
+    def _orders(self, orders: ArrayLike) -> Array:
+        given, ships = np.asarray(orders), len(self._instance.ships)
+        if given.ndim not in (1, 2) or given.shape[-1] != ships:
+            raise InputError(
+                f"an order has one entry for each of the {ships} ships, not shape {given.shape}"
+            )
+        if given.dtype.kind not in "iu" and (given.dtype.kind != "f" or (given % 1 != 0).any()):
+            raise InputError("an order holds ships' indices; for real numbers, use evaluate.keys")
+        is_usual = (
+            given.dtype == np.int64 and given.flags.carray
+        )  # any other would be compiled anew
+        return given if is_usual else np.array(given, np.int64, order="C")
+
+    def _no_permutation(self, order: Array) -> InputError:
+        missing = min(set(range(len(order))) - set(order.tolist()))
+        return InputError(
+            f"an order has each index from 0 to {len(order) - 1} once; this one lacks {missing}"
+        )
 
     def _positions(self, matrices: ArrayLike) -> tuple[Array, bool]:
         cells = np.asarray(matrices)
@@ -93,10 +184,20 @@ class Evaluator:
         return pack(self._instance, cells.reshape(-1, *self.shape)), cells.ndim == 2
 
 
+def as_jobs(rows: Iterable[Job | Mapping[str, Any]]) -> Schedule:
+    """A user's jobs, with plain numbers and names in them."""
+    if not isinstance(rows, Iterable):
+        raise InputError(f"a schedule is a list of jobs, not {rows!r:.60}")
+    return schedule_from_list([_as_dict(row) if isinstance(row, Job) else row for row in rows])
+
+
+def _as_dict(job: Job) -> dict[str, Any]:
+    return {"ship": job.ship, "tugs": job.tugs, "start": job.start, "end": job.end}
+
+
 def best_scored(evaluator: Evaluator) -> Outcome:
-    """The best matrix that an evaluator has scored, with its record."""
-    best = evaluator._best
-    schedule = None if best is None else schedule_of(evaluator._instance, best)
+    """The best that an evaluator has scored, with its record."""
+    schedule = evaluator._best() if evaluator._best else None
     return Outcome(schedule, None, evaluator.evaluations, tuple(evaluator._trace))
 
 

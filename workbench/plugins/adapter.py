@@ -14,7 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from experiments.study import CODE_HASH
-from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
+from heuristics.evaluator import BudgetSpent, Evaluator, as_jobs, best_scored
 from models.contract.budget import Budget
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome
 from models.contract.result import Result
@@ -23,7 +23,7 @@ from models.problem.errors import InputError, MethodError, whole
 from models.problem.hybrid_rule import decode, is_late, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
-from models.problem.schedule import Job, Schedule, schedule_from_list
+from models.problem.schedule import Job, Schedule
 from workbench.plugins.pickled import PickledFunction
 from workbench.plugins.source import SourceFunction
 
@@ -56,6 +56,8 @@ class Plugin:
     def warm_up(self, for_harbour: bool) -> None:
         evaluator = Evaluator(TINY_HARBOUR if for_harbour else TINY, MAKESPAN, Budget(), 0)
         evaluator(evaluator.repair(np.zeros(evaluator.shape)))
+        evaluator.order([0, 1])
+        evaluator.order([[0, 1]])
         with self.code.function():
             pass
 
@@ -83,11 +85,12 @@ class Plugin:
                 interrupted = True
         best = dataclasses.replace(best_scored(evaluator), interrupted=interrupted)
         if returned is None:
+            timed_out = not evaluator.evaluations and evaluator.exhausted
             may_be_late = evaluator.evaluations and instance.features
-            if best.schedule is None and not (interrupted or may_be_late):
-                raise MethodError("the plug-in returned nothing, and scored no feasible matrix")
+            if best.schedule is None and not (interrupted or may_be_late or timed_out):
+                raise MethodError("the plug-in returned nothing, and scored nothing feasible")
             return best
-        schedule = _as_schedule(instance, returned)
+        schedule = _as_schedule(instance, objective, returned)
         if schedule is None:
             return best
         if not best.trace or check_schedule(instance, schedule):
@@ -156,24 +159,26 @@ def _seeded_globals(seed: int) -> Iterator[None]:
         np.random.set_state(states[1])
 
 
-def _as_schedule(instance: Instance, returned: Any) -> Schedule | None:
-    """None for a matrix that misses a window, which is an honest failure and no fault."""
+def _as_schedule(instance: Instance, objective: Objective, returned: Any) -> Schedule | None:
+    """None for a matrix or order that misses a window, which is a failure but no fault."""
     try:
         if isinstance(returned, Result):
             return returned.schedule or None
         rows = list(returned)
         if not all(isinstance(row, Job | Mapping) for row in rows):
+            if np.ndim(rows) == 1:
+                once = Evaluator(instance, objective, Budget(), 0)
+                once.order(rows)
+                return best_scored(once).schedule
             if not np.isin(rows, (0, 1)).all():
                 raise InputError("a matrix must hold only 0 and 1")
             decoded = decode(instance, teams_of_matrix(instance, rows))
             return None if is_late(instance, decoded) else decoded
-        jobs = schedule_from_list(
-            [dataclasses.asdict(r) if isinstance(r, Job) else r for r in rows]
-        )
+        jobs = as_jobs(rows)
         for job in jobs:
             whole(job.start, f"the start of {job.ship!r}")
         return jobs
     except (ValueError, TypeError) as error:
         raise MethodError(
-            f"the plug-in must return a matrix, a list of jobs or nothing: {error}"
+            f"the plug-in must return a matrix, an order, a list of jobs or nothing: {error}"
         ) from None

@@ -1,0 +1,205 @@
+"""Serving ships in a given order, each as early as a team can be there, by a lean team."""
+
+import numpy as np
+
+from heuristics.kernels.compiling import inline_kernel, kernel
+from heuristics.kernels.harbour_decoder import LATE
+from models.arrays import Array
+from models.problem.harbour import NEVER, NONE, harbour_of
+from models.problem.instance import Instance
+from models.problem.objectives import COST, MAKESPAN, OBJECTIVES, Objective
+from models.problem.schedule import Schedule
+
+NO_PERMUTATION = -1
+_MAKESPAN, _COST = OBJECTIVES.index(MAKESPAN), OBJECTIVES.index(COST)
+# Rows of `ships`, in input order, and of `tugs`, weakest first. The last five are scratch space.
+ARRIVAL, LATEST, DURATION, ORIGIN, DESTINATION, BEFORE, AFTER, STAY, RATE = range(9)
+LEAST_TUGS, LEAST_POWER, STATE, END, TURN, SIZE, SEEN = range(9, 16)
+POWER, BASE, FROM, UNTIL, SAILING_RATE, WORKING_RATE, FREE_AT, PLACE, FIRST, LAST, PICK = range(11)
+_HELD, _SERVED = 1, 2
+
+
+class OrderDecoder:
+    """Its kernels take plain arrays, which a call from Python passes fastest."""
+
+    def __init__(self, instance: Instance, objective: Objective) -> None:
+        self._harbour = h = harbour_of(instance)
+        self._tugs = np.argsort([tug.horsepower for tug in instance.tugs], kind="stable")
+        power, *rates = zip(
+            *((t.horsepower, t.sailing_cost, t.working_cost) for t in instance.tugs), strict=True
+        )
+        needs = zip(*((need.tugs, need.horsepower) for need in instance.needs), strict=True)
+        by_ship = (
+            h.arrival,
+            h.latest_start,
+            h.duration,
+            h.origin,
+            h.destination,
+            h.predecessor,
+            h.follower,
+            h.stay,
+            h.waiting_cost,
+            *needs,
+        )
+        by_tug = np.array([power, h.base, h.available_from, h.available_until, *rates])
+        self._arguments = (
+            np.ascontiguousarray(np.pad(np.array(by_ship), ((0, 5), (0, 0)))),
+            np.ascontiguousarray(np.pad(by_tug[:, self._tugs], ((0, 5), (0, 0)))),
+            np.array(h.sailing, np.int64).T.copy(),
+            np.zeros((len(instance.ships), len(instance.tugs)), np.uint8),
+            OBJECTIVES.index(objective),
+        )
+
+    def value(self, order: Array) -> int:
+        return decode_order(order, *self._arguments)
+
+    def values(self, orders: Array) -> Array:
+        found = np.empty(len(orders))
+        _decode_all(orders, found, *self._arguments)
+        return found
+
+    def schedule(self, order: Array) -> Schedule:
+        """The kernel's teams and sequence, timed by plain code."""
+        self.value(order)
+        ships, _, _, members, _ = self._arguments
+        teams = [
+            self._tugs[row[:size]].tolist() for row, size in zip(members, ships[SIZE], strict=True)
+        ]
+        return self._harbour.timetable(teams, np.argsort(ships[TURN]).tolist())
+
+
+@kernel
+def _decode_all(
+    orders: Array,
+    found: Array,
+    ships: Array,
+    tugs: Array,
+    sailing_to: Array,
+    members: Array,
+    objective: int,
+) -> None:
+    for k in range(len(orders)):
+        found[k] = decode_order(orders[k], ships, tugs, sailing_to, members, objective)
+
+
+@kernel
+def decode_order(
+    order: Array, ships: Array, tugs: Array, sailing_to: Array, members: Array, objective: int
+) -> int:
+    """A movement that is listed before its predecessor is held back until just after it."""
+    if not _reset(order, ships, tugs):
+        return NO_PERMUTATION
+    late = last_end = waiting = cost = turn = 0
+    for j in order:
+        ships[STATE, j] = _HELD
+        while j != NONE and ships[STATE, j] == _HELD:
+            before, ready = ships[BEFORE, j], ships[ARRIVAL, j]
+            if before != NONE:
+                if ships[STATE, before] != _SERVED:
+                    break
+                ready = max(ready, ships[END, before] + ships[STAY, j])
+            start, paid = _serve(ships, tugs, sailing_to, members[j], j, ready)
+            ships[STATE, j], ships[TURN, j], turn = _SERVED, turn, turn + 1
+            late += max(0, start - ships[LATEST, j])
+            last_end, waiting = max(last_end, ships[END, j]), waiting + start - ready
+            cost += paid + ships[RATE, j] * (start - ready)
+            j = ships[AFTER, j]
+    for i in range(tugs.shape[1]):
+        if tugs[FREE_AT, i] > tugs[FROM, i]:
+            home = sailing_to[tugs[BASE, i], tugs[PLACE, i]]
+            late += max(0, tugs[FREE_AT, i] + home - tugs[UNTIL, i])
+            cost += home * tugs[SAILING_RATE, i]
+    if late:
+        return LATE + late
+    if objective == _MAKESPAN:
+        first = NEVER
+        for arrival in ships[ARRIVAL]:
+            first = min(first, arrival)
+        return last_end - first
+    return cost if objective == _COST else waiting
+
+
+@inline_kernel
+def _reset(order: Array, ships: Array, tugs: Array) -> bool:
+    """False if the order is no permutation."""
+    for j in range(len(order)):
+        ships[STATE, j] = ships[SEEN, j] = 0
+    for j in order:
+        if not 0 <= j < len(order) or ships[SEEN, j]:
+            return False
+        ships[SEEN, j] = 1
+    for i in range(tugs.shape[1]):
+        tugs[FREE_AT, i], tugs[PLACE, i] = tugs[FROM, i], tugs[BASE, i]
+    return True
+
+
+@inline_kernel
+def _serve(
+    ships: Array, tugs: Array, sailing_to: Array, team: Array, j: int, ready: int
+) -> tuple[int, int]:
+    """Returns the start, and what the team costs. Shifts give way only if no team fits in them."""
+    legs, duration = sailing_to[ships[ORIGIN, j]], ships[DURATION, j]
+    for i in range(tugs.shape[1]):
+        tugs[FIRST, i] = max(ready, tugs[FREE_AT, i] + legs[np.uint64(tugs[PLACE, i])])
+        home = sailing_to[np.uint64(tugs[BASE, i]), np.uint64(ships[DESTINATION, j])]
+        tugs[LAST, i] = tugs[UNTIL, i] - home - duration
+    size, power = ships[LEAST_TUGS, j], ships[LEAST_POWER, j]
+    count = _gather(tugs, size, power, ready)
+    if not count:
+        for i in range(tugs.shape[1]):
+            tugs[LAST, i] = NEVER
+        count = _gather(tugs, size, power, ready)
+    ships[SIZE, j] = _choose(tugs, legs, count, size, power, team)
+    start, paid = ready, 0
+    for i in team[: ships[SIZE, j]]:
+        start = max(start, tugs[FIRST, i])
+        paid += legs[tugs[PLACE, i]] * tugs[SAILING_RATE, i] + duration * tugs[WORKING_RATE, i]
+    for i in team[: ships[SIZE, j]]:
+        tugs[FREE_AT, i], tugs[PLACE, i] = start + duration, ships[DESTINATION, j]
+    ships[END, j] = start + duration
+    return start, paid
+
+
+@inline_kernel
+def _gather(tugs: Array, least_tugs: int, least_power: int, time: int) -> int:
+    """List in PICK the tugs that can be there at the first moment when enough can; 0 if never."""
+    while time < NEVER:
+        count, power, following = 0, 0, NEVER
+        for i in range(tugs.shape[1]):
+            there = (tugs[FIRST, i] <= time) & (time <= tugs[LAST, i])
+            tugs[PICK, np.uint64(count)] = i
+            count, power = count + there, power + there * tugs[POWER, i]
+            following = min(following, tugs[FIRST, i] if tugs[FIRST, i] > time else NEVER)
+        if count >= least_tugs and power >= least_power:
+            return count
+        time = following
+    return 0
+
+
+@inline_kernel
+def _choose(tugs: Array, legs: Array, count: int, size: int, missing: int, team: Array) -> int:
+    """The fewest, each the weakest with which the rest can suffice; of equals, the nearest, and
+    then the one that has been idle least."""
+    pick, power, strongest, taken = tugs[PICK], tugs[POWER], 0, 0
+    while taken < size or strongest < missing:
+        taken += 1
+        strongest += power[pick[count - taken]]
+    first = 0
+    for others in range(taken - 1, -1, -1):
+        strongest -= power[pick[count - 1 - others]]
+        while power[pick[first]] < missing - strongest:
+            first += 1
+        best, rival = first, first + 1
+        while rival < count and power[pick[rival]] == power[pick[first]]:
+            if _rank(tugs, legs, pick[rival]) < _rank(tugs, legs, pick[best]):
+                best = rival
+            rival += 1
+        team[others], pick[best] = pick[best], pick[first]
+        missing -= power[team[others]]
+        first += 1
+    return taken
+
+
+@inline_kernel
+def _rank(tugs: Array, legs: Array, i: int) -> int:
+    return (legs[tugs[PLACE, i]] << 40) - (tugs[FREE_AT, i] << 8) + i
