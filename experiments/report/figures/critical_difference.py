@@ -5,7 +5,15 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.report.figures.style import COLUMN, PAGE, SMALL, axes_or_new, look, wrapped
+from experiments.report.figures.style import (
+    COLUMN,
+    PAGE,
+    SMALL,
+    axes_or_new,
+    is_narrow,
+    look,
+    wrapped,
+)
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import apart_in_diagram
 from models.problem.errors import InputError
@@ -29,10 +37,9 @@ def diagram_data(comparison: Comparison) -> pd.DataFrame:
     return data.assign(critical_difference=comparison.critical_difference)
 
 
-def diagram_size(comparison: Comparison) -> tuple[float, float]:
-    names = comparison.mean_ranks
-    narrow = len(names) <= 5 and max(map(len, names)) <= 8
-    return COLUMN if narrow else PAGE, 0.2 * (_label_rows(comparison)[-1] + 3.6)
+def diagram_size(comparison: Comparison, width: float | None = None) -> tuple[float, float]:
+    width = width or (COLUMN if _is_brief(comparison) else PAGE)
+    return width, 0.2 * (_label_rows(comparison, width == COLUMN)[-1] + 3.6)
 
 
 def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> Axes:
@@ -40,20 +47,22 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
     ranks, critical = comparison.mean_ranks, comparison.critical_difference
     if critical is None:
         raise InputError("a critical-difference diagram needs two methods and two instances")
-    ax, count, rows = axes_or_new(ax), len(ranks), _label_rows(comparison)
+    ax, count = axes_or_new(ax), len(ranks)
+    rows = _label_rows(comparison, is_narrow(ax))
+    on_left = len(rows) if len(rows) < count else 0
     right = max(count, 1 + critical)
     pad = 0.04 * (right - 1)
     ax.plot([1, count], [0, 0], color="k", linewidth=0.7)
-    for tick in range(1, count + 1, 1 + count // 16):
+    for tick in range(1, count + 1, 1 + count // (16 if on_left else 8)):
         ax.plot([tick, tick], [0, -0.2], color="k", linewidth=0.7)
         ax.text(tick, -0.3, str(tick), ha="center", va="bottom", fontsize=SMALL)
     ax.plot([1, 1 + critical], [-1.5, -1.5], color="k", linewidth=0.9, marker="|", markersize=4)
     ax.text(1, -1.8, f"Nemenyi CD = {critical:.2f}", va="bottom", fontsize=SMALL)
     for place, name in enumerate(sorted(ranks, key=ranks.__getitem__)):
-        left, style = place < len(rows), look(list(ranks).index(name), linestyle="-")
+        left, style = place < on_left, look(list(ranks).index(name), linestyle="-")
         row, end = (rows[place], 1 - pad) if left else (rows[count - 1 - place], count + pad)
         ax.plot([ranks[name]] * 2 + [end], [0, row, row], markevery=[2], **style)
-        label = f"{wrapped(name, 26)} ({ranks[name]:.2f})"
+        label = f"{wrapped(name, 26 if on_left else 22)} ({ranks[name]:.2f})"
         side: Any = {"ha": "right" if left else "left", "xytext": (-4 if left else 4, 0)}
         ax.annotate(
             label, (end, row), textcoords="offset points", va="center", fontsize=SMALL, **side
@@ -66,9 +75,14 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
     return ax
 
 
-def _label_rows(comparison: Comparison) -> list[float]:
-    lines = max(wrapped(name, 26).count("\n") for name in comparison.mean_ranks)
+def _is_brief(comparison: Comparison) -> bool:
+    return len(comparison.mean_ranks) <= 5 and max(map(len, comparison.mean_ranks)) <= 8
+
+
+def _label_rows(comparison: Comparison, narrow: bool) -> list[float]:
+    """A row for two methods, or for one where a column has no room for names on both sides."""
+    names, one_side = comparison.mean_ranks, narrow and not _is_brief(comparison)
+    lines = max(wrapped(name, 22 if one_side else 26).count("\n") for name in names)
     top = 0.9 + 0.35 * len(joined_groups(comparison)) + 0.3 * lines
-    return [
-        top + row * (0.85 + 0.6 * lines) for row in range((len(comparison.mean_ranks) + 1) // 2)
-    ]
+    count = len(names) if one_side else (len(names) + 1) // 2
+    return [top + row * (0.85 + 0.6 * lines) for row in range(count)]

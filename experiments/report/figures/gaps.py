@@ -7,7 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
-from experiments.report.figures.style import COLUMN, PAGE, axes_or_new, legend, look, wrapped
+from experiments.report.figures.style import (
+    COLUMN,
+    PAGE,
+    axes_or_new,
+    is_narrow,
+    legend,
+    look,
+    wrapped,
+)
 from experiments.results import Details, StudyResults
 
 
@@ -16,10 +24,10 @@ def gaps_data(study: StudyResults) -> pd.DataFrame:
     return study.runs[columns].dropna()
 
 
-def gaps_size(study: StudyResults) -> tuple[float, float]:
-    lines = max(label.count("\n") for label in _method_labels(study))
-    width = COLUMN if max(map(len, study.methods)) <= 17 else PAGE
-    return width, 0.9 + (0.27 + 0.06 * lines) * len(study.methods)
+def gaps_size(study: StudyResults, width: float | None = None) -> tuple[float, float]:
+    width = width or (COLUMN if max(map(len, study.methods)) <= 17 else PAGE)
+    lines = max(label.count("\n") for label in _method_labels(study, width == COLUMN))
+    return width, 0.9 + max(0.27 + 0.06 * lines, 0.16 + 0.12 * lines) * len(study.methods)
 
 
 def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
@@ -41,8 +49,10 @@ def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
                 **parts,
             )
             ax.plot(gaps.mean(), position, **style)
-    ax.set_yticks(range(len(study.methods)), _method_labels(study))
-    ax.set(ylim=(len(study.methods) - 0.4, -0.6), xlabel=_gap_label(details))
+    ax.set_yticks(range(len(study.methods)), _method_labels(study, is_narrow(ax)))
+    cramped = is_narrow(ax) and max(map(len, study.methods)) > 17
+    label = wrapped(f"Gap to {details.reference_word} ({details.unit})", 22 if cramped else 30)
+    ax.set(ylim=(len(study.methods) - 0.4, -0.6), xlabel=label)
     return ax
 
 
@@ -101,13 +111,10 @@ def _against_size(study: StudyResults, column: str, ax: Axes) -> pd.DataFrame:
     return data
 
 
-def _method_labels(study: StudyResults) -> list[str]:
+def _method_labels(study: StudyResults, narrow: bool) -> list[str]:
     missed = study.runs[Details(study).missed]["method"].value_counts()
     return [
-        wrapped(name, 34) + (f"\n({missed[name]:,} unsolved)" if name in missed else "")
+        wrapped(name, 24 if narrow else 34)
+        + (f"\n({missed[name]:,} unsolved)" if name in missed else "")
         for name in study.methods
     ]
-
-
-def _gap_label(details: Details) -> str:
-    return wrapped(f"Gap to {details.reference_word} ({details.unit})", 30)

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from experiments.report.escaping import for_plot
 
 COLUMN, PAGE = 3.35, 6.9  # inches: 85 and 175 mm
+WIDTHS = {"column": COLUMN, "page": PAGE, None: None}
 SMALL = 7
 # Okabe and Ito's colours, with a darker yellow, in an order that alternates dark and light.
 _COLOURS = ("#0072B2", "#E69F00", "#000000", "#56B4E9", "#D55E00", "#009E73", "#CC79A7", "#8C7A00")
@@ -60,15 +61,18 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return plt.subplots(layout="constrained")[1]
 
 
+def is_narrow(ax: Axes) -> bool:
+    return bool(ax.bbox.width / ax.figure.dpi < 4)
+
+
 def legend(ax: Axes, methods: Iterable[str], extra: Sequence[tuple[Any, str]] = ()) -> None:
     """Beside the axes where the figure is wide, and above them where it is narrow."""
     entries = [(Line2D([], [], **look(k)), wrapped(name, 34)) for k, name in enumerate(methods)]
     handles, labels = zip(*entries, *extra, strict=True)
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
-    if ax.bbox.width / ax.figure.dpi < 4:
-        longest = max(map(len, labels))
-        columns = 3 if longest <= 8 else 2 if longest <= 17 else 1
-        place = {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "ncols": columns}
+    if is_narrow(ax):
+        # From the right, so that a wide legend runs over the axis's labels, and not off the page.
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "ncols": _columns(labels)}
     ax.legend(
         handles,
         labels,
@@ -81,11 +85,18 @@ def legend(ax: Axes, methods: Iterable[str], extra: Sequence[tuple[Any, str]] = 
     )
 
 
-def size_for(methods: Sequence[str]) -> tuple[float, float]:
-    """One column where the legend is short; otherwise the page, with the legend beside."""
-    if len(methods) <= 4 and max(map(len, methods)) <= 17:
+def _columns(labels: Sequence[str]) -> int:
+    longest = max(map(len, labels))
+    return 3 if longest <= 8 else 2 if longest <= 17 else 1
+
+
+def size_for(methods: Sequence[str], width: float | None = None) -> tuple[float, float]:
+    """With no `width`: a column where the legend is short, or the page with the legend beside."""
+    if width != PAGE and len(methods) <= 4 and max(map(len, methods)) <= 17:
         return COLUMN, 2.7
     lines = sum(wrapped(name, 34).count("\n") + 1.4 for name in methods)
+    if width == COLUMN:
+        return COLUMN, 2.5 + 0.115 * lines / _columns([*methods, "lower bound"])
     return PAGE, max(2.8, 0.115 * lines + 0.9)
 
 
