@@ -44,6 +44,13 @@ def solve(
     ] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row per ship.")] = None,
     tugs_csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row per tug.")] = None,
+    gantt_window: Annotated[
+        str | None,
+        Option(
+            metavar="FROM..TO",
+            help="The part to draw, in minutes or the port's clock; or whole, or busiest.",
+        ),
+    ] = None,
 ) -> None:
     """Schedule one instance or call list. Ctrl-C prints the best schedule so far.
 
@@ -58,6 +65,8 @@ def solve(
 
     if gantt:
         check_target(gantt, suffixes=(".pdf", ".svg", ".png"))
+    if gantt_window is not None:
+        _check_window(instance, gantt, gantt_window)
     params = {key: _typed(text) for key, text in pairs(param, "--param", "repair=trim").items()}
     limits: dict[str, Any] = {
         "time_limit": time_limit,
@@ -74,7 +83,7 @@ def solve(
         tell("interrupted: this is the best so far")
     try:
         if result.schedule:
-            _write_files(instance, result, gantt, csv, tugs_csv)
+            _write_files(instance, result, gantt, csv, tugs_csv, gantt_window)
     finally:
         if as_json:
             print(json.dumps(result.to_dict()))
@@ -131,12 +140,23 @@ def _typed(text: str) -> Any:
     return text
 
 
+def _check_window(instance: "Instance", gantt: Path | None, window: str) -> None:
+    """Before solving, so that a slip of the pen costs no run."""
+    from experiments.report.figures.gantt_window import read_window
+    from models.problem.errors import InputError
+
+    if not gantt:
+        raise InputError("--gantt-window needs --gantt FILE")
+    read_window(instance, window)
+
+
 def _write_files(
     instance: "Instance",
     result: "Result",
     gantt: Path | None,
     ships: Path | None,
     tugs: Path | None,
+    window: str | None,
 ) -> None:
     from workbench.files.output import replacing, write_text
     from workbench.files.schedules import csv_text, result_tables
@@ -152,7 +172,7 @@ def _write_files(
         from experiments.report.figures import style
         from experiments.report.figures.gantt import gantt_size, plot_gantt
 
-        size = gantt_size(instance, result)
-        figure = style.drawn(lambda ax: plot_gantt(instance, result, ax), size)
+        size = gantt_size(instance, result, window=window)
+        figure = style.drawn(lambda ax: plot_gantt(instance, result, ax, window), size)
         with replacing(gantt) as partial:
             style.save(figure, [partial])

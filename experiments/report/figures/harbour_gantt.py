@@ -1,7 +1,7 @@
 """A harbour's Gantt chart: movements above, and below each tug's sailing, waiting and serving."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,7 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from experiments.report.figures import gantt_axes as axes
-from experiments.report.figures.style import PAGE
+from experiments.report.figures.gantt_colours import ship_colours
+from experiments.report.figures.gantt_window import View
 from experiments.report.harbour_timetable import (
     MovementRow,
     Stretch,
@@ -47,31 +48,37 @@ def harbour_data(instance: Instance, schedule: Schedule) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["tug", *Stretch._fields])
 
 
-def harbour_size(instance: Instance, schedule: Schedule) -> tuple[float, float]:
-    above = max(_rows_of(movement_rows(instance, schedule))) + 1
-    return PAGE, min(axes.MOST_HEIGHT, 1.0 + 0.17 * (above + len(instance.tugs)))
+def harbour_height(instance: Instance, schedule: Schedule, view: View) -> float:
+    above = max(_rows_of(_movements(instance, schedule, view))) + 1
+    return 1.0 + 0.17 * (above + len(instance.tugs))
 
 
-def plot_harbour(instance: Instance, schedule: Schedule, ax: Axes) -> None:
-    movements, days = movement_rows(instance, schedule), tug_days(instance, schedule)
+def plot_harbour(instance: Instance, schedule: Schedule, view: View, note: str, ax: Axes) -> None:
+    movements, days = _movements(instance, schedule, view), tug_days(instance, schedule)
+    names = [each.ship for each in movements]
+    colours = ship_colours(names, view.jobs)
     rows, shared = _rows_of(movements), len(movements) > _MOST_OWN_ROWS
     # With many rows above, those are the ones that shrink: the tugs keep at least a third.
     pitch = max(1.0, max(rows) / (2 * len(days))) if shared else 1.0
     tug_rows = [max(rows) + pitch * (i + 2) for i in range(len(days))]
     bottom = tug_rows[-1] + 0.6 * pitch
     inches = axes.inches_per_row(ax, bottom + pitch)
-    first = min(movements[0].ready, *(day[0].start for day in days if day))
-    last = max(day[-1].end for day in days if day)
-    margin = (last - first) / 80
+    first: float = min(movements[0].ready, *(day[0].start for day in days if day))
+    last: float = max(day[-1].end for day in days if day)
+    if view.limits:
+        first, last = view.limits
+        days = [[each for each in day if each.start < last and each.end > first] for day in days]
+    margin = 0 if view.limits else (last - first) / 80
     ax.set(xlim=(first - margin, last + margin), ylim=(bottom, -0.8 * pitch))
     ax.axhline(max(rows) + pitch, color="0.6", linewidth=0.5)
 
     height = _SHARED_ROW if shared else 1.0
-    keys = _draw_movements(ax, movements, rows, height, inches * height)
-    keys |= _draw_tugs(ax, days, tug_rows, pitch, inches * pitch)
+    keys = _draw_movements(ax, movements, rows, height, inches * height, colours)
+    keys |= _draw_tugs(ax, days, tug_rows, pitch, inches * pitch, colours)
     keys |= _bars(ax, "off shift", _off_shift(instance, tug_rows, *ax.get_xlim()), pitch)
 
     points = axes.label_points(inches)
+    numbers = {} if shared or axes.every(inches) > 1 else axes.row_numbers(names)
     if inches * pitch >= axes.LEAST_ROW:
         served = [
             (stretch.start, stretch.end, row, str(stretch.ship))
@@ -79,19 +86,27 @@ def plot_harbour(instance: Instance, schedule: Schedule, ax: Axes) -> None:
             for stretch in day
             if stretch.activity == "serving"
         ]
-        axes.name_bars(ax, served, last - first, points)
-    ticks = [(row, axes.short(each.ship)) for row, each in zip(rows, movements, strict=True)]
+        axes.name_bars(ax, served, points, numbers)
+    ticks = [
+        (row, axes.ship_label(ax, each.ship, numbers))
+        for row, each in zip(rows, movements, strict=True)
+    ]
     ticks = (
         [(max(rows) / 2, f"{len(rows):,} movements")] if shared else ticks[:: axes.every(inches)]
     )
     ticks += [
-        (row, axes.tug_label(each.tug, each.horsepower, each.utilisation))
+        (row, axes.tug_label(ax, each.tug, each.horsepower, each.utilisation))
         for row, each in zip(tug_rows, voyage_rows(instance, schedule), strict=True)
     ][:: axes.every(inches * pitch)]
     ax.set_yticks(*zip(*ticks, strict=True), fontsize=points)
     ax.tick_params(axis="y", length=0)
-    axes.time_axis(ax, instance, last - first)
+    axes.time_axis(ax, instance, last - first, note)
     axes.legend_above(ax, keys)
+
+
+def _movements(instance: Instance, schedule: Schedule, view: View) -> list[MovementRow]:
+    shown = {job.ship for job in view.jobs}
+    return [each for each in movement_rows(instance, schedule) if each.ship in shown]
 
 
 def _rows_of(movements: Sequence[MovementRow]) -> list[float]:
@@ -119,7 +134,12 @@ def _closes(movement: MovementRow, last: int) -> int | None:
 
 
 def _draw_movements(
-    ax: Axes, movements: Sequence[MovementRow], rows: Sequence[float], height: float, inches: float
+    ax: Axes,
+    movements: Sequence[MovementRow],
+    rows: Sequence[float],
+    height: float,
+    inches: float,
+    colours: Mapping[str, str],
 ) -> Keys:
     placed = list(zip(movements, rows, strict=True))
     size = min(4, 35 * inches)
@@ -134,18 +154,25 @@ def _draw_movements(
         ax.plot(closes, levels, markersize=1.4 * size, linestyle="none", **limit)
         keys["latest start"] = Line2D([0, 1], [0, 0], linestyle="dotted", markersize=5, **limit)
     keys |= _waits(ax, [(m.ready, m.start, y) for m, y in placed if m.wait], inches)
-    return keys | _bars(ax, "serving", [(m.start, m.end, y) for m, y in placed], height)
+    fills = [colours[each.ship] for each in movements]
+    return keys | _bars(ax, "serving", [(m.start, m.end, y) for m, y in placed], height, fills)
 
 
 def _draw_tugs(
-    ax: Axes, days: Sequence[Sequence[Stretch]], rows: Sequence[float], height: float, inches: float
+    ax: Axes,
+    days: Sequence[Sequence[Stretch]],
+    rows: Sequence[float],
+    height: float,
+    inches: float,
+    colours: Mapping[str, str],
 ) -> Keys:
     spans: dict[str, list[Span]] = {"sailing": [], "waiting": [], "serving": []}
     for day, row in zip(days, rows, strict=True):
         for stretch in day:
             spans[stretch.activity].append((stretch.start, stretch.end, row))
     keys = _waits(ax, spans["waiting"], inches)
-    keys |= _bars(ax, "serving", spans["serving"], height)
+    fills = [colours[str(each.ship)] for day in days for each in day if each.activity == "serving"]
+    keys |= _bars(ax, "serving", spans["serving"], height, fills)
     return keys | _bars(ax, "sailing", spans["sailing"], height)
 
 
@@ -167,11 +194,16 @@ def _waits(ax: Axes, spans: Sequence[Span], inches: float) -> Keys:
     return {"waiting": Line2D([], [], color=axes.WAIT, linewidth=0.8)}
 
 
-def _bars(ax: Axes, name: str, spans: Sequence[Span], row_height: float) -> Keys:
+def _bars(
+    ax: Axes, name: str, spans: Sequence[Span], row_height: float, fills: Sequence[str] = ()
+) -> Keys:
     if not spans:
         return {}
     share, look = _BARS[name]
     h = share * row_height / 2
     boxes = [[(a, y - h), (b, y - h), (b, y + h), (a, y + h)] for a, b, y in spans]
-    ax.add_collection(PolyCollection(boxes, **look), autolim=False)
+    own: dict[str, Any] = {}
+    if fills:
+        own = {"facecolor": fills, "linewidth": axes.edge_width(ax, [b - a for a, b, _ in spans])}
+    ax.add_collection(PolyCollection(boxes, **look | own), autolim=False)
     return {name: Patch(**look)}
