@@ -1,6 +1,7 @@
 """The best value against the effort spent, on one instance."""
 
 import json
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,24 +11,45 @@ from experiments.report.figures.style import axes_or_new, legend, look
 from experiments.results import Details, StudyResults
 from models.problem.errors import unknown
 
+Effort = Literal["evaluations", "seconds"]
+
 _POINTS = 80
 _MOST_RUNS = 1000
 _NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
 
 
-def convergence_data(study: StudyResults, instance: str) -> pd.DataFrame:
+def uncounted_methods(study: StudyResults, instance: str) -> list[str]:
+    """Those with a run that found a schedule and counted no evaluations."""
+    runs = study.runs[(study.runs["instance"] == instance) & study.runs["value"].notna()]
+    return list(runs["method"][runs["evaluations"].fillna(0) == 0].unique())
+
+
+def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
+    absent = uncounted_methods(study, instance) if effort == "evaluations" else []
+    return [f"Not drawn, counts no evaluations: {m}" if m in absent else m for m in study.methods]
+
+
+def convergence_data(
+    study: StudyResults, instance: str, against: Effort | None = None
+) -> pd.DataFrame:
     """The median and quartiles over the runs. A run that has stopped keeps its last value.
 
-    Effort is in evaluations where every method counts them, and otherwise in seconds.
+    Unless `against` or the study chooses, effort is in evaluations where every method counts
+    them, and otherwise in seconds.
     Runs that missed a known schedule rank last; a figure that depends on one is left empty.
     """
     if instance not in study.instances:
         raise unknown("instance", instance, study.instances)
+    if against not in (None, "evaluations", "seconds"):
+        raise unknown("measure of effort", against, ("evaluations", "seconds"))
     details = Details(study)
     runs = study.runs.assign(trace=details.traces)
     missed = runs[details.missed & (runs["instance"] == instance)]["method"].value_counts()
     runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
-    effort = "evaluations" if (runs["evaluations"].fillna(0) > 0).all() else "seconds"
+    uncounted = uncounted_methods(study, instance)
+    effort = against or details.report.convergence or ("seconds" if uncounted else "evaluations")
+    if effort == "evaluations":
+        runs = runs[~runs["method"].isin(uncounted)]
     parts = []
     for method, group in runs.groupby("method", sort=False):
         traces = [np.array(json.loads(text)) for text in group["trace"][:_MOST_RUNS]]
@@ -52,9 +74,11 @@ def convergence_data(study: StudyResults, instance: str) -> pd.DataFrame:
     )
 
 
-def plot_convergence(study: StudyResults, instance: str, ax: Axes | None = None) -> Axes:
+def plot_convergence(
+    study: StudyResults, instance: str, ax: Axes | None = None, against: Effort | None = None
+) -> Axes:
     """Each method's median with a band between its quartiles, above the optimum or a bound."""
-    ax, data = axes_or_new(ax), convergence_data(study, instance)
+    data, ax = convergence_data(study, instance, against), axes_or_new(ax)
     effort = data.columns[1]
     for position, method in enumerate(study.methods):
         curve, style = data[data["method"] == method], look(position)
@@ -77,5 +101,5 @@ def plot_convergence(study: StudyResults, instance: str, ax: Axes | None = None)
         xlabel="Evaluations" if effort == "evaluations" else "Time (s)",
         ylabel=f"{objective.title} ({objective.unit})",
     )
-    legend(ax, study.methods, keys)
+    legend(ax, curve_labels(study, instance, effort), keys)
     return ax
