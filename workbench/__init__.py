@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from experiments.report.figures.convergence import plot_convergence
     from experiments.report.figures.critical_difference import plot_critical_difference
+    from experiments.report.figures.fleet_size import plot_fleet_size
     from experiments.report.figures.gantt import plot_gantt
     from experiments.report.figures.gaps import plot_gap_by_size, plot_gaps, plot_time_by_size
+    from experiments.report.figures.parameter import plot_parameter
     from experiments.report.figures.profiles import plot_performance_profile, plot_time_to_target
     from experiments.results import StudyResults
     from experiments.statistics.across import compare
@@ -42,9 +44,11 @@ __all__ = [
     "generate_harbour",
     "plot_convergence",
     "plot_critical_difference",
+    "plot_fleet_size",
     "plot_gantt",
     "plot_gap_by_size",
     "plot_gaps",
+    "plot_parameter",
     "plot_performance_profile",
     "plot_time_by_size",
     "plot_time_to_target",
@@ -58,8 +62,10 @@ __all__ = [
 _HOMES = {
     "experiments.report.figures.convergence": "plot_convergence",
     "experiments.report.figures.critical_difference": "plot_critical_difference",
+    "experiments.report.figures.fleet_size": "plot_fleet_size",
     "experiments.report.figures.gantt": "plot_gantt",
     "experiments.report.figures.gaps": "plot_gap_by_size plot_gaps plot_time_by_size",
+    "experiments.report.figures.parameter": "plot_parameter",
     "experiments.report.figures.profiles": "plot_performance_profile plot_time_to_target",
     "experiments.results": "StudyResults",
     "experiments.statistics.across": "compare",
