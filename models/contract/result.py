@@ -1,5 +1,6 @@
 """The one result that every method gives."""
 
+import html
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
@@ -88,6 +89,16 @@ class Result:
         return pd.DataFrame(
             schedule_to_list(self.schedule), columns=["ship", "tugs", "start", "end"]
         )
+
+    def _repr_html_(self) -> str:
+        shown = {name: getattr(self, name) for name in ("method", "objective", "status", *_FIGURES)}
+        shown |= {"seconds": f"{self.seconds:.3f}", "reason": self.reason}
+        rows = (
+            f"<tr><th>{name}</th><td>{html.escape(str(value))}</td></tr>"
+            for name, value in shown.items()
+            if value is not None
+        )
+        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
 
 def _improvement(point: object) -> Improvement:
