@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from experiments.notebook import short_table
+from experiments.statistics.control import ControlTest, control_tests
 from experiments.statistics.exact import signed_rank_p
 from experiments.statistics.holm import holm
-from models.problem.errors import InputError, number
+from models.problem.errors import InputError, number, unknown
 
 FORMAT = 1
 _DIGITS = 12  # scores that agree this far differ only by rounding in floating point
@@ -61,13 +63,39 @@ class Comparison:
     friedman: Friedman
     critical_difference: float | None
     pairs: tuple[Pair, ...]
+    control: str | None = None
+    against_control: tuple[ControlTest, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """As `tugbench compare --json` prints it."""
         return {"format": FORMAT, **dataclasses.asdict(self)}
 
+    def _repr_html_(self) -> str:
+        header = ["Method", "Mean rank", "Better than (Wilcoxon-Holm)"]
+        rows = [
+            [name, f"{rank:.3f}", ", ".join(self._beaten_by(name)) or "–"]
+            for name, rank in sorted(self.mean_ranks.items(), key=lambda item: item[1])
+        ]
+        if self.against_control:
+            header.append(f"Holm p against {self.control}")
+            adjusted = {test.method: test.holm_p_value for test in self.against_control}
+            for row in rows:
+                row.append("–" if (p := adjusted.get(row[0])) is None else f"{p:.3g}")
+        p = self.friedman.p_value
+        overall = f"none, as {self.friedman.note}" if p is None else f"p = {p:.3g}"
+        caption = f"Instances: {self.instances}. Friedman's test: {overall}."
+        if missing := len(self.left_out) + len(self.without_results):
+            caption += f" Instances and methods left out, with scores missing: {missing}."
+        return short_table(caption, header, rows)
 
-def compare(scores: pd.DataFrame, *, maximize: bool = False, alpha: float = 0.05) -> Comparison:
+    def _beaten_by(self, name: str) -> list[str]:
+        won = (pair for pair in self.pairs if pair.better == name)
+        return [pair.second if pair.first == name else pair.first for pair in won]
+
+
+def compare(
+    scores: pd.DataFrame, *, maximize: bool = False, alpha: float = 0.05, control: str | None = None
+) -> Comparison:
     """Compare the columns (methods) of a table with a row per instance.
 
     Methods with no score at all are left out, and then instances with a score missing.
@@ -75,6 +103,8 @@ def compare(scores: pd.DataFrame, *, maximize: bool = False, alpha: float = 0.05
     if not 0 < number(alpha, "alpha") < 1:
         raise InputError(f"alpha must lie between 0 and 1, not {alpha}")
     table = _numeric(scores)
+    if control is not None and (control := str(control)) not in map(str, table.columns):
+        raise unknown("control method", control, map(str, table.columns))
     present = table.loc[:, table.notna().any()]
     complete = present.dropna() if len(present.columns) else present.iloc[:0]
     names = [str(name) for name in complete.columns] if len(complete) else []
@@ -91,15 +121,23 @@ def compare(scores: pd.DataFrame, *, maximize: bool = False, alpha: float = 0.05
         better = pair.first if pair.r_plus > pair.r_minus else pair.second
         shown = gate_open and p is not None and p <= alpha
         pairs[place] = dataclasses.replace(pair, holm_p_value=p, better=better if shown else None)
+    mean_ranks = dict(zip(names, ranks.tolist(), strict=True))
+    if len(pairs) == 1:  # with two methods, Wilcoxon's test stands in for Friedman's
+        ahead = min(names, key=mean_ranks.__getitem__)
+        gate_open = pairs[0].better == ahead
     return Comparison(
         alpha=alpha,
         instances=len(complete),
         left_out=tuple(map(str, present.index[present.isna().any(axis=1)])),
         without_results=tuple(str(name) for name in table.columns if name not in present.columns),
-        mean_ranks=dict(zip(names, ranks.tolist(), strict=True)),
+        mean_ranks=mean_ranks,
         friedman=friedman,
         critical_difference=critical_difference(len(names), len(complete), alpha),
         pairs=tuple(pairs),
+        control=control,
+        against_control=()
+        if control is None
+        else control_tests(mean_ranks, len(complete), control, alpha, gate_open),
     )
 
 

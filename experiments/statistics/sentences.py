@@ -44,6 +44,7 @@ def describe(comparison: Comparison) -> list[str]:
     lines.append(_overall(comparison))
     if comparison.instances > 1 and comparison.pairs:
         lines += _pairwise(comparison) + _against_diagram(comparison)
+        lines += _against_control(comparison)
     return lines
 
 
@@ -105,6 +106,24 @@ def _by_winner(shown: list[Pair]) -> list[str]:
     ranked = sorted(beaten.items(), key=lambda item: -len(item[1]))
     return [
         f"{name} is better than {listed(losers, '; ')} (Wilcoxon-Holm)." for name, losers in ranked
+    ]
+
+
+def _against_control(comparison: Comparison) -> list[str]:
+    control, tests = comparison.control, comparison.against_control
+    if not tests:
+        return []
+    if control not in comparison.mean_ranks:
+        return [f"There is no test against the control, {control}: it has no results."]
+    groups = {
+        "is better than": [test.method for test in tests if test.better == control],
+        "is worse than": [test.method for test in tests if test.better == test.method],
+        "is not shown to differ from": [test.method for test in tests if test.better is None],
+    }
+    found = "; it ".join(f"{verb} {listed(names)}" for verb, names in groups.items() if names)
+    return [
+        f"By mean ranks, with Holm's correction over {counted(len(tests), 'comparison')}, "
+        f"the control, {control}, {found}."
     ]
 
 

@@ -19,16 +19,21 @@ def a12(first: np.ndarray, second: np.ndarray) -> float:
     return float((ranks[: len(second)].mean() - (len(second) + 1) / 2) / len(first))
 
 
-def pairwise_runs(runs: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
+def pairwise_runs(
+    runs: pd.DataFrame, alpha: float = 0.05, control: str | None = None
+) -> pd.DataFrame:
     """Mann-Whitney's two-sided test for each pair on each instance, with Holm's per instance.
 
-    The outcome is that of `first`. A tie means that no difference was shown.
+    The outcome is that of `first`. A tie means that no difference was shown. Given a
+    `control`, the pairs are only those with it, and it is `second`.
     """
     rows = []
     for instance, solved in runs[runs["value"].notna()].groupby("instance", sort=False):
         by_method = solved.groupby("method", sort=False)["value"]
         samples = {method: values.to_numpy(float) for method, values in by_method}
         pairs = list(combinations(samples, 2))
+        if control is not None:
+            pairs = [(m, control) for m in samples if m != control and control in samples]
         tests = [_mann_whitney(samples[a], samples[b]) for a, b in pairs]
         corrected = holm([p for p, _ in tests])
         for (a, b), (p, how), adjusted in zip(pairs, tests, corrected, strict=True):
