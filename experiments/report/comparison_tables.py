@@ -6,11 +6,17 @@ import pandas as pd
 
 from experiments.report.table import Table, figure, p_figure
 from experiments.statistics.across import Comparison
-from experiments.statistics.sentences import how_computed
+from experiments.statistics.control import ControlTest
+from experiments.statistics.sentences import counted, how_computed
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
-    tables = [_ranks(comparison), _friedman(comparison), _wilcoxon(comparison)]
+    tables = [
+        _ranks(comparison),
+        _friedman(comparison),
+        _wilcoxon(comparison),
+        _control(comparison),
+    ]
     return [table for table in tables if table.rows]
 
 
@@ -43,6 +49,41 @@ def _friedman(comparison: Comparison) -> Table:
         pd.DataFrame(results, columns=["test", "statistic", "p_value"]),
         title="Whether the methods differ",
     )
+
+
+def _control(comparison: Comparison) -> Table:
+    control, tests, ranks = comparison.control, comparison.against_control, comparison.mean_ranks
+    rows = [
+        (
+            *(test.method, figure(ranks[test.method], 3), figure(test.z, 3)),
+            *(p_figure(test.p_value), p_figure(test.holm_p_value), _verdict(test)),
+        )
+        for test in tests
+    ]
+    if rows:
+        rows.insert(0, (str(control), figure(ranks.get(str(control)), 3), "", "", "", "control"))
+    gate = "Wilcoxon's" if len(ranks) == 2 else "Friedman's"
+    caption = (
+        f"Each method against {control} over {counted(comparison.instances, 'instance')}: Demšar's "
+        "two-sided z test on mean ranks (1 is best), with Holm's correction over "
+        f"{counted(len(tests), 'comparison')}. A method is better or worse than the control if the "
+        f"Holm p is at most {comparison.alpha:g} and {gate} test has found a difference; "
+        "≈: none was shown."
+    )
+    data = pd.DataFrame(
+        {"control": control, **dataclasses.asdict(test), "mean_rank": ranks[test.method]}
+        for test in tests
+    )
+    header = ("Method", "Rank", "z", "p", "Holm p", "Verdict")
+    return Table(
+        "control", caption, header, rows, data, title="Each method against the control", fitted=True
+    )
+
+
+def _verdict(test: ControlTest) -> str:
+    if test.better is None:
+        return "no test" if test.p_value is None else "≈"
+    return "better" if test.better == test.method else "worse"
 
 
 def _wilcoxon(comparison: Comparison) -> Table:

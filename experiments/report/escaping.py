@@ -16,6 +16,9 @@ _LATEX = {
     "`": r"\textasciigrave{}",
     "†": r"\dag{}",
     "‡": r"\ddag{}",
+    "§": r"$\S$",
+    "¶": r"$\P$",
+    "≈": r"$\approx$",
     "×": r"$\times$",
     "±": r"$\pm$",
     "−": "$-$",
@@ -40,6 +43,10 @@ _ACCENTS = dict(
     )
 )
 _FORMULA_START = re.compile(r"'*\s*[=+\-@]")
+
+
+class Bold(str):
+    """A cell to print in bold. It is a type, so that no text of a user's can ask for markup."""
 
 
 def one_line(text: str) -> str:

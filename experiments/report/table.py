@@ -1,27 +1,29 @@
-"""A table, and its forms: booktabs LaTeX, Markdown and CSV."""
+"""A table, and its forms: booktabs LaTeX, HTML, Markdown and CSV."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from html import escape
 from pathlib import Path
 
 import pandas as pd
 
-from experiments.report.escaping import for_latex, for_markdown, for_spreadsheet
+from experiments.report import latex
+from experiments.report.escaping import Bold, for_latex, for_markdown, for_spreadsheet
 
-_ROWS_PER_BLOCK = 39  # a tabular cannot break, so a long table is several, each under a page
-# A float cannot break either. So between two pieces this ends the user's own `table`, if there is
-# one, and opens another with the same font size. A page is cleared before too many are pending.
-_NEXT_PIECE = r"""\makeatletter
-\gdef\tb@center{center}\gdef\tb@pieces{0}%
-\gdef\tb@flush{\xdef\tb@pieces{\the\numexpr\tb@pieces+1}%
-\ifnum\tb@pieces>11 \gdef\tb@pieces{0}\clearpage\fi}%
-\gdef\tb@again{\edef\tb@next{\noexpand\end{\@currenvir}\noexpand\tb@flush
-\noexpand\begin{\@currenvir}[tp]}\tb@next}%
-\gdef\tugbenchpiece{\par\@ifundefined{@captype}{\medskip}{%
-\xdef\tb@look{\noexpand\fontsize{\f@size}{\f@baselineskip}\noexpand\selectfont
-\ifx\\\@centercr\noexpand\centering\fi}%
-\ifx\@currenvir\tb@center\end{center}\tb@again\begin{center}\else\tb@again\fi\tb@look}}%
-\makeatother
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<title>{title}</title>
+<style>
+table {{ border-collapse: collapse; border-block: 2px solid; }}
+th, td {{ padding: .15rem .7rem; text-align: right; white-space: nowrap; }}
+th {{ border-bottom: 1px solid; }}
+.text {{ text-align: left; }}
+tr:not(.footer) + .footer {{ border-top: 1px solid; }}
+</style>
+{table}
+<p>{caption}</p>
+</html>
 """
 
 
@@ -30,6 +32,8 @@ class Table:
     """`rows` are the printed cells; `data` has the same facts unrounded, for the CSV.
 
     The first `text_columns` are set flush left. An empty first cell continues the row above.
+    The last `footer` rows sum up the others. A `fitted` table is ready for print: in LaTeX it keeps
+    within the line, with its caption as a note below, and it has a page of HTML to itself.
     """
 
     name: str
@@ -41,30 +45,38 @@ class Table:
     paragraphs: Sequence[float] = ()  # shares of the line width, for a table of sentences
     title: str = field(default="", kw_only=True)
 
+    footer: int = field(default=0, kw_only=True)
+    fitted: bool = field(default=False, kw_only=True)
+
     def latex(self) -> str:
         """Needs only the booktabs package."""
-        columns = "".join(f"p{{{share}\\linewidth}}" for share in self.paragraphs) or (
-            "l" * self.text_columns + "r" * (len(self.header) - self.text_columns)
-        )
-        blocks = []
-        for rows in self._blocks():
-            lines = [
-                f"\\begin{{tabular}}{{{columns}}}",
-                r"\toprule",
-                _latex_row(self.header),
-                r"\midrule",
-            ]
-            blocks.append(
-                "\n".join([*lines, *map(_latex_row, rows), r"\bottomrule", r"\end{tabular}"])
+        if self.fitted:
+            body = latex.fitted(
+                self.header, self.rows, self.text_columns, self.footer, self.caption
             )
-        head = f"% {for_latex(self._titled_caption)}\n" + _NEXT_PIECE * (len(blocks) > 1)
-        return head + "\n\\tugbenchpiece\n".join(blocks) + "\n"
+        else:
+            body = latex.plain(self.header, self.rows, self.text_columns, self.paragraphs)
+        return f"% {for_latex(self._titled_caption)}\n{body}\n"
+
+    def html(self, most_rows: int | None = None) -> str:
+        def line(tag: str, cells: Sequence[str], is_footer: bool = False) -> str:
+            shown = (
+                f"<strong>{escape(c)}</strong>" if isinstance(c, Bold) else escape(c) for c in cells
+            )
+            kinds = (' class="text"' * (k < self.text_columns) for k in range(len(cells)))
+            inner = "".join(f"<{tag}{k}>{c}</{tag}>" for k, c in zip(kinds, shown, strict=True))
+            return ('<tr class="footer">' if is_footer else "<tr>") + f"{inner}</tr>"
+
+        end = len(self.rows) - self.footer
+        body = [line("td", row) for row in self.rows[:end][:most_rows]]
+        footer = [line("td", row, True) for row in self.rows[end:]]
+        return "\n".join(["<table>", line("th", self.header), *body, *footer, "</table>"])
 
     def markdown(self) -> str:
         rule = [
             ":--" if column < self.text_columns else "--:" for column in range(len(self.header))
         ]
-        header, *rows = ([for_markdown(cell) for cell in row] for row in (self.header, *self.rows))
+        header, *rows = (list(map(_markdown_cell, row)) for row in (self.header, *self.rows))
         lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
         return "\n".join([*lines, "", for_markdown(self._titled_caption), ""])
 
@@ -73,29 +85,21 @@ class Table:
         paths[0].write_text(self.latex(), encoding="utf-8")
         paths[1].write_text(self.markdown(), encoding="utf-8")
         write_csv(self.data, paths[2])
+        if self.fitted:
+            paths.append(folder / f"{self.name}.html")
+            page = _PAGE.format(
+                title=escape(self.title), table=self.html(), caption=escape(self.caption)
+            )
+            paths[-1].write_text(page, encoding="utf-8", errors="replace")
         return paths
 
     @property
     def _titled_caption(self) -> str:
         return f"{self.title}. {self.caption}" if self.title else self.caption
 
-    def _blocks(self) -> list[list[Sequence[str]]]:
-        blocks: list[list[Sequence[str]]] = [[]]
-        for place, row in enumerate(self.rows):
-            room = _ROWS_PER_BLOCK - len(blocks[-1])
-            rest_fits = len(self.rows) - place <= room
-            if not room or (room <= 6 and row[0] and not rest_fits):
-                blocks.append([])
-            blocks[-1].append(row)
-        return blocks
 
-
-def _latex_row(cells: Sequence[str]) -> str:
-    def latex(cell: str) -> str:
-        is_negative = cell[:1] == "-" and cell[1:].replace(".", "").rstrip("†").isdigit()
-        return for_latex("−" + cell[1:] if is_negative else cell)
-
-    return " & ".join(map(latex, cells)) + r" \\"
+def _markdown_cell(cell: str) -> str:
+    return f"**{for_markdown(cell)}**" if isinstance(cell, Bold) else for_markdown(cell)
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
