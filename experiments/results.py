@@ -4,6 +4,7 @@ import copy
 import json
 import warnings
 from collections.abc import Collection, Iterator
+from dataclasses import asdict
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -13,6 +14,8 @@ import numpy as np
 import pandas as pd
 
 from experiments import store
+from experiments.marks import Marks
+from experiments.notebook import short_table
 from experiments.proofs import Audit
 from experiments.study import Presentation, RunId, repeats_of, run_id, seed_key
 from models.contract.result import Result
@@ -159,6 +162,34 @@ class StudyResults:
         parts = {"schedule": json.loads(schedule), "trace": json.loads(str(row["trace"]))}
         return Result.from_dict({**figures, **parts, "objective": self.objective})
 
+    def _repr_html_(self) -> str:
+        from experiments.statistics.gaps import mean_gaps
+
+        details = Details(self)
+        gaps = mean_gaps(self.runs).dropna(axis=1, how="all").dropna()
+        solved = self.runs.groupby("method")["value"].count()
+        ended = self.runs["method"].value_counts()
+        rows = [
+            (
+                method + self._marks.signs(method),
+                ended.get(method, 0),
+                solved.get(method, 0),
+                f"{gaps[method].mean():.2f}" if method in gaps and len(gaps) else "–",
+            )
+            for method in self.methods
+        ]
+        caption = (
+            f"{self.name}: {self.objective}. Mean gaps to {details.reference_word}, over the "
+            f"{len(gaps)} of {len(self.instances)} instances that every run solved."
+        )
+        caption += f" Runs to go: {self._unfinished:,}." * bool(self._unfinished)
+        header = ("Method", "Runs", "Solved", f"Gap ({details.unit})")
+        return short_table(caption + self._marks.note, header, rows)
+
+    @cached_property
+    def _marks(self) -> Marks:
+        return Marks(self._runs, self.methods)
+
     @cached_property
     def _all_runs(self) -> pd.DataFrame:
         return pd.concat([self._reference_runs, self._runs], ignore_index=True)
@@ -230,9 +261,19 @@ def selection(
     references = study.references
     part.references = references[references["instance"].isin(instances)].reset_index(drop=True)
     part._runs, part.runs = within(study._runs), within(study.runs)
+    part._marks = Marks(part._runs, part.methods)
     if "summary" in vars(study):
         part.summary = within(study.summary)
     return part
+
+
+def presented(study: StudyResults, choices: Presentation) -> StudyResults:
+    """The same runs under another `[report]`. The store stays as it is."""
+    if choices.control not in (None, *study.methods):
+        raise unknown("control method", choices.control, study.methods)
+    shown = copy.copy(study)
+    shown._plan = {**study._plan, "report": asdict(choices)}
+    return shown
 
 
 class Details:
@@ -286,6 +327,24 @@ class Details:
             else "the optimum or a lower bound"
         )
         self._study = study
+
+    @property
+    def control(self) -> str:
+        """The method that the others are tested against: the chosen one, or else the first."""
+        methods = self._study.methods
+        chosen = self.report.control
+        return chosen if chosen is not None and chosen in methods else next(iter(methods))
+
+    @property
+    def marks(self) -> Marks:
+        return self._study._marks
+
+    @property
+    def runs_against_best_known(self) -> pd.DataFrame:
+        """The runs' values, with the best known value in place of the reference."""
+        runs = self._study.runs[["instance", "method", "value"]]
+        best = self._study.references.set_index("instance")["best_known"]
+        return runs.assign(reference=runs["instance"].map(best).astype("Int64"))
 
     @property
     def missed(self) -> pd.Series:

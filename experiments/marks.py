@@ -1,0 +1,65 @@
+"""Runs that were not held to their budget, and the marks that say so."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from experiments.study import CODE_HASH
+
+_OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
+_SIGNS = {"overran": "§", "uncounted": "¶"}
+_FAULTS = {
+    "overran": f"overran the time limit, by over {_OVERRUN_SHARE:.0%} and {_OVERRUN_SECONDS} s",
+    "uncounted": "returned a schedule that came from no counted evaluation",
+}
+
+
+class Marks:
+    """`runs` needs each run's stored `trace`, and `methods` has the settings by label."""
+
+    def __init__(self, runs: pd.DataFrame, methods: Mapping[str, Mapping[str, Any]]) -> None:
+        limits = runs["method"].map({m: each["time_limit"] for m, each in methods.items()})
+        limits = limits.astype(float)
+        excess = runs["seconds"] - limits
+        plugins = [label for label, each in methods.items() if CODE_HASH in each["params"]]
+        solved = runs[runs["method"].isin(plugins) & runs["value"].notna()]
+        flags = runs[["instance", "method"]].assign(
+            overran=(excess > _OVERRUN_SHARE * limits) & (excess > _OVERRUN_SECONDS),
+            uncounted=runs.index.isin([r.Index for r in solved.itertuples() if _is_uncounted(r)]),
+        )
+        marked = flags[flags["overran"] | flags["uncounted"]]
+        counts = marked.groupby(["instance", "method"], sort=False).sum()
+        self._counts: dict[Any, Any] = counts.to_dict("index")
+        self.kinds = [kind for kind in _SIGNS if marked[kind].any()]
+        self.note = "".join(
+            f" {_SIGNS[kind]} Not an equal comparison: a run {_FAULTS[kind]}."
+            for kind in self.kinds
+        )
+
+    def count(self, kind: str, method: str, instance: str | None = None) -> int:
+        """A method's runs with this fault, on one instance or on all."""
+        if instance is not None:
+            return int(self._counts.get((instance, method), {}).get(kind, 0))
+        return sum(int(each[kind]) for (_, m), each in self._counts.items() if m == method)
+
+    def signs(self, method: str, instance: str | None = None) -> str:
+        return "".join(_SIGNS[kind] for kind in self.kinds if self.count(kind, method, instance))
+
+    def cautions(self) -> list[str]:
+        return [
+            f"{count:,} run{'s' * (count > 1)} of {method} {_FAULTS[kind]}, so the comparison is "
+            f"not an equal one. The tables mark this with {_SIGNS[kind]}."
+            for kind in self.kinds
+            for method in dict.fromkeys(method for _, method in self._counts)
+            if (count := self.count(kind, method))
+        ]
+
+
+def _is_uncounted(run: Any) -> bool:
+    if pd.isna(run.evaluations) or run.evaluations == 0:
+        return True
+    # A value that was never traced is appended to the trace with the run's own time.
+    _, seconds, _ = json.loads(f"[{run.trace.rpartition('[')[2][:-1]}")
+    return bool(seconds == run.seconds)
