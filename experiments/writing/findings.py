@@ -13,7 +13,13 @@ def findings(study: StudyResults) -> list[str]:
         others = "the others" if len(details.measured) == len(study.instances) else details.bounds
         first += f" On {others}, gaps are to a lower bound and marked †."
     lines = [first, *_without_schedule(details), *_misses(study, details)]
-    return [*lines, _mean_gaps(study, details), *_rule_cost(study, details)]
+    return [*lines, _mean_gaps(study, details), *_rule_cost(study, details), *_score(details)]
+
+
+def _score(details: Details) -> list[str]:
+    if details.report.measure == "gap":
+        return []
+    return ["The tests across instances score by the deviation from the best known value."]
 
 
 def _without_schedule(details: Details) -> list[str]:

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from experiments.comparing import compare_study
+from experiments.marks import Marks
 from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
 from experiments.replication.tables import claims_table
 from experiments.replication.trials import Trials, ordinary_part
@@ -10,14 +12,16 @@ from experiments.report.comparison_tables import comparison_tables
 from experiments.report.report import Report
 from experiments.report.table import write_csv
 from experiments.results import Details, StudyResults
-from experiments.statistics.across import Comparison, compare
-from experiments.statistics.misses import misses_last, scores_with_misses
+from experiments.statistics.across import Comparison
+from experiments.statistics.misses import misses_last
 from experiments.statistics.sentences import counted, describe, listed
 from experiments.statistics.summary import RESAMPLES
 from experiments.statistics.within import pairwise_runs
 from experiments.writing import study_tables
 from experiments.writing.drawing import Helpers
 from experiments.writing.findings import findings
+from experiments.writing.marking import marked
+from experiments.writing.wide_tables import deviation_table, wide_table
 from models.problem.instance import MAX_SHIPS
 
 _ACROSS = (
@@ -25,6 +29,7 @@ _ACROSS = (
     "compared by Wilcoxon's two-sided signed-rank test, with the ranks of zeros split and Holm's "
     "correction, and count only once Friedman's test has found a difference."
 )
+_SCORES = {"gap": "gap", "deviation": "deviation from the best known value"}
 _MISSES = (
     "In every test, a run with no schedule on an instance that has one ranks behind all runs with "
     "a schedule. A method with such runs scores behind all methods without, by their share."
@@ -33,12 +38,6 @@ _DEFAULT_READINGS = (
     "The findings, tables and figures from here on are about our default readings, on ships that "
     "we drew. They are not the paper's experiment."
 )
-
-
-def compare_study(study: StudyResults, alpha: float = 0.05) -> Comparison:
-    details = Details(study)
-    scores = scores_with_misses(study.runs, details.missed)
-    return compare(scores.reindex(index=details.measured, columns=list(study.methods)), alpha=alpha)
 
 
 def write_runs(study: StudyResults) -> None:
@@ -57,8 +56,7 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         verdicts, basis = untested(), BEYOND_THE_PAPER
     study = ordinary_part(whole)
     comparison = compare_study(study)
-    tables = [
-        study_tables.gap_table(study),
+    by_method = [
         *comparison_tables(comparison),
         *study_tables.paper_tables(study),
         study_tables.summary_table(study),
@@ -67,6 +65,12 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         *study_tables.run_test_tables(
             pairwise_runs(misses_last(study.runs, Details(study).missed))
         ),
+    ]
+    tables = [
+        study_tables.gap_table(study),
+        wide_table(study),
+        deviation_table(study),
+        *(marked(table, Details(study).marks) for table in by_method),
         claims_table(verdicts),
     ]
     report = Report(
@@ -95,17 +99,19 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
     return report
 
 
-def comparison_report(title: str, comparison: Comparison) -> Report:
-    return Report(title, describe(comparison), comparison_tables(comparison), method=[_ACROSS])
+def comparison_report(title: str, comparison: Comparison, marks: Marks | None = None) -> Report:
+    tables = [marked(table, marks) if marks else table for table in comparison_tables(comparison)]
+    warned = marks.cautions() if marks else []
+    return Report(title, describe(comparison), tables, warned, method=[_ACROSS])
 
 
-def write_comparison_report(title: str, comparison: Comparison, folder: Path) -> None:
+def write_comparison_report(report: Report, comparison: Comparison, folder: Path) -> None:
     from experiments.report.charts import comparison_charts
 
     charts = list(comparison_charts(comparison))
     for chart in charts:
         chart.save(folder)
-    comparison_report(title, comparison).write(folder, charts)
+    report.write(folder, charts)
 
 
 def cautions(study: StudyResults) -> list[str]:
@@ -120,7 +126,7 @@ def cautions(study: StudyResults) -> list[str]:
         lines.append(
             f"In all, {counted(len(failures), 'run')} failed. Run the study again to repeat them."
         )
-    return lines
+    return lines + Details(study).marks.cautions()
 
 
 def _method(study: StudyResults, details: Details) -> list[str]:
@@ -139,7 +145,7 @@ def _method(study: StudyResults, details: Details) -> list[str]:
         "A gap is a run's value less the reference: the proven optimum, or else the best "
         "lower bound. "
         f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
-        f"{_ACROSS} A method's score on an instance is its mean gap.",
+        f"{_ACROSS} A method's score on an instance is its mean {_SCORES[details.report.measure]}.",
         *([_MISSES] if details.missed.any() else []),
     ]
 

@@ -12,6 +12,7 @@ from experiments.results import Details, StudyResults
 from experiments.statistics.sentences import how_computed
 from experiments.statistics.within import win_tie_loss
 from experiments.suites import SMALL_SHIPS, published_tables
+from experiments.writing.marking import marked, with_counts
 from models.problem.instance import Instance
 
 BOUND_NOTE = (
@@ -47,8 +48,12 @@ def gap_table(study: StudyResults) -> Table:
         def cells(row: Any) -> Sequence[str]:
             return _reference(row), _marked(row, details.gap, 1)
 
-        return _by_method("gaps", caption, header, data, cells)
-    gaps = {(row.instance, row.method): _marked(row, details.gap, 1) for row in data.itertuples()}
+        return marked(_by_method("gaps", caption, header, data, cells), details.marks)
+    gaps = {
+        (row.instance, row.method): _marked(row, details.gap, 1)
+        + details.marks.signs(str(row.method), str(row.instance))
+        for row in data.itertuples()
+    }
     rows = [
         (
             str(row.instance),
@@ -59,7 +64,8 @@ def gap_table(study: StudyResults) -> Table:
     ]
     note = BOUND_NOTE * bool(details.bounds) + _miss_note(data)
     across = ("Instance", _reference_header(study.references), *study.methods)
-    return Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
+    table = Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
+    return with_counts(table, details.marks)
 
 
 def summary_table(study: StudyResults) -> Table:
@@ -216,8 +222,8 @@ def _by_method(
         title = "" if row.instance == previous else getattr(row, first)
         rows.append((title, str(row.method), *cells(row)))
         previous = row.instance
-    marked = "reference_status" in data and (data["reference_status"] == "bound").any()
-    caption += BOUND_NOTE * bool(marked) + _miss_note(data)
+    has_bound = "reference_status" in data and (data["reference_status"] == "bound").any()
+    caption += BOUND_NOTE * bool(has_bound) + _miss_note(data)
     return Table(name, caption, (first.title(), *header), rows, data, text, title=_TITLES[name])
 
 

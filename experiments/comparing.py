@@ -1,0 +1,52 @@
+"""Comparing methods across instances, from a study or from anyone's scores."""
+
+import warnings
+
+import pandas as pd
+
+from experiments.replication.trials import ordinary_part
+from experiments.results import Details, StudyResults
+from experiments.statistics import across
+from experiments.statistics.across import Comparison
+from experiments.statistics.misses import scores_with_misses
+from models.problem.errors import InputError
+
+
+def compare(
+    scores: pd.DataFrame | StudyResults,
+    *,
+    maximize: bool = False,
+    alpha: float = 0.05,
+    control: str | None = None,
+) -> Comparison:
+    """Compare the columns (methods) of a table with a row per instance, or a study's methods.
+
+    Methods with no score at all are left out, and then instances with a score missing. Each method
+    is also tested against `control`. A study is scored as in its report, with its control.
+    """
+    if isinstance(scores, pd.DataFrame):
+        return across.compare(scores, maximize=maximize, alpha=alpha, control=control)
+    if not isinstance(scores, StudyResults):
+        raise InputError(f"compare takes a DataFrame or StudyResults, not {type(scores).__name__}")
+    if maximize:
+        raise InputError("a study's objective is minimised: leave out maximize")
+    study = ordinary_part(scores)
+    details = Details(study)
+    if details.unfinished:
+        warnings.warn("the study is unfinished: only the runs that ended count", stacklevel=2)
+    for caution in details.marks.cautions():
+        warnings.warn(caution, stacklevel=2)
+    return compare_study(study, alpha, control)
+
+
+def compare_study(
+    study: StudyResults, alpha: float = 0.05, control: str | None = None
+) -> Comparison:
+    details = Details(study)
+    runs = study.runs if details.report.measure == "gap" else details.runs_against_best_known
+    scores = scores_with_misses(runs, details.missed)
+    return across.compare(
+        scores.reindex(index=details.measured, columns=list(study.methods)),
+        alpha=alpha,
+        control=details.control if control is None else control,
+    )
