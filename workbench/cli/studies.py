@@ -6,6 +6,7 @@ import sys
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,7 +25,10 @@ Jobs = Annotated[int | None, Option(metavar="N", help="Local processes; all core
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 ]
-_PRINTED_TABLES = ("gaps", "ranks", "friedman", "wilcoxon")
+Control = Annotated[
+    str | None, Option(metavar="NAME", help="Test each other method against this one.")
+]
+_PRINTED_TABLES = ("gaps", "ranks", "friedman", "wilcoxon", "control")
 
 
 def replicate(
@@ -89,16 +93,40 @@ def run(
 
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote.")],
+    control: Control = None,
+    measure: Annotated[
+        str | None, Option(metavar="gap|deviation", help="The score of the tests across instances.")
+    ] = None,
+    convergence: Annotated[
+        str | None, Option(metavar="evaluations|seconds", help="The axis of convergence figures.")
+    ] = None,
+    figure_width: Annotated[
+        str | None, Option(metavar="column|page", help="The width of the figures.")
+    ] = None,
 ) -> None:
     """Rebuild a study's tables, figures and page, with no solving. It may be unfinished.
 
-    Example:
+    The flags override the study file's report table, for this report only.
+
+    Examples:
       tugbench report results/mine
+      tugbench report results/mine --control GA --measure deviation
     """
-    from experiments.results import StudyResults
+    from experiments.results import Details, StudyResults, presented
+    from experiments.study import Presentation
     from experiments.writing.study_report import cautions, write_study_report
+    from workbench.parameters import build_parameters
 
     results = StudyResults(folder)
+    flags = {
+        "control": control,
+        "measure": measure,
+        "convergence": convergence,
+        "figure_width": figure_width,
+    }
+    chosen = [*asdict(Details(results).report).items(), *flags.items()]
+    given = {key: value for key, value in chosen if value is not None}
+    results = presented(results, build_parameters("report", Presentation, given))
     written = write_study_report(results)
     for caution in cautions(results):
         tell(f"warning: {caution}")
@@ -132,7 +160,8 @@ def compare(
     table: Annotated[
         Path,
         Argument(
-            metavar="TABLE.csv", help="A row per instance, a column per method; or a row per score."
+            metavar="TABLE.csv|DIR",
+            help="A row per instance, a column per method; a row per score; or a study's folder.",
         ),
     ],
     maximize: Annotated[bool, Option("--maximize", help="Higher scores are better.")] = False,
@@ -148,30 +177,41 @@ def compare(
     sheet: SheetName = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    control: Control = None,
 ) -> None:
-    """Test anyone's results table: Friedman, Wilcoxon-Holm, critical difference.
+    """Test anyone's results table, or a study: Friedman, Wilcoxon-Holm, critical difference.
 
-    Example:
+    Examples:
+      tugbench compare results/mine --control GA
       tugbench compare accuracy.csv --maximize --out comparison
     """
-    from experiments.statistics import across
+    from experiments import comparing
+    from experiments.results import Details, StudyResults
     from experiments.writing.study_report import comparison_report, write_comparison_report
     from workbench.files.options import Options
     from workbench.files.output import check_target
     from workbench.files.scores import read_scores
 
-    options = Options(sheet=sheet, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
-    scores = read_scores(table, options, pairs(column, "--column", "value=accuracy"))
-    comparison = across.compare(scores, maximize=maximize, alpha=alpha)
+    if table.is_dir():
+        if column or sheet or decimal or encoding:
+            raise InputError("--column, --sheet, --decimal and --encoding are not for a study")
+        study = StudyResults(table)
+        comparison = comparing.compare(study, maximize=maximize, alpha=alpha, control=control)
+        written = comparison_report(study.name, comparison, Details(study).marks)
+    else:
+        options = Options(sheet=sheet, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
+        scores = read_scores(table, options, pairs(column, "--column", "value=accuracy"))
+        comparison = comparing.compare(scores, maximize=maximize, alpha=alpha, control=control)
+        written = comparison_report(table.stem, comparison)
     if out:
         if (out / "study.sqlite").exists():
             raise InputError(
                 f"{out} holds a study, whose report this would replace: give another --out"
             )
         check_target(out / "report.html")
-        write_comparison_report(table.stem, comparison, out)
+        write_comparison_report(written, comparison, out)
     if not as_json:
-        _print_report(comparison_report(table.stem, comparison))
+        _print_report(written)
         return
     if missing := comparison.left_out + comparison.without_results:
         tell(f"warning: left out, with scores missing: {', '.join(missing)}")
