@@ -149,7 +149,8 @@ def test_plots_draw_on_the_axes_given(study):
             ),
         ),
     }
-    for name in (name for name in workbench.__all__ if name.startswith("plot_")):
+    plots = {name for name in workbench.__all__ if name.startswith("plot_")}
+    for name in sorted(plots - {"plot_fleet_size", "plot_parameter"}):  # see test_figures.py
         ax = Figure().subplots()
         assert getattr(workbench, name)(*arguments.get(name, (study,)), ax=ax) is ax
         assert ax.lines
