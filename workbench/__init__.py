@@ -9,6 +9,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from experiments.comparing import compare
     from experiments.report.figures.convergence import plot_convergence
     from experiments.report.figures.critical_difference import plot_critical_difference
     from experiments.report.figures.fleet_size import plot_fleet_size
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from experiments.report.figures.parameter import plot_parameter
     from experiments.report.figures.profiles import plot_performance_profile, plot_time_to_target
     from experiments.results import StudyResults
-    from experiments.statistics.across import compare
     from experiments.suites import suite
     from models.contract.result import Result
     from models.problem.errors import InputError, MethodError
@@ -68,7 +68,7 @@ _HOMES = {
     "experiments.report.figures.parameter": "plot_parameter",
     "experiments.report.figures.profiles": "plot_performance_profile plot_time_to_target",
     "experiments.results": "StudyResults",
-    "experiments.statistics.across": "compare",
+    "experiments.comparing": "compare",
     "experiments.suites": "suite",
     "models.problem.errors": "InputError MethodError",
     "models.problem.instance": "Instance",
