@@ -42,7 +42,7 @@ def _read(
         list[str] | None,
         Option(
             metavar="ROLE=NAME",
-            help="The column for name, length, arrival, date, time, tug, power or count.",
+            help="The column for a role, such as length, arrival, date, time, berth or power.",
         ),
     ] = None,
     sheet: SheetName = None,
@@ -70,7 +70,22 @@ def _read(
     decimal: Decimal = None,
     encoding: Encoding = None,
     skip_incomplete: Annotated[
-        bool, Option("--skip-incomplete", help="Drop rows with blank cells.")
+        bool, Option("--skip-incomplete", help="Drop rows with blank or unreadable cells.")
+    ] = False,
+    default_length: Annotated[
+        float | None, Option(metavar="M", help="For ships with no length.")
+    ] = None,
+    year: Annotated[
+        int | None, Option(metavar="N", help="The first year, where dates have none.")
+    ] = None,
+    sailing: Annotated[
+        str | None, Option(metavar="FILE", help="A table of minutes between places.")
+    ] = None,
+    station: Annotated[
+        str | None, Option(metavar="NAME", help="The place where ships meet their tugs.")
+    ] = None,
+    departures: Annotated[
+        bool, Option("--departures", help="Add each call's departure, at its ETD.")
     ] = False,
 ) -> "Instance":
     options = dict(locals())
@@ -94,7 +109,7 @@ def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
 
         reading = {each.name: arguments.pop(each.name) for each in (file, *flags)}
         for target in (value for value in arguments.values() if isinstance(value, Path)):
-            check_target(target, [reading[name] for name in ("file", "fleet", "rules")])
+            check_target(target, [reading[name] for name in ("file", "fleet", "rules", "sailing")])
         command(_read(**reading), **arguments)
 
     parameters = [file, *own, *flags]

@@ -1,8 +1,10 @@
-"""A call list's arrivals as whole minutes, with the clock time of minute 0 where it has one."""
+"""A call list's times as whole minutes, with the clock time of minute 0 where it has one."""
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta, timezone
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,13 +13,15 @@ from models.problem.errors import InputError
 from models.problem.instance import UNDATED
 from workbench.files.dates import Moment, parse_moment
 from workbench.files.headers import Header
-from workbench.files.numbers import nearest, read_numbers, readings
-from workbench.files.options import log
+from workbench.files.numbers import Quantity, nearest, number_rows, read_numbers, readings
 from workbench.files.sheets import Row
 from workbench.files.tables import Table, lines_text
+from workbench.files.time_columns import kind_of
+from workbench.files.time_units import unit_of_numbers
+from workbench.files.years import with_years
 
 _MINUTES_IN = {"minutes": 1, "hours": 60, "days": 1440, "seconds": 1 / 60}
-_SERIAL_DAYS = range(25_000, 75_000)  # 1968 to 2105, as spreadsheets count
+Pair = tuple[Moment, Moment | None]  # an arrival, and its departure
 _SERIAL_EPOCH = datetime(1899, 12, 30)
 _MINUTE, _DAY = timedelta(minutes=1), timedelta(days=1)
 
@@ -27,57 +31,111 @@ class Arrivals(NamedTuple):
     epoch: datetime | None
 
 
-def read_arrivals(table: Table, rows: list[Row], headers: Sequence[Header]) -> Arrivals:
-    """`headers` is the arrival's column, or a column of dates and one of times."""
-    first = headers[0]
-    if len(headers) == 2:
-        moments = _joined(table, rows, first, headers[1])
-    elif all(
-        readings(row.cell(first.column)) and not parse_moment(row.cell(first.column))
-        for row in rows
-    ):
-        found = read_numbers(table, [(row, first) for row in rows], tuple(_MINUTES_IN))
-        unit = table.options.arrival_unit or _unit_of_numbers(
-            table, rows, first, [q.value for q in found]
-        )
+class Times(NamedTuple):
+    """The rows that could be read, their arrivals, and by line the departures of those with one."""
+
+    rows: list[Row]
+    arrivals: Arrivals
+    departures: dict[int, int]
+
+
+def read_times(table: Table, when: Sequence[Header], leave: Sequence[Header] = ()) -> Times:
+    """`when` and `leave` are each one column, or a column of dates and one of times."""
+    first, rows, unit = when[0], table.complete_rows(when), ""
+    if len(when) == 1 and kind_of(table, first) == "number":
+        rows = number_rows(table, rows, first, tuple(_MINUTES_IN), zero=True)
+        found = _quantities(table, rows, first)
+        unit = table.options.arrival_unit or unit_of_numbers(table, rows, first, found)
         if unit in _MINUTES_IN:
-            return Arrivals([nearest(q.value * _MINUTES_IN[q.unit or unit]) for q in found], None)
-        moments = [
-            _from_number(table, r, first, q.value, unit) for r, q in zip(rows, found, strict=True)
-        ]
-    else:
-        moments = [_parsed(table, row, first) for row in rows]
-    _require_one_kind(table, rows, first, moments)
-    if not moments[0].has_date:
-        moments = _on_days(table, rows, first, moments)
-    _warn_of_bare_dates(table, rows, first, moments)
-    return _counted(moments, _day_order(table, rows, first, moments))
+            return _in_minutes(table, rows, first, leave[:1], unit)
 
+    def both(row: Row) -> tuple[Moment, Moment | None]:
+        stays = not leave or row.is_blank(leave[0].column)
+        return _moment(table, row, when, unit), None if stays else _moment(table, row, leave, unit)
 
-def _unit_of_numbers(table: Table, rows: list[Row], header: Header, values: list[float]) -> str:
-    texts = [row.text(header.column) for row in rows]
-    if header.unit in _MINUTES_IN:
-        return str(header.unit)
-    other = None
-    if all(int(value) in _SERIAL_DAYS for value in values):
-        if header.says_date or any(value % 1 for value in values):
-            log.info("%s: column %r is read as spreadsheet dates", table.sheet.name, header.text)
-            return "spreadsheet"
-        other = "spreadsheet"
-    elif (
-        all(re.fullmatch(r"[0-2]\d[0-5]\d", t) for t in texts) and any(t[0] == "0" for t in texts)
-    ) or all(re.fullmatch(r"[0-2]?\d[.,][0-5]\d", text) for text in texts):
-        other = "hhmm"
-    elif min(values) > 5e8:
-        other = "unix"
-    elif 0 < max(values) < 1:
-        other = "days"
-    if other:
-        raise InputError(
-            f"{table.place(rows[0], header)}: is {texts[0]!r} a number of minutes? "
-            f"Give --arrival-unit minutes or --arrival-unit {other}"
+    rows, pairs = _of_one_kind(table, when, leave, *table.read_each(rows, both))
+    arrivals = [arrival for arrival, _ in pairs]
+    if not arrivals[0].has_date:
+        arrivals = _on_days(table, rows, first, arrivals)
+    _warn_of_bare_dates(table, rows, first, arrivals)
+    leaving = [(k, end) for k, (_, end) in enumerate(pairs) if end]
+    dated = [(k, end) for k, end in leaving if end.has_date]
+    moments = arrivals + [end for _, end in dated]
+    if moments[0].yearless:
+        moments = _with_years(table, first, moments, len(rows), [k for k, _ in dated])
+    cells = [(row, first) for row in rows] + [(rows[k], leave[0]) for k, _ in dated]
+    order = _day_order(table, cells, moments)
+    if unfit := {row.line for (row, _), m in zip(cells, moments, strict=True) if not m.days[order]}:
+        warnings.warn(
+            f"{table.sheet.name}: dropped {lines_text(sorted(unfit))}, with no such date",
+            stacklevel=1,
         )
-    return "minutes"
+        return read_times(
+            replace(table, rows=[r for r in rows if r.line not in unfit]), when, leave
+        )
+    times = [to_datetime(moment, order) for moment in moments]
+    epoch = min(times[: len(rows)])
+    minutes = [(time - epoch) // _MINUTE for time in times]
+    ends = {
+        rows[k].line: minute for (k, _), minute in zip(dated, minutes[len(rows) :], strict=True)
+    }
+    for k, end in leaving:  # a bare time is its first occurrence after the arrival
+        if not end.has_date:
+            stay = (end.clock or timedelta()) - (arrivals[k].clock or timedelta())
+            ends[rows[k].line] = minutes[k] + nearest(stay % _DAY / _MINUTE)
+    return Times(rows, Arrivals(minutes[: len(rows)], epoch), ends)
+
+
+def _quantities(table: Table, rows: list[Row], header: Header) -> list[Quantity]:
+    return read_numbers(table, [(row, header) for row in rows], tuple(_MINUTES_IN))
+
+
+def _in_minutes(
+    table: Table, rows: list[Row], first: Header, leave: Sequence[Header], unit: str
+) -> Times:
+    def minutes(some: list[Row], header: Header, plain: str) -> list[int]:
+        return [
+            nearest(q.value * _MINUTES_IN[q.unit or plain])
+            for q in _quantities(table, some, header)
+        ]
+
+    ends: dict[int, int] = {}
+    for header in leave:
+        filled = [row for row in rows if not row.is_blank(header.column)]
+        leaving = number_rows(table, filled, header, tuple(_MINUTES_IN), zero=True)
+        own = header.unit if header.unit in _MINUTES_IN else unit
+        ends = dict(
+            zip((row.line for row in leaving), minutes(leaving, header, str(own)), strict=True)
+        )
+        rows = [row for row in rows if row.line in ends or row.is_blank(header.column)]
+    return Times(rows, Arrivals(minutes(rows, first, unit), None), ends)
+
+
+def _moment(table: Table, row: Row, headers: Sequence[Header], unit: str) -> Moment:
+    if len(headers) == 2:
+        return _joined(table, row, *headers)
+    if unit and (found := readings(row.cell(headers[0].column))):
+        value = min(each.value for each in found.values())
+        return _from_number(table, row, headers[0], value, unit)
+    return _parsed(table, row, headers[0])
+
+
+def _with_years(
+    table: Table, header: Header, moments: list[Moment], count: int, calls: list[int]
+) -> list[Moment]:
+    """Each departure stands beside its arrival, so that the list keeps its order."""
+    places = sorted(range(len(moments)), key=[*range(count), *calls].__getitem__)
+    dated = dict(
+        zip(places, with_years([moments[k] for k in places], table.options.year), strict=True)
+    )
+    if table.options.year is None:
+        warnings.warn(
+            f"{table.sheet.name}, column {header.text!r}: the dates have no year. December runs on "
+            "into January, and February has 28 days unless its 29th is listed; "
+            "--year sets the first",
+            stacklevel=1,
+        )
+    return [dated[k] for k in range(len(moments))]
 
 
 def _from_number(table: Table, row: Row, header: Header, value: float, unit: str) -> Moment:
@@ -91,56 +149,80 @@ def _from_number(table: Table, row: Row, header: Header, value: float, unit: str
     elif unit == "spreadsheet" and 0 <= value < 110_000:
         found = parse_moment(_SERIAL_EPOCH + value * _DAY if value >= 1 else value * _DAY)
     if found is None:
-        raise InputError(f"{table.place(row, header)}: {value:g} is no time in the form {unit!r}")
+        raise table.bad_cell(row, header, f"{value:g} is no time in the form {unit!r}")
     return found
 
 
 def _parsed(table: Table, row: Row, header: Header) -> Moment:
     if (found := parse_moment(row.cell(header.column))) is None:
-        raise InputError(
-            f"{table.place(row, header)}: cannot read {row.text(header.column)!r} as an "
-            "arrival. Give the "
-            "whole column in minutes, in times like 14:30, or in dates like 2024-03-31 14:30"
+        problem = (
+            f"cannot read {row.text(header.column)!r} as a time like 14:30 or 2024-03-31 14:30"
         )
+        raise table.bad_cell(row, header, problem)
     return found
 
 
-def _joined(table: Table, rows: list[Row], days: Header, clocks: Header) -> list[Moment]:
-    def part(row: Row, header: Header) -> Moment:
-        cell = row.cell(header.column)
-        if not (found := parse_moment(cell)) and (numbers := readings(cell)):
-            value = min(each.value for each in numbers.values())
-            is_hhmm = header is clocks and re.fullmatch(
-                r"\d{1,4}|\d\d?[.,][0-5]\d", row.text(header.column)
-            )
-            if is_hhmm and 0 < value <= 24 and not value % 1 and len(row.text(header.column)) <= 2:
-                raise InputError(f"{table.place(row, header)}: write the time {value:g} like 08:00")
-            return _from_number(table, row, header, value, "hhmm" if is_hhmm else "spreadsheet")
+def _joined(table: Table, row: Row, days: Header, clocks: Header) -> Moment:
+    day, clock = _part(table, row, days, False), _part(table, row, clocks, True)
+    if not day.has_date:
+        raise table.bad_cell(row, days, f"{row.text(days.column)!r} is no date")
+    if clock.clock is None:
+        raise table.bad_cell(row, clocks, f"{row.text(clocks.column)!r} is no time of day")
+    return clock._replace(days=day.days, dotted=day.dotted, yearless=day.yearless)
+
+
+def _part(table: Table, row: Row, header: Header, is_clock: bool) -> Moment:
+    cell, text = row.cell(header.column), row.text(header.column)
+    if (found := parse_moment(cell)) or not (numbers := readings(cell)):
         return found or _parsed(table, row, header)
+    value, unit = min(each.value for each in numbers.values()), table.options.arrival_unit
+    if not is_clock and isinstance(cell, str) and (found := parse_moment(f"{text}.")):
+        return found
+    if is_clock and (unit or header.unit) == "hours":
+        return Moment(clock=timedelta(hours=value))
+    is_hhmm = is_clock and re.fullmatch(r"\d{1,4}|\d\d?[.,][0-5]\d", text)
+    if is_hhmm and 0 < value <= 24 and not value % 1 and len(text) <= 2 and unit != "hhmm":
+        raise InputError(
+            f"{table.place(row, header)}: is {text!r} an hour, or minutes past midnight? "
+            "Add --arrival-unit hours or --arrival-unit hhmm"
+        )
+    return _from_number(table, row, header, value, "hhmm" if is_hhmm else "spreadsheet")
 
-    moments = []
-    for row in rows:
-        day, clock = part(row, days), part(row, clocks)
-        if not day.has_date or clock.clock is None:
-            raise InputError(
-                f"{table.place(row, days)}: expected a date here, and a time in {clocks.text!r}"
-            )
-        moments.append(clock._replace(days=day.days, dotted=day.dotted))
-    return moments
 
+def _of_one_kind(
+    table: Table,
+    when: Sequence[Header],
+    leave: Sequence[Header],
+    rows: list[Row],
+    pairs: list[Pair],
+) -> tuple[list[Row], list[Pair]]:
+    """The odd one out is at fault, wherever it stands."""
 
-def _require_one_kind(table: Table, rows: list[Row], header: Header, moments: list[Moment]) -> None:
-    def kind(moment: Moment) -> tuple[bool, bool, str]:
-        return moment.has_date, moment.offset is None, moment.zone
+    def kind(moment: Moment) -> tuple[bool, bool, bool, str]:
+        return moment.has_date, moment.yearless, moment.offset is None, moment.zone
 
-    for row, moment in zip(rows, moments, strict=True):
-        if kind(moment) != kind(moments[0]):
-            raise InputError(
-                f"{table.place(row, header)}: {row.text(header.column)!r} cannot be compared with "
-                f"{rows[0].text(header.column)!r} on line {rows[0].line}. Give all "
-                "arrivals a date, "
-                "or none; and all an offset like +01:00, or none"
-            )
+    kinds = Counter(kind(arrival) for arrival, _ in pairs)
+    if len(kinds) == 1 and not leave:
+        return rows, pairs
+    usual, of_line = (
+        kinds.most_common(1)[0][0],
+        {r.line: p for r, p in zip(rows, pairs, strict=True)},
+    )
+    model = next(row for row in rows if kind(of_line[row.line][0]) == usual)
+
+    def checked(row: Row) -> Pair:
+        arrival, end = of_line[row.line]
+        for moment, headers in ((arrival, when), (end if end and end.has_date else None, leave)):
+            if moment and kind(moment) != usual:
+                problem = (
+                    f"{row.text(headers[0].column)!r} cannot be compared with "
+                    f"{model.text(when[0].column)!r} on line {model.line}, since only one has a "
+                    "date, a year or an offset like +01:00"
+                )
+                raise table.bad_cell(row, headers[0], problem)
+        return arrival, end
+
+    return table.read_each(rows, checked)
 
 
 def _on_days(table: Table, rows: list[Row], header: Header, moments: list[Moment]) -> list[Moment]:
@@ -173,29 +255,24 @@ def _warn_of_bare_dates(
         )
 
 
-def _day_order(table: Table, rows: list[Row], header: Header, moments: list[Moment]) -> int:
+def _day_order(table: Table, cells: list[tuple[Row, Header]], moments: list[Moment]) -> int:
     """0 for day first, 1 for month first."""
-    stated = table.options.day_first
-    unfit = [
-        next((r for r, m in zip(rows, moments, strict=True) if m.days[k] is None), None)
-        for k in (0, 1)
-    ]
-    possible = [k for k in ((0, 1) if stated is None else (int(not stated),)) if unfit[k] is None]
-    if not possible:
-        causes = [
-            f"{row.text(header.column)!r} on line {row.line} is no date if the {first} comes first"
-            for row, first in zip(unfit, ("day", "month"), strict=True)
-            if row
-        ]
-        raise InputError(f"{table.sheet.name}, column {header.text!r}: {', and '.join(causes)}")
-    open_rows = [
-        r for r, m in zip(rows, moments, strict=True) if m.days[0] != m.days[1] and not m.dotted
-    ]
-    if len(possible) == 2 and open_rows:
-        question = (
-            f"{table.place(open_rows[0], header)}: is {open_rows[0].text(header.column)!r} day "
-            "or month first?"
+    stated, pairs = table.options.day_first, list(zip(cells, moments, strict=True))
+    unfit = [[cell for cell, moment in pairs if moment.days[k] is None] for k in (0, 1)]
+    allowed = (0, 1) if stated is None else (int(not stated),)
+    if not (possible := [k for k in allowed if not unfit[k]]):
+        fewest = min(allowed, key=lambda k: len(unfit[k]))
+        if table.options.skip_incomplete and stated is not None and len(unfit[fewest]) < len(cells):
+            return fewest
+        (row, header), first = unfit[fewest][0], ("day", "month")[fewest]
+        other = f"--{('month', 'day')[fewest]}-first" if not unfit[1 - fewest] else ""
+        raise InputError(
+            f"{table.place(row, header)}: {row.text(header.column)!r} is no date if the {first} "
+            f"comes first. Add {other or f'--{first}-first --skip-incomplete'}"
         )
+    is_open = (cell for cell, m in pairs if m.days[0] != m.days[1] and not m.dotted)
+    if len(possible) == 2 and (cell := next(is_open, None)):
+        question = f"{table.place(*cell)}: is {cell[0].text(cell[1].column)!r} day or month first?"
         if _counted(moments, 0).minutes != _counted(moments, 1).minutes:
             raise InputError(
                 f"{question} The gaps between ships differ. Give --day-first or --month-first"

@@ -1,59 +1,131 @@
-"""Ships from a port's call list."""
+"""Ships from a port's call list: each call's arrival and, if asked for, its departure."""
 
-import re
+import difflib
+import warnings
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cache
 
 from models.problem.errors import InputError
 from models.problem.instance import MAX_SHIPS
 from models.problem.members import Ship
-from workbench.files.arrivals import read_arrivals
-from workbench.files.dates import parse_moment
+from workbench.files.arrivals import read_times
 from workbench.files.headers import Header
-from workbench.files.numbers import read_numbers
+from workbench.files.lengths import length_column, read_lengths
 from workbench.files.options import Options, log
+from workbench.files.sailing import Sailing
 from workbench.files.sheets import Row, Sheet
 from workbench.files.tables import Table, find_table, lines_text
+from workbench.files.time_columns import arrival_columns, departure_columns, refuse_to_pass_over
 from workbench.files.window import select
 
-LONGEST_SHIP = 500  # metres; none so long has been built
-FOOT = 0.3048
-_HHMM = re.compile(r"[0-2]?\d[.,]?[0-5]\d")
 
-
-def read_calls(sheets: list[Sheet], options: Options) -> tuple[tuple[Ship, ...], datetime | None]:
-    table = find_table(sheets, [["length"], ["arrival", "date", "time"]], options)
+def read_calls(
+    sheets: list[Sheet], options: Options, sailing: Sailing | None = None
+) -> tuple[tuple[Ship, ...], datetime | None]:
+    needs = [["length"], ["arrival", "date", "time", "entry", "stamp"]]
+    table = find_table(sheets, needs[options.default_length is not None :], options)
     if len(table.rows) > MAX_SHIPS + 1000 and options.since is None and options.until is None:
         raise InputError(
             f"{table.sheet.name}: {len(table.rows):,} calls are over the limit of "
             f"{MAX_SHIPS:,} ships: "
             "select a period with --from and --to"
         )
-    length, when = table.required("length"), _arrival_columns(table)
-    name = next(iter(table.candidates("name")), None)
-    rows = table.complete_rows(when)
-    places, arrivals = select(read_arrivals(table, rows, when), options)
-    minute_of = {
-        rows[place].line: minute for place, minute in zip(places, arrivals.minutes, strict=True)
-    }
-    rows = table.complete_rows([length], [rows[place] for place in places])
-    names = distinct([(name and row.text(name.column)) or f"J{n}" for n, row in enumerate(rows, 1)])
-    ships = []
-    for row, called, metres in zip(rows, names, read_lengths(table, rows, length), strict=True):
-        try:
-            ships.append(Ship(called, metres, minute_of[row.line]))
-        except InputError as error:
-            raise InputError(
-                f"{table.place(row, length if metres <= 0 else when[0])}: {error}"
-            ) from None
-    used = {"name": [name] if name else [], "length": [length], "arrival": when}
-    columns = (
-        f"{role} from {' + '.join(repr(h.text) for h in each)}"
-        for role, each in used.items()
-        if each
+    length, when = length_column(table), arrival_columns(table)
+    leave = departure_columns(table) if options.departures else []
+    name, berth = (
+        next(iter(table.candidates("name")), None),
+        _berth_column(table, sailing) if sailing else None,
     )
-    log.info("%s: %s ships; %s", table.sheet.name, len(ships), ", ".join(columns))
+    refuse_to_pass_over(table, when)
+    times = read_times(table, when, leave)
+    places, arrivals = select(times.arrivals, options)
+    shift = times.arrivals.minutes[places[0]] - arrivals.minutes[0]
+    minute_of = {times.rows[k].line: at for k, at in zip(places, arrivals.minutes, strict=True)}
+    metres = read_lengths(table, [times.rows[k] for k in places], length)
+    rows = [times.rows[k] for k in places if times.rows[k].line in metres]
+    rows, berths = (
+        _berths(table, rows, berth, sailing) if sailing and berth else (rows, [None] * len(rows))
+    )
+    station = sailing.station(options.station) if sailing else None
+    names = distinct([(name and row.text(name.column)) or f"J{n}" for n, row in enumerate(rows, 1)])
+    outward = (
+        distinct([*names, *(f"{each} out" for each in names)])[len(names) :] if leave else names
+    )
+    ships = []
+    for row, called, leaving, place in zip(rows, names, outward, berths, strict=True):
+        arrival, size = minute_of[row.line], metres[row.line]
+        try:
+            ships.append(Ship(called, size, arrival, origin=station, destination=place))
+            if row.line in times.departures:
+                ready = max(arrival, times.departures[row.line] - shift)
+                ships.append(
+                    Ship(leaving, size, ready, origin=place, destination=station, after=called)
+                )
+        except InputError as error:
+            raise InputError(f"{table.place(row, when[0])}: {error}") from None
+    if early := [
+        r.line for r in rows if times.departures.get(r.line, 2**62) - shift < minute_of[r.line]
+    ]:
+        warnings.warn(
+            f"{table.sheet.name}, column {leave[0].text!r}: on {lines_text(early)} "
+            "the departure is "
+            "before the arrival, and is taken to be ready once that has ended",
+            stacklevel=1,
+        )
+    used: dict[str, Sequence[Header | None]] = {
+        "name": [name],
+        "length": [length],
+        "arrival": when,
+        "berth": [berth],
+        "departure": leave,
+    }
+    columns = (
+        f"{role} from {' + '.join(repr(h.text) for h in each if h)}"
+        for role, each in used.items()
+        if any(each)
+    )
+    log.info("%s: %s ships; %s", table.sheet.name, len(rows), ", ".join(columns))
     return tuple(ships), arrivals.epoch
+
+
+def _berth_column(table: Table, sailing: Sailing) -> Header:
+    """Of the columns called so, those that name a place; failing all, any that does is offered."""
+
+    def names_places(header: Header) -> bool:
+        return any(sailing.place(row.text(header.column)) for row in table.rows[:50])
+
+    named = table.candidates("berth")
+    found = list(filter(names_places, named))
+    if len(found) > 1:
+        raise table.ambiguous("berth", found)
+    others = (
+        []
+        if found or "berth" in table.options.columns
+        else list(filter(names_places, table.headers))
+    )
+    if others or not named:
+        raise table.missing("berth", others)
+    return (found or named)[0]
+
+
+def _berths(
+    table: Table, rows: list[Row], header: Header, sailing: Sailing
+) -> tuple[list[Row], list[str | None]]:
+    place_of = cache(sailing.place)
+
+    def berth(row: Row) -> str | None:
+        if (found := place_of(text := row.text(header.column))) is None:
+            near = difflib.get_close_matches(text, sailing.places, 1)
+            hint = (
+                f"; did you mean {near[0]!r}"
+                if near
+                else f", which has {', '.join(sailing.places)}"
+            )
+            raise table.bad_cell(row, header, f"{text!r} is not in the sailing table{hint}")
+        return found
+
+    return table.read_each(table.complete_rows([header], rows), berth)
 
 
 def distinct(names: Sequence[str]) -> list[str]:
@@ -65,67 +137,3 @@ def distinct(names: Sequence[str]) -> list[str]:
             uses[name] += 1
         result.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
     return result
-
-
-def read_lengths(table: Table, rows: list[Row], header: Header) -> list[float]:
-    stated = table.options.length_unit
-    found = read_numbers(
-        table, [(row, header) for row in rows], ("m", "ft"), lambda x: 2 < x < 2000
-    )
-    in_feet = [(each.unit or stated or header.unit) == "ft" for each in found]
-    metres = [
-        round(q.value * FOOT, 2) if feet else q.value
-        for q, feet in zip(found, in_feet, strict=True)
-    ]
-    too_long = [row for row, length in zip(rows, metres, strict=True) if length > LONGEST_SHIP]
-    if too_long and stated != "m":
-        advice = "" if any(in_feet) else "If they are in feet, give --length-unit ft. "
-        raise InputError(
-            f"{table.sheet.name}, column {header.text!r}: lengths over {LONGEST_SHIP} m on "
-            f"{lines_text([row.line for row in too_long])} (such as "
-            f"{too_long[0].text(header.column)}). "
-            f"{advice}If a decimal mark was lost, mend the cell. --length-unit m takes "
-            "them as they are"
-        )
-    return metres
-
-
-def _arrival_columns(table: Table) -> list[Header]:
-    """The arrival's one column, or its date and its time."""
-    given = table.options.columns
-    if "date" in given and "time" in given:
-        return [table.required("date"), table.required("time")]
-    found = table.candidates("arrival")
-    dates, times = [h for h in found if h.says_date], [h for h in found if h.says_time]
-    if len(found) == 2 and dates and times and dates[0].subject == times[0].subject:
-        return [dates[0], times[0]]
-    if len(found) > 1:
-        raise table.ambiguous("arrival", found)
-    main = next(iter(found), None) or table.optional("date") or table.optional("time")
-    if main is None:
-        raise table.missing("arrival")
-    cells = (parse_moment(row.cell(main.column)) for row in table.rows[:200])
-    moments = [moment for moment in cells if moment]
-    packed = not main.unit and all(
-        _HHMM.fullmatch(row.text(main.column)) for row in table.rows[:200]
-    )
-    if (moments or packed) and not any(moment.has_date for moment in moments):
-        day = _partner(table, main, "date")
-        return [day, main] if day else [main]
-    if (moments or main.says_date) and not any(moment.clock for moment in moments):
-        clock = _partner(table, main, "time")
-        return [main, clock] if clock else [main]
-    return [main]
-
-
-def _partner(table: Table, main: Header, role: str) -> Header | None:
-    """The other half of a date and a time: "ETA time" for "ETA date", or else a plain "Time"."""
-    named_alike = [
-        header
-        for header in table.headers
-        if header.subject == main.subject
-        and (header.says_date if role == "date" else header.says_time)
-    ]
-    alike = len(named_alike) == 1 and role not in table.options.columns
-    partner = named_alike[0] if alike else table.optional(role)
-    return None if partner is main else partner

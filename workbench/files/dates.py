@@ -4,6 +4,7 @@ import contextlib
 import re
 import unicodedata
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from workbench.files.headers import folded
@@ -37,6 +38,8 @@ _CLOCK = re.compile(
     r"(?P<zone>z|utc|gmt|lt|[a-z]{1,3}t)? ?"
     r"(?:(?P<sign>[-+])(?P<hours>\d{1,2}):?(?P<minutes>\d\d)?)?$"
 )
+ANY_YEAR = 1904  # a leap year, so that every day and month has a date
+_DASH_BEFORE_CLOCK = re.compile(r"(?<=\w)(?: ?[-–—_] ?(?=\d\d?[:h]\d\d)| [-–—/] (?=\d))")
 _NOISE = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b"
 )
@@ -50,6 +53,7 @@ class Moment(NamedTuple):
     offset: timedelta | None = None
     zone: str = ""  # a name such as CET, which says nothing certain about the offset
     dotted: bool = False
+    yearless: bool = False  # its days are then in `ANY_YEAR`
 
     @property
     def has_date(self) -> bool:
@@ -65,6 +69,12 @@ def parse_moment(cell: Any) -> Moment | None:
         return Moment(clock=cell if isinstance(cell, timedelta) else _since_midnight(cell))
     text = str(cell)
     text = text.lower() if text.isascii() else folded(unicodedata.normalize("NFKC", text))
+    if not (found := _from_text(text)) and (dashes := list(_DASH_BEFORE_CLOCK.finditer(text))):
+        return _from_text(f"{text[: dashes[0].start()]} {text[dashes[0].end() :]}")
+    return found
+
+
+def _from_text(text: str) -> Moment | None:
     if packed := re.fullmatch(r"((?:19|20)\d{6})(\d{4}|\d{6})", text):
         text = f"{packed[1]} {packed[2]}"
     if whole := _date(text):
@@ -74,7 +84,7 @@ def parse_moment(cell: Any) -> Moment | None:
     if found is None or (clock := _clock(found)) is None:
         return None
     rest = text[: found.start()]
-    day = _date(rest) if rest else Moment()
+    day = _date(rest) or _date(f"{rest}.") if rest else Moment()
     if day is None or (rest and clock > timedelta(days=1)):
         return None
     zone = found["zone"] or ""
@@ -107,10 +117,14 @@ def _clock(found: re.Match[str]) -> timedelta | None:
     return timedelta(hours=hours, minutes=minutes, seconds=seconds)
 
 
+@lru_cache(maxsize=4096)
 def _date(text: str) -> Moment | None:
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     parts = re.findall(r"[0-9]+|[a-z]+|[:+]", _NOISE.sub(" ", text))
+    if len(parts) == 2 and _is_day_and_month(text, parts):
+        whole = _date(f"{parts[0]} {parts[1]} {ANY_YEAR}")
+        return whole and whole._replace(dotted="." in text, yearless=True)
     if len(parts) != 3 or any(len(part) > 4 and part.isdigit() for part in parts):
         return None
     first, second, third = parts
@@ -123,6 +137,13 @@ def _date(text: str) -> Moment | None:
     else:
         days = _day(third, second, first), _day(third, first, second)
     return Moment(days, dotted=text.count(".") >= 2) if any(days) else None
+
+
+def _is_day_and_month(text: str, parts: list[str]) -> bool:
+    """A bare 22.08 is left to be a number."""
+    if any(part.isdigit() and len(part) > 2 for part in parts):
+        return False
+    return any(part in _MONTH_OF for part in parts) or bool(re.search(r"\d[-/]\d|\d\.\d+\.", text))
 
 
 def _day(year: str, month: str, day: str) -> date | None:

@@ -2,20 +2,22 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from models.problem.errors import InputError, number, whole
-from models.problem.instance import MAX_TUGS, tugs_from_dict
+from models.problem.instance import MAX_TUGS, format_of, tugs_from_dict
 from models.problem.members import Tug
 from workbench.files.calls import distinct
 from workbench.files.documents import located, read_json
 from workbench.files.headers import UNITS
-from workbench.files.numbers import nearest, read_numbers
+from workbench.files.numbers import nearest, read_numbers, readings
 from workbench.files.options import Options, log
 from workbench.files.sheets import Row, read_sheets
 from workbench.files.tables import Table, find_table
+from workbench.files.tug_details import Port, detail_columns, read_details
 
 PS_IN = {"PS": 1.0, "hp": 745.69987 / 735.49875, "kW": 1000 / 735.49875}
 _ITEM = re.compile(r"(?:(\d+) ?[x×*] ?)?(-?\d+(?:\.\d+)?) ?([a-wyz]+)?(?: ?[x×*] ?(\d+))?", re.I)
@@ -29,19 +31,33 @@ def is_fleet_list(source: Any) -> bool:
     )
 
 
+class Fleet(NamedTuple):
+    """Its shifts count from `lead` minutes before the call list's minute 0."""
+
+    tugs: tuple[Tug, ...]
+    lead: int = 0
+
+
 def read_fleet(source: Any, options: Options) -> tuple[Tug, ...]:
+    return read_fleet_for(Port(), source, options).tugs
+
+
+def read_fleet_for(port: Port, source: Any, options: Options) -> Fleet:
     """`source` may also be a DataFrame, or a sequence of horsepowers or of tugs."""
     if is_fleet_list(source) or isinstance(source, int):
         with located(f"the fleet {source!r}"):
-            return _from_list(str(source))
+            return Fleet(_from_list(str(source)))
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
         data = read_json(Path(source), options.encoding)
         with located(source):
-            return _from_items(data.get("tugs") if isinstance(data, Mapping) else data)
+            top = data if isinstance(data, Mapping) else {"tugs": data}
+            return Fleet(
+                _from_items(top.get("tugs"), options, port, format_of(top), "ships" not in top)
+            )
     if isinstance(source, str | os.PathLike) or hasattr(source, "columns"):
-        return _from_table(find_table(read_sheets(source, options), [["power"]], options))
+        return _from_table(find_table(read_sheets(source, options), [["power"]], options), port)
     with located("the fleet"):
-        return _from_items(source)
+        return Fleet(_from_items(source, options, port))
 
 
 def read_powers(table: Table, rows: list[Row]) -> list[int]:
@@ -56,16 +72,43 @@ def read_powers(table: Table, rows: list[Row]) -> list[int]:
     return [nearest(each.value * PS_IN[str(unit)]) for each, unit in zip(found, units, strict=True)]
 
 
-def _from_items(items: Any) -> tuple[Tug, ...]:
+def _from_items(
+    items: Any, options: Options, port: Port, version: int = 1, by_name: bool = True
+) -> tuple[Tug, ...]:
     if not isinstance(items, Iterable) or isinstance(items, str | Mapping):
         raise InputError("expected a list of tugs or of horsepowers")
     listed = list(items)
     if listed and all(isinstance(item, Mapping) for item in listed):
-        return tugs_from_dict({"tugs": listed})
+        names = [item.get("name") for item in listed]
+        if by_name and all(isinstance(name, str) and name.strip() for name in names):
+            listed = [
+                {**item, "id": name} for item, name in zip(listed, distinct(names), strict=True)
+            ]
+        return _from_objects(listed, options, 2 if port.is_harbour else version)
     return tuple(
         item if isinstance(item, Tug) else Tug(f"T{n}", nearest(number(item, f"horsepower {n}")))
         for n, item in enumerate(listed, start=1)
     )
+
+
+def _from_objects(listed: list[Any], options: Options, version: int) -> tuple[Tug, ...]:
+    tugs: list[Tug] = []
+    faults = []
+    for position, item in enumerate(listed, start=1):
+        try:
+            tugs += tugs_from_dict({"format": version, "tugs": [item]})
+        except InputError as error:
+            named = f"entry {position} ({item['id']})" if "id" in item else f"entry {position}"
+            faults.append(str(error).replace("entry 1", named, 1))
+    if faults and not (tugs and options.skip_incomplete):
+        raise InputError(
+            faults[0] + ". Mend it, or drop such tugs with --skip-incomplete" * bool(tugs)
+        )
+    if faults:
+        warnings.warn(
+            f"dropped {len(faults)} tug(s) of the fleet; the first is {faults[0]}", stacklevel=1
+        )
+    return tuple(tugs)
 
 
 def _from_list(text: str) -> tuple[Tug, ...]:
@@ -83,7 +126,7 @@ def _from_list(text: str) -> tuple[Tug, ...]:
         if found[1] and not found[3] and count > power:  # "2600x2", not "2x2600"
             power, count = count, whole(power, "a count")
         powers += [nearest(power * PS_IN[str(unit)])] * _count(count, len(powers), least=1)
-    return _from_items(powers)
+    return _from_items(powers, Options(), Port())
 
 
 def _count(count: float, so_far: int, least: int) -> int:
@@ -94,10 +137,31 @@ def _count(count: float, so_far: int, least: int) -> int:
     return int(count)
 
 
-def _from_table(table: Table) -> tuple[Tug, ...]:
-    power, count = table.required("power"), table.optional("count")
-    name = next(iter(table.candidates("tug")), None)
-    rows = table.complete_rows([power, *filter(None, [count])])
+def _from_table(table: Table, port: Port) -> Fleet:
+    if (power := table.optional("power")) is None:
+        numeric = [
+            h
+            for h in table.headers
+            if any(
+                q.value >= 300 for r in table.rows[:9] for q in readings(r.cell(h.column)).values()
+            )
+        ]
+        raise table.missing("power", numeric)
+    count, name = table.optional("count"), next(iter(table.candidates("tug")), None)
+    if count is name and "tug" in table.options.columns:
+        count = None
+    columns = detail_columns(table, port)
+
+    def checked(row: Row) -> dict[str, Any]:
+        found = readings(row.cell(power.column)).values()
+        if not any(each.value > 0 and each.unit in (None, *PS_IN) for each in found):
+            tug = f"tug {row.text(name.column)!r}" if name and row.text(name.column) else "the tug"
+            raise table.bad_cell(
+                row, power, f"{tug} needs a horsepower above 0, not {row.text(power.column)!r}"
+            )
+        return read_details(table, row, columns, port)
+
+    rows, details = table.read_each(table.complete_rows([count] if count else []), checked)
     counts = (
         [q.value for q in read_numbers(table, [(row, count) for row in rows])]
         if count
@@ -115,20 +179,28 @@ def _from_table(table: Table) -> tuple[Tug, ...]:
     ):
         raise InputError(
             f"{table.place(rows[0], count)}: does it count tugs, or number them? "
-            f"Give --column count={count.text}, or rename the column to 'tug'"
+            f"Add {table.flag('count', count)} or {table.flag('tug', count)}"
         )
+    shifts = ("available_from", "available_until")
+    lead = -min([0, *(each[key] for each in details for key in shifts if key in each)])
     names: list[str] = []
-    powers: list[int] = []
-    for row, horsepower, times in zip(rows, read_powers(table, rows), counts, strict=True):
-        with located(table.place(row, power)):
-            if horsepower <= 0:
-                raise InputError("a tug's horsepower must be above 0: give it, or remove the row")
+    drafts: list[dict[str, Any]] = []
+    for row, horsepower, times, own in zip(
+        rows, read_powers(table, rows), counts, details, strict=True
+    ):
+        own |= {key: own[key] + lead for key in shifts if key in own}
         with located(table.place(row, count or power)):
-            for _ in range(_count(times, len(powers), least=0)):
-                powers.append(horsepower)
+            for _ in range(_count(times, len(drafts), least=0)):
+                drafts.append({"horsepower": horsepower, **own})
                 label = name and row.text(name.column)
-                names.append(label or f"T{len(powers)}")
-    counted = f", count from {count.text!r}" if count else ""
-    log.info("%s: %s tugs; power from %r%s", table.sheet.name, len(powers), power.text, counted)
+                names.append(label or f"T{len(drafts)}")
+    used = {"power": power, "count": count, **columns}
+    log.info(
+        "%s: %s tugs; %s",
+        table.sheet.name,
+        len(drafts),
+        ", ".join(f"{role} from {header.text!r}" for role, header in used.items() if header),
+    )
     with located(table.sheet.name):
-        return tuple(map(Tug, distinct(names), powers))
+        pairs = zip(distinct(names), drafts, strict=True)
+        return Fleet(tuple(Tug(called, **draft) for called, draft in pairs), lead)

@@ -55,10 +55,36 @@ _ARRIVAL = _words(
     "arribo chegada arrivo aankomst aankomsttijd varış ankomst прибытие прибытия приход άφιξη "
     "到港时间 抵港时间 到达时间 到港 入港日時 入港時刻 到着時刻 到着 입항일시 입항시간 도착시간"
 )
+# These rank below the words above, and a column's values must bear them out.
+_ENTRY = _words(
+    "entry entered entering inbound entrée entrees entrada entrata ingresso einlauf "
+    "einlaufen eingang "
+    "binnenkomst giriş заход захода cheg lleg arriv ank aank 入港 入港日 入港時間 "
+    "入港予定 入港予定日時 "
+    "到着日時 到着日 进港 进港时间 进港日期 到港日期 到达日期 预计到港时间 入港时间 "
+    "抵港 到港時間 입항 입항일"
+)
+_STAMP = _words("timestamp stamp ts zeitstempel horodatage dh 日時 时间戳 일시")
+_SHORT_LENGTH = _words("len lgth lng comp compr esl lungh")
+_DEPARTURE = _words(
+    "etd atd ets departure departures depart departs departed dep sailing sailed "
+    "exit sortie abfahrt "
+    "abfahrtszeit auslauf salida zarpe saída partida partenza uscita vertrek kalkış çıkış отход "
+    "离港时间 离港 出港 出港日時 出港時刻 출항일시"
+)
+_BERTH = _words(
+    "berth quay pier jetty wharf dock quai poste liegeplatz muelle atraque berço cais banchina "
+    "ormeggio ligplaats kade rıhtım причал 泊位 码头 バース 岸壁 선석"
+)
+_BASE = _words("base home homeport station basis standort stützpunkt thuisbasis 基地")
+_SHIFT = _words("shift available availability duty watch schicht turno quart dienst")
+_BEGIN = _words("from start starts begin begins von beginn début desde inicio dalle van")
+_END = _words("until till to end ends bis ende fin hasta fim alle tot")
+_RATE = _words("cost costs rate price kosten coût costo coste custo tarif per minute eur usd")
 _NOT_A_TIME = _words(
     "draft draught port status from condition delay type id no number pilot side berthno"
 )
-_DATE = _words("date day datum tag fecha data dia jour tarih дата ankunftsdatum 日期 日付 날짜")
+_DATE = _words("date day datum tag fecha data dia jour tarih дата ankunftsdatum 日期 日付 날짜 dt")
 _TIME = _words(
     "time hour heure zeit uhrzeit hora ora tijd saat время ankunftszeit aankomsttijd 时间 時刻 시간"
 )
@@ -94,6 +120,10 @@ class Header:
         return bool(self.words & _TIME) and not self.words & _DATE
 
     @property
+    def says_hour(self) -> bool:
+        return bool(self.words & _words("hour heure hora ora stunde uhr uur saat час hh"))
+
+    @property
     def subject(self) -> frozenset[str]:
         return self.words - _DATE - _TIME
 
@@ -127,8 +157,24 @@ def _roles(words: frozenset[str], unit: str | None) -> dict[str, int]:
 
     codes = _words("id no nr number imo code")
     tests = {
-        "length": [only(_LENGTH, _SHIP | _OVERALL)],
+        "length": [
+            only(_LENGTH, _SHIP | _OVERALL),
+            only(_SHORT_LENGTH, _SHIP | _OVERALL)
+            or (unit in ("m", "ft") and only(_words("long lg l"), _OVERALL)),
+        ],
         "arrival": [bool(words & _ARRIVAL) and not words & _NOT_A_TIME],
+        "entry": [bool(words & _ENTRY) and not words & _NOT_A_TIME],
+        "stamp": [only(_STAMP, _DATE | _TIME | _words("utc local event"))],
+        "departure": [bool(words & _DEPARTURE) and not words & _NOT_A_TIME],
+        "berth": [only(_BERTH, _NAME | codes), only(_words("terminal"), _NAME)],
+        "base": [only(_BASE, _BERTH | _TUG | _words("port"))],
+        "shift": [only(_SHIFT, _TIME)],
+        "available_from": [only(_BEGIN, _SHIFT | _TIME)],
+        "available_until": [only(_END, _SHIFT | _TIME)],
+        "sailing_cost": [bool(words & _RATE) and only(_words("sailing transit travel"), _RATE)],
+        "working_cost": [
+            bool(words & _RATE) and only(_words("working work towing service"), _RATE)
+        ],
         "date": [only(_DATE, _TIME)],
         "time": [
             only(_TIME, _words("local lt utc")) or (not words and unit in ("minutes", "hours"))

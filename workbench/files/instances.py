@@ -3,22 +3,26 @@
 import dataclasses
 import json
 import os
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from models.problem.errors import InputError, fields, unknown, whole
-from models.problem.instance import Instance
+from models.problem.instance import UNDATED, Instance, format_of
 from models.problem.member_lists import harbour_fields, member_to_dict
+from models.problem.members import Tug
 from models.problem.rules import TABLE_1
 from workbench.files.arrivals import Arrivals
 from workbench.files.calls import read_calls
 from workbench.files.documents import located, parse_json
-from workbench.files.fleets import read_fleet
-from workbench.files.options import Options
+from workbench.files.fleets import read_fleet_for
+from workbench.files.options import FLEET_ROLES, Options
 from workbench.files.output import write_text
 from workbench.files.rules import read_rules
+from workbench.files.sailing import Sailing, read_sailing
 from workbench.files.sheets import Sheet, is_workbook, read_sheets, text_sheet, workbook_sheets
 from workbench.files.text import decode, read_bytes
+from workbench.files.tug_details import Port
 from workbench.files.window import select
 
 OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))
@@ -31,21 +35,18 @@ def read_instance(source: Any, *, fleet: Any = None, rules: Any = None, **option
     like "2600x2,4000x3", horsepowers, a file or a DataFrame. `rules` replaces Table 1.
 
     The options are the flags of `tugbench solve`: `columns` (a dict), `sheet`, `since` and `until`
-    (--from, --to), `length_unit`, `arrival_unit`, `day_first`, `midnight`, `decimal`, `encoding`
-    and `skip_incomplete`.
+    (--from, --to), `length_unit`, `arrival_unit`, `day_first`, `midnight`, `decimal`, `encoding`,
+    `skip_incomplete`, `default_length` and `year`; and for whole visits `sailing` (a file or a
+    DataFrame), `station` and `departures`.
     """
     for name in options.keys() - OPTION_NAMES:
         raise unknown("option", name, OPTION_NAMES)
     chosen = Options(**options)
-    side = Options(
-        {k: v for k, v in chosen.columns.items() if k in ("tug", "power", "count")},
-        decimal=chosen.decimal,
-    )
-    replaced: dict[str, Any] = {}
-    if fleet is not None:
-        replaced["tugs"] = read_fleet(fleet, side)
+    replaced: dict[str, Any] = {} if fleet is None else {"fleet": fleet}
     if rules is not None:
-        replaced["rules"] = read_rules(rules, Options(decimal=chosen.decimal))
+        replaced["rules"] = read_rules(rules, chosen.for_side_file())
+    if chosen.station is not None and chosen.sailing is None:
+        raise InputError("a station is a place in a sailing table: give that with --sailing")
     if hasattr(source, "columns"):
         return _from_sheets(read_sheets(source, chosen), "calls", replaced, chosen)
     if not isinstance(source, str | os.PathLike):
@@ -96,22 +97,62 @@ def _bundled(source: str) -> Instance | None:
 def _from_sheets(
     sheets: list[Sheet], name: str, replaced: dict[str, Any], options: Options
 ) -> Instance:
-    ships, epoch = read_calls(sheets, options)
+    sailing = (
+        None if options.sailing is None else read_sailing(options.sailing, options.for_side_file())
+    )
+    ships, epoch = read_calls(sheets, options, sailing)
+    if "fleet" not in replaced:
+        raise InputError(
+            f"{sheets[0].name}: a call list needs a fleet: give --fleet "
+            "2600x2,4000x3, or a file of tugs"
+        )
+    port = Port(
+        epoch, max(ship.arrival for ship in ships), sailing, bool(sailing or options.departures)
+    )
+    tugs, lead = read_fleet_for(port, replaced["fleet"], options.for_side_file(FLEET_ROLES))
+    if lead and epoch:  # the clock starts with the first shift, as no time may be negative
+        if epoch.date() == UNDATED:
+            lead, tugs = _on_the_same_day(epoch, lead, tugs)
+        ships = tuple(dataclasses.replace(ship, arrival=ship.arrival + lead) for ship in ships)
+        epoch -= timedelta(minutes=lead)
     with located(sheets[0].name):
-        if "tugs" not in replaced:
-            raise InputError(
-                "a call list needs a fleet: give --fleet 2600x2,4000x3, or a file of tugs"
-            )
-        return Instance(ships, replaced["tugs"], replaced.get("rules", TABLE_1), name, epoch)
+        return Instance(ships, tugs, replaced.get("rules", TABLE_1), name, epoch, *(sailing or ()))
+
+
+def _on_the_same_day(
+    epoch: datetime, lead: int, tugs: tuple[Tug, ...]
+) -> tuple[int, tuple[Tug, ...]]:
+    """A clock with no dates cannot go back past midnight, so an earlier start is left out."""
+    over = max(0, lead - epoch.hour * 60 - epoch.minute)
+
+    def moved(minute: int | None) -> int | None:
+        return None if minute is None or minute < over else minute - over
+
+    return lead - over, tuple(
+        dataclasses.replace(
+            tug,
+            available_from=moved(tug.available_from),
+            available_until=moved(tug.available_until),
+        )
+        for tug in tugs
+    )
 
 
 def _from_document(data: Any, path: Path, replaced: dict[str, Any], options: Options) -> Instance:
     with located(path):
         content = dict(fields(data, "the instance", ("ships",), None))
         content["name"] = content.get("name") or path.stem
-        if "tugs" in replaced:
-            content["tugs"] = list(map(member_to_dict, replaced["tugs"]))
-            if any(map(harbour_fields, replaced["tugs"])):
+        if options.sailing is not None or options.departures:
+            raise InputError(
+                "--sailing and --departures apply to call lists; an instance has its own"
+            )
+        if "fleet" in replaced:
+            places = content.get("places")
+            sailing = Sailing(tuple(map(str, places)), ()) if isinstance(places, list) else None
+            port = Port(sailing=sailing, is_harbour=format_of(content) > 1)
+            tugs = read_fleet_for(port, replaced["fleet"], options.for_side_file(FLEET_ROLES)).tugs
+            content["tugs"] = list(map(member_to_dict, tugs))
+            if any(map(harbour_fields, tugs)):
                 content["format"] = max(2, whole(content.get("format", 1), "the format"))
         if "rules" in replaced:
             content["rules"] = replaced["rules"].to_list()

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError
-from workbench.files.headers import UNITS, folded
+from workbench.files.headers import UNITS, Header, folded
 from workbench.files.sheets import Row
 from workbench.files.tables import Table
 
@@ -27,6 +27,8 @@ class Quantity(NamedTuple):
 
 def readings(cell: Any) -> dict[str, Quantity]:
     """What a cell means with a decimal point and with a decimal comma, where it means anything."""
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 16:
+        return dict.fromkeys(".,", Quantity(float(cell)))
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return dict.fromkeys(".,", Quantity(float(cell))) if math.isfinite(cell) else {}
     text = unicodedata.normalize("NFKC", str(cell)).replace("−", "-").replace("’", "'")
@@ -80,6 +82,23 @@ def read_numbers(
             found = {mark: found[mark]}
         quantities.append(next(iter(found.values())))
     return quantities
+
+
+def number_rows(
+    table: Table, rows: list[Row], header: Header, units: Sequence[str], zero: bool = False
+) -> list[Row]:
+    """The rows whose cell is a number above 0, or from 0. Others are refused or dropped."""
+
+    def check(row: Row) -> None:
+        found, text = readings(row.cell(header.column)).values(), row.text(header.column)
+        if not found or any(each.unit not in (None, *units) for each in found):
+            raise table.bad_cell(row, header, f"{text!r} is not a number")
+        if any(each.value < 0 or not (each.value or zero) for each in found):
+            raise table.bad_cell(
+                row, header, f"{text!r} must be {'at least' if zero else 'above'} 0"
+            )
+
+    return table.read_each(rows, check)[0]
 
 
 def nearest(value: float) -> int:

@@ -1,16 +1,33 @@
 """The choices that settle how a file is read."""
 
 import logging
+import re
+import shlex
 import typing
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from models.problem.errors import InputError, unknown
+from models.problem.errors import InputError, positive, unknown, whole
 
 log = logging.getLogger("tugbench")
-ROLES = ("name", "length", "arrival", "date", "time", "tug", "power", "count")
-_ROLE_ALIASES = {"id": "name", "ship": "name", "vessel": "name", "horsepower": "power"}
+DETAIL_ROLES = (
+    "base",
+    "shift",
+    "available_from",
+    "available_until",
+    "sailing_cost",
+    "working_cost",
+)
+FLEET_ROLES = ("tug", "power", "count", *DETAIL_ROLES)
+ROLES = ("name", "length", "arrival", "date", "time", "berth", "departure", *FLEET_ROLES)
+_ROLE_ALIASES = {
+    "id": "name",
+    "ship": "name",
+    "vessel": "name",
+    "horsepower": "power",
+    "etd": "departure",
+}
 ArrivalUnit = Literal["minutes", "hours", "days", "seconds", "hhmm", "spreadsheet", "unix"]
 
 
@@ -29,6 +46,11 @@ class Options:
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     skip_incomplete: bool = False
+    default_length: float | None = None
+    year: int | None = None
+    sailing: Any = None
+    station: str | None = None
+    departures: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
@@ -42,6 +64,28 @@ class Options:
             choices = typing.get_args(typing.get_args(hints[name])[0])
             if getattr(self, name) not in (None, *choices):
                 raise unknown(name.replace("_", " "), getattr(self, name), choices)
-        for name in ("day_first", "skip_incomplete"):
+        for name in ("day_first", "skip_incomplete", "departures"):
             if getattr(self, name) not in (None, True, False):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
+        if self.default_length is not None:
+            positive(self.default_length, "the default length")
+        if self.year is not None:
+            object.__setattr__(self, "year", whole(self.year, "the year", 1950, 2190))
+
+    def for_side_file(self, roles: Collection[str] = ()) -> "Options":
+        """What also applies to a fleet, a sailing table or the rules."""
+        return Options(
+            {role: name for role, name in self.columns.items() if role in roles},
+            day_first=self.day_first,
+            decimal=self.decimal,
+            encoding=self.encoding,
+            skip_incomplete=self.skip_incomplete and bool(roles),
+        )
+
+
+def flag(name: str, value: object) -> str:
+    """A flag with its value, as it would be typed in a shell."""
+    text = str(value)
+    if re.search(r"[^\w.=-]", text):
+        text = shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+    return f"--{name} {text}"

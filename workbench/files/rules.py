@@ -8,10 +8,10 @@ from typing import Any
 
 from models.problem.errors import InputError
 from models.problem.rules import Rules, ShipClass
-from workbench.files.calls import FOOT
 from workbench.files.documents import located, read_json
 from workbench.files.fleets import read_powers
 from workbench.files.headers import Header
+from workbench.files.lengths import FOOT
 from workbench.files.numbers import nearest, read_numbers, readings
 from workbench.files.options import Options, log
 from workbench.files.sheets import Row, read_sheets

@@ -11,6 +11,7 @@ from experiments.report.timetable import ship_rows, tug_rows
 from models.contract.result import Result
 from models.problem.instance import UNDATED, Instance
 from models.problem.schedule import Schedule
+from workbench.files.years import LAST_INVENTED_YEAR
 
 
 def clock_text(instance: Instance, minute: int) -> str:
@@ -18,7 +19,7 @@ def clock_text(instance: Instance, minute: int) -> str:
         return str(minute)
     time = instance.epoch + timedelta(minutes=minute)
     if not instance.is_undated:
-        return time.isoformat(" ", "minutes")
+        return time.isoformat(" ", "minutes")[5 * (time.year <= LAST_INVENTED_YEAR) :]
     days = (time.date() - UNDATED).days
     return f"{time:%H:%M}" + f" {days:+}d" * bool(days)
 

@@ -58,6 +58,7 @@ class Sheet:
     name: str
     rows: list[Row]
     delimiter: str = ""
+    tab: str = ""  # its name in a workbook
 
 
 def is_workbook(data: bytes) -> bool:
@@ -117,7 +118,7 @@ def workbook_sheets(data: bytes, path: Path, options: Options) -> list[Sheet]:
                 for n, cells in enumerate(table, 1)
                 if any(str(c).strip() for c in cells)
             ]
-            sheets.append(Sheet(f"{path} (sheet {name!r})", rows))
+            sheets.append(Sheet(f"{path} (sheet {name!r})", rows, tab=name))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} cannot be opened as a workbook: {error}") from None
     return sheets

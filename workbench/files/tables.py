@@ -3,14 +3,16 @@
 import difflib
 import re
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from models.problem.errors import InputError
 from workbench.files.headers import UNITS, Header, folded, read_header
-from workbench.files.options import Options, log
+from workbench.files.options import Options, flag, log
 from workbench.files.sheets import Row, Sheet
 
+Value = TypeVar("Value")
 _MOST_TITLE_ROWS = 50
 _TOTAL = re.compile(
     r"(grand |sub)?(totals?|totale|totaal|sum|summe|gesamt|somme|итого|合计|合計)\s*:?", re.I
@@ -33,7 +35,8 @@ class Table:
         wanted = self.options.columns.get(role)
         found = _matching(self.headers, role, wanted)
         if wanted is not None and not found:
-            raise self._lacking(f"no column {wanted!r} (given for {role})", role, wanted)
+            known = _matching(self.headers, role, None)
+            raise self._lacking(f"no column {wanted!r} (given for {role})", role, wanted, known)
         contents = (
             {tuple(row.text(h.column) for row in self.rows): h for h in found[::-1]}
             if found[1:]
@@ -52,53 +55,97 @@ class Table:
             raise self.missing(role)
         return header
 
-    def missing(self, role: str) -> InputError:
-        return self._lacking(f"no column for {role}", role, role)
+    def missing(self, role: str, likely: Sequence[Header] = (), otherwise: str = "") -> InputError:
+        """`likely` are the columns whose values would fit the role."""
+        return self._lacking(f"no column for {role}", role, role, likely, otherwise)
 
     def ambiguous(self, role: str, found: Sequence[Header]) -> InputError:
-        twins = len({folded(header.text) for header in found}) < len(found)
-        names = [f"{h.text!r} (#{h.column + 1})" if twins else repr(h.text) for h in found]
-        choice = f"#{found[0].column + 1}" if twins else found[0].text
+        names = [
+            f"{h.text!r} (#{h.column + 1})" if self._has_twin(h) else repr(h.text) for h in found
+        ]
         return InputError(
             f"{self.sheet.name}, line {self.header_line}: is {role} the column "
-            f"{' or '.join(names)}? "
-            f"Choose one, as in {_flag(role, choice)}"
+            f"{' or '.join(names)}? {self.columns_text} "
+            f"Add {' or '.join(self.flag(role, header) for header in found)}"
         )
+
+    @property
+    def columns_text(self) -> str:
+        return f"The columns are {', '.join(h.text for h in self.headers if h.text)}."
+
+    def flag(self, role: str, header: Header) -> str:
+        by_place = self._has_twin(header) or not header.text
+        return flag("column", f"{role}={f'#{header.column + 1}' if by_place else header.text}")
+
+    def bad_cell(self, row: Row, header: Header, problem: str) -> "BadCell":
+        return BadCell(f"{self.place(row, header)}: {problem}")
+
+    def read_each(
+        self,
+        rows: Iterable[Row],
+        read: Callable[[Row], Value],
+        what: str = "cells that cannot be read",
+    ) -> tuple[list[Row], list[Value]]:
+        """The rows that can be read, and their values. Others are refused or dropped."""
+        kept, values, dropped, first = [], [], [], None
+        for row in rows:
+            try:
+                values.append(read(row))
+                kept.append(row)
+            except BadCell as error:
+                first = first or error
+                dropped.append(row.line)
+        if first and not (kept and self.options.skip_incomplete):
+            advice = (
+                ", or drop such rows with --skip-incomplete"
+                if kept
+                else ", or choose another column"
+            )
+            raise InputError(f"{first}. {self.columns_text} Mend the cell{advice}")
+        if dropped:
+            warnings.warn(
+                f"{self.sheet.name}: dropped {lines_text(dropped)}, with {what}; the "
+                f"first is {first}",
+                stacklevel=1,
+            )
+        return kept, values
 
     def complete_rows(
         self, headers: Collection[Header], rows: list[Row] | None = None
     ) -> list[Row]:
         """The rows with a value in each of these columns. Others are refused or dropped."""
-        kept, dropped = [], []
-        for row in self.rows if rows is None else rows:
-            blank = next((header for header in headers if row.is_blank(header.column)), None)
-            if blank is None:
-                kept.append(row)
-            elif self.options.skip_incomplete:
-                dropped.append(row.line)
-            else:
-                raise InputError(
-                    f"{self.place(row, blank)}: the cell is blank or holds no value. "
-                    "Fill it in, or drop such rows with --skip-incomplete"
-                )
-        if dropped:
-            warnings.warn(
-                f"{self.sheet.name}: dropped {lines_text(dropped)}, with blank cells", stacklevel=1
-            )
-        if not kept:
+
+        def check(row: Row) -> None:
+            for header in headers:
+                if row.is_blank(header.column):
+                    raise self.bad_cell(row, header, "the cell is blank or holds no value")
+
+        if not (rows := self.rows if rows is None else rows):
             raise InputError(
                 f"{self.sheet.name} has no complete rows under its header (line {self.header_line})"
             )
-        return kept
+        return self.read_each(rows, check, "blank cells")[0]
 
-    def _lacking(self, problem: str, role: str, like: str) -> InputError:
-        names = {folded(header.text): header.text for header in self.headers if header.text}
-        near = difflib.get_close_matches(folded(like), names, n=1)
-        return InputError(
-            f"{self.sheet.name}, line {self.header_line}: {problem} among "
-            f"{', '.join(names.values())[:400]}. "
-            f"Name it, as in {_flag(role, names[near[0]] if near else 'NAME')}"
+    def _has_twin(self, header: Header) -> bool:
+        return sum(folded(each.text) == folded(header.text) for each in self.headers) > 1
+
+    def _lacking(
+        self, problem: str, role: str, like: str, likely: Sequence[Header] = (), otherwise: str = ""
+    ) -> InputError:
+        named = {folded(header.text): header for header in self.headers if header.text}
+        near = [named[name] for name in difflib.get_close_matches(folded(like), named, 1, 0.7)]
+        ways = [self.flag(role, header) for header in near or likely[:3]]
+        ways += [otherwise] * bool(otherwise)
+        advice = (
+            f"Add {' or '.join(ways)}" if ways else f"Add one, or name it: --column {role}=NAME"
         )
+        return InputError(
+            f"{self.sheet.name}, line {self.header_line}: {problem}. {self.columns_text} {advice}"
+        )
+
+
+class BadCell(InputError):
+    """One row's fault, which --skip-incomplete can pass over."""
 
 
 def lines_text(lines: Sequence[int]) -> str:
@@ -121,9 +168,12 @@ def find_table(sheets: list[Sheet], needs: Sequence[Sequence[str]], options: Opt
     tops = [(max(sheet.rows[:_MOST_TITLE_ROWS], key=met), sheet) for sheet in sheets if sheet.rows]
     if not tops:
         raise InputError(f"{sheets[0].name if sheets else 'the workbook'} has no rows")
-    whole = [sheet.name for row, sheet in tops if met(row)[0] == len(needs)]
+    whole = [sheet for row, sheet in tops if met(row)[0] == len(needs)]
     if len(whole) > 1:
-        raise InputError(f"{' and '.join(whole)} each hold such a table: choose one with --sheet")
+        ways = " or ".join(flag("sheet", sheet.tab) for sheet in whole)
+        raise InputError(
+            f"{' and '.join(s.name for s in whole)} each hold such a table: add {ways}"
+        )
     header, sheet = max(tops, key=lambda top: met(top[0]))
     return table_under(sheet, header, options, check_widths=bool(whole))
 
@@ -139,14 +189,19 @@ def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool 
     ):
         log.info("%s: line %d is a total, and is left out", sheet.name, rows.pop().line)
     named = max((each.column + 1 for each in headers if each.text), default=0)
-    for row in rows if sheet.delimiter and check_widths else ():
+    table = Table(sheet, header.line, headers, rows, options)
+
+    def check_width(row: Row) -> None:
         if len(row.cells) > len(header.cells) and any(cell.strip() for cell in row.cells[named:]):
-            raise InputError(
+            raise BadCell(
                 f"{sheet.name}, line {row.line}: {len(row.cells)} cells under a header of "
                 f"{len(header.cells)}. Put quotes round any value that holds {sheet.delimiter!r}, "
                 "such as a number with a decimal comma"
             )
-    return Table(sheet, header.line, headers, rows, options)
+
+    if sheet.delimiter and check_widths:
+        rows[:] = table.read_each(rows, check_width, "too many cells")[0]
+    return table
 
 
 def _headers(row: Row) -> list[Header]:
@@ -174,11 +229,3 @@ def _with_unit(header: Header, text: str) -> Header:
     is_unit = folded(text.strip("()[]")) in UNITS
     unit = read_header(header.column, f"{header.text} {text}").unit if is_unit else header.unit
     return Header(header.column, header.text, header.words, unit, header.roles)
-
-
-def _flag(role: str, column: str) -> str:
-    return (
-        f'--column "{role}={column}"'
-        if re.search(r"[^\w.-]", column)
-        else f"--column {role}={column}"
-    )

@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 from models.problem.errors import InputError
+from workbench.files.headers import read_header
 
 MAX_BYTES = 50 * 2**20
 _MARKS = (
@@ -37,12 +38,16 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """Text with plain line ends. A code page that had to be guessed is named in a warning."""
     try:
-        text = data.decode(encoding or _declared(data))
+        text = data.decode(
+            _declared(data) if _is_unicode(data, encoding) else encoding or _declared(data)
+        )
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}: try utf-8, utf-16 or cp1252") from None
     except UnicodeError as error:
         if encoding or _declared(data) != "utf-8":
-            raise InputError(f"{name} cannot be decoded: {error}. Give --encoding") from None
+            raise InputError(
+                f"{name} cannot be decoded: {error}. Give its own, as in --encoding latin-1"
+            ) from None
         text, guess = _legacy(data)
         warnings.warn(
             f"{name} is not UTF-8; its encoding was taken as {guess}. If names look wrong, "
@@ -67,7 +72,43 @@ def _declared(data: bytes) -> str:
     return "utf-8"
 
 
+def _is_unicode(data: bytes, stated: str | None) -> bool:
+    """One --encoding serves all files of a command, so it gives way to a file that is clearly not.
+
+    A few Chinese or Japanese letters can pass for UTF-8, but then as signs that no name has.
+    """
+    if stated is None or codecs.lookup(stated).name.startswith("utf"):
+        return False
+    if data.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS))):
+        return True
+    try:
+        text = data.decode()
+    except UnicodeError:
+        return False
+    return (
+        stated.lower().startswith(("cp12", "windows", "latin", "iso"))
+        or not re.search("[\u0180-\u07ff]", text)
+        or bool(re.search("[\u0370-\u04ff]{4}", text))
+    )
+
+
+def _known_headers(data: bytes, encoding: str) -> int:
+    """How many cells of the first lines are headers that we know, in letters other than Latin."""
+    try:
+        cells = re.split(r'[,;\t|\r\n"]+', data.decode(encoding)[:5000])
+    except UnicodeError:
+        return 0
+    return sum(
+        bool(read_header(0, cell).roles)
+        for cell in cells[:200]
+        if re.search("[\u0370-\uffff]", cell) and not re.search("[a-zA-Z]{3}", cell)
+    )
+
+
 def _legacy(data: bytes) -> tuple[str, str]:
+    known = {encoding: _known_headers(data, encoding) for encoding in _NON_LATIN}
+    if known[likeliest := max(known, key=known.__getitem__)]:
+        return data.decode(likeliest), likeliest
     mixed = data.decode("utf-8", "surrogateescape")
     strays = len(re.findall("[\udc80-\udcff]", mixed))
     if len(re.findall("[\x80-\ud7ff\ue000-\U0010ffff]", mixed)) >= strays:

@@ -57,6 +57,11 @@ def _minute(flag: str, limit: Any, epoch: datetime | None, options: Options) -> 
         moment.days[0] is None or (options.day_first is False and moment.days[1] is not None)
     )
     time = to_datetime(moment, order)
+    if moment.yearless:  # the year that puts it nearest the list's months
+        middle = epoch.replace(tzinfo=time.tzinfo) + timedelta(days=150)
+        first = time.replace(day=1)
+        years = (first.replace(year=epoch.year + n) + (time - first) for n in (0, 1, -1))
+        time = min(years, key=lambda each: abs(each - middle))
     if time.tzinfo and not epoch.tzinfo:
         raise InputError(f"{flag} has an offset, and the arrivals have none: leave it out")
     whole_day = 1439 if flag == "--to" and moment.clock is None else 0

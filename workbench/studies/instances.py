@@ -88,8 +88,10 @@ def _entry(entry: Any, defaults: Mapping[str, Any], folder: Path) -> Iterator[tu
     given = {"path": entry} if isinstance(entry, str | os.PathLike) else entry
     options = {**defaults, **fields(given, "the entry", ("path",), ("name", *READING_KEYS))}
     pattern, name = str(options.pop("path")), options.pop("name", None)
-    for key in ("fleet", "rules"):
-        if isinstance(options.get(key), str) and not is_fleet_list(options[key]):
+    for key in ("fleet", "rules", "sailing"):
+        if isinstance(options.get(key), str) and (
+            key != "fleet" or not is_fleet_list(options[key])
+        ):
             options[key] = folder / options[key]
     for source in _sources(pattern, folder):
         instance = read_instance(

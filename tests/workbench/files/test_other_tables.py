@@ -66,7 +66,7 @@ def test_a_fleet_from_a_frame_keeps_its_names():
         ("2600x999999999", "256 tugs"),
         ("2600 tons", "cannot read"),
         ("tug,power\nA,2600\nB,0", "line 3, column 'power'"),
-        ("tug,power\nA,", "--skip-incomplete"),
+        ("tug,power\nA,\nB,2600", "--skip-incomplete"),
         ("tug,kW,hp\nA,1912,2564", "'kW' or 'hp'"),
         ("tug,bollard pull\nA,60", "no column for power"),
         ("number,power\n1,2600\n2,3200", "count tugs, or number them"),
@@ -80,7 +80,8 @@ def test_bad_fleets(saved, fleet, cause):
 @pytest.mark.parametrize(
     "text",
     [
-        "max_length,horsepower,tugs,duration\n100,2600,1,40\n200,5200,2,48\n250,6400,2,60\n<300,6800,2,75\n,8000,2,85",
+        "max_length,horsepower,tugs,duration\n100,2600,1,40\n200,5200,2,48\n"
+        "250,6400,2,60\n<300,6800,2,75\n,8000,2,85",
         "Length (m);Min power (PS);Number of tugs;Operation time (min)\n"
         "≥300;8.000;2;85\n≤100;2.600;1;40\n100-200;5.200;2;48\n<=250;6.400;2;60\n< 300;6.800;2;75",
     ],
