@@ -78,14 +78,15 @@ def _key(name: str) -> str:
 def _square(sheet: Sheet, options: Options) -> tuple[Table, dict[str, str], Cells] | None:
     """The header is the row whose names come again down one column."""
 
-    def overlap(top: Row, column: int) -> int:
+    def overlap(top: Row, column: int) -> tuple[int, int]:
+        """Names count before numbers, which may be minutes."""
         below = {_key(row.text(column)) for row in sheet.rows if row.line > top.line} - {""}
-        return len(below & {_key(top.text(c)) for c in range(column + 1, len(top.cells))})
+        same = below & {_key(top.text(c)) for c in range(len(top.cells)) if c != column}
+        return sum(bool(re.search(r"[^\W\d]", name)) for name in same), len(same)
 
-    top, side = max(
-        ((row, c) for row in sheet.rows[:20] for c in range(3)), key=lambda x: overlap(*x)
-    )
-    if not overlap(top, side):
+    corners = ((row, c) for row in sheet.rows[:10] for c in range(min(len(row.cells), 40)))
+    top, side = max(corners, key=lambda corner: overlap(*corner))
+    if not any(overlap(top, side)):
         return None
     table = table_under(sheet, top, options)
     rows = [
@@ -162,11 +163,12 @@ def _minutes(table: Table, cells: list[tuple[Row, Header]]) -> list[int]:
     ]
     plain = [cell for cell, span in zip(cells, spans, strict=True) if span is None]
     numbers = iter(read_numbers(table, plain, ("minutes", "hours"), lambda x: x < 1000))
+    timed = {header.column for _, header in cells}
+    corner = next((h.unit for h in table.headers if h.column not in timed and h.unit), None)
     found = []
     for (row, header), span in zip(cells, spans, strict=True):
         if span is None:
-            is_only = all(header is other for _, other in plain)
-            stated = header.unit if is_only else table.headers[0].unit
+            stated = header.unit if len(timed) == 1 else corner
             number = next(numbers)
             span = number.value * _MINUTES_IN.get(number.unit or stated, 1)
         if span < 0:

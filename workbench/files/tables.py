@@ -221,7 +221,7 @@ def _is_units_row(row: Row) -> bool:
     if any(re.search(r"\d", text) for text in texts):
         return False
     marked = [text for text in texts if text.strip("-–—")]  # a dash is "no unit"
-    bracketed = all(text.startswith(("(", "[")) for text in marked)
+    bracketed = all(text.startswith(("(", "[", "$", "€", "£", "¥")) for text in marked)
     return bracketed or any(folded(text.strip("()[]")) in UNITS for text in marked)
 
 

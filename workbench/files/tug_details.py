@@ -62,7 +62,10 @@ def read_details(table: Table, row: Row, columns: dict[str, Header], port: Port)
 
 
 def _rate(table: Table, row: Row, header: Header) -> int:
-    found = {each.value for each in readings(row.cell(header.column)).values()}
+    found = {
+        each.value
+        for each in readings(re.sub("[$€£¥]", "", row.text(header.column)).strip()).values()
+    }
     per_minute = [
         value / 60 if header.unit == "hours" or header.says_hour else value
         for value in sorted(found)

@@ -244,6 +244,7 @@ def test_whole_visits_by_hand():
     "table",
     [
         "Times\n\n;A;B\nB;0:07;-\nA;;0:05",
+        "B,A,hours\n0.0833,0,A\n0,0.1167,B",
         "from,to,minutes\nA,B,5\nb,a,7",
         pd.DataFrame([[0, 5], [7, 0]], ["A", "B"], ["A", "B"]),
     ],
