@@ -86,7 +86,8 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         subject="" if study is whole else _DEFAULT_READINGS,
     )
     write_runs(whole)
-    diagram, charts = list(comparison_charts(comparison)), list(study_charts(study))
+    diagram = list(comparison_charts(comparison, details.report.figure_width))
+    charts = list(study_charts(study))
     own = [*diagram, *charts[:: helpers.turn if helpers else 1]]
     own += [chart for section in sections for chart in section.charts]
     for chart in own:
