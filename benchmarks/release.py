@@ -1,4 +1,4 @@
-"""This checkout beside an earlier commit, in turns: evaluations a second, and start-up.
+"""This checkout beside an earlier commit, in turns: evaluations a second, reading, and start-up.
 
 Usage: python -m benchmarks.release [COMMIT]
 """
@@ -11,15 +11,19 @@ import time
 from pathlib import Path
 
 from benchmarks.common import ROOT, keep_to_one_core, target
+from benchmarks.ports import write_calls
 
 FIRST_RELEASE = "e8adf23"
 TURNS = 7
 RATES = """
-import workbench
+import sys, time, workbench
 instance = workbench.suite("paper:middle")[-1]
 for method in ("idpso", "bdpso", "ga", "local-search"):
     run = workbench.solve(instance, method, evaluations=10**6 if "-" in method else 150_000)
     print(method, run.evaluations / run.seconds)
+began = time.perf_counter()
+workbench.read_instance(sys.argv[1], fleet="4000x9")
+print("reading", 1 / (time.perf_counter() - began))
 """
 COMMAND = "from workbench.cli import main; main()"
 STARTS = ("--help", "solve paper:small/5x4-1111 --method idpso --evaluations 1")
@@ -32,8 +36,11 @@ def run(tree: Path, *arguments: str) -> str:
     )
 
 
-def speeds(tree: Path) -> dict[str, float]:
-    found = {name: float(rate) for name, rate in map(str.split, run(tree, RATES).splitlines())}
+def speeds(tree: Path, calls: Path) -> dict[str, float]:
+    found = {
+        name: float(rate)
+        for name, rate in map(str.split, run(tree, RATES, str(calls)).splitlines())
+    }
     for start in STARTS:
         began = time.perf_counter()
         run(tree, COMMAND, *start.split())
@@ -47,8 +54,9 @@ def main() -> None:
         commit = sys.argv[1] if len(sys.argv) > 1 else FIRST_RELEASE
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", name], input=archive, check=True)
+        calls = write_calls(earlier / "calls.csv", 15_000)
         keep_to_one_core()
-        turns = [(speeds(earlier), speeds(ROOT)) for _ in range(TURNS)]
+        turns = [(speeds(earlier, calls), speeds(ROOT, calls)) for _ in range(TURNS)]
     for what in turns[0][0]:  # the best of each, since noise only ever slows a run
         then, now = (max(turn[side][what] for turn in turns) for side in (0, 1))
         target(f"{what}: {now / then:.2f} times the speed of {commit}", now >= 0.95 * then)
