@@ -4,8 +4,9 @@ import warnings
 
 import pandas as pd
 
+from experiments.details import Details
 from experiments.replication.trials import ordinary_part
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
 from experiments.statistics.misses import scores_with_misses

@@ -1,10 +1,8 @@
 """A stored study as pandas frames."""
 
-import copy
 import json
 import warnings
-from collections.abc import Collection, Iterator
-from dataclasses import asdict
+from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -17,7 +15,7 @@ from experiments import store
 from experiments.marks import Marks
 from experiments.notebook import short_table
 from experiments.proofs import Audit
-from experiments.study import Presentation, RunId, repeats_of, run_id, seed_key
+from experiments.study import RunId, repeats_of, run_id, seed_key
 from models.contract.result import Result
 from models.problem.errors import unknown
 from models.problem.instance import Instance
@@ -137,7 +135,7 @@ class StudyResults:
         from experiments.statistics.summary import summarise
 
         ruled = [label for label, settings in self.methods.items() if settings["under_rule"]]
-        return summarise(self.runs, self.references, ruled, Details(self).missed)
+        return summarise(self.runs, self.references, ruled, self._missed)
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -165,7 +163,13 @@ class StudyResults:
     def _repr_html_(self) -> str:
         from experiments.statistics.gaps import mean_gaps
 
-        details = Details(self)
+        references = self.references
+        unit = (
+            "%"
+            if (references["reference"].dropna() > 0).all()
+            else as_objective(self.objective).unit
+        )
+        or_bound = " or a lower bound" * bool((references["reference_status"] == "bound").any())
         gaps = mean_gaps(self.runs).dropna(axis=1, how="all").dropna()
         solved = self.runs.groupby("method")["value"].count()
         ended = self.runs["method"].value_counts()
@@ -179,12 +183,20 @@ class StudyResults:
             for method in self.methods
         ]
         caption = (
-            f"{self.name}: {self.objective}. Mean gaps to {details.reference_word}, over the "
+            f"{self.name}: {self.objective}. Mean gaps to the optimum{or_bound}, over the "
             f"{len(gaps)} of {len(self.instances)} instances that every run solved."
         )
         caption += f" Runs to go: {self._unfinished:,}." * bool(self._unfinished)
-        header = ("Method", "Runs", "Solved", f"Gap ({details.unit})")
+        header = ("Method", "Runs", "Solved", f"Gap ({unit})")
         return short_table(caption + self._marks.note, header, rows)
+
+    @property
+    def _missed(self) -> pd.Series:
+        """Per run in a study of harbours: whether it ended with no schedule, where one is known."""
+        runs, objective = self.runs, as_objective(self.objective)
+        has_harbours = any(is_harbour(each, objective) for each in self.instances.values())
+        is_known = runs["reference_status"].isin(["optimal", "bound"])
+        return (runs["status"] == "no-solution") & is_known & has_harbours
 
     @cached_property
     def _marks(self) -> Marks:
@@ -242,127 +254,3 @@ class StudyResults:
         _, value, _, *others = self._rows[key]
         status = "no-solution" if value is None else "optimal" if value == bound else "feasible"
         return status, value, bound, *others
-
-
-def selection(
-    study: StudyResults, instances: Collection[str], methods: Collection[str]
-) -> StudyResults:
-    """A part of a study, to report on by itself. Its references still come from all the runs."""
-
-    def within(frame: pd.DataFrame) -> pd.DataFrame:
-        kept = frame["instance"].isin(instances) & frame["method"].isin(methods)
-        return frame[kept].reset_index(drop=True)
-
-    part = copy.copy(study)
-    planned = [each for each in study._plan["instances"] if each["name"] in instances]
-    part._plan = {**study._plan, "instances": planned}
-    part.instances = {name: each for name, each in study.instances.items() if name in instances}
-    part.methods = {label: each for label, each in study.methods.items() if label in methods}
-    references = study.references
-    part.references = references[references["instance"].isin(instances)].reset_index(drop=True)
-    part._runs, part.runs = within(study._runs), within(study.runs)
-    part._marks = Marks(part._runs, part.methods)
-    if "summary" in vars(study):
-        part.summary = within(study.summary)
-    return part
-
-
-def presented(study: StudyResults, choices: Presentation) -> StudyResults:
-    """The same runs under another `[report]`. The store stays as it is."""
-    if choices.control not in (None, *study.methods):
-        raise unknown("control method", choices.control, study.methods)
-    shown = copy.copy(study)
-    shown._plan = {**study._plan, "report": asdict(choices)}
-    return shown
-
-
-class Details:
-    """What reports need of a study beyond its public frames."""
-
-    def __init__(self, study: StudyResults) -> None:
-        self.objective = as_objective(study.objective)
-        self.seed: int = study._plan["seed"]
-        self.is_harbour = any(is_harbour(x, self.objective) for x in study.instances.values())
-        self.asks_for_claims: bool = study._plan["claims"]
-        self.claims = self.asks_for_claims and not self.is_harbour
-        self.unfinished = study._unfinished
-        self.doubts = study._audit.cautions("DIR")
-        self.environments: list[dict[str, Any]] = study._environments
-        self.references = [
-            {**study._settings[each["key"]], "ships": each["ships"], "only": each.get("only")}
-            for each in study._plan["references"]
-        ]
-        # The instances of each method that runs on only some.
-        self.only: dict[str, list[str]] = {
-            method["label"]: [
-                each["name"] for each in study._plan["instances"] if study._takes(method, each)
-            ]
-            for method in study._plan["methods"]
-            if "only" in method
-        }
-        self.report = Presentation(**study._plan.get("report", {}))
-        # For each method that is a point of a grid: the grid's label, and the point's values.
-        self.points: dict[str, tuple[str, dict[str, Any]]] = {
-            method["label"]: (method["grid"], method["point"])
-            for method in study._plan["methods"]
-            if "point" in method and method["label"] in study.methods
-        }
-        self.traces: pd.Series = study._runs["trace"]
-        # Percentages of different instances can only be pooled if every instance has one.
-        self.in_percent = bool((study.references["reference"].dropna() > 0).all())
-        self.gap = "gap_percent" if self.in_percent else "gap_minutes"
-        self.unit = "%" if self.in_percent else self.objective.unit
-        self.unit_words = "minutes" if self.objective.unit == "min" else self.objective.unit
-        self.members = "movements" if self.is_harbour else "ships"
-        status = study.references.set_index("instance")["reference_status"]
-        self.bounds = int((status == "bound").sum())
-        self.infeasible: list[str] = list(status.index[status == "infeasible"])
-        self.unsolved: list[str] = list(status.index[status == "no-solution"])
-        self.measured: list[str] = list(status.index[status.isin(["optimal", "bound"])])
-        self.reference_word = (
-            "the optimum"
-            if not self.bounds
-            else "a lower bound"
-            if self.bounds == len(self.measured)
-            else "the optimum or a lower bound"
-        )
-        self._study = study
-
-    @property
-    def control(self) -> str:
-        """The method that the others are tested against: the chosen one, or else the first."""
-        methods = self._study.methods
-        chosen = self.report.control
-        return chosen if chosen is not None and chosen in methods else next(iter(methods))
-
-    @property
-    def marks(self) -> Marks:
-        return self._study._marks
-
-    @property
-    def runs_against_best_known(self) -> pd.DataFrame:
-        """The runs' values, with the best known value in place of the reference."""
-        runs = self._study.runs[["instance", "method", "value"]]
-        best = self._study.references.set_index("instance")["best_known"]
-        return runs.assign(reference=runs["instance"].map(best).astype("Int64"))
-
-    @property
-    def missed(self) -> pd.Series:
-        """Per run in a study of harbours: whether it ended with no schedule, where one is known."""
-        runs = self._study.runs
-        empty = runs["status"] == "no-solution"
-        return empty & runs["instance"].isin(self.measured) & self.is_harbour
-
-    @property
-    def misses(self) -> pd.Series:
-        """Per row of the summary, the number of missed runs."""
-        runs, summary = self._study.runs, self._study.summary
-        counts = self.missed.groupby([runs["instance"], runs["method"]]).sum()
-        cells = zip(summary["instance"], summary["method"], strict=True)
-        return pd.Series([counts[cell] for cell in cells], summary.index, int)
-
-    @property
-    def best_under_rule(self) -> pd.Series:
-        """Per instance, the least value of any run under the hybrid rule."""
-        runs = self._study._all_runs
-        return runs[runs["under_rule"].astype(bool)].groupby("instance")["value"].min()

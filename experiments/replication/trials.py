@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.results import Details, StudyResults, selection
+from experiments.details import Details, selection
+from experiments.results import StudyResults
 from experiments.suites import published_tables, suite
 
 PAPER_METHODS = {"idpso": "IDPSO", "bdpso": "BDPSO", "ga": "GA"}

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from experiments.details import Details
 from experiments.report.figures import (
     convergence,
     critical_difference,
@@ -21,7 +22,7 @@ from experiments.report.figures import (
     style,
 )
 from experiments.report.table import write_csv
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 from models.problem.objectives import COST, cost_parts
 

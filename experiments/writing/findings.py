@@ -1,6 +1,7 @@
 """What a study found, in sentences."""
 
-from experiments.results import Details, StudyResults
+from experiments.details import Details
+from experiments.results import StudyResults
 from experiments.statistics.gaps import mean_gaps
 from experiments.statistics.sentences import counted, listed
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.comparing import compare_study
+from experiments.details import Details
 from experiments.marks import Marks
 from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
 from experiments.replication.tables import claims_table
@@ -11,7 +12,7 @@ from experiments.replication.trials import Trials, ordinary_part
 from experiments.report.comparison_tables import comparison_tables
 from experiments.report.report import Report
 from experiments.report.table import write_csv
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 from experiments.statistics.misses import misses_last
 from experiments.statistics.sentences import counted, describe, listed

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.details import Details
 from experiments.replication.trials import STAND_IN, paper_labels
 from experiments.report.table import Table, figure, p_figure
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 from experiments.statistics.sentences import how_computed
 from experiments.statistics.within import win_tie_loss
 from experiments.suites import SMALL_SHIPS, published_tables

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import pandas as pd
 
+from experiments.details import Details
 from experiments.report.escaping import Bold
 from experiments.report.table import Table, figure
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 from experiments.statistics.misses import misses_last
 from experiments.statistics.sentences import counted
 from experiments.statistics.within import pairwise_runs

@@ -6,8 +6,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from experiments.details import Details
 from experiments.report.figures.style import axes_or_new, is_narrow, legend, look
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 from models.problem.errors import InputError
 
 Fleet = tuple[int, int]  # tugs, and their horsepower where that is needed to tell fleets apart

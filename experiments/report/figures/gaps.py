@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
+from experiments.details import Details
 from experiments.report.figures.style import (
     COLUMN,
     PAGE,
@@ -16,7 +17,7 @@ from experiments.report.figures.style import (
     look,
     wrapped,
 )
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 
 
 def gaps_data(study: StudyResults) -> pd.DataFrame:

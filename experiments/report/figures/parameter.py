@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
+from experiments.details import Details
 from experiments.report.figures.style import axes_or_new, is_narrow, legend, look, wrapped
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 from models.problem.errors import InputError, unknown
 
 _LIMITS = {"evaluations": "Budget (evaluations)", "time_limit": "Time limit (s)"}

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from experiments.details import Details
 from experiments.report.figures.style import axes_or_new, legend, look
-from experiments.results import Details, StudyResults
+from experiments.results import StudyResults
 
 Spacing = Callable[[float, float, int], np.ndarray]
 

@@ -1,0 +1,135 @@
+"""The views of a stored study that reports take, and users do not."""
+
+import copy
+from collections.abc import Collection
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from experiments.marks import Marks
+from experiments.results import StudyResults
+from experiments.study import Presentation
+from models.problem.errors import unknown
+from models.problem.objectives import as_objective, is_harbour
+
+
+def selection(
+    study: StudyResults, instances: Collection[str], methods: Collection[str]
+) -> StudyResults:
+    """A part of a study, to report on by itself. Its references still come from all the runs."""
+
+    def within(frame: pd.DataFrame) -> pd.DataFrame:
+        kept = frame["instance"].isin(instances) & frame["method"].isin(methods)
+        return frame[kept].reset_index(drop=True)
+
+    part = copy.copy(study)
+    planned = [each for each in study._plan["instances"] if each["name"] in instances]
+    part._plan = {**study._plan, "instances": planned}
+    part.instances = {name: each for name, each in study.instances.items() if name in instances}
+    part.methods = {label: each for label, each in study.methods.items() if label in methods}
+    references = study.references
+    part.references = references[references["instance"].isin(instances)].reset_index(drop=True)
+    part._runs, part.runs = within(study._runs), within(study.runs)
+    part._marks = Marks(part._runs, part.methods)
+    if "summary" in vars(study):
+        part.summary = within(study.summary)
+    return part
+
+
+def presented(study: StudyResults, choices: Presentation) -> StudyResults:
+    """The same runs under another `[report]`. The store stays as it is."""
+    if choices.control not in (None, *study.methods):
+        raise unknown("control method", choices.control, study.methods)
+    shown = copy.copy(study)
+    shown._plan = {**study._plan, "report": asdict(choices)}
+    return shown
+
+
+class Details:
+    """What reports need of a study beyond its public frames."""
+
+    def __init__(self, study: StudyResults) -> None:
+        self.objective = as_objective(study.objective)
+        self.seed: int = study._plan["seed"]
+        self.is_harbour = any(is_harbour(x, self.objective) for x in study.instances.values())
+        self.asks_for_claims: bool = study._plan["claims"]
+        self.claims = self.asks_for_claims and not self.is_harbour
+        self.unfinished = study._unfinished
+        self.doubts = study._audit.cautions("DIR")
+        self.environments: list[dict[str, Any]] = study._environments
+        self.references = [
+            {**study._settings[each["key"]], "ships": each["ships"], "only": each.get("only")}
+            for each in study._plan["references"]
+        ]
+        # The instances of each method that runs on only some.
+        self.only: dict[str, list[str]] = {
+            method["label"]: [
+                each["name"] for each in study._plan["instances"] if study._takes(method, each)
+            ]
+            for method in study._plan["methods"]
+            if "only" in method
+        }
+        self.report = Presentation(**study._plan.get("report", {}))
+        # For each method that is a point of a grid: the grid's label, and the point's values.
+        self.points: dict[str, tuple[str, dict[str, Any]]] = {
+            method["label"]: (method["grid"], method["point"])
+            for method in study._plan["methods"]
+            if "point" in method and method["label"] in study.methods
+        }
+        self.traces: pd.Series = study._runs["trace"]
+        # Percentages of different instances can only be pooled if every instance has one.
+        self.in_percent = bool((study.references["reference"].dropna() > 0).all())
+        self.gap = "gap_percent" if self.in_percent else "gap_minutes"
+        self.unit = "%" if self.in_percent else self.objective.unit
+        self.unit_words = "minutes" if self.objective.unit == "min" else self.objective.unit
+        self.members = "movements" if self.is_harbour else "ships"
+        status = study.references.set_index("instance")["reference_status"]
+        self.bounds = int((status == "bound").sum())
+        self.infeasible: list[str] = list(status.index[status == "infeasible"])
+        self.unsolved: list[str] = list(status.index[status == "no-solution"])
+        self.measured: list[str] = list(status.index[status.isin(["optimal", "bound"])])
+        self.reference_word = (
+            "the optimum"
+            if not self.bounds
+            else "a lower bound"
+            if self.bounds == len(self.measured)
+            else "the optimum or a lower bound"
+        )
+        self._study = study
+
+    @property
+    def control(self) -> str:
+        """The method that the others are tested against: the chosen one, or else the first."""
+        methods = self._study.methods
+        chosen = self.report.control
+        return chosen if chosen is not None and chosen in methods else next(iter(methods))
+
+    @property
+    def marks(self) -> Marks:
+        return self._study._marks
+
+    @property
+    def runs_against_best_known(self) -> pd.DataFrame:
+        """The runs' values, with the best known value in place of the reference."""
+        runs = self._study.runs[["instance", "method", "value"]]
+        best = self._study.references.set_index("instance")["best_known"]
+        return runs.assign(reference=runs["instance"].map(best).astype("Int64"))
+
+    @property
+    def missed(self) -> pd.Series:
+        return self._study._missed
+
+    @property
+    def misses(self) -> pd.Series:
+        """Per row of the summary, the number of missed runs."""
+        runs, summary = self._study.runs, self._study.summary
+        counts = self.missed.groupby([runs["instance"], runs["method"]]).sum()
+        cells = zip(summary["instance"], summary["method"], strict=True)
+        return pd.Series([counts[cell] for cell in cells], summary.index, int)
+
+    @property
+    def best_under_rule(self) -> pd.Series:
+        """Per instance, the least value of any run under the hybrid rule."""
+        runs = self._study._all_runs
+        return runs[runs["under_rule"].astype(bool)].groupby("instance")["value"].min()
