@@ -112,7 +112,8 @@ def report(
       tugbench report results/mine
       tugbench report results/mine --control GA --measure deviation
     """
-    from experiments.results import Details, StudyResults, presented
+    from experiments.details import Details, presented
+    from experiments.results import StudyResults
     from experiments.study import Presentation
     from experiments.writing.study_report import cautions, write_study_report
     from workbench.parameters import build_parameters
@@ -186,7 +187,8 @@ def compare(
       tugbench compare accuracy.csv --maximize --out comparison
     """
     from experiments import comparing
-    from experiments.results import Details, StudyResults
+    from experiments.details import Details
+    from experiments.results import StudyResults
     from experiments.writing.study_report import comparison_report, write_comparison_report
     from workbench.files.options import Options
     from workbench.files.output import check_target

@@ -1,6 +1,5 @@
 """A call list's times as whole minutes, with the clock time of minute 0 where it has one."""
 
-import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
@@ -11,18 +10,18 @@ from typing import NamedTuple
 
 from models.problem.errors import InputError
 from models.problem.instance import UNDATED
-from workbench.files.dates import Moment, parse_moment
+from workbench.files.dates import Moment
 from workbench.files.headers import Header
-from workbench.files.numbers import Quantity, nearest, number_rows, read_numbers, readings
+from workbench.files.numbers import Quantity, nearest, number_rows, read_numbers
 from workbench.files.sheets import Row
 from workbench.files.tables import Table, lines_text
+from workbench.files.time_cells import moment_in
 from workbench.files.time_columns import kind_of
 from workbench.files.time_units import unit_of_numbers
 from workbench.files.years import with_years
 
 _MINUTES_IN = {"minutes": 1, "hours": 60, "days": 1440, "seconds": 1 / 60}
 Pair = tuple[Moment, Moment | None]  # an arrival, and its departure
-_SERIAL_EPOCH = datetime(1899, 12, 30)
 _MINUTE, _DAY = timedelta(minutes=1), timedelta(days=1)
 
 
@@ -51,7 +50,9 @@ def read_times(table: Table, when: Sequence[Header], leave: Sequence[Header] = (
 
     def both(row: Row) -> tuple[Moment, Moment | None]:
         stays = not leave or row.is_blank(leave[0].column)
-        return _moment(table, row, when, unit), None if stays else _moment(table, row, leave, unit)
+        return moment_in(table, row, when, unit), None if stays else moment_in(
+            table, row, leave, unit
+        )
 
     rows, pairs = _of_one_kind(table, when, leave, *table.read_each(rows, both))
     arrivals = [arrival for arrival, _ in pairs]
@@ -111,15 +112,6 @@ def _in_minutes(
     return Times(rows, Arrivals(minutes(rows, first, unit), None), ends)
 
 
-def _moment(table: Table, row: Row, headers: Sequence[Header], unit: str) -> Moment:
-    if len(headers) == 2:
-        return _joined(table, row, *headers)
-    if unit and (found := readings(row.cell(headers[0].column))):
-        value = min(each.value for each in found.values())
-        return _from_number(table, row, headers[0], value, unit)
-    return _parsed(table, row, headers[0])
-
-
 def _with_years(
     table: Table, header: Header, moments: list[Moment], count: int, calls: list[int]
 ) -> list[Moment]:
@@ -136,57 +128,6 @@ def _with_years(
             stacklevel=1,
         )
     return [dated[k] for k in range(len(moments))]
-
-
-def _from_number(table: Table, row: Row, header: Header, value: float, unit: str) -> Moment:
-    found = None
-    if unit == "hhmm":
-        marked = re.search("[.,]", row.text(header.column))
-        hours, minutes = divmod(round(value * 100 if marked else value), 100)
-        found = parse_moment(f"{hours}:{minutes:02}") if 0 <= hours <= 24 else None
-    elif unit == "unix" and 0 <= value < 7e9:
-        found = parse_moment(datetime.fromtimestamp(value, timezone(timedelta())))
-    elif unit == "spreadsheet" and 0 <= value < 110_000:
-        found = parse_moment(_SERIAL_EPOCH + value * _DAY if value >= 1 else value * _DAY)
-    if found is None:
-        raise table.bad_cell(row, header, f"{value:g} is no time in the form {unit!r}")
-    return found
-
-
-def _parsed(table: Table, row: Row, header: Header) -> Moment:
-    if (found := parse_moment(row.cell(header.column))) is None:
-        problem = (
-            f"cannot read {row.text(header.column)!r} as a time like 14:30 or 2024-03-31 14:30"
-        )
-        raise table.bad_cell(row, header, problem)
-    return found
-
-
-def _joined(table: Table, row: Row, days: Header, clocks: Header) -> Moment:
-    day, clock = _part(table, row, days, False), _part(table, row, clocks, True)
-    if not day.has_date:
-        raise table.bad_cell(row, days, f"{row.text(days.column)!r} is no date")
-    if clock.clock is None:
-        raise table.bad_cell(row, clocks, f"{row.text(clocks.column)!r} is no time of day")
-    return clock._replace(days=day.days, dotted=day.dotted, yearless=day.yearless)
-
-
-def _part(table: Table, row: Row, header: Header, is_clock: bool) -> Moment:
-    cell, text = row.cell(header.column), row.text(header.column)
-    if (found := parse_moment(cell)) or not (numbers := readings(cell)):
-        return found or _parsed(table, row, header)
-    value, unit = min(each.value for each in numbers.values()), table.options.arrival_unit
-    if not is_clock and isinstance(cell, str) and (found := parse_moment(f"{text}.")):
-        return found
-    if is_clock and (unit or header.unit) == "hours":
-        return Moment(clock=timedelta(hours=value))
-    is_hhmm = is_clock and re.fullmatch(r"\d{1,4}|\d\d?[.,][0-5]\d", text)
-    if is_hhmm and 0 < value <= 24 and not value % 1 and len(text) <= 2 and unit != "hhmm":
-        raise InputError(
-            f"{table.place(row, header)}: is {text!r} an hour, or minutes past midnight? "
-            "Add --arrival-unit hours or --arrival-unit hhmm"
-        )
-    return _from_number(table, row, header, value, "hhmm" if is_hhmm else "spreadsheet")
 
 
 def _of_one_kind(
