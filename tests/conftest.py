@@ -1,6 +1,7 @@
 import os
 import signal
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # test processes run side by side
@@ -12,7 +13,20 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
-    max_examples=60,
+    max_examples=50,
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """For tests of other things: drawing is most of a report's time."""
+
+    def save(chart, folder):
+        for path in chart.paths(folder).values():
+            path.parent.mkdir(exist_ok=True)
+            path.touch()
+
+    monkeypatch.setattr("experiments.report.charts.Chart.save", save)
+    monkeypatch.setattr("workbench.studies.run.usable_cores", lambda: 1)

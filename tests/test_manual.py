@@ -29,7 +29,8 @@ def run_line(line):
         words.append("--help")
     if words[0] == "replicate":
         words = ["run", "bundled:replication-full" if "--full" in words else "bundled:replication"]
-    if any(word.startswith("bundled:") for word in words):  # these take minutes
+    # The bundled studies take minutes, and the annealer's has a test of its own.
+    if any(word.startswith(("bundled:", "examples/annealer")) for word in words):
         words.append("--dry-run")
     target = words.pop() if ">" in words else None
     done = run_command(*(word for word in words if word != ">"))
@@ -39,6 +40,7 @@ def run_line(line):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.usefixtures("blank_figures")
 def test_the_examples_of_a_page_work(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -58,6 +58,7 @@ def test_a_better_schedule_refutes_a_stored_optimum_and_the_reference_is_solved_
     assert sql(tmp_path, "SELECT * FROM runs")[:-1] == before
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_doubtful_proof_is_named_on_opening_and_can_be_proven_again(tmp_path):
     before = store_false_optimum(tmp_path, "fcfs")
     with pytest.warns(UserWarning, match="milp on instance .* could be too high.* reprove"):

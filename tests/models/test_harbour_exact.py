@@ -22,6 +22,8 @@ from tests.harbours import EXAMPLE, drawn_harbour, harbour_optima
 from tests.support import feasible_teams
 from workbench import Instance, Ship, Tug
 
+pytestmark = pytest.mark.xdist_group("harbour")  # they share enumerations and compiled code
+
 
 def nothing(*arguments):
     return Outcome(None)
@@ -94,7 +96,7 @@ def test_a_spare_tug_rides_along_where_that_is_a_short_cut(solver):
 
     instance = Instance(
         [movement("out", 0, "base", 1), movement("there", 5, "far", 2)],
-        [Tug(name, 1, base="base") for name in "AB"],
+        [Tug(name, 1, base="base", available_from=0) for name in "AB"],
         places=("base", "far"),
         sailing=[[0, 90], [90, 0]],
     )

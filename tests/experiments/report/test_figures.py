@@ -8,12 +8,12 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench
+from experiments.details import selection
 from experiments.report.charts import comparison_charts, study_charts
 from experiments.report.figures import style
 from experiments.report.figures.fleet_size import fleet_data
 from experiments.report.figures.gantt_colours import ship_colours
 from experiments.report.figures.parameter import parameter_data
-from experiments.results import selection
 from tests.support import run_command
 
 LONG = "Sampling under a rather long name"

@@ -102,6 +102,7 @@ def test_a_schedule_refutes_a_stored_infeasible_which_is_solved_again(study, tmp
     assert again.references["reference_status"][1] == "bound"
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_no_schedule_under_the_hybrid_rule_is_no_proof(tmp_path):
     design = DESIGN | {"instances": [HARBOURS["harbour-6"]], "methods": ["rule-exact"], "runs": 1}
     ruled = run_study(design, tmp_path, jobs=1, report=False)

@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 from experiments.comparing import compare
+from experiments.details import Details, presented
 from experiments.report.charts import Chart
 from experiments.report.escaping import Bold
 from experiments.report.table import Table
-from experiments.results import Details, presented
 from experiments.study import Presentation
 from experiments.writing.study_report import write_study_report
 from experiments.writing.wide_tables import deviation_table, wide_table

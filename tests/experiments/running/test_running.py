@@ -96,6 +96,7 @@ def test_two_jobs_equal_one_and_a_second_call_does_nothing(tmp_path, expected):
     )
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_sigkill_at_several_moments_and_ctrl_c_lose_nothing(tmp_path, expected):
     out, kept = tmp_path / "out", set()
     for runs, sent in (
@@ -161,6 +162,7 @@ def test_a_second_process_is_told(tmp_path):
     assert process.returncode == 2
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_each_kind_of_failure_is_recorded_and_the_others_go_on(tmp_path):
     (tmp_path / "faulty.py").write_text(FAULTY)
     causes = {
@@ -253,6 +255,7 @@ def test_a_newer_foreign_or_damaged_store_is_left_alone(tmp_path, change):
     assert path.read_bytes() == before
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_new_report_removes_only_its_own_stale_files(tmp_path):
     design = {"methods": ["fcfs"], "runs": 1, "reference": False}
     run_study(design | {"instances": [make_instance(name="one")]}, tmp_path)

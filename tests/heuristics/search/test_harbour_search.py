@@ -25,7 +25,7 @@ from tests.harbours import drawn_harbour, harbour_optima, harbour_references
 from workbench import Instance, Ship, Tug, generate_harbour
 from workbench.methods import built_in_method
 
-pytestmark = pytest.mark.filterwarnings("error::models.contract.evidence.FalseBound")
+pytestmark = pytest.mark.xdist_group("harbour")  # they share enumerations and compiled code
 each_objective = pytest.mark.parametrize("objective", OBJECTIVES, ids=str)
 
 

@@ -10,6 +10,7 @@ from tests.harbours import EXAMPLE, drawn_harbour, harbour_optima, harbour_refer
 from workbench import Instance
 
 EACH_OBJECTIVE = pytest.mark.parametrize("objective", [MAKESPAN, WAITING, COST], ids=str)
+pytestmark = pytest.mark.xdist_group("harbour")  # they share enumerations and compiled code
 
 
 @EACH_OBJECTIVE

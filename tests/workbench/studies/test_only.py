@@ -7,6 +7,7 @@ from workbench.studies.study_file import read_study
 INSTANCES = ["paper:small/5x4-1111", "paper:table6/t6-5x4-1111"]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_method_or_reference_runs_only_where_it_is_told(tmp_path):
     design = {
         "instances": INSTANCES,
