@@ -1,4 +1,7 @@
-"""What each ingredient of the strong model is worth to CBC, and the textbook model beside it."""
+"""What each ingredient of the strong model is worth to CBC, and the textbook model beside it.
+
+The time-indexed bound is left out throughout, since it would often leave CBC nothing to do.
+"""
 
 import time
 
@@ -21,7 +24,6 @@ INGREDIENTS = (
     "teams",
     "reachable",
     "workload bound",
-    "time-indexed bound",
 )
 
 
@@ -31,7 +33,13 @@ def row(name: str, cases: list[Case], params: milp.Params, without: list[str]) -
         began, proven = time.perf_counter(), 0
         for instance in instances:
             found = milp.solve(
-                instance, objective, Budget(limit), 0, params, local_search.solve, without
+                instance,
+                objective,
+                Budget(limit),
+                0,
+                params,
+                local_search.solve,
+                [*without, "time-indexed bound"],
             )
             if found.schedule:
                 proven += objective.value(instance, found.schedule) == found.lower_bound
