@@ -23,7 +23,7 @@ def run_missing(
     progress: Progress | None = None,
 ) -> None:
     writer.begin(study)
-    run_tasks(_missing(study, writer.stored()), writer, jobs, client, progress)
+    run_tasks(_each_method_first(_missing(study, writer.stored())), writer, jobs, client, progress)
 
 
 def run_tasks(
@@ -53,6 +53,13 @@ def preview(study: Study, folder: Path | None) -> list[Task]:
         with contextlib.suppress(store.EmptyStore), store.reading(folder) as db:
             stored = store.stored_runs(db)
     return _missing(study, stored)
+
+
+def _each_method_first(tasks: list[Task]) -> list[Task]:
+    """One run of the first reference and of each method, so that workers compile different code."""
+    firsts = {task.entrant.method.name: place for place, task in reversed(list(enumerate(tasks)))}
+    early = {place for place in firsts.values() if not place or tasks[place].entrant.runs > 1}
+    return [tasks[place] for place in sorted(range(len(tasks)), key=lambda k: k not in early)]
 
 
 def _missing(study: Study, stored: set[RunId]) -> list[Task]:
