@@ -41,9 +41,11 @@ def successor_bound(harbour: Harbour, reach: Reach, with_costs: bool, clock: Clo
         return 0
     network = _network(harbour, reach, classes, with_costs)
     leaving, team = np.zeros(network.room.shape), np.zeros(network.needs.shape)
+    # Each tug of a team pays at least for the cheapest way in, which is a bound to begin with.
+    team[0] = np.nan_to_num((network.arcs.min(axis=1)[:, 1:] + network.work).min(axis=0), posinf=0)
     legs = network.arcs[np.isfinite(network.arcs)]
     smoothing = max(1.0, float(np.quantile(legs[:: 1 + len(legs) // 9999], 0.7))) / 4
-    smoothing, best = max(smoothing, float(network.work.mean()) / 8), 0
+    smoothing, best = max(smoothing, float(network.work.mean()) / 8), proven(network, leaving, team)
     with threadpool_limits(1, "blas"):  # so that sums have one order on any number of cores
         for _ in range(_ROUNDS):
             if clock.expired:
