@@ -12,8 +12,8 @@ from models.bounds.prices import Prices
 from models.bounds.time_indexed import TimeIndexed, Verdict
 
 # The LP joins once the beam has done about as much work, and only with time left to use it.
-_EFFORT_PER_COLUMN = 2000
-_COLUMNS_IN_A_SECOND = 2900  # the time that it needs grows with their square
+_EFFORT_PER_COLUMN = 1200
+_COLUMNS_IN_A_SECOND = 3300  # the time that it needs grows with their square
 _PACKING_SLICE = 200_000
 _PACKING_SHARE = 4  # times the beam's effort
 _LP_SCALE = 20  # so that its prices outweigh the beam's noise

@@ -81,7 +81,7 @@ class TimeIndexed:
     def raised(self, least: int, most: int, clock: Clock) -> int:
         """The first deadline from `least` that is not refuted; `most + 1` if all up to it are."""
         unsettled = reachable_makespans(self._aggregate.instance, least, most)
-        deadline = most
+        deadline = unsettled[(len(unsettled) - 1) // 2] if unsettled else 0  # refuting is quicker
         while unsettled and (verdict := self.solve(deadline, clock)):
             if verdict.refuted:
                 least = deadline + 1
