@@ -45,7 +45,7 @@ def proofs(instances: list[Instance], title: str, limit: int, wanted: int) -> No
     gaps = []
     for instance in instances:
         r = solve(instance, time_limit=limit, threads=2)
-        gaps.append(gap(r.value, r.lower_bound))
+        gaps.append(round(gap(r.value, r.lower_bound), 9))  # so that 303 over 300 is 1%
         print(
             f"  {instance.name:11} {r.value} {r.lower_bound} {gaps[-1]:.2f}% {r.seconds:.1f} s",
             flush=True,
