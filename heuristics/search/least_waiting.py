@@ -13,14 +13,15 @@ _MOST_RUSH_SHIPS = 200
 _MOST_UNPRICED_SHIPS = 80
 _UNPRICED_WIDTHS = (300, 3000, 20_000)  # with equal tugs, these usually see all of a rush
 _RUSH_ROUNDS = 16
-_WIDTH_IN_ROUND = {2: 64, 8: 256}  # passes over the whole period, between those over its rushes
+_WIDTH_IN_ROUND = {4: 64, 10: 256}  # passes over the whole period, between those over its rushes
 
 
 def first_steps(passes: Passes) -> Iterator[Step]:
-    """Two quick passes, after a bound for a period that is too long for prices."""
+    """Quick passes, after a bound for a period that is too long for prices."""
     if _horizon(passes.period) > MOST_MINUTES:
         yield _fluid_step(passes)
-    for width in (FIRST_WIDTH, UNPRICED_WIDTH):
+    is_long = len(passes.period.ships) > _MOST_UNPRICED_SHIPS  # its setup outweighs a narrow pass
+    for width in (UNPRICED_WIDTH,) if is_long else (FIRST_WIDTH, UNPRICED_WIDTH):
         yield passes.search(passes.period.value - 1, width, None)
 
 
