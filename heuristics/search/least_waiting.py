@@ -17,11 +17,10 @@ _WIDTH_IN_ROUND = {4: 64, 10: 256}  # passes over the whole period, between thos
 
 
 def first_steps(passes: Passes) -> Iterator[Step]:
-    """Quick passes, after a bound for a period that is too long for prices."""
+    """Two quick passes, after a bound for a period that is too long for prices."""
     if _horizon(passes.period) > MOST_MINUTES:
         yield _fluid_step(passes)
-    is_long = len(passes.period.ships) > _MOST_UNPRICED_SHIPS  # its setup outweighs a narrow pass
-    for width in (UNPRICED_WIDTH,) if is_long else (FIRST_WIDTH, UNPRICED_WIDTH):
+    for width in (FIRST_WIDTH, UNPRICED_WIDTH):  # a small budget may finish only the narrow one
         yield passes.search(passes.period.value - 1, width, None)
 
 
