@@ -25,7 +25,7 @@ def blank_figures(monkeypatch):
 
     def save(chart, folder):
         for path in chart.paths(folder).values():
-            path.parent.mkdir(exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.touch()
 
     monkeypatch.setattr("experiments.report.charts.Chart.save", save)

@@ -92,6 +92,6 @@ def test_every_bundled_study_reads():
     runs = {
         name: sum(1 for _ in read_study(f"bundled:{name}").tasks()) for name in bundled_studies()
     }
-    assert runs["replication"] == 12 * (3 * (20 + 10 + 5 + 20) + 20) + 24 + 22
+    assert runs["replication"] == 12 * (3 * (20 + 10 + 5 + 10) + 10) + 24 + 22
     with pytest.raises(InputError, match="did you mean 'replication'"):
         read_study("bundled:replicate")
