@@ -128,6 +128,7 @@ def _strong_model(
     workload, most = MakespanBound(aggregate, clock), beaten - 1
     if objective.is_deadline and "workload bound" not in without:
         least = max(least, workload.value)
+    loose = least  # CBC is slower where the LP's bound leaves the makespan no room
     if objective.is_deadline and "time-indexed bound" not in without and least <= most:
         program = TimeIndexed.of(aggregate, most)
         least = program.raised(least, most, clock.share(0.3)) if program else least
@@ -138,7 +139,8 @@ def _strong_model(
     if most < least:  # a bound above `beaten` is handed on, for the caller to refuse
         return None, max(least, beaten)
     resources = fleet_resources(aggregate, workload)
-    return FlowModel(aggregate, objective, resources, least, most, without), least
+    floor = loose if objective.is_deadline else least
+    return FlowModel(aggregate, objective, resources, floor, most, without), least
 
 
 def _refuse_large(instance: Instance, ships: int, formulation: str) -> None:
