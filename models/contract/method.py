@@ -33,7 +33,8 @@ class Outcome:
 
     A solver claims optimality only by a proven `lower_bound` equal to its schedule's value.
     On Ctrl-C it returns its best so far, with `interrupted` set. `infeasible` is for a proof that
-    there is no schedule, and says why in a sentence.
+    there is no schedule, and says why in a sentence. `found_by` names another method whose schedule
+    this is.
     """
 
     schedule: Schedule | None
@@ -42,6 +43,7 @@ class Outcome:
     trace: tuple[Improvement, ...] = ()
     interrupted: bool = False
     infeasible: str | None = None
+    found_by: str | None = None
 
 
 Solver = Callable[[Instance, Objective, Budget, int, Any], Outcome]
@@ -124,4 +126,5 @@ class Method:
             schedule=outcome.schedule or (),
             trace=trace,
             reason=outcome.infeasible,
+            found_by=None if outcome.schedule is None else outcome.found_by or self.name,
         )

@@ -32,6 +32,8 @@ class Result:
     `status` is "optimal" only where a proven bound meets the value. For `rule-exact`, status
     and bound speak of the best schedule under the hybrid rule. "infeasible" is a proof that there
     is no schedule, and `reason` may say why; "no-solution" only means that none was found.
+    `found_by` names the method that found the schedule: `method` itself, or the one that gave it
+    a first schedule on which it did not improve. It is None with no schedule, or if not recorded.
     """
 
     method: str
@@ -47,6 +49,7 @@ class Result:
     schedule: Schedule = field(repr=False)
     trace: tuple[Improvement, ...] = field(default=(), repr=False)
     reason: str | None = None
+    found_by: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `tugbench solve --json` prints it: in format 1 where that holds it."""
@@ -56,6 +59,7 @@ class Result:
             "method": self.method,
             "objective": self.objective,
             "status": self.status,
+            "found_by": self.found_by,
             **{name: getattr(self, name) for name in _FIGURES},
             "schedule": schedule_to_list(self.schedule),
             "trace": [list(point) for point in self.trace],
@@ -79,6 +83,7 @@ class Result:
             schedule=schedule_from_list(top["schedule"] or []),
             trace=tuple(_improvement(point) for point in items(top.get("trace", []), "trace")),
             reason=str(top["reason"]) if top.get("reason") else None,
+            found_by=str(top["found_by"]) if top.get("found_by") else None,
             **figures,
         )
 
@@ -91,7 +96,8 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        shown = {name: getattr(self, name) for name in ("method", "objective", "status", *_FIGURES)}
+        names = ("method", "objective", "status", "found_by", *_FIGURES)
+        shown = {name: getattr(self, name) for name in names}
         shown |= {"seconds": f"{self.seconds:.3f}", "reason": self.reason}
         rows = (
             f"<tr><th>{name}</th><td>{html.escape(str(value))}</td></tr>"
