@@ -36,7 +36,7 @@ class CpRun:
         self._thread.start()
 
     @staticmethod
-    def settled(status: cp_model.CpSolverStatus, incumbent: int | None) -> "CpRun":
+    def settled(status: "cp_model.CpSolverStatus", incumbent: int | None) -> "CpRun":
         """A run that is over before any search: proven infeasible, or out of time."""
         return _Settled(status, incumbent)
 
@@ -67,7 +67,7 @@ class CpRun:
 
 
 class _Settled(CpRun):
-    def __init__(self, status: cp_model.CpSolverStatus, incumbent: int | None) -> None:
+    def __init__(self, status: "cp_model.CpSolverStatus", incumbent: int | None) -> None:
         proven = status == cp_model.INFEASIBLE
         self._outcome = _nothing_better(incumbent) if proven else Outcome(None)
 
