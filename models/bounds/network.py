@@ -16,8 +16,6 @@ from models.problem.harbour import NONE, Harbour
 from models.problem.members import Tug
 from models.problem.objectives import Objective
 
-NO_SCHEDULE = "no choice of teams and routes keeps every window and every shift"
-
 
 def horizon(harbour: Harbour) -> int:
     """No movement ends later, once each starts as early as its routes allow."""

@@ -6,9 +6,8 @@ from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
-from models.bounds.network import NO_SCHEDULE
+from models.contract.best import NO_SCHEDULE
 from models.contract.budget import Clock
-from models.contract.evidence import is_credible
 from models.contract.method import Outcome
 from models.problem.errors import MethodError
 from models.problem.schedule import Schedule
@@ -58,9 +57,7 @@ class CpRun:
         if self._status == cp_model.INFEASIBLE:
             return _nothing_better(self._incumbent)
         schedule = None if self._status == cp_model.UNKNOWN else self._read(self._solver)
-        bound = math.ceil(self._solver.best_objective_bound - 1e-6)
-        credible = self._incumbent is None or is_credible(bound, self._incumbent, "CP-SAT")
-        return Outcome(schedule, bound if credible else None)
+        return Outcome(schedule, math.ceil(self._solver.best_objective_bound - 1e-6))
 
     def _solve(self, model: cp_model.CpModel) -> None:
         self._status = self._solver.solve(model)

@@ -55,4 +55,4 @@ def solve(
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
         periods = Periods(instance, objective)
         solve_each(periods, clock, solve_period)
-    return Outcome(periods.schedule(), periods.bound, interrupted=stop.is_set())
+    return periods.outcome(stop.is_set())

@@ -1,14 +1,13 @@
 """`cpsat` in a harbour: the routing model, from first come, first served and the best bound."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
 from models.bounds.harbour import harbour_bound
 from models.bounds.network import Network
+from models.contract.best import Best
 from models.contract.budget import Budget, Clock
-from models.contract.evidence import is_credible
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.cp.cp_solver import CpRun
@@ -17,7 +16,6 @@ from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.problem.schedule import Schedule
 from models.reductions.by_period import DEFAULT_SECONDS
 from models.reductions.harbour_dispatch import first_ready_first_served
 
@@ -50,56 +48,33 @@ def _free_model(network: Network, least: int, clock: Clock) -> RoutingModel:
     return built
 
 
-def start(
-    instance: Instance,
-    objective: Objective,
-    clock: Clock,
-    threads: int,
-    seed: int,
-    incumbent: Schedule | None,
-    least: int,
-    build: Builder = _free_model,
-) -> CpRun:
-    """Set CP-SAT to beat the incumbent, or to find any schedule. `least` is a proven bound."""
-    value = None if incumbent is None else objective.value(instance, incumbent)
-    if value is not None and not is_credible(least, value, "a bound of the harbour"):
-        least = 0
-    network = Network(harbour_of(instance), objective, None if value is None else value - 1)
-    if network.is_empty or least == value:
+def start(best: Best, clock: Clock, threads: int, seed: int, build: Builder = _free_model) -> CpRun:
+    """Set CP-SAT to beat the best schedule, or to find any."""
+    value = best.value if best.has_schedule else None
+    network = Network(harbour_of(best.instance), best.objective, value and value - 1)
+    if network.is_empty or not best.is_open:
         return CpRun.settled(cp_model.INFEASIBLE, value)
     try:
-        built = build(network, least, clock)
+        built = build(network, best.bound, clock)
     except TimeoutError:
         return CpRun.settled(cp_model.UNKNOWN, value)
-    if incumbent is not None:
-        built.search_near(incumbent)
+    if best.schedule is not None:
+        built.search_near(best.schedule)
     return CpRun(built.model, built.read, value, clock.remaining, threads, seed)
 
 
 def improve(
-    instance: Instance,
-    objective: Objective,
-    clock: Clock,
-    threads: int,
-    seed: int,
-    first: Schedule | None,
-    build: Builder = _free_model,
-) -> Outcome:
-    """The better of `first` and CP-SAT's schedule, with the best bound."""
-    least = harbour_bound(instance, objective, clock.share(0.2))
-    found = start(instance, objective, clock, threads, seed, first, least, build).wait(clock)
-    best, bounds = found.schedule or first, [least, found.lower_bound or 0]
-    if best is not None:
-        value = objective.value(instance, best)
-        bounds = [bound for bound in bounds if is_credible(bound, value, "cpsat")]
-    return Outcome(best, max(bounds, default=None), infeasible=found.infeasible)
+    best: Best, clock: Clock, threads: int, seed: int, build: Builder = _free_model
+) -> None:
+    best.prove(harbour_bound(best.instance, best.objective, clock.share(0.2)), "a harbour's bound")
+    best.take(start(best, clock, threads, seed, build).wait(clock), "CP-SAT")
 
 
 def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
 ) -> Outcome:
     with deferred_interrupt() as stop:
-        clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
-        first = first_ready_first_served(harbour_of(instance))
-        found = improve(instance, objective, clock, budget.threads, seed, first)
-    return replace(found, interrupted=stop.is_set())
+        clock, best = Clock(budget.time_limit or DEFAULT_SECONDS, stop), Best(instance, objective)
+        best.offer(first_ready_first_served(harbour_of(instance)), "fcfs")
+        improve(best, clock, budget.threads, seed)
+    return best.outcome(stop.is_set())

@@ -3,6 +3,7 @@
 from ortools.sat.python import cp_model
 
 from models.bounds.network import Network
+from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome, Solver
@@ -42,8 +43,9 @@ def solve(
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
         stage = Budget(max(clock.remaining / 4, 1e-3), _MATRIX_EVALUATIONS)
-        first = matrices(instance, objective, stage, seed, None).schedule
-        found = improve(instance, objective, clock, budget.threads, seed, first, _UnderRule)
-    # Where no matrix is on time, a schedule outside the rule may still be.
-    bound = None if found.infeasible else found.lower_bound
-    return Outcome(found.schedule, bound, interrupted=stop.is_set())
+        best = Best(instance, objective)
+        best.offer(matrices(instance, objective, stage, seed, None).schedule, "ga")
+        improve(best, clock, budget.threads, seed, _UnderRule)
+    if best.is_impossible:  # where no matrix is on time, a schedule outside the rule may still be
+        return Outcome(None, interrupted=stop.is_set())
+    return best.outcome(stop.is_set())

@@ -2,6 +2,7 @@
 
 from models.bounds.makespan import MakespanBound
 from models.bounds.resources import fleet_resources
+from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome, Solver
@@ -9,7 +10,6 @@ from models.cp.cp_solver import CpRun
 from models.cp.rule_model import RuleModel
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
 from models.reductions.by_period import DEFAULT_SECONDS
 
@@ -31,22 +31,16 @@ def solve(
     def stage(evaluations: int) -> Budget:
         return Budget(max(clock.remaining / 4, 1e-3), evaluations)
 
-    def value_of(schedule: Schedule) -> int:
-        return objective.value(instance, schedule)
-
     with deferred_interrupt() as stop:
-        clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
-        best = matrices(instance, objective, stage(_MATRIX_EVALUATIONS), seed, None).schedule
+        clock, best = Clock(budget.time_limit or DEFAULT_SECONDS, stop), Best(instance, objective)
+        first = matrices(instance, objective, stage(_MATRIX_EVALUATIONS), seed, None)
+        best.offer(first.schedule, "ga")
         free = search(instance, objective, stage(_SEARCH_EVALUATIONS), seed, None)
-        bound = free.lower_bound or 0
-        assert best is not None
-        if bound < value_of(best) and not clock.expired:
+        best.prove(free.lower_bound, "local-search")
+        if best.is_open and not clock.expired:
             aggregate = Aggregate(instance)
             resources = fleet_resources(aggregate, MakespanBound(aggregate, clock))
-            built = RuleModel(aggregate, objective, resources, bound, value_of(best) - 1)
-            run = CpRun(
-                built.model, built.read, value_of(best), clock.remaining, budget.threads, seed
-            )
-            found = run.wait(clock)
-            best, bound = found.schedule or best, max(bound, found.lower_bound or 0)
-    return Outcome(best, bound, interrupted=stop.is_set())
+            built = RuleModel(aggregate, objective, resources, best.bound, best.value - 1)
+            run = CpRun(built.model, built.read, best.value, clock.remaining, budget.threads, seed)
+            best.take(run.wait(clock), "CP-SAT")
+    return best.outcome(stop.is_set())

@@ -79,7 +79,7 @@ def solve(
         if params.warm_start:
             first = Budget(max(share.remaining / 4, 1e-3), _WARM_START_EVALUATIONS)
             start = search(period.instance, objective, first, seed, None).schedule
-            periods.offer(period, start)
+            periods.offer(period, start, found_by="local-search")
         if not period.is_open:
             return Outcome(None)
         model, least = _strong_model(
@@ -97,7 +97,7 @@ def solve(
             return Outcome(found.schedule, found.lower_bound, interrupted=stop.is_set())
         periods = Periods(instance, objective)
         solve_each(periods, clock, solve_period)
-    return Outcome(periods.schedule(), periods.bound, interrupted=stop.is_set())
+    return periods.outcome(stop.is_set())
 
 
 def whole_model(instance: Instance, objective: Objective, formulation: str) -> Mip:

@@ -8,7 +8,8 @@ joined while none runs into the next period; one that does makes the two a singl
 import itertools
 from collections.abc import Mapping
 
-from models.contract.evidence import is_credible
+from models.contract.best import Best
+from models.contract.method import Outcome
 from models.problem.instance import Instance
 from models.problem.members import Ship
 from models.problem.objectives import Objective
@@ -17,16 +18,16 @@ from models.reductions.compaction import left_shift, push_apart
 from models.reductions.dispatch import first_come_first_served
 
 
-class Period:
+class Period(Best):
     """Some ships with their best schedule and bound, both in terms of their own `instance`."""
+
+    schedule: Schedule
 
     def __init__(
         self, whole: Instance, ships: Mapping[str, Ship], schedule: Schedule, objective: Objective
     ) -> None:
-        self._objective = objective
-        self.instance = whole.part(ships[job.ship] for job in schedule)
-        self.schedule, self.value = schedule, self.value_of(schedule)
-        self.bound = objective.floor(self.instance)
+        super().__init__(whole.part(ships[job.ship] for job in schedule), objective)
+        self.offer(schedule, "fcfs")
         self.next: Period | None = None
         self.absorbed = False
 
@@ -41,9 +42,6 @@ class Period:
     @property
     def is_open(self) -> bool:
         return not self.absorbed and self.bound < self.value
-
-    def value_of(self, schedule: Schedule) -> int:
-        return self._objective.value(self.instance, schedule)
 
 
 class Periods:
@@ -80,25 +78,32 @@ class Periods:
             period = period.next
         return tuple(jobs)
 
-    def offer(self, period: Period, schedule: Schedule | None, bound: int | None = None) -> None:
+    def outcome(self, interrupted: bool) -> Outcome:
+        """Another method is credited only if this one has improved no period."""
+        finders = {period.found_by for period in self._counted}
+        finder = None if None in finders else max(finders, key=lambda name: name != "fcfs")
+        return Outcome(self.schedule(), self.bound, interrupted=interrupted, found_by=finder)
+
+    def offer(
+        self,
+        period: Period,
+        schedule: Schedule | None,
+        bound: int | None = None,
+        found_by: str | None = None,
+    ) -> None:
         """Take a period's new schedule or bound, where better. The period may grow by it."""
-        known = min(period.value, period.value_of(schedule)) if schedule else period.value
-        if not is_credible(period.bound, known, "an earlier step"):
-            period.bound = 0
-        if is_credible(bound, known, "a solver"):
-            period.bound = max(period.bound, bound or 0)
-        if schedule is None or known == period.value:
+        period.prove(bound, "a solver")
+        if schedule is None or (value := period.value_of(schedule)) >= period.value:
             return
+        period.refute(value)
         schedule = left_shift(period.instance, schedule)
         while period.next is not None and _end(schedule) > period.next.first_arrival:
             joined = schedule + period.next.schedule
             self._absorb_next(period)
             schedule = left_shift(period.instance, push_apart(period.instance, joined))
-        if (saved := period.value - period.value_of(schedule)) > 0:
-            period.schedule, period.value = schedule, period.value - saved
-            self.value -= saved
-        if not is_credible(period.bound, period.value, "an earlier step"):
-            period.bound = 0
+        before = period.value
+        period.offer(schedule, found_by)
+        self.value -= before - period.value
 
     def _absorb_next(self, period: Period) -> None:
         following = period.next
@@ -106,7 +111,9 @@ class Periods:
         period.instance = self._instance.part(period.ships + following.ships)
         period.schedule += following.schedule
         period.value += following.value
-        period.bound += following.bound
+        period.prove(period.bound + following.bound, "an earlier step")
+        if period.found_by == "fcfs" or following.found_by is None:
+            period.found_by = following.found_by
         period.next, following.absorbed = following.next, True
         del self._counted[following]
 

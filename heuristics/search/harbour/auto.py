@@ -1,10 +1,8 @@
 """`auto` in a harbour: the search, joined by CP-SAT where a proof is within reach."""
 
 from heuristics.search.harbour import search as harbour_search
-from heuristics.search.harbour.plan import NO_VALUE
 from heuristics.search.harbour.search import Search, searching
-from models.contract.budget import Budget, Clock
-from models.contract.evidence import is_credible
+from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.cp import harbour_cpsat
 from models.cp.cp_solver import CpRun
@@ -26,8 +24,7 @@ def solve(
         _run_rounds(search, _FIRST_ROUNDS)
         if not budget.evaluations and _is_worth_a_proof(search, budget.threads):
             prove = _in_turns if budget.threads == 1 else _side_by_side
-            if reason := prove(search, budget.threads, seed):
-                return Outcome(None, evaluations=search.outcome().evaluations, infeasible=reason)
+            prove(search, budget.threads, seed)
         search.run()
         return search.outcome()
 
@@ -41,45 +38,29 @@ def _is_worth_a_proof(search: Search, threads: int) -> bool:
     """Where the search has found no schedule, there may well be none."""
     most = _MOST_IN_TURNS if threads == 1 else _MOST_BESIDE
     is_small = len(search.instance.ships) <= most
-    return harbour_cpsat.fits(search.instance) and (is_small or not search.has_schedule)
+    return harbour_cpsat.fits(search.instance) and (is_small or not search.best.has_schedule)
 
 
-def _in_turns(search: Search, threads: int, seed: int) -> str | None:
-    """Returns the reason, if there is proven to be no schedule."""
+def _in_turns(search: Search, threads: int, seed: int) -> None:
     for share in _TURNS:
         if search.is_over:
             break
         clock = search.clock.share(share)
-        if reason := _take(search, _start(search, clock, threads, seed).wait(clock)):
-            return reason
+        run = harbour_cpsat.start(search.with_schedule(), clock, threads, seed)
+        search.take(run.wait(clock), "CP-SAT")
         _run_rounds(search, _ROUNDS_BETWEEN)
-    return None
 
 
-def _side_by_side(search: Search, threads: int, seed: int) -> str | None:
+def _side_by_side(search: Search, threads: int, seed: int) -> None:
     """CP-SAT starts again after each round in which the search has done better."""
-    while not search.is_over:
-        value = search.value
-        run = _start(search, search.clock, threads - 1, seed)
+    best, is_stale = search.best, True
+    while is_stale and not search.is_over:
+        value = best.value
+        run = harbour_cpsat.start(search.with_schedule(), search.clock, threads - 1, seed)
         try:
-            while not (run.done or search.is_over) and search.value == value:
+            while not (run.done or search.is_over) and best.value == value:
                 _run_rounds(search, 1, run)
         finally:
             found = run.stop()
-        is_stale = search.value < value
-        if (reason := _take(search, found)) or not is_stale:
-            return reason
-    return None
-
-
-def _start(search: Search, clock: Clock, threads: int, seed: int) -> CpRun:
-    return harbour_cpsat.start(
-        search.instance, search.objective, clock, threads, seed, search.schedule(), search.bound
-    )
-
-
-def _take(search: Search, found: Outcome) -> str | None:
-    """A schedule in hand refutes a claim that there is none, as it does a bound."""
-    search.offer(found.schedule, found.lower_bound)
-    is_refuted = found.infeasible and not is_credible(NO_VALUE, search.value, "CP-SAT")
-    return None if is_refuted else found.infeasible
+        is_stale = best.value < value
+        search.take(found, "CP-SAT")

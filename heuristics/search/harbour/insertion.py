@@ -8,11 +8,12 @@ import math
 
 from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.random_numbers import random_share
-from heuristics.search.harbour.plan import NO_VALUE, Plan
+from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.prices import chain_price, knock_on, trial
 from heuristics.search.harbour.routes import fare, gap_at, leaving, link
 from heuristics.search.harbour.teams import choose_team
 from heuristics.search.harbour.timing import reached
+from models.contract.best import NO_VALUE
 from models.problem.harbour import NONE
 
 _MOST_TIMES = 500  # ends a sweep in which waiting is free

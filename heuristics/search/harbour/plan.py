@@ -12,10 +12,10 @@ import numpy as np
 
 from heuristics.kernels.random_numbers import seeded
 from models.arrays import Array
+from models.contract.best import NO_VALUE
 from models.problem.harbour import NEVER, NONE, Harbour
 from models.problem.objectives import COST, Objective
 
-NO_VALUE = 2**62
 PENALTY_RANGE = 1e6  # the highest price of lateness, over the least
 _SPARE_SEATS = 2  # a larger team can help, since a movement carries its tugs
 

@@ -3,12 +3,13 @@
 import threading
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
 from heuristics.search.harbour.annealing import anneal, record
 from heuristics.search.harbour.building import append_all, insert_all
-from heuristics.search.harbour.plan import NO_VALUE, Plan, best_routes, empty_plan, seats_for
+from heuristics.search.harbour.plan import Plan, best_routes, empty_plan, seats_for
 from heuristics.search.harbour.routes import keep
 from heuristics.search.harbour.tuning import (
     end_rescue,
@@ -17,8 +18,8 @@ from heuristics.search.harbour.tuning import (
     temperatures,
 )
 from models.bounds.harbour import harbour_bound
+from models.contract.best import NO_VALUE, Best
 from models.contract.budget import Budget, Clock
-from models.contract.evidence import is_credible
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import TINY_HARBOUR, Outcome
 from models.contract.result import Improvement
@@ -51,57 +52,46 @@ class Search:
     ) -> None:
         limit = budget.time_limit or (None if budget.evaluations else DEFAULT_SECONDS)
         self.clock = Clock(limit, stop)
-        self.value, self.rounds = NO_VALUE, 0
+        self.best, self.rounds = Best(instance, objective), 0
         self.instance, self.objective, self._seed, self._stop = instance, objective, seed, stop
         self._harbour = harbour_of(instance)
         self._offset = instance.first_arrival if objective.is_deadline else 0
         self._evaluations, self._most = 1, budget.evaluations
-        self._bounds, self._is_bounded = [objective.floor(instance)], False
+        self._is_bounded = False
         self._trace: list[Improvement] = []
-        self._schedule: Schedule | None = None
-        self._holder: Plan | None = None  # has the best schedule, where `_schedule` is out of date
+        self._holder: Plan | None = None  # has the best schedule, where `best` has only its value
         self._pace, self._slice = 0.0, 1  # steps a second, and steps between looks at the clock
-        self.offer(first_ready_first_served(self._harbour))
+        self.take(Outcome(first_ready_first_served(self._harbour)), "fcfs")
         self._slices = self._search()
 
     @property
-    def has_schedule(self) -> bool:
-        return self.value < NO_VALUE
-
-    @property
-    def bound(self) -> int:
-        return max(self._bounds, default=0)
-
-    @property
     def is_over(self) -> bool:
-        return self.value <= self.bound or self._evaluations == self._most or self.clock.expired
+        return not self.best.is_open or self._evaluations == self._most or self.clock.expired
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         while not (self.is_over or until()):
             next(self._slices)
 
-    def offer(self, schedule: Schedule | None, bound: int | None = None) -> None:
-        if schedule and (value := self.objective.value(self.instance, schedule)) < self.value:
-            self._schedule, self._holder = schedule, None
-            self._improve(value)
-        if bound is not None and is_credible(bound, self.value, "a bound for harbours"):
-            self._bounds.append(bound)
+    def take(self, found: Outcome, source: str) -> None:
+        value = self.best.value
+        self.best.take(found, source)
+        if self.best.value < value:
+            self._holder = None
+            self._trace_best()
 
-    def schedule(self) -> Schedule | None:
+    def with_schedule(self) -> Best:
         if self._holder is not None:
-            self._schedule, self._holder = self._harbour.timetable(*best_routes(self._holder)), None
-        return self._schedule
+            self.best.schedule = self._harbour.timetable(*best_routes(self._holder))
+            self._holder = None
+        return self.best
 
     def outcome(self) -> Outcome:
         self._find_bound()
-        trace = tuple(self._trace)
-        return Outcome(self.schedule(), self.bound, self._evaluations, trace, self._stop.is_set())
+        found = self.with_schedule().outcome(self._stop.is_set())
+        return replace(found, evaluations=self._evaluations, trace=tuple(self._trace))
 
-    def _improve(self, value: int, is_traced: bool = True) -> None:
-        self.value = value
-        self._bounds = [b for b in self._bounds if is_credible(b, value, "a bound for harbours")]
-        if is_traced:
-            self._trace.append(Improvement(self._evaluations, self.clock.elapsed, value))
+    def _trace_best(self) -> None:
+        self._trace.append(Improvement(self._evaluations, self.clock.elapsed, self.best.value))
 
     def _search(self) -> Iterator[None]:
         """The whole search, with a pause after each slice of work."""
@@ -116,10 +106,10 @@ class Search:
 
     def _find_bound(self) -> None:
         """Once, when there is a schedule to measure against it."""
-        if self._is_bounded or not self.has_schedule or self.value <= self.bound:
+        if self._is_bounded or not (self.best.has_schedule and self.best.is_open):
             return
         self._is_bounded, clock = True, self.clock.share(_BOUND_SHARE)
-        self.offer(None, harbour_bound(self.instance, self.objective, clock))
+        self.best.prove(harbour_bound(self.instance, self.objective, clock), "a harbour's bound")
 
     def _first_plan(self) -> Generator[None, None, Plan]:
         """Greedy insertion, unless `fcfs` did better."""
@@ -128,8 +118,8 @@ class Search:
             insert_all(plan, order[first : first + _BUILT_AT_ONCE])
             yield
         record(plan)
-        if self._schedule and plan.state["best"][0] - self._offset > self.value:
-            plan = self._plan_of(self._schedule)
+        if self.best.schedule and plan.state["best"][0] - self._offset > self.best.value:
+            plan = self._plan_of(self.best.schedule)
         keep(plan)
         self._evaluations += 1
         self._take_best(plan, NO_VALUE)
@@ -173,7 +163,7 @@ class Search:
 
     def _anneal(self, plan: Plan, steps: int) -> int:
         traced = self._trace[-1].value if self._trace else NO_VALUE
-        goal = max(self.bound, traced - 1 - traced // _TRACE_PRECISION)
+        goal = max(self.best.bound, traced - 1 - traced // _TRACE_PRECISION)
         plan.state["goal"] = min(goal + self._offset, NO_VALUE - 1)
         watch = Clock()
         taken = anneal(plan, steps)
@@ -187,9 +177,11 @@ class Search:
 
     def _take_best(self, plan: Plan, goal: int) -> None:
         best = int(plan.state["best"][0])
-        if best < NO_VALUE and (value := best - self._offset) < self.value:
+        if best < NO_VALUE and (value := best - self._offset) < self.best.value:
             self._holder = plan
-            self._improve(value, is_traced=value <= goal)
+            self.best.lower(value)
+            if value <= goal:
+                self._trace_best()
 
 
 @contextmanager

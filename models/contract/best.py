@@ -1,0 +1,78 @@
+"""The one keeper of a run's best schedule, of who found it, and of the bounds that stand."""
+
+import math
+
+from models.contract.evidence import is_credible
+from models.contract.method import Outcome
+from models.problem.instance import Instance
+from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
+
+NO_VALUE = 2**62
+NO_SCHEDULE = "no choice of teams and routes keeps every window and every shift"
+
+
+class Best:
+    """`value` is NO_VALUE until there is a schedule. An infinite bound says that there is none."""
+
+    def __init__(self, instance: Instance, objective: Objective) -> None:
+        self.instance, self.objective = instance, objective
+        self.schedule: Schedule | None = None
+        self.found_by: str | None = None  # None for the method that keeps this
+        self.value, self.bound, self.is_impossible = NO_VALUE, 0, False
+        self._claims: dict[float, str] = {}
+        self.prove(objective.floor(instance), "the plain bound")
+
+    @property
+    def has_schedule(self) -> bool:
+        return self.value < NO_VALUE
+
+    @property
+    def is_open(self) -> bool:
+        return self.bound < self.value and not self.is_impossible
+
+    def value_of(self, schedule: Schedule) -> int:
+        return self.objective.value(self.instance, schedule)
+
+    def offer(self, schedule: Schedule | None, found_by: str | None = None) -> bool:
+        """Keep a feasible schedule if it is better, and say whether it is."""
+        if not schedule or (value := self.value_of(schedule)) >= self.value:
+            return False
+        self.schedule, self.found_by = schedule, found_by
+        self.lower(value)
+        return True
+
+    def lower(self, value: int) -> None:
+        self.value = value
+        self.refute(value)
+
+    def refute(self, value: int) -> None:
+        """There is a schedule of this value, so any bound above it is a fault."""
+        if value < self.bound or self.is_impossible:
+            claims, self._claims, self.bound, self.is_impossible = self._claims, {}, 0, False
+            for bound, source in claims.items():
+                if is_credible(bound, value, source):
+                    self.prove(bound, source)
+
+    def prove(self, bound: float | None, source: str) -> None:
+        if bound is None or (self.has_schedule and not is_credible(bound, self.value, source)):
+            return
+        self._claims[bound] = source
+        if bound == math.inf:
+            self.is_impossible = True
+        else:
+            self.bound = max(self.bound, int(bound))
+
+    def take(self, found: Outcome, source: str) -> None:
+        """What a solver gives back."""
+        self.offer(found.schedule, found.found_by)
+        self.prove(math.inf if found.infeasible else found.lower_bound, source)
+
+    def outcome(self, interrupted: bool = False) -> Outcome:
+        return Outcome(
+            self.schedule,
+            self.bound,
+            interrupted=interrupted,
+            infeasible=NO_SCHEDULE if self.is_impossible else None,
+            found_by=self.found_by,
+        )
