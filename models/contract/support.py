@@ -8,6 +8,10 @@ from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective
 
 
+class TooLarge(InputError):
+    """A task past a method's size. It gives only the cause: the table of methods adds advice."""
+
+
 @dataclass(frozen=True)
 class Support:
     """`features` are the names in `Instance.features`."""
