@@ -9,10 +9,16 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
-from models.problem.errors import InputError, check_format, fields
-from models.problem.member_lists import harbour_fields, member_to_dict, members_from_list
+from models.problem.errors import InputError, check_format, fields, unknown
+from models.problem.member_lists import (
+    harbour_fields,
+    member_to_dict,
+    members_from_list,
+    warn_of_unread_keys,
+)
 from models.problem.members import Ship, Tug
 from models.problem.rules import TABLE_1, Rules, ShipClass
+from models.problem.unknown_keys import at_top_level, is_misspelt
 from models.problem.validation import (
     check_chains,
     check_named_places,
@@ -25,6 +31,7 @@ MAX_SHIPS = 100_000
 MAX_TUGS = 256
 UNDATED = date(1900, 1, 1)  # the day of an epoch whose call list gave no dates
 FEATURES = ("sailing times", "departures", "time windows", "shifts")
+KEYS = ("ships", "tugs", "format", "name", "rules", "epoch", "places", "sailing")
 
 
 @dataclass(frozen=True)
@@ -124,12 +131,16 @@ class Instance:
         return data
 
     @classmethod
-    def from_dict(cls, data: object) -> "Instance":
-        # Unknown keys are refused, since a misspelt "rules" would silently mean Table 1.
-        check_format(fields(data, "the instance", (), None), "instance", FORMAT)
-        optional = ("format", "name", "rules", "epoch", "places", "sailing")
-        top = fields(data, "the instance", ("ships", "tugs"), optional)
-        return cls(
+    def from_dict(cls, data: object, source: object = "the instance") -> "Instance":
+        """Unknown keys are ignored, with a warning that names them and the `source`."""
+        top = fields(data, "the instance", (), None)
+        check_format(top, "instance", FORMAT)
+        ignored = at_top_level(top, KEYS)
+        for each in ignored:
+            if is_misspelt(each.key, KEYS):  # a misspelt "rules" would mean Table 1
+                raise InputError(f"the instance: {unknown('key', each.key, KEYS)}")
+        fields(top, "the instance", ("ships", "tugs"), None)
+        instance = cls(
             members_from_list(top, "ships", Ship, format_of(top)),
             tugs_from_dict(top),
             TABLE_1 if top.get("rules") is None else Rules.from_list(top["rules"]),
@@ -138,6 +149,8 @@ class Instance:
             places=top.get("places") or (),
             sailing=top.get("sailing") or (),
         )
+        warn_of_unread_keys(top, format_of(top), source, ignored)
+        return instance
 
 
 def format_of(top: Mapping[str, Any]) -> int:

@@ -1,12 +1,12 @@
 """Ships and tugs as they stand in JSON. A field at its default is left out."""
 
-import difflib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from models.problem.errors import InputError, fields, items, unknown
 from models.problem.members import Ship, Tug
+from models.problem.unknown_keys import Ignored, is_misspelt, warn_of
 
 Member = TypeVar("Member", Ship, Tug)
 _PAPER_KEYS: dict[type, tuple[str, ...]] = {
@@ -46,7 +46,7 @@ def member_to_dict(member: Ship | Tug) -> dict[str, Any]:
 def members_from_list(
     top: Mapping[str, Any], key: str, kind: type[Member], version: int
 ) -> tuple[Member, ...]:
-    """Other keys are the user's own. In format 1, so are those of format 2."""
+    """Other keys are left out, as are those of format 2 in format 1: see `warn_of_unread_keys`."""
     members: list[Member] = []
     paper: tuple[str, ...] = _PAPER_KEYS[kind]
     known: dict[str, Any] = _HARBOUR_DEFAULTS[kind]
@@ -63,15 +63,34 @@ def members_from_list(
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
     for name, place in others.items():
-        if version == 1 and name in known:
-            warnings.warn(
-                f'{place}: {name!r} is ignored in format 1. To use it, set "format": 2',
-                stacklevel=1,
-            )
-        elif version > 1 and name not in known and _is_misspelt(str(name), list(known)):
+        is_unknown = version > 1 and name not in known
+        if is_unknown and (name in _FIELD.values() or is_misspelt(name, known)):
             raise InputError(f"{place}: {unknown('key', name, [*paper, *known])}")
     return tuple(members)
 
 
-def _is_misspelt(name: str, known: list[str]) -> bool:
-    return name in _FIELD.values() or bool(difflib.get_close_matches(name.lower(), known, 1, 0.8))
+def warn_of_unread_keys(
+    top: Mapping[str, Any], version: int, source: object, others: Iterable[Ignored] = ()
+) -> None:
+    """Name what `members_from_list` left out of the lists in `top`, along with `others`."""
+    ignored = list(others)
+    for key, kind in (("ships", Ship), ("tugs", Tug)):
+        paper, harbour = _PAPER_KEYS[kind], _HARBOUR_DEFAULTS[kind]
+        known = f"in {key}: {', '.join([*paper, *harbour])}"
+        entries: dict[str, list[int]] = {}
+        for position, entry in enumerate(top.get(key, ()), start=1):
+            for name, value in entry.items():
+                is_read = name in paper or (name in harbour and (version > 1 or value is None))
+                if not is_read:
+                    entries.setdefault(name, []).append(position)
+        for name, (first, *rest) in entries.items():
+            place = f"{key}, entry {first}" + (f" and {len(rest):,} more" if rest else "")
+            if name in harbour:
+                warnings.warn(
+                    f"{source}: {place}: {name!r} is ignored in format 1. "
+                    'To use it, set "format": 2',
+                    stacklevel=1,
+                )
+            else:
+                ignored.append(Ignored(name, place, known))
+    warn_of(ignored, source)

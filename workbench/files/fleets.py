@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError, number, whole
-from models.problem.instance import MAX_TUGS, format_of, tugs_from_dict
+from models.problem.instance import KEYS, MAX_TUGS, format_of, tugs_from_dict
+from models.problem.member_lists import warn_of_unread_keys
 from models.problem.members import Tug
+from models.problem.unknown_keys import at_top_level
 from workbench.files.calls import distinct
 from workbench.files.documents import located, read_json
 from workbench.files.headers import UNITS
@@ -51,13 +53,11 @@ def read_fleet_for(port: Port, source: Any, options: Options) -> Fleet:
         data = read_json(Path(source), options.encoding)
         with located(source):
             top = data if isinstance(data, Mapping) else {"tugs": data}
-            return Fleet(
-                _from_items(top.get("tugs"), options, port, format_of(top), "ships" not in top)
-            )
+            return Fleet(_from_document(top, options, port, source))
     if isinstance(source, str | os.PathLike) or hasattr(source, "columns"):
         return _from_table(find_table(read_sheets(source, options), [["power"]], options), port)
     with located("the fleet"):
-        return Fleet(_from_items(source, options, port))
+        return Fleet(_from_document({"tugs": source}, options, port, "the fleet"))
 
 
 def read_powers(table: Table, rows: list[Row]) -> list[int]:
@@ -72,19 +72,35 @@ def read_powers(table: Table, rows: list[Row]) -> list[int]:
     return [nearest(each.value * PS_IN[str(unit)]) for each, unit in zip(found, units, strict=True)]
 
 
-def _from_items(
-    items: Any, options: Options, port: Port, version: int = 1, by_name: bool = True
+def _from_document(
+    top: Mapping[str, Any], options: Options, port: Port, source: object
 ) -> tuple[Tug, ...]:
+    """The `tugs` of a fleet's JSON, or of a whole instance's."""
+    items = top.get("tugs")
     if not isinstance(items, Iterable) or isinstance(items, str | Mapping):
         raise InputError("expected a list of tugs or of horsepowers")
-    listed = list(items)
+    listed, version = list(items), 2 if port.is_harbour else format_of(top)
     if listed and all(isinstance(item, Mapping) for item in listed):
-        names = [item.get("name") for item in listed]
-        if by_name and all(isinstance(name, str) and name.strip() for name in names):
-            listed = [
-                {**item, "id": name} for item, name in zip(listed, distinct(names), strict=True)
-            ]
-        return _from_objects(listed, options, 2 if port.is_harbour else version)
+        objects = listed if "ships" in top else _called_by_name(listed)
+        tugs = _from_objects(objects, options, version)
+    else:
+        objects, tugs = [], _from_powers(listed)
+    warn_of_unread_keys({"tugs": objects}, version, source, at_top_level(top, KEYS))
+    return tugs
+
+
+def _called_by_name(listed: list[Any]) -> list[Any]:
+    """Where every tug has a `name`, that becomes its `id`."""
+    names = [item.get("name") for item in listed]
+    if not all(isinstance(name, str) and name.strip() for name in names):
+        return listed
+    return [
+        {key: value for key, value in item.items() if key != "name"} | {"id": name}
+        for item, name in zip(listed, distinct(names), strict=True)
+    ]
+
+
+def _from_powers(listed: Iterable[Any]) -> tuple[Tug, ...]:
     return tuple(
         item if isinstance(item, Tug) else Tug(f"T{n}", nearest(number(item, f"horsepower {n}")))
         for n, item in enumerate(listed, start=1)
@@ -126,7 +142,7 @@ def _from_list(text: str) -> tuple[Tug, ...]:
         if found[1] and not found[3] and count > power:  # "2600x2", not "2x2600"
             power, count = count, whole(power, "a count")
         powers += [nearest(power * PS_IN[str(unit)])] * _count(count, len(powers), least=1)
-    return _from_items(powers, Options(), Port())
+    return _from_powers(powers)
 
 
 def _count(count: float, so_far: int, least: int) -> int:

@@ -158,7 +158,7 @@ def _from_document(data: Any, path: Path, replaced: dict[str, Any], options: Opt
             content["rules"] = replaced["rules"].to_list()
         if options.length_unit == "ft" or options.arrival_unit not in (None, "minutes"):
             raise InputError("an instance file is in metres and minutes; units apply to call lists")
-        instance = Instance.from_dict(content)
+        instance = Instance.from_dict(content, path)
         if options.since is None and options.until is None:
             return instance
         if instance.features - {"sailing times"}:

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from models.problem.errors import InputError
+from models.problem.instance import KEYS
 from models.problem.rules import Rules, ShipClass
+from models.problem.unknown_keys import at_top_level, warn_of
 from workbench.files.documents import located, read_json
 from workbench.files.fleets import read_powers
 from workbench.files.headers import Header
@@ -26,8 +28,11 @@ def read_rules(source: Any, options: Options) -> Rules:
         return source
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
         data = read_json(Path(source), options.encoding)
+        top = data if isinstance(data, Mapping) else {"rules": data}
         with located(source):
-            return Rules.from_list(data.get("rules") if isinstance(data, Mapping) else data)
+            rules = Rules.from_list(top.get("rules"))
+        warn_of(at_top_level(top, KEYS), source)  # it may be a whole instance
+        return rules
     if not (isinstance(source, str | os.PathLike) or hasattr(source, "columns")):
         return Rules.from_list(source)
     needs = [["max_length", "below_length"], ["power"], ["tugs"], ["duration"]]
