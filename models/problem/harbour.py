@@ -95,8 +95,9 @@ class Harbour:
     def timetable(self, teams: Sequence[Collection[int]], order: Sequence[int]) -> Schedule:
         """Each movement in turn, as soon as it is ready and its team has sailed there.
 
-        `order` must put each predecessor before its follower. No objective can do better with
-        these teams and routes. Windows and the ends of shifts may be missed: see `lateness`.
+        For the paper's problem, these are equations (6) and (7). `order` must put each predecessor
+        before its follower. No objective can do better with these teams and routes. Windows and
+        the ends of shifts may be missed: see `lateness`.
         """
         ships, names = self.instance.ships, [tug.id for tug in self.instance.tugs]
         free_at, place, starts = self.available_from.copy(), self.base.copy(), self.arrival.copy()

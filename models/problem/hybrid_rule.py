@@ -7,7 +7,7 @@ from typing import Any
 from models.problem.errors import InputError
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
-from models.problem.schedule import Job, Schedule
+from models.problem.schedule import Schedule
 
 Teams = Sequence[Collection[int]]
 """For each ship, in the order of `Instance.ships`, the indices of its tugs."""
@@ -38,26 +38,13 @@ def sequence(instance: Instance, teams: Teams) -> list[int]:
     return order
 
 
-def sequence_by_first_fit(instance: Instance, teams: Teams) -> list[int]:
+def sequence_by_first_fit(harbour: Harbour, teams: Teams) -> list[int]:
     """The same order without the passes, which on long lists are nearly as many as the ships.
 
-    A ship falls in the first pass in which no earlier arrival has taken one of its tugs.
+    By earliest time, a ship falls in the first pass in which none of its tugs is taken. In a
+    harbour, that is no pass before its predecessor's.
     """
-    passes_of = [0] * len(instance.tugs)  # a bit for each pass in which the tug is taken
-    own_pass = {}
-    for j in instance.arrival_order:
-        taken = 0
-        for i in teams[j]:
-            taken |= passes_of[i]
-        own_pass[j] = first_free = ~taken & (taken + 1)
-        for i in teams[j]:
-            passes_of[i] |= first_free
-    return sorted(own_pass, key=own_pass.__getitem__)
-
-
-def harbour_sequence(harbour: Harbour, teams: Teams) -> list[int]:
-    """First fit by earliest time, where no movement falls in a pass before its predecessor's."""
-    passes_of = [0] * len(harbour.fleet)
+    passes_of = [0] * len(harbour.fleet)  # a bit for each pass in which the tug is taken
     own_pass = {NONE: 1}
     for j in harbour.order:
         taken = own_pass[harbour.predecessor[j]] - 1
@@ -74,23 +61,7 @@ def is_late(instance: Instance, schedule: Schedule) -> bool:
     return bool(instance.features) and harbour_of(instance).lateness(schedule) > 0
 
 
-def timetable(instance: Instance, teams: Teams, order: Sequence[int]) -> Schedule:
-    """Equations (6) and (7): a ship starts once it has arrived and its conflict ships are done."""
-    free_at, names = [0] * len(instance.tugs), [tug.id for tug in instance.tugs]
-    jobs = []
-    for j in order:
-        ship, team = instance.ships[j], sorted(teams[j])
-        start = max([ship.arrival, *[free_at[i] for i in team]])
-        end = start + instance.needs[j].duration
-        for i in team:
-            free_at[i] = end
-        jobs.append(Job(ship.id, tuple([names[i] for i in team]), start, end))
-    return tuple(jobs)
-
-
 def decode(instance: Instance, teams: Teams) -> Schedule:
     """The schedule that the rule makes of an assignment, with its jobs in the rule's order."""
-    if instance.features:
-        harbour = harbour_of(instance)
-        return harbour.timetable(teams, harbour_sequence(harbour, teams))
-    return timetable(instance, teams, sequence_by_first_fit(instance, teams))
+    harbour = harbour_of(instance)
+    return harbour.timetable(teams, sequence_by_first_fit(harbour, teams))

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 
+from models.problem.harbour import Harbour
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
 
@@ -56,11 +57,6 @@ class _Calendar:
 
 def push_apart(instance: Instance, jobs: Iterable[Job]) -> Schedule:
     """Time jobs in the order given, each as soon as its ship is there and its team is done."""
-    arrival = {ship.id: ship.arrival for ship in instance.ships}
-    free_at = {tug.id: 0 for tug in instance.tugs}
-    timed = []
-    for job in jobs:
-        start = max([arrival[job.ship], *(free_at[tug] for tug in job.tugs)])
-        timed.append(Job(job.ship, job.tugs, start, start + job.end - job.start))
-        free_at.update(dict.fromkeys(job.tugs, timed[-1].end))
-    return tuple(timed)
+    harbour = Harbour(instance)
+    teams = {harbour.index[job.ship]: [harbour.tug_index[tug] for tug in job.tugs] for job in jobs}
+    return harbour.timetable([teams.get(j, ()) for j in harbour.movements], list(teams))

@@ -6,7 +6,7 @@ from heuristics.kernels.harbour_decoder import LATE
 from heuristics.kernels.positions import compile_problem, pack
 from models.problem.checker import check_figures, check_schedule
 from models.problem.harbour import harbour_of
-from models.problem.hybrid_rule import decode, harbour_sequence, sequence, teams_of_matrix
+from models.problem.hybrid_rule import decode, sequence, sequence_by_first_fit, teams_of_matrix
 from models.problem.objectives import COST, MAKESPAN, WAITING
 from tests.harbours import drawn_harbour, harbour_references
 from tests.support import TABLE_2, make_instance
@@ -40,7 +40,7 @@ def test_the_papers_rule_is_the_simplest_case():
     for seed in range(20):
         instance = generate(30, TABLE_2 * 3, seed=seed, arrivals="poisson")
         teams = teams_of_matrix(instance, matrix_for(instance, seed))
-        assert harbour_sequence(harbour_of(instance), teams) == sequence(instance, teams)
+        assert sequence_by_first_fit(harbour_of(instance), teams) == sequence(instance, teams)
 
 
 def blind(instance, rng, evaluate):

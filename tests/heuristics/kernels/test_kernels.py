@@ -13,6 +13,7 @@ from heuristics.kernels.repair import ADD, TRIM, UNIFORM, draw_position, is_feas
 from heuristics.paper.ga import cross, mutate
 from heuristics.paper.swarm import add_scaled
 from models.problem.checker import check_schedule
+from models.problem.harbour import harbour_of
 from models.problem.hybrid_rule import sequence, sequence_by_first_fit
 from models.problem.objectives import MAKESPAN, as_objective
 from tests.support import MATRIX_9, instances, make_instance
@@ -119,7 +120,7 @@ def test_the_compiled_decoder_equals_the_plain_one(objective, instance, minimal,
 def test_first_fit_gives_the_order_of_pseudocode_1(instance, data):
     team = st.sets(st.integers(0, len(instance.tugs) - 1), max_size=4)
     teams = [data.draw(team) for _ in instance.ships]
-    assert sequence_by_first_fit(instance, teams) == sequence(instance, teams)
+    assert sequence_by_first_fit(harbour_of(instance), teams) == sequence(instance, teams)
 
 
 @pytest.mark.parametrize(("ships", "tugs"), [(64, 70), (65, 70), (300, 15), (700, 16), (200, 256)])
