@@ -6,8 +6,7 @@ from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.reductions.compaction import left_shift
-from models.reductions.dispatch import first_come_first_served
-from models.reductions.harbour_dispatch import first_ready_first_served
+from models.reductions.dispatch import first_come_first_served, first_ready_first_served
 
 
 def solve(

@@ -1,36 +1,60 @@
 """First come, first served: the plain schedule from which every search and model can start."""
 
+import heapq
 from bisect import bisect_left
 
+from models.problem.harbour import NONE, Harbour
 from models.problem.instance import Instance
 from models.problem.rules import ShipClass
-from models.problem.schedule import Job, Schedule
+from models.problem.schedule import Schedule
 
 
 def first_come_first_served(instance: Instance) -> Schedule:
-    """Serve ships in arrival order, each as early as any team is free, by a small and weak team."""
-    tugs = sorted(range(len(instance.tugs)), key=lambda i: instance.tugs[i].horsepower)
-    power = [instance.tugs[i].horsepower for i in tugs]
-    free_at = [0] * len(tugs)
-    jobs = []
-    for j in instance.arrival_order:
-        ship, need = instance.ships[j], instance.needs[j]
-        start = max(ship.arrival, _earliest_team(need, power, free_at))
-        team = lean_team(need, power, [i for i, free in enumerate(free_at) if free <= start])
-        for i in team:
-            free_at[i] = start + need.duration
-        names = tuple(instance.tugs[i].id for i in sorted(tugs[i] for i in team))
-        jobs.append(Job(ship.id, names, start, start + need.duration))
-    return tuple(jobs)
+    """For the paper's problem, which has no window to miss."""
+    schedule = first_ready_first_served(Harbour(instance))
+    assert schedule is not None
+    return schedule
 
 
-def _earliest_team(need: ShipClass, power: list[int], free_at: list[int]) -> int:
-    total = 0
-    for size, i in enumerate(sorted(range(len(power)), key=free_at.__getitem__), start=1):
-        total += power[i]
-        if size >= need.tugs and total >= need.horsepower:
-            break
-    return free_at[i]
+def first_ready_first_served(harbour: Harbour) -> Schedule | None:
+    """Serve movements as they become ready, each as early as a team can be there.
+
+    It takes only tugs that could then be back within their shifts. None if it misses a window.
+    """
+    tugs = harbour.instance.tugs
+    weakest_first = sorted(harbour.fleet, key=lambda i: tugs[i].horsepower)
+    power = [tug.horsepower for tug in tugs]
+    free_at, place = harbour.available_from.copy(), harbour.base.copy()
+    queue = [(harbour.arrival[j], j) for j in harbour.order if harbour.predecessor[j] == NONE]
+    starts, order = harbour.arrival.copy(), []
+    teams: list[list[int]] = [[] for _ in starts]
+    while queue:
+        ready, j = heapq.heappop(queue)
+        need = harbour.instance.needs[j]
+        first = [
+            max(ready, free_at[i] + harbour.sailing[place[i]][harbour.origin[j]])
+            for i in harbour.fleet
+        ]
+        last = [
+            harbour.available_until[i] - harbour.homeward(j, i) - need.duration
+            for i in harbour.fleet
+        ]
+        for start in sorted(set(first)):
+            there = [i for i in weakest_first if first[i] <= start <= last[i]]
+            if len(there) >= need.tugs and sum(power[i] for i in there) >= need.horsepower:
+                break
+        else:
+            return None
+        if start > harbour.latest_start[j]:
+            return None
+        teams[j] = lean_team(need, power, there)
+        starts[j] = max(first[i] for i in teams[j])
+        order.append(j)
+        for i in teams[j]:
+            free_at[i], place[i] = starts[j] + need.duration, harbour.destination[j]
+        if (following := harbour.follower[j]) != NONE:
+            heapq.heappush(queue, (harbour.ready(following, starts), following))
+    return harbour.timetable(teams, order)
 
 
 def lean_team(need: ShipClass, power: list[int], free: list[int]) -> list[int]:

@@ -28,7 +28,7 @@ from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
-from models.reductions.harbour_dispatch import first_ready_first_served
+from models.reductions.dispatch import first_ready_first_served
 
 DEFAULT_SECONDS = 10.0
 _FIRST_ROUND, _LONGEST_ROUND, _GROWTH = 10, 2000, 4  # steps for each movement
