@@ -37,13 +37,17 @@ def generate(
     rows = rng.choice(len(lengths), size=count, p=_shares(mix, len(lengths)))
     drawn = [lengths[row][rng.integers(len(lengths[row]))] for row in rows]
     times = _arrivals(arrivals, count, number(interval, "the interval"), rng)
-    tugs = [tug if isinstance(tug, Tug) else Tug(f"T{i}", tug) for i, tug in enumerate(fleet, 1)]
+    tugs = as_tugs(fleet)
     return Instance(
         tuple(Ship(f"J{j + 1}", drawn[j], times[j]) for j in range(count)),
-        tuple(tugs),
+        tugs,
         rules,
         name or f"{count}x{len(tugs)}-seed{seed}",
     )
+
+
+def as_tugs(fleet: Sequence[int | Tug]) -> tuple[Tug, ...]:
+    return tuple(x if isinstance(x, Tug) else Tug(f"T{i}", x) for i, x in enumerate(fleet, 1))
 
 
 def _lengths(rules: Rules) -> list[list[float]]:

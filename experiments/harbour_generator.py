@@ -1,11 +1,12 @@
-"""Random harbours, from a seed. Each has a schedule."""
+"""Random harbours, from a seed. Each has a schedule with the fleet that it is drawn for."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from experiments.generator import generate
+from experiments.generator import as_tugs, generate
 from models.problem.errors import InputError, number, positive, whole
 from models.problem.harbour import Harbour
 from models.problem.instance import MAX_SHIPS, MAX_TUGS, Instance
@@ -30,21 +31,24 @@ def generate_harbour(
     windows: float = 0.3,
     shifts: float = 0.3,
     name: str = "",
+    ships_for: int | Sequence[int | Tug] | None = None,
 ) -> Instance:
     """Draw a harbour for a number of tugs, or for their horsepowers.
 
     `load` is roughly the share of the fleet's time that the movements take. `departures`,
     `windows` and `shifts` are the shares of visits, movements and tugs that have one.
+
+    Arrivals, windows and sailing times depend on the fleet. To compare fleets, give each the same
+    `ships_for`: the fleet for which those are drawn, and to which `load` then refers. Any fleet
+    that includes it has a schedule.
     """
     count = whole(movements, "the number of movements", 1, MAX_SHIPS)
-    if isinstance(tugs, int | np.integer):
-        tugs = [
-            _POWERS[i % len(_POWERS)] for i in range(whole(tugs, "the number of tugs", 2, MAX_TUGS))
-        ]
+    fleet = _listed(tugs, "the number of tugs")
+    drawn_for = fleet if ships_for is None else _listed(ships_for, "ships_for")
     for what, share in (("departures", departures), ("windows", windows), ("shifts", shifts)):
         if not 0 <= number(share, what) <= 1:
             raise InputError(f"{what} is a share, from 0 to 1, not {share}")
-    calls = generate(count, tugs, seed=seed)
+    calls = generate(count, drawn_for, seed=seed)
     rng = np.random.default_rng([seed, 1])
     quays = [f"berth {k + 1}" for k in range(whole(berths, "the number of berths", 1, 500))]
     homes = [f"base {k + 1}" for k in range(whole(bases, "the number of bases", 1, 100))]
@@ -52,11 +56,21 @@ def generate_harbour(
     open_ended = Instance(
         _visits(calls, quays, span, departures, rng),
         _fleet(calls, homes, span, shifts, rng),
-        name=name or f"harbour-{count}x{len(calls.tugs)}-seed{seed}",
+        name=name or f"harbour-{count}x{len(fleet)}-seed{seed}",
         places=(STATION, *quays, *homes),
         sailing=_sailing(len(quays) + len(homes), rng),
     )
-    return _with_windows(open_ended, windows, rng)
+    harbour = _with_windows(open_ended, windows, rng)
+    if ships_for is None:
+        return harbour
+    others = _other_fleet(as_tugs(fleet), harbour.tugs, homes, span, shifts, seed)
+    return dataclasses.replace(harbour, tugs=others)
+
+
+def _listed(tugs: int | Sequence[int | Tug], what: str) -> Sequence[int | Tug]:
+    if isinstance(tugs, Iterable):
+        return list(tugs)
+    return [_POWERS[i % len(_POWERS)] for i in range(whole(tugs, what, 2, MAX_TUGS))]
 
 
 def _sailing(places: int, rng: np.random.Generator) -> tuple[tuple[int, ...], ...]:
@@ -120,18 +134,38 @@ def _fleet(
     fleet = []
     for i, tug in enumerate(calls.tugs):
         has_shift, early = rng.random() < shifts and tug.id not in always, rng.random() < 0.5
-        rate = max(1, round(tug.horsepower / 1100))
-        fleet.append(
-            dataclasses.replace(
-                tug,
-                base=bases[i % len(bases)],
-                available_from=span // 4 if has_shift and not early else None,
-                available_until=span * 3 // 4 + 60 if has_shift and early else None,
-                sailing_cost=rate,
-                working_cost=rate + 1,
-            )
-        )
+        fleet.append(_stationed(tug, bases[i % len(bases)], span, has_shift, early))
     return tuple(fleet)
+
+
+def _other_fleet(
+    tugs: Sequence[Tug], drawn: Sequence[Tug], bases: list[str], span: int, shifts: float, seed: int
+) -> tuple[Tug, ...]:
+    """The nth tug of a horsepower is the same in every fleet, so more tugs never do worse."""
+    fleet, seen = [], Counter[int]()
+    for tug in tugs:
+        nth = seen[tug.horsepower]
+        seen[tug.horsepower] += 1
+        alike = [each for each in drawn if each.horsepower == tug.horsepower]
+        if nth < len(alike):
+            fleet.append(dataclasses.replace(alike[nth], id=tug.id))
+        else:
+            rng = np.random.default_rng([seed, 2, tug.horsepower, nth])
+            has_shift, early = rng.random() < shifts, rng.random() < 0.5
+            fleet.append(_stationed(tug, bases[rng.integers(len(bases))], span, has_shift, early))
+    return tuple(fleet)
+
+
+def _stationed(tug: Tug, base: str, span: int, has_shift: bool, early: bool) -> Tug:
+    rate = max(1, round(tug.horsepower / 1100))
+    return dataclasses.replace(
+        tug,
+        base=base,
+        available_from=span // 4 if has_shift and not early else None,
+        available_until=span * 3 // 4 + 60 if has_shift and early else None,
+        sailing_cost=rate,
+        working_cost=rate + 1,
+    )
 
 
 def _with_windows(instance: Instance, share: float, rng: np.random.Generator) -> Instance:

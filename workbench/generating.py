@@ -16,7 +16,10 @@ def generate(ships: int, fleet: Any, **options: Any) -> Instance:
 
 @functools.wraps(harbour_generator.generate_harbour)
 def generate_harbour(movements: int, tugs: Any, **options: Any) -> Instance:
-    return harbour_generator.generate_harbour(movements, _tugs(tugs), **options)
+    ships_for = _tugs(options.pop("ships_for", None))
+    return harbour_generator.generate_harbour(
+        movements, _tugs(tugs), ships_for=ships_for, **options
+    )
 
 
 def _tugs(fleet: Any) -> Any:
