@@ -19,14 +19,14 @@ from experiments.study import RunId, repeats_of, run_id, seed_key
 from models.contract.result import Result
 from models.problem.errors import unknown
 from models.problem.instance import Instance
-from models.problem.objectives import as_objective, is_harbour
+from models.problem.objectives import as_objective
 
 _FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
 _WHOLE = dict.fromkeys(["run", "seed", *_FIGURES[1:-1]], "Int64")
 _COLUMNS = [
     *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
     *("gap_percent", "gap_minutes", "evaluations", "seconds", "evaluations_to_optimum"),
-    *("seconds_to_optimum", "lower_bound", "makespan", "total_waiting", "error"),
+    *("seconds_to_optimum", "lower_bound", "makespan", "total_waiting", "error", "found_by"),
 ]
 
 
@@ -51,7 +51,8 @@ class StudyResults:
                 key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")
             }
             environments = dict(db.execute("SELECT * FROM environments"))
-            columns = ", ".join([*RunId._fields, *_FIGURES, "trace", "environment"])
+            finder = store.finder_column(db)
+            columns = ", ".join([*RunId._fields, *_FIGURES, "trace", "environment", finder])
             self._rows = {row[:4]: row[4:] for row in db.execute(f"SELECT {columns} FROM runs")}
             failures = db.execute(
                 "SELECT instance, method, run, seed, cause FROM failures ORDER BY id"
@@ -115,7 +116,10 @@ class StudyResults:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """Gaps are to `reference`. A reference of 0 gives no percentage."""
+        """Gaps are to `reference`. A reference of 0 gives no percentage.
+
+        `found_by` equals `method` where the schedule is the method's own.
+        """
         runs = self._runs.merge(self.references, on="instance", how="left")
         runs["gap_minutes"] = runs["value"] - runs["reference"]
         base = runs["reference"].astype(float)
@@ -156,7 +160,8 @@ class StudyResults:
         with store.reading(self.folder) as db:
             query = "SELECT schedule FROM runs WHERE instance=? AND method=? AND run=? AND seed=?"
             (schedule,) = db.execute(query, tuple(row["id"])).fetchone()
-        figures = {name: row[name] for name in ("method", "seed", *_FIGURES) if pd.notna(row[name])}
+        names = ("method", "found_by", "seed", *_FIGURES)
+        figures = {name: row[name] for name in names if pd.notna(row[name])}
         parts = {"schedule": json.loads(schedule), "trace": json.loads(str(row["trace"]))}
         return Result.from_dict({**figures, **parts, "objective": self.objective})
 
@@ -169,7 +174,7 @@ class StudyResults:
             if (references["reference"].dropna() > 0).all()
             else as_objective(self.objective).unit
         )
-        or_bound = " or a lower bound" * bool((references["reference_status"] == "bound").any())
+        or_bound = " or a lower bound" if (references["reference_status"] == "bound").any() else ""
         gaps = mean_gaps(self.runs).dropna(axis=1, how="all").dropna()
         solved = self.runs.groupby("method")["value"].count()
         ended = self.runs["method"].value_counts()
@@ -186,17 +191,17 @@ class StudyResults:
             f"{self.name}: {self.objective}. Mean gaps to the optimum{or_bound}, over the "
             f"{len(gaps)} of {len(self.instances)} instances that every run solved."
         )
-        caption += f" Runs to go: {self._unfinished:,}." * bool(self._unfinished)
+        if self._unfinished:
+            caption += f" Runs to go: {self._unfinished:,}."
         header = ("Method", "Runs", "Solved", f"Gap ({unit})")
         return short_table(caption + self._marks.note, header, rows)
 
     @property
     def _missed(self) -> pd.Series:
-        """Per run in a study of harbours: whether it ended with no schedule, where one is known."""
-        runs, objective = self.runs, as_objective(self.objective)
-        has_harbours = any(is_harbour(each, objective) for each in self.instances.values())
-        is_known = runs["reference_status"].isin(["optimal", "bound"])
-        return (runs["status"] == "no-solution") & is_known & has_harbours
+        """Per run: whether it ended with no schedule, on an instance where one is known."""
+        references = self.references
+        known = references["instance"][references["best_known"].notna()]
+        return (self.runs["status"] == "no-solution") & self.runs["instance"].isin(known)
 
     @cached_property
     def _marks(self) -> Marks:
@@ -210,8 +215,13 @@ class StudyResults:
         columns = ["instance", "method", "run", "seed", "id", "under_rule", *_FIGURES]
         rows = list(self._planned_rows(part))
         frame = pd.DataFrame(
-            rows, columns=[*columns, "trace", "environment", "error"], dtype=object
+            rows, columns=[*columns, "trace", "environment", "found_by", "error"], dtype=object
         )
+        # The store has methods' names, and the frames have their labels.
+        names = [self._settings[key.method]["method"] for key in frame["id"]]
+        is_own = frame["found_by"] == pd.Series(names, dtype=object)
+        frame["borrowed"] = frame["found_by"].notna() & ~is_own
+        frame["found_by"] = frame["found_by"].mask(is_own, frame["method"])
         return frame.astype({**_WHOLE, "seconds": float})
 
     def _planned_rows(self, part: str) -> Iterator[tuple[Any, ...]]:
@@ -233,7 +243,7 @@ class StudyResults:
                             repeat = (*head[:3], again.seed, again, ruled)
                             yield (*repeat, *self._with_bound(again, None), None)
                     elif key in self._failures:
-                        yield (*head, "failed", *[None] * (len(_FIGURES) + 1), self._failures[key])
+                        yield (*head, "failed", *[None] * (len(_FIGURES) + 2), self._failures[key])
                     else:
                         self._unfinished += 1
 

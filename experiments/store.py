@@ -18,7 +18,7 @@ from experiments.study import RunId, Study, short_key
 from models.problem.errors import InputError
 
 FILE = "study.sqlite"
-FORMAT = 1
+FORMAT = 2
 _APPLICATION = 0x54554742  # "TUGB"
 _PATIENCE = 600.0  # seconds; a reader and the writer wait for each other
 _RUN_ID = (
@@ -34,12 +34,19 @@ CREATE TABLE runs (
     {_RUN_ID}, environment INTEGER NOT NULL REFERENCES environments,
     status TEXT NOT NULL, value INTEGER, lower_bound INTEGER, makespan INTEGER,
     total_waiting INTEGER, evaluations INTEGER, seconds REAL NOT NULL,
-    trace TEXT NOT NULL, schedule TEXT NOT NULL,
+    trace TEXT NOT NULL, schedule TEXT NOT NULL, found_by TEXT,
     PRIMARY KEY (instance, method, run, seed)
 );
 CREATE TABLE failures (id INTEGER PRIMARY KEY, {_RUN_ID}, cause TEXT NOT NULL);
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+# One transaction, so that a kill leaves a whole store of one format or the other.
+_FROM_FORMAT_1 = """
+BEGIN;
+ALTER TABLE runs ADD COLUMN found_by TEXT;
+PRAGMA user_version = 2;
 COMMIT;
 """
 
@@ -106,6 +113,11 @@ def newest_plan(db: sqlite3.Connection) -> dict[str, Any]:
     return json.loads(db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()[0])
 
 
+def finder_column(db: sqlite3.Connection) -> str:
+    """What to select for `found_by`. Reading never migrates, as the folder may be read-only."""
+    return "NULL" if _format(db) == 1 else "found_by"
+
+
 def stored_runs(db: sqlite3.Connection) -> set[RunId]:
     return set(map(RunId._make, db.execute("SELECT instance, method, run, seed FROM runs")))
 
@@ -132,6 +144,8 @@ def writing(folder: Path) -> Iterator[Writer]:
             db.executescript("PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL;")
             if is_new:
                 db.executescript(_SCHEMA)
+            elif _format(db) == 1:
+                db.executescript(_FROM_FORMAT_1)
             yield Writer(db)
     except sqlite3.Error as error:
         raise StoreError(
@@ -159,6 +173,10 @@ class EmptyStore(InputError):
     """The study was stopped before its plan was written."""
 
 
+def _format(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
 def _is_empty(db: sqlite3.Connection, path: Path) -> bool:
     """Refuses anything but an empty file or a store that this version can read."""
     try:
@@ -172,8 +190,7 @@ def _is_empty(db: sqlite3.Connection, path: Path) -> bool:
         ) from None
     if db.execute("PRAGMA application_id").fetchone() != (_APPLICATION,):
         raise InputError(f"{path} is a database of another program; it is left as it is")
-    (version,) = db.execute("PRAGMA user_version").fetchone()
-    if version > FORMAT:
+    if (version := _format(db)) > FORMAT:
         raise InputError(
             f"{path} has format {version}, and this tugbench reads up to {FORMAT}: upgrade tugbench"
         )

@@ -52,6 +52,7 @@ class Session:
             *(result.status, result.value, result.lower_bound, result.makespan),
             *(result.total_waiting, result.evaluations, result.seconds),
             *(json.dumps(result.trace), json.dumps(schedule_to_list(result.schedule))),
+            result.found_by,
         )
 
 

@@ -230,7 +230,8 @@ def test_a_dask_cluster_gives_the_same_also_when_a_worker_is_killed(tmp_path, ex
 def test_a_study_of_format_1_opens_whole_and_needs_no_run(tmp_path):
     folder = shutil.copytree(ROOT / "tests/data/study-format-1", tmp_path / "old")
     study = StudyResults(folder)
-    assert study.runs.to_csv(index=False) == (folder / "runs.csv").read_text()
+    released = study.runs.drop(columns="found_by")
+    assert released.to_csv(index=False) == (folder / "runs.csv").read_text()
     assert check(study.instances["5x4-1111"], study.result("5x4-1111", "GA", 2)) == []
     assert (
         "0 run(s) to do, and 0 for"
@@ -238,7 +239,7 @@ def test_a_study_of_format_1_opens_whole_and_needs_no_run(tmp_path):
     )
 
 
-@pytest.mark.parametrize("change", ["PRAGMA user_version = 2", "PRAGMA application_id = 1", None])
+@pytest.mark.parametrize("change", ["PRAGMA user_version = 3", "PRAGMA application_id = 1", None])
 def test_a_newer_foreign_or_damaged_store_is_left_alone(tmp_path, change):
     path = tmp_path / "study.sqlite"
     path.write_bytes(
