@@ -5,8 +5,7 @@ import dataclasses
 import pandas as pd
 
 from experiments.report.table import Table, figure, p_figure
-from experiments.statistics.across import Comparison
-from experiments.statistics.control import ControlTest
+from experiments.statistics.across import Comparison, Pair
 from experiments.statistics.sentences import counted, how_computed
 
 
@@ -26,7 +25,7 @@ def _ranks(comparison: Comparison) -> Table:
     if comparison.critical_difference is not None:
         caption += (
             f" Nemenyi's critical difference at the {comparison.alpha:g} level is "
-            f"{comparison.critical_difference:.3f}."
+            f"{comparison.critical_difference:.3f}; it is a supporting figure, and decides no pair."
         )
     rows = [(name, figure(rank, 3)) for name, rank in ranks]
     data = pd.DataFrame(ranks, columns=["method", "mean_rank"])
@@ -40,7 +39,10 @@ def _friedman(comparison: Comparison) -> Table:
         ("Friedman χ², uncorrected", test.uncorrected_statistic, test.uncorrected_p_value),
         ("Iman-Davenport F", test.iman_davenport_statistic, test.iman_davenport_p_value),
     ]
-    caption = "Tests of whether any methods differ, with the instance as the unit."
+    caption = (
+        "Tests of whether any methods differ, with the instance as the unit. They are supporting "
+        "figures, and decide no pair."
+    )
     return Table(
         "friedman",
         f"{caption} Note: {test.note}." if test.note else caption,
@@ -51,50 +53,74 @@ def _friedman(comparison: Comparison) -> Table:
     )
 
 
+def verdict_test(comparison: Comparison) -> str:
+    """The test behind every verdict, for a caption."""
+    made = sum(pair.p_value is not None for pair in comparison.pairs)
+    correction = f", with Holm's correction over all {made:,} pairs of methods" if made > 1 else ""
+    return (
+        f"Wilcoxon's two-sided signed-rank test over {counted(comparison.instances, 'instance')} "
+        f"at the {comparison.alpha:g} level{correction}"
+    )
+
+
+def verdict(comparison: Comparison, method: str, control: str) -> str:
+    """A table's word for the method against the control."""
+    if not {method, control} <= comparison.mean_ranks.keys() or comparison.instances < 2:
+        return "no test"
+    better = comparison.pair(method, control).better
+    if better is None:
+        return "too few" if comparison.has_too_few_instances else "≈"
+    return "better" if better == method else "worse"
+
+
+def verdict_key(comparison: Comparison) -> str:
+    if comparison.has_too_few_instances:
+        return "Too few: with so few instances, the test cannot reach that level."
+    return "≈: no difference was shown."
+
+
 def _control(comparison: Comparison) -> Table:
-    control, tests, ranks = comparison.control, comparison.against_control, comparison.mean_ranks
-    rows = [
-        (
-            *(test.method, figure(ranks[test.method], 3), figure(test.z, 3)),
-            *(p_figure(test.p_value), p_figure(test.holm_p_value), _verdict(test)),
+    control, ranks = str(comparison.control), comparison.mean_ranks
+    rows, records = [], []
+    for test in comparison.against_control:
+        pair = comparison.pair(test.method, control) if control in ranks else None
+        rows.append(
+            (
+                *(test.method, figure(ranks[test.method], 3), figure(test.z, 2)),
+                _wins_ties_losses(pair) if pair else "–",
+                p_figure(pair.holm_p_value if pair else None),
+                verdict(comparison, test.method, control),
+            )
         )
-        for test in tests
-    ]
+        records.append(
+            {
+                "control": control,
+                **dataclasses.asdict(test),
+                "mean_rank": ranks[test.method],
+                **{name: getattr(pair, name, None) for name in ("wins", "ties", "losses")},
+                "wilcoxon_holm_p_value": pair.holm_p_value if pair else None,
+            }
+        )
     if rows:
-        rows.insert(0, (str(control), figure(ranks.get(str(control)), 3), "", "", "", "control"))
-    gate = "Wilcoxon's" if len(ranks) == 2 else "Friedman's"
+        rows.insert(0, (control, figure(ranks.get(control), 3), "", "", "", "control"))
     caption = (
-        f"Each method against {control} over {counted(comparison.instances, 'instance')}: Demšar's "
-        "two-sided z test on mean ranks (1 is best), with Holm's correction over "
-        f"{counted(len(tests), 'comparison')}. A method is better or worse than the control if the "
-        f"Holm p is at most {comparison.alpha:g} and {gate} test has found a difference; "
-        "≈: none was shown."
+        f"Each method against {control}. Holm p and the verdict are by {verdict_test(comparison)}. "
+        f"{verdict_key(comparison)} W/T/L counts the instances where the method is ahead, level "
+        "and behind. The mean rank (1 is best) and Demšar's z on it are supporting figures."
     )
-    data = pd.DataFrame(
-        {"control": control, **dataclasses.asdict(test), "mean_rank": ranks[test.method]}
-        for test in tests
-    )
-    header = ("Method", "Rank", "z", "p", "Holm p", "Verdict")
-    return Table(
-        "control", caption, header, rows, data, title="Each method against the control", fitted=True
-    )
+    header = ("Method", "Rank", "z", "W/T/L", "Holm p", "Verdict")
+    title = "Each method against the control"
+    return Table("control", caption, header, rows, pd.DataFrame(records), title=title, fitted=True)
 
 
-def _verdict(test: ControlTest) -> str:
-    if test.better is None:
-        return "no test" if test.p_value is None else "≈"
-    return "better" if test.better == test.method else "worse"
+def _wins_ties_losses(pair: Pair) -> str:
+    return f"{pair.wins}/{pair.ties}/{pair.losses}"
 
 
 def _wilcoxon(comparison: Comparison) -> Table:
     rows = [
         (
-            *(
-                pair.first,
-                pair.second,
-                pair.better or "–",
-                f"{pair.wins}/{pair.ties}/{pair.losses}",
-            ),
+            *(pair.first, pair.second, pair.better or "–", _wins_ties_losses(pair)),
             *(figure(pair.r_plus, 1), figure(pair.r_minus, 1)),
             *(p_figure(pair.p_value), p_figure(pair.holm_p_value)),
         )
@@ -102,7 +128,7 @@ def _wilcoxon(comparison: Comparison) -> Table:
     ]
     return Table(
         "wilcoxon",
-        "Wilcoxon's two-sided signed-rank test for each pair, with Holm's correction. "
+        f"Each pair's verdict, by {verdict_test(comparison)}. "
         "W/T/L counts the instances where A is ahead, level and behind."
         + how_computed(pair.p_method for pair in comparison.pairs),
         ("A", "B", "Better", "W/T/L", "R+", "R−", "p", "Holm p"),

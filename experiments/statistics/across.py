@@ -53,7 +53,10 @@ class Pair:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Rank 1 is best. A pair has a `better` method only where Friedman's test, if made, agrees."""
+    """Rank 1 is best. Wilcoxon-Holm alone gives each pair its verdict, `better`.
+
+    Tests on mean ranks only support it, since what they say of two methods depends on the others.
+    """
 
     alpha: float
     instances: int
@@ -70,15 +73,38 @@ class Comparison:
         """As `tugbench compare --json` prints it."""
         return {"format": FORMAT, **dataclasses.asdict(self)}
 
+    def pair(self, first: str, second: str) -> Pair:
+        """The pair's test, from the side of `first`."""
+        found = next(each for each in self.pairs if {each.first, each.second} == {first, second})
+        if found.first == first:
+            return found
+        return dataclasses.replace(
+            found,
+            first=first,
+            second=second,
+            wins=found.losses,
+            losses=found.wins,
+            r_plus=found.r_minus,
+            r_minus=found.r_plus,
+        )
+
+    @property
+    def has_too_few_instances(self) -> bool:
+        """Whether even a method that is ahead on every instance could not be called better."""
+        return len(self.pairs) * 2.0 ** (1 - self.instances) > self.alpha
+
     def _repr_html_(self) -> str:
         header = ["Method", "Mean rank", "Better than (Wilcoxon-Holm)"]
         rows = [
             [name, f"{rank:.3f}", ", ".join(self._beaten_by(name)) or "–"]
             for name, rank in sorted(self.mean_ranks.items(), key=lambda item: item[1])
         ]
-        if self.against_control:
+        if self.against_control and self.control in self.mean_ranks:
             header.append(f"Holm p against {self.control}")
-            adjusted = {test.method: test.holm_p_value for test in self.against_control}
+            adjusted = {
+                test.method: self.pair(test.method, str(self.control)).holm_p_value
+                for test in self.against_control
+            }
             for row in rows:
                 row.append("–" if (p := adjusted.get(row[0])) is None else f"{p:.3g}")
         p = self.friedman.p_value
@@ -115,16 +141,19 @@ def compare(
         _wilcoxon(names[a], names[b], costs[:, a], costs[:, b])
         for a, b in combinations(range(len(names)), 2)
     ]
-    gate_open = friedman.p_value is None or friedman.p_value <= alpha
     for place, p in enumerate(holm([pair.p_value for pair in pairs])):
         pair = pairs[place]
         better = pair.first if pair.r_plus > pair.r_minus else pair.second
-        shown = gate_open and p is not None and p <= alpha
+        shown = p is not None and p <= alpha
         pairs[place] = dataclasses.replace(pair, holm_p_value=p, better=better if shown else None)
     mean_ranks = dict(zip(names, ranks.tolist(), strict=True))
-    if len(pairs) == 1:  # with two methods, Wilcoxon's test stands in for Friedman's
-        ahead = min(names, key=mean_ranks.__getitem__)
-        gate_open = pairs[0].better == ahead
+    against_control = []
+    if control is not None:
+        verdicts = {frozenset((pair.first, pair.second)): pair.better for pair in pairs}
+        against_control = [
+            dataclasses.replace(test, better=verdicts.get(frozenset((test.method, control))))
+            for test in control_tests(mean_ranks, len(complete), control)
+        ]
     return Comparison(
         alpha=alpha,
         instances=len(complete),
@@ -135,9 +164,7 @@ def compare(
         critical_difference=critical_difference(len(names), len(complete), alpha),
         pairs=tuple(pairs),
         control=control,
-        against_control=()
-        if control is None
-        else control_tests(mean_ranks, len(complete), control, alpha, gate_open),
+        against_control=tuple(against_control),
     )
 
 

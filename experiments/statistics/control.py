@@ -1,4 +1,4 @@
-"""Each method against one control, by their mean ranks (Demšar 2006, section 3.2.2)."""
+"""Each method against one control: the pair's verdict, and a z test that supports it."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,11 @@ from experiments.statistics.holm import holm
 
 @dataclass(frozen=True)
 class ControlTest:
-    """Two-sided. `z` is positive where `method` ranks ahead of the control."""
+    """`better` is the pair's one verdict, by Wilcoxon-Holm.
+
+    The rest is the two-sided test on mean ranks of Demšar (2006, section 3.2.2), which decides
+    nothing. `z` is positive where `method` ranks ahead of the control.
+    """
 
     method: str
     z: float | None = None
@@ -21,9 +25,9 @@ class ControlTest:
 
 
 def control_tests(
-    mean_ranks: Mapping[str, float], instances: int, control: str, alpha: float, gate_open: bool
+    mean_ranks: Mapping[str, float], instances: int, control: str
 ) -> tuple[ControlTest, ...]:
-    """With Holm's correction over the k - 1 tests. A closed gate leaves no method `better`."""
+    """With Holm's correction over the k - 1 tests. The caller adds the verdicts."""
     others = [name for name in mean_ranks if name != control]
     if instances < 2 or control not in mean_ranks:
         return tuple(map(ControlTest, others))
@@ -31,9 +35,4 @@ def control_tests(
     error = math.sqrt(k * (k + 1) / (6 * instances))
     scores = [(mean_ranks[control] - mean_ranks[name]) / error for name in others]
     p_values = [float(2 * stats.norm.sf(abs(z))) for z in scores]
-    tests = []
-    for name, z, p, adjusted in zip(others, scores, p_values, holm(p_values), strict=True):
-        shown = gate_open and adjusted is not None and adjusted <= alpha
-        better = name if z > 0 else control
-        tests.append(ControlTest(name, z, p, adjusted, better if shown else None))
-    return tuple(tests)
+    return tuple(map(ControlTest, others, scores, p_values, holm(p_values)))

@@ -1,7 +1,7 @@
 """What a comparison shows and does not show, in words."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from experiments.statistics.across import Comparison, Pair
 
@@ -32,7 +32,8 @@ def how_computed(methods: Iterable[object]) -> str:
     )
 
 
-def describe(comparison: Comparison) -> list[str]:
+def describe(comparison: Comparison, name: Callable[[str], str] = str) -> list[str]:
+    """`name` gives a method's name as its verdicts print it, with any mark."""
     lines = []
     if comparison.without_results:
         lines.append(f"Left out, with no results: {listed(comparison.without_results)}.")
@@ -43,21 +44,8 @@ def describe(comparison: Comparison) -> list[str]:
         )
     lines.append(_overall(comparison))
     if comparison.instances > 1 and comparison.pairs:
-        lines += _pairwise(comparison) + _against_diagram(comparison)
-        lines += _against_control(comparison)
+        lines += _pairwise(comparison, name) + _against_control(comparison, name)
     return lines
-
-
-def apart_in_diagram(comparison: Comparison, first: str, second: str) -> bool:
-    """Nemenyi's test, which like Wilcoxon's counts only once Friedman's has found a difference."""
-    p, ranks, critical = (
-        comparison.friedman.p_value,
-        comparison.mean_ranks,
-        comparison.critical_difference,
-    )
-    if critical is None or (p is not None and p > comparison.alpha):
-        return False
-    return abs(ranks[first] - ranks[second]) >= critical
 
 
 def _overall(comparison: Comparison) -> str:
@@ -66,50 +54,65 @@ def _overall(comparison: Comparison) -> str:
         return f"There is no Friedman test: {test.note}."
     if test.statistic == 0 and test.note:
         return "All methods tie on every instance, so no test can tell them apart."
+    figures = f"χ² = {test.statistic:.2f}, {p_text(test.p_value)}"
+    if test.p_value > comparison.alpha and any(pair.better for pair in comparison.pairs):
+        return (
+            f"Over {counted(comparison.instances, 'instance')}, Friedman's test on the ranks of "
+            f"all methods gives {figures}. It is a supporting figure, and decides no pair."
+        )
     finding = "finds a" if test.p_value <= comparison.alpha else "shows no"
     return (
         f"Over {counted(comparison.instances, 'instance')}, Friedman's test {finding} difference "
-        f"between the methods (χ² = {test.statistic:.2f}, {p_text(test.p_value)})."
+        f"between the methods ({figures})."
     )
 
 
-def _pairwise(comparison: Comparison) -> list[str]:
-    shown = [pair for pair in comparison.pairs if pair.better]
-    lines = [_one_pair(pair) for pair in shown] if len(shown) <= _MOST_NAMED else _by_winner(shown)
-    if others := [_named(pair) for pair in comparison.pairs if not pair.better]:
+def _pairwise(comparison: Comparison, name: Callable[[str], str]) -> list[str]:
+    shown = [
+        comparison.pair(pair.better, pair.second if pair.better == pair.first else pair.first)
+        for pair in comparison.pairs
+        if pair.better
+    ]
+    if len(shown) <= _MOST_NAMED:
+        lines = [_one_pair(pair, name) for pair in shown]
+    else:
+        lines = _by_winner(shown, name)
+    if others := [
+        f"{name(p.first)} and {name(p.second)}" for p in comparison.pairs if not p.better
+    ]:
         between = listed(others, "; ") if shown or len(others) == 1 else "any two methods"
         lines.append(
             f"No difference was shown at the {comparison.alpha:g} level between "
             f"{between}. That is no proof that they are equal."
         )
-    if len(comparison.pairs) * 2.0 ** (1 - comparison.instances) > comparison.alpha:
+    if comparison.has_too_few_instances:
         lines.append(
-            f"With {comparison.instances} instances, Wilcoxon-Holm cannot reach that level."
+            f"With {comparison.instances} instances and {counted(len(comparison.pairs), 'pair')}, "
+            "Wilcoxon-Holm cannot reach that level."
         )
     return lines
 
 
-def _one_pair(pair: Pair) -> str:
-    ahead = pair.better == pair.first
+def _one_pair(won: Pair, name: Callable[[str], str]) -> str:
     return (
-        f"{pair.better} is better than {pair.second if ahead else pair.first}: ahead on "
-        f"{pair.wins if ahead else pair.losses} of {pair.wins + pair.ties + pair.losses} instances "
-        f"(Wilcoxon-Holm, {p_text(pair.holm_p_value or 0)})."
+        f"{name(won.first)} is better than {name(won.second)}: ahead on "
+        f"{won.wins} of {won.wins + won.ties + won.losses} instances "
+        f"(Wilcoxon-Holm, {p_text(won.holm_p_value or 0)})."
     )
 
 
-def _by_winner(shown: list[Pair]) -> list[str]:
+def _by_winner(won: list[Pair], name: Callable[[str], str]) -> list[str]:
     beaten: dict[str, list[str]] = {}
-    for pair in shown:
-        loser = pair.second if pair.better == pair.first else pair.first
-        beaten.setdefault(str(pair.better), []).append(loser)
+    for pair in won:
+        beaten.setdefault(name(pair.first), []).append(name(pair.second))
     ranked = sorted(beaten.items(), key=lambda item: -len(item[1]))
     return [
-        f"{name} is better than {listed(losers, '; ')} (Wilcoxon-Holm)." for name, losers in ranked
+        f"{winner} is better than {listed(losers, '; ')} (Wilcoxon-Holm)."
+        for winner, losers in ranked
     ]
 
 
-def _against_control(comparison: Comparison) -> list[str]:
+def _against_control(comparison: Comparison, name: Callable[[str], str]) -> list[str]:
     control, tests = comparison.control, comparison.against_control
     if not tests:
         return []
@@ -120,26 +123,9 @@ def _against_control(comparison: Comparison) -> list[str]:
         "is worse than": [test.method for test in tests if test.better == test.method],
         "is not shown to differ from": [test.method for test in tests if test.better is None],
     }
-    found = "; it ".join(f"{verb} {listed(names)}" for verb, names in groups.items() if names)
-    return [
-        f"By mean ranks, with Holm's correction over {counted(len(tests), 'comparison')}, "
-        f"the control, {control}, {found}."
-    ]
-
-
-def _against_diagram(comparison: Comparison) -> list[str]:
-    differing = [
-        _named(pair)
-        for pair in comparison.pairs
-        if bool(pair.better) != apart_in_diagram(comparison, pair.first, pair.second)
-    ]
-    if not differing:
-        return []
-    return [
-        "The critical-difference diagram shows Nemenyi's test, which uses mean ranks alone. "
-        f"It decides otherwise on {listed(differing, '; ')}."
-    ]
-
-
-def _named(pair: Pair) -> str:
-    return f"{pair.first} and {pair.second}"
+    found = "; it ".join(
+        f"{verb} {listed([name(each) for each in methods])}"
+        for verb, methods in groups.items()
+        if methods
+    )
+    return [f"By the same test, the control, {name(str(control))}, {found}."]

@@ -1,5 +1,7 @@
-"""Demšar's critical-difference diagram."""
+"""Demšar's diagram of mean ranks, with bars from the pairs' verdicts."""
 
+from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 import pandas as pd
@@ -15,19 +17,33 @@ from experiments.report.figures.style import (
     wrapped,
 )
 from experiments.statistics.across import Comparison
-from experiments.statistics.sentences import apart_in_diagram
 from models.problem.errors import InputError
 
 
 def joined_groups(comparison: Comparison) -> list[list[str]]:
-    """The largest runs of methods, by rank, whose first and last are not shown to differ."""
+    """The largest runs of methods, by rank, of which no two are shown to differ."""
     names = sorted(comparison.mean_ranks, key=comparison.mean_ranks.__getitem__)
+    apart = {frozenset((pair.first, pair.second)) for pair in comparison.pairs if pair.better}
     groups: list[list[str]] = []
     for place, name in enumerate(names):
-        group = [other for other in names[place:] if not apart_in_diagram(comparison, name, other)]
+        group = [name]
+        for other in names[place + 1 :]:
+            if any(frozenset((member, other)) in apart for member in group):
+                break
+            group.append(other)
         if len(group) > 1 and not (groups and group[-1] == groups[-1][-1]):
             groups.append(group)
     return groups
+
+
+def unjoined_pairs(comparison: Comparison) -> list[str]:
+    """Pairs not shown to differ that no bar can join, as it would cover a pair that does differ."""
+    joined = {frozenset(two) for bar in joined_groups(comparison) for two in combinations(bar, 2)}
+    return [
+        f"{pair.first} and {pair.second}"
+        for pair in comparison.pairs
+        if not pair.better and frozenset((pair.first, pair.second)) not in joined
+    ]
 
 
 def diagram_data(comparison: Comparison) -> pd.DataFrame:
@@ -42,27 +58,32 @@ def diagram_size(comparison: Comparison, width: float | None = None) -> tuple[fl
     return width, 0.2 * (_label_rows(comparison, width == COLUMN)[-1] + 3.6)
 
 
-def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> Axes:
-    """Methods by mean rank. A bar joins those that Nemenyi's test does not tell apart."""
-    ranks, critical = comparison.mean_ranks, comparison.critical_difference
-    if critical is None:
+def plot_critical_difference(
+    comparison: Comparison, ax: Axes | None = None, labels: Mapping[str, str] | None = None
+) -> Axes:
+    """Methods by mean rank. A bar joins those that Wilcoxon-Holm does not tell apart.
+
+    `labels` are shown in place of the methods' names.
+    """
+    ranks = comparison.mean_ranks
+    if comparison.critical_difference is None:
         raise InputError("a critical-difference diagram needs two methods and two instances")
     ax, count = axes_or_new(ax), len(ranks)
     rows = _label_rows(comparison, is_narrow(ax))
     on_left = len(rows) if len(rows) < count else 0
-    right = max(count, 1 + critical)
-    pad = 0.04 * (right - 1)
+    pad = 0.04 * (count - 1)
     ax.plot([1, count], [0, 0], color="k", linewidth=0.7)
     for tick in range(1, count + 1, 1 + count // (16 if on_left else 8)):
         ax.plot([tick, tick], [0, -0.2], color="k", linewidth=0.7)
         ax.text(tick, -0.3, str(tick), ha="center", va="bottom", fontsize=SMALL)
-    ax.plot([1, 1 + critical], [-1.5, -1.5], color="k", linewidth=0.9, marker="|", markersize=4)
-    ax.text(1, -1.8, f"Nemenyi CD = {critical:.2f}", va="bottom", fontsize=SMALL)
+    key = f"Bar: no difference shown\n(Wilcoxon-Holm, {comparison.alpha:g})"
+    ax.text((1 + count) / 2, -1.15, key, ha="center", va="bottom", fontsize=SMALL)
     for place, name in enumerate(sorted(ranks, key=ranks.__getitem__)):
         left, style = place < on_left, look(list(ranks).index(name), linestyle="-")
         row, end = (rows[place], 1 - pad) if left else (rows[count - 1 - place], count + pad)
         ax.plot([ranks[name]] * 2 + [end], [0, row, row], markevery=[2], **style)
-        label = f"{wrapped(name, 26 if on_left else 22)} ({ranks[name]:.2f})"
+        shown = labels.get(name, name) if labels else name
+        label = f"{wrapped(shown, 26 if on_left else 22)} ({ranks[name]:.2f})"
         side: Any = {"ha": "right" if left else "left", "xytext": (-4 if left else 4, 0)}
         ax.annotate(
             label, (end, row), textcoords="offset points", va="center", fontsize=SMALL, **side
@@ -70,7 +91,7 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
     for level, group in enumerate(joined_groups(comparison), start=1):
         ends = [ranks[group[0]] - pad / 3, ranks[group[-1]] + pad / 3]
         ax.plot(ends, [0.1 + 0.35 * level] * 2, color="0.25", linewidth=2.2, solid_capstyle="butt")
-    ax.set(xlim=(1 - 1.5 * pad, right + 1.5 * pad), ylim=(rows[-1] + 0.9, -2.5))
+    ax.set(xlim=(1 - 1.5 * pad, count + 1.5 * pad), ylim=(rows[-1] + 0.9, -2.5))
     ax.set_axis_off()
     return ax
 

@@ -138,7 +138,7 @@ def test_holm_by_hand():
         ({"a": [1, None], "b": [None, 2]}, "no instance has a result from every method"),
         ({"a": [1, 2, None], "b": [2, 3, 1]}, "leave out 1 instance with a result missing: 2"),
         ({"a": [1, 2], "b": [None, None]}, "with no results: b"),
-        ({"a": [1] * 8, "b": [2] * 8, "c": [3] * 8}, "decides otherwise on a and b; b and c"),
+        ({"a": [1] * 8, "b": [2] * 8, "c": [3] * 8}, "b is better than c: ahead on 8 of 8"),
         ({}, "no instance has a result"),
     ],
 )

@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 from experiments.comparing import compare
+from experiments.report.comparison_tables import comparison_tables
+from experiments.report.figures.critical_difference import joined_groups, unjoined_pairs
+from experiments.statistics.sentences import describe
 from tests.support import SHARED, run_command
 from workbench import InputError
 
@@ -24,7 +27,7 @@ def test_demsars_holm_example():
             row.value, abs=2e-3
         )
         if row.statistic != "z":
-            assert test["better"] == (test["method"] if "rejects" in row.statistic else None)
+            assert (test["holm_p_value"] <= 0.05) == ("rejects" in row.statistic)
 
 
 def test_by_hand():
@@ -35,6 +38,36 @@ def test_by_hand():
     assert c.holm_p_value == pytest.approx(2 * math.erfc(4 / math.sqrt(2)))
     assert (b.better, c.better) == ("a", "a")
     assert compare(SWEEP, control="a", maximize=True).against_control[1].better == "<c>"
+
+
+def control_rows(comparison):
+    return {row[0]: row[3:] for row in comparison_tables(comparison)[-1].rows}
+
+
+def test_a_method_that_wins_11_and_loses_none_is_better_everywhere():
+    # a is always just ahead of b, and c is first or last. Mean ranks of 16/11, 27/11 and 23/11 give
+    # Friedman's χ² = 62/11 with p = 0.06. Wilcoxon's p is 2/2048, times 3 for Holm.
+    found = compare(pd.DataFrame({"a": 2, "b": 3, "c": [1] * 5 + [4] * 6}), control="b")
+    assert found.friedman.statistic == pytest.approx(62 / 11)
+    assert [test.better for test in found.against_control] == ["a", None]
+    assert control_rows(found)["a"] == ("11/0/0", "0.003", "better")
+    assert "over all 3 pairs" in comparison_tables(found)[-1].caption
+    text = " ".join(describe(found))
+    assert "a is better than b: ahead on 11 of 11" in text
+    assert "the control, b, is worse than a; it is not shown to differ from c." in text
+    assert "shows no difference" not in text
+    assert joined_groups(found) == [["a", "c"], ["c", "b"]]
+
+
+def test_no_bar_covers_a_pair_that_differs():
+    # b is always just behind a, while c is behind both on 8 instances and far ahead on 3.
+    found = compare(pd.DataFrame({"a": 20, "b": 21, "c": [0] * 3 + [22] * 8}))
+    assert [pair.better for pair in found.pairs] == ["a", None, None]
+    assert (joined_groups(found), unjoined_pairs(found)) == ([["b", "c"]], ["a and c"])
+
+
+def test_a_sweep_of_too_few_instances_is_not_called_a_draw():
+    assert control_rows(compare(SWEEP[:5], control="a"))["b"] == ("0/0/5", "0.188", "too few")
 
 
 def test_too_little_evidence_names_no_better_method():
