@@ -1,6 +1,7 @@
 """The views of a stored study that reports take, and users do not."""
 
 import copy
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import asdict
 from typing import Any
@@ -9,6 +10,7 @@ import pandas as pd
 
 from experiments.marks import Marks
 from experiments.results import StudyResults
+from experiments.statistics.coverage import Block, blocks
 from experiments.study import Presentation
 from models.problem.errors import unknown
 from models.problem.objectives import as_objective, is_harbour
@@ -108,6 +110,36 @@ class Details:
     @property
     def marks(self) -> Marks:
         return self._study._marks
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """The rows of the summary on instances with a known schedule."""
+        references, summary = self._study.references, self._study.summary
+        known = references["instance"][references["best_known"].notna()]
+        return summary[summary["instance"].isin(known)]
+
+    @property
+    def blocks(self) -> list[Block]:
+        return blocks(self.cells)
+
+    @property
+    def labels(self) -> list[str]:
+        """The methods' names as figures show them."""
+        return [self.marks.credited(method) for method in self._study.methods]
+
+    @property
+    def proofs(self) -> dict[tuple[str, str], int]:
+        """By instance and method, the runs that proved their own value, where any did."""
+        runs = self._study.runs
+        proven = runs[runs["status"] == "optimal"]
+        return Counter(zip(proven["instance"], proven["method"], strict=True))
+
+    @property
+    def finder_unknown(self) -> list[str]:
+        """Methods that give bounds, with schedules stored before finders were recorded."""
+        runs = self._study.runs
+        old = runs[runs["value"].notna() & runs["lower_bound"].notna() & runs["found_by"].isna()]
+        return list(old["method"].unique())
 
     @property
     def runs_against_best_known(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Runs that were not held to their budget, and the marks that say so."""
+"""Runs that were not held to their budget, or returned another method's schedule, and marks."""
 
 import json
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.study import CODE_HASH
 
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
-_SIGNS = {"overran": "§", "uncounted": "¶"}
+_SIGNS = {"overran": "§", "uncounted": "¶", "borrowed": "°"}
 _FAULTS = {
     "overran": f"overran the time limit, by over {_OVERRUN_SHARE:.0%} and {_OVERRUN_SECONDS} s",
     "uncounted": "returned a schedule that came from no counted evaluation",
@@ -17,7 +17,7 @@ _FAULTS = {
 
 
 class Marks:
-    """`runs` needs each run's stored `trace`, and `methods` has the settings by label."""
+    """`runs` needs each run's `trace` and `borrowed`, and `methods` has the settings by label."""
 
     def __init__(self, runs: pd.DataFrame, methods: Mapping[str, Mapping[str, Any]]) -> None:
         limits = runs["method"].map({m: each["time_limit"] for m, each in methods.items()})
@@ -28,15 +28,28 @@ class Marks:
         flags = runs[["instance", "method"]].assign(
             overran=(excess > _OVERRUN_SHARE * limits) & (excess > _OVERRUN_SECONDS),
             uncounted=runs.index.isin([r.Index for r in solved.itertuples() if _is_uncounted(r)]),
+            borrowed=runs["borrowed"].astype(bool),
         )
-        marked = flags[flags["overran"] | flags["uncounted"]]
+        marked = flags[flags[list(_SIGNS)].any(axis=1)]
         counts = marked.groupby(["instance", "method"], sort=False).sum()
         self._counts: dict[Any, Any] = counts.to_dict("index")
         self.kinds = [kind for kind in _SIGNS if marked[kind].any()]
         self.note = "".join(
             f" {_SIGNS[kind]} Not an equal comparison: a run {_FAULTS[kind]}."
             for kind in self.kinds
+            if kind in _FAULTS
         )
+        self._solved = runs[runs["value"].notna()]["method"].value_counts()
+        borrowed = runs[flags["borrowed"]].groupby("method", sort=False)["found_by"]
+        self._finders = {str(method): " or ".join(each.unique()) for method, each in borrowed}
+        sources = "; ".join(f"{method} from {name}" for method, name in self._finders.items())
+        self.borrowed_note = (
+            f" ° Not the method's own result: a run returned, unimproved, a schedule that another "
+            f"method found ({sources})."
+            if sources
+            else ""
+        )
+        self.note += self.borrowed_note
 
     def count(self, kind: str, method: str, instance: str | None = None) -> int:
         """A method's runs with this fault, on one instance or on all."""
@@ -47,11 +60,28 @@ class Marks:
     def signs(self, method: str, instance: str | None = None) -> str:
         return "".join(_SIGNS[kind] for kind in self.kinds if self.count(kind, method, instance))
 
+    def credited(self, method: str, instance: str | None = None) -> str:
+        """The method's name, marked if another method found some of its schedules."""
+        return method + _SIGNS["borrowed"] if self.count("borrowed", method, instance) else method
+
+    @property
+    def borrowed_cells(self) -> set[tuple[str, str]]:
+        """Each (instance, method) with a schedule that another method found."""
+        return {cell for cell, counts in self._counts.items() if counts["borrowed"]}
+
+    def borrowings(self) -> list[str]:
+        return [
+            f"{method} returned, unimproved, the schedule that {finder} found in "
+            f"{self.count('borrowed', method):,} of its {self._solved[method]:,} runs with a "
+            f"schedule. Its figures, ranks and verdicts, marked °, are not those of {method} alone."
+            for method, finder in self._finders.items()
+        ]
+
     def cautions(self) -> list[str]:
         return [
-            f"{count:,} run{'s' * (count > 1)} of {method} {_FAULTS[kind]}, so the comparison is "
-            f"not an equal one. The tables mark this with {_SIGNS[kind]}."
-            for kind in self.kinds
+            f"{count:,} {'run' if count == 1 else 'runs'} of {method} {_FAULTS[kind]}, so the "
+            f"comparison is not an equal one. The tables mark this with {_SIGNS[kind]}."
+            for kind in _FAULTS
             for method in dict.fromkeys(method for _, method in self._counts)
             if (count := self.count(kind, method))
         ]

@@ -23,6 +23,8 @@ def print_result(instance: Instance, result: Result) -> None:
         print(f"Makespan {figures(instance, result).removeprefix('makespan ')}")
     effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
     print(f"{result.method}: {_standing(result)} ({result.seconds:.2f} s{effort}).")
+    if result.found_by not in (None, result.method):
+        print(f"{result.found_by} found the schedule, and {result.method} did not improve on it.")
     if not result.schedule:
         print(explanation(result))
 
@@ -52,11 +54,12 @@ def explanation(result: Result) -> str:
 
 def _standing(result: Result) -> str:
     value, bound = result.value, result.lower_bound
-    scope = " under the hybrid rule" * (result.method == "rule-exact")
+    scope = " under the hybrid rule" if result.method == "rule-exact" else ""
     if result.status == "infeasible":
         return "the instance is infeasible"
     if value is None:
-        return f"no schedule was found{scope or ' within the limit' * (result.method != 'fcfs')}"
+        limit = "" if result.method == "fcfs" else " within the limit"
+        return f"no schedule was found{scope or limit}"
     if result.status == "optimal":
         return f"{result.objective} {value} is optimal{scope}"
     if bound is None:
