@@ -31,7 +31,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
-    """`scope` says what the verdicts rest on, and `subject` what the findings and tables cover."""
+    """`scope` says what the verdicts rest on, and `subject` what the findings and tables cover.
+
+    `absent` says why figures are not drawn.
+    """
 
     title: str
     findings: Sequence[str]
@@ -43,6 +46,7 @@ class Report:
     sections: Sequence[Section] = ()
     scope: str = ""
     subject: str = ""
+    absent: Sequence[str] = ()
 
     def write(self, folder: Path, charts: Iterable["Chart"]) -> Path:
         """Write `tables/` and `report.html`, which holds everything, the saved charts too."""

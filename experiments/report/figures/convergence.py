@@ -14,6 +14,7 @@ from models.problem.errors import unknown
 
 Effort = Literal["evaluations", "seconds"]
 
+_FIGURES = ("lower_quartile", "median", "upper_quartile", "with_schedule")
 _POINTS = 80
 _MOST_RUNS = 1000
 _NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
@@ -26,8 +27,21 @@ def uncounted_methods(study: StudyResults, instance: str) -> list[str]:
 
 
 def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
+    """They say why a method has no curve, and how many of its runs found a schedule."""
     absent = uncounted_methods(study, instance) if effort == "evaluations" else []
-    return [f"Not drawn, counts no evaluations: {m}" if m in absent else m for m in study.methods]
+    runs, marks = study.runs[study.runs["instance"] == instance], Details(study).marks
+    labels = []
+    for method in study.methods:
+        values, name = runs["value"][runs["method"] == method], marks.credited(method, instance)
+        if method in absent:
+            labels.append(f"Not drawn, counts no evaluations: {name}")
+        elif values.empty:
+            labels.append(f"{name} (not run)")
+        elif values.hasnans:
+            labels.append(f"{name} ({values.count():,}/{len(values):,} solved)")
+        else:
+            labels.append(name)
+    return labels
 
 
 def convergence_data(
@@ -37,7 +51,8 @@ def convergence_data(
 
     Unless `against` or the study chooses, effort is in evaluations where every method counts
     them, and otherwise in seconds.
-    Runs that missed a known schedule rank last; a figure that depends on one is left empty.
+    Every point is over the same runs. Those with no schedule yet rank last, a figure that depends
+    on one is left empty, and `with_schedule` is the share of the others.
     """
     if instance not in study.instances:
         raise unknown("instance", instance, study.instances)
@@ -54,25 +69,32 @@ def convergence_data(
     parts = []
     for method, group in runs.groupby("method", sort=False):
         traces = [np.array(json.loads(text)) for text in group["trace"][:_MOST_RUNS]]
-        spent = [trace[:, 0 if effort == "evaluations" else 1] for trace in traces]
-        first = max(*(each[0] for each in spent), 1e-6)
-        grid = np.unique(np.geomspace(first, max(first, float(group[effort].max())), _POINTS))
-        values = [
-            t[np.searchsorted(s, grid * (1 + 1e-9), "right") - 1, 2]
-            for t, s in zip(traces, spent, strict=True)
-        ]
+        steps = [trace[:, [0 if effort == "evaluations" else 1, 2]] for trace in traces]
         misses = round(missed.get(method, 0) * len(traces) / len(group))
-        values += [np.full(len(grid), _NO_SCHEDULE)] * misses
-        quartiles = np.percentile(values, [25, 50, 75], axis=0)
-        low, median, high = np.where(quartiles < _NO_SCHEDULE / 8, quartiles, np.nan)
-        columns = {effort: grid, "lower_quartile": low, "median": median, "upper_quartile": high}
-        parts.append(pd.DataFrame({"method": method, **columns}))
-    empty = pd.DataFrame(columns=["method", effort, "lower_quartile", "median", "upper_quartile"])
+        grid, figures = _curve(steps, misses, float(group[effort].max()))
+        columns = dict(zip(_FIGURES, figures, strict=True))
+        parts.append(pd.DataFrame({"method": method, effort: grid, **columns}))
+    empty = pd.DataFrame(columns=["method", effort, *_FIGURES])
     reference = study.references.set_index("instance").loc[instance]
     data = pd.concat(parts, ignore_index=True) if parts else empty
     return data.assign(
         reference=reference["reference"], reference_status=reference["reference_status"]
     )
+
+
+def _curve(steps: list[np.ndarray], misses: int, end: float) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Efforts, and the `_FIGURES` at each, from the (effort, value) rows of each solved run."""
+    firsts = np.maximum(np.sort([run[0, 0] for run in steps]), 1e-6)
+    median_first = firsts[(len(steps) + misses) // 2 :][:1]
+    spaced = np.geomspace(firsts[0], max(firsts[-1], end), _POINTS)
+    grid = np.unique([*spaced, *median_first])
+    values = np.full((len(steps) + misses, len(grid)), _NO_SCHEDULE)
+    for row, run in enumerate(steps):
+        reached = np.searchsorted(run[:, 0], grid * (1 + 1e-9), "right")
+        values[row, reached > 0] = run[reached[reached > 0] - 1, 1]
+    quartiles = np.percentile(values, [25, 50, 75], axis=0)
+    known = np.where(quartiles < _NO_SCHEDULE / 8, quartiles, np.nan)
+    return grid, [*known, (values < _NO_SCHEDULE).mean(axis=0)]
 
 
 def plot_convergence(
@@ -85,6 +107,8 @@ def plot_convergence(
         curve, style = data[data["method"] == method], look(position)
         x = curve[effort].to_numpy(float)
         marked = [*range(3 + 2 * position % 15, len(x) - 1, 16), len(x) - 1] if len(x) else []
+        # The first marker shows where the median run finds its first schedule.
+        marked += np.flatnonzero(curve["median"].notna())[:1].tolist()
         ax.plot(x, curve["median"], markevery=marked, **style)
         band = curve["lower_quartile"].to_numpy(float), curve["upper_quartile"].to_numpy(float)
         ax.fill_between(x, *band, color=style["color"], alpha=0.15, linewidth=0)

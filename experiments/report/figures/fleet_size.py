@@ -7,8 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from experiments.details import Details
+from experiments.report.figures.coverage import show_rates
 from experiments.report.figures.style import axes_or_new, is_narrow, legend, look
 from experiments.results import StudyResults
+from experiments.statistics.coverage import Block, success
 from models.problem.errors import InputError
 
 Fleet = tuple[int, int]  # tugs, and their horsepower where that is needed to tell fleets apart
@@ -35,10 +37,13 @@ def compared_fleets(study: StudyResults) -> dict[Fleet, list[str]]:
 
 
 def fleet_data(study: StudyResults) -> pd.DataFrame:
-    """A method has a mean on a fleet only with a schedule for every list, and no missed run."""
+    """A method has a mean on a fleet only with a schedule for every list.
+
+    It is of the runs that found one, and `success` is their share.
+    """
     if not (fleets := compared_fleets(study)):
         raise InputError("the study has no instances with the same ships on different fleets")
-    cells = study.summary.assign(mean=study.summary["mean"].mask(Details(study).misses > 0))
+    cells = study.summary
     means = cells.pivot(index="instance", columns="method", values="mean")
     references, rows = study.references.set_index("instance"), []
     for (tugs, _), names in fleets.items():
@@ -51,6 +56,7 @@ def fleet_data(study: StudyResults) -> pd.DataFrame:
         table = means.reindex(index=names, columns=list(study.methods))
         rows += [
             {"method": method, **shared, "mean": mean, **level}
+            | {"success": success(Block(names, [str(method)]).of(cells))}
             for method, mean in table.mean(skipna=False).items()
         ]
     return pd.DataFrame(rows)
@@ -78,10 +84,12 @@ def plot_fleet_size(study: StudyResults, ax: Axes | None = None) -> Axes:
         crowded = len(fleets) > (5 if is_narrow(ax) else 9)
         labels = [f"{tugs} ({power:.0f})" for tugs, power in pairs]
         ax.set_xticks(x, labels if crowded else [each.replace(" ", "\n") for each in labels])
-        ax.tick_params(axis="x", labelrotation=90 * crowded)
+        ax.tick_params(axis="x", labelrotation=90 if crowded else 0)
     objective, lists = Details(study).objective, data["instances"].iloc[0]
     ax.set_xlabel("Tugs" if by_count else "Tugs (total horsepower)")
-    over = f",\nmean of {lists:,} instances" * int(lists > 1)
+    over = f",\nmean of {lists:,} instances" if lists > 1 else ""
     ax.set_ylabel(f"{objective.title} ({objective.unit}){over}")
-    legend(ax, study.methods, keys)
+    shares = (data["success"][data["method"] == method] for method in study.methods)
+    show_rates(ax, (zip(x, each, strict=True) for each in shares))
+    legend(ax, Details(study).labels, keys)
     return ax

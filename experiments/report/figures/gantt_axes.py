@@ -92,7 +92,7 @@ def name_bars(
 
 def time_axis(ax: Axes, instance: Instance, span: float, note: str) -> None:
     """`note` goes under the axis's label, and says what part of the schedule is drawn."""
-    below, ticks = f"\n{note}" * bool(note), 3 if is_narrow(ax) else 7
+    below, ticks = f"\n{note}" if note else "", 3 if is_narrow(ax) else 7
     ax.grid(axis="x", color="0.9", linewidth=0.5)
     ax.set_axisbelow(True)
     if (epoch := instance.epoch) is None:

@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from experiments.details import Details
+from experiments.report.figures.coverage import block_line, block_notes, chosen_block, show_rates
 from experiments.report.figures.style import (
     COLUMN,
     PAGE,
@@ -18,22 +19,28 @@ from experiments.report.figures.style import (
     wrapped,
 )
 from experiments.results import StudyResults
+from experiments.statistics.coverage import blocks, success
 
 
-def gaps_data(study: StudyResults) -> pd.DataFrame:
+def gaps_data(study: StudyResults, part: int = 1) -> pd.DataFrame:
     columns = ["instance", "method", "run", "reference_status", Details(study).gap]
-    return study.runs[columns].dropna()
+    return chosen_block(study, part).of(study.runs)[columns].dropna()
 
 
-def gaps_size(study: StudyResults, width: float | None = None) -> tuple[float, float]:
+def gaps_size(
+    study: StudyResults, width: float | None = None, part: int = 1
+) -> tuple[float, float]:
     width = width or (COLUMN if max(map(len, study.methods)) <= 17 else PAGE)
-    lines = max(label.count("\n") for label in _method_labels(study, width == COLUMN))
+    lines = max(label.count("\n") for label in _method_labels(study, width == COLUMN, part))
     return width, 0.9 + max(0.27 + 0.06 * lines, 0.16 + 0.12 * lines) * len(study.methods)
 
 
-def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
-    """A box per method over all its runs: quartiles, whiskers to the extremes, the mean marked."""
-    ax, details, data = axes_or_new(ax), Details(study), gaps_data(study)
+def plot_gaps(study: StudyResults, ax: Axes | None = None, part: int = 1) -> Axes:
+    """A box per method over its runs: quartiles, whiskers to the extremes, the mean marked.
+
+    Every box is over the same instances. Where methods ran different ones, `part` chooses a set.
+    """
+    ax, details, data = axes_or_new(ax), Details(study), gaps_data(study, part)
     for position, method in enumerate(study.methods):
         gaps, style = data[data["method"] == method][details.gap].to_numpy(float), look(position)
         if len(gaps):
@@ -50,9 +57,10 @@ def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
                 **parts,
             )
             ax.plot(gaps.mean(), position, **style)
-    ax.set_yticks(range(len(study.methods)), _method_labels(study, is_narrow(ax)))
+    ax.set_yticks(range(len(study.methods)), _method_labels(study, is_narrow(ax), part))
     cramped = is_narrow(ax) and max(map(len, study.methods)) > 17
     label = wrapped(f"Gap to {details.reference_word} ({details.unit})", 22 if cramped else 30)
+    label += block_line(study, chosen_block(study, part))
     ax.set(ylim=(len(study.methods) - 0.4, -0.6), xlabel=label)
     return ax
 
@@ -60,17 +68,18 @@ def plot_gaps(study: StudyResults, ax: Axes | None = None) -> Axes:
 def size_data(study: StudyResults) -> pd.DataFrame:
     """Means over the instances with each number of ships; `to_bound` if any has only a bound.
 
-    A method that missed a known schedule has no gap at that size.
+    At each size, all methods' means are over the same `instances`. Gaps are of the runs that found
+    a schedule, and `success` is their share.
     """
     details = Details(study)
-    summary = study.summary.assign(missed=details.misses > 0)
-    summary = summary.merge(study.references[["instance", "ships"]])
-    summary = summary[summary[details.gap].notna() | summary["missed"]]
-    summary = summary.assign(to_bound=summary["reference_status"] == "bound")
-    means = {details.gap: "mean", "seconds": "mean", "to_bound": "any", "missed": "any"}
-    data = summary.groupby(["method", "ships"]).agg(means).reset_index()
-    data[details.gap] = data[details.gap].mask(data.pop("missed"))
-    return data
+    cells, rows = details.cells.merge(study.references[["instance", "ships"]]), []
+    for ships, of_size in cells.groupby("ships"):
+        for method, own in blocks(of_size)[0].of(of_size).groupby("method"):
+            to_bound = bool((own["reference_status"] == "bound").any())
+            means = own[details.gap].mean(), own["seconds"].mean()
+            rows.append((method, ships, *means, to_bound, len(own), success(own)))
+    columns = ["method", "ships", details.gap, "seconds", "to_bound", "instances", "success"]
+    return pd.DataFrame(rows, columns=columns).sort_values(["method", "ships"], ignore_index=True)
 
 
 def plot_gap_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
@@ -78,14 +87,16 @@ def plot_gap_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
     ax, details = axes_or_new(ax), Details(study)
     data = _against_size(study, details.gap, ax)
     for position, method in enumerate(study.methods):
-        unproven = data[(data["method"] == method) & data["to_bound"]]
+        unproven = data[(data["method"] == method) & data["to_bound"].astype(bool)]
         hollow = look(position, linestyle="none", markerfacecolor="white", markeredgewidth=0.7)
         ax.plot(unproven["ships"], unproven[details.gap], **hollow)
     key = Line2D(
         [], [], color="0.3", marker="o", markerfacecolor="white", markersize=3.5, linestyle="none"
     )
     ax.set_ylabel(f"Mean gap ({details.unit})")
-    legend(ax, study.methods, [(key, "gap to a bound")] if details.bounds else [])
+    lines = (data[data["method"] == method] for method in study.methods)
+    show_rates(ax, (zip(line["ships"], line["success"], strict=True) for line in lines))
+    legend(ax, details.labels, [(key, "gap to a bound")] if details.bounds else [])
     return ax
 
 
@@ -94,7 +105,7 @@ def plot_time_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     _against_size(study, "seconds", ax)
     ax.set(yscale="log", ylabel="Mean time of a run (s)")
-    legend(ax, study.methods)
+    legend(ax, Details(study).labels)
     return ax
 
 
@@ -112,10 +123,9 @@ def _against_size(study: StudyResults, column: str, ax: Axes) -> pd.DataFrame:
     return data
 
 
-def _method_labels(study: StudyResults, narrow: bool) -> list[str]:
-    missed = study.runs[Details(study).missed]["method"].value_counts()
+def _method_labels(study: StudyResults, narrow: bool, part: int) -> list[str]:
+    notes = block_notes(study, chosen_block(study, part))
     return [
-        wrapped(name, 24 if narrow else 34)
-        + (f"\n({missed[name]:,} unsolved)" if name in missed else "")
-        for name in study.methods
+        f"{wrapped(label, 24 if narrow else 34)}\n{note}".strip()
+        for label, note in zip(Details(study).labels, notes, strict=True)
     ]

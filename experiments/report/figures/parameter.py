@@ -7,8 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from experiments.details import Details
+from experiments.report.figures.coverage import show_rates
 from experiments.report.figures.style import axes_or_new, is_narrow, legend, look, wrapped
 from experiments.results import StudyResults
+from experiments.statistics.coverage import success
 from models.problem.errors import InputError, unknown
 
 _LIMITS = {"evaluations": "Budget (evaluations)", "time_limit": "Time limit (s)"}
@@ -25,8 +27,8 @@ def varied_parameters(study: StudyResults) -> list[str]:
 def parameter_data(study: StudyResults, name: str) -> pd.DataFrame:
     """A `line` per grid and setting of its other parameters, with the mean gap at each value.
 
-    A grid's means are over the instances that all its points have run. A point that missed a
-    known schedule on one of them has no gap.
+    A grid's means are over the instances that all its points have run. A gap is of the runs that
+    found a schedule, and `success` is their share.
     """
     if name not in (varied := varied_parameters(study)):
         if not varied:
@@ -34,29 +36,32 @@ def parameter_data(study: StudyResults, name: str) -> pd.DataFrame:
         raise unknown("varied parameter", name, varied)
     details = Details(study)
     points = {method: each for method, each in details.points.items() if name in each[1]}
-    cells = study.summary.assign(missed=details.misses > 0)
-    cells = cells[cells[details.gap].notna() | cells["missed"]]
+    cells = details.cells
     run_on = {method: set(cells["instance"][cells["method"] == method]) for method in points}
-    rows = []
+    rows, borrowing = [], set()
     for method, (grid, point) in points.items():
         common = set.intersection(*(run_on[m] for m in points if points[m][0] == grid))
         own = cells[(cells["method"] == method) & cells["instance"].isin(common)]
         others = ", ".join(f"{key}={value}" for key, value in point.items() if key != name)
         line = f"{grid} ({others})" if others else grid
-        gap = own[details.gap].mask(own["missed"]).mean(skipna=False)
+        if details.marks.count("borrowed", method):
+            borrowing.add(line)
+        gap = own[details.gap].mean()
         to_bound = bool((own["reference_status"] == "bound").any())
-        rows.append((line, method, point[name], len(common), gap, to_bound))
-    return pd.DataFrame(
-        rows, columns=["line", "method", "value", "instances", details.gap, "to_bound"]
-    )
+        rows.append((line, method, point[name], len(common), gap, to_bound, success(own)))
+    columns = ["line", "method", "value", "instances", details.gap, "to_bound", "success"]
+    data = pd.DataFrame(rows, columns=columns)
+    return data.assign(borrowed=data["line"].isin(borrowing)) if borrowing else data
 
 
 def line_labels(data: pd.DataFrame) -> list[str]:
     """They count their instances where these differ, since such lines are not comparable."""
     counts = data.groupby("line", sort=False)["instances"].first()
-    return [
-        f"{line}" + f", on {n} instance(s)" * (counts.nunique() > 1) for line, n in counts.items()
-    ]
+    borrowing = set(data["line"][data["borrowed"]]) if "borrowed" in data else set()
+    names = [f"{line}°" if line in borrowing else str(line) for line in counts.index]
+    if counts.nunique() == 1:
+        return names
+    return [f"{name}, on {n} instance(s)" for name, n in zip(names, counts, strict=True)]
 
 
 def plot_parameter(study: StudyResults, name: str, ax: Axes | None = None) -> Axes:
@@ -71,12 +76,15 @@ def plot_parameter(study: StudyResults, name: str, ax: Axes | None = None) -> Ax
         changes: dict[str, Any] = {} if numeric else {"linestyle": "none", "markersize": 5}
         ax.plot(curve["x"], curve[details.gap], **look(position, **changes))
     if numeric:
+        ax.update_datalim([(x, 0) for x in values], updatey=False)  # of points with no gap too
         _number_axis(ax, sorted(set(values)))
     else:
         crowded = len(words) * max(map(len, words)) > (36 if is_narrow(ax) else 64)
         labels = [wrapped(word, 14) for word in words]
         ax.set_xticks(range(len(words)), labels, rotation=90 if crowded else 0)
         ax.set_xlim(-0.5, len(words) - 0.5)
+    lines = (line for _, line in data.groupby("line", sort=False))
+    show_rates(ax, (zip(line["x"], line["success"], strict=True) for line in lines))
     ax.set_xlabel(_LIMITS.get(name) or wrapped(name, 34))
     ax.set_ylabel(wrapped(f"Mean gap to {details.reference_word} ({details.unit})", 28))
     legend(ax, line_labels(data))
