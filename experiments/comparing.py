@@ -9,7 +9,8 @@ from experiments.replication.trials import ordinary_part
 from experiments.results import StudyResults
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
-from experiments.statistics.misses import scores_with_misses
+from experiments.statistics.misses import misses_last, scores_with_misses
+from experiments.statistics.within import pairwise_runs
 from models.problem.errors import InputError
 
 
@@ -35,9 +36,16 @@ def compare(
     details = Details(study)
     if details.unfinished:
         warnings.warn("the study is unfinished: only the runs that ended count", stacklevel=2)
-    for caution in details.marks.cautions():
+    for caution in [*details.marks.cautions(), *details.marks.borrowings()]:
         warnings.warn(caution, stacklevel=2)
     return compare_study(study, alpha, control)
+
+
+def compare_runs(study: StudyResults) -> pd.DataFrame:
+    """The tests on each instance. Every table takes them from here, so that none can disagree."""
+    details = Details(study)
+    runs = misses_last(study.runs, details.missed)
+    return pairwise_runs(runs, control=details.control, untested=details.marks.borrowed_cells)
 
 
 def compare_study(

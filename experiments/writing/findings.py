@@ -2,7 +2,7 @@
 
 from experiments.details import Details
 from experiments.results import StudyResults
-from experiments.statistics.gaps import mean_gaps
+from experiments.statistics.coverage import Block, success, success_text
 from experiments.statistics.sentences import counted, listed
 
 
@@ -14,7 +14,19 @@ def findings(study: StudyResults) -> list[str]:
         others = "the others" if len(details.measured) == len(study.instances) else details.bounds
         first += f" On {others}, gaps are to a lower bound and marked †."
     lines = [first, *_without_schedule(details), *_misses(study, details)]
-    return [*lines, _mean_gaps(study, details), *_rule_cost(study, details), *_score(details)]
+    lines += [*details.marks.borrowings(), *_finder_unknown(details)]
+    means = [_mean_gaps(study, details, block) for block in details.blocks]
+    lines += means or ["Mean gaps are not measured: no method has found a schedule."]
+    return [*lines, *_rule_cost(study, details), *_score(details)]
+
+
+def _finder_unknown(details: Details) -> list[str]:
+    if not (methods := details.finder_unknown):
+        return []
+    return [
+        f"Runs of {listed(methods)} were stored with no record of which method found the schedule. "
+        "An exact method's may be the first schedule that it was given."
+    ]
 
 
 def _score(details: Details) -> list[str]:
@@ -40,7 +52,9 @@ def _misses(study: StudyResults, details: Details) -> list[str]:
     if not (missed := details.missed).any():
         return []
     counts = study.runs[missed]["method"].value_counts()
-    totals = study.runs[study.runs["instance"].isin(details.measured)]["method"].value_counts()
+    totals = study.runs[study.runs["instance"].isin(details.cells["instance"])][
+        "method"
+    ].value_counts()
     each = "; ".join(f"{m} {counts[m]:,} of {totals[m]:,}" for m in study.methods if m in counts)
     return [
         f"Runs that found no schedule where one is known: {each}. The tests rank them last, and ‡ "
@@ -48,23 +62,24 @@ def _misses(study: StudyResults, details: Details) -> list[str]:
     ]
 
 
-def _mean_gaps(study: StudyResults, details: Details) -> str:
-    gaps = mean_gaps(study.runs).dropna(axis=1, how="all").dropna()
-    if gaps.empty:
-        whole = "a schedule from every run" if details.is_harbour else "a result from every method"
-        return f"Mean gaps are not measured: no instance has {whole}."
-    status = study.references.set_index("instance")["reference_status"]
-    mark = "†" if (status[gaps.index] == "bound").any() else ""
-    unit = "%" if (study.runs["reference"].dropna() > 0).all() else f" {details.objective.unit}"
-    missing = set(study.runs[details.missed]["method"])
-    means = "; ".join(
-        f"{name} {gaps[name].mean():.1f}{unit}{mark}{'‡' * (name in missing)}"
-        if name in gaps
-        else f"{name} not measured"
-        for name in study.methods
-    )
-    which = " that these methods solved in every run" * bool(missing)
-    return f"Mean gap over {counted(len(gaps), 'instance')}{which}: {means}."
+def _mean_gaps(study: StudyResults, details: Details, block: Block) -> str:
+    cells = block.of(study.summary)
+    mark = "†" if (cells["reference_status"] == "bound").any() else ""
+    unit = "%" if details.in_percent else f" {details.unit}"
+    means = []
+    for method in block.methods:
+        own, name = cells[cells["method"] == method], details.marks.credited(method)
+        gaps, share = own[details.gap].dropna(), success(own)
+        if gaps.empty:
+            means.append(f"{name} not measured (no run found a schedule)")
+        elif share < 1:
+            on = f", on {counted(len(gaps), 'instance')}" if len(gaps) < len(own) else ""
+            solved = f"the {success_text(share)} of runs with a schedule{on}"
+            means.append(f"{name} {gaps.mean():.1f}{unit}{mark}‡ ({solved})")
+        else:
+            means.append(f"{name} {gaps.mean():.1f}{unit}{mark}")
+    which = " that these methods have all run" if len(details.blocks) > 1 else ""
+    return f"Mean gap over {counted(len(block.instances), 'instance')}{which}: {'; '.join(means)}."
 
 
 def _rule_cost(study: StudyResults, details: Details) -> list[str]:

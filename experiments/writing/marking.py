@@ -1,9 +1,33 @@
-"""Marking, in a table, the methods whose runs were not held to their budget."""
+"""Marking, in a table, the methods whose runs have `Marks`, and the cells that are proven."""
 
 from dataclasses import replace
 
+from experiments.details import Details
 from experiments.marks import Marks
 from experiments.report.table import Table
+from experiments.results import StudyResults
+
+_PROOFS = {
+    "*": "Every run proved its value optimal.",
+    "**": "Every run proved its value the best under the hybrid rule, which need not be optimal.",
+}
+
+
+class ProofMarks:
+    """The cells whose runs all came with their own proof. The two optima have different signs."""
+
+    def __init__(self, study: StudyResults) -> None:
+        self.counts = Details(study).proofs
+        self._signs = {
+            (instance, method): "**" if study.methods[method]["under_rule"] else "*"
+            for (instance, method), count in self.counts.items()
+            if count == study.methods[method]["runs"]
+        }
+        used = set(self._signs.values())
+        self.note = "".join(f" {sign} {text}" for sign, text in _PROOFS.items() if sign in used)
+
+    def sign(self, instance: str, method: str) -> str:
+        return self._signs.get((instance, method), "")
 
 
 def marked(table: Table, marks: Marks) -> Table:

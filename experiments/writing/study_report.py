@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from experiments.comparing import compare_study
+from experiments.comparing import compare_runs, compare_study
 from experiments.details import Details
 from experiments.marks import Marks
 from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
@@ -14,10 +14,8 @@ from experiments.report.report import Report
 from experiments.report.table import write_csv
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
-from experiments.statistics.misses import misses_last
 from experiments.statistics.sentences import counted, describe, listed
 from experiments.statistics.summary import RESAMPLES
-from experiments.statistics.within import pairwise_runs
 from experiments.writing import study_tables
 from experiments.writing.drawing import Helpers
 from experiments.writing.findings import findings
@@ -28,7 +26,8 @@ from models.problem.instance import MAX_SHIPS
 _ACROSS = (
     "Across instances, the instance is the unit. Friedman's test is corrected for ties. Pairs are "
     "compared by Wilcoxon's two-sided signed-rank test, with the ranks of zeros split and Holm's "
-    "correction, and count only once Friedman's test has found a difference."
+    "correction over all pairs. That test alone gives a pair its verdict; tests on mean ranks are "
+    "supporting figures."
 )
 _SCORES = {"gap": "gap", "deviation": "deviation from the best known value"}
 _MISSES = (
@@ -47,7 +46,7 @@ def write_runs(study: StudyResults) -> None:
 
 def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> Report:
     from experiments.replication.questions import questions, scope
-    from experiments.report.charts import comparison_charts, study_charts
+    from experiments.report.charts import absent_charts, comparison_charts, study_charts
 
     details = Details(whole)
     trials = Trials(whole) if details.claims else None
@@ -56,27 +55,25 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
     if details.asks_for_claims and details.is_harbour:
         verdicts, basis = untested(), BEYOND_THE_PAPER
     study = ordinary_part(whole)
-    comparison = compare_study(study)
+    comparison, pairwise, marks = compare_study(study), compare_runs(study), Details(study).marks
     by_method = [
         *comparison_tables(comparison),
         *study_tables.paper_tables(study),
         study_tables.summary_table(study),
         study_tables.rule_table(study),
         study_tables.effort_table(study),
-        *study_tables.run_test_tables(
-            pairwise_runs(misses_last(study.runs, Details(study).missed))
-        ),
+        *study_tables.run_test_tables(pairwise, Details(study).control),
     ]
     tables = [
         study_tables.gap_table(study),
-        wide_table(study),
+        wide_table(study, comparison, pairwise),
         deviation_table(study),
-        *(marked(table, Details(study).marks) for table in by_method),
+        *(marked(table, marks) for table in by_method),
         claims_table(verdicts),
     ]
     report = Report(
         title=study.name,
-        findings=[*findings(study), *describe(comparison)],
+        findings=[*findings(study), *describe(comparison, marks.credited)],
         tables=[table for table in tables if table.rows],
         cautions=[*details.doubts, *cautions(whole)],
         verdicts=verdicts,
@@ -85,9 +82,10 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         sections=sections,
         scope=basis,
         subject="" if study is whole else _DEFAULT_READINGS,
+        absent=absent_charts(study, comparison),
     )
     write_runs(whole)
-    diagram = list(comparison_charts(comparison, details.report.figure_width))
+    diagram = list(comparison_charts(comparison, details.report.figure_width, marks))
     charts = list(study_charts(study))
     own = [*diagram, *charts[:: helpers.turn if helpers else 1]]
     own += [chart for section in sections for chart in section.charts]
@@ -103,14 +101,17 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
 
 def comparison_report(title: str, comparison: Comparison, marks: Marks | None = None) -> Report:
     tables = [marked(table, marks) if marks else table for table in comparison_tables(comparison)]
-    warned = marks.cautions() if marks else []
-    return Report(title, describe(comparison), tables, warned, method=[_ACROSS])
+    warned = [*marks.cautions(), *marks.borrowings()] if marks else []
+    sentences = describe(comparison, marks.credited if marks else str)
+    return Report(title, sentences, tables, warned, method=[_ACROSS])
 
 
-def write_comparison_report(report: Report, comparison: Comparison, folder: Path) -> None:
+def write_comparison_report(
+    report: Report, comparison: Comparison, folder: Path, marks: Marks | None = None
+) -> None:
     from experiments.report.charts import comparison_charts
 
-    charts = list(comparison_charts(comparison))
+    charts = list(comparison_charts(comparison, marks=marks))
     for chart in charts:
         chart.save(folder)
     report.write(folder, charts)

@@ -13,7 +13,7 @@ from experiments.results import StudyResults
 from experiments.statistics.sentences import how_computed
 from experiments.statistics.within import win_tie_loss
 from experiments.suites import SMALL_SHIPS, published_tables
-from experiments.writing.marking import marked, with_counts
+from experiments.writing.marking import ProofMarks, marked, with_counts
 from models.problem.instance import Instance
 
 BOUND_NOTE = (
@@ -39,20 +39,23 @@ _TITLES = {
 
 def gap_table(study: StudyResults) -> Table:
     """Instances down and methods across or, where they are many, down as well."""
-    details = Details(study)
+    details, proofs = Details(study), ProofMarks(study)
     unit = "per cent" if details.in_percent else details.unit_words
     caption = f"Mean gap in {unit} over each method's runs. A dash: not measured."
+    caption += proofs.note
     data = _with_misses(study, ["reference", "reference_status", details.gap])
     if len(study.methods) > _MOST_ACROSS:
         header = ("Method", _reference_header(data), f"Gap ({details.unit})")
 
         def cells(row: Any) -> Sequence[str]:
-            return _reference(row), _marked(row, details.gap, 1)
+            proof = proofs.sign(row.instance, row.method)
+            return _reference(row), _marked(row, details.gap, 1) + proof
 
         return marked(_by_method("gaps", caption, header, data, cells), details.marks)
     gaps = {
         (row.instance, row.method): _marked(row, details.gap, 1)
         + details.marks.signs(str(row.method), str(row.instance))
+        + proofs.sign(str(row.instance), str(row.method))
         for row in data.itertuples()
     }
     rows = [
@@ -63,7 +66,7 @@ def gap_table(study: StudyResults) -> Table:
         )
         for row in study.references.itertuples()
     ]
-    note = BOUND_NOTE * bool(details.bounds) + _miss_note(data)
+    note = (BOUND_NOTE if details.bounds else "") + _miss_note(data)
     across = ("Instance", _reference_header(study.references), *study.methods)
     table = Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
     return with_counts(table, details.marks)
@@ -149,8 +152,9 @@ def paper_tables(study: StudyResults) -> list[Table]:
     data = _with_misses(study, ["reference", "reference_status", "best", "mean", "seconds"])
     data["size"] = [_size(study.instances[name]) for name in data["instance"]]
     header = ["Best", "Mean", "Time (s)"]
-    by_size = ", by ships × tugs (and tugs of each horsepower, rising)" * (not details.is_harbour)
-    caption = f"The {study.objective} in {details.unit_words}{by_size}."
+    by_size = ", by ships × tugs (and tugs of each horsepower, rising)"
+    caption = f"The {study.objective} in {details.unit_words}"
+    caption += "." if details.is_harbour else f"{by_size}."
     if details.claims:
         printed = pd.DataFrame(published_tables()).set_index(["instance", "method"])
         keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)
@@ -168,7 +172,7 @@ def paper_tables(study: StudyResults) -> list[Table]:
             "none" if _has_none(row, "mean") else figure(row.mean, 2, _miss_mark(row)),
             figure(row.seconds, 3),
         )
-        return (*ours, *map(figure, row[9:], (0, 2))) if details.claims else ours
+        return (*ours, *map(figure, row[-2:], (0, 2))) if details.claims else ours
 
     small = (
         data["instance"]
@@ -183,12 +187,16 @@ def paper_tables(study: StudyResults) -> list[Table]:
     ]
 
 
-def run_test_tables(pairwise: pd.DataFrame) -> list[Table]:
+def run_test_tables(pairwise: pd.DataFrame, control: str) -> list[Table]:
     counts = win_tie_loss(pairwise)
+    test = (
+        "Mann-Whitney's two-sided test at the 0.05 level. On each instance, Holm's correction is "
+        f"over the tests against {control}, and separately over the others. No test: too few runs "
+        "to reach that level, or another method's schedule."
+    )
     caption = (
-        "The instances on which A's runs beat B's, are not shown to differ (tie), or lose: "
-        "Mann-Whitney with Holm's correction at the 0.05 level. A test needs two runs of each, and "
-        "with very few runs it cannot reach that level."
+        "The instances on which A's runs beat B's, are not shown to differ (tie), or lose. They "
+        f"support the pair's verdict across instances, and do not give it. {test}"
     )
     header = ("A", "B", "Win", "Tie", "Loss", "No test")
     rows = [tuple(map(str, row)) for row in counts.itertuples(index=False)]
@@ -196,10 +204,9 @@ def run_test_tables(pairwise: pd.DataFrame) -> list[Table]:
     def cells(row: Any) -> Sequence[str]:
         return row.second, row.outcome, figure(row.a12, 2), p_figure(row.holm_p_value)
 
-    each = (
-        "Mann-Whitney with Holm's correction per instance. A12 is the chance that a run of A "
-        "is better."
-    ) + how_computed(pairwise["p_method"])
+    each = f"{test} A12 is the chance that a run of A is better." + how_computed(
+        pairwise["p_method"]
+    )
     named = pairwise.rename(columns={"first": "method"})
     return [
         Table("win-tie-loss", caption, header, rows, counts, 2, title=_TITLES["win-tie-loss"]),
@@ -224,15 +231,16 @@ def _by_method(
         rows.append((title, str(row.method), *cells(row)))
         previous = row.instance
     has_bound = "reference_status" in data and (data["reference_status"] == "bound").any()
-    caption += BOUND_NOTE * bool(has_bound) + _miss_note(data)
+    caption += (BOUND_NOTE if has_bound else "") + _miss_note(data)
     return Table(name, caption, (first.title(), *header), rows, data, text, title=_TITLES[name])
 
 
 def _with_misses(study: StudyResults, columns: Sequence[str] = ()) -> pd.DataFrame:
-    """Columns of the summary, or all. For harbours, `missed` counts runs that missed a schedule."""
+    """Columns of the summary, or all. `missed` counts the runs that missed a known schedule."""
     details = Details(study)
     data = study.summary[["instance", "method", *columns]] if columns else study.summary
-    return data.assign(missed=details.misses) if details.is_harbour else data.copy()
+    can_miss = details.is_harbour or details.missed.any()
+    return data.assign(missed=details.misses) if can_miss else data.copy()
 
 
 def _miss_note(data: pd.DataFrame) -> str:
@@ -268,5 +276,5 @@ def _marked(row: Any, column: str, places: int) -> str:
 def _size(instance: Instance) -> str:
     kinds = Counter(sorted(tug.horsepower for tug in instance.tugs))
     fleet = ",".join(map(str, kinds.values())) if len(kinds) <= 6 else f"{len(kinds)} kinds"
-    mark = ", stand-in ships" * instance.name.endswith(f"-{STAND_IN}")
+    mark = ", stand-in ships" if instance.name.endswith(f"-{STAND_IN}") else ""
     return f"{len(instance.ships)}×{len(instance.tugs)} ({fleet}){mark}"

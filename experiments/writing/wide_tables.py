@@ -7,19 +7,23 @@ from functools import cached_property
 
 import pandas as pd
 
+from experiments.comparing import compare_runs, compare_study
 from experiments.details import Details
+from experiments.report.comparison_tables import verdict, verdict_key, verdict_test
 from experiments.report.escaping import Bold
 from experiments.report.table import Table, figure
 from experiments.results import StudyResults
-from experiments.statistics.misses import misses_last
-from experiments.statistics.sentences import counted
-from experiments.statistics.within import pairwise_runs
+from experiments.statistics.across import Comparison
+from experiments.statistics.coverage import success, success_text
+from experiments.statistics.sentences import counted, listed
+from experiments.statistics.within import against
+from experiments.writing.marking import ProofMarks
 
 _SIGNS = {"win": " +", "tie": " ≈", "loss": " −"}
 _TOTALS = {"win": "Wins", "tie": "Ties", "loss": "Losses"}
 _PARTIAL_NOTE = (
     " ‡ Some runs are missing or gave no schedule (none: all), and the figure is over the others. "
-    "It is never bold, and the method has no average."
+    "It flatters the method, and is never bold."
 )
 
 
@@ -36,6 +40,9 @@ class _Grid:
         best = study.references.set_index("instance")["best_known"]
         self.best_known = best.reindex(self.instances).astype(float)
         self.measured = self.best_known.notna()
+        self.proofs = ProofMarks(study)
+        cells = self.details.cells
+        self.success = {m: success(cells[cells["method"] == m]) for m in self.methods}
 
     def of(self, column: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
         frame = self._summary if frame is None else frame
@@ -48,31 +55,65 @@ class _Grid:
 
     @property
     def notes(self) -> str:
-        return _PARTIAL_NOTE * bool(self.partial.to_numpy().any()) + self.details.marks.note
+        notes = _PARTIAL_NOTE if self.partial.to_numpy().any() else ""
+        if not self.measured.all():
+            count = counted(int(self.measured.sum()), "instance")
+            notes += f" Averages are over the {count} with a known schedule."
+        ran = self.of("runs")[self.measured]
+        for why, lacking in (
+            ("was not run on every instance", ran.isna().any()),
+            ("has no schedule on some instance", (ran == 0).any()),
+        ):
+            if names := [method for method in self.methods if lacking[method]]:
+                notes += f" No average for a method that {why}: {listed(names)}."
+        return notes + self.details.marks.note + self.proofs.note
 
     def average(self, values: pd.DataFrame) -> pd.Series:
         """Over every instance with a schedule, so that no method gains by lacking a hard one."""
-        return values.where(self.whole)[self.measured].mean(skipna=False)
+        return values[self.measured].mean(skipna=False)
 
     def rows(
         self, values: pd.DataFrame, places: int, after: Callable[[str, str], tuple[str, str]]
     ) -> list[Sequence[str]]:
-        """The instances and their average. `after` gives what goes before and after the marks."""
-        marks, rows = self.details.marks, []
+        """The instances, their average and, if a run gave no schedule, the rates of success.
+
+        `after` gives what goes before and after the marks.
+        """
+        marks = self.details.marks
+        rows: list[Sequence[str]] = []
         for instance in self.instances:
             cells = []
             for method in self.methods:
                 value, partial = values.at[instance, method], self.partial.at[instance, method]
                 spread, sign = after(instance, method)
                 text = "none" if partial and pd.isna(value) else figure(value, places)
-                cells.append(
-                    f"{text}{spread}{'‡' * bool(partial)}{marks.signs(method, instance)}{sign}"
-                )
+                signs = marks.signs(method, instance) + self.proofs.sign(instance, method)
+                cells.append(f"{text}{spread}{'‡' if partial else ''}{signs}{sign}")
             contenders = values.loc[instance].where(self.whole.loc[instance])
-            rows.append((instance, *_least_in_bold(cells, list(contenders))))
-        average = self.average(values)
-        cells = [figure(average[m], places) + marks.signs(m) for m in self.methods]
-        return [*rows, ("Average", *_least_in_bold(cells, list(average)))]
+            rows.append((instance, *self._least_in_bold(cells, list(contenders), instance)))
+        average, is_whole = self.average(values), self.whole[self.measured].all()
+        cells = [
+            figure(average[m], places, ("" if is_whole[m] else "‡") + marks.signs(m))
+            for m in self.methods
+        ]
+        rows.append(("Average", *self._least_in_bold(cells, list(average.where(is_whole)))))
+        if any(share < 1 for share in self.success.values()):
+            shares = self.success.values()
+            rows.append(("Runs solved", *("–" if pd.isna(x) else success_text(x) for x in shares)))
+        return rows
+
+    def _least_in_bold(
+        self, cells: Sequence[str], values: Sequence[float], instance: str | None = None
+    ) -> list[str]:
+        """Another method's schedule is never bold, and neither is a worse one in its place."""
+        least = min((value for value in values if pd.notna(value)), default=math.nan)
+        return [
+            Bold(cell)
+            if math.isclose(value, least, rel_tol=1e-12)
+            and not self.details.marks.count("borrowed", method, instance)
+            else cell
+            for cell, value, method in zip(cells, values, self.methods, strict=True)
+        ]
 
     def data(self, columns: dict[str, pd.DataFrame], totals: Sequence[str] = ()) -> pd.DataFrame:
         """For the CSV: these columns for each method. The first has the average below it."""
@@ -85,6 +126,9 @@ class _Grid:
         for kind in marks.kinds:
             counts = {m: [marks.count(kind, m, x) for x in self.instances] for m in self.methods}
             every[kind] = pd.DataFrame(counts)
+        if proofs := self.proofs.counts:
+            counts = {m: [proofs.get((x, m), 0) for x in self.instances] for m in self.methods}
+            every["proven"] = pd.DataFrame(counts)
         # By position, since an instance may itself be called "Average".
         table = {"instance": pd.Series([*self.instances, "Average", *totals])}
         for method in self.methods:
@@ -93,12 +137,14 @@ class _Grid:
         return pd.DataFrame(table)
 
 
-def wide_table(study: StudyResults) -> Table:
+def wide_table(
+    study: StudyResults, comparison: Comparison | None = None, pairwise: pd.DataFrame | None = None
+) -> Table:
+    """A caller that has made the study's tests already may pass them."""
     grid = _Grid(study)
     control, means, deviations = grid.details.control, grid.of("mean"), grid.of("deviation")
-    runs = study.runs[study.runs["instance"].isin(grid.best_known.dropna().index)]
-    tests = pairwise_runs(misses_last(runs, runs["value"].isna()), control=control)
-    tests = tests.rename(columns={"first": "method"})
+    comparison = comparison or compare_study(study)
+    tests = against(compare_runs(study) if pairwise is None else pairwise, control)
     outcomes = grid.of("outcome", tests).astype(object)
 
     def spread_and_sign(instance: str, method: str) -> tuple[str, str]:
@@ -115,17 +161,19 @@ def wide_table(study: StudyResults) -> Table:
         f"The {study.objective} in {grid.details.unit_words}: mean ± standard deviation over each "
         "method's runs, with the best mean in bold."
     )
-    if len(grid.methods) > 1:
+    rows = [*grid.rows(means, 1, spread_and_sign), ("Wins/ties/losses", *totals)]
+    verdicts = {m: verdict(comparison, m, control) for m in grid.methods if m != control}
+    if verdicts:
+        marks = grid.details.marks
+        words = (verdicts[m] + marks.signs(m) if m in verdicts else "control" for m in grid.methods)
+        rows.append(("Verdict", *words))
+        caption += _signs_note(tests, control, bool(grid.details.missed.any()))
         caption += (
-            f" The column's method is better than (+), worse than (−) or not shown to differ from "
-            f"(≈) {control}, by Mann-Whitney's two-sided test at the 0.05 level, with Holm's "
-            f"correction over the {counted(len(grid.methods) - 1, 'comparison')} on each instance."
+            f" The verdict against {control} is by {verdict_test(comparison)}. "
+            f"{verdict_key(comparison)}"
         )
-        caption += " No sign: a test needs two runs of each." * bool(
-            (tests["outcome"] == "no test").any()
-        )
-        caption += " Runs with no schedule rank last." * bool(runs["value"].isna().any())
     below = counts.reindex(["Average", *counts.index]).astype("Int64").astype(object)
+    below = pd.concat([below, pd.DataFrame([verdicts], ["Verdict"])])
     columns = {
         "mean": means,
         "sd": deviations,
@@ -136,12 +184,29 @@ def wide_table(study: StudyResults) -> Table:
         "wide",
         caption + grid.notes,
         ("Instance", *grid.methods),
-        [*grid.rows(means, 1, spread_and_sign), ("Wins/ties/losses", *totals)],
-        grid.data(columns, list(counts.index)),
+        rows,
+        grid.data(columns, [*counts.index, "Verdict"]),
         title="Results by instance",
-        footer=2,
+        footer=len(rows) - len(grid.instances),
         fitted=True,
     )
+
+
+def _signs_note(tests: pd.DataFrame, control: str, has_misses: bool) -> str:
+    signed = tests[tests["outcome"] != "no test"]
+    why = "too few runs for a test to reach the 0.05 level, or another method's schedule"
+    if signed.empty:
+        return f" No instance has a test against {control}: {why}."
+    least, most = int(signed["comparisons"].min()), int(signed["comparisons"].max())
+    made = counted(most, "comparison") if least == most else f"{least} to {most} comparisons"
+    note = (
+        " On each instance, the column's runs are better than (+), worse than (−) or not shown to "
+        f"differ from (≈) those of {control}, by Mann-Whitney's two-sided test at the 0.05 level, "
+        f"with Holm's correction over the {made} made there."
+    )
+    if len(signed) < len(tests):
+        note += f" No sign: {why}."
+    return f"{note} Runs with no schedule rank last." if has_misses else note
 
 
 def deviation_table(study: StudyResults) -> Table:
@@ -161,7 +226,7 @@ def deviation_table(study: StudyResults) -> Table:
         "of its references too. It does not say how far a method is from the optimum."
     )
     rows = grid.rows(deviations, 2, lambda instance, method: ("", ""))
-    known = [*map(figure, best), ""]
+    known = [*map(figure, best), *[""] * (len(rows) - len(best))]
     data = grid.data({"deviation_percent" if in_percent else "deviation_minutes": deviations})
     data.insert(1, "best_known", pd.Series(list(best), dtype="Int64"))
     return Table(
@@ -171,17 +236,9 @@ def deviation_table(study: StudyResults) -> Table:
         [(row[0], value, *row[1:]) for row, value in zip(rows, known, strict=True)],
         data,
         title="Deviation from the best known value",
-        footer=1,
+        footer=len(rows) - len(grid.instances),
         fitted=True,
     )
-
-
-def _least_in_bold(cells: Sequence[str], values: Sequence[float]) -> list[str]:
-    least = min((value for value in values if pd.notna(value)), default=math.nan)
-    return [
-        Bold(cell) if math.isclose(value, least, rel_tol=1e-12) else cell
-        for cell, value in zip(cells, values, strict=True)
-    ]
 
 
 def _natural(name: str) -> list[str | int]:

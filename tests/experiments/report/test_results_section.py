@@ -76,13 +76,17 @@ def altered(study, folder, change, method):
 
 def test_the_wide_table_follows_from_the_runs(study):
     table = wide_table(study)
-    assert [row[0] for row in table.rows] == ["n9", "n30", "Average", "Wins/ties/losses"]
+    assert [row[0] for row in table.rows] == ["n9", "n30", "Average", "Wins/ties/losses", "Verdict"]
+    assert "over the 1 comparison made" in table.caption  # fcfs has one run, and so no test
     values = study.runs.query("method == @STRONG").groupby("instance")["value"]
-    assert table.rows[0][2] == f"{values.mean()['n9']:.1f} ± {values.std()['n9']:.1f} +"
+    assert (
+        table.rows[0][2].replace("*", "")
+        == f"{values.mean()['n9']:.1f} ± {values.std()['n9']:.1f} +"
+    )
     assert [isinstance(cell, Bold) for cell in table.rows[1]] == [False, False, True, False]
     assert table.rows[2][2] == f"{values.mean().mean():.1f}"
     assert table.rows[3][1:] == ("control", "2/0/0", "–")
-    assert table.data[f"{STRONG} outcome"].dropna().tolist() == ["win", "win", 2, 0, 0]
+    assert table.data[f"{STRONG} outcome"].dropna().tolist() == ["win", "win", 2, 0, 0, "too few"]
     assert "<b>" not in table.html()
     assert table.html().count("<strong>") == table.latex().count(r"\textbf") >= 3
     turned = wide_table(presented(study, Presentation(control=STRONG)))
@@ -99,7 +103,8 @@ def test_a_missing_or_unsolved_run_flatters_no_method(study, tmp_path, change):
         column = table.header.index(STRONG)
         assert "‡" in table.rows[0][column]
         assert not isinstance(table.rows[0][column], Bold)
-        assert table.rows[2][column] == "–"
+        assert table.rows[2][column].endswith("‡")
+        assert not isinstance(table.rows[2][column], Bold)
 
 
 def test_the_deviation_is_from_the_best_known_value(study):

@@ -4,7 +4,7 @@ import pytest
 
 from experiments.statistics.gaps import mean_gaps
 from experiments.statistics.summary import mean_interval
-from experiments.statistics.within import a12, pairwise_runs, win_tie_loss
+from experiments.statistics.within import a12, against, pairwise_runs, win_tie_loss
 
 
 def runs(instance="x", reference=10, **values):
@@ -24,6 +24,20 @@ def test_wins_ties_and_untestable_pairs():
     assert found["outcome"].tolist() == ["win", "win", "no test", "tie", "no test", "no test"]
     assert found["holm_p_value"][0] == pytest.approx(3 * 2 / 12870)
     assert win_tie_loss(found).iloc[0].tolist() == ["a", "b", 1, 0, 0, 0]
+
+
+def test_holm_counts_the_tests_made_with_the_control_apart_from_the_others():
+    samples = runs(a=range(5), b=range(10, 15), c=range(20, 25), d=[0])
+    found = pairwise_runs(samples, control="b")
+    assert found["holm_p_value"].dropna().tolist() == pytest.approx([4 / 252, 2 / 252, 4 / 252])
+    signs = against(found, "b").set_index("method")
+    assert signs["outcome"].to_dict() == {"a": "win", "c": "loss", "d": "no test"}
+    assert signs["comparisons"].dropna().tolist() == [2, 2]
+
+
+def test_a_test_that_no_values_could_pass_is_no_tie():
+    # With 3 runs each, the least p is 2/20.
+    assert pairwise_runs(runs(a=range(3), b=range(10, 13)))["outcome"].tolist() == ["no test"]
 
 
 def test_identical_methods_with_many_ties_rarely_win():
