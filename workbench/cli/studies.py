@@ -58,18 +58,29 @@ def run(
     no_report: Annotated[
         bool, Option("--no-report", help="Write only the store and runs.csv.")
     ] = False,
+    runs: Annotated[int | None, Option(metavar="N", help="Replace every method's runs.")] = None,
+    evaluations: Annotated[
+        int | None, Option(metavar="N", help="Replace every method's evaluations.")
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Replace every method's and reference's time limit."),
+    ] = None,
 ) -> None:
     """Run a study. Running it again does only what is missing or failed.
 
     Examples:
       tugbench run study.toml --out results/mine
       tugbench run bundled:equal-budgets --dry-run
+      tugbench run bundled:harbours --runs 2 --evaluations 2000 --time-limit 1 --out trial
     """
     from experiments.running.cluster import connected
     from workbench.studies.run import run_and_report
     from workbench.studies.study_file import read_study
 
-    design = read_study(study)
+    flags = {"runs": runs, "evaluations": evaluations, "time_limit": time_limit}
+    overrides = {key: value for key, value in flags.items() if value is not None}
+    design = read_study(study, overrides=overrides)
     if dry_run:
         _print_work(design, out)
         return
@@ -199,19 +210,20 @@ def compare(
             raise InputError("--column, --sheet, --decimal and --encoding are not for a study")
         study = StudyResults(table)
         comparison = comparing.compare(study, maximize=maximize, alpha=alpha, control=control)
-        written = comparison_report(study.name, comparison, Details(study).marks)
+        title, marks = study.name, Details(study).marks
     else:
         options = Options(sheet=sheet, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
         scores = read_scores(table, options, pairs(column, "--column", "value=accuracy"))
         comparison = comparing.compare(scores, maximize=maximize, alpha=alpha, control=control)
-        written = comparison_report(table.stem, comparison)
+        title, marks = table.stem, None
+    written = comparison_report(title, comparison, marks)
     if out:
         if (out / "study.sqlite").exists():
             raise InputError(
                 f"{out} holds a study, whose report this would replace: give another --out"
             )
         check_target(out / "report.html")
-        write_comparison_report(written, comparison, out)
+        write_comparison_report(written, comparison, out, marks)
     if not as_json:
         _print_report(written)
         return

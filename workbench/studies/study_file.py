@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import json
 import os
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from importlib.resources import files
 from pathlib import Path
@@ -49,10 +50,19 @@ def bundled_studies() -> dict[str, Path]:
 def read_study(
     source: str | os.PathLike[str] | Mapping[str, Any],
     extra: Mapping[str, Callable[..., Any]] | None = None,
+    overrides: Mapping[str, float] | None = None,
 ) -> Study:
-    """`source` is a file, "bundled:NAME", or a file's content. `extra` adds callables by label."""
+    """`source` is a file, "bundled:NAME", or a file's content. `extra` adds callables by label.
+
+    `overrides` replace every method's `runs`, `evaluations` or `time_limit`, and the references'
+    `time_limit`.
+    """
+    overrides = overrides or {}
+    # Checked here, so that a wrong one is not blamed on the file.
+    _runs(overrides)
+    _limits(overrides)
     if isinstance(source, Mapping):
-        return _study(source, "study", Path(), extra or {})
+        return _study(source, "study", Path(), extra or {}, overrides)
     path = Path(source)
     if str(source).startswith(BUNDLED):
         if (name := str(source).removeprefix(BUNDLED)) not in bundled_studies():
@@ -60,10 +70,16 @@ def read_study(
         path = bundled_studies()[name]
     content = read_toml(path)
     with located(source):
-        return _study(content, path.stem, path.parent, extra or {})
+        return _study(content, path.stem, path.parent, extra or {}, overrides)
 
 
-def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[str, Any]) -> Study:
+def _study(
+    content: Mapping[str, Any],
+    name: str,
+    folder: Path,
+    extra: Mapping[str, Any],
+    overrides: Mapping[str, float],
+) -> Study:
     check_format(content, "study file", FORMAT)
     top = fields(content, "the study", ("instances",), ("methods", *_STUDY_KEYS))
     objective = as_objective(top.get("objective", "makespan"))
@@ -85,7 +101,7 @@ def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[s
                 _METHOD_KEYS,
             )
             only = chosen_keys(given.get("only"), instances)
-            for entrant in _entrants(_plain({**defaults, **given}), objective, folder):
+            for entrant in _entrants(_plain({**defaults, **given}), objective, folder, overrides):
                 entrant = dataclasses.replace(entrant, only=only)
                 if entrants.setdefault(entrant.label, entrant) is not entrant:
                     raise InputError(
@@ -94,17 +110,23 @@ def _study(content: Mapping[str, Any], name: str, folder: Path, extra: Mapping[s
     if not isinstance(top.get("claims", False), bool):
         raise InputError(f"claims must be true or false, not {top['claims']!r}")
     study = Study(
-        name=str(top.get("name") or name),
+        name=_name(str(top.get("name") or name), overrides),
         objective=objective,
         seed=whole(top.get("seed", 0), "seed", 0, MAX_SEED),
         instances=instances,
         entrants=tuple(entrants.values()),
-        references=tuple(_references(top.get("reference", {}), objective, instances)),
+        references=tuple(_references(top.get("reference", {}), objective, instances, overrides)),
         claims=top.get("claims", False),
         report=_presentation(top.get("report", {}), list(entrants)),
     )
     _check_sizes(study.instances, (*study.entrants, *study.references))
     return study
+
+
+def _name(name: str, overrides: Mapping[str, float]) -> str:
+    """The report of a trial must not pass for that of the study as it is written."""
+    changes = ", ".join(f"{key} = {value}" for key, value in overrides.items())
+    return f"{name} (with {changes})" if changes else name
 
 
 def _presentation(given: object, labels: list[str]) -> Presentation:
@@ -123,7 +145,9 @@ def _plain(value: Any) -> Any:
     return [_plain(each) for each in value] if isinstance(value, list | range) else value
 
 
-def _entrants(entry: Mapping[str, Any], objective: Objective, folder: Path) -> Iterator[Entrant]:
+def _entrants(
+    entry: Mapping[str, Any], objective: Objective, folder: Path, overrides: Mapping[str, float]
+) -> Iterator[Entrant]:
     """One for each point of the entry's grid, which may vary parameters and limits."""
     params = fields(entry.get("params", {}), "params", (), None)
     grid = {
@@ -135,6 +159,9 @@ def _entrants(entry: Mapping[str, Any], objective: Objective, folder: Path) -> I
             raise InputError(
                 f"grid.{key} needs some values, and {key} may not be in params as well"
             )
+        if key in overrides:
+            warnings.warn(f"a grid varies {key}, so its points keep their own", stacklevel=1)
+    entry = {**entry, **overrides}
     for chosen in itertools.product(*grid.values()):
         point = dict(zip(grid, chosen, strict=True))
         varied = {key: value for key, value in point.items() if key not in _LIMITS}
@@ -143,13 +170,15 @@ def _entrants(entry: Mapping[str, Any], objective: Objective, folder: Path) -> I
         if point:
             label += f" ({', '.join(f'{key}={value}' for key, value in point.items())})"
         shown = json.loads(json.dumps(point, default=str))
-        runs = whole(entry.get("runs", DEFAULT_RUNS), "runs", 1, _MOST_RUNS)
         budget, timeout = _limits({**entry, **point})
-        yield Entrant(label, method, budget, runs, timeout, grid=whole_grid, point=shown)
+        yield Entrant(label, method, budget, _runs(entry), timeout, grid=whole_grid, point=shown)
 
 
 def _references(
-    given: Any, objective: Objective, instances: tuple[Instance, ...]
+    given: Any,
+    objective: Objective,
+    instances: tuple[Instance, ...],
+    overrides: Mapping[str, float],
 ) -> Iterator[Entrant]:
     for entry in [] if given is False else given if isinstance(given, list) else [given]:
         with located("reference"):
@@ -163,9 +192,15 @@ def _references(
             method = find_method(entry.get("method", "auto"), objective, params, None)
             least = whole(entry.get("min_ships", 0), "min_ships")
             most = whole(entry.get("max_ships", MAX_SHIPS), "max_ships", least)
-            budget, timeout = _limits(entry)
+            # A count of evaluations that suits the methods would keep a reference from its proofs.
+            limit = {"time_limit": overrides["time_limit"]} if "time_limit" in overrides else {}
+            budget, timeout = _limits({**entry, **limit})
             ships, only = range(least, most + 1), chosen_keys(entry.get("only"), instances)
             yield Entrant(f"{method.name} (reference)", method, budget, 1, timeout, ships, only)
+
+
+def _runs(entry: Mapping[str, Any]) -> int:
+    return whole(entry.get("runs", DEFAULT_RUNS), "runs", 1, _MOST_RUNS)
 
 
 def _limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:

@@ -1,3 +1,4 @@
+import math
 import re
 
 import pytest
@@ -95,3 +96,33 @@ def test_every_bundled_study_reads():
     assert runs["replication"] == 12 * (3 * (20 + 10 + 5 + 10) + 10) + 24 + 22
     with pytest.raises(InputError, match="did you mean 'replication'"):
         read_study("bundled:replicate")
+
+
+def test_every_method_of_the_harbour_study_runs_on_enough_instances_for_its_tests():
+    study = read_study("bundled:harbours")
+    assert all(each.takes(x) for each in study.entrants for x in study.instances)
+    assert math.comb(len(study.entrants), 2) * 2 ** (1 - len(study.instances)) < 0.001
+    assert next(e.runs for e in study.entrants if e.label == study.report.control) >= 10
+
+
+def test_overrides_replace_runs_and_budgets_but_not_a_grids_own():
+    methods = [
+        {"method": "ga", "runs": 7, "evaluations": 900},
+        {"method": "random", "grid": {"evaluations": [1, 2]}},
+    ]
+    design = {"instances": ["paper:small/5x4-1111"], "methods": methods}
+    with pytest.warns(UserWarning, match="a grid varies evaluations"):
+        study = read_study(design, overrides={"runs": 2, "evaluations": 50, "time_limit": 3})
+    everyone = *study.entrants, *study.references
+    assert [(e.runs, e.budget.evaluations, e.budget.time_limit) for e in everyone] == [
+        *((2, 50, 3), (2, 1, 3), (2, 2, 3)),
+        (1, None, 3),
+    ]
+    assert study.name == "study (with runs = 2, evaluations = 50, time_limit = 3)"
+
+
+def test_the_flags_of_run_are_overrides():
+    done = run_command("run", "bundled:harbours", "--dry-run", "--runs", 2)
+    assert "288 run(s) to do" in done.stdout  # 24 harbours, 6 methods
+    done = run_command("run", "bundled:harbours", "--dry-run", "--runs", 0)
+    assert (done.exit_code, "runs" in done.stderr, "bundled" in done.stderr) == (2, True, False)
