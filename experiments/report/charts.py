@@ -145,7 +145,10 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
     )
     profile = "How often each method's mean is near the best mean."
     if block.of(study.summary)["unsolved"].any():
-        spread += " A box is of the runs that found a schedule; their share is under the name."
+        spread += (
+            " A box is of the runs that found a schedule, which may be those on the easier "
+            "instances. Their share is under the name."
+        )
         profile += " It never is on an instance where one of its runs found no schedule."
     size = style.size_for(coverage.block_labels(study, block), width)
     yield Chart(
@@ -271,8 +274,12 @@ def _instance_charts(
     if details.missed[study.runs["instance"] == name].any() or curves["median"].hasnans:
         caption += (
             " Runs with no schedule yet rank last, so a line starts once over half of all the runs "
-            "have one, and a band once over three quarters do."
+            "have one, and a band once over three quarters do. If half or fewer ever do, a thin "
+            "line with hollow markers shows the best run so far."
         )
+    kinds = {study.methods[method]["under_rule"] for method in curves["method"].unique()}
+    if effort == "evaluations" and len(kinds) > 1:
+        caption += " An evaluation is not the same work in every method: compare their times too."
     if effort == "evaluations" and (absent := convergence.uncounted_methods(study, name)):
         caption += f" Not drawn, for counting no evaluations: {', '.join(absent)}."
     if any(instance == name for instance, _ in details.marks.borrowed_cells):

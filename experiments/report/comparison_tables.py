@@ -105,8 +105,8 @@ def _control(comparison: Comparison) -> Table:
         rows.insert(0, (control, figure(ranks.get(control), 3), "", "", "", "control"))
     caption = (
         f"Each method against {control}. Holm p and the verdict are by {verdict_test(comparison)}. "
-        f"{verdict_key(comparison)} W/T/L counts the instances where the method is ahead, level "
-        "and behind. The mean rank (1 is best) and Demšar's z on it are supporting figures."
+        f"{verdict_key(comparison)} W/T/L counts the instances where the method's score is ahead, "
+        "level and behind. The mean rank (1 is best) and Demšar's z on it are supporting figures."
     )
     header = ("Method", "Rank", "z", "W/T/L", "Holm p", "Verdict")
     title = "Each method against the control"

@@ -118,6 +118,8 @@ def _against_control(comparison: Comparison, name: Callable[[str], str]) -> list
         return []
     if control not in comparison.mean_ranks:
         return [f"There is no test against the control, {control}: it has no results."]
+    if comparison.has_too_few_instances:
+        return []
     groups = {
         "is better than": [test.method for test in tests if test.better == control],
         "is worse than": [test.method for test in tests if test.better == test.method],

@@ -17,7 +17,19 @@ def findings(study: StudyResults) -> list[str]:
     lines += [*details.marks.borrowings(), *_finder_unknown(details)]
     means = [_mean_gaps(study, details, block) for block in details.blocks]
     lines += means or ["Mean gaps are not measured: no method has found a schedule."]
-    return [*lines, *_rule_cost(study, details), *_score(details)]
+    return [*lines, *_rule_cost(study, details), *_score(details), *_not_run(details)]
+
+
+def _not_run(details: Details) -> list[str]:
+    total = details.cells["instance"].nunique()
+    ran = details.cells["method"].value_counts(sort=False)
+    if not (fewer := [f"{method} on {count:,}" for method, count in ran.items() if count < total]):
+        return []
+    return [
+        f"Some methods ran on only part of the {total:,} instances with a known schedule: "
+        f"{listed(fewer, '; ')}. That narrows the tests across instances for every pair; in a "
+        "study without these methods, the others are tested on all."
+    ]
 
 
 def _finder_unknown(details: Details) -> list[str]:

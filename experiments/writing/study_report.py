@@ -142,7 +142,8 @@ def _method(study: StudyResults, details: Details) -> list[str]:
             for label, s in study.methods.items()
         ),
         *(
-            f"Reference{_sizes(*each['ships'])}: {_settings(each)}{_where(each['only'])}."
+            f"Reference{_sizes(each['ships'], details.members)}: "
+            f"{_settings(each)}{_where(each['only'])}."
             for each in details.references
         ),
         "A gap is a run's value less the reference: the proven optimum, or else the best "
@@ -163,7 +164,8 @@ def _where(only: list[str] | None) -> str:
     return f", on {counted(len(only), 'instance')}" if only else ""
 
 
-def _sizes(least: int, most: int) -> str:
-    return (f" from {least} ships" if least else "") + (
-        f" up to {most} ships" if most < MAX_SHIPS else ""
+def _sizes(limits: list[int], members: str) -> str:
+    least, most = limits
+    return (f" from {least} {members}" if least else "") + (
+        f" up to {most} {members}" if most < MAX_SHIPS else ""
     )

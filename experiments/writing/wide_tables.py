@@ -167,7 +167,7 @@ def wide_table(
         marks = grid.details.marks
         words = (verdicts[m] + marks.signs(m) if m in verdicts else "control" for m in grid.methods)
         rows.append(("Verdict", *words))
-        caption += _signs_note(tests, control, bool(grid.details.missed.any()))
+        caption += _signs_note(tests, grid.details)
         caption += (
             f" The verdict against {control} is by {verdict_test(comparison)}. "
             f"{verdict_key(comparison)}"
@@ -192,9 +192,11 @@ def wide_table(
     )
 
 
-def _signs_note(tests: pd.DataFrame, control: str, has_misses: bool) -> str:
-    signed = tests[tests["outcome"] != "no test"]
-    why = "too few runs for a test to reach the 0.05 level, or another method's schedule"
+def _signs_note(tests: pd.DataFrame, details: Details) -> str:
+    control, signed = details.control, tests[tests["outcome"] != "no test"]
+    why = "too few runs for a test to reach the 0.05 level"
+    if details.marks.borrowed_cells:
+        why += ", or another method's schedule"
     if signed.empty:
         return f" No instance has a test against {control}: {why}."
     least, most = int(signed["comparisons"].min()), int(signed["comparisons"].max())
@@ -202,11 +204,11 @@ def _signs_note(tests: pd.DataFrame, control: str, has_misses: bool) -> str:
     note = (
         " On each instance, the column's runs are better than (+), worse than (−) or not shown to "
         f"differ from (≈) those of {control}, by Mann-Whitney's two-sided test at the 0.05 level, "
-        f"with Holm's correction over the {made} made there."
+        f"with Holm's correction over the {made} made there. Wins/ties/losses counts the signs."
     )
     if len(signed) < len(tests):
         note += f" No sign: {why}."
-    return f"{note} Runs with no schedule rank last." if has_misses else note
+    return f"{note} Runs with no schedule rank last." if details.missed.any() else note
 
 
 def deviation_table(study: StudyResults) -> Table:

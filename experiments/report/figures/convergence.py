@@ -14,7 +14,7 @@ from models.problem.errors import unknown
 
 Effort = Literal["evaluations", "seconds"]
 
-_FIGURES = ("lower_quartile", "median", "upper_quartile", "with_schedule")
+_FIGURES = ("lower_quartile", "median", "upper_quartile", "with_schedule", "best")
 _POINTS = 80
 _MOST_RUNS = 1000
 _NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
@@ -30,6 +30,8 @@ def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
     """They say why a method has no curve, and how many of its runs found a schedule."""
     absent = uncounted_methods(study, instance) if effort == "evaluations" else []
     runs, marks = study.runs[study.runs["instance"] == instance], Details(study).marks
+    ended = runs[runs["status"] != "failed"].groupby("method")["value"]
+    without_median = {m for m, values in ended if 0 < values.count() <= len(values) / 2}
     labels = []
     for method in study.methods:
         values, name = runs["value"][runs["method"] == method], marks.credited(method, instance)
@@ -38,7 +40,8 @@ def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
         elif values.empty:
             labels.append(f"{name} (not run)")
         elif values.hasnans:
-            labels.append(f"{name} ({values.count():,}/{len(values):,} solved)")
+            shown = "; best run" if method in without_median else ""
+            labels.append(f"{name} ({values.count():,}/{len(values):,} solved{shown})")
         else:
             labels.append(name)
     return labels
@@ -52,7 +55,7 @@ def convergence_data(
     Unless `against` or the study chooses, effort is in evaluations where every method counts
     them, and otherwise in seconds.
     Every point is over the same runs. Those with no schedule yet rank last, a figure that depends
-    on one is left empty, and `with_schedule` is the share of the others.
+    on one is left empty, and `with_schedule` is the share of the others. `best` is the least.
     """
     if instance not in study.instances:
         raise unknown("instance", instance, study.instances)
@@ -94,7 +97,7 @@ def _curve(steps: list[np.ndarray], misses: int, end: float) -> tuple[np.ndarray
         values[row, reached > 0] = run[reached[reached > 0] - 1, 1]
     quartiles = np.percentile(values, [25, 50, 75], axis=0)
     known = np.where(quartiles < _NO_SCHEDULE / 8, quartiles, np.nan)
-    return grid, [*known, (values < _NO_SCHEDULE).mean(axis=0)]
+    return grid, [*known, (values < _NO_SCHEDULE).mean(axis=0), values.min(axis=0)]
 
 
 def plot_convergence(
@@ -107,9 +110,11 @@ def plot_convergence(
         curve, style = data[data["method"] == method], look(position)
         x = curve[effort].to_numpy(float)
         marked = [*range(3 + 2 * position % 15, len(x) - 1, 16), len(x) - 1] if len(x) else []
-        # The first marker shows where the median run finds its first schedule.
-        marked += np.flatnonzero(curve["median"].notna())[:1].tolist()
-        ax.plot(x, curve["median"], markevery=marked, **style)
+        y = curve["median"]
+        if y.isna().all():
+            y, style = curve["best"], look(position, linewidth=0.5, markerfacecolor="white")
+        marked += np.flatnonzero(y.notna())[:1].tolist()  # where it finds its first schedule
+        ax.plot(x, y, markevery=marked, **style)
         band = curve["lower_quartile"].to_numpy(float), curve["upper_quartile"].to_numpy(float)
         ax.fill_between(x, *band, color=style["color"], alpha=0.15, linewidth=0)
     reference = study.references.set_index("instance").loc[instance]

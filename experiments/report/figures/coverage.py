@@ -64,14 +64,14 @@ def show_rates(ax: Axes, lines: Iterable[Iterable[tuple[float, float]]]) -> None
     ticks = [tick for tick in ax.get_yticks() if low <= tick <= high]
     ax.set_yticks(ticks)
     ax.set_ylim(low, low + (high - low) / (1 - step * (len(rows) + 1)))
-    ax.margins(x=0.1)
+    ax.margins(x=0.14)
     place = ax.get_xaxis_transform()
     title = "Runs that found a schedule"
     ax.text(0.5, 1, title, transform=ax.transAxes, ha="center", va="top", fontsize=SMALL)
     for row, (position, points) in enumerate(rows, start=1):
         height = 1 - step * (row + 0.5)
         key = look(position, linestyle="none", transform=ax.transAxes, clip_on=False)
-        ax.plot(1, height, scalex=False, scaley=False, **key)
+        ax.plot(0.02, height, scalex=False, scaley=False, **key)
         for x, share in points:
             if share >= 0:  # NaN where the line has no runs
                 text, colour = success_text(share), key["color"]

@@ -76,7 +76,10 @@ def plot_critical_difference(
     for tick in range(1, count + 1, 1 + count // (16 if on_left else 8)):
         ax.plot([tick, tick], [0, -0.2], color="k", linewidth=0.7)
         ax.text(tick, -0.3, str(tick), ha="center", va="bottom", fontsize=SMALL)
-    key = f"Bar: no difference shown\n(Wilcoxon-Holm, {comparison.alpha:g})"
+    shows = (
+        "too few instances to tell" if comparison.has_too_few_instances else "no difference shown"
+    )
+    key = f"Bar: {shows}\n(Wilcoxon-Holm, {comparison.alpha:g})"
     ax.text((1 + count) / 2, -1.15, key, ha="center", va="bottom", fontsize=SMALL)
     for place, name in enumerate(sorted(ranks, key=ranks.__getitem__)):
         left, style = place < on_left, look(list(ranks).index(name), linestyle="-")

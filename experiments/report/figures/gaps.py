@@ -93,7 +93,7 @@ def plot_gap_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
     key = Line2D(
         [], [], color="0.3", marker="o", markerfacecolor="white", markersize=3.5, linestyle="none"
     )
-    ax.set_ylabel(f"Mean gap ({details.unit})")
+    ax.set_ylabel(wrapped(f"Mean gap to {details.reference_word} ({details.unit})", 28))
     lines = (data[data["method"] == method] for method in study.methods)
     show_rates(ax, (zip(line["ships"], line["success"], strict=True) for line in lines))
     legend(ax, details.labels, [(key, "gap to a bound")] if details.bounds else [])

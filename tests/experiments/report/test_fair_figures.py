@@ -43,6 +43,7 @@ def test_an_instance_that_a_method_was_not_given_is_not_its_failure(tmp_path):
     ]
     assert "on 1 of the 2 instances" in workbench.plot_gaps(study, Figure().subplots()).get_xlabel()
     assert "was not run on every instance: cpsat" in wide_table(study).caption
+    assert "2 instances with a known schedule: cpsat on 1." in " ".join(findings(study))
     with pytest.raises(workbench.InputError, match="part"):
         gaps_data(study, 3)
 
@@ -78,12 +79,16 @@ def test_an_absent_figure_or_average_has_its_reason(tmp_path):
 
 def test_a_curve_starts_with_the_median_run_and_keeps_every_run(tmp_path):
     runs = [run(1000, first=1), run(1100, first=4), run(1200, first=10), run(900, first=90), None]
-    study = study_of(tmp_path, ["ga"], {("x", "ga"): runs, ("y", "ga"): runs}, run(900))
+    few = [*runs[1:3], None, None, None]
+    study = study_of(tmp_path, ["ga"], {("x", "ga"): runs, ("y", "ga"): few}, run(900))
     curve = convergence_data(study, "x").dropna(subset="median")
     columns = ["evaluations", "median", "with_schedule"]
     assert curve[columns].iloc[0].tolist() == pytest.approx([10, 1200, 0.6])
     assert curve[columns].iloc[-1].tolist() == pytest.approx([100, 1100, 0.8])
     assert curve_labels(study, "x", "evaluations") == ["ga (4/5 solved)"]
+    ax = workbench.plot_convergence(study, "y", Figure().subplots())
+    assert set(ax.lines[0].get_ydata()) == {1100}
+    assert ax.get_legend().get_texts()[0].get_text() == "ga (2/5 solved; best run)"
 
 
 def test_another_methods_schedule_is_marked_and_wins_nothing(tmp_path):
