@@ -2,9 +2,11 @@
 
 import itertools
 import json
+import math
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -68,26 +70,46 @@ def feasible_teams(instance, j):
     ]
 
 
+@cache
 def brute_force(instance, objective):
-    """The optimum over every sequence and every team."""
+    """The optimum over every sequence and every team.
+
+    A branch ends only where it cannot improve even if each ship left had the fleet to itself.
+    """
     teams = [feasible_teams(instance, j) for j in range(len(instance.ships))]
-    states = {(frozenset(), (0,) * len(instance.tugs)): 0}
-    for _ in instance.ships:
-        reached = {}
-        for (done, free_at), waited in states.items():
-            for j in set(range(len(teams))) - done:
-                arrival = instance.ships[j].arrival
-                for team in teams[j]:
-                    start = max(arrival, *(free_at[i] for i in team))
-                    end = start + instance.needs[j].duration
-                    key = done | {j}, tuple(end if i in team else t for i, t in enumerate(free_at))
-                    reached[key] = min(reached.get(key, 10**9), waited + start - arrival)
-        states = reached
-    if objective == "waiting":
-        return min(states.values())
-    return min(max(free_at) for _, free_at in states) - instance.first_arrival
+    arrival = [ship.arrival for ship in instance.ships]
+    duration = [need.duration for need in instance.needs]
+    best, seen = math.inf, set()
+
+    def extend(left, free_at, waited):
+        nonlocal best
+        if (left, free_at, waited) in seen:
+            return
+        seen.add((left, free_at, waited))
+        starts = {
+            j: [max(arrival[j], *(free_at[i] for i in team)) for team in teams[j]] for j in left
+        }
+        if objective == "waiting":
+            least = waited + sum(min(starts[j]) - arrival[j] for j in left)
+        else:
+            ends = (min(starts[j]) + duration[j] for j in left)
+            least = max([*free_at, *ends]) - instance.first_arrival
+        if not left:
+            best = min(best, least)
+        moves = ((start, j, k) for j in left for k, start in enumerate(starts[j]))
+        for start, j, k in sorted(moves):
+            if least >= best:
+                break
+            end = start + duration[j]
+            after = tuple(end if i in teams[j][k] else t for i, t in enumerate(free_at))
+            wait = start - arrival[j] if objective == "waiting" else 0
+            extend(left - {j}, after, waited + wait)
+
+    extend(frozenset(range(len(teams))), (0,) * len(instance.tugs), 0)
+    return best
 
 
+@cache
 def rule_brute_force(instance, objective):
     """The best value over every feasible assignment matrix."""
     choices = [feasible_teams(instance, j) for j in range(len(instance.ships))]
