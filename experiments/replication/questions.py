@@ -6,6 +6,7 @@ import pandas as pd
 from experiments.replication import tables
 from experiments.replication.claims import NEAR_PERCENT, always_best
 from experiments.replication.figure import reproduction_chart
+from experiments.replication.paper_layout import table_6, table_7
 from experiments.replication.trials import METHODS, Trial, Trials
 from experiments.report.report import Section
 from experiments.statistics.sentences import counted
@@ -30,11 +31,12 @@ def scope(trials: Trials) -> str:
 def questions(trials: Trials) -> list[Section]:
     if not trials.paper:
         return []
+    larger = [table_7(trials), *tables.ratio_tables(trials.table_7)] if trials.table_7 else []
     return [
         Section(
             "Do we reproduce the printed numbers?",
             _reproduction(trials.paper),
-            [tables.reproduction_table(trials)],
+            [table_6(trials), tables.reproduction_table(trials)],
             [reproduction_chart(trials)],
         ),
         Section(
@@ -45,10 +47,7 @@ def questions(trials: Trials) -> list[Section]:
         Section(
             "Which conclusions survive?",
             [*_survival(trials), *_table_7(trials.table_7)],
-            [
-                tables.survival_table(trials),
-                *(tables.ratio_tables(trials.table_7) if trials.table_7 else []),
-            ],
+            [tables.survival_table(trials), *larger],
         ),
     ]
 

@@ -12,7 +12,8 @@ from experiments.report.table import Table, figure
 
 TOLERANCE_PERCENT = 10
 _STAND_IN_NOTE = (
-    " ‡ The 9th and 10th ships are stand-ins, so the row counts in no figure or verdict."
+    " ‡ Other ships than the paper's: the 9th and 10th are our stand-ins. So our figures cannot be "
+    "compared with printed ones, and the row counts in no figure or verdict."
 )
 _OFF_NOTE = f" * Ours differs from the printed figure by over {TOLERANCE_PERCENT}%."
 
@@ -47,23 +48,24 @@ def reproduction_table(trials: Trials) -> Table:
     data = reproduction_data(trials)
     rows = [
         (
-            _row_name(x.row, x.stand_in) if x.algorithm == data["algorithm"].iloc[0] else "",
+            row_name(x.row, x.stand_in) if x.algorithm == data["algorithm"].iloc[0] else "",
             str(x.algorithm),
             *(figure(x.printed_best), figure(x.best), figure(x.printed_mean, 2), figure(x.mean, 2)),
             "–" if pd.isna(x.mean_low) else f"{x.mean_low:.1f}–{x.mean_high:.1f}",
-            figure(x.difference_percent, 1),
+            "other ships" if x.stand_in else figure(x.difference_percent, 1),
         )
         for x in data.itertuples()
     ]
     caption = (
         "Makespans in minutes, by ships × tugs (and tugs of each horsepower, rising). The interval "
         "is the 95% bootstrap interval of our mean; the difference is ours less the printed mean."
-    ) + _STAND_IN_NOTE * bool(trials.stand_ins)
+    ) + _stand_in_note(trials)
     header = (
         *("Size", "Method", "Printed best", "Our best", "Printed mean", "Our mean"),
         *("Interval", "Difference (%)"),
     )
-    return Table("reproduction", caption, header, rows, data, 2, title="Table 6, printed and rerun")
+    title = "How far our means are from Table 6's"
+    return Table("reproduction", caption, header, rows, data, 2, title=title)
 
 
 def shares_data(trial: Trial) -> pd.DataFrame:
@@ -89,7 +91,7 @@ def shares_table(trials: Trials) -> Table:
     rows = []
     for x in data.itertuples():
         head = (
-            _row_name(x.row, x.stand_in),
+            row_name(x.row, x.stand_in),
             figure(x.optimum),
             figure(x.rule_optimum),
             figure(x.rule_percent, 1),
@@ -104,7 +106,7 @@ def shares_table(trials: Trials) -> Table:
         "A gap to the optimum is the rule's share, which no search under the hybrid rule avoids, "
         "plus the search's share, which differs by method. Shares are in per cent of the "
         "optimum, and optima in minutes. A dash: not measured."
-    ) + _STAND_IN_NOTE * bool(trials.stand_ins)
+    ) + _stand_in_note(trials)
     header = (
         *("Size", "Method", "Optimum", "Rule optimum", "Rule's share"),
         *(f"Search: {x}" for x in ("printed best", "our best", "printed mean", "our mean")),
@@ -163,17 +165,20 @@ def ratios_data(trial: Trial) -> pd.DataFrame:
 def ratio_tables(trial: Trial) -> list[Table]:
     data = ratios_data(trial)
     growth = data["ratio"].str.endswith("growth")
-    ships = " The ships are ours: the paper does not give its own."
+    ships = (
+        " The printed ratios are for the paper's ships, which it does not give; ours are for other "
+        "ships, which we drew."
+    )
     return [
         _ratios(
             "table7-ratios",
-            "Ratios between the methods on Table 7's sizes",
+            "Ratios between the methods on Table 7's sizes, with other ships",
             "Each method's mean makespan over IDPSO's." + ships,
             data[~growth],
         ),
         _ratios(
             "table7-growth",
-            "Growth with size on Table 7's sizes",
+            "Growth with size on Table 7's sizes, with other ships",
             "Each method's mean makespan over its own on the first row." + ships,
             data[growth],
         ),
@@ -182,16 +187,20 @@ def ratio_tables(trial: Trial) -> list[Table]:
 
 def _ratios(name: str, title: str, caption: str, data: pd.DataFrame) -> Table:
     def cells(x: Any) -> Sequence[str]:
-        return figure(x.printed, 2), figure(x.ours, 2, "*" * x.differs)
+        return figure(x.printed, 2), figure(x.ours, 2, "*" if x.differs else "")
 
     rows = [
-        (_row_name(row), *(cell for x in group.itertuples() for cell in cells(x)))
+        (row_name(row), *(cell for x in group.itertuples() for cell in cells(x)))
         for row, group in data.groupby("row", sort=False)
     ]
     header = ["Size", *(text for x in data["ratio"].unique() for text in (f"{x}, printed", "Ours"))]
     return Table(name, caption + _OFF_NOTE, header, rows, data, title=title)
 
 
-def _row_name(row: object, stand_in: object = False) -> str:
+def _stand_in_note(trials: Trials) -> str:
+    return _STAND_IN_NOTE if trials.stand_ins else ""
+
+
+def row_name(row: object, stand_in: object = False) -> str:
     size, _, fleet = str(row).partition("-")
     return f"{size.replace('x', '×')} ({','.join(fleet)}){'‡' if stand_in else ''}"

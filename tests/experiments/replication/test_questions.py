@@ -84,8 +84,30 @@ def test_table_7s_ratios_stand_beside_the_printed_ones(study):
     assert table(study, "table7-growth")["printed"][1] == pytest.approx(547.2 / 412.4)
 
 
+def test_table6_is_the_papers_experiment_and_comes_first(study):
+    data = table(study, "table6").set_index(["instance", "algorithm"])
+    row = data.loc["t6-5x4-1111", "GA"]
+    assert (row["reference"], row["printed_best"], row["printed_mean"]) == (135, 135, 159)
+    assert row["mean"] == pytest.approx(mean(study, "t6-5x4-1111", "ga paper"))
+    assert data.loc[STAND_IN].filter(like="printed").isna().all(axis=None)
+    assert data.loc[STAND_IN, "published_best_on_other_ships"].notna().all()
+    text = (study.folder / "tables/table6.md").read_text()
+    assert "| 5×4 (1,1,1,1) | IDPSO | 135 | 135 |" in text
+    assert re.search(r"‡ \| IDPSO \| \d+†? \| – \| \d+ \| – \|", text)
+    assert re.findall("<summary>(.*?)<", page(study))[0] == "Table 6, printed and rerun"
+
+
+def test_printed_figures_beside_other_ships_are_called_so(study):
+    row = table(study, "table7").iloc[0]
+    assert (row["method"], row["published_mean_on_other_ships"]) == ("idpso paper", 412.4)
+    texts = {path.stem: path.read_text() for path in study.folder.glob("tables/*.md")}
+    assert "| Our ships: best | mean | Paper's ships: best | mean |" in texts["table7"]
+    assert texts["reproduction"].count("| other ships |") == 3
+    assert all("other ships" in texts[f"table7{x}"] for x in ("", "-ratios", "-growth"))
+
+
 def test_the_usual_tables_show_the_default_readings_and_runs_csv_has_all(study):
-    assert set(table(study, "table7")["method"]) == {"idpso", "bdpso", "ga"}
+    assert set(table(study, "summary")["method"]) == {"idpso", "bdpso", "ga"}
     assert len(pd.read_csv(study.folder / "runs.csv")) == 3 * 3 * (5 + 2)
 
 
