@@ -75,7 +75,7 @@ def comparison_charts(
 
 
 def study_charts(study: StudyResults) -> Iterator[Chart]:
-    if not (shown := _shown_instances(study)):
+    if not (shown := shown_instances(study)):
         return
     details = Details(study)
     width = style.WIDTHS[details.report.figure_width]
@@ -89,40 +89,7 @@ def study_charts(study: StudyResults) -> Iterator[Chart]:
         yield from _instance_charts(study, name, _new_slug(name, "instance", slugs), width)
 
 
-def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
-    """Why each figure that the report lacks is not drawn."""
-    if not (shown := _shown_instances(study)):
-        return ["No figure of the runs is drawn: no method has found a schedule."]
-    lines = []
-    if comparison.critical_difference is None:
-        lines.append(
-            "There is no critical-difference diagram: it needs two methods, and two instances "
-            "on which every method has a score."
-        )
-    for name in parameter.varied_parameters(study):
-        data = parameter.parameter_data(study, name)
-        if data[Details(study).gap].isna().all():
-            why = (
-                "no run of its grid found a schedule on the instances that all its points have run"
-                if data["instances"].any()
-                else "its grid's points have run no instance in common that has a known schedule"
-            )
-            lines.append(f"There is no figure of the effect of {name}: {why}.")
-    fleets = {tuple(tug.horsepower for tug in each.tugs) for each in study.instances.values()}
-    if len(fleets) > 1 and not fleet_size.compared_fleets(study):
-        lines.append(
-            "There is no figure by fleet size: no two instances have the same ships on different "
-            "fleets."
-        )
-    if len(shown) < len(study.instances):
-        lines.append(
-            f"Convergence and schedules are drawn for {len(shown)} of the "
-            f"{len(study.instances):,} instances, spread by size over those that a method solved."
-        )
-    return lines
-
-
-def _shown_instances(study: StudyResults) -> list[str]:
+def shown_instances(study: StudyResults) -> list[str]:
     solved = set(study.runs.dropna(subset="value")["instance"])
     names = sorted(
         (name for name in study.instances if name in solved),

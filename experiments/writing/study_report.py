@@ -46,7 +46,8 @@ def write_runs(study: StudyResults) -> None:
 
 def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> Report:
     from experiments.replication.questions import questions, scope
-    from experiments.report.charts import absent_charts, comparison_charts, study_charts
+    from experiments.report.absent import absent_charts
+    from experiments.report.charts import comparison_charts, study_charts
 
     details = Details(whole)
     trials = Trials(whole) if details.claims else None

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import workbench
 from experiments.comparing import compare_study
-from experiments.report.charts import absent_charts
+from experiments.report.absent import absent_charts
 from experiments.report.escaping import Bold
 from experiments.report.figures.convergence import convergence_data, curve_labels
 from experiments.report.figures.gaps import gaps_data, size_data
