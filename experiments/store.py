@@ -92,6 +92,9 @@ class Writer:
 
     def add(self, ended: Iterable[Finished]) -> None:
         """One commit for all, since each waits for the disk."""
+        # Only now, so that a study with nothing to run stays readable by the version that wrote it.
+        if _format(self._db) == 1:
+            self._db.executescript(_FROM_FORMAT_1)
         with self._db as db:
             for finished in ended:
                 if finished.failure is not None:
@@ -144,8 +147,6 @@ def writing(folder: Path) -> Iterator[Writer]:
             db.executescript("PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL;")
             if is_new:
                 db.executescript(_SCHEMA)
-            elif _format(db) == 1:
-                db.executescript(_FROM_FORMAT_1)
             yield Writer(db)
     except sqlite3.Error as error:
         raise StoreError(

@@ -32,4 +32,7 @@ def test_a_study_with_a_plug_in_resumes_with_nothing_run_again(tmp_path):
     before = {name: (folder / name).read_bytes() for name in ("study.sqlite", "runs.csv")}
     done = run_command("run", folder / "study.toml", "--out", folder, "--no-report")
     assert (done.exit_code, "warning" in done.stderr) == (0, False)
-    assert {name: (folder / name).read_bytes() for name in before} == before
+    assert (folder / "study.sqlite").read_bytes() == before["study.sqlite"]
+    header, *rows = before["runs.csv"].decode().splitlines()
+    with_finder = [f"{header},found_by", *(f"{row}," for row in rows)]
+    assert (folder / "runs.csv").read_text().splitlines() == with_finder

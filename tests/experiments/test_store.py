@@ -4,13 +4,16 @@ import contextlib
 import shutil
 import sqlite3
 
-import pandas as pd
+import pytest
 
 from experiments import store
+from experiments.running.runner import preview
+from experiments.study import RunId
 from experiments.writing.findings import findings
 from tests.experiments.stored import run, stored_study
 from tests.support import ROOT
-from workbench import StudyResults, run_study
+from workbench import StudyResults
+from workbench.studies.study_file import read_study
 
 
 def sql(folder, query):
@@ -31,17 +34,20 @@ def test_reading_a_store_of_format_1_writes_nothing(tmp_path, monkeypatch):
     assert study.result("5x4-1111", "GA", 2).found_by is None
 
 
+@pytest.mark.filterwarnings("ignore:1 stored runs belong")
 def test_a_store_of_format_1_is_migrated_whole_and_goes_on(tmp_path):
     folder = shutil.copytree(ROOT / "tests/data/study-format-1", tmp_path / "old")
-    before = sql(folder, "SELECT * FROM runs")
-    study = run_study(folder / "study.toml", folder, jobs=1, report=False)
+    before, runs = sql(folder, "SELECT * FROM runs"), StudyResults(folder).runs
+    with store.writing(folder) as writer:
+        writer.add([store.Finished(RunId(*before[0][:2], 99, 0), "{}", run(900, "fcfs"))])
     assert sql(folder, "PRAGMA user_version") == [(2,)]
-    assert sql(folder, "SELECT * FROM runs") == [(*row, None) for row in before]
+    *kept, added = sql(folder, "SELECT * FROM runs")
+    assert (kept, added[-1]) == ([(*row, None) for row in before], "fcfs")
+    assert StudyResults(folder).runs.equals(runs)
     with store.writing(tmp_path / "new"):
         columns = "PRAGMA table_info(runs)"
         assert sql(folder, columns) == sql(tmp_path / "new", columns)
-    assert list(pd.read_csv(folder / "runs.csv"))[-2:] == ["error", "found_by"]
-    assert len(study.runs) == len(pd.read_csv(ROOT / "tests/data/study-format-1/runs.csv"))
+    assert preview(read_study(folder / "study.toml"), folder) == []
 
 
 def test_a_methods_own_schedule_is_found_by_its_label(tmp_path):
