@@ -1,18 +1,28 @@
 """The one way in which loops are compiled."""
 
+import contextlib
 import hashlib
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
+from numba import types
+from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(r"^from ((?:models|heuristics)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+_OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -28,25 +38,43 @@ def inline_kernel(function: Function) -> Function:
     return _compiled(function, forceinline=True)
 
 
-def _compiled(function: Function, **options: bool) -> Function:
-    def build(cache: bool) -> Function:
-        compiler = numba.njit(
-            cache=cache,
-            nogil=True,
-            error_model="numpy",
-            _nrt=False,
-            no_cfunc_wrapper=True,
-            **options,
-        )
-        return cast(Function, compiler(function))
+class _Callee(CPUDispatcher):
+    """A kernel as other kernels call it."""
 
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Numba would compile it anew for each constant, even the 0 from which a counter starts.
+        named = {name: types.unliteral(kind) for name, kind in kws.items()}
+        return super().get_call_template(tuple(map(types.unliteral, args)), named)
+
+
+class _Kernel(CPUDispatcher):
+    """A kernel as Python calls it. Only this one pays for the code that unpacks arguments."""
+
+    @cached_property
+    def _callee(self) -> _Callee:
+        options = {**self.targetoptions, "no_cpython_wrapper": True}
+        return _dispatcher(_Callee, self.py_func, "callee", options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.Dispatcher(self._callee)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
     # Numba watches only a kernel's own file, though the code holds all that the kernel calls.
-    # It names the cache after the function, so a new name is a new cache.
-    function.__qualname__ += f"_{source_key(function.__module__)}"
-    try:
-        return build(cache=True)
-    except RuntimeError:  # Numba could write neither beside the source nor in the user's cache
-        return build(cache=False)
+    key = source_key(function.__module__)
+    return cast(Function, _dispatcher(_Kernel, function, key, _OPTIONS | options))
+
+
+def _dispatcher(kind: type[CPUDispatcher], function: Any, key: str, options: dict[str, Any]) -> Any:
+    """Numba names the cache after the function, so a new `key` in that name is a new cache."""
+    renamed = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
+    update_wrapper(renamed, function)
+    renamed.__qualname__ += f"_{key}"
+    dispatcher = kind(renamed, targetoptions=options)
+    with contextlib.suppress(RuntimeError):  # no folder can be written, not even the user's cache
+        dispatcher.enable_caching()
+    return dispatcher
 
 
 @cache

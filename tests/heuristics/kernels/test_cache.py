@@ -3,6 +3,9 @@ import shutil
 import subprocess
 import sys
 
+import numba
+
+from heuristics.kernels.compiling import kernel
 from tests.support import ROOT
 
 CALLER = """
@@ -28,6 +31,21 @@ def test_an_upgrade_of_a_called_kernel_alone_gives_what_a_fresh_install_gives(tm
     called = tmp_path / "heuristics/kernels/random_numbers.py"
     called.write_text(called.read_text().replace("* count) >> 32", "* count >> 32) + 1000"))
     assert int(run()[0]) == int(old) + 1000
+
+
+@kernel
+def add(x, step):
+    return x + step
+
+
+def add_43(x):
+    return add(add(add(x, 1), 2), step=40)
+
+
+def test_a_called_kernel_is_compiled_once_for_all_constants():
+    assert add_43(0) == 43
+    assert numba.njit(add_43)(7) == 50
+    assert len(numba.typeof(add).dispatcher.signatures) == 1
 
 
 def test_kernels_import_in_the_one_form_that_the_cache_key_follows():
