@@ -4,6 +4,9 @@ VENV ?= .venv
 BENCHMARKS = paper_ships references time_outs ground_truth formulations peers large responsiveness release studies ports \
 	harbour_references harbour_suites large_harbour evaluator
 
+# Nothing is byte-compiled on installation, so each module must be kept when it is first imported.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: replicate test lint benchmarks
 
 replicate: $(VENV)/.installed
@@ -30,5 +33,5 @@ $(VENV)/.installed: pyproject.toml | $(VENV)/bin/pip
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(VENV)/bin/pip
-	$(VENV)/bin/python -m pip install --quiet --editable '.[dev]'
+	$(VENV)/bin/python -m pip install --quiet --no-compile --editable '.[dev]'
 	touch $@ $(VENV)/.installed

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # test processes run side by side
 # A background job inherits an ignored SIGINT, which would leave the Ctrl-C tests waiting for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+gc.set_threshold(100_000)  # Numba and the oracles make millions of small objects
 
 settings.register_profile(
     "seeded",
