@@ -22,7 +22,9 @@ def stored_study(folder, design, rows):
     ended = []
     for task in study.tasks():
         row = rows[task.instance.name, task.entrant.label][task.id.run - 1]
-        ended.append(store.Finished(task.id, _ENVIRONMENT, row if isinstance(row, tuple) else run(row)))
+        ended.append(
+            store.Finished(task.id, _ENVIRONMENT, row if isinstance(row, tuple) else run(row))
+        )
     with store.writing(folder) as writer:
         writer.begin(study)
         writer.add(ended)
