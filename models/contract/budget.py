@@ -3,9 +3,15 @@
 import math
 import threading
 import time
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from models.problem.errors import positive, whole
+
+Item = TypeVar("Item")
+
+_MOMENT = 0.1  # seconds
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +29,12 @@ class Budget:
             count = whole(self.evaluations, "the number of evaluations", 1, 2**62)
             object.__setattr__(self, "evaluations", count)
         object.__setattr__(self, "threads", whole(self.threads, "the number of threads", 1, 1024))
+
+    def less(self, seconds: float) -> "Budget":
+        """What is left after some preparation. A moment's leaves the limit as the user gave it."""
+        if self.time_limit is None or seconds < _MOMENT:
+            return self
+        return replace(self, time_limit=max(self.time_limit - seconds, 1e-3))
 
 
 class Clock:
@@ -48,6 +60,21 @@ class Clock:
     def expired(self) -> bool:
         return not self.remaining
 
+    def check(self) -> None:
+        """For work that is of no use unless it is finished."""
+        if self.expired:
+            raise TimeoutError
+
+    def watch(self, items: Iterable[Item], every: int = 1000) -> Iterator[Item]:
+        """The items, with a `check` after so many. Fewer than that are never cut short."""
+        for count, item in enumerate(items):
+            if count and not count % every:
+                self.check()
+            yield item
+
     def share(self, fraction: float) -> "Clock":
         """A clock for a part of the time that is left."""
         return Clock(self.remaining * fraction, self._stop)
+
+
+NO_LIMIT = Clock()
