@@ -58,7 +58,7 @@ def harbour_tables(instance: Instance, objective: Objective) -> Tables:
         instance.first_arrival,
         np.column_stack(by_movement)[h.order],
         np.column_stack([h.base, h.available_from, h.available_until, rates]),
-        np.array(h.sailing, np.int32).T.copy(),
+        np.ascontiguousarray(h.sailing_array.T, np.int32),
         np.zeros((-(-len(rates) // TUG_LANES), count + SHIP_LANES), np.uint16),
         *np.zeros((4, count + 1), np.int64),
         *np.zeros((2, len(rates)), np.int64),

@@ -28,7 +28,6 @@ class OrderDecoder:
         power, *rates = zip(
             *((t.horsepower, t.sailing_cost, t.working_cost) for t in instance.tugs), strict=True
         )
-        needs = zip(*((need.tugs, need.horsepower) for need in instance.needs), strict=True)
         by_ship = (
             h.arrival,
             h.latest_start,
@@ -39,13 +38,14 @@ class OrderDecoder:
             h.follower,
             h.stay,
             h.waiting_cost,
-            *needs,
+            h.least_tugs,
+            h.least_power,
         )
         by_tug = np.array([power, h.base, h.available_from, h.available_until, *rates])
         self._arguments = (
             np.ascontiguousarray(np.pad(np.array(by_ship), ((0, 5), (0, 0)))),
             np.ascontiguousarray(np.pad(by_tug[:, self._tugs], ((0, 5), (0, 0)))),
-            np.array(h.sailing, np.int64).T.copy(),
+            h.sailing_array.T.copy(),
             np.zeros((len(instance.ships), len(instance.tugs)), np.uint8),
             OBJECTIVES.index(objective),
         )
@@ -59,12 +59,12 @@ class OrderDecoder:
         return found
 
     def schedule(self, order: Array) -> Schedule:
-        """The kernel's teams and sequence, timed by plain code."""
-        self.value(order)
+        """The kernel's teams and sequence for an order that was scored, timed by plain code."""
         ships, _, _, members, _ = self._arguments
-        teams = [
-            self._tugs[row[:size]].tolist() for row, size in zip(members, ships[SIZE], strict=True)
-        ]
+        if not np.array_equal(order, np.argsort(ships[TURN])):  # else it was the last to be scored
+            self.value(order)
+        seated = self._tugs[members[:, : ships[SIZE].max()]].tolist()
+        teams = [row[:size] for row, size in zip(seated, ships[SIZE].tolist(), strict=True)]
         return self._harbour.timetable(teams, np.argsort(ships[TURN]).tolist())
 
 

@@ -13,7 +13,7 @@ from heuristics.kernels.compiling import inline_kernel
 from heuristics.kernels.harbour_decoder import Tables, harbour_tables
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
 from models.arrays import Array
-from models.problem.hybrid_rule import decode, teams_of_matrix
+from models.problem.hybrid_rule import decode
 from models.problem.instance import Instance
 from models.problem.objectives import OBJECTIVES, Objective, is_harbour
 from models.problem.schedule import Schedule
@@ -92,18 +92,19 @@ def pack(instance: Instance, matrices: Array) -> Array:
     return packed.view(np.int64).reshape(-1, chunks, words)
 
 
-def unpack(instance: Instance, positions: Array) -> Array:
+def unpack(instance: Instance, positions: Array, dtype: type = np.int64) -> Array:
     """The inverse of `pack`."""
     chunks, words = position_shape(instance)
     bits = np.unpackbits(positions.view(np.uint8), bitorder="little")
     by_tug = bits.reshape(-1, chunks, words * 4, TUG_LANES).swapaxes(2, 3)
     cells = by_tug.reshape(-1, chunks * TUG_LANES, words * 4)[:, : len(instance.tugs)]
-    return cells[:, :, np.argsort(instance.arrival_order)].astype(np.int64)
+    return cells[:, :, np.argsort(instance.arrival_order)].astype(dtype)
 
 
 def schedule_of(instance: Instance, position: Array) -> Schedule:
     """The schedule by the plain rule, so that no result rests on the compiled decoder alone."""
-    return decode(instance, teams_of_matrix(instance, unpack(instance, position)[0].tolist()))
+    cells = unpack(instance, position, np.bool_)[0]
+    return decode(instance, [column.nonzero()[0].tolist() for column in cells.T])
 
 
 def _aligned(size: int, dtype: type) -> Array:

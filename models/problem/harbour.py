@@ -1,11 +1,16 @@
 """An instance by indices, with every default filled in: what solvers of harbours read."""
 
 from collections.abc import Collection, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
 from models.problem.validation import MAX_SAILING
+
+if TYPE_CHECKING:
+    from models.arrays import Array
 
 NONE = -1  # no predecessor, or no follower
 NEVER = 2**40  # no limit
@@ -24,12 +29,16 @@ class Harbour:
         self.instance = instance
         self.movements, self.fleet = range(len(ships)), range(len(tugs))
         place = {name: p for p, name in enumerate([*instance.places, None])}
-        self.sailing = [[*row, 0] for row in instance.sailing] + [[0] * len(place)]
+        self.sailing = [(0,) * len(place)] * len(place)
+        if "sailing times" in instance.features:
+            self.sailing[:-1] = [(*row, 0) for row in instance.sailing]
         self.origin = [place[ship.origin] for ship in ships]
         self.destination = [place[ship.destination] for ship in ships]
         self.arrival = [ship.arrival for ship in ships]
         self.latest_start = [NEVER if s.latest_start is None else s.latest_start for s in ships]
         self.duration = [need.duration for need in instance.needs]
+        self.least_tugs = [need.tugs for need in instance.needs]
+        self.least_power = [need.horsepower for need in instance.needs]
         self.stay = [ship.stay for ship in ships]
         self.index = {ship.id: j for j, ship in enumerate(ships)}
         self.predecessor = [NONE if s.after is None else self.index[s.after] for s in ships]
@@ -38,6 +47,7 @@ class Harbour:
             if before != NONE:
                 self.follower[before] = j
         self.tug_index = {tug.id: i for i, tug in enumerate(tugs)}
+        self.power = [tug.horsepower for tug in tugs]
         self.base = [place[tug.base] for tug in tugs]
         self.available_from = [
             ALWAYS if t.available_from is None else t.available_from for t in tugs
@@ -53,6 +63,19 @@ class Harbour:
                 self.waiting_cost[following], j = self.waiting_cost[j], following
         # By earliest time, ties in input order. A predecessor comes before its follower.
         self.order = sorted(self.movements, key=self.earliest.__getitem__)
+
+    @cached_property
+    def sailing_array(self) -> "Array":
+        import numpy as np  # `fcfs` on a small instance starts without it
+
+        return np.array(self.sailing, np.int64)
+
+    @cached_property
+    def sailing_to(self) -> list[tuple[int, ...]]:
+        """[to][from]"""
+        if "sailing times" in self.instance.features:
+            return list(zip(*self.sailing, strict=True))
+        return self.sailing
 
     def ready(self, j: int, starts: Sequence[int]) -> int:
         if (before := self.predecessor[j]) == NONE:
@@ -75,21 +98,23 @@ class Harbour:
 
     def waits(self, schedule: Schedule) -> list[int]:
         starts = self.starts(schedule)
-        return [starts[j] - self.ready(j, starts) for j in self.movements]
+        return [start - self.ready(j, starts) for j, start in enumerate(starts)]
 
     def routes(self, schedule: Schedule) -> list[list[int]]:
         """Each tug's movements, in order of time."""
         routes: list[list[int]] = [[] for _ in self.fleet]
         for job in sorted(schedule, key=lambda job: job.start):
+            j = self.index[job.ship]
             for tug in job.tugs:
-                routes[self.tug_index[tug]].append(self.index[job.ship])
+                routes[self.tug_index[tug]].append(j)
         return routes
 
     def legs(self, tug: int, route: Sequence[int]) -> list[int]:
         """The minutes of sailing before each movement of a route, and then those to the base."""
         if not route:
             return []
-        between = map(self.leg, route, route[1:])
+        sailing, origin, destination = self.sailing, self.origin, self.destination
+        between = [sailing[destination[j]][origin[k]] for j, k in pairwise(route)]
         return [self.outward(tug, route[0]), *between, self.homeward(route[-1], tug)]
 
     def timetable(self, teams: Sequence[Collection[int]], order: Sequence[int]) -> Schedule:
@@ -104,12 +129,14 @@ class Harbour:
         jobs = []
         for j in order:
             team, origin = sorted(teams[j]), self.origin[j]
-            there = [free_at[i] + self.sailing[place[i]][origin] for i in team]
-            starts[j] = max([self.ready(j, starts), *there])
-            end = starts[j] + self.duration[j]
+            start = self.ready(j, starts)
+            for i in team:
+                if (there := free_at[i] + self.sailing[place[i]][origin]) > start:
+                    start = there
+            starts[j], end = start, start + self.duration[j]
             for i in team:
                 free_at[i], place[i] = end, self.destination[j]
-            jobs.append(Job(ships[j].id, tuple([names[i] for i in team]), starts[j], end))
+            jobs.append(Job(ships[j].id, tuple([names[i] for i in team]), start, end))
         return tuple(jobs)
 
     def lateness(self, schedule: Schedule) -> int:

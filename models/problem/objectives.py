@@ -17,7 +17,8 @@ class Objective:
     """No objective may get worse when a ship starts earlier with the same team.
 
     `floor` is a lower bound that needs no solver. `over_periods` says how the value follows from
-    those of the busy periods: their sum, or the last one's end; None keeps the instance whole.
+    those of the busy periods: their sum, to which one without a wait adds nothing, or the last
+    one's end; None keeps the instance whole.
     Of an objective that `is_deadline`, a bound may assume that all work ends within its value.
     One that `needs_routes` depends on which tug does what, so tugs of a kind cannot be counted.
     """
@@ -69,7 +70,7 @@ def cost_parts(instance: Instance, schedule: Schedule) -> CostParts:
     harbour, sailing, working = harbour_of(instance), 0, 0
     for i, (tug, route) in enumerate(zip(instance.tugs, harbour.routes(schedule), strict=True)):
         sailing += tug.sailing_cost * sum(harbour.legs(i, route))
-        working += tug.working_cost * sum(harbour.duration[j] for j in route)
+        working += tug.working_cost * sum([harbour.duration[j] for j in route])
     return CostParts(sailing, working, sum(map(mul, harbour.waiting_cost, harbour.waits(schedule))))
 
 

@@ -66,10 +66,9 @@ class Plan(NamedTuple):
 
 def seats_for(harbour: Harbour) -> int:
     """The size of the largest team that the search may form."""
-    weakest = list(accumulate(sorted(tug.horsepower for tug in harbour.instance.tugs)))
-    needs = harbour.instance.needs
-    for_power = int(np.searchsorted(weakest, max(need.horsepower for need in needs))) + 1
-    return min(len(weakest), max(for_power, *(need.tugs for need in needs)) + _SPARE_SEATS)
+    weakest = list(accumulate(sorted(harbour.power)))
+    for_power = int(np.searchsorted(weakest, max(harbour.least_power))) + 1
+    return min(len(weakest), max(for_power, *harbour.least_tugs) + _SPARE_SEATS)
 
 
 def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
@@ -88,7 +87,7 @@ def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
     tugs["horsepower"], tugs["finger"] = [tug.horsepower for tug in own], leaving
     tugs["sailing_rate"] = [tug.sailing_cost for tug in own] if objective is COST else 1
     tugs["working_rate"] = [tug.working_cost for tug in own] if objective is COST else 1
-    sailing, state = np.array(harbour.sailing, np.int64), np.zeros(1, _STATE)
+    sailing, state = harbour.sailing_array, np.zeros(1, _STATE)
     state["deadline"], state["best"], state["longest_leg"] = NEVER, NO_VALUE, sailing.max()
     queue = np.zeros((len(nodes) + 1, 2), np.int64)
     changed, removed = np.zeros((2, len(nodes)), np.int64)
@@ -98,7 +97,7 @@ def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
 
 
 def _nodes(harbour: Harbour, objective: Objective) -> Array:
-    count, fleet, needs = len(harbour.movements), len(harbour.fleet), harbour.instance.needs
+    count, fleet = len(harbour.movements), len(harbour.fleet)
     nodes = np.zeros(count + 2 * fleet, _NODE)
     nodes["latest"] = nodes["passed_on"] = NEVER
     nodes["predecessor"] = nodes["follower"] = NONE
@@ -108,8 +107,8 @@ def _nodes(harbour: Harbour, objective: Objective) -> Array:
     movements["predecessor"], movements["follower"] = harbour.predecessor, harbour.follower
     movements["latest"] = harbour.latest_start
     movements["rate"] = harbour.waiting_cost if objective is COST else 1
-    movements["tugs"] = [need.tugs for need in needs]
-    movements["horsepower"] = [need.horsepower for need in needs]
+    movements["tugs"] = harbour.least_tugs
+    movements["horsepower"] = harbour.least_power
     for j, follower in enumerate(harbour.follower):
         if follower != NONE:  # here a stay is the predecessor's, and counts from its start
             stay = movements["stay"][j] = harbour.duration[j] + harbour.stay[follower]
