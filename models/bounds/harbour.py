@@ -1,7 +1,7 @@
 """The best of the lower bounds that hold in a harbour. docs/harbour.md says why each does."""
 
 from models.bounds.makespan import MakespanBound
-from models.bounds.reach import Reach
+from models.bounds.reach import Reach, reach_of
 from models.bounds.successors import successor_bound
 from models.contract.budget import Clock
 from models.problem.harbour import NONE, Harbour, harbour_of
@@ -9,14 +9,19 @@ from models.problem.instance import Instance
 from models.problem.members import MAX_ARRIVAL, Ship, Tug
 from models.problem.objectives import COST, WAITING, Objective
 from models.reductions.aggregate import Aggregate
+from models.reductions.team_loops import is_large
 
 _MOST_GROUPS = 60  # past this, the workload LP takes longer than it is worth
+# Steps that cannot look at the clock are begun only with about this much time left.
+_SECONDS_PER_SHIP, _WORKLOAD_SECONDS_PER_SHIP = 1e-6, 1e-5
 
 
 def harbour_bound(instance: Instance, objective: Objective, clock: Clock) -> int:
     """It holds for every schedule, if there is one. A clock that expires only weakens it."""
     harbour, floor = harbour_of(instance), objective.floor(instance)
-    reach = Reach(harbour)
+    if clock.remaining < _SECONDS_PER_SHIP * len(instance.ships) and is_large(instance):
+        return floor
+    reach = reach_of(harbour)
     if reach.obstacle:
         return floor
     if objective.is_deadline:
@@ -33,7 +38,9 @@ def _last_end(harbour: Harbour, reach: Reach, clock: Clock) -> int:
     """The workload bound of the paper's problem that is left without sailing, chains and limits."""
     instance = harbour.instance
     end = max(map(sum, zip(reach.earliest, harbour.duration, strict=True)))
-    if clock.expired or end > MAX_ARRIVAL or len(set(instance.needs)) > _MOST_GROUPS:
+    if clock.remaining <= _WORKLOAD_SECONDS_PER_SHIP * len(instance.ships) or end > MAX_ARRIVAL:
+        return end
+    if len(set(instance.needs)) > _MOST_GROUPS:
         return end
     ships = (
         Ship(

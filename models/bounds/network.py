@@ -7,11 +7,13 @@ docs/exact-methods.md gives the reason for each.
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
 
-from models.bounds.reach import Reach, least_between
+from models.arrays import Array
+from models.bounds.reach import Reach, reach_of
 from models.problem.harbour import NONE, Harbour
 from models.problem.members import Tug
 from models.problem.objectives import Objective
@@ -19,7 +21,7 @@ from models.problem.objectives import Objective
 
 def horizon(harbour: Harbour) -> int:
     """No movement ends later, once each starts as early as its routes allow."""
-    longest_legs = [max(row[origin] for row in harbour.sailing) for origin in harbour.origin]
+    longest_legs = harbour.sailing_array.max(axis=0)[harbour.origin].tolist()
     last_release = max(*harbour.arrival, *harbour.available_from)
     return last_release + sum(longest_legs) + sum(harbour.duration) + sum(harbour.stay)
 
@@ -41,8 +43,9 @@ class Network:
 
     def __init__(self, harbour: Harbour, objective: Objective, most: int | None) -> None:
         self.harbour, self.objective, self.most = harbour, objective, most
-        self._times, reach = least_between(harbour), Reach(harbour)
-        self.earliest, self.latest = reach.earliest, self._latest_starts(reach)
+        reach = reach_of(harbour)
+        self._times = reach.times
+        self.earliest, self.latest = reach.earliest.copy(), self._latest_starts(reach)
         first, last = np.maximum(reach.first, self.earliest), np.minimum(reach.last, self.latest)
         self.windows = [
             {j: (low, high) for j, (low, high) in enumerate(zip(*rows, strict=True)) if low <= high}
@@ -51,7 +54,7 @@ class Network:
         self.candidates = [
             [i for i in harbour.fleet if j in self.windows[i]] for j in harbour.movements
         ]
-        self.power = [tug.horsepower for tug in harbour.instance.tugs]
+        self.power = harbour.power
         self._chain = [set(chain_up_to(harbour, j)) for j in harbour.movements]
         self.is_empty = reach.obstacle is not None or not all(
             self.suffices(team, j) for j, team in enumerate(self.candidates)
@@ -87,13 +90,17 @@ class Network:
     def useless_as_spares(self, j: int) -> list[int]:
         """The tugs that can skip j, where its team does not need them, at no loss on any route."""
         harbour, duration = self.harbour, self.harbour.duration[j]
-        sailing = np.array(harbour.sailing, np.int64)
-        saved = sailing - sailing[:, harbour.origin[j], None] - sailing[harbour.destination[j]]
+        # A row and a column for each movement, and then for each tug's base.
+        ends, starts = harbour.destination + harbour.base, harbour.origin + harbour.base
+        sailing, count = harbour.sailing_array, len(harbour.movements)
+        detour = sailing[ends, harbour.origin[j], None] + sailing[harbour.destination[j], starts]
+        saved = self._between_stops - detour
+        from_base, to_base = saved[count:, :count].max(axis=1), saved[:count, count:].max(axis=0)
+        most = np.max([from_base, to_base, saved.diagonal()[count:]], axis=0)
+        most = np.maximum(most, saved[:count, :count].max()).tolist()
         useless = []
         for i in self.candidates[j]:
-            tug, base = harbour.instance.tugs[i], harbour.base[i]
-            stops = np.ix_([*{*harbour.destination, base}], [*{*harbour.origin, base}])
-            minutes = int(saved[stops].max())  # of free sailing, by going along with j
+            tug, minutes = harbour.instance.tugs[i], most[i]  # of free sailing, by going with j
             cheaper = tug.sailing_cost * minutes > tug.working_cost * duration
             if minutes <= duration and not (cheaper and self.objective.needs_routes):
                 useless.append(i)
@@ -106,6 +113,11 @@ class Network:
         for i, tug in enumerate(self.harbour.instance.tugs):
             alike[replace(tug, id="any", **rates)].append(i)  # type: ignore[arg-type]
         return [pair for tugs in alike.values() for pair in pairwise(tugs)]
+
+    @cached_property
+    def _between_stops(self) -> Array:
+        h = self.harbour
+        return h.sailing_array[np.ix_(h.destination + h.base, h.origin + h.base)]
 
     def _latest_starts(self, reach: Reach) -> list[int]:
         harbour, instance, end = self.harbour, self.harbour.instance, horizon(self.harbour)

@@ -4,17 +4,20 @@ A table of sailing times need not obey the triangle inequality, and a movement c
 too. So the least time between two places is the shortest path over both kinds of leg.
 """
 
+from functools import cached_property, lru_cache
+
 import numpy as np
 
 from models.arrays import Array
 from models.problem.harbour import NEVER, NONE, Harbour
+from models.reductions.team_loops import narrow_starts, run
 
 _MOST_PLACES = 400  # for all shortest paths, whose work grows with the cube
 
 
 def least_between(harbour: Harbour, sailing_rate: int = 1, working_rate: int = 1) -> Array:
     """[from, to]: no route takes fewer minutes or, given a tug's rates, costs less."""
-    least = np.array(harbour.sailing, np.int64) * sailing_rate
+    least = harbour.sailing_array * sailing_rate
     np.minimum.at(
         least, (harbour.origin, harbour.destination), np.array(harbour.duration) * working_rate
     )
@@ -32,26 +35,35 @@ class Reach:
     """`first[i, j]` and `last[i, j]` bound the start of movement j if tug i takes part.
 
     `earliest[j]` and `latest[j]` bound it in every schedule. `obstacle` says why there is none.
+    `times` is `least_between`.
     """
 
     def __init__(self, harbour: Harbour) -> None:
-        self._harbour, times = harbour, least_between(harbour)
-        self.first = (
-            np.array(harbour.available_from)[:, None] + times[np.ix_(harbour.base, harbour.origin)]
+        self._harbour = h = harbour
+        self.times = least_between(h)
+        self._there_by = self.times[h.base].T + h.available_from
+        self._leave_by = h.available_until - self.times[:, h.base]
+        movements = [h.order, h.arrival, h.latest_start, h.duration, h.origin, h.destination]
+        movements += [h.predecessor, h.stay, h.least_tugs, h.least_power]
+        tugs = [h.power, [0] * len(h.fleet), [0] * len(h.fleet)]
+        self.earliest, self.latest, stuck = run(
+            narrow_starts, h.instance, movements, tugs, self._there_by, self._leave_by
         )
-        home = times[np.ix_(harbour.destination, harbour.base)].T + harbour.duration
-        self.last = np.array(harbour.available_until)[:, None] - home
-        self.earliest, self.latest = harbour.arrival.copy(), harbour.latest_start.copy()
-        self._power = np.array([tug.horsepower for tug in harbour.instance.tugs])
-        self.obstacle: str | None = None
-        for j in harbour.order:
-            self.obstacle = self.obstacle or self._narrow(j)
-        for j in reversed(harbour.order):
-            if (before := harbour.predecessor[j]) != NONE and self.latest[j] < NEVER // 2:
-                room = self.latest[j] - harbour.stay[j] - harbour.duration[before]
+        self.obstacle = None if stuck == NONE else self._why_no_start(stuck)
+        for j in reversed(h.order):
+            if (before := h.predecessor[j]) != NONE and self.latest[j] < NEVER // 2:
+                room = self.latest[j] - h.stay[j] - h.duration[before]
                 self.latest[before] = min(self.latest[before], room)
 
-    def _narrow(self, j: int) -> str | None:
+    @cached_property
+    def first(self) -> Array:
+        return self._there_by[self._harbour.origin].T
+
+    @cached_property
+    def last(self) -> Array:
+        return self._leave_by[self._harbour.destination].T - self._harbour.duration
+
+    def _why_no_start(self, j: int) -> str:
         harbour = self._harbour
         ship, need = harbour.instance.ships[j], harbour.instance.needs[j]
         ready, closes = harbour.ready(j, self.earliest), harbour.latest_start[j]
@@ -60,17 +72,15 @@ class Reach:
                 f"ship {ship.id!r} must start by minute {closes}, and is not ready before "
                 f"{ready}, since it follows {ship.after!r}"
             )
-        first, last = np.maximum(self.first[:, j], ready), np.minimum(self.last[:, j], closes)
-        for limits, side, pick in ((first, self.earliest, min), (last, self.latest, max)):
-            moments = np.unique(limits)
-            there = (first <= moments[:, None]) & (moments[:, None] <= last)
-            enough = (there.sum(axis=1) >= need.tugs) & (there @ self._power >= need.horsepower)
-            if not enough.any():
-                until = f"to {closes}" if closes < NEVER else "on"
-                return (
-                    f"ship {ship.id!r} needs {need.tugs} tug(s) and {need.horsepower} horsepower, "
-                    f"and from minute {ready} {until} no such team can reach it and be back "
-                    "within its shifts"
-                )
-            side[j] = int(pick(moments[enough]))
-        return None
+        until = f"to {closes}" if closes < NEVER else "on"
+        return (
+            f"ship {ship.id!r} needs {need.tugs} tug(s) and {need.horsepower} horsepower, "
+            f"and from minute {ready} {until} no such team can reach it and be back "
+            "within its shifts"
+        )
+
+
+@lru_cache(maxsize=2)
+def reach_of(harbour: Harbour) -> Reach:
+    """Shared between callers, so treat it as read-only."""
+    return Reach(harbour)

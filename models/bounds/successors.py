@@ -5,6 +5,7 @@ Only the LP's prices are used, and any prices give a bound: docs/harbour.md has 
 
 import math
 from collections import defaultdict
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,8 @@ def successor_bound(harbour: Harbour, reach: Reach, with_costs: bool, clock: Clo
     classes = _classes(harbour, with_costs)
     if not classes or clock.expired:
         return 0
-    network = _network(harbour, reach, classes, with_costs)
+    if (network := _network(harbour, reach, classes, with_costs, clock)) is None:
+        return 0
     leaving, team = np.zeros(network.room.shape), np.zeros(network.needs.shape)
     # Each tug of a team pays at least for the cheapest way in, which is a bound to begin with.
     team[0] = np.nan_to_num((network.arcs.min(axis=1)[:, 1:] + network.work).min(axis=0), posinf=0)
@@ -88,15 +90,21 @@ def _classes(harbour: Harbour, with_costs: bool) -> list[list[int]]:
     return []
 
 
-def _network(harbour: Harbour, reach: Reach, classes: list[list[int]], with_costs: bool) -> Network:
+def _network(
+    harbour: Harbour, reach: Reach, classes: list[list[int]], with_costs: bool, clock: Clock
+) -> Network | None:
+    """None if the clock expires."""
     instance, nodes = harbour.instance, len(harbour.movements) + 1
     duration, between = np.array(harbour.duration), np.ix_(harbour.destination, harbour.origin)
     sizes = _team_sizes(harbour)
     rate = _delay_rates(harbour, with_costs) / sizes[1]
-    legs = least_between(harbour)[between]
+    legs = reach.times[between]
+    least_costs = lru_cache(maxsize=2)(partial(least_between, harbour))
     arcs = np.full((len(classes), nodes, nodes), np.inf)
     work, room = np.zeros((len(classes), nodes - 1)), np.zeros((len(classes), nodes))
     for c, members in enumerate(classes):
+        if clock.expired:
+            return None
         tugs, bases = [instance.tugs[i] for i in members], [harbour.base[i] for i in members]
         first = np.maximum(reach.first[members].min(axis=0), reach.earliest)
         last = np.minimum(reach.last[members].max(axis=0), reach.latest)
@@ -105,7 +113,7 @@ def _network(harbour: Harbour, reach: Reach, classes: list[list[int]], with_cost
             min(getattr(t, key) for t in tugs) * with_costs
             for key in ("sailing_cost", "working_cost")
         ]
-        sailing = least_between(harbour, *rates)
+        sailing = least_costs(*rates)
         outward = sailing[np.ix_(bases, harbour.origin)].min(axis=0)
         costs = np.vstack([outward, sailing[between]]) + rate * (starts - harbour.earliest)
         arcs[c, :, 1:] = np.where(starts <= last, costs, np.inf)
