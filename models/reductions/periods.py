@@ -5,17 +5,19 @@ bound on the whole, and the last period's bound on its end holds for the whole. 
 joined while none runs into the next period; one that does makes the two a single period.
 """
 
-import itertools
-from collections.abc import Mapping
-
 from models.contract.best import Best
+from models.contract.budget import NO_LIMIT, Clock
 from models.contract.method import Outcome
+from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.members import Ship
 from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
 from models.reductions.compaction import left_shift, push_apart
 from models.reductions.dispatch import first_come_first_served
+from models.reductions.parts import with_ships
+
+_ALWAYS_MADE = 1000
 
 
 class Period(Best):
@@ -23,12 +25,10 @@ class Period(Best):
 
     schedule: Schedule
 
-    def __init__(
-        self, whole: Instance, ships: Mapping[str, Ship], schedule: Schedule, objective: Objective
-    ) -> None:
-        super().__init__(whole.part(ships[job.ship] for job in schedule), objective)
+    def __init__(self, part: Instance, schedule: Schedule, objective: Objective, at: int) -> None:
+        super().__init__(part, objective)
         self.offer(schedule, "fcfs")
-        self.next: Period | None = None
+        self.last_part = at  # of the first schedule
         self.absorbed = False
 
     @property
@@ -45,22 +45,29 @@ class Period(Best):
 
 
 class Periods:
-    """The best schedule and bound so far, by period, starting from first come, first served."""
+    """The best schedule and bound so far, by period, starting from first come, first served.
 
-    def __init__(self, instance: Instance, objective: Objective) -> None:
+    A part that cannot add to the value becomes a `Period` only when another runs into it. Nor
+    does one for which a long list leaves no time: it keeps its schedule, and has no bound.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective, clock: Clock = NO_LIMIT) -> None:
         self.objective = objective
-        self._instance = instance
-        self._ships = {ship.id: ship for ship in instance.ships}
-        start = left_shift(instance, first_come_first_served(instance))
-        parts = _cut_where_idle(instance, start) if objective.over_periods else [list(start)]
-        periods = [self._period(jobs) for jobs in parts]
-        self._first = periods[0]
-        for period, following in itertools.pairwise(periods):
-            period.next = following
-        counted = periods[-1:] if objective.over_periods == "last" else periods
-        self._counted = dict.fromkeys(counted)
-        self._offset = counted[0].first_arrival - instance.first_arrival
-        self.value = self._offset + sum(period.value for period in self._counted)
+        self._instance, self._harbour, self._clock = instance, harbour_of(instance), clock
+        start = left_shift(instance, first_come_first_served(instance), clock)
+        self._parts, delayed = (
+            cut_where_idle(instance, start) if objective.over_periods else ([list(start)], [])
+        )
+        self._counted: dict[Period, None] = {}
+        self._made: dict[int, Period] = {}
+        for at in delayed if objective.over_periods == "sum" else [len(self._parts) - 1]:
+            if len(self._made) >= _ALWAYS_MADE and clock.expired:
+                break
+            self._period(at)
+        self._offset = 0
+        if objective.over_periods == "last":
+            self._offset = self._period(len(self._parts) - 1).first_arrival - instance.first_arrival
+        self.value = objective.value(instance, start)
 
     @property
     def bound(self) -> int:
@@ -72,15 +79,16 @@ class Periods:
 
     def schedule(self) -> Schedule:
         jobs: list[Job] = []
-        period: Period | None = self._first
-        while period is not None:
-            jobs += period.schedule
-            period = period.next
+        for at, part in enumerate(self._parts):
+            if (period := self._made.get(at)) is None:
+                jobs += part
+            elif not period.absorbed:
+                jobs += period.schedule
         return tuple(jobs)
 
     def outcome(self, interrupted: bool) -> Outcome:
         """Another method is credited only if this one has improved no period."""
-        finders = {period.found_by for period in self._counted}
+        finders = {"fcfs", *(period.found_by for period in self._counted)}
         finder = None if None in finders else max(finders, key=lambda name: name != "fcfs")
         return Outcome(self.schedule(), self.bound, interrupted=interrupted, found_by=finder)
 
@@ -96,45 +104,59 @@ class Periods:
         if schedule is None or (value := period.value_of(schedule)) >= period.value:
             return
         period.refute(value)
-        schedule = left_shift(period.instance, schedule)
-        while period.next is not None and _end(schedule) > period.next.first_arrival:
-            joined = schedule + period.next.schedule
-            self._absorb_next(period)
-            schedule = left_shift(period.instance, push_apart(period.instance, joined))
+        schedule = left_shift(period.instance, schedule, self._clock)
+        while (following := self._next(period)) and _end(schedule) > following.first_arrival:
+            joined = schedule + following.schedule
+            self._absorb(period, following)
+            schedule = left_shift(period.instance, push_apart(period.instance, joined), self._clock)
         before = period.value
         period.offer(schedule, found_by)
         self.value -= before - period.value
 
-    def _absorb_next(self, period: Period) -> None:
-        following = period.next
-        assert following is not None
+    def _next(self, period: Period) -> Period | None:
+        at = period.last_part + 1
+        return self._period(at) if at < len(self._parts) else None
+
+    def _absorb(self, period: Period, following: Period) -> None:
         period.instance = self._instance.part(period.ships + following.ships)
         period.schedule += following.schedule
         period.value += following.value
         period.prove(period.bound + following.bound, "an earlier step")
         if period.found_by == "fcfs" or following.found_by is None:
             period.found_by = following.found_by
-        period.next, following.absorbed = following.next, True
+        period.last_part, following.absorbed = following.last_part, True
         del self._counted[following]
 
-    def _period(self, jobs: list[Job]) -> Period:
-        by_start = tuple(sorted(jobs, key=lambda job: job.start))
-        return Period(self._instance, self._ships, by_start, self.objective)
+    def _period(self, at: int) -> Period:
+        if at not in self._made:
+            jobs = tuple(self._parts[at])
+            part = with_ships(self._instance, [self._harbour.index[job.ship] for job in jobs])
+            self._made[at] = Period(part, jobs, self.objective, at)
+            self._counted[self._made[at]] = None
+        return self._made[at]
 
 
 def _end(schedule: Schedule) -> int:
     return max(job.end for job in schedule)
 
 
-def _cut_where_idle(instance: Instance, schedule: Schedule) -> list[list[Job]]:
-    """Cut before each ship that arrives once all earlier arrivals are done."""
+def cut_where_idle(instance: Instance, schedule: Schedule) -> tuple[list[list[Job]], list[int]]:
+    """Cut before each ship that arrives once all earlier arrivals are done.
+
+    Returns the parts, each in order of start, and the positions of those in which a ship waits.
+    """
     job_of = {job.ship: job for job in schedule}
-    periods: list[list[Job]] = []
+    parts: list[list[Job]] = []
+    delayed: list[int] = []
     busy_until = 0
     for j in instance.arrival_order:
         ship = instance.ships[j]
         if ship.arrival >= busy_until:
-            periods.append([])
-        periods[-1].append(job_of[ship.id])
-        busy_until = max(busy_until, job_of[ship.id].end)
-    return periods
+            parts.append([])
+        parts[-1].append(job := job_of[ship.id])
+        busy_until = max(busy_until, job.end)
+        if job.start > ship.arrival and len(parts) - 1 not in delayed[-1:]:
+            delayed.append(len(parts) - 1)
+    for at in delayed:  # in the others, the order of arrival is that of start
+        parts[at].sort(key=lambda job: job.start)
+    return parts, delayed

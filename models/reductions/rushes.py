@@ -3,12 +3,11 @@
 Leaving ships out never harms the others, so bounds on the waiting of disjoint sets of ships add up.
 """
 
-import dataclasses
 from bisect import bisect_left, bisect_right
 
 from models.problem.instance import Instance
-from models.problem.members import Tug
 from models.problem.schedule import Schedule
+from models.reductions.parts import with_powers
 
 
 def rushes(instance: Instance, schedule: Schedule, most_ships: int) -> list[Instance]:
@@ -34,4 +33,4 @@ def rushes(instance: Instance, schedule: Schedule, most_ships: int) -> list[Inst
 def with_equal_tugs(instance: Instance) -> Instance:
     """Every tug as strong as the strongest, which keeps every schedule feasible."""
     power = max(tug.horsepower for tug in instance.tugs)
-    return dataclasses.replace(instance, tugs=tuple(Tug(tug.id, power) for tug in instance.tugs))
+    return with_powers(instance, [power] * len(instance.tugs))
