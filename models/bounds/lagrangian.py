@@ -12,12 +12,13 @@ from scipy.optimize import Bounds, OptimizeResult, minimize
 
 from models.arrays import Array
 from models.bounds.prices import Prices, Resources, grid_starts
-from models.contract.budget import Clock
+from models.contract.budget import NO_LIMIT, Clock
 from models.reductions.aggregate import Aggregate
 
 MOST_MINUTES = 50_000
 _MOST_STEPS = 200  # prices are constant within a step, which keeps the problem well conditioned
 _FORBIDDEN = 1e6
+_GROUPS_ALWAYS_PRICED = 8
 
 
 class Relaxation:
@@ -35,7 +36,7 @@ class Relaxation:
         self._teams = resources.teams
         self._arrivals = [np.array(group.arrivals) - origin for group in aggregate.groups]
         self._step = -(-horizon // steps)
-        self._horizon = horizon
+        self._horizon, self._clock = horizon, NO_LIMIT
         self.rates = np.zeros((resources.group.shape[1], -(-horizon // self._step)))
         minutes = np.arange(horizon + 1)
         grid = grid_starts(aggregate, horizon) if deadline else minutes
@@ -54,12 +55,16 @@ class Relaxation:
         self.rates[: len(stretched)] = stretched
 
     def improve(self, smoothing: float, iterations: int, clock: Clock) -> tuple[int, Prices]:
-        """Refine the prices, and return the bound that they prove."""
+        """Refine the prices, and return the bound that they prove.
+
+        With many groups one round is long, and a clock that expires in it raises TimeoutError.
+        """
 
         def watch(intermediate_result: OptimizeResult) -> None:
             if clock.expired or intermediate_result.fun < -_FORBIDDEN * smoothing:
                 raise StopIteration
 
+        self._clock = clock
         if not iterations:
             return self._exact(smoothing)
         found = minimize(
@@ -84,6 +89,8 @@ class Relaxation:
 
     def _choices(self, after: Array, group: int, smoothing: float) -> tuple[Array, Array, Array]:
         """Per start: the least cost, the log of the start's appeal, and each team's share in it."""
+        if group >= _GROUPS_ALWAYS_PRICED:
+            self._clock.check()
         costs = self._teams[group] @ (after - after[:, self._ends[group]])
         least = costs.min(axis=0)
         shares = np.exp(np.maximum((least - costs) / smoothing, -50))

@@ -21,7 +21,7 @@ def counted_tugs(aggregate: Aggregate) -> Resources:
 
 
 def fleet_resources(aggregate: Aggregate, workload: MakespanBound) -> Resources:
-    fleet = RelaxedFleet(aggregate, _MOST_TEAMS, _MOST_KINDS)
+    fleet = RelaxedFleet(aggregate, _MOST_TEAMS, _MOST_KINDS, workload.clock)
     weights = workload.weights(MOST_RESOURCES - len(fleet.counts))
     share = np.diag(1 / np.array(fleet.counts))
     by_group = np.array([each.group / each.full for each in weights]).T

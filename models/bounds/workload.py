@@ -1,11 +1,12 @@
 """The workload LP: the least time in which the fleet does given work, if service may be broken off.
 
 Only its dual prices are used. They are rounded to integers and their capacity is recomputed
-exactly, so a bound never rests on the LP solver's tolerances.
+exactly, so a bound never rests on the LP solver's tolerances, nor on its finishing.
 """
 
 import math
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,14 +14,17 @@ from scipy.optimize import linprog
 
 from models.arrays import Array
 from models.bounds.prices import strides
+from models.contract.budget import Clock
 from models.problem.errors import MethodError
-from models.reductions.aggregate import Aggregate
+from models.reductions.aggregate import MOST_GROUPS, Aggregate
 from models.reductions.relaxed_fleet import RelaxedFleet
 
 _MOST_TEAMS = 15_000
 _MOST_TABLE_WORK = 1_000_000  # parts of the fleet, times teams
 _MOST_PARTS = 50_000
 _SCALE = 2**24
+_LONGEST_SECONDS = 1e9
+_OUT_OF_TIME = 1  # a status of linprog
 
 
 class Weights(NamedTuple):
@@ -48,13 +52,15 @@ class SetsProgram:
         self._by_size = [(np.flatnonzero(sizes == n), left[sizes == n]) for n in np.unique(sizes)]
         self._sets = list(np.eye(len(fleet.teams), dtype=np.int64))
 
-    def weights(self, work: Array) -> Weights:
+    def weights(self, work: Array, clock: Clock) -> Weights:
+        prices = np.ones(len(work))  # any will do, if time runs out
         while True:
             sets = np.array(self._sets)
-            prices = _maximised(work, sets, np.ones(len(sets)))
+            with suppress(TimeoutError):
+                prices = _maximised(work, sets, np.ones(len(sets)), clock)
             group = np.rint(prices * _SCALE).astype(np.int64)
             table, last_team = self._capacities(group[self._group_of])
-            if table[-1] <= (sets @ group).max():
+            if table[-1] <= (sets @ group).max() or clock.expired:
                 return Weights(group, int(table[-1]), np.zeros(len(self._counts)), table)
             self._sets.append(self._heaviest_set(table, last_team))
 
@@ -75,48 +81,79 @@ class SetsProgram:
         return served
 
 
+class CountedProgram:
+    """With no LP: every tug weighs 1, and a ship as much as the fewest tugs that can move it."""
+
+    def __init__(self, aggregate: Aggregate) -> None:
+        strongest = np.cumsum(np.repeat(aggregate.powers, aggregate.counts)[::-1])
+        for_power = np.searchsorted(strongest, [group.horsepower for group in aggregate.groups]) + 1
+        fewest = np.maximum(for_power, [group.tugs for group in aggregate.groups])
+        self._weights = Weights(fewest, len(strongest), np.ones(len(aggregate.counts)), None)
+
+    def weights(self, work: Array, clock: Clock) -> Weights:
+        return self._weights
+
+
 class TeamsProgram:
     """For larger fleets: tugs have prices, and a ship weighs as much as its cheapest team."""
 
     def __init__(self, fleet: RelaxedFleet) -> None:
         self._fleet = fleet
-        self._teams = [sparse.csr_array(teams) for teams in fleet.teams]
-        self._rows = [set(range(0, len(teams), 1 + len(teams) // 50)) for teams in fleet.teams]
+        self._teams: Any = sparse.csr_array(np.concatenate(fleet.teams))
+        sizes = [len(teams) for teams in fleet.teams]
+        self._firsts = np.cumsum([0, *sizes[:-1]])
+        self._group_of = np.repeat(np.arange(len(sizes)), sizes)
+        self._is_row = np.concatenate([np.arange(size) % (1 + size // 50) == 0 for size in sizes])
 
-    def weights(self, work: Array) -> Weights:
+    def weights(self, work: Array, clock: Clock) -> Weights:
         fleet = self._fleet
-        while True:
-            wanted, kind = self._solve_on_rows(work)
-            costs = [teams @ kind for teams in self._teams]
-            before = sum(map(len, self._rows))
-            for rows, cost, weight in zip(self._rows, costs, wanted, strict=True):
-                rows.update(int(t) for t in np.argsort(cost)[:100] if cost[t] < weight - 8)
-            if sum(map(len, self._rows)) == before:
-                group = np.array([cost.min() for cost in costs])
-                return Weights(group, int(kind @ fleet.counts), kind[fleet.kind_of], None)
+        kind = np.ones(len(fleet.counts), np.int64)  # any prices will do, if time runs out
+        with suppress(TimeoutError):
+            while True:
+                wanted, kind = self._solve_on_rows(work, clock)
+                if not self._add_rows(self._teams @ kind, wanted):
+                    break
+        group = np.minimum.reduceat(self._teams @ kind, self._firsts)
+        return Weights(group, int(kind @ fleet.counts), kind[fleet.kind_of], None)
 
-    def _solve_on_rows(self, work: Array) -> tuple[Array, Array]:
-        groups, counts = len(work), self._fleet.counts
-        blocks = [
-            np.hstack([np.tile(np.eye(groups)[g], (len(rows), 1)), -teams[sorted(rows)]])
-            for g, (teams, rows) in enumerate(zip(self._fleet.teams, self._rows, strict=True))
-        ]
-        matrix = np.vstack([*blocks, [0] * groups + list(counts)])
-        limits = np.append(np.zeros(len(matrix) - 1), 1)
-        solution = _maximised(np.append(work, [0] * len(counts)), matrix, limits)
+    def _add_rows(self, costs: Array, wanted: Array) -> bool:
+        """Each group's cheapest teams that cost less than it weighs. False if none is new."""
+        before = self._is_row.sum()
+        parts = np.split(costs, self._firsts[1:])
+        for first, cost, weight in zip(self._firsts, parts, wanted, strict=True):
+            cheapest = np.argsort(cost)[:100]
+            self._is_row[first + cheapest[cost[cheapest] < weight - 8]] = True
+        return bool(self._is_row.sum() > before)
+
+    def _solve_on_rows(self, work: Array, clock: Clock) -> tuple[Array, Array]:
+        groups, counts, rows = len(work), self._fleet.counts, np.flatnonzero(self._is_row)
+        own_group = sparse.csr_array(sparse.identity(groups))[self._group_of[rows]]
+        blocks: Any = [[own_group, -self._teams[rows]], [None, sparse.csr_array([counts])]]
+        limits = np.append(np.zeros(len(rows)), 1)
+        solution = _maximised(
+            np.append(work, [0] * len(counts)), sparse.bmat(blocks), limits, clock
+        )
         scaled = np.rint(solution * _SCALE).astype(np.int64)
         return scaled[:groups], scaled[groups:]
 
 
-def _maximised(gains: Array, matrix: Array, limits: Array) -> Array:
-    found = linprog(-gains / gains.max(), matrix, limits)
+def _maximised(gains: Array, matrix: Array, limits: Array, clock: Clock) -> Array:
+    clock.check()
+    options: Any = {"time_limit": min(clock.remaining, _LONGEST_SECONDS)}
+    found = linprog(-gains / gains.max(), matrix, limits, options=options)
+    if found.status == _OUT_OF_TIME:
+        raise TimeoutError
     if found.x is None:
         raise MethodError(f"the workload LP failed: {found.message}")
     return np.maximum(found.x, 0)
 
 
-def workload_program(aggregate: Aggregate) -> SetsProgram | TeamsProgram:
-    fleet = RelaxedFleet(aggregate, _MOST_TEAMS)
+def workload_program(
+    aggregate: Aggregate, clock: Clock
+) -> SetsProgram | TeamsProgram | CountedProgram:
+    if len(aggregate.groups) > MOST_GROUPS:
+        return CountedProgram(aggregate)
+    fleet = RelaxedFleet(aggregate, _MOST_TEAMS, clock=clock)
     parts = math.prod(count + 1 for count in fleet.counts)
     teams = sum(map(len, fleet.teams))
     if fleet.is_real and parts <= _MOST_PARTS and parts * teams <= _MOST_TABLE_WORK:

@@ -2,19 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
+from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
+
+MOST_GROUPS = 5000
+"""Past this, a beam or an LP over the groups would never finish its first pass."""
 
 Team = tuple[int, ...]
 """How many tugs of each kind."""
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(NamedTuple):
     """The ships with one need, as indices into `Instance.ships`, in arrival order."""
 
     horsepower: int
@@ -32,10 +35,22 @@ class Service(NamedTuple):
     team: Team
 
 
+def groups_of(instance: Instance, clock: Clock = NO_LIMIT) -> tuple[Group, ...]:
+    members: dict[tuple[int, int, int], list[int]] = defaultdict(list)
+    for j in clock.watch(instance.arrival_order):
+        need = instance.needs[j]
+        members[need.horsepower, need.tugs, need.duration].append(j)
+    return tuple(
+        Group(*need, tuple(ships), tuple([instance.ships[j].arrival for j in ships]))
+        for need, ships in clock.watch(sorted(members.items(), key=itemgetter(0)))
+    )
+
+
 class Aggregate:
     """Kinds of tug by rising horsepower, and the groups of ships that are present."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, groups: tuple[Group, ...] = ()) -> None:
+        """`groups` are the instance's, where those are known."""
         self.instance = instance
         self.powers = tuple(sorted({tug.horsepower for tug in instance.tugs}))
         self.tugs_of_kind = tuple(
@@ -46,14 +61,7 @@ class Aggregate:
         self._up_to = [(0, 0)]  # the tugs and the horsepower of the k weakest kinds
         for power, count in zip(self.powers, self.counts, strict=True):
             self._up_to.append((self._up_to[-1][0] + count, self._up_to[-1][1] + count * power))
-        members: dict[tuple[int, int, int], list[int]] = defaultdict(list)
-        for j in instance.arrival_order:
-            need = instance.needs[j]
-            members[need.horsepower, need.tugs, need.duration].append(j)
-        self.groups = tuple(
-            Group(*need, tuple(ships), tuple(instance.ships[j].arrival for j in ships))
-            for need, ships in sorted(members.items())
-        )
+        self.groups = groups or groups_of(instance)
 
     def minimal_teams(self, most: int) -> list[list[Team]] | None:
         """Each group's teams from which no tug can be spared; None if there are over `most`."""
@@ -81,12 +89,13 @@ class Aggregate:
                     break
                 yield from self._teams(group, team, joined, size + count)
 
-    def schedule(self, services: Iterable[Service]) -> Schedule:
+    def schedule(self, services: Iterable[Service], clock: Clock = NO_LIMIT) -> Schedule:
         """Name the tugs. This succeeds wherever no kind is ever asked for more than it has."""
         instance = self.instance
         free_at = [0] * len(instance.tugs)
         jobs = []
-        for ship, start, team in sorted(services, key=lambda service: service.start):
+        by_start = sorted(clock.watch(services), key=lambda service: service.start)
+        for ship, start, team in clock.watch(by_start):
             chosen = []
             for tugs, count in zip(self.tugs_of_kind, team, strict=True):
                 if count:

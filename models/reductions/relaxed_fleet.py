@@ -1,28 +1,30 @@
 """A fleet with few enough teams to list, on which every bound still holds for the real one."""
 
-import dataclasses
 from bisect import bisect_left
 
 import numpy as np
 from numpy.typing import NDArray
 
+from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import MAX_TUGS
-from models.problem.members import Tug
 from models.reductions.aggregate import Aggregate
+from models.reductions.parts import with_powers
 
 
 class RelaxedFleet:
     """The fleet itself or, if it has over `most` teams, one with horsepowers rounded up.
 
     Rounding up keeps every schedule feasible. `teams[g]` has a row per minimal team of group g,
-    and `kind_of` maps each real kind to its rounded one.
+    and `kind_of` maps each real kind to its rounded one. A clock that expires leaves one kind.
     """
 
-    def __init__(self, real: Aggregate, most: int, most_kinds: int = MAX_TUGS) -> None:
+    def __init__(
+        self, real: Aggregate, most: int, most_kinds: int = MAX_TUGS, clock: Clock = NO_LIMIT
+    ) -> None:
         most = max(most, len(real.groups))  # with one kind left, each group has one team
         aggregate, levels = real, len(real.powers)
         while levels > most_kinds or (teams := aggregate.minimal_teams(most)) is None:
-            levels = max(1, min(levels * 3 // 4, 48, most_kinds))
+            levels = 1 if clock.expired else max(1, min(levels * 3 // 4, 48, most_kinds))
             aggregate = _rounded_up(real, levels)
         self.is_real = aggregate is real
         self.counts = aggregate.counts
@@ -32,5 +34,5 @@ class RelaxedFleet:
 
 def _rounded_up(real: Aggregate, levels: int) -> Aggregate:
     steps = [int(part[-1]) for part in np.array_split(real.powers, levels)]
-    tugs = (Tug(tug.id, steps[bisect_left(steps, tug.horsepower)]) for tug in real.instance.tugs)
-    return Aggregate(dataclasses.replace(real.instance, tugs=tuple(tugs)))
+    powers = (steps[bisect_left(steps, tug.horsepower)] for tug in real.instance.tugs)
+    return Aggregate(with_powers(real.instance, powers), real.groups)
