@@ -22,8 +22,10 @@ from models.contract.result import Improvement
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import Objective, is_harbour
 from models.problem.schedule import Job, Schedule, schedule_from_list
+
+_CELLS_PER_SLICE = 10_000_000  # of a stack, between looks at the clock
 
 
 class BudgetSpent(BaseException):
@@ -39,15 +41,15 @@ class Evaluator:
     """
 
     def __init__(self, instance: Instance, objective: Objective, budget: Budget, seed: int) -> None:
+        self._clock = Clock(budget.time_limit)
         self._instance, self._objective, self._budget = instance, objective, budget
-        self._problem = compile_problem(instance, objective)
         self._most = budget.evaluations or 2**62
         self._rng = seeded(seed)
         self._best: Callable[[], Schedule] | None = None
-        self._best_value = math.inf if self._problem.harbour is None else LATE
+        self._best_value = LATE if is_harbour(instance, objective) else math.inf
         self._trace: list[Improvement] = []
         self._evaluations = 0
-        self._clock = Clock(budget.time_limit)
+        self._slice = max(1, _CELLS_PER_SLICE // (self.shape[1] * max(self.shape[0], 16)))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -81,7 +83,10 @@ class Evaluator:
 
     def __call__(self, matrices: ArrayLike) -> Any:
         """Assignment matrices, a row per tug and a column per ship, under the hybrid rule."""
-        positions, single = self._positions(matrices)
+        cells = np.asarray(matrices)
+        if cells.ndim == 3 and len(cells) > self._slice:
+            return self._in_slices(self, cells)
+        positions, single = self._positions(cells)
         values = np.empty(self._allowed(len(positions)))
         _score(self._problem, positions[: len(values)], values)
         self._record_all(values, positions, partial(schedule_of, self._instance))
@@ -90,6 +95,8 @@ class Evaluator:
     def order(self, orders: ArrayLike) -> Any:
         """Permutations of the ships' indices. Each in turn gets the first team that can come."""
         orders, decoder = self._orders(orders), self._decoder
+        if orders.ndim == 2 and len(orders) > self._slice:
+            return self._in_slices(self.order, orders)
         allowed = self._allowed(1 if orders.ndim == 1 else len(orders))
         if orders.ndim == 2:
             values = decoder.values(orders[:allowed])
@@ -131,8 +138,16 @@ class Evaluator:
         return repaired[0] if single else repaired
 
     @cached_property
+    def _problem(self) -> Problem:
+        return compile_problem(self._instance, self._objective)
+
+    @cached_property
     def _decoder(self) -> OrderDecoder:
         return OrderDecoder(self._instance, self._objective)
+
+    def _in_slices(self, score: Callable[[Array], Array], stack: Array) -> Array:
+        firsts = range(0, len(stack), self._slice)
+        return np.concatenate([score(stack[first : first + self._slice]) for first in firsts])
 
     def _allowed(self, wanted: int) -> int:
         """The first call is scored however late it comes, so that a run can have a result."""

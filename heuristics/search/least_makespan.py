@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.search.packing.search import Packer
 from heuristics.search.passes import ITERATIONS, UNPRICED_WIDTH, Passes, Step
-from models.bounds.lagrangian import MOST_MINUTES, Relaxation
+from models.bounds.lagrangian import Relaxation
 from models.bounds.makespan import reachable_makespans
 from models.bounds.prices import Prices
 from models.bounds.time_indexed import TimeIndexed, Verdict
@@ -29,7 +29,7 @@ def lower_makespan(passes: Passes) -> Iterator[Step]:
     while True:
         stride = max(1, min(stride, (period.value - period.bound) // 2))
         target, prices = period.value - stride, None
-        if passes.width > UNPRICED_WIDTH and target <= MOST_MINUTES:
+        if passes.width > UNPRICED_WIDTH and passes.can_price(target):
             excess, prices = passes.price(target, 1.0, iterations)
             if excess > 0:
                 yield Step(bound=target + 1)
@@ -54,10 +54,11 @@ def lower_makespan(passes: Passes) -> Iterator[Step]:
 
 def with_packing(passes: Passes, beam: Iterator[Step]) -> Iterator[Step]:
     """Where ships all differ, best fit gets most of the effort. The beam may still give a proof."""
-    period, packer = passes.period, Packer(passes.aggregate, passes.setting.seed)
+    period, setting = passes.period, passes.setting
+    packer = Packer(passes.aggregate, setting.seed, setting.clock)
     packed = 0
     while True:
-        slice_ = min(_PACKING_SLICE, passes.setting.allowance())
+        slice_ = min(_PACKING_SLICE, setting.allowance())
         schedule, used = packer.improve(period.value, period.bound, slice_)
         packed += used
         yield Step(schedule, evaluations=used, starved=not used)

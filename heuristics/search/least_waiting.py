@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from heuristics.search.passes import FIRST_WIDTH, ITERATIONS, UNPRICED_WIDTH, Passes, Step
 from models.bounds.fluid import fluid_bound
-from models.bounds.lagrangian import MOST_MINUTES
 from models.problem.objectives import WAITING
 from models.reductions.periods import Period, Periods
 from models.reductions.rushes import rushes, with_equal_tugs
@@ -18,7 +17,7 @@ _WIDTH_IN_ROUND = {4: 64, 10: 256}  # passes over the whole period, between thos
 
 def first_steps(passes: Passes) -> Iterator[Step]:
     """Two quick passes, after a bound for a period that is too long for prices."""
-    if _horizon(passes.period) > MOST_MINUTES:
+    if not passes.can_price(_horizon(passes.period)):
         yield _fluid_step(passes)
     for width in (FIRST_WIDTH, UNPRICED_WIDTH):  # a small budget may finish only the narrow one
         yield passes.search(passes.period.value - 1, width, None)
@@ -34,7 +33,7 @@ def lower_waiting(passes: Passes) -> Iterator[Step]:
     while True:
         horizon = _horizon(period)
         smoothing = smoothing / 2 or horizon / 16
-        if refining := horizon <= MOST_MINUTES and smoothing > shortest / 200:
+        if refining := passes.can_price(horizon) and smoothing > shortest / 200:
             bound, priced = passes.price(horizon, smoothing, 2 * ITERATIONS)
             if bound > best_bound:
                 best_bound, prices = bound, priced
@@ -58,11 +57,12 @@ class Rushes:
     def first_round(self) -> Iterator[Step]:
         """A period that is one queue has no rushes to speak of, and gets the fluid bound."""
         passes, period = self._passes, self._passes.period
+        passes.setting.clock.check()
         parts = rushes(period.instance, period.schedule, _MOST_RUSH_SHIPS)
         longest = max((len(part.ships) for part in parts), default=0)
         if longest >= min(0.6 * len(period.ships), _MOST_RUSH_SHIPS):
             yield _fluid_step(passes)
-            if _horizon(period) <= MOST_MINUTES:
+            if passes.can_price(_horizon(period)):
                 return
         for part in parts:
             real, equal = Periods(part, WAITING), Periods(with_equal_tugs(part), WAITING)
@@ -101,7 +101,8 @@ class Rushes:
 
 
 def _fluid_step(passes: Passes) -> Step:
-    return Step(bound=fluid_bound(passes.aggregate, passes.workload.weights(1)[0]))
+    weights = passes.workload.weights(1)[0]
+    return Step(bound=fluid_bound(passes.aggregate, weights, passes.setting.clock))
 
 
 def _horizon(period: Period) -> int:

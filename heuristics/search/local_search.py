@@ -42,7 +42,7 @@ class Search:
     ) -> None:
         limit = budget.time_limit or (None if budget.evaluations else DEFAULT_SECONDS)
         self.clock = Clock(limit, stop)
-        self.periods = Periods(instance, objective)
+        self.periods = Periods(instance, objective, self.clock)
         self._setting, self._stop = Setting(seed, self.clock, self._allowance), stop
         self._evaluations, self._most = 1, budget.evaluations or _UNLIMITED
         self._trace = [Improvement(1, self.clock.elapsed, self.periods.value)]
@@ -60,11 +60,15 @@ class Search:
             if not period.is_open:
                 self._searches.pop(period, None)
                 continue
-            search = self._search_of(period)
-            if search.passes.width > most_width:
-                wide_enough.append((priority, next(self._turns), period))
-                continue
-            if (step := next(search.steps, None)) is None:
+            try:
+                search = self._search_of(period)
+                if search.passes.width > most_width:
+                    wide_enough.append((priority, next(self._turns), period))
+                    continue
+                step = next(search.steps, None)
+            except TimeoutError:  # from work that is of no use unless it is finished
+                break
+            if step is None:
                 continue
             self._evaluations += step.evaluations
             self.offer(period, step.schedule, step.bound)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from heuristics.search.beam.model import build_guide
 from heuristics.search.beam.search import Beam
-from models.bounds.lagrangian import Relaxation
+from models.bounds.lagrangian import MOST_MINUTES, Relaxation
 from models.bounds.makespan import MakespanBound
 from models.bounds.prices import Prices
 from models.bounds.resources import counted_tugs, fleet_resources
 from models.contract.budget import Clock
 from models.problem.schedule import Schedule
-from models.reductions.aggregate import Aggregate
+from models.reductions.aggregate import MOST_GROUPS, Aggregate, groups_of
 from models.reductions.periods import Period
 
 FIRST_WIDTH = 2  # narrow, so that a budget of a few thousand evaluations already gains
@@ -20,6 +20,7 @@ UNPRICED_WIDTH = 18  # up to here a pass costs less than its prices would
 ITERATIONS = 60
 _WIDENING = 3
 _WORKLOAD_EFFORT = 1_000_000
+_MOST_PRICES = 20_000_000  # minutes times groups: about a gigabyte
 
 
 class Step(NamedTuple):
@@ -43,12 +44,19 @@ class Passes:
 
     def __init__(self, period: Period, waiting: bool, setting: Setting) -> None:
         self.period, self.setting = period, setting
-        self.aggregate = Aggregate(period.instance)
+        self.aggregate = Aggregate(period.instance, groups_of(period.instance, setting.clock))
         self.resources = counted_tugs(self.aggregate)
         self.width, self.effort = FIRST_WIDTH, 0
         self.relaxation: Relaxation | None = None
         self._waiting = waiting
-        self._beam = Beam(self.aggregate, setting.seed)
+        self.has_beam = len(self.aggregate.groups) <= MOST_GROUPS
+
+    @cached_property
+    def _beam(self) -> Beam:
+        return Beam(self.aggregate, self.setting.seed, self.setting.clock)
+
+    def can_price(self, horizon: int) -> bool:
+        return horizon <= MOST_MINUTES and horizon * len(self.aggregate.groups) <= _MOST_PRICES
 
     def widen(self) -> None:
         self.width = min(self.width * _WIDENING, self._beam.most_width)
@@ -64,6 +72,7 @@ class Passes:
     def price(
         self, horizon: int, smoothing: float, iterations: int, **fine: int
     ) -> tuple[int, Prices]:
+        self.setting.clock.check()
         relaxation = Relaxation(self.aggregate, self.resources, horizon, not self._waiting, **fine)
         if self.relaxation is not None:
             relaxation.start_from(self.relaxation)
@@ -72,6 +81,9 @@ class Passes:
         return relaxation.improve(smoothing, iterations, self.setting.clock)
 
     def search(self, limit: int, width: int, prices: Prices | None) -> Step:
+        if not self.has_beam:
+            return Step()
+        self.setting.clock.check()
         beam = self._beam
         guide = build_guide(self.aggregate, beam.model, self._waiting, self.resources, prices)
         found = beam.search(guide, limit, min(width, beam.most_width), self.setting.allowance)

@@ -33,6 +33,8 @@ class PeriodSearch:
     def _makespan_steps(self) -> Iterator[Step]:
         yield from self._unpriced_steps()
         yield Step(bound=self.passes.workload.value)
+        if not self.passes.has_beam:
+            yield from with_packing(self.passes, iter(()))
         beam = lower_makespan(self.passes)
         yield from with_packing(self.passes, beam) if suits(self.passes.aggregate) else beam
 
@@ -45,7 +47,8 @@ class PeriodSearch:
         yield from rushes.first_round()
         self._has_opened = True
         yield from rushes.later_rounds()
-        yield from lower_waiting(passes)
+        if passes.has_beam:
+            yield from lower_waiting(passes)
 
     def _unpriced_steps(self) -> Iterator[Step]:
         passes = self.passes

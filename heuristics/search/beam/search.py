@@ -22,6 +22,7 @@ from heuristics.search.beam.layers import (
 )
 from heuristics.search.beam.model import Guide, build_model
 from models.arrays import Array
+from models.contract.budget import NO_LIMIT, Clock
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, Service
 
@@ -49,9 +50,9 @@ class _OutOfBudget(Exception):
 
 
 class Beam:
-    def __init__(self, aggregate: Aggregate, seed: int) -> None:
+    def __init__(self, aggregate: Aggregate, seed: int, clock: Clock = NO_LIMIT) -> None:
         self.model = build_model(aggregate)
-        self._aggregate = aggregate
+        self._aggregate, self._clock = aggregate, clock
         self._scratch = new_scratch(self.model)
         self._rng = seeded(seed)
         per_state = 8 * (len(aggregate.instance.ships) + len(self.model.power) + 16)
@@ -146,14 +147,14 @@ class Beam:
             state = parents[state]
         model, aggregate, empty = self.model, self._aggregate, new_layer(self.model, 1)
         services = []
-        for move in reversed(moves):
+        for move in self._clock.watch(reversed(moves)):
             group = model.move_group[move]
             ship = aggregate.groups[group].ships[empty.served[0, group]]
             start = make_move(model, self._scratch, empty.free[0], empty.served[0], move, target)
             kinds = model.kind[model.team_slots[move, : model.team_size[move]]]
             team = np.bincount(kinds, minlength=len(aggregate.counts)).tolist()
             services.append(Service(ship, start + aggregate.instance.first_arrival, tuple(team)))
-        return aggregate.schedule(services)
+        return aggregate.schedule(services, self._clock)
 
 
 def _keep_best(candidates: Candidates, keep: int) -> float:

@@ -23,7 +23,7 @@ from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import TINY_HARBOUR, Outcome
 from models.contract.result import Improvement
-from models.problem.errors import InputError
+from models.contract.support import TooLarge
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
@@ -34,7 +34,7 @@ DEFAULT_SECONDS = 10.0
 _FIRST_ROUND, _LONGEST_ROUND, _GROWTH = 10, 2000, 4  # steps for each movement
 _FIRST_ROUND_SHARE, _BOUND_SHARE = 0.3, 0.1
 _SLICE_SECONDS = 0.02
-_BUILT_AT_ONCE = 32
+_BUILT_AT_ONCE, _APPENDED_AT_ONCE = 32, 1000
 _TRACE_PRECISION = 5000  # smaller gains than one part in this many share a point of the trace
 _MOST_VISITS = 2**24  # half a gigabyte
 
@@ -119,7 +119,7 @@ class Search:
             yield
         record(plan)
         if self.best.schedule and plan.state["best"][0] - self._offset > self.best.value:
-            plan = self._plan_of(self.best.schedule)
+            plan = yield from self._plan_of(self.best.schedule)
         keep(plan)
         self._evaluations += 1
         self._take_best(plan, NO_VALUE)
@@ -131,12 +131,16 @@ class Search:
         set_weights(plan, self.objective)
         return plan
 
-    def _plan_of(self, schedule: Schedule) -> Plan:
+    def _plan_of(self, schedule: Schedule) -> Generator[None, None, Plan]:
         plan, harbour = self._empty_plan(), self._harbour
+        yield
         teams = np.zeros((plan.movements, len(plan.tugs)), np.bool_)
         for tug, route in enumerate(harbour.routes(schedule)):
             teams[route, tug] = True
-        append_all(plan, np.argsort(harbour.starts(schedule), kind="stable"), teams)
+        order = np.argsort(harbour.starts(schedule), kind="stable")
+        for first in range(0, len(order), _APPENDED_AT_ONCE):
+            yield
+            append_all(plan, order[first : first + _APPENDED_AT_ONCE], teams)
         record(plan)
         return plan
 
@@ -203,9 +207,8 @@ def solve(
 def check_size(instance: Instance, objective: Objective, params: None) -> None:
     ships, seats = len(instance.ships), seats_for(harbour_of(instance))
     if ships * seats > _MOST_VISITS:
-        raise InputError(
-            f"the search has no room for {ships:,} movements with teams of up to {seats} tugs: "
-            "use fcfs; or select a period with --from and --to"
+        raise TooLarge(
+            f"the search has no room for {ships:,} movements with teams of up to {seats} tugs"
         )
 
 

@@ -6,6 +6,7 @@ from heuristics.kernels.random_numbers import seeded
 from heuristics.search.packing.annealing import anneal
 from heuristics.search.packing.model import NEVER, Aim, Plan, build_model, empty_floor, empty_plan
 from heuristics.search.packing.styles import EQUAL_TUGS, MIXED_TUGS
+from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
 from models.problem.schedule import Schedule
@@ -27,8 +28,8 @@ def suits(aggregate: Aggregate) -> bool:
 class Packer:
     """Rounds of annealing, each from the start and longer than the last, since they soon stall."""
 
-    def __init__(self, aggregate: Aggregate, seed: int) -> None:
-        self._aggregate = aggregate
+    def __init__(self, aggregate: Aggregate, seed: int, clock: Clock = NO_LIMIT) -> None:
+        self._aggregate, self._clock = aggregate, clock
         self._model = model = build_model(aggregate)
         self._floor, self._plan = empty_floor(model), empty_plan(model)
         self._rng = seeded(seed)
@@ -92,9 +93,9 @@ class Packer:
 
     def _schedule(self, plan: Plan) -> Schedule:
         starts = plan.start + self._aggregate.instance.first_arrival
-        teams = map(tuple, plan.team.tolist())
+        teams = (tuple(team.tolist()) for team in plan.team)
         return self._aggregate.schedule(
-            map(Service, self._model.ship.tolist(), starts.tolist(), teams)
+            map(Service, self._model.ship.tolist(), starts.tolist(), teams), self._clock
         )
 
 

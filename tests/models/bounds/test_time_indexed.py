@@ -82,7 +82,7 @@ def test_the_fluid_bound_is_exact_for_a_queue_at_one_tug():
 def test_the_search_of_rushes_at_any_budget(evaluations, instance):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(period_search, "_FEW_SHIPS", 0)
-        patch.setattr(least_waiting, "MOST_MINUTES", 0)
+        patch.setattr("heuristics.search.passes.MOST_MINUTES", 0)
         patch.setattr(least_waiting, "_MOST_RUSH_SHIPS", 4)
         result = solve(instance, "local-search", objective="waiting", evaluations=evaluations)
     assert result.lower_bound <= brute_force(instance, "waiting") <= result.value
