@@ -36,11 +36,15 @@ def _relax(periods: Periods, period: Period, clock: Clock) -> tuple[Aggregate, R
 
 
 def start(periods: Periods, period: Period, clock: Clock, threads: int, seed: int) -> CpRun | None:
-    """Set CP-SAT to beat a period's schedule; None if the workload bound already proves it."""
+    """Set CP-SAT to beat a period's schedule; None if a bound proves it, or time runs out."""
     aggregate, resources = _relax(periods, period, clock)
     if not period.is_open:
         return None
-    built = CumulativeModel(aggregate, periods.objective, resources, period.bound, period.value - 1)
+    try:
+        least, most = period.bound, period.value - 1
+        built = CumulativeModel(aggregate, periods.objective, resources, least, most, clock)
+    except TimeoutError:
+        return None
     return CpRun(built.model, built.read, period.value, clock.remaining, threads, seed)
 
 
@@ -53,6 +57,6 @@ def solve(
 
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
-        periods = Periods(instance, objective)
+        periods = Periods(instance, objective, clock)
         solve_each(periods, clock, solve_period)
     return periods.outcome(stop.is_set())

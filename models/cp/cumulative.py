@@ -10,6 +10,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from models.bounds.prices import Resources, grid_starts
+from models.contract.budget import Clock
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, Group, Service, Team
@@ -19,7 +20,7 @@ _UNITS = 27_720  # of a resource; divisible by 1 to 12, so the usual weights sta
 
 
 class CumulativeModel:
-    """Admits the schedules whose value lies from `least` to `most`."""
+    """Admits the schedules of values from `least` to `most`. The clock may raise TimeoutError."""
 
     def __init__(
         self,
@@ -28,7 +29,9 @@ class CumulativeModel:
         resources: Resources,
         least: int,
         most: int,
+        clock: Clock,
     ) -> None:
+        self._clock = clock
         self.model = cp_model.CpModel()
         self._aggregate, self._backward = aggregate, objective.is_deadline
         self._value = self.model.new_int_var(least, most, "value")
@@ -39,6 +42,7 @@ class CumulativeModel:
         listed = aggregate.minimal_teams(_MOST_LISTED_TEAMS)
         for g, group in enumerate(aggregate.groups):
             for ship in group.ships:
+                clock.check()
                 self._choose_team(ship, group, listed[g] if listed else None)
         self._share_tugs(resources)
         self.model.minimize(self._value)
@@ -58,6 +62,7 @@ class CumulativeModel:
         sums = np.unique(most - grid_starts(self._aggregate, most))
         for group in self._aggregate.groups:
             for ship, arrival in zip(group.ships, group.arrivals, strict=True):
+                self._clock.check()
                 lead = arrival - origin + group.duration
                 values = cp_model.Domain.from_values(sums[sums <= most - lead].tolist())
                 self._begin[ship] = self.model.new_int_var_from_domain(values, "")
@@ -101,6 +106,7 @@ class CumulativeModel:
             for ship, g in ships
         ]
         for kind, count in enumerate(aggregate.counts):
+            self._clock.check()
             model.add_cumulative(intervals, [self._team[ship][kind] for ship, _ in ships], count)
         model.add_cumulative(
             intervals, [self._size[ship] for ship, _ in ships], sum(aggregate.counts)

@@ -10,9 +10,9 @@ from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
+from models.contract.support import TooLarge
 from models.cp.cp_solver import CpRun
 from models.cp.routing import RoutingModel
-from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
@@ -32,9 +32,9 @@ def fits(instance: Instance) -> bool:
 
 def check_size(instance: Instance, objective: Objective, params: None) -> None:
     if _legs(instance) > MOST_LEGS:
-        raise InputError(
+        raise TooLarge(
             f"a routing model of {len(instance.ships):,} movements and {len(instance.tugs)} tugs "
-            "is too large to be of use: use auto or local-search"
+            "is too large to be of use"
         )
 
 
@@ -56,10 +56,11 @@ def start(best: Best, clock: Clock, threads: int, seed: int, build: Builder = _f
         return CpRun.settled(cp_model.INFEASIBLE, value)
     try:
         built = build(network, best.bound, clock)
+        if best.schedule is not None:
+            built.search_near(best.schedule)
+        clock.check()
     except TimeoutError:
         return CpRun.settled(cp_model.UNKNOWN, value)
-    if best.schedule is not None:
-        built.search_near(best.schedule)
     return CpRun(built.model, built.read, value, clock.remaining, threads, seed)
 
 

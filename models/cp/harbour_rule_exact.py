@@ -24,7 +24,8 @@ class _UnderRule(RoutingModel):
 
     def __init__(self, network: Network, least: int, clock: Clock) -> None:
         super().__init__(network, least, clock)
-        passes = Passes(self.model, self._harbour.order, self._serves, self._harbour.predecessor)
+        harbour = self._harbour
+        passes = Passes(self.model, harbour.order, self._serves, clock, harbour.predecessor)
         passes.sequence(self._start, self._end)
 
     def read(self, solver: cp_model.CpSolver) -> Schedule:

@@ -5,6 +5,7 @@ from itertools import combinations
 
 from ortools.sat.python import cp_model
 
+from models.contract.budget import Clock
 from models.problem.harbour import NONE
 
 
@@ -19,10 +20,12 @@ class Passes:
         model: cp_model.CpModel,
         order: Sequence[int],
         serves: Sequence[Sequence[cp_model.IntVar]],
+        clock: Clock,
         predecessors: Sequence[int] = (),
     ) -> None:
         self._model, self._serves = model, serves
-        self._conflict = {pair: self._share_a_tug(*pair) for pair in combinations(order, 2)}
+        pairs = clock.watch(combinations(order, 2), every=10)
+        self._conflict = {pair: self._share_a_tug(*pair) for pair in pairs}
         self._pass = {j: model.new_int_var(0, place, "") for place, j in enumerate(order)}
         in_pass = {j: [model.new_bool_var("") for _ in range(n + 1)] for n, j in enumerate(order)}
         for place, j in enumerate(order):

@@ -18,7 +18,7 @@ class RoutingModel:
 
     def __init__(self, network: Network, least: int, clock: Clock) -> None:
         self.model = model = cp_model.CpModel()
-        self._network, self._harbour = network, network.harbour
+        self._network, self._harbour, self._clock = network, network.harbour, clock
         limits = zip(network.earliest, network.latest, strict=True)
         self._start = [model.new_int_var(first, last, "") for first, last in limits]
         self._end = [s + d for s, d in zip(self._start, self._harbour.duration, strict=True)]
@@ -27,8 +27,7 @@ class RoutingModel:
         self._sailing_costs: list[cp_model.LinearExprT] = []
         self._form_teams()
         for tug in self._harbour.fleet:
-            if clock.expired:
-                raise TimeoutError
+            clock.check()
             self._route(tug)
         self._keep_stays()
         self._share_fleet()
@@ -43,6 +42,7 @@ class RoutingModel:
         """A tug that gains nothing by coming along joins only a team that needs it."""
         power = self._network.power
         for j, need in enumerate(self._harbour.instance.needs):
+            self._clock.check()
             team, is_oversized = self._serves[j], self.model.new_bool_var("")
             self.model.add(_Sum.sum(team) <= need.tugs).only_enforce_if(~is_oversized)
             self.model.add(_Sum.sum(team) > need.tugs).only_enforce_if(is_oversized)
@@ -52,12 +52,12 @@ class RoutingModel:
                 self.model.add(is_needed).only_enforce_if(team[i], is_oversized)
 
     def search_near(self, schedule: Schedule) -> None:
-        for i, route in enumerate(self._harbour.routes(schedule)):
+        routes = self._harbour.routes(schedule)
+        for i, route in enumerate(routes):
             for j in self._harbour.movements:
                 self.model.add_hint(self._serves[j][i], j in route)
-        routes = self._harbour.routes(schedule)
         sailed = {leg for route in routes for leg in pairwise(route)}
-        for leg, sails in self._sails.items():
+        for leg, sails in self._clock.watch(self._sails.items()):
             self.model.add_hint(sails, leg in sailed)
 
     def _teams(self, solver: cp_model.CpSolver) -> list[list[int]]:
@@ -86,7 +86,7 @@ class RoutingModel:
             model.add(self._start[j] >= harbour.available_from[tug] + out).only_enforce_if(first)
             model.add(self._end[j] + home <= harbour.available_until[tug]).only_enforce_if(last)
             arcs += [(base, j, first, out), (j, base, last, home)]
-        for j, k in self._network.legs(tug):
+        for j, k in self._clock.watch(self._network.legs(tug)):
             arcs.append((j, k, model.new_bool_var(""), harbour.leg(j, k)))
             model.add_implication(arcs[-1][2], self._some_tug_sails(j, k))
         skips = [(j, j, ~team[tug]) for j, team in enumerate(self._serves)]

@@ -1,5 +1,7 @@
 """`rule-exact`: the best assignment matrix when the hybrid rule fixes the sequence."""
 
+from contextlib import suppress
+
 from models.bounds.makespan import MakespanBound
 from models.bounds.resources import fleet_resources
 from models.contract.best import Best
@@ -38,9 +40,13 @@ def solve(
         free = search(instance, objective, stage(_SEARCH_EVALUATIONS), seed, None)
         best.prove(free.lower_bound, "local-search")
         if best.is_open and not clock.expired:
-            aggregate = Aggregate(instance)
-            resources = fleet_resources(aggregate, MakespanBound(aggregate, clock))
-            built = RuleModel(aggregate, objective, resources, best.bound, best.value - 1)
-            run = CpRun(built.model, built.read, best.value, clock.remaining, budget.threads, seed)
-            best.take(run.wait(clock), "CP-SAT")
+            with suppress(TimeoutError):
+                best.take(_start(best, clock, budget.threads, seed).wait(clock), "CP-SAT")
     return best.outcome(stop.is_set())
+
+
+def _start(best: Best, clock: Clock, threads: int, seed: int) -> CpRun:
+    aggregate = Aggregate(best.instance)
+    resources = fleet_resources(aggregate, MakespanBound(aggregate, clock))
+    built = RuleModel(aggregate, best.objective, resources, best.bound, best.value - 1, clock)
+    return CpRun(built.model, built.read, best.value, clock.remaining, threads, seed)

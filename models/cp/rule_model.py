@@ -5,6 +5,7 @@ from itertools import pairwise
 from ortools.sat.python import cp_model
 
 from models.bounds.prices import Resources
+from models.contract.budget import NO_LIMIT, Clock
 from models.cp.cumulative import add_resources
 from models.cp.passes import Passes
 from models.problem.hybrid_rule import decode
@@ -14,7 +15,10 @@ from models.reductions.aggregate import Aggregate
 
 
 class RuleModel:
-    """Admits the assignments whose value under the rule lies from `least` to `most`."""
+    """Admits the assignments whose value under the rule lies from `least` to `most`.
+
+    Raises TimeoutError if the clock expires.
+    """
 
     def __init__(
         self,
@@ -23,11 +27,12 @@ class RuleModel:
         resources: Resources,
         least: int,
         most: int,
+        clock: Clock = NO_LIMIT,
     ) -> None:
         self.model = cp_model.CpModel()
         self._instance, self._order = aggregate.instance, aggregate.instance.arrival_order
         self._assign_tugs(aggregate)
-        self._passes = Passes(self.model, self._order, self._serves)
+        self._passes = Passes(self.model, self._order, self._serves, clock)
         self._time_ships(objective, least, most)
         self._share_tugs(aggregate, resources)
 
