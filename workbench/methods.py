@@ -3,17 +3,18 @@
 import dataclasses
 import importlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from models.contract.budget import Budget
+from models.contract.budget import Budget, Clock
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome, Solver
-from models.contract.support import Support, refuse_unsupported
-from models.problem.errors import unknown
+from models.contract.support import Support, Unsupported, with_advice
+from models.problem.errors import InputError, unknown
 from models.problem.harbour import harbour_of
 from models.problem.instance import FEATURES, Instance
 from models.problem.objectives import (
@@ -25,6 +26,7 @@ from models.problem.objectives import (
     as_objective,
     is_harbour,
 )
+from models.reductions import team_loops
 from workbench.parameters import build_parameters
 
 _ANYTHING = Support(OBJECTIVES, FEATURES)
@@ -34,7 +36,7 @@ _ANYTHING = Support(OBJECTIVES, FEATURES)
 class Code:
     """Where a solver lives, as "module:function", and other solvers that it takes as keywords.
 
-    The module may have `check_size(instance, objective, params)`, to refuse a task before any
+    The module may have `check_size(instance, objective, params)`, to raise `TooLarge` before any
     work, and `warm_up(objective)`, to load what one evaluation would not.
     """
 
@@ -88,7 +90,7 @@ METHODS = {
     "milp": Entry(
         "The big-M model in PuLP",
         Code("models.mip.milp:solve", {"search": _SEARCH}),
-        Code("models.mip.harbour_milp:solve", {"search": _HARBOUR_SEARCH}),
+        Code("models.mip.milp:solve", {"search": _HARBOUR_SEARCH}),
         _ALL,
     ),
     "cpsat": Entry(
@@ -144,7 +146,8 @@ def find_method(
         return dataclasses.replace(
             own,
             solver=partial(_unless_impossible, own.solver),
-            check=partial(_refuse, own.name, _ALL, own.objective),
+            check=partial(_check_plugin, own.name, own.objective),
+            load=team_loops.load,
         )
     return built_in_method(str(method).strip().lower(), objective, params)
 
@@ -166,6 +169,7 @@ def built_in_method(
         under_rule=entry.under_rule,
         warm_up=partial(_warm_up, name, as_objective(objective)),
         check=partial(_check, name, as_objective(objective), parameters),
+        load=team_loops.load,
     )
 
 
@@ -176,13 +180,17 @@ def _solve(
     return _unless_impossible(solver, instance, objective, budget, seed, params)
 
 
-def _unless_impossible(solver: Solver, instance: Instance, *arguments: Any) -> Outcome:
+def _unless_impossible(
+    solver: Solver, instance: Instance, objective: Objective, budget: Budget, seed: int, params: Any
+) -> Outcome:
     if instance.features & {"time windows", "shifts"}:  # nothing else can rule out every schedule
-        from models.bounds.reach import Reach
+        from models.bounds.reach import reach_of
 
-        if obstacle := Reach(harbour_of(instance)).obstacle:
+        clock = Clock()
+        if obstacle := reach_of(harbour_of(instance)).obstacle:
             return Outcome(None, infeasible=obstacle)
-    return solver(instance, *arguments)
+        budget = budget.less(clock.elapsed)
+    return solver(instance, objective, budget, seed, params)
 
 
 @cache
@@ -203,16 +211,38 @@ def _warm_up(name: str, objective: Objective, harbour: bool) -> None:
 def _check(
     name: str, objective: Objective, params: Any, instance: Instance, budget: Budget
 ) -> None:
-    _refuse(name, METHODS[name].support, objective, instance, budget)
+    with _advising(name, objective, instance):
+        _check_task(name, objective, params, instance)
     if hasattr(params, "check"):
         params.check(budget)
+
+
+def _check_plugin(name: str, objective: Objective, instance: Instance, budget: Budget) -> None:
+    with _advising(name, objective, instance):
+        _ALL.check(name, objective, instance)
+
+
+def _check_task(name: str, objective: Objective, params: Any, instance: Instance) -> None:
+    METHODS[name].support.check(name, objective, instance)
     module = METHODS[name].code_for(is_harbour(instance, objective)).module()
     if hasattr(module, "check_size"):
         module.check_size(instance, objective, params)
 
 
-def _refuse(
-    name: str, support: Support, objective: Objective, instance: Instance, budget: Budget
-) -> None:
-    others = {other: entry.support for other, entry in METHODS.items()}
-    refuse_unsupported(name, support, objective, instance, others)
+def takes(name: str, objective: Objective, instance: Instance) -> bool:
+    """Whether a built-in method, with its default parameters, accepts a task."""
+    try:
+        defaults = build_parameters(name, METHODS[name].parameters(), {})
+        _check_task(name, objective, defaults, instance)
+    except InputError:
+        return False
+    return True
+
+
+@contextmanager
+def _advising(name: str, objective: Objective, instance: Instance) -> Iterator[None]:
+    try:
+        yield
+    except Unsupported as cause:
+        able = [other for other in METHODS if other != name and takes(other, objective, instance)]
+        raise with_advice(cause, able) from None

@@ -1,7 +1,10 @@
 """The contract of a method: an instance, a budget and a seed in, one checked result out."""
 
+import copy
 import dataclasses
-from collections.abc import Callable, Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +25,7 @@ from models.problem.objectives import (
 from models.problem.schedule import Schedule
 
 MAX_SEED = 2**63 - 1
+_OBJECTS_PER_COLLECTION = 100_000
 TINY = Instance((Ship("J1", 150, 0), Ship("J2", 150, 0)), (Tug("T1", 4000), Tug("T2", 4000)))
 TINY_HARBOUR = dataclasses.replace(TINY, tugs=(*TINY.tugs, Tug("T3", 4000, available_from=9)))
 """Instances to warm up on."""
@@ -64,9 +68,9 @@ class Method:
 
     `settings` holds, as JSON values, everything but the name and objective that decides what the
     solver computes. `warm_up` imports and compiles, off the clock; it is told whether for a
-    harbour. `check` raises an InputError for a task that the method cannot take. A method
-    `under_rule` searches only schedules of the hybrid rule, so its bound says nothing of the free
-    optimum.
+    harbour. `load` does the same for what only a large instance needs. `check` raises an
+    InputError for a task that the method cannot take. A method `under_rule` searches only
+    schedules of the hybrid rule, so its bound says nothing of the free optimum.
     """
 
     name: str
@@ -77,17 +81,21 @@ class Method:
     under_rule: bool = False
     warm_up: Callable[[bool], object] | None = None
     check: Callable[[Instance, Budget], None] | None = None
+    load: Callable[[Instance], None] | None = None
 
     def __call__(self, instance: Instance, budget: Budget, seed: int) -> Result:
         seed = whole(seed, "the seed", 0, MAX_SEED)
+        nameless = _nameless(instance)
         if self.check is not None:
-            self.check(instance, budget)
+            self.check(nameless, budget)
+        if self.load is not None:
+            self.load(instance)
         if self.warm_up is not None:
             self.warm_up(is_harbour(instance, self.objective))
-        nameless = dataclasses.replace(instance, name="") if instance.name else instance
         clock = Clock()
-        outcome = self.solver(nameless, self.objective, budget, seed, self.params)
-        result = self._checked(instance, outcome, seed, clock.elapsed)
+        with _rare_collections():
+            outcome = self.solver(nameless, self.objective, budget, seed, self.params)
+        result = self._checked(nameless, outcome, seed, clock.elapsed)
         if outcome.interrupted:
             raise Interrupted(result)
         return result
@@ -128,3 +136,23 @@ class Method:
             reason=outcome.infeasible,
             found_by=None if outcome.schedule is None else outcome.found_by or self.name,
         )
+
+
+def _nameless(instance: Instance) -> Instance:
+    """A copy, since a new instance would be validated again, which takes seconds if it is large."""
+    if instance.name:
+        instance = copy.copy(instance)
+        vars(instance).update(name="")
+    return instance
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """At Python's usual rate, the search for cycles doubles the time to build a long schedule."""
+    usual = gc.get_threshold()
+    if usual[0]:
+        gc.set_threshold(max(usual[0], _OBJECTS_PER_COLLECTION), *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)

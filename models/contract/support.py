@@ -1,6 +1,6 @@
-"""What a method can take, and the one place that refuses the rest."""
+"""What a method can take, and the wording of a refusal."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from models.problem.errors import InputError
@@ -8,8 +8,12 @@ from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective
 
 
-class TooLarge(InputError):
-    """A task past a method's size. It gives only the cause: the table of methods adds advice."""
+class Unsupported(InputError):
+    """A task that a method cannot take. Give only the cause: the table of methods adds advice."""
+
+
+class TooLarge(Unsupported):
+    """A task past a method's size."""
 
 
 @dataclass(frozen=True)
@@ -20,27 +24,20 @@ class Support:
     features: Collection[str] = ()
     most_ships: int = MAX_SHIPS
 
-    def lack(self, objective: Objective, instance: Instance) -> str | None:
-        """What stands in the way of a task, as the end of a sentence about the method."""
+    def check(self, method: str, objective: Objective, instance: Instance) -> None:
         if objective not in self.objectives:
-            return f"cannot minimise {objective}"
+            raise Unsupported(f"{method} cannot minimise {objective}")
         if missing := sorted(instance.features.difference(self.features)):
-            return f"cannot take an instance with {' or '.join(missing)}"
+            raise Unsupported(f"{method} cannot take an instance with {' or '.join(missing)}")
         if (ships := len(instance.ships)) > self.most_ships:
-            return f"takes up to {self.most_ships:,} ships, and this instance has {ships:,}"
-        return None
+            raise TooLarge(
+                f"{method} takes up to {self.most_ships:,} ships, and this instance has {ships:,}"
+            )
 
 
-def refuse_unsupported(
-    method: str,
-    support: Support,
-    objective: Objective,
-    instance: Instance,
-    others: Mapping[str, Support],
-) -> None:
-    if lack := support.lack(objective, instance):
-        able = [name for name, other in others.items() if not other.lack(objective, instance)]
-        ways = [f"use {', '.join(able)}"] if able else []
-        if len(instance.ships) > support.most_ships:
-            ways.append("select a period with --from and --to")
-        raise InputError(f"{method} {lack}: {'; or '.join(ways) or 'no other method can either'}")
+def with_advice(cause: Unsupported, able: Sequence[str]) -> InputError:
+    """`able` names the methods that take the task."""
+    ways = [f"use {', '.join(able)}"] if able else []
+    if isinstance(cause, TooLarge):
+        ways.append("select a period with --from and --to")
+    return type(cause)(f"{cause}: {'; or '.join(ways) or 'no other method can either'}")

@@ -4,24 +4,30 @@ from collections.abc import Callable
 
 from models.contract.budget import Clock
 from models.contract.method import Outcome
-from models.problem.errors import InputError
+from models.contract.support import TooLarge
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.reductions.periods import Period, Periods
+from models.reductions.compaction import left_shift
+from models.reductions.dispatch import first_come_first_served
+from models.reductions.periods import Period, Periods, cut_where_idle
 
 DEFAULT_SECONDS = 120.0
 
 
 def longest_period(instance: Instance, objective: Objective) -> int:
     """The most ships that one model would have to hold, to begin with."""
+    if objective.over_periods == "sum":  # without making each of a long list's periods
+        start = left_shift(instance, first_come_first_served(instance))
+        parts, delayed = cut_where_idle(instance, start)
+        return max((len(parts[at]) for at in delayed), default=0)
     return max((len(period.ships) for period in Periods(instance, objective).open()), default=0)
 
 
 def refuse_long_periods(method: str, longest: int, most: int) -> None:
     if longest > most:
-        raise InputError(
+        raise TooLarge(
             f"{method} takes up to {most:,} ships between two idle moments of the fleet, and this "
-            f"instance has {longest:,}: use auto or local-search, or select with --from and --to"
+            f"instance has {longest:,}"
         )
 
 

@@ -8,6 +8,7 @@ from models.problem.instance import Instance
 from models.problem.objectives import as_objective, cost_parts, makespan, total_waiting
 from workbench.cli.terminal import print_table
 from workbench.files.schedules import result_tables
+from workbench.methods import takes
 
 _TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")
 _PROVERS = ("auto", "cpsat", "milp")
@@ -26,7 +27,7 @@ def print_result(instance: Instance, result: Result) -> None:
     if result.found_by not in (None, result.method):
         print(f"{result.found_by} found the schedule, and {result.method} did not improve on it.")
     if not result.schedule:
-        print(explanation(result))
+        print(explanation(result, instance))
 
 
 def figures(instance: Instance, result: Result) -> str:
@@ -42,14 +43,18 @@ def figures(instance: Instance, result: Result) -> str:
     )
 
 
-def explanation(result: Result) -> str:
-    """Why there is no schedule, or what to try."""
+def explanation(result: Result, instance: Instance | None = None) -> str:
+    """Why there is no schedule, or what to try: given the instance, only a method that takes it."""
     if result.status == "infeasible":
         return f"No schedule exists: {(result.reason or 'that is proven').rstrip('.')}."
-    if result.method in _PROVERS:
-        other = "auto" if result.method != "auto" else "cpsat"
-        return f"That is no proof that none exists: try a longer --time-limit, or --method {other}."
-    return "That is no proof that none exists: try --method auto, which can also prove it."
+    ways = [] if result.method == "fcfs" else ["a longer --time-limit"]
+    objective = as_objective(result.objective)
+    others = (name for name in _PROVERS if name != result.method)
+    able = (name for name in others if instance is None or takes(name, objective, instance))
+    if other := next(able, None):
+        ways.append(f"--method {other}")
+    advice = ", or ".join(ways) or "a shorter period, with --from and --to"
+    return f"That is no proof that none exists: try {advice}."
 
 
 def _standing(result: Result) -> str:

@@ -6,7 +6,7 @@ import pytest
 from models.contract.support import Support
 from models.problem.objectives import MAKESPAN, OBJECTIVES
 from tests.support import TABLE_2, make_instance
-from workbench import InputError, generate, solve
+from workbench import InputError, Instance, Ship, Tug, generate, solve
 from workbench.methods import METHODS
 
 
@@ -23,3 +23,11 @@ def test_a_refusal_names_the_methods_that_will_do(monkeypatch):
         InputError, match=r"up to 30 ships, and this instance has 31: use auto.*--from"
     ):
         solve(generate(31, TABLE_2), "rule-exact")
+
+
+@pytest.mark.parametrize("method", ["cpsat", "milp", "rule-exact"])
+def test_a_refusal_names_no_method_that_would_refuse_too(method):
+    queue = Instance([Ship(f"J{j}", 50, 0) for j in range(501)], [Tug("T1", 4000)])
+    able = "auto, local-search, idpso, bdpso, ga, random, fcfs"
+    with pytest.raises(InputError, match=f"501.*: use {able}; or select a period"):
+        solve(queue, method, objective="waiting")
