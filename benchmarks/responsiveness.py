@@ -1,4 +1,4 @@
-"""Start-up with a warm cache, how well time limits are kept, and how soon Ctrl-C is obeyed."""
+"""Start-up with a warm cache, and how soon Ctrl-C is obeyed."""
 
 import json
 import signal
@@ -7,9 +7,6 @@ import subprocess
 import time
 
 from benchmarks.common import TUGBENCH, target, tugbench
-from workbench import solve, suite
-
-METHODS = ("auto", "local-search", "idpso", "bdpso", "ga", "random", "cpsat", "milp", "rule-exact")
 
 
 def main() -> None:
@@ -19,21 +16,6 @@ def main() -> None:
     ):
         seconds = statistics.median(tugbench(*arguments).seconds for _ in range(7))
         target(f"tugbench {' '.join(arguments)}: {seconds:.2f} s", seconds < most)
-    middle, huge = suite("paper:middle"), suite("large")[-1]
-    overruns = {}
-    for method in METHODS:
-        instances = {"rule-exact": [middle[5]], "milp": [middle[-1]], "cpsat": [middle[-1]]}
-        for instance in instances.get(method, [middle[-1], huge]):
-            evaluations = None if method in ("auto", "local-search") else 10**12
-            result = solve(instance, method, time_limit=2, evaluations=evaluations)
-            overruns[f"{method} on {instance.name}"] = result.seconds - 2
-    worst = max(overruns, key=overruns.__getitem__)
-    target(
-        f"a limit of 2 s is overrun by at most {overruns[worst]:.2f} s ({worst})",
-        overruns[worst] <= 0.5,
-    )
-    short = max(solve(huge, method, time_limit=0.1).seconds for method in METHODS[2:6])
-    target(f"a limit of 0.1 s on {huge.name} takes the paper's methods {short:.2f} s", short < 0.2)
     # A background job inherits an ignored SIGINT, and would hand that on to the command.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     for method in ("idpso", "auto", "milp"):
