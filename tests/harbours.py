@@ -1,13 +1,13 @@
-"""Tiny harbours, and their optima by enumeration. It uses the checker, and no solver's code."""
+"""Tiny harbours, and their optima."""
 
 import json
 from functools import cache
 
 import numpy as np
 
-from models.problem.checker import _cost, _waits, check_schedule
-from tests.support import ROOT, feasible_teams
-from workbench import Instance, Job, Ship, Tug
+from tests.enumeration import optimum
+from tests.support import ROOT
+from workbench import Instance, Ship, Tug
 
 EXAMPLE = {
     "format": 2,
@@ -115,38 +115,4 @@ def drawn_harbour(seed, movements=4, tugs=3, limits=0.3):
 
 @cache
 def harbour_optima(instance):
-    """Over every order and every team, larger ones too; None where there is no schedule."""
-    ships, row = instance.ships, {name: p for p, name in enumerate(instance.places)}
-    teams = [feasible_teams(instance, j) for j in range(len(ships))]
-    schedules = set()
-
-    def extend(jobs, states):
-        if len(jobs) == len(ships):
-            schedules.add(frozenset(jobs.values()))
-        for (j, ship), team in ((each, t) for each in enumerate(ships) for t in teams[each[0]]):
-            if ship.id in jobs or (ship.after and ship.after not in jobs):
-                continue
-            times = [ship.arrival, jobs[ship.after].end + ship.stay if ship.after else 0]
-            for free, at in (states[i] for i in team):
-                times.append(free + (instance.sailing[row[at]][row[ship.origin]] if at else 0))
-            start = max(times)
-            if start >= max((job.start for job in jobs.values()), default=0):
-                end = start + instance.needs[j].duration
-                job = Job(ship.id, tuple(instance.tugs[i].id for i in team), start, end)
-                moved = [(end, ship.destination) if i in team else s for i, s in enumerate(states)]
-                extend(jobs | {ship.id: job}, moved)
-
-    extend(
-        {},
-        [
-            (-999 if tug.available_from is None else tug.available_from, tug.base)
-            for tug in instance.tugs
-        ],
-    )
-    feasible = [tuple(each) for each in schedules if not check_schedule(instance, tuple(each))]
-    measures = {
-        "makespan": lambda jobs: max(job.end for job in jobs) - instance.first_arrival,
-        "waiting": lambda jobs: sum(_waits(instance, jobs).values()),
-        "cost": lambda jobs: _cost(instance, jobs),
-    }
-    return {name: min(map(measure, feasible), default=None) for name, measure in measures.items()}
+    return {name: optimum(instance, name) for name in ("makespan", "waiting", "cost")}
