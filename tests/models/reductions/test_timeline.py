@@ -1,0 +1,37 @@
+import pytest
+
+from models.bounds.reach import Reach
+from models.problem.harbour import harbour_of
+from models.problem.objectives import OBJECTIVES
+from models.reductions import timeline
+from models.reductions.timeline import Timeline
+from tests.enumeration import every_schedule
+from tests.magnitudes import wide_harbour
+from workbench import Instance, Ship, Tug
+
+
+@pytest.fixture(autouse=True)
+def no_idle_time_kept(monkeypatch):
+    monkeypatch.setattr(timeline, "IDLE_MINUTES", 0)
+
+
+def test_a_gap_is_cut_and_a_limit_within_it_moves_to_its_edge():
+    ships = [Ship("A", 90, 10, latest_start=5000), Ship("B", 90, 9000, latest_start=9005)]
+    short = Timeline(Instance(ships, [Tug("T", 4000)])).short
+    assert [(ship.arrival, ship.latest_start) for ship in short.ships] == [(10, 90), (91, 96)]
+
+
+def test_the_short_instance_has_the_same_schedules_and_none_is_worse():
+    small = [h for h in map(wide_harbour, range(80)) if len(h.ships) * len(h.tugs) <= 9]
+    assert sum(Timeline(instance).is_cut for instance in small) > 10
+    for instance in small:
+        line, earliest = Timeline(instance), Reach(harbour_of(instance)).earliest
+        restored = {line.restored(jobs): spent for jobs, spent in every_schedule(line.short)}
+        real = dict(every_schedule(instance))
+        assert restored.keys() == real.keys()
+        for objective in OBJECTIVES:
+            hidden = line.hidden(objective, earliest)
+            for jobs, spent in real.items():
+                assert getattr(restored[jobs], objective.name) + hidden <= getattr(
+                    spent, objective.name
+                )
