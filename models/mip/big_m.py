@@ -2,33 +2,80 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pulp
 
+from models.contract.budget import Clock
 from models.problem.instance import Instance
 from models.problem.objectives import WAITING, Objective
-from models.problem.schedule import Schedule
+from models.problem.schedule import Job, Schedule
+from models.reductions.compaction import left_shift, push_apart
+
+# Solvers take a binary within a millionth of 0 for 0, and keep rows to a ten-millionth. So past
+# these, a big M can hide a whole minute, and a number's last digits are rounding errors.
+MOST_COEFFICIENT, MOST_NUMBER = 10**6, 10**9
+TOTAL = "total"  # the row of the objective's parts, where that slack can only weaken a bound
+
+ROWS = {
+    "tugs_j, power_j": "the team of j has enough tugs, and enough horsepower (in lowest terms)",
+    "ends_j, total": "the objective's variable is at least the end of j, or the sum of its parts",
+}
+"""The legend of the rows that both textbook models have."""
 
 Values = Mapping[str, float]
 """A solver's values by variable name. A missing one is 0."""
 
 
 class Mip(ABC):
-    """A problem of PuLP's, whose solutions stand for schedules."""
+    """A problem of PuLP's, whose solutions stand for schedules.
+
+    Building one raises TimeoutError once the clock expires.
+    """
 
     wants_solver_cuts = True
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        self.instance, self._clock = instance, clock
         self.problem = pulp.LpProblem("tugboats", pulp.LpMinimize)
+        self._largest_coefficient = self._largest_number = 0.0
+
+    def require(self, row: Any, rule: str | None = None, *indices: int) -> None:
+        if self._clock.expired:
+            raise TimeoutError
+        largest = max(map(abs, row.values()), default=0)
+        self._largest_number = max(self._largest_number, largest, abs(row.constant))
+        if rule != TOTAL:
+            self._largest_coefficient = max(self._largest_coefficient, largest)
+        self.problem += row, rule and _name(rule, indices)
+
+    def doubt(self) -> str | None:
+        """Why no proof is to be taken from a solver that works in floating point."""
+        for what, largest, most in (
+            ("a constraint has the coefficient", self._largest_coefficient, MOST_COEFFICIENT),
+            ("the model holds the number", self._largest_number, MOST_NUMBER),
+        ):
+            if largest > most:
+                return f"{what} {largest:,.0f}, and floating point is trusted up to {most:,}"
+        return None
+
+    def require_team(self, ship: int, powers: Sequence[int], counts: Sequence[Any]) -> None:
+        """Constraints (8), with the smallest numbers that admit the same teams."""
+        need = self.instance.needs[ship]
+        self.require(pulp.lpSum(counts) >= need.tugs, "tugs", ship)
+        if need.horsepower:
+            useful = [min(power, need.horsepower) for power in powers]
+            unit = math.gcd(*useful)
+            power = pulp.lpSum(each // unit * x for each, x in zip(useful, counts, strict=True))
+            self.require(power >= -(-need.horsepower // unit), "power", ship)
 
     def variable(
         self, letter: str, *indices: int, low: int = 0, high: int | None = None, whole: bool = False
     ) -> Any:
-        name = "_".join([letter, *(str(index + 1) for index in indices)])
-        return self.problem.add_variable(name, low, high, "Integer" if whole else "Continuous")
+        self._largest_number = max(self._largest_number, abs(low), abs(high or 0))
+        kind = "Integer" if whole else "Continuous"
+        return self.problem.add_variable(_name(letter, indices), low, high, kind)
 
     def binary(self, letter: str, *indices: int) -> Any:
         return self.variable(letter, *indices, high=1, whole=True)
@@ -37,9 +84,16 @@ class Mip(ABC):
         """Ranks from 1 for the variables that CBC should branch on before all others."""
         return {}
 
+    def legend(self) -> dict[str, str]:
+        """What the names of variables and rows mean."""
+        return {
+            "i, j, k": "i is a tug; j and k are ships. They are numbered below",
+            "S_j": "the start of ship j",
+        }
+
     @abstractmethod
     def read(self, values: Values) -> Schedule:
-        """The schedule that a solver's values stand for, not yet checked."""
+        """The teams and order that a solver's values stand for, timed anew but not checked."""
 
 
 class BigM(Mip):
@@ -51,8 +105,9 @@ class BigM(Mip):
         objective: Objective,
         latest_starts: list[int],
         values: tuple[int, int | None],
+        clock: Clock,
     ) -> None:
-        super().__init__(instance)
+        super().__init__(instance, clock)
         self.ships = range(len(instance.ships))
         self.arrival = [ship.arrival - instance.first_arrival for ship in instance.ships]
         self.duration = [need.duration for need in instance.needs]
@@ -65,12 +120,21 @@ class BigM(Mip):
         self.value = self.variable(objective.name, low=values[0], high=values[1], whole=whole)
         self.problem += self.value
         for j in self.ships:
-            self.problem += self.end[j] == self.start[j] + self.duration[j]  # (6)
+            self.require(self.end[j] == self.start[j] + self.duration[j], "duration", j)  # (6)
             if objective.is_deadline:
-                self.problem += self.value >= self.end[j]  # (4)
+                self.require(self.value >= self.end[j], "ends", j)  # (4)
         if objective is WAITING:
-            self.problem += self.value >= pulp.lpSum(self.start) - sum(self.arrival)
+            self.require(self.value >= pulp.lpSum(self.start) - sum(self.arrival), TOTAL)
 
     def start_in(self, values: Values, ship: int) -> int:
         """Rounding all starts down keeps every order between them, as durations are whole."""
         return math.floor(values.get(self.start[ship].name, 0) + 0.01) + self.instance.first_arrival
+
+    def retimed(self, jobs: Iterable[Job]) -> Schedule:
+        return left_shift(
+            self.instance, push_apart(self.instance, sorted(jobs, key=lambda job: job.start))
+        )
+
+
+def _name(word: str, indices: Sequence[int]) -> str:
+    return "_".join([word, *(str(index + 1) for index in indices)])

@@ -19,6 +19,7 @@ import numpy as np
 import pulp
 
 from models.bounds.prices import Resources
+from models.contract.budget import Clock
 from models.mip.big_m import BigM, Values
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
@@ -44,6 +45,7 @@ class FlowModel(BigM):
         resources: Resources,
         least: int,
         most: int,
+        clock: Clock,
         without: Collection[str] = (),
     ) -> None:
         instance = aggregate.instance
@@ -53,7 +55,7 @@ class FlowModel(BigM):
             else most + ship.arrival - instance.first_arrival
             for ship, need in zip(instance.ships, instance.needs, strict=True)
         ]
-        super().__init__(instance, objective, latest, (least, most))
+        super().__init__(instance, objective, latest, (least, most), clock)
         self._aggregate, self._without = aggregate, without
         # Under `waiting` the windows are loose, and general cuts cost more time than they save.
         self.wants_solver_cuts = objective.is_deadline and "solver cuts" not in without
@@ -78,13 +80,12 @@ class FlowModel(BigM):
                 counts = [self.variable("n", k, j, high=most[k], whole=not listed) for k in kinds]
                 self._count[j], self._most[j] = counts, most
                 if listed is None:
-                    self.problem += pulp.lpSum(counts) >= group.tugs
-                    self.problem += _weighted(aggregate.powers, counts) >= group.horsepower
+                    self.require_team(j, aggregate.powers, counts)
                     continue
                 chosen = [self.binary("x", team, j) for team in range(len(listed[g]))]
-                self.problem += pulp.lpSum(chosen) == 1
+                self.require(pulp.lpSum(chosen) == 1)
                 for k in kinds:
-                    self.problem += counts[k] == _weighted([team[k] for team in listed[g]], chosen)
+                    self.require(counts[k] == _weighted([team[k] for team in listed[g]], chosen))
 
     def _sequence_ships(self) -> None:
         """Equation (7): `before[i, j]` is 1 only if ship i ends before ship j starts."""
@@ -96,9 +97,9 @@ class FlowModel(BigM):
                 continue
             before = self._before[i, j] = self.binary("y", i, j)
             big_m = max(0, self.latest_start[i] + self.duration[i] - self.arrival[j])
-            self.problem += self.start[j] >= self.end[i] - big_m * (1 - before)
+            self.require(self.start[j] >= self.end[i] - big_m * (1 - before))
             if (j, i) in self._before:
-                self.problem += before + self._before[j, i] <= 1
+                self.require(before + self._before[j, i] <= 1)
 
     def _route_tugs(self) -> None:
         """A ship's tugs come from the berth or from ships that end before it starts."""
@@ -110,14 +111,14 @@ class FlowModel(BigM):
             for (i, j), before in self._before.items():
                 if most := min(self._most[i][k], self._most[j][k]):
                     flow = inflow[j][i] = outflow[i][j] = self.variable("f", k, i, j)
-                    self.problem += flow <= most * before
+                    self.require(flow <= most * before)
             for j in users:
-                self.problem += fresh[j] + pulp.lpSum(inflow[j].values()) == self._count[j][k]
-                self.problem += pulp.lpSum(outflow[j].values()) <= self._count[j][k]
+                self.require(fresh[j] + pulp.lpSum(inflow[j].values()) == self._count[j][k])
+                self.require(pulp.lpSum(outflow[j].values()) <= self._count[j][k])
                 if "chains" not in self._without:
                     self._cut_late_chains(j, inflow[j], outflow[j], self._count[j][k])
             if users:
-                self.problem += pulp.lpSum(fresh.values()) <= fleet
+                self.require(pulp.lpSum(fresh.values()) <= fleet)
 
     def _cut_late_chains(self, ship: int, inflow: Flows, outflow: Flows, tugs: Any) -> None:
         """Tugs that reach a ship late cannot go on to ships that must start early."""
@@ -125,12 +126,12 @@ class FlowModel(BigM):
         for moment in sorted({self.latest_start[j] for j in outflow}):
             if late := [flow for i, flow in inflow.items() if ends[i] > moment]:
                 early = [flow for j, flow in outflow.items() if self.latest_start[j] <= moment]
-                self.problem += pulp.lpSum(late + early) <= tugs
+                self.require(pulp.lpSum(late + early) <= tugs)
 
     def _order_within_groups(self) -> None:
         for group in self._aggregate.groups:
             for first, second in pairwise(group.ships):
-                self.problem += self.start[first] <= self.start[second]
+                self.require(self.start[first] <= self.start[second])
                 if "monotone" in self._without:
                     continue
                 for other in self.ships:
@@ -139,14 +140,14 @@ class FlowModel(BigM):
 
     def _imply(self, given: tuple[int, int], follows: tuple[int, int]) -> None:
         if given in self._before:
-            self.problem += self._before[given] <= self._before.get(follows, 0)
+            self.require(self._before[given] <= self._before.get(follows, 0))
 
     def _cut_crowded_sets(self, resources: Resources) -> None:
         """Of some ships that cannot all be served at once, one ends before another starts."""
         for ships in islice(self._crowded_sets(resources), _MOST_CUTS):
             pairs = [self._before[pair] for pair in permutations(ships, 2) if pair in self._before]
             # With no pair possible the model is infeasible, which needs a variable to be said.
-            self.problem += pulp.lpSum(pairs) >= 1 if pairs else self.value <= -1
+            self.require(pulp.lpSum(pairs) >= 1 if pairs else self.value <= -1)
 
     def _crowded_sets(self, resources: Resources) -> Iterator[tuple[int, ...]]:
         groups, weights = self._aggregate.groups, resources.group
@@ -163,12 +164,13 @@ class FlowModel(BigM):
                 yield from (tuple(chain(*parts)) for parts in product(*capped))
 
     def read(self, values: Values) -> Schedule:
-        return self._aggregate.schedule(
+        jobs = self._aggregate.schedule(
             Service(
                 j, self.start_in(values, j), tuple(round(values.get(n.name, 0)) for n in counts)
             )
             for j, counts in self._count.items()
         )
+        return self.retimed(jobs)
 
 
 def _weighted(weights: Collection[int], variables: Collection[Any]) -> Any:

@@ -6,7 +6,8 @@ from typing import Any
 import pulp
 
 from models.bounds.network import waiting_rates
-from models.mip.big_m import Mip, Values
+from models.contract.budget import Clock
+from models.mip.big_m import TOTAL, Mip, Values
 from models.problem.harbour import NONE, Harbour
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
@@ -21,8 +22,9 @@ class HarbourMip(Mip):
         objective: Objective,
         starts: tuple[list[int], list[int]],
         values: tuple[int, int | None],
+        clock: Clock,
     ) -> None:
-        super().__init__(harbour.instance)
+        super().__init__(harbour.instance, clock)
         self.harbour, self.objective = harbour, objective
         self.earliest, self.latest = starts
         zero = self.instance.first_arrival
@@ -40,7 +42,6 @@ class HarbourMip(Mip):
         self._sailing_costs: list[Any] = []
 
     def read(self, values: Values) -> Schedule:
-        """The schedule that a solver's values stand for, not yet checked."""
         teams = [
             [i for i, x in team.items() if values.get(x.name, 0) > 0.5] for team in self.serves
         ]
@@ -49,13 +50,10 @@ class HarbourMip(Mip):
 
     def form_teams(self, candidates: Iterable[Iterable[int]]) -> None:
         tugs = self.instance.tugs
-        for j, (need, able) in enumerate(zip(self.instance.needs, candidates, strict=True)):
+        for j, able in enumerate(candidates):
             team = {i: self.binary("x", i, j) for i in able}
             self.serves.append(team)
-            self.problem += pulp.lpSum(team.values()) >= need.tugs
-            if need.horsepower:
-                power = pulp.lpSum(tugs[i].horsepower * x for i, x in team.items())
-                self.problem += power >= need.horsepower
+            self.require_team(j, [tugs[i].horsepower for i in team], list(team.values()))
 
     def route(self, tug: int, legs: Iterable[tuple[int, int]], whole: bool = True) -> None:
         """One path from the base and back. Times rule out any other cycle."""
@@ -71,40 +69,42 @@ class HarbourMip(Mip):
             into[k].append(sails)
             minutes.append(harbour.leg(j, k) * sails)
         for j in own:
-            self.problem += pulp.lpSum(into[j]) == self.serves[j][tug]
-            self.problem += pulp.lpSum(out_of[j]) == self.serves[j][tug]
+            self.require(pulp.lpSum(into[j]) == self.serves[j][tug], "comes", tug, j)
+            self.require(pulp.lpSum(out_of[j]) == self.serves[j][tug], "leaves", tug, j)
             self.keep_shift(tug, j, first[j], last[j])
             minutes += [harbour.outward(tug, j) * first[j], harbour.homeward(j, tug) * last[j]]
         if own:
-            self.problem += pulp.lpSum(first.values()) <= 1
+            self.require(pulp.lpSum(first.values()) <= 1, "one_route", tug)
         self._sailing_costs.append(self.instance.tugs[tug].sailing_cost * pulp.lpSum(minutes))
 
     def keep_shift(self, tug: int, j: int, is_first: Any, is_last: Any) -> None:
         harbour = self.harbour
         there = harbour.available_from[tug] + harbour.outward(tug, j)
         until = harbour.available_until[tug] - harbour.homeward(j, tug) - harbour.duration[j]
-        self.hold_start(j, there, self.latest[j], is_first)
-        self.hold_start(j, self.earliest[j], until, is_last)
+        self.hold_start(j, there, self.latest[j], is_first, "shift_begins", tug, j)
+        self.hold_start(j, self.earliest[j], until, is_last, "shift_ends", tug, j)
 
-    def hold_start(self, j: int, first: int, last: int, condition: Any) -> None:
+    def hold_start(self, j: int, first: int, last: int, condition: Any, *name: Any) -> None:
         """Where the condition is 1, movement j starts from `first` to `last`."""
         earliest, latest = self.earliest[j], self.latest[j]
         if first > earliest:
-            self.problem += self.start[j] >= earliest + (first - earliest) * condition
+            first = min(first, latest + 1)  # as impossible, in a smaller number
+            self.require(self.start[j] >= earliest + (first - earliest) * condition, *name)
         if last < latest:
-            self.problem += self.start[j] <= latest - (latest - last) * condition
+            last = max(last, earliest - 1)
+            self.require(self.start[j] <= latest - (latest - last) * condition, *name)
 
     def keep_stays(self) -> None:
         for j, before in enumerate(self.harbour.predecessor):
             if before != NONE:
-                self.problem += self.start[j] >= self.end[before] + self.harbour.stay[j]
+                self.require(self.start[j] >= self.end[before] + self.harbour.stay[j], "stay", j)
 
     def measure(self) -> list[Any]:
         """Tie the objective to the schedule. Returns the movements' waits, where they count."""
         harbour, tugs = self.harbour, self.instance.tugs
         if self.objective.is_deadline:
-            for end in self.end:
-                self.problem += self.value >= end - self.instance.first_arrival
+            for j, end in enumerate(self.end):
+                self.require(self.value >= end - self.instance.first_arrival, "ends", j)
             return []
         waits = [self._wait(j) for j in harbour.movements]
         rates = waiting_rates(harbour, self.objective)
@@ -113,7 +113,7 @@ class HarbourMip(Mip):
             parts += self._sailing_costs
             for team, duration in zip(self.serves, harbour.duration, strict=True):
                 parts += [duration * tugs[i].working_cost * x for i, x in team.items()]
-        self.problem += self.value >= pulp.lpSum(parts)
+        self.require(self.value >= pulp.lpSum(parts), TOTAL)
         return waits
 
     def _wait(self, j: int) -> Any:
@@ -131,6 +131,6 @@ class HarbourMip(Mip):
         if (most_late := self.latest[before] + lag - arrival) <= 0:
             return since_arrival
         wait, is_held_up = self.variable("W", j), self.binary("held", j)
-        self.problem += wait >= since_arrival - most_late * is_held_up
-        self.problem += wait >= since_stay - most_early * (1 - is_held_up)
+        self.require(wait >= since_arrival - most_late * is_held_up, "since_arrival", j)
+        self.require(wait >= since_stay - most_early * (1 - is_held_up), "since_stay", j)
         return wait

@@ -6,6 +6,7 @@ from typing import Any
 import pulp
 
 from models.bounds.network import Network, chain_up_to
+from models.contract.budget import Clock
 from models.mip.harbour_mip import HarbourMip
 
 _MOST_TUGS_TO_LIST = 7  # past this, a movement's teams are not listed
@@ -17,9 +18,9 @@ class StrongHarbour(HarbourMip):
 
     wants_solver_cuts = False
 
-    def __init__(self, network: Network, least: int) -> None:
+    def __init__(self, network: Network, least: int, clock: Clock) -> None:
         harbour, starts = network.harbour, (network.earliest, network.latest)
-        super().__init__(harbour, network.objective, starts, (least, network.most))
+        super().__init__(harbour, network.objective, starts, (least, network.most), clock)
         self._network = network
         self.form_teams(network.candidates)
         for j in harbour.movements:
@@ -50,7 +51,7 @@ class StrongHarbour(HarbourMip):
         for i, x in serves.items():
             self.hold_start(j, *network.windows[i][j], x)
         if len(serves) > _MOST_TUGS_TO_LIST:
-            self.problem += pulp.lpSum(serves.values()) >= network.fewest_tugs(j)
+            self.require(pulp.lpSum(serves.values()) >= network.fewest_tugs(j))
             return
         useless = set(network.useless_as_spares(j))
         teams = [
@@ -61,9 +62,9 @@ class StrongHarbour(HarbourMip):
             and not any(network.suffices([*{*team} - {i}], j) for i in useless.intersection(team))
         ]
         share = {team: self.variable("team", j, t, high=1) for t, team in enumerate(teams)}
-        self.problem += pulp.lpSum(share.values()) == 1
+        self.require(pulp.lpSum(share.values()) == 1)
         for i, x in serves.items():
-            self.problem += x == pulp.lpSum(share[team] for team in teams if i in team)
+            self.require(x == pulp.lpSum(share[team] for team in teams if i in team))
 
     def _order_pairs(self) -> None:
         """Two movements that share a tug lie at least the shortest way apart."""
@@ -76,9 +77,9 @@ class StrongHarbour(HarbourMip):
         for j, k in combinations(movements, 2):
             ordered = self._ordered((j, k))
             if (j, k) in self._before and (k, j) in self._before:
-                self.problem += ordered <= 1
+                self.require(ordered <= 1)
             for i in self.serves[j].keys() & self.serves[k].keys():
-                self.problem += ordered >= self.serves[j][i] + self.serves[k][i] - 1
+                self.require(ordered >= self.serves[j][i] + self.serves[k][i] - 1)
 
     def _ordered(self, movements: tuple[int, ...]) -> Any:
         return pulp.lpSum(self._before.get(pair, 0) for pair in permutations(movements, 2))
@@ -86,14 +87,14 @@ class StrongHarbour(HarbourMip):
     def _keep_apart(self, j: int, k: int, minutes: int, condition: Any) -> None:
         lag = self.harbour.duration[j] + minutes
         if (big_m := self.latest[j] + lag - self.earliest[k]) > 0:
-            self.problem += self.start[k] >= self.start[j] + lag - big_m * (1 - condition)
+            self.require(self.start[k] >= self.start[j] + lag - big_m * (1 - condition))
             self.hold_start(k, self.earliest[j] + lag, self.latest[k], condition)
 
     def _keep_close(self, j: int, k: int, before: Any) -> None:
         """The order is 1 wherever the times allow, so no schedule lies in both of its branches."""
         lag = self.harbour.duration[j] + self._network.gap(j, k)
         big_m = self.latest[k] - self.earliest[j] - lag + 1
-        self.problem += self.start[k] <= self.start[j] + lag - 1 + big_m * before
+        self.require(self.start[k] <= self.start[j] + lag - 1 + big_m * before)
 
     def _direct_legs_are_quickest(self) -> bool:
         """If so, the pairs' order and the tugs' windows say all that routes would about time."""
@@ -108,7 +109,7 @@ class StrongHarbour(HarbourMip):
 
     def _time_legs(self) -> None:
         for (_, j, k), sails in self.sails.items():
-            self.problem += sails <= self._before[j, k]
+            self.require(sails <= self._before[j, k])
             if self.harbour.leg(j, k) > self._network.gap(j, k):
                 self._keep_apart(j, k, self.harbour.leg(j, k), sails)
 
@@ -116,16 +117,16 @@ class StrongHarbour(HarbourMip):
         """A tug at work has left its base, never turns straight back, and comes from one place."""
         harbour, windows, begins = self.harbour, self._network.windows[tug], self.begins[tug]
         for k in windows:
-            self.problem += pulp.lpSum(begins.values()) >= self.serves[k][tug]
+            self.require(pulp.lpSum(begins.values()) >= self.serves[k][tug])
             ways = [(harbour.available_from[tug] + harbour.outward(tug, k), begins[k])]
             for j in (j for j in windows if (tug, j, k) in self.sails):
                 sails = self.sails[tug, j, k]
                 ways.append((windows[j][0] + harbour.duration[j] + harbour.leg(j, k), sails))
                 if (tug, k, j) in self.sails:
-                    self.problem += sails + self.sails[tug, k, j] <= self.serves[k][tug]
+                    self.require(sails + self.sails[tug, k, j] <= self.serves[k][tug])
             earliest = self.earliest[k]
             if delays := [(there - earliest) * way for there, way in ways if there > earliest]:
-                self.problem += self.start[k] >= earliest + pulp.lpSum(delays)
+                self.require(self.start[k] >= earliest + pulp.lpSum(delays))
 
     def _chain_orders(self) -> None:
         """What comes before a movement comes before all that comes after it."""
@@ -133,7 +134,7 @@ class StrongHarbour(HarbourMip):
         for j, k, n in permutations(self.harbour.movements, 3):
             by_way_of_k = gap(j, k) + self.harbour.duration[k] + gap(k, n)
             if (j, k) in before and (k, n) in before and gap(j, n) <= by_way_of_k:
-                self.problem += before[j, k] + before[k, n] <= 1 + before.get((j, n), 0)
+                self.require(before[j, k] + before[k, n] <= 1 + before.get((j, n), 0))
 
     def _queue_rivals(self) -> None:
         """Of rivals, no two can be served at once, so those before a movement form a queue."""
@@ -147,7 +148,7 @@ class StrongHarbour(HarbourMip):
                     rivals.append(j)
                     queue = [self._turn(r, [*rivals, k]) * self._before[r, k] for r in rivals]
                     opens = min(earliest[j], earliest[k])
-                    self.problem += self.start[k] >= opens + pulp.lpSum(queue)
+                    self.require(self.start[k] >= opens + pulp.lpSum(queue))
 
     def _turn(self, j: int, queue: list[int]) -> int:
         """The least time from the start of j to that of the next in a queue."""
@@ -165,7 +166,7 @@ class StrongHarbour(HarbourMip):
             crowds += filter(self._is_crowd, triples)
         for crowd in crowds:
             if ordered := self._ordered(crowd):  # with none, the teams alone cannot be formed
-                self.problem += ordered >= 1
+                self.require(ordered >= 1)
 
     def _is_crowd(self, movements: tuple[int, ...]) -> bool:
         network, needs = self._network, self.instance.needs
@@ -183,11 +184,11 @@ class StrongHarbour(HarbourMip):
                 if one in self.serves[j]
             ]
             if lead:
-                self.problem += pulp.lpSum(lead) >= 0
+                self.require(pulp.lpSum(lead) >= 0)
 
     def _bound_chains(self, waits: list[Any]) -> None:
         """A chain has waited at least as long as any of its movements is behind its earliest."""
         for j in self.harbour.movements if waits else ():
             if len(chain := list(chain_up_to(self.harbour, j))) > 1:
                 behind = self.start[j] - self.harbour.earliest[j]
-                self.problem += pulp.lpSum(waits[k] for k in chain) >= behind
+                self.require(pulp.lpSum(waits[k] for k in chain) >= behind)

@@ -32,7 +32,7 @@ _ALIASES = {
     "glpk": ("GLPK_CMD",),
 }
 _CBC_NAMES = ("cbc", "pulp_cbc_cmd", "coin_cmd")
-_CAUTIOUS = ("-preprocess", "off", "-heuristics", "off")
+_CAUTIOUS = ("-heuristics", "off")
 _GRACE = 0.25  # seconds for a stopped solver to write what it has
 
 
@@ -103,6 +103,7 @@ def solve_mip(
 
 def _cbc_command(seconds: float, threads: int, seed: int, cuts: bool) -> list[str]:
     options = {"sec": seconds, "timeMode": "elapsed", "randomCbcSeed": 1 + seed % 10**9, "ratio": 0}
+    options["preprocess"] = "off"  # it cuts off optima, even of four movements in small numbers
     options["cuts"] = "on" if cuts else "off"
     if threads > 1:
         options["threads"] = 100 + threads  # CBC's code for a repeatable parallel search

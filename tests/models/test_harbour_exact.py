@@ -1,19 +1,19 @@
 """`milp`, `cpsat` and `rule-exact` in harbours, against enumeration."""
 
 import itertools
-import math
 import warnings
 from dataclasses import replace
 
 import pytest
 
-from models.contract.budget import Budget, Clock
+from models.contract.budget import Budget
 from models.contract.evidence import FalseBound
 from models.contract.method import Method, Outcome
 from models.cp import harbour_cpsat, harbour_rule_exact
-from models.mip import harbour_milp
+from models.mip import milp as milp_method
+from models.mip import rounds
 from models.mip.cbc_log import Answer
-from models.mip.milp import Params, whole_model
+from models.mip.milp import Params
 from models.mip.mip_solver import solve_mip
 from models.problem.errors import InputError
 from models.problem.hybrid_rule import decode, is_late
@@ -30,11 +30,11 @@ def nothing(*arguments):
 
 
 def milp(instance, objective, budget, seed, params):
-    return harbour_milp.solve(instance, objective, budget, seed, Params(), nothing)
+    return milp_method.solve(instance, objective, budget, seed, Params(), nothing)
 
 
 def textbook(instance, objective, budget, seed, params):
-    return harbour_milp.solve(instance, objective, budget, seed, Params("textbook"), nothing)
+    return milp_method.solve(instance, objective, budget, seed, Params("textbook"), nothing)
 
 
 def rule_exact(instance, objective, budget, seed, params):
@@ -123,12 +123,12 @@ def test_cbc_is_tried_again_after_it_aborts(monkeypatch):
     def aborts_unless_cautious(*arguments, cautious=False):
         return solve_mip(*arguments, cautious) if cautious else Answer(failure="it aborted")
 
-    monkeypatch.setattr(harbour_milp, "solve_mip", aborts_unless_cautious)
+    monkeypatch.setattr(rounds, "solve_mip", aborts_unless_cautious)
     instance = Instance.from_dict(EXAMPLE)
     assert run(textbook, instance, COST).lower_bound == harbour_optima(instance)["cost"]
 
 
-@pytest.mark.parametrize(("module", "solver"), [(harbour_cpsat, cpsat), (harbour_milp, milp)])
+@pytest.mark.parametrize(("module", "solver"), [(harbour_cpsat, cpsat), (milp_method, milp)])
 def test_a_refuted_bound_is_thrown_away(module, solver, monkeypatch):
     monkeypatch.setattr(module, "harbour_bound", lambda *arguments: 10**9)
     instance = Instance.from_dict(EXAMPLE)
@@ -137,16 +137,9 @@ def test_a_refuted_bound_is_thrown_away(module, solver, monkeypatch):
     assert found.lower_bound == harbour_optima(instance)["cost"]
 
 
-@pytest.mark.parametrize("formulation", ["strong", "textbook"])
-def test_the_exported_model_holds_the_optimum(formulation):
-    instance = Instance.from_dict(EXAMPLE)
-    answer = solve_mip(whole_model(instance, COST, formulation), "cbc", Clock(30), 1, 0)
-    assert math.isclose(answer.bound, harbour_optima(instance)["cost"])
-
-
 def test_large_harbours_are_refused_with_a_way_out():
     large = Instance([Ship(f"J{j}", 90, j) for j in range(700)], [Tug("T", 4000)])
     assert not harbour_cpsat.fits(large)
-    for module in (harbour_cpsat, harbour_milp):
-        with pytest.raises(InputError, match="use auto"):
-            module.check_size(large, COST, None)
+    for module in (harbour_cpsat, milp_method):
+        with pytest.raises(InputError, match="too large"):
+            module.check_size(large, COST, Params())

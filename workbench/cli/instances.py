@@ -88,22 +88,25 @@ def export(
     out: Annotated[Path, Option(metavar="FILE", help="A name that ends in .lp or .mps.")],
     objective: Objective = "makespan",
     formulation: Annotated[
-        str, Option(metavar="strong|textbook", help="Which big-M model.")
-    ] = "strong",
+        str | None,
+        Option(metavar="textbook|strong", help="The default, textbook, can take more constraints."),
+    ] = None,
+    horizon: Annotated[
+        int | None, Option(metavar="MIN", help="A later minute by which all work must end.")
+    ] = None,
 ) -> None:
     """Write the mixed-integer model, for any solver.
 
     Example:
       tugbench export paper:small/5x4-1111 --out model.lp
     """
-    from models.mip.milp import whole_model
+    from models.mip.export import export_model
     from models.problem.objectives import as_objective
     from workbench.files.output import check_target, replacing
 
     check_target(out, suffixes=(".lp", ".mps"))
-    problem = whole_model(instance, as_objective(objective), formulation).problem
     with replacing(out) as partial:
-        (problem.writeLP if out.suffix.lower() == ".lp" else problem.writeMPS)(str(partial))
+        export_model(instance, as_objective(objective), partial, out.suffix, formulation, horizon)
 
 
 def _emit(instance: "Instance", out: Path | None) -> None:

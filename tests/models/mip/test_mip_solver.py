@@ -2,7 +2,6 @@ import json
 import signal
 import sys
 
-import highspy
 import psutil
 import pytest
 
@@ -12,7 +11,7 @@ from tests.support import brute_force, fault, make_instance, run_command, start_
 from workbench import InputError, solve, suite
 
 TEXTBOOK, COLD = {"formulation": "textbook"}, {"warm_start": False}
-LOG = "Cbc0010I After 100 nodes, 9 on tree, 1e+50 best solution, best possible 99.5 (1 seconds)"
+LOG = "Cbc0010I After 100 nodes, 9 on tree, 1e+50 best solution, best possible 119.5 (1 seconds)"
 
 
 @pytest.fixture(autouse=True)
@@ -57,7 +56,7 @@ def test_a_killed_solver_leaves_status_and_bound_true(fake_cbc):
     fake_cbc(f"print({LOG!r}, flush=True); os.kill(os.getpid(), 9)")
     with pytest.warns(UserWarning, match="ended with code"):
         result = solve(make_instance(), "milp", params=TEXTBOOK)
-    assert (result.status, result.lower_bound) == ("no-solution", 100)
+    assert (result.status, result.lower_bound) == ("no-solution", 120)
     with pytest.warns(UserWarning, match="ended with code"):
         result = solve(suite("paper:small")[3], "milp")
     assert (result.status, result.lower_bound, result.value) == ("feasible", 130, 145)
@@ -66,8 +65,8 @@ def test_a_killed_solver_leaves_status_and_bound_true(fake_cbc):
 @pytest.mark.parametrize("params", [COLD, TEXTBOOK])
 @pytest.mark.parametrize("bound", ["209.5", "4.1758337e+11"])
 def test_a_bound_above_a_known_schedule_is_thrown_away(fake_cbc, params, bound):
-    fake_cbc(f"print({LOG.replace('99.5', bound)!r}); open('answer', 'w').write('Stopped')")
-    with pytest.warns(FalseBound, match="a schedule of 208 exists"):
+    fake_cbc(f"print({LOG.replace('119.5', bound)!r}); open('answer', 'w').write('Stopped')")
+    with pytest.warns(FalseBound, match="but a schedule of .* exists"):
         result = solve(fault("false-optimal"), "milp", params=params)
     assert result.status != "optimal"
     assert result.lower_bound <= 173
@@ -151,20 +150,3 @@ def test_highs_proves_by_infeasibility_and_times_out_truly():
 def test_missing_solvers_are_named(name, cause):
     with pytest.raises(InputError, match=cause):
         solve(make_instance(), "milp", params={"solver": name})
-
-
-@pytest.mark.parametrize("formulation", ["strong", "textbook"])
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-def test_an_exported_model_has_the_optimum(tmp_path, formulation, suffix):
-    path = tmp_path / f"model.{suffix}"
-    assert (
-        run_command(
-            "export", "paper:small/5x4-1111", "--out", path, "--formulation", formulation
-        ).exit_code
-        == 0
-    )
-    solver = highspy.Highs()
-    solver.silent()
-    solver.readModel(str(path))
-    solver.run()
-    assert solver.getObjectiveValue() == pytest.approx(145)

@@ -1,0 +1,106 @@
+"""A model as a file for any solver, with a legend at its head."""
+
+import json
+import textwrap
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from models.bounds.network import Network
+from models.contract.best import Best
+from models.contract.budget import Clock
+from models.contract.support import TooLarge
+from models.mip.big_m import Mip
+from models.mip.formulations import least_horizon, pose_flows, refuse_large, textbook_model
+from models.mip.harbour_strong import StrongHarbour
+from models.problem.errors import InputError, unknown, whole
+from models.problem.harbour import harbour_of
+from models.problem.instance import Instance
+from models.problem.objectives import Objective, is_harbour
+from models.reductions.dispatch import first_ready_first_served
+from models.reductions.periods import Periods
+
+_FORMULATIONS = ("textbook", "strong")
+_WIDTH = 96  # some readers refuse long lines, in comments too
+_CLOSED = (
+    "This strong model leaves out schedules that are no better than others, or than first come, "
+    "first served. With a constraint added, its optimum or its infeasibility may be false."
+)
+
+
+def export_model(
+    instance: Instance,
+    objective: Objective,
+    path: Path,
+    suffix: str,
+    formulation: str | None = None,
+    horizon: int | None = None,
+) -> None:
+    """`horizon` is the minute by which all work ends; by default, one that leaves nothing out."""
+    model, scope = _whole_model(
+        instance, objective, _chosen(instance, objective, formulation), horizon
+    )
+    lines = [f"Tug scheduling, to minimise {objective}. {scope}"]
+    if doubt := model.doubt():
+        lines.append(f"A solver may give a false optimum: {doubt}.")
+        warnings.warn(lines[-1], stacklevel=1)
+    lines += [f"Time counts from minute {instance.first_arrival}, the first arrival.", ""]
+    lines += [f"{name}: {meaning}" for name, meaning in model.legend().items()]
+    lines += ["", *_numbering(instance)]
+    is_lp = suffix.lower() == ".lp"
+    (model.problem.writeLP if is_lp else model.problem.writeMPS)(str(path))
+    mark = "\\" if is_lp else "*"
+    wrapped = (part for line in lines for part in textwrap.wrap(line, _WIDTH) or [""])
+    legend = "".join(f"{mark} {line}".rstrip() + "\n" for line in wrapped)
+    path.write_text(legend + path.read_text())
+
+
+def _chosen(instance: Instance, objective: Objective, formulation: str | None) -> str:
+    if formulation not in (None, *_FORMULATIONS):
+        raise unknown("formulation", formulation, _FORMULATIONS)
+    for choice in [formulation] if formulation else _FORMULATIONS:
+        try:
+            refuse_large(instance, objective, len(instance.ships), choice)
+        except TooLarge as error:
+            cause = error
+            continue
+        if choice != (formulation or "textbook"):
+            warnings.warn(f"The textbook model would be too large. {_CLOSED}", stacklevel=1)
+        return choice
+    raise InputError(f"{cause}: export fewer ships; from a call list, with --from and --to")
+
+
+def _whole_model(
+    instance: Instance, objective: Objective, formulation: str, horizon: int | None
+) -> tuple[Mip, str]:
+    """The model, and a sentence on which schedules it admits."""
+    if formulation == "strong" and horizon is not None:
+        raise InputError("--horizon is for the textbook model: the strong one sets its own")
+    if formulation == "strong" and (model := _strong_model(instance, objective)):
+        return model, _CLOSED
+    end = instance.first_arrival + least_horizon(instance)
+    end = end if horizon is None else whole(horizon, "--horizon", end)
+    scope = (
+        f"The model admits every schedule that ends by minute {end}, so constraints may be added. "
+        "That is time for any teams in any order. If yours hold ships back, export with --horizon."
+    )
+    return textbook_model(instance, objective, end - instance.first_arrival, Clock()), scope
+
+
+def _strong_model(instance: Instance, objective: Objective) -> Mip | None:
+    """It admits the value of `fcfs`. It cannot be stated where a movement has no team."""
+    if is_harbour(instance, objective):
+        first = first_ready_first_served(harbour_of(instance))
+        most = None if first is None else objective.value(instance, first)
+        network = Network(harbour_of(instance), objective, most)
+        return None if network.is_empty else StrongHarbour(network, 0, Clock())
+    best = Best(instance, objective)
+    best.lower(Periods(instance, objective).value + 1)
+    posed = pose_flows(best, Clock())
+    return posed.model if posed else None
+
+
+def _numbering(instance: Instance) -> Iterator[str]:
+    """Ids are quoted as in JSON, so that none can end its comment."""
+    yield from (f"ship {n} is {json.dumps(s.id)}" for n, s in enumerate(instance.ships, start=1))
+    yield from (f"tug {n} is {json.dumps(t.id)}" for n, t in enumerate(instance.tugs, start=1))

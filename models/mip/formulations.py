@@ -1,0 +1,95 @@
+"""Which model is built, and how large it may be."""
+
+from collections.abc import Collection
+
+from models.bounds.fluid import fluid_bound
+from models.bounds.makespan import MakespanBound, reachable_makespans
+from models.bounds.network import Network, horizon
+from models.bounds.reach import Reach
+from models.bounds.resources import fleet_resources
+from models.bounds.time_indexed import TimeIndexed
+from models.contract.best import Best
+from models.contract.budget import Clock
+from models.contract.support import TooLarge
+from models.mip.big_m import Mip
+from models.mip.flows import FlowModel
+from models.mip.harbour_strong import StrongHarbour
+from models.mip.harbour_textbook import TextbookHarbour
+from models.mip.rounds import Posed
+from models.mip.textbook import TextbookModel
+from models.problem.harbour import harbour_of
+from models.problem.instance import Instance
+from models.problem.objectives import WAITING, Objective, is_harbour
+from models.reductions.aggregate import Aggregate
+from models.reductions.timeline import Timeline
+
+MOST_LEGS = 30_000  # in a harbour: pairs of movements, times tugs
+_MOST_SHIPS = 300
+_MOST_PAIR_TERMS = 200_000  # pairs of ships, times tugs or their kinds
+
+
+def refuse_large(instance: Instance, objective: Objective, ships: int, formulation: str) -> None:
+    """`ships` is the most that one model holds."""
+    powers = [tug.horsepower for tug in instance.tugs]
+    if is_harbour(instance, objective):
+        is_large = ships**2 * len(powers) > MOST_LEGS
+    else:
+        per_pair = len(powers if formulation == "textbook" else set(powers))
+        is_large = ships > _MOST_SHIPS or ships**2 * per_pair > _MOST_PAIR_TERMS
+    if is_large:
+        raise TooLarge(
+            f"a big-M model of {ships:,} ships and {len(powers)} tugs is too large to be of use"
+        )
+
+
+def least_horizon(instance: Instance) -> int:
+    """The minutes from the first arrival in which any teams can serve in any order."""
+    return horizon(harbour_of(instance)) - instance.first_arrival
+
+
+def textbook_model(instance: Instance, objective: Objective, minutes: int, clock: Clock) -> Mip:
+    if is_harbour(instance, objective):
+        return TextbookHarbour(harbour_of(instance), objective, minutes, clock)
+    return TextbookModel(instance, objective, minutes, clock)
+
+
+def pose_textbook(best: Best, clock: Clock) -> Posed:
+    timeline = Timeline(best.instance)
+    model = textbook_model(timeline.short, best.objective, least_horizon(timeline.short), clock)
+    earliest = Reach(harbour_of(best.instance)).earliest if timeline.is_cut else None
+    return Posed(model, timeline, timeline.hidden(best.objective, earliest) if earliest else 0)
+
+
+def pose_harbour(best: Best, clock: Clock) -> Posed | None:
+    """The windows that the best value leaves are worked out in real time, and then shortened."""
+    most = best.value - 1 if best.has_schedule else None
+    network = Network(harbour_of(best.instance), best.objective, most)
+    if network.is_empty:
+        return None
+    timeline = Timeline(best.instance, network.latest)
+    hidden = timeline.hidden(best.objective, network.earliest)
+    network = Network(harbour_of(timeline.short), best.objective, most and most - hidden)
+    if network.is_empty or hidden >= best.value:
+        return None
+    least = 0 if timeline.is_cut else best.bound
+    return Posed(StrongHarbour(network, least, clock), timeline, hidden)
+
+
+def pose_flows(best: Best, clock: Clock, without: Collection[str] = ()) -> Posed | None:
+    """The paper's problem. The bounds that the model starts from go to `best`."""
+    instance, objective, aggregate = best.instance, best.objective, Aggregate(best.instance)
+    workload, most = MakespanBound(aggregate, clock), best.value - 1
+    if objective.is_deadline and "workload bound" not in without:
+        best.prove(workload.value, "the workload bound")
+    if objective is WAITING:
+        best.prove(fluid_bound(aggregate, workload.weights(1)[0]), "the fluid bound")
+    least = best.bound  # CBC is slower where the LP's bound leaves the makespan no room
+    is_due = objective.is_deadline and "time-indexed bound" not in without and best.is_open
+    if is_due and (program := TimeIndexed.of(aggregate, most)):
+        best.prove(program.raised(least, most, clock.share(0.5)), "the time-indexed bound")
+    if objective.is_deadline and "reachable" not in without:
+        most = max(reachable_makespans(instance, best.bound, most), default=-1)
+    if most < best.bound:
+        return None
+    resources = fleet_resources(aggregate, workload)
+    return Posed(FlowModel(aggregate, objective, resources, least, most, clock, without))

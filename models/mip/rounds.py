@@ -1,0 +1,104 @@
+"""Solving a model of all better schedules, and what is believed of the answer.
+
+A solver works in floating point, and may be wrong. docs/exact-methods.md has the guards.
+"""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from models.contract.best import Best
+from models.contract.budget import Budget, Clock
+from models.contract.method import Solver
+from models.mip.big_m import Mip
+from models.mip.cbc_log import Answer
+from models.mip.mip_solver import solve_mip
+from models.problem.checker import check_schedule
+from models.reductions.timeline import Timeline
+
+_BUILDING_SHARE = 0.6  # writing a model takes up to half as long again, and cannot be stopped
+_CHECK_SECONDS = 0.4
+
+
+class Posed(NamedTuple):
+    """A model, perhaps on a shortened time line, where values are less by at least `hidden`."""
+
+    model: Mip
+    timeline: Timeline | None = None
+    hidden: int = 0
+
+
+Poser = Callable[[Best, Clock], Posed | None]
+"""Gives a model that holds an optimum, if one beats the best; None where plainly none does."""
+
+
+@dataclass(frozen=True)
+class Rounds:
+    """`search` shares no code with the models. It has `evaluations` to refute their claims."""
+
+    solver: str
+    threads: int
+    seed: int
+    search: Solver
+    evaluations: int
+
+    def run(self, best: Best, pose: Poser, clock: Clock, once: bool = False) -> None:
+        """A large optimum is believed only up to a margin, which a further round closes."""
+        has_claimed = False
+        while best.is_open and not clock.expired:
+            try:
+                posed = pose(best, clock.share(_BUILDING_SHARE))
+            except TimeoutError:
+                break
+            if posed is None:
+                best.prove(_unbeaten(best), "the model's limits")
+                break
+            value, bound = best.value, best.bound
+            self._solve(best, posed, clock)
+            has_claimed |= best.is_impossible or best.bound > bound
+            if once or best.value == value:
+                break
+        if has_claimed:
+            self._try_to_refute(best)
+
+    def _solve(self, best: Best, posed: Posed, clock: Clock) -> None:
+        model, timeline, hidden = posed
+        answer = self._answer(model, clock)
+        bound = _unbeaten(best) if answer.bound == math.inf else answer.whole_bound + hidden
+        if answer.values is not None:
+            schedule = model.read(answer.values)
+            schedule = timeline.restored(schedule) if timeline else schedule
+            if not check_schedule(best.instance, schedule):
+                best.offer(schedule)
+        if (doubt := model.doubt()) is None:
+            best.prove(bound, "the MIP solver")
+        elif best.is_open:
+            warnings.warn(
+                f"milp takes no bound or proof from {self.solver} here: {doubt}. "
+                "Use larger units; or auto, which works in whole numbers",
+                stacklevel=1,
+            )
+
+    def _answer(self, model: Mip, clock: Clock) -> Answer:
+        run = partial(solve_mip, model, self.solver, clock, self.threads)
+        answer = run(self.seed)
+        if answer.failure and self.solver == "cbc":
+            again = run(self.seed + 1, cautious=True)
+            answer = again._replace(bound=max(again.bound, answer.bound))
+        if answer.failure:
+            warnings.warn(answer.failure, stacklevel=1)
+        return answer
+
+    def _try_to_refute(self, best: Best) -> None:
+        """The search's schedule is taken only where it shows a claim to be false."""
+        budget = Budget(_CHECK_SECONDS, self.evaluations)
+        found = self.search(best.instance, best.objective, budget, self.seed + 1, None).schedule
+        if found and (best.is_impossible or best.value_of(found) < best.bound):
+            best.offer(found, "local-search")
+
+
+def _unbeaten(best: Best) -> float:
+    return best.value if best.has_schedule else math.inf
