@@ -1,7 +1,7 @@
 """Which of a store's lower bounds can be believed.
 
 A bound is *refuted* if the store holds a better schedule, and then counts for nothing. It is
-*doubted* if version 0.1 found it in a way that could go wrong, and no other run confirms it.
+*doubted* if an old version found it in a way that could go wrong, and no other run confirms it.
 A proof of infeasibility is refuted by any schedule, under whatever objective.
 Once such a run has been solved again, the new bound takes the place of the old.
 """
@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 from experiments.study import RunId, repeats_of, run_id, seed_key
 
-_FAULTY_VERSION = "0.1.0"
 _WITH_BEAM_BOUNDS = ("auto", "local-search", "rule-exact")
 _MOST_NAMED = 12
 
@@ -55,19 +54,23 @@ class Audit:
             # A free bound holds under the rule too.
             for under_rule in {True, proof.settings["under_rule"]}:
                 scope = proof.instance, under_rule
-                confirmed[scope] = max(confirmed[scope], proof.bound * (not proof.from_faulty_code))
+                confirmed[scope] = max(
+                    confirmed[scope], 0 if proof.from_faulty_code else proof.bound
+                )
+        impossible = {p.instance for p in standing if p.infeasible and not p.from_faulty_code}
         self.doubted = [
             proof
             for proof in standing
             if proof.bound > confirmed[proof.instance, proof.settings["under_rule"]]
+            or (proof.infeasible and proof.instance not in impossible)
         ]
 
     def cautions(self, folder: object) -> list[str]:
         lines = list(dict.fromkeys(map(refutation, self.refuted)))
         if self.doubted:
             lines.append(
-                f"The stored bounds of {_named(self.doubted)} come from tugbench "
-                f"{_FAULTY_VERSION}, in which they could be too high, so an optimum may be false."
+                f"The stored bounds of {_named(self.doubted)} come from an earlier tugbench, "
+                "in which they could be too high, so an optimum may be false."
             )
         if lines:
             lines[-1] += f" `tugbench reprove {folder}` solves them again, and keeps every run."
@@ -107,6 +110,8 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
         )
     }
     names = {each["key"]: each["name"] for each in plan["instances"]}
+    query = """SELECT key FROM instances WHERE instance LIKE '{"format": 2,%'"""
+    harbours = {key for (key,) in db.execute(query)}
     planned: dict[str, list[Any]] = defaultdict(list)
     for entrant in (*plan["methods"], *plan["references"]):
         planned[entrant["key"]].append(entrant["runs"])
@@ -117,14 +122,22 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
             latest = [first, *repeats_of(first, rows)][-1]
             (bound, machine, status), own = rows[latest], settings[first.method]
             known = best.get((first.instance, own["under_rule"]))
-            faulty = _could_be_too_high(own, machines[machine])
+            faulty = _could_be_too_high(own, machines[machine], first.instance in harbours)
             verdict = status == "infeasible", first.instance in scheduled
             yield Proof(first, latest, names[first.instance], own, bound, known, faulty, *verdict)
 
 
-def _could_be_too_high(settings: Mapping[str, Any], environment: Mapping[str, Any]) -> bool:
-    """Version 0.1 misread the CBC of PuLP 4, and overstated the beam's bound on waiting."""
-    if environment.get("tugbench", _FAULTY_VERSION) != _FAULTY_VERSION:
+def _could_be_too_high(
+    settings: Mapping[str, Any], environment: Mapping[str, Any], is_harbour: bool
+) -> bool:
+    """Version 0.1 misread the CBC of PuLP 4, and overstated the beam's bound on waiting.
+
+    Version 0.2 believed a solver's proofs on harbours, which its preprocessing could falsify.
+    """
+    version = environment.get("tugbench", "0.1.0")
+    if version == "0.2.0":
+        return settings["method"] == "milp" and (is_harbour or settings["objective"] == "cost")
+    if version != "0.1.0":
         return False
     if settings["method"] == "milp":
         solver = str(settings["params"].get("solver", "cbc")).lower()

@@ -1,4 +1,4 @@
-"""Stores with bounds as version 0.1 could write them."""
+"""Stores with bounds as earlier versions could write them."""
 
 import contextlib
 import json
@@ -9,7 +9,7 @@ import pytest
 
 from models.problem.schedule import schedule_to_list
 from tests.support import fault, run_command
-from workbench import StudyResults, run_study, solve
+from workbench import Instance, Ship, StudyResults, Tug, run_study, solve
 
 INSTANCE = fault("false-optimal")
 OLD = {"tugbench": "0.1.0", "pulp": "4.3.1"}
@@ -80,3 +80,14 @@ def test_only_the_runs_that_could_go_wrong_are_doubted(tmp_path):
     sql(tmp_path / "waiting", "UPDATE environments SET environment = ?", json.dumps(OLD))
     with pytest.warns(UserWarning, match="auto on instance"):
         StudyResults(tmp_path / "waiting")
+
+
+@pytest.mark.parametrize("closes", [0, 90], ids=["infeasible", "optimal"])
+def test_proofs_by_milp_on_harbours_in_version_0_2_are_doubted(closes, tmp_path):
+    harbour = Instance([Ship(n, 90, 0, latest_start=closes) for n in "AB"], [Tug("T", 4000)])
+    reference = {"method": "milp", "params": {"formulation": "textbook"}}
+    study = design("fcfs") | {"instances": [harbour], "reference": reference}
+    run_study(study, tmp_path, jobs=1, report=False)
+    sql(tmp_path, "UPDATE environments SET environment = ?", json.dumps({"tugbench": "0.2.0"}))
+    with pytest.warns(UserWarning, match="milp on instance .* could be too high.* reprove"):
+        StudyResults(tmp_path)
