@@ -59,9 +59,10 @@ class OrderDecoder:
         return found
 
     def schedule(self, order: Array) -> Schedule:
-        """The kernel's teams and sequence for an order that was scored, timed by plain code."""
+        """The kernel's teams and sequence, timed by plain code."""
         ships, _, _, members, _ = self._arguments
-        if not np.array_equal(order, np.argsort(ships[TURN])):  # else it was the last to be scored
+        was_last_scored = ships[SIZE].all() and np.array_equal(order, np.argsort(ships[TURN]))
+        if not was_last_scored:
             self.value(order)
         seated = self._tugs[members[:, : ships[SIZE].max()]].tolist()
         teams = [row[:size] for row, size in zip(seated, ships[SIZE].tolist(), strict=True)]
