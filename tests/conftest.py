@@ -1,6 +1,7 @@
 import gc
 import os
 import signal
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -19,6 +20,43 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# These test what becomes of a study's runs. Tests of workers and plug-ins start their own workers.
+_SHARING_WORKERS = (
+    "experiments/replication/",
+    "experiments/report/",
+    "experiments/test_",
+    "workbench/studies/test_only",
+    "workbench/studies/test_study_file",
+    "test_manual",
+)
+
+
+@pytest.fixture(scope="session")
+def kept_worker():
+    """Gives workers whose processes outlive a study, since starting one takes over a second."""
+    from experiments.running.worker import Worker
+
+    idle = []
+
+    class KeptWorker(Worker):
+        def close(self):
+            self._methods, self._instances = set(), set()  # the next study sends its own
+            idle.append(self)
+
+    yield lambda: idle.pop() if idle else KeptWorker()
+    for worker in idle:
+        Worker.close(worker)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _shared_workers(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.relative_to(Path(__file__).parent).as_posix().startswith(_SHARING_WORKERS):
+            patch.setattr(
+                "experiments.running.local.Worker", request.getfixturevalue("kept_worker")
+            )
+        yield
 
 
 @pytest.fixture
