@@ -7,6 +7,7 @@ from experiments.comparing import compare_runs, compare_study
 from experiments.details import Details
 from experiments.marks import Marks
 from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
+from experiments.replication.paper_layout import set_apart
 from experiments.replication.tables import claims_table
 from experiments.replication.trials import Trials, ordinary_part
 from experiments.report.comparison_tables import comparison_tables
@@ -75,7 +76,7 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
     report = Report(
         title=study.name,
         findings=[*findings(study), *describe(comparison, marks.credited)],
-        tables=[table for table in tables if table.rows],
+        tables=set_apart([table for table in tables if table.rows], sections, study is not whole),
         cautions=[*details.doubts, *cautions(whole)],
         verdicts=verdicts,
         method=_method(whole, details),

@@ -160,9 +160,10 @@ def paper_tables(study: StudyResults) -> list[Table]:
         keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)
         for name, values in printed.reindex(list(keys))[["best", "mean"]].items():
             data[f"published_{name}_on_other_ships"] = values.to_numpy()
-        header += ["Best*", "Mean*"]
+        header += ["Other ships: best*", "mean*"]
         caption += (
-            " * As published by Wang et al. (2014), on other ships: compare ranks and ratios only."
+            " * Printed by Wang et al. (2014) for other ships than these, so this is no rerun of "
+            "their table: compare ranks and ratios only."
         )
 
     def cells(row: Any) -> Sequence[str]:

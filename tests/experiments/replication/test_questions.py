@@ -107,7 +107,10 @@ def test_printed_figures_beside_other_ships_are_called_so(study):
 
 
 def test_the_usual_tables_show_the_default_readings_and_runs_csv_has_all(study):
-    assert set(table(study, "summary")["method"]) == {"idpso", "bdpso", "ga"}
+    assert set(table(study, "best-and-mean-over-10")["method"]) == {"idpso", "bdpso", "ga"}
+    for name in ("best-and-mean-over-10", "gaps", "wide"):
+        assert "not the paper's experiment" in (study.folder / f"tables/{name}.md").read_text()
+    assert "| Other ships: best" in (study.folder / "tables/best-and-mean-over-10.md").read_text()
     assert len(pd.read_csv(study.folder / "runs.csv")) == 3 * 3 * (5 + 2)
 
 
