@@ -180,5 +180,5 @@ def test_a_claim_that_a_schedule_refutes_is_thrown_away(claim, monkeypatch):
 
 def test_a_harbour_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr(search, "_MOST_VISITS", 3)
-    with pytest.raises(InputError, match="no room.*: use milp, .*fcfs"):
+    with pytest.raises(InputError, match=r"no room.*: use milp, .*fcfs"):
         run("auto", drawn_harbour(1), COST)
