@@ -1,7 +1,7 @@
 """Proofs and bounds on the 22 instances of the paper's sizes, and on two more such sets."""
 
 from benchmarks.common import gap, target
-from models.bounds.makespan import MakespanBound
+from models.bounds.paper.makespan import MakespanBound
 from models.contract.budget import Clock
 from models.reductions.aggregate import Aggregate
 from workbench import Instance, generate, solve, suite

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics.kernels.compiling import kernel
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.harbour_decoder import LATE
 from heuristics.kernels.order_decoder import NO_PERMUTATION, OrderDecoder
@@ -16,6 +15,7 @@ from heuristics.kernels.positions import Problem, compile_problem, pack, schedul
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, TRIM, UNIFORM, is_feasible, repair
 from models.arrays import Array
+from models.compiling import kernel
 from models.contract.budget import Budget, Clock
 from models.contract.method import Outcome
 from models.contract.result import Improvement

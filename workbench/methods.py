@@ -184,7 +184,7 @@ def _unless_impossible(
     solver: Solver, instance: Instance, objective: Objective, budget: Budget, seed: int, params: Any
 ) -> Outcome:
     if instance.features & {"time windows", "shifts"}:  # nothing else can rule out every schedule
-        from models.bounds.reach import reach_of
+        from models.bounds.harbour.reach import reach_of
 
         clock = Clock()
         if obstacle := reach_of(harbour_of(instance)).obstacle:

@@ -6,7 +6,6 @@ because it reads only the teams, which do not change, and needs no sorting after
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.harbour_decoder import Tables, decode_harbour
 from heuristics.kernels.instructions import (
     SHIP_LANES,
@@ -18,6 +17,7 @@ from heuristics.kernels.instructions import (
 )
 from heuristics.kernels.positions import Problem
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 from models.problem.objectives import OBJECTIVES, WAITING
 
 _WAITING = OBJECTIVES.index(WAITING)

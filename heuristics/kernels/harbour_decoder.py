@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES, disjoint_lanes, lowest_one
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import COST, MAKESPAN, OBJECTIVES, Objective

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.harbour_decoder import LATE
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NEVER, NONE, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import COST, MAKESPAN, OBJECTIVES, Objective

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel
 from heuristics.kernels.harbour_decoder import Tables, harbour_tables
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
 from models.arrays import Array
+from models.compiling import inline_kernel
 from models.problem.hybrid_rule import decode
 from models.problem.instance import Instance
 from models.problem.objectives import OBJECTIVES, Objective, is_harbour

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel
 from models.arrays import Array
+from models.compiling import inline_kernel
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)

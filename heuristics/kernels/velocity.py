@@ -3,10 +3,10 @@
 A velocity is a set of cells. Its elements count by tug and then by ship, or the other way round.
 """
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.instructions import count_ones
 from heuristics.kernels.positions import EVERY_SHIP
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 
 
 @inline_kernel

@@ -8,7 +8,6 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.positions import copy_position, flip
 from heuristics.kernels.random_numbers import random_below, random_share
@@ -17,6 +16,7 @@ from heuristics.kernels.velocity import cells_before
 from heuristics.paper import paper_reading
 from heuristics.paper.rule_search import Run, Stopping, drive, improves, population_of, start_run
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.errors import InputError, whole

@@ -6,7 +6,6 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel
 from heuristics.kernels.harbour_decoder import LATE
 from heuristics.kernels.positions import (
     Problem,
@@ -19,6 +18,7 @@ from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, DRAWS, FLIP, MINIMAL, REDRAW, TRIM, UNIFORM
 from heuristics.paper import paper_reading
 from models.arrays import Array
+from models.compiling import inline_kernel
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome

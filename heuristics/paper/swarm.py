@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.positions import copy_position, empty_positions, flip, has_tug
 from heuristics.kernels.random_numbers import random_below, random_share
@@ -30,6 +29,7 @@ from heuristics.paper.rule_search import (
     start_run,
 )
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.errors import whole

@@ -6,10 +6,10 @@ import numpy as np
 
 from heuristics.search.packing.search import Packer
 from heuristics.search.passes import ITERATIONS, UNPRICED_WIDTH, Passes, Step
-from models.bounds.lagrangian import Relaxation
-from models.bounds.makespan import reachable_makespans
-from models.bounds.prices import Prices
-from models.bounds.time_indexed import TimeIndexed, Verdict
+from models.bounds.paper.lagrangian import Relaxation
+from models.bounds.paper.makespan import reachable_makespans
+from models.bounds.paper.prices import Prices
+from models.bounds.paper.time_indexed import TimeIndexed, Verdict
 
 # The LP joins once the beam has done about as much work, and only with time left to use it.
 _EFFORT_PER_COLUMN = 1200

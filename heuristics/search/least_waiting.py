@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from heuristics.search.passes import FIRST_WIDTH, ITERATIONS, UNPRICED_WIDTH, Passes, Step
-from models.bounds.fluid import fluid_bound
+from models.bounds.paper.fluid import fluid_bound
 from models.problem.objectives import WAITING
 from models.reductions.periods import Period, Periods
 from models.reductions.rushes import rushes, with_equal_tugs

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from heuristics.search.beam.model import build_guide
 from heuristics.search.beam.search import Beam
-from models.bounds.lagrangian import MOST_MINUTES, Relaxation
-from models.bounds.makespan import MakespanBound
-from models.bounds.prices import Prices
-from models.bounds.resources import counted_tugs, fleet_resources
+from models.bounds.paper.lagrangian import MOST_MINUTES, Relaxation
+from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.prices import Prices
+from models.bounds.paper.resources import counted_tugs, fleet_resources
 from models.contract.budget import Clock
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import MOST_GROUPS, Aggregate, groups_of

@@ -1,8 +1,8 @@
 """`cpsat`: the constraint model, from first come, first served and the workload bound."""
 
-from models.bounds.makespan import MakespanBound
-from models.bounds.prices import Resources
-from models.bounds.resources import fleet_resources
+from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.prices import Resources
+from models.bounds.paper.resources import fleet_resources
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome

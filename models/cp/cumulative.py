@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from ortools.sat.python import cp_model
 
-from models.bounds.prices import Resources, grid_starts
+from models.bounds.paper.prices import Resources, grid_starts
 from models.contract.budget import Clock
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule

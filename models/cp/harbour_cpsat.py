@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
-from models.bounds.harbour import harbour_bound
-from models.bounds.network import Network
+from models.bounds.harbour.combined import harbour_bound
+from models.bounds.harbour.network import Network
 from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt

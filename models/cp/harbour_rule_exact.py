@@ -2,7 +2,7 @@
 
 from ortools.sat.python import cp_model
 
-from models.bounds.network import Network
+from models.bounds.harbour.network import Network
 from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt

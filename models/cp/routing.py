@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
-from models.bounds.network import Network, chain_up_to, waiting_rates
+from models.bounds.harbour.network import Network, chain_up_to, waiting_rates
 from models.contract.budget import Clock
 from models.problem.harbour import NONE
 from models.problem.schedule import Schedule

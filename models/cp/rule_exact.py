@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
-from models.bounds.makespan import MakespanBound
-from models.bounds.resources import fleet_resources
+from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.resources import fleet_resources
 from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from models.bounds.network import Network
+from models.bounds.harbour.network import Network
 from models.contract.best import Best
 from models.contract.budget import Clock
 from models.contract.support import TooLarge

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection
 
-from models.bounds.fluid import fluid_bound
-from models.bounds.makespan import MakespanBound, reachable_makespans
-from models.bounds.network import Network, horizon
-from models.bounds.reach import Reach
-from models.bounds.resources import fleet_resources
-from models.bounds.time_indexed import TimeIndexed
+from models.bounds.harbour.network import Network, horizon
+from models.bounds.harbour.reach import Reach
+from models.bounds.paper.fluid import fluid_bound
+from models.bounds.paper.makespan import MakespanBound, reachable_makespans
+from models.bounds.paper.resources import fleet_resources
+from models.bounds.paper.time_indexed import TimeIndexed
 from models.contract.best import Best
 from models.contract.budget import Clock
 from models.contract.support import TooLarge

@@ -5,7 +5,7 @@ from typing import Any
 
 import pulp
 
-from models.bounds.network import waiting_rates
+from models.bounds.harbour.network import waiting_rates
 from models.contract.budget import Clock
 from models.mip.big_m import TOTAL, Mip, Values
 from models.problem.harbour import NONE, Harbour

@@ -5,7 +5,7 @@ from typing import Any
 
 import pulp
 
-from models.bounds.network import Network, chain_up_to
+from models.bounds.harbour.network import Network, chain_up_to
 from models.contract.budget import Clock
 from models.mip.harbour_mip import HarbourMip
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from models.bounds.harbour import harbour_bound
+from models.bounds.harbour.combined import harbour_bound
 from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt

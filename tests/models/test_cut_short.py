@@ -4,10 +4,10 @@ import dataclasses
 
 import pytest
 
-from models.bounds import makespan, workload
-from models.bounds.fluid import fluid_bound
-from models.bounds.makespan import MakespanBound
-from models.bounds.reach import Reach
+from models.bounds.harbour.reach import Reach
+from models.bounds.paper import makespan, workload
+from models.bounds.paper.fluid import fluid_bound
+from models.bounds.paper.makespan import MakespanBound
 from models.contract.budget import Budget, Clock
 from models.problem.checker import check_schedule
 from models.problem.harbour import Harbour

@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given, settings
 
-from models.bounds.resources import counted_tugs
+from models.bounds.paper.resources import counted_tugs
 from models.contract.budget import Clock
 from models.cp import cumulative
 from models.cp.cp_solver import CpRun

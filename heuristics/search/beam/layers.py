@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.instructions import TUG_LANES, none_later
 from heuristics.kernels.random_numbers import random_share
 from heuristics.search.beam.estimates import Scratch, demand_after, fleet_after, prepare
 from heuristics.search.beam.model import NEVER, Guide, Model
 from heuristics.search.beam.moves import apply_move, make_teams, on_grid, sort_by_time, start_of
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 
 NO_TARGET = -1
 _FINISH_WEIGHT = 0.3  # of a minute of the workload bound, against a unit of price

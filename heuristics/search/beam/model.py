@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.kernels.lanes import LANES
 from models.arrays import Array
-from models.bounds.prices import Prices, Resources, grid_waits, strides
+from models.bounds.paper.prices import Prices, Resources, grid_waits, strides
 from models.reductions.aggregate import Aggregate
 
 NEVER = 2**31 - 1

@@ -1,8 +1,8 @@
 """The moves from a state: their teams, their starts, and the states that they lead to."""
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.search.beam.model import MADE_TEAMS, NEVER, Model
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 
 _LATER_STARTS = 8
 

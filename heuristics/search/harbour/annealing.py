@@ -7,13 +7,13 @@ under the best so far, whose overrun has a price too.
 
 import math
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.search.harbour.exchange import exchange
 from heuristics.search.harbour.insertion import insert
 from heuristics.search.harbour.plan import PENALTY_RANGE, Plan
 from heuristics.search.harbour.routes import keep, undo
 from heuristics.search.harbour.ruin import ruin
+from models.compiling import inline_kernel, kernel
 
 _BLINK, _BOLD_BLINK = 0.01, 0.2
 _BOLD, _EXTRA_TUG = 0.1, 0.05  # chances: of a step, and of an insertion within a bold one

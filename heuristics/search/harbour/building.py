@@ -1,10 +1,10 @@
 """A first plan: by insertion in order of time, or from a schedule."""
 
-from heuristics.kernels.compiling import kernel
 from heuristics.search.harbour.insertion import insert
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.routes import gap_at, link
 from models.arrays import Array
+from models.compiling import kernel
 from models.problem.harbour import NEVER, NONE
 
 _AFTER_ALL = 2 * NEVER

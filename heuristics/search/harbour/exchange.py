@@ -1,10 +1,10 @@
 """Two tugs exchange their work for a stretch of time, which insertion could do only by chance."""
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.random_numbers import random_below
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.routes import gap_at
 from heuristics.search.harbour.timing import enqueue, leg, note_change, retime
+from models.compiling import inline_kernel, kernel
 from models.contract.best import NO_VALUE
 
 _LONGEST = 40  # visits

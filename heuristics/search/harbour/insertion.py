@@ -6,13 +6,13 @@ cheapest gap so far, a team is chosen from the offers, and a promising team is p
 
 import math
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.random_numbers import random_share
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.prices import chain_price, knock_on, trial
 from heuristics.search.harbour.routes import fare, gap_at, leaving, link
 from heuristics.search.harbour.teams import choose_team
 from heuristics.search.harbour.timing import reached
+from models.compiling import inline_kernel, kernel
 from models.contract.best import NO_VALUE
 from models.problem.harbour import NONE
 

@@ -2,9 +2,9 @@
 
 import math
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.timing import delay_price, dequeue, enqueue, reached, ready
+from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
 _ROUTE_HORIZON, _TRIAL_HORIZON = 8, 40  # in nodes: a delay that lasts longer is followed no further

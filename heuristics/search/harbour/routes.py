@@ -1,8 +1,8 @@
 """Changes to the routes, and keeping or undoing them in time that does not grow with the plan."""
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.timing import enqueue, leg, note_change, retime, settle
+from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
 

@@ -2,11 +2,11 @@
 
 import math
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.routes import gap_at, leaving, unlink
 from heuristics.search.harbour.timing import leg, retime
+from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
 _MEAN_REMOVED, _LONGEST_STRING = 8, 8

@@ -17,7 +17,7 @@ from heuristics.search.harbour.tuning import (
     set_weights,
     temperatures,
 )
-from models.bounds.harbour import harbour_bound
+from models.bounds.harbour.combined import harbour_bound
 from models.contract.best import NO_VALUE, Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt

@@ -2,8 +2,8 @@
 
 import math
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
 

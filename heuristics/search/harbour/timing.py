@@ -4,8 +4,8 @@ Changes spread in order of the old starts. Every movement takes time, so that or
 after all that it waits for, and each is settled once.
 """
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.search.harbour.plan import Plan
+from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
 

@@ -2,11 +2,11 @@
 
 import math
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.search.packing.decoder import decode
 from heuristics.search.packing.model import Aim, Floor, Model, Plan
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 
 _REACH = 24  # ranks; a longer move mostly spoils the order by duration that packs well
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.search.packing.model import MOST_WAITING, NEVER, RING, Aim, Floor, Model, Plan
 from heuristics.search.packing.teams import release_team, take_team
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 
 _TARDINESS = 4  # tugs; so that a narrow ship that ends very late is not cheap
 _PLACE_BITS = (MOST_WAITING - 1).bit_length()

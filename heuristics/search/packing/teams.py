@@ -1,8 +1,8 @@
 """Taking a team from the idle tugs, and giving it back."""
 
-from heuristics.kernels.compiling import inline_kernel, kernel
 from heuristics.search.packing.model import Model
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 
 
 @inline_kernel

@@ -5,12 +5,12 @@ import sys
 
 import numba
 
-from heuristics.kernels.compiling import kernel
+from models.compiling import kernel
 from tests.support import ROOT
 
 CALLER = """
 from heuristics.kernels.random_numbers import random_below, seeded
-from heuristics.kernels.compiling import kernel
+from models.compiling import kernel
 
 @kernel
 def draw(rng):

@@ -3,8 +3,8 @@ import threading
 
 import pytest
 
-from heuristics.kernels import compiling
 from heuristics.paper import rule_search
+from models import compiling
 from models.contract.method import Interrupted
 from tests.support import make_instance, small_references
 from workbench import InputError, solve, suite

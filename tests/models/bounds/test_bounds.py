@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 
 from experiments.suites import suite
-from models.bounds import resources, workload
-from models.bounds.lagrangian import Relaxation
-from models.bounds.makespan import MakespanBound, reachable_makespans
+from models.bounds.paper import resources, workload
+from models.bounds.paper.lagrangian import Relaxation
+from models.bounds.paper.makespan import MakespanBound, reachable_makespans
 from models.contract.budget import Clock
 from models.reductions.aggregate import Aggregate
 from tests.support import brute_force, instances, make_instance

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from models.bounds import reach, successors
-from models.bounds.harbour import harbour_bound
+from models.bounds.harbour import reach, successors
+from models.bounds.harbour.combined import harbour_bound
 from models.contract.budget import Clock
 from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, MAKESPAN, WAITING

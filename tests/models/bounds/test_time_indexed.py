@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 
 from heuristics.search import least_makespan, least_waiting, period_search
-from models.bounds.fluid import fluid_bound
-from models.bounds.makespan import MakespanBound
-from models.bounds.time_indexed import TimeIndexed
+from models.bounds.paper.fluid import fluid_bound
+from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.time_indexed import TimeIndexed
 from models.contract.budget import Clock
 from models.problem.rules import Rules, ShipClass
 from models.reductions.aggregate import Aggregate

@@ -16,7 +16,7 @@ LOG = "Cbc0010I After 100 nodes, 9 on tree, 1e+50 best solution, best possible 1
 
 @pytest.fixture(autouse=True)
 def proofs_left_to_the_solver(monkeypatch):
-    monkeypatch.setattr("models.bounds.time_indexed._MOST_COLUMNS", -1)
+    monkeypatch.setattr("models.bounds.paper.time_indexed._MOST_COLUMNS", -1)
 
 
 @pytest.fixture

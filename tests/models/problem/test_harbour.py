@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from models.bounds.reach import Reach
+from models.bounds.harbour.reach import Reach
 from models.problem.checker import check_figures, check_schedule
 from models.problem.harbour import harbour_of
 from models.problem.objectives import OBJECTIVES, cost_parts

@@ -1,6 +1,6 @@
 import pytest
 
-from models.bounds.reach import Reach
+from models.bounds.harbour.reach import Reach
 from models.problem.harbour import harbour_of
 from models.problem.objectives import OBJECTIVES
 from models.reductions import timeline

@@ -4,7 +4,7 @@ import heapq
 import math
 from fractions import Fraction
 
-from models.bounds.workload import Weights
+from models.bounds.paper.workload import Weights
 from models.contract.budget import NO_LIMIT, Clock
 from models.reductions.aggregate import Aggregate
 

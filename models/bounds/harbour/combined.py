@@ -1,8 +1,8 @@
 """The best of the lower bounds that hold in a harbour. docs/harbour.md says why each does."""
 
-from models.bounds.makespan import MakespanBound
-from models.bounds.reach import Reach, reach_of
-from models.bounds.successors import successor_bound
+from models.bounds.harbour.reach import Reach, reach_of
+from models.bounds.harbour.successors import successor_bound
+from models.bounds.paper.makespan import MakespanBound
 from models.contract.budget import Clock
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance

@@ -14,7 +14,7 @@ from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ROOT = Path(__file__).parents[2]
+_ROOT = Path(__file__).parents[1]
 _OWN_IMPORT = re.compile(r"^from ((?:models|heuristics)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _OPTIONS = {
     "nopython": True,

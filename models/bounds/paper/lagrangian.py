@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
 from models.arrays import Array
-from models.bounds.prices import Prices, Resources, grid_starts
+from models.bounds.paper.prices import Prices, Resources, grid_starts
 from models.contract.budget import NO_LIMIT, Clock
 from models.reductions.aggregate import Aggregate
 

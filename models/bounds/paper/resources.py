@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models.bounds.makespan import MakespanBound
-from models.bounds.prices import MOST_RESOURCES, Resources
+from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.prices import MOST_RESOURCES, Resources
 from models.reductions.aggregate import Aggregate
 from models.reductions.relaxed_fleet import RelaxedFleet
 

@@ -13,7 +13,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from models.arrays import Array
-from models.bounds.reach import Reach, reach_of
+from models.bounds.harbour.reach import Reach, reach_of
 from models.problem.harbour import NONE, Harbour
 from models.problem.members import Tug
 from models.problem.objectives import Objective

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import Array
-from models.bounds.workload import SetsProgram, Weights, workload_program
+from models.bounds.paper.workload import SetsProgram, Weights, workload_program
 from models.contract.budget import Clock
 from models.problem.instance import Instance
 from models.problem.objectives import last_completion

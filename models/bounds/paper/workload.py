@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from models.arrays import Array
-from models.bounds.prices import strides
+from models.bounds.paper.prices import strides
 from models.contract.budget import Clock
 from models.problem.errors import MethodError
 from models.reductions.aggregate import MOST_GROUPS, Aggregate

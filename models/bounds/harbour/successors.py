@@ -14,7 +14,7 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from models.arrays import Array
-from models.bounds.reach import Reach, least_between
+from models.bounds.harbour.reach import Reach, least_between
 from models.contract.budget import Clock
 from models.problem.harbour import NONE, Harbour
 

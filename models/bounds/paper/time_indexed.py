@@ -13,9 +13,9 @@ from scipy import sparse
 from scipy.optimize import OptimizeWarning, linprog
 
 from models.arrays import Array
-from models.bounds.makespan import reachable_makespans
-from models.bounds.prices import MOST_RESOURCES, Resources, grid_starts
-from models.bounds.rounded import rounded_resources
+from models.bounds.paper.makespan import reachable_makespans
+from models.bounds.paper.prices import MOST_RESOURCES, Resources, grid_starts
+from models.bounds.paper.rounded import rounded_resources
 from models.contract.budget import Clock
 from models.contract.interrupts import unless_expired
 from models.reductions.aggregate import Aggregate

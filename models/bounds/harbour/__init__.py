@@ -1,0 +1,1 @@
+"""Bounds that hold in any harbour."""
