@@ -33,7 +33,7 @@ _ANYTHING = Support(OBJECTIVES, FEATURES)
 
 
 @dataclass(frozen=True)
-class Code:
+class SolverCode:
     """Where a solver lives, as "module:function", and other solvers that it takes as keywords.
 
     The module may have `check_size(instance, objective, params)`, to raise `TooLarge` before any
@@ -41,7 +41,7 @@ class Code:
     """
 
     place: str
-    handed: Mapping[str, "Code"] = field(default_factory=dict)
+    handed: Mapping[str, "SolverCode"] = field(default_factory=dict)
 
     def module(self) -> ModuleType:
         return importlib.import_module(self.place.partition(":")[0])
@@ -59,12 +59,12 @@ class Entry:
     """
 
     summary: str
-    code: Code
-    for_harbours: Code | None = None
+    code: SolverCode
+    for_harbours: SolverCode | None = None
     support: Support = _ANYTHING
     under_rule: bool = False
 
-    def code_for(self, harbour: bool) -> Code:
+    def code_for(self, harbour: bool) -> SolverCode:
         return self.for_harbours if harbour and self.for_harbours else self.code
 
     def parameters(self) -> type | None:
@@ -72,42 +72,42 @@ class Entry:
 
 
 _ALL = Support((MAKESPAN, WAITING, COST), FEATURES)
-_SEARCH = Code("heuristics.search.local_search:solve")
-_HARBOUR_SEARCH = Code("heuristics.search.harbour.search:solve")
+_SEARCH = SolverCode("heuristics.search.local_search:solve")
+_HARBOUR_SEARCH = SolverCode("heuristics.search.harbour.search:solve")
 
 
 def _over_matrices(summary: str, place: str) -> Entry:
-    return Entry(summary, Code(place), None, dataclasses.replace(_ALL, most_ships=5000), True)
+    return Entry(summary, SolverCode(place), None, dataclasses.replace(_ALL, most_ships=5000), True)
 
 
 METHODS = {
     "auto": Entry(
         "Bounds, search, then exact methods",
-        Code("heuristics.search.auto:solve"),
-        Code("heuristics.search.harbour.auto:solve"),
+        SolverCode("heuristics.search.auto:solve"),
+        SolverCode("heuristics.search.harbour.auto:solve"),
         _ALL,
     ),
     "milp": Entry(
         "The big-M model in PuLP",
-        Code("models.mip.milp:solve", {"search": _SEARCH}),
-        Code("models.mip.milp:solve", {"search": _HARBOUR_SEARCH}),
+        SolverCode("models.mip.milp:solve", {"search": _SEARCH}),
+        SolverCode("models.mip.milp:solve", {"search": _HARBOUR_SEARCH}),
         _ALL,
     ),
     "cpsat": Entry(
         "A constraint model for CP-SAT",
-        Code("models.cp.cpsat:solve"),
-        Code("models.cp.harbour_cpsat:solve"),
+        SolverCode("models.cp.cpsat:solve"),
+        SolverCode("models.cp.harbour_cpsat:solve"),
         _ALL,
     ),
     "rule-exact": Entry(
         "The best schedule under the hybrid rule",
-        Code(
+        SolverCode(
             "models.cp.rule_exact:solve",
-            {"search": _SEARCH, "matrices": Code("heuristics.paper.ga:first_matrix")},
+            {"search": _SEARCH, "matrices": SolverCode("heuristics.paper.ga:first_matrix")},
         ),
-        Code(
+        SolverCode(
             "models.cp.harbour_rule_exact:solve",
-            {"matrices": Code("heuristics.paper.ga:first_matrix")},
+            {"matrices": SolverCode("heuristics.paper.ga:first_matrix")},
         ),
         dataclasses.replace(_ALL, most_ships=30),
         under_rule=True,
@@ -124,7 +124,7 @@ METHODS = {
     "random": _over_matrices(
         "Blind sampling with the same repair", "heuristics.baselines.sampling:solve"
     ),
-    "fcfs": Entry("First come, first served", Code("heuristics.baselines.fcfs:solve")),
+    "fcfs": Entry("First come, first served", SolverCode("heuristics.baselines.fcfs:solve")),
 }
 
 

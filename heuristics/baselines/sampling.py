@@ -5,10 +5,11 @@ from functools import partial
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.positions import empty_positions
 from heuristics.kernels.repair import draw_position, repair
-from heuristics.paper.rule_search import NO_VALUE, Readings, Run, drive, improves, start_run
+from heuristics.paper.rule_search import Readings, Run, drive, improves, start_run
 from heuristics.paper.swarm import paper_settings
 from models.arrays import Array
 from models.compiling import kernel
+from models.contract.best import NO_VALUE
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.instance import Instance

@@ -19,6 +19,7 @@ from heuristics.kernels.repair import ADD, DRAWS, FLIP, MINIMAL, REDRAW, TRIM, U
 from heuristics.paper import paper_reading
 from models.arrays import Array
 from models.compiling import inline_kernel
+from models.contract.best import NO_VALUE
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
@@ -28,7 +29,6 @@ from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
 SMALL_SHIPS = 10  # the paper's small problems end here
-NO_VALUE = 2**62
 _CELLS_PER_SLICE = 4_000_000  # some milliseconds of work, between looks at the clock
 _MOST_CELLS = 2**30  # of all individuals together, so that a population fits in memory
 

@@ -19,7 +19,6 @@ from heuristics.kernels.velocity import (
     unite,
 )
 from heuristics.paper.rule_search import (
-    NO_VALUE,
     SMALL_SHIPS,
     Run,
     Stopping,
@@ -30,6 +29,7 @@ from heuristics.paper.rule_search import (
 )
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
+from models.contract.best import NO_VALUE
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.errors import whole

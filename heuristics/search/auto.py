@@ -1,7 +1,7 @@
 """`auto`: bounds and narrow beams first; then CP-SAT tries for a proof while the beams widen."""
 
 from heuristics.search import local_search
-from heuristics.search.local_search import Search, searching
+from heuristics.search.local_search import BeamSearch, searching
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.cp import cpsat
@@ -33,7 +33,7 @@ def solve(
         return search.outcome()
 
 
-def _try_proof(search: Search, period: Period, threads: int, seed: int) -> None:
+def _try_proof(search: BeamSearch, period: Period, threads: int, seed: int) -> None:
     """With one thread CP-SAT has half the time left. With more, the search goes on beside it."""
     alone = threads == 1
     share = search.clock.share(0.5 if alone or len(search.periods.open()) > 1 else 1)

@@ -29,7 +29,7 @@ WARM_UP_INSTANCE = Instance(
 _UNLIMITED = 2**62
 
 
-class Search:
+class BeamSearch:
     """The state of one run. The first schedule, first come first served, is one evaluation."""
 
     def __init__(
@@ -105,10 +105,10 @@ class Search:
 @contextmanager
 def searching(
     instance: Instance, objective: Objective, budget: Budget, seed: int
-) -> Iterator[Search]:
+) -> Iterator[BeamSearch]:
     # With one BLAS thread, sums have one order, so prices do not depend on the number of cores.
     with deferred_interrupt() as stop, threadpool_limits(1, "blas"):
-        yield Search(instance, objective, budget, seed, stop)
+        yield BeamSearch(instance, objective, budget, seed, stop)
 
 
 def solve(

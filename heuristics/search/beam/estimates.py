@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.lanes import LANES, filled, greatest, row, set_row, total
-from heuristics.search.beam.model import NEVER, Guide, Model
+from heuristics.search.beam.model import LAST_MINUTE, BeamModel, Guide
 from models.arrays import Array
 from models.compiling import inline_kernel
 
@@ -29,7 +29,7 @@ class Scratch(NamedTuple):
     event_supply: Array  # the price of the capacity that is free from then on
 
 
-def new_scratch(model: Model) -> Scratch:
+def new_scratch(model: BeamModel) -> Scratch:
     slots, groups = len(model.power) + 1, len(model.ships)
     sizes = slots, slots, len(model.team_size), groups, groups, slots, slots
     counters = [np.zeros(size, np.int64) for size in sizes]
@@ -37,7 +37,7 @@ def new_scratch(model: Model) -> Scratch:
 
 
 @inline_kernel
-def prepare(model: Model, guide: Guide, scratch: Scratch, free: Array, served: Array) -> None:
+def prepare(model: BeamModel, guide: Guide, scratch: Scratch, free: Array, served: Array) -> None:
     time = scratch.event_time
     last, part, idle = -1, 0, filled(0)
     for place in range(len(model.power)):
@@ -47,7 +47,7 @@ def prepare(model: Model, guide: Guide, scratch: Scratch, free: Array, served: A
         time[last], scratch.event_part[last] = free[slot], part
         idle = row(guide.capacity, part) if part else idle + row(guide.slot_weight, slot)
         set_row(scratch.event_idle, last, idle)
-    time[last + 1] = NEVER
+    time[last + 1] = LAST_MINUTE
     load, supply, whole = filled(0), filled(0), idle
     for group in range(len(served)):
         load = load + filled(model.ships[group] - served[group]) * row(guide.group_work, group)
@@ -63,7 +63,7 @@ def prepare(model: Model, guide: Guide, scratch: Scratch, free: Array, served: A
 
 @inline_kernel
 def fleet_after(
-    model: Model, guide: Guide, scratch: Scratch, move: int, start: int, end: int
+    model: BeamModel, guide: Guide, scratch: Scratch, move: int, start: int, end: int
 ) -> tuple[float, float]:
     """The workload bound, and the price of the capacity that is left, once a move is made."""
     time, event = scratch.event_time, 0
@@ -92,7 +92,7 @@ def fleet_after(
 
 @inline_kernel
 def demand_after(
-    model: Model, guide: Guide, scratch: Scratch, served: Array, moved: int, start: int
+    model: BeamModel, guide: Guide, scratch: Scratch, served: Array, moved: int, start: int
 ) -> tuple[float, float]:
     """What the ships that are left pay at least, and likely, once one of a group has started."""
     least = likely = waited = 0.0

@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.kernels.instructions import TUG_LANES, none_later
 from heuristics.kernels.random_numbers import random_share
 from heuristics.search.beam.estimates import Scratch, demand_after, fleet_after, prepare
-from heuristics.search.beam.model import NEVER, Guide, Model
+from heuristics.search.beam.model import LAST_MINUTE, BeamModel, Guide
 from heuristics.search.beam.moves import apply_move, make_teams, on_grid, sort_by_time, start_of
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
@@ -55,7 +55,7 @@ def new_index(states: int) -> Index:
     return Index(*tables)
 
 
-def new_layer(model: Model, width: int) -> Layer:
+def new_layer(model: BeamModel, width: int) -> Layer:
     lanes = -(-len(model.power) // TUG_LANES) * TUG_LANES
     return Layer(
         np.zeros((width, lanes), np.int32),
@@ -68,7 +68,7 @@ def new_layer(model: Model, width: int) -> Layer:
 
 @kernel
 def expand(
-    model: Model,
+    model: BeamModel,
     guide: Guide,
     scratch: Scratch,
     layer: Layer,
@@ -111,21 +111,21 @@ def expand(
 
 @inline_kernel
 def _find_starts(
-    model: Model, scratch: Scratch, free: Array, served: Array, target: int
+    model: BeamModel, scratch: Scratch, free: Array, served: Array, target: int
 ) -> tuple[int, int]:
     """Fill in each move's start. Return the first end of any, and the last start that can do."""
     sort_by_time(model, free, scratch.order)
-    first_end = last_start = NEVER
+    first_end = last_start = LAST_MINUTE
     for group in range(len(served)):
         if not model.listed:
             make_teams(model, free, served, group, scratch.order, scratch.idle)
-        earliest = NEVER
+        earliest = LAST_MINUTE
         for move in range(model.first_move[group], model.first_move[group + 1]):
             scratch.starts[move] = start_of(model, free, served, move, target)
             earliest = min(earliest, scratch.starts[move])
         scratch.earliest[group] = earliest
         first_end = min(first_end, earliest + model.duration[group])
-        if earliest < NEVER and target != NO_TARGET:
+        if earliest < LAST_MINUTE and target != NO_TARGET:
             latest = target - model.duration[group]
             last_start = min(last_start, latest if earliest <= latest else -1)
     return first_end, last_start
@@ -133,7 +133,7 @@ def _find_starts(
 
 @kernel
 def make_move(
-    model: Model, scratch: Scratch, free: Array, served: Array, move: int, target: int
+    model: BeamModel, scratch: Scratch, free: Array, served: Array, move: int, target: int
 ) -> int:
     """Change a state by a move, and return the move's start."""
     if not model.listed:
@@ -146,7 +146,7 @@ def make_move(
 
 @kernel
 def admit(
-    model: Model,
+    model: BeamModel,
     scratch: Scratch,
     layers: tuple[Layer, Layer],
     candidates: Candidates,

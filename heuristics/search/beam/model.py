@@ -9,12 +9,12 @@ from models.arrays import Array
 from models.bounds.paper.prices import Prices, Resources, grid_waits, strides
 from models.reductions.aggregate import Aggregate
 
-NEVER = 2**31 - 1
+LAST_MINUTE = 2**31 - 1
 MOST_LISTED_TEAMS = 400
 MADE_TEAMS = 40  # per group and state, where the teams are too many to list
 
 
-class Model(NamedTuple):
+class BeamModel(NamedTuple):
     """A state holds its tugs in slots: by rising horsepower, and within a kind by time."""
 
     power: Array  # [slot]
@@ -24,7 +24,7 @@ class Model(NamedTuple):
     least_tugs: Array
     duration: Array
     ships: Array
-    arrival: Array  # [group, ship of the group], and NEVER past its last
+    arrival: Array  # [group, ship of the group], and LAST_MINUTE past its last
     listed: bool
     first_move: Array  # [group], and the number of moves at the end
     move_group: Array
@@ -47,11 +47,11 @@ class Guide(NamedTuple):
     arrival_from: Array  # [group, ship]: the sum of their arrivals
 
 
-def build_model(aggregate: Aggregate) -> Model:
+def build_model(aggregate: Aggregate) -> BeamModel:
     groups, origin = aggregate.groups, aggregate.instance.first_arrival
     kind = np.repeat(np.arange(len(aggregate.counts)), aggregate.counts)
     ends = np.cumsum(aggregate.counts)
-    arrival = np.full((len(groups), max(len(group.ships) for group in groups) + 1), NEVER)
+    arrival = np.full((len(groups), max(len(group.ships) for group in groups) + 1), LAST_MINUTE)
     for row, group in zip(arrival, groups, strict=True):
         row[: len(group.ships)] = np.array(group.arrivals) - origin
     listed = aggregate.minimal_teams(MOST_LISTED_TEAMS)
@@ -61,7 +61,7 @@ def build_model(aggregate: Aggregate) -> Model:
     for move, team in enumerate(team for teams in listed or [] for team in teams):
         sizes[move] = sum(team)
         slots[move, : sum(team)] = np.flatnonzero(rank_in_kind < np.array(team)[kind])
-    return Model(
+    return BeamModel(
         power=np.array(aggregate.powers)[kind],
         kind=kind,
         kind_end=ends[kind],
@@ -80,13 +80,17 @@ def build_model(aggregate: Aggregate) -> Model:
 
 
 def build_guide(
-    aggregate: Aggregate, model: Model, waiting: bool, resources: Resources, prices: Prices | None
+    aggregate: Aggregate,
+    model: BeamModel,
+    waiting: bool,
+    resources: Resources,
+    prices: Prices | None,
 ) -> Guide:
     def lanes(table: Array) -> Array:
         return np.ascontiguousarray(np.pad(table, ((0, 0), (0, LANES - table.shape[1]))))
 
     def from_each(values: Array) -> Array:
-        values[model.arrival == NEVER] = 0
+        values[model.arrival == LAST_MINUTE] = 0
         return np.ascontiguousarray(np.cumsum(values[:, ::-1], axis=1)[:, ::-1], float)
 
     pays = np.zeros((len(model.ships), 1, 2))

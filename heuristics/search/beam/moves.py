@@ -1,6 +1,6 @@
 """The moves from a state: their teams, their starts, and the states that they lead to."""
 
-from heuristics.search.beam.model import MADE_TEAMS, NEVER, Model
+from heuristics.search.beam.model import LAST_MINUTE, MADE_TEAMS, BeamModel
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 
@@ -8,24 +8,24 @@ _LATER_STARTS = 8
 
 
 @inline_kernel
-def on_grid(model: Model, time: int, target: int) -> int:
+def on_grid(model: BeamModel, time: int, target: int) -> int:
     """The first start worth trying from this time on, if all must end by `target`."""
     left = target - time
     return time + model.grid_wait[left] if 0 <= left < len(model.grid_wait) else time
 
 
 @inline_kernel
-def start_of(model: Model, free: Array, served: Array, move: int, target: int) -> int:
+def start_of(model: BeamModel, free: Array, served: Array, move: int, target: int) -> int:
     group = model.move_group[move]
     start = model.arrival[group, served[group]]
     for member in range(model.team_size[move]):
         start = max(start, free[model.team_slots[move, member]])
-    return on_grid(model, start, target) if model.team_size[move] else NEVER
+    return on_grid(model, start, target) if model.team_size[move] else LAST_MINUTE
 
 
 @inline_kernel
 def apply_move(
-    model: Model, free: Array, served: Array, move: int, start: int, target: int
+    model: BeamModel, free: Array, served: Array, move: int, start: int, target: int
 ) -> None:
     group = model.move_group[move]
     end = on_grid(model, start + model.duration[group], target)
@@ -36,16 +36,16 @@ def apply_move(
             free[slot] = free[slot + 1]
             slot += 1
         free[slot] = end
-    next_arrival = NEVER
+    next_arrival = LAST_MINUTE
     for other in range(len(served)):
         next_arrival = min(next_arrival, model.arrival[other, served[other]])
-    now = start if next_arrival == NEVER else max(start, on_grid(model, next_arrival, target))
+    now = start if next_arrival == LAST_MINUTE else max(start, on_grid(model, next_arrival, target))
     for slot in range(len(model.power)):
         free[slot] = max(free[slot], now)
 
 
 @inline_kernel
-def sort_by_time(model: Model, free: Array, order: Array) -> None:
+def sort_by_time(model: BeamModel, free: Array, order: Array) -> None:
     for slot in range(len(model.power)):
         place = slot
         while place and free[order[place - 1]] > free[slot]:
@@ -56,7 +56,7 @@ def sort_by_time(model: Model, free: Array, order: Array) -> None:
 
 @kernel
 def make_teams(
-    model: Model, free: Array, served: Array, group: int, order: Array, idle: Array
+    model: BeamModel, free: Array, served: Array, group: int, order: Array, idle: Array
 ) -> None:
     """Where teams are too many to list, make a few for one group from the tugs that are free first.
 
@@ -68,7 +68,7 @@ def make_teams(
         model.team_size[unused] = 0
     arrival, tugs = model.arrival[group, served[group]], len(model.power)
     count = power = starts = 0
-    while arrival != NEVER and count < tugs and starts <= _LATER_STARTS:
+    while arrival != LAST_MINUTE and count < tugs and starts <= _LATER_STARTS:
         newest = order[count]
         _insert(idle, count, newest)
         count += 1
@@ -88,7 +88,7 @@ def make_teams(
 
 
 @inline_kernel
-def _complete(model: Model, move: int, anchor: int, idle: Array, strong_fill: bool) -> bool:
+def _complete(model: BeamModel, move: int, anchor: int, idle: Array, strong_fill: bool) -> bool:
     """Add the weakest tug that completes the team; until one does, the strongest or weakest."""
     group, team = model.move_group[move], model.team_slots[move]
     team[0], size, filled = anchor, 1, False

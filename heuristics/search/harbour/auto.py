@@ -1,7 +1,7 @@
 """`auto` in a harbour: the search, joined by CP-SAT where a proof is within reach."""
 
 from heuristics.search.harbour import search as harbour_search
-from heuristics.search.harbour.search import Search, searching
+from heuristics.search.harbour.search import Annealer, searching
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.cp import harbour_cpsat
@@ -29,19 +29,19 @@ def solve(
         return search.outcome()
 
 
-def _run_rounds(search: Search, count: int, beside: CpRun | None = None) -> None:
+def _run_rounds(search: Annealer, count: int, beside: CpRun | None = None) -> None:
     last = search.rounds + count
     search.run(until=lambda: search.rounds >= last or (beside is not None and beside.done))
 
 
-def _is_worth_a_proof(search: Search, threads: int) -> bool:
+def _is_worth_a_proof(search: Annealer, threads: int) -> bool:
     """Where the search has found no schedule, there may well be none."""
     most = _MOST_IN_TURNS if threads == 1 else _MOST_BESIDE
     is_small = len(search.instance.ships) <= most
     return harbour_cpsat.fits(search.instance) and (is_small or not search.best.has_schedule)
 
 
-def _in_turns(search: Search, threads: int, seed: int) -> None:
+def _in_turns(search: Annealer, threads: int, seed: int) -> None:
     for share in _TURNS:
         if search.is_over:
             break
@@ -51,7 +51,7 @@ def _in_turns(search: Search, threads: int, seed: int) -> None:
         _run_rounds(search, _ROUNDS_BETWEEN)
 
 
-def _side_by_side(search: Search, threads: int, seed: int) -> None:
+def _side_by_side(search: Annealer, threads: int, seed: int) -> None:
     """CP-SAT starts again after each round in which the search has done better."""
     best, is_stale = search.best, True
     while is_stale and not search.is_over:

@@ -39,7 +39,7 @@ _TRACE_PRECISION = 5000  # smaller gains than one part in this many share a poin
 _MOST_VISITS = 2**24  # half a gigabyte
 
 
-class Search:
+class Annealer:
     """The state of one run. An evaluation is `fcfs`, the first plan, or a step of annealing."""
 
     def __init__(
@@ -191,9 +191,9 @@ class Search:
 @contextmanager
 def searching(
     instance: Instance, objective: Objective, budget: Budget, seed: int
-) -> Iterator[Search]:
+) -> Iterator[Annealer]:
     with deferred_interrupt() as stop:
-        yield Search(instance, objective, budget, seed, stop)
+        yield Annealer(instance, objective, budget, seed, stop)
 
 
 def solve(

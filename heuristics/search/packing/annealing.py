@@ -4,7 +4,7 @@ import math
 
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.search.packing.decoder import decode
-from heuristics.search.packing.model import Aim, Floor, Model, Plan
+from heuristics.search.packing.model import Aim, Floor, Packing, PackingModel
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 
@@ -13,10 +13,10 @@ _REACH = 24  # ranks; a longer move mostly spoils the order by duration that pac
 
 @kernel
 def anneal(
-    model: Model,
+    model: PackingModel,
     floor: Floor,
     rank: Array,
-    plan: Plan,
+    plan: Packing,
     rng: Array,
     aim: Aim,
     best: int,

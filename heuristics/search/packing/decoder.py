@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from heuristics.search.packing.model import MOST_WAITING, NEVER, RING, Aim, Floor, Model, Plan
+from heuristics.search.packing.model import MOST_WAITING, RING, Aim, Floor, Packing, PackingModel
 from heuristics.search.packing.teams import release_team, take_team
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
+from models.contract.best import NO_VALUE
 
 _TARDINESS = 4  # tugs; so that a narrow ship that ends very late is not cheap
 _PLACE_BITS = (MOST_WAITING - 1).bit_length()
@@ -14,12 +15,12 @@ _FIT = 1 << 26  # above any rank with its place
 
 @kernel
 def decode(
-    model: Model, floor: Floor, rank: Array, plan: Plan, aim: Aim, most_late: int
+    model: PackingModel, floor: Floor, rank: Array, plan: Packing, aim: Aim, most_late: int
 ) -> tuple[int, int, int]:
     """Returns the lateness, the makespan, and the ships placed.
 
     Lateness is the tug-minutes worked after the deadline, and a charge for each late end. Once it
-    is sure to exceed `most_late`, decoding stops and both figures are NEVER.
+    is sure to exceed `most_late`, decoding stops and both figures are NO_VALUE.
     """
     ships, deadline = len(model.ship), aim.deadline
     tugs = power = work = 0
@@ -51,7 +52,7 @@ def decode(
             late += model.width[ship] * over + _TARDINESS * max(0, end - deadline)
             makespan = max(makespan, end)
             continue
-        then = floor.end[floor.running[running - 1]] if running else NEVER
+        then = floor.end[floor.running[running - 1]] if running else NO_VALUE
         if waiting < MOST_WAITING:
             then = min(then, model.arrival[arrived])
         room -= tugs * max(0, min(then, deadline) - now)
@@ -63,12 +64,12 @@ def decode(
             tugs, power = tugs + size, power + strength
     for place in range(running):
         floor.is_end[floor.end[floor.running[place]] & (RING - 1)] = 0
-    return (late, makespan, placed) if placed == ships else (NEVER, NEVER, placed)
+    return (late, makespan, placed) if placed == ships else (NO_VALUE, NO_VALUE, placed)
 
 
 @inline_kernel
 def _best_fit(
-    model: Model, floor: Floor, waiting: int, tugs: int, power: int, now: int, aim: Aim
+    model: PackingModel, floor: Floor, waiting: int, tugs: int, power: int, now: int, aim: Aim
 ) -> int:
     """The place of the ship with most points, then highest rank; -1 if none can be served."""
     best = np.int32(-1)
@@ -93,7 +94,7 @@ def _best_fit(
 
 
 @inline_kernel
-def _admit(model: Model, floor: Floor, ship: int, rank: int, place: int) -> None:
+def _admit(model: PackingModel, floor: Floor, ship: int, rank: int, place: int) -> None:
     floor.waiting[place] = ship
     floor.width[place] = model.width[ship]
     floor.duration[place] = model.duration[ship]

@@ -6,19 +6,19 @@ import numpy as np
 
 from heuristics.search.packing.styles import Points
 from models.arrays import Array
+from models.contract.best import NO_VALUE
 from models.problem.rules import MAX_DURATION
 from models.reductions.aggregate import Aggregate
 
-NEVER = 2**62
 MOST_WAITING = 256  # later ships queue unseen, so that a choice costs the same on any list
 RING = 1 << MAX_DURATION.bit_length()  # no two running jobs end this far apart
 
 
-class Model(NamedTuple):
+class PackingModel(NamedTuple):
     """Ships are numbered by arrival, and the longest first among those that arrive together."""
 
     ship: Array  # the index into `Instance.ships`
-    arrival: Array  # and NEVER past the last
+    arrival: Array  # and NO_VALUE past the last
     duration: Array
     width: Array  # the fewest tugs that can serve it
     horsepower: Array
@@ -31,7 +31,7 @@ class Aim(NamedTuple):
     points: Points
 
 
-class Plan(NamedTuple):
+class Packing(NamedTuple):
     start: Array  # [ship]
     team: Array  # [ship, kind]
 
@@ -50,7 +50,7 @@ class Floor(NamedTuple):
     is_end: Array  # [minute, modulo RING]: whether a running job ends then
 
 
-def build_model(aggregate: Aggregate) -> Model:
+def build_model(aggregate: Aggregate) -> PackingModel:
     instance = aggregate.instance
     arrival = np.array([ship.arrival - instance.first_arrival for ship in instance.ships])
     duration = np.array([need.duration for need in instance.needs])
@@ -60,9 +60,9 @@ def build_model(aggregate: Aggregate) -> Model:
         [need.tugs for need in instance.needs], np.searchsorted(strongest, horsepower) + 1
     )
     ship = np.lexsort((-duration, arrival))
-    return Model(
+    return PackingModel(
         ship=ship,
-        arrival=np.append(arrival[ship], NEVER),
+        arrival=np.append(arrival[ship], NO_VALUE),
         duration=duration[ship],
         width=width[ship],
         horsepower=horsepower[ship],
@@ -71,12 +71,12 @@ def build_model(aggregate: Aggregate) -> Model:
     )
 
 
-def empty_plan(model: Model) -> Plan:
+def empty_packing(model: PackingModel) -> Packing:
     ships = len(model.ship)
-    return Plan(np.zeros(ships, np.int64), np.zeros((ships, len(model.tugs)), np.int16))
+    return Packing(np.zeros(ships, np.int64), np.zeros((ships, len(model.tugs)), np.int16))
 
 
-def empty_floor(model: Model) -> Floor:
+def empty_floor(model: PackingModel) -> Floor:
     waiting, width, duration, horsepower, rank = np.zeros((5, MOST_WAITING), np.int32)
     return Floor(
         idle=model.tugs.copy(),

@@ -4,8 +4,9 @@ import numpy as np
 
 from heuristics.kernels.random_numbers import seeded
 from heuristics.search.packing.annealing import anneal
-from heuristics.search.packing.model import NEVER, Aim, Plan, build_model, empty_floor, empty_plan
+from heuristics.search.packing.model import Aim, Packing, build_model, empty_floor, empty_packing
 from heuristics.search.packing.styles import EQUAL_TUGS, MIXED_TUGS
+from models.contract.best import NO_VALUE
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
@@ -14,7 +15,7 @@ from models.reductions.aggregate import Aggregate, Service
 
 _FEWEST_GROUPS = 10
 _MOST_SHIPS_PER_GROUP = 4
-_UNKNOWN = NEVER // 2  # a lateness that any schedule improves on
+_UNKNOWN = NO_VALUE // 2  # a lateness that any schedule improves on
 _TEMPERATURE = 0.012  # of a ship's mean tug-minutes
 _FIRST_ROUND = 400  # schedules
 
@@ -31,7 +32,7 @@ class Packer:
     def __init__(self, aggregate: Aggregate, seed: int, clock: Clock = NO_LIMIT) -> None:
         self._aggregate, self._clock = aggregate, clock
         self._model = model = build_model(aggregate)
-        self._floor, self._plan = empty_floor(model), empty_plan(model)
+        self._floor, self._plan = empty_floor(model), empty_packing(model)
         self._rng = seeded(seed)
         self._ships = len(model.ship)
         self._temperature = _TEMPERATURE * float(np.mean(model.width * model.duration))
@@ -53,7 +54,7 @@ class Packer:
             if self._round_left < self._ships:
                 self._begin_round()
             if self._anneal(bound):
-                found = Plan(self._plan.start.copy(), self._plan.team.copy())
+                found = Packing(self._plan.start.copy(), self._plan.team.copy())
         unused = min(self._credit, evaluations) if self._best <= bound else 0
         self._credit -= unused
         return self._schedule(found) if found else None, evaluations - unused
@@ -91,7 +92,7 @@ class Packer:
         self._round_left -= used
         return self._best < before
 
-    def _schedule(self, plan: Plan) -> Schedule:
+    def _schedule(self, plan: Packing) -> Schedule:
         starts = plan.start + self._aggregate.instance.first_arrival
         teams = (tuple(team.tolist()) for team in plan.team)
         return self._aggregate.schedule(
@@ -101,4 +102,4 @@ class Packer:
 
 def warm_up() -> None:
     instance = Instance((Ship("J1", 50, 0),), (Tug("T1", 4000),))
-    Packer(Aggregate(instance), 0).improve(best=NEVER, bound=0, evaluations=1)
+    Packer(Aggregate(instance), 0).improve(best=NO_VALUE, bound=0, evaluations=1)

@@ -1,12 +1,12 @@
 """Taking a team from the idle tugs, and giving it back."""
 
-from heuristics.search.packing.model import Model
+from heuristics.search.packing.model import PackingModel
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 
 
 @inline_kernel
-def take_team(model: Model, idle: Array, ship: int, team: Array) -> tuple[int, int]:
+def take_team(model: PackingModel, idle: Array, ship: int, team: Array) -> tuple[int, int]:
     """Returns the team's tugs and horsepower. The idle tugs must suffice."""
     if len(idle) == 1:
         team[0] = model.width[ship]
@@ -16,12 +16,12 @@ def take_team(model: Model, idle: Array, ship: int, team: Array) -> tuple[int, i
 
 
 @inline_kernel
-def release_team(model: Model, idle: Array, team: Array) -> tuple[int, int]:
+def release_team(model: PackingModel, idle: Array, team: Array) -> tuple[int, int]:
     return _transfer(model, idle, team, 1)
 
 
 @inline_kernel
-def _transfer(model: Model, idle: Array, team: Array, sign: int) -> tuple[int, int]:
+def _transfer(model: PackingModel, idle: Array, team: Array, sign: int) -> tuple[int, int]:
     size = power = 0
     for kind in range(len(idle)):
         idle[kind] += sign * team[kind]

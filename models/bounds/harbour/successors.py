@@ -25,7 +25,7 @@ _ITERATIONS = 50
 _STEP = 60  # smoothings, in one round; far from where exp would overflow
 
 
-class Network(NamedTuple):
+class Successions(NamedTuple):
     """Arrays by class of tug. Node 0 is the base, and node j + 1 is movement j."""
 
     arcs: Array  # [class, from, to]; infinite where no tug could
@@ -40,7 +40,7 @@ def successor_bound(harbour: Harbour, reach: Reach, with_costs: bool, clock: Clo
     classes = _classes(harbour, with_costs)
     if not classes or clock.expired:
         return 0
-    if (network := _network(harbour, reach, classes, with_costs, clock)) is None:
+    if (network := _successions(harbour, reach, classes, with_costs, clock)) is None:
         return 0
     leaving, team = np.zeros(network.room.shape), np.zeros(network.needs.shape)
     # Each tug of a team pays at least for the cheapest way in, which is a bound to begin with.
@@ -57,7 +57,7 @@ def successor_bound(harbour: Harbour, reach: Reach, with_costs: bool, clock: Clo
     return best
 
 
-def proven(network: Network, leaving: Array, team: Array) -> int:
+def proven(network: Successions, leaving: Array, team: Array) -> int:
     """What any prices prove: those for leaving each node, and for each need, which are >= 0."""
     cheapest = (network.arcs - leaving[:, :, None]).min(axis=1)
     pays = leaving + np.minimum(cheapest, 1e30)  # a node with no arc in has no room either
@@ -90,9 +90,9 @@ def _classes(harbour: Harbour, with_costs: bool) -> list[list[int]]:
     return []
 
 
-def _network(
+def _successions(
     harbour: Harbour, reach: Reach, classes: list[list[int]], with_costs: bool, clock: Clock
-) -> Network | None:
+) -> Successions | None:
     """None if the clock expires."""
     instance, nodes = harbour.instance, len(harbour.movements) + 1
     duration, between = np.array(harbour.duration), np.ix_(harbour.destination, harbour.origin)
@@ -126,7 +126,7 @@ def _network(
             arcs[:, j + 1, before + 1] = np.inf
     power = np.array([max(instance.tugs[i].horsepower for i in members) for members in classes])
     needs = np.array([sizes[0], [need.horsepower / power.max() for need in instance.needs]])
-    return Network(arcs, work, room, power / power.max(), needs)
+    return Successions(arcs, work, room, power / power.max(), needs)
 
 
 def _team_sizes(harbour: Harbour) -> Array:
@@ -147,7 +147,7 @@ def _delay_rates(harbour: Harbour, with_costs: bool) -> Array:
 
 
 def _improved(
-    network: Network, leaving: Array, team: Array, smoothing: float, clock: Clock
+    network: Successions, leaving: Array, team: Array, smoothing: float, clock: Clock
 ) -> tuple[Array, Array]:
     """Maximise `proven` with soft minima. Their weights are worked out once, for small steps."""
     reduced = network.arcs - leaving[:, :, None]

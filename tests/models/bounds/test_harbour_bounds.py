@@ -40,7 +40,7 @@ def test_any_prices_give_a_bound():
         if (optimum := harbour_optima(instance)["cost"]) is not None:
             harbour = harbour_of(instance)
             classes = [[0], [1], [2]]
-            network = successors._network(harbour, reach.Reach(harbour), classes, True, Clock())
+            network = successors._successions(harbour, reach.Reach(harbour), classes, True, Clock())
             prices = rng.normal(0, 5, network.room.shape), rng.uniform(0, 30, network.needs.shape)
             assert successors.proven(network, *prices) <= optimum
 
