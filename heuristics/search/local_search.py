@@ -21,7 +21,6 @@ from models.problem.objectives import WAITING, Objective
 from models.problem.schedule import Schedule
 from models.reductions.periods import Period, Periods
 
-DEFAULT_SECONDS = 10.0
 # First come, first served is not the best here, so a search of it loads every kernel.
 WARM_UP_INSTANCE = Instance(
     (Ship("J1", 150, 0), Ship("J2", 50, 0), Ship("J3", 50, 0)), (Tug("T1", 4000), Tug("T2", 4000))
@@ -40,8 +39,7 @@ class BeamSearch:
         seed: int,
         stop: threading.Event,
     ) -> None:
-        limit = budget.time_limit or (None if budget.evaluations else DEFAULT_SECONDS)
-        self.clock = Clock(limit, stop)
+        self.clock = Clock(budget.search_seconds, stop)
         self.periods = Periods(instance, objective, self.clock)
         self._setting, self._stop = Setting(seed, self.clock, self._allowance), stop
         self._evaluations, self._most = 1, budget.evaluations or _UNLIMITED

@@ -52,7 +52,9 @@ class PeriodSearch:
 
     def _unpriced_steps(self) -> Iterator[Step]:
         passes = self.passes
-        for width in (FIRST_WIDTH, UNPRICED_WIDTH, 512) * (len(self.instance.ships) <= _FEW_SHIPS):
+        if len(self.instance.ships) > _FEW_SHIPS:
+            return
+        for width in (FIRST_WIDTH, UNPRICED_WIDTH, 512):
             while (step := passes.search(passes.period.value - 1, width, None)).schedule:
                 yield step
             yield step

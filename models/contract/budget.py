@@ -30,6 +30,11 @@ class Budget:
             object.__setattr__(self, "evaluations", count)
         object.__setattr__(self, "threads", whole(self.threads, "the number of threads", 1, 1024))
 
+    @property
+    def search_seconds(self) -> float | None:
+        """The limit of a search, which has no end of its own."""
+        return self.time_limit or (None if self.evaluations else 10.0)
+
     def less(self, seconds: float) -> "Budget":
         """What is left after some preparation. A moment's leaves the limit as the user gave it."""
         if self.time_limit is None or seconds < _MOMENT:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.random_numbers import seeded
+from heuristics.search.harbour.records import Node, Route, State, Visit, zeros
 from models.arrays import Array
 from models.contract.best import NO_VALUE
 from models.problem.harbour import NEVER, NONE, Harbour
@@ -18,34 +19,6 @@ from models.problem.objectives import COST, Objective
 
 PENALTY_RANGE = 1e6  # the highest price of lateness, over the least
 _SPARE_SEATS = 2  # a larger team can help, since a movement carries its tugs
-
-
-def _record(whole: str, real: str = "", size: str = "i8") -> np.dtype:
-    return np.dtype([(name, size) for name in whole.split()] + [(n, "f8") for n in real.split()])
-
-
-# `kept_` fields hold the last accepted plan, and `best_` fields the best feasible one.
-# Delay past `passed_on` is the follower's, so that waiting is a sum of terms of one start each.
-_NODE = _record(
-    "start duration origin destination latest rate passed_on follower stay size "
-    "arrival earliest predecessor tugs horsepower "
-    "is_queued pushed_to is_barred is_changed is_removed kept_start kept_size best_start best_size",
-    "rank",
-)
-_VISIT = _record("node tug before after kept_tug kept_before kept_after best_tug", size="i4")
-# A gap is named by the visit before it. A tug offers its best gap so far to the movement in hand.
-_TUG = _record(
-    "horsepower sailing_rate working_rate finger next_gap next_start offer offer_start "
-    "priced_at is_chosen best_gap",
-    "fare knock_on price distance",
-)
-_STATE = _record(
-    "fares waiting overrun late kept_fares kept_waiting kept_overrun kept_late "
-    "deadline best goal steps feasible_steps queued changed removed longest_leg is_bold "
-    "counts_fares",
-    "fare_weight waiting_weight overrun_weight penalty least_penalty temperature cooling "
-    "blink noise",
-)
 
 
 class Plan(NamedTuple):
@@ -75,7 +48,7 @@ def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
     """Every tug stays at home. Unless cost is the objective, a fare is a tug's busy minutes."""
     count, fleet, seats = len(harbour.movements), len(harbour.fleet), seats_for(harbour)
     nodes = _nodes(harbour, objective)
-    visits = np.zeros(len(nodes) * seats, _VISIT)
+    visits = zeros(len(nodes) * seats, Visit)
     visits["node"] = np.arange(len(visits)) // seats
     leaving = (count + np.arange(fleet)) * seats
     home = leaving + fleet * seats
@@ -83,11 +56,11 @@ def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
     visits["after"][leaving], visits["before"][home] = home, leaving
     for name in ("tug", "before", "after"):
         visits[f"kept_{name}"] = visits[name]
-    tugs, own = np.zeros(fleet, _TUG), harbour.instance.tugs
+    tugs, own = zeros(fleet, Route), harbour.instance.tugs
     tugs["horsepower"], tugs["finger"] = [tug.horsepower for tug in own], leaving
     tugs["sailing_rate"] = [tug.sailing_cost for tug in own] if objective is COST else 1
     tugs["working_rate"] = [tug.working_cost for tug in own] if objective is COST else 1
-    sailing, state = harbour.sailing_array, np.zeros(1, _STATE)
+    sailing, state = harbour.sailing_array, zeros(1, State)
     state["deadline"], state["best"], state["longest_leg"] = NEVER, NO_VALUE, sailing.max()
     queue = np.zeros((len(nodes) + 1, 2), np.int64)
     changed, removed = np.zeros((2, len(nodes)), np.int64)
@@ -98,7 +71,7 @@ def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
 
 def _nodes(harbour: Harbour, objective: Objective) -> Array:
     count, fleet = len(harbour.movements), len(harbour.fleet)
-    nodes = np.zeros(count + 2 * fleet, _NODE)
+    nodes = zeros(count + 2 * fleet, Node)
     nodes["latest"] = nodes["passed_on"] = NEVER
     nodes["predecessor"] = nodes["follower"] = NONE
     movements, bases = nodes[:count], nodes[count:]

@@ -30,7 +30,6 @@ from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 from models.reductions.dispatch import first_ready_first_served
 
-DEFAULT_SECONDS = 10.0
 _FIRST_ROUND, _LONGEST_ROUND, _GROWTH = 10, 2000, 4  # steps for each movement
 _FIRST_ROUND_SHARE, _BOUND_SHARE = 0.3, 0.1
 _SLICE_SECONDS = 0.02
@@ -50,8 +49,7 @@ class Annealer:
         seed: int,
         stop: threading.Event,
     ) -> None:
-        limit = budget.time_limit or (None if budget.evaluations else DEFAULT_SECONDS)
-        self.clock = Clock(limit, stop)
+        self.clock = Clock(budget.search_seconds, stop)
         self.best, self.rounds = Best(instance, objective), 0
         self.instance, self.objective, self._seed, self._stop = instance, objective, seed, stop
         self._harbour = harbour_of(instance)
