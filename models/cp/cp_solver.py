@@ -12,6 +12,9 @@ from models.contract.method import Outcome
 from models.problem.errors import MethodError
 from models.problem.schedule import Schedule
 
+# CP-SAT overruns its own limit by about this much, as it copies, presolves and frees a model.
+_STOPPING_SECONDS_PER_VARIABLE = 4e-6
+
 
 class CpRun:
     """Minimises in a thread of its own. The model admits only values below `incumbent`, if any."""
@@ -26,7 +29,8 @@ class CpRun:
         seed: int,
     ) -> None:
         self._read, self._incumbent = read, incumbent
-        self._solver = cp_model.CpSolver()
+        seconds = max(0.0, seconds - _STOPPING_SECONDS_PER_VARIABLE * len(model.proto.variables))
+        self._solver, self._has_time = cp_model.CpSolver(), seconds > 0
         settings = self._solver.parameters
         settings.max_time_in_seconds, settings.num_workers = seconds, threads
         settings.random_seed, settings.catch_sigint_signal = seed % 2**31, False
@@ -52,6 +56,8 @@ class CpRun:
         while not self.done:  # a request that comes before the search has begun is lost
             self._solver.stop_search()
             self._thread.join(0.01)
+        if not self._has_time:
+            return Outcome(None)
         if self._status == cp_model.MODEL_INVALID:
             raise MethodError(f"CP-SAT refused the model: {self._solver.solution_info()}")
         if self._status == cp_model.INFEASIBLE:
@@ -60,7 +66,8 @@ class CpRun:
         return Outcome(schedule, math.ceil(self._solver.best_objective_bound - 1e-6))
 
     def _solve(self, model: cp_model.CpModel) -> None:
-        self._status = self._solver.solve(model)
+        if self._has_time:
+            self._status = self._solver.solve(model)
 
 
 class _Settled(CpRun):
