@@ -1,7 +1,8 @@
 """How well time limits are kept, at the corners of what each method accepts.
 
 A run may overrun its limit by a second or a tenth, whichever is more. `outside` is the time of
-`solve` that `Result.seconds` leaves out, less the checker's.
+`solve` that `Result.seconds` leaves out, less the checker's. A method's first run has its imports
+and any compilation there.
 """
 
 import argparse
