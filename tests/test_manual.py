@@ -11,8 +11,8 @@ import pytest
 from models.contract.result import Result
 from models.problem.instance import Instance
 from tests.support import ROOT, run_command
-from workbench.files.options import Options
-from workbench.files.rules import read_rules
+from workbench.files.cells.options import Options
+from workbench.files.contents.rules import read_rules
 from workbench.studies.study_file import read_study
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

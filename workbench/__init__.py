@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from models.problem.members import Ship, Tug
     from models.problem.schedule import Job
     from workbench.api import check, solve
-    from workbench.files.instances import read_instance, write_instance
+    from workbench.files.contents.instances import read_instance, write_instance
     from workbench.generating import generate, generate_harbour
     from workbench.studies.run import run_study
 
@@ -76,7 +76,7 @@ _HOMES = {
     "models.contract.result": "Result",
     "models.problem.schedule": "Job",
     "workbench.api": "check solve",
-    "workbench.files.instances": "read_instance write_instance",
+    "workbench.files.contents.instances": "read_instance write_instance",
     "workbench.generating": "generate generate_harbour",
     "workbench.studies.run": "run_study",
 }

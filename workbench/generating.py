@@ -5,8 +5,8 @@ from typing import Any
 
 from experiments import generator, harbour_generator
 from models.problem.instance import Instance
-from workbench.files.fleets import read_fleet
-from workbench.files.options import Options
+from workbench.files.cells.options import Options
+from workbench.files.contents.fleets import read_fleet
 
 
 @functools.wraps(generator.generate)

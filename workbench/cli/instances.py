@@ -39,10 +39,10 @@ def generate(
     """
     from experiments import generator
     from models.problem.rules import TABLE_1
-    from workbench.files.fleets import read_fleet
-    from workbench.files.options import Options
-    from workbench.files.output import check_target
-    from workbench.files.rules import read_rules
+    from workbench.files.cells.options import Options
+    from workbench.files.cells.output import check_target
+    from workbench.files.contents.fleets import read_fleet
+    from workbench.files.contents.rules import read_rules
 
     try:
         weights = None if mix is None else [float(weight) for weight in mix.split(",")]
@@ -102,7 +102,7 @@ def export(
     """
     from models.mip.export import export_model
     from models.problem.objectives import as_objective
-    from workbench.files.output import check_target, replacing
+    from workbench.files.cells.output import check_target, replacing
 
     check_target(out, suffixes=(".lp", ".mps"))
     with replacing(out) as partial:
@@ -110,7 +110,7 @@ def export(
 
 
 def _emit(instance: "Instance", out: Path | None) -> None:
-    from workbench.files.instances import instance_text, write_instance
+    from workbench.files.contents.instances import instance_text, write_instance
 
     if out:
         write_instance(instance, out)

@@ -89,7 +89,7 @@ def _read(
     ] = False,
 ) -> "Instance":
     options = dict(locals())
-    from workbench.files.instances import read_instance
+    from workbench.files.contents.instances import read_instance
 
     columns = pairs(options.pop("column"), "--column", "length=LOA")
     return read_instance(options.pop("file"), columns=columns, **options)
@@ -105,7 +105,7 @@ def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        from workbench.files.output import check_target
+        from workbench.files.cells.output import check_target
 
         reading = {each.name: arguments.pop(each.name) for each in (file, *flags)}
         for target in (value for value in arguments.values() if isinstance(value, Path)):

@@ -7,7 +7,7 @@ from models.contract.result import Result
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective, cost_parts, makespan, total_waiting
 from workbench.cli.terminal import print_table
-from workbench.files.schedules import result_tables
+from workbench.files.contents.schedules import result_tables
 from workbench.methods import takes
 
 _TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")

@@ -61,7 +61,7 @@ def solve(
     from models.contract.method import Interrupted
     from workbench import api
     from workbench.cli.results import explanation, print_result
-    from workbench.files.output import check_target
+    from workbench.files.cells.output import check_target
 
     if gantt:
         check_target(gantt, suffixes=(".pdf", ".svg", ".png"))
@@ -108,7 +108,7 @@ def check(
     from models.contract.result import Result
     from workbench import api
     from workbench.cli.results import figures
-    from workbench.files.documents import located, read_json
+    from workbench.files.cells.documents import located, read_json
 
     content = read_json(Path(result))
     with located(result):
@@ -158,8 +158,8 @@ def _write_files(
     tugs: Path | None,
     window: str | None,
 ) -> None:
-    from workbench.files.output import replacing, write_text
-    from workbench.files.schedules import csv_text, result_tables
+    from workbench.files.cells.output import replacing, write_text
+    from workbench.files.contents.schedules import csv_text, result_tables
 
     tables = result_tables(instance, result) if ships or tugs else []
     for path, table in zip((ships, tugs), tables, strict=False):

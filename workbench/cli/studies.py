@@ -201,9 +201,9 @@ def compare(
     from experiments.details import Details
     from experiments.results import StudyResults
     from experiments.writing.study_report import comparison_report, write_comparison_report
-    from workbench.files.options import Options
-    from workbench.files.output import check_target
-    from workbench.files.scores import read_scores
+    from workbench.files.cells.options import Options
+    from workbench.files.cells.output import check_target
+    from workbench.files.contents.scores import read_scores
 
     if table.is_dir():
         if column or sheet or decimal or encoding:

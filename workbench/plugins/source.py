@@ -15,7 +15,7 @@ from typing import Any
 
 from experiments.study import digest
 from models.problem.errors import InputError, unknown
-from workbench.files.text import read_bytes
+from workbench.files.cells.text import read_bytes
 
 _OUR_PACKAGES = {"workbench", "experiments", "heuristics", "models"}
 _MAIN = "tugbench_plugin"

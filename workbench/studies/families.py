@@ -9,9 +9,9 @@ from typing import Any
 
 from models.problem.errors import InputError, fields
 from models.problem.instance import Instance
-from workbench.files.fleets import is_fleet_list
-from workbench.files.options import Options, log
-from workbench.files.rules import read_rules
+from workbench.files.cells.options import Options, log
+from workbench.files.contents.fleets import is_fleet_list
+from workbench.files.contents.rules import read_rules
 from workbench.generating import generate, generate_harbour
 
 _AXES = ("ships", "fleets", "seeds")

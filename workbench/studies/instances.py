@@ -14,10 +14,10 @@ from experiments.study import short_key
 from experiments.suites import SUITES, suite
 from models.problem.errors import InputError, fields, unknown
 from models.problem.instance import Instance
-from workbench.files.calls import distinct
-from workbench.files.documents import located
-from workbench.files.fleets import is_fleet_list
-from workbench.files.instances import OPTION_NAMES, read_instance
+from workbench.files.cells.documents import located
+from workbench.files.contents.calls import distinct
+from workbench.files.contents.fleets import is_fleet_list
+from workbench.files.contents.instances import OPTION_NAMES, read_instance
 from workbench.studies.families import family
 
 _RENAMED = {"from": "since", "to": "until"}

@@ -16,7 +16,7 @@ from models.contract.method import MAX_SEED
 from models.problem.errors import InputError, check_format, fields, items, positive, unknown, whole
 from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective, as_objective
-from workbench.files.documents import located, read_toml
+from workbench.files.cells.documents import located, read_toml
 from workbench.methods import find_method
 from workbench.parameters import build_parameters
 from workbench.studies.instances import READING_KEYS, chosen_keys, study_instances

@@ -14,7 +14,7 @@ from experiments.report.harbour_timetable import movement_rows, tug_days, voyage
 from tests.harbours import EXAMPLE, drawn_harbour, harbour_references
 from tests.support import run_command
 from workbench import Instance, Job, Result, check, generate_harbour, plot_gantt, solve
-from workbench.files.schedules import result_tables
+from workbench.files.contents.schedules import result_tables
 
 SCHEDULE = (
     Job("Ash", ("T1", "T2"), 20, 68),

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import SHARED, TABLE_2, run_command
 from workbench import InputError, read_instance, solve, write_instance
-from workbench.files import text
+from workbench.files.cells import text
 
 PLAIN = "vessel,length,arrival\nÉtoile,87.5,0\nBirch,245,5\n"
 SHIPS = [("Étoile", 87.5, 0), ("Birch", 245, 5)]

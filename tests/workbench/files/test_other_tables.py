@@ -7,10 +7,10 @@ import pytest
 
 from models.problem.rules import TABLE_1
 from workbench import InputError
-from workbench.files.fleets import read_fleet
-from workbench.files.options import Options
-from workbench.files.rules import read_rules
-from workbench.files.scores import read_scores
+from workbench.files.cells.options import Options
+from workbench.files.contents.fleets import read_fleet
+from workbench.files.contents.rules import read_rules
+from workbench.files.contents.scores import read_scores
 
 
 @pytest.fixture

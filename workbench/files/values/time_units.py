@@ -4,11 +4,11 @@ import re
 import warnings
 
 from models.problem.errors import InputError
-from workbench.files.headers import Header
-from workbench.files.numbers import Quantity
-from workbench.files.options import log
-from workbench.files.sheets import Row
-from workbench.files.tables import Table
+from workbench.files.cells.headers import Header
+from workbench.files.cells.options import log
+from workbench.files.cells.sheets import Row
+from workbench.files.cells.tables import Table
+from workbench.files.values.numbers import Quantity
 
 _SERIAL_DAYS = range(25_000, 75_000)  # 1968 to 2105, as spreadsheets count
 _NO_CHANCE = 12  # so many different values do not all look like times by chance

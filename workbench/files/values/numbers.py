@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError
-from workbench.files.headers import UNITS, Header, folded
-from workbench.files.sheets import Row
-from workbench.files.tables import Table
+from workbench.files.cells.headers import UNITS, Header, folded
+from workbench.files.cells.sheets import Row
+from workbench.files.cells.tables import Table
 
 _WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d+)?) ?([^\W\d]+\.?|%)?")
 _FORMS = {

@@ -11,7 +11,7 @@ from experiments.report.timetable import ship_rows, tug_rows
 from models.contract.result import Result
 from models.problem.instance import UNDATED, Instance
 from models.problem.schedule import Schedule
-from workbench.files.years import LAST_INVENTED_YEAR
+from workbench.files.values.years import LAST_INVENTED_YEAR
 
 
 def clock_text(instance: Instance, minute: int) -> str:

@@ -12,14 +12,14 @@ from models.problem.instance import KEYS, MAX_TUGS, format_of, tugs_from_dict
 from models.problem.member_lists import warn_of_unread_keys
 from models.problem.members import Tug
 from models.problem.unknown_keys import at_top_level
-from workbench.files.calls import distinct
-from workbench.files.documents import located, read_json
-from workbench.files.headers import UNITS
-from workbench.files.numbers import nearest, read_numbers, readings
-from workbench.files.options import Options, log
-from workbench.files.sheets import Row, read_sheets
-from workbench.files.tables import Table, find_table
-from workbench.files.tug_details import Port, detail_columns, read_details
+from workbench.files.cells.documents import located, read_json
+from workbench.files.cells.headers import UNITS
+from workbench.files.cells.options import Options, log
+from workbench.files.cells.sheets import Row, read_sheets
+from workbench.files.cells.tables import Table, find_table
+from workbench.files.contents.calls import distinct
+from workbench.files.contents.tug_details import Port, detail_columns, read_details
+from workbench.files.values.numbers import nearest, read_numbers, readings
 
 PS_IN = {"PS": 1.0, "hp": 745.69987 / 735.49875, "kW": 1000 / 735.49875}
 _ITEM = re.compile(r"(?:(\d+) ?[x×*] ?)?(-?\d+(?:\.\d+)?) ?([a-wyz]+)?(?: ?[x×*] ?(\d+))?", re.I)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta, timezone
 
 from models.problem.errors import InputError
-from workbench.files.dates import Moment, parse_moment
-from workbench.files.headers import Header
-from workbench.files.numbers import readings
-from workbench.files.sheets import Row
-from workbench.files.tables import Table
+from workbench.files.cells.headers import Header
+from workbench.files.cells.sheets import Row
+from workbench.files.cells.tables import Table
+from workbench.files.values.dates import Moment, parse_moment
+from workbench.files.values.numbers import readings
 
 _SERIAL_EPOCH = datetime(1899, 12, 30)
 _DAY = timedelta(days=1)

@@ -12,18 +12,24 @@ from models.problem.instance import UNDATED, Instance, format_of
 from models.problem.member_lists import harbour_fields, member_to_dict
 from models.problem.members import Tug
 from models.problem.rules import TABLE_1
-from workbench.files.arrivals import Arrivals
-from workbench.files.calls import read_calls
-from workbench.files.documents import located, parse_json
-from workbench.files.fleets import read_fleet_for
-from workbench.files.options import FLEET_ROLES, Options
-from workbench.files.output import write_text
-from workbench.files.rules import read_rules
-from workbench.files.sailing import Sailing, read_sailing
-from workbench.files.sheets import Sheet, is_workbook, read_sheets, text_sheet, workbook_sheets
-from workbench.files.text import decode, read_bytes
-from workbench.files.tug_details import Port
-from workbench.files.window import select
+from workbench.files.cells.documents import located, parse_json
+from workbench.files.cells.options import FLEET_ROLES, Options
+from workbench.files.cells.output import write_text
+from workbench.files.cells.sheets import (
+    Sheet,
+    is_workbook,
+    read_sheets,
+    text_sheet,
+    workbook_sheets,
+)
+from workbench.files.cells.text import decode, read_bytes
+from workbench.files.contents.calls import read_calls
+from workbench.files.contents.fleets import read_fleet_for
+from workbench.files.contents.rules import read_rules
+from workbench.files.contents.sailing import Sailing, read_sailing
+from workbench.files.contents.tug_details import Port
+from workbench.files.values.arrivals import Arrivals
+from workbench.files.values.window import select
 
 OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))
 

@@ -9,15 +9,19 @@ from functools import cache
 from models.problem.errors import InputError
 from models.problem.instance import MAX_SHIPS
 from models.problem.members import Ship
-from workbench.files.arrivals import read_times
-from workbench.files.headers import Header
-from workbench.files.lengths import length_column, read_lengths
-from workbench.files.options import Options, log
-from workbench.files.sailing import Sailing
-from workbench.files.sheets import Row, Sheet
-from workbench.files.tables import Table, find_table, lines_text
-from workbench.files.time_columns import arrival_columns, departure_columns, refuse_to_pass_over
-from workbench.files.window import select
+from workbench.files.cells.headers import Header
+from workbench.files.cells.options import Options, log
+from workbench.files.cells.sheets import Row, Sheet
+from workbench.files.cells.tables import Table, find_table, lines_text
+from workbench.files.contents.sailing import Sailing
+from workbench.files.values.arrivals import read_times
+from workbench.files.values.lengths import length_column, read_lengths
+from workbench.files.values.time_columns import (
+    arrival_columns,
+    departure_columns,
+    refuse_to_pass_over,
+)
+from workbench.files.values.window import select
 
 
 def read_calls(

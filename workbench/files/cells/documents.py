@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from models.problem.errors import InputError
-from workbench.files.text import decode, read_bytes
+from workbench.files.cells.text import decode, read_bytes
 
 
 @contextmanager

@@ -10,14 +10,14 @@ from models.problem.errors import InputError
 from models.problem.instance import KEYS
 from models.problem.rules import Rules, ShipClass
 from models.problem.unknown_keys import at_top_level, warn_of
-from workbench.files.documents import located, read_json
-from workbench.files.fleets import read_powers
-from workbench.files.headers import Header
-from workbench.files.lengths import FOOT
-from workbench.files.numbers import nearest, read_numbers, readings
-from workbench.files.options import Options, log
-from workbench.files.sheets import Row, read_sheets
-from workbench.files.tables import Table, find_table
+from workbench.files.cells.documents import located, read_json
+from workbench.files.cells.headers import Header
+from workbench.files.cells.options import Options, log
+from workbench.files.cells.sheets import Row, read_sheets
+from workbench.files.cells.tables import Table, find_table
+from workbench.files.contents.fleets import read_powers
+from workbench.files.values.lengths import FOOT
+from workbench.files.values.numbers import nearest, read_numbers, readings
 
 _OPEN_END = re.compile(r"(>|≥|over|above).*|.*\+|inf(inity)?|∞|any", re.I)
 _LIMIT = re.compile(r"(?:[\d.,]+ ?[-–] ?|up to )?(<=|≤|<)? ?(.+)", re.I)

@@ -4,12 +4,12 @@ import re
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError
-from workbench.files.dates import parse_moment
-from workbench.files.headers import Header, folded
-from workbench.files.numbers import nearest, read_numbers
-from workbench.files.options import Options, flag, log
-from workbench.files.sheets import Row, Sheet, read_sheets
-from workbench.files.tables import Table, table_under
+from workbench.files.cells.headers import Header, folded
+from workbench.files.cells.options import Options, flag, log
+from workbench.files.cells.sheets import Row, Sheet, read_sheets
+from workbench.files.cells.tables import Table, table_under
+from workbench.files.values.dates import parse_moment
+from workbench.files.values.numbers import nearest, read_numbers
 
 _MINUTES_IN = {"minutes": 1, "hours": 60, None: 1}
 _FROM, _TO = (

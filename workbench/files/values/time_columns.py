@@ -6,10 +6,10 @@ from collections import Counter
 from typing import Any, Literal
 
 from models.problem.errors import InputError
-from workbench.files.dates import parse_moment
-from workbench.files.headers import Header
-from workbench.files.numbers import readings
-from workbench.files.tables import Table
+from workbench.files.cells.headers import Header
+from workbench.files.cells.tables import Table
+from workbench.files.values.dates import parse_moment
+from workbench.files.values.numbers import readings
 
 Kind = Literal["stamp", "date", "clock", "number", "text", "blank"]
 _SAMPLE = 200

@@ -3,7 +3,7 @@
 from datetime import date
 from itertools import pairwise
 
-from workbench.files.dates import ANY_YEAR, Moment
+from workbench.files.values.dates import ANY_YEAR, Moment
 
 LAST_INVENTED_YEAR = 1920  # a clock before this has no year to show
 _HALF_YEAR, _MONTH = 183, 31

@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 
 from models.problem.errors import InputError
-from workbench.files.headers import read_header
+from workbench.files.cells.headers import read_header
 
 MAX_BYTES = 50 * 2**20
 _MARKS = (

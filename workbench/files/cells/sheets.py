@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError, unknown
-from workbench.files.options import Options
-from workbench.files.text import MAX_BYTES, decode, read_bytes, tidy
+from workbench.files.cells.options import Options
+from workbench.files.cells.text import MAX_BYTES, decode, read_bytes, tidy
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BLANKS = {

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from models.problem.errors import InputError, unknown
-from workbench.files.headers import Header
-from workbench.files.numbers import readings
-from workbench.files.tables import Table
+from workbench.files.cells.headers import Header
+from workbench.files.cells.tables import Table
+from workbench.files.values.numbers import readings
 
 ROLES = ("instance", "method", "value")
 _WORDS = {

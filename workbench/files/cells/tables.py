@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from models.problem.errors import InputError
-from workbench.files.headers import UNITS, Header, folded, read_header
-from workbench.files.options import Options, flag, log
-from workbench.files.sheets import Row, Sheet
+from workbench.files.cells.headers import UNITS, Header, folded, read_header
+from workbench.files.cells.options import Options, flag, log
+from workbench.files.cells.sheets import Row, Sheet
 
 Value = TypeVar("Value")
 _MOST_TITLE_ROWS = 50

@@ -10,12 +10,12 @@ import pandas as pd
 from experiments.report.escaping import from_spreadsheet
 from experiments.statistics.gaps import mean_gaps
 from models.problem.errors import InputError
-from workbench.files.headers import Header, folded
-from workbench.files.long_scores import long_columns
-from workbench.files.numbers import read_numbers, readings
-from workbench.files.options import Options, log
-from workbench.files.sheets import Row, Sheet, read_sheets
-from workbench.files.tables import Table, table_under
+from workbench.files.cells.headers import Header, folded
+from workbench.files.cells.options import Options, log
+from workbench.files.cells.sheets import Row, Sheet, read_sheets
+from workbench.files.cells.tables import Table, table_under
+from workbench.files.contents.long_scores import long_columns
+from workbench.files.values.numbers import read_numbers, readings
 
 _LABELS = {
     "",

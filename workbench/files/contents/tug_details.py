@@ -5,14 +5,14 @@ import warnings
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from workbench.files.arrivals import to_datetime
-from workbench.files.dates import parse_moment
-from workbench.files.headers import Header
-from workbench.files.numbers import nearest, readings
-from workbench.files.options import DETAIL_ROLES
-from workbench.files.sailing import Sailing
-from workbench.files.sheets import Row
-from workbench.files.tables import Table
+from workbench.files.cells.headers import Header
+from workbench.files.cells.options import DETAIL_ROLES
+from workbench.files.cells.sheets import Row
+from workbench.files.cells.tables import Table
+from workbench.files.contents.sailing import Sailing
+from workbench.files.values.arrivals import to_datetime
+from workbench.files.values.dates import parse_moment
+from workbench.files.values.numbers import nearest, readings
 
 _DAY = 1440
 _RANGE = re.compile(r"\s+(?:-|to|until)\s+|\s*[–—]\s*|(?<=\d)-(?=\d\d?[:h]\d\d$|\d{3,4}$)")

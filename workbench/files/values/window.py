@@ -6,10 +6,10 @@ from typing import Any
 
 from models.problem.errors import InputError
 from models.problem.instance import UNDATED
-from workbench.files.arrivals import Arrivals, to_datetime
-from workbench.files.dates import parse_moment
-from workbench.files.numbers import readings
-from workbench.files.options import Options
+from workbench.files.cells.options import Options
+from workbench.files.values.arrivals import Arrivals, to_datetime
+from workbench.files.values.dates import parse_moment
+from workbench.files.values.numbers import readings
 
 
 def select(arrivals: Arrivals, options: Options) -> tuple[list[int], Arrivals]:

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 from models.problem.errors import InputError
 from models.problem.instance import UNDATED
-from workbench.files.dates import Moment
-from workbench.files.headers import Header
-from workbench.files.numbers import Quantity, nearest, number_rows, read_numbers
-from workbench.files.sheets import Row
-from workbench.files.tables import Table, lines_text
-from workbench.files.time_cells import moment_in
-from workbench.files.time_columns import kind_of
-from workbench.files.time_units import unit_of_numbers
-from workbench.files.years import with_years
+from workbench.files.cells.headers import Header
+from workbench.files.cells.sheets import Row
+from workbench.files.cells.tables import Table, lines_text
+from workbench.files.values.dates import Moment
+from workbench.files.values.numbers import Quantity, nearest, number_rows, read_numbers
+from workbench.files.values.time_cells import moment_in
+from workbench.files.values.time_columns import kind_of
+from workbench.files.values.time_units import unit_of_numbers
+from workbench.files.values.years import with_years
 
 _MINUTES_IN = {"minutes": 1, "hours": 60, "days": 1440, "seconds": 1 / 60}
 Pair = tuple[Moment, Moment | None]  # an arrival, and its departure

@@ -3,10 +3,10 @@
 import warnings
 
 from models.problem.errors import InputError
-from workbench.files.headers import Header
-from workbench.files.numbers import Quantity, number_rows, read_numbers, readings
-from workbench.files.sheets import Row
-from workbench.files.tables import Table, lines_text
+from workbench.files.cells.headers import Header
+from workbench.files.cells.sheets import Row
+from workbench.files.cells.tables import Table, lines_text
+from workbench.files.values.numbers import Quantity, number_rows, read_numbers, readings
 
 LONGEST_SHIP = 500  # metres; none so long has been built
 FOOT = 0.3048

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from workbench.files.headers import folded
+from workbench.files.cells.headers import folded
 
 _MONTHS = (
     "january janvier januar enero janeiro gennaio januari",

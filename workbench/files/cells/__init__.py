@@ -1,0 +1,1 @@
+"""From bytes to cells, and back: encodings, sheets, and the table and headers in them."""

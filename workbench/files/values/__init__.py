@@ -1,0 +1,1 @@
+"""From cells to values: numbers, lengths, dates and times."""
