@@ -24,7 +24,8 @@ settings.load_profile("seeded")
 # These test what becomes of a study's runs. Tests of workers and plug-ins start their own workers.
 _SHARING_WORKERS = (
     "experiments/replication/",
-    "experiments/report/",
+    "experiments/exhibits/",
+    "experiments/reports/",
     "experiments/test_",
     "workbench/studies/test_only",
     "workbench/studies/test_study_file",
@@ -68,5 +69,5 @@ def blank_figures(monkeypatch):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch()
 
-    monkeypatch.setattr("experiments.report.charts.Chart.save", save)
+    monkeypatch.setattr("experiments.exhibits.charts.Chart.save", save)
     monkeypatch.setattr("workbench.studies.run.usable_cores", lambda: 1)

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from experiments.comparing import compare
-    from experiments.report.figures.convergence import plot_convergence
-    from experiments.report.figures.critical_difference import plot_critical_difference
-    from experiments.report.figures.fleet_size import plot_fleet_size
-    from experiments.report.figures.gantt import plot_gantt
-    from experiments.report.figures.gaps import plot_gap_by_size, plot_gaps, plot_time_by_size
-    from experiments.report.figures.parameter import plot_parameter
-    from experiments.report.figures.profiles import plot_performance_profile, plot_time_to_target
+    from experiments.exhibits.figures.convergence import plot_convergence
+    from experiments.exhibits.figures.critical_difference import plot_critical_difference
+    from experiments.exhibits.figures.fleet_size import plot_fleet_size
+    from experiments.exhibits.figures.gantt import plot_gantt
+    from experiments.exhibits.figures.gaps import plot_gap_by_size, plot_gaps, plot_time_by_size
+    from experiments.exhibits.figures.parameter import plot_parameter
+    from experiments.exhibits.figures.profiles import plot_performance_profile, plot_time_to_target
     from experiments.results import StudyResults
     from experiments.suites import suite
     from models.contract.result import Result
@@ -60,13 +60,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "experiments.report.figures.convergence": "plot_convergence",
-    "experiments.report.figures.critical_difference": "plot_critical_difference",
-    "experiments.report.figures.fleet_size": "plot_fleet_size",
-    "experiments.report.figures.gantt": "plot_gantt",
-    "experiments.report.figures.gaps": "plot_gap_by_size plot_gaps plot_time_by_size",
-    "experiments.report.figures.parameter": "plot_parameter",
-    "experiments.report.figures.profiles": "plot_performance_profile plot_time_to_target",
+    "experiments.exhibits.figures.convergence": "plot_convergence",
+    "experiments.exhibits.figures.critical_difference": "plot_critical_difference",
+    "experiments.exhibits.figures.fleet_size": "plot_fleet_size",
+    "experiments.exhibits.figures.gantt": "plot_gantt",
+    "experiments.exhibits.figures.gaps": "plot_gap_by_size plot_gaps plot_time_by_size",
+    "experiments.exhibits.figures.parameter": "plot_parameter",
+    "experiments.exhibits.figures.profiles": "plot_performance_profile plot_time_to_target",
     "experiments.results": "StudyResults",
     "experiments.comparing": "compare",
     "experiments.suites": "suite",

@@ -5,10 +5,10 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
+from experiments.exhibits.charts import Chart
+from experiments.exhibits.figures import style
 from experiments.replication.tables import reproduction_data
 from experiments.replication.trials import METHODS, Trials
-from experiments.report.charts import Chart
-from experiments.report.figures import style
 
 
 def reproduction_chart(trials: Trials) -> Chart:

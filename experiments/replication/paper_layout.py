@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.exhibits.report import Section
+from experiments.exhibits.table import Table, figure
 from experiments.replication.tables import row_name
 from experiments.replication.trials import METHODS, RECOVERED, STAND_IN, Trials
-from experiments.report.report import Section
-from experiments.report.table import Table, figure
 
 _UNITS = "Makespans in minutes, by ships × tugs (and tugs of each horsepower, rising)."
 _OTHER_NAMES = {"table6": "best-and-mean-up-to-10", "table7": "best-and-mean-over-10"}

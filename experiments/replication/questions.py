@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from experiments.exhibits.report import Section
 from experiments.replication import tables
 from experiments.replication.claims import NEAR_PERCENT, always_best
 from experiments.replication.figure import reproduction_chart
 from experiments.replication.paper_layout import table_6, table_7
 from experiments.replication.trials import METHODS, Trial, Trials
-from experiments.report.report import Section
 from experiments.statistics.sentences import counted
 
 _PRINTED_RUNS = 20

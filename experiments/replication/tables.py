@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.exhibits.table import Table, figure
 from experiments.replication.claims import REPRODUCED, UNTESTED, Verdict, verdicts
 from experiments.replication.trials import METHODS, STAND_IN, Trial, Trials
-from experiments.report.table import Table, figure
 
 TOLERANCE_PERCENT = 10
 _STAND_IN_NOTE = (

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import pytest
 
-from experiments.report.figures.fleet_size import fleet_data
+from experiments.exhibits.figures.fleet_size import fleet_data
 from tests.support import run_command
 from workbench import InputError, Instance, generate_harbour, run_study, solve, suite
 

@@ -7,9 +7,9 @@ import sqlite3
 import pytest
 
 from experiments import store
+from experiments.reports.findings import findings
 from experiments.running.runner import preview
 from experiments.study import RunId
-from experiments.writing.findings import findings
 from tests.experiments.stored import run, stored_study
 from tests.support import ROOT
 from workbench import StudyResults

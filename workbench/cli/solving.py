@@ -142,7 +142,7 @@ def _typed(text: str) -> Any:
 
 def _check_window(instance: "Instance", gantt: Path | None, window: str) -> None:
     """Before solving, so that a slip of the pen costs no run."""
-    from experiments.report.figures.gantt_window import read_window
+    from experiments.exhibits.figures.gantt_window import read_window
     from models.problem.errors import InputError
 
     if not gantt:
@@ -169,8 +169,8 @@ def _write_files(
                 path, text, "utf-8" if text.isascii() else "utf-8-sig"
             )  # Excel needs the mark
     if gantt:
-        from experiments.report.figures import style
-        from experiments.report.figures.gantt import gantt_size, plot_gantt
+        from experiments.exhibits.figures import style
+        from experiments.exhibits.figures.gantt import gantt_size, plot_gantt
 
         size = gantt_size(instance, result, window=window)
         figure = style.drawn(lambda ax: plot_gantt(instance, result, ax, window), size)

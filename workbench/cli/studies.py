@@ -18,7 +18,7 @@ from workbench.cli.reading import Decimal, Encoding, SheetName
 from workbench.cli.terminal import FAILED, pairs, print_table, tell
 
 if TYPE_CHECKING:
-    from experiments.report.report import Report
+    from experiments.exhibits.report import Report
     from experiments.study import Study
 
 Jobs = Annotated[int | None, Option(metavar="N", help="Local processes; all cores by default.")]
@@ -124,9 +124,9 @@ def report(
       tugbench report results/mine --control GA --measure deviation
     """
     from experiments.details import Details, presented
+    from experiments.reports.study_report import cautions, write_study_report
     from experiments.results import StudyResults
     from experiments.study import Presentation
-    from experiments.writing.study_report import cautions, write_study_report
     from workbench.parameters import build_parameters
 
     results = StudyResults(folder)
@@ -199,8 +199,8 @@ def compare(
     """
     from experiments import comparing
     from experiments.details import Details
+    from experiments.reports.study_report import comparison_report, write_comparison_report
     from experiments.results import StudyResults
-    from experiments.writing.study_report import comparison_report, write_comparison_report
     from workbench.files.cells.options import Options
     from workbench.files.cells.output import check_target
     from workbench.files.contents.scores import read_scores

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from experiments import store
 from experiments.provenance import usable_cores
+from experiments.reports.drawing import helpers_drawing
 from experiments.running.runner import Progress, run_missing
 from experiments.study import Study
-from experiments.writing.drawing import helpers_drawing
 from models.problem.errors import whole
 from workbench.studies.reprove import solve_again
 from workbench.studies.study_file import read_study
 
 if TYPE_CHECKING:
-    from experiments.report.report import Report
+    from experiments.exhibits.report import Report
     from experiments.results import StudyResults
 
 
@@ -57,8 +57,8 @@ def run_and_report(
         run_missing(study, writer, jobs, client, progress)
         solve_again(out, writer, False, jobs, client, progress)
         with helpers_drawing(out, jobs if report else 1) as helpers:
+            from experiments.reports.study_report import cautions, write_runs, write_study_report
             from experiments.results import StudyResults
-            from experiments.writing.study_report import cautions, write_runs, write_study_report
 
             results = StudyResults(out)
             for caution in cautions(results):

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from experiments.report.comparison_tables import comparison_tables
-from experiments.report.figures.critical_difference import joined_groups
+from experiments.exhibits.comparison_tables import comparison_tables
+from experiments.exhibits.figures.critical_difference import joined_groups
 from experiments.statistics.exact import rank_sum_p
 from experiments.statistics.holm import holm
 from experiments.statistics.sentences import describe

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from experiments.comparing import compare
-from experiments.report.comparison_tables import comparison_tables
-from experiments.report.figures.critical_difference import joined_groups, unjoined_pairs
+from experiments.exhibits.comparison_tables import comparison_tables
+from experiments.exhibits.figures.critical_difference import joined_groups, unjoined_pairs
 from experiments.statistics.sentences import describe
 from tests.support import SHARED, run_command
 from workbench import InputError

@@ -5,9 +5,9 @@ import io
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
-from experiments.report.escaping import for_spreadsheet
-from experiments.report.harbour_timetable import movement_rows, shown_as_harbour, voyage_rows
-from experiments.report.timetable import ship_rows, tug_rows
+from experiments.exhibits.escaping import for_spreadsheet
+from experiments.exhibits.harbour_timetable import movement_rows, shown_as_harbour, voyage_rows
+from experiments.exhibits.timetable import ship_rows, tug_rows
 from models.contract.result import Result
 from models.problem.instance import UNDATED, Instance
 from models.problem.schedule import Schedule

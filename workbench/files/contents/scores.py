@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.report.escaping import from_spreadsheet
+from experiments.exhibits.escaping import from_spreadsheet
 from experiments.statistics.gaps import mean_gaps
 from models.problem.errors import InputError
 from workbench.files.cells.headers import Header, folded

@@ -1,0 +1,277 @@
+"""Which figures a report holds, and saving each with its data."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from experiments.details import Details
+from experiments.exhibits.figures import (
+    convergence,
+    coverage,
+    critical_difference,
+    fleet_size,
+    gantt,
+    gaps,
+    parameter,
+    profiles,
+    style,
+)
+from experiments.exhibits.table import write_csv
+from experiments.marks import Marks
+from experiments.results import StudyResults
+from experiments.statistics.across import Comparison
+from experiments.statistics.sentences import counted, listed
+from models.problem.objectives import COST, cost_parts
+
+MOST_SHOWN_INSTANCES = 4
+
+
+class Chart(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    draw: Callable[[Axes], object]
+    size: tuple[float, float]
+    data: pd.DataFrame
+
+    def paths(self, folder: Path) -> dict[str, Path]:
+        return {
+            kind: folder / f"figures/{self.name}.{kind}" for kind in ("pdf", "svg", "png", "csv")
+        }
+
+    def save(self, folder: Path) -> None:
+        *pictures, data = self.paths(folder).values()
+        data.parent.mkdir(parents=True, exist_ok=True)
+        style.save(style.drawn(self.draw, self.size), pictures)
+        write_csv(self.data, data)
+
+
+def comparison_charts(
+    comparison: Comparison, figure_width: str | None = None, marks: Marks | None = None
+) -> Iterator[Chart]:
+    note = marks.borrowed_note if marks else ""
+    labels = {name: marks.credited(name) for name in comparison.mean_ranks} if marks else None
+    if comparison.critical_difference is not None:
+        caption = (
+            f"Mean ranks over {counted(comparison.instances, 'instance')}; 1 is best. A bar joins "
+            "methods that Wilcoxon-Holm does not tell apart, however far apart their ranks are."
+        )
+        if unjoined := critical_difference.unjoined_pairs(comparison):
+            caption += f" Nor does it tell apart {'; '.join(unjoined)}, which no bar can join."
+        yield Chart(
+            "critical-difference",
+            "Critical-difference diagram",
+            caption + note,
+            partial(critical_difference.plot_critical_difference, comparison, labels=labels),
+            critical_difference.diagram_size(comparison, style.WIDTHS[figure_width]),
+            critical_difference.diagram_data(comparison),
+        )
+
+
+def study_charts(study: StudyResults) -> Iterator[Chart]:
+    if not (shown := shown_instances(study)):
+        return
+    details = Details(study)
+    width = style.WIDTHS[details.report.figure_width]
+    for part in range(1, len(details.blocks) + 1):
+        yield from _pooled_charts(study, part, width)
+    yield from _size_charts(study, width)
+    yield from _parameter_charts(study, width)
+    yield from _fleet_charts(study, width)
+    slugs: set[str] = set()
+    for name in shown:
+        yield from _instance_charts(study, name, _new_slug(name, "instance", slugs), width)
+
+
+def shown_instances(study: StudyResults) -> list[str]:
+    solved = set(study.runs.dropna(subset="value")["instance"])
+    names = sorted(
+        (name for name in study.instances if name in solved),
+        key=lambda n: len(study.instances[n].ships),
+    )
+    places = np.unique(np.linspace(len(names) - 1, 0, MOST_SHOWN_INSTANCES).round().astype(int))
+    return [names[place] for place in places] if names else []
+
+
+def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Iterator[Chart]:
+    """The figures that pool instances, for one set that their methods have all run."""
+    details, block = Details(study), coverage.chosen_block(study, part)
+    suffix, count = "" if part == 1 else f"-{part}", counted(len(block.instances), "instance")
+    over = f" Over the same {count} for every method drawn"
+    if len(block.instances) < len(study.instances):
+        over += f": {listed(block.instances)}"
+    over += f".{details.marks.borrowed_note}"
+    spread = (
+        f"Gaps of the runs to {details.reference_word}: quartiles, extremes, and the mean marked."
+    )
+    profile = "How often each method's mean is near the best mean."
+    if block.of(study.summary)["unsolved"].any():
+        spread += (
+            " A box is of the runs that found a schedule, which may be those on the easier "
+            "instances. Their share is under the name."
+        )
+        profile += " It never is on an instance where one of its runs found no schedule."
+    size = style.size_for(coverage.block_labels(study, block), width)
+    yield Chart(
+        f"gaps{suffix}",
+        "The spread of the gaps",
+        spread + over,
+        partial(gaps.plot_gaps, study, part=part),
+        gaps.gaps_size(study, width, part),
+        gaps.gaps_data(study, part),
+    )
+    yield Chart(
+        f"performance-profile{suffix}",
+        "Performance profile",
+        profile + over,
+        partial(profiles.plot_performance_profile, study, part=part),
+        size,
+        profiles.profile_data(study, part),
+    )
+    yield Chart(
+        f"time-to-target{suffix}",
+        "Time to target",
+        "The runs that have reached the best known value, by time." + over,
+        partial(profiles.plot_time_to_target, study, part=part),
+        size,
+        profiles.target_data(study, part=part),
+    )
+
+
+def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
+    details, data = Details(study), gaps.size_data(study)
+    size = style.size_for(details.labels, width)
+    by = f"by the number of {details.members}."
+    if len(details.blocks) > 1:
+        by += " At each size, the points are over the instances that their methods have all run."
+    by += details.marks.borrowed_note
+    yield Chart(
+        "gap-by-size",
+        "Gap by size",
+        f"The mean gap to {details.reference_word}, {by}{_rate_note(data)}",
+        partial(gaps.plot_gap_by_size, study),
+        _with_room_for_rates(size, data, "method"),
+        data,
+    )
+    yield Chart(
+        "time-by-size",
+        "Time by size",
+        f"The mean time of a run, {by}",
+        partial(gaps.plot_time_by_size, study),
+        size,
+        data,
+    )
+
+
+def _rate_note(data: pd.DataFrame) -> str:
+    return coverage.RATE_NOTE if (data["success"] < 1).any() else ""
+
+
+def _with_room_for_rates(
+    size: tuple[float, float], data: pd.DataFrame, line: str
+) -> tuple[float, float]:
+    rows = data[line][data["success"] < 1].nunique()
+    return size[0], size[1] + 0.14 * rows
+
+
+def _new_slug(name: str, fallback: str, taken: set[str]) -> str:
+    slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60] or fallback
+    if slug in taken:
+        slug += f"-{len(taken) + 1}"
+    taken.add(slug)
+    return slug
+
+
+def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
+    details = Details(study)
+    slugs: set[str] = set()
+    for name in parameter.varied_parameters(study):
+        data = parameter.parameter_data(study, name)
+        if data[details.gap].notna().any():
+            yield Chart(
+                f"parameter-{_new_slug(name, 'value', slugs)}",
+                f"The effect of {name}",
+                f"The mean gap to {details.reference_word}, over the instances that every point "
+                "of the grid has run. Along a line, the other parameters are fixed."
+                + _rate_note(data)
+                + (details.marks.borrowed_note if "borrowed" in data else ""),
+                partial(parameter.plot_parameter, study, name),
+                _with_room_for_rates(
+                    style.size_for(parameter.line_labels(data), width), data, "line"
+                ),
+                data,
+            )
+
+
+def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
+    if not (fleets := fleet_size.compared_fleets(study)):
+        return
+    details, data = Details(study), fleet_size.fleet_data(study)
+    caption = (
+        "Each method's mean, with the same ships on every fleet. A filled hexagon is the "
+        "optimum, and a hollow one a lower bound."
+    )
+    if (used := sum(map(len, fleets.values()))) < len(study.instances):
+        caption += f" It covers {used:,} of the {len(study.instances):,} instances."
+    if data["mean"].hasnans:
+        caption += " A method has no point where it has no schedule for one of the instances."
+    yield Chart(
+        "fleet-size",
+        f"{details.objective.title} by fleet size",
+        caption + _rate_note(data) + details.marks.borrowed_note,
+        partial(fleet_size.plot_fleet_size, study),
+        _with_room_for_rates(style.size_for(details.labels, width), data, "method"),
+        data,
+    )
+
+
+def _instance_charts(
+    study: StudyResults, name: str, slug: str, width: float | None
+) -> Iterator[Chart]:
+    details = Details(study)
+    curves = convergence.convergence_data(study, name)
+    effort = curves.columns[1]
+    caption = "The best value so far of the median run, with a band between the quartiles."
+    if details.missed[study.runs["instance"] == name].any() or curves["median"].hasnans:
+        caption += (
+            " Runs with no schedule yet rank last, so a line starts once over half of all the runs "
+            "have one, and a band once over three quarters do. If half or fewer ever do, a thin "
+            "line with hollow markers shows the best run so far."
+        )
+    kinds = {study.methods[method]["under_rule"] for method in curves["method"].unique()}
+    if effort == "evaluations" and len(kinds) > 1:
+        caption += " An evaluation is not the same work in every method: compare their times too."
+    if effort == "evaluations" and (absent := convergence.uncounted_methods(study, name)):
+        caption += f" Not drawn, for counting no evaluations: {', '.join(absent)}."
+    if any(instance == name for instance, _ in details.marks.borrowed_cells):
+        caption += details.marks.borrowed_note
+    yield Chart(
+        f"convergence-{slug}",
+        f"Convergence on {name}",
+        caption,
+        partial(convergence.plot_convergence, study, name),
+        style.size_for(convergence.curve_labels(study, name, effort), width),
+        curves,
+    )
+    instance, best = study.instances[name], study.result(name)
+    parts = ""
+    if details.objective is COST:
+        split = cost_parts(instance, best.schedule)._asdict()
+        parts = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})"
+    yield Chart(
+        f"gantt-{slug}",
+        f"The best schedule found for {name}",
+        f"Its {study.objective} is {best.value} {details.objective.unit}{parts}, "
+        f"by {best.found_by or best.method}. "
+        "Tugs show their horsepower, and their share of time at work."
+        + gantt.window_caption(instance, best, width),
+        partial(gantt.plot_gantt, instance, best),
+        gantt.gantt_size(instance, best, width),
+        gantt.gantt_data(instance, best),
+    )

@@ -1,0 +1,139 @@
+"""The tables of a comparison across instances."""
+
+import dataclasses
+
+import pandas as pd
+
+from experiments.exhibits.table import Table, figure, p_figure
+from experiments.statistics.across import Comparison, Pair
+from experiments.statistics.sentences import counted, how_computed
+
+
+def comparison_tables(comparison: Comparison) -> list[Table]:
+    tables = [
+        _ranks(comparison),
+        _friedman(comparison),
+        _wilcoxon(comparison),
+        _control(comparison),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _ranks(comparison: Comparison) -> Table:
+    ranks = list(comparison.mean_ranks.items())
+    caption = f"Mean ranks over {comparison.instances} instances; 1 is best."
+    if comparison.critical_difference is not None:
+        caption += (
+            f" Nemenyi's critical difference at the {comparison.alpha:g} level is "
+            f"{comparison.critical_difference:.3f}; it is a supporting figure, and decides no pair."
+        )
+    rows = [(name, figure(rank, 3)) for name, rank in ranks]
+    data = pd.DataFrame(ranks, columns=["method", "mean_rank"])
+    return Table("ranks", caption, ("Method", "Mean rank"), rows, data, title="Mean ranks")
+
+
+def _friedman(comparison: Comparison) -> Table:
+    test = comparison.friedman
+    results = [
+        ("Friedman χ², ties corrected", test.statistic, test.p_value),
+        ("Friedman χ², uncorrected", test.uncorrected_statistic, test.uncorrected_p_value),
+        ("Iman-Davenport F", test.iman_davenport_statistic, test.iman_davenport_p_value),
+    ]
+    caption = (
+        "Tests of whether any methods differ, with the instance as the unit. They are supporting "
+        "figures, and decide no pair."
+    )
+    return Table(
+        "friedman",
+        f"{caption} Note: {test.note}." if test.note else caption,
+        ("Test", "Statistic", "p"),
+        [(name, figure(value, 3), p_figure(p)) for name, value, p in results if p is not None],
+        pd.DataFrame(results, columns=["test", "statistic", "p_value"]),
+        title="Whether the methods differ",
+    )
+
+
+def verdict_test(comparison: Comparison) -> str:
+    """The test behind every verdict, for a caption."""
+    made = sum(pair.p_value is not None for pair in comparison.pairs)
+    correction = f", with Holm's correction over all {made:,} pairs of methods" if made > 1 else ""
+    return (
+        f"Wilcoxon's two-sided signed-rank test over {counted(comparison.instances, 'instance')} "
+        f"at the {comparison.alpha:g} level{correction}"
+    )
+
+
+def verdict(comparison: Comparison, method: str, control: str) -> str:
+    """A table's word for the method against the control."""
+    if not {method, control} <= comparison.mean_ranks.keys() or comparison.instances < 2:
+        return "no test"
+    better = comparison.pair(method, control).better
+    if better is None:
+        return "too few" if comparison.has_too_few_instances else "≈"
+    return "better" if better == method else "worse"
+
+
+def verdict_key(comparison: Comparison) -> str:
+    if comparison.has_too_few_instances:
+        return "Too few: with so few instances, the test cannot reach that level."
+    return "≈: no difference was shown."
+
+
+def _control(comparison: Comparison) -> Table:
+    control, ranks = str(comparison.control), comparison.mean_ranks
+    rows, records = [], []
+    for test in comparison.against_control:
+        pair = comparison.pair(test.method, control) if control in ranks else None
+        rows.append(
+            (
+                *(test.method, figure(ranks[test.method], 3), figure(test.z, 2)),
+                _wins_ties_losses(pair) if pair else "–",
+                p_figure(pair.holm_p_value if pair else None),
+                verdict(comparison, test.method, control),
+            )
+        )
+        records.append(
+            {
+                "control": control,
+                **dataclasses.asdict(test),
+                "mean_rank": ranks[test.method],
+                **{name: getattr(pair, name, None) for name in ("wins", "ties", "losses")},
+                "wilcoxon_holm_p_value": pair.holm_p_value if pair else None,
+            }
+        )
+    if rows:
+        rows.insert(0, (control, figure(ranks.get(control), 3), "", "", "", "control"))
+    caption = (
+        f"Each method against {control}. Holm p and the verdict are by {verdict_test(comparison)}. "
+        f"{verdict_key(comparison)} W/T/L counts the instances where the method's score is ahead, "
+        "level and behind. The mean rank (1 is best) and Demšar's z on it are supporting figures."
+    )
+    header = ("Method", "Rank", "z", "W/T/L", "Holm p", "Verdict")
+    title = "Each method against the control"
+    return Table("control", caption, header, rows, pd.DataFrame(records), title=title, fitted=True)
+
+
+def _wins_ties_losses(pair: Pair) -> str:
+    return f"{pair.wins}/{pair.ties}/{pair.losses}"
+
+
+def _wilcoxon(comparison: Comparison) -> Table:
+    rows = [
+        (
+            *(pair.first, pair.second, pair.better or "–", _wins_ties_losses(pair)),
+            *(figure(pair.r_plus, 1), figure(pair.r_minus, 1)),
+            *(p_figure(pair.p_value), p_figure(pair.holm_p_value)),
+        )
+        for pair in comparison.pairs
+    ]
+    return Table(
+        "wilcoxon",
+        f"Each pair's verdict, by {verdict_test(comparison)}. "
+        "W/T/L counts the instances where A is ahead, level and behind."
+        + how_computed(pair.p_method for pair in comparison.pairs),
+        ("A", "B", "Better", "W/T/L", "R+", "R−", "p", "Holm p"),
+        rows,
+        pd.DataFrame(map(dataclasses.asdict, comparison.pairs)),
+        text_columns=3,
+        title="Each pair of methods, across instances",
+    )

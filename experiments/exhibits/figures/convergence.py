@@ -1,0 +1,135 @@
+"""The best value against the effort spent, on one instance."""
+
+import json
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from experiments.details import Details
+from experiments.exhibits.figures.style import axes_or_new, legend, look
+from experiments.results import StudyResults
+from models.problem.errors import unknown
+
+Effort = Literal["evaluations", "seconds"]
+
+_FIGURES = ("lower_quartile", "median", "upper_quartile", "with_schedule", "best")
+_POINTS = 80
+_MOST_RUNS = 1000
+_NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
+
+
+def uncounted_methods(study: StudyResults, instance: str) -> list[str]:
+    """Those with a run that found a schedule and counted no evaluations."""
+    runs = study.runs[(study.runs["instance"] == instance) & study.runs["value"].notna()]
+    return list(runs["method"][runs["evaluations"].fillna(0) == 0].unique())
+
+
+def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
+    """They say why a method has no curve, and how many of its runs found a schedule."""
+    absent = uncounted_methods(study, instance) if effort == "evaluations" else []
+    runs, marks = study.runs[study.runs["instance"] == instance], Details(study).marks
+    ended = runs[runs["status"] != "failed"].groupby("method")["value"]
+    without_median = {m for m, values in ended if 0 < values.count() <= len(values) / 2}
+    labels = []
+    for method in study.methods:
+        values, name = runs["value"][runs["method"] == method], marks.credited(method, instance)
+        if method in absent:
+            labels.append(f"Not drawn, counts no evaluations: {name}")
+        elif values.empty:
+            labels.append(f"{name} (not run)")
+        elif values.hasnans:
+            shown = "; best run" if method in without_median else ""
+            labels.append(f"{name} ({values.count():,}/{len(values):,} solved{shown})")
+        else:
+            labels.append(name)
+    return labels
+
+
+def convergence_data(
+    study: StudyResults, instance: str, against: Effort | None = None
+) -> pd.DataFrame:
+    """The median and quartiles over the runs. A run that has stopped keeps its last value.
+
+    Unless `against` or the study chooses, effort is in evaluations where every method counts
+    them, and otherwise in seconds.
+    Every point is over the same runs. Those with no schedule yet rank last, a figure that depends
+    on one is left empty, and `with_schedule` is the share of the others. `best` is the least.
+    """
+    if instance not in study.instances:
+        raise unknown("instance", instance, study.instances)
+    if against not in (None, "evaluations", "seconds"):
+        raise unknown("measure of effort", against, ("evaluations", "seconds"))
+    details = Details(study)
+    runs = study.runs.assign(trace=details.traces)
+    missed = runs[details.missed & (runs["instance"] == instance)]["method"].value_counts()
+    runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
+    uncounted = uncounted_methods(study, instance)
+    effort = against or details.report.convergence or ("seconds" if uncounted else "evaluations")
+    if effort == "evaluations":
+        runs = runs[~runs["method"].isin(uncounted)]
+    parts = []
+    for method, group in runs.groupby("method", sort=False):
+        traces = [np.array(json.loads(text)) for text in group["trace"][:_MOST_RUNS]]
+        steps = [trace[:, [0 if effort == "evaluations" else 1, 2]] for trace in traces]
+        misses = round(missed.get(method, 0) * len(traces) / len(group))
+        grid, figures = _curve(steps, misses, float(group[effort].max()))
+        columns = dict(zip(_FIGURES, figures, strict=True))
+        parts.append(pd.DataFrame({"method": method, effort: grid, **columns}))
+    empty = pd.DataFrame(columns=["method", effort, *_FIGURES])
+    reference = study.references.set_index("instance").loc[instance]
+    data = pd.concat(parts, ignore_index=True) if parts else empty
+    return data.assign(
+        reference=reference["reference"], reference_status=reference["reference_status"]
+    )
+
+
+def _curve(steps: list[np.ndarray], misses: int, end: float) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Efforts, and the `_FIGURES` at each, from the (effort, value) rows of each solved run."""
+    firsts = np.maximum(np.sort([run[0, 0] for run in steps]), 1e-6)
+    median_first = firsts[(len(steps) + misses) // 2 :][:1]
+    spaced = np.geomspace(firsts[0], max(firsts[-1], end), _POINTS)
+    grid = np.unique([*spaced, *median_first])
+    values = np.full((len(steps) + misses, len(grid)), _NO_SCHEDULE)
+    for row, run in enumerate(steps):
+        reached = np.searchsorted(run[:, 0], grid * (1 + 1e-9), "right")
+        values[row, reached > 0] = run[reached[reached > 0] - 1, 1]
+    quartiles = np.percentile(values, [25, 50, 75], axis=0)
+    known = np.where(quartiles < _NO_SCHEDULE / 8, quartiles, np.nan)
+    return grid, [*known, (values < _NO_SCHEDULE).mean(axis=0), values.min(axis=0)]
+
+
+def plot_convergence(
+    study: StudyResults, instance: str, ax: Axes | None = None, against: Effort | None = None
+) -> Axes:
+    """Each method's median with a band between its quartiles, above the optimum or a bound."""
+    data, ax = convergence_data(study, instance, against), axes_or_new(ax)
+    effort = data.columns[1]
+    for position, method in enumerate(study.methods):
+        curve, style = data[data["method"] == method], look(position)
+        x = curve[effort].to_numpy(float)
+        marked = [*range(3 + 2 * position % 15, len(x) - 1, 16), len(x) - 1] if len(x) else []
+        y = curve["median"]
+        if y.isna().all():
+            y, style = curve["best"], look(position, linewidth=0.5, markerfacecolor="white")
+        marked += np.flatnonzero(y.notna())[:1].tolist()  # where it finds its first schedule
+        ax.plot(x, y, markevery=marked, **style)
+        band = curve["lower_quartile"].to_numpy(float), curve["upper_quartile"].to_numpy(float)
+        ax.fill_between(x, *band, color=style["color"], alpha=0.15, linewidth=0)
+    reference = study.references.set_index("instance").loc[instance]
+    keys = []
+    if reference["reference_status"] in ("optimal", "bound"):
+        level = float(reference["reference"])  # type: ignore[arg-type]
+        line = ax.axhline(level, color="0.45", linewidth=0.7)
+        ax.update_datalim([(1, level)], updatex=False)
+        ax.autoscale_view()
+        keys = [(line, "optimum" if reference["reference_status"] == "optimal" else "lower bound")]
+    objective = Details(study).objective
+    ax.set(
+        xscale="log",
+        xlabel="Evaluations" if effort == "evaluations" else "Time (s)",
+        ylabel=f"{objective.title} ({objective.unit})",
+    )
+    legend(ax, curve_labels(study, instance, effort), keys)
+    return ax

@@ -1,0 +1,119 @@
+"""Cumulative views: performance profiles (Dolan and Moré 2002), and time to a target."""
+
+import json
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from experiments.details import Details
+from experiments.exhibits.figures.coverage import block_labels, block_line, chosen_block
+from experiments.exhibits.figures.style import axes_or_new, legend, look
+from experiments.results import StudyResults
+from experiments.statistics.coverage import Block
+
+Spacing = Callable[[float, float, int], np.ndarray]
+
+
+def profile_data(study: StudyResults, part: int = 1) -> pd.DataFrame:
+    """A method's mean over the best mean on each instance, or their difference if any is 0.
+
+    A method with no schedule on an instance, or with a run that missed one, never reaches it.
+    Only instances that all the drawn methods have run count.
+    """
+    missed = Details(study).misses > 0
+    cells = study.summary.assign(mean=study.summary["mean"].mask(missed))
+    means = (
+        chosen_block(study, part).of(cells).pivot(index="instance", columns="method", values="mean")
+    )
+    best = means.min(axis=1)
+    name = "ratio" if (best.dropna() > 0).all() else "minutes"
+    behind = means.div(best, axis=0) if name == "ratio" else means.sub(best, axis=0)
+    return _shares({m: behind[m].to_numpy(float) for m in study.methods if m in behind}, name)
+
+
+def plot_performance_profile(study: StudyResults, ax: Axes | None = None, part: int = 1) -> Axes:
+    """The share of instances on which a method's mean is within a factor of the best method's.
+
+    Every curve is over the same instances. Where methods ran different ones, `part` chooses a set.
+    """
+    ax, data, block = axes_or_new(ax), profile_data(study, part), chosen_block(study, part)
+    is_ratio = "ratio" in data
+    least = 1.0 if is_ratio else 0.0
+    most = max([least + 0.02, *data.iloc[:, 1]])
+    _steps(ax, study, block, data, least, most + (most - least) / 12, np.linspace)
+    behind = "Ratio to" if is_ratio else f"{Details(study).unit_words.capitalize()} above"
+    ax.set_xlabel(f"{behind} the best mean{block_line(study, block)}")
+    ax.set_ylabel("Share of instances")
+    return ax
+
+
+def target_data(study: StudyResults, within_percent: float = 0, part: int = 1) -> pd.DataFrame:
+    """When each run first came within a margin of the best known value of its instance."""
+    runs = chosen_block(study, part).of(study.runs.assign(trace=Details(study).traces))
+    runs = runs.merge(study.references[["instance", "best_known"]], how="left")
+    targets = runs["best_known"].astype(float) * (1 + within_percent / 100) + 1e-9
+    runs["reached"] = [
+        next(
+            (max(at, 1e-6) for _, at, value in json.loads(trace or "[]") if value <= target), np.nan
+        )
+        for trace, target in zip(runs["trace"], targets, strict=True)
+    ]
+    by_method = runs.groupby("method", sort=False)["reached"]
+    return _shares({str(method): times.to_numpy(float) for method, times in by_method}, "seconds")
+
+
+def plot_time_to_target(
+    study: StudyResults, ax: Axes | None = None, within_percent: float = 0, part: int = 1
+) -> Axes:
+    """The share of all runs that have reached the optimum, or the best known value, by time."""
+    ax, data = axes_or_new(ax), target_data(study, within_percent, part)
+    block = chosen_block(study, part)
+    longest = max([1e-3, *study.runs["seconds"].dropna()])
+    ax.set_xscale("log")
+    _steps(
+        ax,
+        study,
+        block,
+        data,
+        min([longest / 10, *data["seconds"]]) / 1.5,
+        longest * 1.2,
+        np.geomspace,
+    )
+    target = "best known" if Details(study).bounds else "optimum"
+    reach = f"within {within_percent:g}% of the" if within_percent else "at the"
+    ax.set(xlabel=f"Time (s){block_line(study, block)}", ylabel=f"Share of runs\n{reach} {target}")
+    return ax
+
+
+def _shares(samples: dict[str, np.ndarray], name: str) -> pd.DataFrame:
+    rows = []
+    for method, sample in samples.items():
+        values, counts = np.unique(sample[~np.isnan(sample)], return_counts=True)
+        rows += [
+            (method, *point) for point in zip(values, np.cumsum(counts) / len(sample), strict=True)
+        ]
+    return pd.DataFrame(rows, columns=["method", name, "share"])
+
+
+def _steps(
+    ax: Axes,
+    study: StudyResults,
+    block: Block,
+    data: pd.DataFrame,
+    low: float,
+    high: float,
+    spaced: Spacing,
+) -> None:
+    marks = spaced(low, high, 4 * len(study.methods) + 2)[1:-1]
+    for position, method in enumerate(study.methods):
+        if method not in block.methods:
+            continue
+        curve = data[data["method"] == method]
+        x, y = np.array([low, *curve.iloc[:, 1]]), np.array([0, *curve["share"]])
+        ax.step([*x, high], [*y, y[-1]], where="post", **look(position, marker=""))
+        own = marks[position :: len(study.methods)]
+        ax.plot(own, y[np.searchsorted(x, own, "right") - 1], **look(position, linestyle="none"))
+    ax.set_ylim(-0.03, 1.03)
+    legend(ax, block_labels(study, block))

@@ -1,0 +1,83 @@
+"""A report: findings, tables and figures, and writing them all to a folder."""
+
+import base64
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+
+from experiments.exhibits.table import Table
+
+if TYPE_CHECKING:
+    from experiments.exhibits.charts import Chart
+
+_MANIFEST = ".report-files.json"
+_MOST_ROWS_ON_PAGE = 600
+
+
+@dataclass(frozen=True)
+class Section:
+    """A question and its answer, which the page puts before the findings."""
+
+    title: str
+    paragraphs: Sequence[str]
+    tables: Sequence[Table] = ()
+    charts: Sequence["Chart"] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    """`scope` says what the verdicts rest on, and `subject` what the findings and tables cover.
+
+    `absent` says why figures are not drawn.
+    """
+
+    title: str
+    findings: Sequence[str]
+    tables: Sequence[Table]
+    cautions: Sequence[str] = ()
+    verdicts: Sequence[tuple[str, str, str]] = ()
+    method: Sequence[str] = ()
+    provenance: Sequence[dict[str, Any]] = ()
+    sections: Sequence[Section] = ()
+    scope: str = ""
+    subject: str = ""
+    absent: Sequence[str] = ()
+
+    def write(self, folder: Path, charts: Iterable["Chart"]) -> Path:
+        """Write `tables/` and `report.html`, which holds everything, the saved charts too."""
+        for part in ("tables", "figures"):
+            (folder / part).mkdir(parents=True, exist_ok=True)
+        tables = [*self.tables, *(table for each in self.sections for table in each.tables)]
+        written = [path for table in tables for path in table.save(folder / "tables")]
+        charts, pictures = list(charts), {}
+        for chart in [*charts, *(chart for each in self.sections for chart in each.charts)]:
+            written += chart.paths(folder).values()
+            pictures[chart.name] = base64.b64encode(
+                chart.paths(folder)["svg"].read_bytes()
+            ).decode()
+        template = (files("experiments.exhibits") / "page.html").read_text(encoding="utf-8")
+        page = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template)
+        text = page.render(
+            report=self, charts=charts, pictures=pictures, most_rows=_MOST_ROWS_ON_PAGE
+        )
+        (folder / "report.html").write_text(text, encoding="utf-8", errors="replace")
+        _remove_stale(folder, {path.relative_to(folder).as_posix() for path in written})
+        return folder / "report.html"
+
+
+def _remove_stale(folder: Path, written: set[str]) -> None:
+    """Files that only an earlier report wrote would show old results. Nothing else goes."""
+    manifest = folder / _MANIFEST
+    try:
+        earlier = set(json.loads(manifest.read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        earlier = set()
+    for path in [*folder.glob("tables/*"), *folder.glob("figures/*")]:
+        if path.relative_to(folder).as_posix() in earlier - written:
+            path.unlink()
+    manifest.write_text(json.dumps(sorted(written)), encoding="utf-8")

@@ -1,0 +1,131 @@
+"""A table, and its forms: booktabs LaTeX, HTML, Markdown and CSV."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.exhibits import latex
+from experiments.exhibits.escaping import Bold, for_latex, for_markdown, for_spreadsheet
+
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<title>{title}</title>
+<style>
+table {{ border-collapse: collapse; border-block: 2px solid; }}
+th, td {{ padding: .15rem .7rem; text-align: right; white-space: nowrap; }}
+th {{ border-bottom: 1px solid; }}
+.text {{ text-align: left; }}
+tr:not(.footer) + .footer {{ border-top: 1px solid; }}
+</style>
+{table}
+<p>{caption}</p>
+</html>
+"""
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` are the printed cells; `data` has the same facts unrounded, for the CSV.
+
+    The first `text_columns` are set flush left. An empty first cell continues the row above.
+    The last `footer` rows sum up the others. A `fitted` table is ready for print: in LaTeX it keeps
+    within the line, with its caption as a note below, and it has a page of HTML to itself.
+    """
+
+    name: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    data: pd.DataFrame = field(repr=False)
+    text_columns: int = 1
+    paragraphs: Sequence[float] = ()  # shares of the line width, for a table of sentences
+    title: str = field(default="", kw_only=True)
+
+    footer: int = field(default=0, kw_only=True)
+    fitted: bool = field(default=False, kw_only=True)
+
+    def latex(self) -> str:
+        """Needs only the booktabs package."""
+        if self.fitted:
+            body = latex.fitted(
+                self.header, self.rows, self.text_columns, self.footer, self.caption
+            )
+        else:
+            body = latex.plain(self.header, self.rows, self.text_columns, self.paragraphs)
+        return f"% {for_latex(self._titled_caption)}\n{body}\n"
+
+    def html(self, most_rows: int | None = None) -> str:
+        def line(tag: str, cells: Sequence[str], is_footer: bool = False) -> str:
+            shown = (
+                f"<strong>{escape(c)}</strong>" if isinstance(c, Bold) else escape(c) for c in cells
+            )
+            kinds = (' class="text"' * (k < self.text_columns) for k in range(len(cells)))
+            inner = "".join(f"<{tag}{k}>{c}</{tag}>" for k, c in zip(kinds, shown, strict=True))
+            return ('<tr class="footer">' if is_footer else "<tr>") + f"{inner}</tr>"
+
+        end = len(self.rows) - self.footer
+        body = [line("td", row) for row in self.rows[:end][:most_rows]]
+        footer = [line("td", row, True) for row in self.rows[end:]]
+        return "\n".join(["<table>", line("th", self.header), *body, *footer, "</table>"])
+
+    def markdown(self) -> str:
+        rule = [
+            ":--" if column < self.text_columns else "--:" for column in range(len(self.header))
+        ]
+        header, *rows = (list(map(_markdown_cell, row)) for row in (self.header, *self.rows))
+        lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
+        return "\n".join([*lines, "", for_markdown(self._titled_caption), ""])
+
+    def save(self, folder: Path) -> list[Path]:
+        paths = [folder / f"{self.name}.{suffix}" for suffix in ("tex", "md", "csv")]
+        paths[0].write_text(self.latex(), encoding="utf-8")
+        paths[1].write_text(self.markdown(), encoding="utf-8")
+        write_csv(self.data, paths[2])
+        if self.fitted:
+            paths.append(folder / f"{self.name}.html")
+            page = _PAGE.format(
+                title=escape(self.title), table=self.html(), caption=escape(self.caption)
+            )
+            paths[-1].write_text(page, encoding="utf-8", errors="replace")
+        return paths
+
+    @property
+    def _titled_caption(self) -> str:
+        return f"{self.title}. {self.caption}" if self.title else self.caption
+
+
+def _markdown_cell(cell: str) -> str:
+    return f"**{for_markdown(cell)}**" if isinstance(cell, Bold) else for_markdown(cell)
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Written beside the target and then moved, so that no half of a file is ever left."""
+
+    def safe(cell: object) -> object:
+        return for_spreadsheet(cell) if isinstance(cell, str) else cell
+
+    shown = frame.rename(columns=safe)
+    for place, kind in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(kind):
+            shown.isetitem(place, frame.iloc[:, place].map(safe).to_numpy())
+    partial = path.with_name(f".{path.name}.part")
+    try:
+        shown.to_csv(partial, index=False, lineterminator="\n", errors="replace")
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def figure(value: object, places: int = 0, mark: str = "") -> str:
+    """A number for print, or a dash where there is none."""
+    if value is None or pd.isna(value):
+        return "–"
+    return f"{value:z.{places}f}{mark}"
+
+
+def p_figure(p: float | None) -> str:
+    return "<0.001" if p is not None and p < 0.001 else figure(p, 3)

@@ -1,0 +1,1 @@
+"""Putting a whole report together, from the parts in `exhibits` and `replication`."""

@@ -1,0 +1,173 @@
+"""The report of a study, and that of a comparison of anyone's scores."""
+
+from pathlib import Path
+from typing import Any
+
+from experiments.comparing import compare_runs, compare_study
+from experiments.details import Details
+from experiments.exhibits.comparison_tables import comparison_tables
+from experiments.exhibits.report import Report
+from experiments.exhibits.table import write_csv
+from experiments.marks import Marks
+from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
+from experiments.replication.paper_layout import set_apart
+from experiments.replication.tables import claims_table
+from experiments.replication.trials import Trials, ordinary_part
+from experiments.reports import study_tables
+from experiments.reports.drawing import Helpers
+from experiments.reports.findings import findings
+from experiments.reports.marking import marked
+from experiments.reports.wide_tables import deviation_table, wide_table
+from experiments.results import StudyResults
+from experiments.statistics.across import Comparison
+from experiments.statistics.sentences import counted, describe, listed
+from experiments.statistics.summary import RESAMPLES
+from models.problem.instance import MAX_SHIPS
+
+_ACROSS = (
+    "Across instances, the instance is the unit. Friedman's test is corrected for ties. Pairs are "
+    "compared by Wilcoxon's two-sided signed-rank test, with the ranks of zeros split and Holm's "
+    "correction over all pairs. That test alone gives a pair its verdict; tests on mean ranks are "
+    "supporting figures."
+)
+_SCORES = {"gap": "gap", "deviation": "deviation from the best known value"}
+_MISSES = (
+    "In every test, a run with no schedule on an instance that has one ranks behind all runs with "
+    "a schedule. A method with such runs scores behind all methods without, by their share."
+)
+_DEFAULT_READINGS = (
+    "The findings, tables and figures from here on are about our default readings, on ships that "
+    "we drew. They are not the paper's experiment."
+)
+
+
+def write_runs(study: StudyResults) -> None:
+    write_csv(study.runs, study.folder / "runs.csv")
+
+
+def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> Report:
+    from experiments.exhibits.absent import absent_charts
+    from experiments.exhibits.charts import comparison_charts, study_charts
+    from experiments.replication.questions import questions, scope
+
+    details = Details(whole)
+    trials = Trials(whole) if details.claims else None
+    verdicts, sections = (judge(trials), questions(trials)) if trials else ([], [])
+    basis = scope(trials) if trials else ""
+    if details.asks_for_claims and details.is_harbour:
+        verdicts, basis = untested(), BEYOND_THE_PAPER
+    study = ordinary_part(whole)
+    comparison, pairwise, marks = compare_study(study), compare_runs(study), Details(study).marks
+    by_method = [
+        *comparison_tables(comparison),
+        *study_tables.paper_tables(study),
+        study_tables.summary_table(study),
+        study_tables.rule_table(study),
+        study_tables.effort_table(study),
+        *study_tables.run_test_tables(pairwise, Details(study).control),
+    ]
+    tables = [
+        study_tables.gap_table(study),
+        wide_table(study, comparison, pairwise),
+        deviation_table(study),
+        *(marked(table, marks) for table in by_method),
+        claims_table(verdicts),
+    ]
+    report = Report(
+        title=study.name,
+        findings=[*findings(study), *describe(comparison, marks.credited)],
+        tables=set_apart([table for table in tables if table.rows], sections, study is not whole),
+        cautions=[*details.doubts, *cautions(whole)],
+        verdicts=verdicts,
+        method=_method(whole, details),
+        provenance=details.environments,
+        sections=sections,
+        scope=basis,
+        subject="" if study is whole else _DEFAULT_READINGS,
+        absent=absent_charts(study, comparison),
+    )
+    write_runs(whole)
+    diagram = list(comparison_charts(comparison, details.report.figure_width, marks))
+    charts = list(study_charts(study))
+    own = [*diagram, *charts[:: helpers.turn if helpers else 1]]
+    own += [chart for section in sections for chart in section.charts]
+    for chart in own:
+        chart.save(study.folder)
+    drawn = {chart.name for chart in own} | (helpers.drawn() if helpers else set())
+    for chart in charts:
+        if chart.name not in drawn:
+            chart.save(study.folder)
+    report.write(study.folder, diagram + charts)
+    return report
+
+
+def comparison_report(title: str, comparison: Comparison, marks: Marks | None = None) -> Report:
+    tables = [marked(table, marks) if marks else table for table in comparison_tables(comparison)]
+    warned = [*marks.cautions(), *marks.borrowings()] if marks else []
+    sentences = describe(comparison, marks.credited if marks else str)
+    return Report(title, sentences, tables, warned, method=[_ACROSS])
+
+
+def write_comparison_report(
+    report: Report, comparison: Comparison, folder: Path, marks: Marks | None = None
+) -> None:
+    from experiments.exhibits.charts import comparison_charts
+
+    charts = list(comparison_charts(comparison, marks=marks))
+    for chart in charts:
+        chart.save(folder)
+    report.write(folder, charts)
+
+
+def cautions(study: StudyResults) -> list[str]:
+    lines, failures = [], study.failures
+    if unfinished := Details(study).unfinished:
+        lines.append(f"The study is unfinished: {counted(unfinished, 'run')} to go.")
+    causes = failures.assign(cause=failures["error"].map(lambda text: text.partition("\n")[0]))
+    for (method, cause), group in list(causes.groupby(["method", "cause"], sort=False))[:10]:
+        instances = listed(list(group["instance"].unique()))
+        lines.append(f"{counted(len(group), 'run')} of {method} failed (on {instances}): {cause}")
+    if len(failures):
+        lines.append(
+            f"In all, {counted(len(failures), 'run')} failed. Run the study again to repeat them."
+        )
+    return lines + Details(study).marks.cautions()
+
+
+def _method(study: StudyResults, details: Details) -> list[str]:
+    return [
+        f"The objective is the {study.objective}, and the study's seed is {details.seed}. "
+        "Every schedule has passed an independent checker.",
+        *(
+            f"{label}: {counted(s['runs'], 'run')} of {_settings(s)}"
+            f"{_where(details.only.get(label))}."
+            for label, s in study.methods.items()
+        ),
+        *(
+            f"Reference{_sizes(each['ships'], details.members)}: "
+            f"{_settings(each)}{_where(each['only'])}."
+            for each in details.references
+        ),
+        "A gap is a run's value less the reference: the proven optimum, or else the best "
+        "lower bound. "
+        f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
+        f"{_ACROSS} A method's score on an instance is its mean {_SCORES[details.report.measure]}.",
+        *([_MISSES] if details.missed.any() else []),
+    ]
+
+
+def _settings(settings: dict[str, Any]) -> str:
+    limits = {name: settings[name] for name in ("evaluations", "time_limit") if settings[name]}
+    given = ", ".join(f"{key} = {value}" for key, value in {**settings["params"], **limits}.items())
+    return f"{settings['method']} ({given})" if given else str(settings["method"])
+
+
+def _where(only: list[str] | None) -> str:
+    return f", on {counted(len(only), 'instance')}" if only else ""
+
+
+def _sizes(limits: list[int], members: str) -> str:
+    least, most = limits
+    return (f" from {least} {members}" if least else "") + (
+        f" up to {most} {members}" if most < MAX_SHIPS else ""
+    )

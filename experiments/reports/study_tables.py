@@ -1,0 +1,281 @@
+"""The tables of a study. A dagger marks every bound, and every gap to one."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from experiments.details import Details
+from experiments.exhibits.table import Table, figure, p_figure
+from experiments.replication.trials import STAND_IN, paper_labels
+from experiments.reports.marking import ProofMarks, marked, with_counts
+from experiments.results import StudyResults
+from experiments.statistics.sentences import how_computed
+from experiments.statistics.within import win_tie_loss
+from experiments.suites import SMALL_SHIPS, published_tables
+from models.problem.instance import Instance
+
+BOUND_NOTE = (
+    " † A lower bound, or a gap to one: the optimum is not proven, and the true gap may be less."
+)
+_MISS_NOTE = (
+    " ‡ Over only the runs that found a schedule, so it flatters the method. "
+    "None: no run found one."
+)
+_NO_REFERENCE = {"infeasible": "infeasible", "no-solution": "unknown"}
+_MOST_ACROSS = 4  # methods that fit side by side on a page
+_TITLES = {
+    "gaps": "Mean gaps",
+    "summary": "Each method on each instance",
+    "effort": "Time and evaluations",
+    "rule-share": "The rule's and the search's share of the mean gaps",
+    "table6": f"Best and mean, up to {SMALL_SHIPS} ships",
+    "table7": f"Best and mean, over {SMALL_SHIPS} ships",
+    "win-tie-loss": "Wins, ties and losses",
+    "mann-whitney": "Each pair of methods, on each instance",
+}
+
+
+def gap_table(study: StudyResults) -> Table:
+    """Instances down and methods across or, where they are many, down as well."""
+    details, proofs = Details(study), ProofMarks(study)
+    unit = "per cent" if details.in_percent else details.unit_words
+    caption = f"Mean gap in {unit} over each method's runs. A dash: not measured."
+    caption += proofs.note
+    data = _with_misses(study, ["reference", "reference_status", details.gap])
+    if len(study.methods) > _MOST_ACROSS:
+        header = ("Method", _reference_header(data), f"Gap ({details.unit})")
+
+        def cells(row: Any) -> Sequence[str]:
+            proof = proofs.sign(row.instance, row.method)
+            return _reference(row), _marked(row, details.gap, 1) + proof
+
+        return marked(_by_method("gaps", caption, header, data, cells), details.marks)
+    gaps = {
+        (row.instance, row.method): _marked(row, details.gap, 1)
+        + details.marks.signs(str(row.method), str(row.instance))
+        + proofs.sign(str(row.instance), str(row.method))
+        for row in data.itertuples()
+    }
+    rows = [
+        (
+            str(row.instance),
+            _reference(row),
+            *(gaps.get((row.instance, m), "–") for m in study.methods),
+        )
+        for row in study.references.itertuples()
+    ]
+    note = (BOUND_NOTE if details.bounds else "") + _miss_note(data)
+    across = ("Instance", _reference_header(study.references), *study.methods)
+    table = Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
+    return with_counts(table, details.marks)
+
+
+def summary_table(study: StudyResults) -> Table:
+    details = Details(study)
+
+    def cells(row: Any) -> Sequence[str]:
+        low, high = (getattr(row, f"{details.gap}_{end}") for end in ("low", "high"))
+        return (
+            *(
+                f"{row.runs}/{row.runs + row.unsolved}" if row.unsolved else str(row.runs),
+                figure(row.best),
+            ),
+            *(
+                figure(row.mean, 1, _miss_mark(row)),
+                figure(row.median, 1, _miss_mark(row)),
+                figure(row.deviation, 1),
+            ),
+            _marked(row, details.gap, 1),
+            "–" if pd.isna(low) else f"{low:.1f}–{high:.1f}{_mark(row)}{_miss_mark(row)}",
+        )
+
+    caption = (
+        f"The {study.objective} in {details.unit_words}, and the mean gap with its 95% bootstrap "
+        "interval. Runs shown as a/b: only a of b gave a schedule."
+    )
+    header = ("Method", "Runs", "Best", "Mean", "Median", "SD", f"Gap ({details.unit})", "Interval")
+    return _by_method("summary", caption, header, _with_misses(study), cells)
+
+
+def effort_table(study: StudyResults) -> Table:
+    def cells(row: Any) -> Sequence[str]:
+        return (
+            *(figure(row.seconds, 3), figure(row.evaluations)),
+            "–" if pd.isna(row.hits) else f"{row.hits:.0f}/{row.runs + row.unsolved}",
+            *(figure(row.seconds_to_optimum, 3), figure(row.evaluations_to_optimum)),
+        )
+
+    caption = (
+        "Mean time and evaluations of a run; how many runs hit the proven optimum; "
+        "and the median time and evaluations that those runs needed to reach it. A method that "
+        "keeps no trace reaches its value when it ends. A dash: not measured."
+    )
+    header = ("Method", "Time (s)", "Evals", "Hits", "To hit (s)", "To hit (evals)")
+    columns = [
+        "runs",
+        "unsolved",
+        "seconds",
+        "evaluations",
+        "hits",
+        "seconds_to_optimum",
+        "evaluations_to_optimum",
+    ]
+    return _by_method(
+        "effort", caption, header, study.summary[["instance", "method", *columns]], cells
+    )
+
+
+def rule_table(study: StudyResults) -> Table:
+    details = Details(study)
+    shares = [details.gap, f"rule_{details.gap}", f"search_{details.gap}"]
+    data = _with_misses(study, shares).dropna()
+    caption = (
+        "Where both optima are proven, the mean gap is the hybrid rule's share (the rule optimum "
+        "less the optimum) plus the search's share (the mean less the rule optimum). For an "
+        "instance or method that is not listed, the shares were not measured."
+    )
+    header = ("Method", *(f"{name} ({details.unit})" for name in ("Gap", "Rule", "Search")))
+    return _by_method(
+        "rule-share",
+        caption,
+        header,
+        data,
+        lambda row: [figure(x, 1, _miss_mark(row)) for x in row[3:6]],
+    )
+
+
+def paper_tables(study: StudyResults) -> list[Table]:
+    """The layout of the paper's Tables 6 and 7; in a replication, with its figures beside ours."""
+    details = Details(study)
+    data = _with_misses(study, ["reference", "reference_status", "best", "mean", "seconds"])
+    data["size"] = [_size(study.instances[name]) for name in data["instance"]]
+    header = ["Best", "Mean", "Time (s)"]
+    by_size = ", by ships × tugs (and tugs of each horsepower, rising)"
+    caption = f"The {study.objective} in {details.unit_words}"
+    caption += "." if details.is_harbour else f"{by_size}."
+    if details.claims:
+        printed = pd.DataFrame(published_tables()).set_index(["instance", "method"])
+        keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)
+        for name, values in printed.reindex(list(keys))[["best", "mean"]].items():
+            data[f"published_{name}_on_other_ships"] = values.to_numpy()
+        header += ["Other ships: best*", "mean*"]
+        caption += (
+            " * Printed by Wang et al. (2014) for other ships than these, so this is no rerun of "
+            "their table: compare ranks and ratios only."
+        )
+
+    def cells(row: Any) -> Sequence[str]:
+        ours = (
+            _reference(row),
+            figure(row.best),
+            "none" if _has_none(row, "mean") else figure(row.mean, 2, _miss_mark(row)),
+            figure(row.seconds, 3),
+        )
+        return (*ours, *map(figure, row[-2:], (0, 2))) if details.claims else ours
+
+    small = (
+        data["instance"]
+        .map(lambda name: len(study.instances[name].ships) <= SMALL_SHIPS)
+        .astype(bool)
+    )
+    parts = {"table6": data[small], "table7": data[~small]}
+    first = "instance" if details.is_harbour else "size"  # harbours of one size differ
+    return [
+        _by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, first)
+        for name, part in parts.items()
+    ]
+
+
+def run_test_tables(pairwise: pd.DataFrame, control: str) -> list[Table]:
+    counts = win_tie_loss(pairwise)
+    test = (
+        "Mann-Whitney's two-sided test at the 0.05 level. On each instance, Holm's correction is "
+        f"over the tests against {control}, and separately over the others. No test: too few runs "
+        "to reach that level, or another method's schedule."
+    )
+    caption = (
+        "The instances on which A's runs beat B's, are not shown to differ (tie), or lose. They "
+        f"support the pair's verdict across instances, and do not give it. {test}"
+    )
+    header = ("A", "B", "Win", "Tie", "Loss", "No test")
+    rows = [tuple(map(str, row)) for row in counts.itertuples(index=False)]
+
+    def cells(row: Any) -> Sequence[str]:
+        return row.second, row.outcome, figure(row.a12, 2), p_figure(row.holm_p_value)
+
+    each = f"{test} A12 is the chance that a run of A is better." + how_computed(
+        pairwise["p_method"]
+    )
+    named = pairwise.rename(columns={"first": "method"})
+    return [
+        Table("win-tie-loss", caption, header, rows, counts, 2, title=_TITLES["win-tie-loss"]),
+        _by_method(
+            "mann-whitney", each, ("A", "B", "For A", "A12", "Holm p"), named, cells, text=4
+        ),
+    ]
+
+
+def _by_method(
+    name: str,
+    caption: str,
+    header: Sequence[str],
+    data: pd.DataFrame,
+    cells: Callable[[Any], Sequence[str]],
+    first: str = "instance",
+    text: int = 2,
+) -> Table:
+    rows, previous = [], None
+    for row in data.itertuples():
+        title = "" if row.instance == previous else getattr(row, first)
+        rows.append((title, str(row.method), *cells(row)))
+        previous = row.instance
+    has_bound = "reference_status" in data and (data["reference_status"] == "bound").any()
+    caption += (BOUND_NOTE if has_bound else "") + _miss_note(data)
+    return Table(name, caption, (first.title(), *header), rows, data, text, title=_TITLES[name])
+
+
+def _with_misses(study: StudyResults, columns: Sequence[str] = ()) -> pd.DataFrame:
+    """Columns of the summary, or all. `missed` counts the runs that missed a known schedule."""
+    details = Details(study)
+    data = study.summary[["instance", "method", *columns]] if columns else study.summary
+    can_miss = details.is_harbour or details.missed.any()
+    return data.assign(missed=details.misses) if can_miss else data.copy()
+
+
+def _miss_note(data: pd.DataFrame) -> str:
+    return _MISS_NOTE if "missed" in data and data["missed"].any() else ""
+
+
+def _miss_mark(row: Any) -> str:
+    return "‡" if getattr(row, "missed", 0) else ""
+
+
+def _has_none(row: Any, column: str) -> bool:
+    return bool(_miss_mark(row)) and pd.isna(getattr(row, column))
+
+
+def _reference(row: Any) -> str:
+    return _NO_REFERENCE.get(row.reference_status) or figure(row.reference, 0, _mark(row))
+
+
+def _reference_header(data: pd.DataFrame) -> str:
+    return "Reference" if (data["reference_status"] == "bound").any() else "Optimum"
+
+
+def _mark(row: Any) -> str:
+    return "†" if row.reference_status == "bound" else ""
+
+
+def _marked(row: Any, column: str, places: int) -> str:
+    if _has_none(row, column):
+        return "none"
+    return figure(getattr(row, column), places, _mark(row) + _miss_mark(row))
+
+
+def _size(instance: Instance) -> str:
+    kinds = Counter(sorted(tug.horsepower for tug in instance.tugs))
+    fleet = ",".join(map(str, kinds.values())) if len(kinds) <= 6 else f"{len(kinds)} kinds"
+    mark = ", stand-in ships" if instance.name.endswith(f"-{STAND_IN}") else ""
+    return f"{len(instance.ships)}×{len(instance.tugs)} ({fleet}){mark}"

@@ -1,1 +1,0 @@
-"""Putting a whole report together, from the parts in `report` and `replication`."""
