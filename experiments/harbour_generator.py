@@ -11,7 +11,7 @@ from models.problem.errors import InputError, number, positive, whole
 from models.problem.harbour import Harbour
 from models.problem.instance import MAX_SHIPS, MAX_TUGS, Instance
 from models.problem.members import Ship, Tug
-from models.reductions.harbour_dispatch import first_ready_first_served
+from models.reductions.dispatch import first_ready_first_served
 
 STATION = "station"
 _POWERS = (4000, 4000, 3200, 3400, 2600)  # in turn; the first two can move any ship

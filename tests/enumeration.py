@@ -1,10 +1,13 @@
 """Every schedule of a tiny instance. It uses the checker, and no solver's code."""
 
 import math
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from models.problem.checker import check_figures, check_schedule
+from models.problem.checker import check_schedule, checked_terms
+from models.problem.decimals import plain
+from models.problem.objectives import as_objective
 from tests.support import feasible_teams
 from workbench import Job
 
@@ -16,10 +19,14 @@ class Spent(NamedTuple):
     waiting: int = 0
     delay: int = 0
     fuel: int = 0
+    tugs: int = 0
 
-    @property
-    def cost(self):
-        return self.fuel + self.delay
+    def value(self, objective):
+        return sum(w * term for w, term in zip(objective.weights, self, strict=True) if w)
+
+
+def _exact(rate):
+    return rate if isinstance(rate, int) else Fraction(str(rate))
 
 
 def every_schedule(instance, is_hopeless=lambda spent: False):
@@ -34,18 +41,18 @@ def every_schedule(instance, is_hopeless=lambda spent: False):
     def rate(ship):
         if ship.after:
             return rate(next(each for each in ships if each.id == ship.after))
-        return 1 if ship.waiting_cost is None else ship.waiting_cost
+        return 1 if ship.waiting_cost is None else _exact(ship.waiting_cost)
 
     def go_home(jobs, states, spent):
-        working = {name for job in jobs.values() for name in job.tugs}
-        for tug, (free, at) in zip(tugs, states, strict=True):
-            if tug.id in working:
+        at_work = {name for job in jobs.values() for name in job.tugs}
+        for tug, (free, at), fare in zip(tugs, states, sailing, strict=True):
+            if tug.id in at_work:
                 if (
                     tug.available_until is not None
                     and free + leg(at, tug.base) > tug.available_until
                 ):
                     return
-                spent = spent._replace(fuel=spent.fuel + tug.sailing_cost * leg(at, tug.base))
+                spent = spent._replace(fuel=spent.fuel + fare * leg(at, tug.base))
         if not is_hopeless(spent):
             yield tuple(jobs.values()), spent
 
@@ -63,14 +70,13 @@ def every_schedule(instance, is_hopeless=lambda spent: False):
                 if is_late or (start, j) < last:  # in order of start, so that each comes once
                     continue
                 end = start + duration
-                fuel = (
-                    tugs[i].sailing_cost * legs[i] + tugs[i].working_cost * duration for i in team
-                )
+                fuel = (sailing[i] * legs[i] + working[i] * duration for i in team)
                 more = Spent(
                     max(spent.makespan, end - instance.first_arrival),
                     spent.waiting + start - ready,
                     spent.delay + rates[j] * (start - ready),
                     spent.fuel + sum(fuel),
+                    spent.tugs + sum(states[i][0] == begins[i] for i in team),
                 )
                 if not is_hopeless(more):
                     job = Job(ship.id, tuple(tugs[i].id for i in team), start, end)
@@ -80,22 +86,27 @@ def every_schedule(instance, is_hopeless=lambda spent: False):
                     yield from extend(jobs | {ship.id: job}, moved, more, (start, j))
 
     rates = [rate(ship) for ship in ships]
-    states = [(-(10**6) if t.available_from is None else t.available_from, t.base) for t in tugs]
+    sailing, working = (
+        [_exact(t.sailing_cost) for t in tugs],
+        [_exact(t.working_cost) for t in tugs],
+    )
+    begins = [-(10**6) if t.available_from is None else t.available_from for t in tugs]
+    states = [(begin, tug.base) for begin, tug in zip(begins, tugs, strict=True)]
     yield from extend({}, states, Spent(), (-1, 0))
 
 
 @cache
 def optimum(instance, objective):
     """None where there is no schedule."""
-    best, value = None, math.inf
+    best, value, goal = None, math.inf, as_objective(objective)
 
     def is_no_better(spent):
-        return getattr(spent, objective) >= value
+        return spent.value(goal) >= value
 
     for schedule, spent in every_schedule(instance, is_no_better):
-        best, value = schedule, getattr(spent, objective)
+        best, value = schedule, spent.value(goal)
     if best is None:
         return None
     assert not check_schedule(instance, best)
-    assert not check_figures(instance, best, {"objective": objective, "value": value})
-    return value
+    assert goal.of_terms(checked_terms(instance, best)) == plain(value)
+    return plain(value)

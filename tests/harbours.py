@@ -1,6 +1,7 @@
 """Tiny harbours, and their optima."""
 
 import json
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -111,6 +112,28 @@ def drawn_harbour(seed, movements=4, tugs=3, limits=0.3):
     sailing = rng.choice([0, 2, 5, 9, 30], (3, 3)) * (1 - np.eye(3, dtype=int) * (seed % 5 > 0))
     ships = [ships[j] for j in rng.permutation(movements)]
     return Instance(ships, fleet, places=("P0", "P1", "P2"), sailing=sailing)
+
+
+@cache
+def weighted_task(seed, movements=4, tugs=3):
+    """Decimal rates, and random weights on some or all terms. Every fifth has no harbour."""
+    rng, instance = np.random.default_rng([seed, 1]), drawn_harbour(seed, movements, tugs)
+
+    def rate():
+        return round(float(rng.uniform(0, 4)), int(rng.integers(4)))
+
+    ships = [replace(s, waiting_cost=None if s.after else rate()) for s in instance.ships]
+    fleet = [replace(t, sailing_cost=rate(), working_cost=rate()) for t in instance.tugs]
+    instance = replace(instance, ships=ships, tugs=fleet)
+    if seed % 5 == 4:
+        ships = [
+            replace(s, origin=None, destination=None, latest_start=None, after=None, stay=0)
+            for s in ships
+        ]
+        instance = Instance(ships, [Tug(t.id, t.horsepower, working_cost=rate()) for t in fleet])
+    scales = {"makespan": 3, "waiting": 1, "delay": 1, "fuel": 1, "tugs": 20}
+    names = rng.permutation(list(scales))[: 5 if seed % 2 else rng.integers(1, 4)]
+    return instance, " + ".join(f"{round(scales[n] * (rate() or 1), 3)}*{n}" for n in names)
 
 
 @cache

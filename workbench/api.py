@@ -9,6 +9,7 @@ from models.contract.result import Result
 from models.problem.checker import Violation, check_figures, check_schedule
 from models.problem.errors import InputError
 from models.problem.instance import Instance
+from models.problem.objectives import as_objective
 from workbench.methods import find_method
 
 _UNCHECKED = {
@@ -54,7 +55,12 @@ def check(instance: Instance, result: Result) -> list[Violation]:
         return [Violation("no-schedule", _UNCHECKED[result.status])]
     if broken := check_schedule(instance, result.schedule):
         return broken
-    wrong = check_figures(instance, result.schedule, vars(result))
+    goal = as_objective(result.objective)
+
+    def value_of(terms: Mapping[str, Any]) -> float | None:
+        return None if goal.is_own else goal.of_terms(terms)
+
+    wrong = check_figures(instance, result.schedule, vars(result), value_of)
     if result.status == "infeasible":
         wrong.append(Violation("status", "called infeasible, and its own schedule is feasible"))
     return wrong

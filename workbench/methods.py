@@ -13,23 +13,16 @@ from typing import Any
 
 from models.contract.budget import Budget, Clock
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome, Solver
+from models.contract.scaling import refuse_large_values, solve_in_whole_numbers
 from models.contract.support import Support, Unsupported, with_advice
 from models.problem.errors import InputError, unknown
 from models.problem.harbour import harbour_of
-from models.problem.instance import FEATURES, Instance
-from models.problem.objectives import (
-    COST,
-    MAKESPAN,
-    OBJECTIVES,
-    WAITING,
-    Objective,
-    as_objective,
-    is_harbour,
-)
+from models.problem.instance import Instance
+from models.problem.objectives import MAKESPAN, WAITING, Objective, as_objective, is_harbour
 from models.reductions import team_loops
 from workbench.parameters import build_parameters
 
-_ANYTHING = Support(OBJECTIVES, FEATURES)
+_SUMS = Support()
 
 
 @dataclass(frozen=True)
@@ -61,7 +54,7 @@ class Entry:
     summary: str
     code: SolverCode
     for_harbours: SolverCode | None = None
-    support: Support = _ANYTHING
+    support: Support = _SUMS
     under_rule: bool = False
 
     def code_for(self, harbour: bool) -> SolverCode:
@@ -71,13 +64,12 @@ class Entry:
         return getattr(self.code.module(), "Params", None)
 
 
-_ALL = Support((MAKESPAN, WAITING, COST), FEATURES)
 _SEARCH = SolverCode("heuristics.search.local_search:solve")
 _HARBOUR_SEARCH = SolverCode("heuristics.search.harbour.search:solve")
 
 
 def _over_matrices(summary: str, place: str) -> Entry:
-    return Entry(summary, SolverCode(place), None, dataclasses.replace(_ALL, most_ships=5000), True)
+    return Entry(summary, SolverCode(place), None, Support(most_ships=5000), True)
 
 
 METHODS = {
@@ -85,19 +77,16 @@ METHODS = {
         "Bounds, search, then exact methods",
         SolverCode("heuristics.search.auto:solve"),
         SolverCode("heuristics.search.harbour.auto:solve"),
-        _ALL,
     ),
     "milp": Entry(
         "The big-M model in PuLP",
         SolverCode("models.mip.milp:solve", {"search": _SEARCH}),
         SolverCode("models.mip.milp:solve", {"search": _HARBOUR_SEARCH}),
-        _ALL,
     ),
     "cpsat": Entry(
         "A constraint model for CP-SAT",
         SolverCode("models.cp.cpsat:solve"),
         SolverCode("models.cp.harbour_cpsat:solve"),
-        _ALL,
     ),
     "rule-exact": Entry(
         "The best schedule under the hybrid rule",
@@ -109,14 +98,13 @@ METHODS = {
             "models.cp.harbour_rule_exact:solve",
             {"matrices": SolverCode("heuristics.paper.ga:first_matrix")},
         ),
-        dataclasses.replace(_ALL, most_ships=30),
+        Support(most_ships=30),
         under_rule=True,
     ),
     "local-search": Entry(
         "Beam search led by LP prices; in a harbour, ruin and recreate",
         _SEARCH,
         _HARBOUR_SEARCH,
-        _ALL,
     ),
     "idpso": _over_matrices("The paper's improved swarm", "heuristics.paper.idpso:solve"),
     "bdpso": _over_matrices("The paper's basic swarm", "heuristics.paper.bdpso:solve"),
@@ -167,7 +155,7 @@ def built_in_method(
         params=parameters,
         settings={} if parameters is None else dataclasses.asdict(parameters),
         under_rule=entry.under_rule,
-        warm_up=partial(_warm_up, name, as_objective(objective)),
+        warm_up=partial(_warm_up, name, as_objective(objective).weights.makespan > 0),
         check=partial(_check, name, as_objective(objective), parameters),
         load=team_loops.load,
     )
@@ -177,6 +165,7 @@ def _solve(
     name: str, instance: Instance, objective: Objective, budget: Budget, seed: int, params: Any
 ) -> Outcome:
     solver = METHODS[name].code_for(is_harbour(instance, objective)).solver()
+    solver = partial(solve_in_whole_numbers, solver)
     return _unless_impossible(solver, instance, objective, budget, seed, params)
 
 
@@ -194,8 +183,9 @@ def _unless_impossible(
 
 
 @cache
-def _warm_up(name: str, objective: Objective, harbour: bool) -> None:
-    entry = METHODS[name]
+def _warm_up(name: str, has_makespan: bool, harbour: bool) -> None:
+    """Kernels are the same for all sums of terms, and only the makespan has some of its own."""
+    entry, objective = METHODS[name], MAKESPAN if has_makespan else WAITING
     own = entry.code_for(harbour)
     own.module()
     for code in own.handed.values() or [own]:
@@ -219,14 +209,16 @@ def _check(
 
 def _check_plugin(name: str, objective: Objective, instance: Instance, budget: Budget) -> None:
     with _advising(name, objective, instance):
-        _ALL.check(name, objective, instance)
+        _SUMS.check(name, objective, instance)
+    refuse_large_values(instance, objective)
 
 
 def _check_task(name: str, objective: Objective, params: Any, instance: Instance) -> None:
     METHODS[name].support.check(name, objective, instance)
+    refuse_large_values(instance, objective)
     module = METHODS[name].code_for(is_harbour(instance, objective)).module()
     if hasattr(module, "check_size"):
-        module.check_size(instance, objective, params)
+        module.check_size(instance, objective.in_whole_numbers(instance)[0], params)
 
 
 def takes(name: str, objective: Objective, instance: Instance) -> bool:

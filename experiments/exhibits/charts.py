@@ -27,7 +27,8 @@ from experiments.marks import Marks
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
-from models.problem.objectives import COST, cost_parts
+from models.problem.objectives import COST
+from models.problem.terms import cost_parts
 
 MOST_SHOWN_INSTANCES = 4
 

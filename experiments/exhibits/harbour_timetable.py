@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple
 
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import as_objective, is_harbour, makespan
+from models.problem.objectives import as_objective, is_harbour
 from models.problem.schedule import Schedule
+from models.problem.terms import makespan
 
 
 class MovementRow(NamedTuple):

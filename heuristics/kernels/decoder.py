@@ -18,9 +18,6 @@ from heuristics.kernels.instructions import (
 from heuristics.kernels.positions import Problem
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
-from models.problem.objectives import OBJECTIVES, WAITING
-
-_WAITING = OBJECTIVES.index(WAITING)
 
 
 @kernel
@@ -57,9 +54,7 @@ def _decode(problem: Problem, position: Array, chunks: int) -> int:
         while first_block < blocks and not waiting[first_block]:
             first_block += 1
     return (
-        total_start - problem.arrival_sum
-        if problem.objective == _WAITING
-        else _last_end(problem, chunks)
+        total_start - problem.arrival_sum if problem.counts_waiting else _last_end(problem, chunks)
     )
 
 

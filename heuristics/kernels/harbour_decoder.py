@@ -9,9 +9,9 @@ from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE, harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import COST, MAKESPAN, OBJECTIVES, Objective
+from models.problem.objectives import Objective
+from models.problem.tariff import tariff_of
 
-_MAKESPAN, _COST = OBJECTIVES.index(MAKESPAN), OBJECTIVES.index(COST)
 LATE = 2**50
 """A matrix that misses a window or the end of a shift scores this, plus its minutes of lateness."""
 # Columns of `movements` and of `tugs`. Movements are numbered by earliest time.
@@ -22,7 +22,8 @@ BASE, FROM, UNTIL, SAILING_RATE, WORKING_RATE = range(5)
 class Tables(NamedTuple):
     """A harbour for the kernel, with the scratch space of one run."""
 
-    objective: int
+    makespan_rate: int
+    per_tug: int
     first_arrival: int
     movements: Array
     tugs: Array
@@ -38,6 +39,7 @@ class Tables(NamedTuple):
 
 def harbour_tables(instance: Instance, objective: Objective) -> Tables:
     h, count = harbour_of(instance), len(instance.ships)
+    tariff = tariff_of(h, objective)
     rank = {j: k for k, j in enumerate(h.order)} | {NONE: NONE}
     column = np.argsort(instance.arrival_order)
     before = [rank[j] for j in h.predecessor]
@@ -50,11 +52,12 @@ def harbour_tables(instance: Instance, objective: Objective) -> Tables:
         h.destination,
         before,
         h.stay,
-        h.waiting_cost,
+        tariff.waiting,
     )
-    rates = [(tug.sailing_cost, tug.working_cost) for tug in instance.tugs]
+    rates = list(zip(tariff.sailing, tariff.working, strict=True))
     return Tables(
-        OBJECTIVES.index(objective),
+        tariff.makespan,
+        tariff.per_tug,
         instance.first_arrival,
         np.column_stack(by_movement)[h.order],
         np.column_stack([h.base, h.available_from, h.available_until, rates]),
@@ -71,7 +74,7 @@ def decode_harbour(h: Tables, teams: Array) -> int:
     _sequence(h, teams)
     for tug in range(len(h.tugs)):
         h.free_at[tug], h.place[tug] = h.tugs[tug, FROM], h.tugs[tug, BASE]
-    late = last_end = waiting = cost = 0
+    late = last_end = cost = 0
     for turn in range(len(h.movements)):
         j = h.order[turn]
         movement = h.movements[j]
@@ -81,18 +84,14 @@ def decode_harbour(h: Tables, teams: Array) -> int:
         start, paid = _serve(h, teams, movement, ready)
         h.end[j] = start + movement[DURATION]
         late += max(0, start - movement[LATEST])
-        last_end, waiting = max(last_end, h.end[j]), waiting + start - ready
+        last_end = max(last_end, h.end[j])
         cost += paid + movement[RATE] * (start - ready)
     for tug in range(len(h.tugs)):
         if h.free_at[tug] > h.tugs[tug, FROM]:
             home = h.sailing_to[h.tugs[tug, BASE], h.place[tug]]
             late += max(0, h.free_at[tug] + home - h.tugs[tug, UNTIL])
-            cost += home * h.tugs[tug, SAILING_RATE]
-    if late:
-        return LATE + late
-    if h.objective == _MAKESPAN:
-        return last_end - h.first_arrival
-    return cost if h.objective == _COST else waiting
+            cost += h.per_tug + home * h.tugs[tug, SAILING_RATE]
+    return LATE + late if late else cost + h.makespan_rate * (last_end - h.first_arrival)
 
 
 @inline_kernel

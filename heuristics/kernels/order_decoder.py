@@ -7,11 +7,11 @@ from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NEVER, NONE, harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import COST, MAKESPAN, OBJECTIVES, Objective
+from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
+from models.problem.tariff import tariff_of
 
 NO_PERMUTATION = -1
-_MAKESPAN, _COST = OBJECTIVES.index(MAKESPAN), OBJECTIVES.index(COST)
 # Rows of `ships`, in input order, and of `tugs`, weakest first. The last five are scratch space.
 ARRIVAL, LATEST, DURATION, ORIGIN, DESTINATION, BEFORE, AFTER, STAY, RATE = range(9)
 LEAST_TUGS, LEAST_POWER, STATE, END, TURN, SIZE, SEEN = range(9, 16)
@@ -25,9 +25,7 @@ class OrderDecoder:
     def __init__(self, instance: Instance, objective: Objective) -> None:
         self._harbour = h = harbour_of(instance)
         self._tugs = np.argsort([tug.horsepower for tug in instance.tugs], kind="stable")
-        power, *rates = zip(
-            *((t.horsepower, t.sailing_cost, t.working_cost) for t in instance.tugs), strict=True
-        )
+        tariff = tariff_of(h, objective)
         by_ship = (
             h.arrival,
             h.latest_start,
@@ -37,17 +35,19 @@ class OrderDecoder:
             h.predecessor,
             h.follower,
             h.stay,
-            h.waiting_cost,
+            tariff.waiting,
             h.least_tugs,
             h.least_power,
         )
-        by_tug = np.array([power, h.base, h.available_from, h.available_until, *rates])
+        by_tug = np.array(
+            [h.power, h.base, h.available_from, h.available_until, tariff.sailing, tariff.working]
+        )
         self._arguments = (
             np.ascontiguousarray(np.pad(np.array(by_ship), ((0, 5), (0, 0)))),
             np.ascontiguousarray(np.pad(by_tug[:, self._tugs], ((0, 5), (0, 0)))),
             h.sailing_array.T.copy(),
             np.zeros((len(instance.ships), len(instance.tugs)), np.uint8),
-            OBJECTIVES.index(objective),
+            (tariff.makespan, tariff.per_tug, instance.first_arrival),
         )
 
     def value(self, order: Array) -> int:
@@ -77,20 +77,26 @@ def _decode_all(
     tugs: Array,
     sailing_to: Array,
     members: Array,
-    objective: int,
+    prices: tuple[int, int, int],
 ) -> None:
     for k in range(len(orders)):
-        found[k] = decode_order(orders[k], ships, tugs, sailing_to, members, objective)
+        found[k] = decode_order(orders[k], ships, tugs, sailing_to, members, prices)
 
 
 @kernel
 def decode_order(
-    order: Array, ships: Array, tugs: Array, sailing_to: Array, members: Array, objective: int
+    order: Array,
+    ships: Array,
+    tugs: Array,
+    sailing_to: Array,
+    members: Array,
+    prices: tuple[int, int, int],
 ) -> int:
     """A movement that is listed before its predecessor is held back until just after it."""
     if not _reset(order, ships, tugs):
         return NO_PERMUTATION
-    late = last_end = waiting = cost = turn = 0
+    makespan_rate, per_tug, first_arrival = prices
+    late = last_end = cost = turn = 0
     for j in order:
         ships[STATE, j] = _HELD
         while j != NONE and ships[STATE, j] == _HELD:
@@ -102,22 +108,15 @@ def decode_order(
             start, paid = _serve(ships, tugs, sailing_to, members[j], j, ready)
             ships[STATE, j], ships[TURN, j], turn = _SERVED, turn, turn + 1
             late += max(0, start - ships[LATEST, j])
-            last_end, waiting = max(last_end, ships[END, j]), waiting + start - ready
+            last_end = max(last_end, ships[END, j])
             cost += paid + ships[RATE, j] * (start - ready)
             j = ships[AFTER, j]
     for i in range(tugs.shape[1]):
         if tugs[FREE_AT, i] > tugs[FROM, i]:
             home = sailing_to[tugs[BASE, i], tugs[PLACE, i]]
             late += max(0, tugs[FREE_AT, i] + home - tugs[UNTIL, i])
-            cost += home * tugs[SAILING_RATE, i]
-    if late:
-        return LATE + late
-    if objective == _MAKESPAN:
-        first = NEVER
-        for arrival in ships[ARRIVAL]:
-            first = min(first, arrival)
-        return last_end - first
-    return cost if objective == _COST else waiting
+            cost += per_tug + home * tugs[SAILING_RATE, i]
+    return LATE + late if late else cost + makespan_rate * (last_end - first_arrival)
 
 
 @inline_kernel

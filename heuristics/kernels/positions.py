@@ -15,7 +15,7 @@ from models.arrays import Array
 from models.compiling import inline_kernel
 from models.problem.hybrid_rule import decode
 from models.problem.instance import Instance
-from models.problem.objectives import OBJECTIVES, Objective, is_harbour
+from models.problem.objectives import WAITING, Objective, is_harbour
 from models.problem.schedule import Schedule
 
 EVERY_SHIP = 0x0001_0001_0001_0001  # times a 16-bit mask: that mask for each ship of a word
@@ -26,7 +26,7 @@ class Problem(NamedTuple):
     """An instance for the kernels, with the scratch space of one run."""
 
     tugs: int
-    objective: int  # its place in OBJECTIVES
+    counts_waiting: bool  # or else the makespan, where there is no harbour
     arrival: Array
     duration: Array
     least_power: Array
@@ -56,7 +56,7 @@ def compile_problem(instance: Instance, objective: Objective) -> Problem:
     teams = _aligned(chunks * lanes, np.uint16).reshape(chunks, lanes)
     return Problem(
         tugs=len(instance.tugs),
-        objective=OBJECTIVES.index(objective),
+        counts_waiting=objective is WAITING,
         arrival=arrival,
         duration=np.array([need.duration for need in needs]),
         least_power=np.array([need.horsepower for need in needs]),

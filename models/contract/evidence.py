@@ -7,7 +7,7 @@ class FalseBound(UserWarning):
     """A solver gave a lower bound above the value of a known schedule."""
 
 
-def is_credible(bound: float | None, known_value: int, source: str) -> bool:
+def is_credible(bound: float | None, known_value: float, source: str) -> bool:
     """False, with a warning, where a schedule of `known_value` refutes the bound."""
     if bound is None or bound <= known_value:
         return True

@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import gc
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,17 +12,12 @@ from typing import Any
 from models.contract.budget import Budget, Clock
 from models.contract.evidence import is_credible
 from models.contract.result import Improvement, Result, Status
-from models.problem.checker import check_schedule
+from models.problem.checker import check_schedule, checked_terms
+from models.problem.decimals import plain
 from models.problem.errors import MethodError, whole
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
-from models.problem.objectives import (
-    MAKESPAN,
-    Objective,
-    is_harbour,
-    makespan,
-    total_waiting,
-)
+from models.problem.objectives import MAKESPAN, Objective, is_harbour
 from models.problem.schedule import Schedule
 
 MAX_SEED = 2**63 - 1
@@ -38,16 +34,17 @@ class Outcome:
     A solver claims optimality only by a proven `lower_bound` equal to its schedule's value.
     On Ctrl-C it returns its best so far, with `interrupted` set. `infeasible` is for a proof that
     there is no schedule, and says why in a sentence. `found_by` names another method whose schedule
-    this is.
+    this is. `remark` is what else a user must know of the result.
     """
 
     schedule: Schedule | None
-    lower_bound: int | None = None
+    lower_bound: Any = None  # an int from every solver that works `in_whole_numbers`
     evaluations: int | None = None
     trace: tuple[Improvement, ...] = ()
     interrupted: bool = False
     infeasible: str | None = None
     found_by: str | None = None
+    remark: str | None = None
 
 
 Solver = Callable[[Instance, Objective, Budget, int, Any], Outcome]
@@ -103,16 +100,21 @@ class Method:
     def _checked(self, instance: Instance, outcome: Outcome, seed: int, seconds: float) -> Result:
         bound, trace = outcome.lower_bound, outcome.trace
         status: Status = "infeasible" if outcome.infeasible else "no-solution"
-        value = span = waiting = None
+        value: Any = None
+        terms: dict[str, Any] = {}
         if outcome.schedule is not None:
             if violations := check_schedule(instance, outcome.schedule):
                 causes = "; ".join(map(str, violations[:5]))
                 raise MethodError(f"{self.name} returned a wrong schedule: {causes}")
             if outcome.infeasible:
                 raise MethodError(f"{self.name} returned a schedule, and said that there is none")
-            span = makespan(instance, outcome.schedule)
-            waiting = total_waiting(instance, outcome.schedule)
-            value = self.objective.value(instance, outcome.schedule)
+            terms = checked_terms(instance, outcome.schedule)
+            if self.objective.is_own:
+                value = self.objective.value(instance, outcome.schedule)
+            else:
+                value = self.objective.of_terms(terms)
+            if value == math.inf:
+                raise MethodError(f"{self.name} returned a schedule that {self.objective} forbids")
             if not is_credible(bound, value, self.name):
                 bound = None
             if trace and trace[-1].value < value:
@@ -126,15 +128,16 @@ class Method:
             status=status,
             value=value,
             lower_bound=None if outcome.infeasible else bound,
-            makespan=span,
-            total_waiting=waiting,
+            makespan=terms.get("makespan"),
+            total_waiting=terms.get("waiting"),
             seed=seed,
             evaluations=outcome.evaluations,
             seconds=seconds,
             schedule=outcome.schedule or (),
             trace=trace,
-            reason=outcome.infeasible,
+            reason=outcome.infeasible or outcome.remark,
             found_by=None if outcome.schedule is None else outcome.found_by or self.name,
+            terms={name: plain(term) for name, term in terms.items()} or None,
         )
 
 

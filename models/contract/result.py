@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 from models.problem.errors import check_format, fields, items, number, unknown
 from models.problem.objectives import as_objective
 from models.problem.schedule import Schedule, schedule_from_list, schedule_to_list
+from models.problem.terms import Terms
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 2
+FORMAT = 3
 Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
-_OBJECTIVES_OF_FORMAT_1 = ("makespan", "waiting")
+_FIRST_FORMAT_WITH = {"makespan": 1, "waiting": 1, "cost": 2}
 _FIGURES = ("value", "lower_bound", "makespan", "total_waiting", "seed", "evaluations", "seconds")
 
 
@@ -22,7 +23,7 @@ class Improvement(NamedTuple):
 
     evaluations: int
     seconds: float
-    value: int
+    value: float
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,14 @@ class Result:
     is no schedule, and `reason` may say why; "no-solution" only means that none was found.
     `found_by` names the method that found the schedule: `method` itself, or the one that gave it
     a first schedule on which it did not improve. It is None with no schedule, or if not recorded.
+    `terms` has the schedule's makespan, waiting, delay, fuel and tugs. A whole figure is an int.
     """
 
     method: str
     objective: str
     status: Status
-    value: int | None
-    lower_bound: int | None
+    value: float | None
+    lower_bound: float | None
     makespan: int | None
     total_waiting: int | None
     seed: int
@@ -50,17 +52,20 @@ class Result:
     trace: tuple[Improvement, ...] = field(default=(), repr=False)
     reason: str | None = None
     found_by: str | None = None
+    terms: dict[str, float] | None = field(default=None, repr=False, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as `tugbench solve --json` prints it: in format 1 where that holds it."""
-        is_new = self.status == "infeasible" or self.objective not in _OBJECTIVES_OF_FORMAT_1
+        """The result as `tugbench solve --json` prints it, in the first format that holds it."""
+        figures = (self.value, self.lower_bound, *(point.value for point in self.trace))
+        version = 3 if float in map(type, figures) else _FIRST_FORMAT_WITH.get(self.objective, 3)
         return {
-            "format": FORMAT if is_new else 1,
+            "format": max(version, 2) if self.status == "infeasible" else version,
             "method": self.method,
             "objective": self.objective,
             "status": self.status,
             "found_by": self.found_by,
             **{name: getattr(self, name) for name in _FIGURES},
+            "terms": self.terms,
             "schedule": schedule_to_list(self.schedule),
             "trace": [list(point) for point in self.trace],
             **({"reason": self.reason} if self.reason else {}),
@@ -84,6 +89,7 @@ class Result:
             trace=tuple(_improvement(point) for point in items(top.get("trace", []), "trace")),
             reason=str(top["reason"]) if top.get("reason") else None,
             found_by=str(top["found_by"]) if top.get("found_by") else None,
+            terms=None if top.get("terms") is None else _terms(top["terms"]),
             **figures,
         )
 
@@ -105,6 +111,11 @@ class Result:
             if value is not None
         )
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+
+
+def _terms(given: object) -> dict[str, float]:
+    stated = fields(given, "terms", (), Terms._fields)
+    return {name: number(figure, f"terms: {name}") for name, figure in stated.items()}
 
 
 def _improvement(point: object) -> Improvement:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from models.problem.errors import InputError
-from models.problem.instance import MAX_SHIPS, Instance
+from models.problem.instance import FEATURES, MAX_SHIPS, Instance
 from models.problem.objectives import Objective
 
 
@@ -18,15 +18,15 @@ class TooLarge(Unsupported):
 
 @dataclass(frozen=True)
 class Support:
-    """`features` are the names in `Instance.features`."""
+    """`features` are the names in `Instance.features`. Every method takes every sum of terms."""
 
-    objectives: Collection[Objective]
-    features: Collection[str] = ()
+    features: Collection[str] = FEATURES
     most_ships: int = MAX_SHIPS
+    own_objectives: bool = False
 
     def check(self, method: str, objective: Objective, instance: Instance) -> None:
-        if objective not in self.objectives:
-            raise Unsupported(f"{method} cannot minimise {objective}")
+        if objective.is_own and not self.own_objectives:
+            raise Unsupported(f"{method} cannot minimise a function of yours, {objective}")
         if missing := sorted(instance.features.difference(self.features)):
             raise Unsupported(f"{method} cannot take an instance with {' or '.join(missing)}")
         if (ships := len(instance.ships)) > self.most_ships:

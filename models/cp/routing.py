@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
-from models.bounds.harbour.network import Network, chain_up_to, waiting_rates
+from models.bounds.harbour.network import Network, chain_up_to
 from models.contract.budget import Clock
 from models.problem.harbour import NONE
 from models.problem.schedule import Schedule
@@ -24,7 +24,7 @@ class RoutingModel:
         self._end = [s + d for s, d in zip(self._start, self._harbour.duration, strict=True)]
         self._serves = [[model.new_bool_var("") for _ in self._harbour.fleet] for _ in self._start]
         self._sails: dict[tuple[int, int], cp_model.IntVar] = {}
-        self._sailing_costs: list[cp_model.LinearExprT] = []
+        self._tug_costs: list[cp_model.LinearExprT] = []
         self._form_teams()
         for tug in self._harbour.fleet:
             clock.check()
@@ -79,7 +79,8 @@ class RoutingModel:
     def _route(self, tug: int) -> None:
         """A circuit through the base and the tug's movements. A loop leaves a node out."""
         model, harbour, base = self.model, self._harbour, len(self._start)
-        arcs = [(base, base, model.new_bool_var(""), 0)]
+        stays_home = model.new_bool_var("")
+        arcs = [(base, base, stays_home, 0)]
         for j in self._network.windows[tug]:
             first, last = model.new_bool_var(""), model.new_bool_var("")
             out, home = harbour.outward(tug, j), harbour.homeward(j, tug)
@@ -92,7 +93,13 @@ class RoutingModel:
         skips = [(j, j, ~team[tug]) for j, team in enumerate(self._serves)]
         model.add_circuit([*(arc[:3] for arc in arcs), *skips])
         minutes = _Sum.weighted_sum([arc[2] for arc in arcs], [arc[3] for arc in arcs])
-        self._sailing_costs.append(harbour.instance.tugs[tug].sailing_cost * minutes)
+        tariff, serves = self._network.tariff, [team[tug] for team in self._serves]
+        if tariff.has_fares:
+            work = _Sum.weighted_sum(serves, harbour.duration)
+            self._tug_costs.append(tariff.sailing[tug] * minutes + tariff.working[tug] * work)
+        if tariff.per_tug:
+            model.add_max_equality(1 - stays_home, serves)  # implied, but only by way of the times
+            self._tug_costs.append(tariff.per_tug * (1 - stays_home))
 
     def _some_tug_sails(self, j: int, k: int) -> cp_model.IntVar:
         if (j, k) not in self._sails:
@@ -128,14 +135,21 @@ class RoutingModel:
             self.model.add(one >= other)
 
     def _minimise(self, least: int) -> None:
-        objective, most = self._network.objective, self._network.most
+        tariff, most, first = (
+            self._network.tariff,
+            self._network.most,
+            self._harbour.instance.first_arrival,
+        )
         value = self.model.new_int_var(least, _LARGEST_VALUE if most is None else most, "value")
-        if objective.is_deadline:
+        parts = self._tug_costs
+        if any(tariff.waiting):
+            parts = [*parts, _Sum.weighted_sum(self._waits(), tariff.waiting)]
+        if tariff.makespan:
+            last_end = self.model.new_int_var(first, self._harbour.horizon, "")
             for end in self._end:
-                self.model.add(value >= end - self._harbour.instance.first_arrival)
-        else:
-            total = _Sum.weighted_sum(self._waits(), waiting_rates(self._harbour, objective))
-            self.model.add(value >= total + (self._tug_costs() if objective.needs_routes else 0))
+                self.model.add(last_end >= end)
+            parts = [*parts, tariff.makespan * (last_end - first)]
+        self.model.add(value >= _Sum.sum(parts))
         self.model.minimize(value)
 
     def _waits(self) -> list[cp_model.IntVar]:
@@ -150,9 +164,3 @@ class RoutingModel:
                 model.add(_Sum.sum(chain) >= self._start[j] - harbour.earliest[j])
             model.add_min_equality(waits[j], since)
         return waits
-
-    def _tug_costs(self) -> cp_model.LinearExpr:
-        rates = [tug.working_cost for tug in self._harbour.instance.tugs]
-        teams = zip(self._harbour.duration, self._serves, strict=True)
-        working = [duration * _Sum.weighted_sum(team, rates) for duration, team in teams]
-        return _Sum.sum([*working, *self._sailing_costs])

@@ -20,7 +20,7 @@ TOTAL = "total"  # the row of the objective's parts, where that slack can only w
 
 ROWS = {
     "tugs_j, power_j": "the team of j has enough tugs, and enough horsepower (in lowest terms)",
-    "ends_j, total": "the objective's variable is at least the end of j, or the sum of its parts",
+    "ends_j, total": "the makespan is at least the end of j; the objective, the sum of its parts",
 }
 """The legend of the rows that both textbook models have."""
 
@@ -35,6 +35,7 @@ class Mip(ABC):
     """
 
     wants_solver_cuts = True
+    value: Any  # the variable that is minimised
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self.instance, self._clock = instance, clock

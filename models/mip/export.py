@@ -9,10 +9,12 @@ from pathlib import Path
 from models.bounds.harbour.network import Network
 from models.contract.best import Best
 from models.contract.budget import Clock
+from models.contract.scaling import refuse_large_values
 from models.contract.support import TooLarge
 from models.mip.big_m import Mip
 from models.mip.formulations import least_horizon, pose_flows, refuse_large, textbook_model
 from models.mip.harbour_strong import StrongHarbour
+from models.problem.decimals import plain
 from models.problem.errors import InputError, unknown, whole
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
@@ -37,10 +39,18 @@ def export_model(
     horizon: int | None = None,
 ) -> None:
     """`horizon` is the minute by which all work ends; by default, one that leaves nothing out."""
-    model, scope = _whole_model(
-        instance, objective, _chosen(instance, objective, formulation), horizon
-    )
+    if objective.is_own:
+        raise InputError(f"a function such as {objective} has no model: export a sum of terms")
+    refuse_large_values(instance, objective)
+    in_steps, step = objective.in_whole_numbers(instance)
+    formulation = _chosen(instance, in_steps, formulation)
+    model, scope = _whole_model(instance, in_steps, formulation, horizon)
     lines = [f"Tug scheduling, to minimise {objective}. {scope}"]
+    if step != 1:
+        model.problem.setObjective(float(step) * model.value)
+        lines.append(
+            f"The variable {model.value.name} counts the objective in steps of {plain(step)}."
+        )
     if doubt := model.doubt():
         lines.append(f"A solver may give a false optimum: {doubt}.")
         warnings.warn(lines[-1], stacklevel=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from models.bounds.harbour.network import Network, horizon
+from models.bounds.harbour.network import Network
 from models.bounds.harbour.reach import Reach
 from models.bounds.paper.fluid import fluid_bound
 from models.bounds.paper.makespan import MakespanBound, reachable_makespans
@@ -44,7 +44,7 @@ def refuse_large(instance: Instance, objective: Objective, ships: int, formulati
 
 def least_horizon(instance: Instance) -> int:
     """The minutes from the first arrival in which any teams can serve in any order."""
-    return horizon(harbour_of(instance)) - instance.first_arrival
+    return harbour_of(instance).horizon - instance.first_arrival
 
 
 def textbook_model(instance: Instance, objective: Objective, minutes: int, clock: Clock) -> Mip:

@@ -1,16 +1,17 @@
 """What the two big-M models of a harbour share: starts, teams, routes and the objective."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import pulp
 
-from models.bounds.harbour.network import waiting_rates
 from models.contract.budget import Clock
 from models.mip.big_m import TOTAL, Mip, Values
 from models.problem.harbour import NONE, Harbour
-from models.problem.objectives import Objective
+from models.problem.objectives import OBJECTIVES, Objective
 from models.problem.schedule import Schedule
+from models.problem.tariff import tariff_of
 
 
 class HarbourMip(Mip):
@@ -25,7 +26,11 @@ class HarbourMip(Mip):
         clock: Clock,
     ) -> None:
         super().__init__(harbour.instance, clock)
-        self.harbour, self.objective = harbour, objective
+        self.harbour, self.objective, self.tariff = (
+            harbour,
+            objective,
+            tariff_of(harbour, objective),
+        )
         self.earliest, self.latest = starts
         zero = self.instance.first_arrival
         self._offsets = [
@@ -34,12 +39,13 @@ class HarbourMip(Mip):
         ]
         self.start = [offset + zero for offset in self._offsets]
         self.end = [s + d for s, d in zip(self.start, harbour.duration, strict=True)]
-        self.value = self.variable(objective.name, low=values[0], high=values[1], whole=True)
+        name = objective.name if objective in OBJECTIVES else "value"
+        self.value = self.variable(name, low=values[0], high=values[1], whole=True)
         self.problem += self.value
         self.serves: list[dict[int, Any]] = []  # by movement, then tug
         self.sails: dict[tuple[int, int, int], Any] = {}  # by tug, and the movements of a leg
         self.begins: dict[int, dict[int, Any]] = {}  # by tug, then its first movement
-        self._sailing_costs: list[Any] = []
+        self.sailed: dict[int, Any] = {}  # by tug: its minutes of sailing free
 
     def read(self, values: Values) -> Schedule:
         teams = [
@@ -75,7 +81,7 @@ class HarbourMip(Mip):
             minutes += [harbour.outward(tug, j) * first[j], harbour.homeward(j, tug) * last[j]]
         if own:
             self.require(pulp.lpSum(first.values()) <= 1, "one_route", tug)
-        self._sailing_costs.append(self.instance.tugs[tug].sailing_cost * pulp.lpSum(minutes))
+        self.sailed[tug] = pulp.lpSum(minutes)
 
     def keep_shift(self, tug: int, j: int, is_first: Any, is_last: Any) -> None:
         harbour = self.harbour
@@ -99,22 +105,51 @@ class HarbourMip(Mip):
             if before != NONE:
                 self.require(self.start[j] >= self.end[before] + self.harbour.stay[j], "stay", j)
 
-    def measure(self) -> list[Any]:
-        """Tie the objective to the schedule. Returns the movements' waits, where they count."""
-        harbour, tugs = self.harbour, self.instance.tugs
+    def measure(self) -> None:
+        """Tie the objective to the schedule."""
+        tariff, parts = self.tariff, []
         if self.objective.is_deadline:
-            for j, end in enumerate(self.end):
-                self.require(self.value >= end - self.instance.first_arrival, "ends", j)
-            return []
-        waits = [self._wait(j) for j in harbour.movements]
-        rates = waiting_rates(harbour, self.objective)
-        parts = [rate * wait for rate, wait in zip(rates, waits, strict=True)]
-        if self.objective.needs_routes:
-            parts += self._sailing_costs
-            for team, duration in zip(self.serves, harbour.duration, strict=True):
-                parts += [duration * tugs[i].working_cost * x for i, x in team.items()]
+            self.keep_ends(self.value)
+            return
+        if tariff.makespan:
+            parts.append(tariff.makespan * self.makespan)
+        if any(tariff.waiting):
+            parts.append(pulp.lpDot(tariff.waiting, self.waits))
+        if tariff.has_fares:
+            parts.append(self.fuel(tariff.sailing, tariff.working))
+        if tariff.per_tug:
+            parts.append(tariff.per_tug * pulp.lpSum(self.works))
         self.require(self.value >= pulp.lpSum(parts), TOTAL)
-        return waits
+
+    def keep_ends(self, span: Any) -> None:
+        for j, end in enumerate(self.end):
+            self.require(span >= end - self.instance.first_arrival, "ends", j)
+
+    @cached_property
+    def makespan(self) -> Any:
+        span = self.variable("span")
+        self.keep_ends(span)
+        return span
+
+    @cached_property
+    def waits(self) -> list[Any]:
+        return [self._wait(j) for j in self.harbour.movements]
+
+    @cached_property
+    def works(self) -> list[Any]:
+        """By tug: 1 if it serves any movement."""
+        works = [self.binary("works", i) for i in self.harbour.fleet]
+        for j, team in enumerate(self.serves):
+            for i, x in team.items():
+                self.require(works[i] >= x, "at_work", i, j)
+        return works
+
+    def fuel(self, sailing: Sequence[float], working: Sequence[float]) -> Any:
+        """The tugs must have their routes."""
+        parts = [sailing[i] * minutes for i, minutes in self.sailed.items()]
+        for team, duration in zip(self.serves, self.harbour.duration, strict=True):
+            parts += [duration * working[i] * x for i, x in team.items()]
+        return pulp.lpSum(parts)
 
     def _wait(self, j: int) -> Any:
         """The lesser of two differences, so a binary picks one where either may be the lesser."""

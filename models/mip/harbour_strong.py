@@ -26,19 +26,24 @@ class StrongHarbour(HarbourMip):
         for j in harbour.movements:
             self._tighten_team(j)
         self._order_pairs()
-        if network.objective.needs_routes or not self._direct_legs_are_quickest():
-            for tug in harbour.fleet:
-                # Whole teams and a whole order leave only one path.
-                self.route(tug, network.legs(tug), whole=False)
-                self._tighten_route(tug)
-            self._time_legs()
+        if any(self.tariff.sailing) or not self._direct_legs_are_quickest():
+            self.route_tugs()
         self._forbid_crowds()
         if len(harbour.movements) <= _MOST_MOVEMENTS_FOR_TRIPLES:
             self._chain_orders()
         self._queue_rivals()
         self._order_twins()
         self.keep_stays()
-        self._bound_chains(self.measure())
+        self.measure()
+        if any(self.tariff.waiting):
+            self._bound_chains()
+
+    def route_tugs(self) -> None:
+        for tug in self.harbour.fleet:
+            # Whole teams and a whole order leave only one path.
+            self.route(tug, self._network.legs(tug), whole=False)
+            self._tighten_route(tug)
+        self._time_legs()
 
     def branching_order(self) -> dict[str, int]:
         """The pairs' order first, from the earliest movements on: it makes the big Ms bite."""
@@ -186,9 +191,9 @@ class StrongHarbour(HarbourMip):
             if lead:
                 self.require(pulp.lpSum(lead) >= 0)
 
-    def _bound_chains(self, waits: list[Any]) -> None:
+    def _bound_chains(self) -> None:
         """A chain has waited at least as long as any of its movements is behind its earliest."""
-        for j in self.harbour.movements if waits else ():
+        for j in self.harbour.movements:
             if len(chain := list(chain_up_to(self.harbour, j))) > 1:
                 behind = self.start[j] - self.harbour.earliest[j]
-                self.require(pulp.lpSum(waits[k] for k in chain) >= behind)
+                self.require(pulp.lpSum(self.waits[k] for k in chain) >= behind)

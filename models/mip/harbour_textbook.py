@@ -32,6 +32,7 @@ class TextbookHarbour(HarbourMip):
             "z_i_j_k": "1 if tug i serves k straight after j",
             "first_i_j, last_i_j": "1 if j is the first, or the last, ship of tug i",
             "W_j, held_j": "a follower's wait; 1 if its stay, and not its arrival, makes it ready",
+            "span, works_i, at_work_i_j": "the makespan; 1 if tug i works, as it does by serving j",
             **ROWS,
             "comes_i_j, leaves_i_j": "a tug that serves j comes from one stop, and goes on to one",
             "one_route_i": "tug i sets out at most once",

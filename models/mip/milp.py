@@ -88,7 +88,7 @@ def solve(
             best.offer(warm_start(instance, clock), "local-search")
             rounds.run(best, pose_harbour, clock)
         else:
-            periods = Periods(instance, objective)
+            periods = Periods(instance, objective, clock)
             solve_each(periods, clock, solve_period)
             return periods.outcome(stop.is_set())
     return best.outcome(stop.is_set())

@@ -1,8 +1,9 @@
 """The independent checker. It shares no code with any solver, not even the reading of the rules."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from models.problem.instance import Instance
@@ -38,32 +39,53 @@ def check_schedule(instance: Instance, schedule: Schedule) -> list[Violation]:
     return found
 
 
+def checked_terms(instance: Instance, schedule: Schedule) -> dict[str, Any]:
+    """The five terms of a schedule that serves every ship. Those with rates are exact fractions."""
+    waits = _waits(instance, schedule)
+    return {
+        "makespan": max(job.end for job in schedule) - min(s.arrival for s in instance.ships),
+        "waiting": sum(waits.values()),
+        "delay": _delay(instance, waits),
+        "fuel": _fuel(instance, schedule),
+        "tugs": len({tug for job in schedule for tug in job.tugs}),
+    }
+
+
 def check_figures(
-    instance: Instance, schedule: Schedule, stated: Mapping[str, Any]
+    instance: Instance,
+    schedule: Schedule,
+    stated: Mapping[str, Any],
+    value_of: Callable[[Mapping[str, Any]], float | None] | None = None,
 ) -> list[Violation]:
-    """Where the figures of a result (as in its JSON) disagree with its feasible schedule."""
-    arrival = {ship.id: ship.arrival for ship in instance.ships}
-    actual = {
-        "makespan": max(job.end for job in schedule) - min(arrival.values()),
-        "total_waiting": sum(_waits(instance, schedule).values()),
-    }
-    values = {
-        "makespan": actual["makespan"],
-        "waiting": actual["total_waiting"],
-        "cost": _cost(instance, schedule),
-    }
-    value = values[stated.get("objective", "makespan")]
+    """Where the figures of a result (as in its JSON) disagree with its feasible schedule.
+
+    `value_of` gives the objective's value from the terms, or None where that cannot be known.
+    Without it, the objective is one term, or the cost.
+    """
+    terms = checked_terms(instance, schedule)
+    named = terms | {"cost": terms["fuel"] + terms["delay"]}
+    value = value_of(terms) if value_of else _plain(named[stated.get("objective", "makespan")])
+    actual = {"makespan": terms["makespan"], "total_waiting": terms["waiting"], "value": value}
+    given = [(name, stated.get(name), figure) for name, figure in actual.items()]
+    for name, term in terms.items():
+        given.append((f"the term {name}", (stated.get("terms") or {}).get(name), _plain(term)))
     found = [
-        Violation("figures", f"{name} is given as {stated[name]}, and the schedule has {figure}")
-        for name, figure in {**actual, "value": value}.items()
-        if stated.get(name) not in (None, figure)
+        Violation("figures", f"{name} is given as {said}, and the schedule has {figure}")
+        for name, said, figure in given
+        if figure is not None and said not in (None, figure)
     ]
+    if value is None and (value := stated.get("value")) is None:
+        return found
     bound = stated.get("lower_bound")
     if bound is not None and bound > value:
         found.append(Violation("bound", f"the lower bound {bound} is above the value {value}"))
     elif stated.get("status") == "optimal" and bound != value:
         found.append(Violation("status", f"called optimal with bound {bound} and value {value}"))
     return found
+
+
+def _plain(exact: Fraction) -> float:
+    return int(exact) if exact % 1 == 0 else float(exact)
 
 
 def _need(instance: Instance, ship: Ship) -> ShipClass:
@@ -229,15 +251,24 @@ def _waits(instance: Instance, schedule: Schedule) -> dict[str, int]:
     }
 
 
-def _cost(instance: Instance, schedule: Schedule) -> int:
-    ships, total = {ship.id: ship for ship in instance.ships}, 0
-    for tug, _, job, minutes in _legs(instance, schedule):
-        total += tug.sailing_cost * minutes + (
-            tug.working_cost * (job.end - job.start) if job else 0
-        )
-    for name, wait in _waits(instance, schedule).items():
-        first = ships[name]
-        while first.after is not None:
-            first = ships[first.after]
-        total += wait * (1 if first.waiting_cost is None else first.waiting_cost)
-    return total
+def _fuel(instance: Instance, schedule: Schedule) -> Fraction:
+    minutes: Counter[float] = Counter()  # at each rate
+    for tug, _, job, leg in _legs(instance, schedule):
+        minutes[tug.sailing_cost] += leg
+        minutes[tug.working_cost] += job.end - job.start if job else 0
+    return _priced(minutes)
+
+
+def _delay(instance: Instance, waits: Mapping[str, int]) -> Fraction:
+    followers = {ship.after: ship for ship in instance.ships}
+    minutes: Counter[float] = Counter()
+    for first in (ship for ship in instance.ships if ship.after is None):
+        ship: Ship | None = first
+        while ship is not None:
+            minutes[1 if first.waiting_cost is None else first.waiting_cost] += waits[ship.id]
+            ship = followers.get(ship.id)
+    return _priced(minutes)
+
+
+def _priced(minutes: Mapping[float, int]) -> Fraction:
+    return sum((Fraction(str(rate)) * count for rate, count in minutes.items()), Fraction())

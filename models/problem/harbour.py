@@ -77,6 +77,13 @@ class Harbour:
             return list(zip(*self.sailing, strict=True))
         return self.sailing
 
+    @cached_property
+    def horizon(self) -> int:
+        """No movement ends later, once each starts as early as its routes allow."""
+        longest_legs = self.sailing_array.max(axis=0)[self.origin].tolist()
+        last_release = max(*self.arrival, *self.available_from)
+        return last_release + sum(longest_legs) + sum(self.duration) + sum(self.stay)
+
     def ready(self, j: int, starts: Sequence[int]) -> int:
         if (before := self.predecessor[j]) == NONE:
             return self.arrival[j]

@@ -26,7 +26,7 @@ from models.problem.validation import (
     checked_sailing,
 )
 
-FORMAT = 2
+FORMAT = 3
 MAX_SHIPS = 100_000
 MAX_TUGS = 256
 UNDATED = date(1900, 1, 1)  # the day of an epoch whose call list gave no dates
@@ -117,9 +117,10 @@ class Instance:
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
-        """Format 1, unless it uses something of format 2."""
-        is_new = self.places or any(map(harbour_fields, self.ships + self.tugs))
-        data: dict[str, Any] = {"format": FORMAT if is_new else 1, "name": self.name}
+        """In the first format that holds it: 2 has harbours, and 3 has rates with decimals."""
+        stated = [x for member in self.ships + self.tugs for x in harbour_fields(member).values()]
+        version = 3 if float in map(type, stated) else 2 if self.places or stated else 1
+        data: dict[str, Any] = {"format": version, "name": self.name}
         if self.epoch is not None:
             data["epoch"] = self.epoch.isoformat()
         if self.places:
@@ -154,8 +155,8 @@ class Instance:
 
 
 def format_of(top: Mapping[str, Any]) -> int:
-    """Format 1 had no `places`, so a file with them is of format 2 whatever it says."""
-    return FORMAT if "places" in top or top.get("format") == FORMAT else 1
+    """Format 1 had no `places`, so a file with them is of a later one whatever it says."""
+    return FORMAT if "places" in top or top.get("format") in (2, 3) else 1
 
 
 def tugs_from_dict(top: Mapping[str, Any]) -> tuple[Tug, ...]:

@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+from models.problem.decimals import three_decimals
 from models.problem.errors import InputError, positive, whole
 from models.problem.rules import MAX_HORSEPOWER, ShipClass
 
@@ -34,7 +35,7 @@ class Ship:
     latest_start: int | None = None
     after: str | None = None
     stay: int = 0
-    waiting_cost: int | None = None
+    waiting_cost: float | None = None
     tugs: int | None = None
     horsepower: int | None = None
     duration: int | None = None
@@ -75,7 +76,9 @@ class Ship:
 
     def _check_times(self, place: str) -> None:
         _set(self, "stay", whole(self.stay, f"{place}: stay", 0, MAX_STAY))
-        _whole(self, place, latest_start=MAX_ARRIVAL, waiting_cost=MAX_RATE)
+        _whole(self, place, latest_start=MAX_ARRIVAL)
+        if self.waiting_cost is not None:
+            _set_rate(self, place, "waiting_cost")
         if self.stay and self.after is None:
             raise InputError(f"{place} has a stay, which needs `after`: the movement before it")
         if self.latest_start is not None and self.latest_start < self.arrival:
@@ -95,8 +98,8 @@ class Tug:
     base: str | None = None
     available_from: int | None = None
     available_until: int | None = None
-    sailing_cost: int = 1
-    working_cost: int = 1
+    sailing_cost: float = 1
+    working_cost: float = 1
 
     def __post_init__(self) -> None:
         _set(self, "id", identifier(self.id, "a tug's id"))
@@ -106,7 +109,7 @@ class Tug:
             _set(self, "base", identifier(self.base, f"{place}: base"))
         _whole(self, place, available_from=MAX_ARRIVAL, available_until=MAX_ARRIVAL)
         for name in ("sailing_cost", "working_cost"):
-            _set(self, name, whole(getattr(self, name), f"{place}: {name}", 0, MAX_RATE))
+            _set_rate(self, place, name)
         if self.available_until is not None and self.available_until < (self.available_from or 0):
             raise InputError(
                 f"{place}: the shift ends before it begins, since available_until is "
@@ -116,6 +119,10 @@ class Tug:
 
 def _set(member: Ship | Tug, name: str, value: object) -> None:
     object.__setattr__(member, name, value)
+
+
+def _set_rate(member: Ship | Tug, place: str, name: str) -> None:
+    _set(member, name, three_decimals(getattr(member, name), f"{place}: {name}", MAX_RATE))
 
 
 def _whole(member: Ship | Tug, place: str, **most: int) -> None:

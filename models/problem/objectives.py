@@ -1,36 +1,36 @@
 """What can be minimised. Users name an objective by a string; all other code holds one of these."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import accumulate
-from operator import add, mul
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
-from models.problem.errors import unknown
-from models.problem.harbour import harbour_of
+from models.problem.decimals import THOUSAND, Exact, exact, plain, thousandths, three_decimals
+from models.problem.errors import InputError, unknown
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
+from models.problem.terms import MEASURES, Terms, last_completion
+
+MAX_WEIGHT = 1_000_000
+_NAMES = (*Terms._fields, "cost")
+_TITLES = {"waiting": "Total waiting", "tugs": "Tugs at work"}
+_UNITS = {"makespan": "min", "waiting": "min", "tugs": "tugs"}
+_OWN_NAME = re.compile(r".+\.py:\w+|[^+*]+\(\)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """No objective may get worse when a ship starts earlier with the same team.
+    """A sum of terms, none of which gets worse when a ship starts earlier with the same team.
 
-    `floor` is a lower bound that needs no solver. `over_periods` says how the value follows from
-    those of the busy periods: their sum, to which one without a wait adds nothing, or the last
-    one's end; None keeps the instance whole.
-    Of an objective that `is_deadline`, a bound may assume that all work ends within its value.
-    One that `needs_routes` depends on which tug does what, so tugs of a kind cannot be counted.
+    `name` keeps the user's order of terms, and `key` is the same for equal sums.
     """
 
     name: str
-    title: str
-    value: Callable[[Instance, Schedule], int]
-    floor: Callable[[Instance], int] = lambda instance: 0
-    over_periods: Literal["sum", "last"] | None = None
-    is_deadline: bool = False
-    unit: str = "min"
-    needs_routes: bool = False
+    weights: Terms
+    is_own = False
 
     def __str__(self) -> str:
         return self.name
@@ -38,65 +38,162 @@ class Objective:
     def __reduce__(self) -> tuple[Any, ...]:  # so that `is` holds in a worker process too
         return as_objective, (self.name,)
 
+    @property
+    def key(self) -> str:
+        return "cost" if self.weights == COST.weights else _text(self.weights._asdict())
 
-def makespan(instance: Instance, schedule: Schedule) -> int:
-    """The last completion minus the first arrival."""
-    return max(job.end for job in schedule) - instance.first_arrival
+    @property
+    def title(self) -> str:
+        return _TITLES.get(self.key, self.key.capitalize()) if self.key in _NAMES else self.name
+
+    @property
+    def unit(self) -> str:
+        return _UNITS.get(self.key, "cost units" if self.key in _NAMES else "units")
+
+    @property
+    def is_deadline(self) -> bool:
+        """Whether a bound may assume that all work ends within its value."""
+        return self is MAKESPAN
+
+    @property
+    def over_periods(self) -> Literal["sum", "last"] | None:
+        """How the value follows from those of the busy periods: the last one's end, or their sum,
+        to which one without a wait adds nothing. None keeps the instance whole."""
+        return "last" if self is MAKESPAN else "sum" if self is WAITING else None
+
+    def value(self, instance: Instance, schedule: Schedule) -> Any:
+        """An int where it is whole, as it always is after `in_whole_numbers`."""
+        weighted = zip(self.weights, MEASURES, strict=True)
+        return plain(sum(w * measure(instance, schedule) for w, measure in weighted if w))
+
+    def of_terms(self, terms: Mapping[str, Exact]) -> float:
+        return plain(sum(w * terms[name] for name, w in self.weights._asdict().items()))
+
+    def floor(self, instance: Instance) -> Any:
+        """A lower bound that needs no solver."""
+        w = self.weights
+        span = w.makespan * last_completion(instance) if w.makespan else 0
+        work = w.fuel * _least_work(instance) if w.fuel else 0
+        return plain(span + work + (w.tugs * fewest_tugs(instance) if w.tugs else 0))
+
+    def rates(self, instance: Instance) -> tuple[set[Exact], set[Exact]]:
+        """The distinct prices of a minute: of a ship's waiting, and of a tug's sailing or work."""
+        w = self.weights
+        stated = {ship.waiting_cost for ship in instance.ships if ship.after is None}
+        waits = {w.waiting + w.delay * exact(1 if rate is None else rate) for rate in stated}
+        fares = {rate for tug in instance.tugs for rate in (tug.sailing_cost, tug.working_cost)}
+        return waits, {w.fuel * exact(rate) for rate in fares}
+
+    def in_whole_numbers(self, instance: Instance) -> tuple["Objective", Exact]:
+        """A multiple of this in which every price is whole, and what 1 of that is worth in this.
+
+        Solvers get that one, so that their proofs stay exact.
+        """
+        if self is MAKESPAN or self is WAITING:
+            return self, 1
+        w, (waits, fares) = self.weights, self.rates(instance)
+        prices = {w.makespan, w.tugs, *waits, *fares}
+        step = Fraction(1, math.lcm(*(price.denominator for price in prices)))
+        if self.key != "cost":  # whose seeded results rest on its own scale
+            if w.makespan and not any((w.tugs, *waits, *fares)):
+                return MAKESPAN, w.makespan
+            if len(waits) == 1 and any(waits) and not any((w.makespan, w.tugs, *fares)):
+                return WAITING, max(waits)
+            step *= math.gcd(*(int(price / step) for price in prices)) or 1
+        return (self if step == 1 else replace(self, weights=Terms(*(x / step for x in w)))), step
 
 
-def last_completion(instance: Instance) -> int:
-    """No ship is done before its earliest time plus its duration."""
-    if "departures" in instance.features:
-        harbour = harbour_of(instance)
-        return max(map(add, harbour.earliest, harbour.duration)) - instance.first_arrival
-    pairs = zip(instance.ships, instance.needs, strict=True)
-    return max(ship.arrival + need.duration for ship, need in pairs) - instance.first_arrival
+@dataclass(frozen=True, eq=False)
+class OwnObjective(Objective):
+    """A user's function of an instance and a schedule. Nothing is known of it, not even a floor.
+
+    Its name is "file.py:function" or "function()". One that is known only by name, as in a stored
+    result, has no `function`. `code` tells one version of the function from another.
+    """
+
+    weights: Terms = field(default_factory=Terms)
+    function: Callable[[Instance, Schedule], float] | None = None
+    code: str = ""
+    is_own = True
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OwnObjective, (self.name, self.weights, self.function, self.code)
+
+    @property
+    def key(self) -> str:
+        return f"{self.name} #{self.code}" if self.code else self.name
+
+    def value(self, instance: Instance, schedule: Schedule) -> Any:
+        """Infinity forbids the schedule."""
+        if self.function is None:
+            raise InputError(f"the objective {self.name} is a function that is not at hand here")
+        return self.function(instance, schedule)
+
+    def floor(self, instance: Instance) -> None:
+        return None
+
+    def in_whole_numbers(self, instance: Instance) -> tuple[Objective, Exact]:
+        return self, 1
 
 
-def total_waiting(instance: Instance, schedule: Schedule) -> int:
-    """The sum of start minus ready, which is the arrival for a ship that follows no other."""
-    if "departures" in instance.features:
-        return sum(harbour_of(instance).waits(schedule))
-    return sum(job.start for job in schedule) - sum(ship.arrival for ship in instance.ships)
-
-
-class CostParts(NamedTuple):
-    sailing: int
-    working: int
-    waiting: int
-
-
-def cost_parts(instance: Instance, schedule: Schedule) -> CostParts:
-    harbour, sailing, working = harbour_of(instance), 0, 0
-    for i, (tug, route) in enumerate(zip(instance.tugs, harbour.routes(schedule), strict=True)):
-        sailing += tug.sailing_cost * sum(harbour.legs(i, route))
-        working += tug.working_cost * sum([harbour.duration[j] for j in route])
-    return CostParts(sailing, working, sum(map(mul, harbour.waiting_cost, harbour.waits(schedule))))
-
-
-def cost(instance: Instance, schedule: Schedule) -> int:
-    return sum(cost_parts(instance, schedule))
-
-
-def least_working_cost(instance: Instance) -> int:
-    """Each ship is served throughout by at least its number of tugs, at best the cheapest."""
-    cheapest = [0, *accumulate(sorted(tug.working_cost for tug in instance.tugs))]
-    return sum(need.duration * cheapest[need.tugs] for need in instance.needs)
-
-
-MAKESPAN = Objective("makespan", "Makespan", makespan, last_completion, "last", is_deadline=True)
-WAITING = Objective("waiting", "Total waiting", total_waiting, over_periods="sum")
-COST = Objective("cost", "Cost", cost, least_working_cost, unit="cost units", needs_routes=True)
+MAKESPAN = Objective("makespan", Terms(makespan=1))
+WAITING = Objective("waiting", Terms(waiting=1))
+COST = Objective("cost", Terms(delay=1, fuel=1))
 OBJECTIVES = (MAKESPAN, WAITING, COST)
 
 
 def is_harbour(instance: Instance, objective: Objective) -> bool:
     """Whether a task is beyond the paper's problem, so that none of its reductions holds."""
-    return objective.needs_routes or bool(instance.features)
+    return bool(instance.features) or not objective.in_whole_numbers(instance)[0].over_periods
 
 
-def as_objective(name: object) -> Objective:
-    for objective in OBJECTIVES:
-        if name in (objective, objective.name):
-            return objective
-    raise unknown("objective", name, map(str, OBJECTIVES))
+def fewest_tugs(instance: Instance) -> int:
+    """The largest team that some ship must have."""
+    strongest = list(accumulate(sorted((tug.horsepower for tug in instance.tugs), reverse=True)))
+    power = max(need.horsepower for need in instance.needs)
+    return max(1 + sum(p < power for p in strongest), *(need.tugs for need in instance.needs))
+
+
+def _least_work(instance: Instance) -> Fraction:
+    """Each ship is served throughout by at least its number of tugs, at best the cheapest."""
+    cheapest = [0, *accumulate(sorted(thousandths(tug.working_cost) for tug in instance.tugs))]
+    return Fraction(sum(need.duration * cheapest[need.tugs] for need in instance.needs), THOUSAND)
+
+
+def as_objective(given: object) -> Objective:
+    """A sum such as "fuel + 0.25*waiting", or the name of a user's function."""
+    if isinstance(given, Objective):
+        return given
+    if not isinstance(given, str):
+        raise InputError(f'an objective is text such as "fuel + 0.25*waiting", not {given!r:.60}')
+    if _OWN_NAME.fullmatch(given):
+        return OwnObjective(given)
+    weights: dict[str, Exact] = {}
+    for part in given.split("+"):
+        name, weight = _weighted_term(part, given)
+        weights[name] = weights.get(name, 0) + weight
+    if not (name := _text(weights)):
+        raise InputError(f"the objective {given!r} has no weight above 0, so nothing to minimise")
+    cost = weights.pop("cost", 0)
+    weights |= {term: weights.get(term, 0) + cost for term in ("fuel", "delay")}
+    return next((o for o in OBJECTIVES if o.name == name), Objective(name, Terms(**weights)))
+
+
+def _weighted_term(part: str, whole_text: str) -> tuple[str, Exact]:
+    number = r"(-?\d+\.?\d*(?:e-?\d+)?|-?\.\d+)"
+    text = part.strip().lower()
+    found = re.fullmatch(rf"(?:{number} *\* *)?([a-z_]+)|([a-z_]+) *\* *{number}", text)
+    if not found:
+        raise InputError(
+            f"the objective {whole_text!r} cannot be read at {part.strip()!r}: write a sum such as "
+            f'"fuel + 0.25*waiting", of the terms {", ".join(_NAMES)}; or "file.py:function"'
+        )
+    name, weight = found[2] or found[3], float(found[1] or found[4] or 1)
+    if name not in _NAMES:
+        raise unknown("objective", name, _NAMES)
+    return name, exact(three_decimals(weight, f"the weight of {name}", MAX_WEIGHT))
+
+
+def _text(weights: Mapping[str, Exact]) -> str:
+    weighted = ((name, plain(weight)) for name, weight in weights.items() if weight)
+    return " + ".join(name if weight == 1 else f"{weight}*{name}" for name, weight in weighted)

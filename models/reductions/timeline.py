@@ -15,6 +15,7 @@ from models.problem.instance import Instance
 from models.problem.members import MAX_ARRIVAL
 from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
+from models.problem.tariff import tariff_of
 
 IDLE_MINUTES = 5000  # are kept in all, so that waiting through a gap seldom looks worth while
 
@@ -57,15 +58,14 @@ class Timeline:
         last of its movements that could be ready before the gap cannot start until after it.
         """
         harbour = self._harbour
-        if objective.is_deadline:
-            return self._removed_before(max(earliest))
-        total = 0
+        tariff = tariff_of(harbour, objective)
+        total = tariff.makespan * self._removed_before(max(earliest))
         for j, following in enumerate(harbour.follower):
             until = (
                 earliest[j] if following == NONE else min(earliest[j], harbour.earliest[following])
             )
             minutes = self._removed_before(until) - self._removed_before(harbour.earliest[j])
-            total += minutes * (harbour.waiting_cost[j] if objective.needs_routes else 1)
+            total += minutes * tariff.waiting[j]
         return total
 
     def _removed_before(self, time: int) -> int:

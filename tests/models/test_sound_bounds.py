@@ -50,9 +50,9 @@ def offered(monkeypatch):
     """Each bound that a period is offered, before any guard, with that period's ships."""
     seen, offer = set(), Periods.offer
 
-    def spy(self, period, schedule, bound=None):
+    def spy(self, period, schedule, bound=None, found_by=None):
         seen.add((dataclasses.replace(period.instance, name=""), bound or 0))
-        offer(self, period, schedule, bound)
+        offer(self, period, schedule, bound, found_by)
 
     monkeypatch.setattr(Periods, "offer", spy)
     return seen

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from experiments.exhibits.harbour_timetable import shown_as_harbour
 from models.contract.result import Result
 from models.problem.instance import Instance
-from models.problem.objectives import as_objective, cost_parts, makespan, total_waiting
+from models.problem.objectives import as_objective
+from models.problem.terms import cost_parts, makespan, total_waiting
 from workbench.cli.terminal import print_table
 from workbench.files.contents.schedules import result_tables
 from workbench.methods import takes

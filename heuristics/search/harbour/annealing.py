@@ -2,7 +2,8 @@
 
 Windows and shifts may be missed, at a price per minute that adapts as in PyVRP (Wouda, Lan and
 Kool 2024). Only a plan that misses none is recorded. Makespan is lowered through a deadline just
-under the best so far, whose overrun has a price too.
+under the best so far, whose overrun has a price too. Where it is one term of several, it is priced
+as it is, and the deadline only tells an insertion whether it would lengthen the plan.
 """
 
 import math
@@ -11,7 +12,7 @@ from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.search.harbour.exchange import exchange
 from heuristics.search.harbour.insertion import insert
 from heuristics.search.harbour.plan import PENALTY_RANGE, Plan
-from heuristics.search.harbour.routes import keep, undo
+from heuristics.search.harbour.routes import fleet_figures, keep, undo
 from heuristics.search.harbour.ruin import ruin
 from models.compiling import inline_kernel, kernel
 
@@ -30,6 +31,7 @@ def anneal(p: Plan, steps: int) -> int:
         state.is_bold = random_share(p.rng) < _BOLD
         state.blink = _BOLD_BLINK if state.is_bold else _BLINK
         score = _score(p)
+        _follow_last_end(p, 1)
         ruin(p)
         _accept_or_undo(p, score, _recreate(p))
         for _ in range(min(_EXCHANGES, len(p.tugs) - 1)):
@@ -55,8 +57,26 @@ def _accept_or_undo(p: Plan, old_score: float, is_candidate: bool) -> None:
 @inline_kernel
 def _score(p: Plan) -> float:
     s = p.state[0]
-    value = s.fare_weight * s.fares + s.waiting_weight * s.waiting + s.overrun_weight * s.overrun
+    value = s.fare_weight * s.fares + s.waiting_weight * s.waiting
+    value += s.overrun_weight * s.overrun if s.chases_deadline else _fleet_price(p)
     return value + s.penalty * s.late
+
+
+@inline_kernel
+def _fleet_price(p: Plan) -> int:
+    """Of the makespan and of the tugs at work."""
+    s = p.state[0]
+    if not (s.makespan_rate or s.per_tug):
+        return 0
+    last_end, at_work = fleet_figures(p)
+    return s.makespan_rate * (last_end - s.first_arrival) + s.per_tug * at_work
+
+
+@inline_kernel
+def _follow_last_end(p: Plan, less: int) -> None:
+    s = p.state[0]
+    if s.makespan_rate and not s.chases_deadline:
+        s.deadline = fleet_figures(p)[0] - less
 
 
 @inline_kernel
@@ -66,6 +86,7 @@ def _recreate(p: Plan) -> bool:
     _sort_removed(p)
     for row in range(state.removed):
         node = p.nodes[p.removed[row]]
+        _follow_last_end(p, 0)
         extra = state.is_bold and node.tugs < p.seats and random_share(p.rng) < _EXTRA_TUG
         if not insert(p, p.removed[row], node.tugs + extra, node.start):
             return False
@@ -106,21 +127,23 @@ def _adapt_penalty(p: Plan) -> None:
 
 @kernel
 def record(p: Plan) -> bool:
-    """Note a whole plan if it is feasible and the best so far. Makespan counts from minute 0."""
+    """Note a whole plan if it is feasible and the best so far."""
     s = p.state[0]
-    value = s.waiting + (s.fares if s.counts_fares else 0)
-    if s.late or s.overrun or (value >= s.best and not s.overrun_weight):
+    if s.late or (s.chases_deadline and s.overrun):
         return False
-    last_end = 0
+    value = _fleet_price(p)
+    if not s.chases_deadline:
+        value += s.waiting + (s.fares if s.counts_fares else 0)
+    if value >= s.best:
+        return False
     for j in range(p.movements):
         node = p.nodes[j]
         node.best_start, node.best_size = node.start, node.size
-        last_end = max(last_end, node.start + node.duration)
         for seat in range(j * p.seats, j * p.seats + node.size):
             p.visits[seat].best_tug = p.visits[seat].tug
     s.best = value
-    if s.overrun_weight:
-        s.best, s.deadline = last_end, last_end - 1
+    if s.chases_deadline:
+        s.deadline = s.first_arrival + value - 1
         for j in range(p.movements):
-            s.overrun += p.nodes[j].start + p.nodes[j].duration == last_end
+            s.overrun += p.nodes[j].start + p.nodes[j].duration > s.deadline
     return True

@@ -9,7 +9,7 @@ import math
 from heuristics.kernels.random_numbers import random_share
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.prices import chain_price, knock_on, trial
-from heuristics.search.harbour.routes import fare, gap_at, leaving, link
+from heuristics.search.harbour.routes import fare, gap_at, is_idle, leaving, link
 from heuristics.search.harbour.teams import choose_team
 from heuristics.search.harbour.timing import reached
 from models.compiling import inline_kernel, kernel
@@ -84,6 +84,8 @@ def _take_offers(p: Plan, j: int, start: int, limit: float) -> tuple[bool, int]:
             gap, opens, after = tug.next_gap, tug.next_start, p.visits[tug.next_gap].after
             _aim(p, i, j, after)
             asked = state.fare_weight * fare(p, i, p.visits[gap].node, j, p.visits[after].node)
+            if state.per_tug and is_idle(p, i):
+                asked += state.per_tug
             if asked >= limit:
                 continue
             draw = random_share(p.rng)

@@ -15,7 +15,8 @@ from heuristics.search.harbour.records import Node, Route, State, Visit, zeros
 from models.arrays import Array
 from models.contract.best import NO_VALUE
 from models.problem.harbour import NEVER, NONE, Harbour
-from models.problem.objectives import COST, Objective
+from models.problem.objectives import Objective
+from models.problem.tariff import tariff_of
 
 PENALTY_RANGE = 1e6  # the highest price of lateness, over the least
 _SPARE_SEATS = 2  # a larger team can help, since a movement carries its tugs
@@ -45,7 +46,7 @@ def seats_for(harbour: Harbour) -> int:
 
 
 def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
-    """Every tug stays at home. Unless cost is the objective, a fare is a tug's busy minutes."""
+    """Every tug stays at home. Where fuel is free, a fare is a tug's busy minutes."""
     count, fleet, seats = len(harbour.movements), len(harbour.fleet), seats_for(harbour)
     nodes = _nodes(harbour, objective)
     visits = zeros(len(nodes) * seats, Visit)
@@ -56,12 +57,15 @@ def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
     visits["after"][leaving], visits["before"][home] = home, leaving
     for name in ("tug", "before", "after"):
         visits[f"kept_{name}"] = visits[name]
-    tugs, own = zeros(fleet, Route), harbour.instance.tugs
-    tugs["horsepower"], tugs["finger"] = [tug.horsepower for tug in own], leaving
-    tugs["sailing_rate"] = [tug.sailing_cost for tug in own] if objective is COST else 1
-    tugs["working_rate"] = [tug.working_cost for tug in own] if objective is COST else 1
+    tugs, tariff = zeros(fleet, Route), tariff_of(harbour, objective)
+    tugs["horsepower"], tugs["finger"] = harbour.power, leaving
+    tugs["sailing_rate"] = tariff.sailing if tariff.has_fares else 1
+    tugs["working_rate"] = tariff.working if tariff.has_fares else 1
     sailing, state = harbour.sailing_array, zeros(1, State)
     state["deadline"], state["best"], state["longest_leg"] = NEVER, NO_VALUE, sailing.max()
+    state["counts_fares"], state["chases_deadline"] = tariff.has_fares, objective.is_deadline
+    state["makespan_rate"], state["per_tug"] = tariff.makespan, tariff.per_tug
+    state["first_arrival"] = harbour.instance.first_arrival
     queue = np.zeros((len(nodes) + 1, 2), np.int64)
     changed, removed = np.zeros((2, len(nodes)), np.int64)
     return Plan(
@@ -79,7 +83,7 @@ def _nodes(harbour: Harbour, objective: Objective) -> Array:
         movements[name] = getattr(harbour, name)
     movements["predecessor"], movements["follower"] = harbour.predecessor, harbour.follower
     movements["latest"] = harbour.latest_start
-    movements["rate"] = harbour.waiting_cost if objective is COST else 1
+    movements["rate"] = 1 if objective.is_deadline else tariff_of(harbour, objective).waiting
     movements["tugs"] = harbour.least_tugs
     movements["horsepower"] = harbour.least_power
     for j, follower in enumerate(harbour.follower):

@@ -90,7 +90,11 @@ class State:
     removed: np.int64
     longest_leg: np.int64
     is_bold: np.int64
-    counts_fares: np.int64
+    counts_fares: np.int64  # or else they only break ties
+    chases_deadline: np.int64  # where the makespan is the whole objective
+    makespan_rate: np.int64
+    per_tug: np.int64
+    first_arrival: np.int64
     fare_weight: np.float64
     waiting_weight: np.float64
     overrun_weight: np.float64

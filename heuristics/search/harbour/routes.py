@@ -20,6 +20,22 @@ def leaving(p: Plan, tug: int) -> int:
 
 
 @inline_kernel
+def is_idle(p: Plan, tug: int) -> bool:
+    return p.visits[p.visits[leaving(p, tug)].after].node >= p.movements
+
+
+@kernel
+def fleet_figures(p: Plan) -> tuple[int, int]:
+    """The last end of any route, and the number of tugs at work."""
+    last_end = at_work = 0
+    for tug in range(len(p.tugs)):
+        if not is_idle(p, tug):
+            last = p.nodes[p.visits[p.visits[leaving(p, tug + len(p.tugs))].before].node]
+            last_end, at_work = max(last_end, last.start + last.duration), at_work + 1
+    return last_end, at_work
+
+
+@inline_kernel
 def gap_at(p: Plan, tug: int, time: int) -> int:
     """A tug's last visit that starts before `time`. The walk sets out from the last one found."""
     visit = p.tugs[tug].finger

@@ -12,6 +12,7 @@ from models.problem.harbour import NONE
 _MEAN_REMOVED, _LONGEST_STRING = 8, 8
 _NEARBY = 4  # visits of each route, either side of the seed's start
 _ACROSS, _SPLIT, _WITH_CHAIN, _AT_FAULT = 0.5, 0.3, 0.2, 0.3  # chances
+_WHOLE_ROUTE, _LONGEST_ROUTE = 0.1, 200  # where tugs have a price: its chance, and its visits
 _FURTHER_BACK = 0.6  # the chance of each step from a late movement to one that it waits for
 
 
@@ -38,6 +39,8 @@ def ruin(p: Plan) -> None:
     other = p.nodes[seed].follower if p.nodes[seed].follower != NONE else p.nodes[seed].predecessor
     if other != NONE and random_share(p.rng) < _WITH_CHAIN:
         _mark(p, other)
+    if state.per_tug and random_share(p.rng) < _WHOLE_ROUTE:
+        _mark_route(p, p.visits[seed * p.seats + random_below(p.rng, p.nodes[seed].size)].tug + 0)
     for row in range(state.removed):
         p.nodes[p.removed[row]].is_removed = False
         unlink(p, p.removed[row])
@@ -48,13 +51,14 @@ def ruin(p: Plan) -> None:
 def _seed(p: Plan) -> int:
     """Any movement; or, now and then, one that is late or has a part in making another late."""
     state = p.state[0]
-    if not (state.late or state.overrun) or random_share(p.rng) > _AT_FAULT:
+    overruns = state.overrun > 0 if state.chases_deadline else state.makespan_rate > 0
+    if not (state.late or overruns) or random_share(p.rng) > _AT_FAULT:
         return random_below(p.rng, p.movements)
     seed = faults = 0
     for j in range(len(p.nodes)):
         node = p.nodes[j]
-        overruns = j < p.movements and node.start + node.duration > state.deadline
-        if node.start > node.latest or (overruns and not state.late):
+        ends_late = j < p.movements and node.start + node.duration > state.deadline
+        if node.start > node.latest or (ends_late and not state.late):
             faults += 1
             if random_below(p.rng, faults) == 0:
                 seed = j
@@ -105,6 +109,17 @@ def _mark_string(p: Plan, visit: int, length: int) -> None:
             break
         if position != spared:
             _mark(p, p.visits[visit].node)
+        visit = p.visits[visit].after
+
+
+@inline_kernel
+def _mark_route(p: Plan, tug: int) -> None:
+    """Strings alone would seldom leave a tug with no work."""
+    visit = p.visits[leaving(p, tug)].after
+    for _ in range(_LONGEST_ROUTE):
+        if p.visits[visit].node >= p.movements:
+            break
+        _mark(p, p.visits[visit].node)
         visit = p.visits[visit].after
 
 

@@ -53,7 +53,6 @@ class Annealer:
         self.best, self.rounds = Best(instance, objective), 0
         self.instance, self.objective, self._seed, self._stop = instance, objective, seed, stop
         self._harbour = harbour_of(instance)
-        self._offset = instance.first_arrival if objective.is_deadline else 0
         self._evaluations, self._most = 1, budget.evaluations
         self._is_bounded = False
         self._trace: list[Improvement] = []
@@ -116,7 +115,7 @@ class Annealer:
             insert_all(plan, order[first : first + _BUILT_AT_ONCE])
             yield
         record(plan)
-        if self.best.schedule and plan.state["best"][0] - self._offset > self.best.value:
+        if self.best.schedule and plan.state["best"][0] > self.best.value:
             plan = yield from self._plan_of(self.best.schedule)
         keep(plan)
         self._evaluations += 1
@@ -126,7 +125,7 @@ class Annealer:
 
     def _empty_plan(self) -> Plan:
         plan = empty_plan(self._harbour, self.objective, self._seed)
-        set_weights(plan, self.objective)
+        set_weights(plan)
         return plan
 
     def _plan_of(self, schedule: Schedule) -> Generator[None, None, Plan]:
@@ -166,7 +165,7 @@ class Annealer:
     def _anneal(self, plan: Plan, steps: int) -> int:
         traced = self._trace[-1].value if self._trace else NO_VALUE
         goal = max(self.best.bound, traced - 1 - traced // _TRACE_PRECISION)
-        plan.state["goal"] = min(goal + self._offset, NO_VALUE - 1)
+        plan.state["goal"] = min(goal, NO_VALUE - 1)
         watch = Clock()
         taken = anneal(plan, steps)
         pace = taken / max(watch.elapsed, 1e-6)
@@ -177,9 +176,8 @@ class Annealer:
         self._take_best(plan, goal)
         return taken
 
-    def _take_best(self, plan: Plan, goal: int) -> None:
-        best = int(plan.state["best"][0])
-        if best < NO_VALUE and (value := best - self._offset) < self.best.value:
+    def _take_best(self, plan: Plan, goal: float) -> None:
+        if (value := int(plan.state["best"][0])) < self.best.value:
             self._holder = plan
             self.best.lower(value)
             if value <= goal:
@@ -212,7 +210,7 @@ def check_size(instance: Instance, objective: Objective, params: None) -> None:
 
 def warm_up(objective: Objective) -> None:
     plan = empty_plan(harbour_of(TINY_HARBOUR), objective, 0)
-    set_weights(plan, objective)
+    set_weights(plan)
     movements = np.arange(plan.movements)
     append_all(plan, movements[:1], np.ones((1, len(plan.tugs)), np.bool_))
     insert_all(plan, movements[1:])

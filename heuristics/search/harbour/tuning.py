@@ -1,25 +1,36 @@
 """The weights that lead the search under each objective, and its temperatures."""
 
 from heuristics.search.harbour.plan import PENALTY_RANGE, Plan
-from models.problem.objectives import COST, MAKESPAN, WAITING, Objective
 
-# Of fares, waiting and overrun. What is no part of the objective breaks its many ties, in favour
-# of plans that leave the tugs more time.
-_WEIGHTS = {COST: (1.0, 1.0, 0.0), WAITING: (0.05, 1.0, 0.0), MAKESPAN: (0.3, 0.1, 1.0)}
+# What is no part of the objective breaks its many ties, in favour of plans that leave the tugs
+# more time.
+_UNDER_DEADLINE = (0.3, 0.1, 1.0)  # the weights of fares, waiting and overrun
+_BUSY_MINUTE = 0.05  # times the price of a minute's wait
 _HOT, _COLD = 0.5, 0.02  # times the avoidable cost of a movement
 _RESCUE_HOT, _RESCUE_COLD = 0.1, 0.01  # times the penalty for being one movement late
 _FIRST_PENALTY, _LEAST_PENALTY, _NOISE = 100.0, 0.05, 0.01  # times the price of a minute
 
 
-def set_weights(plan: Plan, objective: Objective) -> None:
+def set_weights(plan: Plan) -> None:
     state = plan.state[0]
-    state["fare_weight"], state["waiting_weight"], state["overrun_weight"] = _WEIGHTS[objective]
-    state["counts_fares"] = objective is COST
+    state["fare_weight"], state["waiting_weight"], state["overrun_weight"] = _weights(plan)
     minute = _price_of_a_minute(plan)
     state["penalty"], state["least_penalty"] = _FIRST_PENALTY * minute, _LEAST_PENALTY * minute
     state["noise"] = _NOISE * minute
     movements = plan.nodes[: plan.movements]
     state["late"] = (movements["start"] - movements["latest"]).clip(0).sum()
+
+
+def _weights(plan: Plan) -> tuple[float, float, float]:
+    state, movements = plan.state[0], plan.nodes[: plan.movements]
+    if state["chases_deadline"]:
+        return _UNDER_DEADLINE
+    minute = (
+        movements["rate"].mean()
+        or state["makespan_rate"] / len(plan.tugs)
+        or state["per_tug"] / movements["duration"].mean()
+    )
+    return 1.0 if state["counts_fares"] else _BUSY_MINUTE * minute, 1.0, state["makespan_rate"]
 
 
 def temperatures(plan: Plan) -> tuple[float, float]:
@@ -28,7 +39,7 @@ def temperatures(plan: Plan) -> tuple[float, float]:
     work = (movements["tugs"] * movements["duration"]).sum() * plan.tugs["working_rate"].min()
     spent = state["fare_weight"] * (state["fares"] - work)
     spent += state["waiting_weight"] * state["waiting"]
-    scale = max(float(spent) / plan.movements, 2 * _price_of_a_minute(plan))
+    scale = max(float(spent) / plan.movements, 2 * _price_of_a_minute(plan), state["per_tug"] / 5)
     return _HOT * scale, _COLD * scale
 
 
@@ -47,4 +58,5 @@ def _price_of_a_minute(plan: Plan) -> float:
     state = plan.state[0]
     sailing = state["fare_weight"] * plan.tugs["sailing_rate"].mean()
     waiting = state["waiting_weight"] * plan.nodes["rate"][: plan.movements].mean()
-    return float(max(sailing, waiting, state["overrun_weight"])) or 1.0
+    tug = state["per_tug"] / plan.nodes["duration"][: plan.movements].mean()
+    return float(max(sailing, waiting, state["overrun_weight"], tug)) or 1.0

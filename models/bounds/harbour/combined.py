@@ -7,7 +7,9 @@ from models.contract.budget import Clock
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.members import MAX_ARRIVAL, Ship, Tug
-from models.problem.objectives import COST, WAITING, Objective
+from models.problem.objectives import Objective, fewest_tugs
+from models.problem.tariff import tariff_of
+from models.problem.terms import last_completion
 from models.reductions.aggregate import Aggregate
 from models.reductions.team_loops import is_large
 
@@ -24,14 +26,14 @@ def harbour_bound(instance: Instance, objective: Objective, clock: Clock) -> int
     reach = reach_of(harbour)
     if reach.obstacle:
         return floor
-    if objective.is_deadline:
-        return _last_end(harbour, reach, clock) - instance.first_arrival
-    if objective not in (WAITING, COST):
-        return floor
-    rates = harbour.waiting_cost if objective is COST else [1] * len(instance.ships)
+    tariff, span = tariff_of(harbour, objective), 0
+    fixed = tariff.per_tug * fewest_tugs(instance)
+    if tariff.makespan:
+        floor -= tariff.makespan * last_completion(instance)
+        span = tariff.makespan * (_last_end(harbour, reach, clock) - instance.first_arrival)
     firsts = (j for j in harbour.movements if harbour.predecessor[j] == NONE)
-    forced = sum(rates[j] * (reach.earliest[j] - harbour.arrival[j]) for j in firsts)
-    return max(floor + forced, successor_bound(harbour, reach, objective is COST, clock))
+    forced = sum(tariff.waiting[j] * (reach.earliest[j] - harbour.arrival[j]) for j in firsts)
+    return span + max(floor + forced, fixed + successor_bound(harbour, reach, tariff, clock))
 
 
 def _last_end(harbour: Harbour, reach: Reach, clock: Clock) -> int:

@@ -6,7 +6,6 @@ docs/exact-methods.md gives the reason for each.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 
@@ -15,20 +14,9 @@ import numpy as np
 from models.arrays import Array
 from models.bounds.harbour.reach import Reach, reach_of
 from models.problem.harbour import NONE, Harbour
-from models.problem.members import Tug
 from models.problem.objectives import Objective
-
-
-def horizon(harbour: Harbour) -> int:
-    """No movement ends later, once each starts as early as its routes allow."""
-    longest_legs = harbour.sailing_array.max(axis=0)[harbour.origin].tolist()
-    last_release = max(*harbour.arrival, *harbour.available_from)
-    return last_release + sum(longest_legs) + sum(harbour.duration) + sum(harbour.stay)
-
-
-def waiting_rates(harbour: Harbour, objective: Objective) -> list[int]:
-    """What a minute of each movement's wait adds to an objective that is no deadline."""
-    return harbour.waiting_cost if objective.needs_routes else [1] * len(harbour.movements)
+from models.problem.tariff import tariff_of
+from models.problem.terms import last_completion
 
 
 def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
@@ -41,8 +29,11 @@ def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
 class Network:
     """`windows[i][j]` bounds the start of movement j with tug i, and is absent if i cannot come."""
 
-    def __init__(self, harbour: Harbour, objective: Objective, most: int | None) -> None:
+    def __init__(
+        self, harbour: Harbour, objective: Objective, most: int | None, horizon: int | None = None
+    ) -> None:
         self.harbour, self.objective, self.most = harbour, objective, most
+        self.tariff, self._horizon = tariff_of(harbour, objective), horizon or harbour.horizon
         reach = reach_of(harbour)
         self._times = reach.times
         self.earliest, self.latest = reach.earliest.copy(), self._latest_starts(reach)
@@ -100,18 +91,19 @@ class Network:
         most = np.maximum(most, saved[:count, :count].max()).tolist()
         useless = []
         for i in self.candidates[j]:
-            tug, minutes = harbour.instance.tugs[i], most[i]  # of free sailing, by going with j
-            cheaper = tug.sailing_cost * minutes > tug.working_cost * duration
-            if minutes <= duration and not (cheaper and self.objective.needs_routes):
+            minutes = most[i]  # of free sailing, by going with j
+            is_cheaper = self.tariff.sailing[i] * minutes > self.tariff.working[i] * duration
+            if minutes <= duration and not is_cheaper:
                 useless.append(i)
         return useless
 
     def twins(self) -> list[tuple[int, int]]:
         """Pairs of tugs that can swap routes at no loss; more than two alike form a chain."""
-        alike: dict[Tug, list[int]] = defaultdict(list)
-        rates = {} if self.objective.needs_routes else {"sailing_cost": 0, "working_cost": 0}
-        for i, tug in enumerate(self.harbour.instance.tugs):
-            alike[replace(tug, id="any", **rates)].append(i)  # type: ignore[arg-type]
+        h, alike = self.harbour, defaultdict(list)
+        rates = self.tariff.sailing, self.tariff.working
+        kinds = zip(h.power, h.base, h.available_from, h.available_until, *rates, strict=True)
+        for i, kind in enumerate(kinds):
+            alike[kind].append(i)
         return [pair for tugs in alike.values() for pair in pairwise(tugs)]
 
     @cached_property
@@ -120,15 +112,20 @@ class Network:
         return h.sailing_array[np.ix_(h.destination + h.base, h.origin + h.base)]
 
     def _latest_starts(self, reach: Reach) -> list[int]:
-        harbour, instance, end = self.harbour, self.harbour.instance, horizon(self.harbour)
-        if self.most is not None and self.objective.is_deadline:
-            end = min(end, instance.first_arrival + self.most)
+        harbour, instance, end, tariff = (
+            self.harbour,
+            self.harbour.instance,
+            self._horizon,
+            self.tariff,
+        )
+        spare = None if self.most is None else self.most - self.objective.floor(instance)
+        if spare is not None and tariff.makespan:
+            span = last_completion(instance) + spare // tariff.makespan
+            end = min(end, instance.first_arrival + span)
         latest = [min(reach.latest[j], end - harbour.duration[j]) for j in harbour.movements]
-        if self.most is not None and not self.objective.is_deadline:
-            for_waiting = self.most - self.objective.floor(instance)
-            for j, rate in enumerate(waiting_rates(harbour, self.objective)):
-                if rate:
-                    latest[j] = min(latest[j], harbour.earliest[j] + for_waiting // rate)
+        for j, rate in enumerate(tariff.waiting):
+            if spare is not None and rate:
+                latest[j] = min(latest[j], harbour.earliest[j] + spare // rate)
         for j in reversed(harbour.order):
             if (before := harbour.predecessor[j]) != NONE:
                 room = latest[j] - harbour.stay[j] - harbour.duration[before]

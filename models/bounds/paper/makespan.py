@@ -9,7 +9,7 @@ from models.arrays import Array
 from models.bounds.paper.workload import SetsProgram, Weights, workload_program
 from models.contract.budget import Clock
 from models.problem.instance import Instance
-from models.problem.objectives import last_completion
+from models.problem.terms import last_completion
 from models.reductions.aggregate import Aggregate
 
 _MOST_PROGRAMS = 40

@@ -13,7 +13,7 @@ from heuristics.kernels.random_numbers import random_below, random_bits, random_
 from heuristics.paper import paper_reading
 from heuristics.paper.plain import bdpso, ga, idpso
 from models.problem.hybrid_rule import decode, teams_of_matrix
-from models.problem.objectives import makespan
+from models.problem.terms import makespan
 from tests.support import ROOT, TABLE_2, make_instance
 from workbench import generate, solve, suite
 

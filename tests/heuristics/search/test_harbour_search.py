@@ -20,7 +20,8 @@ from models.cp import harbour_cpsat
 from models.cp.cp_solver import CpRun
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
-from models.problem.objectives import COST, OBJECTIVES, cost_parts
+from models.problem.objectives import COST, OBJECTIVES
+from models.problem.terms import cost_parts
 from tests.harbours import drawn_harbour, harbour_optima, harbour_references
 from workbench import Instance, Ship, Tug, generate_harbour
 from workbench.methods import built_in_method
@@ -90,7 +91,7 @@ def test_the_running_totals_equal_those_of_the_timetable():
         instance = drawn_harbour(seed, movements=25, tugs=5)
         harbour = harbour_of(instance)
         plan = empty_plan(harbour, COST, seed)
-        set_weights(plan, COST)
+        set_weights(plan)
         insert_all(plan, np.array(harbour.order))
         keep(plan)
         plan.state["temperature"], plan.state["cooling"], plan.state["goal"] = 50, 1, -1

@@ -4,8 +4,8 @@ import pickle
 import pytest
 
 from models.contract.support import Support
-from models.problem.objectives import MAKESPAN, OBJECTIVES
-from tests.support import TABLE_2, make_instance
+from models.problem.objectives import OBJECTIVES
+from tests.support import TABLE_2
 from workbench import InputError, Instance, Ship, Tug, generate, solve
 from workbench.methods import METHODS
 
@@ -15,10 +15,12 @@ def test_an_objective_is_the_same_object_in_another_process():
 
 
 def test_a_refusal_names_the_methods_that_will_do(monkeypatch):
-    narrow = dataclasses.replace(METHODS["ga"], support=Support([MAKESPAN]))
+    narrow = dataclasses.replace(METHODS["ga"], support=Support(features=()))
     monkeypatch.setitem(METHODS, "ga", narrow)
-    with pytest.raises(InputError, match="ga cannot minimise waiting: use auto, milp, "):
-        solve(make_instance(), "ga", objective="waiting")
+    with pytest.raises(
+        InputError, match="ga cannot take an instance with shifts: use auto, milp, "
+    ):
+        solve(Instance([Ship("A", 90, 0)], [Tug("T", 4000, available_from=5)]), "ga")
     with pytest.raises(
         InputError, match=r"up to 30 ships, and this instance has 31: use auto.*--from"
     ):

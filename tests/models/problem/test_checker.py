@@ -7,7 +7,7 @@ from models.contract.method import Method, Outcome
 from models.problem.checker import check_figures, check_schedule
 from models.problem.errors import MethodError
 from models.problem.hybrid_rule import decode, teams_of_matrix
-from models.problem.objectives import makespan
+from models.problem.terms import makespan
 from tests.support import MATRIX_9, TABLE_3, make_instance
 
 INSTANCE = make_instance()

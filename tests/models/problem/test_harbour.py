@@ -6,7 +6,8 @@ import pytest
 from models.bounds.harbour.reach import Reach
 from models.problem.checker import check_figures, check_schedule
 from models.problem.harbour import harbour_of
-from models.problem.objectives import OBJECTIVES, cost_parts
+from models.problem.objectives import OBJECTIVES
+from models.problem.terms import cost_parts
 from tests.harbours import EXAMPLE, drawn_harbour, harbour_optima
 from tests.support import make_instance
 from workbench import InputError, Instance, Job, Result, solve
@@ -92,7 +93,7 @@ def test_format_1_keeps_ignoring_keys_that_format_2_gives_a_meaning():
         (("ships", 2, "tugs", None), "ship 'Barge' has no tugs"),
         (("ships", 2, "lateststart", 50), "did you mean 'latest_start'"),
         (("tugs", 0, "available_from", 721), "the shift ends before it begins"),
-        (("tugs", 1, "working_cost", 0.5), "entry 2: tug 'T2': working_cost must be a whole"),
+        (("tugs", 1, "working_cost", 0.0005), "entry 2: tug 'T2': working_cost may have three decimals"),
         (("format", 3), "upgrade tugbench"),
     ],
 )

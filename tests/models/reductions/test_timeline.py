@@ -2,7 +2,7 @@ import pytest
 
 from models.bounds.harbour.reach import Reach
 from models.problem.harbour import harbour_of
-from models.problem.objectives import OBJECTIVES
+from models.problem.objectives import as_objective
 from models.reductions import timeline
 from models.reductions.timeline import Timeline
 from tests.enumeration import every_schedule
@@ -29,9 +29,7 @@ def test_the_short_instance_has_the_same_schedules_and_none_is_worse():
         restored = {line.restored(jobs): spent for jobs, spent in every_schedule(line.short)}
         real = dict(every_schedule(instance))
         assert restored.keys() == real.keys()
-        for objective in OBJECTIVES:
+        for objective in map(as_objective, ("makespan", "waiting", "cost", "2*makespan + 3*delay")):
             hidden = line.hidden(objective, earliest)
             for jobs, spent in real.items():
-                assert getattr(restored[jobs], objective.name) + hidden <= getattr(
-                    spent, objective.name
-                )
+                assert restored[jobs].value(objective) + hidden <= spent.value(objective)
