@@ -23,7 +23,7 @@ from models.problem.checker import check_schedule
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import Objective, is_harbour
-from models.problem.schedule import Job, Schedule, schedule_from_list
+from models.problem.schedule import Job, Schedule, as_jobs
 
 _CELLS_PER_SLICE = 10_000_000  # of a stack, between looks at the clock
 
@@ -197,17 +197,6 @@ class Evaluator:
         if cells.dtype != bool and not ((cells == 0) | (cells == 1)).all():
             raise InputError("a matrix must hold only 0 and 1")
         return pack(self._instance, cells.reshape(-1, *self.shape)), cells.ndim == 2
-
-
-def as_jobs(rows: Iterable[Job | Mapping[str, Any]]) -> Schedule:
-    """A user's jobs, with plain numbers and names in them."""
-    if not isinstance(rows, Iterable):
-        raise InputError(f"a schedule is a list of jobs, not {rows!r:.60}")
-    return schedule_from_list([_as_dict(row) if isinstance(row, Job) else row for row in rows])
-
-
-def _as_dict(job: Job) -> dict[str, Any]:
-    return {"ship": job.ship, "tugs": job.tugs, "start": job.start, "end": job.end}
 
 
 def best_scored(evaluator: Evaluator) -> Outcome:

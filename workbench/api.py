@@ -1,15 +1,16 @@
 """Solving and checking one instance."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from models.contract.budget import Budget
+from models.contract.budget import Budget, Start
 from models.contract.result import Result
 from models.problem.checker import Violation, check_figures, check_schedule
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
+from models.problem.schedule import Job, as_jobs
 from workbench.methods import find_method
 
 _UNCHECKED = {
@@ -29,10 +30,12 @@ def solve(
     evaluations: int | None = None,
     threads: int | None = None,
     params: Mapping[str, Any] | None = None,
+    start: Result | Iterable[Job | Mapping[str, Any]] | None = None,
 ) -> Result:
     """Solve an instance with a built-in method, "file.py:function", or a callable.
 
     `threads` defaults to two for `auto`, where there are two cores, and to one otherwise.
+    `start` is a first schedule, as a result or its jobs.
     """
     if not isinstance(instance, Instance):
         raise InputError(
@@ -42,8 +45,16 @@ def solve(
         from experiments.provenance import usable_cores
 
         threads = min(2, usable_cores()) if method == "auto" else 1
-    budget = Budget(time_limit, evaluations, threads)
+    budget = Budget(time_limit, evaluations, threads, None if start is None else _start(start))
     return find_method(method, objective, params or {}, Path())(instance, budget, seed)
+
+
+def _start(given: Result | Iterable[Job | Mapping[str, Any]]) -> Start:
+    if not isinstance(given, Result):
+        return Start(as_jobs(given), "start")
+    if not given.schedule:
+        raise InputError(f"the result to start from has no schedule: its status is {given.status}")
+    return Start(given.schedule, given.found_by or given.method or "start")
 
 
 def check(instance: Instance, result: Result) -> list[Violation]:

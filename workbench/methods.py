@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, Literal
 
 from models.contract.budget import Budget, Clock
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome, Solver
@@ -56,6 +56,7 @@ class Entry:
     for_harbours: SolverCode | None = None
     support: Support = _SUMS
     under_rule: bool = False
+    start: Literal["kept", "teams", "refused"] = "kept"  # what it makes of a first schedule
 
     def code_for(self, harbour: bool) -> SolverCode:
         return self.for_harbours if harbour and self.for_harbours else self.code
@@ -100,6 +101,7 @@ METHODS = {
         ),
         Support(most_ships=30),
         under_rule=True,
+        start="teams",  # the schedule itself may lie outside the rule
     ),
     "local-search": Entry(
         "Beam search led by LP prices; in a harbour, ruin and recreate",
@@ -112,7 +114,9 @@ METHODS = {
     "random": _over_matrices(
         "Blind sampling with the same repair", "heuristics.baselines.sampling:solve"
     ),
-    "fcfs": Entry("First come, first served", SolverCode("heuristics.baselines.fcfs:solve")),
+    "fcfs": Entry(
+        "First come, first served", SolverCode("heuristics.baselines.fcfs:solve"), start="refused"
+    ),
 }
 
 
@@ -158,6 +162,7 @@ def built_in_method(
         warm_up=partial(_warm_up, name, as_objective(objective).weights.makespan > 0),
         check=partial(_check, name, as_objective(objective), parameters),
         load=team_loops.load,
+        keeps_start=entry.start == "kept",
     )
 
 
@@ -203,6 +208,8 @@ def _check(
 ) -> None:
     with _advising(name, objective, instance):
         _check_task(name, objective, params, instance)
+    if budget.start and METHODS[name].start == "refused":
+        raise InputError(f"{name} makes one schedule, and takes no first one: use a search")
     if hasattr(params, "check"):
         params.check(budget)
 

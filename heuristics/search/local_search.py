@@ -40,7 +40,7 @@ class BeamSearch:
         stop: threading.Event,
     ) -> None:
         self.clock = Clock(budget.search_seconds, stop)
-        self.periods = Periods(instance, objective, self.clock)
+        self.periods = Periods(instance, objective, self.clock, budget.start)
         self._setting, self._stop = Setting(seed, self.clock, self._allowance), stop
         self._evaluations, self._most = 1, budget.evaluations or _UNLIMITED
         self._trace = [Improvement(1, self.clock.elapsed, self.periods.value)]

@@ -2,6 +2,7 @@
 
 import math
 
+from models.contract.budget import Start
 from models.contract.evidence import is_credible
 from models.contract.method import Outcome
 from models.problem.instance import Instance
@@ -15,13 +16,17 @@ NO_SCHEDULE = "no choice of teams and routes keeps every window and every shift"
 class Best:
     """`value` is NO_VALUE until there is a schedule. An infinite bound says that there is none."""
 
-    def __init__(self, instance: Instance, objective: Objective) -> None:
+    def __init__(
+        self, instance: Instance, objective: Objective, start: Start | None = None
+    ) -> None:
         self.instance, self.objective = instance, objective
         self.schedule: Schedule | None = None
         self.found_by: str | None = None  # None for the method that keeps this
         self.value, self.bound, self.is_impossible = NO_VALUE, 0, False
         self._claims: dict[float, str] = {}
         self.prove(objective.floor(instance), "the plain bound")
+        if start is not None:
+            self.offer(*start)
 
     @property
     def has_schedule(self) -> bool:

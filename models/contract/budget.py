@@ -4,23 +4,35 @@ import math
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
 from models.problem.errors import positive, whole
+from models.problem.schedule import Schedule
 
 Item = TypeVar("Item")
 
 _MOMENT = 0.1  # seconds
 
 
+class Start(NamedTuple):
+    """A first schedule from the user, which has passed the checker."""
+
+    schedule: Schedule
+    found_by: str
+
+
 @dataclass(frozen=True, slots=True)
 class Budget:
-    """Wall-clock seconds, evaluations and solver threads. None leaves it to the method."""
+    """Wall-clock seconds, evaluations and solver threads. None leaves it to the method.
+
+    A method may set out from `start`.
+    """
 
     time_limit: float | None = None
     evaluations: int | None = None
     threads: int = 1
+    start: Start | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:

@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from models.contract.budget import Budget, Clock
+from models.contract.budget import Budget, Clock, Start
 from models.contract.evidence import is_credible
 from models.contract.result import Improvement, Result, Status
 from models.problem.checker import check_schedule, checked_terms
 from models.problem.decimals import plain
-from models.problem.errors import MethodError, whole
+from models.problem.errors import InputError, MethodError, whole
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
 from models.problem.objectives import MAKESPAN, Objective, is_harbour
@@ -67,7 +67,8 @@ class Method:
     solver computes. `warm_up` imports and compiles, off the clock; it is told whether for a
     harbour. `load` does the same for what only a large instance needs. `check` raises an
     InputError for a task that the method cannot take. A method `under_rule` searches only
-    schedules of the hybrid rule, so its bound says nothing of the free optimum.
+    schedules of the hybrid rule, so its bound says nothing of the free optimum. One that
+    `keeps_start` returns a first schedule that it has not beaten.
     """
 
     name: str
@@ -79,10 +80,14 @@ class Method:
     warm_up: Callable[[bool], object] | None = None
     check: Callable[[Instance, Budget], None] | None = None
     load: Callable[[Instance], None] | None = None
+    keeps_start: bool = True
 
     def __call__(self, instance: Instance, budget: Budget, seed: int) -> Result:
         seed = whole(seed, "the seed", 0, MAX_SEED)
         nameless = _nameless(instance)
+        if budget.start and (violations := check_schedule(instance, budget.start.schedule)):
+            causes = "; ".join(map(str, violations[:5]))
+            raise InputError(f"the first schedule is not feasible on this instance: {causes}")
         if self.check is not None:
             self.check(nameless, budget)
         if self.load is not None:
@@ -92,10 +97,26 @@ class Method:
         clock = Clock()
         with _rare_collections():
             outcome = self.solver(nameless, self.objective, budget, seed, self.params)
-        result = self._checked(nameless, outcome, seed, clock.elapsed)
+        seconds = clock.elapsed
+        if budget.start and self.keeps_start:
+            outcome = self._no_worse(nameless, outcome, budget.start)
+        result = self._checked(nameless, outcome, seed, seconds)
         if outcome.interrupted:
             raise Interrupted(result)
         return result
+
+    def _no_worse(self, instance: Instance, outcome: Outcome, start: Start) -> Outcome:
+        """The trace begins with the first schedule, and keeps only what improves on it."""
+        if (value := self.objective.value(instance, start.schedule)) == math.inf:
+            raise InputError(f"the first schedule is one that {self.objective} forbids")
+        if outcome.schedule and check_schedule(instance, outcome.schedule):
+            return outcome  # to be refused
+        trace = (Improvement(0, 0.0, value), *(p for p in outcome.trace if p.value < value))
+        if outcome.schedule and self.objective.value(instance, outcome.schedule) < value:
+            return dataclasses.replace(outcome, trace=trace)
+        return dataclasses.replace(
+            outcome, schedule=start.schedule, trace=trace[:1], found_by=start.found_by, remark=None
+        )
 
     def _checked(self, instance: Instance, outcome: Outcome, seed: int, seconds: float) -> Result:
         bound, trace = outcome.lower_bound, outcome.trace

@@ -57,6 +57,6 @@ def solve(
 
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
-        periods = Periods(instance, objective, clock)
+        periods = Periods(instance, objective, clock, budget.start)
         solve_each(periods, clock, solve_period)
     return periods.outcome(stop.is_set())

@@ -75,7 +75,8 @@ def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
 ) -> Outcome:
     with deferred_interrupt() as stop:
-        clock, best = Clock(budget.time_limit or DEFAULT_SECONDS, stop), Best(instance, objective)
+        clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
+        best = Best(instance, objective, budget.start)
         best.offer(first_ready_first_served(harbour_of(instance)), "fcfs")
         improve(best, clock, budget.threads, seed)
     return best.outcome(stop.is_set())

@@ -43,7 +43,7 @@ def solve(
     """`matrices` gives a first schedule under the rule, and CP-SAT searches all the rest."""
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
-        stage = Budget(max(clock.remaining / 4, 1e-3), _MATRIX_EVALUATIONS)
+        stage = Budget(max(clock.remaining / 4, 1e-3), _MATRIX_EVALUATIONS, start=budget.start)
         best = Best(instance, objective)
         best.offer(matrices(instance, objective, stage, seed, None).schedule, "ga")
         improve(best, clock, budget.threads, seed, _UnderRule)

@@ -1,6 +1,7 @@
 """`rule-exact`: the best assignment matrix when the hybrid rule fixes the sequence."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.resources import fleet_resources
@@ -35,7 +36,9 @@ def solve(
 
     with deferred_interrupt() as stop:
         clock, best = Clock(budget.time_limit or DEFAULT_SECONDS, stop), Best(instance, objective)
-        first = matrices(instance, objective, stage(_MATRIX_EVALUATIONS), seed, None)
+        first = matrices(
+            instance, objective, replace(stage(_MATRIX_EVALUATIONS), start=budget.start), seed, None
+        )
         best.offer(first.schedule, "ga")
         free = search(instance, objective, stage(_SEARCH_EVALUATIONS), seed, None)
         best.prove(free.lower_bound, "local-search")

@@ -67,7 +67,9 @@ def solve(
         if not params.warm_start:
             return None
         effort = _ANNEALING_STEPS if harbour else _BEAM_EVALUATIONS
-        first = Budget(max(clock.remaining / 4, 1e-3), effort)
+        first = Budget(
+            max(clock.remaining / 4, 1e-3), effort, start=budget.start if harbour else None
+        )
         return search(part, objective, first, seed, None).schedule
 
     def solve_period(period: Period, clock: Clock) -> Outcome:
@@ -79,7 +81,8 @@ def solve(
         return Outcome(None)
 
     with deferred_interrupt() as stop:
-        clock, best = Clock(budget.time_limit or DEFAULT_SECONDS, stop), Best(instance, objective)
+        clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
+        best = Best(instance, objective, budget.start)
         if params.formulation == "textbook":
             rounds.run(best, pose_textbook, clock, once=True)
         elif harbour:
@@ -88,7 +91,7 @@ def solve(
             best.offer(warm_start(instance, clock), "local-search")
             rounds.run(best, pose_harbour, clock)
         else:
-            periods = Periods(instance, objective, clock)
+            periods = Periods(instance, objective, clock, budget.start)
             solve_each(periods, clock, solve_period)
             return periods.outcome(stop.is_set())
     return best.outcome(stop.is_set())

@@ -1,5 +1,6 @@
 """Schedules, and their form in JSON."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -38,3 +39,14 @@ def schedule_from_list(data: object) -> Schedule:
         start, end = (cast(int, number(job[key], f"{place}: {key}")) for key in ("start", "end"))
         jobs.append(Job(str(names[0]), tuple(map(str, names[1:])), start, end))
     return tuple(jobs)
+
+
+def as_jobs(rows: Iterable[Job | Mapping[str, Any]]) -> Schedule:
+    """A user's jobs, with plain numbers and names in them."""
+    if not isinstance(rows, Iterable):
+        raise InputError(f"a schedule is a list of jobs, not {rows!r:.60}")
+    return schedule_from_list([_as_dict(row) if isinstance(row, Job) else row for row in rows])
+
+
+def _as_dict(job: Job) -> dict[str, Any]:
+    return {"ship": job.ship, "tugs": job.tugs, "start": job.start, "end": job.end}

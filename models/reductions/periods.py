@@ -6,7 +6,7 @@ joined while none runs into the next period; one that does makes the two a singl
 """
 
 from models.contract.best import Best
-from models.contract.budget import NO_LIMIT, Clock
+from models.contract.budget import NO_LIMIT, Clock, Start
 from models.contract.method import Outcome
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
@@ -25,9 +25,8 @@ class Period(Best):
 
     schedule: Schedule
 
-    def __init__(self, part: Instance, schedule: Schedule, objective: Objective, at: int) -> None:
-        super().__init__(part, objective)
-        self.offer(schedule, "fcfs")
+    def __init__(self, part: Instance, objective: Objective, start: Start, at: int) -> None:
+        super().__init__(part, objective, start)
         self.last_part = at  # of the first schedule
         self.absorbed = False
 
@@ -45,16 +44,25 @@ class Period(Best):
 
 
 class Periods:
-    """The best schedule and bound so far, by period, starting from first come, first served.
+    """The best schedule and bound so far, by period, from `given` or first come, first served.
 
     A part that cannot add to the value becomes a `Period` only when another runs into it. Nor
     does one for which a long list leaves no time: it keeps its schedule, and has no bound.
     """
 
-    def __init__(self, instance: Instance, objective: Objective, clock: Clock = NO_LIMIT) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        clock: Clock = NO_LIMIT,
+        given: Start | None = None,
+    ) -> None:
         self.objective = objective
         self._instance, self._harbour, self._clock = instance, harbour_of(instance), clock
         start = left_shift(instance, first_come_first_served(instance), clock)
+        self._first_finder = "fcfs"
+        if given and objective.value(instance, given.schedule) <= objective.value(instance, start):
+            start, self._first_finder = left_shift(instance, given.schedule, clock), given.found_by
         self._parts, delayed = (
             cut_where_idle(instance, start) if objective.over_periods else ([list(start)], [])
         )
@@ -88,8 +96,10 @@ class Periods:
 
     def outcome(self, interrupted: bool) -> Outcome:
         """Another method is credited only if this one has improved no period."""
-        finders = {"fcfs", *(period.found_by for period in self._counted)}
-        finder = None if None in finders else max(finders, key=lambda name: name != "fcfs")
+        finders = {self._first_finder, *(period.found_by for period in self._counted)}
+        finder = (
+            None if None in finders else max(finders, key=lambda name: name != self._first_finder)
+        )
         return Outcome(self.schedule(), self.bound, interrupted=interrupted, found_by=finder)
 
     def offer(
@@ -122,7 +132,7 @@ class Periods:
         period.schedule += following.schedule
         period.value += following.value
         period.prove(period.bound + following.bound, "an earlier step")
-        if period.found_by == "fcfs" or following.found_by is None:
+        if period.found_by == self._first_finder or following.found_by is None:
             period.found_by = following.found_by
         period.last_part, following.absorbed = following.last_part, True
         del self._counted[following]
@@ -131,7 +141,7 @@ class Periods:
         if at not in self._made:
             jobs = tuple(self._parts[at])
             part = with_ships(self._instance, [self._harbour.index[job.ship] for job in jobs])
-            self._made[at] = Period(part, jobs, self.objective, at)
+            self._made[at] = Period(part, self.objective, Start(jobs, self._first_finder), at)
             self._counted[self._made[at]] = None
         return self._made[at]
 

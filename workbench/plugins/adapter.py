@@ -14,7 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from experiments.study import CODE_HASH
-from heuristics.evaluator import BudgetSpent, Evaluator, as_jobs, best_scored
+from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
 from models.contract.budget import Budget
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome
 from models.contract.result import Result
@@ -23,7 +23,7 @@ from models.problem.errors import InputError, MethodError, whole
 from models.problem.hybrid_rule import decode, is_late, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
-from models.problem.schedule import Job, Schedule
+from models.problem.schedule import Job, Schedule, as_jobs
 from workbench.plugins.pickled import PickledFunction
 from workbench.plugins.source import SourceFunction
 

@@ -58,6 +58,7 @@ class Annealer:
         self._trace: list[Improvement] = []
         self._holder: Plan | None = None  # has the best schedule, where `best` has only its value
         self._pace, self._slice = 0.0, 1  # steps a second, and steps between looks at the clock
+        self.take(Outcome(budget.start and budget.start.schedule), "the first schedule")
         self.take(Outcome(first_ready_first_served(self._harbour)), "fcfs")
         self._slices = self._search()
 
@@ -109,7 +110,7 @@ class Annealer:
         self.best.prove(harbour_bound(self.instance, self.objective, clock), "a harbour's bound")
 
     def _first_plan(self) -> Generator[None, None, Plan]:
-        """Greedy insertion, unless `fcfs` did better."""
+        """Greedy insertion, unless `fcfs` or the first schedule is better."""
         plan, order = self._empty_plan(), np.array(self._harbour.order)
         for first in range(0, len(order), _BUILT_AT_ONCE):
             insert_all(plan, order[first : first + _BUILT_AT_ONCE])

@@ -93,7 +93,10 @@ def test_format_1_keeps_ignoring_keys_that_format_2_gives_a_meaning():
         (("ships", 2, "tugs", None), "ship 'Barge' has no tugs"),
         (("ships", 2, "lateststart", 50), "did you mean 'latest_start'"),
         (("tugs", 0, "available_from", 721), "the shift ends before it begins"),
-        (("tugs", 1, "working_cost", 0.0005), "entry 2: tug 'T2': working_cost may have three decimals"),
+        (
+            ("tugs", 1, "working_cost", 0.0005),
+            "entry 2: tug 'T2': working_cost may have three decimals",
+        ),
         (("format", 3), "upgrade tugbench"),
     ],
 )
