@@ -1,59 +1,117 @@
-"""A schedule by ship and by tug, with waits and utilisation."""
+"""A schedule by movement and by tug. In the paper's problem, no tug ever sails."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
+from models.problem.objectives import as_objective, is_harbour
 from models.problem.schedule import Schedule
+from models.problem.terms import makespan
 
 
-class ShipRow(NamedTuple):
+class MovementRow(NamedTuple):
     ship: str
     length: float | None
-    arrival: int
+    origin: str | None
+    destination: str | None
+    ready: int
+    latest_start: int | None
     start: int
     end: int
     wait: int
+    cost_of_waiting: int
     tugs: tuple[str, ...]
 
 
-class TugRow(NamedTuple):
-    """`utilisation` is the share of the makespan spent at work."""
+class Stretch(NamedTuple):
+    """A part of a tug's day. `ship` is the movement that it is for; None on the way home."""
+
+    activity: Literal["sailing", "waiting", "serving"]
+    start: int
+    end: int
+    ship: str | None
+
+
+class VoyageRow(NamedTuple):
+    """The three activities fill the minutes from `leaves` to `returns`, which are None if idle."""
 
     tug: str
     horsepower: int
+    base: str | None
     ships: int
-    minutes: int
+    leaves: int | None
+    returns: int | None
+    sailing: int
+    waiting: int
+    serving: int
     utilisation: float
+    cost_of_sailing: int
+    cost_of_working: int
 
 
-def ship_rows(instance: Instance, schedule: Schedule) -> list[ShipRow]:
-    """In arrival order."""
-    job_of = {job.ship: job for job in schedule}
-    pairs = ((instance.ships[j], job_of[instance.ships[j].id]) for j in instance.arrival_order)
-    return [
-        ShipRow(
-            ship.id,
-            ship.length,
-            ship.arrival,
-            job.start,
-            job.end,
-            job.start - ship.arrival,
-            job.tugs,
+def shown_as_harbour(instance: Instance, objective: str) -> bool:
+    """Places are worth showing even where no sailing takes any time."""
+    return is_harbour(instance, as_objective(objective)) or bool(instance.places)
+
+
+def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
+    """By ready time."""
+    harbour, job_of = harbour_of(instance), {job.ship: job for job in schedule}
+    rows = []
+    for ship, wait, rate in zip(
+        instance.ships, harbour.waits(schedule), harbour.waiting_cost, strict=True
+    ):
+        job = job_of[ship.id]
+        what = ship.id, ship.length, ship.origin, ship.destination
+        when = job.start - wait, ship.latest_start, job.start, job.end
+        rows.append(MovementRow(*what, *when, wait, rate * wait, job.tugs))
+    return sorted(rows, key=lambda row: row.ready)
+
+
+def tug_days(instance: Instance, schedule: Schedule) -> list[list[Stretch]]:
+    """A tug leaves its base just in time. After a movement it sails at once, and then waits."""
+    harbour = harbour_of(instance)
+    starts, days = harbour.starts(schedule), []
+    for tug, route in enumerate(harbour.routes(schedule)):
+        day: list[Stretch] = []
+        if route:
+            *legs, home = harbour.legs(tug, route)
+            free = starts[route[0]] - legs[0]
+            for j, leg in zip(route, legs, strict=True):
+                ship, end = instance.ships[j].id, starts[j] + harbour.duration[j]
+                day += [
+                    Stretch("sailing", free, free + leg, ship),
+                    Stretch("waiting", free + leg, starts[j], ship),
+                    Stretch("serving", starts[j], end, ship),
+                ]
+                free = end
+            day.append(Stretch("sailing", free, free + home, None))
+        days.append([stretch for stretch in day if stretch.end > stretch.start])
+    return days
+
+
+def voyage_rows(instance: Instance, schedule: Schedule) -> list[VoyageRow]:
+    """`utilisation` is the share of the makespan spent serving."""
+    span, rows = makespan(instance, schedule), []
+    for tug, day in zip(instance.tugs, tug_days(instance, schedule), strict=True):
+        minutes: Counter[str] = Counter()
+        for stretch in day:
+            minutes[stretch.activity] += stretch.end - stretch.start
+        rows.append(
+            VoyageRow(
+                tug=tug.id,
+                horsepower=tug.horsepower,
+                base=tug.base,
+                ships=sum(stretch.activity == "serving" for stretch in day),
+                leaves=day[0].start if day else None,
+                returns=day[-1].end if day else None,
+                sailing=minutes["sailing"],
+                waiting=minutes["waiting"],
+                serving=minutes["serving"],
+                utilisation=minutes["serving"] / span,
+                cost_of_sailing=tug.sailing_cost * minutes["sailing"],
+                cost_of_working=tug.working_cost * minutes["serving"],
+            )
         )
-        for ship, job in pairs
-    ]
-
-
-def tug_rows(instance: Instance, schedule: Schedule) -> list[TugRow]:
-    ships: Counter[str] = Counter()
-    minutes: Counter[str] = Counter()
-    for job in schedule:
-        for tug in job.tugs:
-            ships[tug] += 1
-            minutes[tug] += job.end - job.start
-    span = max(job.end for job in schedule) - instance.first_arrival
-    return [
-        TugRow(tug.id, tug.horsepower, ships[tug.id], minutes[tug.id], minutes[tug.id] / span)
-        for tug in instance.tugs
-    ]
+    return rows

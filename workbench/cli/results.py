@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from experiments.exhibits.harbour_timetable import shown_as_harbour
+from experiments.exhibits.timetable import shown_as_harbour
 from models.contract.result import Result
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective

@@ -1,30 +1,61 @@
-"""The Gantt chart: ships above, with their arrivals and waits, and tugs below."""
+"""The Gantt chart: ships above, with their waits, and each tug's day below."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from experiments.exhibits.figures import gantt_axes as axes
-from experiments.exhibits.figures.gantt_axes import EDGE, FILL, LEAST_ROW, WAIT
 from experiments.exhibits.figures.gantt_colours import ship_colours
 from experiments.exhibits.figures.gantt_window import View, Window, clock, view_of
-from experiments.exhibits.figures.harbour_gantt import harbour_data, harbour_height, plot_harbour
 from experiments.exhibits.figures.style import COLUMN, PAGE, axes_or_new, is_narrow
-from experiments.exhibits.harbour_timetable import shown_as_harbour
-from experiments.exhibits.timetable import ship_rows, tug_rows
+from experiments.exhibits.timetable import (
+    MovementRow,
+    Stretch,
+    movement_rows,
+    shown_as_harbour,
+    tug_days,
+    voyage_rows,
+)
 from models.contract.result import Result
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
 
+_MOST_OWN_ROWS = 50  # more movements than this share rows
+_SHARED_ROW = 0.6  # of a tug's row
+_BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for greyscale
+    "off shift": (1.0, {"facecolor": "0.88", "linewidth": 0}),
+    "serving": (0.8, {"facecolor": axes.FILL, "edgecolor": axes.EDGE, "linewidth": 0.4}),
+    "sailing": (0.4, {"facecolor": "#00664A", "linewidth": 0}),
+}
+_WINDOW = "0.45"
+
+Span = tuple[float, float, float]  # start, end, row
+Keys = dict[str, Artist]
+
 
 def gantt_data(instance: Instance, result: Result) -> pd.DataFrame:
-    if shown_as_harbour(instance, result.objective):
-        return harbour_data(instance, result.schedule)
-    data = pd.DataFrame(ship_rows(instance, result.schedule))
-    return data.assign(tugs=data["tugs"].map(" + ".join))
+    """A row per ship. In a harbour, a row per bar: the movements', with no tug, then the tugs'."""
+    movements = movement_rows(instance, result.schedule)
+    if not shown_as_harbour(instance, result.objective):
+        data = pd.DataFrame(movements).rename(columns={"ready": "arrival"})
+        data["tugs"] = data["tugs"].map(" + ".join)
+        return data[["ship", "length", "arrival", "start", "end", "wait", "tugs"]]
+    rows: list[tuple[object, ...]] = []
+    for each in movements:
+        if each.wait:
+            rows.append((None, "waiting", each.ready, each.start, each.ship))
+        rows.append((None, "serving", each.start, each.end, each.ship))
+    for tug, day in zip(instance.tugs, tug_days(instance, result.schedule), strict=True):
+        rows += [(tug.id, *stretch) for stretch in day]
+    return pd.DataFrame(rows, columns=["tug", *Stretch._fields])
 
 
 def gantt_size(
@@ -32,10 +63,11 @@ def gantt_size(
 ) -> tuple[float, float]:
     view, width = _view(instance, result, window, width == COLUMN), width or PAGE
     if shown_as_harbour(instance, result.objective):
-        height = harbour_height(instance, result.schedule, view)
+        above = max(_rows_of(_movements(instance, result.schedule, view), False)) + 1
+        height = 1.0 + 0.17 * (above + len(instance.tugs))
     else:
         height = 1.0 + 0.16 * (len(view.jobs) + len(instance.tugs))
-    return width, min(axes.MOST_HEIGHT, height + 0.3 * bool(view.limits))
+    return width, min(axes.MOST_HEIGHT, height + 0.3 if view.limits else height)
 
 
 def window_caption(instance: Instance, result: Result, width: float | None) -> str:
@@ -65,8 +97,8 @@ def plot_gantt(
     view = _view(instance, result, window, is_narrow(ax))
     gap = "\n" if is_narrow(ax) else " "
     note = f"{view.title}:{gap}{_share(instance, result, view)}" if view.limits else ""
-    draw = plot_harbour if shown_as_harbour(instance, result.objective) else _plot_ships
-    draw(instance, result.schedule, view, note, ax)
+    plain = not shown_as_harbour(instance, result.objective)
+    _draw(instance, result.schedule, view, note, plain, ax)
     return ax
 
 
@@ -80,56 +112,175 @@ def _share(instance: Instance, result: Result, view: View) -> str:
     return f"{len(view.jobs):,} of {len(result.schedule):,} {members}"
 
 
-def _plot_ships(instance: Instance, schedule: Schedule, view: View, note: str, ax: Axes) -> None:
-    shown, tugs = {job.ship for job in view.jobs}, tug_rows(instance, schedule)
-    ships = [ship for ship in ship_rows(instance, schedule) if ship.ship in shown]
-    names = [ship.ship for ship in ships]
-    colours = ship_colours(names, view.jobs)
-    # With many ships, theirs are the rows that shrink: the tugs keep at least a quarter.
-    pitch = max(1.0, len(ships) / (3 * len(tugs)) if len(ships) > 80 else 1.0)
-    tug_row = {tug.tug: len(ships) + pitch * (i + 1) for i, tug in enumerate(tugs)}
-    bottom = len(ships) + pitch * (len(tugs) + 0.6)
-    inches = axes.inches_per_row(ax, bottom)
-    arrivals, starts = [ship.arrival for ship in ships], [ship.start for ship in ships]
-    bars = [(ship.start, ship.end, float(row), 0.38, ship.ship) for row, ship in enumerate(ships)]
-    bars += [(s.start, s.end, tug_row[tug], 0.42 * pitch, s.ship) for s in ships for tug in s.tugs]
-    boxes = [[(a, y - h), (b, y - h), (b, y + h), (a, y + h)] for a, b, y, h, _ in bars]
-    ax.hlines(range(len(ships)), arrivals, starts, color=WAIT, linewidth=min(0.8, 30 * inches))
-    ax.plot(arrivals, range(len(ships)), "k>", markersize=min(4, 40 * inches), markeredgewidth=0)
-    ax.axhline(len(ships) - 0.5 + pitch * 0.5, color="0.6", linewidth=0.5)
-    first, last = view.limits or (min(arrivals), max(ship.end for ship in ships))
-    ax.set(
-        xlim=(first - (last - first) / 80, last + (last - first) / 80), ylim=(bottom, -0.8 * pitch)
-    )
-    fills = [colours[name] for *_, name in bars]
-    edge = axes.edge_width(ax, [ship.end - ship.start for ship in ships])
-    ax.add_collection(
-        PolyCollection(
-            boxes,
-            facecolors=fills,
-            edgecolors=EDGE,
-            linewidths=edge,
-        )
-    )
+def _draw(
+    instance: Instance, schedule: Schedule, view: View, note: str, plain: bool, ax: Axes
+) -> None:
+    movements, days = _movements(instance, schedule, view), tug_days(instance, schedule)
+    names = [each.ship for each in movements]
+    colours, rows = ship_colours(names, view.jobs), _rows_of(movements, plain)
+    shared = not plain and len(movements) > _MOST_OWN_ROWS
+    # With many rows above, those are the ones that shrink: the tugs keep a quarter, or a third.
+    if plain:
+        pitch = max(1.0, len(rows) / (3 * len(days))) if len(rows) > 80 else 1.0
+        top, divide = len(rows) + pitch, len(rows) - 0.5 + pitch / 2
+        days = [[each for each in day if each.activity == "serving"] for day in days]
+    else:
+        pitch = max(1.0, max(rows) / (2 * len(days))) if shared else 1.0
+        top, divide = max(rows) + 2 * pitch, max(rows) + pitch
+    tug_rows = [top + pitch * i for i in range(len(days))]
+    bottom = tug_rows[-1] + 0.6 * pitch
+    inches = axes.inches_per_row(ax, bottom if plain else bottom + pitch)
+    first: float = min(movements[0].ready, *(day[0].start for day in days if day))
+    last: float = max(day[-1].end for day in days if day)
+    if view.limits:
+        first, last = view.limits
+        days = [[each for each in day if each.start < last and each.end > first] for day in days]
+    margin = 0 if view.limits and not plain else (last - first) / 80
+    ax.set(xlim=(first - margin, last + margin), ylim=(bottom, -0.8 * pitch))
+    ax.axhline(divide, color="0.6", linewidth=0.5)
+
+    height = _SHARED_ROW if shared else 1.0
+    above, below = (0.95, 1.05 * pitch) if plain else (height, pitch)
+    marker = min(4, (40 if plain else 35) * inches * height)
+    keys = _draw_movements(ax, movements, rows, above, inches * height, marker, colours)
+    keys |= _draw_tugs(ax, days, tug_rows, below, inches * pitch, colours)
+    keys |= _bars(ax, "off shift", _off_shift(instance, tug_rows, *ax.get_xlim()), pitch)
+
     points = axes.label_points(inches)
-    numbers = axes.row_numbers(names) if axes.every(inches) == 1 else {}
-    if inches * pitch >= LEAST_ROW:
-        served = [(a, b, y, name) for a, b, y, _, name in bars[len(ships) :]]
+    numbers = {} if shared or axes.every(inches) > 1 else axes.row_numbers(names)
+    if inches * pitch >= axes.LEAST_ROW:
+        served = [
+            (stretch.start, stretch.end, row, str(stretch.ship))
+            for day, row in zip(days, tug_rows, strict=True)
+            for stretch in day
+            if stretch.activity == "serving"
+        ]
         axes.name_bars(ax, served, points, numbers)
-    every, every_tug = axes.every(inches), axes.every(inches * pitch)
-    ticks = [(float(row), axes.ship_label(ax, name, numbers)) for row, name in enumerate(names)][
-        ::every
-    ]
-    tug_ticks = [
-        (tug_row[t.tug], axes.tug_label(ax, t.tug, t.horsepower, t.utilisation)) for t in tugs
-    ]
-    ticks = [tick for tick in ticks if inches * (tug_ticks[0][0] - tick[0]) >= LEAST_ROW]
-    ax.set_yticks(*zip(*ticks, *tug_ticks[::every_tug], strict=True), fontsize=points)
+    ticks = [
+        (row, axes.ship_label(ax, name, numbers))
+        for row, name in zip(rows, names, strict=True)
+        if not plain or inches * (top - row) >= axes.LEAST_ROW
+    ][:: axes.every(inches)]
+    if shared:
+        ticks = [(max(rows) / 2, f"{len(rows):,} movements")]
+    ticks += [
+        (row, axes.tug_label(ax, each.tug, each.horsepower, each.utilisation))
+        for row, each in zip(tug_rows, voyage_rows(instance, schedule), strict=True)
+    ][:: axes.every(inches * pitch)]
+    ax.set_yticks(*zip(*ticks, strict=True), fontsize=points)
     ax.tick_params(axis="y", length=0)
+    if plain:
+        ax.collections[-1].set_linewidth(axes.edge_width(ax, [m.end - m.start for m in movements]))
+        arrival = Line2D([], [], color="k", marker=">", markersize=3, linestyle="none")
+        keys = {"arrival": arrival, "waiting": _wait_key(), "service": keys["serving"]}
     axes.time_axis(ax, instance, last - first, note)
-    keys = {
-        "arrival": Line2D([], [], color="k", marker=">", markersize=3, linestyle="none"),
-        "waiting": Line2D([], [], color=WAIT, linewidth=0.8),
-        "service": Patch(facecolor=FILL, edgecolor=EDGE, linewidth=0.4),
-    }
     axes.legend_above(ax, keys)
+
+
+def _movements(instance: Instance, schedule: Schedule, view: View) -> list[MovementRow]:
+    shown = {job.ship for job in view.jobs}
+    return [each for each in movement_rows(instance, schedule) if each.ship in shown]
+
+
+def _rows_of(movements: Sequence[MovementRow], plain: bool) -> list[float]:
+    """A row each or, where they are many, the first row that is clear at the ready time."""
+    if plain or len(movements) <= _MOST_OWN_ROWS:
+        return list(map(float, range(len(movements))))
+    last = max(each.end for each in movements)
+    room = (last - movements[0].ready) / 150  # for the marker
+    clear: list[int] = []
+    taken: list[tuple[float, int]] = []
+    rows = []
+    for each in movements:
+        while taken and taken[0][0] <= each.ready:
+            heapq.heappush(clear, heapq.heappop(taken)[1])
+        row = heapq.heappop(clear) if clear else len(taken)
+        heapq.heappush(taken, (max(each.end, _closes(each, last) or 0) + room, row))
+        rows.append(row * _SHARED_ROW)
+    return rows
+
+
+def _closes(movement: MovementRow, last: int) -> int | None:
+    """A window that outlasts all the work is not drawn."""
+    latest = movement.latest_start
+    return latest if latest is not None and latest <= last else None
+
+
+def _draw_movements(
+    ax: Axes,
+    movements: Sequence[MovementRow],
+    rows: Sequence[float],
+    height: float,
+    inches: float,
+    size: float,
+    colours: Mapping[str, str],
+) -> Keys:
+    placed = list(zip(movements, rows, strict=True))
+    ready: Any = {"color": "k", "marker": ">", "linestyle": "none", "markeredgewidth": 0}
+    ax.plot([each.ready for each in movements], rows, markersize=size, zorder=3, **ready)
+    keys: Keys = {"ready": Line2D([], [], markersize=4, **ready)}
+    last = max(each.end for each in movements)
+    if windows := [(m.ready, at, y) for m, y in placed if (at := _closes(m, last)) is not None]:
+        opens, closes, levels = zip(*windows, strict=True)
+        ax.hlines(levels, opens, closes, _WINDOW, "dotted", linewidth=0.5, zorder=0.9)
+        limit: Any = {"color": _WINDOW, "marker": "|", "markeredgewidth": 0.7, "linewidth": 0.5}
+        ax.plot(closes, levels, markersize=1.4 * size, linestyle="none", **limit)
+        keys["latest start"] = Line2D([0, 1], [0, 0], linestyle="dotted", markersize=5, **limit)
+    keys |= _waits(ax, [(m.ready, m.start, y) for m, y in placed if m.wait], inches)
+    fills = [colours[each.ship] for each in movements]
+    return keys | _bars(ax, "serving", [(m.start, m.end, y) for m, y in placed], height, fills)
+
+
+def _draw_tugs(
+    ax: Axes,
+    days: Sequence[Sequence[Stretch]],
+    rows: Sequence[float],
+    height: float,
+    inches: float,
+    colours: Mapping[str, str],
+) -> Keys:
+    spans: dict[str, list[Span]] = {"sailing": [], "waiting": [], "serving": []}
+    for day, row in zip(days, rows, strict=True):
+        for stretch in day:
+            spans[stretch.activity].append((stretch.start, stretch.end, row))
+    keys = _waits(ax, spans["waiting"], inches)
+    fills = [colours[str(each.ship)] for day in days for each in day if each.activity == "serving"]
+    keys |= _bars(ax, "serving", spans["serving"], height, fills)
+    return keys | _bars(ax, "sailing", spans["sailing"], height)
+
+
+def _off_shift(instance: Instance, rows: Sequence[float], low: float, high: float) -> list[Span]:
+    spans: list[Span] = []
+    for tug, row in zip(instance.tugs, rows, strict=True):
+        if tug.available_from and tug.available_from > low:
+            spans.append((low, min(tug.available_from, high), row))
+        if tug.available_until is not None and tug.available_until < high:
+            spans.append((max(tug.available_until, low), high, row))
+    return spans
+
+
+def _waits(ax: Axes, spans: Sequence[Span], inches: float) -> Keys:
+    if not spans:
+        return {}
+    starts, ends, rows = zip(*spans, strict=True)
+    ax.hlines(rows, starts, ends, axes.WAIT, linewidth=min(0.8, 30 * inches))
+    return {"waiting": _wait_key()}
+
+
+def _wait_key() -> Line2D:
+    return Line2D([], [], color=axes.WAIT, linewidth=0.8)
+
+
+def _bars(
+    ax: Axes, name: str, spans: Sequence[Span], row_height: float, fills: Sequence[str] = ()
+) -> Keys:
+    if not spans:
+        return {}
+    share, look = _BARS[name]
+    h = share * row_height / 2
+    boxes = [[(a, y - h), (b, y - h), (b, y + h), (a, y + h)] for a, b, y in spans]
+    own: dict[str, Any] = {}
+    if fills:
+        own = {"facecolor": fills, "linewidth": axes.edge_width(ax, [b - a for a, b, _ in spans])}
+    ax.add_collection(PolyCollection(boxes, **look | own), autolim=False)
+    return {name: Patch(**look)}

@@ -1,4 +1,4 @@
-"""What both Gantt charts share: colours, labels that fit, and the port's clock."""
+"""Around a Gantt chart's bars: colours, labels that fit, and the port's clock."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from experiments.exhibits.figures.gantt import gantt_data
-from experiments.exhibits.harbour_timetable import movement_rows, tug_days, voyage_rows
+from experiments.exhibits.timetable import movement_rows, tug_days, voyage_rows
 from tests.harbours import EXAMPLE, drawn_harbour, harbour_references
 from tests.support import run_command
 from workbench import Instance, Job, Result, check, generate_harbour, plot_gantt, solve

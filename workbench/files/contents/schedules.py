@@ -6,12 +6,15 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
 from experiments.exhibits.escaping import for_spreadsheet
-from experiments.exhibits.harbour_timetable import movement_rows, shown_as_harbour, voyage_rows
-from experiments.exhibits.timetable import ship_rows, tug_rows
+from experiments.exhibits.timetable import movement_rows, shown_as_harbour, voyage_rows
 from models.contract.result import Result
 from models.problem.instance import UNDATED, Instance
 from models.problem.schedule import Schedule
 from workbench.files.values.years import LAST_INVENTED_YEAR
+
+# The paper's problem keeps these columns, under these names.
+_SHARED = "ship length start end wait tugs tug horsepower ships utilisation_percent"
+_PLAIN = {"ready": "arrival", "serving": "minutes"} | {name: name for name in _SHARED.split()}
 
 
 def clock_text(instance: Instance, minute: int) -> str:
@@ -24,25 +27,8 @@ def clock_text(instance: Instance, minute: int) -> str:
     return f"{time:%H:%M}" + f" {days:+}d" * bool(days)
 
 
-def ship_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
-    """A header, then a row per ship in arrival order."""
-    rows: list[Sequence[str]] = [("ship", "length", "arrival", "start", "end", "wait", "tugs")]
-    for row in ship_rows(instance, schedule):
-        times = (clock_text(instance, minute) for minute in (row.arrival, row.start, row.end))
-        rows.append((row.ship, _length(row.length), *times, str(row.wait), " + ".join(row.tugs)))
-    return rows
-
-
-def tug_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
-    rows = [
-        (*map(str, row[:-1]), f"{100 * row.utilisation:.1f}")
-        for row in tug_rows(instance, schedule)
-    ]
-    return [("tug", "horsepower", "ships", "minutes", "utilisation_percent"), *rows]
-
-
 def movement_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
-    """A harbour's `ship_table`, by ready time."""
+    """A header, then a row per movement by ready time."""
     header = (
         *("ship", "length", "from", "to", "ready", "latest_start", "start", "end"),
         *("wait", "cost_of_waiting", "tugs"),
@@ -59,7 +45,6 @@ def movement_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]
 
 
 def voyage_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
-    """A harbour's `tug_table`."""
     header = (
         *("tug", "horsepower", "base", "ships", "leaves", "returns", "sailing", "waiting"),
         *("serving", "utilisation_percent", "cost_of_sailing", "cost_of_working"),
@@ -78,9 +63,11 @@ def voyage_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
 
 def result_tables(instance: Instance, result: Result) -> list[list[Sequence[str]]]:
     """The ships' table and the tugs'."""
-    harbour = shown_as_harbour(instance, result.objective)
-    tables = (movement_table, voyage_table) if harbour else (ship_table, tug_table)
-    return [table(instance, result.schedule) for table in tables]
+    tables = [table(instance, result.schedule) for table in (movement_table, voyage_table)]
+    if shown_as_harbour(instance, result.objective):
+        return tables
+    kept = ([(_PLAIN[n], *c) for n, *c in zip(*t, strict=True) if n in _PLAIN] for t in tables)
+    return [list(zip(*columns, strict=True)) for columns in kept]
 
 
 def csv_text(rows: Iterable[Sequence[str]]) -> str:
