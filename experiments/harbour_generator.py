@@ -88,7 +88,7 @@ def _visits(
     for visit, (call, need) in enumerate(zip(calls.ships, calls.needs, strict=True), start=1):
         berth, stay = berths[rng.integers(len(berths))], min(720, int(span * rng.uniform(0.1, 0.3)))
         leaves = rng.random() < departures and len(ships) + 1 < len(calls.ships)
-        away = (need.duration + stay) * leaves
+        away = need.duration + stay if leaves else 0
         arrival, rate = int(rng.integers(max(1, span - away))), need.duration // 15
         ships.append(
             Ship(

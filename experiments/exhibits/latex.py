@@ -140,7 +140,7 @@ def _tabular(columns: str, header: str, lines: Sequence[str]) -> str:
 
 
 def _in_pieces(pieces: Sequence[str]) -> str:
-    return _NEXT_PIECE * (len(pieces) > 1) + "\n\\tugbenchpiece\n".join(pieces)
+    return (_NEXT_PIECE if len(pieces) > 1 else "") + "\n\\tugbenchpiece\n".join(pieces)
 
 
 def _line(cells: Sequence[str]) -> str:

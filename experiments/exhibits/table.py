@@ -63,7 +63,7 @@ class Table:
             shown = (
                 f"<strong>{escape(c)}</strong>" if isinstance(c, Bold) else escape(c) for c in cells
             )
-            kinds = (' class="text"' * (k < self.text_columns) for k in range(len(cells)))
+            kinds = (' class="text"' if k < self.text_columns else "" for k in range(len(cells)))
             inner = "".join(f"<{tag}{k}>{c}</{tag}>" for k, c in zip(kinds, shown, strict=True))
             return ('<tr class="footer">' if is_footer else "<tr>") + f"{inner}</tr>"
 

@@ -127,7 +127,7 @@ def _table_7(trial: Trial) -> list[str]:
     for ratio, group in tables.ratios_data(trial).groupby("ratio", sort=False):
         off = group[group["differs"]]
         where = ", ".join(f"{x.row} ({x.difference_percent:+.1f}%)" for x in off.itertuples())
-        lines.append(f"{ratio}: on {len(off)} of {len(group)} rows{', ' * bool(where)}{where}.")
+        lines.append(f"{ratio}: on {len(off)} of {len(group)} rows{', ' if where else ''}{where}.")
     return lines
 
 
@@ -147,4 +147,4 @@ def _each(percentages: pd.DataFrame) -> str:
 
 def _runs(trial: Trial) -> str:
     least, most = trial.cells["runs"].min(), trial.cells["runs"].max()
-    return f"{f'{least} to ' * int(least < most)}{counted(most, 'run')} of each method"
+    return f"{f'{least} to ' if least < most else ''}{counted(most, 'run')} of each method"

@@ -25,7 +25,7 @@ def solve_again(
     """Returns how many runs were repeated."""
     with store.reading(folder) as db:
         audit = Audit(db, store.newest_plan(db))
-        wanted = audit.refuted + audit.doubted * doubted_too
+        wanted = audit.refuted + (audit.doubted if doubted_too else [])
         proofs = [proof for proof in wanted if proof.settings["method"] in METHODS]
         texts = dict(db.execute("SELECT key, instance FROM instances")) if proofs else {}
     for line in dict.fromkeys(map(refutation, audit.refuted)):

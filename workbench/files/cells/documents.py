@@ -43,7 +43,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = ". It holds no-break spaces: retype them as plain ones" * ("\xa0" in text)
+        hint = ". It holds no-break spaces: retype them as plain ones" if "\xa0" in text else ""
         raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
 
 

@@ -135,7 +135,7 @@ class Table:
         named = {folded(header.text): header for header in self.headers if header.text}
         near = [named[name] for name in difflib.get_close_matches(folded(like), named, 1, 0.7)]
         ways = [self.flag(role, header) for header in near or likely[:3]]
-        ways += [otherwise] * bool(otherwise)
+        ways += [otherwise] if otherwise else []
         advice = (
             f"Add {' or '.join(ways)}" if ways else f"Add one, or name it: --column {role}=NAME"
         )
@@ -150,7 +150,7 @@ class BadCell(InputError):
 
 def lines_text(lines: Sequence[int]) -> str:
     more = f" and {len(lines) - 10} more" if len(lines) > 10 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:10]))}{more}"
+    return f"line{'s' if len(lines) > 1 else ''} {', '.join(map(str, lines[:10]))}{more}"
 
 
 def find_table(sheets: list[Sheet], needs: Sequence[Sequence[str]], options: Options) -> Table:
@@ -161,9 +161,8 @@ def find_table(sheets: list[Sheet], needs: Sequence[Sequence[str]], options: Opt
         found = [
             any(_matching(headers, r, options.columns.get(r)) for r in roles) for roles in needs
         ]
-        return sum(found), sum(bool(re.search(r"[^\W\d]", h.text)) for h in headers) * (
-            not all(found)
-        )
+        worded = sum(bool(re.search(r"[^\W\d]", h.text)) for h in headers)
+        return sum(found), 0 if all(found) else worded
 
     tops = [(max(sheet.rows[:_MOST_TITLE_ROWS], key=met), sheet) for sheet in sheets if sheet.rows]
     if not tops:

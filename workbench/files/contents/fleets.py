@@ -117,9 +117,8 @@ def _from_objects(listed: list[Any], options: Options, version: int) -> tuple[Tu
             named = f"entry {position} ({item['id']})" if "id" in item else f"entry {position}"
             faults.append(str(error).replace("entry 1", named, 1))
     if faults and not (tugs and options.skip_incomplete):
-        raise InputError(
-            faults[0] + ". Mend it, or drop such tugs with --skip-incomplete" * bool(tugs)
-        )
+        advice = ". Mend it, or drop such tugs with --skip-incomplete" if tugs else ""
+        raise InputError(faults[0] + advice)
     if faults:
         warnings.warn(
             f"dropped {len(faults)} tug(s) of the fleet; the first is {faults[0]}", stacklevel=1

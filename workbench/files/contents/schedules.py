@@ -22,9 +22,9 @@ def clock_text(instance: Instance, minute: int) -> str:
         return str(minute)
     time = instance.epoch + timedelta(minutes=minute)
     if not instance.is_undated:
-        return time.isoformat(" ", "minutes")[5 * (time.year <= LAST_INVENTED_YEAR) :]
+        return time.isoformat(" ", "minutes")[5 if time.year <= LAST_INVENTED_YEAR else 0 :]
     days = (time.date() - UNDATED).days
-    return f"{time:%H:%M}" + f" {days:+}d" * bool(days)
+    return f"{time:%H:%M} {days:+}d" if days else f"{time:%H:%M}"
 
 
 def movement_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:

@@ -177,7 +177,8 @@ def _on_days(table: Table, rows: list[Row], header: Header, moments: list[Moment
                 "day, or earlier on "
                 "the same one? Give --midnight next-day or --midnight same-day, or add dates"
             )
-        day += _DAY * (fall > timedelta() and table.options.midnight == "next-day")
+        if fall > timedelta() and table.options.midnight == "next-day":
+            day += _DAY
         days.append(day)
     return [moment._replace(days=(day, day)) for moment, day in zip(moments, days, strict=True)]
 

@@ -113,7 +113,7 @@ def _clock(found: re.Match[str]) -> timedelta | None:
     if minutes > 59 or seconds >= 61 or (found["half"] and hours > 12):
         return None
     if found["half"]:
-        hours = hours % 12 + 12 * (found["half"] == "p")
+        hours = hours % 12 + (12 if found["half"] == "p" else 0)
     return timedelta(hours=hours, minutes=minutes, seconds=seconds)
 
 

@@ -72,7 +72,7 @@ def _refuse_too_long(table: Table, header: Header, stated: dict[int, Quantity]) 
         could_be_feet = not any(
             _in_feet(table, header, x) or x.value * FOOT > LONGEST_SHIP for _, x in too_long
         )
-        advice = "If they are in feet, give --length-unit ft. " * could_be_feet
+        advice = "If they are in feet, give --length-unit ft. " if could_be_feet else ""
         raise InputError(
             f"{table.sheet.name}, column {header.text!r}: lengths over {LONGEST_SHIP} m on "
             f"{lines_text([row.line for row, _ in too_long])} (such as "

@@ -71,7 +71,7 @@ def refuse_to_pass_over(table: Table, used: list[Header]) -> None:
         kind == "number" and not main.unit and _are_hours(table, main)
     )
     if is_of_a_day and (stamps or dates) and not (options.arrival_unit or options.midnight):
-        hours = " --arrival-unit hours" * (kind == "number")
+        hours = " --arrival-unit hours" if kind == "number" else ""
         fix = table.flag("arrival", stamps[0]) if stamps else table.flag("date", dates[0]) + hours
         keep = "--arrival-unit minutes" if kind == "number" else "--midnight same-day"
         raise InputError(
@@ -163,7 +163,7 @@ def _partner(table: Table, main: Header, half: str, role: str) -> Header | None:
         clocks = ("clock", "number") if "date" in table.options.columns else ("clock",)
         wanted = ("date", "stamp") if half == "date" else clocks
         named = [h for h in table.candidates("arrival") if kind_of(table, h) in wanted]
-        choices += [table.candidates(half), named * ("arrival" not in main.roles)]
+        choices += [table.candidates(half), [] if "arrival" in main.roles else named]
     for found in choices:
         if len(found := _without_weekdays(table, [h for h in found if h is not main])) > 1:
             raise table.ambiguous(half, found)
