@@ -25,15 +25,15 @@ def selection(
         kept = frame["instance"].isin(instances) & frame["method"].isin(methods)
         return frame[kept].reset_index(drop=True)
 
-    part = copy.copy(study)
-    planned = [each for each in study._plan["instances"] if each["name"] in instances]
-    part._plan = {**study._plan, "instances": planned}
+    part = _copy(study)
+    planned = [each for each in study.records.plan["instances"] if each["name"] in instances]
+    part.records.plan = {**study.records.plan, "instances": planned}
     part.instances = {name: each for name, each in study.instances.items() if name in instances}
     part.methods = {label: each for label, each in study.methods.items() if label in methods}
     references = study.references
     part.references = references[references["instance"].isin(instances)].reset_index(drop=True)
-    part._runs, part.runs = within(study._runs), within(study.runs)
-    part._marks = Marks(part._runs, part.methods)
+    part.records.runs, part.runs = within(study.records.runs), within(study.runs)
+    part.records.marks = Marks(part.records.runs, part.methods)
     if "summary" in vars(study):
         part.summary = within(study.summary)
     return part
@@ -43,9 +43,15 @@ def presented(study: StudyResults, choices: Presentation) -> StudyResults:
     """The same runs under another `[report]`. The store stays as it is."""
     if choices.control not in (None, *study.methods):
         raise unknown("control method", choices.control, study.methods)
-    shown = copy.copy(study)
-    shown._plan = {**study._plan, "report": asdict(choices)}
+    shown = _copy(study)
+    shown.records.plan = {**study.records.plan, "report": asdict(choices)}
     return shown
+
+
+def _copy(study: StudyResults) -> StudyResults:
+    twin = copy.copy(study)
+    twin.records = copy.copy(study.records)
+    return twin
 
 
 class Details:
@@ -53,33 +59,39 @@ class Details:
 
     def __init__(self, study: StudyResults) -> None:
         self.objective = as_objective(study.objective)
-        self.seed: int = study._plan["seed"]
+        self.seed: int = study.records.plan["seed"]
         self.is_harbour = any(is_harbour(x, self.objective) for x in study.instances.values())
-        self.asks_for_claims: bool = study._plan["claims"]
+        self.asks_for_claims: bool = study.records.plan["claims"]
         self.claims = self.asks_for_claims and not self.is_harbour
-        self.unfinished = study._unfinished
-        self.doubts = study._audit.cautions("DIR")
-        self.environments: list[dict[str, Any]] = study._environments
+        self.unfinished = study.records.unfinished
+        self.doubts = study.records.audit.cautions("DIR")
+        self.environments: list[dict[str, Any]] = study.records.environments
         self.references = [
-            {**study._settings[each["key"]], "ships": each["ships"], "only": each.get("only")}
-            for each in study._plan["references"]
+            {
+                **study.records.settings[each["key"]],
+                "ships": each["ships"],
+                "only": each.get("only"),
+            }
+            for each in study.records.plan["references"]
         ]
         # The instances of each method that runs on only some.
         self.only: dict[str, list[str]] = {
             method["label"]: [
-                each["name"] for each in study._plan["instances"] if study._takes(method, each)
+                each["name"]
+                for each in study.records.plan["instances"]
+                if study.records.takes(method, each)
             ]
-            for method in study._plan["methods"]
+            for method in study.records.plan["methods"]
             if "only" in method
         }
-        self.report = Presentation(**study._plan.get("report", {}))
+        self.report = Presentation(**study.records.plan.get("report", {}))
         # For each method that is a point of a grid: the grid's label, and the point's values.
         self.points: dict[str, tuple[str, dict[str, Any]]] = {
             method["label"]: (method["grid"], method["point"])
-            for method in study._plan["methods"]
+            for method in study.records.plan["methods"]
             if "point" in method and method["label"] in study.methods
         }
-        self.traces: pd.Series = study._runs["trace"]
+        self.traces: pd.Series = study.records.runs["trace"]
         # Percentages of different instances can only be pooled if every instance has one.
         self.in_percent = bool((study.references["reference"].dropna() > 0).all())
         self.gap = "gap_percent" if self.in_percent else "gap_minutes"
@@ -109,7 +121,7 @@ class Details:
 
     @property
     def marks(self) -> Marks:
-        return self._study._marks
+        return self._study.records.marks
 
     @property
     def cells(self) -> pd.DataFrame:
@@ -150,7 +162,7 @@ class Details:
 
     @property
     def missed(self) -> pd.Series:
-        return self._study._missed
+        return self._study.missed
 
     @property
     def misses(self) -> pd.Series:
@@ -163,5 +175,5 @@ class Details:
     @property
     def best_under_rule(self) -> pd.Series:
         """Per instance, the least value of any run under the hybrid rule."""
-        runs = self._study._all_runs
+        runs = self._study.records.all_runs
         return runs[runs["under_rule"].astype(bool)].groupby("instance")["value"].min()

@@ -2,27 +2,20 @@
 
 import json
 import warnings
-from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from experiments import store
-from experiments.marks import Marks
 from experiments.notebook import short_table
-from experiments.proofs import Audit
-from experiments.study import RunId, repeats_of, run_id, seed_key
+from experiments.records import FIGURES, Records
 from models.contract.result import Result
 from models.problem.errors import unknown
-from models.problem.instance import Instance
 from models.problem.objectives import as_objective
 
-_FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
-_WHOLE = dict.fromkeys(["run", "seed", *_FIGURES[1:-1]], "Int64")
 _COLUMNS = [
     *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
     *("gap_percent", "gap_minutes", "evaluations", "seconds", "evaluations_to_optimum"),
@@ -43,39 +36,11 @@ class StudyResults:
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder)
-        with store.reading(self.folder) as db:
-            self._plan = plan = store.newest_plan(db)
-            self._audit = Audit(db, plan)
-            stored = dict(db.execute("SELECT key, instance FROM instances"))
-            self._settings = {
-                key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")
-            }
-            environments = dict(db.execute("SELECT * FROM environments"))
-            finder = store.finder_column(db)
-            columns = ", ".join([*RunId._fields, *_FIGURES, "trace", "environment", finder])
-            self._rows = {row[:4]: row[4:] for row in db.execute(f"SELECT {columns} FROM runs")}
-            failures = db.execute(
-                "SELECT instance, method, run, seed, cause FROM failures ORDER BY id"
-            )
-            self._failures = {row[:4]: row[4] for row in failures}
-        self.name: str = plan["name"]
-        self.objective: str = plan["objective"]
-        self.instances = {
-            each["name"]: Instance.from_dict(
-                {**json.loads(stored[each["key"]]), "name": each["name"]}
-            )
-            for each in plan["instances"]
-        }
-        self.methods = {
-            each["label"]: {**self._settings[each["key"]], "runs": each["runs"]}
-            for each in plan["methods"]
-        }
-        self._unfinished = 0
-        self._runs, self._reference_runs = self._frame("methods"), self._frame("references")
-        used = {*self._runs["environment"].dropna(), *self._reference_runs["environment"].dropna()}
-        self._environments = [json.loads(environments[key]) for key in sorted(used)]
-        del self._rows
-        for caution in self._audit.cautions(folder):
+        self.records = records = Records(self.folder)
+        self.name: str = records.plan["name"]
+        self.objective: str = records.plan["objective"]
+        self.instances, self.methods = records.instances, records.methods
+        for caution in self.records.audit.cautions(folder):
             warnings.warn(caution, DoubtfulProof, stacklevel=2)
 
     @cached_property
@@ -84,7 +49,7 @@ class StudyResults:
 
         A harbour with no known schedule has no reference: it is "infeasible" or "no-solution".
         """
-        runs = self._all_runs
+        runs = self.records.all_runs
         under_rule = runs["under_rule"].astype(bool)
         bounds = runs[~under_rule].groupby("instance")["lower_bound"].max()
         best = runs.groupby("instance")["value"].min()
@@ -111,7 +76,9 @@ class StudyResults:
         unsolved = table["best_known"].isna() & np.array(harbours)
         table["reference"] = table["reference"].mask(unsolved)
         table.loc[unsolved, "reference_status"] = "no-solution"
-        table.loc[table.index.isin(self._audit.infeasible), "reference_status"] = "infeasible"
+        table.loc[table.index.isin(self.records.audit.infeasible), "reference_status"] = (
+            "infeasible"
+        )
         return table.reset_index()
 
     @cached_property
@@ -120,7 +87,7 @@ class StudyResults:
 
         `found_by` equals `method` where the schedule is the method's own.
         """
-        runs = self._runs.merge(self.references, on="instance", how="left")
+        runs = self.records.runs.merge(self.references, on="instance", how="left")
         runs["gap_minutes"] = runs["value"] - runs["reference"]
         base = runs["reference"].astype(float)
         runs["gap_percent"] = 100 * runs["gap_minutes"].astype(float) / base.where(base > 0)
@@ -139,19 +106,23 @@ class StudyResults:
         from experiments.statistics.summary import summarise
 
         ruled = [label for label, settings in self.methods.items() if settings["under_rule"]]
-        return summarise(self.runs, self.references, ruled, self._missed)
+        return summarise(self.runs, self.references, ruled, self.missed)
 
     @property
     def failures(self) -> pd.DataFrame:
         """The runs whose last attempt failed, those of the reference methods too."""
-        runs = self._all_runs
+        runs = self.records.all_runs
         return runs[runs["status"] == "failed"][["instance", "method", "run", "error"]]
 
     def result(self, instance: str, method: str | None = None, run: int | None = None) -> Result:
         """One stored result with its schedule: the best of those that match."""
         if instance not in self.instances:
             raise unknown("instance", instance, self.instances)
-        runs = self._all_runs if method is None else self._runs[self._runs["method"] == method]
+        runs = (
+            self.records.all_runs
+            if method is None
+            else self.records.runs[self.records.runs["method"] == method]
+        )
         runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
         runs = runs if run is None else runs[runs["run"] == run]
         if runs.empty:
@@ -160,7 +131,7 @@ class StudyResults:
         with store.reading(self.folder) as db:
             query = "SELECT schedule FROM runs WHERE instance=? AND method=? AND run=? AND seed=?"
             (schedule,) = db.execute(query, tuple(row["id"])).fetchone()
-        names = ("method", "found_by", "seed", *_FIGURES)
+        names = ("method", "found_by", "seed", *FIGURES)
         figures = {name: row[name] for name in names if pd.notna(row[name])}
         parts = {"schedule": json.loads(schedule), "trace": json.loads(str(row["trace"]))}
         return Result.from_dict({**figures, **parts, "objective": self.objective})
@@ -180,7 +151,7 @@ class StudyResults:
         ended = self.runs["method"].value_counts()
         rows = [
             (
-                method + self._marks.signs(method),
+                method + self.records.marks.signs(method),
                 ended.get(method, 0),
                 solved.get(method, 0),
                 f"{gaps[method].mean():.2f}" if method in gaps and len(gaps) else "–",
@@ -191,76 +162,14 @@ class StudyResults:
             f"{self.name}: {self.objective}. Mean gaps to the optimum{or_bound}, over the "
             f"{len(gaps)} of {len(self.instances)} instances that every run solved."
         )
-        if self._unfinished:
-            caption += f" Runs to go: {self._unfinished:,}."
+        if self.records.unfinished:
+            caption += f" Runs to go: {self.records.unfinished:,}."
         header = ("Method", "Runs", "Solved", f"Gap ({unit})")
-        return short_table(caption + self._marks.note, header, rows)
+        return short_table(caption + self.records.marks.note, header, rows)
 
     @property
-    def _missed(self) -> pd.Series:
+    def missed(self) -> pd.Series:
         """Per run: whether it ended with no schedule, on an instance where one is known."""
         references = self.references
         known = references["instance"][references["best_known"].notna()]
         return (self.runs["status"] == "no-solution") & self.runs["instance"].isin(known)
-
-    @cached_property
-    def _marks(self) -> Marks:
-        return Marks(self._runs, self.methods)
-
-    @cached_property
-    def _all_runs(self) -> pd.DataFrame:
-        return pd.concat([self._reference_runs, self._runs], ignore_index=True)
-
-    def _frame(self, part: str) -> pd.DataFrame:
-        columns = ["instance", "method", "run", "seed", "id", "under_rule", *_FIGURES]
-        rows = list(self._planned_rows(part))
-        frame = pd.DataFrame(
-            rows, columns=[*columns, "trace", "environment", "found_by", "error"], dtype=object
-        )
-        # The store has methods' names, and the frames have their labels.
-        names = [self._settings[key.method]["method"] for key in frame["id"]]
-        is_own = frame["found_by"] == pd.Series(names, dtype=object)
-        frame["borrowed"] = frame["found_by"].notna() & ~is_own
-        frame["found_by"] = frame["found_by"].mask(is_own, frame["method"])
-        return frame.astype({**_WHOLE, "seconds": float})
-
-    def _planned_rows(self, part: str) -> Iterator[tuple[Any, ...]]:
-        for instance in self._plan["instances"]:
-            for method in self._plan[part]:
-                if not self._takes(method, instance):
-                    continue
-                ruled = self._settings[method["key"]]["under_rule"]
-                seeding = seed_key(self._settings[method["key"]])
-                for run in range(1, method["runs"] + 1):
-                    key = run_id(
-                        self._plan["seed"], instance["key"], method["key"], run, seeding, self._rows
-                    )
-                    head = instance["name"], method["label"], run, key.seed, key, ruled
-                    if key in self._rows:
-                        yield (*head, *self._audited(key), None)
-                        # A repeat's schedule counts toward the best known, but is no further run.
-                        for again in repeats_of(key, self._rows) if part == "references" else ():
-                            repeat = (*head[:3], again.seed, again, ruled)
-                            yield (*repeat, *self._with_bound(again, None), None)
-                    elif key in self._failures:
-                        yield (*head, "failed", *[None] * (len(_FIGURES) + 2), self._failures[key])
-                    else:
-                        self._unfinished += 1
-
-    def _takes(self, method: dict[str, Any], instance: dict[str, Any]) -> bool:
-        least, most = method["ships"]
-        chosen = "only" not in method or instance["key"] in method["only"]
-        return chosen and least <= len(self.instances[instance["name"]].ships) <= most
-
-    def _audited(self, key: RunId) -> tuple[Any, ...]:
-        proof = self._audit.proofs.get(key)
-        if proof is None or (proof.latest == key and not proof.refuted):
-            return self._rows[key]
-        if proof.infeasible and not proof.refuted:
-            return self._rows[proof.latest]
-        return self._with_bound(key, None if proof.refuted else proof.bound)
-
-    def _with_bound(self, key: RunId, bound: int | None) -> tuple[Any, ...]:
-        _, value, _, *others = self._rows[key]
-        status = "no-solution" if value is None else "optimal" if value == bound else "feasible"
-        return status, value, bound, *others

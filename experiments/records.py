@@ -1,0 +1,109 @@
+"""What a store holds of its newest plan, before any figure is derived from it."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments import store
+from experiments.marks import Marks
+from experiments.proofs import Audit
+from experiments.study import RunId, repeats_of, run_id, seed_key
+from models.problem.instance import Instance
+
+FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
+_WHOLE = dict.fromkeys(["run", "seed", *FIGURES[1:-1]], "Int64")
+
+
+class Records:
+    """`runs` are the methods', and `all_runs` the references' too. Their bounds are audited."""
+
+    def __init__(self, folder: Path) -> None:
+        with store.reading(folder) as db:
+            self.plan = plan = store.newest_plan(db)
+            self.audit = Audit(db, plan)
+            stored = dict(db.execute("SELECT key, instance FROM instances"))
+            self.settings = {
+                key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")
+            }
+            environments = dict(db.execute("SELECT * FROM environments"))
+            finder = store.finder_column(db)
+            columns = ", ".join([*RunId._fields, *FIGURES, "trace", "environment", finder])
+            self._rows = {row[:4]: row[4:] for row in db.execute(f"SELECT {columns} FROM runs")}
+            failures = db.execute(
+                "SELECT instance, method, run, seed, cause FROM failures ORDER BY id"
+            )
+            self._failures = {row[:4]: row[4] for row in failures}
+        self.instances = {
+            each["name"]: Instance.from_dict(
+                {**json.loads(stored[each["key"]]), "name": each["name"]}
+            )
+            for each in plan["instances"]
+        }
+        self.methods = {
+            each["label"]: {**self.settings[each["key"]], "runs": each["runs"]}
+            for each in plan["methods"]
+        }
+        self.unfinished = 0
+        self.runs, references = self._frame("methods"), self._frame("references")
+        used = {*self.runs["environment"].dropna(), *references["environment"].dropna()}
+        self.environments = [json.loads(environments[key]) for key in sorted(used)]
+        del self._rows
+        self.all_runs = pd.concat([references, self.runs], ignore_index=True)
+        self.marks = Marks(self.runs, self.methods)
+
+    def _frame(self, part: str) -> pd.DataFrame:
+        columns = ["instance", "method", "run", "seed", "id", "under_rule", *FIGURES]
+        rows = list(self._planned_rows(part))
+        frame = pd.DataFrame(
+            rows, columns=[*columns, "trace", "environment", "found_by", "error"], dtype=object
+        )
+        # The store has methods' names, and the frames have their labels.
+        names = [self.settings[key.method]["method"] for key in frame["id"]]
+        is_own = frame["found_by"] == pd.Series(names, dtype=object)
+        frame["borrowed"] = frame["found_by"].notna() & ~is_own
+        frame["found_by"] = frame["found_by"].mask(is_own, frame["method"])
+        return frame.astype({**_WHOLE, "seconds": float})
+
+    def _planned_rows(self, part: str) -> Iterator[tuple[Any, ...]]:
+        for instance in self.plan["instances"]:
+            for method in self.plan[part]:
+                if not self.takes(method, instance):
+                    continue
+                ruled = self.settings[method["key"]]["under_rule"]
+                seeding = seed_key(self.settings[method["key"]])
+                for run in range(1, method["runs"] + 1):
+                    key = run_id(
+                        self.plan["seed"], instance["key"], method["key"], run, seeding, self._rows
+                    )
+                    head = instance["name"], method["label"], run, key.seed, key, ruled
+                    if key in self._rows:
+                        yield (*head, *self._audited(key), None)
+                        # A repeat's schedule counts toward the best known, but is no further run.
+                        for again in repeats_of(key, self._rows) if part == "references" else ():
+                            repeat = (*head[:3], again.seed, again, ruled)
+                            yield (*repeat, *self._with_bound(again, None), None)
+                    elif key in self._failures:
+                        yield (*head, "failed", *[None] * (len(FIGURES) + 2), self._failures[key])
+                    else:
+                        self.unfinished += 1
+
+    def takes(self, method: dict[str, Any], instance: dict[str, Any]) -> bool:
+        least, most = method["ships"]
+        chosen = "only" not in method or instance["key"] in method["only"]
+        return chosen and least <= len(self.instances[instance["name"]].ships) <= most
+
+    def _audited(self, key: RunId) -> tuple[Any, ...]:
+        proof = self.audit.proofs.get(key)
+        if proof is None or (proof.latest == key and not proof.refuted):
+            return self._rows[key]
+        if proof.infeasible and not proof.refuted:
+            return self._rows[proof.latest]
+        return self._with_bound(key, None if proof.refuted else proof.bound)
+
+    def _with_bound(self, key: RunId, bound: int | None) -> tuple[Any, ...]:
+        _, value, _, *others = self._rows[key]
+        status = "no-solution" if value is None else "optimal" if value == bound else "feasible"
+        return status, value, bound, *others
