@@ -15,10 +15,10 @@ from typer import Argument, Option
 
 from models.problem.errors import InputError
 from workbench.cli.reading import Decimal, Encoding, SheetName
+from workbench.cli.reports import print_report
 from workbench.cli.terminal import FAILED, pairs, print_table, tell
 
 if TYPE_CHECKING:
-    from experiments.exhibits.report import Report
     from experiments.study import Study
 
 Jobs = Annotated[int | None, Option(metavar="N", help="Local processes; all cores by default.")]
@@ -28,7 +28,6 @@ Scheduler = Annotated[
 Control = Annotated[
     str | None, Option(metavar="NAME", help="Test each other method against this one.")
 ]
-_PRINTED_TABLES = ("gaps", "ranks", "friedman", "wilcoxon", "control")
 
 
 def replicate(
@@ -96,7 +95,7 @@ def run(
             tell(f"The finished runs are kept in {out}. The same command goes on from there.")
             raise
     if written:
-        _print_report(written)
+        print_report(written)
     tell(f"Written: {out / ('report.html' if written else 'runs.csv')}")
     if len(results.failures):
         raise typer.Exit(FAILED)
@@ -142,7 +141,7 @@ def report(
     written = write_study_report(results)
     for caution in cautions(results):
         tell(f"warning: {caution}")
-    _print_report(written)
+    print_report(written)
     tell(f"Written: {folder / 'report.html'}")
 
 
@@ -225,7 +224,7 @@ def compare(
         check_target(out / "report.html")
         write_comparison_report(written, comparison, out, marks)
     if not as_json:
-        _print_report(written)
+        print_report(written)
         return
     if missing := comparison.left_out + comparison.without_results:
         tell(f"warning: left out, with scores missing: {', '.join(missing)}")
@@ -250,27 +249,6 @@ def _print_work(study: "Study", out: Path | None) -> None:
     print(
         f"\n{sum(int(row[2]) for row in rows)} run(s) to do, and {left.total()} for the references."
     )
-
-
-def _print_report(written: "Report") -> None:
-    for number, section in enumerate(written.sections, 1):
-        print(f"{number}. {section.title}")
-        for paragraph in section.paragraphs:
-            print(textwrap.indent(textwrap.fill(paragraph, 94), "  "), end="\n\n")
-    if written.verdicts:
-        print(textwrap.fill(written.scope, 96), end="\n\n")
-    for claim, verdict, evidence in written.verdicts:
-        print(f"{claim}: {verdict.upper()}")
-        print(textwrap.indent(textwrap.fill(evidence, 94), "  "), end="\n\n")
-    if written.subject:  # a side study, which the page has in full
-        return
-    for table in written.tables:
-        if table.name in _PRINTED_TABLES:
-            print(textwrap.fill(table.caption, 96))
-            print_table([table.header, *table.rows], left=range(table.text_columns))
-            print()
-    for finding in written.findings:
-        print(textwrap.fill(finding, 96, subsequent_indent="  "))
 
 
 @contextlib.contextmanager
