@@ -15,7 +15,7 @@ from models.reductions.compaction import left_shift, push_apart
 
 # Solvers take a binary within a millionth of 0 for 0, and keep rows to a ten-millionth. So past
 # these, a big M can hide a whole minute, and a number's last digits are rounding errors.
-MOST_COEFFICIENT, MOST_NUMBER = 10**6, 10**9
+MOST_COEFFICIENT, MOST_NUMBER = 10**6, 10**8
 TOTAL = "total"  # the row of the objective's parts, where that slack can only weaken a bound
 
 ROWS = {
@@ -45,11 +45,14 @@ class Mip(ABC):
     def require(self, row: Any, rule: str | None = None, *indices: int) -> None:
         if self._clock.expired:
             raise TimeoutError
+        self.note_size(row, is_total=rule == TOTAL)
+        self.problem += row, rule and _name(rule, indices)
+
+    def note_size(self, row: Any, is_total: bool = False) -> None:
         largest = max(map(abs, row.values()), default=0)
         self._largest_number = max(self._largest_number, largest, abs(row.constant))
-        if rule != TOTAL:
+        if not is_total:
             self._largest_coefficient = max(self._largest_coefficient, largest)
-        self.problem += row, rule and _name(rule, indices)
 
     def doubt(self) -> str | None:
         """Why no proof is to be taken from a solver that works in floating point."""

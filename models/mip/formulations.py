@@ -57,7 +57,10 @@ def pose_textbook(best: Best, clock: Clock) -> Posed:
     timeline = Timeline(best.instance)
     model = textbook_model(timeline.short, best.objective, least_horizon(timeline.short), clock)
     earliest = Reach(harbour_of(best.instance)).earliest if timeline.is_cut else None
-    return Posed(model, timeline, timeline.hidden(best.objective, earliest) if earliest else 0)
+    hidden = timeline.hidden(best.objective, earliest) if earliest else 0
+    if best.has_schedule:  # in a further round, or from the user
+        model.require(model.value <= best.value - 1 - hidden)
+    return Posed(model, timeline, hidden)
 
 
 def pose_harbour(best: Best, clock: Clock) -> Posed | None:

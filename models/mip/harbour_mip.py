@@ -32,12 +32,8 @@ class HarbourMip(Mip):
             tariff_of(harbour, objective),
         )
         self.earliest, self.latest = starts
-        zero = self.instance.first_arrival
-        self._offsets = [
-            self.variable("S", j, low=first - zero, high=last - zero)
-            for j, (first, last) in enumerate(zip(*starts, strict=True))
-        ]
-        self.start = [offset + zero for offset in self._offsets]
+        self._offsets = [self.start_variable(j) for j in harbour.movements]
+        self.start = [offset + self.zero for offset in self._offsets]
         self.end = [s + d for s, d in zip(self.start, harbour.duration, strict=True)]
         name = objective.name if objective in OBJECTIVES else "value"
         self.value = self.variable(name, low=values[0], high=values[1], whole=True)
@@ -47,12 +43,21 @@ class HarbourMip(Mip):
         self.begins: dict[int, dict[int, Any]] = {}  # by tug, then its first movement
         self.sailed: dict[int, Any] = {}  # by tug: its minutes of sailing free
 
+    @property
+    def zero(self) -> int:
+        return self.instance.first_arrival
+
+    def start_variable(self, j: int) -> Any:
+        return self.variable(
+            "S", j, low=self.earliest[j] - self.zero, high=self.latest[j] - self.zero
+        )
+
+    def teams(self, values: Values) -> list[list[int]]:
+        return [[i for i, x in team.items() if values.get(x.name, 0) > 0.5] for team in self.serves]
+
     def read(self, values: Values) -> Schedule:
-        teams = [
-            [i for i, x in team.items() if values.get(x.name, 0) > 0.5] for team in self.serves
-        ]
         order = sorted(self.harbour.order, key=lambda j: values.get(self._offsets[j].name, 0))
-        return self.harbour.timetable(teams, order)
+        return self.harbour.timetable(self.teams(values), order)
 
     def form_teams(self, candidates: Iterable[Iterable[int]]) -> None:
         tugs = self.instance.tugs
@@ -168,4 +173,8 @@ class HarbourMip(Mip):
         wait, is_held_up = self.variable("W", j), self.binary("held", j)
         self.require(wait >= since_arrival - most_late * is_held_up, "since_arrival", j)
         self.require(wait >= since_stay - most_early * (1 - is_held_up), "since_stay", j)
+        self.cap_wait(wait, since_arrival, since_stay)
         return wait
+
+    def cap_wait(self, wait: Any, *differences: Any) -> None:
+        """No need, where the wait is only ever minimised."""

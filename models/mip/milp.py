@@ -1,7 +1,7 @@
 """`milp`: a big-M model in PuLP. The search may give it a first schedule, but never a proof."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -10,12 +10,14 @@ from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome, Solver
+from models.mip.extended import Extension, solve_extended
 from models.mip.formulations import pose_flows, pose_harbour, pose_textbook, refuse_large
 from models.mip.mip_solver import find_solver
 from models.mip.rounds import Rounds
+from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import Objective, is_harbour
+from models.problem.objectives import COST, Objective, is_harbour
 from models.problem.schedule import Schedule
 from models.reductions.by_period import (
     DEFAULT_SECONDS,
@@ -33,16 +35,24 @@ _CHECK_STEPS = 500  # of annealing, for each movement
 
 @dataclass(frozen=True)
 class Params:
+    """With `extend` there is one model, in which all work ends by `horizon`, and no warm start."""
+
     formulation: Literal["strong", "textbook"] = "strong"
     solver: str = "cbc"
     warm_start: bool = True
+    extend: Extension | None = None
+    horizon: int | None = None
 
     def __post_init__(self) -> None:
         find_solver(self.solver)
+        if self.horizon is not None and self.extend is None:
+            raise InputError("horizon is for a model with extend: without it, none is needed")
 
 
 def check_size(instance: Instance, objective: Objective, params: Params) -> None:
     ships = len(instance.ships)
+    if params.extend is not None:
+        objective = COST  # for which the model is a harbour's, as it then is
     if params.formulation == "strong" and not is_harbour(instance, objective):
         ships = longest_period(instance, objective)
         refuse_long_periods("milp", ships, MOST_SHIPS)
@@ -82,9 +92,14 @@ def solve(
 
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
+        if params.extend is not None:
+            found = solve_extended(
+                instance, objective, params.extend, params.horizon, rounds, clock
+            )
+            return replace(found, interrupted=stop.is_set())
         best = Best(instance, objective, budget.start)
         if params.formulation == "textbook":
-            rounds.run(best, pose_textbook, clock, once=True)
+            rounds.run(best, pose_textbook, clock)
         elif harbour:
             best.offer(first_ready_first_served(harbour_of(instance)), "fcfs")
             best.prove(harbour_bound(instance, objective, clock.share(0.2)), "a harbour's bound")

@@ -45,12 +45,12 @@ class Rounds:
     search: Solver
     evaluations: int
 
-    def run(self, best: Best, pose: Poser, clock: Clock, once: bool = False) -> None:
+    def run(self, best: Best, pose: Poser, clock: Clock) -> None:
         """A large optimum is believed only up to a margin, which a further round closes."""
-        has_claimed = False
+        has_claimed, doubt = False, None
         while best.is_open and not clock.expired:
             try:
-                posed = pose(best, clock.share(_BUILDING_SHARE))
+                posed = pose(best, self.building(clock))
             except TimeoutError:
                 break
             if posed is None:
@@ -58,31 +58,32 @@ class Rounds:
                 break
             value, bound = best.value, best.bound
             self._solve(best, posed, clock)
+            doubt = posed.model.doubt()
             has_claimed |= best.is_impossible or best.bound > bound
-            if once or best.value == value:
+            if best.value == value:
                 break
+        if doubt and best.is_open:
+            warn_of_doubt(self.solver, doubt)
         if has_claimed:
             self._try_to_refute(best)
 
     def _solve(self, best: Best, posed: Posed, clock: Clock) -> None:
         model, timeline, hidden = posed
-        answer = self._answer(model, clock)
+        answer = self.answer(model, clock)
         bound = _unbeaten(best) if answer.bound == math.inf else answer.whole_bound + hidden
         if answer.values is not None:
             schedule = model.read(answer.values)
             schedule = timeline.restored(schedule) if timeline else schedule
             if not check_schedule(best.instance, schedule):
                 best.offer(schedule)
-        if (doubt := model.doubt()) is None:
+        if model.doubt() is None:
             best.prove(bound, "the MIP solver")
-        elif best.is_open:
-            warnings.warn(
-                f"milp takes no bound or proof from {self.solver} here: {doubt}. "
-                "Use larger units; or auto, which works in whole numbers",
-                stacklevel=1,
-            )
 
-    def _answer(self, model: Mip, clock: Clock) -> Answer:
+    @staticmethod
+    def building(clock: Clock) -> Clock:
+        return clock.share(_BUILDING_SHARE)
+
+    def answer(self, model: Mip, clock: Clock) -> Answer:
         run = partial(solve_mip, model, self.solver, clock, self.threads)
         answer = run(self.seed)
         if answer.failure and self.solver == "cbc":
@@ -98,6 +99,14 @@ class Rounds:
         found = self.search(best.instance, best.objective, budget, self.seed + 1, None).schedule
         if found and (best.is_impossible or best.value_of(found) < best.bound):
             best.offer(found, "local-search")
+
+
+def warn_of_doubt(solver: str, doubt: str) -> None:
+    warnings.warn(
+        f"milp takes no bound or proof from {solver} here: {doubt}. "
+        "Use larger units; or auto, which works in whole numbers",
+        stacklevel=1,
+    )
 
 
 def _unbeaten(best: Best) -> float:

@@ -97,7 +97,7 @@ def test_format_1_keeps_ignoring_keys_that_format_2_gives_a_meaning():
             ("tugs", 1, "working_cost", 0.0005),
             "entry 2: tug 'T2': working_cost may have three decimals",
         ),
-        (("format", 3), "upgrade tugbench"),
+        (("format", 4), "upgrade tugbench"),
     ],
 )
 def test_bad_input_is_refused_with_its_place(change, says):

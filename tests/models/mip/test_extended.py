@@ -1,0 +1,100 @@
+"""A user's constraints and objective, against enumeration."""
+
+import math
+
+import pulp
+import pytest
+
+from models.contract.budget import Budget
+from models.contract.method import Method
+from models.contract.scaling import solve_in_whole_numbers
+from models.mip import milp
+from models.problem.checker import checked_terms
+from models.problem.objectives import OwnObjective, as_objective
+from tests.enumeration import every_schedule
+from tests.harbours import weighted_task
+from workbench import InputError, Instance, MethodError, Ship, Tug
+
+TWINS = Instance([Ship("A", 90, 100), Ship("B", 90, 100)], [Tug(name, 4000) for name in "PQ"])
+
+
+def run(instance, objective, extend, **params):
+    def solver(*task):
+        return solve_in_whole_numbers(lambda *whole: milp.solve(*whole, search=None), *task)
+
+    goal = (
+        OwnObjective("own()", function=objective)
+        if callable(objective)
+        else as_objective(objective)
+    )
+    return Method("milp", solver, goal, milp.Params(extend=extend, **params))(
+        instance, Budget(30), 0
+    )
+
+
+def test_a_barred_tug_and_a_required_spare_agree_with_enumeration():
+    def extend(model):
+        model.problem += model.serves["T0", "J0"] == 0
+        model.problem += model.serves["T1", "J1"] + model.serves["T2", "J1"] == 2
+
+    def is_allowed(jobs):
+        teams = {job.ship: set(job.tugs) for job in jobs}
+        return "T0" not in teams["J0"] and {"T1", "T2"} <= teams["J1"]
+
+    statuses = set()
+    for instance, text in (weighted_task(seed, 3) for seed in range(10)):
+        allowed = (spent for jobs, spent in every_schedule(instance) if is_allowed(jobs))
+        least = min((float(spent.value(as_objective(text))) for spent in allowed), default=None)
+        result = run(instance, text, extend)
+        assert result.value == result.lower_bound == least
+        statuses.add(result.status)
+    assert statuses == {"optimal", "infeasible"}
+
+
+@pytest.mark.parametrize("term", ["makespan", "waiting", "delay", "fuel", "tugs"])
+def test_a_term_is_exact_even_where_it_is_maximised(term):
+    def extend(model):
+        model.problem.setObjective(7.5 - model.terms[term])
+
+    def own(instance, schedule):
+        return 7.5 - float(checked_terms(instance, schedule)[term])
+
+    for seed in (2, 3):
+        result = run(weighted_task(seed, 3)[0], own, extend)
+        assert (result.status, result.value) == ("optimal", pytest.approx(7.5 - result.terms[term]))
+
+
+@pytest.mark.parametrize("minute", [130, 9000])
+def test_a_movement_may_be_held_back(minute):
+    def extend(model):
+        model.problem += model.start["B"] >= minute
+
+    result = run(TWINS, "waiting", extend)
+    assert (result.status, result.value) == ("optimal", minute - 100)
+
+
+def test_infeasibility_names_its_horizon():
+    def extend(model):
+        model.problem += model.start["B"] >= 9000
+
+    result = run(TWINS, "makespan", extend, horizon=5000)
+    assert (result.status, "by minute 5,000" in result.reason) == ("infeasible", True)
+
+
+@pytest.mark.parametrize(("said", "cause"), [(3, "gives 3"), (math.inf, "forbids it")])
+def test_a_function_that_disagrees_with_the_model_is_an_error(said, cause):
+    with pytest.raises(MethodError, match=f"best schedule 1, and the function {cause}"):
+        run(
+            TWINS, lambda *task: said, lambda model: model.problem.setObjective(model.terms["tugs"])
+        )
+
+
+def test_the_objective_is_set_just_where_there_is_a_function():
+    with pytest.raises(InputError, match="must set the model's objective"):
+        run(TWINS, lambda *task: 0, lambda model: None)
+    with pytest.raises(InputError, match="give that as the objective"):
+        run(
+            TWINS,
+            "cost",
+            lambda model: model.problem.setObjective(pulp.lpSum(model.start.values())),
+        )
