@@ -1,5 +1,6 @@
 """Solving and checking one instance."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
 from models.problem.schedule import Job, as_jobs
-from workbench.methods import find_method
+from workbench.methods import find_method, find_objective
+
+OwnFunction = Callable[[Instance, list[Job]], float]
 
 _UNCHECKED = {
     "infeasible": "the result says that the instance is infeasible. Only a schedule can be "
@@ -24,7 +27,7 @@ def solve(
     instance: Instance,
     method: str | Callable[..., Any] = "auto",
     *,
-    objective: str = "makespan",
+    objective: str | OwnFunction = "makespan",
     seed: int = 0,
     time_limit: float | None = None,
     evaluations: int | None = None,
@@ -34,6 +37,8 @@ def solve(
 ) -> Result:
     """Solve an instance with a built-in method, "file.py:function", or a callable.
 
+    `objective` is a sum of terms such as "fuel + 0.25*waiting", or your own
+    `function(instance, schedule)`, as a callable or "file.py:function".
     `threads` defaults to two for `auto`, where there are two cores, and to one otherwise.
     `start` is a first schedule, as a result or its jobs.
     """
@@ -57,19 +62,29 @@ def _start(given: Result | Iterable[Job | Mapping[str, Any]]) -> Start:
     return Start(given.schedule, given.found_by or given.method or "start")
 
 
-def check(instance: Instance, result: Result) -> list[Violation]:
+def check(
+    instance: Instance, result: Result, objective: str | OwnFunction | None = None
+) -> list[Violation]:
     """Every rule that a result's schedule breaks, or else every figure of it that is wrong.
 
     A result that says it has no schedule gets one violation, `no-schedule`: nothing confirms it.
+    The value under a function of yours is checked only if you give it as `objective`: a result
+    holds just its name.
     """
     if not result.schedule and result.status in _UNCHECKED:
         return [Violation("no-schedule", _UNCHECKED[result.status])]
     if broken := check_schedule(instance, result.schedule):
         return broken
-    goal = as_objective(result.objective)
+    # Code is never loaded because a result names it: the result may be somebody else's.
+    goal = (
+        as_objective(result.objective) if objective is None else find_objective(objective, Path())
+    )
+    own_value = goal.value(instance, result.schedule) if goal.is_own and objective else None
+    if own_value == math.inf:
+        return [Violation("forbidden", f"{goal} forbids this schedule")]
 
     def value_of(terms: Mapping[str, Any]) -> float | None:
-        return None if goal.is_own else goal.of_terms(terms)
+        return own_value if goal.is_own else goal.of_terms(terms)
 
     wrong = check_figures(instance, result.schedule, vars(result), value_of)
     if result.status == "infeasible":

@@ -23,6 +23,7 @@ from models.reductions import team_loops
 from workbench.parameters import build_parameters
 
 _SUMS = Support()
+_ANY_OBJECTIVE = Support(own_objectives=True)
 
 
 @dataclass(frozen=True)
@@ -120,28 +121,52 @@ METHODS = {
 }
 
 
-def find_method(
-    method: Any,
-    objective: str | Objective,
-    params: Mapping[str, Any],
-    folder: Path | None,
-    travels: bool = False,
-) -> Method:
-    """A built-in method or, given the `folder` that paths start from, a user's own.
+def find_objective(given: Any, folder: Path, travels: bool = False) -> Objective:
+    """A sum of terms, or a user's function: a callable, or "file.py:function" from `folder`.
 
     One that `travels` is packed up for other processes.
     """
-    if folder is not None and (callable(method) or re.search(r"\.py(:\w*)?$", str(method), re.I)):
+    if isinstance(given, Objective):
+        return given
+    if _is_code(given):
+        from workbench.plugins.variant import own_objective
+
+        return own_objective(given, folder, travels)
+    if (objective := as_objective(given)).is_own:
+        raise InputError(
+            f'the objective {given} is only a name: pass the function itself, or "file.py:function"'
+        )
+    return objective
+
+
+def find_method(
+    method: Any,
+    objective: Any,
+    params: Mapping[str, Any],
+    folder: Path | None,
+    travels: bool = False,
+    plugins: bool = True,
+) -> Method:
+    """A built-in method or, with `plugins`, a user's own. Paths start from `folder`.
+
+    One that `travels` is packed up for other processes.
+    """
+    goal = find_objective(objective, folder or Path(), travels)
+    if plugins and folder is not None and _is_code(method):
         from workbench.plugins.adapter import plugin_method
 
-        own = plugin_method(method, as_objective(objective), params, folder, travels)
+        own = plugin_method(method, goal, params, folder, travels)
         return dataclasses.replace(
             own,
             solver=partial(_unless_impossible, own.solver),
             check=partial(_check_plugin, own.name, own.objective),
             load=team_loops.load,
         )
-    return built_in_method(str(method).strip().lower(), objective, params)
+    return built_in_method(str(method).strip().lower(), goal, params)
+
+
+def _is_code(given: object) -> bool:
+    return callable(given) or bool(re.search(r"\.py(:\w*)?$", str(given), re.I))
 
 
 def built_in_method(
@@ -216,7 +241,7 @@ def _check(
 
 def _check_plugin(name: str, objective: Objective, instance: Instance, budget: Budget) -> None:
     with _advising(name, objective, instance):
-        _SUMS.check(name, objective, instance)
+        _ANY_OBJECTIVE.check(name, objective, instance)
     refuse_large_values(instance, objective)
 
 

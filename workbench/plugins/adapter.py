@@ -3,13 +3,11 @@
 import contextlib
 import copy
 import dataclasses
-import inspect
 import json
 import random
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -24,29 +22,9 @@ from models.problem.hybrid_rule import decode, is_late, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
 from models.problem.schedule import Job, Schedule, as_jobs
-from workbench.plugins.pickled import PickledFunction
-from workbench.plugins.source import SourceFunction
+from workbench.plugins.loading import Code, check_call, find_code
 
 DEFAULT_EVALUATIONS = 100_000
-
-
-class Code(Protocol):
-    @property
-    def fingerprint(self) -> str: ...
-
-    def function(self) -> contextlib.AbstractContextManager[Callable[..., Any]]: ...
-
-
-@dataclasses.dataclass(frozen=True)
-class Direct:
-    """A callable that stays in this process."""
-
-    callable: Callable[..., Any]
-    fingerprint: str = ""
-
-    @contextlib.contextmanager
-    def function(self) -> Iterator[Callable[..., Any]]:
-        yield self.callable
 
 
 @dataclasses.dataclass(frozen=True)
@@ -103,18 +81,9 @@ class Plugin:
 def plugin_method(
     source: Any, objective: Objective, params: Mapping[str, Any], folder: Path, travels: bool
 ) -> Method:
-    """`source` is a callable or "file.py:function". It is loaded once now, to find faults early."""
-    code: Code
-    if callable(source):
-        name = getattr(source, "__name__", type(source).__name__)
-        code = PickledFunction.of(source) if travels else Direct(source)
-    else:
-        file, _, function = (
-            source.rpartition(":") if re.search(r":\w*$", source) else (source, "", "")
-        )
-        name = f"{Path(file).name}:{function or 'solve'}"
-        code = SourceFunction.read(folder / file, function or "solve")
-    _check_call(name, code, params)
+    """`source` is a callable or "file.py:function"."""
+    name, code = find_code(source, folder, travels, "solve")
+    check_call(name, code, ("instance", "rng", "evaluate"), params)
     try:
         settings = (
             json.loads(json.dumps({**params, CODE_HASH: code.fingerprint[:16]})) if travels else {}
@@ -125,25 +94,6 @@ def plugin_method(
         ) from None
     plugin = Plugin(code)
     return Method(name, plugin, objective, dict(params), settings, warm_up=plugin.warm_up)
-
-
-def _check_call(name: str, code: Code, params: Mapping[str, Any]) -> None:
-    try:
-        with code.function() as function:
-            signature = inspect.signature(function)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{name} fails as it is imported: {type(error).__name__}: {error}"
-        ) from None
-    try:
-        signature.bind("instance", "rng", "evaluate", **params)
-    except TypeError as error:
-        raise InputError(
-            f"{name}{signature} is called as (instance, rng, evaluate, **params), which "
-            f"fails: {error}"
-        ) from None
 
 
 @contextlib.contextmanager

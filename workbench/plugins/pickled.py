@@ -3,9 +3,10 @@
 import functools
 import hashlib
 import inspect
+import io
+import marshal
 import pickle
 import sys
-import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,9 +17,7 @@ import cloudpickle
 
 from experiments.study import digest
 from models.problem.errors import InputError
-
-_OUR_PACKAGES = ("workbench", "experiments", "heuristics", "models")
-_LIBRARIES = tuple(sysconfig.get_paths()[name] for name in ("stdlib", "purelib", "platlib"))
+from workbench.plugins.blame import OUR_PACKAGES, is_installed
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,8 @@ class PickledFunction:
             for name in by_value:
                 cloudpickle.register_pickle_by_value(sys.modules[name])
             try:
-                return cls(cloudpickle.dumps(function), fingerprint)
+                _Pickler(pickled := io.BytesIO()).dump(function)
+                return cls(pickled.getvalue(), fingerprint)
             finally:
                 for name in by_value:
                     cloudpickle.unregister_pickle_by_value(sys.modules[name])
@@ -45,6 +45,15 @@ class PickledFunction:
     @contextmanager
     def function(self) -> Iterator[Callable[..., Any]]:
         yield _unpickled(self.pickled)
+
+
+class _Pickler(cloudpickle.Pickler):
+    """Keeps the names of files, which cloudpickle drops, so that a failure can name its place."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, CodeType):
+            return marshal.loads, (marshal.dumps(thing),)
+        return super().reducer_override(thing)
 
 
 @functools.lru_cache(maxsize=64)
@@ -105,12 +114,7 @@ class _Reader:
         if module not in sys.modules or module == "__main__":
             return True
         path = getattr(sys.modules[str(module)], "__file__", None)
-        if (
-            not path
-            or path.startswith(_LIBRARIES)
-            or "site-packages" in path
-            or str(module).startswith(_OUR_PACKAGES)
-        ):
+        if not path or is_installed(path) or str(module).startswith(OUR_PACKAGES):
             return False
         self.modules.add(str(module))
         return True

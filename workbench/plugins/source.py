@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -16,8 +17,8 @@ from typing import Any
 from experiments.study import digest
 from models.problem.errors import InputError, unknown
 from workbench.files.cells.text import read_bytes
+from workbench.plugins.blame import OUR_PACKAGES
 
-_OUR_PACKAGES = {"workbench", "experiments", "heuristics", "models"}
 _MAIN = "tugbench_plugin"
 _loaded: dict[str, dict[str, ModuleType]] = {}  # by fingerprint
 
@@ -35,7 +36,7 @@ class SourceFunction(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         _collect(_MAIN, path.absolute(), path.absolute().parent, found)
         return cls(name, tuple((module, *found[module]) for module in sorted(found)))
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         return digest(self.name, [(module, text) for module, _, text in self.modules])
 
@@ -94,11 +95,11 @@ def _collect(module: str, path: Path, folder: Path, found: dict[str, tuple[str, 
             )
             if not (is_own and any(place.glob("*.py"))):
                 continue
-        if name in _OUR_PACKAGES and source.parents[1] != Path(__file__).parents[2]:
+        if name in OUR_PACKAGES and source.parents[1] != Path(__file__).parents[2]:
             raise InputError(
                 f"{path} imports your own {name!r}, a name that tugbench uses too: rename it"
             )
-        if name not in found and name.partition(".")[0] not in _OUR_PACKAGES:
+        if name not in found and name.partition(".")[0] not in OUR_PACKAGES:
             _collect(name, source, folder, found)
 
 
