@@ -15,7 +15,7 @@ from models.reductions.compaction import left_shift, push_apart
 
 # Solvers take a binary within a millionth of 0 for 0, and keep rows to a ten-millionth. So past
 # these, a big M can hide a whole minute, and a number's last digits are rounding errors.
-MOST_COEFFICIENT, MOST_NUMBER = 10**6, 10**8
+MOST_COEFFICIENT, MOST_NUMBER = 10**6, 10**9
 TOTAL = "total"  # the row of the objective's parts, where that slack can only weaken a bound
 
 ROWS = {

@@ -104,7 +104,7 @@ class Rounds:
 def warn_of_doubt(solver: str, doubt: str) -> None:
     warnings.warn(
         f"milp takes no bound or proof from {solver} here: {doubt}. "
-        "Use larger units; or auto, which works in whole numbers",
+        "Use larger units or fewer decimals; or auto, which works in whole numbers",
         stacklevel=1,
     )
 
