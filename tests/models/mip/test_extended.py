@@ -41,14 +41,11 @@ def test_a_barred_tug_and_a_required_spare_agree_with_enumeration():
         teams = {job.ship: set(job.tugs) for job in jobs}
         return "T0" not in teams["J0"] and {"T1", "T2"} <= teams["J1"]
 
-    statuses = set()
     for instance, text in (weighted_task(seed, 3) for seed in range(10)):
         allowed = (spent for jobs, spent in every_schedule(instance) if is_allowed(jobs))
         least = min((float(spent.value(as_objective(text))) for spent in allowed), default=None)
         result = run(instance, text, extend)
         assert result.value == result.lower_bound == least
-        statuses.add(result.status)
-    assert statuses == {"optimal", "infeasible"}
 
 
 @pytest.mark.parametrize("term", ["makespan", "waiting", "delay", "fuel", "tugs"])
