@@ -82,6 +82,8 @@ def solve_mip(
             command = [sys.executable, "-P", script, solver, str(seconds), str(threads)]
         began = time.perf_counter()
         code = _run(command, folder, clock)
+        if solver == "cbc" and code < 0 and _is_plainly_infeasible(command, folder, clock):
+            return Answer(bound=math.inf)
         time_used = 1.0 if clock.expired else (time.perf_counter() - began) / seconds
         in_time = time_used < 1
         log = (folder / "log").read_text(errors="replace")
@@ -99,6 +101,14 @@ def solve_mip(
     answer = Answer(**json.loads(text))
     # A solver that runs out of time while it preprocesses may call the model infeasible.
     return answer if in_time or answer.bound < math.inf else Answer()
+
+
+def _is_plainly_infeasible(command: list[str], folder: Path, clock: Clock) -> bool:
+    """CBC 2.10 crashes as it writes a solution after this verdict, and its log is then lost."""
+    if clock.expired or b"Cbc0010I" in (folder / "log").read_bytes():  # it had begun to search
+        return False
+    has_ended = _run(command[: command.index("-solution")], folder, clock) == 0
+    return has_ended and b"infeasible - tightenPrimalBounds!" in (folder / "log").read_bytes()
 
 
 def _cbc_command(seconds: float, threads: int, seed: int, cuts: bool) -> list[str]:

@@ -15,6 +15,7 @@ from workbench import Instance, Ship, Tug, generate_harbour, solve
 pytestmark = [
     pytest.mark.xdist_group("harbour"),
     pytest.mark.filterwarnings("ignore:milp takes no bound"),
+    pytest.mark.filterwarnings("error:the solver cbc ended"),
 ]
 WARM, COLD, TEXTBOOK = {}, {"warm_start": False}, {"formulation": "textbook"}
 EACH_WAY = pytest.mark.parametrize("params", [WARM, COLD, TEXTBOOK], ids=["warm", "cold", "text"])
