@@ -10,6 +10,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from models.lanes import spread, vector_at
+
 TUG_LANES = 16
 SHIP_LANES = 64
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
@@ -89,16 +91,6 @@ def none_later(typing: Any, times: Any, offset: Any, other: Any) -> Any:
         return builder.icmp_unsigned("==", later, _I16(0))
 
     return types.boolean(times, types.int64, types.int64), generate
-
-
-def vector_at(context: Any, builder: Any, signature: Any, args: Any, lane: Any, count: int) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), ir.VectorType(lane, count).as_pointer())
-
-
-def spread(builder: Any, value: Any, count: int) -> Any:
-    single = builder.insert_element(ir.VectorType(value.type, count)(None), value, _I32(0))
-    return builder.shuffle_vector(single, single, ir.VectorType(_I32, count)(None))
 
 
 def _flags(builder: Any, team: Any) -> Any:

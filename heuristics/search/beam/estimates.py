@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.lanes import LANES, filled, greatest, row, set_row, total
 from heuristics.search.beam.model import LAST_MINUTE, BeamModel, Guide
 from models.arrays import Array
 from models.compiling import inline_kernel
+from models.lanes import LANES, filled, greatest, row, set_row, total
 
 
 class Scratch(NamedTuple):

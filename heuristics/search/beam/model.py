@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.lanes import LANES
 from models.arrays import Array
 from models.bounds.paper.prices import Prices, Resources, grid_waits, strides
+from models.lanes import LANES
 from models.reductions.aggregate import Aggregate
 
 LAST_MINUTE = 2**31 - 1

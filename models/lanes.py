@@ -8,9 +8,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from heuristics.kernels.instructions import spread, vector_at
-
 LANES = 16
+_I32 = ir.IntType(32)
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -68,6 +67,16 @@ def total(typing: Any, value: Any) -> Any:
         return _folded(builder, args[0], builder.fadd)
 
     return types.float64(_lanes), generate
+
+
+def vector_at(context: Any, builder: Any, signature: Any, args: Any, lane: Any, count: int) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.bitcast(builder.gep(data, [args[1]]), ir.VectorType(lane, count).as_pointer())
+
+
+def spread(builder: Any, value: Any, count: int) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, count)(None), value, _I32(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(_I32, count)(None))
 
 
 def _folded(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
