@@ -1,10 +1,12 @@
 """A fleet table's bases, shifts and rates."""
 
+import math
 import re
 import warnings
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
+from models.problem.decimals import plain
 from workbench.files.cells.headers import Header
 from workbench.files.cells.options import DETAIL_ROLES
 from workbench.files.cells.sheets import Row
@@ -12,7 +14,7 @@ from workbench.files.cells.tables import Table
 from workbench.files.contents.sailing import Sailing
 from workbench.files.values.arrivals import to_datetime
 from workbench.files.values.dates import parse_moment
-from workbench.files.values.numbers import nearest, readings
+from workbench.files.values.numbers import nearest, readings, settled
 
 _DAY = 1440
 _RANGE = re.compile(r"\s+(?:-|to|until)\s+|\s*[–—]\s*|(?<=\d)-(?=\d\d?[:h]\d\d$|\d{3,4}$)")
@@ -61,22 +63,29 @@ def read_details(table: Table, row: Row, columns: dict[str, Header], port: Port)
     return details | _shift(table, row, filled, port)
 
 
-def _rate(table: Table, row: Row, header: Header) -> int:
-    found = {
-        each.value
-        for each in readings(re.sub("[$€£¥]", "", row.text(header.column)).strip()).values()
-    }
-    per_minute = [
-        value / 60 if header.unit == "hours" or header.says_hour else value
-        for value in sorted(found)
-    ]
-    if not per_minute or per_minute[0] < 0 or per_minute[0] % 1:
-        problem = (
-            f"{row.text(header.column)!r} is no whole rate per minute; give all rates in "
-            "a smaller unit"
-        )
+def _rate(table: Table, row: Row, header: Header) -> float:
+    """Per minute, with three decimals at most."""
+    text = row.text(header.column)
+    found = readings(re.sub("[$€£¥]", "", text).strip())
+    if not found or any(each.value < 0 for each in found.values()):
+        raise table.bad_cell(row, header, f"{text!r} is no rate: give a number from 0")
+    if isinstance(cell := row.cell(header.column), int | float):  # a workbook's own number
+        found = readings(cell) or found
+    given = settled(table, row, header, found).value
+    is_hourly = header.unit == "hours" or header.says_hour
+    per_minute = given / 60 if is_hourly else given
+    rate = plain(round(per_minute, 3))
+    if math.isclose(rate, per_minute, rel_tol=1e-12):
+        return rate
+    if not (is_hourly and rate):
+        problem = f"{text!r} has over three decimals per minute; give all rates in a smaller unit"
         raise table.bad_cell(row, header, problem)
-    return int(per_minute[0])
+    warnings.warn(
+        f"{table.place(row, header)}: {text} an hour is rounded to {rate} a minute, as a rate has "
+        "three decimals. For exact costs, give all rates per minute or in a smaller unit",
+        stacklevel=1,
+    )
+    return rate
 
 
 def _shift(table: Table, row: Row, filled: dict[str, Header], port: Port) -> dict[str, int]:

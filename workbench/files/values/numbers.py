@@ -66,22 +66,29 @@ def read_numbers(
             )
         choices.append(found)
     marks = {mark for found in choices if len(found) == 1 for mark in found}
-    stated = {"point": ".", "comma": ",", None: None}[table.options.decimal]
     quantities = []
     for (row, header), found in zip(cells, choices, strict=True):
-        if len(set(found.values())) > 1:
-            likely = [mark for mark, each in found.items() if plausible(each.value)]
-            usual = "." if "." in row.text(header.column) and table.sheet.delimiter == "," else None
-            mark = stated or _single(likely) or _single(list(marks)) or usual
-            if mark is None:
-                raise InputError(
-                    f"{table.place(row, header)}: {row.text(header.column)!r} could be "
-                    f"{found['.'].value:g} or {found[','].value:g}. Give --decimal point "
-                    "or --decimal comma"
-                )
-            found = {mark: found[mark]}
-        quantities.append(next(iter(found.values())))
+        likely = [mark for mark, each in found.items() if plausible(each.value)]
+        hint = _single(likely) or _single(list(marks))
+        quantities.append(settled(table, row, header, found, hint))
     return quantities
+
+
+def settled(
+    table: Table, row: Row, header: Header, found: dict[str, Quantity], hint: str | None = None
+) -> Quantity:
+    """One of a cell's readings. `hint` is the decimal mark that its context suggests."""
+    if len(set(found.values())) == 1:
+        return next(iter(found.values()))
+    stated = {"point": ".", "comma": ",", None: None}[table.options.decimal]
+    usual = "." if "." in row.text(header.column) and table.sheet.delimiter == "," else None
+    if (mark := stated or hint or usual) is None:
+        raise InputError(
+            f"{table.place(row, header)}: {row.text(header.column)!r} could be "
+            f"{found['.'].value:g} or {found[','].value:g}. Give --decimal point "
+            "or --decimal comma"
+        )
+    return found[mark]
 
 
 def number_rows(
