@@ -4,6 +4,7 @@ import warnings
 
 import pandas as pd
 
+from experiments.amounts import without_noise
 from experiments.details import Details
 from experiments.replication.trials import ordinary_part
 from experiments.results import StudyResults
@@ -44,7 +45,8 @@ def compare(
 def compare_runs(study: StudyResults) -> pd.DataFrame:
     """The tests on each instance. Every table takes them from here, so that none can disagree."""
     details = Details(study)
-    runs = misses_last(study.runs, details.missed)
+    values = study.runs["value"].astype(float).map(without_noise)
+    runs = misses_last(study.runs.assign(value=values), details.missed)
     return pairwise_runs(runs, control=details.control, untested=details.marks.borrowed_cells)
 
 

@@ -4,12 +4,15 @@ import copy
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import asdict
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from experiments.amounts import places_for
 from experiments.marks import Marks
-from experiments.results import StudyResults
+from experiments.records import amounts
+from experiments.results import StudyResults, reference_words
 from experiments.statistics.coverage import Block, blocks
 from experiments.study import Presentation
 from models.problem.errors import unknown
@@ -62,7 +65,8 @@ class Details:
         self.seed: int = study.records.plan["seed"]
         self.is_harbour = any(is_harbour(x, self.objective) for x in study.instances.values())
         self.asks_for_claims: bool = study.records.plan["claims"]
-        self.claims = self.asks_for_claims and not self.is_harbour
+        is_papers = not self.is_harbour and self.objective.key in ("makespan", "waiting")
+        self.claims = self.asks_for_claims and is_papers
         self.unfinished = study.records.unfinished
         self.doubts = study.records.audit.cautions("DIR")
         self.environments: list[dict[str, Any]] = study.records.environments
@@ -102,15 +106,38 @@ class Details:
         self.bounds = int((status == "bound").sum())
         self.infeasible: list[str] = list(status.index[status == "infeasible"])
         self.unsolved: list[str] = list(status.index[status == "no-solution"])
-        self.measured: list[str] = list(status.index[status.isin(["optimal", "bound"])])
-        self.reference_word = (
-            "the optimum"
-            if not self.bounds
-            else "a lower bound"
-            if self.bounds == len(self.measured)
-            else "the optimum or a lower bound"
+        # The instances whose gaps are to the best known value, for want of any bound.
+        self.unbounded = int((status == "best-known").sum())
+        self.proven = int((status == "optimal").sum())
+        self.measured: list[str] = list(status.index[~status.isin(["infeasible", "no-solution"])])
+        self.reference_word = reference_words(status)
+        self.has_no_bounds = self.objective.is_own and not self.proven + self.bounds
+        # The objective, to begin a caption with.
+        self.quantity = (
+            f"The value of {self.objective}"
+            if self.objective.unit in ("units", "tugs")
+            else f"The {self.objective} in {self.unit_words}"
         )
         self._study = study
+
+    @cached_property
+    def _precision(self) -> tuple[int, bool]:
+        study = self._study
+        values = study.records.all_runs["value"], study.references["reference"]
+        return places_for(value for column in values for value in column.dropna().unique())
+
+    def places(self, usual: int = 0) -> int:
+        """The decimals of a figure in the objective's unit: more where values are fractions."""
+        return max(usual, self._precision[0])
+
+    @property
+    def gap_places(self) -> int:
+        return 1 if self.in_percent else self.places(1)
+
+    @property
+    def rounding_note(self) -> str:
+        places, rounds = self._precision
+        return f" Values are rounded to {places} decimals; the CSV is not." if rounds else ""
 
     @property
     def control(self) -> str:
@@ -158,7 +185,7 @@ class Details:
         """The runs' values, with the best known value in place of the reference."""
         runs = self._study.runs[["instance", "method", "value"]]
         best = self._study.references.set_index("instance")["best_known"]
-        return runs.assign(reference=runs["instance"].map(best).astype("Int64"))
+        return runs.assign(reference=amounts(runs["instance"].map(best), runs.index))
 
     @property
     def missed(self) -> pd.Series:

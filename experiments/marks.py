@@ -1,6 +1,7 @@
 """Runs that were not held to their budget, or returned another method's schedule, and marks."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,7 +18,7 @@ _FAULTS = {
 
 
 class Marks:
-    """`runs` needs each run's `trace` and `borrowed`, and `methods` has the settings by label."""
+    """`runs` are those of `Records`, and `methods` has the settings by label."""
 
     def __init__(self, runs: pd.DataFrame, methods: Mapping[str, Mapping[str, Any]]) -> None:
         limits = runs["method"].map({m: each["time_limit"] for m, each in methods.items()})
@@ -39,6 +40,7 @@ class Marks:
             for kind in self.kinds
             if kind in _FAULTS
         )
+        self._scored = Counter(solved["method"][solved["reason"].notna()])
         self._solved = runs[runs["value"].notna()]["method"].value_counts()
         borrowed = runs[flags["borrowed"]].groupby("method", sort=False)["found_by"]
         self._finders = {str(method): " or ".join(each.unique()) for method, each in borrowed}
@@ -78,7 +80,13 @@ class Marks:
         ]
 
     def cautions(self) -> list[str]:
-        return [
+        scored = [
+            f"In {count:,} of the {self._solved[method]:,} runs of {method} with a schedule, the "
+            "result is a candidate that it had scored, and not what it returned. That may break a "
+            "constraint which only its own code keeps: see `reason` in runs.csv."
+            for method, count in self._scored.items()
+        ]
+        return scored + [
             f"{count:,} {'run' if count == 1 else 'runs'} of {method} {_FAULTS[kind]}, so the "
             f"comparison is not an equal one. The tables mark this with {_SIGNS[kind]}."
             for kind in _FAULTS

@@ -4,6 +4,9 @@ A bound is *refuted* if the store holds a better schedule, and then counts for n
 *doubted* if an old version found it in a way that could go wrong, and no other run confirms it.
 A proof of infeasibility is refuted by any schedule, under whatever objective.
 Once such a run has been solved again, the new bound takes the place of the old.
+
+A run with `extend` proves things of the edited problem. They count only if it is a reference, and
+a better schedule shows no fault of the solver's: such a bound is *beaten*, and is left unused.
 """
 
 import json
@@ -12,7 +15,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from experiments.study import RunId, repeats_of, run_id, seed_key
+from experiments.amounts import difference
+from experiments.study import RunId, is_edited, repeats_of, run_id, seed_key
+from models.problem.objectives import as_objective
 
 _WITH_BEAM_BOUNDS = ("auto", "local-search", "rule-exact")
 _MOST_NAMED = 12
@@ -28,8 +33,8 @@ class Proof(NamedTuple):
     latest: RunId
     instance: str
     settings: Mapping[str, Any]
-    bound: int
-    best: int | None
+    bound: float | None
+    best: float | None
     from_faulty_code: bool
     infeasible: bool
     scheduled: bool
@@ -38,30 +43,39 @@ class Proof(NamedTuple):
     def refuted(self) -> bool:
         if self.infeasible:
             return self.scheduled
-        return self.best is not None and self.bound > self.best
+        if self.best is None or self.bound is None:
+            return False
+        return difference(self.bound, self.best) > 0
 
 
 class Audit:
     """The bounds of a plan's runs, and the names of the instances proven `infeasible`."""
 
     def __init__(self, db: sqlite3.Connection, plan: Mapping[str, Any]) -> None:
-        self.proofs = {proof.first: proof for proof in _proofs(db, plan)}
+        every = list(_proofs(db, plan))
+        self.proofs = {proof.first: proof for proof in every if not is_edited(proof.settings)}
+        references = {each["key"] for each in plan["references"]}
+        edited = [p for p in every if is_edited(p.settings) and p.first.method in references]
+        self.beaten = [proof for proof in edited if proof.refuted]
+        self._is_own = as_objective(plan["objective"]).is_own
         self.refuted = [proof for proof in self.proofs.values() if proof.refuted]
         standing = [proof for proof in self.proofs.values() if not proof.refuted]
-        self.infeasible = {proof.instance for proof in standing if proof.infeasible}
-        confirmed: dict[tuple[str, bool], int] = defaultdict(int)
+        self.infeasible = {
+            p.instance for p in (*standing, *edited) if p.infeasible and not p.refuted
+        }
+        confirmed: dict[tuple[str, bool], float] = defaultdict(int)
         for proof in standing:
             # A free bound holds under the rule too.
             for under_rule in {True, proof.settings["under_rule"]}:
                 scope = proof.instance, under_rule
                 confirmed[scope] = max(
-                    confirmed[scope], 0 if proof.from_faulty_code else proof.bound
+                    confirmed[scope], 0 if proof.from_faulty_code else proof.bound or 0
                 )
         impossible = {p.instance for p in standing if p.infeasible and not p.from_faulty_code}
         self.doubted = [
             proof
             for proof in standing
-            if proof.bound > confirmed[proof.instance, proof.settings["under_rule"]]
+            if (proof.bound or 0) > confirmed[proof.instance, proof.settings["under_rule"]]
             or (proof.infeasible and proof.instance not in impossible)
         ]
 
@@ -74,7 +88,21 @@ class Audit:
             )
         if lines:
             lines[-1] += f" `tugbench reprove {folder}` solves them again, and keeps every run."
-        return lines
+        return [*dict.fromkeys(map(self._defeat, self.beaten)), *lines]
+
+    def _defeat(self, proof: Proof) -> str:
+        claim, found = "has no schedule", "a schedule"
+        if not proof.infeasible:
+            claim, found = f"has no value below {proof.bound}", f"a schedule of {proof.best}"
+        why = (
+            "The model and the objective's function do not state the same problem"
+            if self._is_own
+            else "The other methods do not see that model's constraints"
+        )
+        return (
+            f"On {proof.instance}, the model as edited by {proof.settings['params']['extend']} "
+            f"{claim}, and another run found {found}. {why}, so it is not the reference there."
+        )
 
 
 def refutation(proof: Proof) -> str:
@@ -92,21 +120,21 @@ def refutation(proof: Proof) -> str:
 def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
     settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
     machines = {key: json.loads(text) for key, text in db.execute("SELECT * FROM environments")}
-    best: dict[tuple[str, bool], int] = {}
+    best: dict[tuple[str, bool], float] = {}
     scheduled: set[str] = set()
     for instance, method, value in db.execute(
-        "SELECT instance, method, MIN(value) FROM runs WHERE value >= 0 GROUP BY 1, 2"
+        "SELECT instance, method, MIN(value) FROM runs WHERE value IS NOT NULL GROUP BY 1, 2"
     ):
         scheduled.add(instance)
-        if settings[method]["objective"] == plan["objective"]:
+        if settings[method]["objective"] == plan.get("objective_key", plan["objective"]):
             for under_rule in {False, settings[method]["under_rule"]}:
                 best[instance, under_rule] = min(value, best.get((instance, under_rule), value))
     rows = {
         RunId(*row[:4]): row[4:]
         for row in db.execute(
-            "SELECT instance, method, run, seed, COALESCE(lower_bound, 0), environment, status "
+            "SELECT instance, method, run, seed, lower_bound, environment, status "
             "FROM runs WHERE method IN "
-            "(SELECT method FROM runs WHERE lower_bound > 0 OR status = 'infeasible')"
+            "(SELECT method FROM runs WHERE lower_bound IS NOT NULL OR status = 'infeasible')"
         )
     }
     names = {each["key"]: each["name"] for each in plan["instances"]}
@@ -123,7 +151,9 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
             (bound, machine, status), own = rows[latest], settings[first.method]
             known = best.get((first.instance, own["under_rule"]))
             faulty = _could_be_too_high(own, machines[machine], first.instance in harbours)
-            verdict = status == "infeasible", first.instance in scheduled
+            # A schedule under another objective may break the constraints of an edited model.
+            has_schedule = known is not None if is_edited(own) else first.instance in scheduled
+            verdict = status == "infeasible", has_schedule
             yield Proof(first, latest, names[first.instance], own, bound, known, faulty, *verdict)
 
 

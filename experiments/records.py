@@ -1,7 +1,7 @@
 """What a store holds of its newest plan, before any figure is derived from it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,21 @@ import pandas as pd
 from experiments import store
 from experiments.marks import Marks
 from experiments.proofs import Audit
-from experiments.study import RunId, repeats_of, run_id, seed_key
+from experiments.study import RunId, is_edited, repeats_of, run_id, seed_key
 from models.problem.instance import Instance
 
 FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
-_WHOLE = dict.fromkeys(["run", "seed", *FIGURES[1:-1]], "Int64")
+TERMS = ["delay", "fuel", "tugs_used"]  # the other two are among the figures
+_STORED = [*FIGURES, "trace", "environment", "found_by", *TERMS, "reason"]
+_WHOLE = ["run", "seed", "makespan", "total_waiting", "evaluations", "tugs_used"]
+_AMOUNTS = ["value", "lower_bound", "delay", "fuel"]
+
+
+def amounts(values: Iterable[Any], index: pd.Index | None = None) -> pd.Series:
+    """A column of Int64 where that holds every value, and else of Float64."""
+    given = [None if pd.isna(value) else value for value in values]
+    whole = all(value % 1 == 0 and abs(value) < 2**62 for value in given if value is not None)
+    return pd.Series(given, index, "Int64" if whole else "Float64")
 
 
 class Records:
@@ -29,8 +39,7 @@ class Records:
                 key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")
             }
             environments = dict(db.execute("SELECT * FROM environments"))
-            finder = store.finder_column(db)
-            columns = ", ".join([*RunId._fields, *FIGURES, "trace", "environment", finder])
+            columns = store.selected(db, [*RunId._fields, *_STORED])
             self._rows = {row[:4]: row[4:] for row in db.execute(f"SELECT {columns} FROM runs")}
             failures = db.execute(
                 "SELECT instance, method, run, seed, cause FROM failures ORDER BY id"
@@ -55,17 +64,24 @@ class Records:
         self.marks = Marks(self.runs, self.methods)
 
     def _frame(self, part: str) -> pd.DataFrame:
-        columns = ["instance", "method", "run", "seed", "id", "under_rule", *FIGURES]
-        rows = list(self._planned_rows(part))
-        frame = pd.DataFrame(
-            rows, columns=[*columns, "trace", "environment", "found_by", "error"], dtype=object
-        )
+        columns = ["instance", "method", "run", "seed", "id", "under_rule", *_STORED, "error"]
+        frame = pd.DataFrame(list(self._planned_rows(part)), columns=columns, dtype=object)
         # The store has methods' names, and the frames have their labels.
         names = [self.settings[key.method]["method"] for key in frame["id"]]
         is_own = frame["found_by"] == pd.Series(names, dtype=object)
         frame["borrowed"] = frame["found_by"].notna() & ~is_own
         frame["found_by"] = frame["found_by"].mask(is_own, frame["method"])
-        return frame.astype({**_WHOLE, "seconds": float})
+        # Whether the run's bound may serve as the instance's.
+        beaten = {proof.first for proof in self.audit.beaten}
+        edited = {key for key, settings in self.settings.items() if is_edited(settings)}
+        counts = [
+            key.method not in edited or (part == "references" and key not in beaten)
+            for key in frame["id"]
+        ]
+        frame["bound_counts"] = pd.Series(counts, dtype=bool)
+        for name in _AMOUNTS:
+            frame[name] = amounts(frame[name])
+        return frame.astype({**dict.fromkeys(_WHOLE, "Int64"), "seconds": float})
 
     def _planned_rows(self, part: str) -> Iterator[tuple[Any, ...]]:
         for instance in self.plan["instances"]:
@@ -86,7 +102,7 @@ class Records:
                             repeat = (*head[:3], again.seed, again, ruled)
                             yield (*repeat, *self._with_bound(again, None), None)
                     elif key in self._failures:
-                        yield (*head, "failed", *[None] * (len(FIGURES) + 2), self._failures[key])
+                        yield (*head, "failed", *[None] * (len(_STORED) - 1), self._failures[key])
                     else:
                         self.unfinished += 1
 
@@ -103,7 +119,7 @@ class Records:
             return self._rows[proof.latest]
         return self._with_bound(key, None if proof.refuted else proof.bound)
 
-    def _with_bound(self, key: RunId, bound: int | None) -> tuple[Any, ...]:
+    def _with_bound(self, key: RunId, bound: float | None) -> tuple[Any, ...]:
         _, value, _, *others = self._rows[key]
         status = "no-solution" if value is None else "optimal" if value == bound else "feasible"
         return status, value, bound, *others

@@ -2,17 +2,22 @@
 
 import json
 import warnings
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from experiments import store
+from experiments.amounts import difference
 from experiments.notebook import short_table
-from experiments.records import FIGURES, Records
+from experiments.records import FIGURES, TERMS, Records, amounts
 from models.contract.result import Result
+from models.problem.checker import checked_terms
+from models.problem.decimals import plain
 from models.problem.errors import unknown
 from models.problem.objectives import as_objective
 
@@ -20,7 +25,30 @@ _COLUMNS = [
     *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
     *("gap_percent", "gap_minutes", "evaluations", "seconds", "evaluations_to_optimum"),
     *("seconds_to_optimum", "lower_bound", "makespan", "total_waiting", "error", "found_by"),
+    *(*TERMS, "reason"),
 ]
+_REFERENCE_WORDS = {
+    "optimal": "the optimum",
+    "bound": "a lower bound",
+    "best-known": "the best known value",
+}
+
+
+def reference_words(statuses: Iterable[str]) -> str:
+    """What gaps are measured to, on instances with these statuses."""
+    present = set(statuses)
+    words = [text for status, text in _REFERENCE_WORDS.items() if status in present]
+    return " or ".join(words) or "the reference"
+
+
+def _reference(bound: Any, floor: Any, best: Any, may_lack_schedule: bool) -> tuple[Any, str]:
+    """An instance's reference and its status. Any of the three figures may be missing."""
+    level = max((each for each in (bound, floor) if pd.notna(each)), default=None)
+    if pd.isna(best):
+        return (None, "no-solution") if may_lack_schedule else (level, "bound")
+    if level is None:
+        return best, "best-known"
+    return (best, "optimal") if difference(best, level) == 0 else (level, "bound")
 
 
 class DoubtfulProof(UserWarning):
@@ -48,10 +76,11 @@ class StudyResults:
         """Per instance: the optimum or else a bound, the best value, and the rule optimum.
 
         A harbour with no known schedule has no reference: it is "infeasible" or "no-solution".
+        Under a user's objective, one with no bound is measured by its best value: "best-known".
         """
         runs = self.records.all_runs
         under_rule = runs["under_rule"].astype(bool)
-        bounds = runs[~under_rule].groupby("instance")["lower_bound"].max()
+        bounds = runs[~under_rule & runs["bound_counts"]].groupby("instance")["lower_bound"].max()
         best = runs.groupby("instance")["value"].min()
         ruled = (
             runs[under_rule]
@@ -61,21 +90,20 @@ class StudyResults:
         table = pd.DataFrame(index=pd.Index(list(self.instances), name="instance"))
         table["ships"] = [len(each.ships) for each in self.instances.values()]
         table["tugs"] = [len(each.tugs) for each in self.instances.values()]
-        plain = pd.Series(
-            [as_objective(self.objective).floor(each) for each in self.instances.values()],
-            table.index,
+        objective = as_objective(self.objective)
+        best, ruled = best.reindex(table.index), ruled.reindex(table.index)
+        floors = [objective.floor(each) for each in self.instances.values()]
+        # A user's objective, like a harbour, may leave no schedule at all.
+        may_lack = [objective.is_own or bool(each.features) for each in self.instances.values()]
+        levels = list(map(_reference, bounds.reindex(table.index), floors, best, may_lack))
+        table["reference"] = amounts((level for level, _ in levels), table.index)
+        table["best_known"] = amounts(best, table.index)
+        table["reference_status"] = [status for _, status in levels]
+        is_bound = table["reference_status"] != "best-known"
+        met = (ruled["value"] == ruled["lower_bound"]) | (
+            (ruled["value"] == table["reference"]) & is_bound
         )
-        table["reference"] = np.maximum(bounds.reindex(table.index).fillna(0), plain)
-        table["best_known"] = best
-        proven = (table["reference"] == table["best_known"]).fillna(False)
-        table["reference_status"] = np.where(proven, "optimal", "bound")
-        ruled = ruled.reindex(table.index)
-        rule_bound = np.maximum(ruled["lower_bound"].fillna(0), table["reference"])
-        table["rule_optimum"] = ruled["value"].where((ruled["value"] == rule_bound).fillna(False))
-        harbours = [bool(each.features) for each in self.instances.values()]
-        unsolved = table["best_known"].isna() & np.array(harbours)
-        table["reference"] = table["reference"].mask(unsolved)
-        table.loc[unsolved, "reference_status"] = "no-solution"
+        table["rule_optimum"] = amounts(ruled["value"].where(met.fillna(False)), table.index)
         table.loc[table.index.isin(self.records.audit.infeasible), "reference_status"] = (
             "infeasible"
         )
@@ -83,15 +111,18 @@ class StudyResults:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """Gaps are to `reference`. A reference of 0 gives no percentage.
+        """Gaps are to `reference`. A reference of 0 or less gives no percentage.
 
         `found_by` equals `method` where the schedule is the method's own.
         """
         runs = self.records.runs.merge(self.references, on="instance", how="left")
-        runs["gap_minutes"] = runs["value"] - runs["reference"]
+        runs["gap_minutes"] = amounts(
+            None if pd.isna(value) or pd.isna(level) else difference(value, level)
+            for value, level in zip(runs["value"], runs["reference"], strict=True)
+        )
         base = runs["reference"].astype(float)
         runs["gap_percent"] = 100 * runs["gap_minutes"].astype(float) / base.where(base > 0)
-        hit = (runs["gap_minutes"] == 0).fillna(False)
+        hit = (runs["gap_minutes"] == 0).fillna(False) & (runs["reference_status"] == "optimal")
         # A trace ends at the run's own value, so for a hit its last point is the first optimum.
         last = [json.loads(f"[{text.rpartition('[')[2][:-1]}") for text in runs["trace"][hit]]
         reached = pd.DataFrame([point[:2] for point in last], runs.index[hit], ["count", "seconds"])
@@ -131,10 +162,15 @@ class StudyResults:
         with store.reading(self.folder) as db:
             query = "SELECT schedule FROM runs WHERE instance=? AND method=? AND run=? AND seed=?"
             (schedule,) = db.execute(query, tuple(row["id"])).fetchone()
-        names = ("method", "found_by", "seed", *FIGURES)
+        names = ("method", "found_by", "reason", "seed", *FIGURES)
         figures = {name: row[name] for name in names if pd.notna(row[name])}
         parts = {"schedule": json.loads(schedule), "trace": json.loads(str(row["trace"]))}
-        return Result.from_dict({**figures, **parts, "objective": self.objective})
+        result = Result.from_dict({**figures, **parts, "objective": self.objective})
+        if not result.schedule:
+            return result
+        # From the schedule, since earlier versions stored no terms.
+        terms = checked_terms(self.instances[instance], result.schedule)
+        return replace(result, terms={name: plain(term) for name, term in terms.items()})
 
     def _repr_html_(self) -> str:
         from experiments.statistics.gaps import mean_gaps
@@ -145,7 +181,6 @@ class StudyResults:
             if (references["reference"].dropna() > 0).all()
             else as_objective(self.objective).unit
         )
-        or_bound = " or a lower bound" if (references["reference_status"] == "bound").any() else ""
         gaps = mean_gaps(self.runs).dropna(axis=1, how="all").dropna()
         solved = self.runs.groupby("method")["value"].count()
         ended = self.runs["method"].value_counts()
@@ -159,7 +194,8 @@ class StudyResults:
             for method in self.methods
         ]
         caption = (
-            f"{self.name}: {self.objective}. Mean gaps to the optimum{or_bound}, over the "
+            f"{self.name}: {self.objective}. Mean gaps to "
+            f"{reference_words(references['reference_status'])}, over the "
             f"{len(gaps)} of {len(self.instances)} instances that every run solved."
         )
         if self.records.unfinished:

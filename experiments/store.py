@@ -35,6 +35,7 @@ CREATE TABLE runs (
     status TEXT NOT NULL, value INTEGER, lower_bound INTEGER, makespan INTEGER,
     total_waiting INTEGER, evaluations INTEGER, seconds REAL NOT NULL,
     trace TEXT NOT NULL, schedule TEXT NOT NULL, found_by TEXT,
+    delay INTEGER, fuel INTEGER, tugs_used INTEGER, reason TEXT,
     PRIMARY KEY (instance, method, run, seed)
 );
 CREATE TABLE failures (id INTEGER PRIMARY KEY, {_RUN_ID}, cause TEXT NOT NULL);
@@ -42,13 +43,12 @@ PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
-# One transaction, so that a kill leaves a whole store of one format or the other.
-_FROM_FORMAT_1 = """
-BEGIN;
-ALTER TABLE runs ADD COLUMN found_by TEXT;
-PRAGMA user_version = 2;
-COMMIT;
-"""
+# Columns of `runs` that format 1 lacks. SQLite does not round a fraction in an INTEGER column.
+_LATER = {
+    "found_by": "TEXT",
+    **dict.fromkeys(("delay", "fuel", "tugs_used"), "INTEGER"),
+    "reason": "TEXT",
+}
 
 
 class StoreError(OSError):
@@ -93,8 +93,10 @@ class Writer:
     def add(self, ended: Iterable[Finished]) -> None:
         """One commit for all, since each waits for the disk."""
         # Only now, so that a study with nothing to run stays readable by the version that wrote it.
-        if _format(self._db) == 1:
-            self._db.executescript(_FROM_FORMAT_1)
+        if missing := _missing_columns(self._db):
+            # One transaction, so that a kill leaves a whole store of one format or the other.
+            steps = "".join(f"ALTER TABLE runs ADD COLUMN {c} {_LATER[c]};" for c in missing)
+            self._db.executescript(f"BEGIN; {steps} PRAGMA user_version = {FORMAT}; COMMIT;")
         with self._db as db:
             for finished in ended:
                 if finished.failure is not None:
@@ -116,9 +118,15 @@ def newest_plan(db: sqlite3.Connection) -> dict[str, Any]:
     return json.loads(db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()[0])
 
 
-def finder_column(db: sqlite3.Connection) -> str:
-    """What to select for `found_by`. Reading never migrates, as the folder may be read-only."""
-    return "NULL" if _format(db) == 1 else "found_by"
+def selected(db: sqlite3.Connection, columns: Iterable[str]) -> str:
+    """What to select for columns of `runs`. Reading never migrates: a folder may be read-only."""
+    missing = _missing_columns(db)
+    return ", ".join("NULL" if column in missing else column for column in columns)
+
+
+def _missing_columns(db: sqlite3.Connection) -> list[str]:
+    present = {name for _, name, *_ in db.execute("PRAGMA table_info(runs)")}
+    return [column for column in _LATER if column not in present]
 
 
 def stored_runs(db: sqlite3.Connection) -> set[RunId]:

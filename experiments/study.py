@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -13,7 +14,7 @@ from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective
 
 DEFAULT_TIMEOUT = 3600.0
-CODE_HASH = "code hash"
+CODE_HASH, EXTEND_HASH = "code hash", "extend hash"
 
 
 def digest(*parts: object) -> str:
@@ -46,7 +47,7 @@ class Entrant:
         """All that decides a run's result, bar the instance and the seed."""
         return {
             "method": self.method.name,
-            "objective": self.method.objective.name,
+            "objective": self.method.objective.key,
             # Unset parameters are left out, so that a new one changes no stored run's key.
             "params": {k: v for k, v in self.method.settings.items() if v is not None},
             "time_limit": self.budget.time_limit,
@@ -76,9 +77,16 @@ class RunId(NamedTuple):
 
 
 def seed_key(settings: Mapping[str, Any]) -> str:
-    """A method's key without a plug-in's code, so that an edit keeps the seeds."""
-    params = {name: value for name, value in settings["params"].items() if name != CODE_HASH}
-    return digest({**settings, "params": params})[:32]
+    """A method's key without any of the user's code, so that an edit keeps the seeds."""
+    hashes = (CODE_HASH, EXTEND_HASH)
+    params = {name: value for name, value in settings["params"].items() if name not in hashes}
+    objective = re.sub(r" #\w+$", "", settings["objective"])
+    return digest({**settings, "params": params, "objective": objective})[:32]
+
+
+def is_edited(settings: Mapping[str, Any]) -> bool:
+    """Whether a method solves a model that the user has extended, and proves things of that."""
+    return settings["method"] == "milp" and "extend" in settings["params"]
 
 
 def run_id(
@@ -171,9 +179,11 @@ class Study:
                 for e in entrants
             ]
 
+        goal = self.objective
         return {
             "name": self.name,
-            "objective": self.objective.name,
+            "objective": goal.name,
+            **({} if goal.key == goal.name else {"objective_key": goal.key}),
             "seed": self.seed,
             "claims": self.claims,
             "instances": [{"name": each.name, "key": short_key(each)} for each in self.instances],

@@ -27,7 +27,6 @@ from experiments.marks import Marks
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
-from models.problem.objectives import COST
 from models.problem.terms import cost_parts
 
 MOST_SHOWN_INSTANCES = 4
@@ -214,10 +213,11 @@ def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     if not (fleets := fleet_size.compared_fleets(study)):
         return
     details, data = Details(study), fleet_size.fleet_data(study)
-    caption = (
-        "Each method's mean, with the same ships on every fleet. A filled hexagon is the "
-        "optimum, and a hollow one a lower bound."
-    )
+    caption = "Each method's mean, with the same ships on every fleet."
+    if not details.has_no_bounds:
+        caption += " A filled hexagon is the optimum, and a hollow one a lower bound."
+    if details.unbounded:
+        caption += " A hollow square is the best known value."
     if (used := sum(map(len, fleets.values()))) < len(study.instances):
         caption += f" It covers {used:,} of the {len(study.instances):,} instances."
     if data["mean"].hasnans:
@@ -261,15 +261,19 @@ def _instance_charts(
         curves,
     )
     instance, best = study.instances[name], study.result(name)
-    parts = ""
-    if details.objective is COST:
+    objective, split = details.objective, {}
+    if objective.key == "cost":
         split = cost_parts(instance, best.schedule)._asdict()
-        parts = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})"
+    elif not objective.name.isalpha():
+        used = objective.weights._asdict()
+        split = {t: x for t, x in (best.terms or {}).items() if used[t] or objective.is_own}
+    parts = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})" if split else ""
+    what = objective.name if objective.name.isalpha() else f"value of {objective}"
+    unit = "" if objective.unit in ("units", "tugs") else f" {objective.unit}"
     yield Chart(
         f"gantt-{slug}",
         f"The best schedule found for {name}",
-        f"Its {study.objective} is {best.value} {details.objective.unit}{parts}, "
-        f"by {best.found_by or best.method}. "
+        f"Its {what} is {best.value}{unit}{parts}, by {best.found_by or best.method}. "
         "Tugs show their horsepower, and their share of time at work."
         + gantt.window_caption(instance, best, width),
         partial(gantt.plot_gantt, instance, best),

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from experiments.exhibits import latex
 from experiments.exhibits.escaping import Bold, for_latex, for_markdown, for_spreadsheet
+from models.problem.decimals import plain
 
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -112,6 +115,9 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     for place, kind in enumerate(frame.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
             shown.isetitem(place, frame.iloc[:, place].map(safe).to_numpy())
+        elif kind == "Float64":  # of objective values, where a whole one is written whole
+            cells = [None if pd.isna(x) else plain(x) for x in frame.iloc[:, place]]
+            shown.isetitem(place, np.array(cells, object))
     partial = path.with_name(f".{path.name}.part")
     try:
         shown.to_csv(partial, index=False, lineterminator="\n", errors="replace")
@@ -125,6 +131,11 @@ def figure(value: object, places: int = 0, mark: str = "") -> str:
     if value is None or pd.isna(value):
         return "–"
     return f"{value:z.{places}f}{mark}"
+
+
+def amount(value: Any, places: int, mark: str = "") -> str:
+    """An objective's value. A whole one has no decimals."""
+    return figure(value, places if pd.notna(value) and value % 1 else 0, mark)
 
 
 def p_figure(p: float | None) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Literal, NamedTuple
 
+from models.problem.decimals import exact, plain
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective, is_harbour
@@ -20,7 +21,7 @@ class MovementRow(NamedTuple):
     start: int
     end: int
     wait: int
-    cost_of_waiting: int
+    cost_of_waiting: float
     tugs: tuple[str, ...]
 
 
@@ -46,8 +47,8 @@ class VoyageRow(NamedTuple):
     waiting: int
     serving: int
     utilisation: float
-    cost_of_sailing: int
-    cost_of_working: int
+    cost_of_sailing: float
+    cost_of_working: float
 
 
 def shown_as_harbour(instance: Instance, objective: str) -> bool:
@@ -65,7 +66,7 @@ def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
         job = job_of[ship.id]
         what = ship.id, ship.length, ship.origin, ship.destination
         when = job.start - wait, ship.latest_start, job.start, job.end
-        rows.append(MovementRow(*what, *when, wait, rate * wait, job.tugs))
+        rows.append(MovementRow(*what, *when, wait, _cost(rate, wait), job.tugs))
     return sorted(rows, key=lambda row: row.ready)
 
 
@@ -110,8 +111,12 @@ def voyage_rows(instance: Instance, schedule: Schedule) -> list[VoyageRow]:
                 waiting=minutes["waiting"],
                 serving=minutes["serving"],
                 utilisation=minutes["serving"] / span,
-                cost_of_sailing=tug.sailing_cost * minutes["sailing"],
-                cost_of_working=tug.working_cost * minutes["serving"],
+                cost_of_sailing=_cost(tug.sailing_cost, minutes["sailing"]),
+                cost_of_working=_cost(tug.working_cost, minutes["serving"]),
             )
         )
     return rows
+
+
+def _cost(rate: float, minutes: int) -> float:
+    return plain(exact(rate) * minutes)

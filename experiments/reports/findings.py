@@ -1,23 +1,46 @@
 """What a study found, in sentences."""
 
+from experiments.amounts import difference
 from experiments.details import Details
+from experiments.records import amounts
+from experiments.reports.study_tables import REFERENCE_MARKS
 from experiments.results import StudyResults
 from experiments.statistics.coverage import Block, success, success_text
 from experiments.statistics.sentences import counted, listed
+from experiments.study import is_edited
+from models.problem.decimals import plain
 
 
 def findings(study: StudyResults) -> list[str]:
     details = Details(study)
-    proven = len(details.measured) - details.bounds
-    first = f"The optimum is proven on {proven} of {counted(len(study.instances), 'instance')}."
-    if details.bounds:
-        others = "the others" if len(details.measured) == len(study.instances) else details.bounds
-        first += f" On {others}, gaps are to a lower bound and marked †."
-    lines = [first, *_without_schedule(details), *_misses(study, details)]
+    lines = [_standard(study, details), *_without_schedule(details), *_misses(study, details)]
     lines += [*details.marks.borrowings(), *_finder_unknown(details)]
     means = [_mean_gaps(study, details, block) for block in details.blocks]
     lines += means or ["Mean gaps are not measured: no method has found a schedule."]
     return [*lines, *_rule_cost(study, details), *_score(details), *_not_run(details)]
+
+
+def _standard(study: StudyResults, details: Details) -> str:
+    """What the gaps are measured against."""
+    if details.has_no_bounds:
+        return (
+            f"Nothing is proven about {study.objective}. Gaps are to the best known value, the "
+            "least that any run of this study found, and marked #."
+        )
+    total = len(study.instances)
+    text = f"The optimum is proven on {details.proven} of {counted(total, 'instance')}."
+    for count, words in (
+        (details.bounds, "a lower bound and marked †"),
+        (details.unbounded, "the best known value and marked #"),
+    ):
+        if count:
+            others = "the others" if details.proven + count == total else count
+            text += f" On {others}, gaps are to {words}."
+    if edits := [each["params"]["extend"] for each in details.references if is_edited(each)]:
+        text += f" The reference is the model as edited by {listed(list(dict.fromkeys(edits)))}."
+        if not details.objective.is_own:
+            text += " The other methods do not see its constraints, and may break them."
+    return text
 
 
 def _not_run(details: Details) -> list[str]:
@@ -76,7 +99,9 @@ def _misses(study: StudyResults, details: Details) -> list[str]:
 
 def _mean_gaps(study: StudyResults, details: Details, block: Block) -> str:
     cells = block.of(study.summary)
-    mark = "†" if (cells["reference_status"] == "bound").any() else ""
+    mark = "".join(
+        x for status, x in REFERENCE_MARKS.items() if status in {*cells["reference_status"]}
+    )
     unit = "%" if details.in_percent else f" {details.unit}"
     means = []
     for method in block.methods:
@@ -87,21 +112,23 @@ def _mean_gaps(study: StudyResults, details: Details, block: Block) -> str:
         elif share < 1:
             on = f", on {counted(len(gaps), 'instance')}" if len(gaps) < len(own) else ""
             solved = f"the {success_text(share)} of runs with a schedule{on}"
-            means.append(f"{name} {gaps.mean():.1f}{unit}{mark}‡ ({solved})")
+            means.append(f"{name} {gaps.mean():.{details.gap_places}f}{unit}{mark}‡ ({solved})")
         else:
-            means.append(f"{name} {gaps.mean():.1f}{unit}{mark}")
+            means.append(f"{name} {gaps.mean():.{details.gap_places}f}{unit}{mark}")
     which = " that these methods have all run" if len(details.blocks) > 1 else ""
     return f"Mean gap over {counted(len(block.instances), 'instance')}{which}: {'; '.join(means)}."
 
 
 def _rule_cost(study: StudyResults, details: Details) -> list[str]:
     """Without `rule-exact` the cost is known only where it is 0, so a count would mislead."""
+    if details.objective.is_own:  # which `rule-exact` cannot take
+        return []
     references = study.references
     exact = [*study.methods.values(), *details.references]
     if not any(settings["under_rule"] for settings in exact):
         return []
     known = references.dropna(subset="rule_optimum").query("reference_status == 'optimal'")
-    extra = known["rule_optimum"] - known["reference"]
+    extra = amounts(map(difference, known["rule_optimum"], known["reference"]))
     unknown = [
         name for name in study.instances if name not in {*known["instance"], *details.infeasible}
     ]
@@ -115,7 +142,7 @@ def _rule_cost(study: StudyResults, details: Details) -> list[str]:
         lines.append(
             f"The hybrid rule itself raises the optimum on {(extra > 0).sum()} of the "
             f"{counted(len(known), 'instance')} where both optima are proven"
-            + (f", by up to {extra.max()} {details.objective.unit}." if extra.any() else ".")
+            + (f", by up to {plain(extra.max())} {details.objective.unit}." if extra.any() else ".")
         )
     if unknown:
         lines.append(f"The rule's cost is not measured on {listed(unknown)}.")

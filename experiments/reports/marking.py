@@ -1,25 +1,33 @@
 """Marking, in a table, the methods whose runs have `Marks`, and the cells that are proven."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from experiments.details import Details
 from experiments.exhibits.table import Table
 from experiments.marks import Marks
 from experiments.results import StudyResults
+from experiments.study import is_edited
 
 _PROOFS = {
     "*": "Every run proved its value optimal.",
     "**": "Every run proved its value the best under the hybrid rule, which need not be optimal.",
+    "***": "Every run proved its value the best in the model as `extend` edited it.",
 }
 
 
+def _proof_sign(settings: Mapping[str, Any]) -> str:
+    return "***" if is_edited(settings) else "**" if settings["under_rule"] else "*"
+
+
 class ProofMarks:
-    """The cells whose runs all came with their own proof. The two optima have different signs."""
+    """The cells whose runs all came with their own proof. Each optimum has its own sign."""
 
     def __init__(self, study: StudyResults) -> None:
         self.counts = Details(study).proofs
         self._signs = {
-            (instance, method): "**" if study.methods[method]["under_rule"] else "*"
+            (instance, method): _proof_sign(study.methods[method])
             for (instance, method), count in self.counts.items()
             if count == study.methods[method]["runs"]
         }

@@ -54,7 +54,7 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
     trials = Trials(whole) if details.claims else None
     verdicts, sections = (judge(trials), questions(trials)) if trials else ([], [])
     basis = scope(trials) if trials else ""
-    if details.asks_for_claims and details.is_harbour:
+    if details.asks_for_claims and not details.claims:
         verdicts, basis = untested(), BEYOND_THE_PAPER
     study = ordinary_part(whole)
     comparison, pairwise, marks = compare_study(study), compare_runs(study), Details(study).marks
@@ -135,8 +135,14 @@ def cautions(study: StudyResults) -> list[str]:
 
 
 def _method(study: StudyResults, details: Details) -> list[str]:
+    reference = "the proven optimum, or else the best lower bound"
+    if details.has_no_bounds:
+        reference = "the best known value"
+    elif details.unbounded:
+        reference += ", or else the best known value"
+    objective = f"the {study.objective}" if study.objective.isalpha() else study.objective
     return [
-        f"The objective is the {study.objective}, and the study's seed is {details.seed}. "
+        f"The objective is {objective}, and the study's seed is {details.seed}. "
         "Every schedule has passed an independent checker.",
         *(
             f"{label}: {counted(s['runs'], 'run')} of {_settings(s)}"
@@ -148,8 +154,7 @@ def _method(study: StudyResults, details: Details) -> list[str]:
             f"{_settings(each)}{_where(each['only'])}."
             for each in details.references
         ),
-        "A gap is a run's value less the reference: the proven optimum, or else the best "
-        "lower bound. "
+        f"A gap is a run's value less the reference: {reference}. "
         f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
         f"{_ACROSS} A method's score on an instance is its mean {_SCORES[details.report.measure]}.",
         *([_MISSES] if details.missed.any() else []),

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from experiments.details import Details
-from experiments.exhibits.table import Table, figure, p_figure
+from experiments.exhibits.table import Table, amount, figure, p_figure
 from experiments.replication.trials import STAND_IN, paper_labels
 from experiments.reports.marking import ProofMarks, marked, with_counts
 from experiments.results import StudyResults
@@ -19,6 +19,11 @@ from models.problem.instance import Instance
 BOUND_NOTE = (
     " † A lower bound, or a gap to one: the optimum is not proven, and the true gap may be less."
 )
+BEST_KNOWN_NOTE = (
+    " # The best known value, or a gap to it: the least that any run of this study found. Better "
+    "schedules may exist, so the true gap may be more."
+)
+REFERENCE_MARKS = {"bound": "†", "best-known": "#"}
 _MISS_NOTE = (
     " ‡ Over only the runs that found a schedule, so it flatters the method. "
     "None: no run found one."
@@ -42,18 +47,18 @@ def gap_table(study: StudyResults) -> Table:
     details, proofs = Details(study), ProofMarks(study)
     unit = "per cent" if details.in_percent else details.unit_words
     caption = f"Mean gap in {unit} over each method's runs. A dash: not measured."
-    caption += proofs.note
+    caption += details.rounding_note + proofs.note
     data = _with_misses(study, ["reference", "reference_status", details.gap])
     if len(study.methods) > _MOST_ACROSS:
         header = ("Method", _reference_header(data), f"Gap ({details.unit})")
 
         def cells(row: Any) -> Sequence[str]:
             proof = proofs.sign(row.instance, row.method)
-            return _reference(row), _marked(row, details.gap, 1) + proof
+            return _reference(row, details), _marked(row, details.gap, details.gap_places) + proof
 
         return marked(_by_method("gaps", caption, header, data, cells), details.marks)
     gaps = {
-        (row.instance, row.method): _marked(row, details.gap, 1)
+        (row.instance, row.method): _marked(row, details.gap, details.gap_places)
         + details.marks.signs(str(row.method), str(row.instance))
         + proofs.sign(str(row.instance), str(row.method))
         for row in data.itertuples()
@@ -61,12 +66,12 @@ def gap_table(study: StudyResults) -> Table:
     rows = [
         (
             str(row.instance),
-            _reference(row),
+            _reference(row, details),
             *(gaps.get((row.instance, m), "–") for m in study.methods),
         )
         for row in study.references.itertuples()
     ]
-    note = (BOUND_NOTE if details.bounds else "") + _miss_note(data)
+    note = _reference_notes(study.references) + _miss_note(data)
     across = ("Instance", _reference_header(study.references), *study.methods)
     table = Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
     return with_counts(table, details.marks)
@@ -74,26 +79,29 @@ def gap_table(study: StudyResults) -> Table:
 
 def summary_table(study: StudyResults) -> Table:
     details = Details(study)
+    places = details.gap_places
 
     def cells(row: Any) -> Sequence[str]:
         low, high = (getattr(row, f"{details.gap}_{end}") for end in ("low", "high"))
         return (
             *(
                 f"{row.runs}/{row.runs + row.unsolved}" if row.unsolved else str(row.runs),
-                figure(row.best),
+                amount(row.best, details.places()),
             ),
             *(
-                figure(row.mean, 1, _miss_mark(row)),
-                figure(row.median, 1, _miss_mark(row)),
-                figure(row.deviation, 1),
+                figure(row.mean, details.places(1), _miss_mark(row)),
+                figure(row.median, details.places(1), _miss_mark(row)),
+                figure(row.deviation, details.places(1)),
             ),
-            _marked(row, details.gap, 1),
-            "–" if pd.isna(low) else f"{low:.1f}–{high:.1f}{_mark(row)}{_miss_mark(row)}",
+            _marked(row, details.gap, details.gap_places),
+            "–"
+            if pd.isna(low)
+            else f"{low:.{places}f}–{high:.{places}f}{_mark(row)}{_miss_mark(row)}",
         )
 
     caption = (
-        f"The {study.objective} in {details.unit_words}, and the mean gap with its 95% bootstrap "
-        "interval. Runs shown as a/b: only a of b gave a schedule."
+        f"{details.quantity}, and the mean gap with its 95% bootstrap "
+        "interval. Runs shown as a/b: only a of b gave a schedule." + details.rounding_note
     )
     header = ("Method", "Runs", "Best", "Mean", "Median", "SD", f"Gap ({details.unit})", "Interval")
     return _by_method("summary", caption, header, _with_misses(study), cells)
@@ -122,9 +130,11 @@ def effort_table(study: StudyResults) -> Table:
         "seconds_to_optimum",
         "evaluations_to_optimum",
     ]
-    return _by_method(
-        "effort", caption, header, study.summary[["instance", "method", *columns]], cells
-    )
+    data = study.summary[["instance", "method", *columns]]
+    if Details(study).has_no_bounds:  # so nothing to hit
+        caption = "Mean time and evaluations of a run. A dash: not measured."
+        return _by_method("effort", caption, header[:3], data, lambda row: cells(row)[:2])
+    return _by_method("effort", caption, header, data, cells)
 
 
 def rule_table(study: StudyResults) -> Table:
@@ -142,7 +152,7 @@ def rule_table(study: StudyResults) -> Table:
         caption,
         header,
         data,
-        lambda row: [figure(x, 1, _miss_mark(row)) for x in row[3:6]],
+        lambda row: [figure(x, details.gap_places, _miss_mark(row)) for x in row[3:6]],
     )
 
 
@@ -153,8 +163,9 @@ def paper_tables(study: StudyResults) -> list[Table]:
     data["size"] = [_size(study.instances[name]) for name in data["instance"]]
     header = ["Best", "Mean", "Time (s)"]
     by_size = ", by ships × tugs (and tugs of each horsepower, rising)"
-    caption = f"The {study.objective} in {details.unit_words}"
+    caption = details.quantity
     caption += "." if details.is_harbour else f"{by_size}."
+    caption += details.rounding_note
     if details.claims:
         printed = pd.DataFrame(published_tables()).set_index(["instance", "method"])
         keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)
@@ -168,9 +179,11 @@ def paper_tables(study: StudyResults) -> list[Table]:
 
     def cells(row: Any) -> Sequence[str]:
         ours = (
-            _reference(row),
-            figure(row.best),
-            "none" if _has_none(row, "mean") else figure(row.mean, 2, _miss_mark(row)),
+            _reference(row, details),
+            amount(row.best, details.places()),
+            "none"
+            if _has_none(row, "mean")
+            else figure(row.mean, details.places(2), _miss_mark(row)),
             figure(row.seconds, 3),
         )
         return (*ours, *map(figure, row[-2:], (0, 2))) if details.claims else ours
@@ -231,8 +244,7 @@ def _by_method(
         title = "" if row.instance == previous else getattr(row, first)
         rows.append((title, str(row.method), *cells(row)))
         previous = row.instance
-    has_bound = "reference_status" in data and (data["reference_status"] == "bound").any()
-    caption += (BOUND_NOTE if has_bound else "") + _miss_note(data)
+    caption += _reference_notes(data) + _miss_note(data)
     return Table(name, caption, (first.title(), *header), rows, data, text, title=_TITLES[name])
 
 
@@ -256,16 +268,26 @@ def _has_none(row: Any, column: str) -> bool:
     return bool(_miss_mark(row)) and pd.isna(getattr(row, column))
 
 
-def _reference(row: Any) -> str:
-    return _NO_REFERENCE.get(row.reference_status) or figure(row.reference, 0, _mark(row))
+def _reference(row: Any, details: Details) -> str:
+    missing = _NO_REFERENCE.get(row.reference_status)
+    return missing or amount(row.reference, details.places(), _mark(row))
 
 
 def _reference_header(data: pd.DataFrame) -> str:
-    return "Reference" if (data["reference_status"] == "bound").any() else "Optimum"
+    statuses = set(data["reference_status"]) - _NO_REFERENCE.keys()
+    if statuses == {"best-known"}:
+        return "Best known"
+    return "Reference" if statuses & REFERENCE_MARKS.keys() else "Optimum"
+
+
+def _reference_notes(data: pd.DataFrame) -> str:
+    statuses = set(data.get("reference_status", ()))
+    notes = {"bound": BOUND_NOTE, "best-known": BEST_KNOWN_NOTE}
+    return "".join(note for status, note in notes.items() if status in statuses)
 
 
 def _mark(row: Any) -> str:
-    return "†" if row.reference_status == "bound" else ""
+    return REFERENCE_MARKS.get(row.reference_status, "")
 
 
 def _marked(row: Any, column: str, places: int) -> str:

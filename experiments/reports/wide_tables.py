@@ -11,7 +11,8 @@ from experiments.comparing import compare_runs, compare_study
 from experiments.details import Details
 from experiments.exhibits.comparison_tables import verdict, verdict_key, verdict_test
 from experiments.exhibits.escaping import Bold
-from experiments.exhibits.table import Table, figure
+from experiments.exhibits.table import Table, amount, figure
+from experiments.records import amounts
 from experiments.reports.marking import ProofMarks
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
@@ -66,7 +67,7 @@ class _Grid:
         ):
             if names := [method for method in self.methods if lacking[method]]:
                 notes += f" No average for a method that {why}: {listed(names)}."
-        return notes + self.details.marks.note + self.proofs.note
+        return notes + self.details.rounding_note + self.details.marks.note + self.proofs.note
 
     def average(self, values: pd.DataFrame) -> pd.Series:
         """Over every instance with a schedule, so that no method gains by lacking a hard one."""
@@ -143,13 +144,14 @@ def wide_table(
     """A caller that has made the study's tests already may pass them."""
     grid = _Grid(study)
     control, means, deviations = grid.details.control, grid.of("mean"), grid.of("deviation")
+    places = grid.details.places(1)
     comparison = comparison or compare_study(study)
     tests = against(compare_runs(study) if pairwise is None else pairwise, control)
     outcomes = grid.of("outcome", tests).astype(object)
 
     def spread_and_sign(instance: str, method: str) -> tuple[str, str]:
         deviation = deviations.at[instance, method]
-        spread = "" if pd.isna(deviation) else f" ± {figure(deviation, 1)}"
+        spread = "" if pd.isna(deviation) else f" ± {figure(deviation, places)}"
         return spread, _SIGNS.get(str(outcomes.at[instance, method]), "")
 
     counts = pd.DataFrame({name: (outcomes == key).sum() for key, name in _TOTALS.items()}).T
@@ -158,10 +160,10 @@ def wide_table(
         for m in grid.methods
     ]
     caption = (
-        f"The {study.objective} in {grid.details.unit_words}: mean ± standard deviation over each "
+        f"{grid.details.quantity}: mean ± standard deviation over each "
         "method's runs, with the best mean in bold."
     )
-    rows = [*grid.rows(means, 1, spread_and_sign), ("Wins/ties/losses", *totals)]
+    rows = [*grid.rows(means, places, spread_and_sign), ("Wins/ties/losses", *totals)]
     verdicts = {m: verdict(comparison, m, control) for m in grid.methods if m != control}
     if verdicts:
         marks = grid.details.marks
@@ -225,12 +227,16 @@ def deviation_table(study: StudyResults) -> Table:
     )
     caption = (
         f"Mean {kind} from the best known value: the least that any run of this study found, those "
-        "of its references too. It does not say how far a method is from the optimum."
+        "of its references too."
     )
-    rows = grid.rows(deviations, 2, lambda instance, method: ("", ""))
-    known = [*map(figure, best), *[""] * (len(rows) - len(best))]
+    if not grid.details.has_no_bounds:
+        caption += " It does not say how far a method is from the optimum."
+    rows = grid.rows(
+        deviations, 2 if in_percent else grid.details.places(2), lambda instance, method: ("", "")
+    )
+    known = [*(amount(x, grid.details.places()) for x in best), *[""] * (len(rows) - len(best))]
     data = grid.data({"deviation_percent" if in_percent else "deviation_minutes": deviations})
-    data.insert(1, "best_known", pd.Series(list(best), dtype="Int64"))
+    data.insert(1, "best_known", amounts(best))
     return Table(
         "deviation",
         caption + grid.notes,

@@ -48,11 +48,14 @@ class Session:
     def run(self, instance: str, method_key: str, seed: int) -> tuple[object, ...]:
         method, budget = self._methods[method_key]
         result = method(self._instances[instance], budget, seed)
+        terms = result.terms or {}
         return (
             *(result.status, result.value, result.lower_bound, result.makespan),
             *(result.total_waiting, result.evaluations, result.seconds),
             *(json.dumps(result.trace), json.dumps(schedule_to_list(result.schedule))),
             result.found_by,
+            *(terms.get(name) for name in ("delay", "fuel", "tugs")),
+            result.reason and result.reason.encode(errors="replace").decode(),
         )
 
 

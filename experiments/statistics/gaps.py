@@ -2,9 +2,12 @@
 
 import pandas as pd
 
+from experiments.amounts import difference, is_fractional, mean
+
 
 def mean_gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row per instance and a column per method: in per cent, or absolute if a reference is 0.
+    """A row per instance and a column per method: in per cent, or absolute if a reference is not
+    above 0.
 
     A method with a failed or empty run on an instance has no score there, since leaving its
     failures out would flatter it.
@@ -14,6 +17,9 @@ def mean_gaps(runs: pd.DataFrame) -> pd.DataFrame:
     )
     means = cells["value"].mean().where(cells["value"].count() == cells.size())
     gaps = means - cells["reference"].first()
+    if is_fractional(runs["value"].dropna()):  # where a float's error would break ties
+        means = cells["value"].agg(mean).where(means.notna())
+        gaps[:] = list(map(difference, means, cells["reference"].first()))
     if (runs["reference"].dropna() > 0).all():
         gaps = 100 * gaps / cells["reference"].first()
     return gaps.unstack().reindex(index=runs["instance"].unique(), columns=runs["method"].unique())

@@ -1,12 +1,16 @@
 """Each method on each instance, in figures."""
 
 import math
+import operator
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+
+from experiments.amounts import difference, is_fractional, mean
+from experiments.records import amounts
 
 RESAMPLES = 2000
 _COLUMNS = [
@@ -58,27 +62,32 @@ def summarise(
                 row.setdefault("hits", 0)
         rows.append(row)
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[6:], float))
-    return table.astype({"reference": "Int64"}) if table["reference"].hasnans else table
+    levels = amounts(row["reference"] for row in rows)
+    is_plain = levels.dtype == "Int64" and not levels.hasnans
+    return table.assign(reference=levels.astype("int64") if is_plain else levels)
 
 
 def _figures(solved: pd.DataFrame, rule_optimum: Any) -> dict[str, Any]:
-    values, reference = solved["value"].to_numpy(float), int(solved["reference"].iloc[0])
-    low, high = mean_interval(values - reference)
-    gaps = {"gap_{}": values.mean() - reference, "gap_{}_low": low, "gap_{}_high": high}
+    values, reference = solved["value"].to_numpy(float), float(solved["reference"].iloc[0])
+    behind, average = solved["gap_minutes"].to_numpy(float), mean(values)
+    low, high = mean_interval(behind)
+    less = difference if is_fractional([*values, reference]) else operator.sub
+    gaps = {"gap_{}": less(average, reference), "gap_{}_low": low, "gap_{}_high": high}
+    spread = values if np.ptp(values) else values - values[0]  # equal values have exactly none
     figures: dict[str, Any] = {
         "best": values.min(),
-        "mean": values.mean(),
+        "mean": average,
         "median": np.median(values),
-        "deviation": values.std(ddof=1) if len(values) > 1 else math.nan,
+        "deviation": spread.std(ddof=1) if len(values) > 1 else math.nan,
     }
     if solved["reference_status"].iloc[0] == "optimal":
-        figures["hits"] = (values == reference).sum()
+        figures["hits"] = (behind == 0).sum()
         if pd.notna(rule_optimum):
-            gaps["rule_gap_{}"] = rule_optimum - reference
-            gaps["search_gap_{}"] = values.mean() - rule_optimum
+            gaps["rule_gap_{}"] = less(rule_optimum, reference)
+            gaps["search_gap_{}"] = less(average, rule_optimum)
     for name, minutes in gaps.items():
         figures[name.format("minutes")] = minutes
-        figures[name.format("percent")] = 100 * minutes / reference if reference else math.nan
+        figures[name.format("percent")] = 100 * minutes / reference if reference > 0 else math.nan
     for name in ("seconds_to_optimum", "evaluations_to_optimum"):
         known = solved[name].dropna().to_numpy(float)
         figures[name] = np.median(known) if len(known) else math.nan

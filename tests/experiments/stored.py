@@ -13,7 +13,8 @@ def run(value, found_by=None, bound=None, first=1):
     """A stored row. The run finds its one schedule at evaluation `first`, of 100."""
     status = "no-solution" if value is None else "optimal" if value == bound else "feasible"
     trace = [] if value is None else [[first, first / 100, value]]
-    return status, value, bound, value, 0, 100, 1.0, json.dumps(trace), "[]", found_by
+    span = None if value is None else round(value)
+    return status, value, bound, span, 0, 100, 1.0, json.dumps(trace), "[]", found_by, *[None] * 4
 
 
 def stored_study(folder, design, rows):

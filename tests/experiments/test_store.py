@@ -42,7 +42,7 @@ def test_a_store_of_format_1_is_migrated_whole_and_goes_on(tmp_path):
         writer.add([store.Finished(RunId(*before[0][:2], 99, 0), "{}", run(900, "fcfs"))])
     assert sql(folder, "PRAGMA user_version") == [(2,)]
     *kept, added = sql(folder, "SELECT * FROM runs")
-    assert (kept, added[-1]) == ([(*row, None) for row in before], "fcfs")
+    assert (kept, added[-5]) == ([(*row, *[None] * 5) for row in before], "fcfs")
     assert StudyResults(folder).runs.equals(runs)
     with store.writing(tmp_path / "new"):
         columns = "PRAGMA table_info(runs)"

@@ -11,6 +11,7 @@ from experiments.running.runner import Progress, run_tasks
 from experiments.study import Entrant, Task, repeat_id
 from models.contract.budget import Budget
 from models.problem.instance import Instance
+from models.problem.objectives import as_objective
 from workbench.methods import METHODS, built_in_method
 
 
@@ -24,9 +25,11 @@ def solve_again(
 ) -> int:
     """Returns how many runs were repeated."""
     with store.reading(folder) as db:
-        audit = Audit(db, store.newest_plan(db))
+        audit = Audit(db, plan := store.newest_plan(db))
         wanted = audit.refuted + (audit.doubted if doubted_too else [])
-        proofs = [proof for proof in wanted if proof.settings["method"] in METHODS]
+        # The store holds none of the user's code.
+        is_own = as_objective(plan["objective"]).is_own
+        proofs = [p for p in wanted if p.settings["method"] in METHODS and not is_own]
         texts = dict(db.execute("SELECT key, instance FROM instances")) if proofs else {}
     for line in dict.fromkeys(map(refutation, audit.refuted)):
         warnings.warn(f"{line} It is solved again.", stacklevel=1)

@@ -10,14 +10,14 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from experiments.study import Entrant, Presentation, Study
+from experiments.study import Entrant, Presentation, Study, is_edited
 from models.contract.budget import Budget
 from models.contract.method import MAX_SEED
 from models.problem.errors import InputError, check_format, fields, items, positive, unknown, whole
 from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.objectives import Objective, as_objective
+from models.problem.objectives import Objective
 from workbench.files.cells.documents import located, read_toml
-from workbench.methods import find_method
+from workbench.methods import find_method, find_objective
 from workbench.parameters import build_parameters
 from workbench.studies.instances import READING_KEYS, chosen_keys, study_instances
 
@@ -82,7 +82,7 @@ def _study(
 ) -> Study:
     check_format(content, "study file", FORMAT)
     top = fields(content, "the study", ("instances",), ("methods", *_STUDY_KEYS))
-    objective = as_objective(top.get("objective", "makespan"))
+    objective = find_objective(top.get("objective", "makespan"), folder, travels=True)
     defaults = {key: top[key] for key in ("runs", *_LIMITS) if key in top}
     entries = items(top.get("methods", []), "methods (write each as [[methods]])")
     entries += [{"method": function, "label": label} for label, function in extra.items()]
@@ -109,17 +109,27 @@ def _study(
                     )
     if not isinstance(top.get("claims", False), bool):
         raise InputError(f"claims must be true or false, not {top['claims']!r}")
+    # The default is `auto`, which cannot take a user's function.
+    reference = top.get("reference", False if objective.is_own else {})
     study = Study(
         name=_name(str(top.get("name") or name), overrides),
         objective=objective,
         seed=whole(top.get("seed", 0), "seed", 0, MAX_SEED),
         instances=instances,
         entrants=tuple(entrants.values()),
-        references=tuple(_references(top.get("reference", {}), objective, instances, overrides)),
+        references=tuple(_references(reference, objective, instances, folder, overrides)),
         claims=top.get("claims", False),
         report=_presentation(top.get("report", {}), list(entrants)),
     )
     _check_sizes(study.instances, (*study.entrants, *study.references))
+    for each in study.references:
+        if is_edited(each.settings) and not objective.is_own:
+            warnings.warn(
+                f"the reference is the model as edited by {each.settings['params']['extend']}, "
+                "and the other methods do not see its constraints. To hold them to the same "
+                'problem, state it as a function too: objective = "file.py:function"',
+                stacklevel=1,
+            )
     return study
 
 
@@ -178,6 +188,7 @@ def _references(
     given: Any,
     objective: Objective,
     instances: tuple[Instance, ...],
+    folder: Path,
     overrides: Mapping[str, float],
 ) -> Iterator[Entrant]:
     for entry in [] if given is False else given if isinstance(given, list) else [given]:
@@ -189,7 +200,8 @@ def _references(
                 _REFERENCE_KEYS,
             )
             params = fields(entry.get("params", {}), "params", (), None)
-            method = find_method(entry.get("method", "auto"), objective, params, None)
+            name = entry.get("method", "auto")
+            method = find_method(name, objective, params, folder, travels=True, plugins=False)
             least = whole(entry.get("min_ships", 0), "min_ships")
             most = whole(entry.get("max_ships", MAX_SHIPS), "max_ships", least)
             # A count of evaluations that suits the methods would keep a reference from its proofs.

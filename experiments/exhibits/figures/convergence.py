@@ -8,8 +8,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from experiments.details import Details
-from experiments.exhibits.figures.style import axes_or_new, legend, look
+from experiments.exhibits.figures.style import (
+    REFERENCE_KEYS,
+    axes_or_new,
+    legend,
+    look,
+    objective_label,
+)
 from experiments.results import StudyResults
+from models.problem.decimals import plain
 from models.problem.errors import unknown
 
 Effort = Literal["evaluations", "seconds"]
@@ -80,8 +87,10 @@ def convergence_data(
     empty = pd.DataFrame(columns=["method", effort, *_FIGURES])
     reference = study.references.set_index("instance").loc[instance]
     data = pd.concat(parts, ignore_index=True) if parts else empty
+    level = reference["reference"]
     return data.assign(
-        reference=reference["reference"], reference_status=reference["reference_status"]
+        reference=level if pd.isna(level) else plain(level),
+        reference_status=reference["reference_status"],
     )
 
 
@@ -119,17 +128,16 @@ def plot_convergence(
         ax.fill_between(x, *band, color=style["color"], alpha=0.15, linewidth=0)
     reference = study.references.set_index("instance").loc[instance]
     keys = []
-    if reference["reference_status"] in ("optimal", "bound"):
+    if label := REFERENCE_KEYS.get(str(reference["reference_status"])):
         level = float(reference["reference"])  # type: ignore[arg-type]
         line = ax.axhline(level, color="0.45", linewidth=0.7)
         ax.update_datalim([(1, level)], updatex=False)
         ax.autoscale_view()
-        keys = [(line, "optimum" if reference["reference_status"] == "optimal" else "lower bound")]
-    objective = Details(study).objective
+        keys = [(line, label)]
     ax.set(
         xscale="log",
         xlabel="Evaluations" if effort == "evaluations" else "Time (s)",
-        ylabel=f"{objective.title} ({objective.unit})",
+        ylabel=objective_label(Details(study).objective),
     )
     legend(ax, curve_labels(study, instance, effort), keys)
     return ax

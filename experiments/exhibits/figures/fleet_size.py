@@ -1,5 +1,6 @@
 """The objective against the size of the fleet, for the same ships."""
 
+import math
 from collections.abc import Hashable
 
 import pandas as pd
@@ -8,7 +9,14 @@ from matplotlib.ticker import MaxNLocator
 
 from experiments.details import Details
 from experiments.exhibits.figures.coverage import show_rates
-from experiments.exhibits.figures.style import axes_or_new, is_narrow, legend, look
+from experiments.exhibits.figures.style import (
+    REFERENCE_KEYS,
+    axes_or_new,
+    is_narrow,
+    legend,
+    look,
+    objective_label,
+)
 from experiments.results import StudyResults
 from experiments.statistics.coverage import Block, success
 from models.problem.errors import InputError
@@ -49,10 +57,10 @@ def fleet_data(study: StudyResults) -> pd.DataFrame:
     for (tugs, _), names in fleets.items():
         own = references.loc[names]
         reference = own["reference"].astype(float).mean(skipna=False)
-        status = "optimal" if (own["reference_status"] == "optimal").all() else "bound"
+        status = _pooled_status(set(own["reference_status"]))
         power = sum(tug.horsepower for n in names for tug in study.instances[n].tugs) / len(names)
         shared = {"tugs": tugs, "horsepower": power, "instances": len(names)}
-        level = {"reference": reference, "reference_status": status if reference >= 0 else None}
+        level = {"reference": reference if status else math.nan, "reference_status": status}
         table = means.reindex(index=names, columns=list(study.methods))
         rows += [
             {"method": method, **shared, "mean": mean, **level}
@@ -60,6 +68,12 @@ def fleet_data(study: StudyResults) -> pd.DataFrame:
             for method, mean in table.mean(skipna=False).items()
         ]
     return pd.DataFrame(rows)
+
+
+def _pooled_status(statuses: set[str]) -> str | None:
+    """That of a mean of references. One of bounds and best known values is neither."""
+    rest = statuses - {"optimal"} or statuses
+    return rest.pop() if len(rest) == 1 and rest <= REFERENCE_KEYS.keys() else None
 
 
 def plot_fleet_size(study: StudyResults, ax: Axes | None = None) -> Axes:
@@ -72,9 +86,13 @@ def plot_fleet_size(study: StudyResults, ax: Axes | None = None) -> Axes:
         ax.plot(x, data["mean"][data["method"] == method], **look(position))
     ax.plot(x, fleets["reference"], color="0.45", linewidth=0.7, zorder=1)
     keys = []
-    for status, label, fill in (("optimal", "optimum", "0.7"), ("bound", "lower bound", "white")):
+    for status, label in REFERENCE_KEYS.items():
+        fill, shape = (
+            "0.7" if status == "optimal" else "white",
+            "s" if status == "best-known" else "h",
+        )
         if (own := (fleets["reference_status"] == status).to_numpy()).any():
-            marks = look(0, color="0.45", marker="h", markersize=7, linestyle="none", zorder=1.5)
+            marks = look(0, color="0.45", marker=shape, markersize=7, linestyle="none", zorder=1.5)
             (key,) = ax.plot(x[own], fleets["reference"][own], markerfacecolor=fill, **marks)
             keys.append((key, label))
     if by_count:
@@ -88,7 +106,7 @@ def plot_fleet_size(study: StudyResults, ax: Axes | None = None) -> Axes:
     objective, lists = Details(study).objective, data["instances"].iloc[0]
     ax.set_xlabel("Tugs" if by_count else "Tugs (total horsepower)")
     over = f",\nmean of {lists:,} instances" if lists > 1 else ""
-    ax.set_ylabel(f"{objective.title} ({objective.unit}){over}")
+    ax.set_ylabel(objective_label(objective) + over)
     shares = (data["success"][data["method"] == method] for method in study.methods)
     show_rates(ax, (zip(x, each, strict=True) for each in shares))
     legend(ax, Details(study).labels, keys)

@@ -17,7 +17,7 @@ Spacing = Callable[[float, float, int], np.ndarray]
 
 
 def profile_data(study: StudyResults, part: int = 1) -> pd.DataFrame:
-    """A method's mean over the best mean on each instance, or their difference if any is 0.
+    """A method's mean over the best on each instance; their difference if any is not above 0.
 
     A method with no schedule on an instance, or with a run that missed one, never reaches it.
     Only instances that all the drawn methods have run count.
@@ -53,7 +53,8 @@ def target_data(study: StudyResults, within_percent: float = 0, part: int = 1) -
     """When each run first came within a margin of the best known value of its instance."""
     runs = chosen_block(study, part).of(study.runs.assign(trace=Details(study).traces))
     runs = runs.merge(study.references[["instance", "best_known"]], how="left")
-    targets = runs["best_known"].astype(float) * (1 + within_percent / 100) + 1e-9
+    best = runs["best_known"].astype(float)
+    targets = best + best.abs() * (within_percent / 100 + 1e-14)
     runs["reached"] = [
         next(
             (max(at, 1e-6) for _, at, value in json.loads(trace or "[]") if value <= target), np.nan
@@ -69,7 +70,7 @@ def plot_time_to_target(
 ) -> Axes:
     """The share of all runs that have reached the optimum, or the best known value, by time."""
     ax, data = axes_or_new(ax), target_data(study, within_percent, part)
-    block = chosen_block(study, part)
+    block, details = chosen_block(study, part), Details(study)
     longest = max([1e-3, *study.runs["seconds"].dropna()])
     ax.set_xscale("log")
     _steps(
@@ -81,7 +82,7 @@ def plot_time_to_target(
         longest * 1.2,
         np.geomspace,
     )
-    target = "best known" if Details(study).bounds else "optimum"
+    target = "best known" if details.bounds or details.unbounded else "optimum"
     reach = f"within {within_percent:g}% of the" if within_percent else "at the"
     ax.set(xlabel=f"Time (s){block_line(study, block)}", ylabel=f"Share of runs\n{reach} {target}")
     return ax

@@ -13,9 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments.exhibits.escaping import for_plot
+from models.problem.objectives import Objective
 
 COLUMN, PAGE = 3.35, 6.9  # inches: 85 and 175 mm
 WIDTHS = {"column": COLUMN, "page": PAGE, None: None}
+REFERENCE_KEYS = {"optimal": "optimum", "bound": "lower bound", "best-known": "best known"}
 SMALL = 7
 # Okabe and Ito's colours, with a darker yellow, in an order that alternates dark and light.
 _COLOURS = ("#0072B2", "#E69F00", "#000000", "#56B4E9", "#D55E00", "#009E73", "#CC79A7", "#8C7A00")
@@ -51,6 +53,11 @@ def look(position: int, **changes: Any) -> dict[str, Any]:
 
 def wrapped(text: str, width: int) -> str:
     return "\n".join(map(for_plot, textwrap.wrap(text, width, max_lines=3, placeholder="…")))
+
+
+def objective_label(objective: Objective) -> str:
+    unit = "" if objective.unit in ("units", "tugs") else f" ({objective.unit})"
+    return wrapped(objective.title + unit, 30)
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
