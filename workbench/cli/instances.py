@@ -101,12 +101,17 @@ def export(
       tugbench export paper:small/5x4-1111 --out model.lp
     """
     from models.mip.export import export_model
+    from models.problem.errors import InputError
     from models.problem.objectives import as_objective
     from workbench.files.cells.output import check_target, replacing
 
     check_target(out, suffixes=(".lp", ".mps"))
+    if (goal := as_objective(objective)).is_own:
+        raise InputError(
+            f'a model cannot hold the function {goal}: give a sum such as "fuel + tugs"'
+        )
     with replacing(out) as partial:
-        export_model(instance, as_objective(objective), partial, out.suffix, formulation, horizon)
+        export_model(instance, goal, partial, out.suffix, formulation, horizon)
 
 
 def _emit(instance: "Instance", out: Path | None) -> None:

@@ -26,7 +26,14 @@ Decimal = Annotated[
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")
 ]
-Objective = Annotated[str, Option(metavar="makespan|waiting|cost", help="What to minimise.")]
+Objective = Annotated[
+    str,
+    Option(
+        metavar="SUM|FILE.py:FUNCTION",
+        help="What to minimise: makespan, waiting, delay, fuel, tugs or cost; a sum such as "
+        '"fuel + 0.25*waiting"; or your own function.',
+    ),
+]
 
 
 def _read(

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
+from experiments.amounts import difference
 from experiments.exhibits.timetable import shown_as_harbour
 from models.contract.result import Result
+from models.problem.decimals import plain
 from models.problem.instance import Instance
-from models.problem.objectives import as_objective
-from models.problem.terms import cost_parts, makespan, total_waiting
+from models.problem.objectives import COST, as_objective
+from models.problem.terms import cost_parts, fuel, makespan, total_waiting, tugs
 from workbench.cli.terminal import print_table
 from workbench.files.contents.schedules import result_tables
 from workbench.methods import takes
@@ -15,7 +17,8 @@ _TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")
 _PROVERS = ("auto", "cpsat", "milp")
 
 
-def print_result(instance: Instance, result: Result) -> None:
+def print_result(instance: Instance, result: Result, edited: bool = False) -> None:
+    """An `edited` result is that of a model with `extend`, and its proofs are of that model."""
     if result.schedule:
         harbour = shown_as_harbour(instance, result.objective)
         for table in result_tables(instance, result):
@@ -24,11 +27,13 @@ def print_result(instance: Instance, result: Result) -> None:
             print()
         print(f"Makespan {figures(instance, result).removeprefix('makespan ')}")
     effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
-    print(f"{result.method}: {_standing(result)} ({result.seconds:.2f} s{effort}).")
+    print(f"{result.method}: {_standing(result, edited)} ({result.seconds:.2f} s{effort}).")
     if result.found_by not in (None, result.method):
         print(f"{result.found_by} found the schedule, and {result.method} did not improve on it.")
     if not result.schedule:
         print(explanation(result, instance))
+    elif result.reason:
+        print(f"Note: {result.reason.rstrip('.')}.")
 
 
 def figures(instance: Instance, result: Result) -> str:
@@ -37,10 +42,18 @@ def figures(instance: Instance, result: Result) -> str:
     text = f"makespan {span} min, total waiting {waited} min."
     if not shown_as_harbour(instance, result.objective):
         return text
-    parts = cost_parts(instance, result.schedule)
+    schedule = result.schedule
+    parts = cost_parts(instance, schedule)
+    text += (
+        f"\nCost {COST.value(instance, schedule)}: sailing {parts.sailing}, "
+        f"working {parts.working}, ships' waiting {parts.waiting}."
+    )
+    if result.objective in ("makespan", "waiting", "cost"):
+        return text
+    burnt, used = plain(fuel(instance, schedule)), tugs(instance, schedule)
     return (
-        f"{text}\nCost {sum(parts)}: sailing {parts.sailing}, working {parts.working}, "
-        f"ships' waiting {parts.waiting}."
+        f"{text}\nTerms: makespan {span}, waiting {waited}, delay {parts.waiting}, fuel {burnt}, "
+        f"tugs {used}."
     )
 
 
@@ -50,7 +63,7 @@ def explanation(result: Result, instance: Instance | None = None) -> str:
         return f"No schedule exists: {(result.reason or 'that is proven').rstrip('.')}."
     ways = [] if result.method == "fcfs" else ["a longer --time-limit"]
     objective = as_objective(result.objective)
-    others = (name for name in _PROVERS if name != result.method)
+    others = (name for name in _PROVERS if name != result.method and not objective.is_own)
     able = (name for name in others if instance is None or takes(name, objective, instance))
     if other := next(able, None):
         ways.append(f"--method {other}")
@@ -58,22 +71,26 @@ def explanation(result: Result, instance: Instance | None = None) -> str:
     return f"That is no proof that none exists: try {advice}."
 
 
-def _standing(result: Result) -> str:
+def _standing(result: Result, edited: bool) -> str:
     value, bound = result.value, result.lower_bound
     scope = " under the hybrid rule" if result.method == "rule-exact" else ""
+    scope = " in the edited model" if edited else scope
     if result.status == "infeasible":
-        return "the instance is infeasible"
+        return f"the {'edited model' if edited else 'instance'} is infeasible"
     if value is None:
         limit = "" if result.method == "fcfs" else " within the limit"
         return f"no schedule was found{scope or limit}"
+    # "fuel + 0.25*waiting 41" would read as a product.
+    stated = f"{result.objective}{'' if result.objective.isalpha() else ' ='} {value}"
     if result.status == "optimal":
-        return f"{result.objective} {value} is optimal{scope}"
+        return f"{stated} is optimal{scope}"
     if bound is None:
-        return f"{result.objective} {value} is feasible, with no bound known"
-    share = f", {100 * (value - bound) / bound:.2f}%" if bound else ""
+        return f"{stated} is feasible, with no bound known"
+    gap = difference(value, bound)
+    share = f", {100 * gap / bound:.2f}%" if bound > 0 else ""
     return (
-        f"{result.objective} {value} is feasible; lower bound{scope} {bound}, gap to the bound "
-        f"{value - bound} {as_objective(result.objective).unit}{share}"
+        f"{stated} is feasible; lower bound{scope} {bound}, gap to the bound "
+        f"{gap} {as_objective(result.objective).unit}{share}"
     )
 
 

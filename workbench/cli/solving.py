@@ -38,6 +38,9 @@ def solve(
     param: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="A method's parameter.")
     ] = None,
+    start: Annotated[
+        str | None, Option(metavar="RESULT.json", help="A first schedule, to improve on.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     gantt: Annotated[
         Path | None, Option(metavar="FILE", help="Draw a chart: .pdf, .svg or .png.")
@@ -57,6 +60,7 @@ def solve(
     Examples:
       tugbench solve paper:small/5x4-1111 --method idpso --seed 1
       tugbench solve calls.csv --fleet 2600x2,4000x3 --objective waiting
+      tugbench solve harbour:small/h6x3 --objective "fuel + 0.25*waiting"
     """
     from models.contract.method import Interrupted
     from workbench import api
@@ -73,9 +77,12 @@ def solve(
         "evaluations": evaluations,
         "threads": threads,
     }
+    for target in filter(None, (gantt, csv, tugs_csv)):
+        check_target(target, [start])
+    first = None if start is None else _read_result(start)
     try:
         result = api.solve(
-            instance, method, objective=objective, seed=seed, params=params, **limits
+            instance, method, objective=objective, seed=seed, params=params, start=first, **limits
         )
         code = 0 if result.schedule else FAILED
     except Interrupted as stop:
@@ -90,7 +97,7 @@ def solve(
             if not result.schedule:
                 tell(f"{result.status}. {explanation(result)}")
         else:
-            print_result(instance, result)
+            print_result(instance, result, method.strip().lower() == "milp" and "extend" in params)
     if code:
         raise typer.Exit(code)
 
@@ -99,24 +106,31 @@ def solve(
 def check(
     instance: "Instance",
     result: Annotated[str, Argument(metavar="RESULT.json", help="As `solve --json` prints it.")],
+    objective: Annotated[
+        str | None,
+        Option(
+            metavar="SUM|FILE.py:FUNCTION",
+            help="Check the value under this. A function of yours is loaded only if given here.",
+        ),
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
     """Check a result against its instance, and name each broken rule.
 
-    Example:
+    Examples:
       tugbench check instance.json result.json
+      tugbench check instance.json result.json --objective mine.py:fairness --json
     """
-    from models.contract.result import Result
-    from workbench import api
-    from workbench.cli.results import figures
-    from workbench.files.cells.documents import located, read_json
+    from workbench.cli.checking import print_verdict, verdict
 
-    content = read_json(Path(result))
-    with located(result):
-        stated = Result.from_dict(content)
-    if violations := api.check(instance, stated):
-        print(*violations, sep="\n")
+    stated = _read_result(result)
+    found = verdict(instance, stated, objective)
+    if as_json:
+        print(json.dumps(found))
+    else:
+        print_verdict(instance, stated, found, objective is not None)
+    if found["violations"]:
         raise typer.Exit(FAILED)
-    print(f"The schedule is feasible: {figures(instance, stated)}")
 
 
 def methods() -> None:
@@ -132,6 +146,16 @@ def methods() -> None:
         print(f"{name:<14}{entry.summary}")
         for line in describe_parameters(entry.parameters()):
             print(f"{'':<16}{line}")
+
+
+def _read_result(path: str) -> "Result":
+    """As `solve --json` prints it, or only its `schedule`."""
+    from models.contract.result import Result
+    from workbench.files.cells.documents import located, read_json
+
+    content = read_json(Path(path))
+    with located(path):
+        return Result.from_dict({"schedule": content} if isinstance(content, list) else content)
 
 
 def _typed(text: str) -> Any:
