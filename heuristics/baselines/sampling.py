@@ -3,9 +3,9 @@
 from functools import partial
 
 from heuristics.kernels.decoder import evaluate
-from heuristics.kernels.positions import empty_positions
+from heuristics.kernels.positions import copy_position, empty_positions
 from heuristics.kernels.repair import draw_position, repair
-from heuristics.paper.rule_search import Readings, Run, drive, improves, start_run
+from heuristics.paper.rule_search import Readings, Run, drive, improves, must_wait, start_run
 from heuristics.paper.swarm import paper_settings
 from models.arrays import Array
 from models.compiling import kernel
@@ -22,18 +22,24 @@ def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params
 ) -> Outcome:
     """Without a budget, it draws as many positions as a swarm may evaluate at most."""
-    run = start_run(instance, objective, seed, params)
+    run = start_run(instance, objective, budget, seed, params)
     particles, iterations, _ = paper_settings(instance)
     most = NO_VALUE if budget.evaluations or budget.time_limit else particles * (iterations + 1)
     advance = partial(_advance, run, empty_positions(instance))
-    return drive(instance, run, budget, advance, lambda improved: most)
+    return drive(instance, objective, run, budget, advance, lambda improved: most)
 
 
 @kernel
 def _advance(run: Run, position: Array, first: int, last: int) -> int:
     for evaluation in range(first, last):
-        draw_position(run.problem, position, run.start, run.rng)
-        repair(run.problem, position, run.start, run.repair, run.rng)
-        if improves(run, position, evaluate(run.problem, position)):
+        if not run.is_waiting[0]:
+            draw_position(run.problem, position, run.start, run.rng)
+            repair(run.problem, position, run.start, run.repair, run.rng)
+            if run.has_first and evaluation == 0:
+                copy_position(run.best, position)
+            run.value[0] = evaluate(run.problem, position)
+        if must_wait(run, position):
+            return evaluation
+        if improves(run, position, run.value[0]):
             return evaluation + 1
     return last

@@ -13,6 +13,7 @@ from heuristics.kernels.harbour_decoder import Tables, harbour_tables
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
 from models.arrays import Array
 from models.compiling import inline_kernel
+from models.problem.harbour import harbour_of
 from models.problem.hybrid_rule import decode
 from models.problem.instance import Instance
 from models.problem.objectives import WAITING, Objective, is_harbour
@@ -105,6 +106,15 @@ def schedule_of(instance: Instance, position: Array) -> Schedule:
     """The schedule by the plain rule, so that no result rests on the compiled decoder alone."""
     cells = unpack(instance, position, np.bool_)[0]
     return decode(instance, [column.nonzero()[0].tolist() for column in cells.T])
+
+
+def matrix_of(instance: Instance, schedule: Schedule) -> Array:
+    """A schedule's teams: a row per tug, and a column per ship in input order."""
+    harbour = harbour_of(instance)
+    matrix = np.zeros((len(instance.tugs), len(instance.ships)), np.int64)
+    for job in schedule:
+        matrix[[harbour.tug_index[tug] for tug in job.tugs], harbour.index[job.ship]] = 1
+    return matrix
 
 
 def _aligned(size: int, dtype: type) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -14,16 +14,26 @@ from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.kernels.repair import draw_position, draw_team, repair
 from heuristics.kernels.velocity import cells_before
 from heuristics.paper import paper_reading
-from heuristics.paper.rule_search import Run, Stopping, drive, improves, population_of, start_run
+from heuristics.paper.rule_search import (
+    Run,
+    Stopping,
+    drive,
+    improves,
+    must_wait,
+    population_of,
+    start_run,
+)
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import Objective, OwnObjective
+from models.problem.schedule import Schedule
 
 ITERATIONS, NO_IMPROVEMENT = 3000, 1500
+_LONGEST_ODDS = 10_000  # against a spin of the wheel, under a user's function
 CELL, SHIP, TUG, CHILD, REDRAW = range(5)
 _UNITS = {"cell": CELL, "ship": SHIP, "tug": TUG, "child": CHILD, "redraw": REDRAW}
 
@@ -61,6 +71,7 @@ class Population(NamedTuple):
     roulette: bool
     elite: bool
     in_harbour: bool
+    unit: float  # what 1 of the objective comes to in the kernels' whole numbers
     generations: Array  # parents and children change places each generation
     values: Array
 
@@ -68,7 +79,7 @@ class Population(NamedTuple):
 def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params
 ) -> Outcome:
-    run, size = start_run(instance, objective, seed, params), params.population
+    run, size = start_run(instance, objective, budget, seed, params), params.population
     population = Population(
         float(params.crossover),
         float(params.mutation),
@@ -76,12 +87,24 @@ def solve(
         _UNITS[params.cut or "ship"],
         params.selection == "roulette",
         params.elite is not False,
-        run.problem.harbour is not None,
+        bool(instance.features) if run.asks else run.problem.harbour is not None,
+        float(1 / objective.in_whole_numbers(instance)[1]),
         np.stack([population_of(instance, size)] * 2),
-        np.zeros((2, size), np.int64),
+        np.zeros((2, size)),
     )
     limit = params.limit(budget, size, ITERATIONS, NO_IMPROVEMENT)
-    return drive(instance, run, budget, partial(_advance, run, population), limit)
+    if population.roulette and isinstance(objective, OwnObjective):
+        objective = replace(objective, function=partial(_value_for_wheel, objective))
+    return drive(instance, objective, run, budget, partial(_advance, run, population), limit)
+
+
+def _value_for_wheel(objective: Objective, instance: Instance, schedule: Schedule) -> float:
+    if (value := objective.value(instance, schedule)) <= -1:
+        raise InputError(
+            f"ga: the roulette's shares are 1 / (1 + value), so values must be above -1, and "
+            f"{objective} gave {value}: add a constant to it, or use selection=tournament"
+        )
+    return value
 
 
 def first_matrix(
@@ -97,19 +120,25 @@ def _advance(run: Run, population: Population, first: int, last: int) -> int:
     for evaluation in range(first, last):
         side, slot = (evaluation // size) & 1, evaluation % size
         child = population.generations[side, slot]
-        if evaluation < size:
-            draw_position(run.problem, child, run.start, run.rng)
-        else:
-            parents, values = population.generations[1 - side], population.values[1 - side]
-            if slot == 0 and population.elite:
-                _keep_elite(run, parents, values)
-            mother = _select(run, population, values)
-            father = _select(run, population, values)
-            _breed(run, population, parents[mother], parents[father], child)
-            _mutate(run, population, child)
-        repair(run.problem, child, run.start, run.repair, run.rng)
-        population.values[side, slot] = evaluate(run.problem, child)
-        if improves(run, child, population.values[side, slot]):
+        if not run.is_waiting[0]:
+            if evaluation < size:
+                draw_position(run.problem, child, run.start, run.rng)
+            else:
+                parents, values = population.generations[1 - side], population.values[1 - side]
+                if slot == 0 and population.elite:
+                    _keep_elite(run, parents, values)
+                mother = _select(run, population, values)
+                father = _select(run, population, values)
+                _breed(run, population, parents[mother], parents[father], child)
+                _mutate(run, population, child)
+            repair(run.problem, child, run.start, run.repair, run.rng)
+            if run.has_first and evaluation == 0:
+                copy_position(run.best, child)
+            run.value[0] = evaluate(run.problem, child)
+        if must_wait(run, child):
+            return evaluation
+        population.values[side, slot] = run.value[0]
+        if improves(run, child, run.value[0]):
             return evaluation + 1
     return last
 
@@ -134,12 +163,13 @@ def _select(run: Run, population: Population, values: Array) -> int:
     if not population.roulette:
         other = random_below(run.rng, len(values))
         return one if values[one] <= values[other] else other
-    least = run.best_value[0]
-    if population.in_harbour:  # if all are late and the best so far is not, none would be taken
+    least, unit = run.best_value[0], population.unit
+    # If all are late or penalised, and the best so far is not, none would ever be taken.
+    if population.in_harbour or (run.asks and unit + values[one] > _LONGEST_ODDS * (unit + least)):
         least = values[one]
         for value in values:
             least = min(least, value)
-    while random_share(run.rng) * (1 + values[one]) > 1 + least:
+    while random_share(run.rng) * (unit + values[one]) > unit + least:
         one = random_below(run.rng, len(values))
     return one
 

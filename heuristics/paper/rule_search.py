@@ -1,7 +1,10 @@
 """What the searches under the hybrid rule share: readings, stopping rules and a driving loop."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +15,8 @@ from heuristics.kernels.positions import (
     compile_problem,
     copy_position,
     empty_positions,
+    matrix_of,
+    pack,
     schedule_of,
 )
 from heuristics.kernels.random_numbers import seeded
@@ -24,6 +29,7 @@ from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.contract.result import Improvement
+from models.problem.decimals import plain
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
@@ -31,7 +37,7 @@ from models.problem.objectives import Objective
 SMALL_SHIPS = 10  # the paper's small problems end here
 _CELLS_PER_SLICE = 4_000_000  # some milliseconds of work, between looks at the clock
 _MOST_CELLS = 2**30  # of all individuals together, so that a population fits in memory
-
+_FORBIDDEN = 2.0**61  # after all that is late, and yet better than no position at all
 
 _STARTS = {"uniform": UNIFORM, "minimal": MINIMAL, "draws": DRAWS}
 _REPAIRS = {"add": ADD, "trim": TRIM, "flip": FLIP, "redraw": REDRAW}
@@ -83,7 +89,11 @@ class Stopping(Readings):
 
 
 class Run(NamedTuple):
-    """The state that every search has."""
+    """The state that every search has. Values are floats, which hold our whole ones exactly.
+
+    A kernel cannot call a user's function. Where it `asks`, it leaves a position in `question`,
+    sets `is_waiting` and returns. Called again, it takes up that evaluation with the new `value`.
+    """
 
     problem: Problem
     start: int
@@ -91,16 +101,31 @@ class Run(NamedTuple):
     rng: Array
     best: Array
     best_value: Array
+    has_first: bool  # the user's first teams, which are in `best` until they are scored
+    asks: bool
+    is_waiting: Array
+    question: Array
+    value: Array  # of the position in hand
 
 
-def start_run(instance: Instance, objective: Objective, seed: int, readings: Readings) -> Run:
+def start_run(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, readings: Readings
+) -> Run:
+    best = empty_positions(instance)
+    if budget.start:
+        best = pack(instance, matrix_of(instance, budget.start.schedule)[None])[0]
     return Run(
-        compile_problem(instance, objective),
+        compile_problem(instance, objective.in_whole_numbers(instance)[0]),
         _STARTS[readings.init],
         _REPAIRS[readings.repair],
         seeded(seed),
-        empty_positions(instance),
-        np.array([NO_VALUE]),
+        best,
+        np.array([math.inf]),
+        has_first=budget.start is not None,
+        asks=objective.is_own,
+        is_waiting=np.array([False]),
+        question=empty_positions(instance),
+        value=np.zeros(1),
     )
 
 
@@ -111,7 +136,16 @@ def population_of(instance: Instance, size: int) -> Array:
 
 
 @inline_kernel
-def improves(run: Run, position: Array, value: int) -> bool:
+def must_wait(run: Run, position: Array) -> bool:
+    """Whether `value` is yet to come from the user's function. A late position keeps its own."""
+    run.is_waiting[0] = run.asks and not run.is_waiting[0] and run.value[0] < LATE
+    if run.is_waiting[0]:
+        copy_position(position, run.question)
+    return run.is_waiting[0]
+
+
+@inline_kernel
+def improves(run: Run, position: Array, value: float) -> bool:
     """Keep the position if it beats the best so far."""
     if value >= run.best_value[0]:
         return False
@@ -122,6 +156,7 @@ def improves(run: Run, position: Array, value: int) -> bool:
 
 def drive(
     instance: Instance,
+    objective: Objective,
     run: Run,
     budget: Budget,
     advance: Callable[[int, int], int],
@@ -134,16 +169,39 @@ def drive(
     """
     clock = Clock(budget.time_limit)
     step = max(1, _CELLS_PER_SLICE // (len(instance.ships) * max(len(instance.tugs), 16)))
+    if run.asks:
+        advance = partial(_answering, instance, objective, run, advance)
     done = improved = 0
     trace: list[Improvement] = []
     with deferred_interrupt() as interrupt:
         while done < (last := min(limit(improved), budget.evaluations or NO_VALUE)):
             done = advance(done, min(last, done + step))
             if not trace or run.best_value[0] < trace[-1].value:
-                trace.append(Improvement(done, clock.elapsed, int(run.best_value[0])))
+                trace.append(Improvement(done, clock.elapsed, float(run.best_value[0])))
                 improved = done
             if clock.expired or interrupt.is_set():
                 break
-    on_time = tuple(point for point in trace if run.problem.harbour is None or point.value < LATE)
-    schedule = schedule_of(instance, run.best) if on_time else None
-    return Outcome(schedule, None, done, on_time, interrupt.is_set())
+    unit = objective.in_whole_numbers(instance)[1]
+    allowed = tuple(
+        point._replace(value=plain(unit * Fraction(point.value)))
+        for point in trace
+        if run.problem.harbour is None or point.value < LATE
+    )
+    schedule = schedule_of(instance, run.best) if allowed else None
+    return Outcome(schedule, None, done, allowed, interrupt.is_set())
+
+
+def _answering(
+    instance: Instance,
+    objective: Objective,
+    run: Run,
+    advance: Callable[[int, int], int],
+    first: int,
+    last: int,
+) -> int:
+    """Advance as far as the first position that is on time, and give it the user's value."""
+    done = advance(first, last)
+    if not run.is_waiting[0]:
+        return done
+    run.value[0] = min(objective.value(instance, schedule_of(instance, run.question)), _FORBIDDEN)
+    return advance(done, done + 1)

@@ -24,12 +24,12 @@ from heuristics.paper.rule_search import (
     Stopping,
     drive,
     improves,
+    must_wait,
     population_of,
     start_run,
 )
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
-from models.contract.best import NO_VALUE
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.problem.errors import whole
@@ -77,7 +77,7 @@ def fly(
     with_coefficients: bool,
     by_ship: bool = False,
 ) -> Outcome:
-    run = start_run(instance, objective, seed, params)
+    run = start_run(instance, objective, budget, seed, params)
     particles, iterations, stall = paper_settings(instance)
     size = params.particles or particles
     tugs, ships = len(instance.tugs), len(instance.ships)
@@ -91,11 +91,11 @@ def fly(
         positions=population_of(instance, size),
         velocities=population_of(instance, size),
         own_bests=population_of(instance, size),
-        own_values=np.full(size, NO_VALUE),
+        own_values=np.full(size, np.inf),
         cells=empty_positions(instance),
     )
     limit = params.limit(budget, size, iterations, stall)
-    return drive(instance, run, budget, partial(_advance, run, swarm), limit)
+    return drive(instance, objective, run, budget, partial(_advance, run, swarm), limit)
 
 
 @kernel
@@ -104,16 +104,22 @@ def _advance(run: Run, swarm: Swarm, first: int, last: int) -> int:
     for evaluation in range(first, last):
         particle = evaluation % size
         position, velocity = swarm.positions[particle], swarm.velocities[particle]
-        if evaluation < size:
-            draw_position(run.problem, position, run.start, run.rng)
-            _draw_velocity(run, velocity, swarm.first_cells)
-        else:
-            _attract(swarm, velocity, position, swarm.own_bests[particle], run.rng)
-            _attract(swarm, velocity, position, run.best, run.rng)
-            move(position, velocity)
-        repair(run.problem, position, run.start, run.repair, run.rng)
-        value = evaluate(run.problem, position)
-        if value < swarm.own_values[particle] + swarm.ties_replace:
+        if not run.is_waiting[0]:
+            if evaluation < size:
+                draw_position(run.problem, position, run.start, run.rng)
+                _draw_velocity(run, velocity, swarm.first_cells)
+            else:
+                _attract(swarm, velocity, position, swarm.own_bests[particle], run.rng)
+                _attract(swarm, velocity, position, run.best, run.rng)
+                move(position, velocity)
+            repair(run.problem, position, run.start, run.repair, run.rng)
+            if run.has_first and evaluation == 0:
+                copy_position(run.best, position)
+            run.value[0] = evaluate(run.problem, position)
+        if must_wait(run, position):
+            return evaluation
+        value, own_value = run.value[0], swarm.own_values[particle]
+        if value < own_value or (swarm.ties_replace and value == own_value):
             swarm.own_values[particle] = value
             copy_position(position, swarm.own_bests[particle])
             if improves(run, position, value):
