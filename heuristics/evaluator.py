@@ -2,15 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from heuristics.kernels.candidates import (
+    Plan,
+    as_matrices,
+    as_orders,
+    as_stacks,
+    as_teams,
+    fault,
+    plan_of,
+)
 from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.harbour_decoder import LATE
-from heuristics.kernels.order_decoder import NO_PERMUTATION, OrderDecoder
+from heuristics.kernels.order_decoder import OrderDecoder
 from heuristics.kernels.positions import Problem, compile_problem, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, TRIM, UNIFORM, is_feasible, repair
@@ -19,11 +29,15 @@ from models.compiling import kernel
 from models.contract.budget import Budget, Clock
 from models.contract.method import Outcome
 from models.contract.result import Improvement
-from models.problem.checker import check_schedule
+from models.problem.checker import check_schedule, checked_terms
+from models.problem.decimals import plain
 from models.problem.errors import InputError
+from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective, is_harbour
 from models.problem.schedule import Job, Schedule, as_jobs
+from models.reductions.compaction import left_shift
+from models.reductions.dispatch import first_ready_first_served
 
 _CELLS_PER_SLICE = 10_000_000  # of a stack, between looks at the clock
 
@@ -32,8 +46,21 @@ class BudgetSpent(BaseException):
     """Ends a user's algorithm from within the evaluator. `except Exception` lets it pass."""
 
 
+class Details(NamedTuple):
+    """What a plan comes to. `starts` and `jobs` are in the order of `Instance.ships`.
+
+    `lateness` is the minutes by which windows and the ends of shifts are missed, in all.
+    """
+
+    value: float
+    starts: Array
+    terms: dict[str, float]
+    lateness: int
+    jobs: list[Job]
+
+
 class Evaluator:
-    """Scores matrices (when called), orders, random keys and whole schedules.
+    """Scores matrices (when called), orders, random keys, plans and whole schedules.
 
     Each is one evaluation, and a stack gives an array of values. What breaks a rule scores
     infinity, and counts. The call that would pass the budget scores what the budget allows and
@@ -43,18 +70,23 @@ class Evaluator:
     def __init__(self, instance: Instance, objective: Objective, budget: Budget, seed: int) -> None:
         self._clock = Clock(budget.time_limit)
         self._instance, self._objective, self._budget = instance, objective, budget
+        self._shape = tugs, ships = len(instance.tugs), len(instance.ships)
+        # Values are in whole numbers, as the decoders give them, until they leave this class.
+        self._whole, self._unit = objective.in_whole_numbers(instance)
+        self._ratio = None if self._unit == 1 else self._unit.as_integer_ratio()
         self._most = budget.evaluations or 2**62
         self._rng = seeded(seed)
         self._best: Callable[[], Schedule] | None = None
-        self._best_value = LATE if is_harbour(instance, objective) else math.inf
+        self._best_value: float = LATE if is_harbour(instance, objective) else math.inf
         self._trace: list[Improvement] = []
         self._evaluations = 0
-        self._slice = max(1, _CELLS_PER_SLICE // (self.shape[1] * max(self.shape[0], 16)))
+        # A user's function may be slow, so the clock is looked at before each call of it.
+        self._slice = 1 if objective.is_own else max(1, _CELLS_PER_SLICE // (ships * max(tugs, 16)))
 
     @property
     def shape(self) -> tuple[int, int]:
         """Tugs and ships: the shape of one matrix."""
-        return len(self._instance.tugs), len(self._instance.ships)
+        return self._shape
 
     @property
     def objective(self) -> str:
@@ -89,27 +121,37 @@ class Evaluator:
         positions, single = self._positions(cells)
         values = np.empty(self._allowed(len(positions)))
         _score(self._problem, positions[: len(values)], values)
-        self._record_all(values, positions, partial(schedule_of, self._instance))
+        values = self._record_all(values, partial(schedule_of, self._instance), positions)
         return float(values[0]) if single else values
 
     def order(self, orders: ArrayLike) -> Any:
         """Permutations of the ships' indices. Each in turn gets the first team that can come."""
-        orders, decoder = self._orders(orders), self._decoder
-        if orders.ndim == 2 and len(orders) > self._slice:
-            return self._in_slices(self.order, orders)
-        allowed = self._allowed(1 if orders.ndim == 1 else len(orders))
-        if orders.ndim == 2:
-            values = decoder.values(orders[:allowed])
-            if (values == NO_PERMUTATION).any():
-                raise self._no_permutation(orders[values.argmin()])
-            self._record_all(values, orders, decoder.schedule)
-            return values
-        if (value := decoder.value(orders)) == NO_PERMUTATION:
-            raise self._no_permutation(orders)
-        self._evaluations += 1
-        if value < self._best_value:
-            self._keep(value, self._evaluations, partial(decoder.schedule, orders.copy()))
-        return float(value)
+        orders = as_orders(orders, self._shape[1])
+        if orders.ndim == 1:
+            return self._decode(orders, None)
+        return self._in_slices(self._decode_all, orders)
+
+    def plan(self, order: ArrayLike, teams: ArrayLike) -> Any:
+        """An order with a matrix of teams. Each ship in turn starts as early as its team can."""
+        order, teams = as_orders(order, self._shape[1]), np.asarray(teams)
+        if order.ndim == 1 and teams.ndim == 2:
+            return self._decode(order, as_teams(teams, self._shape))
+        return self._in_slices(self._decode_all, *as_stacks(order, teams, self._shape))
+
+    def details(self, order: ArrayLike, teams: ArrayLike) -> Details:
+        """One plan's value, with its starts, terms and lateness. It costs one evaluation."""
+        order, teams = as_orders(order, self._shape[1]), as_teams(teams, self._shape)
+        if (order.ndim, teams.ndim) != (1, 2):
+            raise InputError("evaluate.details takes one plan, and not a stack")
+        value, harbour = self._decode(order, teams), harbour_of(self._instance)
+        schedule = self._decoder.schedule(order, teams)
+        return Details(
+            value,
+            np.array(harbour.starts(schedule)),
+            {name: plain(x) for name, x in checked_terms(self._instance, schedule).items()},
+            harbour.lateness(schedule),
+            sorted(schedule, key=lambda job: harbour.index[job.ship]),
+        )
 
     def keys(self, keys: ArrayLike) -> Any:
         """Random keys: a number per ship, which is served in the order of these, ties by index."""
@@ -122,13 +164,12 @@ class Evaluator:
         """A whole schedule, which is checked. One that breaks a rule scores infinity."""
         schedule = as_jobs(jobs)
         self._allowed(1)
+        is_wrong = check_schedule(self._instance, schedule)
+        value = math.inf if is_wrong else self._whole.value(self._instance, schedule)
         self._evaluations += 1
-        if check_schedule(self._instance, schedule):
-            return math.inf
-        value = self._objective.value(self._instance, schedule)
         if value < self._best_value:
             self._keep(value, self._evaluations, lambda: schedule)
-        return float(value)
+        return self._real(value)
 
     def repair(self, matrices: ArrayLike, trim: bool = False) -> Array:
         """Feasible copies, by the built-in methods' repair. It costs no evaluation."""
@@ -137,17 +178,56 @@ class Evaluator:
         repaired = unpack(self._instance, positions)
         return repaired[0] if single else repaired
 
+    def fcfs_plan(self) -> Plan:
+        """The plan of `fcfs`; or if that finds none, a late one. It costs no evaluation."""
+        instance, harbour = self._instance, harbour_of(self._instance)
+        schedule = first_ready_first_served(harbour)
+        if schedule is None:
+            schedule = self._decoder.schedule(np.array(harbour.order))
+        elif not instance.features:
+            schedule = left_shift(instance, schedule, self._clock)
+        return plan_of(instance, schedule)
+
+    def start_plan(self) -> Plan | None:
+        """The plan of the run's first schedule, if it has one. It costs no evaluation."""
+        start = self._budget.start
+        return None if start is None else plan_of(self._instance, start.schedule)
+
     @cached_property
     def _problem(self) -> Problem:
-        return compile_problem(self._instance, self._objective)
+        return compile_problem(self._instance, self._whole)
 
     @cached_property
     def _decoder(self) -> OrderDecoder:
-        return OrderDecoder(self._instance, self._objective)
+        return OrderDecoder(self._instance, self._whole)
 
-    def _in_slices(self, score: Callable[[Array], Array], stack: Array) -> Array:
-        firsts = range(0, len(stack), self._slice)
-        return np.concatenate([score(stack[first : first + self._slice]) for first in firsts])
+    def _decode(self, order: Array, teams: Array | None) -> float:
+        """One order or plan. Users' loops call this, so it makes no array unless it must."""
+        self._allowed(1)
+        if (value := self._decoder.value(order, teams)) < 0:
+            raise fault(value, order)
+        if self._objective.is_own and value < LATE:
+            value = self._objective.value(self._instance, self._decoder.schedule(order, teams))
+        self._evaluations += 1
+        if value < self._best_value:
+            copies = order.copy(), None if teams is None else teams.copy()
+            self._keep(value, self._evaluations, partial(self._decoder.schedule, *copies))
+        return self._real(value)
+
+    def _decode_all(self, orders: Array, teams: Array | None = None) -> Array:
+        stacks = [as_orders(orders, self._shape[1])]
+        if teams is not None:
+            stacks.append(as_teams(teams, self._shape))
+        allowed = self._allowed(len(orders))
+        values = self._decoder.values(*(stack[:allowed] for stack in stacks))
+        if (values < 0).any():
+            raise fault(values.min(), orders[values.argmin()])
+        return self._record_all(values, self._decoder.schedule, *stacks)
+
+    def _in_slices(self, score: Callable[..., Array], *stacks: Array) -> Array:
+        size = self._slice
+        firsts = range(0, len(stacks[0]) or 1, size)
+        return np.concatenate([score(*(stack[k : k + size] for stack in stacks)) for k in firsts])
 
     def _allowed(self, wanted: int) -> int:
         """The first call is scored however late it comes, so that a run can have a result."""
@@ -155,48 +235,34 @@ class Evaluator:
             raise BudgetSpent
         return min(wanted, self._most - self._evaluations)
 
-    def _record_all(self, values: Array, asked: Array, decode: Callable[[Array], Schedule]) -> None:
+    def _record_all(self, values: Array, decode: Callable[..., Schedule], *asked: Array) -> Array:
+        """`values` are a decoder's, for as many of the `asked` stacks as the budget allowed."""
+        if self._objective.is_own:
+            for k in np.flatnonzero(values < LATE).tolist():
+                schedule = decode(*(stack[k] for stack in asked))
+                values[k] = self._objective.value(self._instance, schedule)
         for k in np.flatnonzero(values < self._best_value).tolist():
             if values[k] < self._best_value:
-                self._keep(
-                    int(values[k]), self._evaluations + k + 1, partial(decode, asked[k].copy())
-                )
+                schedule_later = partial(decode, *(stack[k].copy() for stack in asked))
+                self._keep(float(values[k]), self._evaluations + k + 1, schedule_later)
         self._evaluations += len(values)
-        if len(values) < len(asked):
+        if len(values) < len(asked[0]):
             raise BudgetSpent
+        return values if self._ratio is None else np.array([*map(self._real, values.tolist())])
 
-    def _keep(self, value: int, evaluation: int, schedule: Callable[[], Schedule]) -> None:
+    def _real(self, value: float) -> float:
+        if self._ratio is None or value >= LATE:
+            return float(value)
+        return int(value) * self._ratio[0] / self._ratio[1]
+
+    def _keep(self, value: float, evaluation: int, schedule: Callable[[], Schedule]) -> None:
         self._best, self._best_value = schedule, value
-        self._trace.append(Improvement(evaluation, self._clock.elapsed, value))
-
-    def _orders(self, orders: ArrayLike) -> Array:
-        given, ships = np.asarray(orders), len(self._instance.ships)
-        if given.ndim not in (1, 2) or given.shape[-1] != ships:
-            raise InputError(
-                f"an order has one entry for each of the {ships} ships, not shape {given.shape}"
-            )
-        if given.dtype.kind not in "iu" and (given.dtype.kind != "f" or (given % 1 != 0).any()):
-            raise InputError("an order holds ships' indices; for real numbers, use evaluate.keys")
-        is_usual = (
-            given.dtype == np.int64 and given.flags.carray
-        )  # any other would be compiled anew
-        return given if is_usual else np.array(given, np.int64, order="C")
-
-    def _no_permutation(self, order: Array) -> InputError:
-        missing = min(set(range(len(order))) - set(order.tolist()))
-        return InputError(
-            f"an order has each index from 0 to {len(order) - 1} once; this one lacks {missing}"
-        )
+        real = plain(self._unit * Fraction(value))
+        self._trace.append(Improvement(evaluation, self._clock.elapsed, real))
 
     def _positions(self, matrices: ArrayLike) -> tuple[Array, bool]:
-        cells = np.asarray(matrices)
-        if cells.ndim not in (2, 3) or cells.shape[-2:] != self.shape:
-            raise InputError(
-                f"a matrix must have shape {self.shape} (tugs, ships), not {cells.shape}"
-            )
-        if cells.dtype != bool and not ((cells == 0) | (cells == 1)).all():
-            raise InputError("a matrix must hold only 0 and 1")
-        return pack(self._instance, cells.reshape(-1, *self.shape)), cells.ndim == 2
+        cells = as_matrices(matrices, self._shape)
+        return pack(self._instance, cells.reshape(-1, *self._shape)), cells.ndim == 2
 
 
 def best_scored(evaluator: Evaluator) -> Outcome:

@@ -1,4 +1,9 @@
-"""Serving ships in a given order, each as early as a team can be there, by a lean team."""
+"""Serving ships in a given order, each as early as its team can be there.
+
+A plan gives the teams too. With an order alone, each ship gets a lean team that can come first.
+"""
+
+import math
 
 import numpy as np
 
@@ -11,11 +16,13 @@ from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 from models.problem.tariff import tariff_of
 
-NO_PERMUTATION = -1
+NO_PERMUTATION, NOT_BINARY = -1, -2
+_NO_TEAMS = np.zeros((0, 0), np.int64)
 # Rows of `ships`, in input order, and of `tugs`, weakest first. The last five are scratch space.
 ARRIVAL, LATEST, DURATION, ORIGIN, DESTINATION, BEFORE, AFTER, STAY, RATE = range(9)
 LEAST_TUGS, LEAST_POWER, STATE, END, TURN, SIZE, SEEN = range(9, 16)
-POWER, BASE, FROM, UNTIL, SAILING_RATE, WORKING_RATE, FREE_AT, PLACE, FIRST, LAST, PICK = range(11)
+ROW, POWER, BASE, FROM, UNTIL, SAILING_RATE, WORKING_RATE = range(7)
+FREE_AT, PLACE, FIRST, LAST, PICK = range(7, 12)
 _HELD, _SERVED = 1, 2
 
 
@@ -39,9 +46,9 @@ class OrderDecoder:
             h.least_tugs,
             h.least_power,
         )
-        by_tug = np.array(
-            [h.power, h.base, h.available_from, h.available_until, tariff.sailing, tariff.working]
-        )
+        shifts = h.available_from, h.available_until
+        by_tug = np.array([h.fleet, h.power, h.base, *shifts, tariff.sailing, tariff.working])
+        self._has_chosen = False  # whether the scratch space holds teams of its own choice
         self._arguments = (
             np.ascontiguousarray(np.pad(np.array(by_ship), ((0, 5), (0, 0)))),
             np.ascontiguousarray(np.pad(by_tug[:, self._tugs], ((0, 5), (0, 0)))),
@@ -50,28 +57,33 @@ class OrderDecoder:
             (tariff.makespan, tariff.per_tug, instance.first_arrival),
         )
 
-    def value(self, order: Array) -> int:
-        return decode_order(order, *self._arguments)
+    def value(self, order: Array, teams: Array | None = None) -> float:
+        """Both are int64, in C's order. A value below 0 is the code of a fault in them."""
+        self._has_chosen = teams is None
+        return decode_order(order, _NO_TEAMS if teams is None else teams, *self._arguments)
 
-    def values(self, orders: Array) -> Array:
-        found = np.empty(len(orders))
-        _decode_all(orders, found, *self._arguments)
+    def values(self, orders: Array, teams: Array | None = None) -> Array:
+        self._has_chosen, found = teams is None, np.empty(len(orders))
+        if teams is None:
+            teams = np.zeros((len(orders), 0, 0), np.int64)
+        _decode_all(orders, teams, found, *self._arguments)
         return found
 
-    def schedule(self, order: Array) -> Schedule:
+    def schedule(self, order: Array, teams: Array | None = None) -> Schedule:
         """The kernel's teams and sequence, timed by plain code."""
         ships, _, _, members, _ = self._arguments
-        was_last_scored = ships[SIZE].all() and np.array_equal(order, np.argsort(ships[TURN]))
-        if not was_last_scored:
-            self.value(order)
+        may_be_there = teams is None and self._has_chosen and ships[SIZE].all()
+        if not (may_be_there and np.array_equal(order, np.argsort(ships[TURN]))):
+            self.value(order, teams)
         seated = self._tugs[members[:, : ships[SIZE].max()]].tolist()
-        teams = [row[:size] for row, size in zip(seated, ships[SIZE].tolist(), strict=True)]
-        return self._harbour.timetable(teams, np.argsort(ships[TURN]).tolist())
+        listed = [row[:size] for row, size in zip(seated, ships[SIZE].tolist(), strict=True)]
+        return self._harbour.timetable(listed, np.argsort(ships[TURN]).tolist())
 
 
 @kernel
 def _decode_all(
     orders: Array,
+    teams: Array,
     found: Array,
     ships: Array,
     tugs: Array,
@@ -80,21 +92,28 @@ def _decode_all(
     prices: tuple[int, int, int],
 ) -> None:
     for k in range(len(orders)):
-        found[k] = decode_order(orders[k], ships, tugs, sailing_to, members, prices)
+        found[k] = decode_order(orders[k], teams[k], ships, tugs, sailing_to, members, prices)
 
 
 @kernel
 def decode_order(
     order: Array,
+    teams: Array,
     ships: Array,
     tugs: Array,
     sailing_to: Array,
     members: Array,
     prices: tuple[int, int, int],
-) -> int:
-    """A movement that is listed before its predecessor is held back until just after it."""
+) -> float:
+    """A movement that is listed before its predecessor is held back until just after it.
+
+    `teams` is a matrix, or has no rows. One with a team that is too weak scores infinity.
+    """
     if not _reset(order, ships, tugs):
         return NO_PERMUTATION
+    if not _is_binary(teams):
+        return NOT_BINARY
+    all_suffice = True
     makespan_rate, per_tug, first_arrival = prices
     late = last_end = cost = turn = 0
     for j in order:
@@ -105,6 +124,10 @@ def decode_order(
                 if ships[STATE, before] != _SERVED:
                     break
                 ready = max(ready, ships[END, before] + ships[STAY, j])
+            if len(teams):
+                all_suffice &= _read_team(ships, tugs, teams, members[j], j)
+            else:
+                _find_team(ships, tugs, sailing_to, members[j], j, ready)
             start, paid = _serve(ships, tugs, sailing_to, members[j], j, ready)
             ships[STATE, j], ships[TURN, j], turn = _SERVED, turn, turn + 1
             late += max(0, start - ships[LATEST, j])
@@ -116,6 +139,8 @@ def decode_order(
             home = sailing_to[tugs[BASE, i], tugs[PLACE, i]]
             late += max(0, tugs[FREE_AT, i] + home - tugs[UNTIL, i])
             cost += per_tug + home * tugs[SAILING_RATE, i]
+    if not all_suffice:
+        return math.inf
     return LATE + late if late else cost + makespan_rate * (last_end - first_arrival)
 
 
@@ -134,10 +159,31 @@ def _reset(order: Array, ships: Array, tugs: Array) -> bool:
 
 
 @inline_kernel
-def _serve(
+def _is_binary(teams: Array) -> bool:
+    bits = 0
+    for i in range(teams.shape[0]):
+        for j in range(teams.shape[1]):
+            bits |= teams[i, j]
+    return 0 <= bits <= 1
+
+
+@inline_kernel
+def _read_team(ships: Array, tugs: Array, teams: Array, team: Array, j: int) -> bool:
+    """List the matrix's team, and say whether it suffices."""
+    size = power = 0
+    for i in range(tugs.shape[1]):
+        serves = teams[np.uint64(tugs[ROW, i]), j]
+        team[np.uint64(size)] = i
+        size, power = size + serves, power + serves * tugs[POWER, i]
+    ships[SIZE, j] = size
+    return size >= ships[LEAST_TUGS, j] and power >= ships[LEAST_POWER, j]
+
+
+@inline_kernel
+def _find_team(
     ships: Array, tugs: Array, sailing_to: Array, team: Array, j: int, ready: int
-) -> tuple[int, int]:
-    """Returns the start, and what the team costs. Shifts give way only if no team fits in them."""
+) -> None:
+    """Shifts give way only if no team fits in them."""
     legs, duration = sailing_to[ships[ORIGIN, j]], ships[DURATION, j]
     for i in range(tugs.shape[1]):
         tugs[FIRST, i] = max(ready, tugs[FREE_AT, i] + legs[np.uint64(tugs[PLACE, i])])
@@ -150,10 +196,19 @@ def _serve(
             tugs[LAST, i] = NEVER
         count = _gather(tugs, size, power, ready)
     ships[SIZE, j] = _choose(tugs, legs, count, size, power, team)
+
+
+@inline_kernel
+def _serve(
+    ships: Array, tugs: Array, sailing_to: Array, team: Array, j: int, ready: int
+) -> tuple[int, int]:
+    """Returns the start, and what the team costs."""
+    legs, duration = sailing_to[ships[ORIGIN, j]], ships[DURATION, j]
     start, paid = ready, 0
     for i in team[: ships[SIZE, j]]:
-        start = max(start, tugs[FIRST, i])
-        paid += legs[tugs[PLACE, i]] * tugs[SAILING_RATE, i] + duration * tugs[WORKING_RATE, i]
+        leg = legs[np.uint64(tugs[PLACE, i])]
+        start = max(start, tugs[FREE_AT, i] + leg)
+        paid += leg * tugs[SAILING_RATE, i] + duration * tugs[WORKING_RATE, i]
     for i in team[: ships[SIZE, j]]:
         tugs[FREE_AT, i], tugs[PLACE, i] = start + duration, ships[DESTINATION, j]
     ships[END, j] = start + duration
