@@ -1,6 +1,7 @@
 """Solving and checking one instance."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -51,7 +52,10 @@ def solve(
 
         threads = min(2, usable_cores()) if method == "auto" else 1
     budget = Budget(time_limit, evaluations, threads, None if start is None else _start(start))
-    return find_method(method, objective, params or {}, Path())(instance, budget, seed)
+    result = find_method(method, objective, params or {}, Path())(instance, budget, seed)
+    if result.schedule and result.reason:
+        warnings.warn(result.reason, stacklevel=2)
+    return result
 
 
 def _start(given: Result | Iterable[Job | Mapping[str, Any]]) -> Start:

@@ -4,6 +4,7 @@ import contextlib
 import copy
 import dataclasses
 import json
+import math
 import random
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -13,6 +14,8 @@ import numpy as np
 
 from experiments.study import CODE_HASH
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
+from heuristics.kernels.candidates import as_orders, as_teams, fault
+from heuristics.kernels.order_decoder import OrderDecoder
 from models.contract.budget import Budget
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome
 from models.contract.result import Result
@@ -22,6 +25,7 @@ from models.problem.hybrid_rule import decode, is_late, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
 from models.problem.schedule import Job, Schedule, as_jobs
+from workbench.plugins.blame import raised_at
 from workbench.plugins.loading import Code, check_call, find_code
 
 DEFAULT_EVALUATIONS = 100_000
@@ -48,7 +52,7 @@ class Plugin:
         params: Mapping[str, Any],
     ) -> Outcome:
         if not (budget.evaluations or budget.time_limit):
-            budget = Budget(evaluations=DEFAULT_EVALUATIONS)
+            budget = dataclasses.replace(budget, evaluations=DEFAULT_EVALUATIONS)
         own, repairs, shared = np.random.SeedSequence(seed).spawn(3)
         evaluator = Evaluator(instance, objective, budget, int(repairs.generate_state(1)[0]))
         returned, interrupted = None, False
@@ -61,21 +65,39 @@ class Plugin:
                 pass
             except KeyboardInterrupt:
                 interrupted = True
+            except InputError as error:  # shown with no traceback, so it must name its own place
+                error.args = (f"{error}{raised_at(error)}",)
+                raise
         best = dataclasses.replace(best_scored(evaluator), interrupted=interrupted)
         if returned is None:
             timed_out = not evaluator.evaluations and evaluator.exhausted
-            may_be_late = evaluator.evaluations and instance.features
-            if best.schedule is None and not (interrupted or may_be_late or timed_out):
+            may_all_fail = evaluator.evaluations and (instance.features or objective.is_own)
+            if best.schedule is None and not (interrupted or may_all_fail or timed_out):
                 raise MethodError("the plug-in returned nothing, and scored nothing feasible")
             return best
-        schedule = _as_schedule(instance, objective, returned)
-        if schedule is None:
-            return best
-        if not best.trace or check_schedule(instance, schedule):
-            return dataclasses.replace(best, schedule=schedule)
-        if objective.value(instance, schedule) > best.trace[-1].value:
-            return best
-        return dataclasses.replace(best, schedule=schedule)
+        return _better(instance, objective, best, _as_schedule(instance, returned))
+
+
+def _better(
+    instance: Instance, objective: Objective, scored: Outcome, returned: Schedule | None
+) -> Outcome:
+    """A plug-in may keep a constraint that the evaluator knows nothing of, so a swap is told."""
+    if returned is not None and check_schedule(instance, returned):
+        return dataclasses.replace(scored, schedule=returned)  # to be refused
+    value = math.inf if returned is None else objective.value(instance, returned)
+    if value < math.inf and (not scored.trace or value <= scored.trace[-1].value):
+        return dataclasses.replace(scored, schedule=returned)
+    if not scored.trace:
+        return scored
+    fate = f"whose value is {value}"
+    if value == math.inf:
+        fate = "which is no schedule on time" if returned is None else f"which {objective} forbids"
+    remark = (
+        f"the result is a candidate that the plug-in scored, of value {scored.trace[-1].value}, "
+        f"and not what it returned, {fate}. If that candidate breaks a constraint of yours, state "
+        "the constraint in an objective function, which forbids a schedule by giving infinity"
+    )
+    return dataclasses.replace(scored, remark=remark)
 
 
 def plugin_method(
@@ -109,20 +131,14 @@ def _seeded_globals(seed: int) -> Iterator[None]:
         np.random.set_state(states[1])
 
 
-def _as_schedule(instance: Instance, objective: Objective, returned: Any) -> Schedule | None:
-    """None for a matrix or order that misses a window, which is a failure but no fault."""
+def _as_schedule(instance: Instance, returned: Any) -> Schedule | None:
+    """None for a matrix, order or plan that misses a window, which is a failure but no fault."""
     try:
         if isinstance(returned, Result):
             return returned.schedule or None
         rows = list(returned)
         if not all(isinstance(row, Job | Mapping) for row in rows):
-            if np.ndim(rows) == 1:
-                once = Evaluator(instance, objective, Budget(), 0)
-                once.order(rows)
-                return best_scored(once).schedule
-            if not np.isin(rows, (0, 1)).all():
-                raise InputError("a matrix must hold only 0 and 1")
-            decoded = decode(instance, teams_of_matrix(instance, rows))
+            decoded = _decoded(instance, rows)
             return None if is_late(instance, decoded) else decoded
         jobs = as_jobs(rows)
         for job in jobs:
@@ -130,5 +146,22 @@ def _as_schedule(instance: Instance, objective: Objective, returned: Any) -> Sch
         return jobs
     except (ValueError, TypeError) as error:
         raise MethodError(
-            f"the plug-in must return a matrix, an order, a list of jobs or nothing: {error}"
+            f"the plug-in must return a matrix, an order, a plan (order, teams), a list of jobs "
+            f"or nothing: {error}"
         ) from None
+
+
+def _decoded(instance: Instance, rows: list[Any]) -> Schedule:
+    is_plan = len(rows) == 2 and np.ndim(rows[1]) == 2
+    if not is_plan and np.ndim(rows) != 1:
+        if not np.isin(rows, (0, 1)).all():
+            raise InputError("a matrix must hold only 0 and 1")
+        return decode(instance, teams_of_matrix(instance, rows))
+    order = as_orders(rows[0] if is_plan else rows, len(instance.ships))
+    teams = as_teams(rows[1], (len(instance.tugs), len(instance.ships))) if is_plan else None
+    if order.ndim != 1:
+        raise InputError("a plan has one order, and not a stack")
+    decoder = OrderDecoder(instance, MAKESPAN)
+    if (code := decoder.value(order, teams)) < 0:
+        raise fault(code, order)
+    return decoder.schedule(order, teams)
