@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from models.contract.budget import Budget, Clock
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome, Solver
@@ -22,6 +22,10 @@ from models.problem.objectives import MAKESPAN, WAITING, Objective, as_objective
 from models.reductions import team_loops
 from workbench.parameters import build_parameters
 
+if TYPE_CHECKING:
+    from workbench.plugins.variant import UserFunction
+
+EXTEND_HASH = "extend hash"
 _SUMS = Support()
 _ANY_OBJECTIVE = Support(own_objectives=True)
 
@@ -58,6 +62,7 @@ class Entry:
     support: Support = _SUMS
     under_rule: bool = False
     start: Literal["kept", "teams", "refused"] = "kept"  # what it makes of a first schedule
+    scales: bool = False  # whether it takes the objective as it is, and not in whole numbers
 
     def code_for(self, harbour: bool) -> SolverCode:
         return self.for_harbours if harbour and self.for_harbours else self.code
@@ -71,7 +76,8 @@ _HARBOUR_SEARCH = SolverCode("heuristics.search.harbour.search:solve")
 
 
 def _over_matrices(summary: str, place: str) -> Entry:
-    return Entry(summary, SolverCode(place), None, Support(most_ships=5000), True)
+    support = Support(most_ships=5000, own_objectives=True)
+    return Entry(summary, SolverCode(place), None, support, True, scales=True)
 
 
 METHODS = {
@@ -162,7 +168,7 @@ def find_method(
             check=partial(_check_plugin, own.name, own.objective),
             load=team_loops.load,
         )
-    return built_in_method(str(method).strip().lower(), goal, params)
+    return built_in_method(str(method).strip().lower(), goal, params, folder, travels)
 
 
 def _is_code(given: object) -> bool:
@@ -170,32 +176,56 @@ def _is_code(given: object) -> bool:
 
 
 def built_in_method(
-    name: str, objective: str | Objective = MAKESPAN, params: Mapping[str, Any] | None = None
+    name: str,
+    objective: str | Objective = MAKESPAN,
+    params: Mapping[str, Any] | None = None,
+    folder: Path | None = None,
+    travels: bool = False,
 ) -> Method:
     """A method of the table, with its parameters checked. Values may be text, as in `--param`."""
     if name not in METHODS:
         raise unknown("method", name, METHODS)
-    entry = METHODS[name]
+    entry, goal = METHODS[name], as_objective(objective)
     parameters = build_parameters(name, entry.parameters(), params or {})
+    settings = {} if parameters is None else dict(vars(parameters))
+    warm_up = partial(_warm_up, name, goal.weights.makespan > 0)
+    if _is_extended(parameters):
+        extend = _find_extension(name, parameters.extend, folder or Path(), travels)
+        parameters = dataclasses.replace(parameters, extend=extend)
+        settings |= {"extend": extend.name, EXTEND_HASH: extend.version}
+        warm_up = partial(_import, name)  # it runs no search, so there is nothing to compile
     return Method(
         name=name,
         solver=partial(_solve, name),
-        objective=as_objective(objective),
+        objective=goal,
         params=parameters,
-        settings={} if parameters is None else dataclasses.asdict(parameters),
+        settings=settings,
         under_rule=entry.under_rule,
-        warm_up=partial(_warm_up, name, as_objective(objective).weights.makespan > 0),
-        check=partial(_check, name, as_objective(objective), parameters),
+        warm_up=warm_up,
+        check=partial(_check, name, goal, parameters),
         load=team_loops.load,
         keeps_start=entry.start == "kept",
     )
+
+
+def _is_extended(params: object) -> bool:
+    return getattr(params, "extend", None) is not None
+
+
+def _find_extension(name: str, given: object, folder: Path, travels: bool) -> "UserFunction":
+    from workbench.plugins.variant import extension
+
+    if not _is_code(given):
+        raise InputError(f'{name}: extend is a function or "file.py:function", not {given!r:.60}')
+    return extension(given, folder, travels)
 
 
 def _solve(
     name: str, instance: Instance, objective: Objective, budget: Budget, seed: int, params: Any
 ) -> Outcome:
     solver = METHODS[name].code_for(is_harbour(instance, objective)).solver()
-    solver = partial(solve_in_whole_numbers, solver)
+    if not METHODS[name].scales:
+        solver = partial(solve_in_whole_numbers, solver)
     return _unless_impossible(solver, instance, objective, budget, seed, params)
 
 
@@ -210,6 +240,10 @@ def _unless_impossible(
             return Outcome(None, infeasible=obstacle)
         budget = budget.less(clock.elapsed)
     return solver(instance, objective, budget, seed, params)
+
+
+def _import(name: str, harbour: bool) -> None:
+    METHODS[name].code_for(harbour).solver()
 
 
 @cache
@@ -235,6 +269,11 @@ def _check(
         _check_task(name, objective, params, instance)
     if budget.start and METHODS[name].start == "refused":
         raise InputError(f"{name} makes one schedule, and takes no first one: use a search")
+    if budget.start and _is_extended(params) and not objective.is_own:
+        raise InputError(
+            f"{name} cannot tell that a first schedule keeps the constraints of extend: leave it "
+            "out, or state them in an objective function too"
+        )
     if hasattr(params, "check"):
         params.check(budget)
 
@@ -246,18 +285,19 @@ def _check_plugin(name: str, objective: Objective, instance: Instance, budget: B
 
 
 def _check_task(name: str, objective: Objective, params: Any, instance: Instance) -> None:
-    METHODS[name].support.check(name, objective, instance)
+    support = _ANY_OBJECTIVE if _is_extended(params) else METHODS[name].support
+    support.check(name, objective, instance)
     refuse_large_values(instance, objective)
     module = METHODS[name].code_for(is_harbour(instance, objective)).module()
     if hasattr(module, "check_size"):
         module.check_size(instance, objective.in_whole_numbers(instance)[0], params)
 
 
-def takes(name: str, objective: Objective, instance: Instance) -> bool:
-    """Whether a built-in method, with its default parameters, accepts a task."""
+def takes(name: str, objective: Objective, instance: Instance, **params: object) -> bool:
+    """Whether a built-in method, with these parameters and its defaults, accepts a task."""
     try:
-        defaults = build_parameters(name, METHODS[name].parameters(), {})
-        _check_task(name, objective, defaults, instance)
+        parameters = build_parameters(name, METHODS[name].parameters(), params)
+        _check_task(name, objective, parameters, instance)
     except InputError:
         return False
     return True
@@ -269,4 +309,8 @@ def _advising(name: str, objective: Objective, instance: Instance) -> Iterator[N
         yield
     except Unsupported as cause:
         able = [other for other in METHODS if other != name and takes(other, objective, instance)]
+        if objective.is_own:
+            if takes("milp", objective, instance, extend=lambda model: None):
+                able.append("milp with extend")
+            able.append("a plug-in of your own")
         raise with_advice(cause, able) from None

@@ -4,10 +4,15 @@ import contextlib
 import dataclasses
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from models.problem.errors import InputError, number, unknown, whole
+
+_DESCRIBED = {
+    "extend": "FILE.py:FUNCTION (edits the model before it is solved)",
+    "horizon": "N (with extend: the minute by which all work ends)",
+}
 
 
 def build_parameters(method: str, kind: type | None, given: Mapping[str, Any]) -> Any:
@@ -38,6 +43,8 @@ def _converted(value: Any, hint: Any, name: str) -> Any:
         if value not in options:
             raise unknown(name, value, options)
         return value
+    if origin is Callable:  # or the name of one, which the table of methods loads
+        return value
     if hint is bool:
         if str(value).lower() not in ("true", "false"):
             raise InputError(f"{name} must be true or false, not {value!r}")
@@ -55,6 +62,9 @@ def describe_parameters(kind: type | None) -> list[str]:
     hints = _hints(kind)
     lines = []
     for name, hint in hints.items():
+        if name in _DESCRIBED:
+            lines.append(f"{name} = {_DESCRIBED[name]}")
+            continue
         default = getattr(kind, name)
         inner = typing.get_args(hint)[0] if default is None else hint
         choices = " | ".join(typing.get_args(inner))
