@@ -1,9 +1,10 @@
-"""What was written against version 0.1.0, or by it, still works. Never regenerate its files."""
+"""What was written against a release, or by it, still works. Never regenerate its files."""
 
 import inspect
 import json
 import shutil
 
+import pytest
 import typer
 
 import workbench
@@ -27,12 +28,13 @@ def test_every_command_keeps_its_flags():
         assert set(old) <= {x for p in commands[name].params for x in (*p.opts, *p.secondary_opts)}
 
 
-def test_a_study_with_a_plug_in_resumes_with_nothing_run_again(tmp_path):
-    folder = shutil.copytree(ROOT / "tests/data/study-with-plug-in", tmp_path / "old")
+@pytest.mark.parametrize("name", ["study-with-plug-in", "study-of-harbours"])
+def test_a_study_with_a_plug_in_resumes_with_nothing_run_again(name, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data" / name, tmp_path / "old")
     before = {name: (folder / name).read_bytes() for name in ("study.sqlite", "runs.csv")}
     done = run_command("run", folder / "study.toml", "--out", folder, "--no-report")
     assert (done.exit_code, "warning" in done.stderr) == (0, False)
     assert (folder / "study.sqlite").read_bytes() == before["study.sqlite"]
     header, *rows = before["runs.csv"].decode().splitlines()
-    with_finder = [f"{header},found_by", *(f"{row}," for row in rows)]
-    assert (folder / "runs.csv").read_text().splitlines() == with_finder
+    widened = [f"{header},found_by,delay,fuel,tugs_used,reason", *(f"{row},,,,," for row in rows)]
+    assert (folder / "runs.csv").read_text().splitlines() == widened

@@ -47,11 +47,9 @@ def test_a_value_under_a_function_is_checked_only_with_that_function(folder):
 @pytest.mark.parametrize("content", [JOBS, {"schedule": JOBS}])
 def test_a_first_schedule_is_read_from_a_file(content, folder):
     (folder / "r.json").write_text(json.dumps(content))
-    (folder / "idle.py").write_text("def idle(instance, rng, evaluate):\n    pass\n")
-    done = run_command(
-        "solve", "pair.json", "--method", "idle.py:idle", "--start", "r.json", "--json"
-    )
-    assert json.loads(done.stdout)["schedule"] == JOBS
+    method = "--method", "variant.py:in_turn"
+    done = run_command("solve", "pair.json", *method, "--start", "r.json", "--json")
+    assert json.loads(done.stdout)["found_by"] == "start"  # which the method only equals
 
 
 def test_rates_have_three_decimals_and_none_is_rounded_in_silence(folder):
