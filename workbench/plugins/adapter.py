@@ -6,6 +6,7 @@ import dataclasses
 import json
 import math
 import random
+import traceback
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ from models.problem.hybrid_rule import decode, is_late, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
 from models.problem.schedule import Job, Schedule, as_jobs
-from workbench.plugins.blame import raised_at
+from workbench.plugins.blame import described, raised_at
 from workbench.plugins.loading import Code, check_call, find_code
 
 DEFAULT_EVALUATIONS = 100_000
@@ -34,6 +35,7 @@ DEFAULT_EVALUATIONS = 100_000
 @dataclasses.dataclass(frozen=True)
 class Plugin:
     code: Code
+    travels: bool = False
 
     def warm_up(self, for_harbour: bool) -> None:
         evaluator = Evaluator(TINY_HARBOUR if for_harbour else TINY, MAKESPAN, Budget(), 0)
@@ -68,6 +70,12 @@ class Plugin:
             except InputError as error:  # shown with no traceback, so it must name its own place
                 error.args = (f"{error}{raised_at(error)}",)
                 raise
+            except Exception as error:
+                if not self.travels or isinstance(error, MethodError):
+                    raise
+                # A study shows a failure's first line, and its last frames may all be a library's.
+                frames = "".join(traceback.format_tb(error.__traceback__)[-4:])
+                raise MethodError(f"{described(error)}\n{frames}".rstrip()) from error
         best = dataclasses.replace(best_scored(evaluator), interrupted=interrupted)
         if returned is None:
             timed_out = not evaluator.evaluations and evaluator.exhausted
@@ -114,7 +122,7 @@ def plugin_method(
         raise InputError(
             f"{name}: parameters are stored, so they must be plain values: {error}"
         ) from None
-    plugin = Plugin(code)
+    plugin = Plugin(code, travels)
     return Method(name, plugin, objective, dict(params), settings, warm_up=plugin.warm_up)
 
 

@@ -7,6 +7,7 @@ import runpy
 
 import pytest
 
+from models.contract.budget import Budget
 from models.problem.objectives import as_objective
 from models.problem.terms import makespan
 from tests.enumeration import every_schedule
@@ -143,3 +144,20 @@ def test_the_examples_function_and_extension_agree_with_enumeration():
         assert result.value == result.lower_bound == (None if least == math.inf else least)
         values.append(result.value)
     assert any(isinstance(value, float) for value in values)
+
+
+def test_the_examples_annealer_reaches_the_optimum_of_its_extension():
+    harbour = generate_harbour(5, 4, berths=1, windows=0, shifts=0, seed=1)
+    task = {"objective": f"{VARIANT}:fairness", "evaluations": 1000}
+    proven = solve(harbour, "milp", params={"extend": f"{VARIANT}:extend"}, **task)
+    assert solve(harbour, f"{VARIANT}:solve", **task).value == proven.lower_bound
+
+
+def test_a_plug_ins_exception_keeps_its_type_and_in_a_study_begins_with_its_place():
+    def broken(instance, rng, evaluate):
+        rng.integers(0, -1)
+
+    with pytest.raises(ValueError, match="high"):
+        solve(EXAMPLE, broken)
+    with pytest.raises(MethodError, match=r"^ValueError: .*test_own_variant.py, line \d+\)\n"):
+        find_method(broken, "makespan", {}, ROOT, travels=True)(EXAMPLE, Budget(), 0)
