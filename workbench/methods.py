@@ -11,6 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
+from experiments.study import EXTEND_HASH
 from models.contract.budget import Budget, Clock
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome, Solver
 from models.contract.scaling import refuse_large_values, solve_in_whole_numbers
@@ -25,7 +26,6 @@ from workbench.parameters import build_parameters
 if TYPE_CHECKING:
     from workbench.plugins.variant import UserFunction
 
-EXTEND_HASH = "extend hash"
 _SUMS = Support()
 _ANY_OBJECTIVE = Support(own_objectives=True)
 
@@ -149,7 +149,7 @@ def find_method(
     method: Any,
     objective: Any,
     params: Mapping[str, Any],
-    folder: Path | None,
+    folder: Path,
     travels: bool = False,
     plugins: bool = True,
 ) -> Method:
@@ -157,8 +157,8 @@ def find_method(
 
     One that `travels` is packed up for other processes.
     """
-    goal = find_objective(objective, folder or Path(), travels)
-    if plugins and folder is not None and _is_code(method):
+    goal = find_objective(objective, folder, travels)
+    if plugins and _is_code(method):
         from workbench.plugins.adapter import plugin_method
 
         own = plugin_method(method, goal, params, folder, travels)

@@ -13,7 +13,7 @@ from models.problem.checker import check_schedule
 from models.problem.objectives import MAKESPAN, as_objective
 from tests.enumeration import optimum
 from tests.harbours import weighted_task
-from tests.support import MATRIX_9, feasible_teams, make_instance
+from tests.support import MATRIX_9, ROOT, feasible_teams, make_instance
 from workbench import InputError, MethodError, generate_harbour, solve
 from workbench.methods import find_objective
 
@@ -22,7 +22,7 @@ EVERY_TUG = np.ones((4, 5), bool)
 
 
 def evaluator(instance, objective):
-    return Evaluator(instance, find_objective(objective, None), Budget(), 0)
+    return Evaluator(instance, find_objective(objective, ROOT), Budget(), 0)
 
 
 def every_plan(instance):
