@@ -29,8 +29,9 @@ def run_line(line):
         words.append("--help")
     if words[0] == "replicate":
         words = ["run", "bundled:replication-full" if "--full" in words else "bundled:replication"]
-    # The bundled studies take minutes, and the annealer's has a test of its own.
-    if any(word.startswith(("bundled:", "examples/annealer")) for word in words):
+    # The bundled studies take minutes, and these examples have tests of their own.
+    slow = ("bundled:", "examples/annealer", "examples/own-variant")
+    if any(word.startswith(slow) for word in words):
         words.append("--dry-run")
     target = words.pop() if ">" in words else None
     done = run_command(*(word for word in words if word != ">"))
