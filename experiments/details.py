@@ -14,7 +14,7 @@ from experiments.marks import Marks
 from experiments.records import amounts
 from experiments.results import StudyResults, reference_words
 from experiments.statistics.coverage import Block, blocks
-from experiments.study import Presentation
+from experiments.study import Presentation, is_edited
 from models.problem.errors import unknown
 from models.problem.objectives import as_objective, is_harbour
 
@@ -138,6 +138,13 @@ class Details:
     def rounding_note(self) -> str:
         places, rounds = self._precision
         return f" Values are rounded to {places} decimals; the CSV is not." if rounds else ""
+
+    @property
+    def edited_note(self) -> str:
+        """Where the reference solves another problem than the methods do."""
+        if self.objective.is_own or not any(map(is_edited, self.references)):
+            return ""
+        return " The reference comes from an edited model, whose constraints the others do not see."
 
     @property
     def control(self) -> str:

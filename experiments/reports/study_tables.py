@@ -47,7 +47,7 @@ def gap_table(study: StudyResults) -> Table:
     details, proofs = Details(study), ProofMarks(study)
     unit = "per cent" if details.in_percent else details.unit_words
     caption = f"Mean gap in {unit} over each method's runs. A dash: not measured."
-    caption += details.rounding_note + proofs.note
+    caption += details.rounding_note + details.edited_note + proofs.note
     data = _with_misses(study, ["reference", "reference_status", details.gap])
     if len(study.methods) > _MOST_ACROSS:
         header = ("Method", _reference_header(data), f"Gap ({details.unit})")
@@ -101,7 +101,9 @@ def summary_table(study: StudyResults) -> Table:
 
     caption = (
         f"{details.quantity}, and the mean gap with its 95% bootstrap "
-        "interval. Runs shown as a/b: only a of b gave a schedule." + details.rounding_note
+        "interval. Runs shown as a/b: only a of b gave a schedule."
+        + details.rounding_note
+        + details.edited_note
     )
     header = ("Method", "Runs", "Best", "Mean", "Median", "SD", f"Gap ({details.unit})", "Interval")
     return _by_method("summary", caption, header, _with_misses(study), cells)
@@ -165,7 +167,7 @@ def paper_tables(study: StudyResults) -> list[Table]:
     by_size = ", by ships × tugs (and tugs of each horsepower, rising)"
     caption = details.quantity
     caption += "." if details.is_harbour else f"{by_size}."
-    caption += details.rounding_note
+    caption += details.rounding_note + details.edited_note
     if details.claims:
         printed = pd.DataFrame(published_tables()).set_index(["instance", "method"])
         keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)

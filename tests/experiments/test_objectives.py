@@ -132,6 +132,7 @@ def test_under_a_sum_an_edited_bound_counts_only_from_a_reference(variant):
     rows = {"fcfs": [100], "milp (reference)": [run(90, bound=90)]}
     with pytest.warns(UserWarning, match="other methods do not see its constraints"):
         assert by_hand(variant.parent, "makespan", rows, EDITED).references["reference"][0] == 90
+    assert "from an edited model" in gap_table(StudyResults(variant.parent)).caption
     design = {"instances": [PAIR], "methods": [EDITED], "runs": 1}
     study = stored_study(variant.parent / "b", design, {("pair", "milp"): [run(90, bound=90)]})
     assert gap_table(study).rows == [("pair", "40†", "125.0†***")]
