@@ -12,12 +12,12 @@ from heuristics.kernels.instructions import (
     TUG_LANES,
     disjoint_lanes,
     latest_lane,
-    lowest_one,
     set_lanes,
 )
 from heuristics.kernels.positions import Problem
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
+from models.lanes import lowest_one
 
 
 @kernel

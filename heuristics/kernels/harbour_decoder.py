@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES, disjoint_lanes, lowest_one
+from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES, disjoint_lanes
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
+from models.lanes import lowest_one
 from models.problem.harbour import NONE, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective

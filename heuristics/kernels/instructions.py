@@ -26,16 +26,6 @@ def count_ones(typing: Any, word: Any) -> Any:
 
 
 @intrinsic
-def lowest_one(typing: Any, word: Any) -> Any:
-    """The position of the lowest set bit of a word that is not zero."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], cgutils.true_bit)
-
-    return types.int64(types.int64), generate
-
-
-@intrinsic
 def disjoint_lanes(typing: Any, masks: Any, offset: Any, team: Any) -> Any:
     """Bit k is set where the 16-bit `masks[offset + k]` shares no bit with `team`, for k < 64."""
 

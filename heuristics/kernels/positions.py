@@ -11,7 +11,7 @@ import numpy as np
 
 from heuristics.kernels.harbour_decoder import Tables, harbour_tables
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
-from models.arrays import Array
+from models.arrays import Array, aligned
 from models.compiling import inline_kernel
 from models.problem.harbour import harbour_of
 from models.problem.hybrid_rule import decode
@@ -54,7 +54,7 @@ def compile_problem(instance: Instance, objective: Objective) -> Problem:
     arrival = np.array([instance.ships[j].arrival - instance.first_arrival for j in order])
     lanes = SHIP_LANES * -(-ships // SHIP_LANES)
     all_ships = np.packbits(np.arange(lanes) < ships, bitorder="little").view(np.int64)
-    teams = _aligned(chunks * lanes, np.uint16).reshape(chunks, lanes)
+    teams = aligned(chunks * lanes, np.uint16).reshape(chunks, lanes)
     return Problem(
         tugs=len(instance.tugs),
         counts_waiting=objective is WAITING,
@@ -69,7 +69,7 @@ def compile_problem(instance: Instance, objective: Objective) -> Problem:
         team_words=teams.view(np.int64),
         teams=teams,
         busy=np.zeros(chunks, np.int64),
-        free_at=_aligned(chunks * TUG_LANES, np.int32),
+        free_at=aligned(chunks * TUG_LANES, np.int32),
         members=np.zeros(len(instance.tugs), np.int64),
         harbour=harbour_tables(instance, objective) if is_harbour(instance, objective) else None,
     )
@@ -115,13 +115,6 @@ def matrix_of(instance: Instance, schedule: Schedule) -> Array:
     for job in schedule:
         matrix[[harbour.tug_index[tug] for tug in job.tugs], harbour.index[job.ship]] = 1
     return matrix
-
-
-def _aligned(size: int, dtype: type) -> Array:
-    """Zeros that begin on a cache line, so that no vector straddles two."""
-    spare: Array = np.zeros(size + 64, dtype)
-    skip = -spare.ctypes.data % 64 // spare.itemsize
-    return spare[skip : skip + size]
 
 
 @inline_kernel

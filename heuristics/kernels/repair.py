@@ -1,10 +1,10 @@
 """First positions, and the paper's "mutation to a feasible assignment"."""
 
-from heuristics.kernels.instructions import lowest_one
 from heuristics.kernels.positions import EVERY_SHIP, TUG_UNIT, Problem, flip, has_tug, team_of
 from heuristics.kernels.random_numbers import random_below, random_bits
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
+from models.lanes import lowest_one
 
 UNIFORM, MINIMAL, DRAWS = range(3)
 ADD, TRIM, FLIP, REDRAW = range(4)
