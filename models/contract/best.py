@@ -1,6 +1,7 @@
 """The one keeper of a run's best schedule, of who found it, and of the bounds that stand."""
 
 import math
+from typing import Any
 
 from models.contract.budget import Start
 from models.contract.evidence import is_credible
@@ -23,6 +24,7 @@ class Best:
         self.schedule: Schedule | None = None
         self.found_by: str | None = None  # None for the method that keeps this
         self.value, self.bound, self.is_impossible = NO_VALUE, 0, False
+        self.prices: Any = None
         self._claims: dict[float, str] = {}
         self.prove(objective.floor(instance), "the plain bound")
         if start is not None:
@@ -72,6 +74,7 @@ class Best:
         """What a solver gives back."""
         self.offer(found.schedule, found.found_by)
         self.prove(math.inf if found.infeasible else found.lower_bound, source)
+        self.prices = found.prices or self.prices
 
     def outcome(self, interrupted: bool = False) -> Outcome:
         return Outcome(
@@ -80,4 +83,5 @@ class Best:
             interrupted=interrupted,
             infeasible=NO_SCHEDULE if self.is_impossible else None,
             found_by=self.found_by,
+            prices=self.prices,
         )

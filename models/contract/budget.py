@@ -74,6 +74,12 @@ class Clock:
         return 0.0 if self._stop.is_set() else max(0.0, self._limit - self.elapsed)
 
     @property
+    def used(self) -> float:
+        """The share of its time that has passed."""
+        elapsed = self.elapsed
+        return elapsed / (elapsed + self.remaining)
+
+    @property
     def expired(self) -> bool:
         return not self.remaining
 

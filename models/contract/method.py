@@ -45,6 +45,7 @@ class Outcome:
     infeasible: str | None = None
     found_by: str | None = None
     remark: str | None = None
+    prices: Any = None  # of the flow, from which a certificate can be written
 
 
 Solver = Callable[[Instance, Objective, Budget, int, Any], Outcome]

@@ -12,7 +12,7 @@ from models.arrays import Array
 from models.problem.harbour import NEVER, NONE, Harbour
 from models.reductions.team_loops import narrow_starts, run
 
-_MOST_PLACES = 400  # for all shortest paths, whose work grows with the cube
+MOST_PLACES = 400  # for all shortest paths, whose work grows with the cube
 
 
 def least_between(harbour: Harbour, sailing_rate: int = 1, working_rate: int = 1) -> Array:
@@ -22,11 +22,11 @@ def least_between(harbour: Harbour, sailing_rate: int = 1, working_rate: int = 1
         least, (harbour.origin, harbour.destination), np.array(harbour.duration) * working_rate
     )
     places = least[:-1, :-1]  # nowhere is no short cut
-    if len(places) > _MOST_PLACES:  # a path of several legs has a first and a last
+    if len(places) > MOST_PLACES:  # a path of several legs has a first and a last
         np.fill_diagonal(places, NEVER)
         np.minimum(places, places.min(axis=1)[:, None] + places.min(axis=0), out=places)
     np.fill_diagonal(least, 0)
-    for via in range(len(places)) if len(places) <= _MOST_PLACES else ():
+    for via in range(len(places)) if len(places) <= MOST_PLACES else ():
         np.minimum(places, places[:, via, None] + places[via], out=places)
     return least
 

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.xdist_group("harbour")  # they share enumerations and c
 def test_no_bound_exceeds_the_enumerated_optimum(objective, cut, monkeypatch):
     monkeypatch.setattr(successors, "_ROUNDS", 1 if cut == "one round" else 4)
     monkeypatch.setattr(successors, "_MOST_CLASSES", 1 if cut == "one class" else 16)
-    monkeypatch.setattr(reach, "_MOST_PLACES", 0 if cut == "many places" else 400)
+    monkeypatch.setattr(reach, "MOST_PLACES", 0 if cut == "many places" else 400)
     for instance in map(drawn_harbour, range(16)):
         if (optimum := harbour_optima(instance)[objective.name]) is not None:
             assert (

@@ -1,0 +1,148 @@
+"""The search for prices: rounds of cooling, in which windows grow where they are too narrow."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.arrays import Array
+from models.bounds.harbour.flow.ascent import Ascent
+from models.bounds.harbour.flow.grid import BARRED, Grid
+from models.bounds.harbour.flow.kinds import grouped
+from models.bounds.harbour.flow.proof import Market, Proof
+from models.bounds.harbour.reach import MOST_PLACES, reach_of
+from models.contract.budget import NO_LIMIT, Clock
+from models.lanes import LANES
+from models.problem.harbour import NEVER, NONE, Harbour, harbour_of
+from models.problem.instance import Instance
+from models.problem.objectives import Objective
+from models.problem.tariff import Tariff, tariff_of
+
+_MOST_COLUMNS, _MOST_LEGS = 800_000, 8_000_000  # about a gigabyte in all
+_COLUMNS_IN_A_SECOND, _LEGS_IN_A_SECOND = 150_000, 2_000_000  # to build, step and prove once
+_FIRST_WIDTH, _WIDENING = 4 * LANES - 1, 1.5  # minutes
+_TOO_OFTEN_LATE = 0.003  # the share of a movement that starts after its window
+_LOOKS = 12  # at the windows, in a round
+_HOT = 1.5  # times the price of a minute
+_STEPS_PER_FALL, _MOST_FALL = 10, 200  # a round of n steps divides the heat by n / 10
+_FINEST_SCALE = 1024
+_ONE_ROUND = 1000  # steps
+
+
+class FlowBound:
+    """`proof` is the best so far."""
+
+    def __init__(self, market: Market, widths: Array) -> None:
+        self._market, self._widths = market, widths
+        self._ascent = self._built()
+        self._hot = _HOT * _price_of_a_minute(market)
+        self.proof: Proof | None = None
+
+    @staticmethod
+    def obstacle(harbour: Harbour, objective: Objective) -> str | None:
+        """Why there is no such bound, whatever the time."""
+        h, tariff = harbour, tariff_of(harbour, objective)
+        if not _dearest(tariff):
+            return "prices say nothing of the makespan alone"
+        if len(h.sailing) > MOST_PLACES or not _fits(h, _first_columns(h), NO_LIMIT):
+            return "the harbour has too many movements or places for a flow over its minutes"
+        longest = max(h.duration) + int(h.sailing_array.max())
+        if max(_dearest(tariff), _FINEST_SCALE) * max(2 * longest, 100) > BARRED // _MOST_COLUMNS:
+            return "its prices would be too large to add up exactly"
+        return None
+
+    @staticmethod
+    def of(harbour: Harbour, objective: Objective, clock: Clock) -> "FlowBound | None":
+        """None where there is an obstacle, too little time, or plainly no schedule."""
+        h, tariff = harbour, tariff_of(harbour, objective)
+        if not _fits(h, _first_columns(h), clock) or FlowBound.obstacle(h, objective):
+            return None
+        if reach_of(h).obstacle:
+            return None
+        scale = max(1, _FINEST_SCALE // _dearest(tariff))
+        widths = _first_widths(h, tariff.waiting, clock)
+        return FlowBound(Market(h, tariff, *grouped(h, tariff), scale), widths)
+
+    def cool(self, steps: int, clock: Clock) -> Iterator[None]:
+        """One round, of fewer steps if the clock allows no more. It pauses after each."""
+        hot = self._hot if self.proof is None else self._hot / 3
+        done, looks, progress = 0, 1, 0.0
+        while progress < 1:
+            expected = min(steps, done / progress) if done > 3 else steps
+            cold = self._hot / np.clip(expected / _STEPS_PER_FALL, 4, _MOST_FALL)
+            self._ascent.step(hot * (cold / hot) ** progress)
+            done += 1
+            progress = max(done / steps, clock.used)
+            if progress * _LOOKS >= looks and progress < 0.8:
+                looks = int(progress * _LOOKS) + 1
+                self._widen(clock)
+            yield
+        proof = Proof(self._market, self._ascent.grid, self._kinds, self._ascent.prices)
+        if not proof.has_barred_chain and (self.proof is None or proof.total > self.proof.total):
+            self.proof = proof
+
+    def _built(self) -> Ascent:
+        market = self._market
+        grid = Grid(market.harbour, market.tariff, self._widths)
+        self._kinds = grid.kinds(market.groups)
+        return Ascent(grid, self._kinds, market.teams)
+
+    def _widen(self, clock: Clock) -> None:
+        """Where waiting is free, no width would keep a movement from starting later."""
+        h, tariff = self._market[:2]
+        is_narrow = (self._ascent.late_chances > _TOO_OFTEN_LATE) & (np.array(tariff.waiting) > 0)
+        wider = (self._widths * _WIDENING).astype(np.int64) | (LANES - 1)
+        widths = _along_chains(h, np.where(is_narrow, wider, self._widths))
+        if is_narrow.any() and _fits(h, int(widths.sum()) + len(widths), clock):
+            self._widths, earlier = widths, self._ascent
+            self._ascent = self._built()
+            self._ascent.follow(earlier)
+
+
+def priced_bound(
+    instance: Instance, objective: Objective, clock: Clock, to_build: Clock
+) -> Proof | None:
+    """One round, if `to_build` leaves time to set it up."""
+    if (flow := FlowBound.of(harbour_of(instance), objective, to_build)) is None:
+        return None
+    for _ in flow.cool(_ONE_ROUND, clock):
+        pass
+    return flow.proof
+
+
+def _dearest(tariff: Tariff) -> int:
+    """The highest price of a minute, where a tug's price is spread over a hundred."""
+    return max(*tariff.waiting, *tariff.sailing, *tariff.working, -(-tariff.per_tug // 100))
+
+
+def _first_columns(harbour: Harbour) -> int:
+    return len(harbour.movements) * (_FIRST_WIDTH + 1)
+
+
+def _fits(harbour: Harbour, columns: int, clock: Clock) -> bool:
+    minutes = harbour.horizon - harbour.instance.first_arrival
+    legs = min(columns, minutes * len({*harbour.destination})) * len({*harbour.origin})
+    seconds = columns / _COLUMNS_IN_A_SECOND + legs / _LEGS_IN_A_SECOND
+    return columns <= _MOST_COLUMNS and legs <= _MOST_LEGS and seconds <= clock.remaining
+
+
+def _first_widths(h: Harbour, rates: list[int], clock: Clock) -> Array:
+    """A movement that waits for free gets all of its window, if it has one and there is room."""
+    room = np.array(reach_of(h).latest) - h.earliest + 1
+    whole = np.where((np.array(rates) == 0) & (room < NEVER // 4), room, _FIRST_WIDTH)
+    if _fits(h, int(whole.sum()) + LANES * len(whole), clock):
+        return whole
+    return np.full(len(whole), _FIRST_WIDTH)
+
+
+def _along_chains(h: Harbour, widths: Array) -> Array:
+    """A delay is priced only as far as the follower's window reaches."""
+    for j in h.order:
+        if h.predecessor[j] != NONE:
+            widths[j] = max(widths[j], widths[h.predecessor[j]])
+    return widths
+
+
+def _price_of_a_minute(market: Market) -> float:
+    h, tariff = market[:2]
+    fares = np.mean(tariff.sailing), tariff.per_tug / sum(h.duration), np.mean(tariff.working) / 4
+    return float(np.max([np.mean(tariff.waiting), *fares]))
