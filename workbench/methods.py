@@ -62,6 +62,7 @@ class Entry:
     support: Support = _SUMS
     under_rule: bool = False
     start: Literal["kept", "teams", "refused"] = "kept"  # what it makes of a first schedule
+    is_priced: bool = False  # whether it takes the flow's bound in all but the least harbours
     scales: bool = False  # whether it takes the objective as it is, and not in whole numbers
 
     def code_for(self, harbour: bool) -> SolverCode:
@@ -90,11 +91,13 @@ METHODS = {
         "The big-M model in PuLP",
         SolverCode("models.mip.milp:solve", {"search": _SEARCH}),
         SolverCode("models.mip.milp:solve", {"search": _HARBOUR_SEARCH}),
+        is_priced=True,
     ),
     "cpsat": Entry(
         "A constraint model for CP-SAT",
         SolverCode("models.cp.cpsat:solve"),
         SolverCode("models.cp.harbour_cpsat:solve"),
+        is_priced=True,
     ),
     "rule-exact": Entry(
         "The best schedule under the hybrid rule",
@@ -109,6 +112,7 @@ METHODS = {
         Support(most_ships=30),
         under_rule=True,
         start="teams",  # the schedule itself may lie outside the rule
+        is_priced=True,
     ),
     "local-search": Entry(
         "Beam search led by LP prices; in a harbour, ruin and recreate",
@@ -203,7 +207,7 @@ def built_in_method(
         under_rule=entry.under_rule,
         warm_up=warm_up,
         check=partial(_check, name, goal, parameters),
-        load=team_loops.load,
+        load=partial(_load, name, goal),
         keeps_start=entry.start == "kept",
     )
 
@@ -240,6 +244,14 @@ def _unless_impossible(
             return Outcome(None, infeasible=obstacle)
         budget = budget.less(clock.elapsed)
     return solver(instance, objective, budget, seed, params)
+
+
+def _load(name: str, objective: Objective, instance: Instance) -> None:
+    team_loops.load(instance)
+    if METHODS[name].is_priced and is_harbour(instance, objective):
+        from models.bounds.harbour import combined
+
+        combined.load(instance, objective.in_whole_numbers(instance)[0])
 
 
 def _import(name: str, harbour: bool) -> None:

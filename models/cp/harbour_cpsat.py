@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
-from models.bounds.harbour.combined import harbour_bound
+from models.bounds.harbour.combined import raise_bound
 from models.bounds.harbour.network import Network
 from models.contract.best import Best
 from models.contract.budget import Budget, Clock
@@ -51,7 +51,9 @@ def _free_model(network: Network, least: int, clock: Clock) -> RoutingModel:
 def start(best: Best, clock: Clock, threads: int, seed: int, build: Builder = _free_model) -> CpRun:
     """Set CP-SAT to beat the best schedule, or to find any."""
     value = best.value if best.has_schedule else None
-    network = Network(harbour_of(best.instance), best.objective, value and value - 1)
+    network = Network(
+        harbour_of(best.instance), best.objective, value and value - 1, prices=best.prices
+    )
     if network.is_empty or not best.is_open:
         return CpRun.settled(cp_model.INFEASIBLE, value)
     try:
@@ -67,7 +69,7 @@ def start(best: Best, clock: Clock, threads: int, seed: int, build: Builder = _f
 def improve(
     best: Best, clock: Clock, threads: int, seed: int, build: Builder = _free_model
 ) -> None:
-    best.prove(harbour_bound(best.instance, best.objective, clock.share(0.2)), "a harbour's bound")
+    raise_bound(best, clock.share(0.2))
     best.take(start(best, clock, threads, seed, build).wait(clock), "CP-SAT")
 
 

@@ -66,7 +66,7 @@ def pose_textbook(best: Best, clock: Clock) -> Posed:
 def pose_harbour(best: Best, clock: Clock) -> Posed | None:
     """The windows that the best value leaves are worked out in real time, and then shortened."""
     most = best.value - 1 if best.has_schedule else None
-    network = Network(harbour_of(best.instance), best.objective, most)
+    network = Network(harbour_of(best.instance), best.objective, most, prices=best.prices)
     if network.is_empty:
         return None
     timeline = Timeline(best.instance, network.latest)

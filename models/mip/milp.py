@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
-from models.bounds.harbour.combined import harbour_bound
+from models.bounds.harbour.combined import raise_bound
 from models.contract.best import Best
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
@@ -102,7 +102,7 @@ def solve(
             rounds.run(best, pose_textbook, clock)
         elif harbour:
             best.offer(first_ready_first_served(harbour_of(instance)), "fcfs")
-            best.prove(harbour_bound(instance, objective, clock.share(0.2)), "a harbour's bound")
+            raise_bound(best, clock.share(0.2))
             best.offer(warm_start(instance, clock), "local-search")
             rounds.run(best, pose_harbour, clock)
         else:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from models.bounds.harbour import combined
 from models.contract.budget import Budget
 from models.contract.evidence import FalseBound
 from models.contract.method import Method, Outcome
@@ -128,9 +129,19 @@ def test_cbc_is_tried_again_after_it_aborts(monkeypatch):
     assert run(textbook, instance, COST).lower_bound == harbour_optima(instance)["cost"]
 
 
-@pytest.mark.parametrize(("module", "solver"), [(harbour_cpsat, cpsat), (milp_method, milp)])
-def test_a_refuted_bound_is_thrown_away(module, solver, monkeypatch):
-    monkeypatch.setattr(module, "harbour_bound", lambda *arguments: 10**9)
+@pytest.mark.parametrize("solver", [cpsat, milp])
+def test_windows_narrowed_by_prices_keep_an_optimum(solver, monkeypatch):
+    monkeypatch.setattr(combined, "_MOST_UNPRICED", 0)
+    monkeypatch.setattr("models.bounds.harbour.flow.bound._ONE_ROUND", 50)
+    combined.load(drawn_harbour(0), COST)
+    for seed, objective in itertools.product(range(8), (WAITING, COST)):
+        instance = drawn_harbour(seed)
+        assert run(solver, instance, objective).value == harbour_optima(instance)[objective.name]
+
+
+@pytest.mark.parametrize("solver", [cpsat, milp])
+def test_a_refuted_bound_is_thrown_away(solver, monkeypatch):
+    monkeypatch.setattr(combined, "harbour_bound", lambda *arguments: 10**9)
     instance = Instance.from_dict(EXAMPLE)
     with pytest.warns(FalseBound):
         found = solver(instance, COST, Budget(30), 0, None)

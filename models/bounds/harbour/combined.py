@@ -1,21 +1,48 @@
-"""The best of the lower bounds that hold in a harbour. docs/harbour.md says why each does."""
+"""The best of the lower bounds that hold in a harbour. docs/exact-methods.md says why each does."""
 
 from models.bounds.harbour.reach import Reach, reach_of
 from models.bounds.harbour.successors import successor_bound
 from models.bounds.paper.makespan import MakespanBound
+from models.contract.best import Best
 from models.contract.budget import Clock
+from models.contract.method import TINY_HARBOUR, Outcome
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.members import MAX_ARRIVAL, Ship, Tug
-from models.problem.objectives import Objective, fewest_tugs
+from models.problem.objectives import COST, Objective, fewest_tugs
 from models.problem.tariff import tariff_of
 from models.problem.terms import last_completion
 from models.reductions.aggregate import Aggregate
 from models.reductions.team_loops import is_large
 
+_MOST_UNPRICED = 7  # movements, for which a proof takes less time than prices would
 _MOST_GROUPS = 60  # past this, the workload LP takes longer than it is worth
 # Steps that cannot look at the clock are begun only with about this much time left.
 _SECONDS_PER_SHIP, _WORKLOAD_SECONDS_PER_SHIP = 1e-6, 1e-5
+
+
+def raise_bound(best: Best, clock: Clock) -> None:
+    """For an exact method. The flow's prices also narrow its windows."""
+    instance, objective = best.instance, best.objective
+    best.prove(harbour_bound(instance, objective, clock.share(0.3)), "a harbour's bound")
+    if best.is_open and _wants_prices(instance, objective):
+        from models.bounds.harbour.flow.bound import priced_bound
+
+        span = makespan_bound(instance, objective, clock.share(0.3))
+        if proof := priced_bound(instance, objective, clock, clock):
+            best.take(Outcome(None, span + proof.bound, prices=proof), "the flow")
+
+
+def load(instance: Instance, objective: Objective) -> None:
+    """Compile what `raise_bound` will need, so that no run's clock counts it."""
+    if _wants_prices(instance, objective):
+        from models.bounds.harbour.flow.bound import priced_bound
+
+        priced_bound(TINY_HARBOUR, COST, Clock(0), Clock())
+
+
+def _wants_prices(instance: Instance, objective: Objective) -> bool:
+    return len(instance.ships) > _MOST_UNPRICED and not (objective.is_deadline or objective.is_own)
 
 
 def harbour_bound(instance: Instance, objective: Objective, clock: Clock) -> int:
@@ -26,14 +53,21 @@ def harbour_bound(instance: Instance, objective: Objective, clock: Clock) -> int
     reach = reach_of(harbour)
     if reach.obstacle:
         return floor
-    tariff, span = tariff_of(harbour, objective), 0
+    tariff, span = tariff_of(harbour, objective), makespan_bound(instance, objective, clock)
     fixed = tariff.per_tug * fewest_tugs(instance)
     if tariff.makespan:
         floor -= tariff.makespan * last_completion(instance)
-        span = tariff.makespan * (_last_end(harbour, reach, clock) - instance.first_arrival)
     firsts = (j for j in harbour.movements if harbour.predecessor[j] == NONE)
     forced = sum(tariff.waiting[j] * (reach.earliest[j] - harbour.arrival[j]) for j in firsts)
     return span + max(floor + forced, fixed + successor_bound(harbour, reach, tariff, clock))
+
+
+def makespan_bound(instance: Instance, objective: Objective, clock: Clock) -> int:
+    """On the makespan's term alone."""
+    harbour = harbour_of(instance)
+    if not (rate := tariff_of(harbour, objective).makespan):
+        return 0
+    return rate * (_last_end(harbour, reach_of(harbour), clock) - instance.first_arrival)
 
 
 def _last_end(harbour: Harbour, reach: Reach, clock: Clock) -> int:

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from models.problem.harbour import NONE, Harbour
 from models.problem.objectives import Objective
 from models.problem.tariff import tariff_of
 from models.problem.terms import last_completion
+
+if TYPE_CHECKING:
+    from models.bounds.harbour.flow.proof import Proof
 
 
 def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
@@ -30,8 +34,14 @@ class Network:
     """`windows[i][j]` bounds the start of movement j with tug i, and is absent if i cannot come."""
 
     def __init__(
-        self, harbour: Harbour, objective: Objective, most: int | None, horizon: int | None = None
+        self,
+        harbour: Harbour,
+        objective: Objective,
+        most: int | None,
+        horizon: int | None = None,
+        prices: "Proof | None" = None,
     ) -> None:
+        self._prices = prices
         self.harbour, self.objective, self.most = harbour, objective, most
         self.tariff, self._horizon = tariff_of(harbour, objective), horizon or harbour.horizon
         reach = reach_of(harbour)
@@ -126,6 +136,8 @@ class Network:
         for j, rate in enumerate(tariff.waiting):
             if spare is not None and rate:
                 latest[j] = min(latest[j], harbour.earliest[j] + spare // rate)
+        if self.most is not None and self._prices is not None:
+            latest = list(map(min, latest, self._prices.latest_starts(self.most)))
         for j in reversed(harbour.order):
             if (before := harbour.predecessor[j]) != NONE:
                 room = latest[j] - harbour.stay[j] - harbour.duration[before]
