@@ -1,32 +1,66 @@
-"""`auto` in a harbour: the search, joined by CP-SAT where a proof is within reach."""
+"""`auto` in a harbour: the search, beside the work on a bound; then CP-SAT, where it may help."""
 
+from heuristics.search.harbour import proving
 from heuristics.search.harbour import search as harbour_search
 from heuristics.search.harbour.search import Annealer, searching
+from heuristics.search.harbour.sharing import share_threads, share_time
+from models.bounds.harbour.flow.bound import FlowBound
 from models.contract.budget import Budget
 from models.contract.method import Outcome
 from models.cp import harbour_cpsat
 from models.cp.cp_solver import CpRun
+from models.dp import tables
+from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
+from models.problem.tariff import tariff_of
 
 _FIRST_ROUNDS, _ROUNDS_BETWEEN = 3, 3
 _TURNS = (0.15, 0.7)  # CP-SAT's shares of the time left, on one thread
 _MOST_IN_TURNS, _MOST_BESIDE = 30, 60  # movements
+_SMALL_SHARE, _LARGE_SHARE = 0.7, 0.3  # of one thread, for the bound
 
-check_size, warm_up = harbour_search.check_size, harbour_search.warm_up
+check_size = harbour_search.check_size
 
 
 def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
 ) -> Outcome:
-    """With a budget of evaluations only the search runs, since CP-SAT cannot be held to one."""
+    """With a budget of evaluations only the search runs, since the rest cannot be held to one."""
     with searching(instance, objective, budget, seed) as search:
-        _run_rounds(search, _FIRST_ROUNDS)
-        if not budget.evaluations and _is_worth_a_proof(search, budget.threads):
-            prove = _in_turns if budget.threads == 1 else _side_by_side
-            prove(search, budget.threads, seed)
+        if not budget.evaluations:
+            _bound(search, budget.threads)
+            _run_rounds(search, _FIRST_ROUNDS - search.rounds)
+            if _is_worth_a_proof(search, budget.threads):
+                prove = _in_turns if budget.threads == 1 else _side_by_side
+                prove(search, budget.threads, seed)
         search.run()
         return search.outcome()
+
+
+def warm_up(objective: Objective) -> None:
+    harbour_search.warm_up(objective)
+    proving.warm_up()
+
+
+def _bound(search: Annealer, threads: int) -> None:
+    """Prices see little of the makespan, of the tugs at work, and of a ship that waits for free.
+
+    Where those count, or there may be no schedule, half of the time is left for CP-SAT.
+    """
+    harbour = harbour_of(search.instance)
+    if is_small := tables.fits(harbour):
+        _run_rounds(search, 1)
+    if search.is_over or not (flow := FlowBound.of(harbour, search.objective, search.clock)):
+        return
+    tariff = tariff_of(harbour, search.objective)
+    is_priced = min(tariff.waiting) and not (tariff.makespan or tariff.per_tug)
+    has_rival = _is_worth_a_proof(search, threads) and not (is_priced and search.best.has_schedule)
+    steps = proving.proofs(search.best, flow, search.clock.share(0.5 if has_rival else 1))
+    if threads > 1:
+        share_threads(search, steps)
+    else:
+        share_time(search, steps, _SMALL_SHARE if is_small else _LARGE_SHARE)
 
 
 def _run_rounds(search: Annealer, count: int, beside: CpRun | None = None) -> None:

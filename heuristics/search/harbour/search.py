@@ -68,7 +68,11 @@ class Annealer:
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         while not (self.is_over or until()):
-            next(self._slices)
+            self.advance()
+
+    def advance(self) -> None:
+        """By one slice of work."""
+        next(self._slices)
 
     def take(self, found: Outcome, source: str) -> None:
         value = self.best.value
