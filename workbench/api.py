@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -35,13 +36,15 @@ def solve(
     threads: int | None = None,
     params: Mapping[str, Any] | None = None,
     start: Result | Iterable[Job | Mapping[str, Any]] | None = None,
+    certificate: str | PathLike[str] | None = None,
 ) -> Result:
     """Solve an instance with a built-in method, "file.py:function", or a callable.
 
     `objective` is a sum of terms such as "fuel + 0.25*waiting", or your own
     `function(instance, schedule)`, as a callable or "file.py:function".
     `threads` defaults to two for `auto`, where there are two cores, and to one otherwise.
-    `start` is a first schedule, as a result or its jobs.
+    `start` is a first schedule, as a result or its jobs. `certificate` is a file to write, with
+    the prices that prove a lower bound.
     """
     if not isinstance(instance, Instance):
         raise InputError(
@@ -52,7 +55,13 @@ def solve(
 
         threads = min(2, usable_cores()) if method == "auto" else 1
     budget = Budget(time_limit, evaluations, threads, None if start is None else _start(start))
-    result = find_method(method, objective, params or {}, Path())(instance, budget, seed)
+    run = find_method(method, objective, params or {}, Path())
+    if certificate is None:
+        result = run(instance, budget, seed)
+    else:
+        from workbench.certificates import solve_and_certify
+
+        result = solve_and_certify(run, instance, budget, seed, Path(certificate))
     if result.schedule and result.reason:
         warnings.warn(result.reason, stacklevel=2)
     return result
@@ -67,14 +76,20 @@ def _start(given: Result | Iterable[Job | Mapping[str, Any]]) -> Start:
 
 
 def check(
-    instance: Instance, result: Result, objective: str | OwnFunction | None = None
+    instance: Instance,
+    result: Result | str | PathLike[str],
+    objective: str | OwnFunction | None = None,
 ) -> list[Violation]:
     """Every rule that a result's schedule breaks, or else every figure of it that is wrong.
 
     A result that says it has no schedule gets one violation, `no-schedule`: nothing confirms it.
     The value under a function of yours is checked only if you give it as `objective`: a result
-    holds just its name.
+    holds just its name. In place of a result, the path of a certificate has its bound verified.
     """
+    if not isinstance(result, Result):
+        from workbench.certificates import check_certificate_file
+
+        return check_certificate_file(instance, Path(result))
     if not result.schedule and result.status in _UNCHECKED:
         return [Violation("no-schedule", _UNCHECKED[result.status])]
     if broken := check_schedule(instance, result.schedule):

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from models.contract.result import Result
-from models.problem.checker import check_schedule, checked_terms
+from models.problem.checker import Violation, check_schedule, checked_terms
 from models.problem.decimals import plain
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
 from workbench import api
+from workbench.certificates import check_certificate
 from workbench.cli.results import figures
 from workbench.methods import find_objective
 
@@ -56,3 +57,21 @@ def print_verdict(instance: Instance, result: Result, found: dict[str, Any], ask
         )
     elif asked or not name.isalpha():
         print(f"{name} = {value}.")
+
+
+def certificate_verdict(
+    instance: Instance, content: Any, objective: str | None
+) -> tuple[dict[str, Any], str]:
+    """As JSON, and as a sentence."""
+    broken = check_certificate(instance, content)
+    stated, bound = content["objective"], content["lower_bound"]
+    if objective is not None and as_objective(objective).key != as_objective(stated).key:
+        broken.append(Violation("certificate", f"it speaks of {stated}, and not of {objective}"))
+    found = {
+        "verified": not broken,
+        "objective": stated,
+        "lower_bound": bound,
+        "violations": [asdict(violation) for violation in broken],
+    }
+    sentence = f"The certificate holds: no schedule has {stated} below {bound}."
+    return found, "\n".join(map(str, broken)) or sentence

@@ -41,6 +41,9 @@ def solve(
     start: Annotated[
         str | None, Option(metavar="RESULT.json", help="A first schedule, to improve on.")
     ] = None,
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the prices that prove a lower bound.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     gantt: Annotated[
         Path | None, Option(metavar="FILE", help="Draw a chart: .pdf, .svg or .png.")
@@ -76,8 +79,9 @@ def solve(
         "time_limit": time_limit,
         "evaluations": evaluations,
         "threads": threads,
+        "certificate": certificate,
     }
-    for target in filter(None, (gantt, csv, tugs_csv)):
+    for target in filter(None, (gantt, csv, tugs_csv, certificate)):
         check_target(target, [start])
     first = None if start is None else _read_result(start)
     try:
@@ -95,7 +99,7 @@ def solve(
         if as_json:
             print(json.dumps(result.to_dict()))
             if not result.schedule:
-                tell(f"{result.status}. {explanation(result)}")
+                tell(f"{result.status}. {explanation(result, instance)}")
         else:
             print_result(instance, result, method.strip().lower() == "milp" and "extend" in params)
     if code:
@@ -105,7 +109,9 @@ def solve(
 @takes_instance
 def check(
     instance: "Instance",
-    result: Annotated[str, Argument(metavar="RESULT.json", help="As `solve --json` prints it.")],
+    result: Annotated[
+        str, Argument(metavar="RESULT.json", help="As `solve --json` prints it; or a certificate.")
+    ],
     objective: Annotated[
         str | None,
         Option(
@@ -115,19 +121,24 @@ def check(
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
-    """Check a result against its instance, and name each broken rule.
+    """Check a result against its instance, and name each broken rule; or verify a certificate.
 
     Examples:
       tugbench check instance.json result.json
       tugbench check instance.json result.json --objective mine.py:fairness --json
     """
-    from workbench.cli.checking import print_verdict, verdict
+    from workbench.certificates import is_certificate
+    from workbench.cli.checking import certificate_verdict, print_verdict, verdict
+    from workbench.files.cells.documents import located, read_json
 
-    stated = _read_result(result)
-    found = verdict(instance, stated, objective)
-    if as_json:
-        print(json.dumps(found))
+    if is_certificate(content := read_json(Path(result))):
+        with located(result):
+            found, text = certificate_verdict(instance, content, objective)
+        print(json.dumps(found) if as_json else text)
+    elif as_json:
+        print(json.dumps(found := verdict(instance, _read_result(result), objective)))
     else:
+        found = verdict(instance, stated := _read_result(result), objective)
         print_verdict(instance, stated, found, objective is not None)
     if found["violations"]:
         raise typer.Exit(FAILED)

@@ -1,0 +1,139 @@
+"""The flow's bound, its certificate and the dynamic program, against enumeration."""
+
+import copy
+import itertools
+
+import numpy as np
+import pytest
+
+from models.bounds.harbour.flow import bound as flow_module
+from models.bounds.harbour.flow import kinds
+from models.bounds.harbour.flow.bound import FlowBound
+from models.bounds.harbour.flow.proof import Proof
+from models.bounds.harbour.network import Network
+from models.contract.best import Best
+from models.contract.budget import Clock
+from models.dp.program import Program
+from models.problem.harbour import harbour_of
+from models.problem.objectives import as_objective
+from tests.enumeration import optimum
+from tests.harbours import drawn_harbour, weighted_task
+from tests.magnitudes import wide_harbour
+from workbench import InputError, generate_harbour
+from workbench.certificates import certificate_of, check_certificate
+
+pytestmark = pytest.mark.xdist_group("harbour")
+
+
+def tasks(seeds):
+    """Short cuts, chains, rates of 0, twins, and numbers of every size."""
+    for seed in seeds:
+        yield weighted_task(seed)
+        yield drawn_harbour(seed), ("cost", "waiting")[seed % 2]
+        yield wide_harbour(seed), ("waiting", "cost")[seed % 2]
+
+
+def priced(instance, text, steps):
+    objective, step = as_objective(text).in_whole_numbers(instance)
+    if flow := FlowBound.of(harbour_of(instance), objective, Clock()):
+        list(flow.cool(steps, Clock()))
+    return flow if flow and flow.proof else None, objective, step
+
+
+def finished(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+def assert_certified(instance, text, proof):
+    """The verifier proves just what the solver claims, and that is no more than the optimum."""
+    certificate = certificate_of(instance, as_objective(text), proof)
+    least = optimum(instance, text)
+    assert least is None or certificate["lower_bound"] <= least
+    assert check_certificate(instance, certificate) == []
+    more = certificate["lower_bound"] + max(1e-6, abs(certificate["lower_bound"]) * 1e-15)
+    assert check_certificate(instance, certificate | {"lower_bound": more})
+
+
+@pytest.mark.parametrize("cut", ["whole", "one step", "narrow", "one group", "any prices"])
+def test_no_prices_prove_more_than_the_optimum(cut, monkeypatch):
+    if cut == "narrow":
+        monkeypatch.setattr(flow_module, "_FIRST_WIDTH", 3)
+        monkeypatch.setattr(flow_module, "_TOO_OFTEN_LATE", 2)
+    if cut == "one group":
+        monkeypatch.setattr(kinds, "LANES", 1)
+    rng = np.random.default_rng(0)
+    for instance, text in tasks(range(12)):
+        flow, _, _ = priced(instance, text, 1 if cut in ("one step", "any prices") else 60)
+        if flow is not None:
+            proof = flow.proof
+            if cut == "any prices":
+                prices = rng.exponential(20, flow._ascent.prices.shape)
+                proof = Proof(proof.market, proof.grid, flow._kinds, prices)
+            assert_certified(instance, text, proof)
+
+
+@pytest.mark.parametrize("steps", [1, 60])
+def test_the_program_proves_the_optimum_and_no_narrow_pass_claims_more(steps):
+    for instance, text in tasks(range(20)):
+        flow, objective, step = priced(instance, text, steps)
+        if flow is None:
+            continue
+        program = Program(flow.proof, Network(harbour_of(instance), objective, None))
+        best, least = Best(instance, objective), optimum(instance, text)
+        found = finished(program.search(best, 10_000, True, Clock()))
+        if least is None:
+            assert found.infeasible
+            continue
+        assert (
+            float(step * found.lower_bound)
+            == as_objective(text).value(instance, found.schedule)
+            == least
+        )
+        for width, to_prove in itertools.product((1, 3), (True, False)):
+            cut = finished(program.search(best, width, to_prove, Clock()))
+            assert not cut.infeasible
+            assert cut.lower_bound <= found.lower_bound
+
+
+def test_a_pass_that_runs_out_of_time_keeps_a_true_bound():
+    class Brief(Clock):
+        def check(self):
+            if next(looks) >= most:
+                raise TimeoutError
+
+    instance = drawn_harbour(7)
+    flow, objective, _ = priced(instance, "cost", 60)
+    program = Program(flow.proof, Network(harbour_of(instance), objective, None))
+    bounds = []
+    for most in range(5):  # noqa: B007
+        looks = itertools.count()
+        bounds.append(
+            finished(program.search(Best(instance, objective), 99, True, Brief())).lower_bound
+        )
+    assert bounds == sorted(bounds)
+    assert bounds[0] < flow.proof.bound <= bounds[1] <= bounds[-1] == optimum(instance, "cost")
+
+
+def test_the_flow_comes_near_the_optimum_of_a_generated_harbour():
+    instance = generate_harbour(12, 5, seed=12)
+    assert 5700 <= priced(instance, "cost", 300)[0].proof.bound <= 5750
+
+
+def test_a_certificate_that_is_not_whole_or_has_a_negative_price_is_refused():
+    instance = drawn_harbour(7)
+    good = certificate_of(instance, as_objective("cost"), priced(instance, "cost", 1)[0].proof)
+    negative = copy.deepcopy(good)
+    negative["prices"]["J0"][0][0] = -1
+    for bad, cause in (
+        (negative, "prices of 'J0', row 1 must be at least 0"),
+        (good | {"groups": good["groups"][1:]}, "each tug once"),
+        (good | {"prices": {"J0": []}}, "has no 'J"),
+        (good | {"unit": "7/3"}, "does not divide"),
+        (good | {"format": 2}, "upgrade"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            check_certificate(instance, bad)

@@ -1,0 +1,129 @@
+"""Certificates of a lower bound as JSON: writing the flow's prices, and having them verified."""
+
+import json
+import logging
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from models.contract.budget import Budget, Clock
+from models.contract.method import Method, Outcome
+from models.contract.result import Result
+from models.problem.certificate import proven_bound
+from models.problem.checker import Violation
+from models.problem.decimals import plain
+from models.problem.errors import InputError, check_format, fields, items, number, unknown, whole
+from models.problem.harbour import harbour_of
+from models.problem.instance import Instance
+from models.problem.members import Tug
+from models.problem.objectives import Objective, as_objective
+from models.problem.terms import last_completion
+from workbench.files.cells.documents import located, read_json
+from workbench.files.cells.output import check_target, write_text
+
+FORMAT = 1
+_SECONDS = 10.0
+_log = logging.getLogger("tugbench")
+_KEYS = ("objective", "lower_bound", "unit", "groups", "prices")
+
+
+def solve_and_certify(
+    method: Method, instance: Instance, budget: Budget, seed: int, path: Path
+) -> Result:
+    """The prices are the run's own. A run that has none is followed by a search for some."""
+    from models.bounds.harbour.flow.bound import FlowBound, priced_bound
+
+    objective, outcomes = method.objective, []
+    in_steps = objective.in_whole_numbers(instance)[0]
+    if objective.is_own:
+        raise InputError(f"no bound of ours holds for {objective}, so it has no certificate")
+    if cause := FlowBound.obstacle(harbour_of(instance), in_steps):
+        raise InputError(f"there can be no certificate, since {cause}")
+    check_target(path)
+
+    def solver(*task: Any) -> Outcome:
+        outcomes.append(method.solver(*task))
+        return outcomes[0]
+
+    result = replace(method, solver=solver)(instance, budget, seed)
+    clock = Clock(budget.time_limit or _SECONDS)
+    if proof := outcomes[0].prices or priced_bound(instance, in_steps, clock, Clock()):
+        content = certificate_of(instance, objective, proof)
+        write_text(path, json.dumps(content, separators=(",", ":")) + "\n")
+        _log.info(f"{path} certifies a lower bound of {content['lower_bound']} on {objective}.")
+    else:
+        warnings.warn(f"{path} is not written, since the instance has no schedule", stacklevel=1)
+    return result
+
+
+def certificate_of(instance: Instance, objective: Objective, proof: Any) -> dict[str, Any]:
+    step = objective.in_whole_numbers(instance)[1]
+    w, market = proof.grid.windows, proof.market
+    span = market.tariff.makespan * last_completion(instance)
+    return {
+        "format": FORMAT,
+        "objective": objective.name,
+        "lower_bound": plain(step * (span + proof.bound)),
+        "unit": str(Fraction(step, market.scale)),
+        "groups": [[instance.tugs[i].id for i in tugs] for tugs in market.groups],
+        "prices": {
+            ship.id: proof.prices[first : first + count].tolist()
+            for ship, first, count in zip(instance.ships, w.first, w.width, strict=False)
+        },
+    }
+
+
+def is_certificate(content: object) -> bool:
+    return isinstance(content, Mapping) and "prices" in content and "schedule" not in content
+
+
+def check_certificate_file(instance: Instance, path: Path) -> list[Violation]:
+    content = read_json(path)
+    with located(path):
+        return check_certificate(instance, content)
+
+
+def check_certificate(instance: Instance, content: object) -> list[Violation]:
+    top = fields(content, "the certificate", _KEYS, ("format",))
+    check_format(top, "certificate", FORMAT)
+    objective, claimed = as_objective(top["objective"]), number(top["lower_bound"], "lower_bound")
+    if objective.is_own:
+        raise InputError(f"the certificate's objective must be a sum of terms, not {objective}")
+    groups = _groups(instance, top["groups"])
+    prices = _prices(instance, top["prices"], len(groups))
+    try:
+        if (unit := Fraction(str(top["unit"]))) <= 0:
+            raise ValueError("its unit must be above 0")
+        proven = proven_bound(instance, objective.weights._asdict(), unit, groups, prices)
+    except (ValueError, ZeroDivisionError) as error:
+        raise InputError(f"the certificate cannot be read: {error}") from None
+    if Fraction(str(claimed)) <= proven:
+        return []
+    message = f"it claims a bound of {claimed} on {objective}, and its prices prove {plain(proven)}"
+    return [Violation("certificate", message)]
+
+
+def _groups(instance: Instance, given: object) -> list[list[Tug]]:
+    tugs = {tug.id: tug for tug in instance.tugs}
+    groups = [items(group, "a group of tugs") for group in items(given, "groups")]
+    named = [str(name) for group in groups for name in group]
+    if stranger := next((name for name in named if name not in tugs), None):
+        raise InputError(f"the certificate's groups: {unknown('tug', stranger, tugs)}")
+    if sorted(named) != sorted(tugs) or not all(groups):
+        raise InputError("the certificate's groups must hold each tug once, and none be empty")
+    return [[tugs[str(name)] for name in group] for group in groups]
+
+
+def _prices(instance: Instance, given: object, groups: int) -> Mapping[str, list[list[int]]]:
+    prices = fields(given, "the certificate's prices", dict.fromkeys(s.id for s in instance.ships))
+    for ship, rows in prices.items():
+        for minute, row in enumerate(items(rows, f"the prices of {ship!r}"), start=1):
+            place = f"the prices of {ship!r}, row {minute}"
+            if len(items(row, place)) != groups:
+                raise InputError(f"{place} must have a price for each of the {groups} groups")
+            if not all(type(price) is int and price >= 0 for price in row):
+                row[:] = [whole(price, place) for price in row]
+    return prices
