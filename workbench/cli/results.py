@@ -32,8 +32,6 @@ def print_result(instance: Instance, result: Result, edited: bool = False) -> No
         print(f"{result.found_by} found the schedule, and {result.method} did not improve on it.")
     if not result.schedule:
         print(explanation(result, instance))
-    elif result.reason:
-        print(f"Note: {result.reason.rstrip('.')}.")
 
 
 def figures(instance: Instance, result: Result) -> str:

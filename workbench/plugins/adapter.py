@@ -80,7 +80,9 @@ class Plugin:
         if returned is None:
             timed_out = not evaluator.evaluations and evaluator.exhausted
             may_all_fail = evaluator.evaluations and (instance.features or objective.is_own)
-            if best.schedule is None and not (interrupted or may_all_fail or timed_out):
+            if best.schedule is None and not (
+                interrupted or may_all_fail or timed_out or budget.start
+            ):
                 raise MethodError("the plug-in returned nothing, and scored nothing feasible")
             return best
         return _better(instance, objective, best, _as_schedule(instance, returned))
