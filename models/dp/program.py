@@ -33,19 +33,17 @@ class Program:
         self._scratch = Scratch(*np.zeros((6, len(self._harbour.movements) + len(tugs)), np.int64))
         self.most_width = _MOST_BYTES // (2 * self._root.nbytes)
 
-    def search(
-        self, best: Best, width: int, to_prove: bool, clock: Clock
-    ) -> Generator[None, None, Outcome]:
+    def search(self, best: Best, width: int, clock: Clock) -> Generator[None, None, Outcome]:
         """Look for a schedule that beats the best, with a pause after each slice of work.
 
-        The least bound of a state that found no room holds for all that was not seen. A pass
-        `to_prove` then keeps no state with a higher one, though it might lead to a schedule.
+        The least bound of a state that found no room holds for all that was not seen, so no
+        state with a higher one is kept from then on.
         """
         unseen, steps = BARRED // 2, []
         layer = empty_layer(1, len(self._root))
         layer.rows[0], layer.size[0] = self._root, 1
         for _ in self._harbour.movements:
-            limit = min(self._scale * (best.value - 1), unseen - 1 if to_prove else BARRED // 2 - 1)
+            limit = min(self._scale * (best.value - 1), unseen - 1)
             try:
                 layer, dropped = yield from self._next_layer(layer, width, limit, clock)
             except TimeoutError:  # every better schedule leads through this layer, or is unseen

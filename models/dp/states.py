@@ -14,7 +14,7 @@ from models.dp.tables import Tables
 from models.problem.harbour import NONE
 
 NOW, LAST_END, TUGS = range(3)
-_MOST_COMPARED = 3000
+_MOST_COMPARED = 400  # a longer look costs more time than the states that it would save
 STATE = np.dtype(
     [
         ("served", np.int64),  # a bit for each movement

@@ -182,7 +182,7 @@ def _fleet(proof: Proof, sorts: list[list[int]], places: Array) -> Fleet:
             np.where(is_unused, -NEVER, sailing[:, base]),
             home,
             (ways[:, None] - ways[None]).max(axis=2),
-            least,
+            np.where(grid.leads_on(spots) | is_unused[:, None], least, BARRED),
             np.where(is_unused, -NEVER, times[:, base]),
             least_home,
             np.append(proof.paths(i)[1], BARRED)[nodes],

@@ -5,7 +5,7 @@ docs/exact-methods.md has the format, and says why any prices that are not negat
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate
@@ -53,7 +53,7 @@ class _Port:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.need = {ship.id: n for ship, n in zip(instance.ships, instance.needs, strict=True)}
-        self.least = cache(self._least)
+        self.least, self.next_origins = cache(self._least), cache(self._next_origins)
         follower = {ship.after: ship for ship in instance.ships}
         self.chains = [[ship] for ship in instance.ships if ship.after is None]
         self.earliest = {ship.id: ship.arrival for ship in instance.ships}
@@ -79,6 +79,11 @@ class _Port:
                 own |= {b: x for b in places if (x := own[via] + least[via][b]) < own[b]}
         return least
 
+    def _next_origins(self, place: Any) -> set[Any]:
+        """Where a ship starts, other than the only one that ends at this place."""
+        ending = [ship for ship in self.instance.ships if ship.destination == place]
+        return {ship.origin for ship in self.instance.ships if ending != [ship]}
+
     def span(self, tug: Tug, ship: Ship) -> tuple[float, float]:
         """The first and last starts of a ship that would keep the tug within its shift."""
         times = self.least(1, 1)
@@ -101,15 +106,15 @@ def _tug_pays(
     minutes: dict[Any, list[int]] = {ship.origin: [] for ship in port.instance.ships}
     values: dict[Any, list[float]] = {place: [math.inf] for place in minutes}
 
-    def sailing_on(place: Any, free: float) -> float:
-        counts = {to: bisect_right(minutes[to], -(free + times[place][to])) for to in minutes}
-        return min(fares[place][to] + values[to][count] for to, count in counts.items())
+    def sailing_on(place: Any, free: float, origins: Iterable[Any]) -> float:
+        counts = {to: bisect_right(minutes[to], -(free + times[place][to])) for to in origins}
+        return min((fares[place][to] + values[to][n] for to, n in counts.items()), default=math.inf)
 
     @cache
     def freed(place: Any, minute: int) -> float:
         until = math.inf if tug.available_until is None else tug.available_until
         home = fares[place][tug.base] if minute + times[place][tug.base] <= until else math.inf
-        return min(home, sailing_on(place, minute))
+        return min(home, sailing_on(place, minute, port.next_origins(place)))
 
     for minute in sorted(starts, reverse=True):
         for ship, price in starts[minute]:
@@ -118,7 +123,7 @@ def _tug_pays(
             minutes[ship.origin].append(-minute)
             values[ship.origin].append(min(value, values[ship.origin][-1]))
     begins = -math.inf if tug.available_from is None else tug.available_from
-    return min(0, to_work + sailing_on(tug.base, begins))
+    return min(0, to_work + sailing_on(tug.base, begins, minutes))
 
 
 def _chain_pays(

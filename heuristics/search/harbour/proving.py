@@ -15,7 +15,6 @@ from models.problem.objectives import COST
 
 _QUICK_STEPS, _STEPS, _MOST_STEPS = 150, 1500, 6000  # in the rounds of the flow
 _QUICK_WIDTH, _WIDENING = 2000, 4
-_PRIMAL_WIDTH = 1000
 
 Steps = Iterator[Outcome | None]
 """Pauses after each slice of work, now and then with something found."""
@@ -39,7 +38,7 @@ def proofs(best: Best, flow: FlowBound, clock: Clock) -> Steps:
 
     yield from cool(_QUICK_STEPS, 0.2)
     if first := program():
-        yield from _yielding(first.search(best, _QUICK_WIDTH, True, clock.share(0.2)))
+        yield from _yielding(first.search(best, _QUICK_WIDTH, clock.share(0.2)))
     yield from cool(_STEPS, 0.4 if is_small else 0.9)
     if (second := program()) and (yield from _widen(second, best, clock)):
         return
@@ -48,10 +47,9 @@ def proofs(best: Best, flow: FlowBound, clock: Clock) -> Steps:
 
 def _widen(program: Program, best: Best, clock: Clock) -> Generator[Outcome | None, None, bool]:
     """Ever wider passes, while they raise the bound. Returns whether they did so to the end."""
-    yield from _yielding(program.search(best, _PRIMAL_WIDTH, False, clock.share(0.1)))
     width, bounds = _QUICK_WIDTH, [-1, -1]
     while width <= program.most_width and not clock.expired:
-        found = yield from _yielding(program.search(best, width, True, clock))
+        found = yield from _yielding(program.search(best, width, clock))
         bounds.append(found.lower_bound or 0)
         if bounds[-1] <= bounds[-3]:
             return False
@@ -72,4 +70,4 @@ def warm_up() -> None:
     list(flow.cool(1, Clock()))
     assert flow.proof is not None
     program = Program(flow.proof, Network(harbour_of(TINY_HARBOUR), COST, None))
-    list(program.search(best, 1, False, Clock()))
+    list(program.search(best, 1, Clock()))

@@ -86,12 +86,22 @@ class Grid:
         by_kind = zip(*map(self._kind, sets), strict=True)
         return Kinds(*(np.stack(values, axis=-1) for values in by_kind))
 
+    def leads_on(self, places: Array) -> Array:
+        """[place, origin]: False where that leg could only take a tug back to the same movement."""
+        h = self._harbour
+        ending, starting = (
+            np.bincount(at, minlength=len(h.sailing)) for at in (h.destination, h.origin)
+        )
+        is_loop = np.zeros((len(h.sailing), len(h.sailing)), bool)
+        is_loop[h.destination, h.origin] = (ending[h.destination] == 1) & (starting[h.origin] == 1)
+        return ~is_loop[np.ix_(places, self.origins)]
+
     def _graph(self, tails: Array, heads: Array, columns: Array) -> Graph:
         stays = np.flatnonzero(np.diff(self._waits // NEVER) == 0)
         place, time = np.divmod(self._frees, NEVER)
         legs = self._times[np.ix_(self._ends, self.origins)]
         reached = self.first_wait(time[:, None] + legs[place])
-        free, origin = np.nonzero(reached != NONE)
+        free, origin = np.nonzero((reached != NONE) & self.leads_on(self._ends)[place])
         tail = np.concatenate([tails, self._wait[stays], self._free[free]])
         head = np.concatenate([heads, self._wait[stays + 1], reached[free, origin]])
         leg_rows = self.columns + 1 + place[free] * len(self.origins) + origin
