@@ -21,6 +21,11 @@ instance = workbench.suite("paper:middle")[-1]
 for method in ("idpso", "bdpso", "ga", "local-search"):
     run = workbench.solve(instance, method, evaluations=10**6 if "-" in method else 150_000)
     print(method, run.evaluations / run.seconds)
+if hasattr(workbench, "generate_harbour"):
+    harbour = workbench.suite("harbour:middle")[-1]
+    for method, evaluations in (("ga", 100_000), ("local-search", 20_000)):
+        run = workbench.solve(harbour, method, objective="cost", evaluations=evaluations)
+        print(f"harbour-{method}", run.evaluations / run.seconds)
 began = time.perf_counter()
 workbench.read_instance(sys.argv[1], fleet="4000x9")
 print("reading", 1 / (time.perf_counter() - began))

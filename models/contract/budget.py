@@ -95,6 +95,10 @@ class Clock:
                 self.check()
             yield item
 
+    def less(self, seconds: float) -> "Clock":
+        """A clock that leaves this much of the time."""
+        return Clock(max(0.0, self.remaining - seconds), self._stop)
+
     def share(self, fraction: float) -> "Clock":
         """A clock for a part of the time that is left."""
         return Clock(self.remaining * fraction, self._stop)

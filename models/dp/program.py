@@ -17,7 +17,7 @@ from models.dp.tables import build, slots_of
 from models.problem.schedule import Schedule
 from models.problem.terms import last_completion
 
-_STATES_PER_SLICE = 100
+_SLICE_SECONDS, _LONGEST_SLICE = 0.02, 500  # in states
 _MOST_BYTES = 250_000_000  # of a layer's rows
 
 
@@ -31,6 +31,7 @@ class Program:
         self._root[[NOW, LAST_END]] = first, first + last_completion(self._harbour.instance)
         self._root[TUGS : TUGS + tugs.size] = tugs.ravel()
         self._scratch = Scratch(*np.zeros((6, len(self._harbour.movements) + len(tugs)), np.int64))
+        self._slice = 1
         self.most_width = _MOST_BYTES // (2 * self._root.nbytes)
 
     def search(self, best: Best, width: int, clock: Clock) -> Generator[None, None, Outcome]:
@@ -69,10 +70,12 @@ class Program:
         new, done, dropped = empty_layer(2 * width + spare, len(self._root)), 0, BARRED
         while done < old.size[0]:
             clock.check()
-            last = min(done + _STATES_PER_SLICE, int(old.size[0]))
+            last, watch = min(done + self._slice, int(old.size[0])), Clock()
             done = expand(
                 self._tables, old, done, last, new, min(limit, dropped - 1), self._scratch
             )
+            pace = self._slice * _SLICE_SECONDS / watch.elapsed
+            self._slice = int(np.clip(pace, 1, min(2 * self._slice, _LONGEST_SLICE)))
             if done < last or done == old.size[0]:
                 dropped = min(dropped, _thin_out(new, width))
             yield

@@ -5,7 +5,6 @@ they are may change slots. A *spot* is a place, or from `places` on, a base that
 Costs are multiplied by the prices' scale.
 """
 
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from models.bounds.harbour.flow.grid import BARRED
 from models.bounds.harbour.flow.kinds import alike
 from models.bounds.harbour.flow.proof import Proof
 from models.bounds.harbour.network import Network
-from models.bounds.harbour.reach import least_between, reach_of
+from models.bounds.harbour.reach import reach_of
 from models.problem.harbour import NEVER, NONE, Harbour
 
 MOST_MOVEMENTS, MOST_TUGS = 62, 12
@@ -148,15 +147,12 @@ def _teams(network: Network, j: int, tugs: list[int]) -> list[int]:
         if not able.isdisjoint(sort):
             useless -= set() if useless.issuperset(sort) else set(sort)
             able.update(sort)
-    return [
-        sum(1 << tugs.index(i) for i in team)
-        for size in range(h.least_tugs[j], len(able) + 1)
-        for team in combinations(sorted(able), size)
-        if (surplus := sum(h.power[i] for i in team) - h.least_power[j]) >= 0
-        and not (
-            size > h.least_tugs[j] and any(i in useless and h.power[i] <= surplus for i in team)
-        )
-    ]
+    teams = np.arange(1 << len(tugs))
+    members, power = teams[:, None] >> np.arange(len(tugs)) & 1, np.array(h.power)[tugs]
+    extra, surplus = members.sum(axis=1) - h.least_tugs[j], members @ power - h.least_power[j]
+    is_spare = (power <= surplus[:, None]) & (extra[:, None] > 0)
+    is_unwanted = ~np.isin(tugs, list(able)) | (is_spare & np.isin(tugs, list(useless)))
+    return teams[(extra >= 0) & (surplus >= 0) & ~(members & is_unwanted).any(axis=1)].tolist()
 
 
 def _fleet(proof: Proof, sorts: list[list[int]], places: Array) -> Fleet:
@@ -174,9 +170,7 @@ def _fleet(proof: Proof, sorts: list[list[int]], places: Array) -> Fleet:
         sailing, base = h.sailing_array[spots], h.base[i]
         fares, home = priced(tariff.sailing[i] * sailing, base)
         ways = np.column_stack([fares, home])
-        least, least_home = priced(
-            least_between(h, tariff.sailing[i], tariff.working[i])[spots], base
-        )
+        least, least_home = priced(grid.fares(tariff.sailing[i], tariff.working[i])[spots], base)
         return (
             fares,
             np.where(is_unused, -NEVER, sailing[:, base]),

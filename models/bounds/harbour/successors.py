@@ -1,6 +1,6 @@
 """The successor LP: each tug goes from movement to movement, and pays for the delay that it forces.
 
-Only the LP's prices are used, and any prices give a bound: docs/harbour.md has the argument.
+Only the LP's prices are used, and any prices give a bound: docs/exact-methods.md says why.
 """
 
 import math

@@ -1,15 +1,16 @@
 """The search for prices: rounds of cooling, in which windows grow where they are too narrow."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 
 from models.arrays import Array
 from models.bounds.harbour.flow.ascent import Ascent
 from models.bounds.harbour.flow.grid import BARRED, Grid
-from models.bounds.harbour.flow.kinds import grouped
+from models.bounds.harbour.flow.kinds import alike, grouped
 from models.bounds.harbour.flow.proof import Market, Proof
-from models.bounds.harbour.reach import MOST_PLACES, reach_of
+from models.bounds.harbour.reach import MOST_PLACES, least_between, reach_of
 from models.contract.budget import NO_LIMIT, Clock
 from models.lanes import LANES
 from models.problem.harbour import NEVER, NONE, Harbour, harbour_of
@@ -18,7 +19,7 @@ from models.problem.objectives import Objective
 from models.problem.tariff import Tariff, tariff_of
 
 _MOST_COLUMNS, _MOST_LEGS = 800_000, 8_000_000  # about a gigabyte in all
-_COLUMNS_IN_A_SECOND, _LEGS_IN_A_SECOND = 150_000, 2_000_000  # to build, step and prove once
+_COLUMNS_IN_A_SECOND, _LEGS_IN_A_SECOND, _ARCS_IN_A_SECOND = 300_000, 4_000_000, 40_000_000
 _FIRST_WIDTH, _WIDENING = 4 * LANES - 1, 1.5  # minutes
 _TOO_OFTEN_LATE = 0.003  # the share of a movement that starts after its window
 _LOOKS = 12  # at the windows, in a round
@@ -33,6 +34,7 @@ class FlowBound:
 
     def __init__(self, market: Market, widths: Array) -> None:
         self._market, self._widths = market, widths
+        self._least_fares = cache(partial(least_between, market.harbour))
         self._ascent = self._built()
         self._hot = _HOT * _price_of_a_minute(market)
         self.proof: Proof | None = None
@@ -43,7 +45,7 @@ class FlowBound:
         h, tariff = harbour, tariff_of(harbour, objective)
         if not _dearest(tariff):
             return "prices say nothing of the makespan alone"
-        if len(h.sailing) > MOST_PLACES or not _fits(h, _first_columns(h), NO_LIMIT):
+        if len(h.sailing) > MOST_PLACES or not _fits(h, tariff, _first_columns(h), NO_LIMIT):
             return "the harbour has too many movements or places for a flow over its minutes"
         longest = max(h.duration) + int(h.sailing_array.max())
         if max(_dearest(tariff), _FINEST_SCALE) * max(2 * longest, 100) > BARRED // _MOST_COLUMNS:
@@ -53,19 +55,22 @@ class FlowBound:
     @staticmethod
     def of(harbour: Harbour, objective: Objective, clock: Clock) -> "FlowBound | None":
         """None where there is an obstacle, too little time, or plainly no schedule."""
+        if _first_columns(harbour) > _MOST_COLUMNS:  # before any work that grows with the harbour
+            return None
         h, tariff = harbour, tariff_of(harbour, objective)
-        if not _fits(h, _first_columns(h), clock) or FlowBound.obstacle(h, objective):
+        if FlowBound.obstacle(h, objective) or not _fits(h, tariff, _first_columns(h), clock):
             return None
         if reach_of(h).obstacle:
             return None
         scale = max(1, _FINEST_SCALE // _dearest(tariff))
-        widths = _first_widths(h, tariff.waiting, clock)
+        widths = _first_widths(h, tariff, clock)
         return FlowBound(Market(h, tariff, *grouped(h, tariff), scale), widths)
 
     def cool(self, steps: int, clock: Clock) -> Iterator[None]:
         """One round, of fewer steps if the clock allows no more. It pauses after each."""
         hot = self._hot if self.proof is None else self._hot / 3
         done, looks, progress = 0, 1, 0.0
+        clock = clock.less(_seconds(*self._market[:2], self._ascent.grid.columns) / 3)  # to prove
         while progress < 1:
             expected = min(steps, done / progress) if done > 3 else steps
             cold = self._hot / np.clip(expected / _STEPS_PER_FALL, 4, _MOST_FALL)
@@ -82,7 +87,7 @@ class FlowBound:
 
     def _built(self) -> Ascent:
         market = self._market
-        grid = Grid(market.harbour, market.tariff, self._widths)
+        grid = Grid(market.harbour, market.tariff, self._widths, self._least_fares)
         self._kinds = grid.kinds(market.groups)
         return Ascent(grid, self._kinds, market.teams)
 
@@ -92,7 +97,7 @@ class FlowBound:
         is_narrow = (self._ascent.late_chances > _TOO_OFTEN_LATE) & (np.array(tariff.waiting) > 0)
         wider = (self._widths * _WIDENING).astype(np.int64) | (LANES - 1)
         widths = _along_chains(h, np.where(is_narrow, wider, self._widths))
-        if is_narrow.any() and _fits(h, int(widths.sum()) + len(widths), clock):
+        if is_narrow.any() and _fits(h, tariff, int(widths.sum()) + len(widths), clock.share(0.5)):
             self._widths, earlier = widths, self._ascent
             self._ascent = self._built()
             self._ascent.follow(earlier)
@@ -118,18 +123,29 @@ def _first_columns(harbour: Harbour) -> int:
     return len(harbour.movements) * (_FIRST_WIDTH + 1)
 
 
-def _fits(harbour: Harbour, columns: int, clock: Clock) -> bool:
+def _fits(harbour: Harbour, tariff: Tariff, columns: int, clock: Clock) -> bool:
+    is_small = columns <= _MOST_COLUMNS and _legs(harbour, columns) <= _MOST_LEGS
+    return is_small and _seconds(harbour, tariff, columns) <= clock.remaining
+
+
+def _legs(harbour: Harbour, columns: int) -> int:
     minutes = harbour.horizon - harbour.instance.first_arrival
-    legs = min(columns, minutes * len({*harbour.destination})) * len({*harbour.origin})
-    seconds = columns / _COLUMNS_IN_A_SECOND + legs / _LEGS_IN_A_SECOND
-    return columns <= _MOST_COLUMNS and legs <= _MOST_LEGS and seconds <= clock.remaining
+    return min(columns, minutes * len({*harbour.destination})) * len({*harbour.origin})
 
 
-def _first_widths(h: Harbour, rates: list[int], clock: Clock) -> Array:
+def _seconds(harbour: Harbour, tariff: Tariff, columns: int) -> float:
+    """To build, step and prove once, none of which can look at the clock."""
+    legs, kinds = _legs(harbour, columns), len(alike(harbour, tariff, depth=7))
+    rates = len({*zip(tariff.sailing, tariff.working, strict=True)})
+    paths = kinds * (columns + legs) + rates * len(harbour.sailing) ** 3 / 10
+    return columns / _COLUMNS_IN_A_SECOND + legs / _LEGS_IN_A_SECOND + paths / _ARCS_IN_A_SECOND
+
+
+def _first_widths(h: Harbour, tariff: Tariff, clock: Clock) -> Array:
     """A movement that waits for free gets all of its window, if it has one and there is room."""
     room = np.array(reach_of(h).latest) - h.earliest + 1
-    whole = np.where((np.array(rates) == 0) & (room < NEVER // 4), room, _FIRST_WIDTH)
-    if _fits(h, int(whole.sum()) + LANES * len(whole), clock):
+    whole = np.where((np.array(tariff.waiting) == 0) & (room < NEVER // 4), room, _FIRST_WIDTH)
+    if _fits(h, tariff, int(whole.sum()) + LANES * len(whole), clock):
         return whole
     return np.full(len(whole), _FIRST_WIDTH)
 

@@ -4,18 +4,20 @@ A *column* is a movement at one minute of its window. A tug *waits* at a movemen
 column takes it, is *free* at its destination, and sails at once to wait elsewhere, or goes home.
 """
 
-from functools import cache, partial
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Array
-from models.bounds.harbour.reach import least_between, reach_of
+from models.bounds.harbour.reach import reach_of
 from models.lanes import LANES
 from models.problem.harbour import NEVER, NONE, Harbour
 from models.problem.tariff import Tariff
 
 BARRED = 2**52  # the cost of what cannot be done
+LeastFares = Callable[[int, int], Array]
+"""`least_between` for a sailing and a working rate."""
 
 
 class Windows(NamedTuple):
@@ -61,7 +63,9 @@ class Kinds(NamedTuple):
 class Grid:
     """A window holds at most `widths[j]` minutes."""
 
-    def __init__(self, harbour: Harbour, tariff: Tariff, widths: Array) -> None:
+    def __init__(
+        self, harbour: Harbour, tariff: Tariff, widths: Array, least_fares: LeastFares
+    ) -> None:
         self._harbour, self._tariff, self._times = harbour, tariff, reach_of(harbour).times
         self.windows = w = _windows(harbour, tariff, widths)
         self.columns = int(w.first[-1])
@@ -79,7 +83,7 @@ class Grid:
         times = np.concatenate([self._frees, self._waits]) % NEVER
         node = np.argsort(np.argsort(times, kind="stable"))  # within a minute, free comes first
         self._free, self._wait = np.split(node, [len(self._frees)])
-        self._fares = cache(partial(least_between, harbour))
+        self.fares = least_fares
         self.graph = self._graph(self._wait[tail], self._free[head], served)
 
     def kinds(self, sets: list[list[int]]) -> Kinds:
@@ -121,7 +125,7 @@ class Grid:
         h, tariff, times = self._harbour, self._tariff, self._times
         own_rates = {(tariff.sailing[i], tariff.working[i]) for i in tugs}
         sailing, working = map(min, zip(*own_rates, strict=True))
-        fares, bases = self._fares(sailing, working), [h.base[i] for i in tugs]
+        fares, bases = self.fares(sailing, working), [h.base[i] for i in tugs]
         there_by = (times[bases] + np.array(h.available_from)[tugs, None]).min(axis=0)
         leave_by = (np.array(h.available_until)[tugs] - times[:, bases]).max(axis=1)
         work = working * np.array(h.duration)
@@ -145,7 +149,7 @@ class Grid:
     def _surplus(self, sailing: int, working: int) -> Array:
         h = self._harbour
         return (
-            working * np.array(h.duration) - self._fares(sailing, working)[h.origin, h.destination]
+            working * np.array(h.duration) - self.fares(sailing, working)[h.origin, h.destination]
         )
 
 

@@ -12,7 +12,7 @@ from models.lanes import LANES
 from models.problem.harbour import NEVER, NONE, Harbour
 from models.problem.tariff import Tariff
 
-_MOST_TEAMS = 600  # for one need
+_MOST_TEAMS, _MOST_IN_ALL = 600, 20_000  # for one need, and for all
 
 Team = tuple[tuple[int, int], ...]
 """Pairs of a group and its number of tugs."""
@@ -68,7 +68,7 @@ def _listed(harbour: Harbour, groups: list[list[int]]) -> Teams | None:
     first = [0]
     for need in needs:
         teams += islice(_minimal_teams(strengths, *need), _MOST_TEAMS + 1)
-        if len(teams) - first[-1] > _MOST_TEAMS:
+        if len(teams) - first[-1] > _MOST_TEAMS or (len(teams) > _MOST_IN_ALL and len(groups) > 1):
             return None
         first.append(len(teams))
     return Teams(
