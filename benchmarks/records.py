@@ -1,37 +1,83 @@
-"""`auto` on the bundled harbours, against their best known values and bounds.
+"""Improve the best known schedules and bounds of the bundled harbours. No record gets worse.
 
-With --keep it writes any better value or bound into the suites' files.
+`auto` sets out from each record that is not proven. With `--seconds 0` it only prints them.
 """
 
+import argparse
 import json
-import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
 
-from benchmarks.common import ROOT, gap, target
-from workbench import Instance, solve
+from filelock import FileLock
+
+from benchmarks.common import ROOT
+from experiments.suites import HARBOUR_FILES
+from models.problem.schedule import schedule_to_list
+from workbench import Instance, Result, solve
 
 OBJECTIVES = ("makespan", "waiting", "cost")
-SECONDS = 10
+
+
+def path_of(suite: str) -> Path:
+    return ROOT / "experiments/data" / HARBOUR_FILES[suite]
+
+
+def read_rows(path: Path) -> list[dict[str, Any]]:
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def keep(path: Path, name: str, found: Result) -> None:
+    """A bound above a schedule is a fault, and nothing is written."""
+    with FileLock(ROOT / ".records.lock"):
+        rows, objective = read_rows(path), found.objective
+        row = next(row for row in rows if row["instance"]["name"] == name)
+        best, bounds, schedules = (
+            row.setdefault(k, {}) for k in ("best_known", "lower_bound", "schedules")
+        )
+        if found.schedule and found.value <= best.get(objective, found.value):
+            best[objective], schedules[objective] = found.value, schedule_to_list(found.schedule)
+        bounds[objective] = max(found.lower_bound or 0, bounds.get(objective, 0))
+        if bounds[objective] > best.get(objective, bounds[objective]):
+            raise RuntimeError(f"{name}: the bound on {objective} is above a known schedule")
+        partial_file = path.with_suffix(".partial")
+        partial_file.write_text(
+            "".join(json.dumps(row, separators=(",", ":")) + "\n" for row in rows)
+        )
+        partial_file.replace(path)
+
+
+def improve(path: Path, options: argparse.Namespace, task: tuple[dict[str, Any], str]) -> None:
+    row, objective = task
+    instance, start = Instance.from_dict(row["instance"]), row.get("schedules", {}).get(objective)
+    if start is None or row["lower_bound"][objective] < row["best_known"][objective]:
+        limits = {"time_limit": options.seconds, "threads": 1, "seed": options.seed}
+        keep(path, instance.name, solve(instance, objective=objective, start=start, **limits))
+
+
+def cell(row: dict[str, Any], objective: str) -> str:
+    best, bound = row["best_known"][objective], row["lower_bound"][objective]
+    return f"{best:,}" if best == bound else f"{best:,} / {bound:,}"
 
 
 def main() -> None:
-    for size in ("small", "middle", "large"):
-        path = ROOT / f"experiments/data/harbours-{size}.jsonl"
-        rows = [json.loads(line) for line in path.read_text().splitlines()]
-        consistent = True
-        for row in rows:
-            instance, cells = Instance.from_dict(row["instance"]), []
-            for objective in OBJECTIVES:
-                found = solve(instance, objective=objective, time_limit=SECONDS)
-                best, bound = row["best_known"], row["lower_bound"]
-                best[objective] = min(found.value or 0, best.get(objective, found.value))
-                bound[objective] = max(found.lower_bound or 0, bound.get(objective, 0))
-                consistent &= bound[objective] <= best[objective]
-                above = gap(found.value or 1, best[objective] or 1)
-                cells.append(f"{best[objective]} / {bound[objective]} ({above:+.1f}%)")
-            print(f"| `{instance.name}` | {' | '.join(cells)} |", flush=True)
-        target(f"harbour:{size}: no bound is above a known schedule", consistent)
-        if "--keep" in sys.argv and consistent:
-            path.write_text("".join(json.dumps(row, separators=(",", ":")) + "\n" for row in rows))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", default=list(HARBOUR_FILES))
+    parser.add_argument("--objectives", nargs="+", default=OBJECTIVES, choices=OBJECTIVES)
+    parser.add_argument("--match", default="", help="only the harbours with this in their names")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=2)
+    options = parser.parse_args()
+    for path in map(path_of, options.suites):
+        rows = [row for row in read_rows(path) if options.match in row["instance"]["name"]]
+        tasks = [(row, each) for row in rows for each in options.objectives if options.seconds]
+        with ProcessPoolExecutor(options.jobs) as pool:
+            list(pool.map(partial(improve, path, options), tasks))
+        for row in read_rows(path):
+            if options.match in (name := row["instance"]["name"]):
+                print(f"| `{name}` | {' | '.join(cell(row, o) for o in options.objectives)} |")
 
 
 if __name__ == "__main__":

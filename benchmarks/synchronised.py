@@ -31,6 +31,7 @@ class Row(NamedTuple):
     ours: float
     theirs: float
     seconds_to_pass: float
+    bound: float
 
 
 def visits_of(instance: Instance) -> list[int]:
@@ -91,7 +92,14 @@ def compare(instance: Instance, best_known: int, seconds: float, seed: int) -> R
     theirs = routing_solver(instance, seconds)
     ours = built_in_method("auto", COST)(instance, Budget(seconds, threads=1), seed)
     passed = next((point.seconds for point in ours.trace if point.value <= theirs), math.inf)
-    return Row(len(visits_of(instance)), best_known, ours.value or math.inf, theirs, passed)
+    return Row(
+        len(visits_of(instance)),
+        best_known,
+        ours.value or math.inf,
+        theirs,
+        passed,
+        ours.lower_bound or 0,
+    )
 
 
 def summarise(rows: list[Row], seconds: float) -> None:
@@ -105,6 +113,14 @@ def summarise(rows: list[Row], seconds: float) -> None:
         solved = [gap(row.theirs, row.best_known) for row in large if row.theirs < math.inf]
         peer = f"{mean(solved or [math.nan]):+.2f}% on the {len(solved)} of {len(large)} it solved"
         target(f"50 visits: auto is {over:+.2f}%, within 0.3% (routing: {peer})", over <= 0.3)
+    for visits in sorted({row.visits for row in rows}):
+        shares = [row.bound / row.ours for row in rows if row.visits == visits]
+        print(
+            f"{visits} visits: {shares.count(1)} of {len(shares)} are proven; the bound is "
+            f"{mean(shares):.1%} of the schedule on average, and at least {min(shares):.1%}"
+        )
+    sound = all(row.bound <= row.best_known + 1 for row in rows)  # those may be a minute out
+    target("no bound is above a best known value", sound)
     quick = sum(row.seconds_to_pass <= 1 for row in rows)
     text = f"auto equals or beats the routing solver's {seconds:g} s result within 1 s"
     target(f"{text} on {quick} of {len(rows)}", quick == len(rows))
@@ -127,11 +143,15 @@ def main() -> None:
     if not chosen:
         parser.error("no instance of the file is selected")
     keep_to_one_core()
-    print(f"{'instance':14}{'best known':>11}{'auto':>7}{'routing':>9}{'reached in':>12}")
+    print(
+        f"{'instance':14}{'best known':>11}{'auto':>7}{'bound':>7}{'routing':>9}{'reached in':>12}"
+    )
     rows = []
     for instance, best_known in chosen:
         rows.append(row := compare(instance, best_known, options.seconds, options.seed))
-        figures = f"{best_known:11}{row.ours:7}{row.theirs:9}{row.seconds_to_pass:10.3f} s"
+        figures = (
+            f"{best_known:11}{row.ours:7}{row.bound:7}{row.theirs:9}{row.seconds_to_pass:10.3f} s"
+        )
         print(f"{instance.name:14}{figures}", flush=True)
     summarise(rows, options.seconds)
 

@@ -5,8 +5,13 @@ import json
 from importlib.resources import files
 from typing import NamedTuple
 
+from models.contract.result import Result
+from models.problem.checker import checked_terms
+from models.problem.decimals import plain
 from models.problem.errors import unknown
 from models.problem.instance import Instance
+from models.problem.objectives import as_objective
+from models.problem.schedule import schedule_from_list
 
 _FILES = {
     "paper:table6": "table-6.jsonl",
@@ -16,8 +21,11 @@ _FILES = {
     "harbour:small": "harbours-small.jsonl",
     "harbour:middle": "harbours-middle.jsonl",
     "harbour:large": "harbours-large.jsonl",
+    "harbour:small-varied": "harbours-small-varied.jsonl",
+    "harbour:middle-varied": "harbours-middle-varied.jsonl",
 }
 SUITES = tuple(_FILES)
+HARBOUR_FILES = {name: file for name, file in _FILES.items() if name.startswith("harbour:")}
 SMALL_SHIPS = 10  # the paper's Table 6 ends here
 
 
@@ -43,6 +51,39 @@ def suite(name: str) -> list[Instance]:
     return [
         each for each in instances if (len(each.ships) <= SMALL_SHIPS) == (name == "paper:small")
     ]
+
+
+def record(source: str, objective: str = "makespan") -> Result:
+    """The best known schedule and bound of a bundled harbour, such as `harbour:middle/h50x10`."""
+    name, _, member = source.partition("/")
+    if name not in HARBOUR_FILES:
+        raise unknown("suite with records", name, HARBOUR_FILES)
+    rows = {row["instance"]["name"]: row for row in map(json.loads, _data(_FILES[name]))}
+    if member not in rows:
+        raise unknown(f"instance of {name}", member, rows)
+    row, key = rows[member], as_objective(objective).key
+    if key not in row["schedules"]:
+        raise unknown("objective with records", objective, row["schedules"])
+    instance, schedule = (
+        Instance.from_dict(row["instance"]),
+        schedule_from_list(row["schedules"][key]),
+    )
+    terms = {name: plain(term) for name, term in checked_terms(instance, schedule).items()}
+    value, bound = row["best_known"][key], row["lower_bound"][key]
+    return Result(
+        method="record",
+        objective=key,
+        status="optimal" if value == bound else "feasible",
+        value=value,
+        lower_bound=bound,
+        makespan=int(terms["makespan"]),
+        total_waiting=int(terms["waiting"]),
+        seed=0,
+        evaluations=None,
+        seconds=0.0,
+        schedule=schedule,
+        terms=terms,
+    )
 
 
 def published_tables() -> list[Published]:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from experiments.exhibits.figures.parameter import plot_parameter
     from experiments.exhibits.figures.profiles import plot_performance_profile, plot_time_to_target
     from experiments.results import StudyResults
-    from experiments.suites import suite
+    from experiments.suites import record, suite
     from models.contract.result import Result
     from models.problem.errors import InputError, MethodError
     from models.problem.instance import Instance
@@ -53,6 +53,7 @@ __all__ = [
     "plot_time_by_size",
     "plot_time_to_target",
     "read_instance",
+    "record",
     "run_study",
     "solve",
     "suite",
@@ -69,7 +70,7 @@ _HOMES = {
     "experiments.exhibits.figures.profiles": "plot_performance_profile plot_time_to_target",
     "experiments.results": "StudyResults",
     "experiments.comparing": "compare",
-    "experiments.suites": "suite",
+    "experiments.suites": "record suite",
     "models.problem.errors": "InputError MethodError",
     "models.problem.instance": "Instance",
     "models.problem.members": "Ship Tug",

@@ -1,13 +1,27 @@
 import dataclasses
 import json
+import re
 from collections import Counter
 from importlib.resources import files
 
 import pytest
 
+from benchmarks import records
 from experiments.exhibits.figures.fleet_size import fleet_data
+from experiments.suites import HARBOUR_FILES
 from tests.support import run_command
-from workbench import InputError, Instance, generate_harbour, run_study, solve, suite
+from workbench import (
+    InputError,
+    Instance,
+    Result,
+    check,
+    generate_harbour,
+    read_instance,
+    record,
+    run_study,
+    solve,
+    suite,
+)
 
 
 @pytest.mark.parametrize(("movements", "tugs"), [(1, 2), (7, 3), (60, [2600] * 9), (300, 20)])
@@ -76,11 +90,39 @@ def test_the_command_generates_a_harbour():
     assert Instance.from_dict(json.loads(done.stdout)) == generate_harbour(9, [4000] * 3, seed=2)
 
 
-@pytest.mark.parametrize("size", ["small", "middle", "large"])
-def test_the_suites_values_lie_between_their_bounds_and_fcfs(size):
-    lines = (files("experiments") / f"data/harbours-{size}.jsonl").read_text().splitlines()
-    for row, instance in zip(map(json.loads, lines), suite(f"harbour:{size}"), strict=True):
-        assert len(row["best_known"]) == 3
-        for objective, best in row["best_known"].items():
-            greedy = solve(instance, "fcfs", objective=objective).value
-            assert row["lower_bound"][objective] <= best <= greedy
+@pytest.mark.parametrize("name", HARBOUR_FILES)
+def test_every_record_has_a_schedule_of_its_value_and_no_higher_bound(name):
+    lines = (files("experiments") / "data" / HARBOUR_FILES[name]).read_text().splitlines()
+    for row, instance in zip(map(json.loads, lines), suite(name), strict=True):
+        for objective in ("makespan", "waiting", "cost"):
+            stated = {"objective": objective, "schedule": row["schedules"][objective]}
+            stated |= {
+                "value": row["best_known"][objective],
+                "lower_bound": row["lower_bound"][objective],
+            }
+            assert check(instance, Result.from_dict(stated)) == []
+    assert check(instance, record(f"{name}/{instance.name}", "delay + fuel")) == []
+
+
+@pytest.mark.parametrize("name", ["harbour:small-varied", "harbour:middle-varied"])
+def test_the_varied_suites_are_drawn_as_their_names_say(name):
+    for instance in suite(name):
+        movements, tugs, load, windows = map(int, re.findall(r"\d+", instance.name))
+        shares = {"load": load / 100, "windows": windows / 100, "name": instance.name}
+        seed = int(f"{movements}{load}{windows}")
+        assert instance == generate_harbour(movements, tugs, seed=seed, **shares)
+    assert set(Counter(len(each.ships) for each in suite(name)).values()) == {10}
+
+
+def test_a_record_never_gets_worse(tmp_path):
+    path, best = tmp_path / "records.jsonl", record("harbour:small/h5x3", "cost")
+    instance = read_instance("harbour:small/h5x3")
+    path.write_text(json.dumps({"instance": instance.to_dict()}))
+    worse = solve(instance, "fcfs", objective="cost")
+    for found in (worse, best, worse):
+        records.keep(path, "h5x3", found)
+    (row,) = records.read_rows(path)
+    assert row["best_known"]["cost"] == row["lower_bound"]["cost"] == best.value < worse.value
+    with pytest.raises(RuntimeError, match="above a known schedule"):
+        records.keep(path, "h5x3", dataclasses.replace(worse, lower_bound=worse.value))
+    assert records.read_rows(path) == [row]

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -19,10 +20,17 @@ from models.problem.objectives import as_objective
 from tests.enumeration import optimum
 from tests.harbours import drawn_harbour, weighted_task
 from tests.magnitudes import wide_harbour
-from workbench import InputError, generate_harbour
+from tests.support import run_command
+from workbench import InputError, check, generate_harbour, read_instance, record, solve
 from workbench.certificates import certificate_of, check_certificate
 
 pytestmark = pytest.mark.xdist_group("harbour")
+
+
+@pytest.fixture(autouse=True)
+def few_columns(monkeypatch):
+    """Windows of many days would only slow the verifier down."""
+    monkeypatch.setattr(flow_module, "_MOST_COLUMNS", 3000)
 
 
 def tasks(seeds):
@@ -84,7 +92,7 @@ def test_the_program_proves_the_optimum_and_no_narrow_pass_claims_more(steps):
             continue
         program = Program(flow.proof, Network(harbour_of(instance), objective, None))
         best, least = Best(instance, objective), optimum(instance, text)
-        found = finished(program.search(best, 10_000, True, Clock()))
+        found = finished(program.search(best, 10_000, Clock()))
         if least is None:
             assert found.infeasible
             continue
@@ -93,8 +101,8 @@ def test_the_program_proves_the_optimum_and_no_narrow_pass_claims_more(steps):
             == as_objective(text).value(instance, found.schedule)
             == least
         )
-        for width, to_prove in itertools.product((1, 3), (True, False)):
-            cut = finished(program.search(best, width, to_prove, Clock()))
+        for width in (1, 3, 9):
+            cut = finished(program.search(best, width, Clock()))
             assert not cut.infeasible
             assert cut.lower_bound <= found.lower_bound
 
@@ -111,9 +119,7 @@ def test_a_pass_that_runs_out_of_time_keeps_a_true_bound():
     bounds = []
     for most in range(5):  # noqa: B007
         looks = itertools.count()
-        bounds.append(
-            finished(program.search(Best(instance, objective), 99, True, Brief())).lower_bound
-        )
+        bounds.append(finished(program.search(Best(instance, objective), 99, Brief())).lower_bound)
     assert bounds == sorted(bounds)
     assert bounds[0] < flow.proof.bound <= bounds[1] <= bounds[-1] == optimum(instance, "cost")
 
@@ -137,3 +143,29 @@ def test_a_certificate_that_is_not_whole_or_has_a_negative_price_is_refused():
     ):
         with pytest.raises(InputError, match=cause):
             check_certificate(instance, bad)
+
+
+@pytest.mark.parametrize("method", ["auto", "fcfs"])
+def test_solve_writes_a_certificate_that_check_verifies(method, tmp_path):
+    path, flags = (
+        tmp_path / "bound.json",
+        ("--objective", "fuel + 0.25*waiting", "--method", method),
+    )
+    source = "harbour:small/h8x4"
+    done = run_command("solve", source, *flags, "--certificate", path, "--json", "--time-limit", 2)
+    claim = json.loads(path.read_text())
+    assert (
+        0.8 * record(source, "cost").terms["fuel"]
+        < claim["lower_bound"]
+        <= json.loads(done.stdout)["value"]
+    )
+    assert f"below {claim['lower_bound']}." in run_command("check", source, path).stdout
+    assert check(read_instance(source), path) == []
+    path.write_text(json.dumps(claim | {"lower_bound": claim["lower_bound"] + 0.25}))
+    refused = run_command("check", source, path)
+    assert (refused.exit_code, "its prices prove" in refused.stdout) == (1, True)
+
+
+def test_the_makespan_has_no_certificate(tmp_path):
+    with pytest.raises(InputError, match="nothing of the makespan alone"):
+        solve(drawn_harbour(7), certificate=tmp_path / "bound.json")
