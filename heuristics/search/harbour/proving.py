@@ -1,6 +1,6 @@
 """The work on a harbour's bound: prices for the flow, and passes of the dynamic program."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 from models.bounds.harbour.combined import makespan_bound
 from models.bounds.harbour.flow.bound import FlowBound
@@ -13,8 +13,10 @@ from models.dp.program import Program
 from models.problem.harbour import harbour_of
 from models.problem.objectives import COST
 
-_QUICK_STEPS, _STEPS, _MOST_STEPS = 150, 1500, 6000  # in the rounds of the flow
-_QUICK_WIDTH, _WIDENING = 2000, 4
+_FIRST_WIDTH, _WIDENING = 2000, 4
+# A round of the flow, with its most steps and its share of the time left; then the widest pass.
+_SMALL_STAGES = ((150, 0.2, _FIRST_WIDTH), (1500, 0.4, 4 * _FIRST_WIDTH), (5000, 0.3, 2**40))
+_LARGE_STAGES = ((150, 0.2, 0), (1500, 0.9, 0), (10_000, 0.95, 0))
 
 Steps = Iterator[Outcome | None]
 """Pauses after each slice of work, now and then with something found."""
@@ -31,36 +33,22 @@ def proofs(best: Best, flow: FlowBound, clock: Clock) -> Steps:
         if flow.proof is not None:
             yield Outcome(None, span + flow.proof.bound, prices=flow.proof)
 
-    def program() -> Program | None:
-        if not is_small or flow.proof is None or clock.expired:
-            return None
-        return Program(flow.proof, Network(harbour_of(best.instance), best.objective, None))
-
-    yield from cool(_QUICK_STEPS, 0.2)
-    if first := program():
-        yield from _yielding(first.search(best, _QUICK_WIDTH, clock.share(0.2)))
-    yield from cool(_STEPS, 0.4 if is_small else 0.9)
-    if (second := program()) and (yield from _widen(second, best, clock)):
-        return
-    yield from cool(_MOST_STEPS, 0.9)
+    for steps, share, widest in _SMALL_STAGES if is_small else _LARGE_STAGES:
+        yield from cool(steps, share)
+        if is_small and flow.proof is not None and not clock.expired:
+            network = Network(harbour_of(best.instance), best.objective, None)
+            yield from _widen(Program(flow.proof, network), best, widest, clock)
 
 
-def _widen(program: Program, best: Best, clock: Clock) -> Generator[Outcome | None, None, bool]:
-    """Ever wider passes, while they raise the bound. Returns whether they did so to the end."""
-    width, bounds = _QUICK_WIDTH, [-1, -1]
-    while width <= program.most_width and not clock.expired:
-        found = yield from _yielding(program.search(best, width, clock))
-        bounds.append(found.lower_bound or 0)
-        if bounds[-1] <= bounds[-3]:
-            return False
-        width *= _WIDENING
-    return True
-
-
-def _yielding(steps: Generator[None, None, Outcome]) -> Generator[Outcome | None, None, Outcome]:
-    found = yield from steps
-    yield found
-    return found
+def _widen(program: Program, best: Best, widest: int, clock: Clock) -> Steps:
+    """Ever wider passes, while they raise the bound."""
+    width, bounds = _FIRST_WIDTH, [-1, -1, 0]
+    while width <= min(widest, program.most_width) and bounds[-1] > bounds[-3]:
+        found = yield from program.search(best, width, clock)
+        yield found
+        if clock.expired:
+            return
+        width, bounds = width * _WIDENING, [*bounds, found.lower_bound or 0]
 
 
 def warm_up() -> None:

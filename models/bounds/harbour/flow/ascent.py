@@ -65,6 +65,11 @@ class Ascent:
         w = self.grid.windows
         return self._starts.chance[w.first[:-1] + w.width]
 
+    @property
+    def mean_delay(self) -> float:
+        """The minutes by which a movement starts after its earliest."""
+        return float((self._starts.chance * self.grid.offset).sum()) / len(self.grid.windows.width)
+
     def follow(self, earlier: "Ascent") -> None:
         """Take the prices of narrower windows. A new column gets those of its window's last."""
         old, j = earlier.grid.windows, self.grid.movement

@@ -23,7 +23,8 @@ _COLUMNS_IN_A_SECOND, _LEGS_IN_A_SECOND, _ARCS_IN_A_SECOND = 300_000, 4_000_000,
 _FIRST_WIDTH, _WIDENING = 4 * LANES - 1, 1.5  # minutes
 _TOO_OFTEN_LATE = 0.003  # the share of a movement that starts after its window
 _LOOKS = 12  # at the windows, in a round
-_HOT = 1.5  # times the price of a minute
+# Heats, in prices of a minute. Prices rise with the queues, and move in steps of the heat's size.
+_HOT, _WARM, _HOTTEST, _DELAY_PER_HEAT = 1.5, 0.5, 6.0, 4
 _STEPS_PER_FALL, _MOST_FALL = 10, 200  # a round of n steps divides the heat by n / 10
 _FINEST_SCALE = 1024
 _ONE_ROUND = 1000  # steps
@@ -36,7 +37,8 @@ class FlowBound:
         self._market, self._widths = market, widths
         self._least_fares = cache(partial(least_between, market.harbour))
         self._ascent = self._built()
-        self._hot = _HOT * _price_of_a_minute(market)
+        self._minute = _price_of_a_minute(market)
+        self._queueing = 0.0
         self.proof: Proof | None = None
 
     @staticmethod
@@ -68,12 +70,13 @@ class FlowBound:
 
     def cool(self, steps: int, clock: Clock) -> Iterator[None]:
         """One round, of fewer steps if the clock allows no more. It pauses after each."""
-        hot = self._hot if self.proof is None else self._hot / 3
+        is_first = self.proof is None
         done, looks, progress = 0, 1, 0.0
         clock = clock.less(_seconds(*self._market[:2], self._ascent.grid.columns) / 3)  # to prove
         while progress < 1:
             expected = min(steps, done / progress) if done > 3 else steps
-            cold = self._hot / np.clip(expected / _STEPS_PER_FALL, 4, _MOST_FALL)
+            hot = self._minute * (_HOT if is_first else max(_WARM, self._queueing))
+            cold = min(hot / 4, self._minute * _HOT / min(expected / _STEPS_PER_FALL, _MOST_FALL))
             self._ascent.step(hot * (cold / hot) ** progress)
             done += 1
             progress = max(done / steps, clock.used)
@@ -81,6 +84,7 @@ class FlowBound:
                 looks = int(progress * _LOOKS) + 1
                 self._widen(clock)
             yield
+        self._queueing = min(_HOTTEST, self._ascent.mean_delay / _DELAY_PER_HEAT)
         proof = Proof(self._market, self._ascent.grid, self._kinds, self._ascent.prices)
         if not proof.has_barred_chain and (self.proof is None or proof.total > self.proof.total):
             self.proof = proof
@@ -95,7 +99,8 @@ class FlowBound:
         """Where waiting is free, no width would keep a movement from starting later."""
         h, tariff = self._market[:2]
         is_narrow = (self._ascent.late_chances > _TOO_OFTEN_LATE) & (np.array(tariff.waiting) > 0)
-        wider = (self._widths * _WIDENING).astype(np.int64) | (LANES - 1)
+        growth = _WIDENING + self._ascent.late_chances
+        wider = (self._widths * growth).astype(np.int64) | (LANES - 1)
         widths = _along_chains(h, np.where(is_narrow, wider, self._widths))
         if is_narrow.any() and _fits(h, tariff, int(widths.sum()) + len(widths), clock.share(0.5)):
             self._widths, earlier = widths, self._ascent
