@@ -46,7 +46,8 @@ def warm_up(objective: Objective) -> None:
 def _bound(search: Annealer, threads: int) -> None:
     """Prices see little of the makespan, of the tugs at work, and of a ship that waits for free.
 
-    Where those count, or there may be no schedule, half of the time is left for CP-SAT.
+    Where those count, or there is no dynamic program or no schedule yet, half of the time is left
+    for CP-SAT.
     """
     harbour = harbour_of(search.instance)
     if is_small := tables.fits(harbour):
@@ -55,7 +56,9 @@ def _bound(search: Annealer, threads: int) -> None:
         return
     tariff = tariff_of(harbour, search.objective)
     is_priced = min(tariff.waiting) and not (tariff.makespan or tariff.per_tug)
-    has_rival = _is_worth_a_proof(search, threads) and not (is_priced and search.best.has_schedule)
+    has_rival = _is_worth_a_proof(search, threads) and not (
+        is_small and is_priced and search.best.has_schedule
+    )
     steps = proving.proofs(search.best, flow, search.clock.share(0.5 if has_rival else 1))
     if threads > 1:
         share_threads(search, steps)

@@ -13,7 +13,7 @@ from models.bounds.harbour.flow.proof import Market, Proof
 from models.bounds.harbour.reach import MOST_PLACES, least_between, reach_of
 from models.contract.budget import NO_LIMIT, Clock
 from models.lanes import LANES
-from models.problem.harbour import NEVER, NONE, Harbour, harbour_of
+from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.tariff import Tariff, tariff_of
@@ -148,8 +148,9 @@ def _seconds(harbour: Harbour, tariff: Tariff, columns: int) -> float:
 
 def _first_widths(h: Harbour, tariff: Tariff, clock: Clock) -> Array:
     """A movement that waits for free gets all of its window, if it has one and there is room."""
+    day = h.horizon - h.instance.first_arrival
     room = np.array(reach_of(h).latest) - h.earliest + 1
-    whole = np.where((np.array(tariff.waiting) == 0) & (room < NEVER // 4), room, _FIRST_WIDTH)
+    whole = np.where((np.array(tariff.waiting) == 0) & (room < 2 * day), room, _FIRST_WIDTH)
     if _fits(h, tariff, int(whole.sum()) + LANES * len(whole), clock):
         return whole
     return np.full(len(whole), _FIRST_WIDTH)
