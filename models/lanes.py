@@ -58,7 +58,8 @@ def filled(typing: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return spread(builder, args[0], LANES)
 
-    return _Lanes(value)(value), generate
+    element = types.float32 if value == types.float32 else types.float64
+    return _Lanes(element)(element), generate
 
 
 @intrinsic
