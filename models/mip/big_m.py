@@ -88,6 +88,10 @@ class Mip(ABC):
         """Ranks from 1 for the variables that CBC should branch on before all others."""
         return {}
 
+    def exclude(self, schedule: Schedule) -> bool:
+        """Add a row against a schedule's teams and routes, if this model can."""
+        return False
+
     def legend(self) -> dict[str, str]:
         """What the names of variables and rows mean."""
         return {

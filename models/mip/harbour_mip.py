@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import pulp
@@ -58,6 +59,19 @@ class HarbourMip(Mip):
     def read(self, values: Values) -> Schedule:
         order = sorted(self.harbour.order, key=lambda j: values.get(self._offsets[j].name, 0))
         return self.harbour.timetable(self.teams(values), order)
+
+    def exclude(self, schedule: Schedule) -> bool:
+        changes = []
+        for tug, route in enumerate(self.harbour.routes(schedule)):
+            teams = ((j, team) for j, team in enumerate(self.serves) if tug in team)
+            changes += [1 - team[tug] if j in route else team[tug] for j, team in teams]
+            changes += [1 - self.goes_on(tug, j, k) for j, k in pairwise(route)]
+        self.problem += pulp.lpSum(changes) >= 1
+        return True
+
+    def goes_on(self, tug: int, j: int, k: int) -> Any:
+        """With the teams, these variables decide the routes."""
+        return self.sails.get((tug, j, k), 0)
 
     def form_teams(self, candidates: Iterable[Iterable[int]]) -> None:
         tugs = self.instance.tugs

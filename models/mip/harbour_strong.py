@@ -45,6 +45,9 @@ class StrongHarbour(HarbourMip):
             self._tighten_route(tug)
         self._time_legs()
 
+    def goes_on(self, tug: int, j: int, k: int) -> Any:
+        return self._before.get((j, k), 0)
+
     def branching_order(self) -> dict[str, int]:
         """The pairs' order first, from the earliest movements on: it makes the big Ms bite."""
         place = {j: place for place, j in enumerate(self.harbour.order)}

@@ -21,6 +21,7 @@ from models.reductions.timeline import Timeline
 
 _BUILDING_SHARE = 0.6  # writing a model takes up to half as long again, and cannot be stopped
 _CHECK_SECONDS = 0.4
+_MOST_REPEATS = 30
 
 
 class Posed(NamedTuple):
@@ -68,16 +69,22 @@ class Rounds:
             self._try_to_refute(best)
 
     def _solve(self, best: Best, posed: Posed, clock: Clock) -> None:
+        """Within its tolerances, or on a short time line, a solver may offer what is no better.
+
+        That has then been valued exactly, so it can be left out and the solver asked again.
+        """
         model, timeline, hidden = posed
-        answer = self.answer(model, clock)
-        bound = _unbeaten(best) if answer.bound == math.inf else answer.whole_bound + hidden
-        if answer.values is not None:
-            schedule = model.read(answer.values)
-            schedule = timeline.restored(schedule) if timeline else schedule
-            if not check_schedule(best.instance, schedule):
-                best.offer(schedule)
-        if model.doubt() is None:
+        for _ in range(_MOST_REPEATS):
+            answer = self.answer(model, clock)
+            bound = _unbeaten(best) if answer.bound == math.inf else answer.whole_bound + hidden
+            found = () if answer.values is None else model.read(answer.values)
+            schedule = timeline.restored(found) if timeline else found
+            is_better = not check_schedule(best.instance, schedule) and best.offer(schedule)
+            if model.doubt() is not None:
+                return
             best.prove(bound, "the MIP solver")
+            if is_better or not (found and best.is_open and model.exclude(found)):
+                return
 
     @staticmethod
     def building(clock: Clock) -> Clock:

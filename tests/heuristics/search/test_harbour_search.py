@@ -171,6 +171,7 @@ def test_a_claim_that_a_schedule_refutes_is_thrown_away(claim, monkeypatch):
 
     monkeypatch.setattr(harbour_cpsat, "start", Wrong)
     monkeypatch.setattr(auto, "_FIRST_ROUNDS", 0)
+    monkeypatch.setattr(auto, "_bound", lambda *task: None)
     monkeypatch.setattr(search, "harbour_bound", lambda *task: 0)
     instance = generate_harbour(8, 4, seed=1, windows=0, shifts=0)
     with pytest.warns(FalseBound):
