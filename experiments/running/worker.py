@@ -42,6 +42,7 @@ class Worker:
         self._environment = ""
         self._methods: set[tuple[str, bool]] = set()
         self._instances: set[str] = set()
+        self._prepared: tuple[str, str] | None = None
         self._closed = False
         self._starting = threading.Lock()
 
@@ -61,6 +62,9 @@ class Worker:
                 pickled = pickle.dumps(task.instance)
                 self._ask(_START_SECONDS, "load_instance", key.instance, pickled, full)
                 self._instances.add(key.instance)
+            if self._prepared != (key.instance, key.method):
+                self._ask(_START_SECONDS, "prepare", key.instance, key.method)
+                self._prepared = key.instance, key.method
             row = self._ask(entrant.hang_limit, "run", key.instance, key.method, key.seed)
         except WorkerFailure as failure:
             return Finished(key, failure=str(failure))
@@ -94,7 +98,7 @@ class Worker:
                 env={**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0"},
                 start_new_session=True,  # Ctrl-C reaches the writer alone, and a kill takes CBC too
             )
-        self._methods, self._instances = set(), set()
+        self._methods, self._instances, self._prepared = set(), set(), None
         self._environment = self._ask(_START_SECONDS, "environment")
 
     def _ask(self, seconds: float, request: str, *arguments: object) -> Any:

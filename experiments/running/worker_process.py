@@ -45,6 +45,12 @@ class Session:
             self._instances.clear()
         self._instances[key] = pickle.loads(pickled)
 
+    def prepare(self, instance: str, method_key: str) -> None:
+        """Compile what this instance needs, which must not count as a hung run."""
+        method, _ = self._methods[method_key]
+        if method.load is not None:
+            method.load(self._instances[instance])
+
     def run(self, instance: str, method_key: str, seed: int) -> tuple[object, ...]:
         method, budget = self._methods[method_key]
         result = method(self._instances[instance], budget, seed)
