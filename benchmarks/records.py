@@ -53,7 +53,11 @@ def improve(path: Path, options: argparse.Namespace, task: tuple[dict[str, Any],
     instance, start = Instance.from_dict(row["instance"]), row.get("schedules", {}).get(objective)
     if start is None or row["lower_bound"][objective] < row["best_known"][objective]:
         limits = {"time_limit": options.seconds, "threads": 1, "seed": options.seed}
-        keep(path, instance.name, solve(instance, objective=objective, start=start, **limits))
+        keep(
+            path,
+            instance.name,
+            solve(instance, options.method, objective=objective, start=start, **limits),
+        )
 
 
 def cell(row: dict[str, Any], objective: str) -> str:
@@ -66,6 +70,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", default=list(HARBOUR_FILES))
     parser.add_argument("--objectives", nargs="+", default=OBJECTIVES, choices=OBJECTIVES)
     parser.add_argument("--match", default="", help="only the harbours with this in their names")
+    parser.add_argument("--method", default="auto", help="local-search spends all on schedules")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=2)

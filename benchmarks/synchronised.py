@@ -88,8 +88,8 @@ def _checked_cost(harbour: Harbour, teams: list[list[int]], starts: list[int]) -
     return COST.value(harbour.instance, schedule)
 
 
-def compare(instance: Instance, best_known: int, seconds: float, seed: int) -> Row:
-    theirs = routing_solver(instance, seconds)
+def compare(instance: Instance, best_known: int, seconds: float, seed: int, alone: bool) -> Row:
+    theirs = math.inf if alone else routing_solver(instance, seconds)
     ours = built_in_method("auto", COST)(instance, Budget(seconds, threads=1), seed)
     passed = next((point.seconds for point in ours.trace if point.value <= theirs), math.inf)
     return Row(
@@ -133,6 +133,7 @@ def main() -> None:
     parser.add_argument("--match", default="", help="only the instances with this in their names")
     parser.add_argument("--seconds", type=float, default=10.0)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--alone", action="store_true", help="without the routing solver")
     options = parser.parse_args()
     chosen = [
         (row["instance"], row["best_known"])
@@ -148,7 +149,9 @@ def main() -> None:
     )
     rows = []
     for instance, best_known in chosen:
-        rows.append(row := compare(instance, best_known, options.seconds, options.seed))
+        rows.append(
+            row := compare(instance, best_known, options.seconds, options.seed, options.alone)
+        )
         figures = (
             f"{best_known:11}{row.ours:7}{row.bound:7}{row.theirs:9}{row.seconds_to_pass:10.3f} s"
         )
