@@ -58,19 +58,20 @@ class Rounds:
                 best.prove(_unbeaten(best), "the model's limits")
                 break
             value, bound = best.value, best.bound
-            self._solve(best, posed, clock)
+            is_credible = self._solve(best, posed, clock)
             doubt = posed.model.doubt()
             has_claimed |= best.is_impossible or best.bound > bound
-            if best.value == value:
+            if best.value == value or not is_credible:
                 break
         if doubt and best.is_open:
             warn_of_doubt(self.solver, doubt)
         if has_claimed:
             self._try_to_refute(best)
 
-    def _solve(self, best: Best, posed: Posed, clock: Clock) -> None:
-        """Within its tolerances, or on a short time line, a solver may offer what is no better.
+    def _solve(self, best: Best, posed: Posed, clock: Clock) -> bool:
+        """False once a schedule refutes the solver, which is then asked no more.
 
+        Within its tolerances, or on a short time line, a solver may offer what is no better.
         That has then been valued exactly, so it can be left out and the solver asked again.
         """
         model, timeline, hidden = posed
@@ -81,10 +82,13 @@ class Rounds:
             schedule = timeline.restored(found) if timeline else found
             is_better = not check_schedule(best.instance, schedule) and best.offer(schedule)
             if model.doubt() is not None:
-                return
+                break
             best.prove(bound, "the MIP solver")
+            if bound > _unbeaten(best):
+                return False
             if is_better or not (found and best.is_open and model.exclude(found)):
-                return
+                break
+        return True
 
     @staticmethod
     def building(clock: Clock) -> Clock:
