@@ -102,17 +102,15 @@ def compare(instance: Instance, best_known: int, seconds: float, seed: int, alon
     )
 
 
-def summarise(rows: list[Row], seconds: float) -> None:
+def summarise(rows: list[Row]) -> None:
     if small := [row for row in rows if row.visits <= 20]:
         ours = sum(row.ours <= row.best_known for row in small)
-        theirs = sum(row.theirs <= row.best_known for row in small)
-        text = f"20 visits: auto reaches the best known on {ours} of {len(small)}"
-        target(f"{text} (routing solver: {theirs})", ours == len(small))
+        target(
+            f"20 visits: auto reaches the best known on {ours} of {len(small)}", ours == len(small)
+        )
     if large := [row for row in rows if row.visits > 20]:
         over = mean(gap(row.ours, row.best_known) for row in large)
-        solved = [gap(row.theirs, row.best_known) for row in large if row.theirs < math.inf]
-        peer = f"{mean(solved or [math.nan]):+.2f}% on the {len(solved)} of {len(large)} it solved"
-        target(f"50 visits: auto is {over:+.2f}%, within 0.3% (routing: {peer})", over <= 0.3)
+        target(f"50 visits: auto is {over:+.2f}%, within 0.3%", over <= 0.3)
     for visits in sorted({row.visits for row in rows}):
         shares = [row.bound / row.ours for row in rows if row.visits == visits]
         print(
@@ -121,6 +119,16 @@ def summarise(rows: list[Row], seconds: float) -> None:
         )
     sound = all(row.bound <= row.best_known + 1 for row in rows)  # those may be a minute out
     target("no bound is above a best known value", sound)
+
+
+def summarise_peer(rows: list[Row], seconds: float) -> None:
+    for visits in sorted({row.visits for row in rows}):
+        own = [row for row in rows if row.visits == visits]
+        gaps = [gap(row.theirs, row.best_known) for row in own if row.theirs < math.inf]
+        print(
+            f"{visits} visits: the routing solver solves {len(gaps)} of {len(own)}, reaches the "
+            f"best known on {sum(x <= 0 for x in gaps)}, and is {mean(gaps or [math.nan]):+.2f}%"
+        )
     quick = sum(row.seconds_to_pass <= 1 for row in rows)
     text = f"auto equals or beats the routing solver's {seconds:g} s result within 1 s"
     target(f"{text} on {quick} of {len(rows)}", quick == len(rows))
@@ -152,11 +160,12 @@ def main() -> None:
         rows.append(
             row := compare(instance, best_known, options.seconds, options.seed, options.alone)
         )
-        figures = (
-            f"{best_known:11}{row.ours:7}{row.bound:7}{row.theirs:9}{row.seconds_to_pass:10.3f} s"
-        )
+        figures = f"{best_known:11}{row.ours:7}{row.bound:7}"
+        figures += "" if options.alone else f"{row.theirs:9}{row.seconds_to_pass:10.3f} s"
         print(f"{instance.name:14}{figures}", flush=True)
-    summarise(rows, options.seconds)
+    summarise(rows)
+    if not options.alone:
+        summarise_peer(rows, options.seconds)
 
 
 if __name__ == "__main__":
