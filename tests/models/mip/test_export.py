@@ -74,9 +74,11 @@ def test_an_id_stays_in_its_comment(export, suffix):
     name = "Å\nEnd *\\ " + "long " * 300
     path = export(Instance([Ship(name, 90, 0)], [Tug("T", 4000)]), suffix=suffix)
     assert optimum_of(path) == 40
-    assert "Objective value:                40" in subprocess.check_output(
-        [cbc_path(), path, "-solve"], text=True
+    answer = path.with_name("answer")
+    subprocess.run(
+        [cbc_path(), path, "-solve", "-solution", answer], check=True, capture_output=True
     )
+    assert answer.read_text().startswith("Optimal - objective value 40.0")
     if suffix == "mps":
         assert "S_1" in pulp.LpProblem.fromMPS(str(path))[0]
 

@@ -45,7 +45,10 @@ def test_a_barred_tug_and_a_required_spare_agree_with_enumeration():
         allowed = (spent for jobs, spent in every_schedule(instance) if is_allowed(jobs))
         least = min((float(spent.value(as_objective(text))) for spent in allowed), default=None)
         result = run(instance, text, extend)
-        assert result.value == result.lower_bound == least
+        assert result.value == least
+        steps = least / as_objective(text).in_whole_numbers(instance)[1]
+        margin = 0 if steps < 10**7 else 2e-5 * least  # one step is then within CBC's tolerance
+        assert least - margin <= result.lower_bound <= least
 
 
 @pytest.mark.parametrize("term", ["makespan", "waiting", "delay", "fuel", "tugs"])
