@@ -76,11 +76,13 @@ class Rounds:
         """
         model, timeline, hidden = posed
         for _ in range(_MOST_REPEATS):
-            answer = self.answer(model, clock)
+            answer, earlier = self.answer(model, clock), best.bound
             bound = _unbeaten(best) if answer.bound == math.inf else answer.whole_bound + hidden
             found = () if answer.values is None else model.read(answer.values)
             schedule = timeline.restored(found) if timeline else found
             is_better = not check_schedule(best.instance, schedule) and best.offer(schedule)
+            if best.value < earlier:
+                return False
             if model.doubt() is not None:
                 break
             best.prove(bound, "the MIP solver")

@@ -2,6 +2,7 @@
 
 import math
 
+import pulp
 import pytest
 
 from models.contract.evidence import FalseBound
@@ -73,3 +74,18 @@ def test_a_search_refutes_a_false_verdict_of_infeasible(instance, params, monkey
         result = solve(instance, "milp", objective="waiting", params=params)
     assert result.found_by == "local-search"
     assert result.lower_bound <= result.value < solve(instance, "fcfs", objective="waiting").value
+
+
+def test_a_solver_that_refutes_its_own_bound_proves_nothing(monkeypatch):
+    instance, solve_mip, answers = generate_harbour(4, 3, seed=2), rounds.solve_mip, []
+
+    def first_too_high(model, *task):
+        if not answers:  # a dearer schedule, with a bound just below it
+            model.problem += pulp.lpSum(model.serves[0].values()) == 3
+        answers.append(solve_mip(model, *task))
+        return answers[-1]._replace(bound=answers[-1].bound - (len(answers) == 1))
+
+    monkeypatch.setattr(rounds, "solve_mip", first_too_high)
+    with pytest.warns(FalseBound):
+        result = solve(instance, "milp", objective="cost", params=TEXTBOOK)
+    assert (result.status, result.value, len(answers)) == ("feasible", optimum(instance, "cost"), 2)
