@@ -58,10 +58,10 @@ class Rounds:
                 best.prove(_unbeaten(best), "the model's limits")
                 break
             value, bound = best.value, best.bound
-            is_credible = self._solve(best, posed, clock)
+            is_unrefuted = self._solve(best, posed, clock)
             doubt = posed.model.doubt()
             has_claimed |= best.is_impossible or best.bound > bound
-            if best.value == value or not is_credible:
+            if best.value == value or not is_unrefuted:
                 break
         if doubt and best.is_open:
             warn_of_doubt(self.solver, doubt)
