@@ -3,9 +3,10 @@
 from functools import partial
 
 from heuristics.kernels.decoder import evaluate
+from heuristics.kernels.driving import improves, must_wait
 from heuristics.kernels.positions import copy_position, empty_positions
 from heuristics.kernels.repair import draw_position, repair
-from heuristics.paper.rule_search import Readings, Run, drive, improves, must_wait, start_run
+from heuristics.paper.rule_search import Readings, Run, drive, start_run
 from heuristics.paper.swarm import paper_settings
 from models.arrays import Array
 from models.compiling import kernel

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from heuristics.kernels.decoder import evaluate
+from heuristics.kernels.driving import improves, must_wait
 from heuristics.kernels.positions import copy_position, flip
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.kernels.repair import draw_position, draw_team, repair
@@ -18,8 +19,6 @@ from heuristics.paper.rule_search import (
     Run,
     Stopping,
     drive,
-    improves,
-    must_wait,
     population_of,
     start_run,
 )

@@ -1,19 +1,17 @@
-"""What the searches under the hybrid rule share: readings, stopping rules and a driving loop."""
+"""What the searches under the hybrid rule share: readings, stopping rules and a run's state."""
 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.harbour_decoder import LATE
+from heuristics.kernels import driving
 from heuristics.kernels.positions import (
     Problem,
     compile_problem,
-    copy_position,
     empty_positions,
     matrix_of,
     pack,
@@ -23,19 +21,14 @@ from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, DRAWS, FLIP, MINIMAL, REDRAW, TRIM, UNIFORM
 from heuristics.paper import paper_reading
 from models.arrays import Array
-from models.compiling import inline_kernel
 from models.contract.best import NO_VALUE
-from models.contract.budget import Budget, Clock
-from models.contract.interrupts import deferred_interrupt
+from models.contract.budget import Budget
 from models.contract.method import Outcome
-from models.contract.result import Improvement
-from models.problem.decimals import plain
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
 SMALL_SHIPS = 10  # the paper's small problems end here
-_CELLS_PER_SLICE = 4_000_000  # some milliseconds of work, between looks at the clock
 _MOST_CELLS = 2**30  # of all individuals together, so that a population fits in memory
 _FORBIDDEN = 2.0**61  # after all that is late, and yet better than no position at all
 
@@ -89,11 +82,7 @@ class Stopping(Readings):
 
 
 class Run(NamedTuple):
-    """The state that every search has. Values are floats, which hold our whole ones exactly.
-
-    A kernel cannot call a user's function. Where it `asks`, it leaves a position in `question`,
-    sets `is_waiting` and returns. Called again, it takes up that evaluation with the new `value`.
-    """
+    """The state that every search over matrices has. It is `driving.Driven`."""
 
     problem: Problem
     start: int
@@ -135,25 +124,6 @@ def population_of(instance: Instance, size: int) -> Array:
     return empty_positions(instance, size)
 
 
-@inline_kernel
-def must_wait(run: Run, position: Array) -> bool:
-    """Whether `value` is yet to come from the user's function. A late position keeps its own."""
-    run.is_waiting[0] = run.asks and not run.is_waiting[0] and run.value[0] < LATE
-    if run.is_waiting[0]:
-        copy_position(position, run.question)
-    return run.is_waiting[0]
-
-
-@inline_kernel
-def improves(run: Run, position: Array, value: float) -> bool:
-    """Keep the position if it beats the best so far."""
-    if value >= run.best_value[0]:
-        return False
-    run.best_value[0] = value
-    copy_position(position, run.best)
-    return True
-
-
 def drive(
     instance: Instance,
     objective: Objective,
@@ -162,46 +132,5 @@ def drive(
     advance: Callable[[int, int], int],
     limit: Callable[[int], int],
 ) -> Outcome:
-    """Run a compiled loop in slices, whose length changes nothing that it computes.
-
-    `advance(first, last)` makes those evaluations, or stops after one that improves the best;
-    it returns the number made in all.
-    """
-    clock = Clock(budget.time_limit)
-    step = max(1, _CELLS_PER_SLICE // (len(instance.ships) * max(len(instance.tugs), 16)))
-    if run.asks:
-        advance = partial(_answering, instance, objective, run, advance)
-    done = improved = 0
-    trace: list[Improvement] = []
-    with deferred_interrupt() as interrupt:
-        while done < (last := min(limit(improved), budget.evaluations or NO_VALUE)):
-            done = advance(done, min(last, done + step))
-            if not trace or run.best_value[0] < trace[-1].value:
-                trace.append(Improvement(done, clock.elapsed, float(run.best_value[0])))
-                improved = done
-            if clock.expired or interrupt.is_set():
-                break
-    unit = objective.in_whole_numbers(instance)[1]
-    allowed = tuple(
-        point._replace(value=plain(unit * Fraction(point.value)))
-        for point in trace
-        if run.problem.harbour is None or point.value < LATE
-    )
-    schedule = schedule_of(instance, run.best) if allowed else None
-    return Outcome(schedule, None, done, allowed, interrupt.is_set())
-
-
-def _answering(
-    instance: Instance,
-    objective: Objective,
-    run: Run,
-    advance: Callable[[int, int], int],
-    first: int,
-    last: int,
-) -> int:
-    """Advance as far as the first position that is on time, and give it the user's value."""
-    done = advance(first, last)
-    if not run.is_waiting[0]:
-        return done
-    run.value[0] = min(objective.value(instance, schedule_of(instance, run.question)), _FORBIDDEN)
-    return advance(done, done + 1)
+    reading = driving.Reading(partial(schedule_of, instance), _FORBIDDEN)
+    return driving.drive(instance, objective, run, reading, budget, advance, limit)

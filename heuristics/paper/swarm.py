@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from heuristics.kernels.decoder import evaluate
+from heuristics.kernels.driving import improves, must_wait
 from heuristics.kernels.positions import copy_position, empty_positions, flip, has_tug
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.kernels.repair import draw_position, repair
@@ -23,8 +24,6 @@ from heuristics.paper.rule_search import (
     Run,
     Stopping,
     drive,
-    improves,
-    must_wait,
     population_of,
     start_run,
 )

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from heuristics.paper import rule_search
+from heuristics.kernels import driving
 from models import compiling
 from models.contract.method import Interrupted
 from tests.support import make_instance, small_references
@@ -20,7 +20,7 @@ def trajectory(result):
 @EVERY_SEARCH
 def test_a_seed_repeats_the_whole_run_however_it_is_sliced(method, monkeypatch):
     first = solve(MIDDLE, method, seed=3, evaluations=2345)
-    monkeypatch.setattr(rule_search, "_CELLS_PER_SLICE", 2000)
+    monkeypatch.setattr(driving, "_CELLS_PER_SLICE", 2000)
     again, other = (solve(MIDDLE, method, seed=seed, evaluations=2345) for seed in (3, 4))
     assert (trajectory(first), first.schedule) == (trajectory(again), again.schedule)
     assert trajectory(first) != trajectory(other)
