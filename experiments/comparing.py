@@ -1,6 +1,7 @@
 """Comparing methods across instances, from a study or from anyone's scores."""
 
 import warnings
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from experiments.replication.trials import ordinary_part
 from experiments.results import StudyResults
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
+from experiments.statistics.gaps import mean_integrals
 from experiments.statistics.misses import misses_last, scores_with_misses
 from experiments.statistics.within import pairwise_runs
 from models.problem.errors import InputError
@@ -43,7 +45,10 @@ def compare(
 
 
 def compare_runs(study: StudyResults) -> pd.DataFrame:
-    """The tests on each instance. Every table takes them from here, so that none can disagree."""
+    """The tests on each instance. Every table takes them from here, so that none can disagree.
+
+    They are of the final values under every measure, since tables print them beside those values.
+    """
     details = Details(study)
     values = study.runs["value"].astype(float).map(without_noise)
     runs = misses_last(study.runs.assign(value=values), details.missed)
@@ -54,10 +59,14 @@ def compare_study(
     study: StudyResults, alpha: float = 0.05, control: str | None = None
 ) -> Comparison:
     details = Details(study)
-    runs = study.runs if details.report.measure == "gap" else details.runs_against_best_known
-    scores = scores_with_misses(runs, details.missed)
-    return across.compare(
+    if details.report.measure == "integral":
+        scores = mean_integrals(study.runs)
+    else:
+        runs = study.runs if details.report.measure == "gap" else details.runs_against_best_known
+        scores = scores_with_misses(runs, details.missed)
+    comparison = across.compare(
         scores.reindex(index=details.measured, columns=list(study.methods)),
         alpha=alpha,
         control=details.control if control is None else control,
     )
+    return replace(comparison, score=details.score_words)

@@ -10,11 +10,13 @@ from typing import Any
 import pandas as pd
 
 from experiments.amounts import places_for
+from experiments.integral import Basis
 from experiments.marks import Marks
 from experiments.records import amounts
 from experiments.results import StudyResults, reference_words
 from experiments.statistics.coverage import Block, blocks
 from experiments.study import Presentation, is_edited
+from experiments.wording import SCORE_WORDS, integral_note, quantity, unit_words
 from models.problem.errors import unknown
 from models.problem.objectives import as_objective, is_harbour
 
@@ -29,6 +31,7 @@ def selection(
         return frame[kept].reset_index(drop=True)
 
     part = _copy(study)
+    part.records.basis = study.records.basis
     planned = [each for each in study.records.plan["instances"] if each["name"] in instances]
     part.records.plan = {**study.records.plan, "instances": planned}
     part.instances = {name: each for name, each in study.instances.items() if name in instances}
@@ -48,6 +51,10 @@ def presented(study: StudyResults, choices: Presentation) -> StudyResults:
         raise unknown("control method", choices.control, study.methods)
     shown = _copy(study)
     shown.records.plan = {**study.records.plan, "report": asdict(choices)}
+    if choices.convergence != study.records.plan.get("report", {}).get("convergence"):
+        # The primal integrals are over that axis.
+        for owner, name in ((shown.records, "basis"), (shown, "runs"), (shown, "summary")):
+            vars(owner).pop(name, None)
     return shown
 
 
@@ -100,7 +107,8 @@ class Details:
         self.in_percent = bool((study.references["reference"].dropna() > 0).all())
         self.gap = "gap_percent" if self.in_percent else "gap_minutes"
         self.unit = "%" if self.in_percent else self.objective.unit
-        self.unit_words = "minutes" if self.objective.unit == "min" else self.objective.unit
+        self.unit_words = unit_words(self.objective)
+        self.score_words = SCORE_WORDS[self.report.measure]  # to follow "the" or "mean"
         self.members = "movements" if self.is_harbour else "ships"
         status = study.references.set_index("instance")["reference_status"]
         self.bounds = int((status == "bound").sum())
@@ -112,12 +120,7 @@ class Details:
         self.measured: list[str] = list(status.index[~status.isin(["infeasible", "no-solution"])])
         self.reference_word = reference_words(status)
         self.has_no_bounds = self.objective.is_own and not self.proven + self.bounds
-        # The objective, to begin a caption with.
-        self.quantity = (
-            f"The value of {self.objective}"
-            if self.objective.unit in ("units", "tugs")
-            else f"The {self.objective} in {self.unit_words}"
-        )
+        self.quantity = quantity(self.objective)
         self._study = study
 
     @cached_property
@@ -145,6 +148,23 @@ class Details:
         if self.objective.is_own or not any(map(is_edited, self.references)):
             return ""
         return " The reference comes from an edited model, whose constraints the others do not see."
+
+    @property
+    def basis(self) -> Basis:
+        return self._study.records.basis
+
+    @property
+    def integral_note(self) -> str:
+        """What the primal integral is in this study. It has no space before it."""
+        return integral_note(self._study.records.runs, self.basis)
+
+    @property
+    def score_note(self) -> str:
+        """Which score each kind of test takes, with what it makes of a run with no schedule."""
+        text = f"The tests across instances score a method by its mean {self.score_words}"
+        if self.report.measure == "integral" and self.missed.any():
+            text += ", in which a run with no schedule counts as 1"
+        return f"{text}. The tests within an instance compare the runs' final values."
 
     @property
     def control(self) -> str:

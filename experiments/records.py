@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from experiments import store
+from experiments.integral import Basis, basis_of
 from experiments.marks import Marks
 from experiments.proofs import Audit
 from experiments.study import RunId, is_edited, repeats_of, run_id, seed_key
@@ -62,6 +64,11 @@ class Records:
         del self._rows
         self.all_runs = pd.concat([references, self.runs], ignore_index=True)
         self.marks = Marks(self.runs, self.methods)
+
+    @cached_property
+    def basis(self) -> Basis:
+        """The axis and the horizons of the primal integrals."""
+        return basis_of(self.runs, self.methods, self.plan.get("report", {}).get("convergence"))
 
     def _frame(self, part: str) -> pd.DataFrame:
         columns = ["instance", "method", "run", "seed", "id", "under_rule", *_STORED, "error"]

@@ -13,6 +13,7 @@ import pandas as pd
 
 from experiments import store
 from experiments.amounts import difference
+from experiments.integral import primal_integrals
 from experiments.notebook import short_table
 from experiments.records import FIGURES, TERMS, Records, amounts
 from models.contract.result import Result
@@ -25,7 +26,7 @@ _COLUMNS = [
     *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
     *("gap_percent", "gap_minutes", "evaluations", "seconds", "evaluations_to_optimum"),
     *("seconds_to_optimum", "lower_bound", "makespan", "total_waiting", "error", "found_by"),
-    *(*TERMS, "reason"),
+    *(*TERMS, "reason", "primal_integral"),
 ]
 _REFERENCE_WORDS = {
     "optimal": "the optimum",
@@ -113,7 +114,8 @@ class StudyResults:
     def runs(self) -> pd.DataFrame:
         """Gaps are to `reference`. A reference of 0 or less gives no percentage.
 
-        `found_by` equals `method` where the schedule is the method's own.
+        `found_by` equals `method` where the schedule is the method's own. `primal_integral` is
+        the mean primal gap to `best_known`, from 0 to 1, over a horizon that all methods share.
         """
         runs = self.records.runs.merge(self.references, on="instance", how="left")
         runs["gap_minutes"] = amounts(
@@ -129,6 +131,7 @@ class StudyResults:
         counted = reached["count"].reindex(runs.index).where(runs["evaluations"].notna())
         runs["evaluations_to_optimum"] = counted.astype("Int64")
         runs["seconds_to_optimum"] = reached["seconds"].astype(float)
+        runs["primal_integral"] = primal_integrals(runs, self.records.basis)
         return runs[_COLUMNS]
 
     @cached_property

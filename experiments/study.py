@@ -15,6 +15,7 @@ from models.problem.objectives import Objective
 
 DEFAULT_TIMEOUT = 3600.0
 CODE_HASH, EXTEND_HASH = "code hash", "extend hash"
+Measure = Literal["gap", "deviation", "integral"]
 
 
 def digest(*parts: object) -> str:
@@ -129,7 +130,7 @@ class Presentation:
     """A study file's `[report]`. It changes no run. None leaves the choice to the report."""
 
     control: str | None = None
-    measure: Literal["gap", "deviation"] = "gap"
+    measure: Measure = "gap"
     convergence: Literal["evaluations", "seconds"] | None = None
     figure_width: Literal["column", "page"] | None = None
 

@@ -68,10 +68,13 @@ class Comparison:
     pairs: tuple[Pair, ...]
     control: str | None = None
     against_control: tuple[ControlTest, ...] = ()
+    score: str = dataclasses.field(default="", compare=False)  # in words, where it is a study's
 
     def to_dict(self) -> dict[str, Any]:
         """As `tugbench compare --json` prints it."""
-        return {"format": FORMAT, **dataclasses.asdict(self)}
+        figures = dataclasses.asdict(self)
+        del figures["score"]
+        return {"format": FORMAT, **figures}
 
     def pair(self, first: str, second: str) -> Pair:
         """The pair's test, from the side of `first`."""

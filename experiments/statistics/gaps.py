@@ -22,4 +22,14 @@ def mean_gaps(runs: pd.DataFrame) -> pd.DataFrame:
         gaps[:] = list(map(difference, means, cells["reference"].first()))
     if (runs["reference"].dropna() > 0).all():
         gaps = 100 * gaps / cells["reference"].first()
-    return gaps.unstack().reindex(index=runs["instance"].unique(), columns=runs["method"].unique())
+    return _by_method(gaps, runs)
+
+
+def mean_integrals(runs: pd.DataFrame) -> pd.DataFrame:
+    """Likewise of the primal integrals, in which a run with no schedule already counts as 1."""
+    cells = runs.groupby(["instance", "method"], sort=False)["primal_integral"]
+    return _by_method(cells.mean().where(cells.count() == cells.size()), runs)
+
+
+def _by_method(cells: pd.Series, runs: pd.DataFrame) -> pd.DataFrame:
+    return cells.unstack().reindex(index=runs["instance"].unique(), columns=runs["method"].unique())

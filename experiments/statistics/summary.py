@@ -18,7 +18,7 @@ _COLUMNS = [
     *("best", "mean", "median", "deviation", "gap_minutes", "gap_minutes_low", "gap_minutes_high"),
     *("gap_percent", "gap_percent_low", "gap_percent_high", "rule_gap_minutes", "rule_gap_percent"),
     *("search_gap_minutes", "search_gap_percent", "hits", "seconds_to_optimum"),
-    *("evaluations_to_optimum", "seconds", "evaluations"),
+    *("evaluations_to_optimum", "seconds", "evaluations", "mean_primal_integral"),
 ]
 
 
@@ -44,8 +44,8 @@ def summarise(
 ) -> pd.DataFrame:
     """Figures are over the runs with a schedule; `unsolved` counts the others.
 
-    The runs that `missed` a known schedule count in the effort, and as no hit. So do, in the
-    effort, the runs on a harbour that has none.
+    The runs that `missed` a known schedule count in the effort and the primal integral, and as no
+    hit. So do, in the effort, the runs on a harbour that has none.
     """
     rule_optima = dict(zip(references["instance"], references["rule_optimum"], strict=True))
     rows = []
@@ -54,6 +54,7 @@ def summarise(
         row: dict[str, Any] = {"instance": instance, "method": method, "runs": len(solved)}
         row |= {name: group[name].iloc[0] for name in ("reference", "reference_status")}
         row["unsolved"] = len(group) - len(solved)
+        row["mean_primal_integral"] = group["primal_integral"].mean()
         if len(solved):
             row |= _figures(solved, rule_optima[instance] if method in under_rule else None)
         if missed[group.index].any() or pd.isna(row["reference"]):

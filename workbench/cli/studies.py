@@ -105,10 +105,18 @@ def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote.")],
     control: Control = None,
     measure: Annotated[
-        str | None, Option(metavar="gap|deviation", help="The score of the tests across instances.")
+        str | None,
+        Option(
+            metavar="gap|deviation|integral",
+            help="The score of the tests across instances, and of the figures.",
+        ),
     ] = None,
     convergence: Annotated[
-        str | None, Option(metavar="evaluations|seconds", help="The axis of convergence figures.")
+        str | None,
+        Option(
+            metavar="evaluations|seconds",
+            help="The axis of convergence figures and of the primal integral.",
+        ),
     ] = None,
     figure_width: Annotated[
         str | None, Option(metavar="column|page", help="The width of the figures.")
