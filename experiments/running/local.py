@@ -1,8 +1,9 @@
 """Runs on this machine's cores, with no server."""
 
+import contextlib
 import queue
 import threading
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator, Sequence
 
 from experiments.running.worker import Worker
 from experiments.store import Finished
@@ -11,6 +12,25 @@ from experiments.study import Task
 
 def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[list[Finished], None, None]:
     """Yield runs as they end, several at a time. Closing the generator ends all workers."""
+    with local_workers(jobs) as workers:
+        yield from run_on(workers, tasks)
+
+
+@contextlib.contextmanager
+def local_workers(jobs: int) -> Iterator[list[Worker]]:
+    """A process takes seconds to start, so work that comes in rounds keeps these throughout."""
+    workers = [Worker() for _ in range(jobs)]
+    try:
+        yield workers
+    finally:
+        for worker in workers:
+            worker.close()
+
+
+def run_on(
+    workers: Sequence[Worker], tasks: Iterable[Task]
+) -> Generator[list[Finished], None, None]:
+    """Yield runs as they end. If it is closed early, the workers may still be busy."""
     pending, taking, stopped = iter(tasks), threading.Lock(), threading.Event()
     ended: queue.SimpleQueue[Finished | BaseException | None] = queue.SimpleQueue()
 
@@ -26,7 +46,7 @@ def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[list[Finished], N
         except BaseException as error:
             ended.put(error)
 
-    workers = [Worker() for _ in range(jobs)]
+    jobs = len(workers)
     try:
         for worker in workers:
             threading.Thread(target=feed, args=(worker,), daemon=True).start()
@@ -40,5 +60,3 @@ def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[list[Finished], N
                 jobs -= item is None
     finally:
         stopped.set()
-        for worker in workers:
-            worker.close()
