@@ -1,5 +1,6 @@
 """Reading a study file, and checking all of it before any work."""
 
+import contextlib
 import dataclasses
 import itertools
 import json
@@ -21,12 +22,14 @@ from workbench.methods import find_method, find_objective
 from workbench.parameters import build_parameters
 from workbench.studies.instances import READING_KEYS, chosen_keys, study_instances
 
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
 FORMAT = 1
 BUNDLED = "bundled:"
 DEFAULT_RUNS = 20
 _MOST_RUNS = 10_000_000
-_LIMITS = ("evaluations", "time_limit", "timeout")
-_STUDY_KEYS = (
+LIMITS = ("evaluations", "time_limit", "timeout")
+STUDY_KEYS = (
     "format",
     "name",
     "runs",
@@ -35,11 +38,13 @@ _STUDY_KEYS = (
     "reference",
     "claims",
     "report",
-    *_LIMITS,
+    "methods",
+    "tune",
+    *LIMITS,
     *READING_KEYS,
 )
-_METHOD_KEYS = ("label", "runs", "params", "grid", "only", *_LIMITS)
-_REFERENCE_KEYS = ("method", "params", "min_ships", "max_ships", "only", *_LIMITS)
+METHOD_KEYS = ("label", "runs", "params", "grid", "ranges", "only", *LIMITS)
+_REFERENCE_KEYS = ("method", "params", "min_ships", "max_ships", "only", *LIMITS)
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -48,7 +53,7 @@ def bundled_studies() -> dict[str, Path]:
 
 
 def read_study(
-    source: str | os.PathLike[str] | Mapping[str, Any],
+    source: Source,
     extra: Mapping[str, Callable[..., Any]] | None = None,
     overrides: Mapping[str, float] | None = None,
 ) -> Study:
@@ -60,9 +65,17 @@ def read_study(
     overrides = overrides or {}
     # Checked here, so that a wrong one is not blamed on the file.
     _runs(overrides)
-    _limits(overrides)
+    limits(overrides)
+    with opened(source) as (content, name, folder):
+        return study_of(content, name, folder, extra or {}, overrides)
+
+
+@contextlib.contextmanager
+def opened(source: Source) -> Iterator[tuple[Mapping[str, Any], str, Path]]:
+    """A study's content, its default name and its folder. Meanwhile, errors name the file."""
     if isinstance(source, Mapping):
-        return _study(source, "study", Path(), extra or {}, overrides)
+        yield source, "study", Path()
+        return
     path = Path(source)
     if str(source).startswith(BUNDLED):
         if (name := str(source).removeprefix(BUNDLED)) not in bundled_studies():
@@ -70,10 +83,10 @@ def read_study(
         path = bundled_studies()[name]
     content = read_toml(path)
     with located(source):
-        return _study(content, path.stem, path.parent, extra or {}, overrides)
+        yield content, path.stem, path.parent
 
 
-def _study(
+def study_of(
     content: Mapping[str, Any],
     name: str,
     folder: Path,
@@ -81,10 +94,15 @@ def _study(
     overrides: Mapping[str, float],
 ) -> Study:
     check_format(content, "study file", FORMAT)
-    top = fields(content, "the study", ("instances",), ("methods", *_STUDY_KEYS))
+    top = fields(content, "the study", ("instances",), STUDY_KEYS)
     objective = find_objective(top.get("objective", "makespan"), folder, travels=True)
-    defaults = {key: top[key] for key in ("runs", *_LIMITS) if key in top}
+    defaults = {key: top[key] for key in ("runs", *LIMITS) if key in top}
     entries = items(top.get("methods", []), "methods (write each as [[methods]])")
+    if "tune" in top or any(isinstance(each, Mapping) and "ranges" in each for each in entries):
+        raise InputError(
+            "this study is still to be tuned: `tugbench tune` with --out DIR writes "
+            "DIR/tuned.toml, which is the one to run. To run it untuned, remove its ranges and [tune]"
+        )
     entries += [{"method": function, "label": label} for label, function in extra.items()]
     if not entries:
         raise InputError('the study has no methods: add [[methods]] with method = "idpso", say')
@@ -98,10 +116,10 @@ def _study(
                 {"method": entry} if isinstance(entry, str) or callable(entry) else entry,
                 "the entry",
                 ("method",),
-                _METHOD_KEYS,
+                METHOD_KEYS,
             )
             only = chosen_keys(given.get("only"), instances)
-            for entrant in _entrants(_plain({**defaults, **given}), objective, folder, overrides):
+            for entrant in entrants_of(plain({**defaults, **given}), objective, folder, overrides):
                 entrant = dataclasses.replace(entrant, only=only)
                 if entrants.setdefault(entrant.label, entrant) is not entrant:
                     raise InputError(
@@ -121,7 +139,7 @@ def _study(
         claims=top.get("claims", False),
         report=_presentation(top.get("report", {}), list(entrants)),
     )
-    _check_sizes(study.instances, (*study.entrants, *study.references))
+    check_sizes(study.instances, (*study.entrants, *study.references))
     for each in study.references:
         if is_edited(each.settings) and not objective.is_own:
             warnings.warn(
@@ -146,19 +164,37 @@ def _presentation(given: object, labels: list[str]) -> Presentation:
     return chosen
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """NumPy's numbers and arrays, and ranges, as the values that a file would hold."""
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
-    return [_plain(each) for each in value] if isinstance(value, list | range) else value
+        return {key: plain(each) for key, each in value.items()}
+    return [plain(each) for each in value] if isinstance(value, list | range) else value
 
 
-def _entrants(
+def entrants_of(
     entry: Mapping[str, Any], objective: Objective, folder: Path, overrides: Mapping[str, float]
 ) -> Iterator[Entrant]:
     """One for each point of the entry's grid, which may vary parameters and limits."""
+    params = fields(entry.get("params", {}), "params", (), None)
+    points = grid_points(entry)
+    for key in points[0]:
+        if key in overrides:
+            warnings.warn(f"a grid varies {key}, so its points keep their own", stacklevel=1)
+    entry = {**entry, **overrides}
+    for point in points:
+        varied = {key: value for key, value in point.items() if key not in LIMITS}
+        method = find_method(entry["method"], objective, {**params, **varied}, folder, travels=True)
+        whole_grid = str(entry.get("label", method.name)).strip() or method.name
+        label = point_label(whole_grid, point)
+        shown = json.loads(json.dumps(point, default=str))
+        budget, timeout = limits({**entry, **point})
+        yield Entrant(label, method, budget, _runs(entry), timeout, grid=whole_grid, point=shown)
+
+
+def grid_points(entry: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """An entry with no grid has one point, which is empty."""
     params = fields(entry.get("params", {}), "params", (), None)
     grid = {
         key: items(x, f"grid.{key}")
@@ -169,19 +205,12 @@ def _entrants(
             raise InputError(
                 f"grid.{key} needs some values, and {key} may not be in params as well"
             )
-        if key in overrides:
-            warnings.warn(f"a grid varies {key}, so its points keep their own", stacklevel=1)
-    entry = {**entry, **overrides}
-    for chosen in itertools.product(*grid.values()):
-        point = dict(zip(grid, chosen, strict=True))
-        varied = {key: value for key, value in point.items() if key not in _LIMITS}
-        method = find_method(entry["method"], objective, {**params, **varied}, folder, travels=True)
-        label = whole_grid = str(entry.get("label", method.name)).strip() or method.name
-        if point:
-            label += f" ({', '.join(f'{key}={value}' for key, value in point.items())})"
-        shown = json.loads(json.dumps(point, default=str))
-        budget, timeout = _limits({**entry, **point})
-        yield Entrant(label, method, budget, _runs(entry), timeout, grid=whole_grid, point=shown)
+    return [dict(zip(grid, chosen, strict=True)) for chosen in itertools.product(*grid.values())]
+
+
+def point_label(label: str, point: Mapping[str, Any]) -> str:
+    values = ", ".join(f"{key}={value}" for key, value in point.items())
+    return f"{label} ({values})" if point else label
 
 
 def _references(
@@ -206,7 +235,7 @@ def _references(
             most = whole(entry.get("max_ships", MAX_SHIPS), "max_ships", least)
             # A count of evaluations that suits the methods would keep a reference from its proofs.
             limit = {"time_limit": overrides["time_limit"]} if "time_limit" in overrides else {}
-            budget, timeout = _limits({**entry, **limit})
+            budget, timeout = limits({**entry, **limit})
             ships, only = range(least, most + 1), chosen_keys(entry.get("only"), instances)
             yield Entrant(f"{method.name} (reference)", method, budget, 1, timeout, ships, only)
 
@@ -215,12 +244,12 @@ def _runs(entry: Mapping[str, Any]) -> int:
     return whole(entry.get("runs", DEFAULT_RUNS), "runs", 1, _MOST_RUNS)
 
 
-def _limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
+def limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
     timeout = positive(entry["timeout"], "timeout") if "timeout" in entry else None
     return Budget(entry.get("time_limit"), entry.get("evaluations")), timeout
 
 
-def _check_sizes(instances: tuple[Instance, ...], entrants: tuple[Entrant, ...]) -> None:
+def check_sizes(instances: tuple[Instance, ...], entrants: tuple[Entrant, ...]) -> None:
     for entrant, instance in itertools.product(entrants, instances):
         if entrant.method.check and entrant.takes(instance):
             with located(f"{entrant.label} on {instance.name}"):
