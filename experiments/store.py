@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from experiments.study import RunId, Study, short_key
+from experiments.study import Entrant, RunId, Study, short_key
 from models.problem.errors import InputError
+from models.problem.instance import Instance
 
 FILE = "study.sqlite"
 FORMAT = 2
@@ -76,16 +77,24 @@ class Writer:
     def begin(self, study: Study) -> None:
         """Make this study the folder's newest plan. Earlier plans and their runs stay."""
         plan = json.dumps(study.plan())
+        self.describe(study.instances, (*study.entrants, *study.references))
         with self._db as db:
-            instances = [(short_key(each), json.dumps(each.to_dict())) for each in study.instances]
-            db.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?)", instances)
-            methods = [
-                (e.key, json.dumps(e.settings)) for e in (*study.entrants, *study.references)
-            ]
-            db.executemany("INSERT OR IGNORE INTO methods VALUES (?, ?)", methods)
             if db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone() != (plan,):
                 now = datetime.now(UTC).isoformat(timespec="seconds")
                 db.execute("INSERT INTO plans (created, plan) VALUES (?, ?)", (now, plan))
+
+    def describe(self, instances: Iterable[Instance], entrants: Iterable[Entrant]) -> None:
+        """Keep what the keys of runs stand for."""
+        with self._db as db:
+            texts = [(short_key(each), json.dumps(each.to_dict())) for each in instances]
+            db.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?)", texts)
+            methods = [(each.key, json.dumps(each.settings)) for each in entrants]
+            db.executemany("INSERT OR IGNORE INTO methods VALUES (?, ?)", methods)
+
+    def values(self) -> dict[RunId, Any]:
+        """Of every stored run: None if it found no schedule."""
+        rows = self._db.execute("SELECT instance, method, run, seed, value FROM runs")
+        return {RunId._make(key): value for *key, value in rows}
 
     def stored(self) -> set[RunId]:
         return stored_runs(self._db)

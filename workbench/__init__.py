@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from workbench.files.contents.instances import read_instance, write_instance
     from workbench.generating import generate, generate_harbour
     from workbench.studies.run import run_study
+    from workbench.studies.tune import tune_study
 
 __all__ = [
     "InputError",
@@ -57,6 +58,7 @@ __all__ = [
     "run_study",
     "solve",
     "suite",
+    "tune_study",
     "write_instance",
 ]
 
@@ -80,6 +82,7 @@ _HOMES = {
     "workbench.files.contents.instances": "read_instance write_instance",
     "workbench.generating": "generate generate_harbour",
     "workbench.studies.run": "run_study",
+    "workbench.studies.tune": "tune_study",
 }
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from workbench.cli import instances, readings, solving, studies
+from workbench.cli import instances, readings, solving, studies, tuning
 from workbench.cli.terminal import guarded
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for command in (
     instances.generate,
     instances.convert,
     instances.export,
+    tuning.tune,
     studies.run,
     studies.report,
     studies.reprove,

@@ -1,0 +1,1 @@
+"""Choosing methods' parameters on training instances, with the same effort for each."""

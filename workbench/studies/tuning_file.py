@@ -1,0 +1,165 @@
+"""Reading a study file with `ranges` and a `[tune]` table, and checking it before any work."""
+
+import dataclasses
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from experiments.statistics.sentences import listed
+from experiments.tuning.design import Design, Tunable, Values, budget_words
+from models.contract.method import MAX_SEED
+from models.problem.errors import InputError, check_format, fields, items, whole
+from models.problem.instance import Instance
+from workbench.files.cells.documents import located
+from workbench.methods import find_objective
+from workbench.studies import study_file
+from workbench.studies.instances import READING_KEYS, study_instances
+from workbench.studies.ranges import Maker, read_ranges, tunable
+from workbench.studies.study_file import LIMITS
+
+_BUDGET = ("evaluations", "time_limit")
+_COUNTS = {  # the default, the least and the most
+    "trials": (50, 1, 10_000),
+    "runs": (3, 1, 10_000),
+    "finalists": (5, 2, 10_000),
+    "final_runs": (10, 1, 10_000),
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class TuningFile:
+    """`content` is the study on the test instances, whose paths start from `folder`.
+
+    Its entries at `places` are the design's methods, as yet with any values that they accept.
+    """
+
+    design: Design
+    content: Mapping[str, Any]
+    folder: Path
+    places: Sequence[int]
+
+    def with_values(self, chosen: Sequence[Values]) -> dict[str, Any]:
+        entries = list(self.content["methods"])
+        for place, values in zip(self.places, chosen, strict=True):
+            entries[place] = _with_params(entries[place], values)
+        return {**self.content, "methods": entries}
+
+
+def read_tuning(source: study_file.Source, trials: int | None = None) -> TuningFile:
+    """`trials` replaces the file's."""
+    overrides = {} if trials is None else {"trials": _count("trials", {"trials": trials})}
+    with study_file.opened(source) as (content, name, folder):
+        return _tuning(study_file.plain(content), name, folder, overrides)
+
+
+def _tuning(top: dict[str, Any], name: str, folder: Path, overrides: Values) -> TuningFile:
+    check_format(top, "study file", study_file.FORMAT)
+    if "tune" not in top:
+        raise InputError("the study has no [tune] table: add one, with the training instances")
+    tune = fields(top.pop("tune"), "[tune]", ("instances",), (*_COUNTS, "seed", *LIMITS))
+    fields(top, "the study", ("instances",), study_file.STUDY_KEYS)
+    with located("[tune]"):
+        counts = {key: _count(key, {**tune, **overrides}) for key in _COUNTS}
+        study_file.limits(tune)
+        reading = {key: top[key] for key in READING_KEYS if key in top}
+        training = study_instances(tune["instances"], reading, folder)
+    objective = find_objective(top.get("objective", "makespan"), folder, travels=True)
+    entries: list[Any] = []
+    methods: dict[int, Tunable] = {}
+    for position, entry in enumerate(items(top.get("methods", []), "methods"), 1):
+        if not (isinstance(entry, Mapping) and "ranges" in entry):
+            entries.append(entry)
+            continue
+        with located(f"methods, entry {position}"):
+            fields(entry, "the entry", ("method",), study_file.METHOD_KEYS)
+            ranges = read_ranges(entry)
+            for point, single in _without_grid(entry):
+                make = Maker(_in_training(single, top, tune), objective, folder, training)
+                method, values = tunable(make, ranges)
+                _require_budget(method)
+                label = study_file.point_label(method.label, point)
+                methods[len(entries)] = dataclasses.replace(method, label=label)
+                entries.append(_with_params({**single, "label": label}, values))
+    if not methods:
+        raise InputError(
+            "no method has ranges: add, say, ranges = { population = { low = 10, high = 200 } }"
+        )
+    content = {**top, "name": top.get("name") or name, "methods": entries}
+    study = study_file.study_of(content, name, folder, {}, {})
+    _refuse_overlap(training, study.instances)
+    tuned = {method.label for method in methods.values()}
+    design = Design(
+        name=study.name,
+        seed=whole(tune.get("seed", study.seed), "[tune]: seed", 0, MAX_SEED),
+        instances=training,
+        methods=tuple(methods.values()),
+        not_tuned=tuple(each.label for each in study.entrants if each.label not in tuned),
+        **counts,
+    )
+    _warn_of_budgets(design)
+    return TuningFile(design, content, folder, list(methods))
+
+
+def _count(key: str, given: Values) -> int:
+    default, least, most = _COUNTS[key]
+    return whole(given.get(key, default), key, least, most)
+
+
+def _with_params(entry: Values, values: Values) -> dict[str, Any]:
+    return {**entry, "params": {**entry.get("params", {}), **values}}
+
+
+def _without_grid(entry: Values) -> Iterator[tuple[Values, Values]]:
+    """Each point of a grid is a method of its own, and is tuned apart."""
+    rest = {key: value for key, value in entry.items() if key not in ("grid", "ranges")}
+    for point in study_file.grid_points(entry):
+        limits = {key: value for key, value in point.items() if key in LIMITS}
+        varied = {key: value for key, value in point.items() if key not in LIMITS}
+        yield point, _with_params(rest | limits, varied)
+
+
+def _in_training(entry: Values, top: Values, tune: Values) -> Values:
+    """A budget in `[tune]` replaces the whole of a method's own."""
+    merged = {key: top[key] for key in LIMITS if key in top} | dict(entry)
+    if any(key in tune for key in _BUDGET):
+        merged = {key: value for key, value in merged.items() if key not in _BUDGET}
+    return merged | {key: tune[key] for key in LIMITS if key in tune}
+
+
+def _require_budget(method: Tunable) -> None:
+    if not (method.budget.evaluations or method.budget.time_limit):
+        raise InputError(
+            f"{method.label} has no budget, so its trials would not have the same effort: "
+            "set evaluations at the top of the study, or in [tune]"
+        )
+
+
+def _refuse_overlap(training: Sequence[Instance], test: Sequence[Instance]) -> None:
+    names = {instance.fingerprint: instance.name for instance in test}
+    shared = [
+        each.name if each.name == name else f"{each.name} (the test instance {name})"
+        for each in training
+        if (name := names.get(each.fingerprint)) is not None
+    ]
+    if shared:
+        raise InputError(
+            f"both the training and the test instances hold {listed(shared)}. A method must be "
+            "tested on instances that it was not tuned on: give [tune] others, or other seeds"
+        )
+
+
+def _warn_of_budgets(design: Design) -> None:
+    if not design.has_one_budget:
+        each = "; ".join(f"{m.label} has {budget_words(m.budget)}" for m in design.methods)
+        warnings.warn(
+            f"the methods are not tuned with the same effort: {each}. "
+            "Set evaluations in [tune] to give all one budget",
+            stacklevel=1,
+        )
+    if any(method.budget.time_limit for method in design.methods):
+        warnings.warn(
+            "runs that end on a time limit differ from one time to the next, so this tuning "
+            "cannot be repeated from its seed. A budget in evaluations can",
+            stacklevel=1,
+        )
