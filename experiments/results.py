@@ -16,6 +16,7 @@ from experiments.amounts import difference
 from experiments.integral import primal_integrals
 from experiments.notebook import short_table
 from experiments.records import FIGURES, TERMS, Records, amounts
+from experiments.wording import short_unit
 from models.contract.result import Result
 from models.problem.checker import checked_terms
 from models.problem.decimals import plain
@@ -179,11 +180,8 @@ class StudyResults:
         from experiments.statistics.gaps import mean_gaps
 
         references = self.references
-        unit = (
-            "%"
-            if (references["reference"].dropna() > 0).all()
-            else as_objective(self.objective).unit
-        )
+        in_percent = (references["reference"].dropna() > 0).all()
+        unit = "%" if in_percent else short_unit(as_objective(self.objective))
         gaps = mean_gaps(self.runs).dropna(axis=1, how="all").dropna()
         solved = self.runs.groupby("method")["value"].count()
         ended = self.runs["method"].value_counts()

@@ -38,6 +38,11 @@ def unit_words(objective: Objective) -> str:
     return {"min": "minutes", "tugs": "tugs"}.get(objective.unit, "the objective's unit")
 
 
+def short_unit(objective: Objective) -> str:
+    """To stand in brackets after a gap that is no percentage."""
+    return objective.unit if objective.unit in ("min", "tugs") else "absolute"
+
+
 def integral_note(runs: pd.DataFrame, basis: Basis) -> str:
     """`runs` are those of `Records`."""
     horizons = [basis.horizons[x] for x in runs["instance"].unique() if x in basis.horizons]

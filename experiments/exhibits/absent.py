@@ -3,6 +3,7 @@
 from experiments.details import Details
 from experiments.exhibits.charts import shown_instances
 from experiments.exhibits.figures import fleet_size, parameter
+from experiments.exhibits.figures.score import Score
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 
@@ -11,20 +12,19 @@ def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
     """Why each figure that the report lacks is not drawn."""
     if not (shown := shown_instances(study)):
         return ["No figure of the runs is drawn: no method has found a schedule."]
-    lines = []
+    lines, score = [], Score(study, Details(study).report.measure)
     if comparison.critical_difference is None:
         lines.append(
             "There is no critical-difference diagram: it needs two methods, and two instances "
             "on which every method has a score."
         )
     for name in parameter.varied_parameters(study):
-        data = parameter.parameter_data(study, name)
-        if data[Details(study).gap].isna().all():
-            why = (
-                "no run of its grid found a schedule on the instances that all its points have run"
-                if data["instances"].any()
-                else "its grid's points have run no instance in common that has a known schedule"
-            )
+        data = parameter.parameter_data(study, name, score.measure)
+        if data[score.column].isna().all():
+            why = "its grid's points have run no instance in common that has a known schedule"
+            if data["instances"].any():
+                what = "has a primal integral" if score.counts_misses else "found a schedule"
+                why = f"no run of its grid {what} on the instances that all its points have run"
             lines.append(f"There is no figure of the effect of {name}: {why}.")
     fleets = {tuple(tug.horsepower for tug in each.tugs) for each in study.instances.values()}
     if len(fleets) > 1 and not fleet_size.compared_fleets(study):

@@ -22,14 +22,21 @@ from experiments.exhibits.figures import (
     profiles,
     style,
 )
+from experiments.exhibits.figures.score import Score
 from experiments.exhibits.table import write_csv
 from experiments.marks import Marks
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
+from experiments.wording import noun
 from models.problem.terms import cost_parts
 
 MOST_SHOWN_INSTANCES = 4
+_CURVES = {
+    "gap": "The best value so far",
+    "deviation": "The deviation, from the best known value,",
+    "integral": "The primal gap, to the best known value,",
+}
 
 
 class Chart(NamedTuple):
@@ -58,9 +65,11 @@ def comparison_charts(
     note = marks.borrowed_note if marks else ""
     labels = {name: marks.credited(name) for name in comparison.mean_ranks} if marks else None
     if comparison.critical_difference is not None:
+        by = f", by the mean {comparison.score}" if comparison.score else ""
         caption = (
-            f"Mean ranks over {counted(comparison.instances, 'instance')}; 1 is best. A bar joins "
-            "methods that Wilcoxon-Holm does not tell apart, however far apart their ranks are."
+            f"Mean ranks over {counted(comparison.instances, 'instance')}{by}; 1 is best. A bar "
+            "joins methods that Wilcoxon-Holm does not tell apart, however far apart their ranks "
+            "are."
         )
         if unjoined := critical_difference.unjoined_pairs(comparison):
             caption += f" Nor does it tell apart {'; '.join(unjoined)}, which no bar can join."
@@ -101,17 +110,20 @@ def shown_instances(study: StudyResults) -> list[str]:
 
 def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Iterator[Chart]:
     """The figures that pool instances, for one set that their methods have all run."""
-    details, block = Details(study), coverage.chosen_block(study, part)
+    score, block = _score(study), coverage.chosen_block(study, part)
+    details, measure = score.details, score.measure
     suffix, count = "" if part == 1 else f"-{part}", counted(len(block.instances), "instance")
     over = f" Over the same {count} for every method drawn"
     if len(block.instances) < len(study.instances):
         over += f": {listed(block.instances)}"
     over += f".{details.marks.borrowed_note}"
-    spread = (
-        f"Gaps of the runs to {details.reference_word}: quartiles, extremes, and the mean marked."
-    )
-    profile = "How often each method's mean is near the best mean."
-    if block.of(study.summary)["unsolved"].any():
+    spread = f"Each run's {score.words}: quartiles, extremes, and the mean marked."
+    compared = score.words if measure == "integral" else "value"
+    profile = f"How often each method's mean {compared} is near the best mean."
+    if score.counts_misses:
+        spread += f" {details.integral_note}"
+        profile += _unscored(score)
+    elif block.of(study.summary)["unsolved"].any():
         spread += (
             " A box is of the runs that found a schedule, which may be those on the easier "
             "instances. Their share is under the name."
@@ -120,24 +132,24 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
     size = style.size_for(coverage.block_labels(study, block), width)
     yield Chart(
         f"gaps{suffix}",
-        "The spread of the gaps",
+        f"The spread of the {score.title.lower()}s",
         spread + over,
-        partial(gaps.plot_gaps, study, part=part),
+        partial(gaps.plot_gaps, study, part=part, measure=measure),
         gaps.gaps_size(study, width, part),
-        gaps.gaps_data(study, part),
+        gaps.gaps_data(study, part, measure),
     )
     yield Chart(
         f"performance-profile{suffix}",
         "Performance profile",
         profile + over,
-        partial(profiles.plot_performance_profile, study, part=part),
+        partial(profiles.plot_performance_profile, study, part=part, measure=measure),
         size,
-        profiles.profile_data(study, part),
+        profiles.profile_data(study, part, measure),
     )
     yield Chart(
         f"time-to-target{suffix}",
         "Time to target",
-        "The runs that have reached the best known value, by time." + over,
+        "The runs that have reached the best known value, by time." + _unmoved(score) + over,
         partial(profiles.plot_time_to_target, study, part=part),
         size,
         profiles.target_data(study, part=part),
@@ -145,7 +157,8 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
 
 
 def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
-    details, data = Details(study), gaps.size_data(study)
+    score = _score(study)
+    details, data = score.details, gaps.size_data(study, score.measure)
     size = style.size_for(details.labels, width)
     by = f"by the number of {details.members}."
     if len(details.blocks) > 1:
@@ -153,9 +166,9 @@ def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     by += details.marks.borrowed_note
     yield Chart(
         "gap-by-size",
-        "Gap by size",
-        f"The mean gap to {details.reference_word}, {by}{_rate_note(data)}",
-        partial(gaps.plot_gap_by_size, study),
+        f"{score.title} by size",
+        f"The mean {score.words}, {by}{_rate_note(data, score.counts_misses)}{_unscored(score)}",
+        partial(gaps.plot_gap_by_size, study, measure=score.measure),
         _with_room_for_rates(size, data, "method"),
         data,
     )
@@ -169,8 +182,24 @@ def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     )
 
 
-def _rate_note(data: pd.DataFrame) -> str:
-    return coverage.RATE_NOTE if (data["success"] < 1).any() else ""
+def _score(study: StudyResults) -> Score:
+    return Score(study, Details(study).report.measure)
+
+
+def _unmoved(score: Score) -> str:
+    """For a figure that cannot follow the measure."""
+    return f" It does not show the {score.words}, by which the tests score." if score.added else ""
+
+
+def _unscored(score: Score) -> str:
+    absent = score.details.basis.uncounted if score.measure == "integral" else []
+    return f" Not drawn, for counting no evaluations: {', '.join(absent)}." if absent else ""
+
+
+def _rate_note(data: pd.DataFrame, counts_misses: bool = False) -> str:
+    if not (data["success"] < 1).any():
+        return ""
+    return coverage.RATE_NOTE + (" Those count as 1." if counts_misses else coverage.FLATTERS)
 
 
 def _with_room_for_rates(
@@ -189,19 +218,20 @@ def _new_slug(name: str, fallback: str, taken: set[str]) -> str:
 
 
 def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
-    details = Details(study)
+    score = _score(study)
     slugs: set[str] = set()
     for name in parameter.varied_parameters(study):
-        data = parameter.parameter_data(study, name)
-        if data[details.gap].notna().any():
+        data = parameter.parameter_data(study, name, score.measure)
+        if data[score.column].notna().any():
             yield Chart(
                 f"parameter-{_new_slug(name, 'value', slugs)}",
                 f"The effect of {name}",
-                f"The mean gap to {details.reference_word}, over the instances that every point "
+                f"The mean {score.words}, over the instances that every point "
                 "of the grid has run. Along a line, the other parameters are fixed."
-                + _rate_note(data)
-                + (details.marks.borrowed_note if "borrowed" in data else ""),
-                partial(parameter.plot_parameter, study, name),
+                + _rate_note(data, score.counts_misses)
+                + _unscored(score)
+                + (score.details.marks.borrowed_note if "borrowed" in data else ""),
+                partial(parameter.plot_parameter, study, name, measure=score.measure),
                 _with_room_for_rates(
                     style.size_for(parameter.line_labels(data), width), data, "line"
                 ),
@@ -213,7 +243,8 @@ def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     if not (fleets := fleet_size.compared_fleets(study)):
         return
     details, data = Details(study), fleet_size.fleet_data(study)
-    caption = "Each method's mean, with the same ships on every fleet."
+    caption = f"Each method's mean {noun(details.objective)}, with the same ships on every fleet."
+    caption += _unmoved(_score(study))
     if not details.has_no_bounds:
         caption += " A filled hexagon is the optimum, and a hollow one a lower bound."
     if details.unbounded:
@@ -235,10 +266,12 @@ def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
 def _instance_charts(
     study: StudyResults, name: str, slug: str, width: float | None
 ) -> Iterator[Chart]:
-    details = Details(study)
-    curves = convergence.convergence_data(study, name)
+    score = _score(study)
+    details, curves = score.details, convergence.convergence_data(study, name, None, score.measure)
     effort = curves.columns[1]
-    caption = "The best value so far of the median run, with a band between the quartiles."
+    caption = f"{_CURVES[score.measure]} of the median run, with a band between the quartiles."
+    if convergence.stops_early(curves):
+        caption += " A line with no markers carries on the last value of a method that has stopped."
     if details.missed[study.runs["instance"] == name].any() or curves["median"].hasnans:
         caption += (
             " Runs with no schedule yet rank last, so a line starts once over half of all the runs "
@@ -256,7 +289,7 @@ def _instance_charts(
         f"convergence-{slug}",
         f"Convergence on {name}",
         caption,
-        partial(convergence.plot_convergence, study, name),
+        partial(convergence.plot_convergence, study, name, measure=score.measure),
         style.size_for(convergence.curve_labels(study, name, effort), width),
         curves,
     )
@@ -268,14 +301,12 @@ def _instance_charts(
         used = objective.weights._asdict()
         split = {t: x for t, x in (best.terms or {}).items() if used[t] or objective.is_own}
     parts = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})" if split else ""
-    what = objective.name if objective.name.isalpha() else f"value of {objective}"
-    unit = "" if objective.unit in ("units", "tugs") else f" {objective.unit}"
+    what, unit = noun(objective), " min" if objective.unit == "min" else ""
     yield Chart(
         f"gantt-{slug}",
         f"The best schedule found for {name}",
         f"Its {what} is {best.value}{unit}{parts}, by {best.found_by or best.method}. "
-        "Tugs show their horsepower, and their share of time at work."
-        + gantt.window_caption(instance, best, width),
+        + gantt.gantt_caption(instance, best, width),
         partial(gantt.plot_gantt, instance, best),
         gantt.gantt_size(instance, best, width),
         gantt.gantt_data(instance, best),

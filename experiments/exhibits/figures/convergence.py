@@ -1,27 +1,30 @@
 """The best value against the effort spent, on one instance."""
 
 import json
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from experiments.details import Details
+from experiments.exhibits.figures.score import Score
 from experiments.exhibits.figures.style import (
     REFERENCE_KEYS,
     axes_or_new,
     legend,
     look,
     objective_label,
+    wrapped,
 )
+from experiments.integral import Effort, primal_gap
 from experiments.results import StudyResults
+from experiments.study import Measure
 from models.problem.decimals import plain
 from models.problem.errors import unknown
 
-Effort = Literal["evaluations", "seconds"]
-
 _FIGURES = ("lower_quartile", "median", "upper_quartile", "with_schedule", "best")
+_CURVES = ("lower_quartile", "median", "upper_quartile", "best")
+_NEARLY = 1.1  # a method that stops within this factor of the last needs no line to go on
 _POINTS = 80
 _MOST_RUNS = 1000
 _NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
@@ -55,7 +58,7 @@ def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
 
 
 def convergence_data(
-    study: StudyResults, instance: str, against: Effort | None = None
+    study: StudyResults, instance: str, against: Effort | None = None, measure: Measure = "gap"
 ) -> pd.DataFrame:
     """The median and quartiles over the runs. A run that has stopped keeps its last value.
 
@@ -63,12 +66,16 @@ def convergence_data(
     them, and otherwise in seconds.
     Every point is over the same runs. Those with no schedule yet rank last, a figure that depends
     on one is left empty, and `with_schedule` is the share of the others. `best` is the least.
+    Under another measure than the gap, the curves follow again as deviations or primal gaps.
     """
     if instance not in study.instances:
         raise unknown("instance", instance, study.instances)
     if against not in (None, "evaluations", "seconds"):
         raise unknown("measure of effort", against, ("evaluations", "seconds"))
-    details = Details(study)
+    score = Score(study, measure)
+    details = score.details
+    if measure == "integral":
+        against = against or details.basis.axis
     runs = study.runs.assign(trace=details.traces)
     missed = runs[details.missed & (runs["instance"] == instance)]["method"].value_counts()
     runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
@@ -88,10 +95,29 @@ def convergence_data(
     reference = study.references.set_index("instance").loc[instance]
     data = pd.concat(parts, ignore_index=True) if parts else empty
     level = reference["reference"]
-    return data.assign(
+    data = data.assign(
         reference=level if pd.isna(level) else plain(level),
         reference_status=reference["reference_status"],
     )
+    best = float(score.best[instance])
+    rescaled = primal_gap if measure == "integral" else score.deviations
+    for curve in _CURVES if score.added else ():
+        values = data[curve].to_numpy(float)
+        scores = rescaled(values, best)
+        data[_column(curve, score)] = np.where(np.isnan(values), np.nan, scores)
+    return data
+
+
+def stops_early(data: pd.DataFrame) -> bool:
+    """Whether the figure of this data carries some method's last value on."""
+    ends = data.groupby("method")[data.columns[1]].max()
+    return bool((ends < ends.max() / _NEARLY).any())
+
+
+def _column(curve: str, score: Score) -> str:
+    if score.measure == "gap":
+        return curve
+    return f"{curve}_{'primal_gap' if score.measure == 'integral' else score.column}"
 
 
 def _curve(steps: list[np.ndarray], misses: int, end: float) -> tuple[np.ndarray, list[np.ndarray]]:
@@ -110,34 +136,49 @@ def _curve(steps: list[np.ndarray], misses: int, end: float) -> tuple[np.ndarray
 
 
 def plot_convergence(
-    study: StudyResults, instance: str, ax: Axes | None = None, against: Effort | None = None
+    study: StudyResults,
+    instance: str,
+    ax: Axes | None = None,
+    against: Effort | None = None,
+    measure: Measure = "gap",
 ) -> Axes:
-    """Each method's median with a band between its quartiles, above the optimum or a bound."""
-    data, ax = convergence_data(study, instance, against), axes_or_new(ax)
-    effort = data.columns[1]
+    """Each method's median with a band between its quartiles, above the optimum or a bound.
+
+    It is of the objective itself or, by `measure`, of the deviation or the primal gap.
+    """
+    data, ax = convergence_data(study, instance, against, measure), axes_or_new(ax)
+    effort, score = data.columns[1], Score(study, measure)
+    lower, median, upper, best = (_column(curve, score) for curve in _CURVES)
+    end = data[effort].max()
     for position, method in enumerate(study.methods):
         curve, style = data[data["method"] == method], look(position)
         x = curve[effort].to_numpy(float)
         marked = [*range(3 + 2 * position % 15, len(x) - 1, 16), len(x) - 1] if len(x) else []
-        y = curve["median"]
+        y = curve[median]
         if y.isna().all():
-            y, style = curve["best"], look(position, linewidth=0.5, markerfacecolor="white")
+            y, style = curve[best], look(position, linewidth=0.5, markerfacecolor="white")
         marked += np.flatnonzero(y.notna())[:1].tolist()  # where it finds its first schedule
         ax.plot(x, y, markevery=marked, **style)
-        band = curve["lower_quartile"].to_numpy(float), curve["upper_quartile"].to_numpy(float)
+        if len(x) and x[-1] < end / _NEARLY:  # or a dispatch rule would be a single dot
+            kept = look(position, marker="", linewidth=0.6, zorder=1.9)
+            ax.plot([x[-1], end], [y.iloc[-1]] * 2, **kept)
+        band = curve[lower].to_numpy(float), curve[upper].to_numpy(float)
         ax.fill_between(x, *band, color=style["color"], alpha=0.15, linewidth=0)
     reference = study.references.set_index("instance").loc[instance]
-    keys = []
-    if label := REFERENCE_KEYS.get(str(reference["reference_status"])):
-        level = float(reference["reference"])  # type: ignore[arg-type]
+    status, keys = str(reference["reference_status"]), []
+    if score.added and status == "bound":
+        status = "best-known"
+    if label := REFERENCE_KEYS.get(status):
+        level = 0 if score.added else float(reference["reference"])  # type: ignore[arg-type]
         line = ax.axhline(level, color="0.45", linewidth=0.7)
         ax.update_datalim([(1, level)], updatex=False)
         ax.autoscale_view()
         keys = [(line, label)]
+    shown = "Primal gap" if measure == "integral" else wrapped(score.label(), 28)
     ax.set(
         xscale="log",
         xlabel="Evaluations" if effort == "evaluations" else "Time (s)",
-        ylabel=objective_label(Details(study).objective),
+        ylabel=shown if score.added else objective_label(score.details.objective),
     )
     legend(ax, curve_labels(study, instance, effort), keys)
     return ax

@@ -10,10 +10,8 @@ from experiments.results import StudyResults
 from experiments.statistics.coverage import Block, success, success_text
 from models.problem.errors import whole
 
-RATE_NOTE = (
-    " A percentage is the share of runs that found a schedule, where some did not. The point is "
-    "over those runs alone, so it flatters the method; at 0% there is none."
-)
+RATE_NOTE = " A percentage is the share of runs that found a schedule, where some did not."
+FLATTERS = " The point is over those runs alone, so it flatters the method; at 0% there is none."
 
 
 def chosen_block(study: StudyResults, part: int) -> Block:
@@ -64,24 +62,17 @@ def show_rates(ax: Axes, lines: Iterable[Iterable[tuple[float, float]]]) -> None
     ticks = [tick for tick in ax.get_yticks() if low <= tick <= high]
     ax.set_yticks(ticks)
     ax.set_ylim(low, low + (high - low) / (1 - step * (len(rows) + 1)))
-    ax.margins(x=0.14)
+    ax.margins(x=0.1)
+    rule = 1 - step * (len(rows) + 1)
+    ax.plot([0, 1], [rule, rule], "0.8", lw=0.5, transform=ax.transAxes, scalex=False, scaley=False)
     place = ax.get_xaxis_transform()
     title = "Runs that found a schedule"
     ax.text(0.5, 1, title, transform=ax.transAxes, ha="center", va="top", fontsize=SMALL)
     for row, (position, points) in enumerate(rows, start=1):
         height = 1 - step * (row + 0.5)
         key = look(position, linestyle="none", transform=ax.transAxes, clip_on=False)
-        ax.plot(0.02, height, scalex=False, scaley=False, **key)
+        ax.plot(-0.04, height, scalex=False, scaley=False, **key)
         for x, share in points:
             if share >= 0:  # NaN where the line has no runs
-                text, colour = success_text(share), key["color"]
-                ax.text(
-                    x,
-                    height,
-                    text,
-                    transform=place,
-                    ha="center",
-                    va="center",
-                    color=colour,
-                    fontsize=SMALL - 1,
-                )
+                text = success_text(share)
+                ax.text(x, height, text, transform=place, ha="center", va="center", size=SMALL - 1)

@@ -1,6 +1,5 @@
 """The Gantt chart: ships above, with their waits, and each tug's day below."""
 
-import heapq
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,7 +11,21 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from experiments.exhibits.figures import gantt_axes as axes
-from experiments.exhibits.figures.gantt_colours import ship_colours
+from experiments.exhibits.figures.gantt_colours import first_movements, ship_colours
+from experiments.exhibits.figures.gantt_labels import (
+    Bar,
+    bar_labels,
+    label_bars,
+    label_markers,
+    row_labels,
+)
+from experiments.exhibits.figures.gantt_rows import (
+    MOST_OWN_ROWS,
+    SHARED_ROW,
+    label_share,
+    rows_of,
+    shown_latest_start,
+)
 from experiments.exhibits.figures.gantt_window import View, Window, clock, view_of
 from experiments.exhibits.figures.style import COLUMN, PAGE, axes_or_new, is_narrow
 from experiments.exhibits.timetable import (
@@ -28,8 +41,6 @@ from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
 
-_MOST_OWN_ROWS = 50  # more movements than this share rows
-_SHARED_ROW = 0.6  # of a tug's row
 _BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for greyscale
     "off shift": (1.0, {"facecolor": "0.88", "linewidth": 0}),
     "serving": (0.8, {"facecolor": axes.FILL, "edgecolor": axes.EDGE, "linewidth": 0.4}),
@@ -63,21 +74,27 @@ def gantt_size(
 ) -> tuple[float, float]:
     view, width = _view(instance, result, window, width == COLUMN), width or PAGE
     if shown_as_harbour(instance, result.objective):
-        above = max(_rows_of(_movements(instance, result.schedule, view), False)) + 1
+        movements = _movements(instance, result.schedule, view)
+        above = max(rows_of(movements, False, width == COLUMN)) + 1
         height = 1.0 + 0.17 * (above + len(instance.tugs))
     else:
         height = 1.0 + 0.16 * (len(view.jobs) + len(instance.tugs))
     return width, min(axes.MOST_HEIGHT, height + 0.3 if view.limits else height)
 
 
-def window_caption(instance: Instance, result: Result, width: float | None) -> str:
-    """What the chart leaves out when it chooses for itself, if anything."""
+def gantt_caption(instance: Instance, result: Result, width: float | None) -> str:
+    """How to read the chart, and what it leaves out when it chooses for itself."""
     view = _view(instance, result, None, width == COLUMN)
+    key = "Tugs show their horsepower, and their share of time at work."
+    if first_movements(instance):
+        key += " A ship's movements share a colour."
+    if shown_as_harbour(instance, result.objective) and len(view.jobs) > MOST_OWN_ROWS:
+        key += " Movements are numbered in order of their ready times."
     if view.limits is None:
-        return ""
+        return key
     first, last = (clock(instance, minute) for minute in view.limits)
     return (
-        f" Only the busiest period is drawn, from {first} to {last}, with "
+        f"{key} Only the busiest period is drawn, from {first} to {last}, with "
         f"{_share(instance, result, view)}. The tugs' shares are of the whole schedule."
     )
 
@@ -117,8 +134,9 @@ def _draw(
 ) -> None:
     movements, days = _movements(instance, schedule, view), tug_days(instance, schedule)
     names = [each.ship for each in movements]
-    colours, rows = ship_colours(names, view.jobs), _rows_of(movements, plain)
-    shared = not plain and len(movements) > _MOST_OWN_ROWS
+    colours = ship_colours(names, view.jobs, first_movements(instance))
+    rows = rows_of(movements, plain, is_narrow(ax))
+    shared = not plain and len(movements) > MOST_OWN_ROWS
     # With many rows above, those are the ones that shrink: the tugs keep a quarter, or a third.
     if plain:
         pitch = max(1.0, len(rows) / (3 * len(days))) if len(rows) > 80 else 1.0
@@ -136,10 +154,11 @@ def _draw(
         first, last = view.limits
         days = [[each for each in day if each.start < last and each.end > first] for day in days]
     margin = 0 if view.limits and not plain else (last - first) / 80
-    ax.set(xlim=(first - margin, last + margin), ylim=(bottom, -0.8 * pitch))
+    before = (last - first) * label_share(is_narrow(ax)) if shared else margin
+    ax.set(xlim=(first - before, last + margin), ylim=(bottom, -0.8 * pitch))
     ax.axhline(divide, color="0.6", linewidth=0.5)
 
-    height = _SHARED_ROW if shared else 1.0
+    height = SHARED_ROW if shared else 1.0
     above, below = (0.95, 1.05 * pitch) if plain else (height, pitch)
     marker = min(4, (40 if plain else 35) * inches * height)
     keys = _draw_movements(ax, movements, rows, above, inches * height, marker, colours)
@@ -147,17 +166,26 @@ def _draw(
     keys |= _bars(ax, "off shift", _off_shift(instance, tug_rows, *ax.get_xlim()), pitch)
 
     points = axes.label_points(inches)
-    numbers = {} if shared or axes.every(inches) > 1 else axes.row_numbers(names)
-    if inches * pitch >= axes.LEAST_ROW:
-        served = [
-            (stretch.start, stretch.end, row, str(stretch.ship))
-            for day, row in zip(days, tug_rows, strict=True)
-            for stretch in day
-            if stretch.activity == "serving"
-        ]
-        axes.name_bars(ax, served, points, numbers)
+    served = [
+        Bar(stretch.start, stretch.end, row, str(stretch.ship))
+        for day, row in zip(days, tug_rows, strict=True)
+        for stretch in day
+        if stretch.activity == "serving"
+    ]
+    labels = {name: name for name in names}
+    if inches * pitch >= axes.LEAST_ROW and not shared:
+        labels = bar_labels(ax, served, {x: k for k, x in enumerate(names, start=1)}, points)
+        label_bars(ax, served, labels, points, inches * below * _BARS["serving"][0])
+    elif shared and inches * height >= axes.LEAST_ROW:
+        # With no names beside them, the numbers are the places in the schedule's table.
+        listed = enumerate(movement_rows(instance, schedule), start=1)
+        labels = {each.ship: str(number) for number, each in listed}
+        label_bars(ax, served, labels, axes.LEAST_POINTS, inches * below * _BARS["serving"][0])
+        placed = zip(movements, rows, strict=True)
+        label_markers(ax, [(each.ready, row, labels[each.ship]) for each, row in placed])
+    beside = row_labels(ax, labels)
     ticks = [
-        (row, axes.ship_label(ax, name, numbers))
+        (row, beside[name])
         for row, name in zip(rows, names, strict=True)
         if not plain or inches * (top - row) >= axes.LEAST_ROW
     ][:: axes.every(inches)]
@@ -182,30 +210,6 @@ def _movements(instance: Instance, schedule: Schedule, view: View) -> list[Movem
     return [each for each in movement_rows(instance, schedule) if each.ship in shown]
 
 
-def _rows_of(movements: Sequence[MovementRow], plain: bool) -> list[float]:
-    """A row each or, where they are many, the first row that is clear at the ready time."""
-    if plain or len(movements) <= _MOST_OWN_ROWS:
-        return list(map(float, range(len(movements))))
-    last = max(each.end for each in movements)
-    room = (last - movements[0].ready) / 150  # for the marker
-    clear: list[int] = []
-    taken: list[tuple[float, int]] = []
-    rows = []
-    for each in movements:
-        while taken and taken[0][0] <= each.ready:
-            heapq.heappush(clear, heapq.heappop(taken)[1])
-        row = heapq.heappop(clear) if clear else len(taken)
-        heapq.heappush(taken, (max(each.end, _closes(each, last) or 0) + room, row))
-        rows.append(row * _SHARED_ROW)
-    return rows
-
-
-def _closes(movement: MovementRow, last: int) -> int | None:
-    """A window that outlasts all the work is not drawn."""
-    latest = movement.latest_start
-    return latest if latest is not None and latest <= last else None
-
-
 def _draw_movements(
     ax: Axes,
     movements: Sequence[MovementRow],
@@ -220,7 +224,9 @@ def _draw_movements(
     ax.plot([each.ready for each in movements], rows, markersize=size, zorder=3, **ready)
     keys: Keys = {"ready": Line2D([], [], markersize=4, **ready)}
     last = max(each.end for each in movements)
-    if windows := [(m.ready, at, y) for m, y in placed if (at := _closes(m, last)) is not None]:
+    if windows := [
+        (m.ready, at, y) for m, y in placed if (at := shown_latest_start(m, last)) is not None
+    ]:
         opens, closes, levels = zip(*windows, strict=True)
         ax.hlines(levels, opens, closes, _WINDOW, "dotted", linewidth=0.5, zorder=0.9)
         limit: Any = {"color": _WINDOW, "marker": "|", "markeredgewidth": 0.7, "linewidth": 0.5}

@@ -1,6 +1,6 @@
-"""Around a Gantt chart's bars: colours, labels that fit, and the port's clock."""
+"""Around a Gantt chart's bars: the legend, the rows' sizes, and the port's clock."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -15,6 +15,7 @@ from models.problem.instance import Instance
 
 FILL, EDGE, WAIT = "#99DDFF", "0.15", "#D55E00"
 LEAST_ROW = 0.9 * 0.085  # inches that a row needs for its label
+LEAST_POINTS = 5.0
 MOST_HEIGHT = 9.2
 _CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
@@ -24,7 +25,7 @@ def inches_per_row(ax: Axes, rows: float) -> float:
 
 
 def label_points(inches: float) -> float:
-    return min(6.5, max(5.0, 62 * inches))
+    return min(6.5, max(LEAST_POINTS, 62 * inches))
 
 
 def tug_label(ax: Axes, tug: str, horsepower: int, utilisation: float) -> str:
@@ -47,47 +48,11 @@ def short(name: str, most: int) -> str:
     return for_plot(name if len(name) <= most else f"{name[: most - 5]}…{name[-4:]}")
 
 
-def row_numbers(ships: Sequence[str]) -> dict[str, str]:
-    """Stand-ins for names that are too long for a bar. Short names need none."""
-    if max(map(len, ships)) <= 4:
-        return {}
-    return {ship: f"#{row}" for row, ship in enumerate(ships, start=1)}
-
-
-def ship_label(ax: Axes, ship: str, numbers: Mapping[str, str]) -> str:
-    return f"{short(ship, 14 if is_narrow(ax) else 24)} {numbers.get(ship, '')}".rstrip()
-
-
 def edge_width(ax: Axes, durations: Sequence[float]) -> float:
     """Thinner on thin bars, where it would hide the colour."""
     low, high = ax.get_xlim()
     points = float(np.median(durations)) / (high - low) * ax.bbox.width / ax.figure.dpi * 72
     return float(np.clip(points / 8, 0.2, 0.4))
-
-
-def name_bars(
-    ax: Axes,
-    bars: Iterable[tuple[float, float, float, str]],
-    points: float,
-    numbers: Mapping[str, str],
-) -> None:
-    low, high = ax.get_xlim()
-    inches = (0.8 if is_narrow(ax) else 0.95) * ax.bbox.width / ax.figure.dpi
-    letters_per_minute = inches * 72 / (0.68 * points) / (high - low)
-    for begins, ends, row, ship in bars:
-        start, end = max(begins, low), min(ends, high)
-        room, number = (end - start) * letters_per_minute, numbers.get(ship, "")
-        if name := next((x for x in (ship, number, number[1:]) if len(x) <= room), ""):
-            middle = (start + end) / 2
-            ax.text(
-                middle,
-                row,
-                for_plot(name),
-                ha="center",
-                va="center_baseline",
-                fontsize=points,
-                in_layout=False,
-            )
 
 
 def time_axis(ax: Axes, instance: Instance, span: float, note: str) -> None:

@@ -1,4 +1,4 @@
-"""How gaps are distributed, and how gaps and times grow with the number of ships."""
+"""How scores are distributed, and how scores and times grow with the number of ships."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarForm
 
 from experiments.details import Details
 from experiments.exhibits.figures.coverage import block_line, block_notes, chosen_block, show_rates
+from experiments.exhibits.figures.score import Score
 from experiments.exhibits.figures.style import (
     COLUMN,
     PAGE,
@@ -20,11 +21,13 @@ from experiments.exhibits.figures.style import (
 )
 from experiments.results import StudyResults
 from experiments.statistics.coverage import blocks, success
+from experiments.study import Measure
 
 
-def gaps_data(study: StudyResults, part: int = 1) -> pd.DataFrame:
-    columns = ["instance", "method", "run", "reference_status", Details(study).gap]
-    return chosen_block(study, part).of(study.runs)[columns].dropna()
+def gaps_data(study: StudyResults, part: int = 1, measure: Measure = "gap") -> pd.DataFrame:
+    score = Score(study, measure)
+    columns = ["instance", "method", "run", "reference_status", score.details.gap, *score.added]
+    return chosen_block(study, part).of(score.runs)[columns].dropna(subset=score.column)
 
 
 def gaps_size(
@@ -35,14 +38,16 @@ def gaps_size(
     return width, 0.9 + max(0.27 + 0.06 * lines, 0.16 + 0.12 * lines) * len(study.methods)
 
 
-def plot_gaps(study: StudyResults, ax: Axes | None = None, part: int = 1) -> Axes:
+def plot_gaps(
+    study: StudyResults, ax: Axes | None = None, part: int = 1, measure: Measure = "gap"
+) -> Axes:
     """A box per method over its runs: quartiles, whiskers to the extremes, the mean marked.
 
     Every box is over the same instances. Where methods ran different ones, `part` chooses a set.
     """
-    ax, details, data = axes_or_new(ax), Details(study), gaps_data(study, part)
+    score, data, ax = Score(study, measure), gaps_data(study, part, measure), axes_or_new(ax)
     for position, method in enumerate(study.methods):
-        gaps, style = data[data["method"] == method][details.gap].to_numpy(float), look(position)
+        gaps, style = data[data["method"] == method][score.column].to_numpy(float), look(position)
         if len(gaps):
             line = {"color": style["color"], "linewidth": 0.9}
             parts: Any = dict.fromkeys(
@@ -59,58 +64,62 @@ def plot_gaps(study: StudyResults, ax: Axes | None = None, part: int = 1) -> Axe
             ax.plot(gaps.mean(), position, **style)
     ax.set_yticks(range(len(study.methods)), _method_labels(study, is_narrow(ax), part))
     cramped = is_narrow(ax) and max(map(len, study.methods)) > 17
-    label = wrapped(f"Gap to {details.reference_word} ({details.unit})", 22 if cramped else 30)
+    label = wrapped(score.label(), 22 if cramped else 30)
     label += block_line(study, chosen_block(study, part))
     ax.set(ylim=(len(study.methods) - 0.4, -0.6), xlabel=label)
     return ax
 
 
-def size_data(study: StudyResults) -> pd.DataFrame:
+def size_data(study: StudyResults, measure: Measure = "gap") -> pd.DataFrame:
     """Means over the instances with each number of ships; `to_bound` if any has only a bound.
 
     At each size, all methods' means are over the same `instances`. Gaps are of the runs that found
     a schedule, and `success` is their share.
     """
-    details = Details(study)
-    cells, rows = details.cells.merge(study.references[["instance", "ships"]]), []
+    score = Score(study, measure)
+    details = score.details
+    cells, rows = score.cells.merge(study.references[["instance", "ships"]]), []
     for ships, of_size in cells.groupby("ships"):
         for method, own in blocks(of_size)[0].of(of_size).groupby("method"):
             to_bound = bool((own["reference_status"] == "bound").any())
             means = own[details.gap].mean(), own["seconds"].mean()
-            rows.append((method, ships, *means, to_bound, len(own), success(own)))
+            added = own[score.added].mean()
+            rows.append((method, ships, *means, to_bound, len(own), success(own), *added))
     columns = ["method", "ships", details.gap, "seconds", "to_bound", "instances", "success"]
+    columns += score.added
     return pd.DataFrame(rows, columns=columns).sort_values(["method", "ships"], ignore_index=True)
 
 
-def plot_gap_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
-    """The mean gap against the number of ships. Hollow markers are gaps to a bound."""
-    ax, details = axes_or_new(ax), Details(study)
-    data = _against_size(study, details.gap, ax)
-    for position, method in enumerate(study.methods):
+def plot_gap_by_size(study: StudyResults, ax: Axes | None = None, measure: Measure = "gap") -> Axes:
+    """The mean score against the number of ships. Hollow markers are gaps to a bound."""
+    score, data, ax = Score(study, measure), size_data(study, measure), axes_or_new(ax)
+    details = score.details
+    _against_size(study, data, score.column, ax)
+    has_bounds = measure == "gap" and details.bounds
+    for position, method in enumerate(study.methods if has_bounds else ()):
         unproven = data[(data["method"] == method) & data["to_bound"].astype(bool)]
         hollow = look(position, linestyle="none", markerfacecolor="white", markeredgewidth=0.7)
         ax.plot(unproven["ships"], unproven[details.gap], **hollow)
     key = Line2D(
         [], [], color="0.3", marker="o", markerfacecolor="white", markersize=3.5, linestyle="none"
     )
-    ax.set_ylabel(wrapped(f"Mean gap to {details.reference_word} ({details.unit})", 28))
+    ax.set_ylabel(wrapped(score.label("Mean"), 28))
     lines = (data[data["method"] == method] for method in study.methods)
     show_rates(ax, (zip(line["ships"], line["success"], strict=True) for line in lines))
-    legend(ax, details.labels, [(key, "gap to a bound")] if details.bounds else [])
+    legend(ax, details.labels, [(key, "gap to a bound")] if has_bounds else [])
     return ax
 
 
 def plot_time_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
     """The mean time of a run against the number of ships."""
     ax = axes_or_new(ax)
-    _against_size(study, "seconds", ax)
+    _against_size(study, size_data(study), "seconds", ax)
     ax.set(yscale="log", ylabel="Mean time of a run (s)")
     legend(ax, Details(study).labels)
     return ax
 
 
-def _against_size(study: StudyResults, column: str, ax: Axes) -> pd.DataFrame:
-    data = size_data(study)
+def _against_size(study: StudyResults, data: pd.DataFrame, column: str, ax: Axes) -> None:
     for position, method in enumerate(study.methods):
         curve = data[data["method"] == method]
         ax.plot(curve["ships"], curve[column], **look(position))
@@ -120,7 +129,6 @@ def _against_size(study: StudyResults, column: str, ax: Axes) -> pd.DataFrame:
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=ScalarFormatter())
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set_xlabel(Details(study).members.capitalize())
-    return data
 
 
 def _method_labels(study: StudyResults, narrow: bool, part: int) -> list[str]:

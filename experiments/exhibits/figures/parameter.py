@@ -8,9 +8,11 @@ from matplotlib.axes import Axes
 
 from experiments.details import Details
 from experiments.exhibits.figures.coverage import show_rates
+from experiments.exhibits.figures.score import Score
 from experiments.exhibits.figures.style import axes_or_new, is_narrow, legend, look, wrapped
 from experiments.results import StudyResults
 from experiments.statistics.coverage import success
+from experiments.study import Measure
 from models.problem.errors import InputError, unknown
 
 _LIMITS = {"evaluations": "Budget (evaluations)", "time_limit": "Time limit (s)"}
@@ -24,8 +26,8 @@ def varied_parameters(study: StudyResults) -> list[str]:
     return list(dict.fromkeys(name for (_, name), seen in values.items() if len(seen) > 1))
 
 
-def parameter_data(study: StudyResults, name: str) -> pd.DataFrame:
-    """A `line` per grid and setting of its other parameters, with the mean gap at each value.
+def parameter_data(study: StudyResults, name: str, measure: Measure = "gap") -> pd.DataFrame:
+    """A `line` per grid and setting of its other parameters, with the mean score at each value.
 
     A grid's means are over the instances that all its points have run. A gap is of the runs that
     found a schedule, and `success` is their share.
@@ -34,11 +36,12 @@ def parameter_data(study: StudyResults, name: str) -> pd.DataFrame:
         if not varied:
             raise InputError("no method of the study has a grid that varies a parameter")
         raise unknown("varied parameter", name, varied)
-    details = Details(study)
+    score = Score(study, measure)
+    details = score.details
     points = {method: each for method, each in details.points.items() if name in each[1]}
-    cells = details.cells
+    cells = score.cells
     run_on = {method: set(cells["instance"][cells["method"] == method]) for method in points}
-    rows, borrowing = [], set()
+    rows, added, borrowing = [], [], set()
     for method, (grid, point) in points.items():
         common = set.intersection(*(run_on[m] for m in points if points[m][0] == grid))
         own = cells[(cells["method"] == method) & cells["instance"].isin(common)]
@@ -49,9 +52,12 @@ def parameter_data(study: StudyResults, name: str) -> pd.DataFrame:
         gap = own[details.gap].mean()
         to_bound = bool((own["reference_status"] == "bound").any())
         rows.append((line, method, point[name], len(common), gap, to_bound, success(own)))
+        added.append(own[score.column].mean())
     columns = ["line", "method", "value", "instances", details.gap, "to_bound", "success"]
     data = pd.DataFrame(rows, columns=columns)
-    return data.assign(borrowed=data["line"].isin(borrowing)) if borrowing else data
+    if borrowing:
+        data["borrowed"] = data["line"].isin(borrowing)
+    return data.assign(**dict.fromkeys(score.added, added))
 
 
 def line_labels(data: pd.DataFrame) -> list[str]:
@@ -64,9 +70,11 @@ def line_labels(data: pd.DataFrame) -> list[str]:
     return [f"{name}, on {n} instance(s)" for name, n in zip(names, counts, strict=True)]
 
 
-def plot_parameter(study: StudyResults, name: str, ax: Axes | None = None) -> Axes:
-    """The mean gap against a parameter or limit that a grid varies."""
-    data, details = parameter_data(study, name), Details(study)
+def plot_parameter(
+    study: StudyResults, name: str, ax: Axes | None = None, measure: Measure = "gap"
+) -> Axes:
+    """The mean score against a parameter or limit that a grid varies."""
+    data, score = parameter_data(study, name, measure), Score(study, measure)
     ax, values = axes_or_new(ax), data["value"].tolist()
     numeric = all(type(value) in (int, float) for value in values)
     words = list(dict.fromkeys(map(str, values)))
@@ -74,7 +82,7 @@ def plot_parameter(study: StudyResults, name: str, ax: Axes | None = None) -> Ax
     for position, (_, line) in enumerate(data.groupby("line", sort=False)):
         curve = line.sort_values("x")
         changes: dict[str, Any] = {} if numeric else {"linestyle": "none", "markersize": 5}
-        ax.plot(curve["x"], curve[details.gap], **look(position, **changes))
+        ax.plot(curve["x"], curve[score.column], **look(position, **changes))
     if numeric:
         ax.update_datalim([(x, 0) for x in values], updatey=False)  # of points with no gap too
         _number_axis(ax, sorted(set(values)))
@@ -86,7 +94,7 @@ def plot_parameter(study: StudyResults, name: str, ax: Axes | None = None) -> Ax
     lines = (line for _, line in data.groupby("line", sort=False))
     show_rates(ax, (zip(line["x"], line["success"], strict=True) for line in lines))
     ax.set_xlabel(_LIMITS.get(name) or wrapped(name, 34))
-    ax.set_ylabel(wrapped(f"Mean gap to {details.reference_word} ({details.unit})", 28))
+    ax.set_ylabel(wrapped(score.label("Mean"), 28))
     legend(ax, line_labels(data))
     return ax
 

@@ -9,41 +9,55 @@ from matplotlib.axes import Axes
 
 from experiments.details import Details
 from experiments.exhibits.figures.coverage import block_labels, block_line, chosen_block
+from experiments.exhibits.figures.score import Score
 from experiments.exhibits.figures.style import axes_or_new, legend, look
 from experiments.results import StudyResults
 from experiments.statistics.coverage import Block
+from experiments.study import Measure
 
 Spacing = Callable[[float, float, int], np.ndarray]
 
+_ABOVE = {"min": "Minutes above", "tugs": "Tugs above"}
 
-def profile_data(study: StudyResults, part: int = 1) -> pd.DataFrame:
+
+def profile_data(study: StudyResults, part: int = 1, measure: Measure = "gap") -> pd.DataFrame:
     """A method's mean over the best on each instance; their difference if any is not above 0.
 
     A method with no schedule on an instance, or with a run that missed one, never reaches it.
-    Only instances that all the drawn methods have run count.
+    Only instances that all the drawn methods have run count. Primal integrals are compared by
+    their difference, as the least is often 0 or nearly so, and they have misses in them.
     """
-    missed = Details(study).misses > 0
-    cells = study.summary.assign(mean=study.summary["mean"].mask(missed))
+    score, cells = Score(study, measure), study.summary
+    if measure == "integral":
+        cells = cells.assign(mean=cells["mean_primal_integral"])
+    else:
+        cells = cells.assign(mean=cells["mean"].mask(score.details.misses > 0))
     means = (
         chosen_block(study, part).of(cells).pivot(index="instance", columns="method", values="mean")
     )
     best = means.min(axis=1)
     name = "ratio" if (best.dropna() > 0).all() else "minutes"
+    if measure == "integral":
+        name = "primal_integral_above_best"
     behind = means.div(best, axis=0) if name == "ratio" else means.sub(best, axis=0)
     return _shares({m: behind[m].to_numpy(float) for m in study.methods if m in behind}, name)
 
 
-def plot_performance_profile(study: StudyResults, ax: Axes | None = None, part: int = 1) -> Axes:
+def plot_performance_profile(
+    study: StudyResults, ax: Axes | None = None, part: int = 1, measure: Measure = "gap"
+) -> Axes:
     """The share of instances on which a method's mean is within a factor of the best method's.
 
     Every curve is over the same instances. Where methods ran different ones, `part` chooses a set.
     """
-    ax, data, block = axes_or_new(ax), profile_data(study, part), chosen_block(study, part)
+    data, block, ax = profile_data(study, part, measure), chosen_block(study, part), axes_or_new(ax)
     is_ratio = "ratio" in data
     least = 1.0 if is_ratio else 0.0
     most = max([least + 0.02, *data.iloc[:, 1]])
     _steps(ax, study, block, data, least, most + (most - least) / 12, np.linspace)
-    behind = "Ratio to" if is_ratio else f"{Details(study).unit_words.capitalize()} above"
+    behind = "Ratio to" if is_ratio else _ABOVE.get(Details(study).objective.unit, "Excess over")
+    if measure == "integral":
+        behind = "Primal integral above"
     ax.set_xlabel(f"{behind} the best mean{block_line(study, block)}")
     ax.set_ylabel("Share of instances")
     return ax
