@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 
 from experiments.exhibits.escaping import for_plot
 from models.problem.objectives import Objective
@@ -22,7 +25,10 @@ SMALL = 7
 # Okabe and Ito's colours, with a darker yellow, in an order that alternates dark and light.
 _COLOURS = ("#0072B2", "#E69F00", "#000000", "#56B4E9", "#D55E00", "#009E73", "#CC79A7", "#8C7A00")
 _MARKERS = "os^DvPX*<"
-_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (2.5, 2.5)))
+_PATTERNS = ((4, 1.5), (1, 1), (5, 1.2, 1, 1.2), (2.5, 2.5), (8, 1.5), (4, 1, 1, 1, 1, 1))
+_DASHES = ("-", *((0, pattern) for pattern in _PATTERNS))
+_LEGEND_POINTS = 225  # the widest that a column takes
+_HANDLE = 2.6  # font sizes
 _SETTINGS: Any = {
     "font.family": "DejaVu Sans",
     "font.size": 8,
@@ -56,7 +62,7 @@ def wrapped(text: str, width: int) -> str:
 
 
 def objective_label(objective: Objective) -> str:
-    unit = "" if objective.unit in ("units", "tugs") else f" ({objective.unit})"
+    unit = " (min)" if objective.unit == "min" else ""
     return wrapped(objective.title + unit, 30)
 
 
@@ -79,31 +85,41 @@ def legend(ax: Axes, methods: Iterable[str], extra: Sequence[tuple[Any, str]] = 
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
     if is_narrow(ax):
         # From the right, so that a wide legend runs over the axis's labels, and not off the page.
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "ncols": _columns(labels)}
+        room = min(_LEGEND_POINTS, 1.25 * 72 * ax.bbox.width / ax.figure.dpi)
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1.01), "ncols": _columns(labels, room)}
     ax.legend(
         handles,
         labels,
         frameon=False,
         fontsize=SMALL,
-        handlelength=2.6,
+        handlelength=_HANDLE,
         borderaxespad=0,
         columnspacing=1,
         **place,
     )
 
 
-def _columns(labels: Sequence[str]) -> int:
-    longest = max(map(len, labels))
-    return 3 if longest <= 8 else 2 if longest <= 17 else 1
+def _columns(labels: Sequence[str], room: float = _LEGEND_POINTS) -> int:
+    """The most, up to three, that fit in so many points."""
+    font = FontProperties(family=["DejaVu Sans"], size=SMALL)
+    measure = text_to_path.get_text_width_height_descent
+    with warnings.catch_warnings(action="ignore"):  # of missing letters, which `save` reports
+        texts = [max(measure(line, font, False)[0] for line in x.split("\n")) for x in labels]
+    widths = np.array(texts) + (_HANDLE + 1.8) * SMALL  # with the gaps after handle and text
+    for count in (3, 2):
+        if sum(column.max(initial=0) for column in np.array_split(widths, count)) <= room:
+            return count
+    return 1
 
 
 def size_for(methods: Sequence[str], width: float | None = None) -> tuple[float, float]:
     """With no `width`: a column where the legend is short, or the page with the legend beside."""
     if width != PAGE and len(methods) <= 4 and max(map(len, methods)) <= 17:
         return COLUMN, 2.7
-    lines = sum(wrapped(name, 34).count("\n") + 1.4 for name in methods)
+    labels = [wrapped(name, 34) for name in methods]
+    lines = sum(label.count("\n") + 1.4 for label in labels)
     if width == COLUMN:
-        return COLUMN, 2.5 + 0.115 * lines / _columns([*methods, "lower bound"])
+        return COLUMN, 2.5 + 0.115 * lines / _columns([*labels, "lower bound"])
     return PAGE, max(2.8, 0.115 * lines + 0.9)
 
 
