@@ -45,7 +45,7 @@ class Interval:
         if value in (self.low, self.high):
             return float(value)
         width = self.high - self.low
-        places = _DIGITS - 1 - math.floor(math.log10(min(value, width) if self.log else width))
+        places = _DIGITS - math.ceil(math.log10(min(value, width) if self.log else width))
         return float(min(max(round(value, places), self.low), self.high)) + 0.0  # never -0.0
 
 

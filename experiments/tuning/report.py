@@ -36,7 +36,7 @@ def write_tuning_report(
 ) -> tuple[Report, pd.DataFrame]:
     """Returns the page, and all trials."""
     frames = [trials_frame(history) for history in histories]
-    trials = pd.concat(frames, ignore_index=True)
+    trials = pd.concat(frames, ignore_index=True).convert_dtypes()
     write_csv(trials, folder / "trials.csv")
     names = ", ".join(instance.name for instance in design.instances)
     report = Report(
@@ -114,5 +114,5 @@ def _charts(histories: Sequence[History], frames: Sequence[pd.DataFrame]) -> Ite
             "at once, and later trials gather where earlier ones did well.",
             partial(plot_effects, method, frame),
             effects_size(method),
-            frame,
+            frame.convert_dtypes(),
         )

@@ -22,13 +22,13 @@ from experiments.tuning.design import Values
 from experiments.tuning.ranges import Choices, Range
 
 RANDOM_TRIALS = 10
-_REDRAWS = 30
+_GUIDED_DRAWS, _BLIND_DRAWS = 5, 30
 
 
 def propose(
     ranges: Mapping[str, Range], tried: Sequence[Values], best_first: Sequence[int], seed: int
 ) -> Values:
-    """Values that were tried before teach nothing, so they are drawn again at random."""
+    """Values that were tried before teach nothing, so they are drawn again: at last, blindly."""
     space = {name: _distribution(each) for name, each in ranges.items()}
     own_seed = int(digest(seed, "sampler", len(tried))[:8], 16)
     places = {trial: place for place, trial in enumerate(best_first)}
@@ -47,7 +47,7 @@ def propose(
             for trial, values in enumerate(tried)
         )
         blind = optuna.create_study(sampler=optuna.samplers.RandomSampler(own_seed))
-        for source in [study, *[blind] * _REDRAWS]:
+        for source in [study] * _GUIDED_DRAWS + [blind] * _BLIND_DRAWS:
             drawn = source.ask(space).params
             values = {name: _decoded(each, drawn[name]) for name, each in ranges.items()}
             if values not in tried:

@@ -18,7 +18,7 @@ _COMPARED = ("training_gain_percent", "instances_better", "instances_worse")
 def trials_frame(history: History) -> pd.DataFrame:
     """A row per trial. Only finalists have a `final_mean_rank`, which is among themselves."""
     trials, finalists, winner = range(len(history.tried)), history.final, history.winner
-    final_ranks = scores.mean_ranks(list(finalists.values())) if finalists else []
+    final_ranks = scores.mean_ranks(list(finalists.values())).tolist() if finalists else []
     places = {trial: place for place, trial in enumerate(scores.best_first(history.runs), 1)}
     values = {
         f"params.{name}": pd.Series([each[name] for each in history.tried], dtype=object)
@@ -53,6 +53,13 @@ def against_defaults(history: History) -> dict[str, Any]:
     }
 
 
+def _gain_words(compared: dict[str, Any], instances: int) -> str:
+    if not compared:
+        return ""
+    won, gain = f"won {compared['instances_better']}/{instances}", compared["training_gain_percent"]
+    return f"({won})" if gain is None else f"({figure(gain, 1, '%')}; {won})"
+
+
 def parameters_table(design: Design, histories: Sequence[History]) -> Table:
     """A method has a row of its own above its parameters, which keeps the table to one column."""
     rows: list[list[str]] = []
@@ -60,9 +67,7 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
     for history in histories:
         method, winner, compared = history.method, history.winner, against_defaults(history)
         chosen = {} if winner is None else history.tried[winner]
-        gain = figure(compared.get("training_gain_percent"), 1, "%")
-        wins = f"{compared['instances_better']}/{len(design.instances)}" if compared else "–"
-        rows.append([Bold(method.label), "", "", "", gain, wins])
+        rows.append([Bold(method.label), _gain_words(compared, len(design.instances)), "", ""])
         spent = {
             "trials": design.trials,
             "failed_trials": sum(history.error(k) is not None for k in range(design.trials)),
@@ -76,19 +81,19 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
         for name, values in method.ranges.items():
             pair = {"default": method.defaults.get(name), "chosen": chosen.get(name)}
             cells = ["–" if value is None else shown(value) for value in pair.values()]
-            rows.append([name, str(values), *cells, "", ""])
+            rows.append([name, str(values), *cells])
             named = {"method": method.label, "tuned": True, "parameter": name, "range": str(values)}
             records.append(named | pair | spent | dict.fromkeys(_COMPARED) | compared)
     records += [{"method": label, "tuned": False} for label in design.not_tuned]
-    caption = (
-        f"{effort(design)} Gain is the mean fall in the objective from the defaults, and Wins "
-        "counts the instances on which they are beaten. Both are from the final, on training "
-        "data, and so are optimistic."
-    )
-    if any(row[-2] == "–" for row in rows):
-        caption += " A gain needs defaults, a schedule in every run, and values other than 0."
+    caption = effort(design)
+    if any(map(against_defaults, histories)):
+        caption += (
+            " Beside a method: its mean gain over its defaults in the final, where that is "
+            "defined, and the instances on which it won. These are on training data, and so "
+            "optimistic."
+        )
     if design.not_tuned:
         caption += f" Not tuned: {', '.join(design.not_tuned)}."
-    header = ("Parameter", "Range", "Default", "Chosen", "Gain", "Wins")
-    data = pd.DataFrame(records, dtype=object)
+    header = ("Parameter", "Range", "Default", "Chosen")
+    data = pd.DataFrame(records, dtype=object).convert_dtypes()
     return Table("parameters", caption, header, rows, data, 2, title="Tuning", fitted=True)

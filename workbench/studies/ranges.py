@@ -94,7 +94,7 @@ def _accepted(
 ) -> tuple[Entrant, Values]:
     """One parameter may limit another, so values count as refused only in any company tried."""
     lows, highs = ({name: each.extremes[end] for name, each in ranges.items()} for end in (0, -1))
-    companies = [{}] if has_defaults and fixed else []
+    companies: list[Values] = [{}] if has_defaults and fixed else []
     companies += [lows, highs, *({**lows, name: highs[name]} for name in ranges)]
     companies += [{**highs, name: lows[name]} for name in ranges]
     errors = []

@@ -101,7 +101,8 @@ def study_of(
     if "tune" in top or any(isinstance(each, Mapping) and "ranges" in each for each in entries):
         raise InputError(
             "this study is still to be tuned: `tugbench tune` with --out DIR writes "
-            "DIR/tuned.toml, which is the one to run. To run it untuned, remove its ranges and [tune]"
+            "DIR/tuned.toml, which is the one to run. To run it untuned, "
+            "remove its ranges and [tune]"
         )
     entries += [{"method": function, "label": label} for label, function in extra.items()]
     if not entries:
