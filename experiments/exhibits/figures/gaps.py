@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarForm
 
 from experiments.details import Details
 from experiments.exhibits.figures.coverage import block_line, block_notes, chosen_block, show_rates
-from experiments.exhibits.figures.score import Score
+from experiments.exhibits.figures.score import Score, spread_integrals
 from experiments.exhibits.figures.style import (
     COLUMN,
     PAGE,
@@ -63,6 +63,8 @@ def plot_gaps(
             )
             ax.plot(gaps.mean(), position, **style)
     ax.set_yticks(range(len(study.methods)), _method_labels(study, is_narrow(ax), part))
+    if measure == "integral":
+        spread_integrals(ax, data[score.column])
     cramped = is_narrow(ax) and max(map(len, study.methods)) > 17
     label = wrapped(score.label(), 22 if cramped else 30)
     label += block_line(study, chosen_block(study, part))
@@ -123,7 +125,9 @@ def _against_size(study: StudyResults, data: pd.DataFrame, column: str, ax: Axes
     for position, method in enumerate(study.methods):
         curve = data[data["method"] == method]
         ax.plot(curve["ships"], curve[column], **look(position))
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(
+        MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+    )
     if len(data) and data["ships"].max() > 8 * data["ships"].min():
         ax.set_xscale("log")
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=ScalarFormatter())

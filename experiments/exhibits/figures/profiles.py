@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from experiments.details import Details
 from experiments.exhibits.figures.coverage import block_labels, block_line, chosen_block
-from experiments.exhibits.figures.score import Score
+from experiments.exhibits.figures.score import LINEAR_UP_TO, Score, spread_integrals
 from experiments.exhibits.figures.style import axes_or_new, legend, look
 from experiments.results import StudyResults
 from experiments.statistics.coverage import Block
@@ -54,13 +54,19 @@ def plot_performance_profile(
     is_ratio = "ratio" in data
     least = 1.0 if is_ratio else 0.0
     most = max([least + 0.02, *data.iloc[:, 1]])
-    _steps(ax, study, block, data, least, most + (most - least) / 12, np.linspace)
+    is_spread = measure == "integral" and spread_integrals(ax, data.iloc[:, 1])
+    spaced: Spacing = _spread_places if is_spread else np.linspace
+    _steps(ax, study, block, data, least, most + (most - least) / 12, spaced)
     behind = "Ratio to" if is_ratio else _ABOVE.get(Details(study).objective.unit, "Excess over")
     if measure == "integral":
         behind = "Primal integral above"
     ax.set_xlabel(f"{behind} the best mean{block_line(study, block)}")
     ax.set_ylabel("Share of instances")
     return ax
+
+
+def _spread_places(low: float, high: float, count: int) -> np.ndarray:
+    return np.geomspace(low + LINEAR_UP_TO / 2, high, count)
 
 
 def target_data(study: StudyResults, within_percent: float = 0, part: int = 1) -> pd.DataFrame:

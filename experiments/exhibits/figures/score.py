@@ -4,12 +4,25 @@ from typing import get_args
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from experiments.details import Details
 from experiments.results import StudyResults
 from experiments.study import Measure
 from experiments.wording import SCORE_WORDS, short_unit
 from models.problem.errors import unknown
+
+LINEAR_UP_TO = 0.01
+
+
+def spread_integrals(ax: Axes, integrals: pd.Series) -> bool:
+    """Make the x axis logarithmic if a few runs with no schedule would crowd the rest at 0."""
+    crowded = bool(integrals.max() > 0.5 and integrals.median() < 0.15)
+    if crowded:
+        ax.set_xscale("symlog", linthresh=LINEAR_UP_TO, linscale=0.5, subs=range(2, 10))
+        ax.set_xticks([0, LINEAR_UP_TO, 0.1, 1], ["0", f"{LINEAR_UP_TO:g}", "0.1", "1"])
+        ax.set_xlim(-LINEAR_UP_TO / 5, 1.25)
+    return crowded
 
 
 class Score:
