@@ -62,7 +62,7 @@ def test_the_runs_that_succeeded_keep_their_figures_beside_their_share(tmp_path)
     average, solved = wide_table(study).rows[2:4]
     assert (average, solved) == (("Average", "1200.0‡", "1300.0"), ("Runs solved", "75%", "100%"))
     assert [isinstance(cell, Bold) for cell in average[1:]] == [False, True]
-    assert "20.0%‡ (the 75% of runs with a schedule)" in " ".join(findings(study))
+    assert "20.0% (over the 75% of runs with a schedule)" in " ".join(findings(study))
 
 
 def test_a_rate_is_never_rounded_to_all_or_none():
@@ -110,5 +110,5 @@ def test_another_methods_schedule_is_marked_and_wins_nothing(tmp_path):
     assert "the 1 to 2 comparisons made" in table.caption
     assert table.data["milp borrowed"][:2].tolist() == [5, 0]
     assert table.data["milp proven"][:2].tolist() == [0, 5]
-    assert [row[3] for row in gap_table(study).rows] == ["11.1†°", "0.0*"]
+    assert [row[3] for row in gap_table(study).rows] == ["11.1°", "0.0*"]
     assert "that local-search found in 5 of its 10 runs" in " ".join(findings(study))
