@@ -1,7 +1,11 @@
 """Keeping users' text as text in LaTeX, Markdown, plots and spreadsheets."""
 
+import html
 import re
 import unicodedata
+from collections.abc import Callable
+
+RAISED_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -14,8 +18,8 @@ _LATEX = {
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
     "`": r"\textasciigrave{}",
-    "†": r"\dag{}",
-    "‡": r"\ddag{}",
+    "†": r"$\dagger$",  # as text, it may come from a bitmap font
+    "‡": r"$\ddagger$",
     "§": r"$\S$",
     "¶": r"$\P$",
     "°": r"$^\circ$",
@@ -27,6 +31,7 @@ _LATEX = {
     "—": "---",
     "’": "'",
     "²": "$^2$",
+    **{x: f"$^\\mathrm{{{unicodedata.normalize('NFKC', x)}}}$" for x in RAISED_LETTERS},
     **dict(
         zip(
             "ßøØæÆœŒłŁı",
@@ -44,6 +49,8 @@ _ACCENTS = dict(
     )
 )
 _FORMULA_START = re.compile(r"'*\s*[=+\-@]")
+# What our own sentences quote as code. Any other backtick is a user's, and stays one.
+_CODE = re.compile(r"`(tugbench [A-Za-z -]+|extend|reason|rule-exact|timeout)`")
 
 
 class Bold(str):
@@ -76,6 +83,16 @@ def _latex_letter(letter: str) -> str:
 
 def for_markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", one_line(text))
+
+
+def with_code(text: str, as_text: Callable[[str], str], as_code: str) -> str:
+    """A sentence, escaped by `as_text`, with its commands and keys set in the format `as_code`."""
+    parts = _CODE.split(text)
+    return "".join(as_code % as_text(x) if k % 2 else as_text(x) for k, x in enumerate(parts))
+
+
+def html_sentence(text: str) -> str:
+    return with_code(text, html.escape, "<code>%s</code>")
 
 
 def for_plot(text: str) -> str:

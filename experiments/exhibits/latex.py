@@ -1,12 +1,25 @@
 """Setting a table's cells in LaTeX, with no package but booktabs."""
 
 import math
+import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
-from experiments.exhibits.escaping import Bold, for_latex, one_line
+from experiments.exhibits.escaping import RAISED_LETTERS, Bold, for_latex, one_line, with_code
+from experiments.exhibits.panels import panels, width
 
 Row = Sequence[str]
+Lines = Sequence[str]  # of one cell
+
+
+class Group(NamedTuple):
+    """A heading over some columns, which stay together."""
+
+    name: str
+    span: int
+
 
 _ROWS_PER_BLOCK = 39  # a tabular cannot break, so a long table is several, each under a page
 # A float cannot break either. So between two pieces this ends the user's own `table`, if there is
@@ -23,13 +36,27 @@ _NEXT_PIECE = r"""\makeatletter
 \ifx\@currenvir\tb@center\end{center}\tb@again\begin{center}\else\tb@again\fi\tb@look}}%
 \makeatother
 """
-# Only LaTeX knows the line's width, so it is there that ever smaller type is tried.
-_SHRINK = r"""\def\tugbenchtry#1{\ifdim\wd0>\linewidth\sbox0{\tabcolsep3pt #1\tugbenchbody}\fi}%
-\sbox0{\tugbenchbody}\tugbenchtry{}\tugbenchtry\small\tugbenchtry\footnotesize
-\tugbenchtry\scriptsize\tugbenchtry\tiny\noindent\usebox0\endgroup"""
-_PANEL_LETTERS = 100  # across a page, in type no smaller than a footnote's
+# Only LaTeX knows the line's width, so it is there that ever smaller type is tried, until the
+# widest block fits. The others get that type, and are spaced out to that width.
+_FIT = r"""\def\tugbenchmeasure#1{\sbox0{\tugbenchtype\csname tugbench#1\endcsname}%
+\ifdim\wd0>\tugbenchwidth\relax\xdef\tugbenchwidth{\the\wd0}\fi}%
+\def\tugbenchtry#1#2{\ifdim\tugbenchwidth>\linewidth
+\gdef\tugbenchtype{#1\tabcolsep#2\relax}\gdef\tugbenchwidth{0pt}\tugbenchall\fi}%
+\gdef\tugbenchshow#1#2{{\tugbenchtype\sbox0{\csname tugbench#1\endcsname}%
+\advance\tabcolsep\dimexpr(\tugbenchwidth-\wd0)/#2\relax\noindent\csname tugbench#1\endcsname}}%
+\gdef\tugbenchwidth{\maxdimen}\tugbenchtry{}\tabcolsep\tugbenchtry{}{4pt}\tugbenchtry\small{4pt}%
+\tugbenchtry\footnotesize{3pt}\tugbenchtry\scriptsize{3pt}\tugbenchtry\scriptsize{2pt}%
+\tugbenchtry{\fontsize78\selectfont}{2pt}\tugbenchtry{\fontsize67\selectfont}{2pt}%
+\tugbenchtry{\fontsize56\selectfont}{2pt}%
+"""
+_NEEDS_SMALL_TYPE, _ROWS_IN_SMALL_TYPE = 380, 46  # a `width` that shrinks the type, and the lines
+_CONTINUED = r"{\footnotesize\noindent\emph{(continued)}\par}"
 _NAME_LETTERS, _HEADER_LETTERS, _NOTE_LETTERS = 22, 14, 20
-_NOTE_LINES = 5
+_NOTE_LINES, _NOTE_LINE_LETTERS = 5, 150
+_FOOTER_LINES = 10  # a footer of up to so many is never parted from the row above
+_COLUMN_GAP = 4  # in points, at the least
+_SIGNS = f"†‡§¶#°*{RAISED_LETTERS}"
+_MARKED = re.compile(rf"(.*[^{_SIGNS} ])([{_SIGNS}])( [+−≈])?")
 
 
 def plain(header: Row, rows: Sequence[Row], text_columns: int, paragraphs: Sequence[float]) -> str:
@@ -47,55 +74,105 @@ def plain(header: Row, rows: Sequence[Row], text_columns: int, paragraphs: Seque
     return _in_pieces([_tabular(columns, top, block) for block in blocks])
 
 
-def fitted(header: Row, rows: Sequence[Row], text_columns: int, footer: int, note: str) -> str:
-    """Long names wrap, and columns that a page cannot hold go to further panels below."""
-    top = [_wrapped(cell, _HEADER_LETTERS) for cell in header]
+def fitted(
+    header: Row,
+    rows: Sequence[Row],
+    note: str,
+    *,
+    text_columns: int,
+    repeated: int,
+    footer: int,
+    groups: Sequence[Group],
+) -> str:
+    """Long names wrap, and columns that a page cannot hold go to further panels below.
+
+    Each panel has the first `repeated` columns. `groups`, if any, cover all the others.
+    """
+    top = [_unit_below(cell) if groups else _heading(cell) for cell in header]
     body = [
         [_wrapped(c, _NAME_LETTERS) if k < text_columns else [c] for k, c in enumerate(row)]
         for row in rows
     ]
     widths = [
-        max(_letters(line) for cell in column for line in cell) + 2
+        max(width(line) for cell in column for line in cell) + _COLUMN_GAP
         for column in zip(top, *body, strict=True)
     ]
+    sizes = [group.span for group in groups] or [1] * (len(header) - repeated)
+    spans = [range(*ends) for ends in pairwise(accumulate(sizes, initial=repeated))]
+    across = [sum(widths[k] for k in span) for span in spans]
+    parts = panels(start := sum(widths[:repeated]), across)
+    widest = start + max(sum(across[k] for k in panel) for panel in parts)
+    room = _ROWS_IN_SMALL_TYPE if widest > _NEEDS_SMALL_TYPE else _ROWS_PER_BLOCK
+    room -= max(_NOTE_LINES, math.ceil(len(note) / _NOTE_LINE_LETTERS))
+    blocks = []
+    for panel in parts:
+        shown = [*range(repeated), *(k for group in panel for k in spans[group])]
+        columns = _columns(len(shown), text_columns)
+        head, head_height = _stacked_line([top[k] for k in shown], columns)
+        if groups:
+            above, height = _headings([(groups[k], across[k]) for k in panel], repeated)
+            head, head_height = f"{above}\n{head}", head_height + height
+        lines = [_stacked_line([row[k] for k in shown], columns) for row in body]
+        blocks += [
+            _Block(_tabular(columns, head, block), len(shown), head_height + height)
+            for block, height in _blocks(lines, footer, room - head_height)
+        ]
+    return _set(blocks, room, note)
+
+
+class _Block(NamedTuple):
+    tabular: str
+    columns: int
+    height: int
+
+
+def _set(blocks: Sequence[_Block], room: int, note: str) -> str:
+    """All blocks are defined and measured first, and then shown, as many to a piece as it holds."""
+    definitions, left = [], room
     pieces: list[list[str]] = [[]]
-    room = _ROWS_PER_BLOCK - _NOTE_LINES
-    for panel in _panels(widths, text_columns):
-        columns = _columns(len(panel), text_columns)
-        head, head_height = _stacked_line([top[k] for k in panel], columns)
-        lines = [_stacked_line([row[k] for k in panel], columns) for row in body]
-        if footer:
-            ends, heights = zip(*lines[-footer:], strict=True)
-            lines[-footer:] = [("\n".join([r"\midrule", *ends]), sum(heights))]
-        for block, height in _blocks(lines, _ROWS_PER_BLOCK - _NOTE_LINES - head_height):
-            if pieces[-1] and height + head_height > room:
-                pieces.append([])
-                room = _ROWS_PER_BLOCK - _NOTE_LINES
-            room -= height + head_height + 1
-            tabular = _tabular(columns, head, block)
-            pieces[-1].append(f"\\begingroup\\def\\tugbenchbody{{{tabular}}}%\n{_SHRINK}")
+    for k, block in enumerate(blocks):
+        definitions.append(f"\\expandafter\\gdef\\csname tugbench{k}\\endcsname{{%")
+        definitions.append(f"{block.tabular}}}%")
+        if pieces[-1] and block.height > left:
+            pieces.append([_CONTINUED])
+            left = room
+        left -= block.height + 1
+        pieces[-1].append(f"\\tugbenchshow{{{k}}}{{{2 * block.columns}}}")
     pieces[-1].append(_note(note))
-    return _in_pieces(["\n\\par\\smallskip\n".join(piece) for piece in pieces])
+    every = "".join(f"\\tugbenchmeasure{{{k}}}" for k in range(len(blocks)))
+    shown = _in_pieces(["\n\\par\\smallskip\n".join(piece) for piece in pieces])
+    return "\n".join([*definitions, f"\\def\\tugbenchall{{{every}}}%", _FIT + shown])
 
 
-def _panels(widths: Sequence[int], text_columns: int) -> list[list[int]]:
-    """The columns of each panel, as evenly as they go. Every panel repeats the text columns."""
-    figures = range(text_columns, len(widths))
-    room = _PANEL_LETTERS - sum(widths[:text_columns])
-    most = max(1, room // max(widths[text_columns:]))
-    count = math.ceil(len(figures) / most)
-    size = math.ceil(len(figures) / count)
-    return [[*range(text_columns), *figures[k : k + size]] for k in range(0, len(figures), size)]
+def _headings(groups: Sequence[tuple[Group, float]], repeated: int) -> tuple[str, int]:
+    """The line of the groups' names, each wrapped to its columns' width, and its height."""
+    cells, rules, first, height = [""] * repeated, "", repeated + 1, 1
+    for (name, span), room in groups:
+        lines = _wrapped(name, int(_letters(name) * (room - _COLUMN_GAP) / max(1, width(name))))
+        cells.append(f"\\multicolumn{{{span}}}{{c}}{{{_stacked(lines, 'c', 'b')}}}")
+        rules += f"\\cmidrule(lr){{{first}-{first + span - 1}}}"
+        first, height = first + span, max(height, len(lines))
+    return f"{_line(cells)}\n{rules}", height
 
 
-def _blocks(lines: Sequence[tuple[str, int]], room: int) -> Iterator[tuple[list[str], int]]:
+def _blocks(
+    lines: Sequence[tuple[str, int]], footer: int, room: int
+) -> Iterator[tuple[list[str], int]]:
+    """Runs of lines of about the same height, and none much over `room`."""
+    end = len(lines) - footer
+    total = sum(height for _, height in lines)
+    share = math.ceil(total / math.ceil(total / max(1, room)))
     block: list[str] = []
     used = 0
-    for line, height in lines:
-        if block and used + height > room and not line.startswith(r"\midrule"):
+    for k, (line, height) in enumerate(lines):
+        stays = k >= end and footer <= _FOOTER_LINES
+        ahead = (
+            sum(each for _, each in lines[k:]) if k == end - 1 and footer <= _FOOTER_LINES else 0
+        )
+        if block and not stays and (used >= share or used + max(height, ahead) > room):
             yield block, used
             block, used = [], 0
-        block.append(line)
+        block.append(f"\\midrule\n{line}" if k == end and block else line)
         used += height
     yield block, used
 
@@ -105,29 +182,47 @@ def _letters(text: str) -> int:
     return len(text) + 8 * for_latex(text).count("{[}U+")
 
 
-def _wrapped(text: str, width: int) -> list[str]:
-    narrowed = max(2, width * len(text) // max(1, _letters(text)))
+def _wrapped(text: str, letters: int) -> list[str]:
+    narrowed = max(2, letters * len(text) // max(1, _letters(text)))
     return textwrap.wrap(one_line(text), narrowed) or [""]
 
 
-def _stacked_line(cells: Sequence[Sequence[str]], columns: str) -> tuple[str, int]:
+def _heading(text: str) -> list[str]:
+    """Only a very long word is broken."""
+    longest = max(map(len, text.split()), default=0)
+    return _wrapped(text, min(max(_HEADER_LETTERS, longest), _NAME_LETTERS))
+
+
+def _unit_below(header: str) -> list[str]:
+    return re.split(r" (?=\()", header)
+
+
+def _stacked(lines: Lines, side: str, anchor: str = "t") -> str:
+    inner = r"\\".join(map(_cell, lines))
+    if len(lines) == 1:
+        return inner
+    return f"\\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{inner}\\end{{tabular}}"
+
+
+def _stacked_line(cells: Sequence[Lines], columns: str) -> tuple[str, int]:
     """A row whose cells may have several lines, and its height in lines."""
-
-    def stacked(lines: Sequence[str], side: str) -> str:
-        inner = r"\\".join(map(_cell, lines))
-        if len(lines) == 1:
-            return inner
-        return f"\\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{inner}\\end{{tabular}}"
-
-    return _line(list(map(stacked, cells, columns))), max(map(len, cells))
+    return _line(list(map(_stacked, cells, columns))), max(map(len, cells))
 
 
 def _note(text: str) -> str:
-    words = (
-        r"\allowbreak{}".join(map(for_latex, _wrapped(word, _NOTE_LETTERS)))
-        for word in text.split()
-    )
-    return f"{{\\footnotesize\\raggedright\\noindent {' '.join(words)}\\par}}"
+    def breakable(part: str) -> str:
+        words = (
+            r"\allowbreak{}".join(map(for_latex, _wrapped(word, _NOTE_LETTERS)))
+            + ("~" if word and not word.strip(_SIGNS) else " ")  # a sign stays with its meaning
+            for word in one_line(part).split(" ")
+        )
+        return "".join(words)[:-1]
+
+    return f"{{\\footnotesize\\raggedright\\noindent {sentence(text, breakable)}\\par}}"
+
+
+def sentence(text: str, as_text: Callable[[str], str] = for_latex) -> str:
+    return with_code(text, as_text, r"\texttt{%s}")
 
 
 def _columns(count: int, text_columns: int) -> str:
@@ -148,6 +243,14 @@ def _line(cells: Sequence[str]) -> str:
 
 
 def _cell(cell: str) -> str:
-    is_negative = cell[:1] == "-" and cell[1:].replace(".", "").rstrip("†").isdigit()
-    text = for_latex("−" + cell[1:] if is_negative else cell)
+    """A mark is raised. After a plain number it hangs, so that the digits of a column line up."""
+    found = _MARKED.fullmatch(cell)
+    start, mark, end = found.groups("") if found else (cell, "", "")
+    text = for_latex(re.sub(r"^-(?=[\d.]+( ±|\**$))", "−", start))
+    if mark:
+        sign = for_latex(mark)
+        if mark in "†‡§¶" or (mark == "#" and start[-1].isdigit()):  # but not in a name like C#
+            sign = f"\\textsuperscript{{{sign}}}"
+        text += f"\\rlap{{{sign}}}" if re.fullmatch(r"[<-]?[\d.]+", start) and not end else sign
+    text += for_latex(end)
     return f"\\textbf{{{text}}}" if isinstance(cell, Bold) else text

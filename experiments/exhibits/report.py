@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import jinja2
 
+from experiments.exhibits.escaping import html_sentence
 from experiments.exhibits.table import Table
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Section:
 class Report:
     """`scope` says what the verdicts rest on, and `subject` what the findings and tables cover.
 
-    `absent` says why figures are not drawn.
+    `absent` says why figures are not drawn. The table named `lead` comes before the findings.
     """
 
     title: str
@@ -47,6 +48,7 @@ class Report:
     scope: str = ""
     subject: str = ""
     absent: Sequence[str] = ()
+    lead: str = ""
 
     def write(self, folder: Path, charts: Iterable["Chart"]) -> Path:
         """Write `tables/` and `report.html`, which holds everything, the saved charts too."""
@@ -61,8 +63,9 @@ class Report:
                 chart.paths(folder)["svg"].read_bytes()
             ).decode()
         template = (files("experiments.exhibits") / "page.html").read_text(encoding="utf-8")
-        page = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template)
-        text = page.render(
+        pages = jinja2.Environment(autoescape=True, trim_blocks=True)
+        pages.filters["sentence"] = lambda text: pages.filters["safe"](html_sentence(text))
+        text = pages.from_string(template).render(
             report=self, charts=charts, pictures=pictures, most_rows=_MOST_ROWS_ON_PAGE
         )
         (folder / "report.html").write_text(text, encoding="utf-8", errors="replace")

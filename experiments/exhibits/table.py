@@ -10,7 +10,13 @@ import numpy as np
 import pandas as pd
 
 from experiments.exhibits import latex
-from experiments.exhibits.escaping import Bold, for_latex, for_markdown, for_spreadsheet
+from experiments.exhibits.escaping import (
+    Bold,
+    for_markdown,
+    for_spreadsheet,
+    html_sentence,
+    with_code,
+)
 from models.problem.decimals import plain
 
 _PAGE = """<!doctype html>
@@ -21,6 +27,8 @@ _PAGE = """<!doctype html>
 table {{ border-collapse: collapse; border-block: 2px solid; }}
 th, td {{ padding: .15rem .7rem; text-align: right; white-space: nowrap; }}
 th {{ border-bottom: 1px solid; }}
+.groups th {{ text-align: center; border: 0; }}
+.groups span {{ display: block; border-bottom: 1px solid; white-space: normal; }}
 .text {{ text-align: left; }}
 tr:not(.footer) + .footer {{ border-top: 1px solid; }}
 </style>
@@ -37,6 +45,8 @@ class Table:
     The first `text_columns` are set flush left. An empty first cell continues the row above.
     The last `footer` rows sum up the others. A `fitted` table is ready for print: in LaTeX it keeps
     within the line, with its caption as a note below, and it has a page of HTML to itself.
+    If it needs several panels, each has the text columns and the `keys` after them. `groups` are
+    headings over all further columns.
     """
 
     name: str
@@ -50,16 +60,24 @@ class Table:
 
     footer: int = field(default=0, kw_only=True)
     fitted: bool = field(default=False, kw_only=True)
+    keys: int = field(default=0, kw_only=True)
+    groups: Sequence[latex.Group] = field(default=(), kw_only=True)
 
     def latex(self) -> str:
         """Needs only the booktabs package."""
         if self.fitted:
             body = latex.fitted(
-                self.header, self.rows, self.text_columns, self.footer, self.caption
+                self.header,
+                self.rows,
+                self.caption,
+                text_columns=self.text_columns,
+                repeated=self._repeated,
+                footer=self.footer,
+                groups=self.groups,
             )
         else:
             body = latex.plain(self.header, self.rows, self.text_columns, self.paragraphs)
-        return f"% {for_latex(self._titled_caption)}\n{body}\n"
+        return f"% {latex.sentence(self._titled_caption)}\n{body}\n"
 
     def html(self, most_rows: int | None = None) -> str:
         def line(tag: str, cells: Sequence[str], is_footer: bool = False) -> str:
@@ -73,15 +91,25 @@ class Table:
         end = len(self.rows) - self.footer
         body = [line("td", row) for row in self.rows[:end][:most_rows]]
         footer = [line("td", row, True) for row in self.rows[end:]]
-        return "\n".join(["<table>", line("th", self.header), *body, *footer, "</table>"])
+        head = [line("th", self.header)]
+        if self.groups:
+            names = (f'<th colspan="{n}"><span>{escape(x)}</span></th>' for x, n in self.groups)
+            head.insert(
+                0, f'<tr class="groups">{"<th></th>" * self._repeated}{"".join(names)}</tr>'
+            )
+        return "\n".join(["<table>", *head, *body, *footer, "</table>"])
 
     def markdown(self) -> str:
         rule = [
             ":--" if column < self.text_columns else "--:" for column in range(len(self.header))
         ]
-        header, *rows = (list(map(_markdown_cell, row)) for row in (self.header, *self.rows))
+        names = list(self.header)  # Markdown has one line of headers
+        above = (group.name for group in self.groups for _ in range(group.span))
+        for column, name in enumerate(above, self._repeated):
+            names[column] = f"{name}: {names[column]}"
+        header, *rows = (list(map(_markdown_cell, row)) for row in (names, *self.rows))
         lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
-        return "\n".join([*lines, "", for_markdown(self._titled_caption), ""])
+        return "\n".join([*lines, "", with_code(self._titled_caption, for_markdown, "`%s`"), ""])
 
     def save(self, folder: Path) -> list[Path]:
         paths = [folder / f"{self.name}.{suffix}" for suffix in ("tex", "md", "csv")]
@@ -91,10 +119,14 @@ class Table:
         if self.fitted:
             paths.append(folder / f"{self.name}.html")
             page = _PAGE.format(
-                title=escape(self.title), table=self.html(), caption=escape(self.caption)
+                title=escape(self.title), table=self.html(), caption=html_sentence(self.caption)
             )
             paths[-1].write_text(page, encoding="utf-8", errors="replace")
         return paths
+
+    @property
+    def _repeated(self) -> int:
+        return self.text_columns + self.keys
 
     @property
     def _titled_caption(self) -> str:
