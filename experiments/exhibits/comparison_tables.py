@@ -19,9 +19,15 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
+def _by(comparison: Comparison) -> str:
+    return f" by the mean {comparison.score}" if comparison.score else ""
+
+
 def _ranks(comparison: Comparison) -> Table:
     ranks = list(comparison.mean_ranks.items())
-    caption = f"Mean ranks over {comparison.instances} instances; 1 is best."
+    caption = (
+        f"Mean ranks{_by(comparison)} over {counted(comparison.instances, 'instance')}; 1 is best."
+    )
     if comparison.critical_difference is not None:
         caption += (
             f" Nemenyi's critical difference at the {comparison.alpha:g} level is "
@@ -40,8 +46,8 @@ def _friedman(comparison: Comparison) -> Table:
         ("Iman-Davenport F", test.iman_davenport_statistic, test.iman_davenport_p_value),
     ]
     caption = (
-        "Tests of whether any methods differ, with the instance as the unit. They are supporting "
-        "figures, and decide no pair."
+        f"Tests of whether any methods differ in their ranks{_by(comparison)}, with the instance "
+        "as the unit. They are supporting figures, and decide no pair."
     )
     return Table(
         "friedman",
@@ -57,9 +63,10 @@ def verdict_test(comparison: Comparison) -> str:
     """The test behind every verdict, for a caption."""
     made = sum(pair.p_value is not None for pair in comparison.pairs)
     correction = f", with Holm's correction over all {made:,} pairs of methods" if made > 1 else ""
+    of = f" of the mean {comparison.score}" if comparison.score else ""
     return (
-        f"Wilcoxon's two-sided signed-rank test over {counted(comparison.instances, 'instance')} "
-        f"at the {comparison.alpha:g} level{correction}"
+        f"Wilcoxon's two-sided signed-rank test{of} over "
+        f"{counted(comparison.instances, 'instance')} at the {comparison.alpha:g} level{correction}"
     )
 
 

@@ -3,8 +3,7 @@
 from experiments.amounts import difference
 from experiments.details import Details
 from experiments.records import amounts
-from experiments.reports.study_tables import REFERENCE_MARKS
-from experiments.results import StudyResults
+from experiments.results import StudyResults, reference_words
 from experiments.statistics.coverage import Block, success, success_text
 from experiments.statistics.sentences import counted, listed
 from experiments.study import is_edited
@@ -17,7 +16,7 @@ def findings(study: StudyResults) -> list[str]:
     lines += [*details.marks.borrowings(), *_finder_unknown(details)]
     means = [_mean_gaps(study, details, block) for block in details.blocks]
     lines += means or ["Mean gaps are not measured: no method has found a schedule."]
-    return [*lines, *_rule_cost(study, details), *_score(details), *_not_run(details)]
+    return [*lines, *_rule_cost(study, details), *_not_run(details), *_score(details)]
 
 
 def _standard(study: StudyResults, details: Details) -> str:
@@ -25,13 +24,13 @@ def _standard(study: StudyResults, details: Details) -> str:
     if details.has_no_bounds:
         return (
             f"Nothing is proven about {study.objective}. Gaps are to the best known value, the "
-            "least that any run of this study found, and marked #."
+            "least that any run of this study found. Tables mark it with #."
         )
     total = len(study.instances)
     text = f"The optimum is proven on {details.proven} of {counted(total, 'instance')}."
     for count, words in (
-        (details.bounds, "a lower bound and marked †"),
-        (details.unbounded, "the best known value and marked #"),
+        (details.bounds, "a lower bound (marked † in the tables)"),
+        (details.unbounded, "the best known value (marked # in the tables)"),
     ):
         if count:
             others = "the others" if details.proven + count == total else count
@@ -65,9 +64,11 @@ def _finder_unknown(details: Details) -> list[str]:
 
 
 def _score(details: Details) -> list[str]:
-    if details.report.measure == "gap":
+    if len(details.labels) < 2:
         return []
-    return ["The tests across instances score by the deviation from the best known value."]
+    if details.report.measure == "integral":
+        return [f"{details.score_note} {details.integral_note}"]
+    return [details.score_note]
 
 
 def _without_schedule(details: Details) -> list[str]:
@@ -92,17 +93,14 @@ def _misses(study: StudyResults, details: Details) -> list[str]:
     ].value_counts()
     each = "; ".join(f"{m} {counts[m]:,} of {totals[m]:,}" for m in study.methods if m in counts)
     return [
-        f"Runs that found no schedule where one is known: {each}. The tests rank them last, and ‡ "
-        "marks each figure that leaves some out."
+        f"Runs that found no schedule where one is known: {each}. The tests count them as the "
+        "worst, and in the tables ‡ marks figures that leave some out."
     ]
 
 
 def _mean_gaps(study: StudyResults, details: Details, block: Block) -> str:
     cells = block.of(study.summary)
-    mark = "".join(
-        x for status, x in REFERENCE_MARKS.items() if status in {*cells["reference_status"]}
-    )
-    unit = "%" if details.in_percent else f" {details.unit}"
+    unit = "%" if details.in_percent else ""
     means = []
     for method in block.methods:
         own, name = cells[cells["method"] == method], details.marks.credited(method)
@@ -111,12 +109,20 @@ def _mean_gaps(study: StudyResults, details: Details, block: Block) -> str:
             means.append(f"{name} not measured (no run found a schedule)")
         elif share < 1:
             on = f", on {counted(len(gaps), 'instance')}" if len(gaps) < len(own) else ""
-            solved = f"the {success_text(share)} of runs with a schedule{on}"
-            means.append(f"{name} {gaps.mean():.{details.gap_places}f}{unit}{mark}‡ ({solved})")
+            solved = f"over the {success_text(share)} of runs with a schedule{on}"
+            means.append(f"{name} {gaps.mean():.{details.gap_places}f}{unit} ({solved})")
         else:
-            means.append(f"{name} {gaps.mean():.{details.gap_places}f}{unit}{mark}")
+            means.append(f"{name} {gaps.mean():.{details.gap_places}f}{unit}")
     which = " that these methods have all run" if len(details.blocks) > 1 else ""
-    return f"Mean gap over {counted(len(block.instances), 'instance')}{which}: {'; '.join(means)}."
+    statuses = cells.groupby("instance")["reference_status"].first().value_counts()
+    to = " and ".join(
+        f"to {reference_words([status])}" + (f" on {statuses[status]}" if len(statuses) > 1 else "")
+        for status in ("optimal", "bound", "best-known")
+        if status in statuses
+    )
+    within = "" if details.in_percent else f", in {details.unit_words}"
+    over = counted(len(block.instances), "instance")
+    return f"Mean gap over {over}{which}, {to}{within}: {'; '.join(means)}."
 
 
 def _rule_cost(study: StudyResults, details: Details) -> list[str]:
@@ -137,12 +143,12 @@ def _rule_cost(study: StudyResults, details: Details) -> list[str]:
             "What the hybrid rule itself costs is not measured: that needs `rule-exact` among "
             "the references."
         ]
-    lines = []
+    lines, unit = [], " min" if details.objective.unit == "min" else ""
     if len(known):
         lines.append(
             f"The hybrid rule itself raises the optimum on {(extra > 0).sum()} of the "
             f"{counted(len(known), 'instance')} where both optima are proven"
-            + (f", by up to {plain(extra.max())} {details.objective.unit}." if extra.any() else ".")
+            + (f", by up to {plain(extra.max())}{unit}." if extra.any() else ".")
         )
     if unknown:
         lines.append(f"The rule's cost is not measured on {listed(unknown)}.")

@@ -17,11 +17,13 @@ from experiments.reports import study_tables
 from experiments.reports.drawing import Helpers
 from experiments.reports.findings import findings
 from experiments.reports.marking import marked
+from experiments.reports.optimality import optimality_tables
 from experiments.reports.wide_tables import deviation_table, wide_table
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, describe, listed
 from experiments.statistics.summary import RESAMPLES
+from experiments.wording import noun
 from models.problem.instance import MAX_SHIPS
 
 _ACROSS = (
@@ -30,10 +32,13 @@ _ACROSS = (
     "correction over all pairs. That test alone gives a pair its verdict; tests on mean ranks are "
     "supporting figures."
 )
-_SCORES = {"gap": "gap", "deviation": "deviation from the best known value"}
 _MISSES = (
     "In every test, a run with no schedule on an instance that has one ranks behind all runs with "
     "a schedule. A method with such runs scores behind all methods without, by their share."
+)
+_MISSES_IN_INTEGRALS = (
+    "A run with no schedule on an instance that has one has a primal integral of 1. Within an "
+    "instance, it ranks behind all runs with a schedule."
 )
 _DEFAULT_READINGS = (
     "The findings, tables and figures from here on are about our default readings, on ships that "
@@ -58,18 +63,20 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         verdicts, basis = untested(), BEYOND_THE_PAPER
     study = ordinary_part(whole)
     comparison, pairwise, marks = compare_study(study), compare_runs(study), Details(study).marks
+    overviews = [*comparison_tables(comparison), *study_tables.paper_tables(study)]
     by_method = [
-        *comparison_tables(comparison),
-        *study_tables.paper_tables(study),
-        study_tables.summary_table(study),
         study_tables.rule_table(study),
         study_tables.effort_table(study),
         *study_tables.run_test_tables(pairwise, Details(study).control),
     ]
+    lead = optimality_tables(study)
     tables = [
+        *lead,
         study_tables.gap_table(study),
         wide_table(study, comparison, pairwise),
         deviation_table(study),
+        *(marked(table, marks) for table in overviews),
+        study_tables.summary_table(study),
         *(marked(table, marks) for table in by_method),
         claims_table(verdicts),
     ]
@@ -85,6 +92,7 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         scope=basis,
         subject="" if study is whole else _DEFAULT_READINGS,
         absent=absent_charts(study, comparison),
+        lead=lead[0].name if lead else "",
     )
     write_runs(whole)
     diagram = list(comparison_charts(comparison, details.report.figure_width, marks))
@@ -140,9 +148,9 @@ def _method(study: StudyResults, details: Details) -> list[str]:
         reference = "the best known value"
     elif details.unbounded:
         reference += ", or else the best known value"
-    objective = f"the {study.objective}" if study.objective.isalpha() else study.objective
+    misses = _MISSES_IN_INTEGRALS if details.report.measure == "integral" else _MISSES
     return [
-        f"The objective is {objective}, and the study's seed is {details.seed}. "
+        f"The objective is the {noun(details.objective)}, and the study's seed is {details.seed}. "
         "Every schedule has passed an independent checker.",
         *(
             f"{label}: {counted(s['runs'], 'run')} of {_settings(s)}"
@@ -156,8 +164,10 @@ def _method(study: StudyResults, details: Details) -> list[str]:
         ),
         f"A gap is a run's value less the reference: {reference}. "
         f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
-        f"{_ACROSS} A method's score on an instance is its mean {_SCORES[details.report.measure]}.",
-        *([_MISSES] if details.missed.any() else []),
+        details.integral_note,
+        f"{_ACROSS} A method's score on an instance is its mean {details.score_words}. Within an "
+        "instance, the run is the unit, and Mann-Whitney's test compares final values.",
+        *([misses] if details.missed.any() else []),
     ]
 
 

@@ -1,7 +1,8 @@
-"""The tables of a study. A dagger marks every bound, and every gap to one."""
+"""The tables of a study. A dagger marks every row whose gaps are to a bound."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from experiments.details import Details
 from experiments.exhibits.table import Table, amount, figure, p_figure
 from experiments.replication.trials import STAND_IN, paper_labels
-from experiments.reports.marking import ProofMarks, marked, with_counts
+from experiments.reports.marking import ColumnMarks, ProofMarks, marked, with_counts
 from experiments.results import StudyResults
 from experiments.statistics.sentences import how_computed
 from experiments.statistics.within import win_tie_loss
@@ -17,18 +18,19 @@ from experiments.suites import SMALL_SHIPS, published_tables
 from models.problem.instance import Instance
 
 BOUND_NOTE = (
-    " † A lower bound, or a gap to one: the optimum is not proven, and the true gap may be less."
+    " † The optimum is not proven. The row's reference is a lower bound, so a gap to the optimum "
+    "may be less."
 )
 BEST_KNOWN_NOTE = (
-    " # The best known value, or a gap to it: the least that any run of this study found. Better "
-    "schedules may exist, so the true gap may be more."
+    " # The row's reference is the best known value: the least that any run of this study found. "
+    "Better schedules may exist, so the true gap may be more."
 )
 REFERENCE_MARKS = {"bound": "†", "best-known": "#"}
 _MISS_NOTE = (
-    " ‡ Over only the runs that found a schedule, so it flatters the method. "
+    " ‡ Some runs found no schedule. The figures are over the others, and flatter the method. "
     "None: no run found one."
 )
-_NO_REFERENCE = {"infeasible": "infeasible", "no-solution": "unknown"}
+NO_REFERENCE = {"infeasible": "infeasible", "no-solution": "unknown"}
 _MOST_ACROSS = 4  # methods that fit side by side on a page
 _TITLES = {
     "gaps": "Mean gaps",
@@ -45,22 +47,27 @@ _TITLES = {
 def gap_table(study: StudyResults) -> Table:
     """Instances down and methods across or, where they are many, down as well."""
     details, proofs = Details(study), ProofMarks(study)
-    unit = "per cent" if details.in_percent else details.unit_words
-    caption = f"Mean gap in {unit} over each method's runs. A dash: not measured."
-    caption += details.rounding_note + details.edited_note + proofs.note
+    unit = _gap_unit(details)
+    caption = (
+        f"Each method's mean gap to {details.reference_word}, in {unit}. A dash: not measured."
+        + details.rounding_note
+        + details.edited_note
+    )
     data = _with_misses(study, ["reference", "reference_status", details.gap])
     if len(study.methods) > _MOST_ACROSS:
-        header = ("Method", _reference_header(data), f"Gap ({details.unit})")
+        header = ("Method", _reference_header(data), with_unit("Gap", details))
 
         def cells(row: Any) -> Sequence[str]:
-            proof = proofs.sign(row.instance, row.method)
-            return _reference(row, details), _marked(row, details.gap, details.gap_places) + proof
+            sign = _miss_mark(row) or proofs.sign(row.instance, row.method)  # never both
+            return _reference(row, details), _gap(row, details, sign)
 
-        return marked(_by_method("gaps", caption, header, data, cells), details.marks)
+        table = _by_method("gaps", caption + proofs.note, header, data, cells)
+        return marked(table, details.marks)
+    marks = ColumnMarks(study)
     gaps = {
-        (row.instance, row.method): _marked(row, details.gap, details.gap_places)
-        + details.marks.signs(str(row.method), str(row.instance))
-        + proofs.sign(str(row.instance), str(row.method))
+        (row.instance, row.method): _gap(
+            row, details, marks.cell(str(row.method), str(row.instance), _miss_mark(row))
+        )
         for row in data.itertuples()
     }
     rows = [
@@ -71,8 +78,8 @@ def gap_table(study: StudyResults) -> Table:
         )
         for row in study.references.itertuples()
     ]
-    note = _reference_notes(study.references) + _miss_note(data)
-    across = ("Instance", _reference_header(study.references), *study.methods)
+    across = ("Instance", _reference_header(study.references), *map(marks.heading, study.methods))
+    note = _reference_notes(study.references) + _miss_note(data) + marks.note
     table = Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
     return with_counts(table, details.marks)
 
@@ -83,30 +90,33 @@ def summary_table(study: StudyResults) -> Table:
 
     def cells(row: Any) -> Sequence[str]:
         low, high = (getattr(row, f"{details.gap}_{end}") for end in ("low", "high"))
+        runs = f"{row.runs}/{row.runs + row.unsolved}" if row.unsolved else str(row.runs)
         return (
-            *(
-                f"{row.runs}/{row.runs + row.unsolved}" if row.unsolved else str(row.runs),
-                amount(row.best, details.places()),
-            ),
-            *(
-                figure(row.mean, details.places(1), _miss_mark(row)),
-                figure(row.median, details.places(1), _miss_mark(row)),
-                figure(row.deviation, details.places(1)),
-            ),
-            _marked(row, details.gap, details.gap_places),
-            "–"
-            if pd.isna(low)
-            else f"{low:.{places}f}–{high:.{places}f}{_mark(row)}{_miss_mark(row)}",
+            runs + (_miss_mark(row) if row.runs else ""),
+            amount(row.best, details.places()),
+            *(figure(x, details.places(1)) for x in (row.mean, row.median, row.deviation)),
+            _gap(row, details, _mark(row)),
+            "–" if pd.isna(low) else f"{low:.{places}f}–{high:.{places}f}",
+            figure(row.mean_primal_integral, 4),
         )
 
     caption = (
-        f"{details.quantity}, and the mean gap with its 95% bootstrap "
-        "interval. Runs shown as a/b: only a of b gave a schedule."
+        f"{details.quantity}; the mean gap to {details.reference_word}, in {_gap_unit(details)}, "
+        "with its 95% bootstrap interval; and the mean primal integral. Runs shown as a/b: only a "
+        f"of b gave a schedule. {details.integral_note}"
         + details.rounding_note
         + details.edited_note
     )
-    header = ("Method", "Runs", "Best", "Mean", "Median", "SD", f"Gap ({details.unit})", "Interval")
-    return _by_method("summary", caption, header, _with_misses(study), cells)
+    header = (
+        *("Method", "Runs", "Best", "Mean", "Median", "SD"),
+        *(with_unit("Gap", details), "Interval", "Integral"),
+    )
+    table = marked(
+        _by_method("summary", caption, header, _with_misses(study), cells), details.marks
+    )
+    data = table.data.copy()
+    data["mean_primal_integral"] = data.pop("mean_primal_integral")  # older columns keep places
+    return replace(table, data=data)
 
 
 def effort_table(study: StudyResults) -> Table:
@@ -145,16 +155,20 @@ def rule_table(study: StudyResults) -> Table:
     data = _with_misses(study, shares).dropna()
     caption = (
         "Where both optima are proven, the mean gap is the hybrid rule's share (the rule optimum "
-        "less the optimum) plus the search's share (the mean less the rule optimum). For an "
-        "instance or method that is not listed, the shares were not measured."
+        "less the optimum) plus the search's share (the mean less the rule optimum), "
+        f"in {_gap_unit(details)}. For an instance or method that is not listed, the shares were "
+        "not measured."
     )
-    header = ("Method", *(f"{name} ({details.unit})" for name in ("Gap", "Rule", "Search")))
+    header = ("Method", *(with_unit(name, details) for name in ("Gap", "Rule", "Search")))
     return _by_method(
         "rule-share",
         caption,
         header,
         data,
-        lambda row: [figure(x, details.gap_places, _miss_mark(row)) for x in row[3:6]],
+        lambda row: [
+            _gap(row, details, _miss_mark(row)),
+            *(figure(x, details.gap_places) for x in row[4:6]),
+        ],
     )
 
 
@@ -165,7 +179,7 @@ def paper_tables(study: StudyResults) -> list[Table]:
     data["size"] = [_size(study.instances[name]) for name in data["instance"]]
     header = ["Best", "Mean", "Time (s)"]
     by_size = ", by ships × tugs (and tugs of each horsepower, rising)"
-    caption = details.quantity
+    caption = f"{details.quantity}: each method's best and mean, and the mean time of a run"
     caption += "." if details.is_harbour else f"{by_size}."
     caption += details.rounding_note + details.edited_note
     if details.claims:
@@ -206,9 +220,9 @@ def paper_tables(study: StudyResults) -> list[Table]:
 def run_test_tables(pairwise: pd.DataFrame, control: str) -> list[Table]:
     counts = win_tie_loss(pairwise)
     test = (
-        "Mann-Whitney's two-sided test at the 0.05 level. On each instance, Holm's correction is "
-        f"over the tests against {control}, and separately over the others. No test: too few runs "
-        "to reach that level, or another method's schedule."
+        "The test is Mann-Whitney's, of the runs' final values, two-sided at the 0.05 level. On "
+        f"each instance, Holm's correction is over the tests against {control}, and separately "
+        "over the others. No test: too few runs to reach that level, or another method's schedule."
     )
     caption = (
         "The instances on which A's runs beat B's, are not shown to differ (tie), or lose. They "
@@ -271,12 +285,12 @@ def _has_none(row: Any, column: str) -> bool:
 
 
 def _reference(row: Any, details: Details) -> str:
-    missing = _NO_REFERENCE.get(row.reference_status)
+    missing = NO_REFERENCE.get(row.reference_status)
     return missing or amount(row.reference, details.places(), _mark(row))
 
 
 def _reference_header(data: pd.DataFrame) -> str:
-    statuses = set(data["reference_status"]) - _NO_REFERENCE.keys()
+    statuses = set(data["reference_status"]) - NO_REFERENCE.keys()
     if statuses == {"best-known"}:
         return "Best known"
     return "Reference" if statuses & REFERENCE_MARKS.keys() else "Optimum"
@@ -292,10 +306,19 @@ def _mark(row: Any) -> str:
     return REFERENCE_MARKS.get(row.reference_status, "")
 
 
-def _marked(row: Any, column: str, places: int) -> str:
-    if _has_none(row, column):
+def _gap(row: Any, details: Details, sign: str) -> str:
+    if _has_none(row, details.gap):
         return "none"
-    return figure(getattr(row, column), places, _mark(row) + _miss_mark(row))
+    return figure(getattr(row, details.gap), details.gap_places, sign)
+
+
+def _gap_unit(details: Details) -> str:
+    return "per cent" if details.in_percent else details.unit_words
+
+
+def with_unit(header: str, details: Details) -> str:
+    """For a column of gaps. A unit with no short name is left to the caption."""
+    return f"{header} ({details.unit})" if details.unit in ("%", "min", "tugs") else header
 
 
 def _size(instance: Instance) -> str:

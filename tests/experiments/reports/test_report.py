@@ -61,7 +61,7 @@ def test_gaps_to_a_bound_are_marked_and_count_no_hits(study):
     assert study.references["reference_status"].tolist() == ["optimal", "optimal", "bound"]
     assert study.summary["hits"][6:].isna().all()
     rows = (study.folder / "tables/gaps.md").read_text().splitlines()
-    assert [row.count("†") for row in rows[2:5]] == [0, 0, 4]
+    assert [row.count("†") for row in rows[2:5]] == [0, 0, 1]
 
 
 def test_the_page_is_whole_in_itself_with_verdicts_first(study):
@@ -168,7 +168,7 @@ def test_an_optimum_of_0_is_reported_in_minutes(tmp_path):
     found = run_study(design, tmp_path, jobs=1)
     assert found.runs["gap_percent"].isna().all()
     assert found.runs["gap_minutes"][0] == found.runs["value"][0]
-    assert "Mean gap in minutes" in (tmp_path / "tables/gaps.md").read_text()
+    assert "mean gap to the optimum, in minutes" in (tmp_path / "tables/gaps.md").read_text()
 
 
 @pytest.mark.parametrize(("instances", "tabulars"), [(12, 1), (13, 1), (14, 2)])

@@ -5,7 +5,6 @@ import json
 import re
 import shutil
 import sqlite3
-import subprocess
 
 import pandas as pd
 import pytest
@@ -18,13 +17,11 @@ from experiments.exhibits.table import Table
 from experiments.reports.study_report import write_study_report
 from experiments.reports.wide_tables import deviation_table, wide_table
 from experiments.study import Presentation
+from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.support import ROOT, TABLE_2, run_command
 from workbench import InputError, StudyResults, generate, run_study, solve
 
 pytestmark = pytest.mark.xdist_group("results-section")
-needs_latex = pytest.mark.skipif(
-    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs LaTeX"
-)
 PLUGINS = """
 import workbench
 
@@ -163,14 +160,6 @@ def test_a_schedule_from_no_counted_evaluation_is_marked(study, tmp_path):
     assert ["¶" in cell for cell in wide_table(found).rows[0][1:]] == [False, True, True, False]
 
 
-def typeset(folder, source):
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", source]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-1500:]
-    assert not re.findall(r"Overfull.*|Float too large.*", done.stdout)
-    return subprocess.check_output(["pdftotext", folder / f"{source.stem}.pdf", "-"], text=True)
-
-
 @needs_latex
 def test_the_manuals_article_compiles_within_its_margins(tmp_path):
     shutil.copy(ROOT / "examples/annealer.py", tmp_path)
@@ -199,8 +188,4 @@ def test_many_and_long_names_keep_within_the_page(tmp_path, methods, instances, 
     Table("t", f"Against {name}.", header, rows, pd.DataFrame(), footer=2, fitted=True).save(
         tmp_path
     )
-    (tmp_path / "paper.tex").write_text(
-        r"\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}Text."
-        rf"\begin{{{float_}}}\centering\caption{{Mine}}\input{{t}}\end{{{float_}}}\end{{document}}"
-    )
-    assert typeset(tmp_path, tmp_path / "paper.tex").count("1234.5") == methods * instances
+    assert typeset(tmp_path, in_article(tmp_path, float_)).count("1234.5") == methods * instances
