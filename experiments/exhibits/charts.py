@@ -32,11 +32,6 @@ from experiments.wording import noun
 from models.problem.terms import cost_parts
 
 MOST_SHOWN_INSTANCES = 4
-_CURVES = {
-    "gap": "The best value so far",
-    "deviation": "The deviation, from the best known value,",
-    "integral": "The primal gap, to the best known value,",
-}
 
 
 class Chart(NamedTuple):
@@ -269,26 +264,10 @@ def _instance_charts(
     score = _score(study)
     details, curves = score.details, convergence.convergence_data(study, name, None, score.measure)
     effort = curves.columns[1]
-    caption = f"{_CURVES[score.measure]} of the median run, with a band between the quartiles."
-    if convergence.stops_early(curves):
-        caption += " A line with no markers carries on the last value of a method that has stopped."
-    if details.missed[study.runs["instance"] == name].any() or curves["median"].hasnans:
-        caption += (
-            " Runs with no schedule yet rank last, so a line starts once over half of all the runs "
-            "have one, and a band once over three quarters do. If half or fewer ever do, a thin "
-            "line with hollow markers shows the best run so far."
-        )
-    kinds = {study.methods[method]["under_rule"] for method in curves["method"].unique()}
-    if effort == "evaluations" and len(kinds) > 1:
-        caption += " An evaluation is not the same work in every method: compare their times too."
-    if effort == "evaluations" and (absent := convergence.uncounted_methods(study, name)):
-        caption += f" Not drawn, for counting no evaluations: {', '.join(absent)}."
-    if any(instance == name for instance, _ in details.marks.borrowed_cells):
-        caption += details.marks.borrowed_note
     yield Chart(
         f"convergence-{slug}",
         f"Convergence on {name}",
-        caption,
+        convergence.convergence_caption(study, name, curves, score),
         partial(convergence.plot_convergence, study, name, measure=score.measure),
         style.size_for(convergence.curve_labels(study, name, effort), width),
         curves,

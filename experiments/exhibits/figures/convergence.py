@@ -24,6 +24,11 @@ from models.problem.errors import unknown
 
 _FIGURES = ("lower_quartile", "median", "upper_quartile", "with_schedule", "best")
 _CURVES = ("lower_quartile", "median", "upper_quartile", "best")
+_SUBJECTS = {
+    "gap": "The best value so far",
+    "deviation": "The deviation, from the best known value,",
+    "integral": "The primal gap, to the best known value,",
+}
 _NEARLY = 1.1  # a method that stops within this factor of the last needs no line to go on
 _POINTS = 80
 _MOST_RUNS = 1000
@@ -108,7 +113,28 @@ def convergence_data(
     return data
 
 
-def stops_early(data: pd.DataFrame) -> bool:
+def convergence_caption(study: StudyResults, name: str, curves: pd.DataFrame, score: Score) -> str:
+    details, effort = score.details, curves.columns[1]
+    caption = f"{_SUBJECTS[score.measure]} of the median run, with a band between the quartiles."
+    if _stops_early(curves):
+        caption += " A line with no markers carries on the last value of a method that has stopped."
+    if details.missed[study.runs["instance"] == name].any() or curves["median"].hasnans:
+        caption += (
+            " Runs with no schedule yet rank last, so a line starts once over half of all the runs "
+            "have one, and a band once over three quarters do. If half or fewer ever do, a thin "
+            "line with hollow markers shows the best run so far."
+        )
+    kinds = {study.methods[method]["under_rule"] for method in curves["method"].unique()}
+    if effort == "evaluations" and len(kinds) > 1:
+        caption += " An evaluation is not the same work in every method: compare their times too."
+    if effort == "evaluations" and (absent := uncounted_methods(study, name)):
+        caption += f" Not drawn, for counting no evaluations: {', '.join(absent)}."
+    if any(instance == name for instance, _ in details.marks.borrowed_cells):
+        caption += details.marks.borrowed_note
+    return caption
+
+
+def _stops_early(data: pd.DataFrame) -> bool:
     """Whether the figure of this data carries some method's last value on."""
     ends = data.groupby("method")[data.columns[1]].max()
     return bool((ends < ends.max() / _NEARLY).any())
