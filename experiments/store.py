@@ -180,7 +180,12 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
     try:
         with contextlib.closing(sqlite3.connect(path, timeout=_PATIENCE)) as db:
             db.execute("BEGIN")
-            if _is_empty(db, path) or not db.execute("SELECT 1 FROM plans").fetchone():
+            is_empty = _is_empty(db, path)
+            if is_empty or not db.execute("SELECT 1 FROM plans").fetchone():
+                if not is_empty and db.execute("SELECT 1 FROM runs").fetchone():
+                    raise InputError(
+                        f"{folder} holds a tuning, whose report `tugbench tune` writes"
+                    )
                 raise EmptyStore(f"{path} holds no study yet: run it again")
             yield db
     except sqlite3.Error as error:

@@ -8,6 +8,7 @@ from typing import Any
 from models.problem.errors import InputError, fields, number
 
 _DIGITS = 3
+_LARGEST = 1e15  # Optuna draws in floats, which hold whole numbers up to here
 
 
 def shown(value: Any) -> str:
@@ -93,8 +94,8 @@ def as_range(given: object) -> Range:
         raise InputError(
             f"low must be below high, and {low} is not below {high}: put a fixed value in params"
         )
-    if not math.isfinite(float(high) - float(low)):
-        raise InputError("the range is too wide to draw from")
+    if max(-low, high) > _LARGEST:
+        raise InputError(f"its ends must lie between -{_LARGEST:g} and {_LARGEST:g}")
     if not isinstance(log := given.get("log", False), bool):
         raise InputError(f"log must be true or false, not {log!r}")
     if log and low <= 0:

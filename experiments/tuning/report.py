@@ -62,7 +62,7 @@ def _finding(history: History, instances: int) -> str:
     label, winner = history.method.label, history.winner
     if winner is None:
         return f"{label} has no values that ran without failure."
-    if not winner and history.method.starts_at_defaults:
+    if history.keeps_defaults:
         return f"{label} keeps its defaults: no trial beat them in the final."
     values = ", ".join(f"{name} = {shown(x)}" for name, x in history.tried[winner].items())
     text = f"{label} takes trial {winner + 1}: {values}."

@@ -29,6 +29,10 @@ class History:
         sound = [trial for trial, runs in self.final.items() if runs.error is None]
         return sound[best_first([self.final[trial] for trial in sound])[0]] if sound else None
 
+    @property
+    def keeps_defaults(self) -> bool:
+        return self.winner == 0 and self.method.starts_at_defaults
+
     def error(self, trial: int) -> str | None:
         return self.final.get(trial, self.runs[trial]).error
 

@@ -67,7 +67,10 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
     for history in histories:
         method, winner, compared = history.method, history.winner, against_defaults(history)
         chosen = {} if winner is None else history.tried[winner]
-        rows.append([Bold(method.label), _gain_words(compared, len(design.instances)), "", ""])
+        gain = _gain_words(compared, len(design.instances))
+        rows.append(
+            [Bold(method.label), "(defaults kept)" if history.keeps_defaults else gain, "", ""]
+        )
         spent = {
             "trials": design.trials,
             "failed_trials": sum(history.error(k) is not None for k in range(design.trials)),

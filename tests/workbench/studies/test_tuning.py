@@ -129,6 +129,7 @@ def test_the_tuned_study_runs_from_anywhere_and_shares_the_folder(tuned, tmp_pat
     for label, values in tuned.chosen.items():
         assert values.items() <= results.methods[label]["params"].items()
     assert outputs(tuned.study.parent) == before
+    assert "holds a tuning" in run_command("report", tuned.study.parent / "tuning").stderr
 
 
 def test_more_trials_continue_and_another_seed_differs(tuned, tmp_path):
@@ -205,6 +206,7 @@ def test_an_instance_in_both_sets_is_refused_under_any_name(tmp_path):
         ("low = 2,", "lo = 2,", "unknown key 'lo'"),
         ("low = 1, high = 60", "low = 0, high = 60", "low must be above 0"),
         ("high = 60", "high = inf", "high must be a finite number"),
+        ("high = 60", "high = 1e20", "ends must lie between"),
         ("{ low = 2, high = 20 }", "[]", "two choices or more"),
         ("{ low = 2, high = 20 }", "[4, 6, 4]", "4 is there twice"),
         ("{ low = 2, high = 20 }", "7", "or a list of choices"),
