@@ -230,7 +230,7 @@ def test_a_dask_cluster_gives_the_same_also_when_a_worker_is_killed(tmp_path, ex
 def test_a_study_of_format_1_opens_whole_and_needs_no_run(tmp_path):
     folder = shutil.copytree(ROOT / "tests/data/study-format-1", tmp_path / "old")
     study = StudyResults(folder)
-    released = study.runs.drop(columns=["found_by", "delay", "fuel", "tugs_used", "reason"])
+    released = study.runs.loc[:, :"error"]  # later columns come after these
     assert released.to_csv(index=False) == (folder / "runs.csv").read_text()
     assert check(study.instances["5x4-1111"], study.result("5x4-1111", "GA", 2)) == []
     assert (
