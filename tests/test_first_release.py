@@ -37,4 +37,6 @@ def test_a_study_with_a_plug_in_resumes_with_nothing_run_again(name, tmp_path):
     assert (folder / "study.sqlite").read_bytes() == before["study.sqlite"]
     header, *rows = before["runs.csv"].decode().splitlines()
     widened = [f"{header},found_by,delay,fuel,tugs_used,reason", *(f"{row},,,,," for row in rows)]
-    assert (folder / "runs.csv").read_text().splitlines() == widened
+    lines = (folder / "runs.csv").read_text().splitlines()
+    assert [line.rpartition(",")[0] for line in lines] == widened
+    assert lines[0].endswith(",primal_integral")
