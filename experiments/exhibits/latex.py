@@ -184,7 +184,7 @@ def _letters(text: str) -> int:
 
 def _wrapped(text: str, letters: int) -> list[str]:
     narrowed = max(2, letters * len(text) // max(1, _letters(text)))
-    return textwrap.wrap(one_line(text), narrowed) or [""]
+    return [type(text)(line) for line in textwrap.wrap(one_line(text), narrowed) or [""]]
 
 
 def _heading(text: str) -> list[str]:
