@@ -22,8 +22,8 @@ from models.problem.validation import MAX_PLACES
 from workbench import InputError, Instance, Ship, Tug, solve
 
 LENGTHS = (80, 150, 220, 280, 320)
-SEARCHES = ("auto", "local-search", "fcfs", "orders")
-MATRICES = ("idpso", "bdpso", "ga", "random", "matrices")
+SEARCHES = ("auto", "local-search", "fcfs", "nearest", "orders")
+MATRICES = ("idpso", "bdpso", "ga", "random", "matrices", "plan-sa", "plan-ga", "plan-pso")
 OBJECTIVES = ("makespan", "waiting", "cost")
 LIMITS = (1, 2, 6)
 
@@ -94,6 +94,7 @@ CASES: dict[str, tuple[Callable[[], Instance], tuple[str, ...]]] = {
     "program": (partial(harbour, 62, 12, 124, 1), SEARCHES[:1]),
     "matrices": (partial(calls, 5000, MAX_TUGS, 2), MATRICES),
     "harbour-matrices": (partial(harbour, 5000, MAX_TUGS, MAX_PLACES, 1), MATRICES),
+    "matrix-teams": (partial(calls, 5000, MAX_TUGS, 2, team=60), MATRICES),
     "cp": (partial(calls, 500, MAX_TUGS, 9, kinds=MAX_TUGS, team=8), ("cpsat", "auto")),
     "cp-ships": (partial(harbour, 316, 4, MAX_PLACES, 1), ("cpsat",)),
     "cp-tugs": (partial(harbour, 39, MAX_TUGS, MAX_PLACES, 9), ("cpsat", "auto")),

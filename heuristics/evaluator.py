@@ -36,8 +36,7 @@ from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective, is_harbour
 from models.problem.schedule import Job, Schedule, as_jobs
-from models.reductions.compaction import left_shift
-from models.reductions.dispatch import first_ready_first_served
+from models.reductions.dispatch import dispatched
 
 _CELLS_PER_SLICE = 10_000_000  # of a stack, between looks at the clock
 
@@ -180,13 +179,8 @@ class Evaluator:
 
     def fcfs_plan(self) -> Plan:
         """The plan of `fcfs`; or if that finds none, a late one. It costs no evaluation."""
-        instance, harbour = self._instance, harbour_of(self._instance)
-        schedule = first_ready_first_served(harbour)
-        if schedule is None:
-            schedule = self._decoder.schedule(np.array(harbour.order))
-        elif not instance.features:
-            schedule = left_shift(instance, schedule, self._clock)
-        return plan_of(instance, schedule)
+        schedule = dispatched(self._instance, self._clock) or self._decoder.in_order_of_time()
+        return plan_of(self._instance, schedule)
 
     def start_plan(self) -> Plan | None:
         """The plan of the run's first schedule, if it has one. It costs no evaluation."""

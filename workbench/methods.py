@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _SUMS = Support()
 _ANY_OBJECTIVE = Support(own_objectives=True)
+_DECODED = Support(most_ships=5000, own_objectives=True)
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Entry:
     under_rule: bool = False
     start: Literal["kept", "teams", "refused"] = "kept"  # what it makes of a first schedule
     is_priced: bool = False  # whether it takes the flow's bound in all but the least harbours
+    omits_defaults: bool = False  # from its settings, since runs were stored before it had any
     scales: bool = False  # whether it takes the objective as it is, and not in whole numbers
 
     def code_for(self, harbour: bool) -> SolverCode:
@@ -77,8 +79,16 @@ _HARBOUR_SEARCH = SolverCode("heuristics.search.harbour.search:solve")
 
 
 def _over_matrices(summary: str, place: str) -> Entry:
-    support = Support(most_ships=5000, own_objectives=True)
-    return Entry(summary, SolverCode(place), None, support, True, scales=True)
+    return Entry(summary, SolverCode(place), None, _DECODED, under_rule=True, scales=True)
+
+
+def _over_plans(summary: str, module: str) -> Entry:
+    code = SolverCode(f"heuristics.baselines.plans.{module}:solve")
+    return Entry(summary, code, None, _DECODED, scales=True)
+
+
+def _dispatch_rule(summary: str, function: str) -> Entry:
+    return Entry(summary, SolverCode(f"heuristics.baselines.rules:{function}"), start="refused")
 
 
 METHODS = {
@@ -118,6 +128,7 @@ METHODS = {
         "Beam search led by LP prices; in a harbour, ruin and recreate",
         _SEARCH,
         _HARBOUR_SEARCH,
+        omits_defaults=True,
     ),
     "idpso": _over_matrices("The paper's improved swarm", "heuristics.paper.idpso:solve"),
     "bdpso": _over_matrices("The paper's basic swarm", "heuristics.paper.bdpso:solve"),
@@ -125,9 +136,11 @@ METHODS = {
     "random": _over_matrices(
         "Blind sampling with the same repair", "heuristics.baselines.sampling:solve"
     ),
-    "fcfs": Entry(
-        "First come, first served", SolverCode("heuristics.baselines.fcfs:solve"), start="refused"
-    ),
+    "plan-sa": _over_plans("Simulated annealing over plans", "annealing"),
+    "plan-ga": _over_plans("A genetic algorithm over plans", "genetic"),
+    "plan-pso": _over_plans("A particle swarm over plans, by random keys", "swarm"),
+    "fcfs": _dispatch_rule("First come, first served", "fcfs"),
+    "nearest": _dispatch_rule("As fcfs, with the nearest tugs", "nearest"),
 }
 
 
@@ -192,6 +205,8 @@ def built_in_method(
     entry, goal = METHODS[name], as_objective(objective)
     parameters = build_parameters(name, entry.parameters(), params or {})
     settings = {} if parameters is None else dict(vars(parameters))
+    if entry.omits_defaults:
+        settings = {k: x for k, x in settings.items() if x != getattr(type(parameters), k)}
     warm_up = partial(_warm_up, name, goal.weights.makespan > 0)
     if _is_extended(parameters):
         extend = _find_extension(name, parameters.extend, folder or Path(), travels)

@@ -1,6 +1,7 @@
 """Running a compiled search: its budget, its record, and its pauses for a user's function."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, Protocol
@@ -15,10 +16,12 @@ from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.contract.result import Improvement
 from models.problem.decimals import plain
+from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 
+DEFAULT_EVALUATIONS = 100_000
 _CELLS_PER_SLICE = 4_000_000  # some milliseconds of work, between looks at the clock
 
 
@@ -48,6 +51,18 @@ class Reading(NamedTuple):
 
     schedule: Callable[[Array], Schedule]
     forbidden: float
+
+
+def check_range(params: object, least: float, most: float, *names: str) -> None:
+    for name in names:
+        if not least <= (given := getattr(params, name)) <= most:
+            raise InputError(f"{name} must be from {least:,} to {most:,}, not {given}")
+
+
+def limited(budget: Budget) -> Budget:
+    """For a search that has no end of its own."""
+    has_limit = budget.evaluations or budget.time_limit
+    return budget if has_limit else replace(budget, evaluations=DEFAULT_EVALUATIONS)
 
 
 @inline_kernel

@@ -24,6 +24,11 @@ LEAST_TUGS, LEAST_POWER, STATE, END, TURN, SIZE, SEEN = range(9, 16)
 ROW, POWER, BASE, FROM, UNTIL, SAILING_RATE, WORKING_RATE = range(7)
 FREE_AT, PLACE, FIRST, LAST, PICK = range(7, 12)
 _HELD, _SERVED = 1, 2
+# Rows of a listed plan: the order, each team's size, and from SEATS on its columns of `tugs`.
+ORDER, SIZES, SEATS = range(3)
+
+Tables = tuple[Array, Array, Array, Array, tuple[int, int, int]]
+"""`ships`, `tugs`, `sailing_to`, `members` and `prices`."""
 
 
 class OrderDecoder:
@@ -49,7 +54,7 @@ class OrderDecoder:
         shifts = h.available_from, h.available_until
         by_tug = np.array([h.fleet, h.power, h.base, *shifts, tariff.sailing, tariff.working])
         self._has_chosen = False  # whether the scratch space holds teams of its own choice
-        self._arguments = (
+        self.tables: Tables = (
             np.ascontiguousarray(np.pad(np.array(by_ship), ((0, 5), (0, 0)))),
             np.ascontiguousarray(np.pad(by_tug[:, self._tugs], ((0, 5), (0, 0)))),
             h.sailing_array.T.copy(),
@@ -60,24 +65,28 @@ class OrderDecoder:
     def value(self, order: Array, teams: Array | None = None) -> float:
         """Both are int64, in C's order. A value below 0 is the code of a fault in them."""
         self._has_chosen = teams is None
-        return decode_order(order, _NO_TEAMS if teams is None else teams, *self._arguments)
+        return decode_order(order, _NO_TEAMS if teams is None else teams, *self.tables)
 
     def values(self, orders: Array, teams: Array | None = None) -> Array:
         self._has_chosen, found = teams is None, np.empty(len(orders))
         if teams is None:
             teams = np.zeros((len(orders), 0, 0), np.int64)
-        _decode_all(orders, teams, found, *self._arguments)
+        _decode_all(orders, teams, found, *self.tables)
         return found
 
     def schedule(self, order: Array, teams: Array | None = None) -> Schedule:
         """The kernel's teams and sequence, timed by plain code."""
-        ships, _, _, members, _ = self._arguments
+        ships, _, _, members, _ = self.tables
         may_be_there = teams is None and self._has_chosen and ships[SIZE].all()
         if not (may_be_there and np.array_equal(order, np.argsort(ships[TURN]))):
             self.value(order, teams)
         seated = self._tugs[members[:, : ships[SIZE].max()]].tolist()
         listed = [row[:size] for row, size in zip(seated, ships[SIZE].tolist(), strict=True)]
         return self._harbour.timetable(listed, np.argsort(ships[TURN]).tolist())
+
+    def in_order_of_time(self) -> Schedule:
+        """A start for a search where `fcfs` finds nothing. It may be late."""
+        return self.schedule(np.array(self._harbour.order))
 
 
 @kernel
@@ -113,6 +122,41 @@ def decode_order(
         return NO_PERMUTATION
     if not _is_binary(teams):
         return NOT_BINARY
+    return ranked(*_serve_all(order, teams, False, ships, tugs, sailing_to, members, prices))
+
+
+@inline_kernel
+def ranked(value: float, lateness: int) -> float:
+    return LATE + lateness if lateness else value
+
+
+@kernel
+def decode_listed(plan: Array, tables: Tables) -> tuple[float, int]:
+    """The value and lateness of a listed plan, whose order and teams are taken on trust.
+
+    A team of no tugs is open: it is chosen as for an order alone, and written into the plan.
+    """
+    ships, tugs, sailing_to, _, prices = tables
+    for j in range(plan.shape[1]):
+        ships[STATE, j], ships[SIZE, j] = 0, plan[SIZES, j]
+    send_home(tugs)
+    found = _serve_all(plan[ORDER], plan, True, ships, tugs, sailing_to, plan[SEATS:].T, prices)
+    for j in range(plan.shape[1]):
+        plan[SIZES, j] = ships[SIZE, j]
+    return found
+
+
+@inline_kernel
+def _serve_all(
+    order: Array,
+    teams: Array,
+    are_listed: bool,
+    ships: Array,
+    tugs: Array,
+    sailing_to: Array,
+    members: Array,
+    prices: tuple[int, int, int],
+) -> tuple[float, int]:
     all_suffice = True
     makespan_rate, per_tug, first_arrival = prices
     late = last_end = cost = turn = 0
@@ -124,11 +168,11 @@ def decode_order(
                 if ships[STATE, before] != _SERVED:
                     break
                 ready = max(ready, ships[END, before] + ships[STAY, j])
-            if len(teams):
+            if len(teams) and not are_listed:
                 all_suffice &= _read_team(ships, tugs, teams, members[j], j)
-            else:
+            elif not (are_listed and ships[SIZE, j]):
                 _find_team(ships, tugs, sailing_to, members[j], j, ready)
-            start, paid = _serve(ships, tugs, sailing_to, members[j], j, ready)
+            start, paid = serve(ships, tugs, sailing_to, members[j], j, ready)
             ships[STATE, j], ships[TURN, j], turn = _SERVED, turn, turn + 1
             late += max(0, start - ships[LATEST, j])
             last_end = max(last_end, ships[END, j])
@@ -140,8 +184,8 @@ def decode_order(
             late += max(0, tugs[FREE_AT, i] + home - tugs[UNTIL, i])
             cost += per_tug + home * tugs[SAILING_RATE, i]
     if not all_suffice:
-        return math.inf
-    return LATE + late if late else cost + makespan_rate * (last_end - first_arrival)
+        return math.inf, 0
+    return float(cost + makespan_rate * (last_end - first_arrival)), late
 
 
 @inline_kernel
@@ -153,9 +197,14 @@ def _reset(order: Array, ships: Array, tugs: Array) -> bool:
         if not 0 <= j < len(order) or ships[SEEN, j]:
             return False
         ships[SEEN, j] = 1
+    send_home(tugs)
+    return True
+
+
+@inline_kernel
+def send_home(tugs: Array) -> None:
     for i in range(tugs.shape[1]):
         tugs[FREE_AT, i], tugs[PLACE, i] = tugs[FROM, i], tugs[BASE, i]
-    return True
 
 
 @inline_kernel
@@ -199,7 +248,7 @@ def _find_team(
 
 
 @inline_kernel
-def _serve(
+def serve(
     ships: Array, tugs: Array, sailing_to: Array, team: Array, j: int, ready: int
 ) -> tuple[int, int]:
     """Returns the start, and what the team costs."""

@@ -18,7 +18,22 @@ def seeded(seed: int) -> Array:
 def random_bits(rng: Array) -> int:
     """64 fair bits, as a signed word."""
     rng[0] += _STEP
-    bits = (rng[0] ^ (rng[0] >> np.uint64(30))) * _FIRST_MIX
+    return _mixed(rng[0])
+
+
+@inline_kernel
+def fill_with_bits(words: Array, rng: Array) -> None:
+    """What `random_bits` would give, in a loop that compiles to vectors."""
+    state = rng[0]
+    for k in range(len(words)):
+        state += _STEP
+        words[k] = _mixed(state)
+    rng[0] = state
+
+
+@inline_kernel
+def _mixed(state: np.uint64) -> int:
+    bits = (state ^ (state >> np.uint64(30))) * _FIRST_MIX
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MIX
     return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]
 

@@ -1,9 +1,17 @@
 """First come, first served: the plain schedule from which every search and model can start."""
 
+from models.contract.budget import Clock
 from models.problem.harbour import Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
+from models.reductions.compaction import left_shift
 from models.reductions.team_loops import Table, is_large, run, serve_in_turn
+
+
+def dispatched(instance: Instance, clock: Clock, nearest: bool = False) -> Schedule | None:
+    """A dispatch rule's result. In the paper's problem, a ship whose team is idle moves up."""
+    schedule = first_ready_first_served(harbour_of(instance), nearest)
+    return left_shift(instance, schedule, clock) if schedule and not instance.features else schedule
 
 
 def first_come_first_served(instance: Instance) -> Schedule:
@@ -13,10 +21,11 @@ def first_come_first_served(instance: Instance) -> Schedule:
     return schedule
 
 
-def first_ready_first_served(harbour: Harbour) -> Schedule | None:
+def first_ready_first_served(harbour: Harbour, nearest: bool = False) -> Schedule | None:
     """Serve movements as they become ready, each as early as a small and weak team can be there.
 
     It takes only tugs that could then be back within their shifts. None if it misses a window.
+    With `nearest` the team is as small, and near rather than weak.
     """
     h, instance = harbour, harbour.instance
     weakest_first = sorted(h.fleet, key=h.power.__getitem__)
@@ -28,7 +37,8 @@ def first_ready_first_served(harbour: Harbour) -> Schedule | None:
         (h.sailing_array, h.sailing_array.T) if is_large(instance) else (h.sailing, h.sailing_to)
     )
     scratch = [[0] * len(h.fleet) for _ in range(3)]
-    order, starts, members, ends = run(serve_in_turn, instance, movements, tugs, *sailing, scratch)
+    tables = movements, tugs, *sailing, scratch
+    order, starts, members, ends = run(serve_in_turn, instance, *tables, flags=(nearest,))
     if len(order) < len(h.movements):
         return None
     members, names = [weakest_first[i] for i in members], [tug.id for tug in instance.tugs]

@@ -23,12 +23,14 @@ def is_large(instance: Instance) -> bool:
     return len(instance.ships) * (len(instance.tugs) + _CELLS_PER_SHIP) > _MOST_PLAIN_CELLS
 
 
-def run(loop: Callable[..., Answer], instance: Instance, *tables: Table) -> Answer:
+def run(
+    loop: Callable[..., Answer], instance: Instance, *tables: Table, flags: tuple[bool, ...] = ()
+) -> Answer:
     if not is_large(instance):
-        return loop(*(table if isinstance(table, list) else table.tolist() for table in tables))
+        return loop(*(each if isinstance(each, list) else each.tolist() for each in tables), *flags)
     import numpy as np
 
-    return _compiled(loop)(*map(np.ascontiguousarray, tables, _TYPES[loop]))
+    return _compiled(loop)(*map(np.ascontiguousarray, tables, _TYPES[loop]), *flags)
 
 
 def load(instance: Instance) -> None:
@@ -41,18 +43,19 @@ def load(instance: Instance) -> None:
 @cache
 def _compiled(loop: Callable[..., Answer]) -> Callable[..., Answer]:
     numba = _numba()
-    tables = tuple(getattr(numba, name)[:, ::1] for name in _TYPES[loop])
+    kinds = (getattr(numba, name) for name in _TYPES[loop])
+    types = tuple(kind if kind == numba.boolean else kind[:, ::1] for kind in kinds)
     try:
-        return numba.njit(tables, cache=True)(loop)
+        return numba.njit(types, cache=True)(loop)
     except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(tables)(loop)
+        return numba.njit(types)(loop)
 
 
 @cache
 def _numba() -> Any:
     import numba.extending
 
-    for helper in (first_moment, _present, _lean_team):
+    for helper in (first_moment, _present, _fewest, _lean_team, _near_team):
         numba.extending.register_jitable(helper)
     return numba
 
@@ -84,14 +87,20 @@ def _present(first: Table, last: Table, moment: int) -> list[int]:
     return present
 
 
-def _lean_team(free: list[int], power: Table, size: int, missing: int) -> list[int]:
-    """The fewest of the `free` tugs, each the weakest with which the rest can still suffice."""
+def _fewest(free: list[int], power: Table, size: int, missing: int) -> tuple[int, int]:
+    """How many of the strongest `free` tugs suffice, and their horsepower."""
     strongest = 0
     for k in range(size):
         strongest += power[free[-1 - k]]
     while strongest < missing:
         size += 1
         strongest += power[free[-size]]
+    return size, strongest
+
+
+def _lean_team(free: list[int], power: Table, size: int, missing: int) -> list[int]:
+    """The fewest of the `free` tugs, each the weakest with which the rest can still suffice."""
+    size, strongest = _fewest(free, power, size, missing)
     team = []
     for left in range(size, 0, -1):
         strongest -= power[free[-left]]
@@ -107,8 +116,27 @@ def _lean_team(free: list[int], power: Table, size: int, missing: int) -> list[i
     return team
 
 
+def _near_team(free: list[int], power: Table, size: int, missing: int, legs: Table) -> list[int]:
+    """As few, each the nearest with which the rest can still suffice; of equals, the weakest.
+
+    It begins with the strongest team, and lets each tug in turn displace its weakest open member.
+    """
+    size, strongest = _fewest(free, power, size, missing)
+    team, open_members, spare = [], free[-size:], strongest - missing
+    by_distance = [legs[i] * len(power) + i for i in free]
+    heapq.heapify(by_distance)
+    while open_members:
+        i = heapq.heappop(by_distance) % len(power)
+        member = i if i >= open_members[0] else open_members[0]
+        if power[member] - power[i] <= spare:
+            spare -= power[member] - power[i]
+            open_members.remove(member)
+            team.append(i)
+    return team
+
+
 def serve_in_turn(
-    movements: Table, tugs: Table, sailing: Table, sailing_to: Table, scratch: Table
+    movements: Table, tugs: Table, sailing: Table, sailing_to: Table, scratch: Table, nearest: bool
 ) -> tuple[list[int], list[int], list[int], list[int]]:
     """First come, first served, with `tugs` weakest first. It stops at a movement that it misses.
 
@@ -133,7 +161,12 @@ def serve_in_turn(
         start = first_moment(ready, first, last, power, size[j], need[j])
         if start > latest[j]:
             break
-        for i in _lean_team(_present(first, last, start), power, size[j], need[j]):
+        free = _present(first, last, start)
+        if nearest:
+            team = _near_team(free, power, size[j], need[j], [minutes_from[p] for p in place])
+        else:
+            team = _lean_team(free, power, size[j], need[j])
+        for i in team:
             free_at[i], place[i] = start + minutes, destination[j]
             members.append(i)
         order.append(j)
@@ -172,8 +205,8 @@ def narrow_starts(
     return earliest, latest, -1
 
 
-# Of each loop's tables. Narrow sailing times are more often found in the processor's cache.
+# Of each loop's tables and flags. Narrow sailing times stay longer in the processor's cache.
 _TYPES: dict[Callable[..., Any], tuple[str, ...]] = {
-    serve_in_turn: ("int64", "int64", "int16", "int16", "int64"),
+    serve_in_turn: ("int64", "int64", "int16", "int16", "int64", "boolean"),
     narrow_starts: ("int64",) * 4,
 }

@@ -16,6 +16,7 @@ import numpy as np
 from experiments.study import CODE_HASH
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
 from heuristics.kernels.candidates import as_orders, as_teams, fault
+from heuristics.kernels.driving import limited
 from heuristics.kernels.order_decoder import OrderDecoder
 from models.contract.budget import Budget
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome
@@ -28,8 +29,6 @@ from models.problem.objectives import MAKESPAN, Objective
 from models.problem.schedule import Job, Schedule, as_jobs
 from workbench.plugins.blame import described, raised_at
 from workbench.plugins.loading import Code, check_call, find_code
-
-DEFAULT_EVALUATIONS = 100_000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -53,10 +52,10 @@ class Plugin:
         seed: int,
         params: Mapping[str, Any],
     ) -> Outcome:
-        if not (budget.evaluations or budget.time_limit):
-            budget = dataclasses.replace(budget, evaluations=DEFAULT_EVALUATIONS)
         own, repairs, shared = np.random.SeedSequence(seed).spawn(3)
-        evaluator = Evaluator(instance, objective, budget, int(repairs.generate_state(1)[0]))
+        evaluator = Evaluator(
+            instance, objective, limited(budget), int(repairs.generate_state(1)[0])
+        )
         returned, interrupted = None, False
         with self.code.function() as function, _seeded_globals(int(shared.generate_state(1)[0])):
             try:

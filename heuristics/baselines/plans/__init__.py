@@ -1,0 +1,1 @@
+"""Textbook metaheuristics over plans. docs/opponents.md has their operators and sources."""

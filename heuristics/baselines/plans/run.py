@@ -1,0 +1,89 @@
+"""What the searches over plans share: the first plan, a run's state, and its result."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.kernels.candidates import plan_of
+from heuristics.kernels.driving import Reading, drive, limited
+from heuristics.kernels.harbour_decoder import LATE
+from heuristics.kernels.listed_plans import listed, schedule_of, seats_for
+from heuristics.kernels.order_decoder import OrderDecoder, Tables, decode_listed, ranked
+from heuristics.kernels.random_numbers import seeded
+from models.arrays import Array
+from models.compiling import inline_kernel
+from models.contract.best import NO_VALUE
+from models.contract.budget import Budget, Clock
+from models.contract.method import Outcome
+from models.problem.errors import InputError
+from models.problem.harbour import harbour_of
+from models.problem.instance import Instance
+from models.problem.objectives import Objective
+from models.reductions.dispatch import dispatched
+
+_FORBIDDEN = LATE  # just ahead of every late plan, so that a search looks among those on time
+_MOST_BYTES = 2**30
+
+
+class Run(NamedTuple):
+    """It is `driving.Driven`. Plans are listed ones."""
+
+    tables: Tables
+    rng: Array
+    first: Array
+    best: Array
+    best_value: Array
+    asks: bool
+    is_waiting: Array
+    question: Array
+    value: Array  # of the plan in hand: as it ranks, and then as if it were on time
+
+
+class Search:
+    """It sets out from the user's first schedule, or else from that of `fcfs`."""
+
+    def __init__(self, instance: Instance, objective: Objective, budget: Budget, seed: int) -> None:
+        self.budget, self.clock = limited(budget), Clock(budget.time_limit)
+        self._instance, self._objective = instance, objective
+        self._decoder = decoder = OrderDecoder(instance, objective.in_whole_numbers(instance)[0])
+        given = budget.start.schedule if budget.start else dispatched(instance, self.clock)
+        self._is_from_fcfs = given is not None and not budget.start
+        plan = plan_of(instance, given or decoder.in_order_of_time())
+        first = listed(decoder, plan, seats_for(harbour_of(instance)))
+        self.run = Run(
+            decoder.tables,
+            seeded(seed),
+            first,
+            first.copy(),
+            np.array([math.inf]),
+            asks=objective.is_own,
+            is_waiting=np.array([False]),
+            question=first.copy(),
+            value=np.zeros(2),
+        )
+
+    def outcome(self, advance: Callable[[int, int], int]) -> Outcome:
+        """The first evaluation must be of the first plan, which is not this method's to claim."""
+        reading = Reading(partial(schedule_of, self._decoder), _FORBIDDEN)
+        task = self._instance, self._objective, self.run, reading
+        found = drive(*task, self.budget.less(self.clock.elapsed), advance, lambda _: NO_VALUE)
+        is_borrowed = self._is_from_fcfs and found.trace and found.trace[-1].evaluations == 1
+        return replace(found, found_by="fcfs") if is_borrowed else found
+
+
+@inline_kernel
+def score(run: Run, plan: Array) -> None:
+    run.value[1], lateness = decode_listed(plan, run.tables)
+    run.value[0] = ranked(run.value[1], lateness)
+
+
+def copies(one: Array, *counts: int) -> Array:
+    if math.prod(counts) * one.nbytes > _MOST_BYTES:
+        raise InputError(
+            f"{counts[-1]:,} individuals of this size would not fit in memory: use fewer"
+        )
+    return np.ascontiguousarray(np.broadcast_to(one, (*counts, *one.shape))).copy()
