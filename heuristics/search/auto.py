@@ -19,7 +19,7 @@ def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
 ) -> Outcome:
     """With a budget of evaluations only the search runs, since CP-SAT cannot be held to one."""
-    with searching(instance, objective, budget, seed) as search:
+    with searching(instance, objective, budget, seed, params) as search:
         search.run(most_width=_FIRST_WIDTHS)
         tried: set[tuple[Period, int]] = set()
         while not (budget.evaluations or search.clock.expired):

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from threadpoolctl import threadpool_limits
 
 from heuristics.search.packing import search as packing
+from heuristics.search.parameters import Params
 from heuristics.search.passes import Setting
 from heuristics.search.period_search import PeriodSearch
 from models.contract.budget import Budget, Clock
@@ -38,10 +39,11 @@ class BeamSearch:
         budget: Budget,
         seed: int,
         stop: threading.Event,
+        params: Params,
     ) -> None:
         self.clock = Clock(budget.search_seconds, stop)
         self.periods = Periods(instance, objective, self.clock, budget.start)
-        self._setting, self._stop = Setting(seed, self.clock, self._allowance), stop
+        self._setting, self._stop = Setting(seed, self.clock, self._allowance, params), stop
         self._evaluations, self._most = 1, budget.evaluations or _UNLIMITED
         self._trace = [Improvement(1, self.clock.elapsed, self.periods.value)]
         self._searches: dict[Period, PeriodSearch] = {}
@@ -102,19 +104,23 @@ class BeamSearch:
 
 @contextmanager
 def searching(
-    instance: Instance, objective: Objective, budget: Budget, seed: int
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params | None
 ) -> Iterator[BeamSearch]:
     # With one BLAS thread, sums have one order, so prices do not depend on the number of cores.
     with deferred_interrupt() as stop, threadpool_limits(1, "blas"):
-        yield BeamSearch(instance, objective, budget, seed, stop)
+        yield BeamSearch(instance, objective, budget, seed, stop, params or Params())
 
 
 def solve(
-    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params | None
 ) -> Outcome:
-    with searching(instance, objective, budget, seed) as search:
+    with searching(instance, objective, budget, seed, params) as search:
         search.run()
         return search.outcome()
+
+
+def check_size(instance: Instance, objective: Objective, params: Params) -> None:
+    params.refuse_unused(in_harbour=False)
 
 
 def warm_up(objective: Objective) -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from heuristics.search.beam.model import build_guide
 from heuristics.search.beam.search import Beam
+from heuristics.search.parameters import Params
 from models.bounds.paper.lagrangian import MOST_MINUTES, Relaxation
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.prices import Prices
@@ -15,10 +16,9 @@ from models.problem.schedule import Schedule
 from models.reductions.aggregate import MOST_GROUPS, Aggregate, groups_of
 from models.reductions.periods import Period
 
-FIRST_WIDTH = 2  # narrow, so that a budget of a few thousand evaluations already gains
+FIRST_WIDTH = Params.width
 UNPRICED_WIDTH = 18  # up to here a pass costs less than its prices would
 ITERATIONS = 60
-_WIDENING = 3
 _WORKLOAD_EFFORT = 1_000_000
 _MOST_PRICES = 20_000_000  # minutes times groups: about a gigabyte
 
@@ -37,6 +37,7 @@ class Setting(NamedTuple):
     seed: int
     clock: Clock
     allowance: Callable[[], int]
+    params: Params
 
 
 class Passes:
@@ -46,7 +47,7 @@ class Passes:
         self.period, self.setting = period, setting
         self.aggregate = Aggregate(period.instance, groups_of(period.instance, setting.clock))
         self.resources = counted_tugs(self.aggregate)
-        self.width, self.effort = FIRST_WIDTH, 0
+        self.width, self.effort = setting.params.width, 0
         self.relaxation: Relaxation | None = None
         self._waiting = waiting
         self.has_beam = len(self.aggregate.groups) <= MOST_GROUPS
@@ -59,7 +60,7 @@ class Passes:
         return horizon <= MOST_MINUTES and horizon * len(self.aggregate.groups) <= _MOST_PRICES
 
     def widen(self) -> None:
-        self.width = min(self.width * _WIDENING, self._beam.most_width)
+        self.width = min(self.width * self.setting.params.widening, self._beam.most_width)
 
     @cached_property
     def workload(self) -> MakespanBound:

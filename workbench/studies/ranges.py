@@ -73,7 +73,7 @@ def tunable(make: Maker, ranges: Mapping[str, Range]) -> tuple[Tunable, Values]:
         known = _plugin_defaults(make.entry["method"], make.folder)
         make = dataclasses.replace(make, plugin=sample)
     else:
-        known = untuned.method.settings if untuned else {}
+        known = vars(untuned.method.params) if untuned and untuned.method.params else {}
     typed = dict(ranges)
     for name, each in ranges.items():
         for value in each.extremes:

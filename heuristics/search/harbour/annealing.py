@@ -16,7 +16,7 @@ from heuristics.search.harbour.routes import fleet_figures, keep, undo
 from heuristics.search.harbour.ruin import ruin
 from models.compiling import inline_kernel, kernel
 
-_BLINK, _BOLD_BLINK = 0.01, 0.2
+_BOLD_BLINK = 0.2
 _BOLD, _EXTRA_TUG = 0.1, 0.05  # chances: of a step, and of an insertion within a bold one
 _EXCHANGES = 12  # after each ruin; together they take less time than it does
 _PENALTY_STEPS, _FEASIBLE_SHARE = 50, 0.5
@@ -29,7 +29,7 @@ def anneal(p: Plan, steps: int) -> int:
     state = p.state[0]
     for step in range(steps):
         state.is_bold = random_share(p.rng) < _BOLD
-        state.blink = _BOLD_BLINK if state.is_bold else _BLINK
+        state.blink = _BOLD_BLINK if state.is_bold else state.usual_blink
         score = _score(p)
         _follow_last_end(p, 1)
         ruin(p)

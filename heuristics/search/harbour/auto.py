@@ -27,7 +27,7 @@ def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
 ) -> Outcome:
     """With a budget of evaluations only the search runs, since the rest cannot be held to one."""
-    with searching(instance, objective, budget, seed) as search:
+    with searching(instance, objective, budget, seed, params) as search:
         if not budget.evaluations:
             _bound(search, budget.threads)
             _run_rounds(search, _FIRST_ROUNDS - search.rounds)

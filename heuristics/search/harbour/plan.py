@@ -5,11 +5,11 @@ in a node, and a route is a linked list of visits. A node has one start, which k
 synchronised. A movement that has no team for the moment starts as soon as it is ready.
 """
 
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.kernels.listed_plans import seats_for
 from heuristics.kernels.random_numbers import seeded
 from heuristics.search.harbour.records import Node, Route, State, Visit, zeros
 from models.arrays import Array
@@ -19,7 +19,6 @@ from models.problem.objectives import Objective
 from models.problem.tariff import tariff_of
 
 PENALTY_RANGE = 1e6  # the highest price of lateness, over the least
-_SPARE_SEATS = 2  # a larger team can help, since a movement carries its tugs
 
 
 class Plan(NamedTuple):
@@ -36,13 +35,6 @@ class Plan(NamedTuple):
     removed: Array
     state: Array
     rng: Array
-
-
-def seats_for(harbour: Harbour) -> int:
-    """The size of the largest team that the search may form."""
-    weakest = list(accumulate(sorted(harbour.power)))
-    for_power = int(np.searchsorted(weakest, max(harbour.least_power))) + 1
-    return min(len(weakest), max(for_power, *harbour.least_tugs) + _SPARE_SEATS)
 
 
 def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:

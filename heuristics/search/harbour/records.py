@@ -103,6 +103,8 @@ class State:
     temperature: np.float64
     cooling: np.float64
     blink: np.float64
+    usual_blink: np.float64
+    mean_removed: np.float64
     noise: np.float64
 
 

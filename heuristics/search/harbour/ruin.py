@@ -9,7 +9,7 @@ from heuristics.search.harbour.timing import leg, retime
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
-_MEAN_REMOVED, _LONGEST_STRING = 8, 8
+_LONGEST_STRING = 8
 _NEARBY = 4  # visits of each route, either side of the seed's start
 _ACROSS, _SPLIT, _WITH_CHAIN, _AT_FAULT = 0.5, 0.3, 0.2, 0.3  # chances
 _WHOLE_ROUTE, _LONGEST_ROUTE = 0.1, 200  # where tugs have a price: its chance, and its visits
@@ -25,7 +25,7 @@ def ruin(p: Plan) -> None:
     longest = min(_LONGEST_STRING, max(2.0, p.movements / len(p.tugs)))
     if random_share(p.rng) < _ACROSS:  # short strings of many routes free whole teams at once
         longest = 2.0
-    strings = int(1 + random_share(p.rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    strings = int(1 + random_share(p.rng) * (4 * state.mean_removed / (1 + longest) - 1))
     _mark(p, seed)
     for _ in range(min(strings, 1 + random_below(p.rng, p.movements))):
         nearest = 0

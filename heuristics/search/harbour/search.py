@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from heuristics.kernels.listed_plans import seats_for
 from heuristics.search.harbour.annealing import anneal, record
 from heuristics.search.harbour.building import append_all, insert_all
-from heuristics.search.harbour.plan import Plan, best_routes, empty_plan, seats_for
+from heuristics.search.harbour.plan import Plan, best_routes, empty_plan
 from heuristics.search.harbour.routes import keep
 from heuristics.search.harbour.tuning import (
     end_rescue,
@@ -17,6 +18,7 @@ from heuristics.search.harbour.tuning import (
     set_weights,
     temperatures,
 )
+from heuristics.search.parameters import Params
 from models.bounds.harbour.combined import harbour_bound
 from models.contract.best import NO_VALUE, Best
 from models.contract.budget import Budget, Clock
@@ -48,11 +50,12 @@ class Annealer:
         budget: Budget,
         seed: int,
         stop: threading.Event,
+        params: Params,
     ) -> None:
         self.clock = Clock(budget.search_seconds, stop)
         self.best, self.rounds = Best(instance, objective), 0
         self.instance, self.objective, self._seed, self._stop = instance, objective, seed, stop
-        self._harbour = harbour_of(instance)
+        self._harbour, self._params = harbour_of(instance), params
         self._evaluations, self._most = 1, budget.evaluations
         self._is_bounded = False
         self._trace: list[Improvement] = []
@@ -130,7 +133,7 @@ class Annealer:
 
     def _empty_plan(self) -> Plan:
         plan = empty_plan(self._harbour, self.objective, self._seed)
-        set_weights(plan)
+        set_weights(plan, self._params)
         return plan
 
     def _plan_of(self, schedule: Schedule) -> Generator[None, None, Plan]:
@@ -150,7 +153,8 @@ class Annealer:
         """Cool from hot to cold. The last round is stretched or cut to fit what is left."""
         state = plan.state[0]
         is_rescue = self.rounds and state["best"] == NO_VALUE
-        state["temperature"], cold = (rescue_temperatures if is_rescue else temperatures)(plan)
+        ends = rescue_temperatures(plan) if is_rescue else temperatures(plan, self._params)
+        state["temperature"], cold = ends
         left = self._most - self._evaluations if self._most else self._pace * clock.remaining
         if self.rounds and left < (1 + _GROWTH / 2) * steps:
             steps = int(left) if self._most else NO_VALUE
@@ -191,21 +195,23 @@ class Annealer:
 
 @contextmanager
 def searching(
-    instance: Instance, objective: Objective, budget: Budget, seed: int
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params | None
 ) -> Iterator[Annealer]:
     with deferred_interrupt() as stop:
-        yield Annealer(instance, objective, budget, seed, stop)
+        yield Annealer(instance, objective, budget, seed, stop, params or Params())
 
 
 def solve(
-    instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params | None
 ) -> Outcome:
-    with searching(instance, objective, budget, seed) as search:
+    with searching(instance, objective, budget, seed, params) as search:
         search.run()
         return search.outcome()
 
 
-def check_size(instance: Instance, objective: Objective, params: None) -> None:
+def check_size(instance: Instance, objective: Objective, params: Params | None) -> None:
+    if params:
+        params.refuse_unused(in_harbour=True)
     ships, seats = len(instance.ships), seats_for(harbour_of(instance))
     if ships * seats > _MOST_VISITS:
         raise TooLarge(
@@ -215,7 +221,7 @@ def check_size(instance: Instance, objective: Objective, params: None) -> None:
 
 def warm_up(objective: Objective) -> None:
     plan = empty_plan(harbour_of(TINY_HARBOUR), objective, 0)
-    set_weights(plan)
+    set_weights(plan, Params())
     movements = np.arange(plan.movements)
     append_all(plan, movements[:1], np.ones((1, len(plan.tugs)), np.bool_))
     insert_all(plan, movements[1:])

@@ -1,18 +1,19 @@
 """The weights that lead the search under each objective, and its temperatures."""
 
 from heuristics.search.harbour.plan import PENALTY_RANGE, Plan
+from heuristics.search.parameters import Params
 
 # What is no part of the objective breaks its many ties, in favour of plans that leave the tugs
 # more time.
 _UNDER_DEADLINE = (0.3, 0.1, 1.0)  # the weights of fares, waiting and overrun
 _BUSY_MINUTE = 0.05  # times the price of a minute's wait
-_HOT, _COLD = 0.5, 0.02  # times the avoidable cost of a movement
 _RESCUE_HOT, _RESCUE_COLD = 0.1, 0.01  # times the penalty for being one movement late
 _FIRST_PENALTY, _LEAST_PENALTY, _NOISE = 100.0, 0.05, 0.01  # times the price of a minute
 
 
-def set_weights(plan: Plan) -> None:
+def set_weights(plan: Plan, params: Params) -> None:
     state = plan.state[0]
+    state["mean_removed"], state["usual_blink"] = params.removed, params.blink
     state["fare_weight"], state["waiting_weight"], state["overrun_weight"] = _weights(plan)
     minute = _price_of_a_minute(plan)
     state["penalty"], state["least_penalty"] = _FIRST_PENALTY * minute, _LEAST_PENALTY * minute
@@ -33,14 +34,14 @@ def _weights(plan: Plan) -> tuple[float, float, float]:
     return 1.0 if state["counts_fares"] else _BUSY_MINUTE * minute, 1.0, state["makespan_rate"]
 
 
-def temperatures(plan: Plan) -> tuple[float, float]:
+def temperatures(plan: Plan, params: Params) -> tuple[float, float]:
     """The first and last of a round, in proportion to what the plan spends beyond plain work."""
     state, movements = plan.state[0], plan.nodes[: plan.movements]
     work = (movements["tugs"] * movements["duration"]).sum() * plan.tugs["working_rate"].min()
     spent = state["fare_weight"] * (state["fares"] - work)
     spent += state["waiting_weight"] * state["waiting"]
     scale = max(float(spent) / plan.movements, 2 * _price_of_a_minute(plan), state["per_tug"] / 5)
-    return _HOT * scale, _COLD * scale
+    return params.hot * scale, params.cold * scale
 
 
 def rescue_temperatures(plan: Plan) -> tuple[float, float]:

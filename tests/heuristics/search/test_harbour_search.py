@@ -13,6 +13,7 @@ from heuristics.search.harbour.building import insert_all
 from heuristics.search.harbour.plan import empty_plan
 from heuristics.search.harbour.routes import keep
 from heuristics.search.harbour.tuning import set_weights
+from heuristics.search.parameters import Params
 from models.contract.budget import Budget
 from models.contract.evidence import FalseBound
 from models.contract.method import Interrupted, Outcome
@@ -91,7 +92,7 @@ def test_the_running_totals_equal_those_of_the_timetable():
         instance = drawn_harbour(seed, movements=25, tugs=5)
         harbour = harbour_of(instance)
         plan = empty_plan(harbour, COST, seed)
-        set_weights(plan)
+        set_weights(plan, Params())
         insert_all(plan, np.array(harbour.order))
         keep(plan)
         plan.state["temperature"], plan.state["cooling"], plan.state["goal"] = 50, 1, -1
