@@ -79,6 +79,7 @@ class Evaluator:
         self._best_value: float = LATE if is_harbour(instance, objective) else math.inf
         self._trace: list[Improvement] = []
         self._evaluations = 0
+        self._lent: Schedule | None = None  # that of `fcfs`, once it has been asked for
         # A user's function may be slow, so the clock is looked at before each call of it.
         self._slice = 1 if objective.is_own else max(1, _CELLS_PER_SLICE // (ships * max(tugs, 16)))
 
@@ -179,8 +180,8 @@ class Evaluator:
 
     def fcfs_plan(self) -> Plan:
         """The plan of `fcfs`; or if that finds none, a late one. It costs no evaluation."""
-        schedule = dispatched(self._instance, self._clock) or self._decoder.in_order_of_time()
-        return plan_of(self._instance, schedule)
+        self._lent = dispatched(self._instance, self._clock)
+        return plan_of(self._instance, self._lent or self._decoder.in_order_of_time())
 
     def start_plan(self) -> Plan | None:
         """The plan of the run's first schedule, if it has one. It costs no evaluation."""
@@ -263,6 +264,11 @@ def best_scored(evaluator: Evaluator) -> Outcome:
     """The best that an evaluator has scored, with its record."""
     schedule = evaluator._best() if evaluator._best else None
     return Outcome(schedule, None, evaluator.evaluations, tuple(evaluator._trace))
+
+
+def finder_of(evaluator: Evaluator, schedule: Schedule | None) -> str | None:
+    """A plug-in that hands back the plan of `fcfs` has not found it."""
+    return "fcfs" if schedule and {*schedule} == {*(evaluator._lent or ())} else None
 
 
 @kernel

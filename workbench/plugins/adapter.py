@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from experiments.study import CODE_HASH
-from heuristics.evaluator import BudgetSpent, Evaluator, best_scored
+from heuristics.evaluator import BudgetSpent, Evaluator, best_scored, finder_of
 from heuristics.kernels.candidates import as_orders, as_teams, fault
 from heuristics.kernels.driving import limited
 from heuristics.kernels.order_decoder import OrderDecoder
@@ -83,8 +83,9 @@ class Plugin:
                 interrupted or may_all_fail or timed_out or budget.start
             ):
                 raise MethodError("the plug-in returned nothing, and scored nothing feasible")
-            return best
-        return _better(instance, objective, best, _as_schedule(instance, returned))
+        else:
+            best = _better(instance, objective, best, _as_schedule(instance, returned))
+        return dataclasses.replace(best, found_by=finder_of(evaluator, best.schedule))
 
 
 def _better(
