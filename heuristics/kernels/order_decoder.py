@@ -287,17 +287,16 @@ def _choose(tugs: Array, legs: Array, count: int, size: int, missing: int, team:
     pick, power, strongest, taken = tugs[PICK], tugs[POWER], 0, 0
     while taken < size or strongest < missing:
         taken += 1
-        strongest += power[pick[count - taken]]
+        strongest += _power_at(tugs, count - taken)
     first = 0
     for others in range(taken - 1, -1, -1):
-        strongest -= power[pick[count - 1 - others]]
-        while power[pick[first]] < missing - strongest:
+        strongest -= _power_at(tugs, count - 1 - others)
+        while _power_at(tugs, first) < missing - strongest:
             first += 1
-        best, rival = first, first + 1
-        while rival < count and power[pick[rival]] == power[pick[first]]:
-            if _rank(tugs, legs, pick[rival]) < _rank(tugs, legs, pick[best]):
-                best = rival
-            rival += 1
+        best, least, rival = first, _rank(tugs, legs, first), first + 1
+        while rival < count and _power_at(tugs, rival) == _power_at(tugs, first):
+            rank = _rank(tugs, legs, rival)
+            best, least, rival = rival if rank < least else best, min(rank, least), rival + 1
         team[others], pick[best] = pick[best], pick[first]
         missing -= power[team[others]]
         first += 1
@@ -305,5 +304,12 @@ def _choose(tugs: Array, legs: Array, count: int, size: int, missing: int, team:
 
 
 @inline_kernel
-def _rank(tugs: Array, legs: Array, i: int) -> int:
-    return (legs[tugs[PLACE, i]] << 40) - (tugs[FREE_AT, i] << 8) + i
+def _power_at(tugs: Array, place: int) -> int:
+    return tugs[POWER, np.uint64(tugs[PICK, np.uint64(place)])]
+
+
+@inline_kernel
+def _rank(tugs: Array, legs: Array, place: int) -> int:
+    i = tugs[PICK, np.uint64(place)]
+    leg, free_at = legs[np.uint64(tugs[PLACE, np.uint64(i)])], tugs[FREE_AT, np.uint64(i)]
+    return (leg << 40) - (free_at << 8) + i

@@ -42,7 +42,11 @@ def test_it_beats_fcfs_and_a_seed_repeats_it_however_it_is_sliced(method, monkey
     assert first.value == first.trace[-1].value < solve(HARBOUR, "fcfs", objective="cost").value
 
 
-@EVERY_OPPONENT
+def idle(instance, rng, evaluate):
+    evaluate.plan(*evaluate.fcfs_plan())
+
+
+@pytest.mark.parametrize("method", ["plan-sa", "plan-ga", "plan-pso", idle])
 def test_an_unbeaten_first_plan_is_credited_to_fcfs(method):
     found = solve(HARBOUR, method, objective="cost", evaluations=1)
     assert (found.value, found.found_by) == (solve(HARBOUR, "fcfs", objective="cost").value, "fcfs")
@@ -55,13 +59,18 @@ def test_it_sets_out_from_a_first_schedule(method):
     assert (found.value, found.found_by) == (start.value, "plan-sa")
 
 
-@pytest.mark.parametrize(("method", "least"), [("plan-sa", 29), ("plan-ga", 29), ("plan-pso", 24)])
-def test_tiny_harbours_against_enumeration(method, least):
+@pytest.mark.parametrize(
+    ("method", "params", "least"),
+    [("plan-sa", {}, 30), ("plan-ga", {}, 30), ("plan-pso", {"bias": 30, "reach": 3}, 26)],
+)
+def test_tiny_harbours_against_enumeration(method, params, least):
     hits = 0
     for seed in range(30):
         instance, objective = weighted_task(seed)
         best = optimum(instance, objective)
-        found = solve(instance, method, objective=objective, evaluations=10_000).value
+        found = solve(
+            instance, method, objective=objective, evaluations=10_000, params=params
+        ).value
         assert found is None or found >= best
         hits += found == best
     assert hits >= least
@@ -128,7 +137,7 @@ def test_keys_can_be_fitted_to_a_plan(seed):
     [
         ("plan-sa", {"hot": 0}, "plan-sa: hot must be from"),
         ("plan-ga", {"mutation": 1}, "mutation must be from 0 to 0.99"),
-        ("plan-pso", {"topology": "star"}, "Known: ring, global"),
+        ("plan-pso", {"topology": "star"}, "Known: global, ring"),
         ("local-search", {"width": 50}, "anneals.*width has no effect"),
     ],
 )

@@ -19,11 +19,11 @@ from models.compiling import inline_kernel, kernel
 class Params:
     """`mutation` is the chance of each further move. A child that is no cross has one at least."""
 
-    population: int = 100
-    crossover: float = 0.8
-    mutation: float = 0.5
-    reorder: float = 0.3
-    reach: int = 6
+    population: int = 221
+    crossover: float = 0.149
+    mutation: float = 0.643
+    reorder: float = 0.481
+    reach: int = 11
 
     def __post_init__(self) -> None:
         check_range(self, 2, 100_000, "population")

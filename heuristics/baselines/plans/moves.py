@@ -61,8 +61,8 @@ def _open(plan: Array, turn: int, target: int, beyond: int) -> None:
 
 @inline_kernel
 def _past_a_rival(plan: Array, turn: int, j: int, step: int) -> int:
-    """The next turn whose team has a tug of j's, since passing any other changes nothing."""
-    while 0 <= turn + step < plan.shape[1]:
+    """The next turn whose team may have a tug of j's, since passing any other changes nothing."""
+    while 0 <= turn + step < plan.shape[1] and plan[SIZES, j] and plan[SIZES, plan[ORDER, turn]]:
         for row in range(SEATS, SEATS + plan[SIZES, j]):
             if _seat_of(plan, plan[ORDER, turn], plan[row, j]) != _NONE:
                 return turn
@@ -157,7 +157,7 @@ def _outsider(plan: Array, fleet: int, rng: Array, j: int) -> int:
 
 @inline_kernel
 def _seat_of(plan: Array, j: int, tug: int) -> int:
-    found = _NONE
-    for row in range(SEATS, SEATS + plan[SIZES, j]):
-        found = row if plan[row, j] == tug else found
+    found, end = _NONE, SEATS + plan[SIZES, j]
+    for row in range(SEATS, len(plan)):  # of one length for all teams, so its end is foreseen
+        found = row if (plan[row, j] == tug) & (row < end) else found
     return found

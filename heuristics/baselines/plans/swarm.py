@@ -31,14 +31,14 @@ class Params:
     `turbulence` is the chance of each further key that is disturbed in a particle's step.
     """
 
-    particles: int = 30
-    inertia: float = 0.729
-    cognitive: float = 1.494
-    social: float = 1.494
-    topology: Literal["ring", "global"] = "ring"
-    turbulence: float = 0.5
-    reach: int = 6
-    bias: float = 0.5
+    particles: int = 117
+    inertia: float = 0.446
+    cognitive: float = 2.09
+    social: float = 0.8
+    topology: Literal["global", "ring"] = "global"
+    turbulence: float = 0.733
+    reach: int = 19
+    bias: float = 0.309
 
     def __post_init__(self) -> None:
         check_range(self, 1, 100_000, "particles", "reach")

@@ -30,6 +30,6 @@ def test_a_refusal_names_the_methods_that_will_do(monkeypatch):
 @pytest.mark.parametrize("method", ["cpsat", "milp", "rule-exact"])
 def test_a_refusal_names_no_method_that_would_refuse_too(method):
     queue = Instance([Ship(f"J{j}", 50, 0) for j in range(501)], [Tug("T1", 4000)])
-    able = "auto, local-search, idpso, bdpso, ga, random, fcfs"
+    able = "auto, local-search, idpso, bdpso, ga, random, plan-sa, plan-ga, plan-pso, fcfs, nearest"
     with pytest.raises(InputError, match=f"501.*: use {able}; or select a period"):
         solve(queue, method, objective="waiting")

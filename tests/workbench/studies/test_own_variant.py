@@ -109,7 +109,7 @@ def test_a_faulty_function_is_reported_with_its_file_and_line(body, says, tmp_pa
 
 @pytest.mark.parametrize("method", ["auto", "milp", "fcfs"])
 def test_a_method_that_cannot_take_a_function_says_which_can(method):
-    able = "use idpso, bdpso, ga, random, milp with extend, a plug-in"
+    able = "use idpso, bdpso, ga, random, plan-sa, plan-ga, plan-pso, milp with extend, a plug-in"
     with pytest.raises(InputError, match=f"{method} cannot minimise .*makespan..: {able}"):
         solve(EXAMPLE, method, objective=makespan)
 
