@@ -27,10 +27,12 @@ def run_line(line):
         return
     if words[0] == "readings":  # this takes minutes, and has its own test
         words.append("--help")
+    if words[0] == "run" and words[1].endswith("tuned.toml"):  # which only a whole tuning writes
+        return
     if words[0] == "replicate":
         words = ["run", "bundled:replication-full" if "--full" in words else "bundled:replication"]
     # The bundled studies take minutes, and these examples have tests of their own.
-    slow = ("bundled:", "examples/annealer", "examples/own-variant")
+    slow = ("bundled:", "examples/comparison", "examples/own-variant")
     if any(word.startswith(slow) for word in words):
         words.append("--dry-run")
     target = words.pop() if ">" in words else None

@@ -162,14 +162,15 @@ def test_a_schedule_from_no_counted_evaluation_is_marked(study, tmp_path):
 
 @needs_latex
 def test_the_manuals_article_compiles_within_its_margins(tmp_path):
-    shutil.copy(ROOT / "examples/annealer.py", tmp_path)
-    design = (ROOT / "examples/annealer.toml").read_text()
-    design = re.sub(r"evaluations = \d+", "evaluations = 200", design)
-    (tmp_path / "annealer.toml").write_text(re.sub(r"runs = \d+", "runs = 2", design))
-    out = tmp_path / "results/annealer"
-    assert run_command("run", tmp_path / "annealer.toml", "--out", out, "--jobs=1").exit_code == 0
+    shutil.copy(ROOT / "examples/late_acceptance.py", tmp_path)
+    design = (ROOT / "examples/comparison.toml").read_text()
+    design = re.sub(r"(evaluations|time_limit) = \d+", "evaluations = 200", design)
+    (tmp_path / "study.toml").write_text(re.sub(r"(runs|trials) = \d+", r"\1 = 2", design))
+    out = tmp_path / "results/comparison"
+    for command, study in (("tune", tmp_path / "study.toml"), ("run", out / "tuned.toml")):
+        assert run_command(command, study, "--out", out, "--jobs=1").exit_code == 0
     text = typeset(tmp_path, ROOT / "examples/article.tex")
-    assert text.index("8x4-seed1") < text.index("10x4-seed1") < text.index("Wins/ties/losses")
+    assert text.index("10x4-seed1") < text.index("20x6-seed1") < text.index("Wins/ties/losses")
     assert "Holm p" in text
 
 
