@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from experiments.exhibits.figures.profiles import plot_performance_profile, plot_time_to_target
     from experiments.results import StudyResults
     from experiments.suites import record, suite
+    from models.contract.front import Front
     from models.contract.result import Result
     from models.problem.errors import InputError, MethodError
     from models.problem.instance import Instance
@@ -26,11 +27,13 @@ if TYPE_CHECKING:
     from models.problem.schedule import Job
     from workbench.api import check, solve
     from workbench.files.contents.instances import read_instance, write_instance
+    from workbench.fronts import front
     from workbench.generating import generate, generate_harbour
     from workbench.studies.run import run_study
     from workbench.studies.tune import tune_study
 
 __all__ = [
+    "Front",
     "InputError",
     "Instance",
     "Job",
@@ -41,6 +44,7 @@ __all__ = [
     "Tug",
     "check",
     "compare",
+    "front",
     "generate",
     "generate_harbour",
     "plot_convergence",
@@ -76,6 +80,8 @@ _HOMES = {
     "models.problem.errors": "InputError MethodError",
     "models.problem.instance": "Instance",
     "models.problem.members": "Ship Tug",
+    "models.contract.front": "Front",
+    "workbench.fronts": "front",
     "models.contract.result": "Result",
     "models.problem.schedule": "Job",
     "workbench.api": "check solve",

@@ -46,14 +46,8 @@ def solve(
     `start` is a first schedule, as a result or its jobs. `certificate` is a file to write, with
     the prices that prove a lower bound.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"solve takes an Instance, such as read_instance gives, not {instance!r:.60}"
-        )
-    if threads is None:
-        from experiments.provenance import usable_cores
-
-        threads = min(2, usable_cores()) if method == "auto" else 1
+    require_instance(instance, "solve")
+    threads = default_threads(method, threads)
     budget = Budget(time_limit, evaluations, threads, None if start is None else _start(start))
     run = find_method(method, objective, params or {}, Path())
     if certificate is None:
@@ -65,6 +59,21 @@ def solve(
     if result.schedule and result.reason:
         warnings.warn(result.reason, stacklevel=2)
     return result
+
+
+def require_instance(given: object, function: str) -> None:
+    if not isinstance(given, Instance):
+        raise InputError(
+            f"{function} takes an Instance, such as read_instance gives, not {given!r:.60}"
+        )
+
+
+def default_threads(method: object, threads: int | None) -> int:
+    from experiments.provenance import usable_cores
+
+    if threads is not None:
+        return threads
+    return min(2, usable_cores()) if method == "auto" else 1
 
 
 def _start(given: Result | Iterable[Job | Mapping[str, Any]]) -> Start:

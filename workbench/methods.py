@@ -151,7 +151,7 @@ def find_objective(given: Any, folder: Path, travels: bool = False) -> Objective
     """
     if isinstance(given, Objective):
         return given
-    if _is_code(given):
+    if is_code(given):
         from workbench.plugins.variant import own_objective
 
         return own_objective(given, folder, travels)
@@ -175,7 +175,7 @@ def find_method(
     One that `travels` is packed up for other processes.
     """
     goal = find_objective(objective, folder, travels)
-    if plugins and _is_code(method):
+    if plugins and is_code(method):
         from workbench.plugins.adapter import plugin_method
 
         own = plugin_method(method, goal, params, folder, travels)
@@ -188,7 +188,7 @@ def find_method(
     return built_in_method(str(method).strip().lower(), goal, params, folder, travels)
 
 
-def _is_code(given: object) -> bool:
+def is_code(given: object) -> bool:
     return callable(given) or bool(re.search(r"\.py(:\w*)?$", str(given), re.I))
 
 
@@ -200,6 +200,8 @@ def built_in_method(
     travels: bool = False,
 ) -> Method:
     """A method of the table, with its parameters checked. Values may be text, as in `--param`."""
+    if name == "nsga2":
+        raise InputError("nsga2 takes two objectives: use front, or a study's `objectives`")
     if name not in METHODS:
         raise unknown("method", name, METHODS)
     entry, goal = METHODS[name], as_objective(objective)
@@ -234,7 +236,7 @@ def _is_extended(params: object) -> bool:
 def _find_extension(name: str, given: object, folder: Path, travels: bool) -> "UserFunction":
     from workbench.plugins.variant import extension
 
-    if not _is_code(given):
+    if not is_code(given):
         raise InputError(f'{name}: extend is a function or "file.py:function", not {given!r:.60}')
     return extension(given, folder, travels)
 
@@ -251,14 +253,19 @@ def _solve(
 def _unless_impossible(
     solver: Solver, instance: Instance, objective: Objective, budget: Budget, seed: int, params: Any
 ) -> Outcome:
-    if instance.features & {"time windows", "shifts"}:  # nothing else can rule out every schedule
-        from models.bounds.harbour.reach import reach_of
+    clock = Clock()
+    if obstacle := obstacle_of(instance):
+        return Outcome(None, infeasible=obstacle)
+    return solver(instance, objective, budget.less(clock.elapsed), seed, params)
 
-        clock = Clock()
-        if obstacle := reach_of(harbour_of(instance)).obstacle:
-            return Outcome(None, infeasible=obstacle)
-        budget = budget.less(clock.elapsed)
-    return solver(instance, objective, budget, seed, params)
+
+def obstacle_of(instance: Instance) -> str | None:
+    """Why some movement could not be served even alone."""
+    if not instance.features & {"time windows", "shifts"}:
+        return None  # nothing else can rule out every schedule
+    from models.bounds.harbour.reach import reach_of
+
+    return reach_of(harbour_of(instance)).obstacle
 
 
 def _load(name: str, objective: Objective, instance: Instance) -> None:

@@ -59,6 +59,11 @@ def check_range(params: object, least: float, most: float, *names: str) -> None:
             raise InputError(f"{name} must be from {least:,} to {most:,}, not {given}")
 
 
+def slice_length(instance: Instance) -> int:
+    """In evaluations."""
+    return max(1, _CELLS_PER_SLICE // (len(instance.ships) * max(len(instance.tugs), 16)))
+
+
 def limited(budget: Budget) -> Budget:
     """For a search that has no end of its own."""
     has_limit = budget.evaluations or budget.time_limit
@@ -98,8 +103,7 @@ def drive(
     `advance(first, last)` makes those evaluations, or stops after one that improves the best;
     it returns the number made in all.
     """
-    clock = Clock(budget.time_limit)
-    step = max(1, _CELLS_PER_SLICE // (len(instance.ships) * max(len(instance.tugs), 16)))
+    clock, step = Clock(budget.time_limit), slice_length(instance)
     if run.asks:
         advance = partial(_answering, instance, objective, run, reading, advance)
     done = improved = 0

@@ -85,7 +85,7 @@ class Method:
 
     def __call__(self, instance: Instance, budget: Budget, seed: int) -> Result:
         seed = whole(seed, "the seed", 0, MAX_SEED)
-        nameless = _nameless(instance)
+        nameless = without_name(instance)
         if budget.start and (violations := check_schedule(instance, budget.start.schedule)):
             causes = "; ".join(map(str, violations[:5]))
             raise InputError(f"the first schedule is not feasible on this instance: {causes}")
@@ -96,7 +96,7 @@ class Method:
         if self.warm_up is not None:
             self.warm_up(is_harbour(instance, self.objective))
         clock = Clock()
-        with _rare_collections():
+        with rare_collections():
             outcome = self.solver(nameless, self.objective, budget, seed, self.params)
         seconds = clock.elapsed
         if budget.start and self.keeps_start:
@@ -163,7 +163,7 @@ class Method:
         )
 
 
-def _nameless(instance: Instance) -> Instance:
+def without_name(instance: Instance) -> Instance:
     """A copy, since a new instance would be validated again, which takes seconds if it is large."""
     if instance.name:
         instance = copy.copy(instance)
@@ -172,7 +172,7 @@ def _nameless(instance: Instance) -> Instance:
 
 
 @contextmanager
-def _rare_collections() -> Iterator[None]:
+def rare_collections() -> Iterator[None]:
     """At Python's usual rate, the search for cycles doubles the time to build a long schedule."""
     usual = gc.get_threshold()
     if usual[0]:

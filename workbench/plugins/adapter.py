@@ -7,9 +7,10 @@ import json
 import math
 import random
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -29,6 +30,8 @@ from models.problem.objectives import MAKESPAN, Objective
 from models.problem.schedule import Job, Schedule, as_jobs
 from workbench.plugins.blame import described, raised_at
 from workbench.plugins.loading import Code, check_call, find_code
+
+AnyEvaluator = TypeVar("AnyEvaluator", bound=Evaluator)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -52,10 +55,31 @@ class Plugin:
         seed: int,
         params: Mapping[str, Any],
     ) -> Outcome:
+        make = partial(Evaluator, instance, objective)
+        evaluator, returned, interrupted = self.run(make, instance, budget, seed, params)
+        best = dataclasses.replace(best_scored(evaluator), interrupted=interrupted)
+        if returned is None:
+            timed_out = not evaluator.evaluations and evaluator.exhausted
+            may_all_fail = evaluator.evaluations and (instance.features or objective.is_own)
+            if best.schedule is None and not (
+                interrupted or may_all_fail or timed_out or budget.start
+            ):
+                raise MethodError("the plug-in returned nothing, and scored nothing feasible")
+        else:
+            best = _better(instance, objective, best, _as_schedule(instance, returned))
+        return dataclasses.replace(best, found_by=finder_of(evaluator, best.schedule))
+
+    def run(
+        self,
+        make: Callable[[Budget, int], AnyEvaluator],
+        instance: Instance,
+        budget: Budget,
+        seed: int,
+        params: Mapping[str, Any],
+    ) -> tuple[AnyEvaluator, Any, bool]:
+        """The evaluator that it used, what it returned, and whether Ctrl-C ended it."""
         own, repairs, shared = np.random.SeedSequence(seed).spawn(3)
-        evaluator = Evaluator(
-            instance, objective, limited(budget), int(repairs.generate_state(1)[0])
-        )
+        evaluator = make(limited(budget), int(repairs.generate_state(1)[0]))
         returned, interrupted = None, False
         with self.code.function() as function, _seeded_globals(int(shared.generate_state(1)[0])):
             try:
@@ -75,17 +99,7 @@ class Plugin:
                 # A study shows a failure's first line, and its last frames may all be a library's.
                 frames = "".join(traceback.format_tb(error.__traceback__)[-4:])
                 raise MethodError(f"{described(error)}\n{frames}".rstrip()) from error
-        best = dataclasses.replace(best_scored(evaluator), interrupted=interrupted)
-        if returned is None:
-            timed_out = not evaluator.evaluations and evaluator.exhausted
-            may_all_fail = evaluator.evaluations and (instance.features or objective.is_own)
-            if best.schedule is None and not (
-                interrupted or may_all_fail or timed_out or budget.start
-            ):
-                raise MethodError("the plug-in returned nothing, and scored nothing feasible")
-        else:
-            best = _better(instance, objective, best, _as_schedule(instance, returned))
-        return dataclasses.replace(best, found_by=finder_of(evaluator, best.schedule))
+        return evaluator, returned, interrupted
 
 
 def _better(
@@ -113,7 +127,14 @@ def _better(
 def plugin_method(
     source: Any, objective: Objective, params: Mapping[str, Any], folder: Path, travels: bool
 ) -> Method:
-    """`source` is a callable or "file.py:function"."""
+    name, plugin, settings = find_plugin(source, params, folder, travels)
+    return Method(name, plugin, objective, dict(params), settings, warm_up=plugin.warm_up)
+
+
+def find_plugin(
+    source: Any, params: Mapping[str, Any], folder: Path, travels: bool
+) -> tuple[str, Plugin, dict[str, Any]]:
+    """Its name, itself and its settings. `source` is a callable or "file.py:function"."""
     name, code = find_code(source, folder, travels, "solve")
     check_call(name, code, ("instance", "rng", "evaluate"), params)
     try:
@@ -124,8 +145,7 @@ def plugin_method(
         raise InputError(
             f"{name}: parameters are stored, so they must be plain values: {error}"
         ) from None
-    plugin = Plugin(code, travels)
-    return Method(name, plugin, objective, dict(params), settings, warm_up=plugin.warm_up)
+    return name, Plugin(code, travels), settings
 
 
 @contextlib.contextmanager

@@ -25,7 +25,7 @@ from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.reductions.dispatch import dispatched
 
-_FORBIDDEN = LATE  # just ahead of every late plan, so that a search looks among those on time
+FORBIDDEN = LATE  # just ahead of every late plan, so that a search looks among those on time
 _MOST_BYTES = 2**30
 
 
@@ -51,7 +51,7 @@ class Search:
         self._instance, self._objective = instance, objective
         self._decoder = decoder = OrderDecoder(instance, objective.in_whole_numbers(instance)[0])
         given = budget.start.schedule if budget.start else dispatched(instance, self.clock)
-        self._is_from_fcfs = given is not None and not budget.start
+        self.is_from_fcfs = given is not None and not budget.start
         plan = plan_of(instance, given or decoder.in_order_of_time())
         first = listed(decoder, plan, seats_for(harbour_of(instance)))
         self.run = Run(
@@ -68,10 +68,10 @@ class Search:
 
     def outcome(self, advance: Callable[[int, int], int]) -> Outcome:
         """The first evaluation must be of the first plan, which is not this method's to claim."""
-        reading = Reading(partial(schedule_of, self._decoder), _FORBIDDEN)
+        reading = Reading(partial(schedule_of, self._decoder), FORBIDDEN)
         task = self._instance, self._objective, self.run, reading
         found = drive(*task, self.budget.less(self.clock.elapsed), advance, lambda _: NO_VALUE)
-        is_borrowed = self._is_from_fcfs and found.trace and found.trace[-1].evaluations == 1
+        is_borrowed = self.is_from_fcfs and found.trace and found.trace[-1].evaluations == 1
         return replace(found, found_by="fcfs") if is_borrowed else found
 
 

@@ -1,0 +1,111 @@
+"""The evaluator for two objectives, which keeps the front of all that it scores."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heuristics.evaluator import BudgetSpent, Details, Evaluator
+from heuristics.kernels.candidates import as_matrices, as_orders, as_stacks
+from heuristics.kernels.positions import pack, schedule_of
+from heuristics.kernels.screening import offer_all
+from models.arrays import Array
+from models.contract.best_front import BestFront
+from models.contract.budget import Budget
+from models.problem.instance import Instance
+from models.problem.pair import Pair
+from models.problem.schedule import Job, Schedule, as_jobs
+
+
+class FrontEvaluator(Evaluator):
+    """Where `Evaluator` gives a value, this gives an array of two, for one evaluation."""
+
+    def __init__(self, instance: Instance, pair: Pair, budget: Budget, seed: int) -> None:
+        super().__init__(instance, pair.first, budget, seed)
+        self._front = BestFront(instance, pair)
+        self._scorers = [Evaluator(instance, each, Budget(), seed) for each in pair]
+        self._slice = min(each._slice for each in self._scorers)
+
+    @property
+    def objective(self) -> str:
+        return self._front.pair.name
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self._front.pair)
+
+    @property
+    def archive(self) -> Array:
+        """The values of the front so far, a row per point."""
+        return np.column_stack([self._front.archive.firsts, self._front.archive.seconds])
+
+    def __call__(self, matrices: ArrayLike) -> Any:
+        cells = as_matrices(matrices, self._shape)
+        stack = cells.reshape(-1, *self._shape)
+        values = self._scored(Evaluator.__call__, self._under_rule, stack)
+        return values[0] if cells.ndim == 2 else values
+
+    def order(self, orders: ArrayLike) -> Any:
+        given = as_orders(orders, self._shape[1])
+        values = self._scored(Evaluator.order, self._decoder.schedule, np.atleast_2d(given))
+        return values[0] if given.ndim == 1 else values
+
+    def plan(self, order: ArrayLike, teams: ArrayLike) -> Any:
+        order, teams = as_orders(order, self._shape[1]), np.asarray(teams)
+        is_one = order.ndim == 1 and teams.ndim == 2
+        stacks = as_stacks(order[None] if is_one else order, teams, self._shape)
+        values = self._scored(Evaluator.plan, self._of_plan, *stacks)
+        return values[0] if is_one else values
+
+    def details(self, order: ArrayLike, teams: ArrayLike) -> Details:
+        return self._scorers[0].details(order, teams)._replace(value=self.plan(order, teams))
+
+    def schedule(self, jobs: Iterable[Job | Mapping[str, Any]]) -> Any:
+        schedule = as_jobs(jobs)
+        self._allowed(1)
+        first, second = (each.schedule(schedule) for each in self._scorers)
+        self._evaluations += 1
+        if max(first, second) < math.inf:
+            self._front.add((first, second), lambda: schedule)
+        return np.array([first, second])
+
+    def _under_rule(self, matrix: Array) -> Schedule:
+        return schedule_of(self._instance, pack(self._instance, matrix[None])[0])
+
+    def _of_plan(self, order: Array, teams: Array) -> Schedule:
+        return self._decoder.schedule(order, teams.astype(np.int64))
+
+    def _scored(
+        self, score: Callable[..., Array], decode: Callable[..., Schedule], *stacks: Array
+    ) -> Array:
+        return self._in_slices(partial(self._score_slice, score, decode), *stacks)
+
+    def _score_slice(
+        self, score: Callable[..., Array], decode: Callable[..., Schedule], *stacks: Array
+    ) -> Array:
+        allowed = self._allowed(len(stacks[0]))
+        parts = [stack[:allowed] for stack in stacks]
+        values = np.column_stack([score(each, *parts) for each in self._scorers])
+        offer_all(self._front, values, decode, *parts)
+        self._evaluations += allowed
+        if allowed < len(stacks[0]):
+            raise BudgetSpent
+        return values
+
+
+def front_scored(evaluator: FrontEvaluator) -> BestFront:
+    """All that an evaluator has kept. A point that is just the plan of `fcfs` is credited to it."""
+    best = evaluator._front
+    best.evaluations = evaluator.evaluations
+    if lent := evaluator._lent:
+        values = best.pair.values(best.instance, lent)
+        best.archive.items = [
+            entry._replace(found_by="fcfs")
+            if at == values and {*entry.schedule()} == {*lent}
+            else entry
+            for at, entry in best.archive
+        ]
+    return best
