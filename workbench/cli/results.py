@@ -20,18 +20,22 @@ _PROVERS = ("auto", "cpsat", "milp")
 def print_result(instance: Instance, result: Result, edited: bool = False) -> None:
     """An `edited` result is that of a model with `extend`, and its proofs are of that model."""
     if result.schedule:
-        harbour = shown_as_harbour(instance, result.objective)
-        for table in result_tables(instance, result):
-            shown = _without_empty_columns(table) if harbour else table
-            print_table(shown, [k for k, name in enumerate(shown[0]) if name in _TEXT_COLUMNS])
-            print()
-        print(f"Makespan {figures(instance, result).removeprefix('makespan ')}")
+        print_schedule(instance, result)
     effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
     print(f"{result.method}: {_standing(result, edited)} ({result.seconds:.2f} s{effort}).")
     if result.found_by not in (None, result.method):
         print(f"{result.found_by} found the schedule, and {result.method} did not improve on it.")
     if not result.schedule:
         print(explanation(result, instance))
+
+
+def print_schedule(instance: Instance, result: Result) -> None:
+    harbour = shown_as_harbour(instance, result.objective)
+    for table in result_tables(instance, result):
+        shown = _without_empty_columns(table) if harbour else table
+        print_table(shown, [k for k, name in enumerate(shown[0]) if name in _TEXT_COLUMNS])
+        print()
+    print(f"Makespan {figures(instance, result).removeprefix('makespan ')}")
 
 
 def figures(instance: Instance, result: Result) -> str:

@@ -1,6 +1,5 @@
 """The commands `solve`, `check` and `methods`."""
 
-import contextlib
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
+from workbench.cli import runs
 from workbench.cli.reading import Objective, takes_instance
-from workbench.cli.terminal import FAILED, INTERRUPTED, pairs, tell
+from workbench.cli.terminal import FAILED, INTERRUPTED, tell
 
 if TYPE_CHECKING:
     from models.contract.result import Result
@@ -23,21 +23,11 @@ def solve(
         str, Option(metavar="NAME", help="See `tugbench methods`; or FILE.py:FUNCTION.")
     ] = "auto",
     objective: Objective = "makespan",
-    seed: Annotated[
-        int, Option(metavar="N", help="The same seed and evaluations repeat a run.")
-    ] = 0,
-    time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds; for auto, 10 by default.")
-    ] = None,
-    evaluations: Annotated[
-        int | None, Option(metavar="N", help="A budget for search methods.")
-    ] = None,
-    threads: Annotated[
-        int | None, Option(metavar="N", help="For exact solvers: 2 for auto, else 1.")
-    ] = None,
-    param: Annotated[
-        list[str] | None, Option(metavar="KEY=VALUE", help="A method's parameter.")
-    ] = None,
+    seed: Annotated[int, runs.Seed] = 0,
+    time_limit: runs.TimeLimit = None,
+    evaluations: runs.Evaluations = None,
+    threads: runs.Threads = None,
+    param: runs.Params = None,
     start: Annotated[
         str | None, Option(metavar="RESULT.json", help="A first schedule, to improve on.")
     ] = None,
@@ -45,18 +35,10 @@ def solve(
         Path | None, Option(metavar="FILE", help="Write the prices that prove a lower bound.")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
-    gantt: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw a chart: .pdf, .svg or .png.")
-    ] = None,
-    csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row per ship.")] = None,
-    tugs_csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row per tug.")] = None,
-    gantt_window: Annotated[
-        str | None,
-        Option(
-            metavar="FROM..TO",
-            help="The part to draw, in minutes or the port's clock; or whole, or busiest.",
-        ),
-    ] = None,
+    gantt: runs.Gantt = None,
+    csv: runs.ShipsCsv = None,
+    tugs_csv: runs.TugsCsv = None,
+    gantt_window: runs.GanttWindow = None,
 ) -> None:
     """Schedule one instance or call list. Ctrl-C prints the best schedule so far.
 
@@ -70,11 +52,8 @@ def solve(
     from workbench.cli.results import explanation, print_result
     from workbench.files.cells.output import check_target
 
-    if gantt:
-        check_target(gantt, suffixes=(".pdf", ".svg", ".png"))
-    if gantt_window is not None:
-        _check_window(instance, gantt, gantt_window)
-    params = {key: _typed(text) for key, text in pairs(param, "--param", "repair=trim").items()}
+    runs.check_gantt(instance, gantt, gantt_window)
+    params = runs.read_params(param, "repair=trim")
     limits: dict[str, Any] = {
         "time_limit": time_limit,
         "evaluations": evaluations,
@@ -94,7 +73,7 @@ def solve(
         tell("interrupted: this is the best so far")
     try:
         if result.schedule:
-            _write_files(instance, result, gantt, csv, tugs_csv, gantt_window)
+            runs.write_schedule(instance, result, gantt, csv, tugs_csv, gantt_window)
     finally:
         if as_json:
             print(json.dumps(result.to_dict()))
@@ -167,47 +146,3 @@ def _read_result(path: str) -> "Result":
     content = read_json(Path(path))
     with located(path):
         return Result.from_dict({"schedule": content} if isinstance(content, list) else content)
-
-
-def _typed(text: str) -> Any:
-    with contextlib.suppress(ValueError):
-        return json.loads(text)
-    return text
-
-
-def _check_window(instance: "Instance", gantt: Path | None, window: str) -> None:
-    """Before solving, so that a slip of the pen costs no run."""
-    from experiments.exhibits.figures.gantt_window import read_window
-    from models.problem.errors import InputError
-
-    if not gantt:
-        raise InputError("--gantt-window needs --gantt FILE")
-    read_window(instance, window)
-
-
-def _write_files(
-    instance: "Instance",
-    result: "Result",
-    gantt: Path | None,
-    ships: Path | None,
-    tugs: Path | None,
-    window: str | None,
-) -> None:
-    from workbench.files.cells.output import replacing, write_text
-    from workbench.files.contents.schedules import csv_text, result_tables
-
-    tables = result_tables(instance, result) if ships or tugs else []
-    for path, table in zip((ships, tugs), tables, strict=False):
-        if path:
-            text = csv_text(table)
-            write_text(
-                path, text, "utf-8" if text.isascii() else "utf-8-sig"
-            )  # Excel needs the mark
-    if gantt:
-        from experiments.exhibits.figures import style
-        from experiments.exhibits.figures.gantt import gantt_size, plot_gantt
-
-        size = gantt_size(instance, result, window=window)
-        figure = style.drawn(lambda ax: plot_gantt(instance, result, ax, window), size)
-        with replacing(gantt) as partial:
-            style.save(figure, [partial])

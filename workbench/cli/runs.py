@@ -1,0 +1,98 @@
+"""What commands that run a method share: their flags, and the files of a schedule."""
+
+import contextlib
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from models.problem.errors import InputError
+from workbench.cli.terminal import pairs
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from models.contract.result import Result
+    from models.problem.instance import Instance
+
+FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
+
+Seed = Option(metavar="N", help="The same seed and evaluations repeat a run.")
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds; for auto, 10 by default.")]
+Evaluations = Annotated[int | None, Option(metavar="N", help="A budget for search methods.")]
+Threads = Annotated[int | None, Option(metavar="N", help="For exact solvers: 2 for auto, else 1.")]
+Params = Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="A method's parameter.")]
+Gantt = Annotated[Path | None, Option(metavar="FILE", help="Draw a chart: .pdf, .svg or .png.")]
+ShipsCsv = Annotated[Path | None, Option(metavar="FILE", help="Write a row per ship.")]
+TugsCsv = Annotated[Path | None, Option(metavar="FILE", help="Write a row per tug.")]
+GanttWindow = Annotated[
+    str | None,
+    Option(
+        metavar="FROM..TO",
+        help="The part to draw, in minutes or the port's clock; or whole, or busiest.",
+    ),
+]
+
+
+def read_params(given: Sequence[str] | None, example: str) -> dict[str, Any]:
+    return {key: _typed(text) for key, text in pairs(given, "--param", example).items()}
+
+
+def _typed(text: str) -> Any:
+    with contextlib.suppress(ValueError):
+        return json.loads(text)
+    return text
+
+
+def check_gantt(instance: "Instance", gantt: Path | None, window: str | None) -> None:
+    """Before solving, so that a slip of the pen costs no run."""
+    from workbench.files.cells.output import check_target
+
+    if gantt:
+        check_target(gantt, suffixes=FIGURE_SUFFIXES)
+    if window is not None:
+        from experiments.exhibits.figures.gantt_window import read_window
+
+        if not gantt:
+            raise InputError("--gantt-window needs --gantt FILE")
+        read_window(instance, window)
+
+
+def write_schedule(
+    instance: "Instance",
+    result: "Result",
+    gantt: Path | None,
+    ships: Path | None,
+    tugs: Path | None,
+    window: str | None,
+) -> None:
+    from workbench.files.contents.schedules import result_tables
+
+    tables = result_tables(instance, result) if ships or tugs else []
+    for path, table in zip((ships, tugs), tables, strict=False):
+        if path:
+            write_table(path, table)
+    if gantt:
+        from experiments.exhibits.figures import style
+        from experiments.exhibits.figures.gantt import gantt_size, plot_gantt
+
+        size = gantt_size(instance, result, window=window)
+        write_figure(gantt, style.drawn(lambda ax: plot_gantt(instance, result, ax, window), size))
+
+
+def write_table(path: Path, rows: Iterable[Sequence[str]]) -> None:
+    from workbench.files.cells.output import write_text
+    from workbench.files.contents.schedules import csv_text
+
+    text = csv_text(rows)
+    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+
+
+def write_figure(path: Path, figure: "Figure") -> None:
+    from experiments.exhibits.figures import style
+    from workbench.files.cells.output import replacing
+
+    with replacing(path) as partial:
+        style.save(figure, [partial])
