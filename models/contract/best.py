@@ -1,7 +1,7 @@
 """The one keeper of a run's best schedule, of who found it, and of the bounds that stand."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from models.contract.budget import Start
 from models.contract.evidence import is_credible
@@ -14,8 +14,17 @@ NO_VALUE = 2**62
 NO_SCHEDULE = "no choice of teams and routes keeps every window and every shift"
 
 
+class Cap(NamedTuple):
+    """Only schedules that come to at most so much under a second objective count."""
+
+    objective: Objective
+    most: int
+
+
 class Best:
     """`value` is NO_VALUE until there is a schedule. An infinite bound says that there is none."""
+
+    cap: Cap | None = None  # in a step of the epsilon-constraint method
 
     def __init__(
         self, instance: Instance, objective: Objective, start: Start | None = None

@@ -33,8 +33,9 @@ class BestFront:
         self.is_complete = self.interrupted = False
         self.evaluations: int | None = None
         self.reason: str | None = None
+        self.ruled_out: list[Values] = []
+        self.is_refuted = False
         self._proven: set[Values] = set()
-        self._is_refuted = False
 
     def offer(self, schedule: Schedule | None, found_by: str | None = None) -> bool:
         """Keep a feasible schedule unless it is covered, and say whether it is kept."""
@@ -45,7 +46,8 @@ class BestFront:
     def add(self, values: Values, schedule: Callable[[], Schedule], by: str | None = None) -> bool:
         if not self.archive.add(values, Entry(schedule, by)):
             return False
-        if self.is_complete or any(each not in self.archive for each in self._proven):
+        is_ousting = any(each not in self.archive for each in self._proven)
+        if self.is_complete or is_ousting or self.is_ruled_out(values):
             self._refute(f"a proof left no room for the point {values}")
         for bound in [each for each in self.bounds if _excess(each, values) < 0]:
             self.bounds.remove(bound)
@@ -59,6 +61,17 @@ class BestFront:
         else:
             self._refute(f"the point {values} was called proven, and another beats it")
 
+    def rule_out(self, corner: Values) -> None:
+        """No schedule is as good as this in both objectives. Either value may be infinite."""
+        if self.archive.covers(corner):
+            self._refute(f"a proof left no room for a point as good as {corner}")
+        elif not (self.is_refuted or self.is_ruled_out(corner)):
+            others = (each for each in self.ruled_out if not _is_within(each, corner))
+            self.ruled_out = [*others, corner]
+
+    def is_ruled_out(self, values: Values) -> bool:
+        return any(_is_within(values, corner) for corner in self.ruled_out)
+
     def bound(self, weights: tuple[int, int], value: int) -> None:
         bound = WeightedBound(weights, value)
         if below := [x for x, _ in self.archive if _excess(bound, x) < 0]:
@@ -69,17 +82,25 @@ class BestFront:
     def is_proven(self, values: Values) -> bool:
         """A point that meets a bound with two positive weights could not be bettered either."""
         meets = any(all(each.weights) and not _excess(each, values) for each in self.bounds)
-        return meets or (not self._is_refuted and (self.is_complete or values in self._proven))
+        return meets or (not self.is_refuted and (self.is_complete or values in self._proven))
 
     @property
     def has_whole_proof(self) -> bool:
         """A solver that has once been refuted is believed no more."""
-        return self.is_complete and not self._is_refuted
+        return self.is_complete and not self.is_refuted
+
+    def drop_proofs(self) -> None:
+        self.is_complete, self.is_refuted = False, True
+        self._proven.clear()
+        self.ruled_out.clear()
 
     def _refute(self, fault: str) -> None:
-        self.is_complete, self._is_refuted = False, True
-        self._proven.clear()
+        self.drop_proofs()
         _warn(fault)
+
+
+def _is_within(values: Values, corner: Values) -> bool:
+    return values[0] <= corner[0] and values[1] <= corner[1]
 
 
 def _excess(bound: WeightedBound, values: Values) -> float:

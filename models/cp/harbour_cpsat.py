@@ -51,9 +51,8 @@ def _free_model(network: Network, least: int, clock: Clock) -> RoutingModel:
 def start(best: Best, clock: Clock, threads: int, seed: int, build: Builder = _free_model) -> CpRun:
     """Set CP-SAT to beat the best schedule, or to find any."""
     value = best.value if best.has_schedule else None
-    network = Network(
-        harbour_of(best.instance), best.objective, value and value - 1, prices=best.prices
-    )
+    harbour, most = harbour_of(best.instance), value and value - 1
+    network = Network(harbour, best.objective, most, prices=best.prices, cap=best.cap)
     if network.is_empty or not best.is_open:
         return CpRun.settled(cp_model.INFEASIBLE, value)
     try:

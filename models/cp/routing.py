@@ -1,5 +1,6 @@
 """A harbour as a constraint model: a circuit for each tug, and one start for a whole team."""
 
+from functools import cached_property
 from itertools import pairwise
 
 from ortools.sat.python import cp_model
@@ -8,6 +9,7 @@ from models.bounds.harbour.network import Network, chain_up_to
 from models.contract.budget import Clock
 from models.problem.harbour import NONE
 from models.problem.schedule import Schedule
+from models.problem.tariff import Tariff
 
 _Sum = cp_model.LinearExpr
 _LARGEST_VALUE = 2**60
@@ -24,7 +26,8 @@ class RoutingModel:
         self._end = [s + d for s, d in zip(self._start, self._harbour.duration, strict=True)]
         self._serves = [[model.new_bool_var("") for _ in self._harbour.fleet] for _ in self._start]
         self._sails: dict[tuple[int, int], cp_model.IntVar] = {}
-        self._tug_costs: list[cp_model.LinearExprT] = []
+        self._sailed: list[cp_model.LinearExprT] = []  # by tug: its minutes of sailing free
+        self._works: list[cp_model.LinearExprT] = []
         self._form_teams()
         for tug in self._harbour.fleet:
             clock.check()
@@ -92,14 +95,11 @@ class RoutingModel:
             model.add_implication(arcs[-1][2], self._some_tug_sails(j, k))
         skips = [(j, j, ~team[tug]) for j, team in enumerate(self._serves)]
         model.add_circuit([*(arc[:3] for arc in arcs), *skips])
-        minutes = _Sum.weighted_sum([arc[2] for arc in arcs], [arc[3] for arc in arcs])
-        tariff, serves = self._network.tariff, [team[tug] for team in self._serves]
-        if tariff.has_fares:
-            work = _Sum.weighted_sum(serves, harbour.duration)
-            self._tug_costs.append(tariff.sailing[tug] * minutes + tariff.working[tug] * work)
-        if tariff.per_tug:
-            model.add_max_equality(1 - stays_home, serves)  # implied, but only by way of the times
-            self._tug_costs.append(tariff.per_tug * (1 - stays_home))
+        self._sailed.append(_Sum.weighted_sum([arc[2] for arc in arcs], [arc[3] for arc in arcs]))
+        self._works.append(1 - stays_home)
+        if any(tariff.per_tug for tariff in self._network.tariffs):
+            # Implied, but only by way of the times.
+            model.add_max_equality(1 - stays_home, [team[tug] for team in self._serves])
 
     def _some_tug_sails(self, j: int, k: int) -> cp_model.IntVar:
         if (j, k) not in self._sails:
@@ -119,9 +119,12 @@ class RoutingModel:
         times = list(zip(self._start, harbour.duration, strict=True))
         services = [model.new_fixed_size_interval_var(*time, "") for time in times]
         sizes = [network.fewest_tugs(j) for j in harbour.movements]
-        model.add_cumulative(services, sizes, len(harbour.fleet))
+        at_work = len(harbour.fleet)
+        if network.cap and (per_tug := network.tariffs[1].per_tug):
+            at_work = min(at_work, network.cap.most // per_tug)
+        model.add_cumulative(services, sizes, at_work)
         powers = [need.horsepower for need in harbour.instance.needs]
-        model.add_cumulative(services, powers, sum(network.power))
+        model.add_cumulative(services, powers, sum(sorted(network.power, reverse=True)[:at_work]))
         for i, windows in enumerate(network.windows):
             model.add_no_overlap(
                 model.new_optional_fixed_size_interval_var(*times[j], self._serves[j][i], "")
@@ -135,23 +138,36 @@ class RoutingModel:
             self.model.add(one >= other)
 
     def _minimise(self, least: int) -> None:
-        tariff, most, first = (
-            self._network.tariff,
-            self._network.most,
-            self._harbour.instance.first_arrival,
-        )
+        network, most = self._network, self._network.most
         value = self.model.new_int_var(least, _LARGEST_VALUE if most is None else most, "value")
-        parts = self._tug_costs
-        if any(tariff.waiting):
-            parts = [*parts, _Sum.weighted_sum(self._waits(), tariff.waiting)]
-        if tariff.makespan:
-            last_end = self.model.new_int_var(first, self._harbour.horizon, "")
-            for end in self._end:
-                self.model.add(last_end >= end)
-            parts = [*parts, tariff.makespan * (last_end - first)]
-        self.model.add(value >= _Sum.sum(parts))
+        self.model.add(value >= self._total(network.tariff))
+        if network.cap:
+            self.model.add(self._total(network.tariffs[1]) <= network.cap.most)
         self.model.minimize(value)
 
+    def _total(self, tariff: Tariff) -> cp_model.LinearExpr:
+        parts = []
+        for i in self._harbour.fleet:
+            if tariff.has_fares:
+                work = _Sum.weighted_sum([team[i] for team in self._serves], self._harbour.duration)
+                parts.append(tariff.sailing[i] * self._sailed[i] + tariff.working[i] * work)
+            if tariff.per_tug:
+                parts.append(tariff.per_tug * self._works[i])
+        if any(tariff.waiting):
+            parts.append(_Sum.weighted_sum(self._waits, tariff.waiting))
+        if tariff.makespan:
+            parts.append(tariff.makespan * self._makespan)
+        return _Sum.sum(parts)
+
+    @cached_property
+    def _makespan(self) -> cp_model.LinearExprT:
+        first = self._harbour.instance.first_arrival
+        last_end = self.model.new_int_var(first, self._harbour.horizon, "")
+        for end in self._end:
+            self.model.add(last_end >= end)
+        return last_end - first
+
+    @cached_property
     def _waits(self) -> list[cp_model.IntVar]:
         model, harbour, latest = self.model, self._harbour, self._network.latest
         waits = [model.new_int_var(0, latest[j] - e, "") for j, e in enumerate(harbour.earliest)]

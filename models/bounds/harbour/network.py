@@ -1,6 +1,7 @@
 """The starts, teams and legs that the exact models of a harbour must admit.
 
-If any schedule has a value of at most `most`, a best one lies within these limits.
+If any schedule has a value of at most `most`, a best one lies within these limits. With a
+cap on a second objective, the same holds of the schedules that keep it.
 docs/exact-methods.md gives the reason for each.
 """
 
@@ -14,6 +15,7 @@ import numpy as np
 
 from models.arrays import Array
 from models.bounds.harbour.reach import Reach, reach_of
+from models.contract.best import Cap
 from models.problem.harbour import NONE, Harbour
 from models.problem.objectives import Objective
 from models.problem.tariff import tariff_of
@@ -30,6 +32,19 @@ def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
         j = harbour.predecessor[j]
 
 
+def starts_within(harbour: Harbour, cap: Cap, latest: list[int]) -> list[int]:
+    """The latest starts, less those that would take an objective past its cap."""
+    instance, tariff = harbour.instance, tariff_of(harbour, cap.objective)
+    spare, latest = cap.most - cap.objective.floor(instance), latest.copy()
+    if tariff.makespan:
+        end = instance.first_arrival + last_completion(instance) + spare // tariff.makespan
+        latest = list(map(min, latest, (end - d for d in harbour.duration)))
+    for j, rate in enumerate(tariff.waiting):
+        if rate:
+            latest[j] = min(latest[j], harbour.earliest[j] + spare // rate)
+    return latest
+
+
 class Network:
     """`windows[i][j]` bounds the start of movement j with tug i, and is absent if i cannot come."""
 
@@ -40,10 +55,12 @@ class Network:
         most: int | None,
         horizon: int | None = None,
         prices: "Proof | None" = None,
+        cap: Cap | None = None,
     ) -> None:
-        self._prices = prices
+        self._prices, self.cap = prices, cap
         self.harbour, self.objective, self.most = harbour, objective, most
         self.tariff, self._horizon = tariff_of(harbour, objective), horizon or harbour.horizon
+        self.tariffs = [self.tariff, tariff_of(harbour, cap.objective)] if cap else [self.tariff]
         reach = reach_of(harbour)
         self._times = reach.times
         self.earliest, self.latest = reach.earliest.copy(), self._latest_starts(reach)
@@ -102,7 +119,7 @@ class Network:
         useless = []
         for i in self.candidates[j]:
             minutes = most[i]  # of free sailing, by going with j
-            is_cheaper = self.tariff.sailing[i] * minutes > self.tariff.working[i] * duration
+            is_cheaper = any(t.sailing[i] * minutes > t.working[i] * duration for t in self.tariffs)
             if minutes <= duration and not is_cheaper:
                 useless.append(i)
         return useless
@@ -110,7 +127,7 @@ class Network:
     def twins(self) -> list[tuple[int, int]]:
         """Pairs of tugs that can swap routes at no loss; more than two alike form a chain."""
         h, alike = self.harbour, defaultdict(list)
-        rates = self.tariff.sailing, self.tariff.working
+        rates = [row for tariff in self.tariffs for row in (tariff.sailing, tariff.working)]
         kinds = zip(h.power, h.base, h.available_from, h.available_until, *rates, strict=True)
         for i, kind in enumerate(kinds):
             alike[kind].append(i)
@@ -122,20 +139,12 @@ class Network:
         return h.sailing_array[np.ix_(h.destination + h.base, h.origin + h.base)]
 
     def _latest_starts(self, reach: Reach) -> list[int]:
-        harbour, instance, end, tariff = (
-            self.harbour,
-            self.harbour.instance,
-            self._horizon,
-            self.tariff,
-        )
-        spare = None if self.most is None else self.most - self.objective.floor(instance)
-        if spare is not None and tariff.makespan:
-            span = last_completion(instance) + spare // tariff.makespan
-            end = min(end, instance.first_arrival + span)
-        latest = [min(reach.latest[j], end - harbour.duration[j]) for j in harbour.movements]
-        for j, rate in enumerate(tariff.waiting):
-            if spare is not None and rate:
-                latest[j] = min(latest[j], harbour.earliest[j] + spare // rate)
+        harbour = self.harbour
+        latest = list(map(min, reach.latest, (self._horizon - d for d in harbour.duration)))
+        if self.most is not None:
+            latest = starts_within(harbour, Cap(self.objective, self.most), latest)
+        if self.cap is not None:
+            latest = starts_within(harbour, self.cap, latest)
         if self.most is not None and self._prices is not None:
             latest = list(map(min, latest, self._prices.latest_starts(self.most)))
         for j in reversed(harbour.order):

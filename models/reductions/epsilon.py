@@ -1,0 +1,179 @@
+"""The epsilon-constraint method: minimise one objective under caps on the other.
+
+Each step rules out a corner of the plane. The front is complete once no corner is left between
+its points or beyond its ends. docs/exact-methods.md gives the reasons.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Callable
+from itertools import pairwise
+from operator import neg
+from typing import NamedTuple
+
+from models.contract.best import Best, Cap
+from models.contract.best_front import BestFront
+from models.contract.budget import Clock
+from models.problem.harbour import harbour_of
+from models.problem.pair import Values
+from models.problem.schedule import Schedule
+from models.problem.tariff import tariff_of
+
+Minimiser = Callable[[Best, Clock], None]
+"""Offers schedules to a `Best` that may have a cap, and proves bounds on those that keep it."""
+
+_FEW_POINTS = 2  # with no more known at the outset, wide gaps are halved first
+_WIDE = 0.25  # of the front's range
+_FIRST_SHARE, _LATER_SHARE = 0.25, 0.5  # of the time that is left, for one step
+_LEAST_SHARE = 0.1  # of the whole time
+_END, _TIE = 3.0, 2.0  # these go before any gap, whose urgency is at most 1
+
+
+class Step(NamedTuple):
+    """Minimise objective 0 or 1, with the other at most `most`, which may be infinite."""
+
+    side: int
+    most: float
+
+    def corner(self, value: float) -> Values:
+        return (self.most, value) if self.side else (value, self.most)
+
+
+class _Capped(Best):
+    """One step as a task with one objective. It starts from all that the front knows."""
+
+    def __init__(self, front: BestFront, step: Step) -> None:
+        objectives = tuple(front.pair)
+        super().__init__(front.instance, objectives[step.side])
+        self._front = front
+        if step.most < math.inf:
+            self.cap = Cap(objectives[1 - step.side], int(step.most))
+        if (place := _best_place(front, step)) is not None:
+            self.schedule = front.archive.items[place].schedule()
+            self.lower(int(_known(front, step)))
+        self.prove(_least(front, step), "an earlier step")
+
+    def offer(self, schedule: Schedule | None, found_by: str | None = None) -> bool:
+        self._front.offer(schedule, found_by)
+        if (
+            schedule
+            and (cap := self.cap)
+            and cap.objective.value(self.instance, schedule) > cap.most
+        ):
+            return False
+        return super().offer(schedule, found_by)
+
+
+def close_front(front: BestFront, minimise: Minimiser, clock: Clock) -> None:
+    """Take steps until the front is complete, the clock expires, or no step can gain any more."""
+    clock, side, spreads = clock.share(1), _finer_side(front), len(front.archive) <= _FEW_POINTS
+    for each, objective in enumerate(front.pair):
+        front.rule_out(Step(each, math.inf).corner(objective.floor(front.instance) - 1))
+    tries: Counter[Step] = Counter()
+    ties: dict[Step, float] = {}
+    hopeless: set[Step] = set()
+    while not (clock.expired or front.is_complete or front.is_refuted):
+        wanted = _gaps(front, side) | (_halves(front, side) if spreads else {}) | ties
+        steps = [step for step in wanted if step not in hopeless and _is_open(front, step)]
+        if not steps:
+            break
+        step = min(steps, key=lambda each: (tries[each], -wanted[each]))
+        share = _LATER_SHARE if tries[step] else _FIRST_SHARE
+        if tries[step] or not spreads:
+            share = max(share, 1 / len(steps))
+        own = clock.share(max(share, _LEAST_SHARE / max(1 - clock.used, _LEAST_SHARE)))
+        earlier, taken = _known(front, step), set(_column(front, step.side))
+        _take(front, step, minimise, own)
+        tries[step] += 1
+        if _is_open(front, step):
+            if own.used < 0.5:  # it did not stop for want of time
+                hopeless.add(step)
+        elif (value := _known(front, step)) < earlier and (step.most == math.inf or value in taken):
+            ties[Step(1 - step.side, value)] = _TIE
+    _conclude(front, side)
+
+
+def _take(front: BestFront, step: Step, minimise: Minimiser, clock: Clock) -> None:
+    best = _Capped(front, step)
+    minimise(best, clock)
+    front.rule_out(step.corner(math.inf if best.is_impossible else best.bound - 1))
+
+
+def _conclude(front: BestFront, side: int) -> None:
+    if front.is_refuted:
+        return
+    for values, _ in front.archive:
+        if not any(_is_open(front, Step(each, values[1 - each])) for each in (0, 1)):
+            front.prove(values)
+    if not any(_is_open(front, step) for step in _gaps(front, side)):
+        front.is_complete = True
+
+
+def _finer_side(front: BestFront) -> int:
+    """The objective with fewer values is capped, so that there are few steps and few ties."""
+    tariffs = (tariff_of(harbour_of(front.instance), each) for each in front.pair)
+    first, second = ((t.has_fares or any(t.waiting), t.makespan > 0) for t in tariffs)
+    return int(second > first and not first[0])
+
+
+def _gaps(front: BestFront, side: int) -> dict[Step, float]:
+    """The steps that a proof needs, each with its urgency: the ends, and then by area."""
+    steps = {Step(side, math.inf): _END, Step(1 - side, math.inf): _END}
+    return steps | {Step(side, high - 1): area for _, high, area in _neighbours(front, side)}
+
+
+def _halves(front: BestFront, side: int) -> dict[Step, float]:
+    """A gap's own step finds the point next to its edge, and these find one near its middle."""
+    capped = _column(front, 1 - side)
+    wide = _WIDE * abs(capped[0] - capped[-1]) if capped else 0
+    return {
+        Step(side, (low + high) // 2): math.nextafter(area, 2)
+        for low, high, area in _neighbours(front, side)
+        if high - low > wide
+    }
+
+
+def _neighbours(front: BestFront, side: int) -> list[tuple[float, float, float]]:
+    """The lower and the higher capped value of each two, and their share of the front's area."""
+    firsts, seconds = front.archive.firsts, front.archive.seconds
+    whole = (firsts[-1] - firsts[0]) * (seconds[0] - seconds[-1]) if firsts else 0
+    return [
+        (min(a[1 - side], b[1 - side]), max(a[1 - side], b[1 - side]), area / whole)
+        for a, b in pairwise(zip(firsts, seconds, strict=True))
+        for area in [(b[0] - a[0]) * (a[1] - b[1])]
+    ]
+
+
+def _column(front: BestFront, side: int) -> list[float]:
+    return front.archive.seconds if side else front.archive.firsts
+
+
+def _is_open(front: BestFront, step: Step) -> bool:
+    return _least(front, step) < _known(front, step)
+
+
+def _best_place(front: BestFront, step: Step) -> int | None:
+    if step.side:
+        place = bisect_right(front.archive.firsts, step.most) - 1
+    else:
+        place = bisect_left(front.archive.seconds, -step.most, key=neg)
+    return place if 0 <= place < len(front.archive) else None
+
+
+def _known(front: BestFront, step: Step) -> float:
+    """The best value of the points that keep the cap."""
+    place = _best_place(front, step)
+    return math.inf if place is None else _column(front, step.side)[place]
+
+
+def _least(front: BestFront, step: Step) -> float:
+    """No schedule that keeps the cap comes to less, by the corners and the weighted bounds."""
+    side, most = step
+    bounds = [corner[side] + 1 for corner in front.ruled_out if corner[1 - side] >= most]
+    for weights, value in front.bounds:
+        own, other = weights[side], weights[1 - side]
+        if most < math.inf or not other:
+            left = value - (other * int(most) if other else 0)
+            bounds.append(-(-left // own) if own else math.inf if left > 0 else 0)
+    return max(bounds, default=0)
