@@ -30,6 +30,8 @@ from models.problem.schedule import Schedule
 @dataclass(frozen=True)
 class Params(breeding.Params):
     population: int = 100
+    mutation: float = 0.3
+    reorder: float = 0.8
 
 
 class Evolution:
