@@ -17,10 +17,11 @@ from models.problem.objectives import as_objective
 
 _COLUMNS = ["method", "first", "second", "proven", "kind", "first_objective", "second_objective"]
 _BOUND_COLUMNS = ["first_weight", "second_weight", "bound"]
-_MOST_MARKERS = 25
+_MOST_MARKERS = 30
 _MARGIN = 0.07
+_SHRUNK = {"s": 0.75, "D": 0.72}  # these reach beyond a circle of their size
 # Broad and pale, so that a method's line and points show on top of it.
-_REFERENCE = {"color": "0.75", "marker": "o", "linewidth": 2.6, "markersize": 8.5, "zorder": 1.5}
+_REFERENCE = {"color": "0.75", "marker": "o", "linewidth": 2.6, "markersize": 10, "zorder": 1.5}
 
 Key = tuple[Any, str]
 
@@ -48,11 +49,11 @@ def draw_fronts(ax: Axes, fronts: Mapping[str, Front], reference: Front | None) 
     """Staircases, with a filled marker for a proven point and a hollow one for any other."""
     shown = [values for front in fronts.values() for values in front.values]
     keys = draw_ground(ax, list(fronts.values()), reference, shown)
-    lines = []
+    # Each marker is smaller than the one beneath, so that equal points all show.
+    lines, sizes = [], np.geomspace(min(2.5 + 1.5 * len(fronts), 7.5), 3.3, len(fronts))
     for position, (name, front) in enumerate(fronts.items()):
-        # Each is smaller than the one beneath, so that equal points all show.
-        size = np.linspace(min(3 + len(fronts) * 0.7, 6.2), 3, len(fronts))[position]
-        style = look(position, markersize=size, linewidth=0.9, zorder=2 + position / 100)
+        style = look(position, linewidth=0.9, zorder=2 + position / 100)
+        style["markersize"] = sizes[position] * _SHRUNK.get(style["marker"], 1)
         line = draw_points(ax, front.values, [p.proven for p in front.points], style, position)
         lines.append((line, wrapped(name + _why_empty(front), 34)))
     every = [*fronts.values(), *filter(None, [reference])]
@@ -120,8 +121,8 @@ def draw_points(
     if not len(points):
         return Line2D([], [], linestyle="")
     ax.plot(*staircase(ax, points).T, **{**style, "marker": ""})
-    if len(points) > _MOST_MARKERS:
-        style["markersize"] *= 0.75
+    if len(points) > _MOST_MARKERS / 2:
+        style["markersize"] *= 0.7
     for is_filled in (False, True):
         kind = points[np.equal(filled, is_filled)]
         if len(kind) > _MOST_MARKERS:
@@ -163,5 +164,10 @@ def _why_empty(front: Front) -> str:
 
 
 def _dot(face: str) -> Line2D:
-    look = {"marker": "o", "markersize": 4, "markeredgewidth": 0.7, "linestyle": ""}
-    return Line2D([], [], color="0.3", markerfacecolor=face, **look)  # type: ignore[arg-type]
+    marks: dict[str, Any] = {
+        "marker": "o",
+        "markersize": 4,
+        "markeredgewidth": 0.7,
+        "linestyle": "",
+    }
+    return Line2D([], [], color="0.3", markerfacecolor=face, **marks)
