@@ -9,7 +9,9 @@ import pytest
 
 from heuristics.baselines.plans.nsga2 import rank_and_crowd
 from heuristics.kernels import driving
+from heuristics.search.fronts.weights import tightest
 from models.contract.archive import Archive
+from models.contract.front import WeightedBound
 from models.problem.objectives import as_objective
 from tests.support import ROOT, TABLE_2, make_instance
 from workbench import (
@@ -145,6 +147,12 @@ def test_autos_bounds_are_below_schedules_that_it_has_not_seen(threads):
     assert (found.complete, any(all(bound.weights) for bound in found.bounds)) == (False, True)
     for (first, second), value in found.bounds:
         assert value <= min(first * 0.5 * x["fuel"] + second * x["delay"] for x in known)
+
+
+def test_a_bound_that_follows_from_two_others_is_left_out():
+    ends = [WeightedBound((0, 1), 4), WeightedBound((1, 0), 10)]
+    assert tightest([*ends, WeightedBound((2, 1), 24)]) == ends
+    assert len(tightest([*ends, WeightedBound((2, 1), 25)])) == 3
 
 
 def test_a_point_that_is_best_in_both_is_the_whole_front_at_any_size():

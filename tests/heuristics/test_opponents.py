@@ -76,6 +76,12 @@ def test_tiny_harbours_against_enumeration(method, params, least):
     assert hits >= least
 
 
+@pytest.mark.parametrize("method", ["plan-sa", "plan-ga"])
+def test_tugs_are_freed_where_they_count(method):
+    instance = generate_harbour(30, 8, seed=1, windows=0, shifts=0)
+    assert solve(instance, method, objective="tugs", evaluations=20_000).value <= 3
+
+
 @EVERY_OPPONENT
 def test_the_papers_example_and_the_least_instance(method):
     assert solve(make_instance(), method).value == 145
@@ -110,7 +116,10 @@ def test_a_function_gives_the_seeded_result_of_the_sum_that_it_equals(method):
 def test_every_child_is_a_plan_whose_value_the_checker_confirms(seed):
     instance = drawn_harbour(seed, movements=7, tugs=2 + seed % 4, limits=0)
     run, decoder = Search(instance, COST, Budget(), seed).run, OrderDecoder(instance, COST)
-    plans, how = [run.first.copy() for _ in range(3)], breeding(Params(mutation=0.8), 7)
+    plans, how = (
+        [run.first.copy() for _ in range(3)],
+        breeding(Params(mutation=0.8), 7, as_objective("tugs")),
+    )
     for _ in range(60):
         breed(run, how, *plans)
         value, lateness = decode_listed(plans[2], run.tables)

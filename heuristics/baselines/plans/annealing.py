@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.baselines.plans.moves import move
+from heuristics.baselines.plans.moves import Mix, move
 from heuristics.baselines.plans.run import Run, Search, score
 from heuristics.kernels.driving import check_range, improves, must_wait
 from heuristics.kernels.harbour_decoder import LATE
@@ -44,8 +44,7 @@ class Params:
 class Walk(NamedTuple):
     hot: float
     log_cooling: float  # over the whole run
-    reorder: float
-    reach: int
+    mix: Mix
     current: Array
     trial: Array
     figures: Array  # by _VALUE and the rest, of which the first two are the current plan's
@@ -60,8 +59,7 @@ def solve(
     walk = Walk(
         params.hot,
         math.log(params.cold / params.hot),
-        params.reorder,
-        params.reach,
+        Mix(params.reorder, params.reach, objective.weights.tugs > 0),
         run.first.copy(),
         run.first.copy(),
         np.array([math.inf, math.inf, _FIRST_PRICE, 0, 0]),
@@ -80,7 +78,7 @@ def _advance(run: Run, walk: Walk, passed: float, pace: float, first: int, last:
         if not run.is_waiting[0]:
             copy_position(walk.current, walk.trial)
             if evaluation:
-                move(walk.trial, run.tables, run.rng, walk.reorder, walk.reach)
+                move(walk.trial, run.tables, run.rng, walk.mix)
             score(run, walk.trial)
         if must_wait(run, walk.trial):
             return evaluation

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.baselines.plans.moves import move
+from heuristics.baselines.plans.moves import Mix, move
 from heuristics.baselines.plans.run import Run
 from heuristics.kernels.driving import check_range
 from heuristics.kernels.order_decoder import ORDER, SIZES
@@ -13,6 +13,7 @@ from heuristics.kernels.positions import copy_position
 from heuristics.kernels.random_numbers import random_below, random_share
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
+from models.problem.objectives import Objective
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,13 @@ class Params:
 class Breeding(NamedTuple):
     crossover: float
     mutation: float
-    reorder: float
-    reach: int
+    mix: Mix
     is_mothers: Array
 
 
-def breeding(params: Params, ships: int) -> Breeding:
-    chances = params.crossover, params.mutation, params.reorder
-    return Breeding(*chances, params.reach, np.zeros(ships, np.uint16))
+def breeding(params: Params, ships: int, *objectives: Objective) -> Breeding:
+    mix = Mix(params.reorder, params.reach, any(each.weights.tugs for each in objectives))
+    return Breeding(params.crossover, params.mutation, mix, np.zeros(ships, np.uint16))
 
 
 @kernel
@@ -50,7 +50,7 @@ def vary_first(run: Run, how: Breeding, child: Array, is_first: bool) -> None:
     """One of the first generation: the first plan, after up to as many moves as it has ships."""
     copy_position(run.first, child)
     for _ in range(0 if is_first else 1 + random_below(run.rng, child.shape[1])):
-        move(child, run.tables, run.rng, how.reorder, how.reach)
+        move(child, run.tables, run.rng, how.mix)
 
 
 @kernel
@@ -59,9 +59,9 @@ def breed(run: Run, how: Breeding, mother: Array, father: Array, child: Array) -
         _cross(run, how.is_mothers, mother, father, child)
     else:
         copy_position(mother, child)
-        move(child, run.tables, run.rng, how.reorder, how.reach)
+        move(child, run.tables, run.rng, how.mix)
     while random_share(run.rng) < how.mutation:
-        move(child, run.tables, run.rng, how.reorder, how.reach)
+        move(child, run.tables, run.rng, how.mix)
 
 
 @inline_kernel

@@ -34,7 +34,7 @@ def solve(
     search = Search(instance, objective, budget, seed)
     first, size = search.run.first, params.population
     population = Population(
-        breeding(params, len(instance.ships)),
+        breeding(params, len(instance.ships), objective),
         copies(first, size),
         np.full(size, math.inf),
         np.zeros(1, np.int64),

@@ -3,6 +3,8 @@
 Each leaves an order that is a permutation, and teams that suffice or are open.
 """
 
+from typing import NamedTuple
+
 from heuristics.kernels.order_decoder import (
     LEAST_POWER,
     LEAST_TUGS,
@@ -18,17 +20,27 @@ from models.compiling import inline_kernel, kernel
 
 _NONE = -1
 _RESIZE = 0.02  # of the moves on teams
+_RELEASE, _DRAWS = 0.05, 8  # its chance, and its draws for each successor
 # Cumulative chances: of an exchange's stretch, and of what follows a change of order.
 _ONE_TEAM, _SOME_TEAMS = 0.25, 0.6
 _THEN_EXCHANGE, _THEN_OPEN = 0.3, 0.65
 
 
-@kernel
-def move(plan: Array, tables: Tables, rng: Array, reorder: float, reach: int) -> None:
+class Mix(NamedTuple):
     """With the chance `reorder`, a movement goes up to `reach` turns from where it is."""
+
+    reorder: float
+    reach: int
+    counts_tugs: bool
+
+
+@kernel
+def move(plan: Array, tables: Tables, rng: Array, mix: Mix) -> None:
     turn = random_below(rng, plan.shape[1])
-    if random_share(rng) < reorder:
-        target, then = _reorder(plan, tables, rng, turn, reach), random_share(rng)
+    if mix.counts_tugs and random_share(rng) < _RELEASE:
+        _release(plan, tables, rng, plan[ORDER, turn])
+    elif random_share(rng) < mix.reorder:
+        target, then = _reorder(plan, tables, rng, turn, mix.reach), random_share(rng)
         if then < _THEN_EXCHANGE:
             _exchange(plan, tables, rng, target)
         elif then < _THEN_OPEN:
@@ -95,7 +107,7 @@ def _exchange(plan: Array, tables: Tables, rng: Array, turn: int) -> None:
     ships, fleet, j = plan.shape[1], tables[1].shape[1], plan[ORDER, turn]
     if not 0 < plan[SIZES, j] < fleet:
         return
-    one = plan[SEATS + random_below(rng, plan[SIZES, j]), j]
+    one = _any_member(plan, rng, j)
     other = _outsider(plan, fleet, rng, j)
     kind = random_share(rng)
     longest = fleet if kind < _SOME_TEAMS else ships
@@ -107,6 +119,26 @@ def _exchange(plan: Array, tables: Tables, rng: Array, turn: int) -> None:
             newcomer = one if seat == _NONE else other
             plan[max(seat, other_seat), k] = newcomer
             _mend(plan, tables, rng, k, newcomer)
+
+
+@inline_kernel
+def _release(plan: Array, tables: Tables, rng: Array, j: int) -> None:
+    """One of j's tugs hands all its work to tugs that have some. No exchange would free it."""
+    tug = _any_member(plan, rng, j)
+    for k in range(plan.shape[1]):
+        seat = _seat_of(plan, k, tug)
+        for _ in range(0 if seat == _NONE else _DRAWS):
+            successor = _any_member(plan, rng, random_below(rng, plan.shape[1]))
+            if _seat_of(plan, k, successor) == _NONE:
+                plan[seat, k] = successor
+                _mend(plan, tables, rng, k, successor)
+                break
+
+
+@inline_kernel
+def _any_member(plan: Array, rng: Array, j: int) -> int:
+    """Of an open team, a former member."""
+    return plan[SEATS + random_below(rng, plan[SIZES, j]), j]
 
 
 @inline_kernel

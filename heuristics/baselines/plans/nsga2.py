@@ -46,7 +46,7 @@ class Evolution:
         self._best, self._size = best, size
         self._second = OrderDecoder(instance, best.pair.second)
         self._schedule_of = partial(schedule_of, self._second)
-        self._how = breeding.breeding(params, len(instance.ships))
+        self._how = breeding.breeding(params, len(instance.ships), *best.pair)
         self._members = np.concatenate(copies(self.search.run.first, 2, size))
         self._values, self._slots = np.full((2 * size, 2), math.inf), np.arange(2 * size)
         self._slice = 1 if best.pair.is_own else slice_length(instance)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from heuristics.baselines.plans import nsga2
 from heuristics.search import local_search
 from heuristics.search.fronts.search import FrontSearch
-from heuristics.search.fronts.weights import Sum, sum_at
+from heuristics.search.fronts.weights import Sum, sum_at, tightest
 from heuristics.search.harbour import search as harbour_search
 from models.bounds.harbour.combined import raise_bound
 from models.bounds.harbour.flow.bound import priced_bound
@@ -21,7 +21,9 @@ from models.problem.pair import Pair
 
 _FIRST_TURNS = 5
 _EXACT_SHARES = ((12, 0.85), (20, 0.3))  # up to so many movements, this share of the time
-_BOUNDED = (0.5, 1, 0, 0.8, 0.2)  # the first objective's share in each sum that gets a bound
+# The first objective's share in each sum that gets a bound. Time that is too short for one passes
+# to the next, so the most telling is last.
+_BOUNDED = (1, 0, 0.8, 0.2, 0.5)
 _BOUND_SHARE = 0.3  # of one thread
 
 
@@ -36,6 +38,7 @@ def solve(instance: Instance, pair: Pair, budget: Budget, seed: int, params: Non
         if not (budget.evaluations or search.is_over):
             _bound(search, best, budget.threads)
         _run(search, best)
+    best.bounds = tightest(best.bounds)
     best.evaluations, best.interrupted = search.evaluations, stop.is_set()
     return best
 

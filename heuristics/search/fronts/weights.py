@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from models.contract.best_front import BestFront
+from models.contract.front import WeightedBound
 from models.contract.scaling import refuse_large_values
 from models.problem.errors import InputError
 from models.problem.objectives import Objective
@@ -43,6 +44,23 @@ def sum_at(best: BestFront, share: float) -> Sum | None:
         return None
     objective, step = weighted.in_whole_numbers(best.instance)
     return Sum(weights, objective, int(step))
+
+
+def tightest(bounds: list[WeightedBound]) -> list[WeightedBound]:
+    """Without those that follow from two others, which are under the chord between them."""
+    kept: list[tuple[Fraction, Fraction, WeightedBound]] = []
+    scaled = (
+        (Fraction(b.weights[0], sum(b.weights)), Fraction(b.value, sum(b.weights)), b)
+        for b in bounds
+    )
+    for x, y, bound in sorted(scaled):
+        while len(kept) > 1:
+            (x0, y0, _), (x1, y1, _) = kept[-2:]
+            if (y1 - y0) * (x - x0) > (y - y0) * (x1 - x0):
+                break
+            kept.pop()
+        kept.append((x, y, bound))
+    return [bound for _, _, bound in kept]
 
 
 def _extent(values: list[float]) -> float:
