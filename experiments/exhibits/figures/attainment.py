@@ -36,7 +36,7 @@ def attainment_data(runs: Mapping[str, Sequence[Front]], reference: Front | None
             counts = _needed(surface, fronts), len(fronts), _solved(fronts)
             rows += [[method, surface, *x, *counts] for x in corners.tolist() or [[None, None]]]
     if reference is not None:
-        name, points = reference_name(reference), reference.values or [(None, None)]
+        name, points = reference_name(reference), reference.values or [(math.nan, math.nan)]
         rows += [[name, "reference", *x, None, None, None] for x in points]
     data = pd.DataFrame(rows, columns=_COLUMNS).convert_dtypes()
     return data.assign(first_objective=first, second_objective=second)

@@ -83,6 +83,8 @@ def draw_ground(
     names = shared_objectives(fronts, reference)
     known = [*fronts, *filter(None, [reference])]
     bounds = list(dict.fromkeys(bound for front in known for bound in front.bounds))
+    if any(front.complete for front in known):  # which says more than any bound
+        bounds = []
     values = np.array([*shown, *(reference.values if reference else ())], float).reshape(-1, 2)
     for side, (axis, name) in enumerate(zip((ax.xaxis, ax.yaxis), names, strict=True)):
         objective = as_objective(name)

@@ -52,6 +52,7 @@ def test_the_hatched_region_is_what_the_bounds_rule_out():
     region = ax.patches[0].get_path()
     assert all(map(region.contains_point, [(1.95, 80), (3, 29), (4, 7.5)]))
     assert not any(map(region.contains_point, [(2.05, 80), (3, 31), (4, 8.5)]))
+    assert not axes(draw_fronts, {"m": front(EXACT, "complete", bounds=bounds)}, None).patches
 
 
 def test_fronts_of_other_objectives_do_not_share_a_figure():
