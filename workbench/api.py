@@ -1,20 +1,23 @@
 """Solving and checking one instance."""
 
 import math
+import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from models.contract.budget import Budget, Start
+from models.contract.front import Front
 from models.contract.result import Result
 from models.problem.checker import Violation, check_figures, check_schedule
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
-from models.problem.schedule import Job, as_jobs
-from workbench.methods import find_method, find_objective
+from models.problem.schedule import Job, as_jobs, schedule_to_list
+from workbench.front_checks import check_front, objectives_of
+from workbench.methods import find_method, find_objective, is_code
 
 OwnFunction = Callable[[Instance, list[Job]], float]
 
@@ -47,6 +50,7 @@ def solve(
     the prices that prove a lower bound.
     """
     require_instance(instance, "solve")
+    _refuse_several(objective)
     threads = default_threads(method, threads)
     budget = Budget(time_limit, evaluations, threads, None if start is None else _start(start))
     run = find_method(method, objective, params or {}, Path())
@@ -68,6 +72,18 @@ def require_instance(given: object, function: str) -> None:
         )
 
 
+def _refuse_several(objective: object) -> None:
+    """A comma before a digit and after one is a decimal comma, which has its own error."""
+    is_text = isinstance(objective, str) and not is_code(objective)
+    if isinstance(objective, list | tuple) or (
+        is_text and re.search(r"(?<!\d),|,(?!\d)", str(objective))
+    ):
+        raise InputError(
+            f"solve takes one objective, not {objective!r:.60}. For the trade-off between two, use "
+            'front: tugbench front FILE --objectives fuel,waiting. Or add them: "fuel + waiting"'
+        )
+
+
 def default_threads(method: object, threads: int | None) -> int:
     from experiments.provenance import usable_cores
 
@@ -86,19 +102,26 @@ def _start(given: Result | Iterable[Job | Mapping[str, Any]]) -> Start:
 
 def check(
     instance: Instance,
-    result: Result | str | PathLike[str],
-    objective: str | OwnFunction | None = None,
+    result: Result | Front | Iterable[Job | Mapping[str, Any]] | str | PathLike[str],
+    objective: str | OwnFunction | Sequence[str | OwnFunction] | None = None,
 ) -> list[Violation]:
     """Every rule that a result's schedule breaks, or else every figure of it that is wrong.
 
     A result that says it has no schedule gets one violation, `no-schedule`: nothing confirms it.
     The value under a function of yours is checked only if you give it as `objective`: a result
-    holds just its name. In place of a result, the path of a certificate has its bound verified.
+    holds just its name. In place of a result it takes a list of jobs; the path of a certificate,
+    whose bound is verified; or a front, of which every point is checked. That a front is complete,
+    or a point proven, is a solver's proof, which this cannot confirm.
     """
-    if not isinstance(result, Result):
+    require_instance(instance, "check")
+    if isinstance(result, Front):
+        return check_front(instance, result, objectives_of(result, objective))
+    if isinstance(result, str | PathLike):
         from workbench.certificates import check_certificate_file
 
         return check_certificate_file(instance, Path(result))
+    if not isinstance(result, Result):
+        result = Result.from_dict({"schedule": schedule_to_list(as_jobs(result))})
     if not result.schedule and result.status in _UNCHECKED:
         return [Violation("no-schedule", _UNCHECKED[result.status])]
     if broken := check_schedule(instance, result.schedule):
