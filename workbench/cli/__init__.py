@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from workbench.cli import instances, readings, solving, studies, tuning
+from workbench.cli import fronts, instances, readings, solving, studies, tuning
 from workbench.cli.terminal import guarded
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ for command in (
     studies.replicate,
     readings.readings,
     solving.solve,
+    fronts.front,
     solving.check,
     solving.methods,
     instances.generate,

@@ -5,15 +5,25 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from models.contract.front import Front
 from models.contract.result import Result
 from models.problem.checker import Violation, check_schedule, checked_terms
 from models.problem.decimals import plain
+from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
 from workbench import api
 from workbench.certificates import check_certificate
+from workbench.cli.points import counted_points
 from workbench.cli.results import figures
+from workbench.front_checks import check_front, is_front, is_unchecked, objectives_of
 from workbench.methods import find_objective
+
+_CLAIMS = {
+    "complete": "it is complete",
+    "proven": "points are proven",
+    "bounds": "its bounds hold for every schedule",
+}
 
 
 def verdict(instance: Instance, result: Result, objective: str | None) -> dict[str, Any]:
@@ -75,3 +85,46 @@ def certificate_verdict(
     }
     sentence = f"The certificate holds: no schedule has {stated} below {bound}."
     return found, "\n".join(map(str, broken)) or sentence
+
+
+def read_front(content: Any) -> Front:
+    if not is_front(content):
+        raise InputError("it is no front: save one with tugbench front FILE --json")
+    front = Front.from_dict(content)
+    if content.get("complete", front.complete) != front.complete:
+        raise InputError(f"its status is {front.status}, which its key complete contradicts")
+    return front
+
+
+def front_verdict(
+    instance: Instance, front: Front, objective: str | None
+) -> tuple[dict[str, Any], str]:
+    """As JSON, and as text. `unconfirmed` lists the claims that rest on a solver's proof."""
+    goals = objectives_of(front, objective)
+    broken, unchecked = check_front(instance, front, goals), list(filter(is_unchecked, goals))
+    claims = {
+        "complete": front.complete,
+        "proven": any(point.proven for point in front.points),
+        "bounds": bool(front.bounds),
+    }
+    found = {
+        "verified": not broken,
+        "objectives": [goal.name for goal in goals],
+        "points": len(front.points),
+        "violations": [asdict(violation) for violation in broken],
+        "unchecked": [goal.name for goal in unchecked],
+        "unconfirmed": [claim for claim, is_made in claims.items() if is_made],
+    }
+    lines = [
+        f"The front holds, with {counted_points(len(front.points))}: each schedule is feasible, "
+        "and no point is as good as another in both objectives."
+    ]
+    lines += [
+        f"The values of {goal} are unchecked, and so is any constraint of it: give that function "
+        "as --objective FILE.py:FUNCTION."
+        for goal in unchecked
+    ] or [f"The values of {goals[0]} and {goals[1]} are right."]
+    if found["unconfirmed"]:
+        said = ", and that ".join(_CLAIMS[claim] for claim in claims if claims[claim])
+        lines.append(f"It says that {said}. That is a solver's proof, which check cannot confirm.")
+    return found, "\n".join(map(str, broken) if broken else lines)

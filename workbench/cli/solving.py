@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
+from models.problem.errors import InputError
 from workbench.cli import runs
 from workbench.cli.reading import Objective, takes_instance
 from workbench.cli.terminal import FAILED, INTERRUPTED, tell
@@ -89,7 +90,8 @@ def solve(
 def check(
     instance: "Instance",
     result: Annotated[
-        str, Argument(metavar="RESULT.json", help="As `solve --json` prints it; or a certificate.")
+        str,
+        Argument(metavar="RESULT.json", help="From `solve` or `front` --json; or a certificate."),
     ],
     objective: Annotated[
         str | None,
@@ -100,25 +102,31 @@ def check(
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
-    """Check a result against its instance, and name each broken rule; or verify a certificate.
+    """Check a result or a front, and name each broken rule; or verify a certificate.
 
     Examples:
       tugbench check instance.json result.json
       tugbench check instance.json result.json --objective mine.py:fairness --json
     """
     from workbench.certificates import is_certificate
-    from workbench.cli.checking import certificate_verdict, print_verdict, verdict
+    from workbench.cli import checking
     from workbench.files.cells.documents import located, read_json
+    from workbench.front_checks import is_front
 
     if is_certificate(content := read_json(Path(result))):
         with located(result):
-            found, text = certificate_verdict(instance, content, objective)
+            found, text = checking.certificate_verdict(instance, content, objective)
+        print(json.dumps(found) if as_json else text)
+    elif is_front(content):
+        with located(result):
+            front = checking.read_front(content)
+        found, text = checking.front_verdict(instance, front, objective)
         print(json.dumps(found) if as_json else text)
     elif as_json:
-        print(json.dumps(found := verdict(instance, _read_result(result), objective)))
+        print(json.dumps(found := checking.verdict(instance, _read_result(result), objective)))
     else:
-        found = verdict(instance, stated := _read_result(result), objective)
-        print_verdict(instance, stated, found, objective is not None)
+        found = checking.verdict(instance, stated := _read_result(result), objective)
+        checking.print_verdict(instance, stated, found, objective is not None)
     if found["violations"]:
         raise typer.Exit(FAILED)
 
@@ -129,20 +137,28 @@ def methods() -> None:
     Example:
       tugbench methods
     """
+    from workbench.fronts import FRONT_METHODS
     from workbench.methods import METHODS
     from workbench.parameters import describe_parameters
 
-    for name, entry in METHODS.items():
-        print(f"{name:<14}{entry.summary}")
-        for line in describe_parameters(entry.parameters()):
-            print(f"{'':<16}{line}")
+    for heading, table in (("", METHODS), ("\nFor two objectives, with front:\n", FRONT_METHODS)):
+        print(heading, end="")
+        for name, entry in table.items():
+            print(f"{name:<14}{entry.summary}")
+            for line in describe_parameters(entry.parameters()):
+                print(f"{'':<16}{line}")
 
 
 def _read_result(path: str) -> "Result":
     """As `solve --json` prints it, or only its `schedule`."""
     from models.contract.result import Result
     from workbench.files.cells.documents import located, read_json
+    from workbench.front_checks import is_front
 
     content = read_json(Path(path))
     with located(path):
+        if is_front(content):
+            raise InputError(
+                "it is a front: save a point with front --load --point N --result FILE"
+            )
         return Result.from_dict({"schedule": content} if isinstance(content, list) else content)
