@@ -31,7 +31,16 @@ FRONT_METHODS = {
         SolverCode("heuristics.search.fronts.auto:solve"),
         support=_DECODED,
     ),
-    "milp": Entry("The epsilon-constraint method in PuLP", SolverCode("models.mip.front:solve")),
+    "milp": Entry(
+        "The epsilon-constraint method in PuLP",
+        SolverCode(
+            "models.mip.front:solve",
+            {
+                "search": SolverCode("heuristics.baselines.plans.nsga2:solve"),
+                "search_params": SolverCode("heuristics.baselines.plans.nsga2:Params"),
+            },
+        ),
+    ),
     "cpsat": Entry("The epsilon-constraint method in CP-SAT", SolverCode("models.cp.front:solve")),
     "nsga2": Entry(
         "NSGA-II over plans",

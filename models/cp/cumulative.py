@@ -5,6 +5,7 @@ sum of durations before it, which leaves each start few values.
 """
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -38,6 +39,7 @@ class CumulativeModel:
         self._begin: dict[int, cp_model.IntVar] = {}
         self._team: dict[int, list[cp_model.IntVar]] = {}
         self._size: dict[int, cp_model.IntVar] = {}
+        self._at_work, self._all_at_work = self._fleet()
         (self._time_backward if self._backward else self._time_forward)(most)
         listed = aggregate.minimal_teams(_MOST_LISTED_TEAMS)
         for g, group in enumerate(aggregate.groups):
@@ -55,7 +57,12 @@ class CumulativeModel:
                 start = solver.value(self._value) - start - instance.needs[ship].duration
             team = tuple(solver.value(count) for count in self._team[ship])
             services.append(Service(ship, instance.first_arrival + start, team))
-        return self._aggregate.schedule(services)
+        at_work = [solver.value(count) for count in self._at_work]
+        return self._aggregate.schedule(services, at_work=at_work)
+
+    def _fleet(self) -> tuple[list[Any], Any]:
+        """The tugs that may work: of each kind, and in all."""
+        return list(self._aggregate.counts), sum(self._aggregate.counts)
 
     def _time_backward(self, most: int) -> None:
         origin = self._aggregate.instance.first_arrival
@@ -105,12 +112,10 @@ class CumulativeModel:
             model.new_fixed_size_interval_var(self._begin[ship], aggregate.groups[g].duration, "")
             for ship, g in ships
         ]
-        for kind, count in enumerate(aggregate.counts):
+        for kind, count in enumerate(self._at_work):
             self._clock.check()
             model.add_cumulative(intervals, [self._team[ship][kind] for ship, _ in ships], count)
-        model.add_cumulative(
-            intervals, [self._size[ship] for ship, _ in ships], sum(aggregate.counts)
-        )
+        model.add_cumulative(intervals, [self._size[ship] for ship, _ in ships], self._all_at_work)
         add_resources(model, intervals, [g for _, g in ships], resources)
 
 

@@ -1,14 +1,26 @@
 """`cpsat` for two objectives: the epsilon-constraint method on the constraint models."""
 
 from dataclasses import replace
+from functools import cache
 
+from ortools.sat.python import cp_model
+
+from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.prices import Resources
+from models.bounds.paper.resources import fleet_resources
 from models.contract.best import Best
 from models.contract.best_front import BestFront
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
-from models.cp import harbour_cpsat
+from models.contract.method import TINY, TINY_HARBOUR
+from models.contract.support import Support
+from models.cp import cpsat, harbour_cpsat
+from models.cp.cp_solver import CpRun
+from models.cp.cumulative_sums import CumulativeSums
 from models.problem.instance import Instance
+from models.problem.objectives import MAKESPAN, WAITING
 from models.problem.pair import Pair
+from models.reductions.aggregate import Aggregate, can_be_counted
 from models.reductions.by_period import DEFAULT_SECONDS
 from models.reductions.dispatch import dispatched
 from models.reductions.epsilon import close_front
@@ -20,17 +32,56 @@ def fits(instance: Instance) -> bool:
 
 
 def check_size(instance: Instance, pair: Pair, params: None) -> None:
-    harbour_cpsat.check_size(instance, pair.first, params)
+    if can_be_counted(instance, pair):
+        Support(most_ships=cpsat.MOST_SHIPS).check("cpsat", pair.first, instance)
+    else:
+        harbour_cpsat.check_size(instance, pair.first, params)
+
+
+def warm_up() -> None:
+    for tiny in (TINY, TINY_HARBOUR):
+        prove_front(BestFront(tiny, Pair(MAKESPAN, WAITING)), Clock(), 1, 0)
 
 
 def prove_front(best: BestFront, clock: Clock, threads: int, seed: int) -> None:
     """Find the points that `best` lacks, and prove what time allows. A later call goes on."""
 
+    @cache
+    def relaxed() -> tuple[Aggregate, int, Resources]:
+        aggregate = Aggregate(best.instance)
+        workload = MakespanBound(aggregate, clock.share(0.05))
+        return aggregate, workload.value, fleet_resources(aggregate, workload)
+
     def minimise(step: Best, share: Clock) -> None:
-        found = harbour_cpsat.start(step, share, threads, seed).wait(share)
-        step.take(replace(found, found_by="cpsat"), "CP-SAT")
+        if can_be_counted(best.instance, best.pair):
+            run = _start_counted(step, *relaxed(), share, threads, seed)
+        else:
+            run = harbour_cpsat.start(step, share, threads, seed)
+        step.take(replace(run.wait(share), found_by="cpsat"), "CP-SAT")
 
     close_front(best, minimise, clock)
+
+
+def _start_counted(
+    step: Best,
+    aggregate: Aggregate,
+    span: int,
+    resources: Resources,
+    clock: Clock,
+    threads: int,
+    seed: int,
+) -> CpRun:
+    """`span` bounds the makespan."""
+    value = step.value if step.has_schedule else None
+    if step.objective is MAKESPAN:
+        step.prove(span, "the workload bound")
+    if not step.is_open:
+        return CpRun.settled(cp_model.INFEASIBLE, value)
+    try:
+        built = CumulativeSums(aggregate, step, resources, clock)
+    except TimeoutError:
+        return CpRun.settled(cp_model.UNKNOWN, value)
+    return CpRun(built.model, built.read, value, clock.remaining, threads, seed)
 
 
 def solve(instance: Instance, pair: Pair, budget: Budget, seed: int, params: None) -> BestFront:

@@ -9,7 +9,7 @@ import pulp
 
 from models.contract.budget import Clock
 from models.problem.instance import Instance
-from models.problem.objectives import WAITING, Objective
+from models.problem.objectives import OBJECTIVES, WAITING, Objective
 from models.problem.schedule import Job, Schedule
 from models.reductions.compaction import left_shift, push_apart
 
@@ -47,6 +47,10 @@ class Mip(ABC):
             raise TimeoutError
         self.note_size(row, is_total=rule == TOTAL)
         self.problem += row, rule and _name(rule, indices)
+
+    def keep_cap(self, total: Any, most: int) -> None:
+        """Values are whole, so half a unit admits no more, and keeps rounding errors off."""
+        self.require(self.variable("capped", high=most) + 0.5 >= total, TOTAL, 1)
 
     def note_size(self, row: Any, is_total: bool = False) -> None:
         largest = max(map(abs, row.values()), default=0)
@@ -125,7 +129,9 @@ class BigM(Mip):
         ]
         self.end = [self.variable("T", j) for j in self.ships]
         whole = values[1] is not None
-        self.value = self.variable(objective.name, low=values[0], high=values[1], whole=whole)
+        self.value = self.variable(
+            value_name(objective), low=values[0], high=values[1], whole=whole
+        )
         self.problem += self.value
         for j in self.ships:
             self.require(self.end[j] == self.start[j] + self.duration[j], "duration", j)  # (6)
@@ -142,6 +148,10 @@ class BigM(Mip):
         return left_shift(
             self.instance, push_apart(self.instance, sorted(jobs, key=lambda job: job.start))
         )
+
+
+def value_name(objective: Objective) -> str:
+    return objective.name if objective in OBJECTIVES else "value"
 
 
 def _name(word: str, indices: Sequence[int]) -> str:

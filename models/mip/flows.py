@@ -48,15 +48,10 @@ class FlowModel(BigM):
         clock: Clock,
         without: Collection[str] = (),
     ) -> None:
-        instance = aggregate.instance
-        latest = [
-            most - need.duration
-            if objective.is_deadline
-            else most + ship.arrival - instance.first_arrival
-            for ship, need in zip(instance.ships, instance.needs, strict=True)
-        ]
-        super().__init__(instance, objective, latest, (least, most), clock)
         self._aggregate, self._without = aggregate, without
+        latest = self._latest_starts(objective, most)
+        super().__init__(aggregate.instance, objective, latest, (least, most), clock)
+        self._at_work = self._fleet()
         # Under `waiting` the windows are loose, and general cuts cost more time than they save.
         self.wants_solver_cuts = objective.is_deadline and "solver cuts" not in without
         self._ordered = "class order" not in without
@@ -67,6 +62,22 @@ class FlowModel(BigM):
             self._order_within_groups()
         if "cuts" not in without:
             self._cut_crowded_sets(resources)
+
+    def _latest_starts(self, objective: Objective, most: int) -> list[int]:
+        instance = self._aggregate.instance
+        return [
+            most - need.duration
+            if objective.is_deadline
+            else most + ship.arrival - instance.first_arrival
+            for ship, need in zip(instance.ships, instance.needs, strict=True)
+        ]
+
+    def _fleet(self) -> list[Any]:
+        """The tugs of each kind that may work."""
+        return list(self._aggregate.counts)
+
+    def _fleet_in(self, values: Values) -> list[int]:
+        return list(self._aggregate.counts)
 
     def _choose_teams(self) -> None:
         """Constraints (8), as a choice among minimal teams where these can be listed."""
@@ -103,7 +114,7 @@ class FlowModel(BigM):
 
     def _route_tugs(self) -> None:
         """A ship's tugs come from the berth or from ships that end before it starts."""
-        for k, fleet in enumerate(self._aggregate.counts):
+        for k, fleet in enumerate(self._at_work):
             users = [j for j in self.ships if self._most[j][k]]
             fresh = {j: self.variable("b", k, j) for j in users}
             inflow: dict[int, Flows] = {j: {} for j in users}
@@ -164,13 +175,13 @@ class FlowModel(BigM):
                 yield from (tuple(chain(*parts)) for parts in product(*capped))
 
     def read(self, values: Values) -> Schedule:
-        jobs = self._aggregate.schedule(
+        services = (
             Service(
                 j, self.start_in(values, j), tuple(round(values.get(n.name, 0)) for n in counts)
             )
             for j, counts in self._count.items()
         )
-        return self.retimed(jobs)
+        return self.retimed(self._aggregate.schedule(services, at_work=self._fleet_in(values)))
 
 
 def _weighted(weights: Collection[int], variables: Collection[Any]) -> Any:

@@ -66,13 +66,17 @@ def pose_textbook(best: Best, clock: Clock) -> Posed:
 def pose_harbour(best: Best, clock: Clock) -> Posed | None:
     """The windows that the best value leaves are worked out in real time, and then shortened."""
     most = best.value - 1 if best.has_schedule else None
-    network = Network(harbour_of(best.instance), best.objective, most, prices=best.prices)
+    network = Network(
+        harbour_of(best.instance), best.objective, most, prices=best.prices, cap=best.cap
+    )
     if network.is_empty:
         return None
     timeline = Timeline(best.instance, network.latest)
     hidden = timeline.hidden(best.objective, network.earliest)
-    network = Network(harbour_of(timeline.short), best.objective, most and most - hidden)
-    if network.is_empty or hidden >= best.value:
+    if cap := best.cap:
+        cap = cap._replace(most=cap.most - timeline.hidden(cap.objective, network.earliest))
+    network = Network(harbour_of(timeline.short), best.objective, most and most - hidden, cap=cap)
+    if network.is_empty or hidden >= best.value or (cap and cap.most < 0):
         return None
     least = 0 if timeline.is_cut else best.bound
     return Posed(StrongHarbour(network, least, clock), timeline, hidden)

@@ -8,11 +8,11 @@ from typing import Any
 import pulp
 
 from models.contract.budget import Clock
-from models.mip.big_m import TOTAL, Mip, Values
+from models.mip.big_m import TOTAL, Mip, Values, value_name
 from models.problem.harbour import NONE, Harbour
-from models.problem.objectives import OBJECTIVES, Objective
+from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
-from models.problem.tariff import tariff_of
+from models.problem.tariff import Tariff, tariff_of
 
 
 class HarbourMip(Mip):
@@ -36,8 +36,7 @@ class HarbourMip(Mip):
         self._offsets = [self.start_variable(j) for j in harbour.movements]
         self.start = [offset + self.zero for offset in self._offsets]
         self.end = [s + d for s, d in zip(self.start, harbour.duration, strict=True)]
-        name = objective.name if objective in OBJECTIVES else "value"
-        self.value = self.variable(name, low=values[0], high=values[1], whole=True)
+        self.value = self.variable(value_name(objective), low=values[0], high=values[1], whole=True)
         self.problem += self.value
         self.serves: list[dict[int, Any]] = []  # by movement, then tug
         self.sails: dict[tuple[int, int, int], Any] = {}  # by tug, and the movements of a leg
@@ -126,10 +125,13 @@ class HarbourMip(Mip):
 
     def measure(self) -> None:
         """Tie the objective to the schedule."""
-        tariff, parts = self.tariff, []
         if self.objective.is_deadline:
             self.keep_ends(self.value)
-            return
+        else:
+            self.require(self.value >= self.total(self.tariff), TOTAL)
+
+    def total(self, tariff: Tariff) -> Any:
+        parts = []
         if tariff.makespan:
             parts.append(tariff.makespan * self.makespan)
         if any(tariff.waiting):
@@ -138,7 +140,7 @@ class HarbourMip(Mip):
             parts.append(self.fuel(tariff.sailing, tariff.working))
         if tariff.per_tug:
             parts.append(tariff.per_tug * pulp.lpSum(self.works))
-        self.require(self.value >= pulp.lpSum(parts), TOTAL)
+        return pulp.lpSum(parts)
 
     def keep_ends(self, span: Any) -> None:
         for j, end in enumerate(self.end):

@@ -26,7 +26,8 @@ class StrongHarbour(HarbourMip):
         for j in harbour.movements:
             self._tighten_team(j)
         self._order_pairs()
-        if any(self.tariff.sailing) or not self._direct_legs_are_quickest():
+        is_sailing_priced = any(any(tariff.sailing) for tariff in network.tariffs)
+        if is_sailing_priced or not self._direct_legs_are_quickest():
             self.route_tugs()
         self._forbid_crowds()
         if len(harbour.movements) <= _MOST_MOVEMENTS_FOR_TRIPLES:
@@ -35,7 +36,9 @@ class StrongHarbour(HarbourMip):
         self._order_twins()
         self.keep_stays()
         self.measure()
-        if any(self.tariff.waiting):
+        if network.cap:
+            self.keep_cap(self.total(network.tariffs[1]), network.cap.most)
+        if any(any(tariff.waiting) for tariff in network.tariffs):
             self._bound_chains()
 
     def route_tugs(self) -> None:

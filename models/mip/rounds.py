@@ -20,7 +20,7 @@ from models.problem.checker import check_schedule
 from models.reductions.timeline import Timeline
 
 _BUILDING_SHARE = 0.6  # writing a model takes up to half as long again, and cannot be stopped
-_CHECK_SECONDS = 0.4
+CHECK_SECONDS = 0.4
 _MOST_REPEATS = 30
 
 
@@ -30,6 +30,12 @@ class Posed(NamedTuple):
     model: Mip
     timeline: Timeline | None = None
     hidden: int = 0
+
+
+class Verdict(NamedTuple):
+    has_claimed: bool
+    is_refuted: bool
+    doubt: str | None
 
 
 Poser = Callable[[Best, Clock], Posed | None]
@@ -43,12 +49,19 @@ class Rounds:
     solver: str
     threads: int
     seed: int
-    search: Solver
-    evaluations: int
+    search: Solver | None = None
+    evaluations: int = 0
 
     def run(self, best: Best, pose: Poser, clock: Clock) -> None:
+        verdict = self.close(best, pose, clock)
+        if verdict.doubt and best.is_open:
+            warn_of_doubt(self.solver, verdict.doubt)
+        if verdict.has_claimed and self.search:
+            self._try_to_refute(best, self.search)
+
+    def close(self, best: Best, pose: Poser, clock: Clock) -> Verdict:
         """A large optimum is believed only up to a margin, which a further round closes."""
-        has_claimed, doubt = False, None
+        has_claimed, doubt, is_unrefuted = False, None, True
         while best.is_open and not clock.expired:
             try:
                 posed = pose(best, self.building(clock))
@@ -63,10 +76,7 @@ class Rounds:
             has_claimed |= best.is_impossible or best.bound > bound
             if best.value == value or not is_unrefuted:
                 break
-        if doubt and best.is_open:
-            warn_of_doubt(self.solver, doubt)
-        if has_claimed:
-            self._try_to_refute(best)
+        return Verdict(has_claimed, not is_unrefuted, doubt)
 
     def _solve(self, best: Best, posed: Posed, clock: Clock) -> bool:
         """False once a schedule refutes the solver, which is then asked no more.
@@ -106,10 +116,10 @@ class Rounds:
             warnings.warn(answer.failure, stacklevel=1)
         return answer
 
-    def _try_to_refute(self, best: Best) -> None:
+    def _try_to_refute(self, best: Best, search: Solver) -> None:
         """The search's schedule is taken only where it shows a claim to be false."""
-        budget = Budget(_CHECK_SECONDS, self.evaluations)
-        found = self.search(best.instance, best.objective, budget, self.seed + 1, None).schedule
+        budget = Budget(CHECK_SECONDS, self.evaluations)
+        found = search(best.instance, best.objective, budget, self.seed + 1, None).schedule
         if found and (best.is_impossible or best.value_of(found) < best.bound):
             best.offer(found, "local-search")
 

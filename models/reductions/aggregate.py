@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import Instance
+from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
 
 MOST_GROUPS = 5000
@@ -43,6 +44,14 @@ def groups_of(instance: Instance, clock: Clock = NO_LIMIT) -> tuple[Group, ...]:
     return tuple(
         Group(*need, tuple(ships), tuple([instance.ships[j].arrival for j in ships]))
         for need, ships in clock.watch(sorted(members.items(), key=itemgetter(0)))
+    )
+
+
+def can_be_counted(instance: Instance, objectives: Iterable[Objective]) -> bool:
+    """Whether tugs of a kind, and ships of a group, are alike under each of some objectives."""
+    rates = (objective.rates(instance) for objective in objectives)
+    return not instance.features and all(
+        len(waits) == 1 and not any(fares) for waits, fares in rates
     )
 
 
@@ -89,15 +98,23 @@ class Aggregate:
                     break
                 yield from self._teams(group, team, joined, size + count)
 
-    def schedule(self, services: Iterable[Service], clock: Clock = NO_LIMIT) -> Schedule:
-        """Name the tugs. This succeeds wherever no kind is ever asked for more than it has."""
+    def schedule(
+        self, services: Iterable[Service], clock: Clock = NO_LIMIT, at_work: Sequence[int] = ()
+    ) -> Schedule:
+        """Name the tugs. This succeeds wherever no kind is ever asked for more than it has.
+
+        With `at_work`, only so many of each kind are used.
+        """
         instance = self.instance
+        fleet = [
+            tugs[:n] for tugs, n in zip(self.tugs_of_kind, at_work or self.counts, strict=True)
+        ]
         free_at = [0] * len(instance.tugs)
         jobs = []
         by_start = sorted(clock.watch(services), key=lambda service: service.start)
         for ship, start, team in clock.watch(by_start):
             chosen = []
-            for tugs, count in zip(self.tugs_of_kind, team, strict=True):
+            for tugs, count in zip(fleet, team, strict=True):
                 if count:
                     chosen += sorted(tugs, key=free_at.__getitem__)[:count]
             end = start + instance.needs[ship].duration

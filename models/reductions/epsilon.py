@@ -94,6 +94,15 @@ def close_front(front: BestFront, minimise: Minimiser, clock: Clock) -> None:
     _conclude(front, side)
 
 
+def most_wanted(best: Best) -> int:
+    """The highest value that a step must admit, where no fuel is priced."""
+    if best.has_schedule:
+        return best.value - 1
+    harbour = harbour_of(best.instance)
+    tariff, span = tariff_of(harbour, best.objective), harbour.horizon - best.instance.first_arrival
+    return span * (tariff.makespan + sum(tariff.waiting)) + tariff.per_tug * len(harbour.fleet)
+
+
 def _take(front: BestFront, step: Step, minimise: Minimiser, clock: Clock) -> None:
     best = _Capped(front, step)
     minimise(best, clock)
