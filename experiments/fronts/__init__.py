@@ -1,0 +1,1 @@
+"""The fronts that a study of two objectives has stored, and their indicators."""
