@@ -7,6 +7,8 @@ import pandas as pd
 
 from experiments.amounts import without_noise
 from experiments.details import Details
+from experiments.front_details import FrontDetails
+from experiments.outline import Outline
 from experiments.replication.trials import ordinary_part
 from experiments.results import StudyResults
 from experiments.statistics import across
@@ -34,9 +36,14 @@ def compare(
     if not isinstance(scores, StudyResults):
         raise InputError(f"compare takes a DataFrame or StudyResults, not {type(scores).__name__}")
     if maximize:
-        raise InputError("a study's objective is minimised: leave out maximize")
-    study = ordinary_part(scores)
-    details = Details(study)
+        what = (
+            "indicators have their own directions"
+            if scores.has_fronts
+            else "objective is minimised"
+        )
+        raise InputError(f"a study's {what}: leave out maximize")
+    study = scores if scores.has_fronts else ordinary_part(scores)
+    details = Outline(study)
     if details.unfinished:
         warnings.warn("the study is unfinished: only the runs that ended count", stacklevel=2)
     for caution in [*details.marks.cautions(), *details.marks.borrowings()]:
@@ -49,24 +56,38 @@ def compare_runs(study: StudyResults) -> pd.DataFrame:
 
     They are of the final values under every measure, since tables print them beside those values.
     """
-    details = Details(study)
-    values = study.runs["value"].astype(float).map(without_noise)
-    runs = misses_last(study.runs.assign(value=values), details.missed)
+    details, runs, missed = Outline(study), study.runs, study.missed
+    if study.has_fronts:
+        fronts = FrontDetails(study)
+        runs, missed = fronts.costs, fronts.unscored_misses
+    runs = misses_last(runs.assign(value=runs["value"].astype(float).map(without_noise)), missed)
     return pairwise_runs(runs, control=details.control, untested=details.marks.borrowed_cells)
 
 
 def compare_study(
     study: StudyResults, alpha: float = 0.05, control: str | None = None
 ) -> Comparison:
+    scores, instances, words = (_indicators if study.has_fronts else _gaps)(study)
+    comparison = across.compare(
+        scores.reindex(index=instances, columns=list(study.methods)),
+        alpha=alpha,
+        control=Outline(study).control if control is None else control,
+    )
+    return replace(comparison, score=words)
+
+
+def _gaps(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
+    """The scores, of which less is better; the instances that have them; and their name."""
     details = Details(study)
     if details.report.measure == "integral":
         scores = mean_integrals(study.runs)
     else:
         runs = study.runs if details.report.measure == "gap" else details.runs_against_best_known
         scores = scores_with_misses(runs, details.missed)
-    comparison = across.compare(
-        scores.reindex(index=details.measured, columns=list(study.methods)),
-        alpha=alpha,
-        control=details.control if control is None else control,
-    )
-    return replace(comparison, score=details.score_words)
+    return scores, details.measured, details.score_words
+
+
+def _indicators(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
+    details = FrontDetails(study)
+    scores = scores_with_misses(details.costs, details.unscored_misses)
+    return scores, details.known, details.indicator.words

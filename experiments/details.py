@@ -1,7 +1,6 @@
 """The views of a stored study that reports take, and users do not."""
 
 import copy
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import asdict
 from functools import cached_property
@@ -12,10 +11,10 @@ import pandas as pd
 from experiments.amounts import places_for
 from experiments.integral import Basis
 from experiments.marks import Marks
+from experiments.outline import Outline
 from experiments.records import amounts
 from experiments.results import StudyResults, reference_words
-from experiments.statistics.coverage import Block, blocks
-from experiments.study import Presentation, is_edited
+from experiments.study import FrontPresentation, Presentation, is_edited
 from experiments.wording import SCORE_WORDS, integral_note, quantity, unit_words
 from models.problem.errors import unknown
 from models.problem.objectives import as_objective, is_harbour
@@ -45,13 +44,14 @@ def selection(
     return part
 
 
-def presented(study: StudyResults, choices: Presentation) -> StudyResults:
+def presented(study: StudyResults, choices: Presentation | FrontPresentation) -> StudyResults:
     """The same runs under another `[report]`. The store stays as it is."""
     if choices.control not in (None, *study.methods):
         raise unknown("control method", choices.control, study.methods)
     shown = _copy(study)
     shown.records.plan = {**study.records.plan, "report": asdict(choices)}
-    if choices.convergence != study.records.plan.get("report", {}).get("convergence"):
+    axes = (each.records.plan.get("report", {}).get("convergence") for each in (study, shown))
+    if len(set(axes)) > 1:
         # The primal integrals are over that axis.
         for owner, name in ((shown.records, "basis"), (shown, "runs"), (shown, "summary")):
             vars(owner).pop(name, None)
@@ -64,38 +64,19 @@ def _copy(study: StudyResults) -> StudyResults:
     return twin
 
 
-class Details:
-    """What reports need of a study beyond its public frames."""
+class Details(Outline):
+    """What reports need of a study beyond its public frames, where it has one objective."""
+
+    report: Presentation
 
     def __init__(self, study: StudyResults) -> None:
+        study.require_one_objective()
+        super().__init__(study)
         self.objective = as_objective(study.objective)
-        self.seed: int = study.records.plan["seed"]
         self.is_harbour = any(is_harbour(x, self.objective) for x in study.instances.values())
         self.asks_for_claims: bool = study.records.plan["claims"]
         is_papers = not self.is_harbour and self.objective.key in ("makespan", "waiting")
         self.claims = self.asks_for_claims and is_papers
-        self.unfinished = study.records.unfinished
-        self.doubts = study.records.audit.cautions("DIR")
-        self.environments: list[dict[str, Any]] = study.records.environments
-        self.references = [
-            {
-                **study.records.settings[each["key"]],
-                "ships": each["ships"],
-                "only": each.get("only"),
-            }
-            for each in study.records.plan["references"]
-        ]
-        # The instances of each method that runs on only some.
-        self.only: dict[str, list[str]] = {
-            method["label"]: [
-                each["name"]
-                for each in study.records.plan["instances"]
-                if study.records.takes(method, each)
-            ]
-            for method in study.records.plan["methods"]
-            if "only" in method
-        }
-        self.report = Presentation(**study.records.plan.get("report", {}))
         # For each method that is a point of a grid: the grid's label, and the point's values.
         self.points: dict[str, tuple[str, dict[str, Any]]] = {
             method["label"]: (method["grid"], method["point"])
@@ -110,10 +91,8 @@ class Details:
         self.unit_words = unit_words(self.objective)
         self.score_words = SCORE_WORDS[self.report.measure]  # to follow "the" or "mean"
         self.members = "movements" if self.is_harbour else "ships"
-        status = study.references.set_index("instance")["reference_status"]
+        status = self.statuses
         self.bounds = int((status == "bound").sum())
-        self.infeasible: list[str] = list(status.index[status == "infeasible"])
-        self.unsolved: list[str] = list(status.index[status == "no-solution"])
         # The instances whose gaps are to the best known value, for want of any bound.
         self.unbounded = int((status == "best-known").sum())
         self.proven = int((status == "optimal").sum())
@@ -121,7 +100,6 @@ class Details:
         self.reference_word = reference_words(status)
         self.has_no_bounds = self.objective.is_own and not self.proven + self.bounds
         self.quantity = quantity(self.objective)
-        self._study = study
 
     @cached_property
     def _precision(self) -> tuple[int, bool]:
@@ -167,40 +145,6 @@ class Details:
         return f"{text}. The tests within an instance compare the runs' final values."
 
     @property
-    def control(self) -> str:
-        """The method that the others are tested against: the chosen one, or else the first."""
-        methods = self._study.methods
-        chosen = self.report.control
-        return chosen if chosen is not None and chosen in methods else next(iter(methods))
-
-    @property
-    def marks(self) -> Marks:
-        return self._study.records.marks
-
-    @property
-    def cells(self) -> pd.DataFrame:
-        """The rows of the summary on instances with a known schedule."""
-        references, summary = self._study.references, self._study.summary
-        known = references["instance"][references["best_known"].notna()]
-        return summary[summary["instance"].isin(known)]
-
-    @property
-    def blocks(self) -> list[Block]:
-        return blocks(self.cells)
-
-    @property
-    def labels(self) -> list[str]:
-        """The methods' names as figures show them."""
-        return [self.marks.credited(method) for method in self._study.methods]
-
-    @property
-    def proofs(self) -> dict[tuple[str, str], int]:
-        """By instance and method, the runs that proved their own value, where any did."""
-        runs = self._study.runs
-        proven = runs[runs["status"] == "optimal"]
-        return Counter(zip(proven["instance"], proven["method"], strict=True))
-
-    @property
     def finder_unknown(self) -> list[str]:
         """Methods that give bounds, with schedules stored before finders were recorded."""
         runs = self._study.runs
@@ -213,10 +157,6 @@ class Details:
         runs = self._study.runs[["instance", "method", "value"]]
         best = self._study.references.set_index("instance")["best_known"]
         return runs.assign(reference=amounts(runs["instance"].map(best), runs.index))
-
-    @property
-    def missed(self) -> pd.Series:
-        return self._study.missed
 
     @property
     def misses(self) -> pd.Series:

@@ -98,6 +98,8 @@ class Marks:
 def _is_uncounted(run: Any) -> bool:
     if pd.isna(run.evaluations) or run.evaluations == 0:
         return True
+    if run.trace == "[]":  # a front, which is made of counted evaluations alone
+        return False
     # A value that was never traced is appended to the trace with the run's own time.
     _, seconds, _ = json.loads(f"[{run.trace.rpartition('[')[2][:-1]}")
     return bool(seconds == run.seconds)

@@ -16,8 +16,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from experiments.amounts import difference
-from experiments.study import RunId, is_edited, repeats_of, run_id, seed_key
-from models.problem.objectives import as_objective
+from experiments.study import RunId, has_own_objective, is_edited, repeats_of, run_id, seed_key
 
 _WITH_BEAM_BOUNDS = ("auto", "local-search", "rule-exact")
 _MOST_NAMED = 12
@@ -57,7 +56,7 @@ class Audit:
         references = {each["key"] for each in plan["references"]}
         edited = [p for p in every if is_edited(p.settings) and p.first.method in references]
         self.beaten = [proof for proof in edited if proof.refuted]
-        self._is_own = as_objective(plan["objective"]).is_own
+        self._is_own = has_own_objective(plan)
         self.refuted = [proof for proof in self.proofs.values() if proof.refuted]
         standing = [proof for proof in self.proofs.values() if not proof.refuted]
         self.infeasible = {

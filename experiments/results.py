@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -17,11 +17,15 @@ from experiments.integral import primal_integrals
 from experiments.notebook import short_table
 from experiments.records import FIGURES, TERMS, Records, amounts
 from experiments.wording import short_unit
+from models.contract.front import Front
 from models.contract.result import Result
 from models.problem.checker import checked_terms
 from models.problem.decimals import plain
-from models.problem.errors import unknown
+from models.problem.errors import InputError, unknown
 from models.problem.objectives import as_objective
+
+if TYPE_CHECKING:
+    from experiments.fronts.frames import FrontFrames
 
 _COLUMNS = [
     *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
@@ -53,6 +57,11 @@ def _reference(bound: Any, floor: Any, best: Any, may_lack_schedule: bool) -> tu
     return (best, "optimal") if difference(best, level) == 0 else (level, "bound")
 
 
+def ranked(runs: pd.DataFrame) -> pd.DataFrame:
+    """Runs of two objectives, from the best hypervolume to the worst. IGD+ breaks ties."""
+    return runs.sort_values(["hypervolume_share", "igd_plus"], ascending=[False, True])
+
+
 class DoubtfulProof(UserWarning):
     """A stored bound is false, or may be."""
 
@@ -62,6 +71,7 @@ class StudyResults:
 
     `runs` has a row per run that has ended, `references` a row per instance, and `summary` a row
     per instance and method. `instances` maps names to instances, and `methods` labels to settings.
+    A study of two `objectives` has indicators in place of values and gaps, and gives each `front`.
     """
 
     def __init__(self, folder: str | PathLike[str]) -> None:
@@ -70,8 +80,33 @@ class StudyResults:
         self.name: str = records.plan["name"]
         self.objective: str = records.plan["objective"]
         self.instances, self.methods = records.instances, records.methods
-        for caution in self.records.audit.cautions(folder):
+        self.objectives: tuple[str, ...] = tuple(records.plan.get("objectives", [self.objective]))
+        self.has_fronts = len(self.objectives) == 2
+        for caution in self.doubts(folder):
             warnings.warn(caution, DoubtfulProof, stacklevel=2)
+
+    def doubts(self, folder: object) -> list[str]:
+        """The stored proofs that are false, or may be, in sentences that name the folder so."""
+        of_fronts = self.fronts.stored.cautions(folder) if self.has_fronts else []
+        return [*self.records.audit.cautions(folder), *of_fronts]
+
+    @cached_property
+    def fronts(self) -> "FrontFrames":
+        from experiments.fronts.frames import FrontFrames
+
+        if not self.has_fronts:
+            raise InputError(
+                f"the study {self.name} has one objective, {self.objective}, and so no fronts: "
+                'run one with objectives = ["fuel", "waiting"], say'
+            )
+        return FrontFrames(self.folder, self.records)
+
+    def require_one_objective(self, way_out: str = "use plot_fronts or plot_attainment") -> None:
+        if self.has_fronts:
+            raise InputError(
+                f"this is for a study of one objective, and {self.name} has two "
+                f"({self.objective}): {way_out}"
+            )
 
     @cached_property
     def references(self) -> pd.DataFrame:
@@ -80,6 +115,8 @@ class StudyResults:
         A harbour with no known schedule has no reference: it is "infeasible" or "no-solution".
         Under a user's objective, one with no bound is measured by its best value: "best-known".
         """
+        if self.has_fronts:
+            return self.fronts.references
         runs = self.records.all_runs
         under_rule = runs["under_rule"].astype(bool)
         bounds = runs[~under_rule & runs["bound_counts"]].groupby("instance")["lower_bound"].max()
@@ -118,6 +155,8 @@ class StudyResults:
         `found_by` equals `method` where the schedule is the method's own. `primal_integral` is
         the mean primal gap to `best_known`, from 0 to 1, over a horizon that all methods share.
         """
+        if self.has_fronts:
+            return self.fronts.runs
         runs = self.records.runs.merge(self.references, on="instance", how="left")
         runs["gap_minutes"] = amounts(
             None if pd.isna(value) or pd.isna(level) else difference(value, level)
@@ -140,6 +179,8 @@ class StudyResults:
         """Best, mean, median and deviation; the mean gap with its interval; hits of the optimum."""
         from experiments.statistics.summary import summarise
 
+        if self.has_fronts:
+            return self.fronts.summary
         ruled = [label for label, settings in self.methods.items() if settings["under_rule"]]
         return summarise(self.runs, self.references, ruled, self.missed)
 
@@ -151,6 +192,7 @@ class StudyResults:
 
     def result(self, instance: str, method: str | None = None, run: int | None = None) -> Result:
         """One stored result with its schedule: the best of those that match."""
+        self.require_one_objective("use front(instance, method, run).result(index)")
         if instance not in self.instances:
             raise unknown("instance", instance, self.instances)
         runs = (
@@ -176,9 +218,30 @@ class StudyResults:
         terms = checked_terms(self.instances[instance], result.schedule)
         return replace(result, terms={name: plain(term) for name, term in terms.items()})
 
+    def front(self, instance: str, method: str | None = None, run: int | None = None) -> Front:
+        """One stored front with its schedules: of those that match, the best by hypervolume.
+
+        With the instance alone, it is the reference front.
+        """
+        runs, stored = self.fronts.all_runs, self.fronts.stored
+        if instance not in self.instances:
+            raise unknown("instance", instance, self.instances)
+        if method is None and run is None:
+            return stored.whole_reference(instance)
+        labels = list(runs["method"].unique())
+        runs = runs[(runs["instance"] == instance) & (runs["status"] != "failed")]
+        runs = runs[~runs["is_reference"] if method is None else runs["method"] == method]
+        runs = runs if run is None else runs[runs["run"] == run]
+        if runs.empty:
+            raise unknown("finished run", (instance, method, run), labels)
+        best = ranked(runs).iloc[0]
+        return replace(stored.whole(best["id"]), method=best["method"])
+
     def _repr_html_(self) -> str:
         from experiments.statistics.gaps import mean_gaps
 
+        if self.has_fronts:
+            return self._fronts_html()
         references = self.references
         in_percent = (references["reference"].dropna() > 0).all()
         unit = "%" if in_percent else short_unit(as_objective(self.objective))
@@ -204,9 +267,37 @@ class StudyResults:
         header = ("Method", "Runs", "Solved", f"Gap ({unit})")
         return short_table(caption + self.records.marks.note, header, rows)
 
+    def _fronts_html(self) -> str:
+        shares = self.summary.pivot(index="instance", columns="method", values="hypervolume_share")
+        shares = shares.dropna(axis=1, how="all").dropna()
+        ended = self.runs["method"].value_counts()
+        rows = [
+            (
+                method + self.records.marks.signs(method),
+                ended.get(method, 0),
+                f"{100 * shares[method].mean():.2f}" if method in shares and len(shares) else "–",
+            )
+            for method in self.methods
+        ]
+        proven = (self.references["reference_status"] == "proven").sum()
+        caption = (
+            f"{self.name}: {self.objective}. Mean hypervolume as a share of the reference front's, "
+            f"over {len(shares)} of {len(self.instances)} instances. That front is proven on "
+            f"{proven}, and elsewhere the best known."
+        )
+        if self.records.unfinished:
+            caption += f" Runs to go: {self.records.unfinished:,}."
+        header = ("Method", "Runs", "Hypervolume (%)")
+        return short_table(caption + self.records.marks.note, header, rows)
+
+    @property
+    def known(self) -> list[str]:
+        """The instances of which some run has found a schedule."""
+        references = self.references
+        has_one = references["points"] > 0 if self.has_fronts else references["best_known"].notna()
+        return list(references["instance"][has_one])
+
     @property
     def missed(self) -> pd.Series:
         """Per run: whether it ended with no schedule, on an instance where one is known."""
-        references = self.references
-        known = references["instance"][references["best_known"].notna()]
-        return (self.runs["status"] == "no-solution") & self.runs["instance"].isin(known)
+        return (self.runs["status"] == "no-solution") & self.runs["instance"].isin(self.known)

@@ -17,9 +17,13 @@ from filelock import FileLock, Timeout
 from experiments.study import Entrant, RunId, Study, short_key
 from models.problem.errors import InputError
 from models.problem.instance import Instance
+from models.problem.pair import Pair
 
 FILE = "study.sqlite"
 FORMAT = 2
+FRONTS_FORMAT = (
+    3  # only once a store has a plan of two objectives, which older versions would misread
+)
 _APPLICATION = 0x54554742  # "TUGB"
 _PATIENCE = 600.0  # seconds; a reader and the writer wait for each other
 _RUN_ID = (
@@ -50,6 +54,12 @@ _LATER = {
     **dict.fromkeys(("delay", "fuel", "tugs_used"), "INTEGER"),
     "reason": "TEXT",
 }
+_FRONTS = f"""
+CREATE TABLE IF NOT EXISTS fronts (
+    {_RUN_ID}, front TEXT NOT NULL, schedules BLOB NOT NULL,
+    PRIMARY KEY (instance, method, run, seed)
+);
+"""
 
 
 class StoreError(OSError):
@@ -57,12 +67,16 @@ class StoreError(OSError):
 
 
 class Finished(NamedTuple):
-    """A run's end: the columns of `runs` from `status` on, or the cause of its failure."""
+    """A run's end: the columns of `runs` from `status` on, or the cause of its failure.
+
+    A run of two objectives also has the columns of `fronts`. Its value is its least in the first.
+    """
 
     id: RunId
     environment: str = ""
     row: tuple[object, ...] = ()
     failure: str | None = None
+    front: tuple[str, bytes] | None = None
 
     @property
     def value(self) -> Any:
@@ -77,6 +91,8 @@ class Writer:
     def begin(self, study: Study) -> None:
         """Make this study the folder's newest plan. Earlier plans and their runs stay."""
         plan = json.dumps(study.plan())
+        if isinstance(study.objective, Pair) and _format(self._db) < FRONTS_FORMAT:
+            self._migrate(FRONTS_FORMAT, _FRONTS)
         self.describe(study.instances, (*study.entrants, *study.references))
         with self._db as db:
             if db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone() != (plan,):
@@ -102,10 +118,8 @@ class Writer:
     def add(self, ended: Iterable[Finished]) -> None:
         """One commit for all, since each waits for the disk."""
         # Only now, so that a study with nothing to run stays readable by the version that wrote it.
-        if missing := _missing_columns(self._db):
-            # One transaction, so that a kill leaves a whole store of one format or the other.
-            steps = "".join(f"ALTER TABLE runs ADD COLUMN {c} {_LATER[c]};" for c in missing)
-            self._db.executescript(f"BEGIN; {steps} PRAGMA user_version = {FORMAT}; COMMIT;")
+        if _missing_columns(self._db):
+            self._migrate(FORMAT)
         with self._db as db:
             for finished in ended:
                 if finished.failure is not None:
@@ -114,6 +128,15 @@ class Writer:
                 else:
                     row = (*finished.id, self._environment(finished.environment), *finished.row)
                     db.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
+                    if finished.front is not None:
+                        row = (*finished.id, *finished.front)
+                        db.execute("INSERT INTO fronts VALUES (?, ?, ?, ?, ?, ?)", row)
+
+    def _migrate(self, version: int, tables: str = "") -> None:
+        """One transaction, so that a kill leaves a whole store of one format or the other."""
+        missing = _missing_columns(self._db)
+        steps = "".join(f"ALTER TABLE runs ADD COLUMN {c} {_LATER[c]};" for c in missing)
+        self._db.executescript(f"BEGIN; {steps} {tables} PRAGMA user_version = {version}; COMMIT;")
 
     def _environment(self, text: str) -> int:
         if text not in self._environments:
@@ -213,8 +236,9 @@ def _is_empty(db: sqlite3.Connection, path: Path) -> bool:
         ) from None
     if db.execute("PRAGMA application_id").fetchone() != (_APPLICATION,):
         raise InputError(f"{path} is a database of another program; it is left as it is")
-    if (version := _format(db)) > FORMAT:
+    if (version := _format(db)) > FRONTS_FORMAT:
         raise InputError(
-            f"{path} has format {version}, and this tugbench reads up to {FORMAT}: upgrade tugbench"
+            f"{path} has format {version}, and this tugbench reads up to {FRONTS_FORMAT}: "
+            "upgrade tugbench"
         )
     return False

@@ -9,13 +9,16 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from models.contract.budget import Budget
+from models.contract.front_method import FrontMethod
 from models.contract.method import Method
 from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import Objective, as_objective
+from models.problem.pair import Pair
 
 DEFAULT_TIMEOUT = 3600.0
 CODE_HASH, EXTEND_HASH = "code hash", "extend hash"
 Measure = Literal["gap", "deviation", "integral"]
+FrontMeasure = Literal["hypervolume", "igd+", "exact"]
 
 
 def digest(*parts: object) -> str:
@@ -30,7 +33,7 @@ class Entrant:
     """
 
     label: str
-    method: Method
+    method: Method | FrontMethod
     budget: Budget
     runs: int = 1
     timeout: float | None = None
@@ -81,8 +84,13 @@ def seed_key(settings: Mapping[str, Any]) -> str:
     """A method's key without any of the user's code, so that an edit keeps the seeds."""
     hashes = (CODE_HASH, EXTEND_HASH)
     params = {name: value for name, value in settings["params"].items() if name not in hashes}
-    objective = re.sub(r" #\w+$", "", settings["objective"])
+    objective = re.sub(r" #\w+(?=, |$)", "", settings["objective"])
     return digest({**settings, "params": params, "objective": objective})[:32]
+
+
+def has_own_objective(plan: Mapping[str, Any]) -> bool:
+    """Whether a stored plan rests on a user's function, which the store does not hold."""
+    return any(as_objective(name).is_own for name in plan.get("objectives", [plan["objective"]]))
 
 
 def is_edited(settings: Mapping[str, Any]) -> bool:
@@ -136,17 +144,26 @@ class Presentation:
 
 
 @dataclass(frozen=True)
+class FrontPresentation:
+    """The `[report]` of a study of two objectives."""
+
+    control: str | None = None
+    measure: FrontMeasure = "hypervolume"
+    figure_width: Literal["column", "page"] | None = None
+
+
+@dataclass(frozen=True)
 class Study:
     """`references` give the optima and bounds. `claims` asks for verdicts on the paper's claims."""
 
     name: str
-    objective: Objective
+    objective: Objective | Pair
     seed: int
     instances: tuple[Instance, ...]
     entrants: tuple[Entrant, ...]
     references: tuple[Entrant, ...]
     claims: bool = False
-    report: Presentation = field(default_factory=Presentation)
+    report: Presentation | FrontPresentation = field(default_factory=Presentation)
 
     def tasks(self, stored: Container[RunId] = ()) -> Iterator[Task]:
         """References first, then run by run, so that an unfinished study is evenly unfinished."""
@@ -185,10 +202,11 @@ class Study:
             "name": self.name,
             "objective": goal.name,
             **({} if goal.key == goal.name else {"objective_key": goal.key}),
+            **({"objectives": [each.name for each in goal]} if isinstance(goal, Pair) else {}),
             "seed": self.seed,
             "claims": self.claims,
             "instances": [{"name": each.name, "key": short_key(each)} for each in self.instances],
             "methods": listed(self.entrants),
             "references": listed(self.references),
-            **({} if self.report == Presentation() else {"report": asdict(self.report)}),
+            **({} if self.report == type(self.report)() else {"report": asdict(self.report)}),
         }

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from experiments.exhibits.figures.gaps import plot_gap_by_size, plot_gaps, plot_time_by_size
     from experiments.exhibits.figures.parameter import plot_parameter
     from experiments.exhibits.figures.profiles import plot_performance_profile, plot_time_to_target
+    from experiments.exhibits.figures.study_fronts import plot_attainment, plot_fronts
     from experiments.results import StudyResults
     from experiments.suites import record, suite
     from models.contract.front import Front
@@ -47,9 +48,11 @@ __all__ = [
     "front",
     "generate",
     "generate_harbour",
+    "plot_attainment",
     "plot_convergence",
     "plot_critical_difference",
     "plot_fleet_size",
+    "plot_fronts",
     "plot_gantt",
     "plot_gap_by_size",
     "plot_gaps",
@@ -74,6 +77,7 @@ _HOMES = {
     "experiments.exhibits.figures.gaps": "plot_gap_by_size plot_gaps plot_time_by_size",
     "experiments.exhibits.figures.parameter": "plot_parameter",
     "experiments.exhibits.figures.profiles": "plot_performance_profile plot_time_to_target",
+    "experiments.exhibits.figures.study_fronts": "plot_attainment plot_fronts",
     "experiments.results": "StudyResults",
     "experiments.comparing": "compare",
     "experiments.suites": "record suite",

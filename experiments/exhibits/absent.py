@@ -7,6 +7,11 @@ from experiments.exhibits.figures.score import Score
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 
+NO_DIAGRAM = (
+    "There is no critical-difference diagram: it needs two methods, and two instances on which "
+    "every method has a score."
+)
+
 
 def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
     """Why each figure that the report lacks is not drawn."""
@@ -14,10 +19,7 @@ def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
         return ["No figure of the runs is drawn: no method has found a schedule."]
     lines, score = [], Score(study, Details(study).report.measure)
     if comparison.critical_difference is None:
-        lines.append(
-            "There is no critical-difference diagram: it needs two methods, and two instances "
-            "on which every method has a score."
-        )
+        lines.append(NO_DIAGRAM)
     for name in parameter.varied_parameters(study):
         data = parameter.parameter_data(study, name, score.measure)
         if data[score.column].isna().all():

@@ -1,7 +1,7 @@
 """Which figures a report holds, and saving each with its data."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -90,11 +90,14 @@ def study_charts(study: StudyResults) -> Iterator[Chart]:
     yield from _fleet_charts(study, width)
     slugs: set[str] = set()
     for name in shown:
-        yield from _instance_charts(study, name, _new_slug(name, "instance", slugs), width)
+        yield from _instance_charts(study, name, new_slug(name, "instance", slugs), width)
 
 
 def shown_instances(study: StudyResults) -> list[str]:
-    solved = set(study.runs.dropna(subset="value")["instance"])
+    return spread_by_size(study, set(study.runs.dropna(subset="value")["instance"]))
+
+
+def spread_by_size(study: StudyResults, solved: Container[str]) -> list[str]:
     names = sorted(
         (name for name in study.instances if name in solved),
         key=lambda n: len(study.instances[n].ships),
@@ -204,7 +207,7 @@ def _with_room_for_rates(
     return size[0], size[1] + 0.14 * rows
 
 
-def _new_slug(name: str, fallback: str, taken: set[str]) -> str:
+def new_slug(name: str, fallback: str, taken: set[str]) -> str:
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60] or fallback
     if slug in taken:
         slug += f"-{len(taken) + 1}"
@@ -219,7 +222,7 @@ def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Char
         data = parameter.parameter_data(study, name, score.measure)
         if data[score.column].notna().any():
             yield Chart(
-                f"parameter-{_new_slug(name, 'value', slugs)}",
+                f"parameter-{new_slug(name, 'value', slugs)}",
                 f"The effect of {name}",
                 f"The mean {score.words}, over the instances that every point "
                 "of the grid has run. Along a line, the other parameters are fixed."

@@ -49,6 +49,7 @@ class Report:
     subject: str = ""
     absent: Sequence[str] = ()
     lead: str = ""
+    lead_link: str = "Gaps"
 
     def write(self, folder: Path, charts: Iterable["Chart"]) -> Path:
         """Write `tables/` and `report.html`, which holds everything, the saved charts too."""

@@ -172,3 +172,12 @@ def amount(value: Any, places: int, mark: str = "") -> str:
 
 def p_figure(p: float | None) -> str:
     return "<0.001" if p is not None and p < 0.001 else figure(p, 3)
+
+
+def time_places(longest: float) -> int:
+    return 1 if longest >= 100 else 2 if longest >= 0.1 else 3
+
+
+def small_figure(value: float, places: int) -> str:
+    """Only 0 is printed as 0."""
+    return f"<{10**-places:.{places}f}" if 0 < value < 10**-places / 2 else figure(value, places)

@@ -2,6 +2,7 @@
 
 from experiments.amounts import difference
 from experiments.details import Details
+from experiments.outline import Outline
 from experiments.records import amounts
 from experiments.results import StudyResults, reference_words
 from experiments.statistics.coverage import Block, success, success_text
@@ -12,11 +13,11 @@ from models.problem.decimals import plain
 
 def findings(study: StudyResults) -> list[str]:
     details = Details(study)
-    lines = [_standard(study, details), *_without_schedule(details), *_misses(study, details)]
+    lines = [_standard(study, details), *without_schedule(details), *_misses(study, details)]
     lines += [*details.marks.borrowings(), *_finder_unknown(details)]
     means = [_mean_gaps(study, details, block) for block in details.blocks]
     lines += means or ["Mean gaps are not measured: no method has found a schedule."]
-    return [*lines, *_rule_cost(study, details), *_not_run(details), *_score(details)]
+    return [*lines, *_rule_cost(study, details), *not_run(details), *_score(details)]
 
 
 def _standard(study: StudyResults, details: Details) -> str:
@@ -42,13 +43,13 @@ def _standard(study: StudyResults, details: Details) -> str:
     return text
 
 
-def _not_run(details: Details) -> list[str]:
+def not_run(details: Outline) -> list[str]:
     total = details.cells["instance"].nunique()
     ran = details.cells["method"].value_counts(sort=False)
     if not (fewer := [f"{method} on {count:,}" for method, count in ran.items() if count < total]):
         return []
     return [
-        f"Some methods ran on only part of the {total:,} instances with a known schedule: "
+        f"Some methods ran on only part of the {total:,} instances {details.known_words}: "
         f"{listed(fewer, '; ')}. That narrows the tests across instances for every pair; in a "
         "study without these methods, the others are tested on all."
     ]
@@ -71,13 +72,13 @@ def _score(details: Details) -> list[str]:
     return [details.score_note]
 
 
-def _without_schedule(details: Details) -> list[str]:
+def without_schedule(details: Outline, figures: str = "Gaps") -> list[str]:
     kinds = {
         "Proven infeasible": details.infeasible,
         "With no schedule from any run, and no proof that there is none": details.unsolved,
     }
     return [
-        f"{kind}: {counted(len(names), 'instance')} ({listed(names)}). Gaps are not measured "
+        f"{kind}: {counted(len(names), 'instance')} ({listed(names)}). {figures} are not measured "
         "there, and no test counts them."
         for kind, names in kinds.items()
         if names

@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import pandas as pd
 
-from experiments.details import Details
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.table import figure
+from experiments.outline import Outline
 from experiments.reports.marking import ColumnMarks
 from experiments.results import StudyResults
 from experiments.statistics.coverage import success, success_text
@@ -19,21 +20,22 @@ PARTIAL_NOTE = (
     " ‡ Some runs are missing or gave no schedule, and the figure is over the others. It flatters "
     "the method, and is never bold."
 )
+View = TypeVar("View", bound=Outline)
 
 
-class Grid:
-    """A study's figures by instance and method. A cell is `whole` if every run gave a schedule."""
+class Grid(Generic[View]):
+    """A study's figures by instance and method. A cell is `whole` if every run has a score."""
 
-    def __init__(self, study: StudyResults) -> None:
-        self.details = Details(study)
+    def __init__(self, study: StudyResults, details: View) -> None:
+        self.details = details
         self.instances = sorted(study.instances, key=_natural)
         self.methods = list(study.methods)
-        self._summary = study.summary
+        self._summary = details.scores
         self.solved = self.of("runs").fillna(0).astype(int)
-        self.whole = self.solved == pd.Series({m: s["runs"] for m, s in study.methods.items()})
-        best = study.references.set_index("instance")["best_known"]
-        self.best_known = best.reindex(self.instances).astype(float)
-        self.measured = self.best_known.notna()
+        self._scored = self.of("scored").fillna(0).astype(int)
+        self.whole = self._scored == pd.Series({m: s["runs"] for m, s in study.methods.items()})
+        self._references = study.references.set_index("instance")
+        self.measured = pd.Series(self.instances, self.instances).isin(details.known)
         self.marks = ColumnMarks(study)
         self.headings = [self.marks.heading(method) for method in self.methods]
         cells = self.details.cells
@@ -45,19 +47,23 @@ class Grid:
         return table.reindex(index=self.instances, columns=self.methods)
 
     @cached_property
+    def best_known(self) -> pd.Series:
+        return self._references["best_known"].reindex(self.instances).astype(float)
+
+    @cached_property
     def partial(self) -> pd.DataFrame:
         return (self.of("runs").notna() & ~self.whole).mul(self.measured, axis=0)
 
     @property
     def notes(self) -> str:
-        partial, empty = self.partial.to_numpy(bool), (self.solved == 0).to_numpy()
+        partial, empty = self.partial.to_numpy(bool), (self._scored == 0).to_numpy()
         notes = PARTIAL_NOTE if (partial & ~empty).any() else ""
         if (partial & empty).any():
             notes += " None: no run gave a schedule."
         if not self.measured.all():
             count = counted(int(self.measured.sum()), "instance")
-            notes += f" Averages are over the {count} with a known schedule."
-        ran = self.of("runs")[self.measured]
+            notes += f" Averages are over the {count} {self.details.known_words}."
+        ran = self.of("scored")[self.measured]
         for why, lacking in (
             ("was not run on every instance", ran.isna().any()),
             ("has no schedule on some instance", (ran == 0).any()),
@@ -87,7 +93,7 @@ class Grid:
                 mark = self.marks.cell(method, instance, "‡" if partial and text != "none" else "")
                 cells.append(f"{text}{spread}{mark}{sign}")
             contenders = values.loc[instance].where(self.whole.loc[instance])
-            rows.append((instance, *self._least_in_bold(cells, list(contenders), instance)))
+            rows.append((instance, *self._best_in_bold(cells, list(contenders), instance)))
         average, is_whole = self.average(values), self.whole[self.measured].all()
         cells = [
             figure(
@@ -97,20 +103,21 @@ class Grid:
             else "–"
             for m in self.methods
         ]
-        rows.append(("Average", *self._least_in_bold(cells, list(average.where(is_whole)))))
+        rows.append(("Average", *self._best_in_bold(cells, list(average.where(is_whole)))))
         if any(share < 1 for share in self.success.values()):
             shares = self.success.values()
             rows.append(("Runs solved", *("–" if pd.isna(x) else success_text(x) for x in shares)))
         return rows
 
-    def _least_in_bold(
+    def _best_in_bold(
         self, cells: Sequence[str], values: Sequence[float], instance: str | None = None
     ) -> list[str]:
         """Another method's schedule is never bold, and neither is a worse one in its place."""
-        least = min((value for value in values if pd.notna(value)), default=math.nan)
+        pick = max if self.details.higher_is_better else min
+        best = pick((value for value in values if pd.notna(value)), default=math.nan)
         return [
             Bold(cell)
-            if math.isclose(value, least, rel_tol=1e-12)
+            if math.isclose(value, best, rel_tol=1e-12)
             and not self.details.marks.count("borrowed", method, instance)
             else cell
             for cell, value, method in zip(cells, values, self.methods, strict=True)

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from experiments.details import Details
 from experiments.exhibits.escaping import RAISED_LETTERS
 from experiments.exhibits.table import Table
 from experiments.marks import Marks
+from experiments.outline import Outline
 from experiments.results import StudyResults
 from experiments.study import is_edited
 
@@ -51,14 +51,15 @@ class ProofMarks:
     """The cells whose runs all came with their own proof. Each optimum has its own sign."""
 
     def __init__(self, study: StudyResults) -> None:
-        self.counts = Details(study).proofs
+        self.counts = Outline(study).proofs
         self._signs = {
             (instance, method): _proof_sign(study.methods[method])
             for (instance, method), count in self.counts.items()
             if count == study.methods[method]["runs"]
         }
         used = set(self._signs.values())
-        self.note = "".join(f" {sign} {text}" for sign, text in _PROOFS.items() if sign in used)
+        texts = {"*": "Every run proved its front complete."} if study.has_fronts else _PROOFS
+        self.note = "".join(f" {sign} {text}" for sign, text in texts.items() if sign in used)
 
     def sign(self, instance: str, method: str) -> str:
         return self._signs.get((instance, method), "")

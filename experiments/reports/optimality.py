@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.amounts import difference, places_for
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.latex import Group
-from experiments.exhibits.table import Table, amount, figure
+from experiments.exhibits.table import Table, amount, figure, small_figure, time_places
 from experiments.reports.optimality_data import Line, Optimality
 from experiments.reports.optimality_note import note
 from experiments.reports.reference_runs import ReferenceRun, References
@@ -41,7 +41,7 @@ class _Printer:
         )
         self.failed = {cell for cell, every in failed.all().items() if every}
         seconds = study.summary.groupby("method")["seconds"].max()
-        self.time_places = {m: _time_places(seconds.get(m, 0)) for m in study.methods}
+        self.time_places = {m: time_places(seconds.get(m, 0)) for m in study.methods}
 
     def table(self) -> Table:
         header = ["Instance", "Size", *(["Gaps to"] if self.shows_reference else [])]
@@ -53,7 +53,7 @@ class _Printer:
             names = [*(["Method"] if named else []), "Value", "Bound", "Proof", "Time (s)"]
             header += names
             groups.append(Group("Reference" if named else f"{methods[0]} (reference)", len(names)))
-            places = _time_places(max(run.seconds or 0 for run in column.values()))
+            places = time_places(max(run.seconds or 0 for run in column.values()))
             for row, line in zip(rows, self.lines, strict=True):
                 row += self._exact(column, line, places)[-len(names) :]
         for heading in self.figures.grid.headings:
@@ -92,7 +92,7 @@ class _Printer:
             cells.append(missing or self._amount(self.figures.reference(line), line))
         return cells
 
-    def _exact(self, column: Column, line: Line, time_places: int) -> list[str]:
+    def _exact(self, column: Column, line: Line, places: int) -> list[str]:
         figures = self.figures.exact(column, line)
         value = self._amount(figures["value"], line, "°" if figures["borrowed"] else "")
         method, proof = "", "–"
@@ -104,7 +104,7 @@ class _Printer:
             if run.value is None and run.seconds is not None:
                 value = "none"
         bound = self._amount(figures["bound"], line)
-        return [method, value, bound, proof, _small(figures["seconds"], time_places)]
+        return [method, value, bound, proof, small_figure(figures["seconds"], places)]
 
     def _heuristics(self, line: Line) -> list[str]:
         """A method's sign is on its gap, and holds for its other figures too."""
@@ -123,7 +123,7 @@ class _Printer:
                 self._amount(figures["best"], line),
                 figure(figures["mean"], self.details.places(1)),
                 Bold(text) if is_least and is_own and whole[method] and len(every) > 1 else text,
-                _small(figures["seconds"], self.time_places[method]),
+                small_figure(figures["seconds"], self.time_places[method]),
             ]
         return cells
 
@@ -138,7 +138,7 @@ class _Printer:
             sign = self.marks.cell(method, name, own)
         else:
             sign = self.marks.total(method, line.instances, own)
-        return _small(value, 2 if self.details.in_percent else self.details.places(1)) + sign
+        return small_figure(value, 2 if self.details.in_percent else self.details.places(1)) + sign
 
     def _amount(self, value: Any, line: Line, sign: str = "") -> str:
         if line.kind == "instance":
@@ -153,12 +153,3 @@ def _worth_printing(lines: Sequence[Line]) -> list[Line]:
     if sum(sizes) < 2:
         idle.add("all")
     return [line for line in lines if line.kind not in idle]
-
-
-def _time_places(longest: float) -> int:
-    return 1 if longest >= 100 else 2 if longest >= 0.1 else 3
-
-
-def _small(value: float, places: int) -> str:
-    """Only 0 is printed as 0."""
-    return f"<{10**-places:.{places}f}" if 0 < value < 10**-places / 2 else figure(value, places)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from experiments.amounts import mean
+from experiments.details import Details
 from experiments.records import amounts
 from experiments.reports.grid import Grid
 from experiments.reports.reference_runs import ReferenceRun, References
@@ -28,7 +29,11 @@ class Optimality:
     """An average is over all the instances of its line, or is missing."""
 
     def __init__(self, study: StudyResults, references: References) -> None:
-        self.grid, self.references, self.methods = Grid(study), references, study.methods
+        self.grid, self.references, self.methods = (
+            Grid(study, Details(study)),
+            references,
+            study.methods,
+        )
         self._standards = study.references.set_index("instance").to_dict("index")
         self._cells: dict[Any, Any] = study.summary.set_index(["instance", "method"]).to_dict(
             "index"

@@ -1,37 +1,30 @@
 """The report of a study, and that of a comparison of anyone's scores."""
 
 from pathlib import Path
-from typing import Any
 
 from experiments.comparing import compare_runs, compare_study
 from experiments.details import Details
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.report import Report
-from experiments.exhibits.table import write_csv
 from experiments.marks import Marks
 from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
 from experiments.replication.paper_layout import set_apart
 from experiments.replication.tables import claims_table
 from experiments.replication.trials import Trials, ordinary_part
 from experiments.reports import study_tables
+from experiments.reports.basics import ACROSS, cautions, design, write_runs
 from experiments.reports.drawing import Helpers
 from experiments.reports.findings import findings
+from experiments.reports.fronts.report import write_front_report
 from experiments.reports.marking import marked
 from experiments.reports.optimality import optimality_tables
 from experiments.reports.wide_tables import deviation_table, wide_table
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
-from experiments.statistics.sentences import counted, describe, listed
+from experiments.statistics.sentences import describe
 from experiments.statistics.summary import RESAMPLES
 from experiments.wording import noun
-from models.problem.instance import MAX_SHIPS
 
-_ACROSS = (
-    "Across instances, the instance is the unit. Friedman's test is corrected for ties. Pairs are "
-    "compared by Wilcoxon's two-sided signed-rank test, with the ranks of zeros split and Holm's "
-    "correction over all pairs. That test alone gives a pair its verdict; tests on mean ranks are "
-    "supporting figures."
-)
 _MISSES = (
     "In every test, a run with no schedule on an instance that has one ranks behind all runs with "
     "a schedule. A method with such runs scores behind all methods without, by their share."
@@ -46,15 +39,13 @@ _DEFAULT_READINGS = (
 )
 
 
-def write_runs(study: StudyResults) -> None:
-    write_csv(study.runs, study.folder / "runs.csv")
-
-
 def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> Report:
     from experiments.exhibits.absent import absent_charts
     from experiments.exhibits.charts import comparison_charts, study_charts
     from experiments.replication.questions import questions, scope
 
+    if whole.has_fronts:
+        return write_front_report(whole)
     details = Details(whole)
     trials = Trials(whole) if details.claims else None
     verdicts, sections = (judge(trials), questions(trials)) if trials else ([], [])
@@ -113,7 +104,7 @@ def comparison_report(title: str, comparison: Comparison, marks: Marks | None = 
     tables = [marked(table, marks) if marks else table for table in comparison_tables(comparison)]
     warned = [*marks.cautions(), *marks.borrowings()] if marks else []
     sentences = describe(comparison, marks.credited if marks else str)
-    return Report(title, sentences, tables, warned, method=[_ACROSS])
+    return Report(title, sentences, tables, warned, method=[ACROSS])
 
 
 def write_comparison_report(
@@ -127,21 +118,6 @@ def write_comparison_report(
     report.write(folder, charts)
 
 
-def cautions(study: StudyResults) -> list[str]:
-    lines, failures = [], study.failures
-    if unfinished := Details(study).unfinished:
-        lines.append(f"The study is unfinished: {counted(unfinished, 'run')} to go.")
-    causes = failures.assign(cause=failures["error"].map(lambda text: text.partition("\n")[0]))
-    for (method, cause), group in list(causes.groupby(["method", "cause"], sort=False))[:10]:
-        instances = listed(list(group["instance"].unique()))
-        lines.append(f"{counted(len(group), 'run')} of {method} failed (on {instances}): {cause}")
-    if len(failures):
-        lines.append(
-            f"In all, {counted(len(failures), 'run')} failed. Run the study again to repeat them."
-        )
-    return lines + Details(study).marks.cautions()
-
-
 def _method(study: StudyResults, details: Details) -> list[str]:
     reference = "the proven optimum, or else the best lower bound"
     if details.has_no_bounds:
@@ -152,37 +128,11 @@ def _method(study: StudyResults, details: Details) -> list[str]:
     return [
         f"The objective is the {noun(details.objective)}, and the study's seed is {details.seed}. "
         "Every schedule has passed an independent checker.",
-        *(
-            f"{label}: {counted(s['runs'], 'run')} of {_settings(s)}"
-            f"{_where(details.only.get(label))}."
-            for label, s in study.methods.items()
-        ),
-        *(
-            f"Reference{_sizes(each['ships'], details.members)}: "
-            f"{_settings(each)}{_where(each['only'])}."
-            for each in details.references
-        ),
+        *design(study, details, details.members),
         f"A gap is a run's value less the reference: {reference}. "
         f"Intervals are 95% percentile bootstraps of the mean, from {RESAMPLES:,} resamples.",
         details.integral_note,
-        f"{_ACROSS} A method's score on an instance is its mean {details.score_words}. Within an "
+        f"{ACROSS} A method's score on an instance is its mean {details.score_words}. Within an "
         "instance, the run is the unit, and Mann-Whitney's test compares final values.",
         *([misses] if details.missed.any() else []),
     ]
-
-
-def _settings(settings: dict[str, Any]) -> str:
-    limits = {name: settings[name] for name in ("evaluations", "time_limit") if settings[name]}
-    given = ", ".join(f"{key} = {value}" for key, value in {**settings["params"], **limits}.items())
-    return f"{settings['method']} ({given})" if given else str(settings["method"])
-
-
-def _where(only: list[str] | None) -> str:
-    return f", on {counted(len(only), 'instance')}" if only else ""
-
-
-def _sizes(limits: list[int], members: str) -> str:
-    least, most = limits
-    return (f" from {least} {members}" if least else "") + (
-        f" up to {most} {members}" if most < MAX_SHIPS else ""
-    )

@@ -61,7 +61,7 @@ def gap_table(study: StudyResults) -> Table:
             sign = _miss_mark(row) or proofs.sign(row.instance, row.method)  # never both
             return _reference(row, details), _gap(row, details, sign)
 
-        table = _by_method("gaps", caption + proofs.note, header, data, cells)
+        table = by_method("gaps", caption + proofs.note, header, data, cells)
         return marked(table, details.marks)
     marks = ColumnMarks(study)
     gaps = {
@@ -111,9 +111,7 @@ def summary_table(study: StudyResults) -> Table:
         *("Method", "Runs", "Best", "Mean", "Median", "SD"),
         *(with_unit("Gap", details), "Interval", "Integral"),
     )
-    table = marked(
-        _by_method("summary", caption, header, _with_misses(study), cells), details.marks
-    )
+    table = marked(by_method("summary", caption, header, _with_misses(study), cells), details.marks)
     data = table.data.copy()
     data["mean_primal_integral"] = data.pop("mean_primal_integral")  # older columns keep places
     return replace(table, data=data)
@@ -145,8 +143,8 @@ def effort_table(study: StudyResults) -> Table:
     data = study.summary[["instance", "method", *columns]]
     if Details(study).has_no_bounds:  # so nothing to hit
         caption = "Mean time and evaluations of a run. A dash: not measured."
-        return _by_method("effort", caption, header[:3], data, lambda row: cells(row)[:2])
-    return _by_method("effort", caption, header, data, cells)
+        return by_method("effort", caption, header[:3], data, lambda row: cells(row)[:2])
+    return by_method("effort", caption, header, data, cells)
 
 
 def rule_table(study: StudyResults) -> Table:
@@ -160,7 +158,7 @@ def rule_table(study: StudyResults) -> Table:
         "not measured."
     )
     header = ("Method", *(with_unit(name, details) for name in ("Gap", "Rule", "Search")))
-    return _by_method(
+    return by_method(
         "rule-share",
         caption,
         header,
@@ -212,15 +210,17 @@ def paper_tables(study: StudyResults) -> list[Table]:
     parts = {"table6": data[small], "table7": data[~small]}
     first = "instance" if details.is_harbour else "size"  # harbours of one size differ
     return [
-        _by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, first)
+        by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, first)
         for name, part in parts.items()
     ]
 
 
-def run_test_tables(pairwise: pd.DataFrame, control: str) -> list[Table]:
+def run_test_tables(
+    pairwise: pd.DataFrame, control: str, of: str = "the runs' final values"
+) -> list[Table]:
     counts = win_tie_loss(pairwise)
     test = (
-        "The test is Mann-Whitney's, of the runs' final values, two-sided at the 0.05 level. On "
+        f"The test is Mann-Whitney's, of {of}, two-sided at the 0.05 level. On "
         f"each instance, Holm's correction is over the tests against {control}, and separately "
         "over the others. No test: too few runs to reach that level, or another method's schedule."
     )
@@ -240,13 +240,11 @@ def run_test_tables(pairwise: pd.DataFrame, control: str) -> list[Table]:
     named = pairwise.rename(columns={"first": "method"})
     return [
         Table("win-tie-loss", caption, header, rows, counts, 2, title=_TITLES["win-tie-loss"]),
-        _by_method(
-            "mann-whitney", each, ("A", "B", "For A", "A12", "Holm p"), named, cells, text=4
-        ),
+        by_method("mann-whitney", each, ("A", "B", "For A", "A12", "Holm p"), named, cells, text=4),
     ]
 
 
-def _by_method(
+def by_method(
     name: str,
     caption: str,
     header: Sequence[str],

@@ -1,11 +1,14 @@
 """The tables that papers print: an instance a row, a method a column, and the best in bold."""
 
+from typing import Any
+
 import pandas as pd
 
 from experiments.comparing import compare_runs, compare_study
 from experiments.details import Details
 from experiments.exhibits.comparison_tables import verdict, verdict_key, verdict_test
 from experiments.exhibits.table import Table, amount, figure
+from experiments.outline import Outline
 from experiments.records import amounts
 from experiments.reports.grid import Grid
 from experiments.results import StudyResults
@@ -21,11 +24,18 @@ def wide_table(
     study: StudyResults, comparison: Comparison | None = None, pairwise: pd.DataFrame | None = None
 ) -> Table:
     """A caller that has made the study's tests already may pass them."""
-    grid = Grid(study)
-    control, means, deviations = grid.details.control, grid.of("mean"), grid.of("deviation")
-    places = grid.details.places(1)
+    grid = Grid(study, Details(study))
     comparison = comparison or compare_study(study)
-    tests = against(compare_runs(study) if pairwise is None else pairwise, control)
+    pairwise = compare_runs(study) if pairwise is None else pairwise
+    details = grid.details
+    return means_and_tests(grid, details.quantity, details.places(1), comparison, pairwise)
+
+
+def means_and_tests(
+    grid: Grid[Any], quantity: str, places: int, comparison: Comparison, pairwise: pd.DataFrame
+) -> Table:
+    control, means, deviations = grid.details.control, grid.of("mean"), grid.of("deviation")
+    tests = against(pairwise, control)
     outcomes = grid.of("outcome", tests).astype(object)
 
     def spread_and_sign(instance: str, method: str) -> tuple[str, str]:
@@ -39,7 +49,7 @@ def wide_table(
         for m in grid.methods
     ]
     caption = (
-        f"{grid.details.quantity}: mean ± standard deviation over each "
+        f"{quantity}: mean ± standard deviation over each "
         "method's runs, with the best mean in bold."
     )
     rows = [*grid.rows(means, places, spread_and_sign), ("Wins/ties/losses", *totals)]
@@ -75,7 +85,7 @@ def wide_table(
     )
 
 
-def _signs_note(tests: pd.DataFrame, details: Details) -> str:
+def _signs_note(tests: pd.DataFrame, details: Outline) -> str:
     control, signed = details.control, tests[tests["outcome"] != "no test"]
     why = "too few runs for a test to reach the 0.05 level"
     if details.marks.borrowed_cells:
@@ -92,11 +102,12 @@ def _signs_note(tests: pd.DataFrame, details: Details) -> str:
     )
     if len(signed) < len(tests):
         note += f" No sign: {why}."
-    return f"{note} Runs with no schedule rank last." if details.missed.any() else note
+    ranks_last = details.missed.any() and not details.higher_is_better  # or else they score 0
+    return f"{note} Runs with no schedule rank last." if ranks_last else note
 
 
 def deviation_table(study: StudyResults) -> Table:
-    grid = Grid(study)
+    grid = Grid(study, Details(study))
     best = grid.best_known
     deviations = grid.of("mean").sub(best, axis=0)
     in_percent = bool((best.dropna() > 0).all())

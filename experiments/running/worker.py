@@ -14,6 +14,7 @@ from experiments.running.processes import end_family
 from experiments.store import Finished
 from experiments.study import Task
 from models.problem.objectives import is_harbour
+from models.problem.pair import Pair
 
 _START_SECONDS = 600.0  # imports and a first compilation, on a slow machine
 _MOST_INSTANCES = 256
@@ -50,7 +51,8 @@ class Worker:
         key, entrant = task.id, task.entrant
         try:
             self._start()
-            use = key.method, is_harbour(task.instance, entrant.method.objective)
+            goal = entrant.method.objective
+            use = key.method, isinstance(goal, Pair) or is_harbour(task.instance, goal)
             if use not in self._methods:
                 pickled = pickle.dumps((entrant.method, entrant.budget))
                 self._ask(_START_SECONDS, "load_method", key.method, pickled)
@@ -65,10 +67,10 @@ class Worker:
             if self._prepared != (key.instance, key.method):
                 self._ask(_START_SECONDS, "prepare", key.instance, key.method)
                 self._prepared = key.instance, key.method
-            row = self._ask(entrant.hang_limit, "run", key.instance, key.method, key.seed)
+            row, front = self._ask(entrant.hang_limit, "run", key.instance, key.method, key.seed)
         except WorkerFailure as failure:
             return Finished(key, failure=str(failure))
-        return Finished(key, self._environment, row)
+        return Finished(key, self._environment, row, front=front)
 
     def call(self, function: Callable[..., Any], *arguments: object) -> Any:
         """Call a function of ours in the process."""

@@ -10,10 +10,14 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
+from experiments.packing import packed
 from experiments.provenance import environment
 from experiments.running.processes import end_family, is_orphan, start_time
 from models.contract.budget import Budget
+from models.contract.front import Front
+from models.contract.front_method import FrontMethod
 from models.contract.method import Method
+from models.contract.result import Result
 from models.problem.errors import InputError, MethodError
 from models.problem.instance import Instance
 from models.problem.schedule import schedule_to_list
@@ -23,7 +27,7 @@ class Session:
     """Holds what was sent once for many runs."""
 
     def __init__(self) -> None:
-        self._methods: dict[str, tuple[Method, Budget]] = {}
+        self._methods: dict[str, tuple[Method | FrontMethod, Budget]] = {}
         self._instances: dict[str, Instance] = {}
 
     def environment(self) -> str:
@@ -51,18 +55,40 @@ class Session:
         if method.load is not None:
             method.load(self._instances[instance])
 
-    def run(self, instance: str, method_key: str, seed: int) -> tuple[object, ...]:
+    def run(self, instance: str, method_key: str, seed: int) -> tuple[object, object]:
+        """The `row` and the `front` of a `Finished`."""
         method, budget = self._methods[method_key]
-        result = method(self._instances[instance], budget, seed)
-        terms = result.terms or {}
-        return (
-            *(result.status, result.value, result.lower_bound, result.makespan),
-            *(result.total_waiting, result.evaluations, result.seconds),
-            *(json.dumps(result.trace), json.dumps(schedule_to_list(result.schedule))),
-            result.found_by,
-            *(terms.get(name) for name in ("delay", "fuel", "tugs")),
-            result.reason and result.reason.encode(errors="replace").decode(),
-        )
+        found = method(self._instances[instance], budget, seed)
+        if isinstance(found, Front):
+            return _front_row(found), packed(found)
+        return _row(found), None
+
+
+def _row(result: Result) -> tuple[object, ...]:
+    terms = result.terms or {}
+    return (
+        *(result.status, result.value, result.lower_bound, result.makespan),
+        *(result.total_waiting, result.evaluations, result.seconds),
+        *(json.dumps(result.trace), json.dumps(schedule_to_list(result.schedule))),
+        result.found_by,
+        *(terms.get(name) for name in ("delay", "fuel", "tugs")),
+        _storable(result.reason),
+    )
+
+
+def _front_row(front: Front) -> tuple[object, ...]:
+    """A front is another method's only if none of its points is the method's own."""
+    finders = dict.fromkeys(str(point.found_by) for point in front.points)
+    return (
+        *(front.status, front.values[0][0] if front.points else None, None, None, None),
+        *(front.evaluations, front.seconds, "[]", "[]"),
+        front.method if front.method in finders else " and ".join(finders) or None,
+        *(None, None, None, _storable(front.reason)),
+    )
+
+
+def _storable(text: str | None) -> str | None:
+    return text and text.encode(errors="replace").decode()
 
 
 def serve() -> None:

@@ -107,8 +107,9 @@ def report(
     measure: Annotated[
         str | None,
         Option(
-            metavar="gap|deviation|integral",
-            help="The score of the tests across instances, and of the figures.",
+            metavar="NAME",
+            help="The score of the tests and figures: gap, deviation or integral. "
+            "With two objectives: hypervolume, igd+ or exact.",
         ),
     ] = None,
     convergence: Annotated[
@@ -130,10 +131,10 @@ def report(
       tugbench report results/mine
       tugbench report results/mine --control GA --measure deviation
     """
-    from experiments.details import Details, presented
+    from experiments.details import presented
+    from experiments.outline import Outline
     from experiments.reports.study_report import cautions, write_study_report
     from experiments.results import StudyResults
-    from experiments.study import Presentation
     from workbench.parameters import build_parameters
 
     results = StudyResults(folder)
@@ -143,9 +144,10 @@ def report(
         "convergence": convergence,
         "figure_width": figure_width,
     }
-    chosen = [*asdict(Details(results).report).items(), *flags.items()]
+    stored = Outline(results).report
+    chosen = [*asdict(stored).items(), *flags.items()]
     given = {key: value for key, value in chosen if value is not None}
-    results = presented(results, build_parameters("report", Presentation, given))
+    results = presented(results, build_parameters("report", type(stored), given))
     written = write_study_report(results)
     for caution in cautions(results):
         tell(f"warning: {caution}")
@@ -205,7 +207,6 @@ def compare(
       tugbench compare accuracy.csv --maximize --out comparison
     """
     from experiments import comparing
-    from experiments.details import Details
     from experiments.reports.study_report import comparison_report, write_comparison_report
     from experiments.results import StudyResults
     from workbench.files.cells.options import Options
@@ -217,7 +218,7 @@ def compare(
             raise InputError("--column, --sheet, --decimal and --encoding are not for a study")
         study = StudyResults(table)
         comparison = comparing.compare(study, maximize=maximize, alpha=alpha, control=control)
-        title, marks = study.name, Details(study).marks
+        title, marks = study.name, study.records.marks
     else:
         options = Options(sheet=sheet, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
         scores = read_scores(table, options, pairs(column, "--column", "value=accuracy"))

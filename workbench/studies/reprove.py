@@ -2,16 +2,17 @@
 
 import json
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from experiments import store
-from experiments.proofs import Audit, Proof, refutation
+from experiments.proofs import Audit, refutation
 from experiments.running.runner import Progress, run_tasks
-from experiments.study import Entrant, Task, repeat_id
+from experiments.study import Entrant, RunId, Task, has_own_objective, repeat_id
 from models.contract.budget import Budget
 from models.problem.instance import Instance
-from models.problem.objectives import as_objective
+from workbench.fronts import FRONT_METHODS, find_front_method
 from workbench.methods import METHODS, built_in_method
 
 
@@ -26,20 +27,38 @@ def solve_again(
     """Returns how many runs were repeated."""
     with store.reading(folder) as db:
         audit = Audit(db, plan := store.newest_plan(db))
-        wanted = audit.refuted + (audit.doubted if doubted_too else [])
-        # The store holds none of the user's code.
-        is_own = as_objective(plan["objective"]).is_own
-        proofs = [p for p in wanted if p.settings["method"] in METHODS and not is_own]
-        texts = dict(db.execute("SELECT key, instance FROM instances")) if proofs else {}
-    for line in dict.fromkeys(map(refutation, audit.refuted)):
+        settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
+        texts = dict(db.execute("SELECT key, instance FROM instances"))
+    faults = {proof.latest: refutation(proof) for proof in audit.refuted}
+    if pair := plan.get("objectives"):
+        faults |= _refuted_fronts(folder)
+    for line in dict.fromkeys(faults.values()):
         warnings.warn(f"{line} It is solved again.", stacklevel=1)
-    tasks = [_task(proof, texts[proof.first.instance]) for proof in proofs]
+    wanted = [*faults, *(proof.latest for proof in audit.doubted if doubted_too)]
+    # The store holds none of the user's code.
+    tasks = [
+        _task(key, settings[key.method], pair, texts[key.instance])
+        for key in wanted
+        if settings[key.method]["method"] in (FRONT_METHODS if pair else METHODS)
+        and not has_own_objective(plan)
+    ]
     run_tasks(tasks, writer, jobs, client, progress)
     return len(tasks)
 
 
-def _task(proof: Proof, instance: str) -> Task:
-    settings = proof.settings
-    method = built_in_method(settings["method"], settings["objective"], settings["params"])
+def _refuted_fronts(folder: Path) -> dict[RunId, str]:
+    from experiments.fronts.stored import StoredFronts
+    from experiments.records import Records
+
+    return StoredFronts(folder, Records(folder)).refuted
+
+
+def _task(latest: RunId, settings: Mapping[str, Any], pair: list[str] | None, text: str) -> Task:
+    name, params = settings["method"], settings["params"]
+    method = (
+        find_front_method(name, pair, params, Path(), plugins=False)
+        if pair
+        else built_in_method(name, settings["objective"], params)
+    )
     entrant = Entrant(method.name, method, Budget(settings["time_limit"], settings["evaluations"]))
-    return Task(repeat_id(proof.latest), entrant, Instance.from_dict(json.loads(instance)))
+    return Task(repeat_id(latest), entrant, Instance.from_dict(json.loads(text)))

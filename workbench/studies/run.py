@@ -12,6 +12,7 @@ from experiments.reports.drawing import helpers_drawing
 from experiments.running.runner import Progress, run_missing
 from experiments.study import Study
 from models.problem.errors import whole
+from models.problem.pair import Pair
 from workbench.studies.reprove import solve_again
 from workbench.studies.study_file import read_study
 
@@ -56,7 +57,8 @@ def run_and_report(
     with store.writing(out) as writer:
         run_missing(study, writer, jobs, client, progress)
         solve_again(out, writer, False, jobs, client, progress)
-        with helpers_drawing(out, jobs if report else 1) as helpers:
+        shares_drawing = report and not isinstance(study.objective, Pair)
+        with helpers_drawing(out, jobs if shares_drawing else 1) as helpers:
             from experiments.reports.study_report import cautions, write_runs, write_study_report
             from experiments.results import StudyResults
 

@@ -11,13 +11,16 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from experiments.study import Entrant, Presentation, Study, is_edited
+from experiments.study import Entrant, FrontPresentation, Presentation, Study, is_edited
 from models.contract.budget import Budget
-from models.contract.method import MAX_SEED
+from models.contract.front_method import FrontMethod
+from models.contract.method import MAX_SEED, Method
 from models.problem.errors import InputError, check_format, fields, items, positive, unknown, whole
 from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective
+from models.problem.pair import Pair
 from workbench.files.cells.documents import located, read_toml
+from workbench.fronts import find_front_method, find_pair
 from workbench.methods import find_method, find_objective
 from workbench.parameters import build_parameters
 from workbench.studies.instances import READING_KEYS, chosen_keys, study_instances
@@ -35,6 +38,7 @@ STUDY_KEYS = (
     "runs",
     "seed",
     "objective",
+    "objectives",
     "reference",
     "claims",
     "report",
@@ -95,10 +99,11 @@ def study_of(
 ) -> Study:
     check_format(content, "study file", FORMAT)
     top = fields(content, "the study", ("instances",), STUDY_KEYS)
-    objective = find_objective(top.get("objective", "makespan"), folder, travels=True)
+    objective = _objective(top, folder)
     defaults = {key: top[key] for key in ("runs", *LIMITS) if key in top}
     entries = items(top.get("methods", []), "methods (write each as [[methods]])")
     if "tune" in top or any(isinstance(each, Mapping) and "ranges" in each for each in entries):
+        refuse_to_tune_fronts(top)
         raise InputError(
             "this study is still to be tuned: `tugbench tune` with --out DIR writes "
             "DIR/tuned.toml, which is the one to run. To run it untuned, "
@@ -106,7 +111,8 @@ def study_of(
         )
     entries += [{"method": function, "label": label} for label, function in extra.items()]
     if not entries:
-        raise InputError('the study has no methods: add [[methods]] with method = "idpso", say')
+        one = "nsga2" if isinstance(objective, Pair) else "idpso"
+        raise InputError(f'the study has no methods: add [[methods]] with method = "{one}", say')
     instances = study_instances(
         top["instances"], {k: top[k] for k in READING_KEYS if k in top}, folder
     )
@@ -138,7 +144,7 @@ def study_of(
         entrants=tuple(entrants.values()),
         references=tuple(_references(reference, objective, instances, folder, overrides)),
         claims=top.get("claims", False),
-        report=_presentation(top.get("report", {}), list(entrants)),
+        report=_presentation(top.get("report", {}), list(entrants), objective),
     )
     check_sizes(study.instances, (*study.entrants, *study.references))
     for each in study.references:
@@ -152,14 +158,51 @@ def study_of(
     return study
 
 
+def _objective(top: Mapping[str, Any], folder: Path) -> Objective | Pair:
+    if "objectives" not in top:
+        if isinstance(top.get("objective"), list | tuple):
+            raise InputError(
+                'objective is one: for a front, write objectives = ["fuel", "waiting"]'
+            )
+        return find_objective(top.get("objective", "makespan"), folder, travels=True)
+    if "objective" in top:
+        raise InputError("give objective for one, or objectives for a front of two, but not both")
+    if top.get("claims"):
+        raise InputError("the paper's claims are about one objective: remove claims")
+    with located("objectives"):
+        return find_pair(top["objectives"], folder, travels=True)
+
+
+def refuse_to_tune_fronts(top: Mapping[str, Any]) -> None:
+    if "objectives" in top:
+        raise InputError(
+            "a study of two objectives cannot be tuned: remove its ranges and [tune], and compare "
+            "settings with a grid, in a study of its own on training instances"
+        )
+
+
+def _method(
+    given: Any,
+    goal: Objective | Pair,
+    params: Mapping[str, Any],
+    folder: Path,
+    plugins: bool = True,
+) -> Method | FrontMethod:
+    find = find_front_method if isinstance(goal, Pair) else find_method
+    return find(given, goal, params, folder, travels=True, plugins=plugins)
+
+
 def _name(name: str, overrides: Mapping[str, float]) -> str:
     """The report of a trial must not pass for that of the study as it is written."""
     changes = ", ".join(f"{key} = {value}" for key, value in overrides.items())
     return f"{name} (with {changes})" if changes else name
 
 
-def _presentation(given: object, labels: list[str]) -> Presentation:
-    chosen = build_parameters("report", Presentation, fields(given, "report", (), None))
+def _presentation(
+    given: object, labels: list[str], objective: Objective | Pair
+) -> Presentation | FrontPresentation:
+    kind = FrontPresentation if isinstance(objective, Pair) else Presentation
+    chosen = build_parameters("report", kind, fields(given, "report", (), None))
     if chosen.control not in (None, *labels):
         raise InputError(f"report.control: {unknown('label', chosen.control, labels)}")
     return chosen
@@ -175,7 +218,10 @@ def plain(value: Any) -> Any:
 
 
 def entrants_of(
-    entry: Mapping[str, Any], objective: Objective, folder: Path, overrides: Mapping[str, float]
+    entry: Mapping[str, Any],
+    objective: Objective | Pair,
+    folder: Path,
+    overrides: Mapping[str, float],
 ) -> Iterator[Entrant]:
     """One for each point of the entry's grid, which may vary parameters and limits."""
     params = fields(entry.get("params", {}), "params", (), None)
@@ -186,7 +232,7 @@ def entrants_of(
     entry = {**entry, **overrides}
     for point in points:
         varied = {key: value for key, value in point.items() if key not in LIMITS}
-        method = find_method(entry["method"], objective, {**params, **varied}, folder, travels=True)
+        method = _method(entry["method"], objective, {**params, **varied}, folder)
         whole_grid = str(entry.get("label", method.name)).strip() or method.name
         label = point_label(whole_grid, point)
         shown = json.loads(json.dumps(point, default=str))
@@ -216,7 +262,7 @@ def point_label(label: str, point: Mapping[str, Any]) -> str:
 
 def _references(
     given: Any,
-    objective: Objective,
+    objective: Objective | Pair,
     instances: tuple[Instance, ...],
     folder: Path,
     overrides: Mapping[str, float],
@@ -231,7 +277,7 @@ def _references(
             )
             params = fields(entry.get("params", {}), "params", (), None)
             name = entry.get("method", "auto")
-            method = find_method(name, objective, params, folder, travels=True, plugins=False)
+            method = _method(name, objective, params, folder, plugins=False)
             least = whole(entry.get("min_ships", 0), "min_ships")
             most = whole(entry.get("max_ships", MAX_SHIPS), "max_ships", least)
             # A count of evaluations that suits the methods would keep a reference from its proofs.

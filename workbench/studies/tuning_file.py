@@ -55,6 +55,7 @@ def read_tuning(source: study_file.Source, trials: int | None = None) -> TuningF
 
 def _tuning(top: dict[str, Any], name: str, folder: Path, overrides: Values) -> TuningFile:
     check_format(top, "study file", study_file.FORMAT)
+    study_file.refuse_to_tune_fronts(top)
     if "tune" not in top:
         raise InputError("the study has no [tune] table: add one, with the training instances")
     tune = fields(top.pop("tune"), "[tune]", ("instances",), (*_COUNTS, "seed", *LIMITS))

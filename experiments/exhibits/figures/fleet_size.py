@@ -49,6 +49,7 @@ def fleet_data(study: StudyResults) -> pd.DataFrame:
 
     It is of the runs that found one, and `success` is their share.
     """
+    study.require_one_objective()
     if not (fleets := compared_fleets(study)):
         raise InputError("the study has no instances with the same ships on different fleets")
     cells = study.summary

@@ -1,7 +1,9 @@
 """How scores are distributed, and how scores and times grow with the number of ships."""
 
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -33,8 +35,15 @@ def gaps_data(study: StudyResults, part: int = 1, measure: Measure = "gap") -> p
 def gaps_size(
     study: StudyResults, width: float | None = None, part: int = 1
 ) -> tuple[float, float]:
+    return boxes_size(study, width, lambda narrow: _method_labels(study, narrow, part))
+
+
+def boxes_size(
+    study: StudyResults, width: float | None, labels: Callable[[bool], list[str]]
+) -> tuple[float, float]:
+    """`labels` gives the methods' names for a narrow figure, or for a wide one."""
     width = width or (COLUMN if max(map(len, study.methods)) <= 17 else PAGE)
-    lines = max(label.count("\n") for label in _method_labels(study, width == COLUMN, part))
+    lines = max(label.count("\n") for label in labels(width == COLUMN))
     return width, 0.9 + max(0.27 + 0.06 * lines, 0.16 + 0.12 * lines) * len(study.methods)
 
 
@@ -47,21 +56,7 @@ def plot_gaps(
     """
     score, data, ax = Score(study, measure), gaps_data(study, part, measure), axes_or_new(ax)
     for position, method in enumerate(study.methods):
-        gaps, style = data[data["method"] == method][score.column].to_numpy(float), look(position)
-        if len(gaps):
-            line = {"color": style["color"], "linewidth": 0.9}
-            parts: Any = dict.fromkeys(
-                ("boxprops", "whiskerprops", "capprops", "medianprops"), line
-            )
-            ax.boxplot(
-                gaps,
-                positions=[position],
-                widths=0.55,
-                whis=(0, 100),
-                orientation="horizontal",
-                **parts,
-            )
-            ax.plot(gaps.mean(), position, **style)
+        draw_box(ax, position, data[data["method"] == method][score.column].to_numpy(float))
     ax.set_yticks(range(len(study.methods)), _method_labels(study, is_narrow(ax), part))
     if measure == "integral":
         spread_integrals(ax, data[score.column])
@@ -70,6 +65,18 @@ def plot_gaps(
     label += block_line(study, chosen_block(study, part))
     ax.set(ylim=(len(study.methods) - 0.4, -0.6), xlabel=label)
     return ax
+
+
+def draw_box(ax: Axes, position: int, scores: np.ndarray) -> None:
+    if not len(scores):
+        return
+    style = look(position)
+    line = {"color": style["color"], "linewidth": 0.9}
+    parts: Any = dict.fromkeys(("boxprops", "whiskerprops", "capprops", "medianprops"), line)
+    ax.boxplot(
+        scores, positions=[position], widths=0.55, whis=(0, 100), orientation="horizontal", **parts
+    )
+    ax.plot(scores.mean(), position, **style)
 
 
 def size_data(study: StudyResults, measure: Measure = "gap") -> pd.DataFrame:

@@ -1,0 +1,94 @@
+"""Which figures the report of a study of two objectives holds."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from experiments.exhibits.absent import NO_DIAGRAM
+from experiments.exhibits.charts import Chart, new_slug, spread_by_size
+from experiments.exhibits.figures import study_fronts, style
+from experiments.exhibits.figures.attainment import attainment_data
+from experiments.exhibits.figures.fronts import fronts_data
+from experiments.exhibits.figures.gaps import boxes_size
+from experiments.front_details import FrontDetails
+from experiments.results import StudyResults
+from experiments.statistics.across import Comparison
+from experiments.statistics.sentences import counted, listed
+
+
+def front_charts(study: StudyResults) -> Iterator[Chart]:
+    details = FrontDetails(study)
+    width, words = style.WIDTHS[details.report.figure_width], details.indicator.words
+    for part, block in enumerate(details.blocks, 1):
+        over = f" Over the same {counted(len(block.instances), 'instance')} for every method drawn"
+        if len(block.instances) < len(study.instances):
+            over += f": {listed(block.instances)}"
+        yield Chart(
+            "indicator" if part == 1 else f"indicator-{part}",
+            f"The spread of the {words}",
+            f"Each run's {words}: quartiles, extremes, and the mean marked.{over}."
+            + details.note
+            + details.marks.borrowed_note,
+            partial(study_fronts.draw_spread, study, block),
+            boxes_size(study, width, partial(study_fronts.spread_labels, study, block)),
+            study_fronts.spread_data(study, block),
+        )
+    slugs: set[str] = set()
+    for name in spread_by_size(study, study.known):
+        yield from _instance_charts(study, name, new_slug(name, "instance", slugs), width)
+
+
+def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
+    if not (shown := spread_by_size(study, study.known)):
+        return ["No front is drawn: no run has found a schedule."]
+    lines = [NO_DIAGRAM] if comparison.critical_difference is None else []
+    if len(shown) < len(study.instances):
+        lines.append(
+            f"Fronts are drawn for {len(shown)} of the {len(study.instances):,} instances, spread "
+            "by size over those with a known schedule. In Python, plot_fronts and plot_attainment "
+            "draw any other."
+        )
+    if any(not _has_several_runs(study, name) for name in shown):
+        lines.append("Attainment is drawn only where some method has several runs.")
+    return lines
+
+
+def _has_several_runs(study: StudyResults, name: str) -> bool:
+    return any(len(runs) > 1 for runs in study_fronts.fronts_by_method(study, name).values())
+
+
+def _instance_charts(
+    study: StudyResults, name: str, slug: str, width: float | None
+) -> Iterator[Chart]:
+    reference, medians = (
+        study_fronts.reference_front(study, name),
+        study_fronts.median_fronts(study, name),
+    )
+    points = counted(len(reference.points), "point")
+    ground = (
+        f" The exact front has {points}, and is proven complete."
+        if reference.complete
+        else f" The best known front, of all runs together, has {points}, and is not proven."
+    ) + study.records.marks.borrowed_note
+    # The legend also has the reference, the bounds and the two kinds of marker.
+    size = style.size_for([*study.methods, *["hollow: not proven"] * 4], width or style.COLUMN)
+    absent = [m for m in study.methods if study.records.marks.credited(m, name) not in medians]
+    yield Chart(
+        f"fronts-{slug}",
+        f"Fronts on {name}",
+        "Each method's median run by hypervolume; of an even number, the worse of the middle two."
+        + (f" With no finished run here: {listed(absent)}." if absent else "")
+        + ground,
+        lambda ax: study_fronts.plot_fronts(study, name, ax),
+        size,
+        fronts_data(medians, reference),
+    )
+    if _has_several_runs(study, name):
+        yield Chart(
+            f"attainment-{slug}",
+            f"Attainment on {name}",
+            "A line bounds what at least half of a method's runs attain, and its band runs from "
+            "what a quarter attain to what three quarters do." + ground,
+            partial(study_fronts.plot_attainment, study, name),
+            size,
+            attainment_data(study_fronts.fronts_by_method(study, name), reference),
+        )

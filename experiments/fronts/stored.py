@@ -1,0 +1,150 @@
+"""A plan's fronts, without the claims that other stored runs refute, and the reference fronts."""
+
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from experiments import store
+from experiments.amounts import without_noise
+from experiments.packing import bare_front, unpacked_schedules
+from experiments.records import Records
+from experiments.study import RunId, repeats_of
+from models.contract.archive import Archive
+from models.contract.front import Front, Status, WeightedBound
+from models.problem.pair import Values
+
+Source = tuple[RunId, int]  # a run, and the place of a point in its front
+
+
+def values_of(front: Front) -> list[Values]:
+    """For comparing, since the last bit of a user's function must not make a point a new one."""
+    return [(without_noise(first), without_noise(second)) for first, second in front.values]
+
+
+class StoredFronts:
+    """`fronts` and `references` have points with no schedules, which are read when asked for.
+
+    A run with one false claim is believed in none. Its points stand, since each was checked.
+    `refuted` says what is false in the latest attempt at each such run.
+    """
+
+    def __init__(self, folder: Path, records: Records) -> None:
+        self._folder, self._records, plan = folder, records, records.plan
+        first, second = plan["objectives"]
+        self.objectives: tuple[str, str] = first, second
+        self._names = {each["key"]: each["name"] for each in plan["instances"]}
+        stored = self._read(plan.get("objective_key", plan["objective"]))
+        # Runs of earlier plans are no results of this one, but they can refute a proof.
+        known: dict[str, Archive[None]] = defaultdict(Archive)
+        for key, front in stored.items():
+            for values in values_of(front):
+                known[key.instance].add(values, None)
+        self.fronts: dict[RunId, Front] = {}
+        self.refuted: dict[RunId, str] = {}
+        for run in dict.fromkeys(key for key in records.all_runs["id"] if key in stored):
+            attempts = [run, *repeats_of(run, stored)]
+            for key in attempts:
+                fault = _fault(stored[key], known[key.instance])
+                self.fronts[key] = self._believed(key, stored[key], fault is None)
+                if fault and key == attempts[-1]:
+                    self.refuted[key] = (
+                        f"On {self._names[key.instance]}, {stored[key].method} stored that "
+                        f"{fault}. That is false, and none of that run's proofs is used."
+                    )
+        runs: dict[str, list[RunId]] = {name: [] for name in records.instances}
+        for key in self.fronts:
+            runs[self._names[key.instance]].append(key)
+        self._sources: dict[str, list[Source]] = {}
+        self.references = {name: self._union(name, keys) for name, keys in runs.items()}
+
+    def cautions(self, folder: object) -> list[str]:
+        lines = list(dict.fromkeys(self.refuted.values()))
+        if lines:
+            lines[-1] += f" `tugbench reprove {folder}` solves them again, and keeps every run."
+        return lines
+
+    def whole(self, key: RunId) -> Front:
+        front = self.fronts[key]
+        return self._with_schedules(front, [(key, place) for place in range(len(front.points))])
+
+    def whole_reference(self, instance: str) -> Front:
+        return self._with_schedules(self.references[instance], self._sources[instance])
+
+    def _read(self, pair: str) -> dict[RunId, Front]:
+        settings = self._records.settings
+        methods = {key for key, each in settings.items() if each["objective"] == pair}
+        with store.reading(self._folder) as db:
+            rows = db.execute("SELECT instance, method, run, seed, front FROM fronts").fetchall()
+        return {
+            RunId._make(key): replace(bare_front(text), objectives=self.objectives)
+            for *key, text in rows
+            if key[0] in self._names and key[1] in methods
+        }
+
+    def _believed(self, key: RunId, front: Front, stands: bool) -> Front:
+        is_infeasible = self._names[key.instance] in self._records.audit.infeasible
+        if front.status == "infeasible" and not is_infeasible:
+            return replace(front, status="no-solution", reason=None)
+        if stands:
+            return front
+        points = tuple(point._replace(proven=False) for point in front.points)
+        return replace(front, status="partial", points=points, bounds=())
+
+    def _union(self, instance: str, keys: list[RunId]) -> Front:
+        """The points that no run beats. A front that is proven complete covers all the others."""
+        union: Archive[Source] = Archive()
+        proven: set[Values] = set()
+        bounds: dict[tuple[int, int], int] = {}
+        for key in keys:
+            front = self.fronts[key]
+            for place, values in enumerate(values_of(front)):
+                union.add(values, (key, place))
+                if front.points[place].proven or front.complete:
+                    proven.add(values)
+            for weights, value in front.bounds:
+                bounds[weights] = max(value, bounds.get(weights, value))
+        self._sources[instance] = union.items
+        points = tuple(
+            self.fronts[key].points[place]._replace(proven=values in proven)
+            for values, (key, place) in union
+        )
+        is_whole = any(self.fronts[key].complete for key in keys)
+        status: Status = "complete" if is_whole else "partial"
+        reason = None
+        if not points:
+            status = "infeasible" if is_whole else "no-solution"
+            alike = (self.fronts[key] for key in keys if self.fronts[key].status == status)
+            reason = next((front.reason for front in alike), None)
+        name = "exact" if is_whole else "best known"
+        kept = tuple(map(WeightedBound._make, bounds.items()))
+        return Front(name, self.objectives, status, points, kept, reason=reason)
+
+    def _with_schedules(self, front: Front, sources: list[Source]) -> Front:
+        query = "SELECT schedules FROM fronts WHERE instance=? AND method=? AND run=? AND seed=?"
+        with store.reading(self._folder) as db:
+            schedules = {
+                key: unpacked_schedules(db.execute(query, key).fetchone()[0])
+                for key in {key for key, _ in sources}
+            }
+        points = (
+            point._replace(schedule=schedules[key][place])
+            for point, (key, place) in zip(front.points, sources, strict=True)
+        )
+        return replace(front, points=tuple(points))
+
+
+def _fault(front: Front, known: Archive[None]) -> str | None:
+    """A claim of the run's that a known point refutes. `Audit` sees to that of no schedule."""
+    own: Archive[None] = Archive()
+    for point, values in zip(front.points, values_of(front), strict=True):
+        own.add(values, None)
+        if point.proven and values not in known and not front.complete:
+            return f"no schedule beats the point {values}, but the study holds one that does"
+    for values, _ in known:
+        if front.status == "complete" and not own.covers(values):
+            return f"its front is complete, but the study holds the point {values}"
+        for (first, second), least in front.bounds:
+            if first * Fraction(str(values[0])) + second * Fraction(str(values[1])) < least:
+                return f"a weighted sum is at least {least}, but the point {values} is below that"
+    return None
