@@ -96,6 +96,32 @@ def every_schedule(instance, is_hopeless=lambda spent: False):
 
 
 @cache
+def true_front(instance, objectives):
+    """By rising first value. Empty where there is no schedule."""
+    (first, second), kept = map(as_objective, objectives), []
+
+    def is_covered(spent):
+        x, y = spent.value(first), spent.value(second)
+        return any(a <= x and b <= y for a, b in kept)
+
+    for _, spent in every_schedule(instance, is_covered):
+        x, y = spent.value(first), spent.value(second)
+        kept = [(x, y), *((a, b) for a, b in kept if a < x or b < y)]
+    return [(plain(x), plain(y)) for x, y in sorted(kept)]
+
+
+def false_claims(front, truth):
+    """What a front says, and the true one shows to be wrong."""
+    faults = [f"{p.values} is proven" for p in front.points if p.proven and p.values not in truth]
+    if front.complete and front.values != truth:
+        faults.append(f"{front.values} is {front.status}")
+    for (a, b), least in front.bounds:
+        if any(a * _exact(x) + b * _exact(y) < least for x, y in truth):
+            faults.append(f"{least} is a bound at weights {a} and {b}")
+    return faults
+
+
+@cache
 def optimum(instance, objective):
     """None where there is no schedule."""
     best, value, goal = None, math.inf, as_objective(objective)

@@ -26,7 +26,7 @@ class RoutingModel:
         self._end = [s + d for s, d in zip(self._start, self._harbour.duration, strict=True)]
         self._serves = [[model.new_bool_var("") for _ in self._harbour.fleet] for _ in self._start]
         self._sails: dict[tuple[int, int], cp_model.IntVar] = {}
-        self._sailed: list[cp_model.LinearExprT] = []  # by tug: its minutes of sailing free
+        self._sailed: list[cp_model.LinearExpr] = []  # by tug: its minutes of sailing free
         self._works: list[cp_model.LinearExprT] = []
         self._form_teams()
         for tug in self._harbour.fleet:
@@ -146,7 +146,7 @@ class RoutingModel:
         self.model.minimize(value)
 
     def _total(self, tariff: Tariff) -> cp_model.LinearExpr:
-        parts = []
+        parts: list[cp_model.LinearExprT] = []
         for i in self._harbour.fleet:
             if tariff.has_fares:
                 work = _Sum.weighted_sum([team[i] for team in self._serves], self._harbour.duration)
