@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from experiments.exhibits.absent import NO_DIAGRAM
-from experiments.exhibits.charts import Chart, new_slug, spread_by_size
+from experiments.exhibits.charts import MOST_SHOWN_INSTANCES, Chart, new_slug, spread_by_size
 from experiments.exhibits.figures import study_fronts, style
 from experiments.exhibits.figures.attainment import attainment_data
 from experiments.exhibits.figures.fronts import fronts_data
@@ -13,6 +13,8 @@ from experiments.front_details import FrontDetails
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
+
+_TELLING = 3  # a reference front of fewer points shows little of a trade-off
 
 
 def front_charts(study: StudyResults) -> Iterator[Chart]:
@@ -33,23 +35,30 @@ def front_charts(study: StudyResults) -> Iterator[Chart]:
             study_fronts.spread_data(study, block),
         )
     slugs: set[str] = set()
-    for name in spread_by_size(study, study.known):
+    for name in _shown(study):
         yield from _instance_charts(study, name, new_slug(name, "instance", slugs), width)
 
 
 def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
-    if not (shown := spread_by_size(study, study.known)):
+    if not (shown := _shown(study)):
         return ["No front is drawn: no run has found a schedule."]
     lines = [NO_DIAGRAM] if comparison.critical_difference is None else []
     if len(shown) < len(study.instances):
         lines.append(
             f"Fronts are drawn for {len(shown)} of the {len(study.instances):,} instances, spread "
-            "by size over those with a known schedule. In Python, plot_fronts and plot_attainment "
-            "draw any other."
+            f"by size. Where there is a choice, it is among fronts of {_TELLING} points or more. "
+            "In Python, plot_fronts and plot_attainment draw any other."
         )
     if any(not _has_several_runs(study, name) for name in shown):
         lines.append("Attainment is drawn only where some method has several runs.")
     return lines
+
+
+def _shown(study: StudyResults) -> list[str]:
+    if len(study.known) <= MOST_SHOWN_INSTANCES:
+        return spread_by_size(study, study.known)
+    telling = study.references["instance"][study.references["points"] >= _TELLING]
+    return spread_by_size(study, set(telling) or study.known)
 
 
 def _has_several_runs(study: StudyResults, name: str) -> bool:

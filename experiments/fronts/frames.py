@@ -99,7 +99,7 @@ class FrontFrames:
         columns = ["instance", "method", "runs", "unsolved", "reference_status", *means]
         return pd.DataFrame(rows, columns=[*columns, *(f"{name}_sd" for name in INDICATORS)])
 
-    @property
+    @cached_property
     def points(self) -> pd.DataFrame:
         """A row for each point of each run."""
         best = {name: set(values_of(front)) for name, front in self.stored.references.items()}

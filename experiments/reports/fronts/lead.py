@@ -1,7 +1,7 @@
 """The leading table: each instance's reference front, who proved it, and each method's nearness."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -38,12 +38,14 @@ class _Lead:
         self.marks = self.grid.marks
         self.means = {m: grid.of("mean") for m, grid in self.grids.items()}
         self.seconds = self.grid.of("seconds")
+        runs = study.runs
+        self.failed = runs["status"].eq("failed").groupby([runs["instance"], runs["method"]]).all()
         self.lines = list(self._lines())
         self.rows: list[list[str]] = [[] for _ in self.lines]
         self.data: list[dict[str, Any]] = [{} for _ in self.lines]
 
     def table(self) -> Table:
-        header, groups = ["Instance", "Size", "Points"], []
+        header, groups = ["Instance", "Size", "Front (points)"], []
         self._start()
         for label, runs in self._reference_runs():
             names = self._reference(label, runs)
@@ -146,7 +148,7 @@ class _Lead:
                     if self._is_best(method, line, means[is_whole], indicator.higher_is_better):
                         text = Bold(text)
                 elif line.kind == "instance" and grid.partial.at[line.name, method]:
-                    text = "none"
+                    text = "failed" if self.failed[line.name, method] else "none"
                 row.append(text)
                 data[f"{method} {indicator.column}"] = means[method] / indicator.factor
             seconds = self.seconds.loc[line.instances, method].mean(skipna=False)
@@ -166,8 +168,8 @@ class _Lead:
         return math.isclose(means[method], means.max() if is_highest else means.min())
 
     def _note(self, has_references: bool) -> str:
-        cells: Sequence[str] = [cell for row in self.rows for cell in row[3:]]
-        text = "Size: movements × tugs. The first Points are those of the reference front"
+        cells = [cell for row in self.rows for cell in row[3:]]
+        text = "Size: movements × tugs. Front: the points of the reference front"
         text += ", which is proven complete." if not self.details.unproven else "."
         if self.details.unproven:
             text += (
@@ -182,7 +184,7 @@ class _Lead:
         text += " A method's figures are means over its runs, with the best in bold. "
         text += " ".join(INDICATORS[measure].definition for measure in self.grids)
         text += self.details.scale_note
-        if any(grid.partial.any(axis=None) for grid in self.grids.values()):
+        if "‡" in "".join(cells) + self.marks.signs.note:
             text += PARTIAL_NOTE
         if "none" in cells:
             text += " None: no run gave a point."

@@ -78,17 +78,35 @@ def _findings(study: StudyResults, details: FrontDetails) -> list[str]:
         counts, totals = found["method"].value_counts(sort=False), runs["method"].value_counts()
         if each := "; ".join(f"{m} {n:,} of {totals[str(m)]:,}" for m, n in counts.items()):
             lines.append(f"Runs with {what}: {each}. {effect}")
-    lines += details.marks.borrowings()
+    lines += [*details.marks.borrowings(), *_borrowed_points(study)]
     for measure in INDICATORS:
         under = FrontDetails(study, measure)
         lines += [_means(under, block) for block in under.blocks]
     lines += not_run(details)
-    if len(study.methods) > 1:
+    if details.measure == "exact" and not details.proven:
+        lines.append(
+            "Nothing is tested, since the share of exact points needs a proven front. Choose the "
+            "measure hypervolume or igd+, or give the reference more time."
+        )
+    elif len(study.methods) > 1:
         side = "higher" if details.indicator.higher_is_better else "lower"
         lines.append(
             f"The tests are of the {details.indicator.words}, where {side} is better, on the "
             f"{counted(len(details.known), 'instance')} {details.known_words}."
         )
+    return lines
+
+
+def _borrowed_points(study: StudyResults) -> list[str]:
+    """A run is marked only if it has no point of its own, so the others are counted here."""
+    points, lines = study.fronts.points, []
+    for label, settings in study.methods.items():
+        finders = points["found_by"][points["method"] == label]
+        if len(others := finders[finders != settings["method"]]):
+            lines.append(
+                f"Of the {counted(len(finders), 'point')} in the runs of {label}, {len(others):,} "
+                f"came unimproved from {' or '.join(others.unique())}. Its indicators count them."
+            )
     return lines
 
 

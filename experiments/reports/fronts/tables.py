@@ -61,7 +61,9 @@ def summary_table(study: StudyResults) -> Table:
     caption += f"{details.scale_note} {details.standard} A dash: not measured."
     data = study.summary.drop(columns="reference_status")  # whose notes are those of gaps
     table = by_method("summary", caption, [*header, "Time (s)", "Evals"], data, cells)
-    return marked(replace(table, data=study.summary), details.marks)
+    # Every row names its instance, since a fitted table may break anywhere.
+    rows = [(name, *row[1:]) for name, row in zip(data["instance"], table.rows, strict=True)]
+    return marked(replace(table, rows=rows, data=study.summary, fitted=True), details.marks)
 
 
 def scales_table(study: StudyResults) -> Table:

@@ -195,6 +195,7 @@ def test_the_median_run_is_drawn_and_the_best_is_returned(tmp_path):
     assert study.front(name, "A").values == EXACT
     for given in ((study, name), (front(EXACT),), ({"mine": front(EXACT)},)):
         assert workbench.plot_fronts(*given, ax=Figure().subplots()).lines
+    assert workbench.plot_attainment(study, name, ax=Figure().subplots()).lines
 
 
 def awkward(label, place, run):
@@ -225,6 +226,17 @@ def test_a_report_of_awkward_instances_hides_nothing(reported):
     text = " ".join(report.findings)
     assert "Proven infeasible: 1 instance" in text
     assert "no point, where a schedule is known: B 1 of 4" in text
+
+
+@pytest.mark.parametrize("ended", [0, 1, 2])
+def test_a_study_that_has_barely_begun_has_a_report(tmp_path, monkeypatch, ended):
+    monkeypatch.setattr("experiments.exhibits.front_charts.front_charts", lambda study: [])
+    made(tmp_path, lambda label, place, run: front(EXACT))
+    for table in ("runs", "fronts"):
+        sql(tmp_path, f"DELETE FROM {table} WHERE rowid > ?", ended)
+    study = StudyResults(tmp_path)
+    assert f"unfinished: {3 - ended} run" in write_study_report(study).cautions[0]
+    assert "Runs to go" in study._repr_html_()
 
 
 @needs_latex
