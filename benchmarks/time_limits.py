@@ -19,11 +19,12 @@ from benchmarks.common import KINDS, target
 from models.problem.checker import check_schedule
 from models.problem.instance import MAX_SHIPS, MAX_TUGS
 from models.problem.validation import MAX_PLACES
-from workbench import InputError, Instance, Ship, Tug, solve
+from workbench import InputError, Instance, Ship, Tug, front, solve
 
 LENGTHS = (80, 150, 220, 280, 320)
 SEARCHES = ("auto", "local-search", "fcfs", "nearest", "orders")
 MATRICES = ("idpso", "bdpso", "ga", "random", "matrices", "plan-sa", "plan-ga", "plan-pso")
+FRONTS = ("front:auto", "front:nsga2")
 OBJECTIVES = ("makespan", "waiting", "cost")
 LIMITS = (1, 2, 6)
 
@@ -92,16 +93,16 @@ CASES: dict[str, tuple[Callable[[], Instance], tuple[str, ...]]] = {
     "flow": (partial(harbour, 12_000, 16, 8, 0.7), SEARCHES[:1]),
     "flow-tugs": (partial(harbour, 200, MAX_TUGS, 399, 2), SEARCHES[:1]),
     "program": (partial(harbour, 62, 12, 124, 1), SEARCHES[:1]),
-    "matrices": (partial(calls, 5000, MAX_TUGS, 2), MATRICES),
-    "harbour-matrices": (partial(harbour, 5000, MAX_TUGS, MAX_PLACES, 1), MATRICES),
-    "matrix-teams": (partial(calls, 5000, MAX_TUGS, 2, team=60), MATRICES),
+    "matrices": (partial(calls, 5000, MAX_TUGS, 2), MATRICES + FRONTS),
+    "harbour-matrices": (partial(harbour, 5000, MAX_TUGS, MAX_PLACES, 1), MATRICES + FRONTS),
+    "matrix-teams": (partial(calls, 5000, MAX_TUGS, 2, team=60), MATRICES + FRONTS),
     "cp": (partial(calls, 500, MAX_TUGS, 9, kinds=MAX_TUGS, team=8), ("cpsat", "auto")),
-    "cp-ships": (partial(harbour, 316, 4, MAX_PLACES, 1), ("cpsat",)),
-    "cp-tugs": (partial(harbour, 39, MAX_TUGS, MAX_PLACES, 9), ("cpsat", "auto")),
+    "cp-ships": (partial(harbour, 316, 4, MAX_PLACES, 1), ("cpsat", "front:cpsat", "front:auto")),
+    "cp-tugs": (partial(harbour, 39, MAX_TUGS, MAX_PLACES, 9), ("cpsat", "auto", "front:cpsat")),
     "rule": (partial(calls, 30, MAX_TUGS, 99, kinds=MAX_TUGS, team=60), ("rule-exact", "auto")),
     "harbour-rule": (partial(harbour, 30, MAX_TUGS, MAX_PLACES, 9), ("rule-exact",)),
     "mip": (partial(calls, 100, 20, 3), ("milp",)),
-    "harbour-mip": (partial(harbour, 60, 8, MAX_PLACES, 1), ("milp",)),
+    "harbour-mip": (partial(harbour, 60, 8, MAX_PLACES, 1), ("milp", "front:milp")),
 }
 
 
@@ -125,6 +126,11 @@ def overrun(instance: Instance, method: str, objective: str, limit: float) -> fl
     solver = {"orders": orders, "matrices": matrices}.get(method, method)
     began, cpu = time.perf_counter(), time.process_time()
     try:
+        if method.startswith("front:"):
+            pair = (objective, "tugs" if objective == "makespan" else "fuel")
+            found = front(fresh, pair, method.removeprefix("front:"), time_limit=limit)
+            print(f"  {method:12} {objective:8} {found.seconds:5.2f} s of {limit:g}", flush=True)
+            return found.seconds - limit
         result = solve(fresh, solver, objective=objective, time_limit=limit)
     except InputError:
         return None
