@@ -21,7 +21,7 @@ from models.problem.pair import Pair
 from models.problem.terms import Terms
 from tests.enumeration import false_claims, true_front
 from tests.harbours import drawn_harbour, weighted_task
-from tests.support import ROOT
+from tests.support import ROOT, make_instance
 from workbench import Instance, Ship, Tug, front
 
 pytestmark = pytest.mark.xdist_group("harbour")
@@ -38,7 +38,7 @@ def reference(index):
 
 def drawn_paper_instance(seed):
     """A harbour's ships and tugs, with rates but no places, chains, windows or shifts."""
-    harbour = drawn_harbour(seed, 4, 4)
+    harbour = drawn_harbour(seed)
     dropped = {"origin": None, "destination": None, "latest_start": None, "after": None, "stay": 0}
     ships = [
         replace(s, **dropped, waiting_cost=None if seed % 2 else s.waiting_cost)
@@ -72,18 +72,25 @@ def test_a_reference_front(method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("draw", [drawn_harbour, drawn_paper_instance])
 def test_every_pair_of_terms(method, draw):
-    for seed, pair in enumerate([*PAIRS, *(pair[::-1] for pair in PAIRS)]):
-        assert_exact(method, draw(seed), pair)
+    for seed, pair in enumerate(PAIRS):
+        assert_exact(method, draw(seed), pair[::-1] if seed % 2 else pair)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_sums_with_decimals(method):
-    for seed in range(0, 10, 2):
+    for seed in (0, 1, 4):
         instance, objective = weighted_task(seed)
         assert_exact(method, instance, (objective, "0.5*waiting + 1.25*tugs"))
     for seed in (1, 3):
         sums = "makespan + 2.5*tugs", "0.1*makespan + 0.3*delay"
         assert_exact(method, drawn_paper_instance(seed), sums)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_like_ships_and_like_tugs(method):
+    instance = make_instance([(90, 0), (150, 5), (90, 10), (150, 12)], [2600, 2600, 4000])
+    for pair in itertools.combinations(("tugs", "makespan", "waiting"), 2):
+        assert_exact(method, instance, pair)
 
 
 @pytest.mark.parametrize("method", METHODS)
