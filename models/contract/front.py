@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 from models.contract.result import Result
-from models.problem.errors import InputError, check_format, fields, items, number, unknown
+from models.problem.errors import InputError, check_format, fields, items, number, unknown, whole
 from models.problem.pair import Values
 from models.problem.schedule import Schedule, schedule_from_list, schedule_to_list
 from models.problem.terms import Terms
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 Status = Literal["complete", "partial", "infeasible", "no-solution"]
+_WHOLE = ("complete", "infeasible")
 
 
 class Point(NamedTuple):
@@ -53,7 +54,7 @@ class Front:
 
     @property
     def complete(self) -> bool:
-        return self.status in ("complete", "infeasible")
+        return self.status in _WHOLE
 
     @property
     def values(self) -> list[Values]:
@@ -62,7 +63,7 @@ class Front:
     def result(self, index: int) -> Result:
         """A point as a result under the first objective, with the second among its terms.
 
-        Only the first point, if it is proven to be the front's end, could be called optimal.
+        Only the first point of a complete front is known to be optimal under it.
         """
         if not -len(self.points) <= index < len(self.points):
             raise InputError(f"the front has {len(self.points)} points, and none at index {index}")
@@ -107,6 +108,8 @@ class Front:
         status = top.get("status", "complete" if top.get("complete") else "partial")
         if status not in get_args(Status):
             raise unknown("status", status, get_args(Status))
+        if top.get("complete") not in (None, status in _WHOLE):
+            raise InputError(f"its status is {status}, which its key complete contradicts")
         first, second = map(str, _two(top["objectives"], "objectives"))
         return cls(
             str(top.get("method", "")),
@@ -156,7 +159,7 @@ def _point(data: object) -> Point:
 def _bound(data: object) -> WeightedBound:
     given = fields(data, "a bound", ("weights", "value"))
     first, second, value = (
-        int(number(x, "a bound's figure"))
+        whole(x, "a bound's weight or value")
         for x in (*_two(given["weights"], "weights"), given["value"])
     )
     return WeightedBound((first, second), value)

@@ -90,10 +90,7 @@ def certificate_verdict(
 def read_front(content: Any) -> Front:
     if not is_front(content):
         raise InputError("it is no front: save one with tugbench front FILE --json")
-    front = Front.from_dict(content)
-    if content.get("complete", front.complete) != front.complete:
-        raise InputError(f"its status is {front.status}, which its key complete contradicts")
-    return front
+    return Front.from_dict(content)
 
 
 def front_verdict(
