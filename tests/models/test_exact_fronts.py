@@ -26,7 +26,7 @@ from workbench import Instance, Ship, Tug, front
 
 pytestmark = pytest.mark.xdist_group("harbour")
 
-METHODS = ("cpsat", "milp")
+METHODS = ("cpsat", "milp", "auto")
 PAIRS = list(itertools.combinations(Terms._fields, 2))
 FUEL_AND_WAITING = Pair(as_objective("fuel"), WAITING)
 
