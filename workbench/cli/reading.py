@@ -94,6 +94,12 @@ def _read(
     departures: Annotated[
         bool, Option("--departures", help="Add each call's departure, at its ETD.")
     ] = False,
+    speed: Annotated[
+        float | None, Option(metavar="KNOTS", help="Of a free tug, for distances or positions.")
+    ] = None,
+    daily_shifts: Annotated[
+        bool, Option("--daily-shifts", help="Repeat each shift with no date on every day.")
+    ] = False,
 ) -> "Instance":
     options = dict(locals())
     from workbench.files.contents.instances import read_instance

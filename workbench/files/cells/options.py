@@ -51,6 +51,8 @@ class Options:
     sailing: Any = None
     station: str | None = None
     departures: bool = False
+    speed: float | None = None
+    daily_shifts: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
@@ -64,11 +66,13 @@ class Options:
             choices = typing.get_args(typing.get_args(hints[name])[0])
             if getattr(self, name) not in (None, *choices):
                 raise unknown(name.replace("_", " "), getattr(self, name), choices)
-        for name in ("day_first", "skip_incomplete", "departures"):
+        for name in ("day_first", "skip_incomplete", "departures", "daily_shifts"):
             if getattr(self, name) not in (None, True, False):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.default_length is not None:
             positive(self.default_length, "the default length")
+        if self.speed is not None:
+            positive(self.speed, "the speed")
         if self.year is not None:
             object.__setattr__(self, "year", whole(self.year, "the year", 1950, 2190))
 
@@ -80,6 +84,8 @@ class Options:
             decimal=self.decimal,
             encoding=self.encoding,
             skip_incomplete=self.skip_incomplete and bool(roles),
+            speed=self.speed,
+            daily_shifts=self.daily_shifts,
         )
 
 
