@@ -126,6 +126,19 @@ class Table:
             )
         return self.read_each(rows, check, "blank cells")[0]
 
+    def say_unused(self, used: Iterable[Header | None]) -> None:
+        """Name every other column that holds something; one with no header goes by its place."""
+        taken = {header.column for header in used if header}
+        titles = {header.column: header.text for header in self.headers}
+        width = max((len(row.cells) for row in self.rows), default=0)
+        unused = [
+            repr(titles[column]) if titles.get(column) else f"#{column + 1}"
+            for column in range(width)
+            if column not in taken and any(row.text(column) for row in self.rows)
+        ]
+        if unused:
+            log.info("%s: columns not used: %s", self.sheet.name, ", ".join(unused))
+
     def _has_twin(self, header: Header) -> bool:
         return sum(folded(each.text) == folded(header.text) for each in self.headers) > 1
 
