@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from workbench.files.cells.options import Options, log
 from workbench.files.cells.sheets import Row, read_sheets
 from workbench.files.cells.tables import Table, find_table
 from workbench.files.contents.calls import distinct
+from workbench.files.contents.names import name_key, owner_of
 from workbench.files.contents.tug_details import Port, detail_columns, read_details
 from workbench.files.values.numbers import nearest, read_numbers, readings
 
@@ -58,6 +59,28 @@ def read_fleet_for(port: Port, source: Any, options: Options) -> Fleet:
         return _from_table(find_table(read_sheets(source, options), [["power"]], options), port)
     with located("the fleet"):
         return Fleet(_from_document({"tugs": source}, options, port, "the fleet"))
+
+
+def tug_at(tugs: Sequence[Tug], name: str, minute: int) -> str | None:
+    """The id that a logged name means: of a tug's shifts, the one on duty, or else the nearest.
+
+    Case, accents and spaces matter only where they tell two tugs apart.
+    """
+
+    def minutes_off_duty(tug: Tug) -> int:
+        until = minute if tug.available_until is None else tug.available_until
+        return max(0, (tug.available_from or minute) - minute, minute - until)
+
+    key = name_key(name)
+    alike = [tug for tug in tugs if key in (name_key(tug.id), name_key(owner_of(tug.id)))]
+    meant = (
+        [tug for tug in alike if tug.id == name]
+        or [tug for tug in alike if owner_of(tug.id) == name]
+        or alike
+    )
+    if len({owner_of(tug.id) for tug in meant}) != 1:
+        return None
+    return min(meant, key=minutes_off_duty).id
 
 
 def read_powers(table: Table, rows: list[Row]) -> list[int]:
