@@ -1,16 +1,11 @@
 """The Gantt chart: ships above, with their waits, and each tug's day below."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from experiments.exhibits.figures import gantt_axes as axes
+from experiments.exhibits.figures import gantt_marks as marks
 from experiments.exhibits.figures.gantt_colours import first_movements, ship_colours
 from experiments.exhibits.figures.gantt_labels import (
     Bar,
@@ -24,7 +19,6 @@ from experiments.exhibits.figures.gantt_rows import (
     SHARED_ROW,
     label_share,
     rows_of,
-    shown_latest_start,
 )
 from experiments.exhibits.figures.gantt_window import View, Window, clock, view_of
 from experiments.exhibits.figures.style import COLUMN, PAGE, axes_or_new, is_narrow
@@ -40,16 +34,6 @@ from models.contract.result import Result
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
-
-_BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for greyscale
-    "off shift": (1.0, {"facecolor": "0.88", "linewidth": 0}),
-    "serving": (0.8, {"facecolor": axes.FILL, "edgecolor": axes.EDGE, "linewidth": 0.4}),
-    "sailing": (0.4, {"facecolor": "#00664A", "linewidth": 0}),
-}
-_WINDOW = "0.45"
-
-Span = tuple[float, float, float]  # start, end, row
-Keys = dict[str, Artist]
 
 
 def gantt_data(instance: Instance, result: Result) -> pd.DataFrame:
@@ -161,9 +145,9 @@ def _draw(
     height = SHARED_ROW if shared else 1.0
     above, below = (0.95, 1.05 * pitch) if plain else (height, pitch)
     marker = min(4, (40 if plain else 35) * inches * height)
-    keys = _draw_movements(ax, movements, rows, above, inches * height, marker, colours)
-    keys |= _draw_tugs(ax, days, tug_rows, below, inches * pitch, colours)
-    keys |= _bars(ax, "off shift", _off_shift(instance, tug_rows, *ax.get_xlim()), pitch)
+    keys = marks.draw_movements(ax, movements, rows, above, inches * height, marker, colours)
+    keys |= marks.draw_tugs(ax, days, tug_rows, below, inches * pitch, colours)
+    keys |= marks.bars(ax, "off shift", marks.off_shift(instance, tug_rows, *ax.get_xlim()), pitch)
 
     points = axes.label_points(inches)
     served = [
@@ -175,12 +159,12 @@ def _draw(
     labels = {name: name for name in names}
     if inches * pitch >= axes.LEAST_ROW and not shared:
         labels = bar_labels(ax, served, {x: k for k, x in enumerate(names, start=1)}, points)
-        label_bars(ax, served, labels, points, inches * below * _BARS["serving"][0])
+        label_bars(ax, served, labels, points, inches * below * marks.BARS["serving"][0])
     elif shared and inches * height >= axes.LEAST_ROW:
         # With no names beside them, the numbers are the places in the schedule's table.
         listed = enumerate(movement_rows(instance, schedule), start=1)
         labels = {each.ship: str(number) for number, each in listed}
-        label_bars(ax, served, labels, axes.LEAST_POINTS, inches * below * _BARS["serving"][0])
+        label_bars(ax, served, labels, axes.LEAST_POINTS, inches * below * marks.BARS["serving"][0])
         placed = zip(movements, rows, strict=True)
         label_markers(ax, [(each.ready, row, labels[each.ship]) for each, row in placed])
     beside = row_labels(ax, labels)
@@ -200,7 +184,7 @@ def _draw(
     if plain:
         ax.collections[-1].set_linewidth(axes.edge_width(ax, [m.end - m.start for m in movements]))
         arrival = Line2D([], [], color="k", marker=">", markersize=3, linestyle="none")
-        keys = {"arrival": arrival, "waiting": _wait_key(), "service": keys["serving"]}
+        keys = {"arrival": arrival, "waiting": marks.wait_key(), "service": keys["serving"]}
     axes.time_axis(ax, instance, last - first, note)
     axes.legend_above(ax, keys)
 
@@ -208,85 +192,3 @@ def _draw(
 def _movements(instance: Instance, schedule: Schedule, view: View) -> list[MovementRow]:
     shown = {job.ship for job in view.jobs}
     return [each for each in movement_rows(instance, schedule) if each.ship in shown]
-
-
-def _draw_movements(
-    ax: Axes,
-    movements: Sequence[MovementRow],
-    rows: Sequence[float],
-    height: float,
-    inches: float,
-    size: float,
-    colours: Mapping[str, str],
-) -> Keys:
-    placed = list(zip(movements, rows, strict=True))
-    ready: Any = {"color": "k", "marker": ">", "linestyle": "none", "markeredgewidth": 0}
-    ax.plot([each.ready for each in movements], rows, markersize=size, zorder=3, **ready)
-    keys: Keys = {"ready": Line2D([], [], markersize=4, **ready)}
-    last = max(each.end for each in movements)
-    if windows := [
-        (m.ready, at, y) for m, y in placed if (at := shown_latest_start(m, last)) is not None
-    ]:
-        opens, closes, levels = zip(*windows, strict=True)
-        ax.hlines(levels, opens, closes, _WINDOW, "dotted", linewidth=0.5, zorder=0.9)
-        limit: Any = {"color": _WINDOW, "marker": "|", "markeredgewidth": 0.7, "linewidth": 0.5}
-        ax.plot(closes, levels, markersize=1.4 * size, linestyle="none", **limit)
-        keys["latest start"] = Line2D([0, 1], [0, 0], linestyle="dotted", markersize=5, **limit)
-    keys |= _waits(ax, [(m.ready, m.start, y) for m, y in placed if m.wait], inches)
-    fills = [colours[each.ship] for each in movements]
-    return keys | _bars(ax, "serving", [(m.start, m.end, y) for m, y in placed], height, fills)
-
-
-def _draw_tugs(
-    ax: Axes,
-    days: Sequence[Sequence[Stretch]],
-    rows: Sequence[float],
-    height: float,
-    inches: float,
-    colours: Mapping[str, str],
-) -> Keys:
-    spans: dict[str, list[Span]] = {"sailing": [], "waiting": [], "serving": []}
-    for day, row in zip(days, rows, strict=True):
-        for stretch in day:
-            spans[stretch.activity].append((stretch.start, stretch.end, row))
-    keys = _waits(ax, spans["waiting"], inches)
-    fills = [colours[str(each.ship)] for day in days for each in day if each.activity == "serving"]
-    keys |= _bars(ax, "serving", spans["serving"], height, fills)
-    return keys | _bars(ax, "sailing", spans["sailing"], height)
-
-
-def _off_shift(instance: Instance, rows: Sequence[float], low: float, high: float) -> list[Span]:
-    spans: list[Span] = []
-    for tug, row in zip(instance.tugs, rows, strict=True):
-        if tug.available_from and tug.available_from > low:
-            spans.append((low, min(tug.available_from, high), row))
-        if tug.available_until is not None and tug.available_until < high:
-            spans.append((max(tug.available_until, low), high, row))
-    return spans
-
-
-def _waits(ax: Axes, spans: Sequence[Span], inches: float) -> Keys:
-    if not spans:
-        return {}
-    starts, ends, rows = zip(*spans, strict=True)
-    ax.hlines(rows, starts, ends, axes.WAIT, linewidth=min(0.8, 30 * inches))
-    return {"waiting": _wait_key()}
-
-
-def _wait_key() -> Line2D:
-    return Line2D([], [], color=axes.WAIT, linewidth=0.8)
-
-
-def _bars(
-    ax: Axes, name: str, spans: Sequence[Span], row_height: float, fills: Sequence[str] = ()
-) -> Keys:
-    if not spans:
-        return {}
-    share, look = _BARS[name]
-    h = share * row_height / 2
-    boxes = [[(a, y - h), (b, y - h), (b, y + h), (a, y + h)] for a, b, y in spans]
-    own: dict[str, Any] = {}
-    if fills:
-        own = {"facecolor": fills, "linewidth": axes.edge_width(ax, [b - a for a, b, _ in spans])}
-    ax.add_collection(PolyCollection(boxes, **look | own), autolim=False)
-    return {name: Patch(**look)}
