@@ -7,7 +7,7 @@ from models.problem.decimals import exact, plain
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective, is_harbour
-from models.problem.schedule import Schedule
+from models.problem.schedule import Job, Schedule
 from models.problem.terms import makespan
 
 
@@ -57,36 +57,45 @@ def shown_as_harbour(instance: Instance, objective: str) -> bool:
 
 
 def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
-    """By ready time."""
-    harbour, job_of = harbour_of(instance), {job.ship: job for job in schedule}
+    """A row per job, by ready time. One that starts before it is ready has waited 0 minutes."""
+    harbour, ends = harbour_of(instance), {job.ship: job.end for job in schedule}
     rows = []
-    for ship, wait, rate in zip(
-        instance.ships, harbour.waits(schedule), harbour.waiting_cost, strict=True
-    ):
-        job = job_of[ship.id]
+    for job in sorted(schedule, key=lambda job: harbour.index[job.ship]):
+        ship = instance.ships[j := harbour.index[job.ship]]
+        ready = max(ship.arrival, ends[ship.after] + ship.stay if ship.after in ends else 0)
         what = ship.id, ship.length, ship.origin, ship.destination
-        when = job.start - wait, ship.latest_start, job.start, job.end
-        rows.append(MovementRow(*what, *when, wait, _cost(rate, wait), job.tugs))
+        when, wait = (ready, ship.latest_start, job.start, job.end), max(0, job.start - ready)
+        rows.append(MovementRow(*what, *when, wait, _cost(harbour.waiting_cost[j], wait), job.tugs))
     return sorted(rows, key=lambda row: row.ready)
 
 
+def jobs_by_tug(instance: Instance, schedule: Schedule) -> list[list[Job]]:
+    """In the order of the fleet, and each tug's by start."""
+    jobs: dict[str, list[Job]] = {tug.id: [] for tug in instance.tugs}
+    for job in sorted(schedule, key=lambda job: job.start):
+        for tug in job.tugs:
+            jobs[tug].append(job)
+    return list(jobs.values())
+
+
 def tug_days(instance: Instance, schedule: Schedule) -> list[list[Stretch]]:
-    """A tug leaves its base just in time. After a movement it sails at once, and then waits."""
-    harbour = harbour_of(instance)
-    starts, days = harbour.starts(schedule), []
-    for tug, route in enumerate(harbour.routes(schedule)):
+    """A tug leaves its base just in time. After a movement it sails at once, and then waits.
+
+    Where a schedule leaves it no time for that, its stretches overlap.
+    """
+    harbour, days = harbour_of(instance), []
+    for tug, jobs in enumerate(jobs_by_tug(instance, schedule)):
         day: list[Stretch] = []
-        if route:
-            *legs, home = harbour.legs(tug, route)
-            free = starts[route[0]] - legs[0]
-            for j, leg in zip(route, legs, strict=True):
-                ship, end = instance.ships[j].id, starts[j] + harbour.duration[j]
+        if jobs:
+            *legs, home = harbour.legs(tug, [harbour.index[job.ship] for job in jobs])
+            free = jobs[0].start - legs[0]
+            for job, leg in zip(jobs, legs, strict=True):
                 day += [
-                    Stretch("sailing", free, free + leg, ship),
-                    Stretch("waiting", free + leg, starts[j], ship),
-                    Stretch("serving", starts[j], end, ship),
+                    Stretch("sailing", free, free + leg, job.ship),
+                    Stretch("waiting", free + leg, job.start, job.ship),
+                    Stretch("serving", job.start, job.end, job.ship),
                 ]
-                free = end
+                free = max(free, job.end)
             day.append(Stretch("sailing", free, free + home, None))
         days.append([stretch for stretch in day if stretch.end > stretch.start])
     return days
@@ -94,7 +103,7 @@ def tug_days(instance: Instance, schedule: Schedule) -> list[list[Stretch]]:
 
 def voyage_rows(instance: Instance, schedule: Schedule) -> list[VoyageRow]:
     """`utilisation` is the share of the makespan spent serving."""
-    span, rows = makespan(instance, schedule), []
+    span, rows = max(1, makespan(instance, schedule)), []
     for tug, day in zip(instance.tugs, tug_days(instance, schedule), strict=True):
         minutes: Counter[str] = Counter()
         for stretch in day:

@@ -1,9 +1,12 @@
 """The Gantt chart: ships above, with their waits, and each tug's day below."""
 
+from dataclasses import replace
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from experiments.exhibits.breaks import breaks_of, known_part
 from experiments.exhibits.figures import gantt_axes as axes
 from experiments.exhibits.figures import gantt_marks as marks
 from experiments.exhibits.figures.gantt_colours import first_movements, ship_colours
@@ -17,6 +20,7 @@ from experiments.exhibits.figures.gantt_labels import (
 from experiments.exhibits.figures.gantt_rows import (
     MOST_OWN_ROWS,
     SHARED_ROW,
+    begins,
     label_share,
     rows_of,
 )
@@ -56,6 +60,7 @@ def gantt_data(instance: Instance, result: Result) -> pd.DataFrame:
 def gantt_size(
     instance: Instance, result: Result, width: float | None = None, window: Window = None
 ) -> tuple[float, float]:
+    result, left_out = _drawable(instance, result)
     view, width = _view(instance, result, window, width == COLUMN), width or PAGE
     if shown_as_harbour(instance, result.objective):
         movements = _movements(instance, result.schedule, view)
@@ -63,7 +68,7 @@ def gantt_size(
         height = 1.0 + 0.17 * (above + len(instance.tugs))
     else:
         height = 1.0 + 0.16 * (len(view.jobs) + len(instance.tugs))
-    return width, min(axes.MOST_HEIGHT, height + 0.3 if view.limits else height)
+    return width, min(axes.MOST_HEIGHT, height + 0.3 if view.limits or left_out else height)
 
 
 def gantt_caption(instance: Instance, result: Result, width: float | None) -> str:
@@ -90,17 +95,33 @@ def plot_gantt(
 
     In a harbour it also shows windows and shifts, and the tugs' sailing and waiting.
     `window` is "whole", "busiest", or two limits in minutes or the port's clock. By default it is
-    the whole where that is legible, and otherwise the busiest period.
+    the whole where that is legible, and otherwise the busiest period. A job that breaks a rule is
+    drawn as it is given, with a red outline.
     """
-    if not result.schedule:
-        raise InputError("the result has no schedule to draw")
+    result, left_out = _drawable(instance, result)
     ax = axes_or_new(ax)
     view = _view(instance, result, window, is_narrow(ax))
     gap = "\n" if is_narrow(ax) else " "
     note = f"{view.title}:{gap}{_share(instance, result, view)}" if view.limits else ""
     plain = not shown_as_harbour(instance, result.objective)
-    _draw(instance, result.schedule, view, note, plain, ax)
+    _draw(instance, result.schedule, view, "\n".join(filter(None, (note, left_out))), plain, ax)
     return ax
+
+
+def _drawable(instance: Instance, result: Result) -> tuple[Result, str]:
+    """What has a row in the chart, and a note of all that has none."""
+    if not result.schedule:
+        raise InputError("the result has no schedule to draw")
+    if not (known := known_part(instance, result.schedule)):
+        raise InputError("there is nothing to draw: no ship of the schedule is in the instance")
+    named = {tug for job in result.schedule for tug in job.tugs}
+    counts = {
+        "ships never served": len(instance.ships) - len({job.ship for job in known}),
+        "unknown ships": len(result.schedule) - len(known),
+        "unknown tugs": len(named - {tug.id for tug in instance.tugs}),
+    }
+    absent = ", ".join(f"{what} ({count:,})" for what, count in counts.items() if count)
+    return replace(result, schedule=known), absent and f"Not drawn: {absent}"
 
 
 def _view(instance: Instance, result: Result, window: Window, narrow: bool) -> View:
@@ -132,8 +153,10 @@ def _draw(
     tug_rows = [top + pitch * i for i in range(len(days))]
     bottom = tug_rows[-1] + 0.6 * pitch
     inches = axes.inches_per_row(ax, bottom if plain else bottom + pitch)
-    first: float = min(movements[0].ready, *(day[0].start for day in days if day))
-    last: float = max(day[-1].end for day in days if day)
+    times = [at for m in movements for at in (m.ready, m.start, m.end)]
+    times += [at for day in days for each in day for at in (each.start, each.end)]
+    first: float = min(times)
+    last: float = max(*times, first + 1)
     if view.limits:
         first, last = view.limits
         days = [[each for each in day if each.start < last and each.end > first] for day in days]
@@ -147,7 +170,9 @@ def _draw(
     marker = min(4, (40 if plain else 35) * inches * height)
     keys = marks.draw_movements(ax, movements, rows, above, inches * height, marker, colours)
     keys |= marks.draw_tugs(ax, days, tug_rows, below, inches * pitch, colours)
-    keys |= marks.bars(ax, "off shift", marks.off_shift(instance, tug_rows, *ax.get_xlim()), pitch)
+    keys |= marks.bars(
+        ax, "off shift", marks.off_shift(instance.tugs, tug_rows, *ax.get_xlim()), pitch
+    )
 
     points = axes.label_points(inches)
     served = [
@@ -166,7 +191,7 @@ def _draw(
         labels = {each.ship: str(number) for number, each in listed}
         label_bars(ax, served, labels, axes.LEAST_POINTS, inches * below * marks.BARS["serving"][0])
         placed = zip(movements, rows, strict=True)
-        label_markers(ax, [(each.ready, row, labels[each.ship]) for each, row in placed])
+        label_markers(ax, [(begins(each), row, labels[each.ship]) for each, row in placed])
     beside = row_labels(ax, labels)
     ticks = [
         (row, beside[name])
@@ -185,6 +210,9 @@ def _draw(
         ax.collections[-1].set_linewidth(axes.edge_width(ax, [m.end - m.start for m in movements]))
         arrival = Line2D([], [], color="k", marker=">", markersize=3, linestyle="none")
         keys = {"arrival": arrival, "waiting": marks.wait_key(), "service": keys["serving"]}
+    row_of = {tug.id: row for tug, row in zip(instance.tugs, tug_rows, strict=True)}
+    breaks = breaks_of(instance, schedule)
+    keys |= marks.draw_breaks(ax, breaks, zip(movements, rows, strict=True), row_of, (above, below))
     axes.time_axis(ax, instance, last - first, note)
     axes.legend_above(ax, keys)
 

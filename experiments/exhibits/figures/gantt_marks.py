@@ -1,6 +1,6 @@
 """What a Gantt chart draws on its rows: bars, waits, windows and shifts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -9,15 +9,20 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from experiments.exhibits.breaks import Break
 from experiments.exhibits.figures import gantt_axes as axes
 from experiments.exhibits.figures.gantt_rows import shown_latest_start
 from experiments.exhibits.timetable import MovementRow, Stretch
-from models.problem.instance import Instance
+from models.problem.members import Tug
 
 BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for greyscale
     "off shift": (1.0, {"facecolor": "0.88", "linewidth": 0}),
     "serving": (0.8, {"facecolor": axes.FILL, "edgecolor": axes.EDGE, "linewidth": 0.4}),
     "sailing": (0.4, {"facecolor": "#00664A", "linewidth": 0}),
+    "breaks a rule": (
+        0.8,
+        {"facecolor": "none", "edgecolor": "#B00020", "linewidth": 1.1, "zorder": 2.5},
+    ),
 }
 _WINDOW = "0.45"
 
@@ -33,16 +38,16 @@ def draw_movements(
     inches: float,
     size: float,
     colours: Mapping[str, str],
+    windows: bool = True,
 ) -> Keys:
     placed = list(zip(movements, rows, strict=True))
     ready: Any = {"color": "k", "marker": ">", "linestyle": "none", "markeredgewidth": 0}
     ax.plot([each.ready for each in movements], rows, markersize=size, zorder=3, **ready)
     keys: Keys = {"ready": Line2D([], [], markersize=4, **ready)}
     last = max(each.end for each in movements)
-    if windows := [
-        (m.ready, at, y) for m, y in placed if (at := shown_latest_start(m, last)) is not None
-    ]:
-        opens, closes, levels = zip(*windows, strict=True)
+    spans = [(m.ready, at, y) for m, y in placed if (at := shown_latest_start(m, last)) is not None]
+    if windows and spans:
+        opens, closes, levels = zip(*spans, strict=True)
         ax.hlines(levels, opens, closes, _WINDOW, "dotted", linewidth=0.5, zorder=0.9)
         limit: Any = {"color": _WINDOW, "marker": "|", "markeredgewidth": 0.7, "linewidth": 0.5}
         ax.plot(closes, levels, markersize=1.4 * size, linestyle="none", **limit)
@@ -70,9 +75,24 @@ def draw_tugs(
     return keys | bars(ax, "sailing", spans["sailing"], height)
 
 
-def off_shift(instance: Instance, rows: Sequence[float], low: float, high: float) -> list[Span]:
+def draw_breaks(
+    ax: Axes,
+    breaks: Sequence[Break],
+    movements: Iterable[tuple[MovementRow, float]],
+    tug_rows: Mapping[str, float],
+    heights: tuple[float, float],
+) -> Keys:
+    """An outline on the tug's bar where a tug's route is at fault, and else on the movement's."""
+    own = {(each.job.ship, each.job.start) for each in breaks if each.tug is None}
+    above = [(m.start, m.end, row) for m, row in movements if (m.ship, m.start) in own]
+    below = [(b.job.start, b.job.end, tug_rows[b.tug]) for b in breaks if b.tug in tug_rows]
+    keys = bars(ax, "breaks a rule", above, heights[0])
+    return keys | bars(ax, "breaks a rule", below, heights[1])
+
+
+def off_shift(tugs: Sequence[Tug], rows: Sequence[float], low: float, high: float) -> list[Span]:
     spans: list[Span] = []
-    for tug, row in zip(instance.tugs, rows, strict=True):
+    for tug, row in zip(tugs, rows, strict=True):
         if tug.available_from and tug.available_from > low:
             spans.append((low, min(tug.available_from, high), row))
         if tug.available_until is not None and tug.available_until < high:

@@ -14,17 +14,27 @@ def rows_of(movements: Sequence[MovementRow], plain: bool, narrow: bool) -> list
     if plain or len(movements) <= MOST_OWN_ROWS:
         return list(map(float, range(len(movements))))
     last = max(each.end for each in movements)
-    room = (last - movements[0].ready) * label_share(narrow)
+    spans = [(begins(m), max(m.end, m.ready, shown_latest_start(m, last) or 0)) for m in movements]
+    return shared_rows(spans, (last - min(spans)[0]) * label_share(narrow))
+
+
+def shared_rows(spans: Sequence[tuple[float, float]], room: float) -> list[float]:
+    """For each span of minutes, the first row that has been clear for `room` when it begins."""
     clear: list[int] = []
     taken: list[tuple[float, int]] = []
-    rows = []
-    for each in movements:
-        while taken and taken[0][0] <= each.ready:
+    rows = [0.0] * len(spans)
+    for k, (begin, end) in sorted(enumerate(spans), key=lambda each: each[1][0]):
+        while taken and taken[0][0] <= begin:
             heapq.heappush(clear, heapq.heappop(taken)[1])
         row = heapq.heappop(clear) if clear else len(taken)
-        heapq.heappush(taken, (max(each.end, shown_latest_start(each, last) or 0) + room, row))
-        rows.append(row * SHARED_ROW)
+        heapq.heappush(taken, (end + room, row))
+        rows[k] = row * SHARED_ROW
     return rows
+
+
+def begins(movement: MovementRow) -> int:
+    """Its ready time, unless it starts too early."""
+    return min(movement.ready, movement.start)
 
 
 def label_share(narrow: bool) -> float:

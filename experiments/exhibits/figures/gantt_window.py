@@ -10,7 +10,7 @@ import numpy as np
 
 from models.problem.errors import InputError
 from models.problem.instance import UNDATED, Instance
-from models.problem.schedule import Schedule
+from models.problem.schedule import Job, Schedule
 
 Moment = float | str | date | time
 Window = str | tuple[Moment, Moment] | None
@@ -35,8 +35,10 @@ def view_of(
     asked, scale = read_window(instance, window), 2 if narrow else 1
     if isinstance(asked, tuple):
         return _between(instance, schedule, *asked, "Window")
-    longest = _MOST_SERVICES / scale * float(np.median([job.end - job.start for job in schedule]))
-    span = max(job.end for job in schedule) - instance.first_arrival
+    usual = max(1.0, float(np.median([job.end - job.start for job in schedule])))
+    longest = _MOST_SERVICES / scale * usual
+    first = min(instance.first_arrival, *(job.start for job in schedule))
+    span = max(job.end for job in schedule) - first
     fits = len(schedule) <= (_MOST_MOVEMENTS if harbour else _MOST_SHIPS) / scale
     legible = len(schedule) <= _ALWAYS_WHOLE or (fits and span <= longest)
     if asked == "whole" or (asked is None and legible):
@@ -97,11 +99,16 @@ def _busiest(schedule: Schedule, length: float, most: int) -> tuple[float, float
     counts = np.searchsorted(starts, starts + length) - np.arange(len(jobs))
     first = int(counts.argmax())
     chosen = jobs[first : first + min(most, counts[first])]
-    return chosen[0].start, max(job.end for job in chosen)
+    return chosen[0].start, max(map(_end, chosen))
+
+
+def _end(job: Job) -> int:
+    """A job that is given no time still has a place."""
+    return job.end if job.end > job.start else job.start + 1
 
 
 def _between(instance: Instance, schedule: Schedule, low: float, high: float, title: str) -> View:
-    jobs = tuple(job for job in schedule if job.start < high and job.end > low)
+    jobs = tuple(job for job in schedule if job.start < high and _end(job) > low)
     first, last = min(job.start for job in schedule), max(job.end for job in schedule)
     if not jobs:
         raise InputError(
