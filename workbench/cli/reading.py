@@ -4,14 +4,11 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from workbench.cli.terminal import pairs
-
-if TYPE_CHECKING:
-    from models.problem.instance import Instance
 
 Fleet = Option(metavar="LIST|FILE", help="Tugs, as 2600,3200 or 2600x2,1900kWx3, or a file.")
 RulesFile = Annotated[
@@ -36,7 +33,7 @@ Objective = Annotated[
 ]
 
 
-def _read(
+def _options(
     file: Annotated[
         str,
         Argument(
@@ -49,7 +46,7 @@ def _read(
         list[str] | None,
         Option(
             metavar="ROLE=NAME",
-            help="The column for a role, such as length, arrival, date, time, berth or power.",
+            help="The column for a role, such as length, arrival, berth, tugs or start; or none.",
         ),
     ] = None,
     sheet: SheetName = None,
@@ -100,12 +97,14 @@ def _read(
     daily_shifts: Annotated[
         bool, Option("--daily-shifts", help="Repeat each shift with no date on every day.")
     ] = False,
-) -> "Instance":
+    duration_unit: Annotated[
+        str | None, Option(metavar="UNIT", help="Of jobs' durations: minutes, hours, seconds.")
+    ] = None,
+) -> dict[str, Any]:
     options = dict(locals())
-    from workbench.files.contents.instances import read_instance
-
-    columns = pairs(options.pop("column"), "--column", "length=LOA")
-    return read_instance(options.pop("file"), columns=columns, **options)
+    options["columns"] = pairs(options.pop("column"), "--column", "length=LOA")
+    options["source"] = options.pop("file")
+    return options
 
 
 def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
@@ -113,17 +112,28 @@ def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
 
     No file that the command writes (a Path option) may be one that it reads.
     """
-    file, *flags = inspect.signature(_read).parameters.values()
+    return _takes(command, "read_instance")
+
+
+def takes_log(command: Callable[..., None]) -> Callable[..., None]:
+    """As `takes_instance`, but the first parameter gets the instance and its jobs as logged."""
+    return _takes(command, "read_log")
+
+
+def _takes(command: Callable[..., None], reader: str) -> Callable[..., None]:
+    """The reader goes by its name, so that --help need not import it."""
+    file, *flags = inspect.signature(_options).parameters.values()
     _, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         from workbench.files.cells.output import check_target
+        from workbench.files.contents import instances
 
         reading = {each.name: arguments.pop(each.name) for each in (file, *flags)}
         for target in (value for value in arguments.values() if isinstance(value, Path)):
             check_target(target, [reading[name] for name in ("file", "fleet", "rules", "sailing")])
-        command(_read(**reading), **arguments)
+        command(getattr(instances, reader)(**_options(**reading)), **arguments)
 
     parameters = [file, *own, *flags]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -19,14 +19,14 @@ UNITS = {
     word: unit
     for unit, words in {
         "m": "m metre metres meter meters metros metri mts mt м 米",
-        "ft": "ft feet foot pieds pies fuss",
+        "ft": "ft feet foot pieds pies fuss piedi voet pés фут 英尺",
         "PS": "ps cv pk ch",
         "hp": "hp bhp shp",
         "kW": "kw квт",
-        "minutes": "min mins minute minutes minuten minutos",
-        "hours": "h hr hrs hours stunden horas heures",
-        "seconds": "sec secs seconds",
-        "days": "days",
+        "minutes": "min mins minute minutes minuten minutos minuti dakika мин минуты 分 分钟 분",
+        "hours": "h hr hrs hours stunden std horas heures ore uren ч часы 小时",
+        "seconds": "sec secs seconds secondes sekunden sek segundos seg secondi seconden сек 秒 초",
+        "days": "days jours tage dias giorni dagen",
     }.items()
     for word in _words(words)
 }
@@ -96,7 +96,43 @@ _COUNT = _words(
 )
 _LEAST = _words("min minimum least required total needed engine rated main")
 _DURATION = _words("duration time operation service durée dauer duración duração durata duur")
+_SPAN = _words("duration dur durée dauer duración duração durata duur süre 时长 소요시간")
 _MOST = _words("max maximum up to upper limit")
+_PLANNED = _words(
+    "planned plan ordered order requested request scheduled sched booked ready prévu prévue "
+    "commandé demandée geplant bestellt soll previsto prevista programado programada solicitado "
+    "solicitada gepland besteld richiesto 计划时间 计划开始时间 予定時刻 예정시간"
+)
+_START = _words(
+    "start started starts begin began commenced beginn anfang début inicio inizio aanvang "
+    "startzeit starttijd başlangıç начало 开始 开始时间 開始 開始時刻 시작 시작시간"
+)
+_FINISH = _words(
+    "end ended ends finish finished stop completed ende endzeit fin fim término fine einde "
+    "eindtijd bitiş конец окончание 结束 结束时间 終了 終了時刻 종료 종료시간"
+)
+_FROM = _words("from origin von desde origen origem origine откуда 起点 출발지")
+_TO = _words(
+    "to destination dest nach ziel vers hasta destino destinazione naar para куда 终点 도착지"
+)
+_PLACE = _BERTH | _words("place location loc position terminal point")
+_JOB = _TUG | _words(
+    "job jobs tow towage towing assist assistance service operation move movement manoeuvre "
+    "maneuver manobra maniobra work einsatz task"
+)
+_HAPPENED = (
+    _JOB | _DATE | _TIME | _words("actual act real réel réelle ist at utc local lt datetime")
+)
+_TUGS = _TUG | _words(
+    "remorqueurs remolcadores rebocadores rimorchiatori sleepboten römorkör буксир буксиры 예선 "
+    "曳船 team"
+)
+_NEEDED = _words("required req needed need min minimum requis requeridos benötigt ordered")
+_OF_TUGS = _NEEDED | _COUNT | _NAME | _words("no nr num n nb names id ids used assigned actual")
+_NOT_A_JOB = _BERTH | _words(
+    "stay port call escale séjour estadia wait waiting delay cargo voyage anchorage sailing transit"
+)
+_ORDINAL = re.compile(r"\d(st|nd|rd|th)?|[a-d]|first|second|third|fourth")
 _COMPOUNDS = sorted(_SHIP | _TUG | {"arrival", "eta", "date"}, key=len, reverse=True)
 _KNOWN = _NAME | _LENGTH | _DATE | _TIME | _POWER | {"id", "imo"}
 
@@ -140,11 +176,15 @@ def read_header(column: int, text: str) -> Header:
         if word in UNITS and (place or word != "min")
     ]
     words = frozenset(word for word in tokens if word not in UNITS) - _LINKS
-    unit = units[-1] if units else None
-    return Header(column, text, words, unit, _roles(words, unit))
+    # A lone letter is a unit only at the end, as in "ETA (s)" or "eta_s".
+    letter = re.search(r"(?:[(\[] ?|_|\bin )([sd]) ?[)\]]?$", text.lower())
+    unit = units[-1] if units else letter and {"s": "seconds", "d": "days"}[letter[1]]
+    return Header(column, text, words, unit, _job_roles(tokens, words, unit) | _roles(words, unit))
 
 
 def _split(word: str) -> list[str]:
+    if word[-1].isdigit() and word[:-1] in _TUGS:
+        return [word[:-1], word[-1]]
     for first in _COMPOUNDS:
         if word.startswith(first) and word[len(first) :] in _KNOWN:
             return [first, word[len(first) :]]
@@ -194,5 +234,41 @@ def _roles(words: frozenset[str], unit: str | None) -> dict[str, int]:
         "below_length": [only(_words("below under"), _LENGTH)],
         "tugs": [only(_TUG | _COUNT, _LEAST)],
         "duration": [only(_DURATION) or (not words and unit == "minutes")],
+    }
+    return {role: passed.index(True) for role, passed in tests.items() if any(passed)}
+
+
+def _job_roles(tokens: list[str], words: frozenset[str], unit: str | None) -> dict[str, int]:
+    """Roles in a list of jobs, each of which the column's values must bear out."""
+
+    def only(core: frozenset[str], extra: frozenset[str] = frozenset()) -> bool:
+        return bool(words & core) and words <= core | extra
+
+    is_power = bool(words & _POWER) or unit in ("PS", "hp", "kW")
+    ordinals = frozenset(filter(_ORDINAL.fullmatch, words))
+    is_of_tugs = only(_TUGS, _OF_TUGS | {"total"}) and not is_power
+    is_elsewhere = bool(words & _words("next last previous prev"))
+    is_timed = _DATE | _TIME | _words("at utc local lt datetime for")
+    tests = {
+        "from": [only(_FROM, _PLACE) or tokens in (["de"], ["van"], ["da"])],
+        "to": [only(_TO, _PLACE) or tokens == ["a"]],
+        "start": [only(_START, _HAPPENED), only(_FROM, _HAPPENED)],
+        "end": [only(_FINISH, _HAPPENED), only(_TO | _END, _HAPPENED)],
+        "planned": [only(_PLANNED, _START | _JOB | is_timed)],
+        "any_arrival": [bool(words & _ARRIVAL) and not is_elsewhere],
+        "any_entry": [bool(words & _ENTRY) and not is_elsewhere],
+        "any_departure": [bool(words & _DEPARTURE) and not is_elsewhere],
+        "tugs": [False, is_of_tugs],
+        "own_tugs": [is_of_tugs],  # a bare "Count" is tugs only in a table of rules
+        "nth_tug": [bool(ordinals and words & _TUGS) and words <= ordinals | _TUGS | _OF_TUGS],
+        "horsepower": [
+            is_power and only(_NEEDED | _TUGS, _POWER | {"total"}),
+            is_power and words <= _POWER | {"total"},
+        ],
+        "duration": [
+            False,
+            (bool(words & _SPAN) and not words & _NOT_A_JOB)
+            or (bool(words & _JOB) and words <= _JOB | {"time"} and unit in ("minutes", "hours")),
+        ],
     }
     return {role: passed.index(True) for role, passed in tests.items() if any(passed)}

@@ -20,12 +20,14 @@ DETAIL_ROLES = (
     "working_cost",
 )
 FLEET_ROLES = ("tug", "power", "count", *DETAIL_ROLES)
-ROLES = ("name", "length", "arrival", "date", "time", "berth", "departure", *FLEET_ROLES)
+JOB_ROLES = ("from", "to", "tugs", "horsepower", "duration", "start", "end")
+CALL_ROLES = ("name", "length", "arrival", "date", "time", "berth", "departure")
+ROLES = (*CALL_ROLES, *JOB_ROLES, *FLEET_ROLES)
 _ROLE_ALIASES = {
     "id": "name",
     "ship": "name",
     "vessel": "name",
-    "horsepower": "power",
+    "planned": "arrival",
     "etd": "departure",
 }
 ArrivalUnit = Literal["minutes", "hours", "days", "seconds", "hhmm", "spreadsheet", "unix"]
@@ -53,6 +55,7 @@ class Options:
     departures: bool = False
     speed: float | None = None
     daily_shifts: bool = False
+    duration_unit: Literal["minutes", "hours", "seconds"] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
@@ -62,7 +65,7 @@ class Options:
         for role in columns.keys() - ROLES:
             raise unknown("column role", role, ROLES)
         hints = typing.get_type_hints(Options)
-        for name in ("length_unit", "arrival_unit", "midnight", "decimal"):
+        for name in ("length_unit", "arrival_unit", "duration_unit", "midnight", "decimal"):
             choices = typing.get_args(typing.get_args(hints[name])[0])
             if getattr(self, name) not in (None, *choices):
                 raise unknown(name.replace("_", " "), getattr(self, name), choices)
@@ -78,8 +81,11 @@ class Options:
 
     def for_side_file(self, roles: Collection[str] = ()) -> "Options":
         """What also applies to a fleet, a sailing table or the rules."""
+        columns = dict(self.columns)
+        if "horsepower" in columns:  # a fleet's other word for its power
+            columns.setdefault("power", columns["horsepower"])
         return Options(
-            {role: name for role, name in self.columns.items() if role in roles},
+            {role: name for role, name in columns.items() if role in roles},
             day_first=self.day_first,
             decimal=self.decimal,
             encoding=self.encoding,

@@ -10,9 +10,11 @@ from typing import TypeVar
 from models.problem.errors import InputError
 from workbench.files.cells.headers import UNITS, Header, folded, read_header
 from workbench.files.cells.options import Options, flag, log
+from workbench.files.cells.shapes import are_alike, data_above, filled, shape_of
 from workbench.files.cells.sheets import Row, Sheet
 
 Value = TypeVar("Value")
+Needs = Sequence[Sequence[str]]
 _MOST_TITLE_ROWS = 50
 _TOTAL = re.compile(
     r"(grand |sub)?(totals?|totale|totaal|sum|summe|gesamt|somme|итого|合计|合計)\s*:?", re.I
@@ -34,9 +36,18 @@ class Table:
         """The columns that a role could mean. Copies of one column count once."""
         wanted = self.options.columns.get(role)
         found = _matching(self.headers, role, wanted)
-        if wanted is not None and not found:
+        if wanted is not None and not found and wanted.lower() != "none":
             known = _matching(self.headers, role, None)
             raise self._lacking(f"no column {wanted!r} (given for {role})", role, wanted, known)
+        return self.without_copies(found)
+
+    def fitting(self, role: str, fits: Callable[[Header], bool]) -> list[Header]:
+        """The column given for a role, or else all that are called so and whose values fit."""
+        if role in self.options.columns:
+            return self.candidates(role)
+        return self.without_copies([h for h in self.headers if role in h.roles and fits(h)])
+
+    def without_copies(self, found: list[Header]) -> list[Header]:
         contents = (
             {tuple(row.text(h.column) for row in self.rows): h for h in found[::-1]}
             if found[1:]
@@ -147,7 +158,10 @@ class Table:
     ) -> InputError:
         named = {folded(header.text): header for header in self.headers if header.text}
         near = [named[name] for name in difflib.get_close_matches(folded(like), named, 1, 0.7)]
-        ways = [self.flag(role, header) for header in near or likely[:3]]
+        if like == role and likely:  # values tell more than a likeness of names
+            near = [header for header in near if header in likely]
+        offered = near if near and like != role else [*near, *(h for h in likely if h not in near)]
+        ways = [self.flag(role, header) for header in offered[:6]]
         ways += [otherwise] if otherwise else []
         advice = (
             f"Add {' or '.join(ways)}" if ways else f"Add one, or name it: --column {role}=NAME"
@@ -166,40 +180,74 @@ def lines_text(lines: Sequence[int]) -> str:
     return f"line{'s' if len(lines) > 1 else ''} {', '.join(map(str, lines[:10]))}{more}"
 
 
-def find_table(sheets: list[Sheet], needs: Sequence[Sequence[str]], options: Options) -> Table:
-    """The table whose header best meets `needs`: for each, any one of some roles."""
+def find_table(sheets: list[Sheet], needs: Needs, options: Options, preferred: Needs = ()) -> Table:
+    """The table whose header best meets `needs`: for each, any one of some roles.
 
-    def met(row: Row) -> tuple[int, int]:
+    Of several sheets that meet them, one that alone meets `preferred` is taken.
+    """
+
+    def met(row: Row, wanted: Needs = needs) -> int:
         headers = _headers(row)
-        found = [
-            any(_matching(headers, r, options.columns.get(r)) for r in roles) for roles in needs
-        ]
-        worded = sum(bool(re.search(r"[^\W\d]", h.text)) for h in headers)
-        return sum(found), 0 if all(found) else worded
+        return sum(
+            any(_matching(headers, r, options.columns.get(r)) for r in roles) for roles in wanted
+        )
 
-    tops = [(max(sheet.rows[:_MOST_TITLE_ROWS], key=met), sheet) for sheet in sheets if sheet.rows]
+    def top(sheet: Sheet) -> tuple[tuple[bool, int, int], Row, Sheet]:
+        rows = sheet.rows[: _MOST_TITLE_ROWS + 1]
+        shapes = list(map(shape_of, rows))
+        widest = max(map(filled, shapes))
+
+        def merit(k: int) -> tuple[bool, int, int]:
+            neighbours = shapes[max(k - 2, 0) : k] + shapes[k + 1 : k + 3]
+            is_data = any(are_alike(shapes[k], other) for other in neighbours)
+            if (count := met(rows[k])) == len(needs):  # a title such as "Date: ..." is narrow
+                return not is_data, count, 2 * filled(shapes[k]) > widest
+            return not is_data, count, shapes[k].count("word")
+
+        best = max(range(len(rows)), key=merit)
+        best = best if merit(best)[0] else 0
+        return merit(best), rows[best], sheet
+
+    tops = [top(sheet) for sheet in sheets if sheet.rows]
     if not tops:
         raise InputError(f"{sheets[0].name if sheets else 'the workbook'} has no rows")
-    whole = [sheet for row, sheet in tops if met(row)[0] == len(needs)]
+    whole = [each for each in tops if each[0][1] == len(needs)]
+    whole = [each for each in whole if met(each[1], preferred) == len(preferred)] or whole
     if len(whole) > 1:
-        ways = " or ".join(flag("sheet", sheet.tab) for sheet in whole)
+        ways = " or ".join(flag("sheet", sheet.tab) for *_, sheet in whole)
         raise InputError(
-            f"{' and '.join(s.name for s in whole)} each hold such a table: add {ways}"
+            f"{' and '.join(s.name for *_, s in whole)} each hold such a table: add {ways}"
         )
-    header, sheet = max(tops, key=lambda top: met(top[0]))
+    _, header, sheet = max(whole or tops, key=lambda each: each[0])
+    if others := [repr(other.tab) for *_, other in tops if other is not sheet]:
+        log.info("%s: sheets not used: %s", sheet.name, ", ".join(others))
     return table_under(sheet, header, options, check_widths=bool(whole))
 
 
 def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool = True) -> Table:
-    rows = [row for row in sheet.rows if row.line > header.line and row.cells != header.cells]
+    if lost := data_above(sheet.rows, header):
+        raise InputError(
+            f"{sheet.name}: line {header.line} looks like the header, but there is data above it "
+            f"({lines_text([row.line for row in lost])}). Put one header above all the rows, and "
+            "each table in a file or sheet of its own"
+        )
+    below = [row for row in sheet.rows if row.line > header.line]
+    rows = [row for row in below if row.cells != header.cells]
+    left_out = {
+        "above the header": [row.line for row in sheet.rows if row.line < header.line],
+        "the header again": [row.line for row in below if row.cells == header.cells],
+    }
     headers = _headers(header)
     if rows and _is_units_row(rows[0]):
         units = rows.pop(0)
         headers = [_with_unit(each, units.text(each.column)) for each in headers]
+        left_out["read as units"] = [units.line]
     if rows and any(
         _TOTAL.fullmatch(rows[-1].text(column)) for column in range(len(rows[-1].cells))
     ):
-        log.info("%s: line %d is a total, and is left out", sheet.name, rows.pop().line)
+        left_out["a total"] = [rows.pop().line]
+    if said := [f"{lines_text(lines)} ({why})" for why, lines in left_out.items() if lines]:
+        log.info("%s: left out %s", sheet.name, "; ".join(said))
     named = max((each.column + 1 for each in headers if each.text), default=0)
     table = Table(sheet, header.line, headers, rows, options)
 
@@ -238,6 +286,9 @@ def _is_units_row(row: Row) -> bool:
 
 
 def _with_unit(header: Header, text: str) -> Header:
-    is_unit = folded(text.strip("()[]")) in UNITS
-    unit = read_header(header.column, f"{header.text} {text}").unit if is_unit else header.unit
+    word = folded(text.strip("()[]"))
+    is_unit = word in UNITS or word in ("s", "d")
+    unit = read_header(header.column, f"{header.text} ({word})").unit if is_unit else header.unit
+    if not (is_unit or unit) and re.fullmatch(r"[cdmk]m|nm|yds?|ms|weeks?", word):
+        unit = word  # for the column's reader to refuse
     return Header(header.column, header.text, header.words, unit, header.roles)

@@ -16,12 +16,13 @@ from workbench.files.cells.tables import Table, lines_text
 from workbench.files.values.dates import Moment
 from workbench.files.values.numbers import Quantity, nearest, number_rows, read_numbers
 from workbench.files.values.time_cells import moment_in
-from workbench.files.values.time_columns import kind_of
+from workbench.files.values.time_columns import are_packed, kind_of
 from workbench.files.values.time_units import unit_of_numbers
+from workbench.files.values.units import MINUTES_IN, stated_unit
 from workbench.files.values.years import with_years
 
-_MINUTES_IN = {"minutes": 1, "hours": 60, "days": 1440, "seconds": 1 / 60}
-Pair = tuple[Moment, Moment | None]  # an arrival, and its departure
+Columns = Sequence[Header]  # one, or a column of dates and one of times; or none
+Pair = tuple[Moment, list[Moment | None]]  # an arrival, and the row's other times
 _MINUTE, _DAY = timedelta(minutes=1), timedelta(days=1)
 
 
@@ -30,41 +31,63 @@ class Arrivals(NamedTuple):
     epoch: datetime | None
 
 
+class Later(NamedTuple):
+    """Another time of each row that has one, by line.
+
+    One with no date is `bare`, and is taken as its first occurrence from the arrival on.
+    """
+
+    minutes: dict[int, int]
+    bare: set[int]
+
+
 class Times(NamedTuple):
-    """The rows that could be read, their arrivals, and by line the departures of those with one."""
+    """The rows that could be read, their arrivals, and their other times."""
 
     rows: list[Row]
     arrivals: Arrivals
-    departures: dict[int, int]
+    others: list[Later]
 
 
-def read_times(table: Table, when: Sequence[Header], leave: Sequence[Header] = ()) -> Times:
-    """`when` and `leave` are each one column, or a column of dates and one of times."""
+def read_times(table: Table, when: Columns, *others: Columns) -> Times:
     first, rows, unit = when[0], table.complete_rows(when), ""
     if len(when) == 1 and kind_of(table, first) == "number":
-        rows = number_rows(table, rows, first, tuple(_MINUTES_IN), zero=True)
+        rows = number_rows(table, rows, first, tuple(MINUTES_IN), zero=True)
         found = _quantities(table, rows, first)
         unit = table.options.arrival_unit or unit_of_numbers(table, rows, first, found)
-        if unit in _MINUTES_IN:
-            return _in_minutes(table, rows, first, leave[:1], unit)
-
-    def both(row: Row) -> tuple[Moment, Moment | None]:
-        stays = not leave or row.is_blank(leave[0].column)
-        return moment_in(table, row, when, unit), None if stays else moment_in(
-            table, row, leave, unit
+        if unit in MINUTES_IN:
+            return _in_minutes(table, rows, first, others, unit)
+    units = [
+        unit
+        or (
+            "hhmm"
+            if each and "departure" not in each[0].roles and are_packed(table, each[0])
+            else ""
         )
+        for each in others
+    ]
 
-    rows, pairs = _of_one_kind(table, when, leave, *table.read_each(rows, both))
+    def other(row: Row, columns: Columns, form: str) -> Moment | None:
+        # A job that never began may still have its date.
+        deciding = columns[:1] if columns and "departure" in columns[0].roles else columns
+        is_blank = not columns or any(row.is_blank(header.column) for header in deciding)
+        return None if is_blank else moment_in(table, row, columns, form)
+
+    def all_of(row: Row) -> Pair:
+        arrival = moment_in(table, row, when, unit)
+        return arrival, [other(row, *each) for each in zip(others, units, strict=True)]
+
+    rows, pairs = _of_one_kind(table, when, others, *table.read_each(rows, all_of))
     arrivals = [arrival for arrival, _ in pairs]
     if not arrivals[0].has_date:
         arrivals = _on_days(table, rows, first, arrivals)
     _warn_of_bare_dates(table, rows, first, arrivals)
-    leaving = [(k, end) for k, (_, end) in enumerate(pairs) if end]
-    dated = [(k, end) for k, end in leaving if end.has_date]
-    moments = arrivals + [end for _, end in dated]
+    given = [(k, n, m) for k, (_, rest) in enumerate(pairs) for n, m in enumerate(rest) if m]
+    dated = [each for each in given if each[2].has_date]
+    moments = arrivals + [moment for *_, moment in dated]
     if moments[0].yearless:
-        moments = _with_years(table, first, moments, len(rows), [k for k, _ in dated])
-    cells = [(row, first) for row in rows] + [(rows[k], leave[0]) for k, _ in dated]
+        moments = _with_years(table, first, moments, len(rows), [k for k, *_ in dated])
+    cells = [(row, first) for row in rows] + [(rows[k], others[n][0]) for k, n, _ in dated]
     order = _day_order(table, cells, moments)
     if unfit := {row.line for (row, _), m in zip(cells, moments, strict=True) if not m.days[order]}:
         warnings.warn(
@@ -72,50 +95,50 @@ def read_times(table: Table, when: Sequence[Header], leave: Sequence[Header] = (
             stacklevel=1,
         )
         return read_times(
-            replace(table, rows=[r for r in rows if r.line not in unfit]), when, leave
+            replace(table, rows=[r for r in rows if r.line not in unfit]), when, *others
         )
     times = [to_datetime(moment, order) for moment in moments]
     epoch = min(times[: len(rows)])
     minutes = [(time - epoch) // _MINUTE for time in times]
-    ends = {
-        rows[k].line: minute for (k, _), minute in zip(dated, minutes[len(rows) :], strict=True)
-    }
-    for k, end in leaving:  # a bare time is its first occurrence after the arrival
-        if not end.has_date:
-            stay = (end.clock or timedelta()) - (arrivals[k].clock or timedelta())
-            ends[rows[k].line] = minutes[k] + nearest(stay % _DAY / _MINUTE)
-    return Times(rows, Arrivals(minutes[: len(rows)], epoch), ends)
+    later = [Later({}, set()) for _ in others]
+    for (k, n, _), minute in zip(dated, minutes[len(rows) :], strict=True):
+        later[n].minutes[rows[k].line] = minute
+    for k, n, moment in given:
+        if not moment.has_date:
+            gap = (moment.clock or timedelta()) - (arrivals[k].clock or timedelta())
+            later[n].minutes[rows[k].line] = minutes[k] + nearest(gap % _DAY / _MINUTE)
+            later[n].bare.add(rows[k].line)
+    return Times(rows, Arrivals(minutes[: len(rows)], epoch), later)
 
 
 def _quantities(table: Table, rows: list[Row], header: Header) -> list[Quantity]:
-    return read_numbers(table, [(row, header) for row in rows], tuple(_MINUTES_IN))
+    return read_numbers(table, [(row, header) for row in rows], tuple(MINUTES_IN))
 
 
 def _in_minutes(
-    table: Table, rows: list[Row], first: Header, leave: Sequence[Header], unit: str
+    table: Table, rows: list[Row], first: Header, others: Sequence[Columns], unit: str
 ) -> Times:
     def minutes(some: list[Row], header: Header, plain: str) -> list[int]:
         return [
-            nearest(q.value * _MINUTES_IN[q.unit or plain])
-            for q in _quantities(table, some, header)
+            nearest(q.value * MINUTES_IN[q.unit or plain]) for q in _quantities(table, some, header)
         ]
 
-    ends: dict[int, int] = {}
-    for header in leave:
+    later = [Later({}, set()) for _ in others]
+    for found, header in ((x, each[0]) for x, each in zip(later, others, strict=True) if each):
         filled = [row for row in rows if not row.is_blank(header.column)]
-        leaving = number_rows(table, filled, header, tuple(_MINUTES_IN), zero=True)
-        own = header.unit if header.unit in _MINUTES_IN else unit
-        ends = dict(
-            zip((row.line for row in leaving), minutes(leaving, header, str(own)), strict=True)
+        filled = number_rows(table, filled, header, tuple(MINUTES_IN), zero=True)
+        own = stated_unit(table, header, MINUTES_IN, "a header that ends in (min)") or unit
+        found.minutes.update(
+            zip((r.line for r in filled), minutes(filled, header, own), strict=True)
         )
-        rows = [row for row in rows if row.line in ends or row.is_blank(header.column)]
-    return Times(rows, Arrivals(minutes(rows, first, unit), None), ends)
+        rows = [row for row in rows if row.line in found.minutes or row.is_blank(header.column)]
+    return Times(rows, Arrivals(minutes(rows, first, unit), None), later)
 
 
 def _with_years(
     table: Table, header: Header, moments: list[Moment], count: int, calls: list[int]
 ) -> list[Moment]:
-    """Each departure stands beside its arrival, so that the list keeps its order."""
+    """Each other time stands beside its arrival, so that the list keeps its order."""
     places = sorted(range(len(moments)), key=[*range(count), *calls].__getitem__)
     dated = dict(
         zip(places, with_years([moments[k] for k in places], table.options.year), strict=True)
@@ -132,8 +155,8 @@ def _with_years(
 
 def _of_one_kind(
     table: Table,
-    when: Sequence[Header],
-    leave: Sequence[Header],
+    when: Columns,
+    others: Sequence[Columns],
     rows: list[Row],
     pairs: list[Pair],
 ) -> tuple[list[Row], list[Pair]]:
@@ -143,7 +166,7 @@ def _of_one_kind(
         return moment.has_date, moment.yearless, moment.offset is None, moment.zone
 
     kinds = Counter(kind(arrival) for arrival, _ in pairs)
-    if len(kinds) == 1 and not leave:
+    if len(kinds) == 1 and not any(others):
         return rows, pairs
     usual, of_line = (
         kinds.most_common(1)[0][0],
@@ -152,16 +175,17 @@ def _of_one_kind(
     model = next(row for row in rows if kind(of_line[row.line][0]) == usual)
 
     def checked(row: Row) -> Pair:
-        arrival, end = of_line[row.line]
-        for moment, headers in ((arrival, when), (end if end and end.has_date else None, leave)):
-            if moment and kind(moment) != usual:
+        arrival, rest = of_line[row.line]
+        dated = [(m, each) for m, each in zip(rest, others, strict=True) if m and m.has_date]
+        for moment, headers in ((arrival, when), *dated):
+            if kind(moment) != usual:
                 problem = (
                     f"{row.text(headers[0].column)!r} cannot be compared with "
                     f"{model.text(when[0].column)!r} on line {model.line}, since only one has a "
                     "date, a year or an offset like +01:00"
                 )
                 raise table.bad_cell(row, headers[0], problem)
-        return arrival, end
+        return arrival, rest
 
     return table.read_each(rows, checked)
 

@@ -4,18 +4,20 @@ import warnings
 
 from models.problem.errors import InputError
 from workbench.files.cells.headers import Header
+from workbench.files.cells.options import log
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table, lines_text
 from workbench.files.values.numbers import Quantity, number_rows, read_numbers, readings
+from workbench.files.values.units import stated_unit
 
 LONGEST_SHIP = 500  # metres; none so long has been built
 FOOT = 0.3048
 _UNITS = ("m", "ft")
 
 
-def length_column(table: Table) -> Header | None:
+def length_column(table: Table, needed: bool = True) -> Header | None:
     header = table.optional("length")
-    if header is None and table.options.default_length is None:
+    if header is None and needed and table.options.default_length is None:
         likely = [
             each for each in table.headers if not each.roles and _could_be_lengths(table, each)
         ]
@@ -45,7 +47,15 @@ def read_lengths(table: Table, rows: list[Row], header: Header | None) -> dict[i
     rows = number_rows(table, table.complete_rows([header], rows), header, _UNITS)
     found = read_numbers(table, [(row, header) for row in rows], _UNITS, lambda x: 2 < x < 2000)
     stated = {row.line: each for row, each in zip(rows, found, strict=True)}
+    is_open = table.options.length_unit is None and not all(each.unit for each in found)
+    is_assumed = is_open and not stated_unit(table, header, _UNITS, "--length-unit m")
     _refuse_too_long(table, header, stated)
+    if is_assumed:
+        log.info(
+            "%s: column %r names no unit, and is taken as metres; if not, give --length-unit",
+            table.sheet.name,
+            header.text,
+        )
     return lengths | {line: _metres(table, header, each) for line, each in stated.items()}
 
 

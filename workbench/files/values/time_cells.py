@@ -10,6 +10,7 @@ from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
 from workbench.files.values.dates import Moment, parse_moment
 from workbench.files.values.numbers import readings
+from workbench.files.values.units import MINUTES_IN
 
 _SERIAL_EPOCH = datetime(1899, 12, 30)
 _DAY = timedelta(days=1)
@@ -64,8 +65,10 @@ def _part(table: Table, row: Row, header: Header, is_clock: bool) -> Moment:
     value, unit = min(each.value for each in numbers.values()), table.options.arrival_unit
     if not is_clock and isinstance(cell, str) and (found := parse_moment(f"{text}.")):
         return found
-    if is_clock and (unit or header.unit) == "hours":
-        return Moment(clock=timedelta(hours=value))
+    if is_clock and (stated := unit or header.unit) in ("hours", "minutes", "seconds"):
+        if not 0 <= value * MINUTES_IN[stated] < 100 * 1440:
+            raise table.bad_cell(row, header, f"{text!r} is no time of day in {stated}")
+        return Moment(clock=timedelta(minutes=value * MINUTES_IN[stated]))
     is_hhmm = is_clock and re.fullmatch(r"\d{1,4}|\d\d?[.,][0-5]\d", text)
     if is_hhmm and 0 < value <= 24 and not value % 1 and len(text) <= 2 and unit != "hhmm":
         raise InputError(

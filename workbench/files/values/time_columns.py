@@ -32,24 +32,95 @@ def _cell_kind(cell: Any) -> str:
     return "number" if readings(cell) else "text"
 
 
-def arrival_columns(table: Table) -> list[Header]:
-    """The arrival's one column, or its date and its time."""
+def arrival_columns(table: Table, of_jobs: bool = False) -> list[Header]:
+    """The one column, or the date and the time, at which a ship is ready."""
     given = table.options.columns
     if "date" in given and "time" in given:
         return [table.required("date"), table.required("time")]
     if "arrival" not in given and (half := next((r for r in ("date", "time") if r in given), None)):
-        return _completed(table, table.required(half), "arrival")
+        return _or_start(table, _completed(table, table.required(half), "arrival"))
     found = _timely(table, "arrival")
-    if not found:
-        entries, dates, times = (_timely(table, role) for role in ("entry", "date", "time"))
-        is_whole = dates and (times or kind_of(table, dates[0]) == "stamp")
-        found = entries if entries and not is_whole else dates or times or _timely(table, "stamp")
-    if not (found := found or table.candidates("arrival")):
-        dated = _beside(table, [], ("stamp", "date", "clock"))
-        raise table.missing(
-            "arrival", dated or _beside(table, table.candidates("length"), ("number",))
+    if "arrival" in given and found:
+        return _one_of(table, found, "arrival")
+    planned, entries = _timely(table, "planned"), _timely(table, "entry")
+    if found:
+        _offer(
+            table, found[0], [h for h in entries + ([] if of_jobs else planned) if h not in found]
         )
-    return _one_of(table, found, "arrival")
+    if of_jobs:
+        found += [h for h in planned if not (found and kind_of(table, h) == "number")]
+    if not found:
+        dates, times = _timely(table, "date"), _timely(table, "time")
+        is_whole = dates and (times or kind_of(table, dates[0]) == "stamp")
+        if is_whole:
+            _offer(table, dates[0], entries + planned)
+        elif not (entries or times) and any(kind_of(table, h) != "number" for h in planned):
+            entries = planned
+        found = entries if entries and not is_whole else dates or times or _timely(table, "stamp")
+    if found := found or planned or table.candidates("arrival"):
+        return _or_start(table, _one_of(table, found, "arrival"))
+    if start := _or_start(table, []):
+        return start
+    dated = _beside(table, [], ("stamp", "date", "clock"))
+    raise table.missing("arrival", dated or _beside(table, table.candidates("length"), ("number",)))
+
+
+def clock_columns(table: Table, role: str) -> list[Header]:
+    """The column, or the date and the time, of a job's start or end; or none."""
+
+    def fits(header: Header) -> bool:
+        kind = kind_of(table, header)
+        return kind in ("stamp", "date", "clock") or (kind == "number" and not header.roles[role])
+
+    found = table.fitting(role, fits)
+    return _one_of(table, found, role) if found else []
+
+
+def on_its_date(table: Table, start: list[Header], when: list[Header]) -> list[Header]:
+    """A plain "Date" that is not the planned time's belongs to a start with none."""
+    dates = [h for h in _timely(table, "date") if h not in when and kind_of(table, h) == "date"]
+    is_bare = len(start) == 1 and kind_of(table, start[0]) == "clock"
+    is_dated = when[1:] or kind_of(table, when[0]) == "stamp"
+    return [*dates, *start] if is_bare and is_dated and len(dates) == 1 else start
+
+
+def are_packed(table: Table, header: Header) -> bool:
+    """Whether a column's numbers could all be times like 0830."""
+    texts = (r.text(header.column) for r in table.rows[:_SAMPLE] if not r.is_blank(header.column))
+    return not header.unit and all(map(_HHMM.fullmatch, texts)) and not header.says_date
+
+
+def refuse_mixed_zones(table: Table, used: list[Header]) -> None:
+    universal = [header for header in used if header.words & {"utc", "gmt"}]
+    local = [header for header in used if header.words & {"lt", "local"}]
+    if universal and local and universal != local:
+        raise InputError(
+            f"{table.sheet.name}, line {table.header_line}: {universal[0].text!r} and "
+            f"{local[0].text!r} are on different clocks. Convert one, or choose others by --column"
+        )
+
+
+def _or_start(table: Table, found: list[Header]) -> list[Header]:
+    """A list with no planned time of day is taken as ready when it started."""
+    if found[1:] or (found and (kind_of(table, found[0]) != "date" or "arrival" in found[0].roles)):
+        return found
+    if not (start := clock_columns(table, "start")):
+        return found
+    warnings.warn(
+        f"{table.sheet.name}: no column has a planned time, so each job is taken to be ready at "
+        f"its start, as by {table.flag('arrival', start[0])}",
+        stacklevel=1,
+    )
+    return start if start[1:] else _completed(table, start[0], "arrival")
+
+
+def _offer(table: Table, used: Header, others: list[Header]) -> None:
+    if rivals := [header for header in others if kind_of(table, header) in ("stamp", "clock")]:
+        warnings.warn(
+            f"{table.sheet.name}: arrivals come from {used.text!r}, though another column could "
+            f"be meant. If so, add {' or '.join(table.flag('arrival', h) for h in rivals)}",
+            stacklevel=1,
+        )
 
 
 def departure_columns(table: Table) -> list[Header]:
@@ -72,18 +143,35 @@ def refuse_to_pass_over(table: Table, used: list[Header]) -> None:
     )
     if is_of_a_day and (stamps or dates) and not (options.arrival_unit or options.midnight):
         hours = " --arrival-unit hours" if kind == "number" else ""
-        fix = table.flag("arrival", stamps[0]) if stamps else table.flag("date", dates[0]) + hours
-        keep = "--arrival-unit minutes" if kind == "number" else "--midnight same-day"
+        same = [header for header in stamps if _has_hours_of(table, header, main)]
+        ways = [table.flag("arrival", header) for header in same or stamps]
+        ways = ways or [table.flag("date", header) + hours for header in dates]
+        if not same or kind == "clock":
+            ways += ["--arrival-unit minutes" if kind == "number" else "--midnight same-day"]
         raise InputError(
             f"{table.place(table.rows[0], main)}: this holds times of day, and "
-            f"{(stamps or dates)[0].text!r} holds dates. {table.columns_text} Add {fix} or {keep}"
+            f"{(same or stamps or dates)[0].text!r} holds dates. {table.columns_text} "
+            f"Add {' or '.join(ways)}"
         )
     if stamps and "arrival" not in options.columns:
+        ways = [table.flag("arrival", header) for header in stamps]
         warnings.warn(
             f"{table.sheet.name}: arrivals come from {main.text!r}, though {stamps[0].text!r} has "
-            f"dates with times. To use that, add {table.flag('arrival', stamps[0])}",
+            f"dates with times. To use such a column, add {' or '.join(ways)}",
             stacklevel=1,
         )
+
+
+def _has_hours_of(table: Table, stamps: Header, hours: Header) -> bool:
+    """Whether one column gives in full the times of which the other gives the hour."""
+
+    def hour(cell: Any) -> float | None:
+        if moment := parse_moment(cell):
+            return (moment.clock.total_seconds() if moment.clock else 0) // 3600
+        return min((each.value // 1 for each in readings(cell).values()), default=None)
+
+    pairs = [[hour(row.cell(h.column)) for h in (stamps, hours)] for row in table.rows[:_SAMPLE]]
+    return sum(a == b for a, b in pairs) > 0.8 * len(pairs)
 
 
 def _are_hours(table: Table, header: Header) -> bool:
@@ -97,9 +185,19 @@ def _beside(table: Table, used: list[Header], kinds: tuple[Kind, ...]) -> list[H
 
 def _timely(table: Table, role: str) -> list[Header]:
     found = table.candidates(role)
-    return (
-        found if role in table.options.columns else _without_weekdays(table, found, role != "entry")
-    )
+    if role in table.options.columns:
+        return found
+    # A word such as "port" or "pilot" rules a column out only if it holds no times.
+    found += [
+        header
+        for header in table.headers
+        if f"any_{role}" in header.roles
+        and role not in header.roles
+        and kind_of(table, header) in ("stamp", "date", "clock")
+    ]
+    found = table.without_copies(sorted(found, key=lambda header: header.column))
+    found.sort(key=lambda header: header.column)
+    return _without_weekdays(table, found, role != "entry")
 
 
 def _without_weekdays(table: Table, found: list[Header], numbers: bool = True) -> list[Header]:
@@ -134,9 +232,7 @@ def _one_of(table: Table, found: list[Header], role: str) -> list[Header]:
 
 
 def _completed(table: Table, main: Header, role: str) -> list[Header]:
-    kind, sample = kind_of(table, main), table.rows[:_SAMPLE]
-    texts = [row.text(main.column) for row in sample if not row.is_blank(main.column)]
-    packed = not main.unit and all(map(_HHMM.fullmatch, texts)) and not main.says_date
+    kind, packed = kind_of(table, main), are_packed(table, main)
     in_hours = table.options.arrival_unit == "hours" and "date" in table.options.columns
     is_chosen_time = "time" in table.options.columns and main in table.candidates("time")
     if kind == "clock" or (kind == "number" and (packed or in_hours or is_chosen_time)):

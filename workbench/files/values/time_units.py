@@ -9,6 +9,7 @@ from workbench.files.cells.options import log
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
 from workbench.files.values.numbers import Quantity
+from workbench.files.values.units import MINUTES_IN, stated_unit
 
 _SERIAL_DAYS = range(25_000, 75_000)  # 1968 to 2105, as spreadsheets count
 _NO_CHANCE = 12  # so many different values do not all look like times by chance
@@ -17,10 +18,12 @@ _NO_CHANCE = 12  # so many different values do not all look like times by chance
 def unit_of_numbers(table: Table, rows: list[Row], header: Header, found: list[Quantity]) -> str:
     """Minutes, unless the header says otherwise or the values give cause for doubt."""
     texts, values = [row.text(header.column) for row in rows], [each.value for each in found]
-    if header.unit in ("minutes", "hours", "days", "seconds"):
-        return str(header.unit)
     if all(each.unit for each in found):
         return "minutes"
+    if unit := stated_unit(table, header, MINUTES_IN, "--arrival-unit minutes"):
+        return unit
+    if "hhmm" in header.words:
+        return "hhmm"
     is_serial = all(int(value) in _SERIAL_DAYS for value in values)
     if is_serial and (header.says_date or any(value % 1 for value in values)):
         log.info("%s: column %r is read as spreadsheet dates", table.sheet.name, header.text)
@@ -32,6 +35,12 @@ def unit_of_numbers(table: Table, rows: list[Row], header: Header, found: list[Q
         warnings.warn(
             f"{question} It is taken so. If these are times of day, give --arrival-unit {other}",
             stacklevel=1,
+        )
+    else:
+        log.info(
+            "%s: column %r names no unit, and is taken as minutes; if not, give --arrival-unit",
+            table.sheet.name,
+            header.text,
         )
     return "minutes"
 
