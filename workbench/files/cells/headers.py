@@ -244,14 +244,20 @@ def _job_roles(tokens: list[str], words: frozenset[str], unit: str | None) -> di
     def only(core: frozenset[str], extra: frozenset[str] = frozenset()) -> bool:
         return bool(words & core) and words <= core | extra
 
+    def is_place(core: frozenset[str]) -> bool:
+        return only(core, _PLACE) and bool(words & _PLACE)
+
     is_power = bool(words & _POWER) or unit in ("PS", "hp", "kW")
     ordinals = frozenset(filter(_ORDINAL.fullmatch, words))
     is_of_tugs = only(_TUGS, _OF_TUGS | {"total"}) and not is_power
     is_elsewhere = bool(words & _words("next last previous prev"))
     is_timed = _DATE | _TIME | _words("at utc local lt datetime for")
     tests = {
-        "from": [only(_FROM, _PLACE) or tokens in (["de"], ["van"], ["da"])],
-        "to": [only(_TO, _PLACE) or tokens == ["a"]],
+        "from": [
+            only(_FROM, _PLACE) or tokens in (["de"], ["van"], ["da"]),
+            is_place(_START | _DEPARTURE),
+        ],
+        "to": [only(_TO, _PLACE) or tokens == ["a"], is_place(_FINISH | _ARRIVAL)],
         "start": [only(_START, _HAPPENED), only(_FROM, _HAPPENED)],
         "end": [only(_FINISH, _HAPPENED), only(_TO | _END, _HAPPENED)],
         "planned": [only(_PLANNED, _START | _JOB | is_timed)],

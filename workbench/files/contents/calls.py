@@ -117,8 +117,18 @@ def _read(table: Table, columns: JobColumns, rules: Rules, sailing: Sailing | No
             "before the arrival, and is taken to be ready once that has ended",
             stacklevel=1,
         )
-    used = {"name": [name], "length": [length], "arrival": when, "berth": [berth]}
-    _say_used(table, len(rows), {**used, "departure": leave, **columns.by_role})
+    _say_used(
+        table,
+        len(rows),
+        {
+            "name": [name],
+            "length": [length],
+            "arrival": when,
+            "berth": [berth],
+            "departure": leave,
+            **columns.by_role,
+        },
+    )
     _say_needs(table, columns, bool(metres))
     if name and columns.is_log:
         warn_of_repeats(table, rows, name, stated)

@@ -16,6 +16,7 @@ from workbench.files.values.job_columns import JobColumns
 from workbench.files.values.needs import count_in, read_durations, read_horsepowers, team_in
 
 _DAY = 1440
+_YES = {"y", "yes", "true", "1", "x", "oui", "ja", "si", "sim"}
 _CANCELLED = re.compile(
     r"(job )?(cancell?ed|cancel|canx|cxl|annulee?|storniert|abgesagt|cancelad[oa]|anulad[oa]"
     r"|annullat[oa]|geannuleerd|iptal|отменено?|取消|已取消|취소)( by .*)?"
@@ -62,8 +63,11 @@ class Stated(NamedTuple):
 def without_undone(table: Table, columns: JobColumns) -> Table:
     """Such rows are left out before any of their cells can be found at fault."""
 
+    ticked = [h.column for h in table.headers if _CANCELLED.fullmatch(folded(h.text))]
+
     def is_cancelled(row: Row) -> bool:
-        return any(_CANCELLED.fullmatch(folded(row.text(h.column))) for h in table.headers)
+        texts = [folded(row.text(header.column)) for header in table.headers]
+        return any(map(_CANCELLED.fullmatch, texts)) or any(texts[k] in _YES for k in ticked)
 
     def never_began(row: Row) -> bool:
         cells = (*columns.start[-1:], *columns.end[-1:], *columns.team)

@@ -20,6 +20,7 @@ Knows = Callable[[str], bool]
 LONGEST_USUAL_JOB = 360  # minutes; a column whose middle value is more holds stays
 _MOST_IN_A_TEAM = 12
 _SAMPLE = 200
+_TIMES = {"arrival", "departure"}
 _TUG_NUMBER = ({"tug", "no"}, {"tug", "nr"}, {"tug", "number"})
 _YES_OR_NO = re.compile(r"y|n|yes|no|y/n|true|false|oui|non|ja|nein|nee|si|sim|nao|req\w*")
 
@@ -37,7 +38,7 @@ class JobColumns:
 
     @property
     def by_role(self) -> dict[str, list[Header]]:
-        found = {
+        found: dict[str, list[Header | None]] = {
             "from": [self.origin],
             "to": [self.destination],
             "tugs": [self.count, *self.team],
@@ -115,7 +116,8 @@ def _pass_over(table: Table, role: str, header: Header, reason: str) -> None:
 
 def _route(table: Table, is_place: Knows | None) -> tuple[Header | None, Header | None]:
     def is_worded(header: Header) -> bool:
-        return kind_of(table, header) in ("text", "number")
+        kind = kind_of(table, header)
+        return kind == "text" or (kind == "number" and not header.roles.keys() & _TIMES)
 
     named = {role: table.fitting(role, is_worded) for role in ("from", "to")}
     if is_place is None:
