@@ -16,7 +16,7 @@ from experiments.exhibits.timetable import MovementRow, Stretch
 from models.problem.members import Tug
 
 BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for greyscale
-    "off shift": (1.0, {"facecolor": "0.88", "linewidth": 0}),
+    "off shift": (1.0, {"facecolor": "0.88", "linewidth": 0, "zorder": 0.95}),  # under any work
     "serving": (0.8, {"facecolor": axes.FILL, "edgecolor": axes.EDGE, "linewidth": 0.4}),
     "sailing": (0.4, {"facecolor": "#00664A", "linewidth": 0}),
     "breaks a rule": (
@@ -85,7 +85,9 @@ def draw_breaks(
     """An outline on the tug's bar where a tug's route is at fault, and else on the movement's."""
     own = {(each.job.ship, each.job.start) for each in breaks if each.tug is None}
     above = [(m.start, m.end, row) for m, row in movements if (m.ship, m.start) in own]
-    below = [(b.job.start, b.job.end, tug_rows[b.tug]) for b in breaks if b.tug in tug_rows]
+    below = [
+        (b.job.start, b.job.end, tug_rows[b.tug]) for b in breaks if b.tug and b.tug in tug_rows
+    ]
     keys = bars(ax, "breaks a rule", above, heights[0])
     return keys | bars(ax, "breaks a rule", below, heights[1])
 

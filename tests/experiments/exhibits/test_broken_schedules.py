@@ -65,6 +65,14 @@ def test_a_job_is_drawn_as_given_and_outlined_where_it_is_at_fault():
     assert not outlines(chart(PORT, [Job("A", ("Ada",), 10, 50), Job("B", ("Bo",), 10, 50)]))
 
 
+def test_work_off_shift_is_not_hidden():
+    port = replace(PORT, tugs=[Tug("Ada", 3000, available_until=5), Tug("Bo", 3000)])
+    ax = chart(port, [Job("A", ("Ada",), 10, 50), Job("B", ("Bo",), 10, 50)])
+    grey, *others = sorted(ax.collections, key=lambda each: each.get_zorder())
+    assert grey.get_facecolor()[0, 0] == 0.88
+    assert grey.get_zorder() < others[0].get_zorder()
+
+
 def test_what_has_no_row_is_counted_under_the_chart():
     ax = chart(PORT, [Job("A", ("Cy",), 10, 10), Job("A", (), 9, 2), Job("Z", ("Bo",), 0, 9)])
     assert "ships never served (1), unknown ships (1), unknown tugs (1)" in ax.get_xlabel()
