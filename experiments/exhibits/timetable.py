@@ -69,6 +69,11 @@ def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
     return sorted(rows, key=lambda row: row.ready)
 
 
+def movement_numbers(instance: Instance) -> dict[str, int]:
+    """By arrival, so that a movement has one number in every schedule."""
+    return {instance.ships[j].id: k for k, j in enumerate(instance.arrival_order, start=1)}
+
+
 def jobs_by_tug(instance: Instance, schedule: Schedule) -> list[list[Job]]:
     """In the order of the fleet, and each tug's by start."""
     jobs: dict[str, list[Job]] = {tug.id: [] for tug in instance.tugs}
