@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from workbench.files.contents.instances import read_instance, write_instance
     from workbench.fronts import front
     from workbench.generating import generate, generate_harbour
+    from workbench.logs import practice
     from workbench.studies.run import run_study
     from workbench.studies.tune import tune_study
 
@@ -60,6 +61,7 @@ __all__ = [
     "plot_performance_profile",
     "plot_time_by_size",
     "plot_time_to_target",
+    "practice",
     "read_instance",
     "record",
     "run_study",
@@ -91,6 +93,7 @@ _HOMES = {
     "workbench.api": "check solve",
     "workbench.files.contents.instances": "read_instance write_instance",
     "workbench.generating": "generate generate_harbour",
+    "workbench.logs": "practice",
     "workbench.studies.run": "run_study",
     "workbench.studies.tune": "tune_study",
 }

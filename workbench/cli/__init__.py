@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from workbench.cli import fronts, instances, readings, solving, studies, tuning
+from workbench.cli import fronts, instances, practice, readings, solving, studies, tuning
 from workbench.cli.terminal import guarded
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ for command in (
     solving.solve,
     fronts.front,
     solving.check,
+    practice.practice,
     solving.methods,
     instances.generate,
     instances.convert,

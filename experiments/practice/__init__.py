@@ -1,0 +1,1 @@
+"""A port's practice beside the optimum."""

@@ -1,0 +1,193 @@
+"""What a port's case study shows and does not show, in words."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from experiments.amounts import places_for
+from experiments.exhibits.timetable import movement_rows
+from experiments.practice.rows import PORT, Row, Rows
+from experiments.statistics.sentences import counted
+from experiments.wording import noun
+from models.problem.objectives import as_objective
+
+_KINDS = {  # of one job, and of several
+    "arrival": ("starts before its planned time", "start before their planned time"),
+    "after": ("starts before its ship's stay is over", "start before their ship's stay is over"),
+    "window": ("starts after its latest start", "start after their latest start"),
+    "duration": (
+        "lasts longer or shorter than our rules say",
+        "last longer or shorter than our rules say",
+    ),
+    "tug-count": ("has fewer tugs than our rules ask", "have fewer tugs than our rules ask"),
+    "horsepower": (
+        "has less horsepower than our rules ask",
+        "have less horsepower than our rules ask",
+    ),
+    "overlap": (
+        "takes a tug that is still in another job",
+        "take a tug that is still in another job",
+    ),
+    "sailing": (
+        "leaves a tug too little time to sail there",
+        "leave a tug too little time to sail there",
+    ),
+    "shift": ("keeps a tug out beyond its shift", "keep a tug out beyond its shift"),
+}
+_TEAMS = (
+    "Give `--trust-teams`, so that no job needs more than its logged team had; or the port's own "
+    "needs, in columns for tugs and horsepower or with `--rules`."
+)
+_WAYS_OUT = {
+    "tug-count": _TEAMS,
+    "horsepower": _TEAMS,
+    "window": "Widen the windows to what the port accepted, or check the sailing times.",
+    "shift": "Give the fleet the hours that it worked, or check the sailing times.",
+}
+
+
+class Kind(NamedTuple):
+    """A job counts once for a rule, however many of its tugs break it."""
+
+    rule: str
+    jobs: int
+    text: str
+
+
+def kinds(row: Row) -> list[Kind]:
+    jobs = Counter(rule for rule, _ in {(each.rule, each.job.ship) for each in row.breaks})
+    among = counted(len(row.schedule), "job")
+    return [
+        Kind(rule, jobs[rule], f"{jobs[rule]:,} of {among} {words[jobs[rule] > 1]}")
+        for rule, words in _KINDS.items()
+        if jobs[rule]
+    ]
+
+
+def number(value: float) -> str:
+    return f"{value:z,.{places_for([value])[0]}f}"
+
+
+def key(rows: Rows) -> str:
+    """How to read the table."""
+    mark = (
+        "" if rows.logged.feasible and rows.retimed.feasible else "* Not feasible under our rules. "
+    )
+    return (
+        f"{mark}The second row has the port's own teams and order, with each job as early as our "
+        f"model allows. Makespan and waiting are in minutes. {_objective(rows)}"
+    )
+
+
+def _objective(rows: Rows) -> str:
+    objective = as_objective(rows.result.objective)
+    if objective.key != "cost":
+        return f"The objective is {objective}."
+    ships, tugs = rows.instance.ships, rows.instance.tugs
+    rates = {s.waiting_cost for s in ships} | {
+        x for t in tugs for x in (t.sailing_cost, t.working_cost)
+    }
+    unit = ", with every minute of a tug or a waiting ship at 1" if rates <= {None, 1} else ""
+    return f"The objective is cost: fuel + delay{unit}."
+
+
+def verdict(rows: Rows) -> str:
+    result, saving = rows.result, rows.saving
+    if saving is None:
+        return f"{_why_no_saving(rows)} {_standing(rows)}"
+    what = f"the {noun(as_objective(result.objective))} of the port's retimed plan"
+    if saving.amount:
+        text = f"Our best schedule saves {_share(saving.amount, saving.percent)} on {what}."
+    else:
+        text = f"We found no saving on {what}."
+    if result.status != "optimal" and saving.most is not None:
+        percent = saving.most_percent and math.ceil(round(10 * saving.most_percent, 9)) / 10
+        text += f" By the bound, no schedule saves more than {_share(saving.most, percent)}."
+    return f"{text} {_standing(rows)}"
+
+
+def ways_out(rows: Rows) -> list[str]:
+    return list(dict.fromkeys(_WAYS_OUT[kind.rule] for kind in kinds(rows.retimed)))
+
+
+def cautions(rows: Rows) -> list[str]:
+    """What a reader must know before trusting the saving."""
+    first = "The first row is not comparable with the others: "
+    if rows.logged.breaks:
+        first += "it breaks rules that bind ours, an early start counts as no wait, and "
+    first += "its times hold delays whose causes we do not model."
+    if "sailing times" in rows.instance.features:
+        sailing = (
+            "In all rows, tugs sail by our table, straight from job to job, and not as logged."
+        )
+    else:
+        sailing = "There are no sailing times, so fuel counts only work, and says little."
+    foresight = "Our schedule knows every job and its duration in advance; a dispatcher does not."
+    return [first, sailing, foresight, *_of_this_log(rows)]
+
+
+def _of_this_log(rows: Rows) -> Iterator[str]:
+    instance, logged = rows.instance, {job.ship: job for job in rows.logged.schedule}
+    if rows.eased:
+        yield f"The need of {counted(rows.eased, 'job')} is lowered to what the logged team had."
+    if not any(need.horsepower for need in instance.needs):
+        yield "No job needs any horsepower, so our schedule may send any tug to any ship."
+    if all(logged[ship.id].start == ship.arrival for ship in instance.ships):
+        yield "Every job is logged as starting when it is ready, so the log shows no waiting."
+    retimed = movement_rows(instance, rows.retimed.schedule)
+    later = (each.start - max(each.ready, logged[each.ship].start) for each in retimed)
+    if held := [minutes for minutes in later if minutes > 0]:
+        yield (
+            f"Retiming holds {counted(len(held), 'job')} beyond the logged start, by "
+            f"{counted(sum(held), 'minute')} in all: that waiting is our model's, not the port's."
+        )
+    first, last = rows.logged.value, rows.result.value
+    if rows.logged.breaks and first is not None and last is not None and first < last:
+        yield "As logged, the port did better than our best: our rules may be too strict for it."
+    if rows.best:
+        power = {tug.id: tug.horsepower for tug in instance.tugs}
+        teams = [(job.tugs, logged[job.ship].tugs) for job in rows.best.schedule]
+        fewer = sum(len(ours) < len(theirs) for ours, theirs in teams)
+        weaker = sum(
+            sum(power[t] for t in ours) < sum(power[t] for t in theirs) for ours, theirs in teams
+        )
+        less = [
+            f"{what} to {counted(count, 'job')}"
+            for what, count in (("fewer tugs", fewer), ("less horsepower", weaker))
+            if count
+        ]
+        if less:
+            yield f"Within our rules, we give {' and '.join(less)} than the port did."
+
+
+def _why_no_saving(rows: Rows) -> str:
+    if not rows.retimed.breaks:
+        return f"No saving is claimed, since {rows.result.objective} forbids the port's plan."
+    broken = "; ".join(kind.text for kind in kinds(rows.retimed))
+    return (
+        f"No saving is claimed, since the port's plan breaks our rules even when retimed: {broken}."
+    )
+
+
+def _standing(rows: Rows) -> str:
+    result = rows.result
+    if result.status == "infeasible":
+        return f"No schedule keeps our rules: {(result.reason or 'that is proven').rstrip('.')}."
+    if not result.schedule:
+        return f"{result.method} found no schedule, which is no proof that there is none."
+    if result.found_by == PORT:
+        credit = f"Our best is the port's own plan, on which {result.method} did not improve"
+    else:
+        credit = f"Ours was found by {result.found_by}"
+    if result.status == "optimal":
+        return f"{credit}, and is proven optimal."
+    if result.lower_bound is not None:
+        return f"{credit}, and is not proven optimal."
+    if as_objective(result.objective).is_own:
+        return f"{credit}. An objective of your own has no bound, so more may be possible."
+    return f"{credit}. There is no bound, so more may be possible."
+
+
+def _share(amount: float, percent: float | None) -> str:
+    return number(amount) + ("" if percent is None else f" ({percent:.1f}%)")

@@ -1,0 +1,121 @@
+"""A port's case study as a table, a figure and JSON."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from experiments.amounts import places_for
+from experiments.exhibits.escaping import html_sentence
+from experiments.exhibits.table import Table, figure
+from experiments.practice import sentences
+from experiments.practice.rows import Row, Rows, Saving
+from models.problem.errors import InputError, unknown
+from models.problem.objectives import as_objective
+from models.problem.schedule import schedule_to_list
+from models.problem.terms import Terms
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from experiments.exhibits.figures.gantt_window import Window
+
+FORMAT = 1
+TITLES = {"logged": "As logged", "retimed": "Port, retimed", "best": "Our best"}
+_HEADER = ("Schedule", *map(str.capitalize, Terms._fields), "Objective")
+
+
+@dataclass(frozen=True)
+class Practice(Rows):
+    """The rows `logged`, `retimed` and `best`, the `result` with its bound, and the `saving`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `tugbench practice --json` prints it."""
+        saving = self.saving
+        return {
+            "format": FORMAT,
+            "objective": self.result.objective,
+            "jobs": len(self.instance.ships),
+            "logged": _row_to_dict(self.logged),
+            "retimed": _row_to_dict(self.retimed),
+            "best": {key: x for key, x in self.result.to_dict().items() if key != "trace"},
+            "saving": saving._asdict() if saving else None,
+            "eased": self.eased,
+            "verdict": sentences.verdict(self),
+            "ways_out": sentences.ways_out(self),
+            "cautions": sentences.cautions(self),
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """The three rows. The bound and the saving stand in the last."""
+        records: list[dict[str, Any]] = [
+            {"schedule": name, "objective": self.result.objective}
+            | (row.terms | {"value": row.value, "feasible": row.feasible} if row else {})
+            | ({"jobs_breaking_rules": len({b.job.ship for b in row.breaks})} if row else {})
+            for name, row in self.named.items()
+        ]
+        last = {name: getattr(self.result, name) for name in ("lower_bound", "status", "found_by")}
+        saved = ("saving", "saving_percent", "most_saving", "most_saving_percent")
+        last |= zip(saved, self.saving or [None] * len(Saving._fields), strict=True)
+        records[-1] |= last
+        figures = (*Terms._fields, "value", "jobs_breaking_rules", "lower_bound", *saved)
+        return pd.DataFrame(records).astype(dict.fromkeys(figures, "Float64"))
+
+    def table(self) -> Table:
+        lines: dict[str, list[float | None]] = {}
+        for name, row in self.named.items():
+            label = TITLES[name] + ("*" if row and not row.feasible else "")
+            lines[label] = [*row.terms.values(), row.value] if row else [None] * (len(_HEADER) - 1)
+        bound = self.result.lower_bound
+        columns = list(zip(*lines.values(), strict=True))
+        columns[-1] += (bound,)
+        places = [places_for(x for x in column if x is not None)[0] for column in columns]
+        cells = [[label, *map(figure, line, places)] for label, line in lines.items()]
+        cells.append(["Lower bound", *[""] * len(Terms._fields), figure(bound, places[-1])])
+        notes = " ".join([sentences.key(self), sentences.verdict(self), *sentences.cautions(self)])
+        title, data = "Practice beside our best schedule", self.to_frame()
+        return Table("practice", notes, _HEADER, cells, data, title=title, footer=1, fitted=True)
+
+    def figure(self, width: str = "page", window: "Window" = None) -> "Figure":
+        """The last two rows' charts, for a "page" or a "column". `window` is as in `plot_gantt`."""
+        from experiments.exhibits.figures import style
+        from experiments.exhibits.figures.gantt_pair import pair_figure
+
+        if not (inches := style.WIDTHS.get(width)):
+            raise unknown("width", width, ("page", "column"))
+        if self.best is None:
+            raise InputError("there is no schedule of ours to draw beside the port's")
+        objective = as_objective(self.result.objective)
+        name = objective.name if objective.name.isalpha() else "objective"
+
+        def title(words: str, row: Row, standing: str) -> str:
+            value = "" if row.value is None else f": {name} {sentences.number(row.value)}"
+            return words + value + standing
+
+        port = title(
+            TITLES["retimed"], self.retimed, "" if self.retimed.feasible else ", infeasible"
+        )
+        ours = title(
+            TITLES["best"], self.best, ", optimal" if self.result.status == "optimal" else ""
+        )
+        titled = {port: self.retimed.schedule, ours: self.best.schedule}
+        return pair_figure(self.instance, titled, inches, window)
+
+    def _repr_html_(self) -> str:
+        table = self.table()
+        body = f"{table.html()}<p>{html_sentence(table.caption)}</p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def _row_to_dict(row: Row) -> dict[str, Any]:
+    return {
+        "value": row.value,
+        "terms": row.terms,
+        "feasible": row.feasible,
+        "jobs_by_broken_rule": {kind.rule: kind.jobs for kind in sentences.kinds(row)},
+        "breaks": [
+            {"rule": b.rule, "ship": b.job.ship, "tug": b.tug, "by": b.by, "other": b.other}
+            for b in row.breaks
+        ],
+        "schedule": schedule_to_list(row.schedule),
+    }

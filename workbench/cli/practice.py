@@ -1,0 +1,107 @@
+"""The command `practice`."""
+
+import json
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from workbench.cli import runs
+from workbench.cli.reading import Objective, takes_log
+from workbench.cli.terminal import FAILED, INTERRUPTED, print_table, tell
+
+if TYPE_CHECKING:
+    from experiments.practice.study import Practice
+    from models.problem.instance import Instance
+    from models.problem.schedule import Schedule
+
+
+@takes_log
+def practice(
+    log: tuple["Instance", "Schedule"],
+    context: typer.Context,
+    objective: Objective = "cost",
+    method: Annotated[
+        str, Option(metavar="NAME", help="See `tugbench methods`; or FILE.py:FUNCTION.")
+    ] = "auto",
+    seed: Annotated[int, runs.Seed] = 0,
+    time_limit: runs.TimeLimit = None,
+    evaluations: runs.Evaluations = None,
+    threads: runs.Threads = None,
+    trust_teams: Annotated[
+        bool, Option("--trust-teams", help="No job needs more than its logged team had.")
+    ] = False,
+    as_json: Annotated[bool, Option("--json", help="Print the comparison as JSON.")] = False,
+    gantt: runs.Gantt = None,
+    gantt_window: runs.GanttWindow = None,
+    out: Annotated[
+        str | None, Option(metavar="DIR", help="Write the table, figures, breaks and schedules.")
+    ] = None,
+) -> None:
+    """Set a port's log of jobs beside our best schedule, and say what that would save.
+
+    Example:
+      tugbench practice log.csv --fleet tugs.csv --sailing sailing.csv --out case
+    """
+    from workbench import logs
+    from workbench.practice_files import check_folder, write_practice
+
+    folder = None if out is None else Path(out)
+    runs.check_gantt(log[0], gantt or (folder and folder / "gantt.pdf"), gantt_window)
+    if folder:
+        check_folder(folder, [context.params[x] for x in ("file", "fleet", "rules", "sailing")])
+    try:
+        found = logs.practice(
+            log,
+            objective=objective,
+            method=method,
+            seed=seed,
+            time_limit=time_limit,
+            evaluations=evaluations,
+            threads=threads,
+            trust_teams=trust_teams,
+        )
+        code = 0 if found.best else FAILED
+    except logs.PracticeInterrupted as stop:
+        found, code = stop.practice, INTERRUPTED
+        tell("interrupted: this is the best so far")
+    try:
+        if folder:
+            write_practice(found, folder, gantt_window)
+            tell(f"wrote {folder}: the table is practice.tex, and each break is in breaks.csv")
+        if gantt and found.best:
+            runs.write_figure(gantt, found.figure(window=gantt_window))
+        if (gantt or folder) and not found.best:
+            tell("the two charts are not drawn, since we have no schedule")
+    finally:
+        if as_json:
+            print(json.dumps(found.to_dict()))
+        else:
+            _print(found)
+    if code:
+        raise typer.Exit(code)
+
+
+def _print(found: "Practice") -> None:
+    from experiments.practice import sentences
+
+    table = found.table()
+    print_table([table.header, *table.rows])
+    _say(sentences.key(found))
+    print()
+    _say(" ".join([sentences.verdict(found), *sentences.ways_out(found)]))
+    broken = [kind.text for kind in sentences.kinds(found.logged)]
+    print(f"\nThe log breaks {'our rules:' if broken else 'none of our rules.'}")
+    for line in broken:
+        _say(line, "- ")
+    print("\nBear in mind:")
+    for line in sentences.cautions(found):
+        _say(line, "- ")
+
+
+def _say(text: str, mark: str = "") -> None:
+    plain = text.replace("`", "")
+    indent = {"initial_indent": mark, "subsequent_indent": " " * len(mark)}
+    print(textwrap.fill(plain, 100, break_on_hyphens=False, **indent))  # type: ignore[arg-type]
