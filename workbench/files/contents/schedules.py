@@ -4,12 +4,14 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
+from functools import cache
 
 from experiments.exhibits.escaping import for_spreadsheet
 from experiments.exhibits.timetable import movement_rows, shown_as_harbour, voyage_rows
 from models.contract.result import Result
 from models.problem.instance import UNDATED, Instance
 from models.problem.schedule import Schedule
+from workbench.files.contents.schedule_names import Teams
 from workbench.files.values.years import LAST_INVENTED_YEAR
 
 # The paper's problem keeps these columns, under these names.
@@ -33,11 +35,12 @@ def movement_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]
         *("ship", "length", "from", "to", "ready", "latest_start", "start", "end"),
         *("wait", "cost_of_waiting", "tugs"),
     )
+    team_text = cache(Teams(instance.tugs).text)
     rows = [
         (
             *(row.ship, _length(row.length), row.origin or "", row.destination or ""),
             *_times(instance, row.ready, row.latest_start, row.start, row.end),
-            *(str(row.wait), str(row.cost_of_waiting), " + ".join(row.tugs)),
+            *(str(row.wait), str(row.cost_of_waiting), team_text(row.tugs)),
         )
         for row in movement_rows(instance, schedule)
     ]
@@ -72,7 +75,11 @@ def result_tables(instance: Instance, result: Result) -> list[list[Sequence[str]
 
 def csv_text(rows: Iterable[Sequence[str]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(for_spreadsheet, row) for row in rows)
+    plain = csv.writer(text, lineterminator="\n")
+    quoted = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for row in rows:  # unquoted, a reader would lose a leading space, or the row
+        needs_quotes = any(cell.startswith((" ", "```")) or "\r" in cell for cell in row)
+        (quoted if needs_quotes else plain).writerow(map(for_spreadsheet, row))
     return text.getvalue()
 
 
