@@ -1,6 +1,5 @@
 """Solving and checking one instance."""
 
-import math
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -11,21 +10,16 @@ from typing import Any
 from models.contract.budget import Budget, Start
 from models.contract.front import Front
 from models.contract.result import Result
-from models.problem.checker import Violation, check_figures, check_schedule
+from models.problem.checker import Violation
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.objectives import as_objective
-from models.problem.schedule import Job, as_jobs, schedule_to_list
-from workbench.front_checks import check_front, objectives_of
+from models.problem.schedule import Job
+from workbench.files.cells.documents import located
+from workbench.front_checks import check_front, is_front, objectives_of
 from workbench.methods import find_method, find_objective, is_code
 
 OwnFunction = Callable[[Instance, list[Job]], float]
-
-_UNCHECKED = {
-    "infeasible": "the result says that the instance is infeasible. Only a schedule can be "
-    "checked, not that proof: solve with another exact method to confirm it",
-    "no-solution": "the result says that no schedule was found, so there is nothing to check",
-}
+Stated = Result | Iterable[Job | Mapping[str, Any]] | Mapping[str, Any] | str | PathLike[str]
 
 
 def solve(
@@ -38,7 +32,7 @@ def solve(
     evaluations: int | None = None,
     threads: int | None = None,
     params: Mapping[str, Any] | None = None,
-    start: Result | Iterable[Job | Mapping[str, Any]] | None = None,
+    start: Stated | None = None,
     certificate: str | PathLike[str] | None = None,
 ) -> Result:
     """Solve an instance with a built-in method, "file.py:function", or a callable.
@@ -46,13 +40,14 @@ def solve(
     `objective` is a sum of terms such as "fuel + 0.25*waiting", or your own
     `function(instance, schedule)`, as a callable or "file.py:function".
     `threads` defaults to two for `auto`, where there are two cores, and to one otherwise.
-    `start` is a first schedule, as a result or its jobs. `certificate` is a file to write, with
-    the prices that prove a lower bound.
+    `start` is a first schedule, as a result, its jobs, a file or a DataFrame. `certificate` is a
+    file to write, with the prices that prove a lower bound.
     """
     require_instance(instance, "solve")
     _refuse_several(objective)
     threads = default_threads(method, threads)
-    budget = Budget(time_limit, evaluations, threads, None if start is None else _start(start))
+    first = None if start is None else _start(instance, start)
+    budget = Budget(time_limit, evaluations, threads, first)
     run = find_method(method, objective, params or {}, Path())
     if certificate is None:
         result = run(instance, budget, seed)
@@ -92,52 +87,62 @@ def default_threads(method: object, threads: int | None) -> int:
     return min(2, usable_cores()) if method == "auto" else 1
 
 
-def _start(given: Result | Iterable[Job | Mapping[str, Any]]) -> Start:
-    if not isinstance(given, Result):
-        return Start(as_jobs(given), "start")
-    if not given.schedule:
-        raise InputError(f"the result to start from has no schedule: its status is {given.status}")
-    return Start(given.schedule, given.found_by or given.method or "start")
+def _start(instance: Instance, given: Stated) -> Start:
+    result = stated_result(instance, given)
+    if not result.schedule and result.status != "feasible":
+        raise InputError(f"the result to start from has no schedule: its status is {result.status}")
+    return Start(result.schedule, result.found_by or result.method or "start")
+
+
+def stated_result(instance: Instance, given: Stated, **options: Any) -> Result:
+    from workbench.files.contents.results import as_result, is_table_or_path, read_stated
+
+    if isinstance(given, Result):
+        return given
+    if not is_table_or_path(given):
+        return as_result(given)
+    content = read_stated(instance, given, **options)
+    with located(given):
+        if is_front(content):
+            raise InputError(
+                "it is a front: save a point with front --load --point N --result FILE"
+            )
+        return as_result(content)
 
 
 def check(
     instance: Instance,
-    result: Result | Front | Iterable[Job | Mapping[str, Any]] | str | PathLike[str],
+    result: Stated | Front,
     objective: str | OwnFunction | Sequence[str | OwnFunction] | None = None,
+    *,
+    options: Mapping[str, Any] | None = None,
 ) -> list[Violation]:
     """Every rule that a result's schedule breaks, or else every figure of it that is wrong.
 
     A result that says it has no schedule gets one violation, `no-schedule`: nothing confirms it.
     The value under a function of yours is checked only if you give it as `objective`: a result
-    holds just its name. In place of a result it takes a list of jobs; the path of a certificate,
-    whose bound is verified; or a front, of which every point is checked. That a front is complete,
-    or a point proven, is a solver's proof, which this cannot confirm.
+    holds just its name. In place of a result it takes a list of jobs; a front, of which every
+    point is checked; a schedule as a DataFrame; or the path of any of these, or of a certificate,
+    whose bound is verified. That a front is complete, or a point proven, is a solver's proof,
+    which this cannot confirm.
+
+    `options` says how to read a table: `columns` (a dict), `sheet`, `unit`, `duration_unit`,
+    `day_first`, `decimal`, `encoding` and `skip_incomplete`.
     """
+    from workbench.certificates import check_certificate, is_certificate
+    from workbench.files.contents.results import as_result, is_table_or_path, read_stated
+    from workbench.result_checks import check_result
+
     require_instance(instance, "check")
+    if is_table_or_path(result):
+        content = read_stated(instance, result, **options or {})
+        with located(result):
+            if is_certificate(content):
+                return check_certificate(instance, content)
+            result = Front.from_dict(content) if is_front(content) else as_result(content)
+    elif options:
+        raise InputError(f"{', '.join(options)}: these options are for a schedule as a table")
     if isinstance(result, Front):
         return check_front(instance, result, objectives_of(result, objective))
-    if isinstance(result, str | PathLike):
-        from workbench.certificates import check_certificate_file
-
-        return check_certificate_file(instance, Path(result))
-    if not isinstance(result, Result):
-        result = Result.from_dict({"schedule": schedule_to_list(as_jobs(result))})
-    if not result.schedule and result.status in _UNCHECKED:
-        return [Violation("no-schedule", _UNCHECKED[result.status])]
-    if broken := check_schedule(instance, result.schedule):
-        return broken
-    # Code is never loaded because a result names it: the result may be somebody else's.
-    goal = (
-        as_objective(result.objective) if objective is None else find_objective(objective, Path())
-    )
-    own_value = goal.value(instance, result.schedule) if goal.is_own and objective else None
-    if own_value == math.inf:
-        return [Violation("forbidden", f"{goal} forbids this schedule")]
-
-    def value_of(terms: Mapping[str, Any]) -> float | None:
-        return own_value if goal.is_own else goal.of_terms(terms)
-
-    wrong = check_figures(instance, result.schedule, vars(result), value_of)
-    if result.status == "infeasible":
-        wrong.append(Violation("status", "called infeasible, and its own schedule is feasible"))
-    return wrong
+    asked = None if objective is None else find_objective(objective, Path())
+    return check_result(instance, stated_result(instance, result), asked).violations

@@ -1,23 +1,21 @@
 """The verdict of `check`, as JSON and as text."""
 
-import math
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
 from models.contract.front import Front
 from models.contract.result import Result
-from models.problem.checker import Violation, check_schedule, checked_terms
+from models.problem.as_given import why_no_terms
+from models.problem.checker import Violation
 from models.problem.decimals import plain
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
-from workbench import api
 from workbench.certificates import check_certificate
 from workbench.cli.points import counted_points
-from workbench.cli.results import figures
+from workbench.cli.results import figures, terms_text
 from workbench.front_checks import check_front, is_front, is_unchecked, objectives_of
-from workbench.methods import find_objective
+from workbench.result_checks import Finding
 
 _CLAIMS = {
     "complete": "it is complete",
@@ -26,47 +24,41 @@ _CLAIMS = {
 }
 
 
-def verdict(instance: Instance, result: Result, objective: str | None) -> dict[str, Any]:
-    """`feasible` is about the schedule alone, and `violations` has wrong figures too.
-
-    `terms` and `value` are computed here, and are None where they cannot be.
-    """
-    goal = (
-        as_objective(result.objective) if objective is None else find_objective(objective, Path())
-    )
-    violations = api.check(instance, result, objective)
-    terms = value = None
-    if result.schedule and not check_schedule(instance, result.schedule):
-        exact = checked_terms(instance, result.schedule)
-        terms = {name: plain(term) for name, term in exact.items()}
-        if not goal.is_own:
-            value = goal.of_terms(exact)
-        elif objective is not None:
-            value = goal.value(instance, result.schedule)
+def verdict(instance: Instance, result: Result, found: Finding) -> dict[str, Any]:
+    reason = why_no_terms(instance, result.schedule) if found.terms is None else None
     return {
-        "feasible": terms is not None and value != math.inf,
-        "violations": [asdict(violation) for violation in violations],
-        "objective": goal.name,
-        "value": None if value == math.inf else value,
-        "terms": terms,
+        "feasible": found.feasible,
+        "violations": [asdict(violation) for violation in found.violations],
+        "objective": found.objective.name,
+        "value": found.value,
+        "terms": found.terms and {name: plain(term) for name, term in found.terms.items()},
+        **({"why_no_terms": reason} if reason else {}),
     }
 
 
-def print_verdict(instance: Instance, result: Result, found: dict[str, Any], asked: bool) -> None:
+def print_verdict(instance: Instance, result: Result, found: Finding, asked: bool) -> None:
     """`asked` says that the user named the objective."""
-    for violation in found["violations"]:
-        print(f"{violation['rule']}: {violation['message']}")
-    if found["violations"]:
+    for violation in found.violations:
+        print(violation)
+    name = found.objective.name
+    if found.terms is None:
+        if result.schedule:
+            print(f"It has no terms, since {why_no_terms(instance, result.schedule)}.")
         return
-    name, value = found["objective"], found["value"]
-    print(f"The schedule is feasible: {figures(instance, replace(result, objective=name))}")
-    if value is None:
+    if not found.feasible:
+        print(f"The schedule is not feasible. Its terms as given: {terms_text(found.terms)}.")
+    elif found.violations:
+        print(f"The schedule keeps every rule. Its terms: {terms_text(found.terms)}.")
+    else:
+        named = replace(result, objective=name)
+        print(f"The schedule is feasible: {figures(instance, named, with_terms=True)}")
+    if found.value is None and not found.violations:
         print(
             f"The value is unchecked, and so is any constraint of {name}: give that function as "
             "--objective FILE.py:FUNCTION."
         )
-    elif asked or not name.isalpha():
-        print(f"{name} = {value}.")
+    elif found.value is not None and (asked or not name.isalpha()):
+        print(f"{name} = {found.value}.")
 
 
 def certificate_verdict(

@@ -1,14 +1,15 @@
 """A result on the terminal: its tables, its figures, and what is known of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from experiments.amounts import difference
 from experiments.exhibits.timetable import shown_as_harbour
 from models.contract.result import Result
-from models.problem.decimals import plain
+from models.problem.checker import checked_terms
+from models.problem.decimals import Exact, plain
 from models.problem.instance import Instance
 from models.problem.objectives import COST, as_objective
-from models.problem.terms import cost_parts, fuel, makespan, total_waiting, tugs
+from models.problem.terms import cost_parts, makespan, total_waiting
 from workbench.cli.terminal import print_table
 from workbench.files.contents.schedules import result_tables
 from workbench.methods import takes
@@ -38,25 +39,25 @@ def print_schedule(instance: Instance, result: Result) -> None:
     print(f"Makespan {figures(instance, result).removeprefix('makespan ')}")
 
 
-def figures(instance: Instance, result: Result) -> str:
+def figures(instance: Instance, result: Result, with_terms: bool = False) -> str:
     """From the schedule itself, since a result from elsewhere may state none."""
-    span, waited = makespan(instance, result.schedule), total_waiting(instance, result.schedule)
-    text = f"makespan {span} min, total waiting {waited} min."
-    if not shown_as_harbour(instance, result.objective):
-        return text
     schedule = result.schedule
-    parts = cost_parts(instance, schedule)
-    text += (
-        f"\nCost {COST.value(instance, schedule)}: sailing {parts.sailing}, "
-        f"working {parts.working}, ships' waiting {parts.waiting}."
-    )
-    if result.objective in ("makespan", "waiting", "cost"):
-        return text
-    burnt, used = plain(fuel(instance, schedule)), tugs(instance, schedule)
-    return (
-        f"{text}\nTerms: makespan {span}, waiting {waited}, delay {parts.waiting}, fuel {burnt}, "
-        f"tugs {used}."
-    )
+    span, waited = makespan(instance, schedule), total_waiting(instance, schedule)
+    lines = [f"makespan {span} min, total waiting {waited} min."]
+    if shown_as_harbour(instance, result.objective):
+        parts = cost_parts(instance, schedule)
+        lines.append(
+            f"Cost {COST.value(instance, schedule)}: sailing {parts.sailing}, "
+            f"working {parts.working}, ships' waiting {parts.waiting}."
+        )
+        with_terms |= result.objective not in ("makespan", "waiting", "cost")
+    if with_terms:
+        lines.append(f"Terms: {terms_text(checked_terms(instance, schedule))}.")
+    return "\n".join(lines)
+
+
+def terms_text(terms: Mapping[str, Exact]) -> str:
+    return ", ".join(f"{name} {plain(term)}" for name, term in terms.items())
 
 
 def explanation(result: Result, instance: Instance | None = None) -> str:

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from models.problem.instance import Instance
 
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
+_FOR_EVERY_FILE = ("duration_unit", "day_first", "decimal", "encoding", "skip_incomplete")
 
 Seed = Option(metavar="N", help="The same seed and evaluations repeat a run.")
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds; for auto, 10 by default.")]
@@ -34,6 +35,29 @@ GanttWindow = Annotated[
         help="The part to draw, in minutes or the port's clock; or whole, or busiest.",
     ),
 ]
+ScheduleColumns = Annotated[
+    list[str] | None,
+    Option(
+        metavar="ROLE=NAME",
+        help="A column of the schedule's table: name, tugs, start, end, duration or date.",
+    ),
+]
+ScheduleSheet = Annotated[
+    str | None, Option(metavar="NAME", help="The schedule's sheet, by name or number.")
+]
+ScheduleUnit = Annotated[
+    str | None, Option(metavar="UNIT", help="As --arrival-unit, for the schedule's plain numbers.")
+]
+
+
+def schedule_options(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """How to read a schedule's table: its own flags, and those that hold for every file."""
+    return {
+        "columns": pairs(flags["schedule_column"], "--schedule-column", "start=Begun"),
+        "sheet": flags["schedule_sheet"],
+        "unit": flags["schedule_unit"],
+        **{name: flags[name] for name in _FOR_EVERY_FILE},
+    }
 
 
 def read_params(given: Sequence[str] | None, example: str) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The commands `solve`, `check` and `methods`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,13 +14,13 @@ from workbench.cli.reading import Objective, takes_instance
 from workbench.cli.terminal import FAILED, INTERRUPTED, tell
 
 if TYPE_CHECKING:
-    from models.contract.result import Result
     from models.problem.instance import Instance
 
 
 @takes_instance
 def solve(
     instance: "Instance",
+    context: typer.Context,
     method: Annotated[
         str, Option(metavar="NAME", help="See `tugbench methods`; or FILE.py:FUNCTION.")
     ] = "auto",
@@ -30,7 +31,7 @@ def solve(
     threads: runs.Threads = None,
     param: runs.Params = None,
     start: Annotated[
-        str | None, Option(metavar="RESULT.json", help="A first schedule, to improve on.")
+        str | None, Option(metavar="FILE", help="A first schedule to improve on: JSON or a table.")
     ] = None,
     certificate: Annotated[
         Path | None, Option(metavar="FILE", help="Write the prices that prove a lower bound.")
@@ -40,6 +41,9 @@ def solve(
     csv: runs.ShipsCsv = None,
     tugs_csv: runs.TugsCsv = None,
     gantt_window: runs.GanttWindow = None,
+    schedule_column: runs.ScheduleColumns = None,
+    schedule_sheet: runs.ScheduleSheet = None,
+    schedule_unit: runs.ScheduleUnit = None,
 ) -> None:
     """Schedule one instance or call list. Ctrl-C prints the best schedule so far.
 
@@ -63,7 +67,8 @@ def solve(
     }
     for target in filter(None, (gantt, csv, tugs_csv, certificate)):
         check_target(target, [start])
-    first = None if start is None else _read_result(start)
+    reading = runs.schedule_options(context.params)
+    first = None if start is None else api.stated_result(instance, start, **reading)
     try:
         result = api.solve(
             instance, method, objective=objective, seed=seed, params=params, start=first, **limits
@@ -89,31 +94,51 @@ def solve(
 @takes_instance
 def check(
     instance: "Instance",
+    context: typer.Context,
     result: Annotated[
         str,
-        Argument(metavar="RESULT.json", help="From `solve` or `front` --json; or a certificate."),
+        Argument(
+            metavar="SCHEDULE",
+            help="A table (CSV, TSV, xlsx); the JSON of `solve` or `front`; or a certificate.",
+        ),
     ],
     objective: Annotated[
         str | None,
         Option(
             metavar="SUM|FILE.py:FUNCTION",
-            help="Check the value under this. A function of yours is loaded only if given here.",
+            help="Give the value under this. A function of yours is loaded only if given here.",
         ),
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
+    gantt: runs.Gantt = None,
+    gantt_window: runs.GanttWindow = None,
+    schedule_column: runs.ScheduleColumns = None,
+    schedule_sheet: runs.ScheduleSheet = None,
+    schedule_unit: runs.ScheduleUnit = None,
 ) -> None:
-    """Check a result or a front, and name each broken rule; or verify a certificate.
+    """Check a schedule or a front, and name each broken rule; or verify a certificate.
 
     Examples:
       tugbench check instance.json result.json
+      tugbench check instance.json actual.csv --objective cost --gantt actual.pdf
       tugbench check instance.json result.json --objective mine.py:fairness --json
     """
     from workbench.certificates import is_certificate
     from workbench.cli import checking
-    from workbench.files.cells.documents import located, read_json
+    from workbench.files.cells.documents import located
+    from workbench.files.cells.output import check_target
+    from workbench.files.contents.results import as_result, read_stated
     from workbench.front_checks import is_front
+    from workbench.methods import find_objective
+    from workbench.result_checks import check_result
 
-    if is_certificate(content := read_json(Path(result))):
+    runs.check_gantt(instance, gantt, gantt_window)
+    if gantt:
+        check_target(gantt, [result])
+    content = read_stated(instance, result, **runs.schedule_options(context.params))
+    if gantt and (is_certificate(content) or is_front(content)):
+        raise InputError(f"--gantt draws one schedule, and {result} is a front or a certificate")
+    if is_certificate(content):
         with located(result):
             found, text = checking.certificate_verdict(instance, content, objective)
         print(json.dumps(found) if as_json else text)
@@ -122,11 +147,21 @@ def check(
             front = checking.read_front(content)
         found, text = checking.front_verdict(instance, front, objective)
         print(json.dumps(found) if as_json else text)
-    elif as_json:
-        print(json.dumps(found := checking.verdict(instance, _read_result(result), objective)))
     else:
-        found = checking.verdict(instance, stated := _read_result(result), objective)
-        checking.print_verdict(instance, stated, found, objective is not None)
+        with located(result):
+            stated = as_result(content)
+        asked = None if objective is None else find_objective(objective, Path())
+        finding = check_result(instance, stated, asked)
+        found = checking.verdict(instance, stated, finding)
+        if as_json:
+            print(json.dumps(found))
+        else:
+            checking.print_verdict(instance, stated, finding, asked is not None)
+        if gantt and finding.terms is None:
+            tell(f"{gantt} is not drawn, since {found['why_no_terms']}")
+        elif gantt:
+            drawn = replace(stated, objective=finding.objective.name)
+            runs.write_schedule(instance, drawn, gantt, None, None, gantt_window)
     if found["violations"]:
         raise typer.Exit(FAILED)
 
@@ -147,18 +182,3 @@ def methods() -> None:
             print(f"{name:<14}{entry.summary}")
             for line in describe_parameters(entry.parameters()):
                 print(f"{'':<16}{line}")
-
-
-def _read_result(path: str) -> "Result":
-    """As `solve --json` prints it, or only its `schedule`."""
-    from models.contract.result import Result
-    from workbench.files.cells.documents import located, read_json
-    from workbench.front_checks import is_front
-
-    content = read_json(Path(path))
-    with located(path):
-        if is_front(content):
-            raise InputError(
-                "it is a front: save a point with front --load --point N --result FILE"
-            )
-        return Result.from_dict({"schedule": content} if isinstance(content, list) else content)
