@@ -8,21 +8,23 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError, number, whole
-from models.problem.instance import KEYS, MAX_TUGS, format_of, tugs_from_dict
+from models.problem.instance import KEYS, format_of, tugs_from_dict
 from models.problem.member_lists import warn_of_unread_keys
 from models.problem.members import Tug
 from models.problem.unknown_keys import at_top_level
 from workbench.files.cells.documents import located, read_json
 from workbench.files.cells.headers import UNITS
-from workbench.files.cells.options import Options, log
-from workbench.files.cells.sheets import Row, read_sheets
-from workbench.files.cells.tables import Table, find_table
+from workbench.files.cells.options import Options
+from workbench.files.cells.sheets import read_sheets
+from workbench.files.cells.tables import find_table
 from workbench.files.contents.calls import distinct
+from workbench.files.contents.fleet_counts import checked_count
+from workbench.files.contents.fleet_tables import read_tugs
 from workbench.files.contents.names import name_key, owner_of
-from workbench.files.contents.tug_details import Port, detail_columns, read_details
-from workbench.files.values.numbers import nearest, read_numbers, readings
+from workbench.files.contents.powers import PS_IN
+from workbench.files.contents.tug_details import Port
+from workbench.files.values.numbers import nearest
 
-PS_IN = {"PS": 1.0, "hp": 745.69987 / 735.49875, "kW": 1000 / 735.49875}
 _ITEM = re.compile(r"(?:(\d+) ?[x×*] ?)?(-?\d+(?:\.\d+)?) ?([a-wyz]+)?(?: ?[x×*] ?(\d+))?", re.I)
 
 
@@ -47,16 +49,24 @@ def read_fleet(source: Any, options: Options) -> tuple[Tug, ...]:
 
 def read_fleet_for(port: Port, source: Any, options: Options) -> Fleet:
     """`source` may also be a DataFrame, or a sequence of horsepowers or of tugs."""
+    is_path = isinstance(source, str | os.PathLike) and not is_fleet_list(source)
+    is_json = is_path and Path(source).suffix.lower() == ".json"
+    if (is_path and not is_json) or hasattr(source, "columns"):
+        table = find_table(read_sheets(source, options), [["power"]], options)
+        return Fleet(*read_tugs(table, port))
+    if options.daily_shifts:
+        warnings.warn(
+            "--daily-shifts is not used: it repeats the shifts of a fleet given as a table",
+            stacklevel=1,
+        )
     if is_fleet_list(source) or isinstance(source, int):
         with located(f"the fleet {source!r}"):
             return Fleet(_from_list(str(source)))
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
+    if is_json:
         data = read_json(Path(source), options.encoding)
         with located(source):
             top = data if isinstance(data, Mapping) else {"tugs": data}
             return Fleet(_from_document(top, options, port, source))
-    if isinstance(source, str | os.PathLike) or hasattr(source, "columns"):
-        return _from_table(find_table(read_sheets(source, options), [["power"]], options), port)
     with located("the fleet"):
         return Fleet(_from_document({"tugs": source}, options, port, "the fleet"))
 
@@ -81,18 +91,6 @@ def tug_at(tugs: Sequence[Tug], name: str, minute: int) -> str | None:
     if len({owner_of(tug.id) for tug in meant}) != 1:
         return None
     return min(meant, key=minutes_off_duty).id
-
-
-def read_powers(table: Table, rows: list[Row]) -> list[int]:
-    """A table's powers in PS, which is also the unit where none is given."""
-    header = table.required("power")
-    found = read_numbers(
-        table, [(row, header) for row in rows], tuple(PS_IN), lambda x: 50 <= x < 1e6
-    )
-    units = [each.unit or (header.unit if header.unit in PS_IN else "PS") for each in found]
-    if converted := sorted(set(map(str, units)) - {"PS"}):
-        log.info("%s: power is converted from %s to PS", table.sheet.name, " and ".join(converted))
-    return [nearest(each.value * PS_IN[str(unit)]) for each, unit in zip(found, units, strict=True)]
 
 
 def _from_document(
@@ -163,82 +161,5 @@ def _from_list(text: str) -> tuple[Tug, ...]:
         power, count = float(found[2]), int(found[4] or found[1] or 1)
         if found[1] and not found[3] and count > power:  # "2600x2", not "2x2600"
             power, count = count, whole(power, "a count")
-        powers += [nearest(power * PS_IN[str(unit)])] * _count(count, len(powers), least=1)
+        powers += [nearest(power * PS_IN[str(unit)])] * checked_count(count, len(powers), least=1)
     return _from_powers(powers)
-
-
-def _count(count: float, so_far: int, least: int) -> int:
-    if so_far + whole(count, "the count", least) > MAX_TUGS:
-        raise InputError(
-            f"the fleet is over the limit of {MAX_TUGS} tugs: solve each port area alone"
-        )
-    return int(count)
-
-
-def _from_table(table: Table, port: Port) -> Fleet:
-    if (power := table.optional("power")) is None:
-        numeric = [
-            h
-            for h in table.headers
-            if any(
-                q.value >= 300 for r in table.rows[:9] for q in readings(r.cell(h.column)).values()
-            )
-        ]
-        raise table.missing("power", numeric)
-    count, name = table.optional("count"), next(iter(table.candidates("tug")), None)
-    if count is name and "tug" in table.options.columns:
-        count = None
-    columns = detail_columns(table, port)
-
-    def checked(row: Row) -> dict[str, Any]:
-        found = readings(row.cell(power.column)).values()
-        if not any(each.value > 0 and each.unit in (None, *PS_IN) for each in found):
-            tug = f"tug {row.text(name.column)!r}" if name and row.text(name.column) else "the tug"
-            raise table.bad_cell(
-                row, power, f"{tug} needs a horsepower above 0, not {row.text(power.column)!r}"
-            )
-        return read_details(table, row, columns, port)
-
-    rows, details = table.read_each(table.complete_rows([count] if count else []), checked)
-    counts = (
-        [q.value for q in read_numbers(table, [(row, count) for row in rows])]
-        if count
-        else [1.0] * len(rows)
-    )
-    if (
-        (
-            count
-            and count.words == {"number"}
-            and name is None
-            and "count" not in table.options.columns
-        )
-        and counts == list(range(1, len(rows) + 1))
-        and len(rows) > 1
-    ):
-        raise InputError(
-            f"{table.place(rows[0], count)}: does it count tugs, or number them? "
-            f"Add {table.flag('count', count)} or {table.flag('tug', count)}"
-        )
-    shifts = ("available_from", "available_until")
-    lead = -min([0, *(each[key] for each in details for key in shifts if key in each)])
-    names: list[str] = []
-    drafts: list[dict[str, Any]] = []
-    for row, horsepower, times, own in zip(
-        rows, read_powers(table, rows), counts, details, strict=True
-    ):
-        own |= {key: own[key] + lead for key in shifts if key in own}
-        with located(table.place(row, count or power)):
-            for _ in range(_count(times, len(drafts), least=0)):
-                drafts.append({"horsepower": horsepower, **own})
-                label = name and row.text(name.column)
-                names.append(label or f"T{len(drafts)}")
-    used = {"power": power, "count": count, **columns}
-    log.info(
-        "%s: %s tugs; %s",
-        table.sheet.name,
-        len(drafts),
-        ", ".join(f"{role} from {header.text!r}" for role, header in used.items() if header),
-    )
-    with located(table.sheet.name):
-        pairs = zip(distinct(names), drafts, strict=True)
-        return Fleet(tuple(Tug(called, **draft) for called, draft in pairs), lead)

@@ -1,23 +1,25 @@
-"""A fleet table's bases, shifts and rates."""
+"""A fleet table's bases and rates, and the columns of its shifts."""
 
 import math
 import re
 import warnings
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from models.problem.decimals import plain
-from workbench.files.cells.headers import Header
-from workbench.files.cells.options import DETAIL_ROLES
+from models.problem.errors import InputError
+from workbench.files.cells.headers import Header, folded
+from workbench.files.cells.options import DETAIL_ROLES, log
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
 from workbench.files.contents.sailing import Sailing
-from workbench.files.values.arrivals import to_datetime
+from workbench.files.contents.shift_cells import SHIFT_ROLES
+from workbench.files.contents.stated_units import MINUTES_IN, column_unit, heading, titles, units_in
 from workbench.files.values.dates import parse_moment
-from workbench.files.values.numbers import nearest, readings, settled
+from workbench.files.values.numbers import readings, settled
 
-_DAY = 1440
-_RANGE = re.compile(r"\s+(?:-|to|until)\s+|\s*[–—]\s*|(?<=\d)-(?=\d\d?[:h]\d\d$|\d{3,4}$)")
+_RATES = ("sailing_cost", "working_cost")
+_PER = {"seconds": "a second", "minutes": "a minute", "hours": "an hour", "days": "a day"}
 
 
 class Port(NamedTuple):
@@ -35,6 +37,9 @@ def detail_columns(table: Table, port: Port) -> dict[str, Header]:
         found = {role: header for role in DETAIL_ROLES if (header := table.optional(role))}
         if port.sailing is None:
             found.pop("base", None)
+        if port.epoch and found.keys() & SHIFT_ROLES and (day := _day_column(table)):
+            found["date"] = day
+        _say_assumed_units(table, found, port)
         return found
     if unused := [(role, h) for role in DETAIL_ROLES[1:] for h in table.candidates(role)]:
         warnings.warn(
@@ -46,7 +51,7 @@ def detail_columns(table: Table, port: Port) -> dict[str, Header]:
 
 
 def read_details(table: Table, row: Row, columns: dict[str, Header], port: Port) -> dict[str, Any]:
-    """A tug's optional fields. The times of its shift may lie before minute 0."""
+    """A tug's optional base and rates, where its row gives them."""
     filled = {role: header for role, header in columns.items() if not row.is_blank(header.column)}
     details: dict[str, Any] = {}
     if port.sailing and (header := filled.get("base")):
@@ -58,9 +63,50 @@ def read_details(table: Table, row: Row, columns: dict[str, Header], port: Port)
                 header,
                 f"{row.text(header.column)!r} is not in the sailing table, which has {places}",
             )
-    for role in filled.keys() & {"sailing_cost", "working_cost"}:
+    for role in filled.keys() & _RATES:
         details[role] = _rate(table, row, filled[role])
-    return details | _shift(table, row, filled, port)
+    return details
+
+
+def _day_column(table: Table) -> Header | None:
+    """A roster's column of days. One that is the same throughout and no date says nothing."""
+    if (header := table.optional("date")) is None:
+        return None
+    days = {row.cell(header.column) for row in table.rows}
+    return header if len(days) > 1 or any(map(parse_moment, days)) else None
+
+
+def _say_assumed_units(table: Table, columns: dict[str, Header], port: Port) -> None:
+    rates = [h for role, h in columns.items() if role in _RATES and not _period(table, h)]
+    shifts = [
+        header
+        for role, header in columns.items()
+        if role in SHIFT_ROLES and not port.epoch and not column_unit(table, header, MINUTES_IN)
+    ]
+    for headers, assumed in ((rates, "rates per minute"), (shifts, "minutes")):
+        if headers:
+            names = " or ".join(repr(header.text) for header in headers)
+            log.info(
+                "%s: no unit is stated for %s, so %s are assumed", table.sheet.name, names, assumed
+            )
+
+
+def _period(table: Table, header: Header) -> str | None:
+    """The unit of time that a rate is for. What it counts, money or fuel, is the user's affair."""
+    text = heading(table, header)
+    found = {"minutes" if u == "m" else u for u in units_in(text)} - {"tonnes", "kW"}
+    found |= {"hours"} if header.says_hour else set()
+    per_other = re.search(r"(/|\b(per|par|por|pro|je)\b) ?\w", folded(text).replace("_", " "))
+    if len(found) > 1 or not found <= _PER.keys() or (per_other and not found):
+        raise InputError(
+            f"{table.sheet.name}, line {table.header_line}: the unit of {text!r} cannot be used. "
+            "Give rates per second, minute, hour or day, and say which in the header"
+        )
+    if found:
+        return found.pop()
+    per_title = (re.search(r"(/|\bper\b) ?\w+", title, re.I) for title in titles(table))
+    stated = (unit for each in per_title if each for unit in units_in(each[0]))
+    return next((unit for unit in stated if unit in _PER), None)
 
 
 def _rate(table: Table, row: Row, header: Header) -> float:
@@ -71,79 +117,17 @@ def _rate(table: Table, row: Row, header: Header) -> float:
         raise table.bad_cell(row, header, f"{text!r} is no rate: give a number from 0")
     if isinstance(cell := row.cell(header.column), int | float):  # a workbook's own number
         found = readings(cell) or found
-    given = settled(table, row, header, found).value
-    is_hourly = header.unit == "hours" or header.says_hour
-    per_minute = given / 60 if is_hourly else given
+    period = _period(table, header) or "minutes"
+    per_minute = settled(table, row, header, found).value / MINUTES_IN[period]
     rate = plain(round(per_minute, 3))
     if math.isclose(rate, per_minute, rel_tol=1e-12):
         return rate
-    if not (is_hourly and rate):
+    if period == "minutes" or not rate:
         problem = f"{text!r} has over three decimals per minute; give all rates in a smaller unit"
         raise table.bad_cell(row, header, problem)
     warnings.warn(
-        f"{table.place(row, header)}: {text} an hour is rounded to {rate} a minute, as a rate has "
-        "three decimals. For exact costs, give all rates per minute or in a smaller unit",
+        f"{table.place(row, header)}: {text} {_PER[period]} is rounded to {rate} a minute, as a "
+        "rate has three decimals. For exact costs, give all rates per minute or in a smaller unit",
         stacklevel=1,
     )
     return rate
-
-
-def _shift(table: Table, row: Row, filled: dict[str, Header], port: Port) -> dict[str, int]:
-    cells = {
-        role: (filled[role], row.cell(filled[role].column))
-        for role in ("available_from", "available_until")
-        if role in filled
-    }
-    if not cells and (header := filled.get("shift")):
-        if len(ends := _RANGE.split(row.text(header.column))) != 2:
-            raise table.bad_cell(row, header, "write a shift like 06:00-18:00")
-        cells = {"available_from": (header, ends[0]), "available_until": (header, ends[1])}
-    read = {role: _minute(table, row, header, cell, port) for role, (header, cell) in cells.items()}
-    shift: dict[str, int] = {role: minute for role, (minute, _) in read.items()}
-    if any(is_daily for _, is_daily in read.values()):
-        if len(shift) == 2:  # its first occurrence that is not over at minute 0
-            length = (shift["available_until"] - shift["available_from"] - 1) % _DAY + 1
-            end = (shift["available_until"] - 1) % _DAY + 1
-            shift = {"available_from": end - length, "available_until": end}
-        if port.span > _DAY:
-            warnings.warn(
-                f"{table.sheet.name}: a shift with no date holds once, on the list's first day. "
-                "Give it dates, or select one day with --from and --to",
-                stacklevel=1,
-            )
-    if shift.get("available_until", 2**62) < shift.get("available_from", -(2**62)):
-        raise table.bad_cell(row, cells["available_until"][0], "the shift ends before it begins")
-    return shift
-
-
-def _minute(table: Table, row: Row, header: Header, cell: Any, port: Port) -> tuple[int, bool]:
-    """The minute, and whether it was a bare time of day."""
-    epoch, text = port.epoch, str(cell)
-    moment = parse_moment(cell)
-    if epoch is None and not moment and (numbers := readings(cell)):
-        return nearest(
-            min(each.value for each in numbers.values()) * (60 if header.unit == "hours" else 1)
-        ), False
-    if not moment and (packed := re.fullmatch(r"(\d\d?)[.,]?([0-5]\d)(?:\.0)?", text)):
-        moment = parse_moment(f"{packed[1]}:{packed[2]}")
-    if epoch is None or moment is None:
-        form = (
-            "minutes, as the arrivals are"
-            if epoch is None
-            else "a time like 06:00 or 2024-03-31 06:00"
-        )
-        raise table.bad_cell(row, header, f"cannot read {text!r} as {form}")
-    if not moment.has_date:
-        since_midnight = epoch.hour * 60 + epoch.minute
-        return nearest((moment.clock or timedelta()) / timedelta(minutes=1)) - since_midnight, True
-    stated = table.options.day_first
-    orders = [k for k in (0, 1) if moment.days[k] and stated in (None, not k)] or [0]
-    times = [to_datetime(moment, k) for k in orders]
-    times = [
-        t.replace(
-            tzinfo=epoch.tzinfo and (t.tzinfo or epoch.tzinfo),
-            year=epoch.year if moment.yearless else t.year,
-        )
-        for t in times
-    ]
-    return min(((time - epoch) // timedelta(minutes=1) for time in times), key=abs), False

@@ -1,0 +1,212 @@
+"""Rosters, daily shifts, serial numbers, and the units of fleets and rules."""
+
+import logging
+import re
+import warnings
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+
+from models.problem.members import Tug
+from workbench import InputError, read_instance, solve
+from workbench.files.cells.options import Options
+from workbench.files.contents.fleets import read_fleet_for, tug_at
+from workbench.files.contents.rules import read_rules
+from workbench.files.contents.tug_details import Port
+
+JOBS = Path(__file__).parents[4] / "shared" / "ports" / "jobs"
+MIDNIGHT = datetime(2026, 5, 2)
+
+
+@pytest.fixture
+def saved(tmp_path, caplog):
+    caplog.set_level(logging.INFO, "tugbench")
+
+    def saved(text):
+        (tmp_path / "table.csv").write_text(text)
+        return tmp_path / "table.csv"
+
+    return saved
+
+
+@pytest.fixture
+def read(saved):
+    def read(text, hours=10, epoch=MIDNIGHT, **options):
+        port = Port(epoch, hours * 60, None, True)
+        return read_fleet_for(port, saved(text), Options(**options)).tugs
+
+    return read
+
+
+def shifts(tugs):
+    """In hours."""
+    return [(tug.id, tug.available_from / 60, tug.available_until / 60) for tug in tugs]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tug,Power,Shift\nAda,4000,00:00-08:00\nADA,4000,05:00-20:00",
+        "Schlepper;Leistung;Beginn;Ende\nAda;4000;08:00;20:00\nAdá;4000;00:00;08:00",
+        "No,Name,HP,Qty,Shift\n1,Ada,4000,1,00:00-20:00\n2,Ada,4000,1,05:00-06:00",
+        "Tug,Power,Date,Shift\nAda,4000,2026-04-20,06:00-09:00\nAda,4000,2026-05-02,00:00-20:00",
+    ],
+)
+def test_rows_with_one_name_are_one_tug(read, text):
+    assert shifts(read(text)) == [("Ada", 0, 20)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tug,Power,Date,Shift\nAda,4000,2026-05-03,22:00-06:00\nAda,4000,2026-05-02,06:00-09:00",
+        "Tug,Power,From,To\nAda,4000,2026-05-02 06:00,09:00\nAda,4000,2026-05-03 22:00,06:00",
+    ],
+)
+def test_shifts_that_lie_apart_are_tugs_of_the_model(read, caplog, text):
+    assert shifts(read(text, hours=40)) == [("Ada (shift 1)", 6, 9), ("Ada (shift 2)", 46, 54)]
+    assert "`tugs` counts shifts" in caplog.text
+
+
+def test_a_name_twice_with_no_shifts_is_one_tug_and_a_class_is_several(read):
+    with pytest.warns(UserWarning, match="'Ada' is one tug.*tug=ID"):
+        assert len(read("ID,Name,Power\n7,Ada,4000\n9,Ada,4000")) == 1
+    assert len(read("Tug,Power,Count\nASD,4000,2\nASD,3200,1")) == 3
+    assert len(read("Type,Power\nASD,4000\nASD,4000")) == 2
+    assert len(read("Tug,Power\nASD,4000\nASD,3000", columns={"tug": "none"})) == 2
+
+
+def test_daily_shifts_by_day_and_by_night(read):
+    text = "Tug,Power,Shift\nAda,4000,06:00-18:00\nBo,4000,18:00-06:00"
+    assert shifts(read(text, hours=32, daily_shifts=True)) == [  # from 18:00 the day before
+        ("Ada (shift 1)", 12, 24),
+        ("Ada (shift 2)", 36, 48),
+        ("Bo (shift 1)", 0, 12),
+        ("Bo (shift 2)", 24, 36),
+        ("Bo (shift 3)", 48, 60),
+    ]
+    assert len(read(text.replace("Bo", "Ada"), hours=9000, daily_shifts=True)) == 1
+    with pytest.raises(InputError, match=r"limit is 256 tugs.*--from and --to"):
+        read(text, hours=9000, daily_shifts=True)
+
+
+def test_a_short_list_can_reach_the_next_days_shift(read):
+    text = "Tug,Power,Shift\nAda,4000,06:00-18:00\nBo,4000,"
+    with pytest.warns(UserWarning, match="--daily-shifts"):
+        read(text, hours=15, epoch=MIDNIGHT.replace(hour=16))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        read(text, hours=20)
+    with pytest.warns(UserWarning, match="--daily-shifts is not used"):
+        read("Tug,Power\nAda,4000", daily_shifts=True)
+
+
+@pytest.mark.filterwarnings("ignore:.*it is assumed")
+@pytest.mark.parametrize(
+    ("text", "tugs"),
+    [
+        ("Number,Name,HP\n1,Ada,4000\n2,Bo,5000\n3,Cy,4200", 3),
+        ("Name,HP,Number\nAda,4000,1\nCy,4200,3\nBo,5000,2", None),
+        ("Number,Name,HP\n7,Ada,4000\n12,Bo,5000\n15,Cy,4200", None),
+        ("Number,Name,HP\n1,Ada,4000\n2,Bo,5000", None),
+        ("Number,HP\n31,4000\n24,5000", None),
+        ("Aantal,Naam,PK\n1,Ada,4000\n2,Bo,5000\n3,Cy,4200", None),
+        ("Power,Tugs\n2600,2\n4000,3", None),
+        ("Type,HP,Number\nASD,4000,2\nVoith,5000,4", 6),
+        ("Power,Quantity\n2600,1\n3200,2\n4000,3", 6),
+    ],
+)
+def test_serial_numbers_are_no_counts(read, text, tugs):
+    if tugs:
+        assert len(read(text)) == tugs
+    else:
+        with pytest.raises(InputError, match="count tugs, or number them"):
+            read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tug,Power (MW),Working cost (per hour),Shift end (s)\nA,2.942,120,7200",
+        "Power in kW\nTug,Power,Working cost per day,Shift end (h)\nA,2942,2880,2",
+        "Tug,Power,Working cost,Shift end\n,(kW),(EUR/h),(days)\nA,2942,120,0.08333",
+        "Tug,Power,Working cost,Shift end\nA,2942 kW,2,2 h",
+    ],
+)
+def test_a_fleets_units_are_honoured(read, text):
+    assert read(text, epoch=None) == (Tug("A", 4000, available_until=120, working_cost=2),)
+
+
+@pytest.mark.filterwarnings("ignore:.*is one tug")
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Tug,Power\nAda,4000\nAda,3200", "has 'Ada' 3200 or 4000 PS?"),
+        ("Tug,Power,Working cost\nAda,4000,1\nAda,4000,2", "differ in working cost"),
+        ("Tug,Power (t)\nAda,60", "Bollard pull is not converted"),
+        ("Tug,Power\n,(kN)\nAda,600", "Bollard pull is not converted"),
+        ("Tug,Power,Sailing cost per nm\nAda,4000,9", "Give rates per"),
+        ("Tug,Power,Shift start (min)\nAda,4000,600", "cannot read '600'"),
+        ("Tug,Power,Day,Shift\nA,4000,Mon,06:00-09:00\nA,4000,Tue,06:00-09:00", "shift's date"),
+        ("Name,Tug name,Power\nAda,Bo,4000", "'Name' or 'Tug name'"),
+    ],
+)
+def test_a_fleet_with_two_readings_is_refused(read, text, cause):
+    with pytest.raises(InputError, match=re.escape(cause)):
+        read(text)
+
+
+def test_what_a_fleet_assumes_and_leaves_is_said(read, caplog):
+    read("Tug,Power,Count,Built,Working cost\nAda,4000,1,1999,2\nBo,3000,0,2004,2")
+    for note in ("PS is assumed", "per minute are assumed", "not used: 'Built'", "out line 3"):
+        assert note in caplog.text
+
+
+def test_the_units_of_rules(saved, caplog):
+    def minutes(header, value, title=""):
+        text = f"{title}\nmax_length,Min power,tugs,{header},Remark\n,2600,1,{value},x"
+        return read_rules(saved(text), Options()).to_list()[0]["duration"]
+
+    assert minutes("duration (s)", 1800) == minutes("Dauer (Std.)", 0.5) == 30
+    assert minutes("duration", 0.5, "Times in hours") == minutes("duration", 30) == 30
+    for note in ("minutes are assumed", "metres are assumed", "not used: 'Remark'"):
+        assert note in caplog.text
+    with pytest.raises(InputError, match="cannot be used"):
+        minutes("duration (weeks)", 1)
+    with pytest.raises(InputError, match="cannot be used"):
+        read_rules(saved("length (yd),power,tugs,duration\n,2600,1,30"), Options())
+
+
+def test_a_logged_name_means_the_shift_on_duty_or_the_nearest():
+    tugs = [
+        Tug("Adá (shift 1)", 1, available_from=0, available_until=10),
+        Tug("Adá (shift 2)", 1, available_from=30, available_until=40),
+        Tug("Bo", 1),
+        Tug("BO", 1),
+    ]
+    assert [tug_at(tugs, "a da", minute) for minute in (5, 19, 21)] == [
+        tugs[k].id for k in (0, 0, 1)
+    ]
+    assert tug_at(tugs, "Adá (shift 1)", 35) == "Adá (shift 1)"
+    assert [tug_at(tugs, name, 0) for name in ("BO", "bo", "Cy")] == ["BO", None, None]
+
+
+@pytest.mark.skipif(not JOBS.exists(), reason="needs ../shared")
+def test_the_shared_fleets():
+    def visits(calls, fleet, **options):
+        places = {"sailing": JOBS / "sailing.csv", "station": "Sea"}
+        return read_instance(JOBS / calls, fleet=JOBS / fleet, **places, **options)
+
+    with pytest.raises(InputError, match="Alba"):
+        visits("one-call.csv", "roster.csv")
+    with pytest.warns(UserWarning, match="--daily-shifts"):
+        visits("two-days.csv", "daily-shift.csv")
+    repeated = visits("two-days.csv", "daily-shift.csv", daily_shifts=True)
+    assert solve(repeated, "fcfs", objective="waiting").value == 0
+    with pytest.warns(UserWarning, match="numbers the tugs"):
+        assert [tug.id for tug in visits("calls.csv", "fleet-number.csv").tugs] == [
+            "Ada",
+            "Bo",
+            "Cy",
+        ]
