@@ -1,6 +1,7 @@
 """Comparing methods across instances, from a study or from anyone's scores."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -11,6 +12,7 @@ from experiments.front_details import FrontDetails
 from experiments.outline import Outline
 from experiments.replication.trials import ordinary_part
 from experiments.results import StudyResults
+from experiments.score_frames import by_method
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
 from experiments.statistics.gaps import mean_integrals
@@ -25,16 +27,23 @@ def compare(
     maximize: bool = False,
     alpha: float = 0.05,
     control: str | None = None,
+    metric: str | Sequence[str] | None = None,
 ) -> Comparison:
     """Compare the columns (methods) of a table with a row per instance, or a study's methods.
 
     Methods with no score at all are left out, and then instances with a score missing. Each method
     is also tested against `control`. A study is scored as in its report, with its control.
+
+    A table may also have a row per score. If it holds several metrics, `metric` chooses one.
     """
+    metrics = list(map(str, metric if isinstance(metric, list | tuple) else [metric]))
     if isinstance(scores, pd.DataFrame):
-        return across.compare(scores, maximize=maximize, alpha=alpha, control=control)
+        table = by_method(scores, [] if metric is None else metrics)
+        return across.compare(table, maximize=maximize, alpha=alpha, control=control)
     if not isinstance(scores, StudyResults):
         raise InputError(f"compare takes a DataFrame or StudyResults, not {type(scores).__name__}")
+    if metric is not None:
+        raise InputError("a study is scored as in its report: leave out metric")
     if maximize:
         what = (
             "indicators have their own directions"

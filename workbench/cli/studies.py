@@ -193,12 +193,15 @@ def compare(
     ] = None,
     column: Annotated[
         list[str] | None,
-        Option(metavar="ROLE=NAME", help="With a row per score: instance, method or value."),
+        Option(metavar="ROLE=NAME", help="With a row per score: instance, method, value or run."),
     ] = None,
     sheet: SheetName = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     control: Control = None,
+    metric: Annotated[
+        list[str] | None, Option(metavar="NAME", help="The metric to compare, of several.")
+    ] = None,
 ) -> None:
     """Test anyone's results table, or a study: Friedman, Wilcoxon-Holm, critical difference.
 
@@ -214,16 +217,20 @@ def compare(
     from workbench.files.contents.scores import read_scores
 
     if table.is_dir():
-        if column or sheet or decimal or encoding:
-            raise InputError("--column, --sheet, --decimal and --encoding are not for a study")
+        if column or metric or sheet or decimal or encoding:
+            raise InputError(
+                "--column, --metric, --sheet, --decimal and --encoding are not for a study"
+            )
         study = StudyResults(table)
         comparison = comparing.compare(study, maximize=maximize, alpha=alpha, control=control)
         title, marks = study.name, study.records.marks
     else:
         options = Options(sheet=sheet, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
-        scores = read_scores(table, options, pairs(column, "--column", "value=accuracy"))
+        scores = read_scores(
+            table, options, pairs(column, "--column", "value=accuracy"), metric or ()
+        )
         comparison = comparing.compare(scores, maximize=maximize, alpha=alpha, control=control)
-        title, marks = table.stem, None
+        title, marks = ", ".join([table.stem, *(metric or ())]), None
     written = comparison_report(title, comparison, marks)
     if out:
         if (out / "study.sqlite").exists():

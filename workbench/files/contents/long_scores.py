@@ -2,28 +2,25 @@
 
 from collections.abc import Mapping
 
+from experiments.metrics import WORDS, is_called
 from models.problem.errors import InputError, unknown
 from workbench.files.cells.headers import Header
 from workbench.files.cells.tables import Table
 from workbench.files.values.numbers import readings
 
 ROLES = ("instance", "method", "value")
-_WORDS = {
-    "instance": "instance instances dataset datasets problem problems benchmark case task function",
-    "method": "method methods algorithm algorithms algo alg solver heuristic classifier optimizer "
-    "optimiser approach technique",
-    "value": "value score result objective obj fitness accuracy error auc cost makespan gap loss",
-}
-_COUNTERS = {"run", "seed", "rep", "repeat", "repetition", "replicate", "trial", "fold"}
 
 
 def long_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, Header] | None:
     """The column for each role; None for a table with a column per method."""
-    for role in chosen.keys() - ROLES:
-        raise unknown("column role", role, ROLES)
+    for role in chosen.keys() - {*ROLES, "run"}:
+        raise unknown("column role", role, (*ROLES, "run"))
     headers = [header for header in table.headers if header.text]
-    numeric = [h for h in headers if _is_numeric(table, h) and not h.words <= _COUNTERS]
-    text = [h for h in headers if not _is_numeric(table, h) and _distinct(table, h)]
+    run = _meant(table, "run", chosen, []) if "run" in chosen else []
+    scored = [h for h in headers if h not in run and not is_called("run", h.text)]
+    numeric = [h for h in scored if is_numeric(table, h) and h.words]
+    text = [h for h in scored if not is_numeric(table, h) and _distinct(table, h)]
+    text = [h for h in text if not is_called("metric", h.text)]
     found = {
         role: _meant(table, role, chosen, numeric if role == "value" else headers) for role in ROLES
     }
@@ -43,7 +40,7 @@ def long_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, Header] |
             f"Its columns are {', '.join(header.text for header in headers)}. Add {flags}; "
             "or give a row per instance and a column per method"
         )
-    return {role: found[role][0] for role in ROLES}
+    return {role: found[role][0] for role in ROLES} | ({"run": run[0]} if run else {})
 
 
 def _meant(table: Table, role: str, chosen: Mapping[str, str], among: list[Header]) -> list[Header]:
@@ -51,7 +48,7 @@ def _meant(table: Table, role: str, chosen: Mapping[str, str], among: list[Heade
     if role in chosen and not named:
         cause = unknown("column", chosen[role], (header.text for header in table.headers))
         raise InputError(f"{table.sheet.name}: {cause}")
-    words = set(_WORDS[role].split())
+    words = WORDS[role]
     return named or [h for h in among if h.words & words or h.text.casefold() == "data set"]
 
 
@@ -63,7 +60,7 @@ def _looks_long(
     return len(repeating) > 1 and (len(numeric) == 1 or bool(values))
 
 
-def _is_numeric(table: Table, header: Header) -> bool:
+def is_numeric(table: Table, header: Header) -> bool:
     cells = [row.cell(header.column) for row in table.rows if not row.is_blank(header.column)]
     plain = [any(each.unit in (None, "%") for each in readings(c).values()) for c in cells[:200]]
     return sum(plain) > len(plain) / 2

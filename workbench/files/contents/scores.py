@@ -1,20 +1,23 @@
 """A table of scores to compare: a row per instance and a column per method, or a `runs.csv`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 
 import pandas as pd
 
 from experiments.exhibits.escaping import from_spreadsheet
+from experiments.metrics import is_called, refuse_mixed_rows, refuse_mixed_runs, with_metrics
 from experiments.statistics.gaps import mean_gaps
 from models.problem.errors import InputError
+from workbench.files.cells.documents import located
 from workbench.files.cells.headers import Header, folded
 from workbench.files.cells.options import Options, log
 from workbench.files.cells.sheets import Row, Sheet, read_sheets
-from workbench.files.cells.tables import Table, table_under
-from workbench.files.contents.long_scores import long_columns
+from workbench.files.cells.tables import Table, lines_text, table_under
+from workbench.files.contents.long_scores import is_numeric, long_columns
 from workbench.files.values.numbers import read_numbers, readings
 
 _LABELS = {
@@ -43,8 +46,12 @@ _SUMMARIES = {
 
 
 def read_scores(
-    path: Path, options: Options, columns: Mapping[str, str] | None = None
+    path: Path,
+    options: Options,
+    columns: Mapping[str, str] | None = None,
+    metrics: Sequence[str] = (),
 ) -> pd.DataFrame:
+    """Each of `metrics` is a value that the rows must hold, or the column with the scores."""
     tops = [(sheet, top) for sheet in read_sheets(path, options) if (top := _header_row(sheet))]
     if len(tops) > 1:
         raise InputError(
@@ -55,19 +62,71 @@ def read_scores(
             f"{path} holds no table with a header, a row per instance and a column per method"
         )
     table = table_under(*tops[0], options)
-    while table.rows and any(
-        folded(table.rows[-1].text(h.column)) in _SUMMARIES for h in table.headers
-    ):
-        log.info(
-            "%s: line %d is a summary, and is left out", table.sheet.name, table.rows.pop().line
-        )
-    roles = long_columns(table, columns or {})
+    _drop_summaries(table)
+    chosen, metrics = dict(columns or {}), list(metrics)
+    scored = {h.text.casefold() for h in table.headers if is_numeric(table, h)}
+    if "value" not in chosen and (found := [m for m in metrics if m.casefold() in scored]):
+        chosen["value"] = found[0]
+        metrics.remove(found[0])
+    roles = long_columns(table, chosen)
     if roles is None:
-        return _from_wide(table)
+        return _from_wide(table, metrics)
     named = {folded(header.text): header for header in table.headers}
     if "reference" in named and folded(roles["value"].text) == "value":  # a study's runs.csv
         roles["reference"] = named["reference"]
+    others = [header for header in table.headers if header not in roles.values()]
+    table, picked = _with_metrics(table, others, metrics)
+    if not ("reference" in roles and "found_by" in named):  # else each row is known to be a run
+        cells = _texts(table, [roles["instance"], roles["method"]])
+        run = [roles["run"]] if "run" in roles else []
+        with located(table.sheet.name):
+            refuse_mixed_runs(cells, _texts(table, others + run), _name(run[0]) if run else None)
+    table.say_unused([*roles.values(), *picked])
     return _from_runs(table, roles)
+
+
+def _drop_summaries(table: Table) -> None:
+    """The last rows, unless their word is one of a column's kinds, as "mean" beside "best"."""
+
+    def marked(row: Row) -> set[int]:
+        return {h.column for h in table.headers if folded(row.text(h.column)) in _SUMMARIES}
+
+    last = list(takewhile(marked, reversed(table.rows)))
+    earlier = table.rows[: len(table.rows) - len(last)]
+    kinds = {
+        header.column
+        for header in table.headers
+        if last and not is_called("instance", header.text)
+        if sum(folded(row.text(header.column)) in _SUMMARIES for row in earlier) > 1
+    }
+    while table.rows and marked(table.rows[-1]) - kinds:
+        log.info(
+            "%s: line %d is a summary, and is left out", table.sheet.name, table.rows.pop().line
+        )
+
+
+def _name(header: Header) -> str:
+    return header.text or f"#{header.column + 1}"
+
+
+def _texts(table: Table, headers: list[Header]) -> pd.DataFrame:
+    texts = {_name(h): [row.text(h.column) for row in table.rows] for h in headers}
+    return pd.DataFrame(texts, range(len(table.rows)), dtype=str)
+
+
+def _with_metrics(
+    table: Table, among: list[Header], metrics: Sequence[str]
+) -> tuple[Table, list[Header]]:
+    """The rows of these metrics, and the columns that name them."""
+    if not metrics:
+        return table, []
+    with located(table.sheet.name):
+        kept, chosen = with_metrics(_texts(table, among), metrics)
+    if others := [row.line for place, row in enumerate(table.rows) if place not in kept.index]:
+        what = " and ".join(f"{name!r} is not {value!r}" for name, value in chosen.items())
+        log.info("%s: left out %s, where %s", table.sheet.name, lines_text(others), what)
+    rows = [table.rows[place] for place in kept.index]
+    return replace(table, rows=rows), [header for header in among if _name(header) in chosen]
 
 
 def _header_row(sheet: Sheet) -> Row | None:
@@ -89,7 +148,7 @@ def _header_row(sheet: Sheet) -> Row | None:
     return max(above, key=lambda row: len(set(filled(row).values())))
 
 
-def _from_wide(table: Table) -> pd.DataFrame:
+def _from_wide(table: Table, metrics: Sequence[str]) -> pd.DataFrame:
     def has_numbers(header: Header) -> bool:
         return any(readings(row.cell(header.column)) for row in table.rows)
 
@@ -114,11 +173,19 @@ def _from_wide(table: Table) -> pd.DataFrame:
             f"{table.sheet.name}, line {table.header_line}: each method needs a column "
             "with a name of its own"
         )
+    table, picked = _with_metrics(table, text, metrics)
+    text = [header for header in text if header not in picked] or text
+    if picked:
+        _drop_summaries(replace(table, headers=text))
+    with located(table.sheet.name):
+        refuse_mixed_rows(_texts(table, text))
     labels = [
         " ".join(from_spreadsheet(row.text(h.column)) for h in text).strip() for row in table.rows
     ]
     _refuse_repeats(table, labels)
-    log.info("%s: instances from %r; methods %s", table.sheet.name, text[0].text, ", ".join(names))
+    source = " + ".join(repr(header.text) for header in text)
+    log.info("%s: instances from %s; methods %s", table.sheet.name, source, ", ".join(names))
+    table.say_unused([*used, *picked])
     return pd.DataFrame(_numbers(table, methods), labels, names)
 
 

@@ -1,0 +1,84 @@
+"""Different metrics are never compared together."""
+
+import json
+from io import StringIO
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from workbench import InputError, compare
+from workbench.cli import app
+from workbench.files.cells.options import Options
+from workbench.files.contents.scores import read_scores
+
+SHARED = Path(__file__).parents[4] / "shared" / "stats" / "two-metrics.csv"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, *metrics, **columns):
+        (tmp_path / "scores.csv").write_text(text)
+        return read_scores(tmp_path / "scores.csv", Options(), columns, metrics).to_dict("list")
+
+    return read
+
+
+def long_table(header, kinds, runs=(1,)):
+    """In the first kind a scores 1 and b 2; in the second a is far worse."""
+    scores = {("a", 0): 1, ("b", 0): 2, ("a", 1): 90, ("b", 1): 5}
+    rows = (
+        f"{instance},{method},{kinds[kind]},{run},{score}"
+        for instance in "xyz"
+        for run in runs
+        for (method, kind), score in scores.items()
+    )
+    return "\n".join([header, *rows])
+
+
+MIXED = [
+    (long_table("instance,method,metric,run,value", ("cost", "time")), "cost"),
+    (long_table("Problem,Algorithm,What,Seed,Score", ("foo", "bar"), (7, 42)), "FOO"),
+    (long_table("Instanz,Verfahren,Größe,Lauf,Wert", ("Dauer", "Zeit"), (1, 2)), "Dauer"),
+    (long_table("instance,method,limit,run,value", (10, 60), (10, 11)), "limit=10"),
+    (long_table("instance,method,kind,run,value", (1, 2), (5, 6)), "1"),
+    (long_table("instance,method,of,run,value", ("best", "mean")), "best"),
+    ("instance,metric,a,b\n" + "".join(f"{i},foo,1,2\n{i},bar,90,5\n" for i in "xyz"), "foo"),
+]
+
+
+@pytest.mark.parametrize(("text", "metric"), MIXED)
+def test_a_metric_must_be_chosen(read, text, metric):
+    frame = pd.read_csv(StringIO(text))
+    for attempt in (lambda: read(text), lambda: compare(frame)):
+        with pytest.raises(InputError, match="--metric"):
+            attempt()
+    assert read(text, metric) == {"a": [1] * 3, "b": [2] * 3}
+    assert compare(frame, metric=metric).mean_ranks == {"a": 1, "b": 2}
+
+
+def test_metrics_are_known_by_their_names_in_a_wide_table(read):
+    text = "set,of,a,b\nx,Makespan,1,2\nx,CPU time,9,5\ny,Makespan,1,2\ny,CPU time,9,5"
+    with pytest.raises(InputError, match="'Makespan', 'CPU time'"):
+        read(text)
+    with pytest.raises(InputError, match="Makespan"):
+        read(text, "makspan")
+
+
+def test_runs_are_still_averaged(read):
+    averaged = {"a": [45.5] * 3, "b": [3.5] * 3}
+    with pytest.warns(UserWarning, match="number the runs"):
+        assert read(long_table("instance,method,k,note,value", (0, 1))) == averaged
+    assert read(long_table("instance,method,host,note,value", "pq"), run="host") == averaged
+    timed = "instance,method,cost,seconds\nx,a,1,0.3\nx,a,3,0.4\nx,b,5,0.7\nx,b,7,0.2"
+    assert read(timed) == {"a": [2], "b": [6]}
+    assert read(timed, "seconds") == {"a": [0.35], "b": [0.45]}
+
+
+@pytest.mark.skipif(not SHARED.exists(), reason="needs ../shared")
+def test_the_shared_table():
+    with pytest.raises(InputError, match=r"'Makespan', 'Seconds'.*--metric"):
+        read_scores(SHARED, Options())
+    done = CliRunner().invoke(app, ["compare", str(SHARED), "--metric", "Makespan", "--json"])
+    assert json.loads(done.stdout)["mean_ranks"] == {"A": 1, "B": 2, "C": 3}
