@@ -70,6 +70,7 @@ def test_a_window_and_a_shift_move_the_logged_jobs_with_the_clock(saved, sailing
     ("content", "expected"),
     [
         ("LOA,ETA,No. of tugs\n230,0,1\n230,5,3\n230,9,", [(1, 3200, 60), (3, 6400, 60), None]),
+        ("LOA,Start,End\n230,08:00,08:25", [(2, 6400, 25)]),
         ("LOA,ETA,Duration (h)\n230,0,1.5", [(2, 6400, 90)]),
         ("ETA,Tugs,Duration (s)\n0,2,1800", [(2, 0, 30)]),
         ("ETA,Tugs,Duration\n,,[sec]\n0,2,1800", [(2, 0, 30)]),

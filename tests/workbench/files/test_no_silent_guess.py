@@ -22,6 +22,7 @@ def saved(tmp_path):
     ("content", "minute"),
     [
         ("LOA,ETA (s)\n90,7200", 120),
+        ("LOA,ETA (s since midnight)\n90,7200", 120),
         ("LOA,arrival_s\n90,7200", 120),
         ("Länge;Ankunft [Sekunden]\n90;7200", 120),
         ("LOA,ETA\nm,s\n90,7200", 120),
@@ -38,6 +39,7 @@ def test_a_unit_in_a_header_is_honoured(saved, content, minute):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
+        ("LOA,ETA (10 min)\n90,72", {}, "'10 min' is not one of the units"),
         ("LOA,ETA (ms)\n90,7200", {}, "'ms' is not one of the units"),
         ("LOA,ETA (sekunder)\n90,7200", {}, "'sekunder' is not one of the units"),
         ("LOA (yd),ETA\n90,0", {"columns": {"length": "#1"}}, "'yd' is not one of the units"),

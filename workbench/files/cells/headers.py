@@ -176,8 +176,8 @@ def read_header(column: int, text: str) -> Header:
         if word in UNITS and (place or word != "min")
     ]
     words = frozenset(word for word in tokens if word not in UNITS) - _LINKS
-    # A lone letter is a unit only at the end, as in "ETA (s)" or "eta_s".
-    letter = re.search(r"(?:[(\[] ?|_|\bin )([sd]) ?[)\]]?$", text.lower())
+    # A lone letter is a unit only in brackets or at the end, as in "ETA (s)" or "eta_s".
+    letter = re.search(r"(?:[(\[] ?(?=\w[ )\]])|[_ /](?=\w[)\]]?$))([sd])", text.lower())
     unit = units[-1] if units else letter and {"s": "seconds", "d": "days"}[letter[1]]
     return Header(column, text, words, unit, _job_roles(tokens, words, unit) | _roles(words, unit))
 

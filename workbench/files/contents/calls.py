@@ -64,6 +64,7 @@ def read_calls(
             f"{MAX_SHIPS:,} ships: "
             "select a period with --from and --to"
         )
+    table.complete_rows([])  # refuses a header with nothing under it
     place_of = cache(sailing.place) if sailing else None
     columns = job_columns(table, (lambda text: bool(place_of(text))) if place_of else None, is_tug)
     try:
@@ -82,6 +83,8 @@ def _read(table: Table, columns: JobColumns, rules: Rules, sailing: Sailing | No
     when, leave = arrival_columns(table, columns.lists_jobs), _departure_columns(table, columns)
     columns = replace(columns, start=on_its_date(table, columns.start, when))
     name = _name_column(table)
+    if columns.origin and not (columns.destination or table.candidates("berth")):
+        raise table.missing("to")
     berth = berth_column(table, sailing) if sailing and not columns.destination else None
     refuse_to_pass_over(table, when)
     refuse_mixed_zones(table, [*when, *leave, *columns.start, *columns.end])
@@ -220,7 +223,8 @@ def _say_used(table: Table, count: int, used: Mapping[str, Sequence[Header | Non
 
 def _say_needs(table: Table, columns: JobColumns, has_lengths: bool) -> None:
     roles = columns.by_role.keys() - table.options.columns.keys()
-    unasked = [role for role in ("tugs", "horsepower", "duration") if role in roles]
+    unasked = [role for role in ("tugs", "horsepower", "duration", "end") if role in roles]
+    unasked = [role for role in unasked if role != "end" or not columns.duration]
     is_surely_of_jobs = columns.has_route or columns.is_log or not has_lengths
     if unasked and not is_surely_of_jobs:
         warnings.warn(

@@ -28,12 +28,12 @@ from workbench.files.cells.text import decode, read_bytes
 from workbench.files.contents.calls import Calls, read_calls
 from workbench.files.contents.fleets import read_fleet_for
 from workbench.files.contents.logs import cell_keys, fleet_of_teams, logged_schedule, mentions
+from workbench.files.contents.names import name_key
 from workbench.files.contents.rules import read_rules
 from workbench.files.contents.sailing import Sailing, read_sailing
 from workbench.files.contents.tug_details import Port
 from workbench.files.values.arrivals import Arrivals
 from workbench.files.values.job_columns import Knows
-from workbench.files.values.needs import name_key
 from workbench.files.values.window import select
 
 OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))

@@ -9,11 +9,16 @@ from typing import NamedTuple
 from models.problem.errors import InputError
 from models.problem.rules import MAX_DURATION, Rules
 from workbench.files.cells.headers import Header, folded
+from workbench.files.cells.options import log
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table, lines_text
+from workbench.files.contents.names import name_key
+from workbench.files.contents.powers import PS_IN
 from workbench.files.values.arrivals import Later
 from workbench.files.values.job_columns import JobColumns
-from workbench.files.values.needs import count_in, read_durations, read_horsepowers, team_in
+from workbench.files.values.needs import count_in, names_in, read_durations
+from workbench.files.values.numbers import nearest, number_rows, read_numbers
+from workbench.files.values.units import stated_unit
 
 _DAY = 1440
 _YES = {"y", "yes", "true", "1", "x", "oui", "ja", "si", "sim"}
@@ -95,10 +100,10 @@ def read_stated(
     if columns.duration:
         rows, durations = read_durations(table, rows, columns.duration)
     if columns.horsepower:
-        rows, powers = read_horsepowers(table, rows, columns.horsepower)
+        rows, powers = _horsepowers(table, rows, columns.horsepower)
 
     def stated(row: Row) -> Stated:
-        line, team = row.line, team_in(row, columns.team)
+        line, team = row.line, _team(row, columns.team)
         start, end = starts.minutes.get(line), ends.minutes.get(line)
         if start is not None and line in starts.bare and start - ready[line] > _DAY / 2:
             start -= _DAY  # it began early
@@ -139,6 +144,32 @@ def warn_of_repeats(table: Table, rows: list[Row], name: Header, stated: dict[in
             "is taken as a job of its own: put the tugs of one job in one row, as in Ada + Bo",
             stacklevel=1,
         )
+
+
+def _team(row: Row, headers: list[Header]) -> tuple[str, ...]:
+    """Each tug once."""
+    cells = (row.text(h.column) for h in headers if not row.is_blank(h.column))
+    return tuple({name_key(name): name for text in cells for name in names_in(text)}.values())
+
+
+def _horsepowers(table: Table, rows: list[Row], header: Header) -> tuple[list[Row], dict[int, int]]:
+    """The rows that can be read, and by line the PS of those that give any."""
+    unit = stated_unit(table, header, PS_IN, 'a header like "Power (kW)"')
+    filled = [row for row in rows if not row.is_blank(header.column)]
+    filled = number_rows(table, filled, header, tuple(PS_IN), zero=True)
+    cells = [(row, header) for row in filled]
+    found = read_numbers(table, cells, tuple(PS_IN), lambda x: 50 <= x < 1e6)
+    if unit is None and not all(each.unit for each in found):
+        log.info(
+            "%s: column %r is taken as PS; for kW or hp, say so in its header",
+            table.sheet.name,
+            header.text,
+        )
+    powers = {
+        row.line: nearest(each.value * PS_IN[each.unit or unit or "PS"])
+        for row, each in zip(filled, found, strict=True)
+    }
+    return [row for row in rows if row.line in powers or row.is_blank(header.column)], powers
 
 
 def _count(table: Table, row: Row, columns: JobColumns) -> int | None:

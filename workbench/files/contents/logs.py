@@ -16,10 +16,10 @@ from models.problem.schedule import Job, Schedule
 from workbench.files.cells.documents import read_json
 from workbench.files.cells.options import Options
 from workbench.files.cells.sheets import Sheet, read_sheets
-from workbench.files.contents import fleets
 from workbench.files.contents.calls import Calls
+from workbench.files.contents.fleets import is_fleet_list, tug_at
+from workbench.files.contents.names import name_key
 from workbench.files.values.job_columns import Knows
-from workbench.files.values.needs import name_key
 from workbench.files.values.time_columns import kind_of
 
 _LEAST_ASSUMED_POWER = 4000
@@ -30,7 +30,7 @@ def mentions(fleet: Any, options: Options) -> Knows:
 
     @cache
     def texts() -> set[str]:
-        is_path = isinstance(fleet, str | os.PathLike) and not fleets.is_fleet_list(fleet)
+        is_path = isinstance(fleet, str | os.PathLike) and not is_fleet_list(fleet)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the full reading gives them
             if is_path and Path(fleet).suffix.lower() == ".json":
@@ -97,7 +97,7 @@ def logged_schedule(calls: Calls, instance: Instance) -> Schedule:
             )
         lead = ship.arrival - read.arrival  # a shift may have moved minute 0
         start = job.start + lead
-        team = [fleets.tug_at(instance.tugs, name, start) for name in job.team]
+        team = [tug_at(instance.tugs, name, start) for name in job.team]
         if None in team:
             raise InputError(
                 f"{table.place(row, columns.team[0])}: the fleet has no tug "

@@ -76,16 +76,21 @@ def job_columns(table: Table, is_place: Knows | None, is_tug: Knows | None) -> J
     found.origin, found.destination = _route(table, is_place)
     found.count, found.team = _tugs(table, is_tug)
     has_lengths = bool(table.candidates("length"))
-    of_jobs = found.has_route or found.has_tugs or not has_lengths
     found.horsepower = _horsepower(table, found.has_tugs)
     found.duration = _duration(table, found, has_lengths)
-    if of_jobs or table.options.columns.keys() & {"start", "end"}:
-        found.start, found.end = clock_columns(table, "start"), clock_columns(table, "end")
+    given = table.options.columns.keys() & {"start", "end"}
+    has_arrivals = any(header.roles.keys() & {"arrival", "entry"} for header in table.headers)
+    if given or found.has_route or found.has_tugs or not (has_lengths and has_arrivals):
+        found.start = clock_columns(table, "start")
+        found.end = clock_columns(table, "end") if found.start or "end" in given else []
+        if found.end and not found.start:
+            raise table.missing("start")
         if has_lengths and not found.team and _span_a_stay(table, found):
             _pass_over(table, "end", found.end[0], "is too long after the start to end a job")
             found.start, found.end = [], []
-    if not (found.start or "end" in table.options.columns):
-        found.end = []
+    elif not found.duration and table.candidates("end"):
+        for header in table.fitting("start", lambda h: kind_of(table, h) in ("stamp", "clock")):
+            _pass_over(table, "start", header, "may be no start of the tugs' job")
     return found
 
 

@@ -1,4 +1,4 @@
-"""What a row says of its job: how many tugs or which, their power, and for how long."""
+"""What a row says of its job: how many tugs or which, and for how long."""
 
 import re
 import warnings
@@ -6,14 +6,12 @@ from statistics import median
 from typing import Any
 
 from models.problem.errors import InputError
-from workbench.files.cells.headers import Header, folded
-from workbench.files.cells.options import log
+from workbench.files.cells.headers import Header
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
-from workbench.files.values.numbers import nearest, number_rows, read_numbers, readings
+from workbench.files.values.numbers import nearest, read_numbers, readings
 from workbench.files.values.units import MINUTES_IN, stated_unit
 
-PS_IN = {"PS": 1.0, "hp": 745.69987 / 735.49875, "kW": 1000 / 735.49875}
 _USUAL_MINUTES = (5, 600)
 # The stroke in a prefix such as "R/T Ada" joins no names.
 _JOINER = re.compile(r"[+,;&|、\n]|\sand\s|(?<!\b[A-Za-z])/|/(?![A-Za-z] \w)")
@@ -24,19 +22,9 @@ _SPAN = re.compile(
 )
 
 
-def name_key(name: str) -> str:
-    return "".join(folded(name).split())
-
-
 def names_in(text: str) -> list[str]:
     names = (name.strip(" []'\"") for name in _JOINER.split(text))
     return [name for name in names if name.strip("-–0")]
-
-
-def team_in(row: Row, headers: list[Header]) -> tuple[str, ...]:
-    """Each tug once."""
-    cells = (row.text(h.column) for h in headers if not row.is_blank(h.column))
-    return tuple({name_key(name): name for text in cells for name in names_in(text)}.values())
 
 
 def count_in(text: str) -> int | None:
@@ -70,28 +58,6 @@ def read_durations(
     for row, each in zip(plain, found, strict=True):
         minutes[row.line] = each.value * MINUTES_IN.get(each.unit or unit, 1)
     return rows, {line: nearest(value) for line, value in minutes.items()}
-
-
-def read_horsepowers(
-    table: Table, rows: list[Row], header: Header
-) -> tuple[list[Row], dict[int, int]]:
-    """Likewise, in PS."""
-    unit = stated_unit(table, header, PS_IN, 'a header like "Power (kW)"')
-    filled = [row for row in rows if not row.is_blank(header.column)]
-    filled = number_rows(table, filled, header, tuple(PS_IN), zero=True)
-    cells = [(row, header) for row in filled]
-    found = read_numbers(table, cells, tuple(PS_IN), lambda x: 50 <= x < 1e6)
-    if unit is None and not all(each.unit for each in found):
-        log.info(
-            "%s: column %r is taken as PS; for kW or hp, say so in its header",
-            table.sheet.name,
-            header.text,
-        )
-    powers = {
-        row.line: nearest(each.value * PS_IN[each.unit or unit or "PS"])
-        for row, each in zip(filled, found, strict=True)
-    }
-    return [row for row in rows if row.line in powers or row.is_blank(header.column)], powers
 
 
 def _check(table: Table, row: Row, header: Header, units: tuple[str, ...]) -> bool:

@@ -12,6 +12,7 @@ _OTHER_UNITS = re.compile(
     r"[cdmk]m|nmi?|miles?|y(ar)?ds?|inch(es)?|fathoms?|(centi|milli|kilo)\w+"
     r"|ms|msecs?|weeks?|months|years|ticks|slots?|periods?|t|tons?|tonnes?|bp|kn|mw"
 )
+_SCALED = re.compile(r"[(\[] ?((?:[x×] ?|1/)\d+[^)\]]*|(?!24 ?h|12 ?h)[\d.]+ ?[a-z]{1,7}) ?[)\]]")
 _REMARK = re.compile(
     r"utc|gmt|lt|local|max|min|est|estimated|approx|actual|overall|total|required|needed|oa|pp|lbp"
     r"|hhmm|hmm|optional"
@@ -21,6 +22,7 @@ _REMARK = re.compile(
 def stated_unit(table: Table, header: Header, known: Collection[str], way_out: str) -> str | None:
     """One of the `known` units, or None where the header names no unit at all."""
     others = sorted(word for word in header.words if _OTHER_UNITS.fullmatch(word))
+    others += _SCALED.findall(header.text.lower())
     if header.unit in known and not others:
         return header.unit
     if header.unit == "m" and "minutes" in known:
