@@ -27,35 +27,23 @@ WORDS = {
         "metrica indicador medida criterio 指标",
     }.items()
 }
-_FILLERS = frozenset(
-    ["id", "no", "nr", "num", "number", "index", "idx", "name", "type", "random", "rng", "cv"]
-)
-_METRICS = WORDS["value"] | frozenset(
-    [
-        "time",
-        "runtime",
-        "cpu",
-        "seconds",
-        "waiting",
-        "fuel",
-        "delay",
-        "hv",
-        "hypervolume",
-        "igd",
-        "gd",
-        "epsilon",
-        "spread",
-        "f1",
-        "precision",
-        "recall",
-        "rmse",
-        "mae",
-        "best",
-        "worst",
-        "mean",
-        "std",
-        "sd",
-    ]
+_FILLERS = {
+    "id",
+    "no",
+    "nr",
+    "num",
+    "number",
+    "index",
+    "idx",
+    "name",
+    "type",
+    "random",
+    "rng",
+    "cv",
+}
+_METRICS = (
+    "time runtime cpu seconds waiting fuel delay hv hypervolume igd gd epsilon spread f1 precision "
+    "recall rmse mae best worst mean std sd"
 )
 
 
@@ -77,18 +65,20 @@ def with_metrics(
     labels: pd.DataFrame, metrics: Sequence[str]
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """The rows of a table of texts that hold each metric, and the columns that hold them."""
-    chosen = {}
+    chosen: dict[str, str] = {}
     for metric in metrics:
         column, _, value = metric.partition("=")
-        among, value = ([column], value) if value and column in labels else (list(labels), metric)
+        among, value = (
+            ([column], value) if value and column in labels else (list(labels.columns), metric)
+        )
         holds = {name: labels[name] == value for name in among}
         if not any(rows.any() for rows in holds.values()):
             holds = {name: labels[name].str.casefold() == value.casefold() for name in among}
         found = [name for name, rows in holds.items() if rows.any()]
         found = [name for name in found if is_called("metric", name)] or found
         if not found:
-            known = [name for name in labels if is_called("metric", name)] or [
-                name for name in labels if not _are_numbers(labels[name])
+            known = [name for name in labels.columns if is_called("metric", name)] or [
+                name for name in labels.columns if not _are_numbers(labels[name])
             ]
             raise unknown("metric", metric, dict.fromkeys(v for n in known for v in labels[n]))
         if len(found) > 1:
@@ -105,8 +95,8 @@ def refuse_mixed_runs(cells: pd.DataFrame, others: pd.DataFrame, run: str | None
     `cells` has the instance and the method, and `others` the texts of the unused columns.
     """
     instance, method = (cells.iloc[:, column] for column in range(2))
-    counters = [name for name in others if name == run or is_called("run", name)]
-    rest = [name for name in others if name not in counters]
+    counters = [name for name in others.columns if name == run or is_called("run", name)]
+    rest = [name for name in others.columns if name not in counters]
     keys = [instance, method]
     for name in rest:
         values = others[name]
@@ -116,9 +106,9 @@ def refuse_mixed_runs(cells: pd.DataFrame, others: pd.DataFrame, run: str | None
             raise _question(name, values)
     are_runs = not pd.concat([*keys, others[counters]], axis=1).duplicated().any()
     splitting = [name for name in rest if _splits(others[name], keys, are_runs)]
-    splitting.sort(key=lambda name: _counts_from_the_start(others[name]))
-    for name in splitting:
-        if counters or len(splitting) > 1 or not _counts_from_the_start(others[name]):
+    numbering = {name: _counts_from_the_start(others[name]) for name in splitting}
+    for name in sorted(splitting, key=numbering.__getitem__):
+        if counters or len(splitting) > 1 or not numbering[name]:
             raise _question(name, others[name], may_be_runs=True)
         warnings.warn(
             f"the column {name!r} is taken to number the runs, which are averaged. If it tells "
@@ -129,9 +119,10 @@ def refuse_mixed_runs(cells: pd.DataFrame, others: pd.DataFrame, run: str | None
 
 def refuse_mixed_rows(labels: pd.DataFrame) -> None:
     """With a column per method, one instance's metrics must not pass for several instances."""
-    for name in labels if len(labels.columns) > 1 else ():
+    known = WORDS["value"].union(_METRICS.split())
+    for name in labels.columns if len(labels.columns) > 1 else ():
         values = labels[name].unique()
-        are_metrics = sum(bool(words_of(value) & _METRICS) for value in values) > len(values) / 2
+        are_metrics = sum(bool(words_of(value) & known) for value in values) > len(values) / 2
         splits = len(values) > 1 and labels.drop(columns=name).duplicated().any()
         if splits and (is_called("metric", name) or are_metrics):
             raise _question(name, labels[name])

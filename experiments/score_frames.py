@@ -26,8 +26,11 @@ def by_method(scores: pd.DataFrame, metrics: Sequence[str]) -> pd.DataFrame:
         scores = scores.set_index(texts, append=is_labelled) if texts else scores
     elif scores.index.nlevels == 1:
         return scores
-    labels = scores.index.to_frame(index=False, allow_duplicates=True).astype(str)
-    labels, _ = with_metrics(labels.rename(columns=str), metrics)
+    levels = {
+        str(name or f"level {k}"): scores.index.get_level_values(k).astype(str)
+        for k, name in enumerate(scores.index.names)
+    }
+    labels, _ = with_metrics(pd.DataFrame(levels), metrics)
     refuse_mixed_rows(labels)
     return scores.iloc[labels.index]
 

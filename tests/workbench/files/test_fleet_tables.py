@@ -73,6 +73,7 @@ def test_a_name_twice_with_no_shifts_is_one_tug_and_a_class_is_several(read):
     with pytest.warns(UserWarning, match="'Ada' is one tug.*tug=ID"):
         assert len(read("ID,Name,Power\n7,Ada,4000\n9,Ada,4000")) == 1
     assert len(read("Tug,Power,Count\nASD,4000,2\nASD,3200,1")) == 3
+    assert len(read("Tug,Power,Count\nASD,4000,1\nASD,3200,1")) == 2
     assert len(read("Type,Power\nASD,4000\nASD,4000")) == 2
     assert len(read("Tug,Power\nASD,4000\nASD,3000", columns={"tug": "none"})) == 2
 
@@ -161,6 +162,11 @@ def test_what_a_fleet_assumes_and_leaves_is_said(read, caplog):
     read("Tug,Power,Count,Built,Working cost\nAda,4000,1,1999,2\nBo,3000,0,2004,2")
     for note in ("PS is assumed", "per minute are assumed", "not used: 'Built'", "out line 3"):
         assert note in caplog.text
+
+
+def test_a_speed_with_no_sailing_table_is_said(read):
+    with pytest.warns(UserWarning, match="--speed is not used"):
+        read("Tug,Power\nAda,4000", speed=10)
 
 
 def test_the_units_of_rules(saved, caplog):

@@ -49,7 +49,7 @@ def _counts(table: Table, name: Header | None, count: Header) -> bool:
         return True
     is_serial, is_rising = _is_run(sorted(numbers), least=3), numbers == sorted(numbers)
     if count.words != {"number"}:
-        if is_serial and is_rising and (is_named or len(numbers) > 4):
+        if is_serial and is_rising and ((is_named and numbers[0] == 1) or len(numbers) > 4):
             raise _question(table, count)
         return True
     if is_named and is_serial and is_rising and numbers[0] == 1:
@@ -60,7 +60,7 @@ def _counts(table: Table, name: Header | None, count: Header) -> bool:
     if name and not is_named:  # another column numbers the rows
         return True
     if (
-        is_serial
+        (is_serial and numbers != [3, 2, 1])
         or numbers == [1, 2]
         or max(numbers) > _LARGEST_CLASS
         or (is_named and is_rising and len(numbers) > 2)

@@ -16,7 +16,7 @@ from workbench.files.contents.fleet_counts import checked_count, name_and_count
 from workbench.files.contents.names import name_key, shift_name
 from workbench.files.contents.powers import NO_PULL, PS_IN, read_powers
 from workbench.files.contents.rosters import Duty, say_how_shifts_repeat, shifts_of, within_reach
-from workbench.files.contents.shift_cells import Shift, read_shift
+from workbench.files.contents.shift_cells import DAY, Shift, read_shift
 from workbench.files.contents.stated_units import PULL, seen_through_units, units_in
 from workbench.files.contents.tug_details import Port, detail_columns, read_details
 from workbench.files.values.numbers import read_numbers, readings
@@ -86,7 +86,7 @@ def _boats(
         for duty in duties
     ]
     classes = {""} | {key for key, times in zip(keys, counts, strict=True) if times > 1}
-    if max(counts, default=0) > 1:
+    if count and (max(counts) > 1 or all(duty.shift == Shift() for duty in duties)):
         powers = {key: duty.horsepower for key, duty in zip(keys, duties, strict=True)}
         classes |= {k for k, duty in zip(keys, duties, strict=True) if duty.horsepower != powers[k]}
     boats: list[_Boat] = []
@@ -146,8 +146,10 @@ def _by_shift(table: Table, boats: list[_Boat], port: Port) -> list[tuple[str, D
             table.sheet.name,
             lines,
         )
+    if port.epoch and named and all(d.end <= 0 or d.start > port.span + DAY for _, d in named):
+        warnings.warn(f"{table.sheet.name}: no shift falls on the list's days", stacklevel=1)
     if len(named) > MAX_TUGS:
-        days = max(1, MAX_TUGS * (port.span // 1440 + 1) // len(named) - 2)
+        days = max(1, MAX_TUGS * (port.span // DAY + 1) // len(named) - 2)
         raise InputError(
             f"{table.sheet.name}: {len(boats)} tugs have {len(named):,} shifts. Each shift counts "
             f"as a tug, and the limit is {MAX_TUGS} tugs. Take about {days} day(s) at a time with "

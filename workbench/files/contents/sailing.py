@@ -66,7 +66,7 @@ def _from_sheet(sheet: Sheet, options: Options) -> Sailing | None:
     if legs := read_pairs(sheet, options):
         return _from_legs(legs)
     positions = position_table(sheet, options)
-    if legs := read_square(sheet, options, positions and positions.header_line):
+    if legs := read_square(sheet, options, positions.header_line if positions else None):
         return _from_legs(legs)
     return Sailing(*minutes_between(positions)) if positions else None
 

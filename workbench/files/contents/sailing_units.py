@@ -7,7 +7,13 @@ from models.problem.errors import InputError
 from workbench.files.cells.options import log
 from workbench.files.cells.tables import Table
 from workbench.files.contents.sailing_layouts import Cell, Legs, says_distance, says_time
-from workbench.files.contents.stated_units import METRES_IN, MINUTES_IN, units_in, unknown_unit
+from workbench.files.contents.stated_units import (
+    METRES_IN,
+    MINUTES_IN,
+    UNCLEAR,
+    units_in,
+    unknown_unit,
+)
 from workbench.files.values.dates import parse_moment
 from workbench.files.values.numbers import nearest, read_numbers, readings
 
@@ -89,6 +95,8 @@ def _unit(legs: Legs, text: str, is_title: bool = False) -> str | None:
     """The one unit that a text states."""
     stated = units_in(text, is_title)
     found = stated & _KNOWN
+    if is_title and len(found) > 1:  # as in "Minutes (from distances in nm)"
+        found = units_in(re.split(r"[(,;]", text)[0], is_title) & _KNOWN or found
     about = (
         text if says_time(text) or says_distance(text) else " ".join([legs.label, *legs.remarks])
     )
@@ -96,14 +104,18 @@ def _unit(legs: Legs, text: str, is_title: bool = False) -> str | None:
         return "minutes"
     if says_distance(about) and not says_time(about) and re.search(r"\bmn\b", text, re.I):
         return "nautical miles"  # milles nautiques, millas náuticas
-    if len(found) > 1 or (not (found or is_title) and (stated or unknown_unit(text))):
+    if (
+        len(found) > 1
+        or (UNCLEAR in stated and not found)
+        or (not (found or is_title) and (stated or unknown_unit(text)))
+    ):
         raise InputError(f"{legs.table.sheet.name}: the unit of {text!r} is not clear. {_WAY_OUT}")
     return next(iter(found), None)
 
 
 def _table_unit(legs: Legs, of_some_cells: set[str | None]) -> str:
     name = legs.table.sheet.name
-    if unit := _unit(legs, legs.label):
+    if legs.label != "t" and (unit := _unit(legs, legs.label)):  # a time, not tonnes
         return unit
     stated = {_unit(legs, text, is_title=True) for text in legs.remarks} - {None}
     if len(stated) > 1 or (says_time(legs.label) and stated & METRES_IN.keys()):

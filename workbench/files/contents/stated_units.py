@@ -21,6 +21,7 @@ METRES_IN = {
     "ft": 0.3048,
 }
 PULL = ("tonnes", "kN")
+UNCLEAR = "hours that may be no unit"
 _UNITS = UNITS | {
     word: unit
     for unit, words in {
@@ -67,102 +68,46 @@ _PHRASES = (
     (r"['’]s\b|^min\b\.?(?= *\w)", " "),  # "Min power" is a minimum
 )
 # These are also ordinary words, so they need a place where a unit would stand.
-_UNSURE = frozenset(
-    [
-        "second",
-        "day",
-        "daily",
-        "tag",
-        "dag",
-        "dia",
-        "jour",
-        "year",
-        "month",
-        "week",
-        "annual",
-        "weekly",
-        "monthly",
-        "yearly",
-        "yard",
-        "yards",
-        "cable",
-        "mile",
-        "mille",
-        "mil",
-        "ore",
-        "ora",
-        "hora",
-        "heure",
-        "saat",
-        "ton",
-        "mt",
-        "ms",
-        "mi",
-        "sm",
-        "ch",
-    ]
+_UNSURE = (
+    "second day daily tag dag dia jour year month week annual weekly monthly yearly yard yards "
+    "cable mile mille mil ore ora hora heure saat ton mt ms mi sm ch"
 )
+_PERIODIC = ("daily", "weekly", "monthly", "yearly", "annual")
 _LEADS = "in|en|em|per|par|por|pro|je|al|в|unit|units"
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_REMARKS = frozenset(
-    [
-        "approx",
-        "avg",
-        "average",
-        "mean",
-        "median",
-        "est",
-        "estimated",
-        "typical",
-        "max",
-        "min",
-        "total",
-        "rated",
-        "installed",
-        "mcr",
-        "net",
-        "from",
-        "to",
-        "row",
-        "rows",
-        "column",
-        "columns",
-        "place",
-        "places",
-        "berth",
-        "free",
-        "light",
-        "incl",
-        "loa",
-        "local",
-        "lt",
-        "utc",
-    ]
+_REMARKS = (
+    "approx avg average mean median est estimated typical max min total rated installed mcr net "
+    "from to row rows column columns place places berth free light incl loa local lt utc required "
+    "needed minimum maximum nominal main engine engines tug tugs origin destination von nach de "
+    "vers origen destino origem"
 )
 
 
 @lru_cache(maxsize=4096)
 def units_in(text: str, is_title: bool = False) -> frozenset[str]:
     """A title is prose, in which a quantity such as "within 3 nm" states no unit."""
+    if is_title and not text.isupper():
+        text = re.sub(r"\([A-Z]\)", " ", text)  # as in "Terminal (S)"
     plain = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
     for pattern, word in _PHRASES:
         plain = re.sub(pattern, word, plain)
     plain = plain.replace("_", " ").strip()
-    sure, perhaps = set(), set()
+    sure: set[str] = set()
+    perhaps: set[str] = set()
     for found in re.finditer(r"[^\W\d]+", plain):
         word, before, after = found[0], plain[: found.start()], plain[found.end() :]
         if word not in _UNITS or re.search(r"\d ?$", before) or after[:1].isdigit():
             continue
-        is_led = bool(re.search(rf"([(\[/]|\b({_LEADS})\b:?) *$", before))
-        is_last = not after.strip(" .)]")
-        if len(word) > 1 and word not in _UNSURE:
-            (perhaps if word == "min" and not is_led else sure).add(_UNITS[word])
-        elif (
-            (is_led and not re.match(r" ?\w", after))
-            or (is_last and not is_title)
-            or (word in ("daily", "weekly", "monthly", "yearly", "annual") and not is_title)
-        ):
-            sure.add(_UNITS[word])
+        unit, is_led = _UNITS[word], bool(re.search(rf"([(\[/]|\b({_LEADS})\b:?) *$", before))
+        if len(word) == 1 or word in _UNSURE.split():
+            is_last = not after.strip(" .)]") and word != "day"
+            ends_phrase = is_led and not re.match(r" ?\w", after)
+            if ends_phrase or (not is_title and (is_last or word in _PERIODIC)):
+                sure.add(unit)
+        elif is_title and unit in ("hours", "days") and not is_led and word != plain:
+            sure |= {UNCLEAR} if unit == "hours" else set()  # as in "Opening hours", "All days"
+        else:
+            (perhaps if word == "min" and not is_led else sure).add(unit)
     return frozenset(sure or perhaps)
 
 
@@ -185,7 +130,11 @@ def unknown_unit(text: str) -> str | None:
     """What stands in brackets as a unit would, or scales one, and is none that we know."""
     for inside in map(str.strip, _BRACKETS.findall(text)):
         is_word = re.fullmatch(r"[^\W\d]+\.?", inside)
-        if is_word and not units_in(f"({inside})") and folded(inside).rstrip(".") not in _REMARKS:
+        if (
+            is_word
+            and not units_in(f"({inside})")
+            and folded(inside).rstrip(".") not in _REMARKS.split()
+        ):
             return inside
         scaled = re.fullmatch(r"(?:in |x ?)?[\d.,/]+ ?([^\W\d]+)", inside)
         if scaled and units_in(scaled[1]) - {"knots", "kN"}:
