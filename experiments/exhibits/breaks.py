@@ -24,6 +24,7 @@ class Break(NamedTuple):
     by: int
     tug: str | None = None
     other: str | None = None
+    is_homeward: bool = False  # of `shift`: whether its end is missed, and not its start
 
 
 def known_part(instance: Instance, schedule: Schedule) -> Schedule:
@@ -83,4 +84,4 @@ def _of_route(harbour: Harbour, tug: int, jobs: list[Job]) -> Iterator[Break]:
         if job.end > longest.end:
             longest = job
     if (late := jobs[-1].end + homeward - harbour.available_until[tug]) > 0:
-        yield Break("shift", jobs[-1], late, member.id)
+        yield Break("shift", jobs[-1], late, member.id, is_homeward=True)
