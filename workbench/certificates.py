@@ -21,7 +21,6 @@ from models.problem.instance import Instance
 from models.problem.members import Tug
 from models.problem.objectives import Objective, as_objective
 from models.problem.terms import last_completion
-from workbench.files.cells.documents import located, read_json
 from workbench.files.cells.output import check_target, write_text
 
 FORMAT = 1
@@ -78,12 +77,6 @@ def certificate_of(instance: Instance, objective: Objective, proof: Any) -> dict
 
 def is_certificate(content: object) -> bool:
     return isinstance(content, Mapping) and "prices" in content and "schedule" not in content
-
-
-def check_certificate_file(instance: Instance, path: Path) -> list[Violation]:
-    content = read_json(path)
-    with located(path):
-        return check_certificate(instance, content)
 
 
 def check_certificate(instance: Instance, content: object) -> list[Violation]:
