@@ -48,6 +48,9 @@ def square(corner, value, title=""):
         square("horas", "0,5"),
         square("", "0.5", "Sailing times (h)"),
         square("", "1800 s"),
+        square("", "0h 30m"),
+        "from,to,time\n,,s\nA,B,1800",
+        "source,target,seconds\nA,B,1800",
         square("hh:mm", "0:30"),
         square("mm:ss", "29:30"),
         square("", 1800) + "\nAll times in seconds",
@@ -92,7 +95,6 @@ def test_distances_need_a_speed(read, text):
         (square("", 5, "Entfernungen"), "distances with no unit"),
         ("from,to,distance\nA,B,5", "distances with no unit"),
         (square("", 5), "--speed has no distances"),
-        (square("", 5, "Opening hours apply"), "not clear"),
         (square("Time (ticks)", 5), "not clear"),
         (square("Time (0.1 h)", 5), "not clear"),
         (square("km / min", 5), "not clear"),
@@ -153,3 +155,21 @@ def test_the_shared_tables():
         assert read_sailing(JOBS / "sailing-miles.csv", Options(speed=10)).minutes[0][1] == 37
         seconds = read_sailing(JOBS / "sailing-seconds.csv", Options())
     assert seconds.minutes == ((0, 20, 25), (20, 0, 10), (25, 10, 0))
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    [
+        (square("", 20, "Times in peak hours"), 20),
+        (square("", 1200), 1200),
+        (square("sjömil", "6.2"), 6),
+    ],
+)
+def test_doubtful_minutes_are_a_warning(read, text, minutes):
+    with pytest.warns(UserWarning, match="minutes are assumed, though"):
+        assert read(text).minutes[0][1] == minutes
+
+
+def test_small_numbers_under_a_title_with_hours_are_refused(read):
+    with pytest.raises(InputError, match="not clear"):
+        read(square("", 2, "Sailing hours"))

@@ -1,6 +1,7 @@
 """The cells of a sailing table: a square of them, or a row per pair of places."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -12,10 +13,13 @@ from workbench.files.cells.tables import Table, lines_text, table_under
 from workbench.files.contents.names import name_key
 from workbench.files.contents.stated_units import METRES_IN, MINUTES_IN, heading, titles, units_in
 
-_FROM = set(folded("from origin von de desde van origen origem origine da откуда 起点").split())
+_FROM = set(
+    folded("from origin source start von de desde van origen origem origine da откуда 起点").split()
+)
 _TO = set(
     folded(
-        "to destination nach vers hasta naar destino destinazione ziel para até a куда 终点"
+        "to destination target end nach vers hasta naar destino destinazione ziel "
+        "para até a куда 终点"
     ).split()
 )
 _PLACE = {"place", "port", "berth", "location", "node", "name"}
@@ -139,7 +143,7 @@ def _columns(table: Table, rows: list[Row], side: int) -> list[tuple[Header, str
     for row in (row for key, row in names.items() if key not in columns):
         raise InputError(
             f"{table.place(row, table.headers[side])}: {row.text(side)!r} has no "
-            f"column. {table.columns_text}"
+            f"column. {table.columns_text} With a row per pair, call the columns from and to"
         )
     return [columns[key] for key in names]
 
@@ -180,6 +184,10 @@ def only_column(table: Table, role: str, found: list[Header]) -> Header:
 
 
 def _from_pairs(table: Table, start: Header, end: Header) -> Legs:
+    for row in table.rows[:1]:  # a row of units, which `heading` then finds
+        said = " ".join(row.text(header.column) for header in table.headers).strip()
+        if row.is_blank(start.column) and row.is_blank(end.column) and units_in(f"({said})"):
+            table = replace(table, rows=table.rows[1:])
     others = [h for h in table.headers if h.text and h not in (start, end)]
     unit = next((h for h in others if _holds_units(table, h)), None)
     value = _value_column(table, [h for h in others if h is not unit])

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from statistics import median
 
 from models.problem.errors import InputError
 from workbench.files.cells.options import log
@@ -15,9 +16,11 @@ from workbench.files.contents.stated_units import (
     unknown_unit,
 )
 from workbench.files.values.dates import parse_moment
+from workbench.files.values.needs import minutes_in
 from workbench.files.values.numbers import nearest, read_numbers, readings
 
 _KNOWN = MINUTES_IN.keys() | METRES_IN.keys()
+_USUAL_MINUTES = (3, 240)  # of the middle sailing in a port
 _WAY_OUT = (
     "Write one unit in the corner cell or the header: seconds, minutes, hours, nm, km or metres"
 )
@@ -75,6 +78,8 @@ def _clock(cell: Cell, counts_seconds: bool) -> float | None:
     value = cell.row.cell(cell.header.column)
     if counts_seconds and (found := re.fullmatch(r"(\d+):([0-5]\d)", str(value))):
         return int(found[1]) + int(found[2]) / 60
+    if re.fullmatch(r"\d+ ?h[a-z]* ?\d\d? ?m[a-z]*", str(value), re.I):
+        return minutes_in(value, None)
     moment = None if isinstance(value, int | float) else parse_moment(value)
     if moment is None or moment.clock is None or moment.has_date:
         return None
@@ -104,11 +109,7 @@ def _unit(legs: Legs, text: str, is_title: bool = False) -> str | None:
         return "minutes"
     if says_distance(about) and not says_time(about) and re.search(r"\bmn\b", text, re.I):
         return "nautical miles"  # milles nautiques, millas náuticas
-    if (
-        len(found) > 1
-        or (UNCLEAR in stated and not found)
-        or (not (found or is_title) and (stated or unknown_unit(text)))
-    ):
+    if len(found) > 1 or (not (found or is_title) and (stated or unknown_unit(text))):
         raise InputError(f"{legs.table.sheet.name}: the unit of {text!r} is not clear. {_WAY_OUT}")
     return next(iter(found), None)
 
@@ -135,8 +136,25 @@ def _table_unit(legs: Legs, of_some_cells: set[str | None]) -> str:
         raise InputError(
             f"{name} states no unit, so --speed has no distances to apply to. {_WAY_OUT}"
         )
-    log.info("%s: no unit is stated, so minutes are assumed. %s", name, _WAY_OUT)
+    _assume_minutes(legs)
     return "minutes"
+
+
+def _assume_minutes(legs: Legs) -> None:
+    """The numbers give away a unit that is missing, or stated in words that we do not know."""
+    name, (least, most) = legs.table.sheet.name, _USUAL_MINUTES
+    found = (readings(cell.row.cell(cell.header.column)).values() for cell in legs.cells)
+    values = [value for each in found if (value := min((q.value for q in each), default=0))]
+    middle = median(values or [least])
+    note = f"{name}: no unit is stated, so minutes are assumed"
+    if hours := [text for text in legs.remarks if UNCLEAR in units_in(text, True)]:
+        if middle <= 2 * least:
+            raise InputError(f"{name}: the unit of {hours[0]!r} is not clear. {_WAY_OUT}")
+        warnings.warn(f"{note}, though it says {hours[0]!r}. {_WAY_OUT}", stacklevel=1)
+    elif odd := [x for x in values if x % 1] if least <= middle <= most else [middle]:
+        warnings.warn(f"{note}, though {odd[0]:g} may be in another. {_WAY_OUT}", stacklevel=1)
+    else:
+        log.info("%s. %s", note, _WAY_OUT)
 
 
 def _say_units(table: Table, used: set[str], longest: float) -> None:
