@@ -112,7 +112,9 @@ def test_a_short_list_can_reach_the_next_days_shift(read):
         ("Number,Name,HP\n7,Ada,4000\n12,Bo,5000\n15,Cy,4200", None),
         ("Number,Name,HP\n1,Ada,4000\n2,Bo,5000", None),
         ("Number,HP\n31,4000\n24,5000", None),
-        ("Aantal,Naam,PK\n1,Ada,4000\n2,Bo,5000\n3,Cy,4200", None),
+        ("Aantal,Naam,PK\n1,Ada,4000\n2,Bo,5000\n3,Cy,4200", 6),
+        ("Number,Name,HP\n7,Ada,4000\n3,Bo,5000\n12,Cy,4200", None),
+        ("Name,HP,Number\nASD,4000,1\nVoith,5000,2\nTwin,4200,3", None),
         ("Power,Tugs\n2600,2\n4000,3", None),
         ("Type,HP,Number\nASD,4000,2\nVoith,5000,4", 6),
         ("Power,Quantity\n2600,1\n3200,2\n4000,3", 6),
@@ -150,12 +152,66 @@ def test_a_fleets_units_are_honoured(read, text):
         ("Tug,Power,Sailing cost per nm\nAda,4000,9", "Give rates per"),
         ("Tug,Power,Shift start (min)\nAda,4000,600", "cannot read '600'"),
         ("Tug,Power,Day,Shift\nA,4000,Mon,06:00-09:00\nA,4000,Tue,06:00-09:00", "shift's date"),
-        ("Name,Tug name,Power\nAda,Bo,4000", "'Name' or 'Tug name'"),
+        ("No,IMO,Power\n1,9123456,4000\n2,9123456,4000", "'No' or 'IMO'"),
+        ("Tug,Power,Date,Shift\nA,1,2026-05-02,6-9\nA,1,2026-05-03,-", "Is it off duty"),
     ],
 )
 def test_a_fleet_with_two_readings_is_refused(read, text, cause):
     with pytest.raises(InputError, match=re.escape(cause)):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "names"),
+    [
+        ("No,IMO,PS\n1,9123456,4000\n2,9123457,5000", "tug=IMO", "12"),
+        ("Name,PS,Tugs\nA,4000,2\nB,5000,3", "count=Tugs", "AB"),
+        ("Tugs,PS\n1,4000\n2,5000\n3,4200", "count=Tugs", "123"),
+    ],
+)
+def test_a_doubt_about_names_is_a_warning(read, text, doubt, names):
+    with pytest.warns(UserWarning, match=doubt):
+        assert [tug.id for tug in read(text)] == list(names)
+
+
+@pytest.mark.parametrize("dates", [("2011-03-01", "2015-06-01"), (2011, 2015)])
+def test_the_date_of_a_tug_is_not_that_of_its_shift(read, dates):
+    with pytest.warns(UserWarning, match="none of the list's days"):
+        tugs = read("Tug,Power,Date,Shift\nA,1,{},06:00-18:00\nB,1,{},06:00-18:00".format(*dates))
+    assert shifts(tugs) == [("A", 6, 18), ("B", 6, 18)]
+
+
+@pytest.mark.parametrize(
+    "shift", ["6-18", "6am-6pm", "6h - 18h", "06:00 bis 18:00", "06.00-18.00", "06:00~18:00"]
+)
+def test_the_forms_of_a_shift(read, shift):
+    assert shifts(read(f"Tug,Power,Shift\nA,1,{shift}")) == [("A", 6, 18)]
+
+
+def test_shifts_in_hours_in_days_and_round_the_clock(read):
+    assert shifts(read("Tug,Power,From (h),To (h)\nA,1,6,18")) == [("A", 6, 18)]
+    assert shifts(read("Tug,Power,Shift\nA,1,2026-05-02 - 2026-05-03")) == [("A", 0, 24)]
+    assert read("Tug,Power,Shift\nA,1,24/7") == (Tug("A", 1),)
+
+
+def test_a_roster_with_days_off_and_the_power_given_once(read, caplog):
+    text = "Tug,Power,Date,Shift\nA,9,2026-05-02,off\nA,,2026-05-03,24h"
+    assert shifts(read(text, hours=40)) == [("A", 24, 48)]
+    assert "line 2, where a tug is off duty" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("Tug,Power,Mornings\nA,1,0600-1800", {"shift": "Mornings"}),
+        ("Tug,Power,Aan,Af\nA,1,06:00,18:00", {"available_from": "Aan", "available_until": "Af"}),
+    ],
+)
+def test_shifts_under_unknown_headers_are_pointed_out(read, text, columns):
+    flags = " ".join(f"--column {role}={name}" for role, name in columns.items())
+    with pytest.warns(UserWarning, match=flags):
+        read(text)
+    assert shifts(read(text, columns=columns)) == [("A", 6, 18)]
 
 
 def test_what_a_fleet_assumes_and_leaves_is_said(read, caplog):

@@ -1,6 +1,7 @@
 """Tugs from a table with a row per tug, per class of tugs, or per shift."""
 
 import warnings
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError
@@ -16,7 +17,7 @@ from workbench.files.contents.fleet_counts import checked_count, name_and_count
 from workbench.files.contents.names import name_key, shift_name
 from workbench.files.contents.powers import NO_PULL, PS_IN, read_powers
 from workbench.files.contents.rosters import Duty, say_how_shifts_repeat, shifts_of, within_reach
-from workbench.files.contents.shift_cells import DAY, Shift, read_shift
+from workbench.files.contents.shift_cells import DAY, Shift, is_day_off, read_shift
 from workbench.files.contents.stated_units import PULL, seen_through_units, units_in
 from workbench.files.contents.tug_details import Port, detail_columns, read_details
 from workbench.files.values.numbers import read_numbers, readings
@@ -32,7 +33,8 @@ def read_tugs(table: Table, port: Port) -> tuple[tuple[Tug, ...], int]:
     table = seen_through_units(table)
     power = _power_column(table)
     name, count = name_and_count(table)
-    columns = detail_columns(table, port)
+    columns = detail_columns(table, port, name)
+    table = _with_powers_repeated(table, name, power)
 
     def checked(row: Row) -> tuple[dict[str, Any], Shift]:
         found = readings(row.cell(power.column)).values()
@@ -44,7 +46,8 @@ def read_tugs(table: Table, port: Port) -> tuple[tuple[Tug, ...], int]:
         filled = {role: h for role, h in columns.items() if not row.is_blank(h.column)}
         return read_details(table, row, columns, port), read_shift(table, row, filled, port.epoch)
 
-    rows, read = table.read_each(table.complete_rows([count] if count else []), checked)
+    rows = table.complete_rows([count] if count else [], _rows_on_duty(table, columns))
+    rows, read = table.read_each(rows, checked)
     duties = [
         Duty(row, horsepower, *own)
         for row, horsepower, own in zip(rows, read_powers(table, rows), read, strict=True)
@@ -72,6 +75,29 @@ def _power_column(table: Table) -> Header:
     pulls = [h for h in table.headers if not units_in(h.text).isdisjoint(PULL)]
     error = table.missing("power", [h for h in numeric if h not in pulls])
     raise InputError(f"{error}{NO_PULL}") if pulls else error
+
+
+def _with_powers_repeated(table: Table, name: Header | None, power: Header) -> Table:
+    """A roster may give a tug's power on its first row alone."""
+    if name is None:
+        return table
+    given: dict[str, Any] = {}
+    rows = []
+    for row in table.rows:
+        key, cells = name_key(row.text(name.column)), list(row.cells)
+        if not row.is_blank(power.column):
+            given[key] = row.cell(power.column)
+        elif key and key in given:
+            cells += [""] * (power.column + 1 - len(cells))
+            cells[power.column] = given[key]
+        rows.append(Row(row.line, cells))
+    return replace(table, rows=rows)
+
+
+def _rows_on_duty(table: Table, columns: dict[str, Header]) -> list[Row]:
+    if off := [row.line for row in table.rows if is_day_off(row, columns)]:
+        log.info("%s: left out %s, where a tug is off duty", table.sheet.name, lines_text(off))
+    return [row for row in table.rows if row.line not in off]
 
 
 def _boats(
@@ -114,7 +140,13 @@ def _check_one_tug(table: Table, boat: _Boat, name: Header) -> None:
             f"{place}: has {boat.name!r} {' or '.join(map(str, powers))} PS? Rows with one name "
             f"are one tug, so make them agree. {way_out}"
         )
-    if len({duty.shift for duty in boat.duties}) > 1:
+    if len(shifts := {duty.shift for duty in boat.duties}) > 1:
+        if Shift() in shifts:
+            line = next(duty.row.line for duty in boat.duties if duty.shift == Shift())
+            raise InputError(
+                f"{table.sheet.name}, line {line}: {boat.name!r} has shifts on other rows only. "
+                "Is it off duty, or always on call? Write off, or a shift like 00:00-24:00"
+            )
         log.info("%s: %r is one tug, whose shifts are joined where they meet", place, boat.name)
         return
     others = [

@@ -15,7 +15,17 @@ from workbench.files.values.numbers import nearest, readings
 
 DAY = 1440
 SHIFT_ROLES = ("shift", "available_from", "available_until")
-_RANGE = re.compile(r"\s+(?:-|to|until)\s+|\s*[–—]\s*|(?<=\d)-(?=\d\d?[:h]\d\d$|\d{3,4}$)")
+_RANGE = re.compile(
+    r"\s+(?:-|to|until|till|bis|tot|a|à)\s+|\s*[–—~]\s*"
+    r"|(?<=[\dhm]) ?- ?(?=\d\d?(?:[:h.]?\d\d ?(?:[ap]m|h)?| ?[ap]m| ?h)$)"
+    r"|(?:(?<=^\d)|(?<=^\d\d))-(?=\d\d?$)",
+    re.I,
+)
+_HOUR = re.compile(r"([01]?\d|2[0-4])( ?h)?")
+_ALWAYS = re.compile(r"24 ?(h|hrs?|hours|[/x]7)", re.I)
+_OFF = re.compile(
+    r"(day )?off( duty)?|rest|leave|frei|repos|libre|descanso|folga|riposo|vrij|休息?", re.I
+)
 
 
 class Shift(NamedTuple):
@@ -34,8 +44,13 @@ def read_shift(table: Table, row: Row, filled: dict[str, Header], epoch: datetim
         if role in filled
     }
     if not cells and (header := filled.get("shift")):
-        if len(ends := _RANGE.split(row.text(header.column))) != 2:
+        text = row.text(header.column)
+        if _ALWAYS.fullmatch(text) and "date" not in filled:
+            return Shift()
+        if len(ends := _RANGE.split("00:00-24:00" if _ALWAYS.fullmatch(text) else text)) != 2:
             raise table.bad_cell(row, header, "write a shift like 06:00-18:00")
+        if epoch and all(_HOUR.fullmatch(end) for end in ends):
+            ends = [f"{end.rstrip(' h')}:00" for end in ends]
         cells = {"available_from": (header, ends[0]), "available_until": (header, ends[1])}
     read = {role: _minute(table, row, *each, epoch) for role, each in cells.items()}
     start, bare_start = read.get("available_from", (None, False))
@@ -64,13 +79,30 @@ def read_shift(table: Table, row: Row, filled: dict[str, Header], epoch: datetim
     return Shift(start, end, is_undated)
 
 
-def _midnight(table: Table, row: Row, header: Header, epoch: datetime) -> int:
-    """The minutes from the list's first day to the day of a roster's row."""
-    moment = parse_moment(row.cell(header.column))
+def is_day_off(row: Row, columns: dict[str, Header]) -> bool:
+    return any(_OFF.fullmatch(row.text(h.column)) for r, h in columns.items() if r in SHIFT_ROLES)
+
+
+def clocks_in(text: str) -> int:
+    """1 for a time of day, 2 for a span such as 06:00-18:00, and 0 for anything else."""
+    ends = _RANGE.split(text)
+    form = r"[0-2]?\d[:h][0-5]\d(:00)?( ?[ap]m)?" + (r"|[0-2]\d[0-5][05]" if ends[1:] else "")
+    return len(ends) if all(re.fullmatch(form, end, re.I) for end in ends) else 0
+
+
+def minutes_to_day(table: Table, cell: Any, epoch: datetime) -> int | None:
+    """From the list's first day to the day in a cell, if it holds one."""
+    moment = parse_moment(cell)
     if moment is None or not moment.has_date:
+        return None
+    return (_dated(table, moment, epoch).date() - epoch.date()).days * DAY
+
+
+def _midnight(table: Table, row: Row, header: Header, epoch: datetime) -> int:
+    if (minutes := minutes_to_day(table, row.cell(header.column), epoch)) is None:
         problem = f"cannot read {row.text(header.column)!r} as the shift's date, like 2024-03-31"
         raise table.bad_cell(row, header, problem)
-    return (_dated(table, moment, epoch).date() - epoch.date()).days * DAY
+    return minutes
 
 
 def _minute(
@@ -104,6 +136,8 @@ def _packed_time(table: Table, row: Row, header: Header, text: str) -> Moment | 
     """Such as 0630 or 6.30, unless the header says that it is a number of minutes or the like."""
     packed = re.fullmatch(r"(\d\d?)([.,]?)([0-5]\d)(?:\.0)?", text)
     units = units_in(heading(table, header)) & MINUTES_IN.keys()
+    if units == {"hours"} and _HOUR.fullmatch(text):
+        return parse_moment(f"{text.rstrip(' h')}:00")
     if not packed or units - {"hours"}:
         return None
     if units and packed[2] and packed[3] != "00":

@@ -12,8 +12,9 @@ from workbench.files.cells.headers import Header, folded
 from workbench.files.cells.options import DETAIL_ROLES, log
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
+from workbench.files.contents.names import name_key
 from workbench.files.contents.sailing import Sailing
-from workbench.files.contents.shift_cells import SHIFT_ROLES
+from workbench.files.contents.shift_cells import DAY, SHIFT_ROLES, clocks_in, minutes_to_day
 from workbench.files.contents.stated_units import MINUTES_IN, column_unit, heading, titles, units_in
 from workbench.files.values.dates import parse_moment
 from workbench.files.values.numbers import readings, settled
@@ -31,15 +32,16 @@ class Port(NamedTuple):
     is_harbour: bool = False
 
 
-def detail_columns(table: Table, port: Port) -> dict[str, Header]:
+def detail_columns(table: Table, port: Port, name: Header | None) -> dict[str, Header]:
     """A fleet for the paper's problem has none, unless one is asked for by --column."""
     if port.is_harbour or table.options.columns.keys() & DETAIL_ROLES:
         found = {role: header for role in DETAIL_ROLES if (header := table.optional(role))}
         if port.sailing is None:
             found.pop("base", None)
-        if port.epoch and found.keys() & SHIFT_ROLES and (day := _day_column(table)):
+        if port.epoch and found.keys() & SHIFT_ROLES and (day := _day_column(table, port, name)):
             found["date"] = day
         _say_assumed_units(table, found, port)
+        _warn_of_unread_shifts(table, found)
         return found
     if unused := [(role, h) for role in DETAIL_ROLES[1:] for h in table.candidates(role)]:
         warnings.warn(
@@ -68,12 +70,58 @@ def read_details(table: Table, row: Row, columns: dict[str, Header], port: Port)
     return details
 
 
-def _day_column(table: Table) -> Header | None:
-    """A roster's column of days. One that is the same throughout and no date says nothing."""
-    if (header := table.optional("date")) is None:
+def _day_column(table: Table, port: Port, name: Header | None) -> Header | None:
+    """A roster's column of days, and not the date of each tug's building or survey."""
+    if port.epoch is None or (header := table.optional("date")) is None:
         return None
-    days = {row.cell(header.column) for row in table.rows}
-    return header if len(days) > 1 or any(map(parse_moment, days)) else None
+    cells = {row.cell(header.column) for row in table.rows if not row.is_blank(header.column)}
+    if len({row.cell(header.column) for row in table.rows}) < 2 and not any(
+        map(parse_moment, cells)
+    ):
+        return None
+    days = [minutes_to_day(table, cell, port.epoch) for cell in cells]
+    names = [name_key(row.text(name.column)) for row in table.rows] if name else []
+    if (
+        len(set(names)) < len(names)
+        or any(day is not None and -DAY <= day <= port.span + DAY for day in days)
+        or not all(re.search(r"\d{4}|\d\W\d", str(cell)) or parse_moment(cell) for cell in cells)
+    ):
+        return header
+    warnings.warn(
+        f"{table.sheet.name}: {header.text!r} holds none of the list's days, so it is not taken "
+        "for the date of the shifts. If it is, write the dates in the shifts' own cells",
+        stacklevel=1,
+    )
+    return None
+
+
+def _warn_of_unread_shifts(table: Table, used: dict[str, Header]) -> None:
+    """Times of day are likely to be shifts, whatever their header."""
+    ends: list[Header] = []
+    ways = []
+    for header in (each for each in table.headers if each not in used.values()):
+        rows = (row for row in table.rows if not row.is_blank(header.column))
+        clocks = max((clocks_in(row.text(header.column)) for row in rows), default=0)
+        if clocks:
+            role = (
+                "shift" if clocks > 1 else SHIFT_ROLES[1 + bool(ends or "available_from" in used)]
+            )
+            ends += [header] if clocks == 1 else []
+            ways.append((role, header))
+    roles = [role for role, _ in ways]
+    if not ways or any(table.options.columns.get(role) == "none" for role in roles):
+        return
+    has_rivals = len({*roles, *used}) < len(roles) + len(used) or "shift" in used
+    advice = (
+        "give each shift a row of its own, in one column 'Shift'"
+        if has_rivals
+        else f"add {' '.join(table.flag(*way) for way in ways)}"
+    )
+    warnings.warn(
+        f"{table.sheet.name}: the times in {' and '.join(repr(h.text) for _, h in ways)} are not "
+        f"used. If they are shifts, {advice}",
+        stacklevel=1,
+    )
 
 
 def _say_assumed_units(table: Table, columns: dict[str, Header], port: Port) -> None:
