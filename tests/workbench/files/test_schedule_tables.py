@@ -58,6 +58,7 @@ def test_a_ports_actual_schedule_gets_its_fault_and_its_terms():
     [
         PLAIN,
         *(PLAIN.replace("X + Y", f'"X{sign}Y"') for sign in (",", "; ", "/", " & ", " and ", " ")),
+        *(PLAIN.replace(" + ", word) for word in (" et ", " und ", " y ")),
         PLAIN.lower().replace(",", "\t"),
         f"Jobs of 2 May\n\n{PLAIN}\nTotal,,,",
         "Vessel,Tug 1,Tug 2,Tug 3,Start\nAlba,X,Y,,23:45\nBrio,Z,-,,00:10",
@@ -224,3 +225,14 @@ def test_any_csv_that_we_write_passes_the_check_with_the_same_terms(seed):
         assert set(back) == set(result.schedule), Path("ours.csv").read_text(encoding="utf-8")
         assert workbench.check(instance, "ours.csv") == []
         assert terms_as_given(instance, back) == checked_terms(instance, result.schedule)
+
+
+@pytest.mark.parametrize(("start", "minute"), [("16:40", -420), ("11:40", 720), ("11:41", -719)])
+def test_a_start_with_no_date_is_the_nearest_such_time_as_in_a_log(start, minute):
+    assert read(timed(start, "00:10", header="start"))[0][2] == minute
+
+
+def test_a_column_of_places_is_no_start():
+    text = timed("Sea,Quay,23:45", "Quay,Sea,00:10", header="From,To,Time")
+    with pytest.raises(InputError, match="Add --schedule-column start=Time"):
+        read(text)

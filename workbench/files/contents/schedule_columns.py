@@ -16,6 +16,7 @@ from workbench.files.values.time_columns import kind_of
 ROLES = ("name", "tugs", "start", "end", "duration", "date")
 _NEEDS = ("name", "tugs", "start")
 _MOST_TITLE_ROWS, _SAMPLE = 50, 200
+_POOR_STARTS = ("number", "date")
 _JOBS = frozenset({"job", "movement", "move", "call"})
 _LIMITS = frozenset({"latest", "earliest", "shift"})
 _NUMBER = re.compile(r"\d+(?:st|nd|rd|th)?|\b(?:first|second|third|fourth|[a-f])\b")
@@ -110,12 +111,14 @@ def time_columns(table: Table, role: str) -> list[Header]:
         return kind_of(table, header) not in ("text", "blank")
 
     found = _narrowed(table, role, fits).candidates(role)
-    if role == "end" and role not in table.options.columns:  # "To" may hold places
+    if role not in table.options.columns:  # "From" and "To" may hold places
         found = [h for h in found if fits(h) or not h.roles[role]]
     if not found:
         if role == "start":
             likely = [h for h in table.headers if fits(h) and not h.roles.keys() & {"name", "end"}]
-            raise table.missing(role, sorted(likely, key=lambda h: kind_of(table, h) == "number"))
+            raise table.missing(
+                role, sorted(likely, key=lambda h: kind_of(table, h) in _POOR_STARTS)
+            )
         return []
     main = found[0]
     halves = [h for h in table.headers if h.subject == main.subject and fits(h)]

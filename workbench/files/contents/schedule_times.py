@@ -30,7 +30,7 @@ _FORMS = {
     "unix": re.compile(r"\d{10}"),
     "hhmm": re.compile(r"[0-2]?\d[.,]?[0-5]\d"),
 }
-_MOST_EARLY = 6 * 60  # how long before its ship is ready a start with no date may lie
+_MOST_EARLY = DAY // 2 - 1  # a start with no date is the nearest such time, as in a log
 _NEAR = 13 * DAY  # under half of what swapping day and month moves a date
 
 
@@ -158,7 +158,7 @@ class Clock:
         if moved != minute and is_end:
             self._say("an end with no date is the next such time after its start")
         elif moved != minute:
-            self._say("a start with no date lies from 6 hours before its ship is ready to 18 after")
+            self._say("a start with no date lies within 12 hours of when its ship is ready")
         return moved
 
     def _day_order(
