@@ -82,3 +82,30 @@ def test_the_shared_table():
         read_scores(SHARED, Options())
     done = CliRunner().invoke(app, ["compare", str(SHARED), "--metric", "Makespan", "--json"])
     assert json.loads(done.stdout)["mean_ranks"] == {"A": 1, "B": 2, "C": 3}
+
+
+@pytest.mark.parametrize("form", ["{0}_{1}", "{0} ({1})", "{1} {0}"])
+def test_a_column_per_method_and_metric(read, form):
+    names = [form.format(method, metric) for method in "ab" for metric in ("cost", "time")]
+    text = f"instance,{','.join(names)}\ni,1,90,2,5"
+    with pytest.raises(InputError, match="--metric cost or --metric time"):
+        read(text)
+    assert read(text, "cost") == {"a": [1], "b": [2]}
+
+
+def test_variants_of_methods_are_no_metrics(read):
+    assert len(read("instance,ga fast,ga slow,sa fast,sa slow\ni,1,2,3,4")) == 4
+
+
+def test_rows_that_may_be_metrics_of_unknown_names_get_a_warning(read):
+    text = "instance,what,a,b\ni,f,1,2\ni,g,90,5\nj,f,1,2\nj,g,80,5"
+    with pytest.warns(UserWarning, match="--metric f"):
+        read(text)
+    assert read(text, "f") == {"a": [1, 1], "b": [2, 2]}
+
+
+def test_runs_in_a_column_with_no_header_are_named_by_its_place(read):
+    text = "instance,method,,value\ni,a,x,1\ni,a,y,3\ni,b,x,2\ni,b,y,6"
+    with pytest.raises(InputError, match="run=#3"):
+        read(text)
+    assert read(text, run="#3") == {"a": [2], "b": [4]}

@@ -45,6 +45,7 @@ def long_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, Header] |
 
 def _meant(table: Table, role: str, chosen: Mapping[str, str], among: list[Header]) -> list[Header]:
     named = [h for h in table.headers if h.text.casefold() == chosen.get(role, role).casefold()]
+    named = named or [h for h in table.headers if chosen.get(role) == f"#{h.column + 1}"]
     if role in chosen and not named:
         cause = unknown("column", chosen[role], (header.text for header in table.headers))
         raise InputError(f"{table.sheet.name}: {cause}")

@@ -1,6 +1,7 @@
 """A table of scores to compare: a row per instance and a column per method, or a `runs.csv`."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
@@ -14,10 +15,11 @@ from experiments.statistics.gaps import mean_gaps
 from models.problem.errors import InputError
 from workbench.files.cells.documents import located
 from workbench.files.cells.headers import Header, folded
-from workbench.files.cells.options import Options, log
+from workbench.files.cells.options import Options, flag, log
 from workbench.files.cells.sheets import Row, Sheet, read_sheets
 from workbench.files.cells.tables import Table, lines_text, table_under
 from workbench.files.contents.long_scores import is_numeric, long_columns
+from workbench.files.contents.metric_columns import of_one_metric
 from workbench.files.values.numbers import read_numbers, readings
 
 _LABELS = {
@@ -166,8 +168,8 @@ def _from_wide(table: Table, metrics: Sequence[str]) -> pd.DataFrame:
                 f"{text[0].text!r}, a method "
                 "or the instances? Give the instances a column with the header 'instance'"
             )
-    methods = [header for header in used if header not in text]
-    names = [from_spreadsheet(header.text) for header in methods]
+    methods, names, metrics = of_one_metric(table, [h for h in used if h not in text], metrics)
+    names = list(map(from_spreadsheet, names))
     if not names or len(set(names)) < len(names):
         raise InputError(
             f"{table.sheet.name}, line {table.header_line}: each method needs a column "
@@ -183,10 +185,26 @@ def _from_wide(table: Table, metrics: Sequence[str]) -> pd.DataFrame:
         " ".join(from_spreadsheet(row.text(h.column)) for h in text).strip() for row in table.rows
     ]
     _refuse_repeats(table, labels)
+    _warn_of_kinds(table, text)
     source = " + ".join(repr(header.text) for header in text)
     log.info("%s: instances from %s; methods %s", table.sheet.name, source, ", ".join(names))
-    table.say_unused([*used, *picked])
+    table.say_unused([*text, *methods, *picked])
     return pd.DataFrame(_numbers(table, methods), labels, names)
+
+
+def _warn_of_kinds(table: Table, text: list[Header]) -> None:
+    """A column that gives each named instance the same few rows may hold metrics."""
+    named = [header for header in text if is_called("instance", header.text)]
+    if len(text) != 2 or len(named) != 1:
+        return
+    other = next(header for header in text if header not in named)
+    instances, kinds = (_texts(table, [h]).iloc[:, 0].unique() for h in (named[0], other))
+    if min(len(instances), len(kinds)) > 1 and len(instances) * len(kinds) == len(table.rows):
+        warnings.warn(
+            f"{table.sheet.name}: each value of {_name(other)!r} counts as an instance of its own. "
+            f"If they are metrics, choose one, as in {flag('metric', kinds[0])}",
+            stacklevel=1,
+        )
 
 
 def _refuse_repeats(table: Table, labels: list[str]) -> None:
