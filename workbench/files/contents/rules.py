@@ -16,9 +16,10 @@ from workbench.files.cells.options import Options, log
 from workbench.files.cells.sheets import Row, read_sheets
 from workbench.files.cells.tables import Table, find_table
 from workbench.files.contents.powers import read_powers
-from workbench.files.contents.stated_units import MINUTES_IN, column_unit, seen_through_units
+from workbench.files.contents.stated_units import column_unit, seen_through_units
 from workbench.files.values.lengths import FOOT
 from workbench.files.values.numbers import nearest, read_numbers, readings
+from workbench.files.values.units import MINUTES_IN
 
 _LENGTH_UNITS = ("m", "ft")
 _OPEN_END = re.compile(r"(>|≥|over|above).*|.*\+|inf(inity)?|∞|any", re.I)

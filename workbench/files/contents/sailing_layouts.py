@@ -11,7 +11,8 @@ from workbench.files.cells.options import Options, log
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import Table, lines_text, table_under
 from workbench.files.contents.names import name_key
-from workbench.files.contents.stated_units import METRES_IN, MINUTES_IN, heading, titles, units_in
+from workbench.files.contents.stated_units import METRES_IN, heading, titles, units_in
+from workbench.files.values.units import MINUTES_IN
 
 _FROM = set(
     folded("from origin source start von de desde van origen origem origine da откуда 起点").split()

@@ -10,7 +10,6 @@ from workbench.files.cells.tables import Table
 from workbench.files.contents.sailing_layouts import Cell, Legs, says_distance, says_time
 from workbench.files.contents.stated_units import (
     METRES_IN,
-    MINUTES_IN,
     UNCLEAR,
     units_in,
     unknown_unit,
@@ -18,6 +17,7 @@ from workbench.files.contents.stated_units import (
 from workbench.files.values.dates import parse_moment
 from workbench.files.values.needs import minutes_in
 from workbench.files.values.numbers import nearest, read_numbers, readings
+from workbench.files.values.units import MINUTES_IN
 
 _KNOWN = MINUTES_IN.keys() | METRES_IN.keys()
 _USUAL_MINUTES = (3, 240)  # of the middle sailing in a port

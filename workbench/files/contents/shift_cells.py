@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from workbench.files.cells.headers import Header
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
-from workbench.files.contents.stated_units import MINUTES_IN, column_unit, heading, units_in
+from workbench.files.contents.stated_units import column_unit, heading, units_in
 from workbench.files.values.arrivals import to_datetime
 from workbench.files.values.dates import Moment, parse_moment
 from workbench.files.values.numbers import nearest, readings
+from workbench.files.values.units import MINUTES_IN
 
 DAY = 1440
 SHIFT_ROLES = ("shift", "available_from", "available_until")

@@ -9,7 +9,6 @@ from models.problem.errors import InputError
 from workbench.files.cells.headers import UNITS, Header, folded, read_header
 from workbench.files.cells.tables import Table
 
-MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
 METRES_IN = {
     "nautical miles": 1852.0,
     "miles": 1852.0,  # at sea

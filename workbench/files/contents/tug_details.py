@@ -15,9 +15,10 @@ from workbench.files.cells.tables import Table
 from workbench.files.contents.names import name_key
 from workbench.files.contents.sailing import Sailing
 from workbench.files.contents.shift_cells import DAY, SHIFT_ROLES, clocks_in, minutes_to_day
-from workbench.files.contents.stated_units import MINUTES_IN, column_unit, heading, titles, units_in
+from workbench.files.contents.stated_units import column_unit, heading, titles, units_in
 from workbench.files.values.dates import parse_moment
 from workbench.files.values.numbers import readings, settled
+from workbench.files.values.units import MINUTES_IN
 
 _RATES = ("sailing_cost", "working_cost")
 _PER = {"seconds": "a second", "minutes": "a minute", "hours": "an hour", "days": "a day"}
