@@ -153,7 +153,7 @@ def test_a_fleets_units_are_honoured(read, text):
         ("Tug,Power,Shift start (min)\nAda,4000,600", "cannot read '600'"),
         ("Tug,Power,Day,Shift\nA,4000,Mon,06:00-09:00\nA,4000,Tue,06:00-09:00", "shift's date"),
         ("No,IMO,Power\n1,9123456,4000\n2,9123456,4000", "'No' or 'IMO'"),
-        ("Tug,Power,Date,Shift\nA,1,2026-05-02,6-9\nA,1,2026-05-03,-", "Is it off duty"),
+        ("Tug,Power,Date,Shift\nA,4000,2026-05-02,6-9\nA,4000,2026-05-03,-", "Is it off duty"),
     ],
 )
 def test_a_fleet_with_two_readings_is_refused(read, text, cause):
@@ -177,7 +177,9 @@ def test_a_doubt_about_names_is_a_warning(read, text, doubt, names):
 @pytest.mark.parametrize("dates", [("2011-03-01", "2015-06-01"), (2011, 2015)])
 def test_the_date_of_a_tug_is_not_that_of_its_shift(read, dates):
     with pytest.warns(UserWarning, match="none of the list's days"):
-        tugs = read("Tug,Power,Date,Shift\nA,1,{},06:00-18:00\nB,1,{},06:00-18:00".format(*dates))
+        tugs = read(
+            "Tug,Power,Date,Shift\nA,4000,{},06:00-18:00\nB,4000,{},06:00-18:00".format(*dates)
+        )
     assert shifts(tugs) == [("A", 6, 18), ("B", 6, 18)]
 
 
@@ -185,17 +187,17 @@ def test_the_date_of_a_tug_is_not_that_of_its_shift(read, dates):
     "shift", ["6-18", "6am-6pm", "6h - 18h", "06:00 bis 18:00", "06.00-18.00", "06:00~18:00"]
 )
 def test_the_forms_of_a_shift(read, shift):
-    assert shifts(read(f"Tug,Power,Shift\nA,1,{shift}")) == [("A", 6, 18)]
+    assert shifts(read(f"Tug,Power,Shift\nA,4000,{shift}")) == [("A", 6, 18)]
 
 
 def test_shifts_in_hours_in_days_and_round_the_clock(read):
-    assert shifts(read("Tug,Power,From (h),To (h)\nA,1,6,18")) == [("A", 6, 18)]
-    assert shifts(read("Tug,Power,Shift\nA,1,2026-05-02 - 2026-05-03")) == [("A", 0, 24)]
-    assert read("Tug,Power,Shift\nA,1,24/7") == (Tug("A", 1),)
+    assert shifts(read("Tug,Power,From (h),To (h)\nA,4000,6,18")) == [("A", 6, 18)]
+    assert shifts(read("Tug,Power,Shift\nA,4000,2026-05-02 - 2026-05-03")) == [("A", 0, 24)]
+    assert read("Tug,Power,Shift\nA,4000,24/7") == (Tug("A", 4000),)
 
 
 def test_a_roster_with_days_off_and_the_power_given_once(read, caplog):
-    text = "Tug,Power,Date,Shift\nA,9,2026-05-02,off\nA,,2026-05-03,24h"
+    text = "Tug,Power,Date,Shift\nA,4000,2026-05-02,off\nA,,2026-05-03,24h"
     assert shifts(read(text, hours=40)) == [("A", 24, 48)]
     assert "line 2, where a tug is off duty" in caplog.text
 
@@ -203,8 +205,11 @@ def test_a_roster_with_days_off_and_the_power_given_once(read, caplog):
 @pytest.mark.parametrize(
     ("text", "columns"),
     [
-        ("Tug,Power,Mornings\nA,1,0600-1800", {"shift": "Mornings"}),
-        ("Tug,Power,Aan,Af\nA,1,06:00,18:00", {"available_from": "Aan", "available_until": "Af"}),
+        ("Tug,Power,Mornings\nA,4000,0600-1800", {"shift": "Mornings"}),
+        (
+            "Tug,Power,Aan,Af\nA,4000,06:00,18:00",
+            {"available_from": "Aan", "available_until": "Af"},
+        ),
     ],
 )
 def test_shifts_under_unknown_headers_are_pointed_out(read, text, columns):

@@ -145,7 +145,8 @@ def _check_one_tug(table: Table, boat: _Boat, name: Header) -> None:
             line = next(duty.row.line for duty in boat.duties if duty.shift == Shift())
             raise InputError(
                 f"{table.sheet.name}, line {line}: {boat.name!r} has shifts on other rows only. "
-                "Is it off duty, or always on call? Write off, or a shift like 00:00-24:00"
+                "Is it off duty, or always on call? Write off, or a shift like 00:00-24:00. "
+                f"{way_out}"
             )
         log.info("%s: %r is one tug, whose shifts are joined where they meet", place, boat.name)
         return
