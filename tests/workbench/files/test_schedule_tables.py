@@ -58,7 +58,7 @@ def test_a_ports_actual_schedule_gets_its_fault_and_its_terms():
     [
         PLAIN,
         *(PLAIN.replace("X + Y", f'"X{sign}Y"') for sign in (",", "; ", "/", " & ", " and ", " ")),
-        *(PLAIN.replace(" + ", word) for word in (" et ", " und ", " y ")),
+        *(PLAIN.replace(" + ", word) for word in (" et ", " und ", " y ", "、")),
         PLAIN.lower().replace(",", "\t"),
         f"Jobs of 2 May\n\n{PLAIN}\nTotal,,,",
         "Vessel,Tug 1,Tug 2,Tug 3,Start\nAlba,X,Y,,23:45\nBrio,Z,-,,00:10",

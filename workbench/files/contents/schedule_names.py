@@ -17,7 +17,7 @@ from workbench.files.cells.text import tidy
 from workbench.files.contents.fleets import tug_at
 from workbench.files.contents.names import name_key, owner_of
 
-_JOINS = re.compile(r"([+,;/&|\n]| and |(?<=\w) (?:et|und|en|y|e) (?=\w))")
+_JOINS = re.compile(r"([+,;/&|、\n]| and |(?<=\w) (?:et|und|en|y|e) (?=\w))")
 _JOINS_OR_SPACES = re.compile(r"([+,;/&|\s])")
 _NUMBERING = re.compile(r"( \(\d+\))?( out)?$")
 
