@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from experiments.metric_columns import of_one_metric
 from experiments.metrics import (
     WORDS,
     is_called,
@@ -21,18 +22,46 @@ def by_method(scores: pd.DataFrame, metrics: Sequence[str]) -> pd.DataFrame:
     texts = [name for name, column in scores.items() if _is_text(column)]
     if any(words_of(name) & WORDS["method"] for name in texts):
         return _from_runs(scores.rename(columns=str).reset_index(drop=True), list(metrics))
+    scores, rest = _of_one_metric(scores, metrics)
+    texts = [name for name, column in scores.items() if _is_text(column)]
     if metrics or any(is_called("metric", name) for name in texts):
         is_labelled = scores.index.nlevels > 1 or scores.index.dtype.kind not in "iu"
         scores = scores.set_index(texts, append=is_labelled) if texts else scores
     elif scores.index.nlevels == 1:
         return scores
-    levels = {
-        str(name or f"level {k}"): scores.index.get_level_values(k).astype(str)
-        for k, name in enumerate(scores.index.names)
-    }
-    labels, _ = with_metrics(pd.DataFrame(levels), metrics)
+    labels, _ = with_metrics(_levels(scores.index), rest)
     refuse_mixed_rows(labels)
     return scores.iloc[labels.index]
+
+
+def _levels(index: pd.Index) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            str(name or f"level {k}"): index.get_level_values(k).astype(str)
+            for k, name in enumerate(index.names)
+        }
+    )
+
+
+def _of_one_metric(scores: pd.DataFrame, metrics: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    """The columns of one metric, under their methods' names, and the metrics left to find."""
+    if scores.columns.nlevels > 1:
+        levels = _levels(scores.columns)
+        known = {value.casefold() for value in levels.to_numpy().flat}
+        own = [each for each in metrics if each.rpartition("=")[2].casefold() in known]
+        kept, chosen = with_metrics(levels, own)
+        refuse_mixed_rows(kept)
+        if chosen:
+            names = kept.drop(columns=list(chosen)).agg(" ".join, axis=1)
+            scores = scores.iloc[:, kept.index].set_axis(list(names), axis=1)
+        return scores, [each for each in metrics if each not in own]
+    are_texts = [_is_text(column) for _, column in scores.items()]
+    texts, numbers = scores.loc[:, are_texts], scores.loc[:, [not each for each in are_texts]]
+    places, methods, rest = of_one_metric(list(map(str, numbers.columns)), metrics)
+    if len(rest) == len(metrics):
+        return scores, rest
+    scores = numbers.iloc[:, places].set_axis(methods, axis=1)
+    return pd.concat([texts, scores], axis=1), rest
 
 
 def _is_text(column: pd.Series) -> bool:

@@ -91,10 +91,26 @@ def test_a_column_per_method_and_metric(read, form):
     with pytest.raises(InputError, match="--metric cost or --metric time"):
         read(text)
     assert read(text, "cost") == {"a": [1], "b": [2]}
+    for index in (None, "instance"):
+        frame = pd.read_csv(StringIO(f"{text}\nj,1,80,2,5"), index_col=index)
+        with pytest.raises(InputError, match="--metric cost or --metric time"):
+            compare(frame)
+        assert compare(frame, metric="time").mean_ranks == {"a": 2, "b": 1}
+
+
+@pytest.mark.parametrize("levels", [[0, 1], [1, 0]])
+def test_a_level_of_a_frames_columns_may_hold_the_metrics(levels):
+    columns = pd.MultiIndex.from_product([["a", "b"], ["cost", "time"]]).reorder_levels(levels)
+    frame = pd.DataFrame([[1, 90, 2, 5], [1, 80, 2, 5]], columns=columns)
+    with pytest.raises(InputError, match="--metric cost"):
+        compare(frame)
+    assert compare(frame, metric="time").mean_ranks == {"a": 2, "b": 1}
 
 
 def test_variants_of_methods_are_no_metrics(read):
     assert len(read("instance,ga fast,ga slow,sa fast,sa slow\ni,1,2,3,4")) == 4
+    frame = pd.DataFrame([[1, 2, 3, 4]] * 2, columns=["ga fast", "ga slow", "sa fast", "sa slow"])
+    assert len(compare(frame).mean_ranks) == 4
 
 
 def test_rows_that_may_be_metrics_of_unknown_names_get_a_warning(read):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.exhibits.escaping import from_spreadsheet
+from experiments.metric_columns import of_one_metric
 from experiments.metrics import is_called, refuse_mixed_rows, refuse_mixed_runs, with_metrics
 from experiments.statistics.gaps import mean_gaps
 from models.problem.errors import InputError
@@ -19,7 +20,6 @@ from workbench.files.cells.options import Options, flag, log
 from workbench.files.cells.sheets import Row, Sheet, read_sheets
 from workbench.files.cells.tables import Table, lines_text, table_under
 from workbench.files.contents.long_scores import is_numeric, long_columns
-from workbench.files.contents.metric_columns import of_one_metric
 from workbench.files.values.numbers import read_numbers, readings
 
 _LABELS = {
@@ -168,7 +168,10 @@ def _from_wide(table: Table, metrics: Sequence[str]) -> pd.DataFrame:
                 f"{text[0].text!r}, a method "
                 "or the instances? Give the instances a column with the header 'instance'"
             )
-    methods, names, metrics = of_one_metric(table, [h for h in used if h not in text], metrics)
+    scored = [header for header in used if header not in text]
+    with located(f"{table.sheet.name}, line {table.header_line}"):
+        places, names, metrics = of_one_metric([header.text for header in scored], metrics)
+    methods = [scored[k] for k in places]
     names = list(map(from_spreadsheet, names))
     if not names or len(set(names)) < len(names):
         raise InputError(
