@@ -225,11 +225,6 @@ def test_what_a_fleet_assumes_and_leaves_is_said(read, caplog):
         assert note in caplog.text
 
 
-def test_a_speed_with_no_sailing_table_is_said(read):
-    with pytest.warns(UserWarning, match="--speed is not used"):
-        read("Tug,Power\nAda,4000", speed=10)
-
-
 def test_the_units_of_rules(saved, caplog):
     def minutes(header, value, title=""):
         text = f"{title}\nmax_length,Min power,tugs,{header},Remark\n,2600,1,{value},x"

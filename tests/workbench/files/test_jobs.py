@@ -137,6 +137,14 @@ def test_every_logged_team_suffices_in_a_fleet_taken_from_the_log(saved):
     assert [(tug.id, tug.horsepower) for tug in instance.tugs] == [("Ada", 9000), ("Bo", 9000)]
 
 
+def test_flags_that_a_fleet_from_the_log_cannot_use_are_said(saved):
+    for fleet in (None, "4000x4"):
+        with pytest.warns(UserWarning, match="--speed is not used"):
+            read_instance(saved(LOG), fleet=fleet, speed=10)
+    with pytest.raises(InputError, match=r"--daily-shifts.*--fleet"):
+        read_log(saved(LOG), daily_shifts=True)
+
+
 def test_places_with_no_sailing_table_and_a_start_as_the_plan_are_said(saved):
     path = saved("Start,End,From,To,Tugs\n08:00,08:30,Sea,Q1,Ada")
     with pytest.warns(UserWarning, match="jobs.csv") as caught:

@@ -49,11 +49,6 @@ def read_fleet(source: Any, options: Options) -> tuple[Tug, ...]:
 
 def read_fleet_for(port: Port, source: Any, options: Options) -> Fleet:
     """`source` may also be a DataFrame, or a sequence of horsepowers or of tugs."""
-    if options.speed is not None and port.sailing is None:
-        warnings.warn(
-            "--speed is not used: it applies to the distances or positions of --sailing",
-            stacklevel=1,
-        )
     is_path = isinstance(source, str | os.PathLike) and not is_fleet_list(source)
     is_json = is_path and Path(source).suffix.lower() == ".json"
     if (is_path and not is_json) or hasattr(source, "columns"):

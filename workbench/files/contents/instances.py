@@ -132,6 +132,11 @@ def _from_sheets(
     sailing = (
         None if options.sailing is None else read_sailing(options.sailing, options.for_side_file())
     )
+    if options.speed is not None and sailing is None:
+        warnings.warn(
+            "--speed is not used: it applies to the distances or positions of --sailing",
+            stacklevel=1,
+        )
     fleet, rules = replaced.get("fleet"), replaced.get("rules", TABLE_1)
     in_fleet = None if fleet is None else mentions(fleet, options)
     for_list, for_fleet = _horsepower_apart(sheets, options, in_fleet)
