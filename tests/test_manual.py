@@ -4,7 +4,9 @@ import json
 import re
 import shlex
 import shutil
+from collections import Counter
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -17,6 +19,8 @@ from workbench.studies.study_file import read_study
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?<!not run -->\n)^```(\w+)\n(.*?)^```", re.M | re.S)
+FENCED = re.compile(r"^```.*?^```", re.M | re.S)
+LINK = re.compile(r"\]\(([^)]+)\)")
 
 
 def run_line(line):
@@ -61,5 +65,38 @@ def test_the_examples_of_a_page_work(page, tmp_path, monkeypatch):
             {"toml": read_study, "csv": lambda path: read_rules(path, Options())}[language](
                 f"block.{language}"
             )
-    for link in re.findall(r"\]\(([^)#]+)", page.read_text()):
-        assert (page.parent / link).exists()
+
+
+def anchors(text):
+    """The names that GitHub gives to a page's headings."""
+    seen = Counter()
+    for heading in re.findall(r"^#+ +(.*?) *$", FENCED.sub("", text), re.M):
+        name = re.sub(r"[^\w -]", "", LINK.sub("", heading).lower()).replace(" ", "-")
+        yield f"{name}-{seen[name]}" if seen[name] else name
+        seen[name] += 1
+
+
+def broken_links(page):
+    for link in LINK.findall(FENCED.sub("", page.read_text(encoding="utf-8"))):
+        scheme, host, path, _, anchor = urlsplit(link)
+        target = page.parent / path if path else page
+        if scheme or host:
+            continue
+        if not target.exists() or (
+            anchor and anchor not in anchors(target.read_text(encoding="utf-8"))
+        ):
+            yield link
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    assert list(broken_links(page)) == []
+
+
+def test_a_link_is_broken_by_a_missing_file_or_heading(tmp_path):
+    (tmp_path / "other.md").write_text("# A `tug`'s day\n## Use\n## Use\n```sh\n# remark\n```\n")
+    sound = ["https://example.org/a#b", "#top", "other.md#a-tugs-day", "other.md#use-1"]
+    broken = ["gone.md", "#use", "other.md#top", "other.md#use-2", "other.md#remark"]
+    page = tmp_path / "page.md"
+    page.write_text("# Top\n" + " ".join(f"[see]({link})" for link in sound + broken))
+    assert list(broken_links(page)) == broken
