@@ -96,12 +96,13 @@ _COUNT = _words(
 )
 _LEAST = _words("min minimum least required total needed engine rated main")
 _DURATION = _words("duration time operation service durée dauer duración duração durata duur")
-_SPAN = _words("duration dur durée dauer duración duração durata duur süre 时长 소요시간")
+_SPAN = _words("duration dur elapsed durée dauer duración duração durata duur süre 时长 소요시간")
 _MOST = _words("max maximum up to upper limit")
 _PLANNED = _words(
     "planned plan ordered order requested request scheduled sched booked ready prévu prévue "
     "commandé demandée geplant bestellt soll previsto prevista programado programada solicitado "
-    "solicitada gepland besteld richiesto 计划时间 计划开始时间 予定時刻 예정시간"
+    "commande commandée bestell bestel planlanan solicitada gepland besteld richiesto "
+    "计划时间 计划开始时间 予定時刻 예정시간"
 )
 _START = _words(
     "start started starts begin began commenced beginn anfang début inicio inizio aanvang "
@@ -109,11 +110,12 @@ _START = _words(
 )
 _FINISH = _words(
     "end ended ends finish finished stop completed ende endzeit fin fim término fine einde "
-    "eindtijd bitiş конец окончание 结束 结束时间 終了 終了時刻 종료 종료시간"
+    "eind eindtijd bitiş конец окончание 结束 结束时间 終了 終了時刻 종료 종료시간"
 )
-_FROM = _words("from origin von desde origen origem origine откуда 起点 출발지")
+_FROM = _words("from origin von desde origen origem origine nereden откуда 起点 출발지")
 _TO = _words(
-    "to destination dest nach ziel vers hasta destino destinazione naar para куда 终点 도착지"
+    "to destination dest nach ziel vers hasta destino destinazione naar para nereye куда "
+    "终点 도착지"
 )
 _PLACE = _BERTH | _words("place location loc position terminal point")
 _JOB = _TUG | _words(
@@ -125,16 +127,36 @@ _HAPPENED = (
 )
 _TUGS = _TUG | _words(
     "remorqueurs remolcadores rebocadores rimorchiatori sleepboten römorkör буксир буксиры 예선 "
-    "曳船 team"
+    "曳船 team römorkörler"
 )
 _NEEDED = _words("required req needed need min minimum requis requeridos benötigt ordered")
-_OF_TUGS = _NEEDED | _COUNT | _NAME | _words("no nr num n nb names id ids used assigned actual")
+_OF_TUGS = (
+    _NEEDED
+    | _COUNT
+    | _NAME
+    | _words(
+        "no nr num n nb names id ids used assigned actual utilisés utilizados asignados eingesetzte"
+    )
+)
+_POSTS = _words(
+    "bow stern fore forward fwd aft lead main assist assisting additional extra other escort "
+    "avant arrière bug heck proa popa"
+)
 _NOT_A_JOB = _BERTH | _words(
     "stay port call escale séjour estadia wait waiting delay cargo voyage anchorage sailing transit"
 )
 _ORDINAL = re.compile(r"\d(st|nd|rd|th)?|[a-d]|first|second|third|fourth")
 _COMPOUNDS = sorted(_SHIP | _TUG | {"arrival", "eta", "date"}, key=len, reverse=True)
 _KNOWN = _NAME | _LENGTH | _DATE | _TIME | _POWER | {"id", "imo"}
+_JOB_COMPOUNDS = {
+    first + second: [first, second]
+    for firsts, seconds in [
+        (_words("start begin end eind bestell bestel plan"), _words("time date zeit datum tijd")),
+        (_words("einsatz"), _words("beginn ende dauer")),
+    ]
+    for first in firsts
+    for second in seconds
+}
 
 
 @dataclass(frozen=True)
@@ -158,6 +180,10 @@ class Header:
     @property
     def says_hour(self) -> bool:
         return bool(self.words & _words("hour heure hora ora stunde uhr uur saat час hh"))
+
+    @property
+    def says_needed(self) -> bool:
+        return bool(self.words & (_NEEDED | {"total"}))
 
     @property
     def subject(self) -> frozenset[str]:
@@ -188,7 +214,7 @@ def _split(word: str) -> list[str]:
     for first in _COMPOUNDS:
         if word.startswith(first) and word[len(first) :] in _KNOWN:
             return [first, word[len(first) :]]
-    return [word]
+    return _JOB_COMPOUNDS.get(word, [word])
 
 
 def _roles(words: frozenset[str], unit: str | None) -> dict[str, int]:
@@ -267,6 +293,8 @@ def _job_roles(tokens: list[str], words: frozenset[str], unit: str | None) -> di
         "tugs": [False, is_of_tugs],
         "own_tugs": [is_of_tugs],  # a bare "Count" is tugs only in a table of rules
         "nth_tug": [bool(ordinals and words & _TUGS) and words <= ordinals | _TUGS | _OF_TUGS],
+        "placed_tug": [bool(words & _POSTS) and only(_TUGS, _POSTS | _NAME)],
+        "job": [only(_words("job order movement move"), _words("id no nr number ref"))],
         "horsepower": [
             is_power and only(_NEEDED | _TUGS, _POWER | {"total"}),
             is_power and words <= _POWER | {"total"},
@@ -274,7 +302,8 @@ def _job_roles(tokens: list[str], words: frozenset[str], unit: str | None) -> di
         "duration": [
             False,
             (bool(words & _SPAN) and not words & _NOT_A_JOB)
-            or (bool(words & _JOB) and words <= _JOB | {"time"} and unit in ("minutes", "hours")),
+            or (bool(words & _JOB) and words <= _JOB | {"time"} and unit in ("minutes", "hours"))
+            or (not words and unit in ("hours", "seconds")),
         ],
     }
     return {role: passed.index(True) for role, passed in tests.items() if any(passed)}
