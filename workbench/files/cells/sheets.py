@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -59,6 +60,17 @@ class Sheet:
     rows: list[Row]
     delimiter: str = ""
     tab: str = ""  # its name in a workbook
+    merged: Sequence[tuple[tuple[int, int], tuple[int, int]]] = ()  # corners, counted from 0
+
+    def rows_under(self, line: int) -> list[Row]:
+        """A cell that is merged over several of these rows holds for each."""
+        rows = {row.line: row for row in self.rows if row.line > line}
+        for (top, column), (bottom, _) in self.merged:
+            if (first := rows.get(top + 1)) and column < len(first.cells):
+                for row in filter(None, map(rows.get, range(top + 2, bottom + 2))):
+                    cells = [*row.cells[:column], first.cells[column], *row.cells[column + 1 :]]
+                    rows[row.line] = Row(row.line, cells) if row.cells else row
+        return list(rows.values())
 
 
 def is_workbook(data: bytes) -> bool:
@@ -112,13 +124,15 @@ def workbook_sheets(data: bytes, path: Path, options: Options) -> list[Sheet]:
             names = [_sheet_named(str(options.sheet), book.sheet_names, path)]
         sheets = []
         for name in names:
-            table = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            tab = book.get_sheet_by_name(name)
+            table = tab.to_python(skip_empty_area=False)
+            merged = getattr(tab, "merged_cell_ranges", None) or ()  # not in every version
             rows = [
                 Row(n, list(cells))
                 for n, cells in enumerate(table, 1)
                 if any(str(c).strip() for c in cells)
             ]
-            sheets.append(Sheet(f"{path} (sheet {name!r})", rows, tab=name))
+            sheets.append(Sheet(f"{path} (sheet {name!r})", rows, tab=name, merged=merged))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} cannot be opened as a workbook: {error}") from None
     return sheets

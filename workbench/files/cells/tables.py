@@ -4,7 +4,7 @@ import difflib
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from models.problem.errors import InputError
@@ -16,8 +16,10 @@ from workbench.files.cells.sheets import Row, Sheet
 Value = TypeVar("Value")
 Needs = Sequence[Sequence[str]]
 _MOST_TITLE_ROWS = 50
-_TOTAL = re.compile(
-    r"(grand |sub)?(totals?|totale|totaal|sum|summe|gesamt|somme|итого|合计|合計)\s*:?", re.I
+_SUM = r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|somme|итого|合计|合計)"
+_TOTAL = re.compile(rf"{_SUM}\s*:?", re.I)
+_SUMMARY = re.compile(
+    rf"((daily |day |sous-|zwischen)?{_SUM}|average|mean|小计|小計)(\s*[:(].*| \d.*| for .*)?", re.I
 )
 
 
@@ -40,6 +42,12 @@ class Table:
             known = _matching(self.headers, role, None)
             raise self._lacking(f"no column {wanted!r} (given for {role})", role, wanted, known)
         return self.without_copies(found)
+
+    def has(self, role: str) -> bool:
+        """Whether some column has the role, or is given for it, alone or as one of several."""
+        wanted = self.options.columns.get(role)
+        first = wanted and wanted.split("+")[0]
+        return any(_matching(self.headers, role, name) for name in {wanted, first or wanted})
 
     def fitting(self, role: str, fits: Callable[[Header], bool]) -> list[Header]:
         """The column given for a role, or else all that are called so and whose values fit."""
@@ -84,9 +92,17 @@ class Table:
     def columns_text(self) -> str:
         return f"The columns are {', '.join(h.text for h in self.headers if h.text)}."
 
-    def flag(self, role: str, header: Header) -> str:
-        by_place = self._has_twin(header) or not header.text
-        return flag("column", f"{role}={f'#{header.column + 1}' if by_place else header.text}")
+    def several(self, role: str) -> list[Header]:
+        """The columns given for a role as "Bow+Stern"; none if it is given otherwise."""
+        wanted = self.options.columns.get(role, "")
+        if "+" not in wanted or _matching(self.headers, role, wanted):
+            return []
+        each = (replace(self.options, columns={role: name.strip()}) for name in wanted.split("+"))
+        return [replace(self, options=options).required(role) for options in each]
+
+    def flag(self, role: str, *headers: Header) -> str:
+        names = (f"#{h.column + 1}" if self._has_twin(h) or not h.text else h.text for h in headers)
+        return flag("column", f"{role}={'+'.join(names)}")
 
     def bad_cell(self, row: Row, header: Header, problem: str) -> "BadCell":
         return BadCell(f"{self.place(row, header)}: {problem}")
@@ -187,10 +203,8 @@ def find_table(sheets: list[Sheet], needs: Needs, options: Options, preferred: N
     """
 
     def met(row: Row, wanted: Needs = needs) -> int:
-        headers = _headers(row)
-        return sum(
-            any(_matching(headers, r, options.columns.get(r)) for r in roles) for roles in wanted
-        )
+        table = Table(sheets[0], row.line, _headers(row), [], options)
+        return sum(any(map(table.has, roles)) for roles in wanted)
 
     def top(sheet: Sheet) -> tuple[tuple[bool, int, int], Row, Sheet]:
         rows = sheet.rows[: _MOST_TITLE_ROWS + 1]
@@ -231,7 +245,7 @@ def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool 
             f"({lines_text([row.line for row in lost])}). Put one header above all the rows, and "
             "each table in a file or sheet of its own"
         )
-    below = [row for row in sheet.rows if row.line > header.line]
+    below = sheet.rows_under(header.line)
     rows = [row for row in below if row.cells != header.cells]
     left_out = {
         "above the header": [row.line for row in sheet.rows if row.line < header.line],
@@ -246,6 +260,9 @@ def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool 
         _TOTAL.fullmatch(rows[-1].text(column)) for column in range(len(rows[-1].cells))
     ):
         left_out["a total"] = [rows.pop().line]
+    if sums := _summaries(rows):
+        rows = [row for row in rows if row.line not in sums]
+        left_out["a total"] = sorted([*sums, *left_out.get("a total", [])])
     if said := [f"{lines_text(lines)} ({why})" for why, lines in left_out.items() if lines]:
         log.info("%s: left out %s", sheet.name, "; ".join(said))
     named = max((each.column + 1 for each in headers if each.text), default=0)
@@ -262,6 +279,25 @@ def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool 
     if sheet.delimiter and check_widths:
         rows[:] = table.read_each(rows, check_width, "too many cells")[0]
     return table
+
+
+def _summaries(rows: list[Row]) -> set[int]:
+    """The lines, wherever they stand, that begin like a total and lack the other rows' times."""
+
+    def label(row: Row) -> str:
+        return next((text for cell in row.cells if (text := str(cell).strip())), "")
+
+    marked = {row.line: row for row in rows if _SUMMARY.fullmatch(label(row))}
+    if not marked or not (usual := next((r for r in rows if r.line not in marked), None)):
+        return set()
+    timed = [column for column, kind in enumerate(shape_of(usual)) if kind == "time"]
+
+    def lacks_times(row: Row) -> bool:
+        kinds = enumerate(shape_of(row))
+        has = {k for k, kind in kinds if kind == "time" and row.text(k) != label(row)}
+        return timed[0] not in has and 2 * len(has.intersection(timed)) <= len(timed)
+
+    return {line for line, row in marked.items() if timed and lacks_times(row)}
 
 
 def _headers(row: Row) -> list[Header]:
