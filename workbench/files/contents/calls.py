@@ -15,12 +15,22 @@ from workbench.files.cells.headers import Header
 from workbench.files.cells.options import Options, log
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import Table, find_table, lines_text
+from workbench.files.contents.as_above import with_each_days_date, with_further_tugs
 from workbench.files.contents.call_places import Route, berth_column, read_routes
-from workbench.files.contents.jobs import Stated, read_stated, warn_of_repeats, without_undone
+from workbench.files.contents.jobs import Stated, read_stated, without_undone
+from workbench.files.contents.names import name_key
 from workbench.files.contents.sailing import Sailing
+from workbench.files.contents.team_rows import one_row_a_job
 from workbench.files.values.arrivals import Later, read_times
-from workbench.files.values.job_columns import JobColumns, Knows, job_columns
+from workbench.files.values.job_columns import (
+    JobColumns,
+    Knows,
+    job_columns,
+    without_spans_as_times,
+)
+from workbench.files.values.left_over import advice_on_ends, advice_on_tugs
 from workbench.files.values.lengths import length_column, read_lengths
+from workbench.files.values.periods import with_periods_apart
 from workbench.files.values.time_columns import (
     arrival_columns,
     departure_columns,
@@ -54,7 +64,7 @@ def read_calls(
     """`is_tug` tells the fleet's names, and is None where there is no fleet."""
     first = options.default_length is not None
     needs = [
-        ("length", "tugs", "nth_tug"),
+        ("length", "tugs", "nth_tug", "placed_tug"),
         (*_TIMES, "any_arrival", "any_entry", "planned", "start"),
     ]
     table = find_table(sheets, needs[first:], options, [("length",), _TIMES][first:])
@@ -65,10 +75,15 @@ def read_calls(
             "select a period with --from and --to"
         )
     table.complete_rows([])  # refuses a header with nothing under it
+    table = without_spans_as_times(with_periods_apart(table))
     place_of = cache(sailing.place) if sailing else None
     columns = job_columns(table, (lambda text: bool(place_of(text))) if place_of else None, is_tug)
+    if columns.is_log:
+        if table.has("name"):
+            table = with_further_tugs(table, columns.team, is_tug or (lambda x: x[0].isalpha()))
+        table = with_each_days_date(table)
     try:
-        return _read(without_undone(table, columns), columns, rules, sailing)
+        return _read(without_undone(table, columns), columns, rules, sailing, is_tug)
     except InputError as error:
         # The column may mean something else in this list.
         for role, headers in columns.by_role.items():
@@ -78,7 +93,9 @@ def read_calls(
         raise
 
 
-def _read(table: Table, columns: JobColumns, rules: Rules, sailing: Sailing | None) -> Calls:
+def _read(
+    table: Table, columns: JobColumns, rules: Rules, sailing: Sailing | None, is_tug: Knows | None
+) -> Calls:
     length = length_column(table, needed=not (columns.has_tugs and columns.has_duration))
     when, leave = arrival_columns(table, columns.lists_jobs), _departure_columns(table, columns)
     columns = replace(columns, start=on_its_date(table, columns.start, when))
@@ -90,12 +107,16 @@ def _read(table: Table, columns: JobColumns, rules: Rules, sailing: Sailing | No
     refuse_mixed_zones(table, [*when, *leave, *columns.start, *columns.end])
     ready, epoch, (departures, starts, ends) = _times(table, when, leave, columns)
     rows = [row for row in table.rows if row.line in ready]
-    stated = read_stated(table, rows, columns, ready, starts, ends)
+    stated = read_stated(table, rows, columns, is_tug, ready, starts, ends)
     rows, metres = _lengths(table, [r for r in rows if r.line in stated], length, columns, stated)
     routes: dict[int, Route] = dict.fromkeys(stated, (None, None))
     if sailing and (destination := columns.destination or berth):
         routes = read_routes(table, rows, columns.origin, destination, sailing)
         rows = [row for row in rows if row.line in routes]
+    if columns.team and columns.lists_jobs:
+        orders = {r.line: (ready[r.line], routes[r.line], metres.get(r.line)) for r in rows}
+        stated = one_row_a_job(table, name, columns, stated, orders)
+        rows = [row for row in rows if row.line in stated]
     names = distinct([(name and row.text(name.column)) or f"J{n}" for n, row in enumerate(rows, 1)])
     outward = (
         distinct([*names, *(f"{each} out" for each in names)])[len(names) :] if leave else names
@@ -120,21 +141,19 @@ def _read(table: Table, columns: JobColumns, rules: Rules, sailing: Sailing | No
             "before the arrival, and is taken to be ready once that has ended",
             stacklevel=1,
         )
-    _say_used(
-        table,
-        len(rows),
-        {
-            "name": [name],
-            "length": [length],
-            "arrival": when,
-            "berth": [berth],
-            "departure": leave,
-            **columns.by_role,
-        },
-    )
+    used: dict[str, Sequence[Header | None]] = {
+        "name": [name],
+        "length": [length],
+        "arrival": when,
+        "berth": [berth],
+        "departure": leave,
+        **columns.by_role,
+    }
+    _say_used(table, len(rows), used)
     _say_needs(table, columns, bool(metres))
-    if name and columns.is_log:
-        warn_of_repeats(table, rows, name, stated)
+    if columns.team:
+        unused = [h for h in table.headers if not any(h in each for each in used.values())]
+        _offer_unused(table, columns, unused, stated, is_tug)
     by_id = {called: (row, stated[row.line]) for called, row in zip(names, rows, strict=True)}
     return Calls(tuple(ships), epoch, table, columns, by_id)
 
@@ -239,6 +258,25 @@ def _say_needs(table: Table, columns: JobColumns, has_lengths: bool) -> None:
             else "with no horsepower or length, any tug can do any job"
         )
         log.info("%s: %s", table.sheet.name, note)
+
+
+def _offer_unused(
+    table: Table,
+    columns: JobColumns,
+    unused: list[Header],
+    stated: dict[int, Stated],
+    in_fleet: Knows | None,
+) -> None:
+    crew = {name_key(tug) for job in stated.values() for tug in job.team}
+
+    def is_tug(name: str) -> bool:
+        return name_key(name) in crew or bool(in_fleet and not name.isdigit() and in_fleet(name))
+
+    advice = advice_on_tugs(table, columns.team, unused, is_tug)
+    if columns.is_log and not columns.has_duration:
+        advice += advice_on_ends(table, unused)
+    for each in advice:
+        warnings.warn(each, stacklevel=1)
 
 
 def distinct(names: Sequence[str]) -> list[str]:

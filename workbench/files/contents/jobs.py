@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from models.problem.errors import InputError
@@ -15,17 +16,20 @@ from workbench.files.cells.tables import Table, lines_text
 from workbench.files.contents.names import name_key
 from workbench.files.contents.powers import PS_IN
 from workbench.files.values.arrivals import Later
-from workbench.files.values.job_columns import JobColumns
-from workbench.files.values.needs import count_in, names_in, read_durations
+from workbench.files.values.job_columns import JobColumns, Knows
+from workbench.files.values.needs import count_in, read_durations
 from workbench.files.values.numbers import nearest, number_rows, read_numbers
+from workbench.files.values.teams import logged_team
 from workbench.files.values.units import stated_unit
 
 _DAY = 1440
 _YES = {"y", "yes", "true", "1", "x", "oui", "ja", "si", "sim"}
 _CANCELLED = re.compile(
     r"(job )?(cancell?ed|cancel|canx|cxl|annulee?|storniert|abgesagt|cancelad[oa]|anulad[oa]"
-    r"|annullat[oa]|geannuleerd|iptal|отменено?|取消|已取消|취소)( by .*)?"
+    r"|annullat[oa]|geannuleerd|iptal|отменено?|取消|已取消|취소)"
+    r"( by .*| due to .*| ?[-–:(,;].*)?"
 )
+_NO_TUGS = re.compile(r"(no|without) tugs?( \w+)?|not (required|needed|used)|nil|aucun|keine?")
 
 
 class Stated(NamedTuple):
@@ -89,21 +93,34 @@ def without_undone(table: Table, columns: JobColumns) -> Table:
 
 
 def read_stated(
-    table: Table, rows: list[Row], columns: JobColumns, ready: dict[int, int], *times: Later
+    table: Table,
+    rows: list[Row],
+    columns: JobColumns,
+    is_tug: Knows | None,
+    ready: dict[int, int],
+    *times: Later,
 ) -> dict[int, Stated]:
     """By line, for the rows that are jobs. `times` are the starts and the ends."""
     if not columns.by_role:
         return dict.fromkeys((row.line for row in rows), Stated())
     starts, ends = times
+    team_in = cache(lambda text: logged_team(text, is_tug))
+
+    def says_no_tugs(text: str) -> bool:
+        return bool(_NO_TUGS.fullmatch(folded(text))) and not (is_tug and is_tug(text))
+
     durations: dict[int, int] = {}
     powers: dict[int, int] = {}
+    if columns.team:
+        first = columns.team[0].column
+        rows = _without(table, rows, lambda row: says_no_tugs(row.text(first)), "with 0 tugs")
     if columns.duration:
         rows, durations = read_durations(table, rows, columns.duration)
     if columns.horsepower:
         rows, powers = _horsepowers(table, rows, columns.horsepower)
 
     def stated(row: Row) -> Stated:
-        line, team = row.line, _team(row, columns.team)
+        line, team = row.line, _team(table, row, columns.team, team_in)
         start, end = starts.minutes.get(line), ends.minutes.get(line)
         if start is not None and line in starts.bare and start - ready[line] > _DAY / 2:
             start -= _DAY  # it began early
@@ -130,26 +147,18 @@ def read_stated(
     return {row.line: found[row.line] for row in rows}
 
 
-def warn_of_repeats(table: Table, rows: list[Row], name: Header, stated: dict[int, Stated]) -> None:
-    """Some logs have a row for each tug of a team."""
-    first: dict[tuple[str, int | None], int] = {}
-    if lines := [
-        row.line
-        for row in rows
-        if row.text(name.column)
-        and first.setdefault((row.text(name.column), stated[row.line].start), row.line) != row.line
-    ]:
-        warnings.warn(
-            f"{table.sheet.name}: a ship starts twice at one time ({lines_text(lines)}). Each row "
-            "is taken as a job of its own: put the tugs of one job in one row, as in Ada + Bo",
-            stacklevel=1,
-        )
-
-
-def _team(row: Row, headers: list[Header]) -> tuple[str, ...]:
-    """Each tug once."""
-    cells = (row.text(h.column) for h in headers if not row.is_blank(h.column))
-    return tuple({name_key(name): name for text in cells for name in names_in(text)}.values())
+def _team(
+    table: Table, row: Row, headers: list[Header], team_in: Callable[[str], list[str]]
+) -> tuple[str, ...]:
+    """Each tug once. A cell is taken with its line breaks, which may join names."""
+    names: list[str] = []
+    for header in (each for each in headers if not row.is_blank(each.column)):
+        cell = row.cells[header.column]
+        try:
+            names += team_in(cell if isinstance(cell, str) else row.text(header.column))
+        except InputError as error:
+            raise table.bad_cell(row, header, str(error)) from None
+    return tuple({name_key(name): name for name in names}.values())
 
 
 def _horsepowers(table: Table, rows: list[Row], header: Header) -> tuple[list[Row], dict[int, int]]:

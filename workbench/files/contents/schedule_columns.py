@@ -11,6 +11,7 @@ from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import Table, table_under
 from workbench.files.contents.schedule_names import Names, Teams, written
 from workbench.files.values.needs import minutes_in
+from workbench.files.values.periods import with_periods_apart
 from workbench.files.values.time_columns import kind_of
 
 ROLES = ("name", "tugs", "start", "end", "duration", "date")
@@ -26,7 +27,7 @@ def find_schedule(sheets: list[Sheet], options: Options, ships: Names) -> Table:
     def met(row: Row) -> tuple[int, bool]:
         headers = _headers(row)
         table = Table(sheets[0], row.line, headers, [], options)
-        return sum(_has(table, role) for role in _NEEDS), sum(bool(h.text) for h in headers) > 1
+        return sum(table.has(role) for role in _NEEDS), sum(bool(h.text) for h in headers) > 1
 
     tops = [(max(sheet.rows[:_MOST_TITLE_ROWS], key=met), sheet) for sheet in sheets if sheet.rows]
     if not tops:
@@ -47,7 +48,8 @@ def find_schedule(sheets: list[Sheet], options: Options, ships: Names) -> Table:
     rows = [row for row in table.rows if row.cells]
     if not rows:
         raise InputError(f"{sheet.name} has no rows under its header (line {header.line})")
-    return replace(table, sheet=sheet, rows=rows, headers=list(map(_header, table.headers)))
+    table = replace(table, sheet=sheet, rows=rows, headers=list(map(_header, table.headers)))
+    return with_periods_apart(table)
 
 
 def is_ours(table: Table) -> bool:
@@ -88,11 +90,8 @@ def team_columns(table: Table, teams: Teams) -> list[Header]:
         return _holds(table, header, lambda text: any(map(teams.knows, teams.names(text))))
 
     wanted = table.options.columns.get("tugs")
-    if wanted and "+" in wanted and not _has(table, "tugs"):
-        each = (
-            replace(table.options, columns={"tugs": name.strip()}) for name in wanted.split("+")
-        )
-        return [replace(table, options=options).required("tugs") for options in each]
+    if several := table.several("tugs"):
+        return several
     found = _narrowed(table, "tugs", fits).candidates("tugs")
     firsts = {_series(h): h for h in found[::-1]}
     if len(firsts) > 1 or len({folded(h.text) for h in found}) < len(found):
@@ -161,14 +160,9 @@ def _header(header: Header) -> Header:
 
 
 def _series(header: Header) -> str:
+    if "placed_tug" in read_header(0, header.text).roles:
+        return "tug"
     return " ".join(re.findall(r"[^\W_]+", _NUMBER.sub(" ", folded(header.text))))
-
-
-def _has(table: Table, role: str) -> bool:
-    try:
-        return bool(table.candidates(role))
-    except InputError:
-        return False
 
 
 def _holds(table: Table, header: Header, is_known: Callable[[str], object]) -> bool:

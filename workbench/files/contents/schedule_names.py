@@ -1,6 +1,5 @@
 """The ships and the teams that a schedule's cells name."""
 
-import ast
 import contextlib
 import json
 import re
@@ -16,9 +15,8 @@ from workbench.files.cells.sheets import Row
 from workbench.files.cells.text import tidy
 from workbench.files.contents.fleets import tug_at
 from workbench.files.contents.names import name_key, owner_of
+from workbench.files.values.teams import as_list, known_team, names_in, pieces_in
 
-_JOINS = re.compile(r"([+,;/&|、\n]| and |(?<=\w) (?:et|und|en|y|e) (?=\w))")
-_JOINS_OR_SPACES = re.compile(r"([+,;/&|\s])")
 _NUMBERING = re.compile(r"( \(\d+\))?( out)?$")
 
 
@@ -63,19 +61,15 @@ class Teams:
     def __init__(self, tugs: Sequence[Tug]) -> None:
         self._tugs, self._ids = tugs, {tug.id for tug in tugs}
         self._find = cache(Names(self._ids | set(map(owner_of, self._ids))).find)
-        self._most_joins = max(len(_JOINS_OR_SPACES.findall(name)) for name in self._ids) + 2
+        self._most_pieces = max(map(pieces_in, self._ids)) + 1
 
     def names(self, text: str) -> list[str]:
         """A name that is no tug's is kept, for the checker to report."""
-        if (listed := _as_list(text)) is not None:
+        if (listed := as_list(text)) is not None:
             return [self._find(name) or name for name in listed]
-        for joins in (_JOINS, _JOINS_OR_SPACES):
-            if len(found := self._readings(joins.split(text))) > 1:
-                ways = " or ".join(json.dumps(each, ensure_ascii=False) for each in found)
-                raise InputError(f"{text!r} could be two teams: write {ways}")
-            if found:
-                return found[0]
-        return [self._find(name) or name for name in map(tidy, _JOINS.split(text)[::2]) if name]
+        if (team := known_team(text, self._find, self._most_pieces)) is not None:
+            return team
+        return [self._find(name) or name for name in names_in(text)]
 
     def knows(self, name: str) -> bool:
         return self._find(name) is not None
@@ -92,26 +86,3 @@ class Teams:
             if self.names(joined) == list(team):
                 return joined
         return json.dumps(list(team), ensure_ascii=False)
-
-    def _readings(self, parts: list[str]) -> list[list[str]]:
-        """Up to two ways to take a text as tugs. `parts` has a joining sign at each odd place."""
-        after: dict[int, list[list[str]]] = {len(parts) + 1: [[]]}
-        for first in range(len(parts) - 1, -1, -2):
-            found = [] if parts[first].strip() else list(after[first + 2])
-            for last in range(first, min(len(parts), first + 2 * self._most_joins), 2):
-                if name := self._find("".join(parts[first : last + 1]).strip()):
-                    found += [
-                        way for rest in after[last + 2] if (way := [name, *rest]) not in found
-                    ]
-            after[first] = found[:2]
-        return after[0]
-
-
-def _as_list(text: str) -> list[str] | None:
-    """As JSON writes a list, or as pandas writes that of `Result.to_frame`."""
-    if text.lstrip().startswith(("[", "('", '("')):
-        for read in (json.loads, ast.literal_eval):
-            with contextlib.suppress(ValueError, SyntaxError, TypeError, RecursionError):
-                if isinstance(found := read(text.strip()), list | tuple):
-                    return list(map(str, found))
-    return None

@@ -15,10 +15,12 @@ from workbench.files.cells.options import Options, log
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import Table
 from workbench.files.contents import schedule_columns as columns
+from workbench.files.contents.as_above import with_each_days_date, with_further_tugs
 from workbench.files.contents.jobs import without_undone
 from workbench.files.contents.schedule_names import Names, Teams, namesakes, written
 from workbench.files.contents.schedule_times import DAY, Clock
 from workbench.files.values.job_columns import JobColumns
+from workbench.files.values.left_over import advice_on_ends, advice_on_tugs
 from workbench.files.values.needs import read_durations
 from workbench.files.values.time_columns import kind_of
 
@@ -35,7 +37,11 @@ def read_schedule(instance: Instance, sheets: list[Sheet], options: Options) -> 
 
 def with_schedule_flags(error: InputError) -> InputError:
     """The shared reading names the instance's flags, which would not reach a schedule's file."""
-    return InputError(re.sub(r"--(column|sheet|arrival-(?=unit))", _own_flag, str(error)))
+    return InputError(_with_own_flags(str(error)))
+
+
+def _with_own_flags(text: str) -> str:
+    return re.sub(r"--(column|sheet|arrival-(?=unit))", _own_flag, text)
 
 
 def _own_flag(found: re.Match[str]) -> str:
@@ -51,6 +57,7 @@ def _read(instance: Instance, sheets: list[Sheet], options: Options) -> Schedule
         finish = []
     lasting = None if finish else columns.duration_column(table)
     if not columns.is_ours(table):
+        table = with_each_days_date(with_further_tugs(table, crew, teams.knows))
         table = without_undone(table, JobColumns(team=crew, start=begin, end=finish))
 
     def ship_in(row: Row) -> str:
@@ -87,6 +94,10 @@ def _read(instance: Instance, sheets: list[Sheet], options: Options) -> Schedule
     )
     used = {"name": [name], "tugs": crew, "start": begin, "end": finish}
     _say_what_was_read(table, schedule, used | {"duration": [lasting] if lasting else []})
+    unused = [h for h in table.headers if h not in (name, lasting, *crew, *begin, *finish)]
+    advice = advice_on_tugs(table, crew, unused, teams.knows)
+    for each in advice + ([] if last else advice_on_ends(table, unused)):
+        warnings.warn(_with_own_flags(each), stacklevel=1)
     if endless := sum(end is None for _, _, end in teams_of):
         log.info("%s: %s job(s) have no end, and last as long as needed", table.sheet.name, endless)
     return schedule

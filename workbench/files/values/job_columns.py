@@ -7,14 +7,18 @@ that the user has not named counts only where its values, and the other columns,
 import re
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
 
+from models.problem.errors import InputError
 from workbench.files.cells.headers import Header, folded
+from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
 from workbench.files.values.dates import parse_moment
-from workbench.files.values.needs import count_in, minutes_in, names_in
-from workbench.files.values.time_columns import clock_columns, kind_of
+from workbench.files.values.needs import count_in, minutes_in
+from workbench.files.values.teams import logged_team, names_in
+from workbench.files.values.time_columns import are_packed, clock_columns, kind_of
+from workbench.files.values.units import MINUTES_IN
 
 Knows = Callable[[str], bool]
 LONGEST_USUAL_JOB = 360  # minutes; a column whose middle value is more holds stays
@@ -94,12 +98,44 @@ def job_columns(table: Table, is_place: Knows | None, is_tug: Knows | None) -> J
     return found
 
 
+def without_spans_as_times(table: Table) -> Table:
+    """Beside a start, "Hours" or "Time" may be how long a job took, and no time of day.
+
+    Such a column is the duration where there is no end, which is the more exact.
+    """
+    starts, ends = ([h for h in table.headers if h.roles.get(r) == 0] for r in ("start", "end"))
+    starts = [h for h in starts if kind_of(table, h) in ("stamp", "clock") or are_packed(table, h)]
+
+    def is_end_less_start(header: Header, row: Row) -> bool:
+        moments = [parse_moment(row.cell(h.column)) for h in (starts[-1], ends[-1])]
+        clocks = [(m.clock.total_seconds() if m.clock else 0) / 60 for m in moments if m]
+        span = minutes_in(row.text(header.column), header.unit)
+        return bool(clocks[1:] and span and abs((clocks[1] - clocks[0]) % 1440 - span) < 1)
+
+    def judged(header: Header) -> Header:
+        if header in given or not ("time" in header.roles or (header.unit and not header.words)):
+            return header
+        spans = [x for text in _texts(table, header) if (x := minutes_in(text, header.unit))]
+        is_short = header.unit in MINUTES_IN and spans and median(spans) <= LONGEST_USUAL_JOB
+        rows = table.rows[:_SAMPLE] if ends else []
+        if not (is_short or 2 * sum(is_end_less_start(header, row) for row in rows) > len(rows)):
+            return header
+        return replace(header, words=frozenset(), roles={} if ends else {"duration": 1, "span": 0})
+
+    if not starts or any(kind_of(table, h) == "number" and not table.has("date") for h in starts):
+        return table
+    given = [
+        h for r in table.options.columns.keys() & {"time", "arrival"} for h in table.candidates(r)
+    ]
+    return replace(table, headers=list(map(judged, table.headers)))
+
+
 def _texts(table: Table, header: Header) -> list[str]:
     cells = (row.text(header.column) for row in table.rows if not row.is_blank(header.column))
     return [text for text, _ in zip(cells, range(_SAMPLE), strict=False)]
 
 
-def _mostly(table: Table, header: Header, test: Callable[[str], object]) -> bool:
+def mostly(table: Table, header: Header, test: Callable[[str], object]) -> bool:
     texts = _texts(table, header)
     return bool(texts) and 2 * sum(bool(test(text)) for text in texts) >= len(texts)
 
@@ -138,7 +174,7 @@ def _route(table: Table, is_place: Knows | None) -> tuple[Header | None, Header 
     needed = all(named.values()) and not (table.options.station and table.candidates("berth"))
 
     def end_of_route(role: str) -> Header | None:
-        known = _one(table, role, lambda header: _mostly(table, header, is_place))
+        known = _one(table, role, lambda header: mostly(table, header, is_place))
         if known is None and needed:
             return _one(table, role, is_worded)
         if known is None and named[role]:
@@ -153,14 +189,14 @@ def _tugs(table: Table, is_tug: Knows | None) -> tuple[Header | None, list[Heade
 
     def is_count(header: Header) -> bool:
         is_label = header.words & {"name", "id", "code"} or header.words in _TUG_NUMBER
-        return not is_label and _mostly(
+        return not is_label and mostly(
             table, header, lambda text: count_in(text) in range(_MOST_IN_A_TEAM + 1)
         )
 
     def is_team(header: Header) -> bool:
-        if _mostly(table, header, lambda text: _YES_OR_NO.fullmatch(folded(text))):
+        if mostly(table, header, lambda text: _YES_OR_NO.fullmatch(folded(text))):
             return False
-        teams = [names_in(text) for text in _texts(table, header)]
+        teams = [_some_team(text, is_tug) for text in _texts(table, header)]
         if is_tug is None:
             return bool(teams) and kind_of(table, header) in ("text", "number")
         return (kind_of(table, header) == "text" and any(team[1:] for team in teams)) or any(
@@ -168,6 +204,8 @@ def _tugs(table: Table, is_tug: Knows | None) -> tuple[Header | None, list[Heade
         )
 
     spread = [header for header in table.headers if "nth_tug" in header.roles]
+    if several := table.several("tugs"):
+        return None, several
     if "tugs" in table.options.columns:
         if (given := table.optional("tugs")) is None:
             return None, []
@@ -176,13 +214,24 @@ def _tugs(table: Table, is_tug: Knows | None) -> tuple[Header | None, list[Heade
         return (given, []) if is_count(given) else (None, [given])
     count = _one(table, "tugs", lambda h: "own_tugs" in h.roles and is_count(h))
     named = table.fitting("own_tugs", lambda h: not is_count(h) and bool(_texts(table, h)))
+    placed = [
+        h for h in table.headers if "placed_tug" in h.roles and is_team(h) and not is_count(h)
+    ]
     if any(_texts(table, header) for header in spread):
         has_first = any("1" in header.text or "a" in header.words for header in spread)
-        return count, spread if has_first else [*named[:1], *spread]
+        return count, [*([] if has_first else named[:1]), *spread, *placed]
     team = _one(table, "tugs", lambda header: header in named and is_team(header))
     if named and not (team or count):
         _pass_over(table, "tugs", named[0], "holds neither counts nor names of the fleet's tugs")
-    return count, [team] if team else []
+    # Alone, an "Escort tug" is a part of a team whose other members are not named.
+    return count, [team, *placed] if team else placed if placed[1:] else []
+
+
+def _some_team(text: str, is_tug: Knows | None) -> list[str]:
+    try:
+        return logged_team(text, is_tug)
+    except InputError:  # it has two readings, and is refused later, with its place
+        return names_in(text)
 
 
 def _horsepower(table: Table, has_tugs: bool) -> Header | None:
@@ -202,7 +251,9 @@ def _duration(table: Table, found: JobColumns, has_lengths: bool) -> Header | No
     def fits(header: Header) -> bool:
         # A bare "Time" is a time of day, or half of one.
         is_named = header.words - {"time"} and not header.roles.keys() & {"time", "arrival"}
-        is_bare_unit = not header.words and header.unit and table.candidates("arrival")
+        is_bare_unit = "span" in header.roles or (
+            not header.words and header.unit == "minutes" and table.candidates("arrival")
+        )
         return bool((is_named or is_bare_unit) and spans(header))
 
     header = _one(table, "duration", fits)

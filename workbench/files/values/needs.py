@@ -1,4 +1,4 @@
-"""What a row says of its job: how many tugs or which, and for how long."""
+"""What a row says of its job: how many tugs, and for how long."""
 
 import re
 import warnings
@@ -13,18 +13,11 @@ from workbench.files.values.numbers import nearest, read_numbers, readings
 from workbench.files.values.units import MINUTES_IN, stated_unit
 
 _USUAL_MINUTES = (5, 600)
-# The stroke in a prefix such as "R/T Ada" joins no names.
-_JOINER = re.compile(r"[+,;&|、\n]|\sand\s|(?<!\b[A-Za-z])/|/(?![A-Za-z] \w)")
 _SPAN = re.compile(
     r"(?:(?P<days>\d+) days?,? )?(?P<hours>\d+) ?(?::|h[a-z]* ?)(?P<minutes>\d\d?)"
     r"(?: ?m[a-z]*)?(?::(?P<seconds>\d\d(?:\.\d+)?))?",
     re.I,
 )
-
-
-def names_in(text: str) -> list[str]:
-    names = (name.strip(" []'\"") for name in _JOINER.split(text))
-    return [name for name in names if name.strip("-–0")]
 
 
 def count_in(text: str) -> int | None:
