@@ -1,14 +1,14 @@
 """Finding the table in a sheet: its header, its rows of data, and the column for each role."""
 
 import difflib
-import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from models.problem.errors import InputError
-from workbench.files.cells.headers import UNITS, Header, folded, read_header
+from workbench.files.cells.extra_cells import TOTAL, is_units_row, summaries, with_unit
+from workbench.files.cells.headers import Header, folded, read_header
 from workbench.files.cells.options import Options, flag, log
 from workbench.files.cells.shapes import are_alike, data_above, filled, shape_of
 from workbench.files.cells.sheets import Row, Sheet
@@ -16,11 +16,6 @@ from workbench.files.cells.sheets import Row, Sheet
 Value = TypeVar("Value")
 Needs = Sequence[Sequence[str]]
 _MOST_TITLE_ROWS = 50
-_SUM = r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|somme|итого|合计|合計)"
-_TOTAL = re.compile(rf"{_SUM}\s*:?", re.I)
-_SUMMARY = re.compile(
-    rf"((daily |day |sous-|zwischen)?{_SUM}|average|mean|小计|小計)(\s*[:(].*| \d.*| for .*)?", re.I
-)
 
 
 @dataclass(frozen=True)
@@ -252,15 +247,15 @@ def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool 
         "the header again": [row.line for row in below if row.cells == header.cells],
     }
     headers = _headers(header)
-    if rows and _is_units_row(rows[0]):
+    if rows and is_units_row(rows[0]):
         units = rows.pop(0)
-        headers = [_with_unit(each, units.text(each.column)) for each in headers]
+        headers = [with_unit(each, units.text(each.column)) for each in headers]
         left_out["read as units"] = [units.line]
     if rows and any(
-        _TOTAL.fullmatch(rows[-1].text(column)) for column in range(len(rows[-1].cells))
+        TOTAL.fullmatch(rows[-1].text(column)) for column in range(len(rows[-1].cells))
     ):
         left_out["a total"] = [rows.pop().line]
-    if sums := _summaries(rows):
+    if sums := summaries(rows):
         rows = [row for row in rows if row.line not in sums]
         left_out["a total"] = sorted([*sums, *left_out.get("a total", [])])
     if said := [f"{lines_text(lines)} ({why})" for why, lines in left_out.items() if lines]:
@@ -281,25 +276,6 @@ def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool 
     return table
 
 
-def _summaries(rows: list[Row]) -> set[int]:
-    """The lines, wherever they stand, that begin like a total and lack the other rows' times."""
-
-    def label(row: Row) -> str:
-        return next((text for cell in row.cells if (text := str(cell).strip())), "")
-
-    marked = {row.line: row for row in rows if _SUMMARY.fullmatch(label(row))}
-    if not marked or not (usual := next((r for r in rows if r.line not in marked), None)):
-        return set()
-    timed = [column for column, kind in enumerate(shape_of(usual)) if kind == "time"]
-
-    def lacks_times(row: Row) -> bool:
-        kinds = enumerate(shape_of(row))
-        has = {k for k, kind in kinds if kind == "time" and row.text(k) != label(row)}
-        return timed[0] not in has and 2 * len(has.intersection(timed)) <= len(timed)
-
-    return {line for line, row in marked.items() if timed and lacks_times(row)}
-
-
 def _headers(row: Row) -> list[Header]:
     return [read_header(column, row.text(column)[:200]) for column in range(len(row.cells))]
 
@@ -310,21 +286,3 @@ def _matching(headers: list[Header], role: str, wanted: str | None) -> list[Head
         return named or [h for h in headers if wanted == f"#{h.column + 1}"]
     best = min((h.roles[role] for h in headers if role in h.roles), default=0)
     return [h for h in headers if h.roles.get(role) == best]
-
-
-def _is_units_row(row: Row) -> bool:
-    texts = [row.text(column) for column in range(len(row.cells))]
-    if any(re.search(r"\d", text) for text in texts):
-        return False
-    marked = [text for text in texts if text.strip("-–—")]  # a dash is "no unit"
-    bracketed = all(text.startswith(("(", "[", "$", "€", "£", "¥")) for text in marked)
-    return bracketed or any(folded(text.strip("()[]")) in UNITS for text in marked)
-
-
-def _with_unit(header: Header, text: str) -> Header:
-    word = folded(text.strip("()[]"))
-    is_unit = word in UNITS or word in ("s", "d")
-    unit = read_header(header.column, f"{header.text} ({word})").unit if is_unit else header.unit
-    if not (is_unit or unit) and re.fullmatch(r"[cdmk]m|nm|yds?|ms|weeks?", word):
-        unit = word  # for the column's reader to refuse
-    return Header(header.column, header.text, header.words, unit, header.roles)
