@@ -6,6 +6,7 @@ from workbench.files.cells.headers import UNITS, Header, folded, read_header
 from workbench.files.cells.shapes import shape_of
 from workbench.files.cells.sheets import Row
 
+_UNIT_HEADER = re.compile(r"unit|einheit|unidad|eenheid|uom")
 _SUM = r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|somme|итого|合计|合計)"
 TOTAL = re.compile(rf"{_SUM}\s*:?", re.I)
 _SUMMARY = re.compile(
@@ -48,3 +49,25 @@ def with_unit(header: Header, text: str) -> Header:
     if not (is_unit or unit) and re.fullmatch(r"[cdmk]m|nm|yds?|ms|weeks?", word):
         unit = word  # for the column's reader to refuse
     return Header(header.column, header.text, header.words, unit, header.roles)
+
+
+def is_unit_column(header: Header, rows: list[Row]) -> bool:
+    """Whether it gives the unit of each number in the column before it."""
+    if not header.column or not _UNIT_HEADER.search(folded(header.text)):
+        return False
+    filled = [row for row in rows if not row.is_blank(header.column)]
+    return bool(filled) and all(
+        folded(row.text(header.column)) in UNITS
+        and (row.is_blank(header.column - 1) or row.text(header.column - 1)[-1].isdigit())
+        for row in filled
+    )
+
+
+def with_unit_joined(row: Row, column: int) -> Row:
+    if column >= len(row.cells):
+        return row
+    cells = list(row.cells)
+    if not (row.is_blank(column) or row.is_blank(column - 1)):
+        cells[column - 1] = f"{row.text(column - 1)} {row.text(column)}"
+    cells[column] = ""
+    return Row(row.line, cells)

@@ -7,7 +7,14 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from models.problem.errors import InputError
-from workbench.files.cells.extra_cells import TOTAL, is_units_row, summaries, with_unit
+from workbench.files.cells.extra_cells import (
+    TOTAL,
+    is_unit_column,
+    is_units_row,
+    summaries,
+    with_unit,
+    with_unit_joined,
+)
 from workbench.files.cells.headers import Header, folded, read_header
 from workbench.files.cells.options import Options, flag, log
 from workbench.files.cells.shapes import are_alike, data_above, filled, shape_of
@@ -230,7 +237,19 @@ def find_table(sheets: list[Sheet], needs: Needs, options: Options, preferred: N
     _, header, sheet = max(whole or tops, key=lambda each: each[0])
     if others := [repr(other.tab) for *_, other in tops if other is not sheet]:
         log.info("%s: sheets not used: %s", sheet.name, ", ".join(others))
-    return table_under(sheet, header, options, check_widths=bool(whole))
+    return _with_unit_columns(table_under(sheet, header, options, check_widths=bool(whole)))
+
+
+def _with_unit_columns(table: Table) -> Table:
+    for header in (each for each in table.headers if is_unit_column(each, table.rows)):
+        before = table.headers[header.column - 1].text
+        log.info("%s: column %r has the units of %r", table.sheet.name, header.text, before)
+        table = replace(
+            table,
+            headers=[replace(h, roles={}) if h is header else h for h in table.headers],
+            rows=[with_unit_joined(row, header.column) for row in table.rows],
+        )
+    return table
 
 
 def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool = True) -> Table:

@@ -20,6 +20,7 @@ from workbench.files.contents.call_places import Route, berth_column, read_route
 from workbench.files.contents.jobs import Stated, read_stated, without_undone
 from workbench.files.contents.names import name_key
 from workbench.files.contents.sailing import Sailing
+from workbench.files.contents.stated_units import advice_on_titles
 from workbench.files.contents.team_rows import one_row_a_job
 from workbench.files.values.arrivals import Later, read_times
 from workbench.files.values.job_columns import (
@@ -151,6 +152,12 @@ def _read(
     }
     _say_used(table, len(rows), used)
     _say_needs(table, columns, bool(metres))
+    for role, headers in (
+        ("length", [length] if length else []),
+        ("arrival", [] if epoch else when),
+    ):
+        for advice in advice_on_titles(table, headers, role):
+            warnings.warn(advice, stacklevel=1)
     if columns.team:
         unused = [h for h in table.headers if not any(h in each for each in used.values())]
         _offer_unused(table, columns, unused, stated, is_tug)

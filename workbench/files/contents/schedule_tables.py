@@ -19,6 +19,7 @@ from workbench.files.contents.as_above import with_each_days_date, with_further_
 from workbench.files.contents.jobs import without_undone
 from workbench.files.contents.schedule_names import Names, Teams, namesakes, written
 from workbench.files.contents.schedule_times import DAY, Clock
+from workbench.files.contents.stated_units import advice_on_titles
 from workbench.files.values.job_columns import JobColumns
 from workbench.files.values.left_over import advice_on_ends, advice_on_tugs
 from workbench.files.values.needs import read_durations
@@ -96,6 +97,7 @@ def _read(instance: Instance, sheets: list[Sheet], options: Options) -> Schedule
     _say_what_was_read(table, schedule, used | {"duration": [lasting] if lasting else []})
     unused = [h for h in table.headers if h not in (name, lasting, *crew, *begin, *finish)]
     advice = advice_on_tugs(table, crew, unused, teams.knows)
+    advice += advice_on_titles(table, [] if begin[1:] else begin, "arrival")
     for each in advice + ([] if last else advice_on_ends(table, unused)):
         warnings.warn(_with_own_flags(each), stacklevel=1)
     if endless := sum(end is None for _, _, end in teams_of):

@@ -44,6 +44,7 @@ class Clock:
     def __init__(self, instance: Instance, table: Table) -> None:
         self._instance, self._table, self._said = instance, table, set[str]()
         self._is_ours = is_ours(table)
+        self._last_unit: str | None = None  # the start's, for an end that states none
 
     def minutes(
         self, headers: Sequence[Header], rows: list[Row], near: Mapping[int, int], is_end: bool
@@ -95,6 +96,9 @@ class Clock:
             unit = stated_unit(table, header, MINUTES_IN, "--schedule-unit minutes")
         else:
             unit = table.options.arrival_unit
+        if not unit and self._last_unit:
+            self._say(f"column {header.text!r} is taken as {self._last_unit}, as the start is")
+        unit = self._last_unit = unit or self._last_unit
         if unit or self._is_ours:
             return unit or "minutes"
         other = next((u for u, form in _FORMS.items() if all(map(form.fullmatch, texts))), None)

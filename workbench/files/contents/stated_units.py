@@ -1,13 +1,14 @@
 """The unit that a header, a title or a cell states, so that none is passed over."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import lru_cache
 
 from models.problem.errors import InputError
 from workbench.files.cells.headers import UNITS, Header, folded, read_header
 from workbench.files.cells.tables import Table
+from workbench.files.values.time_columns import kind_of
 
 METRES_IN = {
     "nautical miles": 1852.0,
@@ -163,6 +164,19 @@ def column_unit(
             f"Add the unit of {header.text!r} to its header"
         )
     return found.pop() if found else None
+
+
+def advice_on_titles(table: Table, headers: Iterable[Header], role: str) -> list[str]:
+    """For plain numbers under a title that names another unit, perhaps of another column."""
+    usual, others = ("metres", {"ft"}) if role == "length" else ("minutes", {"seconds", "hours"})
+    stated = [(t, unit) for t in titles(table) for unit in sorted(units_in(t, True) & others)]
+    plain = [h for h in headers if not h.unit and kind_of(table, h) == "number"]
+    if not (stated and plain) or getattr(table.options, f"{role}_unit"):
+        return []
+    return [
+        f"{table.sheet.name}: {plain[0].text!r} is taken as {usual}, though the title says "
+        f"{stated[0][0]!r}. If that is its unit, add --{role}-unit {stated[0][1]}"
+    ]
 
 
 def seen_through_units(table: Table) -> Table:

@@ -1,0 +1,47 @@
+"""Units, clocks and columns of a port's files that must not be passed over."""
+
+from pathlib import Path
+
+import pytest
+
+from workbench import Instance, Ship, Tug, read_instance
+from workbench.files.contents.results import read_stated
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+SAILING = "minutes,Sea,Q1\nSea,0,20\nQ1,20,0"
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def saved(text, name="list.csv"):
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
+def times(text, epoch=None, **options):
+    instance = Instance([Ship("A", 90, 0)], [Tug("X", 3000)], epoch=epoch)
+    [job] = read_stated(instance, saved(text), **options)
+    return job["start"], job["end"]
+
+
+@pytest.mark.parametrize("header", ["Unit", "Units", "Power unit"])
+def test_a_column_of_units_is_honoured(header):
+    fleet = saved(f"Tug,Power,{header}\nAda,1000,kW\nBo,4000,PS", "tugs.csv")
+    instance = read_instance(saved("LOA,Unit,ETA\n100,ft,0\n90,m,5"), fleet=fleet)
+    assert [ship.length for ship in instance.ships] == [30.48, 90]
+    assert [tug.horsepower for tug in instance.tugs] == [1360, 4000]
+
+
+def test_a_titles_unit_is_offered():
+    for title, flag in (("Times in hours", "arrival-unit hours"), ("In feet", "length-unit ft")):
+        with pytest.warns(UserWarning, match=flag):
+            read_instance(saved(f"{title}\nLOA,ETA\n90,0\n90,30"), fleet="4000")
+    with pytest.warns(UserWarning, match="--schedule-unit seconds"):
+        times("Times in seconds\nship,tugs,start\nA,X,600")
+
+
+def test_an_end_with_no_unit_has_the_starts():
+    assert times("ship,tugs,start (s),end\nA,X,600,3000") == (10, 50)
