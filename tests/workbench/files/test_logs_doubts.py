@@ -1,10 +1,11 @@
 """Units, clocks and columns of a port's files that must not be passed over."""
 
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 
-from workbench import Instance, Ship, Tug, read_instance
+from workbench import InputError, Instance, Ship, Tug, read_instance
 from workbench.files.contents.results import read_stated
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -45,3 +46,14 @@ def test_a_titles_unit_is_offered():
 
 def test_an_end_with_no_unit_has_the_starts():
     assert times("ship,tugs,start (s),end\nA,X,600,3000") == (10, 50)
+
+
+def test_a_zone_in_a_header_is_honoured_or_refused():
+    epoch = datetime.fromisoformat("2026-05-02T06:00Z")
+    assert times("ship,tugs,Start (UTC+2)\nA,X,08:10", epoch) == (10, 50)
+    row = "\n08:00,08:10,08:45,Ada"
+    for zones in (("UTC", "CET", "CET"), ("UTC+1", "UTC+1", "UTC+02:00")):
+        with pytest.raises(InputError, match="different clocks"):
+            read_instance(saved("ETA ({}),Start ({}),End ({}),Tugs".format(*zones) + row))
+    instance = read_instance(saved("ETA (LT),Start (CET),End (UTC+1),Tugs" + row))
+    assert instance.needs[0].duration == 35

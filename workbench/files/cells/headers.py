@@ -145,6 +145,8 @@ _POSTS = _words(
 _NOT_A_JOB = _BERTH | _words(
     "stay port call escale séjour estadia wait waiting delay cargo voyage anchorage sailing transit"
 )
+_OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt) ?([-+−]) ?(\d\d?)(?::?(\d\d))?", re.I)
+_LOCAL_ZONE = re.compile(r"\b(?:[CEW]ES?T|BST|MSK|SGT|HKT|JST|KST|AE[SD]T|[CMP][SD]T)\b")
 _ORDINAL = re.compile(r"\d(st|nd|rd|th)?|[a-d]|first|second|third|fourth")
 _COMPOUNDS = sorted(_SHIP | _TUG | {"arrival", "eta", "date"}, key=len, reverse=True)
 _KNOWN = _NAME | _LENGTH | _DATE | _TIME | _POWER | {"id", "imo"}
@@ -186,14 +188,21 @@ class Header:
         return bool(self.words & (_NEEDED | {"total"}))
 
     @property
+    def offset(self) -> int | None:
+        """Minutes ahead of UTC, where it says."""
+        if found := _OFFSET.search(self.text):
+            return (60 * int(found[2]) + int(found[3] or 0)) * (1 if found[1] == "+" else -1)
+        return 0 if self.words & {"utc", "gmt"} else None
+
+    @property
     def subject(self) -> frozenset[str]:
         return self.words - _DATE - _TIME
 
 
 def read_header(column: int, text: str) -> Header:
-    spaced = re.sub(
-        r"(?<=[a-z]{2})(?=[A-Z])", " ", re.sub(r"\b(\w)\.(\w)\.(\w)\b", r"\1\2\3", text)
-    )
+    plain = _LOCAL_ZONE.sub("lt", _OFFSET.sub("lt", text))
+    plain = re.sub(r"\b(\w)\.(\w)\.(\w)\b", r"\1\2\3", plain)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain)
     tokens = [part for word in re.findall(r"[^\W_]+", folded(spaced)) for part in _split(word)]
     # A leading "min" is "minimum".
     units = [

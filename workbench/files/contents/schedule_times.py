@@ -4,7 +4,7 @@ import contextlib
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta, timezone
 
 from models.problem.errors import InputError
 from models.problem.instance import Instance
@@ -146,8 +146,8 @@ class Clock:
         return min(found, key=lambda minute: abs(minute - near), default=None)
 
     def _in_zone(self, header: Header, time: datetime, moment: Moment, epoch: datetime) -> datetime:
-        if time.tzinfo is None and header.words & {"utc", "gmt"}:
-            time = time.replace(tzinfo=UTC)
+        if time.tzinfo is None and header.offset is not None:
+            time = time.replace(tzinfo=timezone(header.offset * _MINUTE))
         if (time.tzinfo is None) == (epoch.tzinfo is None) and not moment.zone:
             return time
         if epoch.tzinfo is None:

@@ -91,12 +91,14 @@ def are_packed(table: Table, header: Header) -> bool:
 
 
 def refuse_mixed_zones(table: Table, used: list[Header]) -> None:
-    universal = [header for header in used if header.words & {"utc", "gmt"}]
-    local = [header for header in used if header.words & {"lt", "local"}]
-    if universal and local and universal != local:
+    clocks = {h.offset: h for h in used if h.offset is not None or h.words & {"lt", "local"}}
+    if 0 not in clocks:  # local time may be any offset but that of UTC
+        clocks.pop(None, None)
+    if len(clocks) > 1:
+        one, other, *_ = clocks.values()
         raise InputError(
-            f"{table.sheet.name}, line {table.header_line}: {universal[0].text!r} and "
-            f"{local[0].text!r} are on different clocks. Convert one, or choose others by --column"
+            f"{table.sheet.name}, line {table.header_line}: {one.text!r} and "
+            f"{other.text!r} are on different clocks. Convert one, or choose others by --column"
         )
 
 
