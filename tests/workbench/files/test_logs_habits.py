@@ -187,3 +187,10 @@ def test_an_unused_column_that_could_complete_a_job_is_offered(read, lines, role
 def test_a_call_at_a_jetty_called_total_is_no_sum():
     rows = ("Quay,90,08:00,12:00", "Total 2,90,09:00,", "Quay,90,10:00,14:00")
     assert len(read_instance(saved("Berth,LOA,ETA,ETD", *rows), fleet="4000").ships) == 3
+
+
+@pytest.mark.parametrize("mark", [":", ""])
+def test_a_plain_date_is_that_of_the_planned_time(mark):
+    rows = ("Alba,2026-05-20,23:00,23:10,23:55,Ada+Bo", "Bora,2026-05-20,23:30,00:05,00:20,Cy")
+    path = saved("Vessel,Date,Planned,Start,End,Tugs", *(row.replace(":", mark) for row in rows))
+    assert logged(path) == scheduled(path, unit="hhmm") == [RIGHT[0], ("Bora", ["Cy"], 65, 80)]

@@ -115,6 +115,7 @@ def time_columns(table: Table, role: str) -> list[Header]:
     if not found:
         if role == "start":
             likely = [h for h in table.headers if fits(h) and not h.roles.keys() & {"name", "end"}]
+            likely = [h for h in likely if "length" not in read_header(0, h.text).roles]
             raise table.missing(
                 role, sorted(likely, key=lambda h: kind_of(table, h) in _POOR_STARTS)
             )
@@ -127,13 +128,28 @@ def time_columns(table: Table, role: str) -> list[Header]:
         return days + clocks
     if len(found) > 1:
         raise table.ambiguous(role, found)
-    if role == "start" and kind_of(table, main) == "clock":
+    is_packed = table.options.arrival_unit == "hhmm" and kind_of(table, main) == "number"
+    if role == "start" and (is_packed or kind_of(table, main) == "clock"):
         dates = [h for h in table.headers if kind_of(table, h) == "date"]
         if day := table.optional("date"):
             return [day, main]
         if dates:
             raise table.missing("date", dates)
     return found
+
+
+def planned_column(table: Table, begin: list[Header]) -> Header | None:
+    """A planned time of day, to which a plain "Date" belongs rather than to the start."""
+    if not begin[1:] or begin[0].subject or not begin[1].subject:
+        return None
+    found = (
+        header
+        for header in table.headers
+        if header not in begin
+        and read_header(0, header.text).roles.keys() & {"planned", "arrival"}
+        and kind_of(table, header) == kind_of(table, begin[1])
+    )
+    return next(found, None)
 
 
 def _headers(row: Row) -> list[Header]:

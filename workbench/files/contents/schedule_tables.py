@@ -73,6 +73,8 @@ def _read(instance: Instance, sheets: list[Sheet], options: Options) -> Schedule
     near = {line: ready.get(ship, instance.first_arrival) for line, ship in ship_on.items()}
     starts = clock.minutes(begin, rows, near, is_end=False)
     rows = [row for row in rows if row.line in starts]
+    if planned := columns.planned_column(table, begin):
+        starts = clock.nearest_to_plans(starts, [begin[0], planned], rows)
     last = finish[-1] if finish else lasting
     ending = [row for row in rows if last and not row.is_blank(last.column)]
     if lasting:
@@ -94,8 +96,9 @@ def _read(instance: Instance, sheets: list[Sheet], options: Options) -> Schedule
         for ship, ((_, start, end), team) in zip(ids, teams_of.items(), strict=True)
     )
     used = {"name": [name], "tugs": crew, "start": begin, "end": finish}
+    used["the start's day"] = [planned] if planned else []
     _say_what_was_read(table, schedule, used | {"duration": [lasting] if lasting else []})
-    unused = [h for h in table.headers if h not in (name, lasting, *crew, *begin, *finish)]
+    unused = [h for h in table.headers if h not in (name, lasting, planned, *crew, *begin, *finish)]
     advice = advice_on_tugs(table, crew, unused, teams.knows)
     advice += advice_on_titles(table, [] if begin[1:] else begin, "arrival")
     for each in advice + ([] if last else advice_on_ends(table, unused)):

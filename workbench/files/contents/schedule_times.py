@@ -83,6 +83,20 @@ class Clock:
             found |= {line: found[line] + shift for line in dated}
         return found
 
+    def nearest_to_plans(
+        self, starts: dict[int, int], plan: Sequence[Header], rows: list[Row]
+    ) -> dict[int, int]:
+        """A job that was planned before midnight may have started after it, as in a log."""
+        moved = dict(starts)
+        for row in rows:
+            with contextlib.suppress(InputError):  # with no planned time, the date is the start's
+                planned = self.minutes(plan, [row], starts, is_end=False)[row.line]
+                earliest = planned - _MOST_EARLY
+                moved[row.line] = earliest + (starts[row.line] - earliest) % DAY
+        if moved != starts:
+            self._say(f"the date is that of {plan[1].text!r}, and a start lies within 12 hours")
+        return moved
+
     def _counted(self, header: Header, rows: list[Row], unit: str) -> dict[int, int]:
         found = read_numbers(self._table, [(row, header) for row in rows], tuple(MINUTES_IN))
         minutes = [each.value * MINUTES_IN[each.unit or unit] for each in found]
