@@ -116,6 +116,7 @@ def test_a_row_that_is_no_further_job_is_left_out(row, said):
     "lines",
     [
         (HEADER, ALBA + "Ada", ",,,,,Bo", BORA),
+        (HEADER, ALBA + "Ada", '"""",〃,Ditto,do.,idem,Bo', BORA),
         (HEADER, ALBA + "Ada+Bo", "Subtotal,,,,0:45,2", BORA, "Total: 2 jobs,,,,,3", "Mean,,,,,1"),
         (HEADER.replace("Tugs", "Bow tug,Stern tug"), ALBA + "Ada,Bo", BORA),
         (HEADER.replace("Tugs", "Tug,Assisting tug"), ALBA + "Ada,Bo", BORA),

@@ -1,4 +1,4 @@
-"""Cells of a log or a schedule that are left blank to mean "as above"."""
+"""Cells of a log or a schedule that are left blank, or marked, to mean "as above"."""
 
 import warnings
 from collections.abc import Callable
@@ -9,6 +9,20 @@ from workbench.files.cells.options import log
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table, lines_text
 from workbench.files.values.time_columns import kind_of
+
+_DITTO = {'"', "''", "”", "„", "〃", '-"-', '- " -', "ditto", "do.", "idem", "dito", "dto.", "同上"}
+
+
+def without_dittos(table: Table) -> Table:
+    rows, lines = list(table.rows), []
+    for k, row in enumerate(rows[1:], 1):
+        cells = enumerate(row.cells)
+        if marked := [n for n, c in cells if isinstance(c, str) and c.strip().lower() in _DITTO]:
+            rows[k] = _with(row, {column: rows[k - 1].cell(column) for column in marked}, row.line)
+            lines.append(row.line)
+    if lines:
+        log.info("%s: a ditto mark is the cell above it (%s)", table.sheet.name, lines_text(lines))
+    return replace(table, rows=rows)
 
 
 def with_further_tugs(table: Table, team: list[Header], is_tug: Callable[[str], bool]) -> Table:

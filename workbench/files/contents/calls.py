@@ -15,7 +15,7 @@ from workbench.files.cells.headers import Header
 from workbench.files.cells.options import Options, log
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import Table, find_table, lines_text
-from workbench.files.contents.as_above import with_each_days_date, with_further_tugs
+from workbench.files.contents.as_above import with_each_days_date, with_further_tugs, without_dittos
 from workbench.files.contents.call_places import Route, berth_column, read_routes
 from workbench.files.contents.jobs import Stated, read_stated, without_undone
 from workbench.files.contents.names import name_key
@@ -76,7 +76,7 @@ def read_calls(
             "select a period with --from and --to"
         )
     table.complete_rows([])  # refuses a header with nothing under it
-    table = without_spans_as_times(with_periods_apart(table))
+    table = without_spans_as_times(with_periods_apart(without_dittos(table)))
     place_of = cache(sailing.place) if sailing else None
     columns = job_columns(table, (lambda text: bool(place_of(text))) if place_of else None, is_tug)
     if columns.is_log:

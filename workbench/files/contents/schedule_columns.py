@@ -9,6 +9,7 @@ from workbench.files.cells.headers import Header, folded, read_header
 from workbench.files.cells.options import Options, flag, log
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import Table, table_under
+from workbench.files.contents.as_above import without_dittos
 from workbench.files.contents.schedule_names import Names, Teams, written
 from workbench.files.values.needs import minutes_in
 from workbench.files.values.periods import with_periods_apart
@@ -49,7 +50,7 @@ def find_schedule(sheets: list[Sheet], options: Options, ships: Names) -> Table:
     if not rows:
         raise InputError(f"{sheet.name} has no rows under its header (line {header.line})")
     table = replace(table, sheet=sheet, rows=rows, headers=list(map(_header, table.headers)))
-    return with_periods_apart(table)
+    return table if is_ours(table) else with_periods_apart(without_dittos(table))
 
 
 def is_ours(table: Table) -> bool:
