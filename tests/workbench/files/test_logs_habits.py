@@ -53,6 +53,11 @@ def test_logs_and_schedules_join_names_alike(word):
         ("ADA Y BO", ["Ada", "Bo"]),
         ("Ada - Bo", ["Ada", "Bo"]),
         ("Sol y Mar", ["Sol y Mar"]),
+        ("Ada (bow) + Bo (Stern)", ["Ada", "Bo"]),
+        ("['Ada' 'Bo']", ["Ada", "Bo"]),
+        ("\"{'Bo', 'Ada'}\"", ["Ada", "Bo"]),
+        ('"{Ada,Bo}"', ["Ada", "Bo"]),
+        ('"(Ada, Bo)"', ["Ada", "Bo"]),
         ("Sol y Mar y Bo", ["Sol y Mar", "Bo"]),
     ],
 )
@@ -120,6 +125,7 @@ def test_a_row_that_is_no_further_job_is_left_out(row, said):
         (HEADER, ALBA + "Ada+Bo", "Subtotal,,,,0:45,2", BORA, "Total: 2 jobs,,,,,3", "Mean,,,,,1"),
         (HEADER.replace("Tugs", "Bow tug,Stern tug"), ALBA + "Ada,Bo", BORA),
         (HEADER.replace("Tugs", "Tug,Assisting tug"), ALBA + "Ada,Bo", BORA),
+        (HEADER.replace("Tugs", "Tug I,Tug II"), ALBA + "Ada,Bo", BORA),
         (f"{HEADER},Escort tug", ALBA + "Ada+Bo,yes", BORA + ",no"),
         ("Schiff,Länge,Bestellzeit,Einsatzbeginn,Einsatzende,Schlepper", ALBA + "Ada+Bo", BORA),
         (
@@ -195,3 +201,17 @@ def test_a_plain_date_is_that_of_the_planned_time(mark):
     rows = ("Alba,2026-05-20,23:00,23:10,23:55,Ada+Bo", "Bora,2026-05-20,23:30,00:05,00:20,Cy")
     path = saved("Vessel,Date,Planned,Start,End,Tugs", *(row.replace(":", mark) for row in rows))
     assert logged(path) == scheduled(path, unit="hhmm") == [RIGHT[0], ("Bora", ["Cy"], 65, 80)]
+
+
+@pytest.mark.parametrize("text", ["Ada Cy", "Ada-Cy", "Cy (late)"])
+def test_with_no_fleet_a_name_made_of_other_tugs_is_a_question(text):
+    path = saved(HEADER, ALBA + text, BORA, "Eda,50,2026-05-20 23:40,23:50,00:10,Ada")
+    with pytest.raises(InputError, match=r"line 2.*a tug of its own"):
+        logged(path, fleet=None)
+
+
+def test_columns_of_tugs_with_one_header_are_offered_together():
+    path = saved(HEADER.replace("Tugs", "Tug,Tug"), ALBA + "Ada,Bo", BORA)
+    with pytest.raises(InputError, match=r"tugs=#6\+#7"):
+        logged(path)
+    assert logged(path, columns={"tugs": "#6+#7"}) == RIGHT

@@ -147,7 +147,7 @@ _NOT_A_JOB = _BERTH | _words(
 )
 _OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt) ?([-+−]) ?(\d\d?)(?::?(\d\d))?", re.I)
 _LOCAL_ZONE = re.compile(r"\b(?:[CEW]ES?T|BST|MSK|SGT|HKT|JST|KST|AE[SD]T|[CMP][SD]T)\b")
-_ORDINAL = re.compile(r"\d(st|nd|rd|th)?|[a-d]|first|second|third|fourth")
+_ORDINAL = re.compile(r"\d(st|nd|rd|th)?|[a-d]|i{1,3}|iv|first|second|third|fourth")
 _COMPOUNDS = sorted(_SHIP | _TUG | {"arrival", "eta", "date"}, key=len, reverse=True)
 _KNOWN = _NAME | _LENGTH | _DATE | _TIME | _POWER | {"id", "imo"}
 _JOB_COMPOUNDS = {

@@ -84,10 +84,13 @@ class Table:
         names = [
             f"{h.text!r} (#{h.column + 1})" if self._has_twin(h) else repr(h.text) for h in found
         ]
+        ways = [self.flag(role, header) for header in found]
+        if role == "tugs" and all(map(self._has_twin, found)):
+            ways.insert(0, self.flag(role, *found))
         return InputError(
             f"{self.sheet.name}, line {self.header_line}: is {role} the column "
             f"{' or '.join(names)}? {self.columns_text} "
-            f"Add {' or '.join(self.flag(role, header) for header in found)}"
+            f"Add {' or '.join(ways)}"
         )
 
     @property

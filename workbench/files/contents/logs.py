@@ -63,8 +63,10 @@ def fleet_of_teams(calls: Calls) -> tuple[Tug, ...]:
     if not names:
         raise InputError(
             f"{calls.table.sheet.name}: a call list needs a fleet: give --fleet "
-            "2600x2,4000x3, or a file of tugs"
+            "2600x2,4000x3, or a file of tugs. If a column names each job's tugs, "
+            "--column tugs=NAME takes the fleet from it"
         )
+    _refuse_teams_as_names(calls, names)
     warnings.warn(
         f"{calls.table.sheet.name}: the fleet is that of the teams: {', '.join(names.values())}. "
         f"Their power is unknown, so each is given {power} PS, with which every logged team "
@@ -72,6 +74,18 @@ def fleet_of_teams(calls: Calls) -> tuple[Tug, ...]:
         stacklevel=1,
     )
     return tuple(Tug(name, power) for name in names.values())
+
+
+def _refuse_teams_as_names(calls: Calls, names: dict[str, str]) -> None:
+    """Such as "Ada Bo" or "Ada (late)", where Ada and Bo are tugs too."""
+    for name in names.values():
+        parts = re.split(r"[-–\s]+", re.sub(r"\s*\(.*\)", "", name))
+        if parts != [name] and all(name_key(part) in names for part in parts):
+            row = next(row for row, job in calls.stated.values() if name in job.team)
+            raise InputError(
+                f"{calls.table.place(row, calls.columns.team[0])}: is {name!r} a tug of its own? "
+                f"If so, list the tugs with --fleet; if not, write {' + '.join(parts)}"
+            )
 
 
 def logged_schedule(calls: Calls, instance: Instance) -> Schedule:

@@ -21,7 +21,7 @@ _MOST_TITLE_ROWS, _SAMPLE = 50, 200
 _POOR_STARTS = ("number", "date")
 _JOBS = frozenset({"job", "movement", "move", "call"})
 _LIMITS = frozenset({"latest", "earliest", "shift"})
-_NUMBER = re.compile(r"\d+(?:st|nd|rd|th)?|\b(?:first|second|third|fourth|[a-f])\b")
+_NUMBER = re.compile(r"\d+(?:st|nd|rd|th)?|\b(?:first|second|third|fourth|[a-f]|i{1,3}|iv)\b")
 
 
 def find_schedule(sheets: list[Sheet], options: Options, ships: Names) -> Table:

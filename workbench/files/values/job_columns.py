@@ -218,7 +218,7 @@ def _tugs(table: Table, is_tug: Knows | None) -> tuple[Header | None, list[Heade
         h for h in table.headers if "placed_tug" in h.roles and is_team(h) and not is_count(h)
     ]
     if any(_texts(table, header) for header in spread):
-        has_first = any("1" in header.text or "a" in header.words for header in spread)
+        has_first = any("1" in h.text or h.words & {"a", "i", "first"} for h in spread)
         return count, [*([] if has_first else named[:1]), *spread, *placed]
     team = _one(table, "tugs", lambda header: header in named and is_team(header))
     if named and not (team or count):

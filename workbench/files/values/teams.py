@@ -18,13 +18,17 @@ _JOINS = re.compile(
     rf"([{_SIGNS}]|(?<=\S) +(?:(?i:and|et|und)|en|y|e) +(?=\S)|(?<!\b[A-Za-z])/|/(?![A-Za-z] \w))"
 )
 _GAPS = re.compile(rf"([{_SIGNS}/\s])")
+_ENCLOSED = re.compile(r"[({\[]([^(){}\[\]]+)[)}\]]")
+_POST = re.compile(r"(?<=\w) ?\((?:bow|stern|fore|forward|fwd|aft|lead)\)", re.I)
 _MOST_PIECES = 8
 _FILLERS = frozenset({"", "-", "–", "and", "et", "und", "en", "y", "e"})
 
 
 def names_in(text: str) -> list[str]:
     """The parts between joining signs and words, for names that no fleet confirms."""
-    return [name for name in map(tidy, _JOINS.split(text)[::2]) if name]
+    if enclosed := _ENCLOSED.fullmatch(text.strip()):
+        text = enclosed[1]
+    return [name for name in map(tidy, _JOINS.split(_POST.sub("", text))[::2]) if name]
 
 
 def logged_team(text: str, is_tug: Callable[[str], bool] | None) -> list[str]:
@@ -82,9 +86,11 @@ def _readings(parts: list[str], find: Finds, most: int, has_fillers: bool) -> li
 
 def as_list(text: str) -> list[str] | None:
     """As JSON writes a list, or as pandas writes that of `Result.to_frame`."""
-    if text.lstrip().startswith(("[", "('", '("')):
+    if re.fullmatch(r"\[(\s*'[^']*')+\]", text.strip()):  # NumPy writes no commas
+        return re.findall(r"'([^']*)'", text)
+    if text.lstrip().startswith(("[", "('", '("', "{'")):
         for read in (json.loads, ast.literal_eval):
             with contextlib.suppress(ValueError, SyntaxError, TypeError, RecursionError):
-                if isinstance(found := read(text.strip()), list | tuple):
-                    return list(map(str, found))
+                if isinstance(found := read(text.strip()), list | tuple | set):
+                    return sorted(map(str, found)) if isinstance(found, set) else [*map(str, found)]
     return None
