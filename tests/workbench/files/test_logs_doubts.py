@@ -57,3 +57,34 @@ def test_a_zone_in_a_header_is_honoured_or_refused():
             read_instance(saved("ETA ({}),Start ({}),End ({}),Tugs".format(*zones) + row))
     instance = read_instance(saved("ETA (LT),Start (CET),End (UTC+1),Tugs" + row))
     assert instance.needs[0].duration == 35
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "offer"),
+    [
+        ("From,To,Due,Start", "Sea,Q1,08:00,08:10", "arrival=Due"),
+        ("From,To,ETA,Time taken", "Sea,Q1,08:00,35", "duration=Time taken"),
+        ("From,To,ETA,Duration", "Sea,Q1,08:00,35'", "duration=Duration"),
+        ("Orig,Berth,ETA", "Q1,Sea,08:00", "from=Orig"),
+    ],
+)
+def test_an_unused_column_is_offered_for_what_is_assumed(header, row, offer):
+    sailing = saved(SAILING, "sailing.csv")
+    with pytest.warns(UserWarning, match=offer):
+        read_instance(
+            saved(f"LOA,{header}\n90,{row}"), fleet="4000", sailing=sailing, station="Sea"
+        )
+
+
+@pytest.mark.parametrize(
+    ("header", "offer"),
+    [
+        ("Pickup,Dropoff", "from=Pickup --column to=Dropoff"),
+        ("From,Dropoff", "to=Dropoff"),
+        ("Pickup,To", "from=Pickup"),
+    ],
+)
+def test_columns_of_places_are_offered_as_a_route(header, offer):
+    sailing = saved(SAILING, "sailing.csv")
+    with pytest.raises(InputError, match=offer):
+        read_instance(saved(f"LOA,ETA,{header}\n90,0,Sea,Q1"), fleet="4000", sailing=sailing)

@@ -16,7 +16,7 @@ from workbench.files.cells.options import Options, log
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import Table, find_table, lines_text
 from workbench.files.contents.as_above import with_each_days_date, with_further_tugs, without_dittos
-from workbench.files.contents.call_places import Route, berth_column, read_routes
+from workbench.files.contents.call_places import Route, berth_column, place_columns, read_routes
 from workbench.files.contents.jobs import Stated, read_stated, without_undone
 from workbench.files.contents.names import name_key
 from workbench.files.contents.sailing import Sailing
@@ -101,8 +101,8 @@ def _read(
     when, leave = arrival_columns(table, columns.lists_jobs), _departure_columns(table, columns)
     columns = replace(columns, start=on_its_date(table, columns.start, when))
     name = _name_column(table)
-    if columns.origin and not (columns.destination or table.candidates("berth")):
-        raise table.missing("to")
+    if sailing and columns.origin and not (columns.destination or table.candidates("berth")):
+        raise table.missing("to", place_columns(table, sailing, columns.origin))
     berth = berth_column(table, sailing) if sailing and not columns.destination else None
     refuse_to_pass_over(table, when)
     refuse_mixed_zones(table, [*when, *leave, *columns.start, *columns.end])
@@ -158,7 +158,7 @@ def _read(
     ):
         for advice in advice_on_titles(table, headers, role):
             warnings.warn(advice, stacklevel=1)
-    if columns.team:
+    if columns.team or columns.has_route:
         unused = [h for h in table.headers if not any(h in each for each in used.values())]
         _offer_unused(table, columns, unused, stated, is_tug)
     by_id = {called: (row, stated[row.line]) for called, row in zip(names, rows, strict=True)}
@@ -279,9 +279,9 @@ def _offer_unused(
     def is_tug(name: str) -> bool:
         return name_key(name) in crew or bool(in_fleet and not name.isdigit() and in_fleet(name))
 
-    advice = advice_on_tugs(table, columns.team, unused, is_tug)
-    if columns.is_log and not columns.has_duration:
-        advice += advice_on_ends(table, unused)
+    advice = advice_on_tugs(table, columns.team, unused, is_tug) if columns.team else []
+    if columns.lists_jobs and not columns.has_duration:
+        advice += advice_on_ends(table, unused, bool(columns.start))
     for each in advice:
         warnings.warn(each, stacklevel=1)
 

@@ -29,13 +29,16 @@ def advice_on_tugs(
     ]
 
 
-def advice_on_ends(table: Table, unused: list[Header]) -> list[str]:
-    """For a table of starts with no end or duration."""
+def advice_on_ends(table: Table, unused: list[Header], has_starts: bool = True) -> list[str]:
+    """For a table of jobs with no end or duration."""
+    if table.options.columns.keys() & {"duration", "end"}:
+        return []
     ways = []
     for header in (each for each in unused if not each.roles.keys() & _OTHER_MEANINGS):
+        is_timed = header.says_time or header.unit in ("minutes", "hours", "seconds")
         if (kind := kind_of(table, header)) in ("stamp", "clock"):
-            ways.append(table.flag("end", header))
-        elif kind == "number" and header.unit in ("minutes", "hours", "seconds"):
+            ways += [table.flag("end", header)] if has_starts else []
+        elif (kind == "number" and is_timed) or (kind == "text" and "duration" in header.roles):
             ways.append(table.flag("duration", header))
     if not ways:
         return []

@@ -108,9 +108,12 @@ def _or_start(table: Table, found: list[Header]) -> list[Header]:
         return found
     if not (start := clock_columns(table, "start")):
         return found
+    others = _beside(table, start, ("stamp", "clock"))
+    ways = [table.flag("arrival", h) for h in others if not h.roles.keys() & {"start", "end"}]
     warnings.warn(
         f"{table.sheet.name}: no column has a planned time, so each job is taken to be ready at "
-        f"its start, as by {table.flag('arrival', start[0])}",
+        f"its start, as by {table.flag('arrival', start[0])}"
+        + (f". If one has, add {' or '.join(ways)}" if ways else ""),
         stacklevel=1,
     )
     return start if start[1:] else _completed(table, start[0], "arrival")
