@@ -88,3 +88,26 @@ def test_columns_of_places_are_offered_as_a_route(header, offer):
     sailing = saved(SAILING, "sailing.csv")
     with pytest.raises(InputError, match=offer):
         read_instance(saved(f"LOA,ETA,{header}\n90,0,Sea,Q1"), fleet="4000", sailing=sailing)
+
+
+def fleet_of(text):
+    calls, sailing = saved("LOA,ETA,From,To\n90,08:00,Sea,Q1"), saved(SAILING, "sailing.csv")
+    return read_instance(calls, fleet=saved(text, "tugs.csv"), sailing=sailing).tugs
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Boat,Power\nAda,4000\nAda,4000", "tug=Boat"),
+        ("Tug,Power,Status\nAda,4000,ok\nBo,4000,Dry dock", r"'Dry dock' \(line 3"),
+        ("Tug,Power,Shift start,Hours\nAda,4000,06:00,12", "shifts have no end"),
+    ],
+)
+def test_an_unused_column_that_could_limit_the_fleet_is_a_warning(text, said):
+    with pytest.warns(UserWarning, match=said):
+        fleet_of(text)
+
+
+def test_a_shift_may_have_its_name():
+    [tug] = fleet_of("Tug,Power,Shift\nAda,4000,Day (06:00-18:00)")
+    assert (tug.available_from, tug.available_until) == (0, 720)

@@ -1,5 +1,6 @@
 """Tugs from a table with a row per tug, per class of tugs, or per shift."""
 
+import re
 import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -21,6 +22,13 @@ from workbench.files.contents.shift_cells import DAY, Shift, is_day_off, read_sh
 from workbench.files.contents.stated_units import PULL, seen_through_units, units_in
 from workbench.files.contents.tug_details import Port, detail_columns, read_details
 from workbench.files.values.numbers import read_numbers, readings
+from workbench.files.values.time_columns import kind_of
+
+_IDLE = re.compile(
+    r"(out of|not in) service|(in )?(dry[- ]?dock|maintenance|repair)|laid[- ]up|inactive"
+    r"|unavailable|sold|retired",
+    re.I,
+)
 
 
 class _Boat(NamedTuple):
@@ -57,11 +65,32 @@ def read_tugs(table: Table, port: Port) -> tuple[tuple[Tug, ...], int]:
     roles = ", ".join(f"{role} from {header.text!r}" for role, header in used.items() if header)
     log.info("%s: %s tugs; %s", table.sheet.name, len(boats), roles)
     table.say_unused(used.values())
+    _warn_of_unused(table, rows, used)
     for boat in boats:
         if name and boat.duties[1:]:
             _check_one_tug(table, boat, name)
     say_how_shifts_repeat(table, [duty.shift for duty in duties], port)
     return _tugs(table, _by_shift(table, boats, port))
+
+
+def _warn_of_unused(table: Table, rows: list[Row], used: dict[str, Header | None]) -> None:
+    """Of columns that could say which tugs there are."""
+    unused = [h for h in table.headers if h not in used.values() and kind_of(table, h) == "text"]
+    names = [table.flag("tug", header) for header in unused if not header.roles]
+    if names and not (used["names"] or used["count"] or "tug" in table.options.columns):
+        warnings.warn(
+            f"{table.sheet.name}: no column is known as the names, so each row is a tug, from T1 "
+            f"on. If one is, add {' or '.join(names)}",
+            stacklevel=1,
+        )
+    for header in unused:
+        if idle := [row for row in rows if _IDLE.fullmatch(row.text(header.column))]:
+            warnings.warn(
+                f"{table.sheet.name}: every row is a tug at work, though {header.text!r} says "
+                f"{idle[0].text(header.column)!r} ({lines_text([row.line for row in idle])}). "
+                "Delete the rows of tugs that do not work",
+                stacklevel=1,
+            )
 
 
 def _power_column(table: Table) -> Header:

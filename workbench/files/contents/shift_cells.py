@@ -22,6 +22,9 @@ _RANGE = re.compile(
     r"|(?:(?<=^\d)|(?<=^\d\d))-(?=\d\d?$)",
     re.I,
 )
+_NAMED = re.compile(
+    r"^(?:day|night|early|late|morning|evening)(?: shift)?:? \(?(\d[^()]*)\)?$", re.I
+)
 _HOUR = re.compile(r"([01]?\d|2[0-4])( ?h)?")
 _ALWAYS = re.compile(r"24 ?(h|hrs?|hours|[/x]7)", re.I)
 _OFF = re.compile(
@@ -45,11 +48,13 @@ def read_shift(table: Table, row: Row, filled: dict[str, Header], epoch: datetim
         if role in filled
     }
     if not cells and (header := filled.get("shift")):
-        text = row.text(header.column)
+        text = _NAMED.sub(r"\1", row.text(header.column))
         if _ALWAYS.fullmatch(text) and "date" not in filled:
             return Shift()
         if len(ends := _RANGE.split("00:00-24:00" if _ALWAYS.fullmatch(text) else text)) != 2:
-            raise table.bad_cell(row, header, "write a shift like 06:00-18:00")
+            raise table.bad_cell(
+                row, header, "write a shift like 06:00-18:00, or add --column shift=none"
+            )
         if epoch and all(_HOUR.fullmatch(end) for end in ends):
             ends = [f"{end.rstrip(' h')}:00" for end in ends]
         cells = {"available_from": (header, ends[0]), "available_until": (header, ends[1])}

@@ -43,6 +43,7 @@ def detail_columns(table: Table, port: Port, name: Header | None) -> dict[str, H
             found["date"] = day
         _say_assumed_units(table, found, port)
         _warn_of_unread_shifts(table, found)
+        _warn_of_open_shifts(table, found)
         return found
     if unused := [(role, h) for role in DETAIL_ROLES[1:] for h in table.candidates(role)]:
         warnings.warn(
@@ -123,6 +124,18 @@ def _warn_of_unread_shifts(table: Table, used: dict[str, Header]) -> None:
         f"used. If they are shifts, {advice}",
         stacklevel=1,
     )
+
+
+def _warn_of_open_shifts(table: Table, used: dict[str, Header]) -> None:
+    if "available_from" not in used or "available_until" in used:
+        return
+    for header in (each for each in table.headers if each not in used.values()):
+        if header.unit == "hours" or "duration" in header.roles or "shift" in header.words:
+            warnings.warn(
+                f"{table.sheet.name}: the shifts have no end, as {header.text!r} is not used. "
+                "Give their ends in a column 'Shift end'",
+                stacklevel=1,
+            )
 
 
 def _say_assumed_units(table: Table, columns: dict[str, Header], port: Port) -> None:
