@@ -3,6 +3,7 @@
 from datetime import datetime
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from workbench import InputError, Instance, Ship, Tug, read_instance
@@ -111,3 +112,16 @@ def test_an_unused_column_that_could_limit_the_fleet_is_a_warning(text, said):
 def test_a_shift_may_have_its_name():
     [tug] = fleet_of("Tug,Power,Shift\nAda,4000,Day (06:00-18:00)")
     assert (tug.available_from, tug.available_until) == (0, 720)
+
+
+def test_one_workbook_may_hold_the_jobs_the_fleet_and_a_crossed_out_square():
+    texts = (
+        "LOA,ETA,From,To,Duration (min)\n90,0,Sea,Q1,35",
+        "Tug,Power\nAda,4000",
+        SAILING.replace(",0", ",x"),
+    )
+    with pd.ExcelWriter("port.xlsx") as book:
+        for number, text in enumerate(texts):
+            pd.read_csv(saved(text)).to_excel(book, sheet_name=f"Sheet{number}", index=False)
+    instance = read_instance("port.xlsx", fleet="port.xlsx", sailing="port.xlsx")
+    assert instance.sailing == ((0, 20), (20, 0))

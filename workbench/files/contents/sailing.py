@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError
-from workbench.files.cells.headers import folded
+from workbench.files.cells.headers import folded, read_header
 from workbench.files.cells.options import Options, flag, log
 from workbench.files.cells.sheets import Sheet, read_sheets
 from workbench.files.contents.names import name_key
@@ -45,6 +45,8 @@ def read_sailing(source: Any, options: Options) -> Sailing:
         source = source.rename_axis(source.index.name or "from")
     sheets = [sheet for sheet in read_sheets(source, options) if sheet.rows]
     for sheet in sheets:
+        if sheets[1:] and _lists_jobs(sheet):
+            continue
         if sailing := _from_sheet(sheet, options):
             if others := [repr(each.tab) for each in sheets if each is not sheet]:
                 log.info("%s: sheets not used: %s", source, ", ".join(others))
@@ -60,6 +62,16 @@ def read_sailing(source: Any, options: Options) -> Sailing:
 @lru_cache(maxsize=8)
 def _by_key(places: tuple[str, ...]) -> dict[str, str]:
     return {name_key(place): place for place in reversed(places)}
+
+
+def _lists_jobs(sheet: Sheet) -> bool:
+    """A workbook may also hold the log, whose from, to and duration are no sailing times."""
+    for row in sheet.rows[:20]:
+        texts = map(row.text, range(min(len(row.cells), 40)))
+        roles = {role for text in texts for role in read_header(0, text[:200]).roles}
+        if {"from", "to"} <= roles and roles & {"length", "arrival", "planned", "own_tugs"}:
+            return True
+    return False
 
 
 def _from_sheet(sheet: Sheet, options: Options) -> Sailing | None:

@@ -79,6 +79,9 @@ def read_square(sheet: Sheet, options: Options, header_line: int | None = None) 
     square = []
     for row in rows:
         found, raw = [], row.cells + [""] * (len(table.headers) - len(row.cells))
+        if row.text(own := columns[len(square)][0].column) in ("x", "X", "×", "/", "\\", "*"):
+            raw[own] = ""  # the diagonal, crossed out
+            row = Row(row.line, raw)
         for (header, _), label in zip(columns, labels, strict=True):
             if (key := (raw[header.column], label)) not in numbers:
                 numbers[key] = None if row.is_blank(header.column) else len(cells)
