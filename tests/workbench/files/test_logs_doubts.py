@@ -116,8 +116,8 @@ def test_a_shift_may_have_its_name():
 
 def test_one_workbook_may_hold_the_jobs_the_fleet_and_a_crossed_out_square():
     texts = (
-        "LOA,ETA,From,To,Duration (min)\n90,0,Sea,Q1,35",
-        "Tug,Power\nAda,4000",
+        "LOA,ETA,From,To,Duration (min),Tugs\n90,0,Sea,Q1,35,Ada+Bo",
+        "Tug,Power\nAda,4000\nBo,4000",
         SAILING.replace(",0", ",x"),
     )
     with pd.ExcelWriter("port.xlsx") as book:
@@ -125,3 +125,4 @@ def test_one_workbook_may_hold_the_jobs_the_fleet_and_a_crossed_out_square():
             pd.read_csv(saved(text)).to_excel(book, sheet_name=f"Sheet{number}", index=False)
     instance = read_instance("port.xlsx", fleet="port.xlsx", sailing="port.xlsx")
     assert instance.sailing == ((0, 20), (20, 0))
+    assert instance.needs[0].tugs == 2

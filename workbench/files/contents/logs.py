@@ -14,6 +14,7 @@ from models.problem.instance import Instance
 from models.problem.members import Tug
 from models.problem.schedule import Job, Schedule
 from workbench.files.cells.documents import read_json
+from workbench.files.cells.headers import read_header
 from workbench.files.cells.options import Options
 from workbench.files.cells.sheets import Sheet, read_sheets
 from workbench.files.contents.calls import Calls
@@ -37,12 +38,19 @@ def mentions(fleet: Any, options: Options) -> Knows:
                 dumped = json.dumps(read_json(Path(fleet), options.encoding), ensure_ascii=False)
                 return set(map(name_key, dumped.split('"')))
             if is_path or hasattr(fleet, "columns"):
-                return cell_keys(read_sheets(fleet, options.for_side_file()))
+                sheets = read_sheets(fleet, options.for_side_file())
+                return cell_keys(list(filter(_has_powers, sheets)) or sheets)
         if isinstance(fleet, list | tuple):
             return set(map(name_key, re.split("['\"]", repr(fleet))))
         return set()
 
     return lambda text: name_key(text) in texts() or bool(re.fullmatch(r"[Tt]\d+", text))
+
+
+def _has_powers(sheet: Sheet) -> bool:
+    """The fleet's workbook may also hold the log, whose teams are no tugs' names."""
+    texts = (row.text(k) for row in sheet.rows[:20] for k in range(min(len(row.cells), 40)))
+    return any("power" in read_header(0, text[:200]).roles for text in texts)
 
 
 def cell_keys(sheets: list[Sheet]) -> set[str]:
