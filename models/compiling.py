@@ -9,7 +9,9 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-from numba import types
+from numba import types, version_info
+from numba.core.caching import FunctionCache
+from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,6 +25,15 @@ _OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
+_LEAN_VERSIONS = {(0, 68)}  # of Numba: those on which the tests have passed with `lean_compiling`
+
+if version_info.short in _LEAN_VERSIONS:
+    from models import lean_compiling as lean
+
+    _AS_CALLEE: tuple[Any, Any] = lean.FragmentCompiler, lean.FragmentCache
+    _AS_KERNEL: tuple[Any, Any] = lean.ProgramCompiler, lean.ProgramCache
+else:
+    _AS_CALLEE = _AS_KERNEL = Compiler, FunctionCache
 
 
 def kernel(function: Function) -> Function:
@@ -41,6 +52,11 @@ def inline_kernel(function: Function) -> Function:
 class _Callee(CPUDispatcher):
     """A kernel as other kernels call it."""
 
+    pipeline, cache_kind = _AS_CALLEE
+
+    def add_overload(self, made: Any) -> None:
+        self.overloads[tuple(made.signature.args)] = made  # and no entry for calls from Python
+
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Numba would compile it anew for each constant, even the 0 from which a counter starts.
         named = {name: types.unliteral(kind) for name, kind in kws.items()}
@@ -49,6 +65,8 @@ class _Callee(CPUDispatcher):
 
 class _Kernel(CPUDispatcher):
     """A kernel as Python calls it. Only this one pays for the code that unpacks arguments."""
+
+    pipeline, cache_kind = _AS_KERNEL
 
     @cached_property
     def _callee(self) -> _Callee:
@@ -71,9 +89,9 @@ def _dispatcher(kind: type[CPUDispatcher], function: Any, key: str, options: dic
     renamed = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
     update_wrapper(renamed, function)
     renamed.__qualname__ += f"_{key}"
-    dispatcher = kind(renamed, targetoptions=options)
+    dispatcher = kind(renamed, targetoptions=options, pipeline_class=kind.pipeline)
     with contextlib.suppress(RuntimeError):  # no folder can be written, not even the user's cache
-        dispatcher.enable_caching()
+        dispatcher._cache = kind.cache_kind(renamed)
     return dispatcher
 
 
@@ -81,7 +99,7 @@ def _dispatcher(kind: type[CPUDispatcher], function: Any, key: str, options: dic
 def source_key(module: str) -> str:
     """A hash of a module's source, and of all of ours that it imports, however indirectly."""
     texts: dict[str, str] = {}
-    waiting = [module]
+    waiting = [module, "models.lean_compiling"]
     while waiting:
         if (name := waiting.pop()) not in texts:
             texts[name], imported = _source_and_imports(name)

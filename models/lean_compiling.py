@@ -1,0 +1,84 @@
+"""Compiling in half the time, through internals of Numba.
+
+Numba optimises every function and turns it into machine code, and does so again within each of its
+callers. Here a callee stays a fragment, and only a kernel that Python calls is finished.
+"""
+
+from typing import Any
+
+from llvmlite.binding import parse_bitcode
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, compile_result
+from numba.core.runtime import rtsys
+
+
+class _Fragment(JITCodeLibrary):
+    """The code of a callee. Each caller links it in, and optimises it there."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+class _Program(JITCodeLibrary):
+    """A kernel with all that it calls, optimised once: Numba's first round is for its runtime."""
+
+    def add_ir_module(self, module: Any) -> None:
+        if module.name == "wrapper":  # it only unpacks arguments, and may outweigh the kernel
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.attributes.add("noinline")
+                    function.attributes.add("optnone")
+        super().add_ir_module(module)
+
+    def _optimize_final_module(self) -> None:
+        manager, builder = self._codegen._module_pass_manager()
+        manager.run(self._final_module, builder)
+
+
+class FragmentCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        context = self.state.targetctx
+        self.state.library = _Fragment(context.codegen(), function.__qualname__)
+        self.state.flags.no_compile = True
+        made = super().compile_extra(function)
+        # Numba finds a callee by its entry point. With no machine code, its descriptor serves.
+        context.insert_user_function(made.fndesc, made.fndesc, [made.library])
+        return made._replace(entry_point=made.fndesc)
+
+
+class ProgramCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Program(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _FragmentFormat(CompileResultCacheImpl):
+    def reduce(self, made: Any) -> Any:
+        made.fndesc.typemap = made.fndesc.calltypes = None
+        return made.library._final_module.as_bitcode(), made.fndesc, made.signature
+
+    def rebuild(self, context: Any, stored: Any) -> Any:
+        bitcode, descriptor, signature = stored
+        library = _Fragment(context.codegen(), descriptor.qualname)
+        library.add_llvm_module(parse_bitcode(bitcode))
+        return compile_result(
+            library=library, fndesc=descriptor, entry_point=descriptor, signature=signature
+        )
+
+
+class FragmentCache(FunctionCache):
+    _impl_class = _FragmentFormat
+
+
+class ProgramCache(FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first import all that it can compile, which takes over half a second.
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
