@@ -1,9 +1,9 @@
 """`auto` on ships that all differ, and that fill a rectangle of tugs and minutes exactly.
 
 The file has a JSON object a line, with `instance` and `optimum`: the strip-packing instances of
-Hopper and Turton. More rectangles are cut at random.
+Hopper and Turton. More rectangles are cut at random, from the seed.
 
-    python -m benchmarks.packings FILE [--seconds 10] [--seed 0]
+    python -m benchmarks.packings [FILE] [--seconds 10] [--seed 0]
 """
 
 import argparse
@@ -116,15 +116,16 @@ def measure(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path)
+    parser.add_argument("file", type=Path, nargs="?")
     parser.add_argument("--seconds", type=float, default=10.0)
     parser.add_argument("--seed", type=int, default=0, help="of the cuts and of the search")
     options = parser.parse_args()
-    rows = reference_rows(str(options.file.resolve()))
-    published = [(row["instance"], row["optimum"]) for row in rows]
-    measure(options.file.name, published, 0.5, options.seconds, options.seed)
+    if options.file:
+        rows = reference_rows(str(options.file.resolve()))
+        published = [(row["instance"], row["optimum"]) for row in rows]
+        measure(options.file.name, published, 0.5, options.seconds, options.seed)
     cut = [(cut_at_random(each, options.seed), each.minutes) for each in RECTANGLES]
-    measure("cut rectangles", cut, 0.7, options.seconds, options.seed)
+    measure("cut rectangles", cut, 0.5, options.seconds, options.seed)
 
 
 if __name__ == "__main__":

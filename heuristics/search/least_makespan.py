@@ -53,16 +53,14 @@ def lower_makespan(passes: Passes) -> Iterator[Step]:
 
 
 def with_packing(passes: Passes, beam: Iterator[Step]) -> Iterator[Step]:
-    """Where ships all differ, best fit gets most of the effort. The beam may still give a proof."""
+    """Where ships all differ, packing gets most of the effort. The beam may still give a proof."""
     period, setting = passes.period, passes.setting
     packer = Packer(passes.aggregate, setting.seed, setting.clock)
-    packed = 0
     while True:
         slice_ = min(_PACKING_SLICE, setting.allowance())
         schedule, used = packer.improve(period.value, period.bound, slice_)
-        packed += used
         yield Step(schedule, evaluations=used, starved=not used)
-        is_beams_turn = packed >= _PACKING_SHARE * (passes.effort + _PACKING_SLICE)
+        is_beams_turn = packer.effort >= _PACKING_SHARE * (passes.effort + _PACKING_SLICE)
         if is_beams_turn and (step := next(beam, None)):
             yield step
 

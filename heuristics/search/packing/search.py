@@ -1,12 +1,10 @@
 """The packing search as others call it: in slices, which do not change its course."""
 
-import numpy as np
+import itertools
 
-from heuristics.kernels.random_numbers import seeded
-from heuristics.search.packing.annealing import anneal
-from heuristics.search.packing.model import Aim, Packing, build_model, empty_floor, empty_packing
-from heuristics.search.packing.styles import EQUAL_TUGS, MIXED_TUGS
-from models.contract.best import NO_VALUE
+from heuristics.search.packing.filling.search import MOST_SHIPS, Filler
+from heuristics.search.packing.model import Packing, build_model
+from heuristics.search.packing.rounds import Annealer
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
@@ -15,9 +13,8 @@ from models.reductions.aggregate import Aggregate, Service
 
 _FEWEST_GROUPS = 10
 _MOST_SHIPS_PER_GROUP = 4
-_UNKNOWN = NO_VALUE // 2  # a lateness that any schedule improves on
-_TEMPERATURE = 0.012  # of a ship's mean tug-minutes
-_FIRST_ROUND = 400  # schedules
+_TURN = 20_000
+_LEADERS_SHARE = 4
 
 
 def suits(aggregate: Aggregate) -> bool:
@@ -27,23 +24,27 @@ def suits(aggregate: Aggregate) -> bool:
 
 
 class Packer:
-    """Rounds of annealing, each from the start and longer than the last, since they soon stall."""
+    """The annealer and the filling beam take turns. The one that last gained has longer ones."""
 
     def __init__(self, aggregate: Aggregate, seed: int, clock: Clock = NO_LIMIT) -> None:
         self._aggregate, self._clock = aggregate, clock
         self._model = model = build_model(aggregate)
-        self._floor, self._plan = empty_floor(model), empty_packing(model)
-        self._rng = seeded(seed)
         self._ships = len(model.ship)
-        self._temperature = _TEMPERATURE * float(np.mean(model.width * model.duration))
         self._best = int(model.arrival[-2] + model.duration.sum()) + 1  # any schedule beats this
         self._credit = 0  # evaluations that were granted, but are too few for a whole schedule
-        self._styles = EQUAL_TUGS if len(model.power) == 1 else MIXED_TUGS
-        self._round = 0
-        self._begin_round()
+        self._searches: list[Annealer | Filler] = [Annealer(model, seed)]
+        if self._ships <= MOST_SHIPS:
+            self._searches.append(Filler(model, seed))
+        self._turns, self._leader = itertools.cycle(self._searches), self._searches[-1]
+        self._begin_turn()
+
+    @property
+    def effort(self) -> int:
+        """The work so far, as the annealer's evaluations that would take as long."""
+        return sum(search.spent // search.pace for search in self._searches)
 
     def improve(self, best: int, bound: int, evaluations: int) -> tuple[Schedule | None, int]:
-        """Go on for `evaluations`, each a ship placed, or until the makespan is `bound`.
+        """Go on for `evaluations`, each a ship tried, or until the makespan is `bound`.
 
         Returns a schedule with a makespan below `best`, if one was found, and the evaluations used.
         """
@@ -51,46 +52,23 @@ class Packer:
         self._credit += evaluations
         found = None
         while self._best > bound and self._credit >= self._ships:
-            if self._round_left < self._ships:
-                self._begin_round()
-            if self._anneal(bound):
-                found = Packing(self._plan.start.copy(), self._plan.team.copy())
+            if self._turn_end - self._search.spent < self._ships:
+                self._begin_turn()
+            allowed = min(self._credit, self._turn_end - self._search.spent)
+            plan, used = self._search.run(self._best, bound, allowed)
+            self._credit -= used
+            if plan:
+                found = Packing(plan.start.copy(), plan.team.copy())
+                self._best = int((plan.start + self._model.duration).max())
+                self._leader = self._search
         unused = min(self._credit, evaluations) if self._best <= bound else 0
         self._credit -= unused
         return self._schedule(found) if found else None, evaluations - unused
 
-    def _begin_round(self) -> None:
-        cycle, turn = divmod(self._round, len(self._styles))
-        self._round += 1
-        self._style = self._styles[turn]
-        self._round_left = self._ships * _FIRST_ROUND * (1 + cycle) ** 2
-        keys = self._model.duration * (self._model.horsepower + 1 if self._style.by_work else 1)
-        self._rank = np.argsort(np.argsort(keys, kind="stable"))
-        self._aim: Aim | None = None
-        self._late = _UNKNOWN
-
-    def _anneal(self, bound: int) -> bool:
-        """Whether the plan is a new best."""
-        stride = int(self._style.ambition * (self._best - 1 - bound))
-        aim = Aim(self._best - 1 - stride, self._style.points)
-        if aim != self._aim:
-            self._aim, self._late = aim, _UNKNOWN
-        before = self._best
-        self._late, self._best, used = anneal(
-            self._model,
-            self._floor,
-            self._rank,
-            self._plan,
-            self._rng,
-            aim,
-            before,
-            self._late,
-            self._temperature,
-            min(self._credit, self._round_left),
-        )
-        self._credit -= used
-        self._round_left -= used
-        return self._best < before
+    def _begin_turn(self) -> None:
+        self._search = search = next(self._turns)
+        length = max(_TURN, self._ships) * (_LEADERS_SHARE if search is self._leader else 1)
+        self._turn_end = search.spent + length * search.pace
 
     def _schedule(self, plan: Packing) -> Schedule:
         starts = plan.start + self._aggregate.instance.first_arrival
@@ -102,4 +80,6 @@ class Packer:
 
 def warm_up() -> None:
     instance = Instance((Ship("J1", 50, 0),), (Tug("T1", 4000),))
-    Packer(Aggregate(instance), 0).improve(best=NO_VALUE, bound=0, evaluations=1)
+    model = build_model(Aggregate(instance))
+    for search in (Annealer, Filler):
+        search(model, 0).run(best=100, bound=0, evaluations=1)

@@ -11,7 +11,7 @@ def take_team(model: PackingModel, idle: Array, ship: int, team: Array) -> tuple
     if len(idle) == 1:
         team[0] = model.width[ship]
     else:
-        _mix_team(model.power, idle, model.width[ship], model.horsepower[ship], team)
+        mix_team(model.power, idle, model.width[ship], model.horsepower[ship], team)
     return _transfer(model, idle, team, -1)
 
 
@@ -31,8 +31,10 @@ def _transfer(model: PackingModel, idle: Array, team: Array, sign: int) -> tuple
 
 
 @kernel
-def _mix_team(power: Array, idle: Array, width: int, horsepower: int, team: Array) -> None:
-    """The fewest tugs that do, each as weak as the others allow."""
+def mix_team(
+    power: Array, idle: Array, width: int, horsepower: int, team: Array
+) -> tuple[int, int]:
+    """The fewest tugs that do, each as weak as the others allow. Returns their size and power."""
     size, spare_power = 0, -horsepower
     for kind in range(len(idle) - 1, -1, -1):
         team[kind] = 0
@@ -47,3 +49,4 @@ def _mix_team(power: Array, idle: Array, width: int, horsepower: int, team: Arra
                 team[strong] -= 1
                 team[weak] += 1
                 spare_power -= saved
+    return size, horsepower + spare_power

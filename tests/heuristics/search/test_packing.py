@@ -4,14 +4,15 @@ import pytest
 from hypothesis import given
 
 from benchmarks.packings import Rectangle, cut_at_random
-from heuristics.search.packing.model import MOST_WAITING
+from heuristics.search.packing.filling.search import Filler
+from heuristics.search.packing.model import MOST_WAITING, build_model
 from heuristics.search.packing.search import Packer, suits, warm_up
 from models.problem.checker import check_schedule
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
 from models.problem.objectives import MAKESPAN
 from models.problem.rules import MAX_DURATION
-from models.reductions.aggregate import Aggregate
+from models.reductions.aggregate import Aggregate, Service
 from tests.support import TABLE_2, instances, make_instance, small_references
 
 NO_BEST = 2**62
@@ -78,9 +79,9 @@ def test_it_returns_nothing_that_fails_to_beat_the_best():
         assert pack(row["instance"], 2000, best=row["optimum"]) == (None, 2000)
 
 
-@pytest.mark.parametrize("size", [17, 1000, 34_000])
+@pytest.mark.parametrize("size", [85, 1000, 34_000])
 def test_slices_do_not_change_its_course(size):
-    instance, total = different_ships(30, 300), 102_000
+    instance, total = different_ships(30, 300), 510_000
     packer, best, last = Packer(Aggregate(instance), 0), NO_BEST, None
     for _ in range(total // size):
         schedule, used = packer.improve(best, 0, size)
@@ -90,6 +91,48 @@ def test_slices_do_not_change_its_course(size):
             best, last = MAKESPAN.value(instance, schedule), schedule
     assert last == pack(instance, total)[0]
     assert last != pack(instance, total, seed=1)[0]
+
+
+def fill(instance, best, evaluations, bound=0):
+    """The schedules that the filling beam finds alone, each checked to beat the one before."""
+    aggregate = Aggregate(instance)
+    model, schedules = build_model(aggregate), []
+    filler = Filler(model, 0)
+    while filler.spent < evaluations and best > bound:
+        if plan := filler.run(best, bound, evaluations)[0]:
+            starts = (plan.start + instance.first_arrival).tolist()
+            teams = map(tuple, plan.team.tolist())
+            schedules.append(aggregate.schedule(map(Service, model.ship.tolist(), starts, teams)))
+            assert check_schedule(instance, schedules[-1]) == []
+            assert MAKESPAN.value(instance, schedules[-1]) < best
+            best = MAKESPAN.value(instance, schedules[-1])
+    return best
+
+
+def one_by_one(instance):
+    last = max(ship.arrival for ship in instance.ships) - instance.first_arrival
+    return last + sum(need.duration for need in instance.needs)
+
+
+@given(instances(max_ships=8, max_tugs=6))
+def test_the_filling_beam_gives_feasible_schedules_by_its_deadline(instance):
+    assert fill(instance, 2 * one_by_one(instance) + 2, 20_000) <= one_by_one(instance)
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [different_ships(30, 99_000_000), different_ships(30, 50_000, MAX_DURATION)],
+    ids=["far apart", "long jobs"],
+)
+def test_the_filling_beam_at_the_extremes(instance):
+    assert fill(instance, 2 * one_by_one(instance), 100_000) <= one_by_one(instance)
+
+
+def test_the_filling_beam_nearly_fills_a_rectangle_that_lacks_a_piece():
+    whole = cut_at_random(Rectangle(60, 30, 1000, False), seed=0)
+    instance = Instance(whole.ships[1:], whole.tugs)
+    least = sum(need.tugs * need.duration for need in instance.needs) / 30
+    assert fill(instance, 1100, 3_000_000) <= 1.01 * least
 
 
 def test_it_suits_only_ships_that_differ():

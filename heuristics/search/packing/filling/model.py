@@ -1,0 +1,129 @@
+"""The ships, the weights of the score and the beam's working space, as the kernels read them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.search.packing.model import RING, PackingModel
+from models.arrays import Array
+
+TIME, TUGS, POWER, KINDS = range(4)  # a step's columns: a minute, and all that is free by then
+DEPTH, STATES, NEXT, HELD = range(4)  # the cursor: ships placed, states, the next one, candidates
+PER_WASTE, MOST_RELIEF = range(2)  # rates: a unit of waste, and the most that a move takes off
+
+
+class Scoring(NamedTuple):
+    """What counts against a partial schedule. The figures were fitted on cut rectangles."""
+
+    waste: float = 30.0  # for the work of a mean ship
+    late_waste: float = 33.0  # for the work of a mean ship of those that are left
+    foreseen: float = 0.6  # the share that counts of the waste that is still to come
+    step: float = 0.6
+    closing: float = 1.2  # for the square of the steps, over the ships that are left to close them
+    idle: float = 0.5  # for leaving tugs idle at the latest start
+    level: float = 0.0  # off, for each ship so far that ended with another or at the deadline
+    # For each ship that is left:
+    size: float = 0.3  # the logarithm of its work
+    wide: float = 8.0  # the square of its share of the fleet
+    work: float = 0.4  # its work, over the mean of those that are left
+    long: float = 3.0  # the square of its share of the time that is left
+
+
+class Cargo(NamedTuple):
+    """Ships are numbered by rising width. Load is tugs or horsepower, whichever is scarcer."""
+
+    ship: Array  # the index into the `PackingModel`
+    arrival: Array
+    duration: Array
+    width: Array
+    horsepower: Array
+    load: Array
+    key: Array  # random, but the same for ships that are alike
+    power: Array  # [kind]
+    fleet: Array  # the step at which all tugs are free
+    load_column: int  # TUGS or POWER
+
+
+class Goal(NamedTuple):
+    deadline: int
+    room: int  # the load times minutes that may go unused
+    scoring: Scoring
+    burden: Array  # [ship]: the part of its score that is the same at every depth
+
+
+class States(NamedTuple):
+    """Two layers, which take turns: the first and the second half of each array."""
+
+    stairs: Array  # [state, step, column]
+    steps: Array
+    left: Array  # [state, place]: the ships that are not yet placed, in order
+    waste: Array
+    work: Array  # of the ships that are placed
+    levelled: Array
+    key: Array  # the sum of those ships' keys
+
+
+class Workspace(NamedTuple):
+    cursor: Array
+    score: Array  # the candidates: a heap, with the worst on top
+    choice: Array  # [depth, candidate]: its parent times the number of ships, plus its ship
+    seen: Array  # the keys of some candidates
+    burden: Array  # [ship], at this depth
+    rates: Array  # at this depth: see the names above
+    team: Array  # as a step
+    is_end: Array  # [minute, modulo RING]
+    waste_by: Array  # [step]: if no ship starts before it
+    waste_after: Array  # [step]: what later steps must leave unused at the deadline
+    key_after: Array  # [step]
+
+
+def build_cargo(model: PackingModel, rng: np.random.Generator) -> Cargo:
+    ship = np.argsort(model.width, kind="stable")
+    arrival, duration, width = model.arrival[ship], model.duration[ship], model.width[ship]
+    horsepower = np.maximum(model.horsepower[ship], width * model.power[0])
+    fleet = np.array([0, model.tugs.sum(), model.tugs @ model.power, *model.tugs], np.int32)
+    power_is_scarcer = horsepower @ duration / fleet[POWER] > width @ duration / fleet[TUGS]
+    by_power = len(model.power) > 1 and power_is_scarcer
+    _, alike = np.unique([arrival, duration, width, horsepower], axis=1, return_inverse=True)
+    return Cargo(
+        ship=ship,
+        arrival=arrival,
+        duration=duration,
+        width=width,
+        horsepower=horsepower,
+        load=horsepower if by_power else width,
+        key=rng.integers(2**63, size=len(ship))[alike],
+        power=model.power,
+        fleet=fleet,
+        load_column=POWER if by_power else TUGS,
+    )
+
+
+def most_steps(cargo: Cargo) -> int:
+    return min(int(cargo.fleet[TUGS]), len(cargo.ship) + 1)
+
+
+def first_states(cargo: Cargo, width: int) -> States:
+    """Room for `width` states a layer. The first is the empty schedule."""
+    stairs = np.zeros((2 * width, most_steps(cargo), len(cargo.fleet)), np.int32)
+    left = np.zeros((2 * width, len(cargo.ship)), np.uint16)
+    steps, waste, work, levelled, key = np.zeros((5, 2 * width), np.int64)
+    stairs[0, 0], steps[0], left[0] = cargo.fleet, 1, np.arange(len(cargo.ship))
+    return States(stairs, steps, left, waste, work, levelled, key)
+
+
+def new_workspace(cargo: Cargo, width: int) -> Workspace:
+    waste_by, waste_after, key_after = np.zeros((3, most_steps(cargo)), np.int64)
+    return Workspace(
+        cursor=np.array([0, 1, 0, 0]),
+        score=np.zeros(width),
+        choice=np.zeros((len(cargo.ship), width), np.int32),
+        seen=np.zeros(8 << width.bit_length(), np.int64),
+        burden=np.zeros(len(cargo.ship)),
+        rates=np.zeros(2),
+        team=np.zeros_like(cargo.fleet),
+        is_end=np.zeros(RING, np.int8),
+        waste_by=waste_by,
+        waste_after=waste_after,
+        key_after=key_after,
+    )
