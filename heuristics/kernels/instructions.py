@@ -10,11 +10,18 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from models.compiling import inline_kernel
 from models.lanes import spread, vector_at
 
 TUG_LANES = 16
 SHIP_LANES = 64
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
+
+
+@inline_kernel
+def widened(number: int) -> int:
+    """As a signed number of 64 bits, so that a kernel is compiled for one type only."""
+    return number + 0
 
 
 @intrinsic

@@ -17,6 +17,7 @@ class Annealer:
     """`spent` counts its evaluations, each a ship placed."""
 
     pace = 1
+    _aim: Aim | None
 
     def __init__(self, model: PackingModel, seed: int) -> None:
         self._model, self._floor, self._plan = model, empty_floor(model), empty_packing(model)
@@ -58,5 +59,5 @@ class Annealer:
         self._round_left = self._ships * _FIRST_ROUND * (1 + cycle) ** 2
         keys = self._model.duration * (self._model.horsepower + 1 if self._style.by_work else 1)
         self._rank = np.argsort(np.argsort(keys, kind="stable"))
-        self._aim: Aim | None = None
+        self._aim = None
         self._late = _UNKNOWN

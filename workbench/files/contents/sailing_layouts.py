@@ -76,7 +76,7 @@ def read_square(sheet: Sheet, options: Options, header_line: int | None = None) 
     labels = [heading(table, h).removeprefix(h.text) + unit for h, unit in columns]
     numbers: dict[tuple[Any, str], int | None] = {}
     cells: list[Cell] = []
-    square = []
+    square: list[list[int | None]] = []
     for row in rows:
         found, raw = [], row.cells + [""] * (len(table.headers) - len(row.cells))
         if row.text(own := columns[len(square)][0].column) in ("x", "X", "×", "/", "\\", "*"):

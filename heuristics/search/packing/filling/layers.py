@@ -1,7 +1,6 @@
 """A pass of the beam, which can stop after any state and go on later."""
 
-import numpy as np
-
+from heuristics.kernels.instructions import widened
 from heuristics.search.packing.filling.model import (
     DEPTH,
     HELD,
@@ -90,7 +89,7 @@ def _replay(cargo: Cargo, states: States, space: Workspace, plan: Packing) -> No
     for column in range(len(cargo.fleet)):
         states.stairs[0, 0, column] = cargo.fleet[column]
     for depth in range(ships):
-        ship, parent = np.int64(order[depth]), depth & 1
+        ship, parent = widened(order[depth]), depth & 1
         start = place(cargo, states, parent, 1 - parent, ship, space.team, 0)
         plan.start[cargo.ship[ship]] = start
         for kind in range(len(cargo.power)):
