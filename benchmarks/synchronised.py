@@ -78,10 +78,10 @@ def routing_solver(instance: Instance, seconds: float) -> float:
             teams[j].append(tug)
             starts[j] = found.Min(start(index))
             index = found.Value(model.NextVar(index))
-    return _checked_cost(harbour, teams, starts)
+    return checked_cost(harbour, teams, starts)
 
 
-def _checked_cost(harbour: Harbour, teams: list[list[int]], starts: list[int]) -> int:
+def checked_cost(harbour: Harbour, teams: list[list[int]], starts: list[int]) -> int:
     schedule = harbour.timetable(teams, sorted(harbour.movements, key=starts.__getitem__))
     if violations := check_schedule(harbour.instance, schedule):
         raise RuntimeError(f"the routing solver's schedule is wrong: {violations[0]}")
