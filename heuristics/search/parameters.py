@@ -14,9 +14,9 @@ class Params:
 
     width: int = 2  # narrow, so that a budget of a few thousand evaluations already gains
     widening: int = 3
-    hot: float = 0.5
-    cold: float = 0.02
-    removed: int = 8
+    hot: float = 1.3
+    cold: float = 0.07
+    removed: int = 10
     blink: float = 0.01
 
     def __post_init__(self) -> None:

@@ -9,6 +9,7 @@ as it is, and the deadline only tells an insertion whether it would lengthen the
 import math
 
 from heuristics.kernels.random_numbers import random_below, random_share
+from heuristics.search.harbour.alone import insert_alone
 from heuristics.search.harbour.exchange import exchange
 from heuristics.search.harbour.insertion import insert
 from heuristics.search.harbour.plan import PENALTY_RANGE, Plan
@@ -17,9 +18,10 @@ from heuristics.search.harbour.ruin import ruin
 from models.compiling import inline_kernel, kernel
 
 _BOLD_BLINK = 0.2
-_BOLD, _EXTRA_TUG = 0.1, 0.05  # chances: of a step, and of an insertion within a bold one
+_BOLD = 0.03  # the chance of a step that looks further, and overlooks more
+_EXTRA_TUG, _SWEEP = 0.05, 0.2  # the chances of an insertion in it; a sweep may take a tug along
 _EXCHANGES = 12  # after each ruin; together they take less time than it does
-_PENALTY_STEPS, _FEASIBLE_SHARE = 50, 0.5
+_PENALTY_STEPS, _FEASIBLE_SHARE = 50, 0.8
 _PENALTY_UP, _PENALTY_DOWN = 1.25, 0.9
 
 
@@ -30,14 +32,16 @@ def anneal(p: Plan, steps: int) -> int:
     for step in range(steps):
         state.is_bold = random_share(p.rng) < _BOLD
         state.blink = _BOLD_BLINK if state.is_bold else state.usual_blink
-        score = _score(p)
+        allowed = _score(p) + _allowance(p)
         _follow_last_end(p, 1)
         ruin(p)
-        _accept_or_undo(p, score, _recreate(p))
-        for _ in range(min(_EXCHANGES, len(p.tugs) - 1)):
-            score = _score(p)
-            exchange(p)
-            _accept_or_undo(p, score, p.state[0].changed > 0)
+        _accept_or_undo(p, allowed, _recreate(p, allowed))
+        score = _score(p)
+        for _ in range(min(_EXCHANGES, 4 * (len(p.tugs) - 1))):
+            allowance = _allowance(p)
+            if exchange(p, allowance):
+                _accept_or_undo(p, score + allowance, True)
+                score = _score(p)
         state.temperature *= state.cooling
         _adapt_penalty(p)
         if state.best <= state.goal:
@@ -45,9 +49,14 @@ def anneal(p: Plan, steps: int) -> int:
     return steps
 
 
+@inline_kernel
+def _allowance(p: Plan) -> float:
+    """By how much the next change may raise the score. Drawn first, it cuts hopeless ones short."""
+    return -p.state[0].temperature * math.log(random_share(p.rng))
+
+
 @kernel
-def _accept_or_undo(p: Plan, old_score: float, is_candidate: bool) -> None:
-    allowed = old_score - p.state[0].temperature * math.log(random_share(p.rng))
+def _accept_or_undo(p: Plan, allowed: float, is_candidate: bool) -> None:
     if is_candidate and (record(p) or _score(p) < allowed):
         keep(p)
     else:
@@ -80,15 +89,24 @@ def _follow_last_end(p: Plan, less: int) -> None:
 
 
 @inline_kernel
-def _recreate(p: Plan) -> bool:
-    """False if blinks or cycles left a movement without a team."""
+def _recreate(p: Plan, allowed: float) -> bool:
+    """False if blinks, cycles or the allowed score left a movement without a team."""
     state = p.state[0]
     _sort_removed(p)
+    is_capped = not (state.is_bold or state.kept_late) and (
+        state.chases_deadline or not (state.makespan_rate or state.per_tug)
+    )
     for row in range(state.removed):
-        node = p.nodes[p.removed[row]]
+        j = p.removed[row]
+        node = p.nodes[j]
         _follow_last_end(p, 0)
+        most = allowed - _score(p) + state.noise * p.seats if is_capped else math.inf
         extra = state.is_bold and node.tugs < p.seats and random_share(p.rng) < _EXTRA_TUG
-        if not insert(p, p.removed[row], node.tugs + extra, node.start):
+        is_alone = node.tugs + extra == 1 and node.horsepower <= state.weakest
+        if is_alone and not (state.is_bold and random_share(p.rng) < _SWEEP):
+            if not insert_alone(p, j, most):
+                return False
+        elif not insert(p, j, node.tugs + extra, node.start, most):
             return False
     return True
 
@@ -120,7 +138,8 @@ def _adapt_penalty(p: Plan) -> None:
     s.steps += 1
     s.feasible_steps += s.late == 0
     if s.steps == _PENALTY_STEPS:
-        s.penalty *= _PENALTY_UP if s.feasible_steps < _FEASIBLE_SHARE * s.steps else _PENALTY_DOWN
+        is_lax = s.feasible_steps < _FEASIBLE_SHARE * s.steps
+        s.penalty *= _PENALTY_UP if is_lax else _PENALTY_DOWN
         s.penalty = min(max(s.penalty, s.least_penalty), PENALTY_RANGE * s.least_penalty)
         s.steps = s.feasible_steps = 0
 

@@ -1,5 +1,7 @@
 """A first plan: by insertion in order of time, or from a schedule."""
 
+import math
+
 from heuristics.search.harbour.insertion import insert
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.routes import gap_at, link
@@ -14,8 +16,8 @@ _AFTER_ALL = 2 * NEVER
 def insert_all(p: Plan, movements: Array) -> None:
     """A predecessor must come before its follower. Then the ends of the routes always do."""
     for j in movements:
-        if not insert(p, j, p.nodes[j].tugs, p.nodes[j].start):
-            insert(p, j, p.nodes[j].tugs, _AFTER_ALL)
+        if not insert(p, j, p.nodes[j].tugs, p.nodes[j].start, math.inf):
+            insert(p, j, p.nodes[j].tugs, _AFTER_ALL, math.inf)
 
 
 @kernel

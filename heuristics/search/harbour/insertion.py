@@ -4,12 +4,10 @@ A sweep goes through the times at which some tug could be there. At each, every 
 cheapest gap so far, a team is chosen from the offers, and a promising team is put on trial.
 """
 
-import math
-
 from heuristics.kernels.random_numbers import random_share
 from heuristics.search.harbour.plan import Plan
 from heuristics.search.harbour.prices import chain_price, knock_on, trial
-from heuristics.search.harbour.routes import fare, gap_at, is_idle, leaving, link
+from heuristics.search.harbour.routes import fare, first_gap, is_idle, least_fare, link
 from heuristics.search.harbour.teams import choose_team
 from heuristics.search.harbour.timing import reached
 from models.compiling import inline_kernel, kernel
@@ -17,20 +15,19 @@ from models.contract.best import NO_VALUE
 from models.problem.harbour import NONE
 
 _MOST_TIMES = 500  # ends a sweep in which waiting is free
-_LOOK_BACK = 6  # visits that a movement may overtake, if their waiting is free
 
 
 @kernel
-def insert(p: Plan, j: int, count: int, since: int) -> bool:
-    """Give movement j at least `count` tugs, in gaps from about the time `since` on."""
-    node, best = p.nodes[j], math.inf
-    least_fare, start = _open_sweep(p, j, since)
+def insert(p: Plan, j: int, count: int, since: int, most: float) -> bool:
+    """Give movement j at least `count` tugs for less than `most`, from about the time `since`."""
+    node, best = p.nodes[j], most
+    least, start = _open_sweep(p, j, since)
     for times in range(NO_VALUE):
-        if start == NO_VALUE or (times > _MOST_TIMES and best < math.inf):
+        if start == NO_VALUE or (times > _MOST_TIMES and best < most):
             break
         # An offer that costs this much is of no use, however cheap the rest of the team.
-        limit = best - chain_price(p, j, start) - (count - 1) * least_fare
-        if limit <= least_fare:
+        limit = best - chain_price(p, j, start) - (count - 1) * least
+        if limit <= least:
             break
         has_news, following = _take_offers(p, j, start, limit)
         if has_news:
@@ -38,9 +35,9 @@ def insert(p: Plan, j: int, count: int, since: int) -> bool:
             if choose_team(p.tugs, count, node.horsepower, p.seats):
                 best = _try_team(p, j, best)
         start = following
-    if best < math.inf:
+    if best < most:
         link(p, j)
-    return best < math.inf
+    return best < most
 
 
 @inline_kernel
@@ -57,21 +54,12 @@ def _aim(p: Plan, i: int, j: int, gap: int) -> None:
 @inline_kernel
 def _open_sweep(p: Plan, j: int, since: int) -> tuple[float, int]:
     """Returns an estimate of the least that a tug can ask, and the first time."""
-    node, state = p.nodes[j], p.state[0]
-    saved = state.longest_leg if state.is_bold else p.sailing[node.origin, node.destination]
-    least_fare, first = NO_VALUE, NO_VALUE
+    least, first = NO_VALUE, NO_VALUE
     for i in range(len(p.tugs)):
-        tug, gap = p.tugs[i], gap_at(p, i, since)
-        for overtaken in range(_LOOK_BACK):
-            other = p.nodes[p.visits[gap].node]
-            is_dear = other.rate > 0 and overtaken > state.is_bold
-            if gap == leaving(p, i) or other.latest < since or is_dear:
-                break
-            gap = p.visits[gap].before
-        _aim(p, i, j, gap)
-        tug.offer, first = NONE, min(first, tug.next_start)
-        least_fare = min(least_fare, tug.working_rate * node.duration - tug.sailing_rate * saved)
-    return state.fare_weight * least_fare, first
+        _aim(p, i, j, first_gap(p, i, since))
+        p.tugs[i].offer, first = NONE, min(first, p.tugs[i].next_start)
+        least = min(least, least_fare(p, i, j))
+    return p.state[0].fare_weight * least, first
 
 
 @inline_kernel

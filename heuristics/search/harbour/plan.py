@@ -53,11 +53,13 @@ def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
     tugs["horsepower"], tugs["finger"] = harbour.power, leaving
     tugs["sailing_rate"] = tariff.sailing if tariff.has_fares else 1
     tugs["working_rate"] = tariff.working if tariff.has_fares else 1
+    tugs["twin"] = _twins(harbour, tugs)
     sailing, state = harbour.sailing_array, zeros(1, State)
     state["deadline"], state["best"], state["longest_leg"] = NEVER, NO_VALUE, sailing.max()
     state["counts_fares"], state["chases_deadline"] = tariff.has_fares, objective.is_deadline
     state["makespan_rate"], state["per_tug"] = tariff.makespan, tariff.per_tug
     state["first_arrival"] = harbour.instance.first_arrival
+    state["weakest"] = min(harbour.power)
     queue = np.zeros((len(nodes) + 1, 2), np.int64)
     changed, removed = np.zeros((2, len(nodes)), np.int64)
     return Plan(
@@ -88,6 +90,17 @@ def _nodes(harbour: Harbour, objective: Objective) -> Array:
     nodes["start"] = nodes["kept_start"] = nodes["earliest"]
     nodes["kept_size"] = nodes["size"]
     return nodes
+
+
+def _twins(harbour: Harbour, tugs: Array) -> list[int]:
+    shifts = zip(harbour.base, harbour.available_from, harbour.available_until, strict=True)
+    engines = tugs[["horsepower", "sailing_rate", "working_rate"]].tolist()
+    last_of: dict[object, int] = {}
+    twins = []
+    for tug, kind in enumerate(zip(shifts, engines, strict=True)):
+        twins.append(last_of.get(kind, NONE))
+        last_of[kind] = tug
+    return twins
 
 
 def best_routes(plan: Plan) -> tuple[list[list[int]], list[int]]:

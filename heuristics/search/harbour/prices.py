@@ -3,11 +3,11 @@
 import math
 
 from heuristics.search.harbour.plan import Plan
-from heuristics.search.harbour.timing import delay_price, dequeue, enqueue, reached, ready
+from heuristics.search.harbour.timing import delay_price, dequeue, enqueue, is_lone, reached, ready
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
-_ROUTE_HORIZON, _TRIAL_HORIZON = 8, 40  # in nodes: a delay that lasts longer is followed no further
+_ROUTE_HORIZON, HORIZON = 8, 40  # in nodes: a delay that lasts longer is followed no further
 
 
 @inline_kernel
@@ -21,23 +21,33 @@ def chain_price(p: Plan, j: int, start: int) -> float:
 
 
 @inline_kernel
-def knock_on(p: Plan, gap: int, j: int, start: int, limit: float) -> float:
-    """The price of the delays along one route. It is negative where j is a short cut."""
+def along_route(
+    p: Plan, gap: int, j: int, start: int, limit: float, horizon: int
+) -> tuple[float, bool]:
+    """The price of the delays along one route, and whether they are known to go no further.
+
+    The price is negative where j is a short cut.
+    """
     visit = p.visits[gap].after
     before, k = p.visits[gap].node, p.visits[visit].node
     start = reached(p, j, start, k)
     if start < p.nodes[k].start == reached(p, before, p.nodes[before].start, k):
-        return delay_price(p, k, p.nodes[k].start, max(start, ready(p, k)))
-    price = 0.0
-    for _ in range(_ROUTE_HORIZON):
+        return delay_price(p, k, p.nodes[k].start, max(start, ready(p, k))), True
+    price, is_whole = 0.0, True
+    for _ in range(horizon):
         if start <= p.nodes[k].start:
-            break
-        price += chain_price(p, k, start)
+            return price, is_whole
+        price, is_whole = price + chain_price(p, k, start), is_whole and is_lone(p, k)
         if k >= p.movements or price >= limit:
-            break
+            return price, is_whole
         visit = p.visits[visit].after
         start, k = reached(p, k, start, p.visits[visit].node), p.visits[visit].node
-    return price
+    return price, False
+
+
+@inline_kernel
+def knock_on(p: Plan, gap: int, j: int, start: int, limit: float) -> float:
+    return along_route(p, gap, j, start, limit, _ROUTE_HORIZON)[0]
 
 
 @inline_kernel
@@ -77,7 +87,7 @@ def trial(p: Plan, j: int, start: int, limit: float) -> float:
         k = dequeue(p)
         node, followed = p.nodes[k], followed + 1
         price += math.inf if node.is_barred else delay_price(p, k, node.start, node.pushed_to)
-        is_far = followed > _TRIAL_HORIZON and node.start >= start
+        is_far = followed > HORIZON and node.start >= start
         if k >= p.movements or price >= limit or is_far:
             continue
         for visit in range(k * p.seats, k * p.seats + node.size):

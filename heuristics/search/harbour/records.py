@@ -11,8 +11,8 @@ class Node:
 
     start: np.int64
     duration: np.int64
-    origin: np.int64
-    destination: np.int64
+    origin: np.uint32  # an index with no sign is quicker, as it cannot count from the end
+    destination: np.uint32
     latest: np.int64
     rate: np.int64
     passed_on: np.int64
@@ -39,14 +39,14 @@ class Node:
 class Visit:
     """One tug's part in a node, as a link of its route."""
 
-    node: np.int32
-    tug: np.int32
-    before: np.int32
-    after: np.int32
-    kept_tug: np.int32
-    kept_before: np.int32
-    kept_after: np.int32
-    best_tug: np.int32
+    node: np.uint32
+    tug: np.uint32
+    before: np.uint32
+    after: np.uint32
+    kept_tug: np.uint32
+    kept_before: np.uint32
+    kept_after: np.uint32
+    best_tug: np.uint32
 
 
 class Route:
@@ -55,6 +55,7 @@ class Route:
     horsepower: np.int64
     sailing_rate: np.int64
     working_rate: np.int64
+    twin: np.int64  # an earlier tug that is the same in every way
     finger: np.int64
     next_gap: np.int64
     next_start: np.int64
@@ -89,6 +90,7 @@ class State:
     changed: np.int64
     removed: np.int64
     longest_leg: np.int64
+    weakest: np.int64  # the least horsepower of any tug
     is_bold: np.int64
     counts_fares: np.int64  # or else they only break ties
     chases_deadline: np.int64  # where the makespan is the whole objective

@@ -5,6 +5,8 @@ from heuristics.search.harbour.timing import enqueue, leg, note_change, retime, 
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
+_LOOK_BACK = 30  # visits that a movement may overtake, if their waiting is free
+
 
 @inline_kernel
 def fare(p: Plan, tug: int, before: int, j: int, after: int) -> int:
@@ -53,23 +55,48 @@ def gap_at(p: Plan, tug: int, time: int) -> int:
     return visit
 
 
+@inline_kernel
+def first_gap(p: Plan, tug: int, since: int) -> int:
+    """The earliest gap of a route that is worth a look, for a movement that is ready by `since`."""
+    gap = gap_at(p, tug, since)
+    for overtaken in range(_LOOK_BACK):
+        other = p.nodes[p.visits[gap].node]
+        is_dear = other.rate > 0 and overtaken > p.state[0].is_bold
+        if gap == leaving(p, tug) or other.latest < since or is_dear:
+            break
+        gap = p.visits[gap].before
+    return gap
+
+
+@inline_kernel
+def least_fare(p: Plan, tug: int, j: int) -> int:
+    """An estimate of the least that a tug can ask for movement j."""
+    node, state = p.nodes[j], p.state[0]
+    saved = state.longest_leg if state.is_bold else p.sailing[node.origin, node.destination]
+    return p.tugs[tug].working_rate * node.duration - p.tugs[tug].sailing_rate * saved
+
+
+@kernel
+def seat(p: Plan, j: int, gap: int) -> None:
+    """Put movement j into a gap. `settle` and `retime` must follow, once its team is whole."""
+    new = j * p.seats + p.nodes[j].size
+    visit, before, after = p.visits[new], p.visits[gap], p.visits[p.visits[gap].after]
+    p.nodes[j].size += 1
+    visit.tug, visit.before, visit.after = before.tug, gap, before.after
+    before.after = after.before = new
+    p.state[0].fares += fare(p, visit.tug, before.node, j, after.node)
+    note_change(p, j)
+    note_change(p, before.node)
+    note_change(p, after.node)
+    enqueue(p, after.node)
+
+
 @kernel
 def link(p: Plan, j: int) -> None:
     """Put movement j into each tug's `best_gap`, if it has one, and bring the times up to date."""
-    note_change(p, j)
-    for tug in range(len(p.tugs)):
-        gap = p.tugs[tug].best_gap
-        if gap == NONE:
-            continue
-        seat = j * p.seats + p.nodes[j].size
-        p.nodes[j].size += 1
-        visit, before, after = p.visits[seat], p.visits[gap], p.visits[p.visits[gap].after]
-        visit.tug, visit.before, visit.after = tug, gap, before.after
-        before.after = after.before = seat
-        p.state[0].fares += fare(p, tug, before.node, j, after.node)
-        note_change(p, before.node)
-        note_change(p, after.node)
-        enqueue(p, after.node)
+    for tug in p.tugs:
+        if tug.best_gap != NONE:
+            seat(p, j, tug.best_gap)
     settle(p, j)
     retime(p)
 
@@ -77,8 +104,8 @@ def link(p: Plan, j: int) -> None:
 @kernel
 def unlink(p: Plan, j: int) -> None:
     """Take movement j from its team. `retime` must follow."""
-    for seat in range(j * p.seats, j * p.seats + p.nodes[j].size):
-        visit = p.visits[seat]
+    for place in range(j * p.seats, j * p.seats + p.nodes[j].size):
+        visit = p.visits[place]
         before, after = p.visits[visit.before], p.visits[visit.after]
         before.after, after.before = visit.after, visit.before
         p.tugs[visit.tug].finger = visit.before
@@ -98,8 +125,8 @@ def keep(p: Plan) -> None:
         j = p.changed[row]
         node = p.nodes[j]
         node.kept_start, node.kept_size, node.is_changed = node.start, node.size, False
-        for seat in range(j * p.seats, j * p.seats + node.size):
-            v = p.visits[seat]
+        for place in range(j * p.seats, j * p.seats + node.size):
+            v = p.visits[place]
             v.kept_tug, v.kept_before, v.kept_after = v.tug, v.before, v.after
     s.kept_fares, s.kept_waiting, s.kept_overrun = s.fares, s.waiting, s.overrun
     s.kept_late, s.changed = s.late, 0
@@ -112,8 +139,8 @@ def undo(p: Plan) -> None:
         j = p.changed[row]
         node = p.nodes[j]
         node.start, node.size, node.is_changed = node.kept_start, node.kept_size, False
-        for seat in range(j * p.seats, j * p.seats + node.size):
-            v = p.visits[seat]
+        for place in range(j * p.seats, j * p.seats + node.size):
+            v = p.visits[place]
             v.tug, v.before, v.after = v.kept_tug, v.kept_before, v.kept_after
     s.fares, s.waiting, s.overrun = s.kept_fares, s.kept_waiting, s.kept_overrun
     s.late, s.changed = s.kept_late, 0

@@ -4,14 +4,15 @@ import math
 
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.search.harbour.plan import Plan
-from heuristics.search.harbour.routes import gap_at, leaving, unlink
+from heuristics.search.harbour.routes import gap_at, is_idle, leaving, unlink
 from heuristics.search.harbour.timing import leg, retime
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
-_LONGEST_STRING = 8
-_NEARBY = 4  # visits of each route, either side of the seed's start
-_ACROSS, _SPLIT, _WITH_CHAIN, _AT_FAULT = 0.5, 0.3, 0.2, 0.3  # chances
+_LONGEST_STRING = 10
+_NEARBY, _FURTHEST = 4, 30  # visits of each route, either side of the seed's start
+_ACROSS, _SPLIT, _WITH_CHAIN, _AT_FAULT = 0.2, 0.3, 0.2, 0.3  # chances
+_SPARE_MORE = 0.4  # the chance that a split string spares one more visit
 _WHOLE_ROUTE, _LONGEST_ROUTE = 0.1, 200  # where tugs have a price: its chance, and its visits
 _FURTHER_BACK = 0.6  # the chance of each step from a late movement to one that it waits for
 
@@ -21,8 +22,8 @@ def ruin(p: Plan) -> None:
     """Remove a string from each of a few routes that pass near a seed, and list the movements."""
     state, seed = p.state[0], _seed(p)
     state.removed = 0
-    _find_nearest(p, seed)
-    longest = min(_LONGEST_STRING, max(2.0, p.movements / len(p.tugs)))
+    at_work = _find_nearest(p, seed)
+    longest = min(_LONGEST_STRING, max(2.0, p.movements / at_work))
     if random_share(p.rng) < _ACROSS:  # short strings of many routes free whole teams at once
         longest = 2.0
     strings = int(1 + random_share(p.rng) * (4 * state.mean_removed / (1 + longest) - 1))
@@ -74,40 +75,56 @@ def _seed(p: Plan) -> int:
 
 
 @inline_kernel
-def _find_nearest(p: Plan, seed: int) -> None:
-    """Put each tug's finger on its visit nearest to the seed, and note the distance."""
-    start, time_weight = p.nodes[seed].start, random_share(p.rng) ** 2
-    blur = random_share(p.rng) ** 2 * (p.nodes[seed].duration + p.state[0].longest_leg)
+def _find_nearest(p: Plan, seed: int) -> int:
+    """Put each tug's finger on its visit nearest to the seed. Returns the tugs at work."""
+    node, time_weight = p.nodes[seed], random_share(p.rng) ** 2
+    blur = random_share(p.rng) ** 2 * (node.duration + p.state[0].longest_leg)
+    at_work = 0
     for i in range(len(p.tugs)):
-        tug, visit = p.tugs[i], gap_at(p, i, start)
+        tug = p.tugs[i]
         tug.distance = math.inf
-        for _ in range(_NEARBY):
-            if visit != leaving(p, i):
-                visit = p.visits[visit].before
-        for _ in range(2 * _NEARBY):
+        if is_idle(p, i):
+            continue
+        at_work += 1
+        visit, behind = gap_at(p, i, node.start), 0
+        while visit != leaving(p, i) and behind < _FURTHEST:
+            other = p.nodes[p.visits[visit].node]
+            if behind >= _NEARBY and (other.rate or other.latest < node.arrival):
+                break
+            visit, behind = p.visits[visit].before, behind + 1
+        for ahead in range(-behind, _FURTHEST):
             visit = p.visits[visit].after
             j = p.visits[visit].node
             if j >= p.movements:
                 break
-            distance = min(leg(p, seed, j), leg(p, j, seed)) + blur * random_share(p.rng)
-            distance = 0 if j == seed else distance + time_weight * abs(p.nodes[j].start - start)
-            if distance < tug.distance:
-                tug.distance, tug.finger = distance, visit
+            if ahead >= _NEARBY and (node.rate or p.nodes[j].arrival > node.latest):
+                break
+            distance = min(leg(p, seed, j), leg(p, j, seed))
+            distance += time_weight * abs(p.nodes[j].start - node.start)
+            if j == seed:
+                tug.distance, tug.finger = 0, visit
+            elif distance < tug.distance:
+                distance += blur * random_share(p.rng)
+                if distance < tug.distance:
+                    tug.distance, tug.finger = distance, visit
+    return at_work
 
 
 @inline_kernel
 def _mark_string(p: Plan, visit: int, length: int) -> None:
-    """A string of visits through this one. A split string spares one in its middle."""
-    spared = NONE
+    """A string of visits through this one. A split string spares some in its middle."""
+    first_spared = spared = 0
     if length > 1 and random_share(p.rng) < _SPLIT:
-        spared, length = 1 + random_below(p.rng, length - 1), length + 1
-    for _ in range(random_below(p.rng, length)):
+        first_spared, spared = 1 + random_below(p.rng, length - 1), 1
+        while random_share(p.rng) < _SPARE_MORE:
+            spared += 1
+    for _ in range(random_below(p.rng, length + spared)):
         if p.visits[p.visits[visit].before].node < p.movements:
             visit = p.visits[visit].before
-    for position in range(length):
+    for position in range(length + spared):
         if p.visits[visit].node >= p.movements:
             break
-        if position != spared:
+        if not first_spared <= position < first_spared + spared:
             _mark(p, p.visits[visit].node)
         visit = p.visits[visit].after
 

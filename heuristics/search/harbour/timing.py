@@ -88,24 +88,54 @@ def dequeue(p: Plan) -> int:
     return first
 
 
-@kernel
-def settle(p: Plan, j: int) -> None:
-    """Start node j as soon as it can, and queue what comes after it if that is a change."""
-    node, state, start = p.nodes[j], p.state[0], ready(p, j)
-    for visit in range(j * p.seats, j * p.seats + node.size):
-        before = p.visits[p.visits[visit].before].node
-        start = max(start, reached(p, before, p.nodes[before].start, j))
-    if start == node.start:
-        return
+@inline_kernel
+def is_lone(p: Plan, j: int) -> bool:
+    """Whether node j waits for one tug alone, and only that tug waits for it."""
+    node = p.nodes[j]
+    return node.size == 1 and node.predecessor == NONE and node.follower == NONE
+
+
+@inline_kernel
+def _move_start(p: Plan, j: int, start: int) -> None:
+    node, state = p.nodes[j], p.state[0]
     note_change(p, j)
     waiting, overrun, late = _changes(p, j, node.start, start)
     state.waiting += waiting
     state.overrun += overrun
     state.late += late
     node.start = start
+
+
+@inline_kernel
+def _pass_along(p: Plan, visit: int) -> None:
+    """Settle the lone nodes after a visit at once, and queue the next node if that may change."""
+    while True:
+        j, visit = p.visits[visit].node, p.visits[visit].after
+        k = p.visits[visit].node
+        if not is_lone(p, k):
+            enqueue(p, k)
+            return
+        start = max(p.nodes[k].arrival, reached(p, j, p.nodes[j].start, k))
+        if start == p.nodes[k].start:
+            return
+        _move_start(p, k, start)
+        if k >= p.movements:
+            return
+
+
+@kernel
+def settle(p: Plan, j: int) -> None:
+    """Start node j as soon as it can, and pass that on if it is a change."""
+    node, start = p.nodes[j], ready(p, j)
+    for visit in range(j * p.seats, j * p.seats + node.size):
+        before = p.visits[p.visits[visit].before].node
+        start = max(start, reached(p, before, p.nodes[before].start, j))
+    if start == node.start:
+        return
+    _move_start(p, j, start)
     if j < p.movements:
         for visit in range(j * p.seats, j * p.seats + node.size):
-            enqueue(p, p.visits[p.visits[visit].after].node)
+            _pass_along(p, visit)
         if node.follower != NONE:
             enqueue(p, node.follower)
 

@@ -40,7 +40,8 @@ def temperatures(plan: Plan, params: Params) -> tuple[float, float]:
     work = (movements["tugs"] * movements["duration"]).sum() * plan.tugs["working_rate"].min()
     spent = state["fare_weight"] * (state["fares"] - work)
     spent += state["waiting_weight"] * state["waiting"]
-    scale = max(float(spent) / plan.movements, 2 * _price_of_a_minute(plan), state["per_tug"] / 5)
+    per_visit = float(spent) / movements["size"].sum()
+    scale = max(per_visit, 2 * _price_of_a_minute(plan), state["per_tug"] / 5)
     return params.hot * scale, params.cold * scale
 
 

@@ -3,6 +3,7 @@
 import signal
 import threading
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -87,9 +88,16 @@ def test_auto_proves_that_the_references_without_a_schedule_have_none():
     assert [run("auto", row["instance"], COST).status for row in rows] == ["infeasible"] * 3
 
 
-def test_the_running_totals_equal_those_of_the_timetable():
+def for_any_one_tug(instance):
+    ships = [replace(ship, tugs=1, horsepower=0) for ship in instance.ships]
+    return replace(instance, ships=ships)
+
+
+@pytest.mark.parametrize("are_alone", [False, True])
+def test_the_running_totals_equal_those_of_the_timetable(are_alone):
     for seed in range(30):
         instance = drawn_harbour(seed, movements=25, tugs=5)
+        instance = for_any_one_tug(instance) if are_alone else instance
         harbour = harbour_of(instance)
         plan = empty_plan(harbour, COST, seed)
         set_weights(plan, Params())
