@@ -80,7 +80,7 @@ class _Kernel(CPUDispatcher):
 
 def _compiled(function: Function, **options: bool) -> Function:
     # Numba watches only a kernel's own file, though the code holds all that the kernel calls.
-    key = source_key(function.__module__)
+    key = source_key(function.__module__ or "")
     return cast(Function, _dispatcher(_Kernel, function, key, _OPTIONS | options))
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from heuristics.search.parameters import Params
 from tests.support import TABLE_2
 from workbench import InputError, generate, generate_harbour, solve
 from workbench.methods import built_in_method
@@ -33,5 +34,5 @@ def test_each_changes_the_search_and_is_refused_where_it_could_not(instance, nam
 
 
 def test_a_default_is_no_part_of_a_stored_runs_key():
-    assert built_in_method("local-search", params={"hot": 0.5}).settings == {}
+    assert built_in_method("local-search", params={"hot": Params.hot}).settings == {}
     assert built_in_method("local-search", params={"hot": 1}).settings == {"hot": 1}
