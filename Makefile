@@ -13,7 +13,7 @@ unexport PYTHONDONTWRITEBYTECODE
 replicate: $(VENV)/.installed
 	$(VENV)/bin/tugbench replicate
 
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-test
 	$(VENV)/bin/python -m pytest -n 2 --dist loadgroup
 
 lint: $(VENV)/.installed-dev
@@ -33,6 +33,10 @@ $(VENV)/.installed: pyproject.toml | $(VENV)/bin/pip
 	$(VENV)/bin/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
+$(VENV)/.installed-test: pyproject.toml | $(VENV)/bin/pip
+	$(VENV)/bin/python -m pip install --quiet --no-compile --editable '.[test]'
+	touch $@ $(VENV)/.installed
+
 $(VENV)/.installed-dev: pyproject.toml | $(VENV)/bin/pip
 	$(VENV)/bin/python -m pip install --quiet --no-compile --editable '.[dev]'
-	touch $@ $(VENV)/.installed
+	touch $@ $(VENV)/.installed-test $(VENV)/.installed
