@@ -76,12 +76,6 @@ def _shared_workers(request):
 
 @pytest.fixture
 def blank_figures(monkeypatch):
-    """For tests of other things: drawing is most of a report's time."""
+    from tests.support import draw_only
 
-    def save(chart, folder):
-        for path in chart.paths(folder).values():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.touch()
-
-    monkeypatch.setattr("experiments.exhibits.charts.Chart.save", save)
-    monkeypatch.setattr("workbench.studies.run.usable_cores", lambda: 1)
+    draw_only(monkeypatch)

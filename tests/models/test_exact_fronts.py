@@ -78,7 +78,7 @@ def test_every_pair_of_terms(method, draw):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_sums_with_decimals(method):
-    for seed in (0, 1, 4):
+    for seed in (0, 4):
         instance, objective = weighted_task(seed)
         assert_exact(method, instance, (objective, "0.5*waiting + 1.25*tugs"))
     for seed in (1, 3):

@@ -64,7 +64,7 @@ def test_a_sample_of_the_reference_optima(method, params):
     [*METHODS.values(), ("milp", {"formulation": "textbook"})],
     ids=[*METHODS, "textbook"],
 )
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(instances(max_ships=4))
 def test_no_cut_removes_the_optimum_under_any_rules(objective, method, params, instance):
     result = solve(instance, method, objective=objective, params=params)

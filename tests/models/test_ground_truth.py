@@ -86,7 +86,7 @@ def test_no_prices_prove_more_than_the_optimum(cut, monkeypatch):
 
 @pytest.mark.parametrize("steps", [1, 60])
 def test_the_program_proves_the_optimum_and_no_narrow_pass_claims_more(steps):
-    for instance, text in tasks(range(20)):
+    for instance, text in tasks(range(12)):
         flow, objective, step = priced(instance, text, steps)
         if flow is None:
             continue

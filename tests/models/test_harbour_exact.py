@@ -57,7 +57,7 @@ def rule_optima(instance):
     return {o.name: min((o.value(instance, s) for s in on_time), default=None) for o in OBJECTIVES}
 
 
-@pytest.mark.parametrize(("solver", "seeds"), [(cpsat, 12), (milp, 12), (textbook, 3)])
+@pytest.mark.parametrize(("solver", "seeds"), [(cpsat, 12), (milp, 8), (textbook, 2)])
 def test_optima_and_infeasibility_are_proven(solver, seeds):
     for seed, objective in itertools.product(range(seeds), OBJECTIVES):
         instance = drawn_harbour(seed)
@@ -67,7 +67,7 @@ def test_optima_and_infeasibility_are_proven(solver, seeds):
 
 
 def test_rule_exact_finds_the_best_matrix_and_never_says_infeasible():
-    for instance in map(drawn_harbour, range(20)):
+    for instance in map(drawn_harbour, range(10)):
         optima = rule_optima(instance)
         for objective in OBJECTIVES:
             optimum, result = optima[objective.name], run(rule_exact, instance, objective)

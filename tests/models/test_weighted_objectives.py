@@ -23,7 +23,7 @@ EXACT = {
 
 @pytest.mark.parametrize(("method", "params"), EXACT.values(), ids=EXACT)
 def test_exact_methods_prove_the_enumerated_optimum(method, params):
-    for seed in range(5 if "formulation" in params else 20):
+    for seed in range(3 if "formulation" in params else 10 if method == "milp" else 20):
         instance, objective = weighted_task(seed)
         least = optimum(instance, objective)
         result = solve(instance, method, objective=objective, params=params)

@@ -6,6 +6,7 @@ import pytest
 
 from experiments.replication.questions import questions
 from experiments.replication.trials import Trials
+from tests.support import draw_only
 from workbench import run_study
 
 RECOVERED = ["t6-5x4-1111", "t6-6x4-1111"]
@@ -35,7 +36,9 @@ def study(tmp_path_factory):
         "runs": 3,
         "claims": True,
     }
-    return run_study(design, tmp_path_factory.mktemp("replication"), jobs=1)
+    with pytest.MonkeyPatch.context() as patch:
+        draw_only(patch, "reproduction")
+        return run_study(design, tmp_path_factory.mktemp("replication"), jobs=1)
 
 
 def table(study, name):

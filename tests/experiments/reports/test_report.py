@@ -157,6 +157,7 @@ def test_plots_draw_on_the_axes_given(study):
         assert ax.lines
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_an_optimum_of_0_is_reported_in_minutes(tmp_path):
     calm = make_instance([(90, 0), (90, 0)])
     design = {

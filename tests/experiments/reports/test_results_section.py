@@ -18,7 +18,7 @@ from experiments.reports.study_report import write_study_report
 from experiments.reports.wide_tables import deviation_table, wide_table
 from experiments.study import Presentation
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
-from tests.support import ROOT, TABLE_2, run_command
+from tests.support import ROOT, TABLE_2, draw_only, run_command
 from workbench import InputError, StudyResults, generate, run_study, solve
 
 pytestmark = pytest.mark.xdist_group("results-section")
@@ -161,7 +161,9 @@ def test_a_schedule_from_no_counted_evaluation_is_marked(study, tmp_path):
 
 
 @needs_latex
-def test_the_manuals_article_compiles_within_its_margins(tmp_path):
+def test_the_manuals_article_compiles_within_its_margins(tmp_path, monkeypatch):
+    shown = re.findall(r"figures/([\w-]+)", (ROOT / "examples/article.tex").read_text())
+    draw_only(monkeypatch, *shown)
     shutil.copy(ROOT / "examples/late_acceptance.py", tmp_path)
     design = (ROOT / "examples/comparison.toml").read_text()
     design = re.sub(r"(evaluations|time_limit) = \d+", "evaluations = 200", design)

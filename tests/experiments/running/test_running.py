@@ -75,6 +75,7 @@ def start(folder, **options):
 
 
 def assert_resumes(folder, expected):
+    """On two jobs, to what one job gives."""
     before = stored(folder / "out")
     assert (
         without_times(run_study(folder / "study.toml", folder / "out", jobs=2, report=False).runs)
@@ -83,17 +84,8 @@ def assert_resumes(folder, expected):
     after = stored(folder / "out")
     assert len(after) == RUNS
     assert set(before) <= set(after)
-
-
-def test_two_jobs_equal_one_and_a_second_call_does_nothing(tmp_path, expected):
-    write_study(tmp_path)
-    assert_resumes(tmp_path, expected)
-    assert (
-        "0 run(s) to do"
-        in run_command(
-            "run", tmp_path / "study.toml", "--out", tmp_path / "out", "--dry-run"
-        ).stdout
-    )
+    again = run_command("run", folder / "study.toml", "--out", folder / "out", "--dry-run")
+    assert "0 run(s) to do" in again.stdout
 
 
 @pytest.mark.usefixtures("blank_figures")

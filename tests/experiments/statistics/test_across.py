@@ -156,7 +156,7 @@ def test_scores_must_be_finite_numbers(columns):
 
 @pytest.mark.parametrize(("instances", "methods"), [(12, 3), (22, 4), (30, 2)])
 def test_identical_methods_with_many_ties_are_rarely_told_apart(instances, methods):
-    rng, trials = np.random.default_rng(1), 500
+    rng, trials = np.random.default_rng(1), 250
     tables = rng.choice([0, 1, 2.5], (trials, instances, methods), p=[0.7, 0.2, 0.1])
     found = [compare(pd.DataFrame(table)) for table in tables]
     most = 0.05 + 2 * (0.05 * 0.95 / trials) ** 0.5

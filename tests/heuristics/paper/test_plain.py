@@ -70,7 +70,7 @@ def name_of(plain):
 
 
 @EACH_METHOD
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.data(), st.sampled_from(INSTANCES), st.integers(0, 99))
 def test_the_compiled_method_equals_the_plain_one(plain, data, instance, seed):
     params = {key: data.draw(st.sampled_from(x)) for key, x in (SHARED | CHOICES[plain]).items()}

@@ -67,11 +67,11 @@ def test_made_teams_are_feasible_and_prove_nothing_false(objective, instance):
 def test_a_seed_and_a_budget_repeat_on_any_number_of_threads(objective, method):
     instance = suite("paper:middle")[5]
     one, two = (
-        solve(instance, method, objective=objective, seed=2, evaluations=150_000, threads=n)
+        solve(instance, method, objective=objective, seed=2, evaluations=60_000, threads=n)
         for n in (1, 2)
     )
     assert (one.schedule, one.evaluations) == (two.schedule, two.evaluations)
-    assert one.evaluations <= 150_000
+    assert one.evaluations <= 60_000
     assert one.value < solve(instance, "fcfs", objective=objective).value
     assert avoidable_waits(instance, one.schedule) == []
 

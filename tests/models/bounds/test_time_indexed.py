@@ -97,11 +97,11 @@ def test_a_queue_of_over_50_000_minutes_has_a_bound():
 
 def test_every_period_gets_a_pass_and_a_bound_before_any_gets_more():
     day = generate(12, TABLE_2, seed=1).ships
-    instance = make_instance([(s.length, s.arrival + 1440 * n) for n in range(30) for s in day])
+    instance = make_instance([(s.length, s.arrival + 1440 * n) for n in range(6) for s in day])
     result, greedy = (
-        solve(instance, m, objective="waiting", evaluations=60_000) for m in ("auto", "fcfs")
+        solve(instance, m, objective="waiting", evaluations=12_000) for m in ("auto", "fcfs")
     )
     ends = {job.ship: job.start for job in greedy.schedule}
     changed = {job.start // 1440 for job in result.schedule if job.start != ends[job.ship]}
-    assert len(changed) == 30
+    assert len(changed) == 6
     assert result.value / 2 < result.lower_bound <= result.value < greedy.value

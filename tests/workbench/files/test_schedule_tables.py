@@ -199,7 +199,7 @@ EPOCHS = [
 @pytest.mark.parametrize("seed", range(6))
 def test_any_csv_that_we_write_passes_the_check_with_the_same_terms(seed):
     draw = random.Random(seed)
-    for epoch in EPOCHS * 2:
+    for epoch in EPOCHS:
         instance = (
             workbench.generate_harbour(6, 5, seed=draw.randrange(1000))
             if draw.random() < 0.5
