@@ -6,12 +6,11 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from threadpoolctl import threadpool_limits
-
 from heuristics.search.packing import search as packing
 from heuristics.search.parameters import Params
 from heuristics.search.passes import Setting
 from heuristics.search.period_search import PeriodSearch
+from models.bounds.blas import one_blas_thread
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
@@ -106,8 +105,7 @@ class BeamSearch:
 def searching(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params | None
 ) -> Iterator[BeamSearch]:
-    # With one BLAS thread, sums have one order, so prices do not depend on the number of cores.
-    with deferred_interrupt() as stop, threadpool_limits(1, "blas"):
+    with deferred_interrupt() as stop, one_blas_thread():
         yield BeamSearch(instance, objective, budget, seed, stop, params or Params())
 
 

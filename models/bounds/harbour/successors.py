@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult, minimize
 from scipy.special import expit
-from threadpoolctl import threadpool_limits
 
 from models.arrays import Array
+from models.bounds.blas import one_blas_thread
 from models.bounds.harbour.reach import Reach, least_between
 from models.contract.budget import Clock
 from models.problem.harbour import NONE, Harbour
@@ -49,7 +49,7 @@ def successor_bound(harbour: Harbour, reach: Reach, tariff: Tariff, clock: Clock
     legs = network.arcs[np.isfinite(network.arcs)]
     smoothing = max(1.0, float(np.quantile(legs[:: 1 + len(legs) // 9999], 0.7))) / 4
     smoothing, best = max(smoothing, float(network.work.mean()) / 8), proven(network, leaving, team)
-    with threadpool_limits(1, "blas"):  # so that sums have one order on any number of cores
+    with one_blas_thread():
         for _ in range(_ROUNDS):
             if clock.expired:
                 break

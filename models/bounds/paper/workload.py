@@ -53,11 +53,12 @@ class SetsProgram:
         self._sets = list(np.eye(len(fleet.teams), dtype=np.int64))
 
     def weights(self, work: Array, clock: Clock) -> Weights:
-        prices = np.ones(len(work))  # any will do, if time runs out
+        prices = 1.0 * (work > 0)  # the best for lone ships; any will do, if time runs out
         while True:
             sets = np.array(self._sets)
-            with suppress(TimeoutError):
-                prices = _maximised(work, sets, np.ones(len(sets)), clock)
+            if len(sets) > len(work):
+                with suppress(TimeoutError):
+                    prices = _maximised(work, sets, np.ones(len(sets)), clock)
             group = np.rint(prices * _SCALE).astype(np.int64)
             table, last_team = self._capacities(group[self._group_of])
             if table[-1] <= (sets @ group).max() or clock.expired:
