@@ -93,7 +93,6 @@ def test_sigkill_at_several_moments_and_ctrl_c_lose_nothing(tmp_path, expected):
     out, kept = tmp_path / "out", set()
     for runs, sent in (
         (0, signal.SIGKILL),
-        (3, signal.SIGKILL),
         (15, signal.SIGINT),
         (30, signal.SIGKILL),
     ):

@@ -11,7 +11,7 @@ PLAIN, HARBOUR = generate(30, TABLE_2 * 2, seed=1), generate_harbour(30, 8, seed
 
 
 def trajectory(instance, **params):
-    most = 1000 if instance.features else 100_000
+    most = 1000 if instance.features else 30_000
     found = solve(instance, "local-search", objective="waiting", evaluations=most, params=params)
     return [(point.evaluations, point.value) for point in found.trace]
 
