@@ -215,3 +215,12 @@ def test_columns_of_tugs_with_one_header_are_offered_together():
     with pytest.raises(InputError, match=r"tugs=#6\+#7"):
         logged(path)
     assert logged(path, columns={"tugs": "#6+#7"}) == RIGHT
+
+
+def test_planned_times_tell_a_vessels_calls_apart():
+    again = "Alba,180,2026-05-23 07:00,06:50,07:30,Ada"
+    instance, _ = read_log(saved(HEADER, again, ALBA + "Ada"), fleet="tugs.csv")
+    starts = {job["ship"]: job["start"] for job in read_stated(instance, "log.csv")}
+    assert starts == {"Alba": 3350, "Alba (2)": 10}
+    with pytest.raises(InputError, match="open which call"):
+        read_stated(instance, saved(HEADER, again.replace("-23", "-22"), ALBA + "Ada"))

@@ -143,14 +143,17 @@ def planned_column(table: Table, begin: list[Header]) -> Header | None:
     """A planned time of day, to which a plain "Date" belongs rather than to the start."""
     if not begin[1:] or begin[0].subject or not begin[1].subject:
         return None
-    found = (
+    return next((h for h in plans(table, kind_of(table, begin[1])) if h not in begin), None)
+
+
+def plans(table: Table, kind: str) -> list[Header]:
+    """The columns that say when each job was due."""
+    return [
         header
         for header in table.headers
-        if header not in begin
-        and read_header(0, header.text).roles.keys() & {"planned", "arrival"}
-        and kind_of(table, header) == kind_of(table, begin[1])
-    )
-    return next(found, None)
+        if read_header(0, header.text).roles.keys() & {"planned", "arrival"}
+        and kind_of(table, header) == kind
+    ]
 
 
 def _headers(row: Row) -> list[Header]:

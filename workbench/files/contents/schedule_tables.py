@@ -1,5 +1,6 @@
 """A schedule from a table, with a row per ship or a row per ship and tug."""
 
+import contextlib
 import re
 import warnings
 from collections import Counter, defaultdict
@@ -69,11 +70,13 @@ def _read(instance: Instance, sheets: list[Sheet], options: Options) -> Schedule
     rows, called = table.read_each(table.complete_rows(begin), ship_in, "no ship")
     ship_on = {row.line: ship for row, ship in zip(rows, called, strict=True)}
     clock, ready = Clock(instance, table), _ready(instance)
-    _refuse_open_days(instance, table, begin, called)
     near = {line: ready.get(ship, instance.first_arrival) for line, ship in ship_on.items()}
+    planned = None
+    if len(begin) == 1 and kind_of(table, begin[0]) == "clock":
+        planned, near = _days_of_repeated_calls(instance, table, clock, ship_on, near)
     starts = clock.minutes(begin, rows, near, is_end=False)
     rows = [row for row in rows if row.line in starts]
-    if planned := columns.planned_column(table, begin):
+    if begin[1:] and (planned := columns.planned_column(table, begin)):
         starts = clock.nearest_to_plans(starts, [begin[0], planned], rows)
     last = finish[-1] if finish else lasting
     ending = [row for row in rows if last and not row.is_blank(last.column)]
@@ -139,18 +142,28 @@ def _unnamed_calls(instance: Instance, called: list[str]) -> dict[str, list[str]
     }
 
 
-def _refuse_open_days(
-    instance: Instance, table: Table, begin: list[Header], called: list[str]
-) -> None:
-    if len(begin) > 1 or kind_of(table, begin[0]) != "clock":
-        return
-    ready = _ready(instance)
-    for name, calls in _unnamed_calls(instance, called).items():
-        if ready[calls[-1]] - ready[calls[0]] > DAY / 2:
+def _days_of_repeated_calls(
+    instance: Instance, table: Table, clock: Clock, ship_on: dict[int, str], near: dict[int, int]
+) -> tuple[Header | None, dict[int, int]]:
+    """For starts with no date: a column of the calls' planned times tells which call a row is."""
+    ready, used = _ready(instance), None
+    arrival = {ship.id: ship.arrival for ship in instance.ships}
+    for name, calls in _unnamed_calls(instance, list(ship_on.values())).items():
+        if ready[calls[-1]] - ready[calls[0]] <= DAY / 2:
+            continue
+        rows = [row for row in table.rows if ship_on.get(row.line) == name]
+        for header in columns.plans(table, "stamp"):
+            with contextlib.suppress(InputError):
+                due = clock.minutes([header], rows, near, is_end=False)
+                if len(due) == len(rows) and set(due.values()) == {arrival[c] for c in calls}:
+                    used, near = header, near | due
+                    break
+        else:
             raise InputError(
                 f"{table.sheet.name}: with no dates, it is open which call each row of {name!r} "
                 f"means. Add dates, or name them {', '.join(map(repr, calls))}"
             )
+    return used, near
 
 
 def _numbered(instance: Instance, table: Table, jobs: list[tuple[str, int]]) -> list[str]:
