@@ -126,3 +126,10 @@ def test_one_workbook_may_hold_the_jobs_the_fleet_and_a_crossed_out_square():
     instance = read_instance("port.xlsx", fleet="port.xlsx", sailing="port.xlsx")
     assert instance.sailing == ((0, 20), (20, 0))
     assert instance.needs[0].tugs == 2
+
+
+def test_a_blank_length_that_lifts_a_need_is_a_warning():
+    jobs = saved("LOA,ETA,Start,End,Tugs\n90,08:00,08:00,08:40,Ada\n,09:00,09:00,09:30,Ada")
+    with pytest.warns(UserWarning, match="no length on line 3"):
+        assert [need.horsepower for need in read_instance(jobs).needs] == [2600, 0]
+    assert read_instance(jobs, default_length=90).needs[1].horsepower == 2600

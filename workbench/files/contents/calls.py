@@ -152,6 +152,13 @@ def _read(
     }
     _say_used(table, len(rows), used)
     _say_needs(table, columns, bool(metres))
+    bare = [r.line for r in rows if r.line not in metres and stated[r.line].horsepower is None]
+    if bare and metres:
+        warnings.warn(
+            f"{table.sheet.name}: with no length on {lines_text(bare)}, any tugs are strong enough "
+            "there. Fill it in, or add --default-length",
+            stacklevel=1,
+        )
     for role, headers in (
         ("length", [length] if length else []),
         ("arrival", [] if epoch else when),
