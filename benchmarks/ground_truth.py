@@ -1,4 +1,6 @@
-"""Proofs and bounds on the 22 instances of the paper's sizes, and on two more such sets."""
+"""Proofs and bounds on the 22 instances of the paper's sizes, and on other ships of those sizes."""
+
+import argparse
 
 from benchmarks.common import gap, target
 from models.bounds.paper.makespan import MakespanBound
@@ -6,10 +8,13 @@ from models.contract.budget import Clock
 from models.reductions.aggregate import Aggregate
 from workbench import Instance, generate, solve, suite
 
-OTHER_SEEDS = (100, 200)
-
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--seed", type=int, nargs="+", default=[100, 200], help="the first of each set of ships"
+    )
+    seeds = parser.parse_args().seed
     small, middle = suite("paper:small"), suite("paper:middle")
     few = [each for each in small if len(each.ships) <= 8]
     for method, instances, limit in (
@@ -32,13 +37,13 @@ def main() -> None:
         f"the workload bound at 80 ships is {bound}, in {clock.elapsed:.2f} s", clock.elapsed < 1
     )
     proofs(small + middle, "the suite", 10, 17)
-    proofs(small + middle, "the suite", 60, 20)
-    for seed in OTHER_SEEDS:
+    proofs(small + middle, "the suite", 60, 21)
+    for seed in seeds:
         others = [
             generate(len(each.ships), each.tugs, seed=seed + k, name=each.name)
             for k, each in enumerate(small + middle)
         ]
-        proofs(others, f"seeds from {seed}", 60, 20)
+        proofs(others, f"seeds from {seed}", 60, 21)
 
 
 def proofs(instances: list[Instance], title: str, limit: int, wanted: int) -> None:
