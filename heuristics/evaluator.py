@@ -39,6 +39,7 @@ from models.problem.schedule import Job, Schedule, as_jobs
 from models.reductions.dispatch import dispatched
 
 _CELLS_PER_SLICE = 10_000_000  # of a stack, between looks at the clock
+_SECONDS_PER_SHIP = 8e-6  # left over for making the best candidate into a schedule
 
 
 class BudgetSpent(BaseException):
@@ -67,7 +68,10 @@ class Evaluator:
     """
 
     def __init__(self, instance: Instance, objective: Objective, budget: Budget, seed: int) -> None:
-        self._clock = Clock(budget.time_limit)
+        limit = budget.time_limit
+        self._clock = Clock(
+            limit and max(limit / 2, limit - _SECONDS_PER_SHIP * len(instance.ships))
+        )
         self._instance, self._objective, self._budget = instance, objective, budget
         self._shape = tugs, ships = len(instance.tugs), len(instance.ships)
         # Values are in whole numbers, as the decoders give them, until they leave this class.
@@ -104,9 +108,8 @@ class Evaluator:
     @property
     def progress(self) -> float:
         """The share of the budget that is used, from 0 to 1; of two limits, the greater."""
-        limit = self._budget.time_limit
         counted = self._evaluations / self._most if self._budget.evaluations else 0.0
-        return counted if limit is None else min(1.0, max(counted, self._clock.elapsed / limit))
+        return counted if self._budget.time_limit is None else max(counted, self._clock.used)
 
     @property
     def exhausted(self) -> bool:
