@@ -142,14 +142,15 @@ class HarbourMip(Mip):
             parts.append(tariff.per_tug * pulp.lpSum(self.works))
         return pulp.lpSum(parts)
 
-    def keep_ends(self, span: Any) -> None:
+    def keep_ends(self, span: Any, rule: str | None = "ends") -> None:
         for j, end in enumerate(self.end):
-            self.require(span >= end - self.instance.first_arrival, "ends", j)
+            self.require(span >= end - self.instance.first_arrival, rule, j)
 
     @cached_property
     def makespan(self) -> Any:
         span = self.variable("span")
-        self.keep_ends(span)
+        # A deadline has its own rows of that name, and a cap may count the makespan too.
+        self.keep_ends(span, None if self.objective.is_deadline else "ends")
         return span
 
     @cached_property

@@ -77,6 +77,12 @@ def test_every_pair_of_terms(method, draw):
 
 
 @pytest.mark.parametrize("method", METHODS)
+def test_a_term_may_be_in_both_objectives(method):
+    for draw in (drawn_harbour, drawn_paper_instance):
+        assert_exact(method, draw(1), ("makespan", "makespan + 2*fuel + 30*tugs"))
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_sums_with_decimals(method):
     for seed in (0, 4):
         instance, objective = weighted_task(seed)
