@@ -39,7 +39,7 @@ from models.problem.schedule import Job, Schedule, as_jobs
 from models.reductions.dispatch import dispatched
 
 _CELLS_PER_SLICE = 10_000_000  # of a stack, between looks at the clock
-_SECONDS_PER_SHIP = 8e-6  # left over for making the best candidate into a schedule
+_SECONDS_PER_SHIP, _SECONDS_PER_SEAT = 7e-6, 5e-7
 
 
 class BudgetSpent(BaseException):
@@ -68,10 +68,7 @@ class Evaluator:
     """
 
     def __init__(self, instance: Instance, objective: Objective, budget: Budget, seed: int) -> None:
-        limit = budget.time_limit
-        self._clock = Clock(
-            limit and max(limit / 2, limit - _SECONDS_PER_SHIP * len(instance.ships))
-        )
+        self._clock = Clock(budget.time_limit and _time_to_search(instance, budget.time_limit))
         self._instance, self._objective, self._budget = instance, objective, budget
         self._shape = tugs, ships = len(instance.tugs), len(instance.ships)
         # Values are in whole numbers, as the decoders give them, until they leave this class.
@@ -261,6 +258,14 @@ class Evaluator:
     def _positions(self, matrices: ArrayLike) -> tuple[Array, bool]:
         cells = as_matrices(matrices, self._shape)
         return pack(self._instance, cells.reshape(-1, *self._shape)), cells.ndim == 2
+
+
+def _time_to_search(instance: Instance, limit: float) -> float:
+    """The rest is for making the best candidate into a schedule."""
+    seats = sum(need.tugs for need in instance.needs)
+    return max(
+        limit / 2, limit - _SECONDS_PER_SHIP * len(instance.ships) - _SECONDS_PER_SEAT * seats
+    )
 
 
 def best_scored(evaluator: Evaluator) -> Outcome:
