@@ -126,7 +126,7 @@ def workbook_sheets(data: bytes, path: Path, options: Options) -> list[Sheet]:
         for name in names:
             tab = book.get_sheet_by_name(name)
             table = tab.to_python(skip_empty_area=False)
-            merged = getattr(tab, "merged_cell_ranges", None) or ()  # not in every version
+            merged = tab.merged_cell_ranges or ()
             rows = [
                 Row(n, list(cells))
                 for n, cells in enumerate(table, 1)
