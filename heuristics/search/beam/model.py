@@ -25,6 +25,9 @@ class BeamModel(NamedTuple):
     duration: Array
     ships: Array
     arrival: Array  # [group, ship of the group], and LAST_MINUTE past its last
+    queue: Array  # [place in the order of all arrivals]: the group, the ship of the group, the time
+    place: Array  # [group, ship of the group]: in `queue`, and its length past the last
+    most_taken: Array  # [group, kind]: no minimal team has more
     listed: bool
     first_move: Array  # [group], and the number of moves at the end
     move_group: Array
@@ -54,6 +57,14 @@ def build_model(aggregate: Aggregate) -> BeamModel:
     arrival = np.full((len(groups), max(len(group.ships) for group in groups) + 1), LAST_MINUTE)
     for row, group in zip(arrival, groups, strict=True):
         row[: len(group.ships)] = np.array(group.arrivals) - origin
+    group_of, ship_of = np.nonzero(arrival < LAST_MINUTE)
+    queue = np.column_stack([group_of, ship_of, arrival[group_of, ship_of]])
+    queue = queue[np.argsort(queue[:, 2], kind="stable")]
+    place = np.full_like(arrival, len(queue))
+    place[queue[:, 0], queue[:, 1]] = np.arange(len(queue))
+    least_power = np.array([group.horsepower for group in groups])
+    least_tugs = np.array([group.tugs for group in groups])
+    alone = np.maximum(-(-least_power[:, None] // np.array(aggregate.powers)), least_tugs[:, None])
     listed = aggregate.minimal_teams(MOST_LISTED_TEAMS)
     moves = [len(teams) for teams in listed] if listed else [MADE_TEAMS] * len(groups)
     sizes, slots = np.zeros(sum(moves), np.int64), np.zeros((sum(moves), len(kind)), np.uint32)
@@ -65,11 +76,14 @@ def build_model(aggregate: Aggregate) -> BeamModel:
         power=np.array(aggregate.powers)[kind],
         kind=kind,
         kind_end=ends[kind],
-        least_power=np.array([group.horsepower for group in groups]),
-        least_tugs=np.array([group.tugs for group in groups]),
+        least_power=least_power,
+        least_tugs=least_tugs,
         duration=np.array([group.duration for group in groups]),
         ships=np.array([len(group.ships) for group in groups]),
         arrival=arrival,
+        queue=queue,
+        place=place,
+        most_taken=alone,
         listed=listed is not None,
         first_move=np.cumsum([0, *moves]),
         move_group=np.repeat(np.arange(len(groups)), moves),

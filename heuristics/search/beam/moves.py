@@ -5,6 +5,7 @@ from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 
 _LATER_STARTS = 8
+_PASSED_OVER = 8  # ships that were served out of turn, before the look ahead ends
 
 
 @inline_kernel
@@ -42,6 +43,31 @@ def apply_move(
     now = start if next_arrival == LAST_MINUTE else max(start, on_grid(model, next_arrival, target))
     for slot in range(len(model.power)):
         free[slot] = max(free[slot], now)
+    if target < 0 and next_arrival < LAST_MINUTE:
+        _hold_until_needed(model, free, served)
+
+
+@inline_kernel
+def _hold_until_needed(model: BeamModel, free: Array, served: Array) -> None:
+    """A kind's n-th tug is of no use until ships that could take n of that kind have arrived.
+
+    So it counts as free no sooner. States that differ only before then become one.
+    """
+    first = len(model.queue)
+    for group in range(len(served)):
+        first = min(first, model.place[group, served[group]])
+    slot = 0
+    while slot < len(model.power):
+        kind, end = model.kind[slot], model.kind_end[slot]
+        place, last = first, min(len(model.queue), first + end - slot + _PASSED_OVER) - 1
+        while slot < end:
+            group, time = model.queue[place, 0], model.queue[place, 2]
+            taken = model.most_taken[group, kind] * (model.queue[place, 1] >= served[group])
+            until = end if place == last else min(end, slot + taken)
+            while slot < until:
+                free[slot] = max(free[slot], time)
+                slot += 1
+            place += 1
 
 
 @inline_kernel

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import given
 
@@ -25,6 +27,19 @@ def priced_pass(instance, objective, limit, horizon):
     return beam.search(guide, limit, 20_000, lambda: 10**9)
 
 
+def unpriced_pass(instance, hold=True):
+    aggregate = Aggregate(instance)
+    beam = Beam(aggregate, 0)
+    if not hold:
+        beam.model.most_taken[:] = len(instance.tugs)
+    guide = model.build_guide(aggregate, beam.model, True, resources.counted_tugs(aggregate), None)
+    found = beam.search(guide, 10**6, 20_000, lambda: 10**9)
+    assert found.exhaustive
+    assert check_schedule(instance, found.schedule) == []
+    value = as_objective("waiting").value(instance, found.schedule)
+    return SimpleNamespace(value=value, evaluations=found.evaluations)
+
+
 @EACH_OBJECTIVE
 @pytest.mark.parametrize("table", [True, False], ids=["table", "rounded"])
 @given(instances())
@@ -38,6 +53,18 @@ def test_no_bound_or_dominance_loses_the_optimum(objective, table, instance):
     assert found.exhaustive
     assert check_schedule(instance, found.schedule) == []
     assert as_objective(objective).value(instance, found.schedule) == optimum
+
+
+@given(instances(max_ships=6, max_tugs=5, min_tugs=3))
+def test_holding_tugs_until_they_are_needed_loses_no_optimum(instance):
+    assert unpriced_pass(instance).value == brute_force(instance, "waiting")
+
+
+def test_holding_tugs_until_they_are_needed_cuts_the_search_short():
+    instance = generate(60, [5000] * 12, arrivals="poisson", interval=12, seed=3)
+    held, plain = unpriced_pass(instance), unpriced_pass(instance, hold=False)
+    assert held.value == plain.value > 0
+    assert held.evaluations < 0.9 * plain.evaluations
 
 
 def test_priced_passes_reach_the_reference_optima():
