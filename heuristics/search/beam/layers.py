@@ -49,12 +49,6 @@ class Index(NamedTuple):
     peers: Array
 
 
-def new_index(states: int) -> Index:
-    tables = np.full((4, 2 << states.bit_length()), -1, np.int32)
-    tables[3] = 0
-    return Index(*tables)
-
-
 def new_layer(model: BeamModel, width: int) -> Layer:
     lanes = -(-len(model.power) // TUG_LANES) * TUG_LANES
     return Layer(

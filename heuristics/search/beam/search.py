@@ -6,22 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernels.random_numbers import seeded
-from heuristics.search.beam.estimates import new_scratch
-from heuristics.search.beam.layers import (
-    DROPPED,
-    HELD,
-    NO_TARGET,
-    SCORED,
-    Candidates,
-    Layer,
-    admit,
-    expand,
-    make_move,
-    new_index,
-    new_layer,
+from heuristics.search.beam.descent import (
+    DEPTH,
+    EXPANDED,
+    RANKED,
+    RECORDED,
+    SIZE,
+    Descent,
+    descend,
+    new_descent,
+    replay,
 )
+from heuristics.search.beam.estimates import new_scratch
+from heuristics.search.beam.layers import DROPPED, HELD, NO_TARGET, SCORED, Candidates, new_layer
 from heuristics.search.beam.model import Guide, build_model
-from models.arrays import Array
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, Service
@@ -29,7 +27,7 @@ from models.reductions.aggregate import Aggregate, Service
 _MOST_BYTES = 400_000_000
 _MOVES_PER_SLICE = 200_000  # some milliseconds of work, between looks at the clock
 _CANDIDATES_PER_STATE = 8
-_PEER_SHARE = 100  # one choice of ships may fill a hundredth of the beam, while others wait
+_REPLAYED_PER_SLICE = 1000
 
 
 class Pass(NamedTuple):
@@ -43,10 +41,6 @@ class Pass(NamedTuple):
     exhaustive: bool
     evaluations: int
     starved: bool = False  # the budget ended the pass
-
-
-class _OutOfBudget(Exception):
-    pass
 
 
 class Beam:
@@ -63,97 +57,59 @@ class Beam:
 
         `allowance` tells how many evaluations the pass may make in all; 0 ends it at once.
         """
-        room = 2 * _CANDIDATES_PER_STATE * width + min(
-            _MOVES_PER_SLICE, width * len(self.model.team_size)
-        )
-        parents, moves = np.zeros((2, room + len(self.model.team_size)), np.int32)
-        candidates = Candidates(np.zeros(len(moves)), parents, moves, np.zeros(3, np.int64))
-        layer, following = new_layer(self.model, width), new_layer(self.model, width)
-        target = NO_TARGET if guide.waiting else limit
-        size = 1
-        history: list[tuple[Array, Array]] = []
-        try:
-            while size and len(history) < len(self._aggregate.instance.ships):
-                self._score(guide, layer, size, limit, candidates, allowance)
-                size = self._select(layer, candidates, target, following, allowance)
-                layer, following = following, layer
-                history.append((layer.parent[:size].copy(), layer.move[:size].copy()))
-        except _OutOfBudget:
-            return Pass(None, True, False, int(candidates.tally[SCORED]), starved=True)
+        moves = len(self.model.team_size)
+        room = 2 * _CANDIDATES_PER_STATE * width + min(_MOVES_PER_SLICE, width * moves) + moves
+        descent = new_descent(self.model, width, room)
+        at, tally = descent.progress, descent.candidates.tally
+        if not self._descend(guide, descent, limit, allowance):
+            return Pass(None, True, False, int(tally[SCORED]), starved=True)
         schedule = (
-            self._replay(history, int(layer.waited[:size].argmin()), target) if size else None
+            self._replay(descent, NO_TARGET if guide.waiting else limit) if at[SIZE] else None
         )
-        crowded = bool(candidates.tally[DROPPED])
-        return Pass(
-            schedule, crowded, self.model.listed and not crowded, int(candidates.tally[SCORED])
-        )
+        crowded = bool(tally[DROPPED])
+        return Pass(schedule, crowded, self.model.listed and not crowded, int(tally[SCORED]))
 
-    def _score(
-        self,
-        guide: Guide,
-        layer: Layer,
-        size: int,
-        limit: int,
-        candidates: Candidates,
-        allowance: Callable[[], int],
-    ) -> None:
-        moves, tally = len(self.model.team_size), candidates.tally
-        tally[HELD], done, worst = 0, 0, np.inf
-        keep = _CANDIDATES_PER_STATE * len(layer.waited)
-        while done < size:
-            if tally[HELD] > 2 * keep:
+    def _descend(
+        self, guide: Guide, descent: Descent, limit: int, allowance: Callable[[], int]
+    ) -> bool:
+        """Go on to the last layer or an empty one, and say whether the budget allowed that."""
+        at, candidates, moves = descent.progress, descent.candidates, len(self.model.team_size)
+        tally, worst = candidates.tally, np.inf
+        keep = _CANDIDATES_PER_STATE * len(descent.layers[0].waited)
+        while at[SIZE] and at[DEPTH] < len(self.model.queue):
+            allowed, is_scoring = allowance(), at[EXPANDED] < at[SIZE]
+            affordable = allowed - int(tally[SCORED])
+            if affordable < moves if is_scoring else not allowed:
+                return False
+            if not at[EXPANDED]:
+                worst = np.inf
+            elif is_scoring and tally[HELD] > 2 * keep:
                 worst = _keep_best(candidates, keep)
-            affordable = min(allowance() - tally[SCORED], len(candidates.score) - tally[HELD])
-            if affordable < moves:
-                raise _OutOfBudget
-            states = done, min(size, done + max(1, min(affordable, _MOVES_PER_SLICE) // moves))
-            expand(
-                self.model,
-                guide,
-                self._scratch,
-                layer,
-                states,
-                (limit, worst),
-                candidates,
-                self._rng,
-            )
-            done = states[1]
+            elif not (is_scoring or at[RANKED]):
+                descent.ranking[: tally[HELD]] = np.argsort(candidates.score[: tally[HELD]])
+                at[RANKED] = 1
+            most = min(affordable, max(moves, _MOVES_PER_SLICE))
+            descend(self.model, guide, self._scratch, descent, (limit, worst), most, self._rng)
+        return True
 
-    def _select(
-        self,
-        parents: Layer,
-        candidates: Candidates,
-        target: int,
-        layer: Layer,
-        allowance: Callable[[], int],
-    ) -> int:
-        ranking = np.argsort(candidates.score[: candidates.tally[HELD]])
-        width, layers = len(layer.waited), (parents, layer)
-        index, size, step = new_index(min(len(ranking), width)), 0, _MOVES_PER_SLICE // 10
-        for quota in (max(2, width // _PEER_SHARE), width):
-            for first in range(0, len(ranking), step):
-                if not allowance():
-                    raise _OutOfBudget
-                part = ranking[first : first + step]
-                size = admit(
-                    self.model, self._scratch, layers, candidates, part, target, index, size, quota
-                )
-        return size
-
-    def _replay(self, history: list[tuple[Array, Array]], state: int, target: int) -> Schedule:
-        moves = []
-        for parents, made in reversed(history):
-            moves.append(int(made[state]))
-            state = parents[state]
+    def _replay(self, descent: Descent, target: int) -> Schedule:
+        """The schedule of the best state in the last layer."""
         model, aggregate, empty = self.model, self._aggregate, new_layer(self.model, 1)
-        services = []
-        for move in self._clock.watch(reversed(moves)):
-            group = model.move_group[move]
-            ship = aggregate.groups[group].ships[empty.served[0, group]]
-            start = make_move(model, self._scratch, empty.free[0], empty.served[0], move, target)
-            kinds = model.kind[model.team_slots[move, : model.team_size[move]]]
-            team = np.bincount(kinds, minlength=len(aggregate.counts)).tolist()
-            services.append(Service(ship, start + aggregate.instance.first_arrival, tuple(team)))
+        at, history = descent.progress, descent.history.data
+        waited = descent.layers[at[DEPTH] & 1].waited[: at[SIZE]]
+        state, moves = int(at[RECORDED] - at[SIZE] + waited.argmin()), np.empty(at[DEPTH], np.int64)
+        for depth in reversed(range(len(moves))):
+            state, moves[depth] = history[state, 0], history[state, 1]
+        queues = [iter(group.ships) for group in aggregate.groups]
+        ships = (next(queues[group]) for group in model.move_group[moves].tolist())
+        origin, services = aggregate.instance.first_arrival, []
+        for first in self._clock.watch(range(0, len(moves), _REPLAYED_PER_SLICE), every=1):
+            part = moves[first : first + _REPLAYED_PER_SLICE]
+            made = np.zeros((len(part), 1 + len(aggregate.counts)), np.int64)
+            made[:, 0] = part
+            replay(model, self._scratch, empty.free[0], empty.served[0], target, made)
+            for start, *team in made.tolist():
+                services.append(Service(next(ships), origin + start, tuple(team)))
         return aggregate.schedule(services, self._clock)
 
 
