@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from heuristics.search.least_makespan import lower_makespan, with_packing
-from heuristics.search.least_waiting import Rushes, first_steps, lower_waiting
+from heuristics.search.least_waiting import first_steps, lower_waiting
 from heuristics.search.packing.search import suits
 from heuristics.search.passes import FIRST_WIDTH, UNPRICED_WIDTH, Passes, Setting, Step
+from heuristics.search.rush_search import Rushes
 from models.problem.objectives import WAITING, Objective
 from models.reductions.periods import Period
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from heuristics.search import least_makespan, least_waiting, period_search
+from heuristics.search import least_makespan, period_search, rush_search
 from models.bounds.paper.fluid import fluid_bound
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.time_indexed import TimeIndexed
@@ -65,7 +65,7 @@ def fluid(instance):
 
 
 @given(instances())
-def test_the_fluid_bound_and_the_rushes_stay_below_the_least_waiting(instance):
+def test_the_fluid_bound_and_the_rushes_stay_below_the_rush_search(instance):
     optimum = brute_force(instance, "waiting")
     assert fluid(instance) <= optimum
     parts = rushes(instance, solve(instance, "fcfs").schedule, 3)
@@ -83,7 +83,7 @@ def test_the_search_of_rushes_at_any_budget(evaluations, instance):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(period_search, "_FEW_SHIPS", 0)
         patch.setattr("heuristics.search.passes.MOST_MINUTES", 0)
-        patch.setattr(least_waiting, "_MOST_RUSH_SHIPS", 4)
+        patch.setattr(rush_search, "_MOST_RUSH_SHIPS", 4)
         result = solve(instance, "local-search", objective="waiting", evaluations=evaluations)
     assert result.lower_bound <= brute_force(instance, "waiting") <= result.value
 
