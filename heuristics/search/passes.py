@@ -1,6 +1,6 @@
 """One busy period's beam and prices, and what each use of them yields."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -96,3 +96,23 @@ class Passes:
             # The pass saw all schedules up to the limit. Those it cut off are only above the limit.
             bound = min(self.period.value_of(found.schedule), limit + 1)
         return Step(found.schedule, bound, found.evaluations, found.starved, found.crowded)
+
+    def follow(self, starts: Mapping[str, int], width: int) -> Step:
+        """A pass in which some ships may start no sooner than given. It proves nothing."""
+        if not self.has_beam:
+            return Step()
+        instance, setting = self.aggregate.instance, self.setting
+        setting.clock.check()
+        earliest = [starts.get(ship.id, ship.arrival) for ship in instance.ships]
+        held = sum(earliest) - sum(ship.arrival for ship in instance.ships)
+        groups = tuple(
+            group._replace(arrivals=tuple(sorted(earliest[j] for j in group.ships)))
+            for group in self.aggregate.groups
+        )
+        aggregate = Aggregate(instance, groups)
+        beam = Beam(aggregate, setting.seed, setting.clock)
+        guide = build_guide(aggregate, beam.model, True, self.resources, None)
+        limit = self.period.value - 1 - held
+        found = beam.search(guide, limit, min(width, beam.most_width), setting.allowance)
+        self.effort += found.evaluations + 500 * len(instance.ships)
+        return Step(found.schedule, 0, found.evaluations, found.starved, found.crowded)

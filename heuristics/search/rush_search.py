@@ -1,26 +1,38 @@
-"""The rushes of a long busy period, each solved alone."""
+"""A long busy period's rushes, each solved alone. Their starts then lead a pass over it all."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 from heuristics.search.least_waiting import fluid_step, horizon_of, lower_waiting
-from heuristics.search.passes import Passes, Step
+from heuristics.search.passes import ITERATIONS, UNPRICED_WIDTH, Passes, Step
 from models.problem.objectives import WAITING
 from models.reductions.periods import Period, Periods
 from models.reductions.rushes import rushes, with_equal_tugs
 
 _MOST_RUSH_SHIPS = 200
 _MOST_UNPRICED_SHIPS = 80
-_UNPRICED_WIDTHS = (300, 3000, 20_000)  # with equal tugs, these usually see all of a rush
-_RUSH_ROUNDS = 16
-_WIDTH_IN_ROUND = {4: 64, 10: 256}  # passes over the whole period, between those over its rushes
+_EQUAL_WIDTH = 300  # with equal tugs, this usually sees all of a rush
+_ROUNDS = 6
+_MOST_PRICE_STEPS = 1000
+_FOLLOWING_WIDTHS = (UNPRICED_WIDTH, UNPRICED_WIDTH, 36, 72, 144, 288)
+
+
+@dataclass
+class _Task:
+    """Steps that may gain up to `gap` minutes for the period."""
+
+    steps: Iterator[Step]
+    gap: Callable[[], int]
+    effort: int = 0
 
 
 class Rushes:
-    """Prices over a long period are too coarse to see its rushes, so each is solved alone."""
+    """Prices over a long period are too coarse to see its rushes."""
 
     def __init__(self, passes: Passes) -> None:
         self._passes, self._bound = passes, 0
-        self._open: list[tuple[Periods, Period, Passes, Iterator[Step]]] = []
+        self._parts: list[Periods] = []
+        self._tasks: list[_Task] = []
 
     def first_round(self) -> Iterator[Step]:
         """A period that is one queue has no rushes to speak of, and gets the fluid bound."""
@@ -34,35 +46,76 @@ class Rushes:
                 return
         for part in parts:
             real, equal = Periods(part, WAITING), Periods(with_equal_tugs(part), WAITING)
-            chosen, known = equal if equal.value >= 0.6 * real.value else real, len(self._open)
-            for rush in chosen.open():
-                own = Passes(rush, True, passes.setting)
-                self._open.append((chosen, rush, own, self._steps_of(own, chosen is equal)))
+            self._parts.append(chosen := equal if equal.value >= 0.6 * real.value else real)
             yield Step()
-            yield from self._round(known)
+            for rush in chosen.open():
+                self._tasks.append(task := self._task_of(chosen, rush))
+                yield from self._advance(task)
 
     def later_rounds(self) -> Iterator[Step]:
-        passes = self._passes
-        for turn in range(1, _RUSH_ROUNDS) if self._open else ():
-            if turn in _WIDTH_IN_ROUND:
-                yield passes.search(passes.period.value - 1, _WIDTH_IN_ROUND[turn], None)
-            yield from self._round()
+        """Each task gets effort in step with what it may gain."""
+        if self._parts:
+            self._tasks.append(_Task(self._following(), self._excess))
+        while tasks := [task for task in self._tasks if task.gap() > 0]:
+            yield from self._advance(min(tasks, key=lambda task: task.effort / task.gap()))
 
-    def _round(self, first: int = 0) -> Iterator[Step]:
-        """A rush that has grown into its neighbour keeps its bound, and is not searched again."""
-        for periods, rush, own, steps in self._open[first:]:
-            is_same = rush.instance is own.aggregate.instance
-            if rush.is_open and is_same and (step := next(steps, None)):
-                before = periods.bound
-                periods.offer(rush, step.schedule, step.bound)
-                self._bound += periods.bound - before
+    def _advance(self, task: _Task) -> Iterator[Step]:
+        before = self._passes.effort
+        if step := next(task.steps, None):
+            task.effort += self._passes.effort - before
+            yield step
+        else:
+            self._tasks.remove(task)
+
+    def _task_of(self, part: Periods, rush: Period) -> _Task:
+        def steps() -> Iterator[Step]:
+            own = Passes(rush, True, self._passes.setting)
+            for step in _steps_in(own):
+                before = part.bound
+                part.offer(rush, step.schedule, step.bound)
+                self._bound += part.bound - before
                 self._passes.effort, own.effort = self._passes.effort + own.effort, 0
                 yield step._replace(schedule=None, bound=self._bound)
+                if rush.instance is not own.aggregate.instance:
+                    return  # it has grown into its neighbour, and keeps its bound
 
-    @staticmethod
-    def _steps_of(own: Passes, equal_tugs: bool) -> Iterator[Step]:
-        if equal_tugs and len(own.period.ships) <= _MOST_UNPRICED_SHIPS:
-            for width in _UNPRICED_WIDTHS:
-                yield own.search(own.period.value - 1, width, None)
-            own.width = _UNPRICED_WIDTHS[0]
+        return _Task(steps(), lambda: rush.is_open * (rush.value - rush.bound))
+
+    def _excess(self) -> int:
+        return self._passes.period.value - sum(part.value for part in self._parts)
+
+    def _following(self) -> Iterator[Step]:
+        """A beam cannot see that a ship should wait for one that is still to come. A rush can."""
+        for width in _FOLLOWING_WIDTHS:
+            starts = {job.ship: job.start for part in self._parts for job in part.schedule()}
+            yield self._passes.follow(starts, width)
+
+
+def _steps_in(own: Passes) -> Iterator[Step]:
+    """Waits in a rush are short, so its prices are sharp at once, and change by the minute."""
+    rush, shortest = own.period, min(group.duration for group in own.aggregate.groups)
+    if len(own.aggregate.counts) > 1:
+        own.width = UNPRICED_WIDTH
+        yield own.search(rush.value - 1, own.width, None)
+        own.weigh()
+    else:
+        own.width = _EQUAL_WIDTH
+        yield own.search(rush.value - 1, own.width, None)
+        if len(rush.ships) <= _MOST_UNPRICED_SHIPS and rush.value <= 4 * shortest:
+            yield own.search(rush.value - 1, 7 * own.width, None)
+    if not own.can_price(horizon := horizon_of(rush)):
         yield from lower_waiting(own)
+        return
+    smoothing = max(rush.value / len(rush.ships) / 8, shortest / 50)
+    best_bound, prices = -1, None
+    for _ in range(_ROUNDS):
+        if smoothing > shortest / 200:
+            steps = min(horizon, _MOST_PRICE_STEPS)
+            bound, priced = own.price(horizon, smoothing, ITERATIONS, steps=steps)
+            if bound > best_bound:
+                best_bound, prices = bound, priced
+            smoothing /= 2
+            yield Step(bound=bound)
+        own.widen()
+        yield own.search(rush.value - 1, own.width, prices)
+        yield own.search((rush.bound + rush.value) // 2 - 1, own.width, prices)
