@@ -1,5 +1,7 @@
 """`auto`: bounds and narrow beams first; then CP-SAT tries for a proof while the beams widen."""
 
+from contextlib import ExitStack
+
 from heuristics.search import local_search
 from heuristics.search.local_search import BeamSearch, searching
 from models.contract.budget import Budget
@@ -19,7 +21,10 @@ def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
 ) -> Outcome:
     """With a budget of evaluations only the search runs, since CP-SAT cannot be held to one."""
-    with searching(instance, objective, budget, seed, params) as search:
+    with searching(instance, objective, budget, seed, params) as search, ExitStack() as at_exit:
+        is_provable = any(len(p.ships) <= _MOST_PROVABLE_SHIPS for p in search.periods.open())
+        if budget.threads > 1 and not (budget.evaluations or is_provable):
+            search.use_second_thread(at_exit)
         search.run(most_width=_FIRST_WIDTHS)
         tried: set[tuple[Period, int]] = set()
         while not (budget.evaluations or search.clock.expired):

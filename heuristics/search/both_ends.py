@@ -12,47 +12,77 @@ from models.bounds.paper.time_indexed import TimeIndexed, Verdict
 
 _LP_SCALE = 20  # so that its prices outweigh the beam's noise
 _FINE_ITERATIONS = 500
+_RETARGETING_ITERATIONS = 150
 
 
 def in_turns(passes: Passes, program: TimeIndexed) -> Iterator[Step]:
-    """Work from both ends. At the bound, the LP's prices may let a pass see all that is left."""
-    period, clock, plain = passes.period, passes.setting.clock, passes.resources
-    yield Step(bound=program.raised(period.bound, period.value - 1, clock.share(0.5)))
-    passes.relaxation, verdict, lowest, highest = None, None, 0, 0
+    lower, upper = LowerEnd(passes, program), UpperEnd(passes)
+    yield lower.first_step()
     while True:
-        deadline = min(reachable_makespans(period.instance, period.bound, period.value))
-        if deadline > period.bound:
-            yield Step(bound=deadline)
-            continue
-        if deadline != lowest:
-            lowest, verdict = deadline, program.solve(deadline, clock.share(0.5))
-            lanes, passes.resources = passes.resources, program.resources(plain)
-            if not np.array_equal(lanes.group, passes.resources.group):
-                passes.relaxation, highest = None, 0
-        if verdict is not None:
-            prices = _prices_of(verdict, passes, deadline)
-            step = (
-                Step(bound=deadline + 1)
-                if verdict.refuted
-                else passes.search(deadline, 3 * passes.width, prices)
-            )
-            yield step
-            if step.bound or step.starved:
+        yield from lower.steps()
+        yield from upper.steps()
+
+
+class LowerEnd:
+    """At the bound, the LP's prices may let a pass see all that is left."""
+
+    def __init__(self, passes: Passes, program: TimeIndexed) -> None:
+        self._passes, self._program, self._plain = passes, program, passes.resources
+        self.has_failed = False  # the LP had too little time, or no answer
+
+    def first_step(self) -> Step:
+        period, clock = self._passes.period, self._passes.setting.clock
+        return Step(bound=self._program.raised(period.bound, period.value - 1, clock.share(0.5)))
+
+    def steps(self) -> Iterator[Step]:
+        """They end when a pass is too narrow to refute the lowest deadline that is left."""
+        passes, period = self._passes, self._passes.period
+        while not self.has_failed:
+            deadline = min(reachable_makespans(period.instance, period.bound, period.value))
+            if deadline > period.bound:
+                yield Step(bound=deadline)
                 continue
+            verdict = self._program.solve(deadline, passes.setting.clock.share(0.5))
+            passes.resources = self._program.resources(self._plain)
+            if verdict is None:
+                self.has_failed = True
+                return
+            if verdict.refuted:
+                yield Step(bound=deadline + 1)
+                continue
+            prices = self._prices(verdict, deadline)
+            yield (step := passes.search(deadline, 3 * passes.width, prices))
+            if not (step.bound or step.starved):
+                return
+
+    def _prices(self, verdict: Verdict, deadline: int) -> Prices:
+        passes = self._passes
+        relaxation = Relaxation(passes.aggregate, passes.resources, deadline, True, steps=deadline)
+        relaxation.rates[: len(verdict.rates)] = _LP_SCALE * verdict.rates
+        return relaxation.improve(1.0, 0, passes.setting.clock)[1]
+
+
+class UpperEnd:
+    """Passes below the best schedule, with prices by the minute on the LP's resources."""
+
+    def __init__(self, passes: Passes) -> None:
+        self._passes, self._lanes, self._target = passes, np.zeros(0), 0
+
+    def steps(self) -> Iterator[Step]:
+        """They end when a pass finds nothing better, and the next is wider."""
+        passes, period = self._passes, self._passes.period
         while True:
-            target = max(reachable_makespans(period.instance, deadline, period.value - 1))
-            _, prices = passes.price(
-                target, 1.0, _FINE_ITERATIONS * (target != highest), steps=target
-            )
-            highest = target
-            yield (step := passes.search(target, passes.width, prices))
+            most = period.value - 1
+            target = max(reachable_makespans(period.instance, period.bound, most), default=most)
+            yield (step := passes.search(target, passes.width, self._prices(target)))
             if not step.schedule:
                 break
         if not step.starved:
             passes.widen()
 
-
-def _prices_of(verdict: Verdict, passes: Passes, deadline: int) -> Prices:
-    relaxation = Relaxation(passes.aggregate, passes.resources, deadline, True, steps=deadline)
-    relaxation.rates[: len(verdict.rates)] = _LP_SCALE * verdict.rates
-    return relaxation.improve(1.0, 0, passes.setting.clock)[1]
+    def _prices(self, target: int) -> Prices:
+        passes, iterations = self._passes, _RETARGETING_ITERATIONS * (target != self._target)
+        if not np.array_equal(self._lanes, passes.resources.group):
+            passes.relaxation, iterations = None, _FINE_ITERATIONS
+        self._lanes, self._target = passes.resources.group, target
+        return passes.price(target, 1.0, iterations, steps=target)[1]

@@ -4,7 +4,7 @@ import heapq
 import itertools
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from heuristics.search.packing import search as packing
 from heuristics.search.parameters import Params
@@ -76,6 +76,10 @@ class BeamSearch:
                 self._most = self._evaluations
         for entry in wide_enough:
             heapq.heappush(self._queue, entry)
+
+    def use_second_thread(self, at_exit: ExitStack) -> None:
+        """In the periods whose search has not begun."""
+        self._setting = self._setting._replace(spare_thread=at_exit)
 
     def offer(self, period: Period, schedule: Schedule | None, bound: int | None) -> None:
         self.periods.offer(period, schedule, bound)

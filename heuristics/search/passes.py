@@ -1,6 +1,7 @@
 """One busy period's beam and prices, and what each use of them yields."""
 
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from functools import cached_property
 from typing import NamedTuple
 
@@ -32,12 +33,16 @@ class Step(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """What all periods of a run share. `allowance` tells the evaluations that are left."""
+    """What all periods of a run share. `allowance` tells the evaluations that are left.
+
+    Where a second thread may be started, `spare_thread` is to stop it when the run ends.
+    """
 
     seed: int
     clock: Clock
     allowance: Callable[[], int]
     params: Params
+    spare_thread: ExitStack | None = None
 
 
 class Passes:

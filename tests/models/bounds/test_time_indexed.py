@@ -1,8 +1,12 @@
+import threading
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from heuristics.search import least_makespan, period_search, rush_search
+from heuristics.search import auto, period_search, rush_search
+from heuristics.search.both_ends import in_turns
+from heuristics.search.second_thread import side_by_side
 from models.bounds.paper.fluid import fluid_bound
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.time_indexed import TimeIndexed
@@ -47,9 +51,7 @@ def test_the_bound_at_30_ships():
 @given(instances(max_ships=6, max_tugs=3))
 def test_closing_from_both_ends_keeps_the_optimum(evaluations, instance):
     def at_once(passes):
-        yield from least_makespan._close(
-            passes, program(passes.period.instance, passes.period.value)
-        )
+        yield from in_turns(passes, program(passes.period.instance, passes.period.value))
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(period_search, "_FEW_SHIPS", 0)
@@ -57,6 +59,28 @@ def test_closing_from_both_ends_keeps_the_optimum(evaluations, instance):
         result = solve(instance, "local-search", evaluations=evaluations)
     assert result.lower_bound <= brute_force(instance, "makespan") <= result.value
     assert evaluations < 10**7 or result.status == "optimal"
+
+
+@settings(max_examples=25)
+@given(instances(max_ships=6, max_tugs=3))
+def test_closing_on_two_threads_proves_the_optimum_and_leaves_no_thread(instance):
+    def at_once(passes):
+        lp = program(passes.period.instance, passes.period.value)
+        yield from side_by_side(passes, lp, iter(()), passes.setting.spare_thread)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(auto, "_MOST_PROVABLE_SHIPS", 0)
+        patch.setattr(period_search, "_FEW_SHIPS", 0)
+        patch.setattr(period_search, "lower_makespan", at_once)
+        result = solve(instance, "auto", time_limit=60, threads=2)
+    assert result.lower_bound == brute_force(instance, "makespan") == result.value
+    assert not [each for each in threading.enumerate() if each.name.startswith("lower-end")]
+
+
+def test_an_error_on_the_second_thread_is_not_lost(monkeypatch):
+    monkeypatch.setattr(TimeIndexed, "raised", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        solve(suite("paper:middle")[-1], "auto", time_limit=60, threads=2)
 
 
 def fluid(instance):
