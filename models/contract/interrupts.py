@@ -40,7 +40,10 @@ def deferred_interrupt() -> Iterator[threading.Event]:
 
 
 def unless_expired(call: Callable[[], Answer], clock: Clock) -> Answer | None:
-    """Wait for a library call that cannot be stopped. It must have a time limit of its own."""
+    """Wait for a library call that cannot be stopped. It must have a time limit of its own.
+
+    Python waits for it before it exits: one that returned meanwhile would abort the process.
+    """
     future: Future[Answer] = Future()
 
     def run() -> None:
@@ -50,7 +53,7 @@ def unless_expired(call: Callable[[], Answer], clock: Clock) -> Answer | None:
             future.set_exception(error)
 
     if not clock.expired:
-        threading.Thread(target=run, daemon=True).start()
+        threading.Thread(target=run, daemon=False).start()
     while not (future.done() or clock.expired):
         wait([future], 0.02)
     return future.result() if future.done() else None
