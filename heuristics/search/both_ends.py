@@ -16,8 +16,8 @@ _RETARGETING_ITERATIONS = 150
 
 
 def in_turns(passes: Passes, program: TimeIndexed) -> Iterator[Step]:
-    lower, upper = LowerEnd(passes, program), UpperEnd(passes)
-    yield lower.first_step()
+    lower, upper = LowerEnd(passes, program, share=0.5), UpperEnd(passes)
+    yield from lower.first_steps()
     while True:
         yield from lower.steps()
         yield from upper.steps()
@@ -26,13 +26,16 @@ def in_turns(passes: Passes, program: TimeIndexed) -> Iterator[Step]:
 class LowerEnd:
     """At the bound, the LP's prices may let a pass see all that is left."""
 
-    def __init__(self, passes: Passes, program: TimeIndexed) -> None:
+    def __init__(self, passes: Passes, program: TimeIndexed, share: float) -> None:
+        """The LP may take this `share` of the time that is left."""
+        self._share = share
         self._passes, self._program, self._plain = passes, program, passes.resources
         self.has_failed = False  # the LP had too little time, or no answer
 
-    def first_step(self) -> Step:
-        period, clock = self._passes.period, self._passes.setting.clock
-        return Step(bound=self._program.raised(period.bound, period.value - 1, clock.share(0.5)))
+    def first_steps(self) -> Iterator[Step]:
+        period, clock = self._passes.period, self._passes.setting.clock.share(self._share)
+        for bound in self._program.raising(period.bound, period.value - 1, clock):
+            yield Step(bound=bound)
 
     def steps(self) -> Iterator[Step]:
         """They end when a pass is too narrow to refute the lowest deadline that is left."""
@@ -42,7 +45,7 @@ class LowerEnd:
             if deadline > period.bound:
                 yield Step(bound=deadline)
                 continue
-            verdict = self._program.solve(deadline, passes.setting.clock.share(0.5))
+            verdict = self._program.solve(deadline, passes.setting.clock.share(self._share))
             passes.resources = self._program.resources(self._plain)
             if verdict is None:
                 self.has_failed = True

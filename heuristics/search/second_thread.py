@@ -54,7 +54,7 @@ class _Prover:
         self.passes.resources, self.passes.width = passes.resources, _FIRST_WIDTH
         pool = at_exit.enter_context(ThreadPoolExecutor(1, "lower-end"))
         at_exit.callback(stop.set)
-        self._work = pool.submit(self._run, LowerEnd(self.passes, program))
+        self._work = pool.submit(self._run, LowerEnd(self.passes, program, share=1))
 
     def joined_with(self, step: Step) -> Step:
         """The best of both threads. No count of evaluations limits them, so none is starved."""
@@ -77,10 +77,13 @@ class _Prover:
 
     def _run(self, lower: LowerEnd) -> None:
         with suppress(TimeoutError):
-            self._take(lower.first_step())
-            while self._allowance() and not lower.has_failed:
-                for step in lower.steps():
-                    self._take(step)
-                    if not self._allowance():
-                        return
-                self.passes.widen()
+            for step in self._steps(lower):
+                self._take(step)
+                if not self._allowance():
+                    return
+
+    def _steps(self, lower: LowerEnd) -> Iterator[Step]:
+        yield from lower.first_steps()
+        while not lower.has_failed:
+            yield from lower.steps()
+            self.passes.widen()

@@ -6,6 +6,7 @@ only suggests prices. A deadline counts as refuted once whole-number prices prov
 
 import math
 import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -80,18 +81,22 @@ class TimeIndexed:
 
     def raised(self, least: int, most: int, clock: Clock) -> int:
         """The first deadline from `least` that is not refuted; `most + 1` if all up to it are."""
+        return max(self.raising(least, most, clock))
+
+    def raising(self, least: int, most: int, clock: Clock) -> Iterator[int]:
+        """Each bound on the way to the `raised` one."""
         unsettled = reachable_makespans(self._aggregate.instance, least, most)
-        deadline = unsettled[(len(unsettled) - 1) // 2] if unsettled else 0  # refuting is quicker
+        deadline = unsettled[len(unsettled) // 3] if unsettled else 0  # refuting is quicker
         while unsettled and (verdict := self.solve(deadline, clock)):
             if verdict.refuted:
-                least = deadline + 1
+                yield (least := deadline + 1)
             unsettled = [
                 t for t in unsettled if (t > deadline if verdict.refuted else t < deadline)
             ]
             deadline = max(
                 (t for t in unsettled if t < verdict.needed), default=min(unsettled, default=0)
             )
-        return min(reachable_makespans(self._aggregate.instance, least, most), default=most + 1)
+        yield min(reachable_makespans(self._aggregate.instance, least, most), default=most + 1)
 
     def solve(self, deadline: int, clock: Clock) -> Verdict | None:
         """None if time ran out, or the LP solver failed."""

@@ -78,7 +78,7 @@ def test_closing_on_two_threads_proves_the_optimum_and_leaves_no_thread(instance
 
 
 def test_an_error_on_the_second_thread_is_not_lost(monkeypatch):
-    monkeypatch.setattr(TimeIndexed, "raised", lambda *_: 1 / 0)
+    monkeypatch.setattr(TimeIndexed, "raising", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(suite("paper:middle")[-1], "auto", time_limit=60, threads=2)
 
