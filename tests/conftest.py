@@ -76,6 +76,6 @@ def _shared_workers(request):
 
 @pytest.fixture
 def blank_figures(monkeypatch):
-    from tests.support import draw_only
+    from tests.figures import draw_only
 
     draw_only(monkeypatch)

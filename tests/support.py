@@ -12,8 +12,6 @@ from pathlib import Path
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from experiments.exhibits.charts import Chart
-from experiments.exhibits.table import write_csv
 from models.problem.hybrid_rule import decode
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
@@ -36,23 +34,6 @@ def make_instance(ships=TABLE_3, fleet=TABLE_2, rules=TABLE_1, name="example"):
         rules,
         name,
     )
-
-
-def draw_only(patch, *names):
-    """Other figures get their data and blank pictures: drawing is most of a report's time."""
-    whole = Chart.save
-
-    def save(chart, folder):
-        if chart.name in names:
-            return whole(chart, folder)
-        *pictures, data = chart.paths(folder).values()
-        data.parent.mkdir(parents=True, exist_ok=True)
-        write_csv(chart.data, data)
-        for path in pictures:
-            path.touch()
-
-    patch.setattr(Chart, "save", save)
-    patch.setattr("workbench.studies.run.usable_cores", lambda: 1)
 
 
 def fault(name):

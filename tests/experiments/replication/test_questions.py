@@ -6,7 +6,7 @@ import pytest
 
 from experiments.replication.questions import questions
 from experiments.replication.trials import Trials
-from tests.support import draw_only
+from tests.figures import draw_only
 from workbench import run_study
 
 RECOVERED = ["t6-5x4-1111", "t6-6x4-1111"]

@@ -18,7 +18,8 @@ from experiments.reports.study_report import write_study_report
 from experiments.reports.wide_tables import deviation_table, wide_table
 from experiments.study import Presentation
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
-from tests.support import ROOT, TABLE_2, draw_only, run_command
+from tests.figures import draw_only
+from tests.support import ROOT, TABLE_2, run_command
 from workbench import InputError, StudyResults, generate, run_study, solve
 
 pytestmark = pytest.mark.xdist_group("results-section")
