@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BENCHMARKS = paper_ships references time_outs ground_truth formulations peers large responsiveness release studies ports \
 	harbour_references harbour_proofs flow_growth time_limits false_proofs large_harbour evaluator opponents \
-	front_references fronts practice packings
+	front_references fronts practice packings routing
 
 # Nothing is byte-compiled on installation, so each module must be kept when it is first imported.
 unexport PYTHONDONTWRITEBYTECODE

@@ -1,5 +1,6 @@
 """What the benchmarks share: reference values, timed commands, and the printing of targets."""
 
+import argparse
 import json
 import os
 import subprocess
@@ -26,6 +27,15 @@ class Command(NamedTuple):
 def reference_rows(path: str) -> list[dict[str, Any]]:
     rows = map(json.loads, (ROOT / path).read_text().splitlines())
     return [{**row, "instance": Instance.from_dict(row["instance"])} for row in rows]
+
+
+def file_and_seed(description: str | None) -> argparse.Namespace:
+    """The options of a benchmark on a file of published instances, and on drawn ones."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("file", type=Path, nargs="?")
+    parser.add_argument("--seconds", type=float, default=10.0)
+    parser.add_argument("--seed", type=int, default=0, help="of the instances and of the searches")
+    return parser.parse_args()
 
 
 def fleet(*counts: int) -> list[int]:

@@ -6,13 +6,11 @@ Hopper and Turton. More rectangles are cut at random, from the seed.
     python -m benchmarks.packings [FILE] [--seconds 10] [--seed 0]
 """
 
-import argparse
 import random
-from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from benchmarks.common import gap, reference_rows, target
+from benchmarks.common import file_and_seed, gap, reference_rows, target
 from models.contract.budget import Budget
 from models.problem.members import Ship, Tug
 from models.problem.objectives import MAKESPAN
@@ -115,11 +113,7 @@ def measure(
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path, nargs="?")
-    parser.add_argument("--seconds", type=float, default=10.0)
-    parser.add_argument("--seed", type=int, default=0, help="of the cuts and of the search")
-    options = parser.parse_args()
+    options = file_and_seed(__doc__)
     if options.file:
         rows = reference_rows(str(options.file.resolve()))
         published = [(row["instance"], row["optimum"]) for row in rows]

@@ -7,16 +7,14 @@ Their best known value is the lower of the two solvers'. It needs `pip install p
     python -m benchmarks.routing [FILE] [--seconds 10] [--seed 0]
 """
 
-import argparse
 import math
-from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
 import numpy as np
 import pyvrp
 
-from benchmarks.common import gap, keep_to_one_core, reference_rows, target
+from benchmarks.common import file_and_seed, gap, keep_to_one_core, reference_rows, target
 from benchmarks.synchronised import checked_cost
 from models.problem.harbour import harbour_of
 from workbench import Instance, Ship, Tug, solve
@@ -106,11 +104,7 @@ def measure(
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path, nargs="?")
-    parser.add_argument("--seconds", type=float, default=10.0)
-    parser.add_argument("--seed", type=int, default=0, help="of the instances and of the searches")
-    options = parser.parse_args()
+    options = file_and_seed(__doc__)
     keep_to_one_core()
     if options.file:
         rows = reference_rows(str(options.file.resolve()))
