@@ -23,6 +23,8 @@ lint: $(VENV)/.installed-dev
 	$(VENV)/bin/lint-imports
 
 benchmarks: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m pip install --quiet pymoo==0.6.2 pyvrp==0.14.1
+	$(VENV)/bin/python -m pip install --quiet --no-deps mealpy==3.0.3
 	for name in $(BENCHMARKS); do $(VENV)/bin/python -m benchmarks.$$name || exit 1; done
 
 $(VENV)/bin/pip:
