@@ -12,6 +12,7 @@ from models.reductions.rushes import rushes, with_equal_tugs
 _MOST_RUSH_SHIPS = 200
 _MOST_UNPRICED_SHIPS = 80
 _EQUAL_WIDTH = 300  # with equal tugs, this usually sees all of a rush
+_MOST_SMALL_SHIPS, _SMALL_RUSH_WIDTHS = 24, (300, 4000)  # proofs that cost less than prices
 _ROUNDS = 6
 _MOST_PRICE_STEPS = 1000
 _FOLLOWING_WIDTHS = (UNPRICED_WIDTH, UNPRICED_WIDTH, 36, 72, 144, 288)
@@ -94,15 +95,15 @@ class Rushes:
 def _steps_in(own: Passes) -> Iterator[Step]:
     """Waits in a rush are short, so its prices are sharp at once, and change by the minute."""
     rush, shortest = own.period, min(group.duration for group in own.aggregate.groups)
-    if len(own.aggregate.counts) > 1:
-        own.width = UNPRICED_WIDTH
-        yield own.search(rush.value - 1, own.width, None)
+    has_kinds = len(own.aggregate.counts) > 1
+    own.width = UNPRICED_WIDTH if has_kinds else _EQUAL_WIDTH
+    yield own.search(rush.value - 1, own.width, None)
+    if has_kinds:
+        for width in _SMALL_RUSH_WIDTHS if len(rush.ships) <= _MOST_SMALL_SHIPS else ():
+            yield own.search(rush.value - 1, width, None)
         own.weigh()
-    else:
-        own.width = _EQUAL_WIDTH
-        yield own.search(rush.value - 1, own.width, None)
-        if len(rush.ships) <= _MOST_UNPRICED_SHIPS and rush.value <= 4 * shortest:
-            yield own.search(rush.value - 1, 7 * own.width, None)
+    elif len(rush.ships) <= _MOST_UNPRICED_SHIPS and rush.value <= 4 * shortest:
+        yield own.search(rush.value - 1, 7 * own.width, None)
     if not own.can_price(horizon := horizon_of(rush)):
         yield from lower_waiting(own)
         return

@@ -23,6 +23,7 @@ def test_no_step_in_a_rush_passes_the_optimum(instance):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(rush_search, "_EQUAL_WIDTH", 1)
             patch.setattr(rush_search, "UNPRICED_WIDTH", 1)
+            patch.setattr(rush_search, "_SMALL_RUSH_WIDTHS", (1,))
             patch.setattr(rush_search, "ITERATIONS", 5)
             for step in rush_search._steps_in(Passes(rush, True, SETTING)):
                 assert step.bound <= optimum
