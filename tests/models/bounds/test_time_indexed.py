@@ -89,7 +89,7 @@ def fluid(instance):
 
 
 @given(instances())
-def test_the_fluid_bound_and_the_rushes_stay_below_the_rush_search(instance):
+def test_the_fluid_bound_and_the_rushes_stay_below_the_least_waiting(instance):
     optimum = brute_force(instance, "waiting")
     assert fluid(instance) <= optimum
     parts = rushes(instance, solve(instance, "fcfs").schedule, 3)
