@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from workbench import Instance
+from workbench import Instance, generate
 
 ROOT = Path(__file__).parent.parent
 TUGBENCH = str(Path(sys.executable).with_name("tugbench"))
@@ -29,12 +29,28 @@ def reference_rows(path: str) -> list[dict[str, Any]]:
     return [{**row, "instance": Instance.from_dict(row["instance"])} for row in rows]
 
 
+def seeded_parser(description: str | None, default: int | None = 1) -> argparse.ArgumentParser:
+    """With no default, a benchmark runs bundled instances unless it is given a seed."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--seed", type=int, default=default, help="draws the instances")
+    return parser
+
+
+def redrawn(instances: list[Instance], seed: int | None) -> list[Instance]:
+    """Other ships for the same sizes and fleets; with no seed, the instances themselves."""
+    if seed is None:
+        return instances
+    return [
+        generate(len(each.ships), each.tugs, seed=seed + k, name=each.name)
+        for k, each in enumerate(instances)
+    ]
+
+
 def file_and_seed(description: str | None) -> argparse.Namespace:
     """The options of a benchmark on a file of published instances, and on drawn ones."""
-    parser = argparse.ArgumentParser(description=description)
+    parser = seeded_parser(description, 0)
     parser.add_argument("file", type=Path, nargs="?")
     parser.add_argument("--seconds", type=float, default=10.0)
-    parser.add_argument("--seed", type=int, default=0, help="of the instances and of the searches")
     return parser.parse_args()
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.common import target
+from benchmarks.common import redrawn, seeded_parser, target
 from heuristics.evaluator import Evaluator
 from models.arrays import Array
 from models.contract.budget import Budget
 from models.problem.objectives import COST, MAKESPAN
-from workbench import suite
+from workbench import generate_harbour, suite
 
 ORDERS = 20_000
 
@@ -27,15 +27,16 @@ def rate(score: Callable[..., object], *stacks: Array, looped: bool = True) -> f
 
 
 def main() -> None:
-    budget, rng = Budget(time_limit=999), np.random.default_rng(1)
-    evaluate = Evaluator(suite("paper:middle")[-1], MAKESPAN, budget, 0)
+    seed = seeded_parser(__doc__).parse_args().seed
+    budget, rng = Budget(time_limit=999), np.random.default_rng(seed)
+    evaluate = Evaluator(redrawn(suite("paper:middle"), seed)[-1], MAKESPAN, budget, 0)
     orders = np.argsort(rng.random((ORDERS, 80)))
     looped, compiled = rate(evaluate.order, orders), rate(evaluate.order, orders, looped=False)
     target(
         f"a loop makes {looped:,.0f} evaluations/s, {looped / compiled:.0%} of the decoder's",
         looped >= min(50_000, compiled / 3),
     )
-    evaluate = Evaluator(suite("harbour:middle")[1], COST, budget, 0)
+    evaluate = Evaluator(generate_harbour(30, 8, seed=seed), COST, budget, 0)
     orders = np.argsort(rng.random((ORDERS, 30)))
     teams = evaluate.repair(rng.random((ORDERS, *evaluate.shape)) < 0.3)
     on_orders = rate(evaluate.order, orders)

@@ -5,7 +5,7 @@ The time-indexed bound is left out throughout, since it would often leave CBC no
 
 import time
 
-from benchmarks.common import fleet
+from benchmarks.common import fleet, redrawn, seeded_parser
 from heuristics.search import local_search
 from models.contract.budget import Budget
 from models.mip import milp
@@ -48,6 +48,8 @@ def row(name: str, cases: list[Case], params: milp.Params, without: list[str]) -
 
 
 def main() -> None:
+    first = seeded_parser(__doc__).parse_args().seed
+    seeds = range(first, first + 4)
     sizes = [
         (7, fleet(1, 1, 2, 2)),
         (8, fleet(2, 2, 1, 1)),
@@ -55,12 +57,12 @@ def main() -> None:
         (12, fleet(2, 2, 3, 3)),
     ]
     cases: list[Case] = [
-        (MAKESPAN, 4, [generate(*size, seed=seed) for size in sizes for seed in (1, 2)]),
-        (MAKESPAN, 15, suite("paper:small")[-2:]),
-        (WAITING, 4, [generate(n, sizes[0][1], seed=s) for n in (6, 7) for s in range(1, 5)]),
+        (MAKESPAN, 4, [generate(*size, seed=seed) for size in sizes for seed in seeds[:2]]),
+        (MAKESPAN, 15, redrawn(suite("paper:small")[-2:], first)),
+        (WAITING, 4, [generate(n, sizes[0][1], seed=s) for n in (6, 7) for s in seeds]),
     ]
     local_search.warm_up(MAKESPAN)
-    print("| Model | Makespan | The suite's 10 ships | Waiting |")
+    print("| Model | Makespan | 10 ships | Waiting |")
     row("strong", cases, milp.Params(), [])
     row("without the warm start", cases, milp.Params(warm_start=False), [])
     for ingredient in INGREDIENTS:

@@ -2,11 +2,11 @@
 
 import argparse
 
-from benchmarks.common import gap, target
+from benchmarks.common import gap, redrawn, target
 from models.bounds.paper.makespan import MakespanBound
 from models.contract.budget import Clock
 from models.reductions.aggregate import Aggregate
-from workbench import Instance, generate, solve, suite
+from workbench import Instance, solve, suite
 
 
 def main() -> None:
@@ -39,11 +39,7 @@ def main() -> None:
     proofs(small + middle, "the suite", 10, 17)
     proofs(small + middle, "the suite", 60, 21)
     for seed in seeds:
-        others = [
-            generate(len(each.ships), each.tugs, seed=seed + k, name=each.name)
-            for k, each in enumerate(small + middle)
-        ]
-        proofs(others, f"seeds from {seed}", 60, 21)
+        proofs(redrawn(small + middle, seed), f"seeds from {seed}", 60, 21)
 
 
 def proofs(instances: list[Instance], title: str, limit: int, wanted: int) -> None:

@@ -1,4 +1,7 @@
-"""Our searches beside mealpy's GA and PyJobShop, which it installs in .venv-peers."""
+"""Our searches beside mealpy's GA and PyJobShop, which it installs in .venv-peers.
+
+The best known value is the least of all runs, of one by `auto`, and of the suite's own record.
+"""
 
 import json
 import os
@@ -6,7 +9,15 @@ import statistics
 import subprocess
 import venv
 
-from benchmarks.common import ROOT, gap, keep_to_one_core, reference_rows, target
+from benchmarks.common import (
+    ROOT,
+    gap,
+    keep_to_one_core,
+    redrawn,
+    reference_rows,
+    seeded_parser,
+    target,
+)
 from workbench import Instance, generate, solve
 
 PEERS = ("mealpy==3.0.3", "pyjobshop==0.0.9")
@@ -35,9 +46,8 @@ def rate(instance: Instance, method: str, seed: int) -> float:
     return (run.evaluations or 0) / run.seconds
 
 
-def speed(instance: Instance) -> None:
+def speed(instance: Instance, tenfold: Instance) -> None:
     theirs = peer("mealpy", instance, 8)["rate"]
-    tenfold = generate(800, instance.tugs, seed=1)
     print(f"mealpy at {instance.name}: {theirs:,.0f} evaluations/s")
     for method in (*PAPER_METHODS, "local-search"):
         # The sizes take turns, so that a drift in the machine's speed touches both.
@@ -56,6 +66,7 @@ def speed(instance: Instance) -> None:
 
 
 def main() -> None:
+    seed = seeded_parser(__doc__, None).parse_args().seed
     if not PYTHON.exists():
         venv.create(PYTHON.parents[1], with_pip=True)
     subprocess.run([PYTHON, "-m", "pip", "install", "-q", *PEERS], check=True)
@@ -64,21 +75,23 @@ def main() -> None:
         for row in reference_rows("experiments/data/paper-sizes.jsonl")
         if len(row["instance"].ships) > 10
     ]
+    instances = redrawn([row["instance"] for row in rows], seed)
     cores = keep_to_one_core()
-    speed(rows[-1]["instance"])
+    speed(instances[-1], generate(800, instances[-1].tugs, seed=seed or 1))
     runs = [
-        [solve(row["instance"], "local-search", seed=s, time_limit=5) for s in range(1, 6)]
-        for row in rows
+        [solve(instance, "local-search", seed=s, time_limit=5).value for s in range(1, 6)]
+        for instance in instances
     ]
     os.sched_setaffinity(0, cores)
     gaps, ahead = [], []
-    for row, results in zip(rows, runs, strict=True):
-        ours = statistics.mean(result.value or 0 for result in results)
-        theirs = peer("pyjobshop", row["instance"], 10)["value"]
-        gaps.append(gap(ours, row["best_known"]))
+    for row, instance, values in zip(rows, instances, runs, strict=True):
+        ours, theirs = statistics.mean(values), peer("pyjobshop", instance, 10)["value"]
+        auto = solve(instance, time_limit=30, threads=2)
+        best = min(*values, theirs, auto.value, row["best_known"] if seed is None else auto.value)
+        gaps.append(gap(ours, best))
         ahead.append(ours <= theirs)
         print(
-            f"| {row['instance'].name} | {row['best_known']} | {ours:.1f} | "
+            f"| {instance.name} | {best:.0f} | {auto.lower_bound} | {ours:.1f} | "
             f"{gaps[-1]:+.2f}% | {theirs:.0f} |",
             flush=True,
         )

@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 import numpy as np
 
-from benchmarks.common import fleet, target
+from benchmarks.common import fleet, seeded_parser, target
 from workbench import generate, solve
 
 RUNS = 150
@@ -27,9 +27,11 @@ def is_sound(run: int, limit: float) -> bool:
 
 
 def main() -> None:
+    first = seeded_parser(__doc__, 0).parse_args().seed
+    runs, limits = range(first, first + RUNS), np.geomspace(0.05, 2, RUNS).tolist()
     with warnings.catch_warnings(record=True) as caught, ThreadPoolExecutor(2) as pool:
         warnings.simplefilter("always")
-        sound = sum(pool.map(is_sound, range(RUNS), np.geomspace(0.05, 2, RUNS).tolist()))
+        sound = sum(pool.map(is_sound, runs, limits))
     refused = sum("thrown away" in str(each.message) for each in caught)
     target(
         f"PuLP {version('pulp')}: {RUNS - sound} of {RUNS} bounds are above a known schedule, "
