@@ -4,7 +4,21 @@ from collections.abc import Iterator
 
 from heuristics.search.passes import FIRST_WIDTH, ITERATIONS, UNPRICED_WIDTH, Passes, Step
 from models.bounds.paper.fluid import fluid_bound
+from models.bounds.paper.prices import Prices
 from models.reductions.periods import Period
+
+
+class BestPrices:
+    """Sharper prices may bound less, so passes use those with the highest bound so far."""
+
+    def __init__(self) -> None:
+        self.prices: Prices | None = None
+        self._bound = -1
+
+    def offer(self, bound: int, prices: Prices) -> Step:
+        if bound > self._bound:
+            self._bound, self.prices = bound, prices
+        return Step(bound=bound)
 
 
 def first_steps(passes: Passes) -> Iterator[Step]:
@@ -21,18 +35,15 @@ def lower_waiting(passes: Passes) -> Iterator[Step]:
     yield fluid_step(passes)
     passes.weigh()
     shortest = min(group.duration for group in passes.aggregate.groups)
-    smoothing, prices, best_bound = 0.0, None, -1
+    smoothing, best = 0.0, BestPrices()
     while True:
         horizon = horizon_of(period)
         smoothing = smoothing / 2 or horizon / 16
         if refining := passes.can_price(horizon) and smoothing > shortest / 200:
-            bound, priced = passes.price(horizon, smoothing, 2 * ITERATIONS)
-            if bound > best_bound:
-                best_bound, prices = bound, priced
-            yield Step(bound=bound)
+            yield best.offer(*passes.price(horizon, smoothing, 2 * ITERATIONS))
         else:
             smoothing = shortest / 200
-        yield (step := passes.search(period.value - 1, passes.width, prices))
+        yield (step := passes.search(period.value - 1, passes.width, best.prices))
         if step.crowded and not step.starved:
             passes.widen()
         elif not (step.crowded or refining):

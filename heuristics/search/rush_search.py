@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from heuristics.search.least_waiting import fluid_step, horizon_of, lower_waiting
+from heuristics.search.least_waiting import BestPrices, fluid_step, horizon_of, lower_waiting
 from heuristics.search.passes import ITERATIONS, UNPRICED_WIDTH, Passes, Step
 from models.problem.objectives import WAITING
 from models.reductions.periods import Period, Periods
@@ -108,15 +108,12 @@ def _steps_in(own: Passes) -> Iterator[Step]:
         yield from lower_waiting(own)
         return
     smoothing = max(rush.value / len(rush.ships) / 8, shortest / 50)
-    best_bound, prices = -1, None
+    best = BestPrices()
     for _ in range(_ROUNDS):
         if smoothing > shortest / 200:
             steps = min(horizon, _MOST_PRICE_STEPS)
-            bound, priced = own.price(horizon, smoothing, ITERATIONS, steps=steps)
-            if bound > best_bound:
-                best_bound, prices = bound, priced
+            yield best.offer(*own.price(horizon, smoothing, ITERATIONS, steps=steps))
             smoothing /= 2
-            yield Step(bound=bound)
         own.widen()
-        yield own.search(rush.value - 1, own.width, prices)
-        yield own.search((rush.bound + rush.value) // 2 - 1, own.width, prices)
+        yield own.search(rush.value - 1, own.width, best.prices)
+        yield own.search((rush.bound + rush.value) // 2 - 1, own.width, best.prices)
