@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from heuristics.search.beam.model import build_guide
-from heuristics.search.beam.search import Beam
+from heuristics.search.beam.search import Beam, Pass
 from heuristics.search.parameters import Params
 from models.bounds.paper.lagrangian import MOST_MINUTES, Relaxation
 from models.bounds.paper.makespan import MakespanBound
@@ -90,10 +90,7 @@ class Passes:
         if not self.has_beam:
             return Step()
         self.setting.clock.check()
-        beam = self._beam
-        guide = build_guide(self.aggregate, beam.model, self._waiting, self.resources, prices)
-        found = beam.search(guide, limit, min(width, beam.most_width), self.setting.allowance)
-        self.effort += found.evaluations + 500 * len(self.period.ships)
+        found = self._pass(self.aggregate, self._beam, limit, width, prices)
         bound = 0
         if found.exhaustive and found.schedule is None:
             bound = limit + 1
@@ -116,8 +113,13 @@ class Passes:
         )
         aggregate = Aggregate(instance, groups)
         beam = Beam(aggregate, setting.seed, setting.clock)
-        guide = build_guide(aggregate, beam.model, True, self.resources, None)
-        limit = self.period.value - 1 - held
-        found = beam.search(guide, limit, min(width, beam.most_width), setting.allowance)
-        self.effort += found.evaluations + 500 * len(instance.ships)
+        found = self._pass(aggregate, beam, self.period.value - 1 - held, width, None)
         return Step(found.schedule, 0, found.evaluations, found.starved, found.crowded)
+
+    def _pass(
+        self, aggregate: Aggregate, beam: Beam, limit: int, width: int, prices: Prices | None
+    ) -> Pass:
+        guide = build_guide(aggregate, beam.model, self._waiting, self.resources, prices)
+        found = beam.search(guide, limit, min(width, beam.most_width), self.setting.allowance)
+        self.effort += found.evaluations + 500 * len(self.period.ships)
+        return found
