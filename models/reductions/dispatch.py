@@ -38,6 +38,7 @@ def first_ready_first_served(harbour: Harbour, nearest: bool = False) -> Schedul
     )
     scratch = [[0] * len(h.fleet) for _ in range(3)]
     tables = movements, tugs, *sailing, scratch
+    nearest = nearest and bool(instance.places)  # else the weakest are as near, and found sooner
     order, starts, members, ends = run(serve_in_turn, instance, *tables, flags=(nearest,))
     if len(order) < len(h.movements):
         return None

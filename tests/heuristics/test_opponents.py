@@ -1,6 +1,7 @@
 """The opponents over plans, and the rule `nearest`."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,10 +17,11 @@ from models.problem.checker import check_schedule
 from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, as_objective
 from models.reductions import team_loops
+from models.reductions.dispatch import first_ready_first_served
 from tests.enumeration import optimum
 from tests.harbours import drawn_harbour, weighted_task
 from tests.support import make_instance
-from workbench import InputError, Instance, Ship, Tug, check, generate_harbour, solve
+from workbench import InputError, Instance, Ship, Tug, check, generate, generate_harbour, solve
 
 EVERY_OPPONENT = pytest.mark.parametrize("method", ["plan-sa", "plan-ga", "plan-pso"])
 HARBOUR = generate_harbour(20, 6, seed=3, windows=0.8)
@@ -184,6 +186,15 @@ def test_nearest_takes_as_few_tugs_as_fcfs_and_each_as_near_as_can_be():
         "BCD",
     ]
     assert team("fcfs", 7000) == team("nearest", 7000) == "CD"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_nearest_picks_the_same_with_no_places_as_with_a_single_one(seed):
+    plain = generate(25, "1000x3,2000x2,2600x3,4000x2,5000x1", seed=seed)
+    ships = [replace(ship, origin="quay", destination="quay") for ship in plain.ships]
+    quay = Instance(ships, plain.tugs, places=["quay"], sailing=[[0]])
+    first, second = (first_ready_first_served(harbour_of(each), True) for each in (plain, quay))
+    assert first == second
 
 
 def test_nearest_sails_less_than_fcfs_and_is_the_same_when_compiled(monkeypatch):
