@@ -78,7 +78,7 @@ def pose_harbour(best: Best, clock: Clock) -> Posed | None:
     network = Network(harbour_of(timeline.short), best.objective, most and most - hidden, cap=cap)
     if network.is_empty or hidden >= best.value or (cap and cap.most < 0):
         return None
-    least = 0 if timeline.is_cut else best.bound
+    least = 0 if timeline.is_cut else _least_admitted(best)
     return Posed(StrongHarbour(network, least, clock), timeline, hidden)
 
 
@@ -90,7 +90,7 @@ def pose_flows(best: Best, clock: Clock, without: Collection[str] = ()) -> Posed
         best.prove(workload.value, "the workload bound")
     if objective is WAITING:
         best.prove(fluid_bound(aggregate, workload.weights(1)[0]), "the fluid bound")
-    least = best.bound  # CBC is slower where the LP's bound leaves the makespan no room
+    least = _least_admitted(best)  # CBC is slower where the LP's bound leaves the makespan no room
     is_due = objective.is_deadline and "time-indexed bound" not in without and best.is_open
     if is_due and (program := TimeIndexed.of(aggregate, most)):
         best.prove(program.raised(least, most, clock.share(0.5)), "the time-indexed bound")
@@ -100,3 +100,8 @@ def pose_flows(best: Best, clock: Clock, without: Collection[str] = ()) -> Posed
         return None
     resources = fleet_resources(aggregate, workload)
     return Posed(FlowModel(aggregate, objective, resources, least, most, clock, without))
+
+
+def _least_admitted(best: Best) -> int:
+    """A bound on a sum would give every node near the root one value, and blind the branching."""
+    return best.bound if best.objective.is_deadline else 0
