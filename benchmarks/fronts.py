@@ -4,7 +4,6 @@ pymoo (`pip install pymoo`) runs as a plug-in, with our compiled decoder and arc
 encodings, and its better one counts. With `--seed`, harbours of the same sizes are drawn anew.
 """
 
-import argparse
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from statistics import mean
@@ -17,7 +16,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.optimize import minimize
 
-from benchmarks.common import ROOT, target
+from benchmarks.common import ROOT, seeded_parser, target
 from workbench import Front, Instance, front, generate_harbour, suite
 
 OVER_ORDERS = f"{ROOT}/examples/with_pymoo_front.py:solve"
@@ -66,8 +65,7 @@ def shares(fronts: list[Front]) -> list[float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int)
+    parser = seeded_parser(__doc__, None)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--evaluations", type=int, default=20_000)
     parser.add_argument("--runs", type=int, default=3, help="at equal evaluations")

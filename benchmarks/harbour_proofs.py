@@ -4,11 +4,10 @@ With `--seed`, the harbours are drawn anew in the sizes of the bundled ones. A b
 with the run's own schedule, or with a bundled harbour's record where that is better.
 """
 
-import argparse
 import resource
 from collections.abc import Iterator
 
-from benchmarks.common import target
+from benchmarks.common import seeded_parser, target
 from benchmarks.records import keep, path_of, read_rows
 from workbench import Instance, generate_harbour, solve
 
@@ -36,8 +35,7 @@ def harbours(seed: int | None) -> Iterator[tuple[str, Instance, dict[str, int]]]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int)
+    parser = seeded_parser(__doc__, None)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--keep", action="store_true", help="improve the bundled records")
     options = parser.parse_args()

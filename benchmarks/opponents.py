@@ -4,7 +4,6 @@ The harbours are drawn from the seed that is given. Speed needs `pip install pym
 `pip install --no-deps mealpy`.
 """
 
-import argparse
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -12,7 +11,7 @@ from functools import partial
 from statistics import mean
 from typing import Any
 
-from benchmarks.common import gap, keep_to_one_core, target
+from benchmarks.common import gap, keep_to_one_core, seeded_parser, target
 from benchmarks.python_decoder import PythonDecoder
 from workbench import Instance, generate_harbour, solve
 
@@ -120,8 +119,7 @@ def speed(seed: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1)
+    parser = seeded_parser(__doc__)
     parser.add_argument("--only", choices=("quality", "speed"))
     parser.add_argument("--harbours", type=int, default=5, help="of each size")
     parser.add_argument("--runs", type=int, default=5)

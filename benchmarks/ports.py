@@ -1,6 +1,5 @@
 """Call lists: real ports' from a folder, and long ones that are drawn from the seed."""
 
-import argparse
 import statistics
 import tempfile
 import time
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import ROOT, fleet, gap, target, tugbench
+from benchmarks.common import ROOT, fleet, gap, seeded_parser, target, tugbench
 from workbench import Instance, Ship, generate, read_instance, solve
 
 FLEET = "2600x19,3200x19,3400x19,4000x19"
@@ -70,9 +69,8 @@ def read_and_schedule(path: Path) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = seeded_parser(__doc__)
     parser.add_argument("folder", type=Path, nargs="?", default=ROOT.parent / "shared/ports")
-    parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     folder, seed = options.folder, options.seed
     if folder.is_dir():

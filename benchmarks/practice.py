@@ -1,6 +1,5 @@
 """A port's month of 1,000 jobs among 100 places, from its log to the saving and the figure."""
 
-import argparse
 import csv
 import json
 import math
@@ -10,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from benchmarks.common import target, tugbench
+from benchmarks.common import seeded_parser, target, tugbench
 from models.problem.rules import TABLE_1
 
 _FIRST_DAY = datetime(2026, 3, 1)
@@ -62,9 +61,7 @@ def _write(path: Path, rows: Iterable[Sequence[object]]) -> Path:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1)
-    seed = parser.parse_args().seed
+    seed = seeded_parser(__doc__).parse_args().seed
     with tempfile.TemporaryDirectory() as name:
         reading = write_month(Path(name), seed)
         run = tugbench("practice", *reading, "--json", "--out", Path(name, "case"))
