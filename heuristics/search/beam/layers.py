@@ -11,6 +11,7 @@ from heuristics.search.beam.model import LAST_MINUTE, BeamModel, Guide
 from heuristics.search.beam.moves import apply_move, make_teams, on_grid, sort_by_time, start_of
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
+from models.lanes import row, total
 
 NO_TARGET = -1
 _FINISH_WEIGHT = 0.3  # of a minute of the workload bound, against a unit of price
@@ -79,11 +80,16 @@ def expand(
         free, served = layer.free[state], layer.served[state]
         first_end, last_start = _find_starts(model, scratch, free, served, target)
         prepare(model, guide, scratch, free, served)
+        too_late = (
+            first_end if guide.waiting else _too_late(model, guide, scratch, served, first_end)
+        )
         for move in range(len(model.team_size)):
             start, group = scratch.starts[move], model.move_group[move]
             if start >= first_end or start > last_start:  # a ship would fit before it, or not after
                 continue
             tally[SCORED] += 1
+            if start >= too_late:
+                continue
             end = on_grid(model, start + model.duration[group], target)
             finish, supply = fleet_after(model, guide, scratch, move, start, end)
             if not guide.waiting and finish > limit + _TOLERANCE:
@@ -91,7 +97,7 @@ def expand(
             least, likely = demand_after(model, guide, scratch, served, group, start)
             waited = layer.waited[state] + start - model.arrival[group, served[group]]
             balance = guide.waiting * waited - supply
-            if balance + least > most_paid + _TOLERANCE * (1 + 1e-6 * supply):
+            if is_above(balance + least, most_paid, supply):
                 continue
             score = balance + likely + _FINISH_WEIGHT * finish + _NOISE * random_share(rng)
             if score > worst:
@@ -101,6 +107,28 @@ def expand(
             candidates.score[held], candidates.parent[held] = score, state
             candidates.move[held] = move
             tally[HELD] += 1
+
+
+@inline_kernel
+def _too_late(model: BeamModel, guide: Guide, scratch: Scratch, served: Array, most: int) -> int:
+    """The first event until which the fleet cannot afford to stay idle; at most `most`.
+
+    Each move from then on would fail its own priced bound, which takes longer to work out.
+    """
+    event = 1
+    while scratch.event_time[event] < most:
+        supply = total(row(scratch.event_supply, event))
+        least, _ = demand_after(model, guide, scratch, served, -1, scratch.event_time[event])
+        if is_above(least - supply, 0, supply):
+            return scratch.event_time[event]
+        event += 1
+    return most
+
+
+@inline_kernel
+def is_above(bound: float, limit: int, supply: float) -> bool:
+    """By more than the rounding error in a priced bound."""
+    return bound > limit + _TOLERANCE * (1 + 1e-6 * supply)
 
 
 @inline_kernel
