@@ -29,6 +29,7 @@ _MOST_COLUMNS = 30_000
 _MOST_USED = MOST_RESOURCES - 2
 _NEW_RESOURCES = 4  # in a round
 _SCALE = 2**30
+_MOST_RATE = 1000  # where no tug is free a price is arbitrary, and a huge one would swamp the rest
 
 
 class Verdict(NamedTuple):
@@ -40,6 +41,15 @@ class Verdict(NamedTuple):
     refuted: bool
     needed: float
     rates: Array
+
+
+class Remainder(NamedTuple):
+    """What some partial schedules leave, on average. No ship starts before `first_minute`."""
+
+    first_minute: int
+    lanes: Array  # some of the used resources, by their rows in a verdict's rates
+    capacity: Array  # [one of those, minute]: the share of it that is free
+    ships: Array  # [ship, group by group]: the share of them in which it is not yet served
 
 
 class _Jobs(NamedTuple):
@@ -103,17 +113,26 @@ class TimeIndexed:
         if deadline in self._verdicts:
             return self._verdicts[deadline]
         jobs = self._jobs(deadline)
-        while found := self._solve_on_used(jobs, deadline, clock):
+        while found := self._least_share(jobs, self._whole(jobs), deadline, clock):
             served, share, prices = found
             refuted = self.refutes(prices, deadline)
             if refuted or not self._use_overloaded(jobs, served, max(1.0, share)):
-                rates, inside = np.zeros((len(prices), deadline)), jobs.grid < deadline
-                rates[:, deadline - 1 - jobs.grid[inside]] = prices[:, inside]
-                rates *= self._capacity[self._used, None]
-                return self._verdicts.setdefault(
-                    deadline, Verdict(refuted, share * deadline, rates)
-                )
+                verdict = Verdict(refuted, share * deadline, self._rates(prices, jobs, deadline))
+                return self._verdicts.setdefault(deadline, verdict)
         return None
+
+    def rates_for(self, left: Remainder, deadline: int, clock: Clock) -> Array | None:
+        """Like a verdict's, with prices on the remainder's lanes. None as in `solve`."""
+        jobs, groups = self._jobs(deadline), self._aggregate.groups
+        grid = jobs.grid[jobs.grid < deadline - left.first_minute]
+        durations = np.array([group.duration for group in groups])[self._group_of[jobs.team]]
+        starts = deadline - jobs.grid[jobs.begin] - durations
+        useful = (starts >= left.first_minute) & (left.ships[self._last_ships(jobs)] > 0)
+        team, begin, end, ships = (column[useful] for column in jobs[1:])
+        jobs = _Jobs(grid, team, begin, np.minimum(end, len(grid)), ships)
+        by_point = left._replace(capacity=left.capacity[:, deadline - 1 - grid])
+        found = self._least_share(jobs, by_point, deadline, clock)
+        return np.minimum(self._rates(found[2], jobs, deadline), _MOST_RATE) if found else None
 
     def refutes(self, prices: Array, deadline: int) -> bool:
         """Whether the ships must pay more than all capacity costs, in exact arithmetic.
@@ -163,11 +182,31 @@ class TimeIndexed:
             )
         return _Jobs(grid, *np.hstack(columns))
 
-    def _solve_on_used(
-        self, jobs: _Jobs, deadline: int, clock: Clock
+    def _last_ships(self, jobs: _Jobs) -> Array:
+        """For each job, the last ship that has arrived in time for it, counted group by group."""
+        firsts = np.cumsum([0, *(len(group.ships) for group in self._aggregate.groups)])
+        return firsts[self._group_of[jobs.team]] + jobs.ships - 1
+
+    def _whole(self, jobs: _Jobs) -> Remainder:
+        lanes, ships = np.arange(len(self._used)), np.ones(len(self._aggregate.instance.ships))
+        return Remainder(0, lanes, np.ones((len(lanes), len(jobs.grid))), ships)
+
+    def _rates(self, prices: Array, jobs: _Jobs, deadline: int) -> Array:
+        rates, inside = np.zeros((len(prices), deadline)), jobs.grid < deadline
+        rates[:, deadline - 1 - jobs.grid[inside]] = prices[:, inside]
+        return rates * self._capacity[self._used[: len(prices)], None]
+
+    def _least_share(
+        self, jobs: _Jobs, left: Remainder, deadline: int, clock: Clock
     ) -> tuple[Array, float, Array] | None:
-        """The jobs that need the least share of the fleet, that share, and the prices."""
-        matrix, limits = self._flows(jobs)
+        """The jobs that need the least share of the capacity, that share, and the prices.
+
+        Here the capacity is given by the points of the grid.
+        """
+        matrix, limits = (
+            self._flows(jobs, left),
+            np.append(np.zeros(left.capacity.size), left.ships),
+        )
         costs = np.append(np.zeros(matrix.shape[1] - 1), deadline)
         # Without crossover the prices are central, which guides a search far better than a vertex.
         options = {
@@ -187,32 +226,30 @@ class TimeIndexed:
             )
         if found is None or found.status != 0:
             return None
-        levels = found.eqlin.marginals[: len(self._used) * len(jobs.grid)]
-        prices = np.diff(levels.reshape(len(self._used), -1), append=0)
+        levels = found.eqlin.marginals[: left.capacity.size].reshape(left.capacity.shape)
+        prices = np.zeros((left.lanes[-1] + 1, len(jobs.grid)))
+        prices[left.lanes] = np.diff(levels, append=0)
         return found.x[: len(jobs.team)], found.x[-1], np.maximum(prices, 0)
 
-    def _flows(self, jobs: _Jobs) -> tuple[sparse.csc_array, Array]:
+    def _flows(self, jobs: _Jobs, left: Remainder) -> sparse.csc_array:
         """Each resource is conserved from point to point, and each ship waits for a job."""
         points, count, groups = len(jobs.grid), len(jobs.team), self._aggregate.groups
-        columns, ones = np.arange(count), np.ones(count)
+        columns, ones, used = np.arange(count), np.ones(count), np.array(self._used)[left.lanes]
         taken, freed = (
             sparse.csr_array((ones, (at, columns)), (points + 1, count))
             for at in (jobs.begin, jobs.end)
         )
         held = sparse.vstack(
-            [(taken - freed)[:points] * self._use[q, jobs.team] for q in self._used]
+            [(taken - freed)[:points] * self._use[q, jobs.team] for q in used]
         ).tocsr()
         held.eliminate_zeros()
-        idle = sparse.block_diag([_differences(points, points)] * len(self._used))
-        fleet = np.outer(self._capacity[self._used], np.arange(points) == 0).reshape(-1, 1)
+        idle = sparse.block_diag([_differences(points, points)] * len(used))
+        fleet = np.diff(self._capacity[used, None] * left.capacity, prepend=0).reshape(-1, 1)
         sizes = [len(group.ships) for group in groups]
-        rows = np.cumsum([0, *sizes])[self._group_of[jobs.team]] + jobs.ships - 1
-        served = sparse.csr_array((ones, (rows, columns)), (sum(sizes), count))
+        served = sparse.csr_array((ones, (self._last_ships(jobs), columns)), (sum(sizes), count))
         waiting = sparse.block_diag([_differences(size, size - 1) for size in sizes])
         blocks = [[held, idle, None, sparse.csr_array(-fleet)], [served, None, waiting, None]]
-        return sparse.block_array(blocks, format="csc"), np.repeat(
-            [0.0, 1.0], [len(fleet), sum(sizes)]
-        )
+        return sparse.block_array(blocks, format="csc")
 
     def _use_overloaded(self, jobs: _Jobs, served: Array, share: float) -> bool:
         changes = np.zeros((len(self._teams), len(jobs.grid) + 1))
