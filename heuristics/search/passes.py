@@ -58,14 +58,14 @@ class Passes:
         self.has_beam = len(self.aggregate.groups) <= MOST_GROUPS
 
     @cached_property
-    def _beam(self) -> Beam:
+    def beam(self) -> Beam:
         return Beam(self.aggregate, self.setting.seed, self.setting.clock)
 
     def can_price(self, horizon: int) -> bool:
         return horizon <= MOST_MINUTES and horizon * len(self.aggregate.groups) <= _MOST_PRICES
 
     def widen(self) -> None:
-        self.width = min(self.width * self.setting.params.widening, self._beam.most_width)
+        self.width = min(self.width * self.setting.params.widening, self.beam.most_width)
 
     @cached_property
     def workload(self) -> MakespanBound:
@@ -90,7 +90,7 @@ class Passes:
         if not self.has_beam:
             return Step()
         self.setting.clock.check()
-        found = self._pass(self.aggregate, self._beam, limit, width, prices)
+        found = self._pass(self.aggregate, self.beam, limit, width, prices)
         bound = 0
         if found.exhaustive and found.schedule is None:
             bound = limit + 1

@@ -14,6 +14,7 @@ from heuristics.search.beam.layers import (
     admit,
     expand,
     make_move,
+    new_candidates,
     new_layer,
 )
 from heuristics.search.beam.model import BeamModel, Guide
@@ -41,13 +42,12 @@ class Descent(NamedTuple):
 
 def new_descent(model: BeamModel, width: int, room: int) -> Descent:
     """For layers of `width` states, and `room` candidates at a time."""
-    parents, moves, ranking = np.empty((3, room), np.int32)
     progress = np.zeros(RECORDED + 1, np.int64)
     progress[SIZE] = 1
     return Descent(
         layers=(new_layer(model, width), new_layer(model, width)),
-        candidates=Candidates(np.empty(room), parents, moves, np.zeros(3, np.int64)),
-        ranking=ranking,
+        candidates=new_candidates(room),
+        ranking=np.empty(room, np.int32),
         tables=np.empty((4, 2 << width.bit_length()), np.int32),
         history=np.empty((width * len(model.queue), 2), np.int32),
         progress=progress,

@@ -61,6 +61,11 @@ def new_layer(model: BeamModel, width: int) -> Layer:
     )
 
 
+def new_candidates(room: int) -> Candidates:
+    parents, moves = np.empty((2, room), np.int32)
+    return Candidates(np.empty(room), parents, moves, np.zeros(3, np.int64))
+
+
 @kernel
 def expand(
     model: BeamModel,

@@ -20,12 +20,13 @@ from heuristics.search.beam.descent import (
 from heuristics.search.beam.estimates import new_scratch
 from heuristics.search.beam.layers import DROPPED, HELD, NO_TARGET, SCORED, Candidates, new_layer
 from heuristics.search.beam.model import Guide, build_model
+from models.arrays import Array
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, Service
 
 _MOST_BYTES = 400_000_000
-_MOVES_PER_SLICE = 200_000  # some milliseconds of work, between looks at the clock
+MOVES_PER_SLICE = 200_000  # some milliseconds of work, between looks at the clock
 _CANDIDATES_PER_STATE = 8
 _REPLAYED_PER_SLICE = 1000
 
@@ -58,7 +59,7 @@ class Beam:
         `allowance` tells how many evaluations the pass may make in all; 0 ends it at once.
         """
         moves = len(self.model.team_size)
-        room = 2 * _CANDIDATES_PER_STATE * width + min(_MOVES_PER_SLICE, width * moves) + moves
+        room = 2 * _CANDIDATES_PER_STATE * width + min(MOVES_PER_SLICE, width * moves) + moves
         descent = new_descent(self.model, width, room)
         at, tally = descent.progress, descent.candidates.tally
         if not self._descend(guide, descent, limit, allowance):
@@ -88,18 +89,22 @@ class Beam:
             elif not (is_scoring or at[RANKED]):
                 descent.ranking[: tally[HELD]] = np.argsort(candidates.score[: tally[HELD]])
                 at[RANKED] = 1
-            most = min(affordable, max(moves, _MOVES_PER_SLICE))
+            most = min(affordable, max(moves, MOVES_PER_SLICE))
             descend(self.model, guide, self._scratch, descent, (limit, worst), most, self._rng)
         return True
 
     def _replay(self, descent: Descent, target: int) -> Schedule:
         """The schedule of the best state in the last layer."""
-        model, aggregate, empty = self.model, self._aggregate, new_layer(self.model, 1)
         at, history = descent.progress, descent.history.data
         waited = descent.layers[at[DEPTH] & 1].waited[: at[SIZE]]
         state, moves = int(at[RECORDED] - at[SIZE] + waited.argmin()), np.empty(at[DEPTH], np.int64)
         for depth in reversed(range(len(moves))):
             state, moves[depth] = history[state, 0], history[state, 1]
+        return self.schedule(moves, target)
+
+    def schedule(self, moves: Array, target: int) -> Schedule:
+        """What some moves make of the empty schedule."""
+        model, aggregate, empty = self.model, self._aggregate, new_layer(self.model, 1)
         queues = [iter(group.ships) for group in aggregate.groups]
         ships = (next(queues[group]) for group in model.move_group[moves].tolist())
         origin, services = aggregate.instance.first_arrival, []
