@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from heuristics.search.passes import Passes, Step
-from models.bounds.paper.lagrangian import Relaxation
+from heuristics.search.sweeping import MOVES_PER_STATE, Sweeper, prices_of
 from models.bounds.paper.makespan import reachable_makespans
 from models.bounds.paper.prices import Prices
 from models.bounds.paper.time_indexed import TimeIndexed, Verdict
 
-_LP_SCALE = 20  # so that its prices outweigh the beam's noise
+_BREADTH = 3  # of a pass at the bound, in widths of the other passes
 _FINE_ITERATIONS = 500
 _RETARGETING_ITERATIONS = 150
 
 
 def in_turns(passes: Passes, program: TimeIndexed) -> Iterator[Step]:
-    lower, upper = LowerEnd(passes, program, share=0.5), UpperEnd(passes)
+    lower, upper = LowerEnd(passes, program, is_alone=False), UpperEnd(passes)
     yield from lower.first_steps()
     while True:
         yield from lower.steps()
@@ -24,11 +24,15 @@ def in_turns(passes: Passes, program: TimeIndexed) -> Iterator[Step]:
 
 
 class LowerEnd:
-    """At the bound, the LP's prices may let a pass see all that is left."""
+    """With the LP's prices, a pass at the bound or a sweep may see all that is left."""
 
-    def __init__(self, passes: Passes, program: TimeIndexed, share: float) -> None:
-        """The LP may take this `share` of the time that is left."""
-        self._share = share
+    def __init__(self, passes: Passes, program: TimeIndexed, is_alone: bool) -> None:
+        """It `is_alone` on a thread of its own."""
+        self._share = 1.0 if is_alone else 0.5  # of the time that is left, for the LP
+        self._sweep_share = 12 if is_alone else 4  # times the states of a pass
+        self._swept = 0  # the deadline of the sweep that is under way
+        self._sweep: Iterator[Step] = iter(())
+        self._overflowed: set[int] = set()
         self._passes, self._program, self._plain = passes, program, passes.resources
         self.has_failed = False  # the LP had too little time, or no answer
 
@@ -38,6 +42,10 @@ class LowerEnd:
             yield Step(bound=bound)
 
     def steps(self) -> Iterator[Step]:
+        yield from self._passes_at_bound()
+        yield from self._sweeps()
+
+    def _passes_at_bound(self) -> Iterator[Step]:
         """They end when a pass is too narrow to refute the lowest deadline that is left."""
         passes, period = self._passes, self._passes.period
         while not self.has_failed:
@@ -45,24 +53,45 @@ class LowerEnd:
             if deadline > period.bound:
                 yield Step(bound=deadline)
                 continue
-            verdict = self._program.solve(deadline, passes.setting.clock.share(self._share))
-            passes.resources = self._program.resources(self._plain)
-            if verdict is None:
-                self.has_failed = True
+            if (verdict := self._solve(deadline)) is None:
                 return
             if verdict.refuted:
                 yield Step(bound=deadline + 1)
                 continue
-            prices = self._prices(verdict, deadline)
-            yield (step := passes.search(deadline, 3 * passes.width, prices))
+            prices = prices_of(passes, passes.resources, verdict.rates)
+            yield (step := passes.search(deadline, _BREADTH * passes.width, prices))
             if not (step.bound or step.starved):
                 return
 
-    def _prices(self, verdict: Verdict, deadline: int) -> Prices:
+    def _sweeps(self) -> Iterator[Step]:
+        """For as much effort as some passes take. A sweep that is cut short goes on next time."""
         passes = self._passes
-        relaxation = Relaxation(passes.aggregate, passes.resources, deadline, True, steps=deadline)
-        relaxation.rates[: len(verdict.rates)] = _LP_SCALE * verdict.rates
-        return relaxation.improve(1.0, 0, passes.setting.clock)[1]
+        states = self._sweep_share * _BREADTH * passes.width * len(passes.period.ships)
+        until = passes.effort + states * MOVES_PER_STATE
+        while passes.effort < until and (deadline := self._deadline_to_sweep()):
+            if deadline != self._swept:
+                if (verdict := self._solve(deadline)) is None:
+                    return
+                self._sweep = Sweeper(passes, self._program, verdict.rates).steps()
+                self._swept = deadline
+            if step := next(self._sweep, None):
+                yield step
+            else:
+                self._overflowed.add(deadline)
+
+    def _deadline_to_sweep(self) -> int | None:
+        """The highest that is left, which settles all; if that has too many states, the lowest."""
+        period = self._passes.period
+        if self.has_failed or not self._passes.beam.model.listed:
+            return None
+        left = reachable_makespans(period.instance, period.bound, period.value - 1)
+        return next((each for each in left[-1:] + left[:1] if each not in self._overflowed), None)
+
+    def _solve(self, deadline: int) -> Verdict | None:
+        verdict = self._program.solve(deadline, self._passes.setting.clock.share(self._share))
+        self._passes.resources = self._program.resources(self._plain)
+        self.has_failed = verdict is None
+        return verdict
 
 
 class UpperEnd:

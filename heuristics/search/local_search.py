@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from heuristics.search.beam import sweep
 from heuristics.search.packing import search as packing
 from heuristics.search.parameters import Params
 from heuristics.search.passes import Setting
@@ -128,5 +129,6 @@ def check_size(instance: Instance, objective: Objective, params: Params) -> None
 def warm_up(objective: Objective) -> None:
     if objective.is_deadline:
         packing.warm_up()
+        sweep.warm_up(WARM_UP_INSTANCE)
     if solve(WARM_UP_INSTANCE, WAITING, Budget(evaluations=1000), 0, None).interrupted:
         raise KeyboardInterrupt

@@ -12,6 +12,7 @@ from models.contract.budget import Clock, Start
 from models.reductions.periods import Period
 
 _FIRST_WIDTH = 4374
+_PROVERS_WIDTH = 1458
 
 
 def side_by_side(
@@ -51,10 +52,10 @@ class _Prover:
         copy.prove(period.bound, "an earlier step")
         setting = passes.setting._replace(clock=self._clock, allowance=self._allowance)
         self.passes = Passes(copy, False, setting)
-        self.passes.resources, self.passes.width = passes.resources, _FIRST_WIDTH
+        self.passes.resources, self.passes.width = passes.resources, _PROVERS_WIDTH
         pool = at_exit.enter_context(ThreadPoolExecutor(1, "lower-end"))
         at_exit.callback(stop.set)
-        self._work = pool.submit(self._run, LowerEnd(self.passes, program, share=1))
+        self._work = pool.submit(self._run, LowerEnd(self.passes, program, is_alone=True))
 
     def joined_with(self, step: Step) -> Step:
         """The best of both threads. No count of evaluations limits them, so none is starved."""
