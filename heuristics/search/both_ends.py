@@ -19,8 +19,11 @@ def in_turns(passes: Passes, program: TimeIndexed) -> Iterator[Step]:
     lower, upper = LowerEnd(passes, program, is_alone=False), UpperEnd(passes)
     yield from lower.first_steps()
     while True:
-        yield from lower.steps()
+        value = passes.period.value
+        yield from lower.passes_at_bound()
         yield from upper.steps()
+        if passes.period.value == value:  # while the schedule still improves, a sweep is too early
+            yield from lower.sweeps()
 
 
 class LowerEnd:
@@ -29,7 +32,7 @@ class LowerEnd:
     def __init__(self, passes: Passes, program: TimeIndexed, is_alone: bool) -> None:
         """It `is_alone` on a thread of its own."""
         self._share = 1.0 if is_alone else 0.5  # of the time that is left, for the LP
-        self._sweep_share = 12 if is_alone else 4  # times the states of a pass
+        self._sweep_share = 12 if is_alone else 1  # times the states of a pass
         self._swept = 0  # the deadline of the sweep that is under way
         self._sweep: Iterator[Step] = iter(())
         self._overflowed: set[int] = set()
@@ -41,11 +44,7 @@ class LowerEnd:
         for bound in self._program.raising(period.bound, period.value - 1, clock):
             yield Step(bound=bound)
 
-    def steps(self) -> Iterator[Step]:
-        yield from self._passes_at_bound()
-        yield from self._sweeps()
-
-    def _passes_at_bound(self) -> Iterator[Step]:
+    def passes_at_bound(self) -> Iterator[Step]:
         """They end when a pass is too narrow to refute the lowest deadline that is left."""
         passes, period = self._passes, self._passes.period
         while not self.has_failed:
@@ -63,7 +62,7 @@ class LowerEnd:
             if not (step.bound or step.starved):
                 return
 
-    def _sweeps(self) -> Iterator[Step]:
+    def sweeps(self) -> Iterator[Step]:
         """For as much effort as some passes take. A sweep that is cut short goes on next time."""
         passes = self._passes
         states = self._sweep_share * _BREADTH * passes.width * len(passes.period.ships)

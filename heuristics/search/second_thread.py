@@ -86,5 +86,6 @@ class _Prover:
     def _steps(self, lower: LowerEnd) -> Iterator[Step]:
         yield from lower.first_steps()
         while not lower.has_failed:
-            yield from lower.steps()
+            yield from lower.passes_at_bound()
+            yield from lower.sweeps()
             self.passes.widen()
