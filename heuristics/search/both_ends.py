@@ -11,6 +11,7 @@ from models.bounds.paper.prices import Prices
 from models.bounds.paper.time_indexed import TimeIndexed, Verdict
 
 _BREADTH = 3  # of a pass at the bound, in widths of the other passes
+_EVENNESS = 4.0  # 1 would undo the count of like ships' orders; more finds more
 _FINE_ITERATIONS = 500
 _RETARGETING_ITERATIONS = 150
 
@@ -105,7 +106,7 @@ class UpperEnd:
         while True:
             most = period.value - 1
             target = max(reachable_makespans(period.instance, period.bound, most), default=most)
-            yield (step := passes.search(target, passes.width, self._prices(target)))
+            yield (step := passes.search(target, passes.width, self._prices(target), _EVENNESS))
             if not step.schedule:
                 break
         if not step.starved:

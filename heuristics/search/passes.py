@@ -86,11 +86,11 @@ class Passes:
         self.effort += (iterations + 1) * (horizon + 1000) * len(self.aggregate.groups)
         return relaxation.improve(smoothing, iterations, self.setting.clock)
 
-    def search(self, limit: int, width: int, prices: Prices | None) -> Step:
+    def search(self, limit: int, width: int, prices: Prices | None, evenness: float = 0.0) -> Step:
         if not self.has_beam:
             return Step()
         self.setting.clock.check()
-        found = self._pass(self.aggregate, self.beam, limit, width, prices)
+        found = self._pass(self.aggregate, self.beam, limit, width, prices, evenness)
         bound = 0
         if found.exhaustive and found.schedule is None:
             bound = limit + 1
@@ -117,9 +117,15 @@ class Passes:
         return Step(found.schedule, 0, found.evaluations, found.starved, found.crowded)
 
     def _pass(
-        self, aggregate: Aggregate, beam: Beam, limit: int, width: int, prices: Prices | None
+        self,
+        aggregate: Aggregate,
+        beam: Beam,
+        limit: int,
+        width: int,
+        prices: Prices | None,
+        evenness: float = 0.0,
     ) -> Pass:
-        guide = build_guide(aggregate, beam.model, self._waiting, self.resources, prices)
+        guide = build_guide(aggregate, beam.model, self._waiting, self.resources, prices, evenness)
         found = beam.search(guide, limit, min(width, beam.most_width), self.setting.allowance)
         self.effort += found.evaluations + 500 * len(self.period.ships)
         return found

@@ -105,6 +105,7 @@ def demand_after(
             minute, present = min(now, guide.pays.shape[1] - 1), later - first
             least += present * guide.pays[group, minute, 0] + guide.pays_from[group, later, 0]
             likely += present * guide.pays[group, minute, 1] + guide.pays_from[group, later, 1]
+            likely += guide.lopsided[group, first]
             if guide.waiting:
                 arrivals = guide.arrival_from[group, first] - guide.arrival_from[group, later]
                 waited += present * now - arrivals

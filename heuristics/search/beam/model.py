@@ -48,6 +48,7 @@ class Guide(NamedTuple):
     pays: Array  # [group, minute, cheapest or likely], less the minute itself under waiting
     pays_from: Array  # [group, ship, cheapest or likely]: the sum for that ship and the later ones
     arrival_from: Array  # [group, ship]: the sum of their arrivals
+    lopsided: Array  # [group, ships served]: what it adds to a score to leave so many of the group
 
 
 def build_model(aggregate: Aggregate) -> BeamModel:
@@ -99,7 +100,13 @@ def build_guide(
     waiting: bool,
     resources: Resources,
     prices: Prices | None,
+    evenness: float = 0.0,
 ) -> Guide:
+    """`evenness` weighs log n! for the n ships that are left of each group, in the ranking only.
+
+    The soft minimum counts like ships' n! orders apart, and so favours putting off one group.
+    """
+
     def lanes(table: Array) -> Array:
         return np.ascontiguousarray(np.pad(table, ((0, 0), (0, LANES - table.shape[1]))))
 
@@ -112,6 +119,7 @@ def build_guide(
         pays = np.stack([prices.cheapest, prices.likely], axis=2)
         pays -= waiting * np.arange(pays.shape[1])[:, None]
     minute = np.minimum(model.arrival, pays.shape[1] - 1)
+    left = model.ships[:, None] - np.arange(model.arrival.shape[1])
     tabled = resources.capacity is not None
     return Guide(
         waiting=waiting,
@@ -123,4 +131,5 @@ def build_guide(
         pays=pays,
         pays_from=from_each(np.take_along_axis(pays, minute[:, :, None], axis=1)),
         arrival_from=from_each(model.arrival.copy()),
+        lopsided=evenness * from_each(np.log(np.maximum(left, 1))),
     )
