@@ -36,7 +36,8 @@ class SolverCode:
     """Where a solver lives, as "module:function", and other solvers that it takes as keywords.
 
     The module may have `check_size(instance, objective, params)`, to raise `TooLarge` before any
-    work, and `warm_up(objective)`, to load what one evaluation would not.
+    work; `warm_up(objective)`, to load what one evaluation would not; and
+    `load(instance, objective)`, for what only some instances need.
     """
 
     place: str
@@ -270,7 +271,11 @@ def obstacle_of(instance: Instance) -> str | None:
 
 def _load(name: str, objective: Objective, instance: Instance) -> None:
     team_loops.load(instance)
-    if METHODS[name].is_priced and is_harbour(instance, objective):
+    own = METHODS[name].code_for(harbour := is_harbour(instance, objective))
+    for code in own.handed.values() or [own]:
+        if hasattr(code.module(), "load"):
+            code.module().load(instance, objective)
+    if METHODS[name].is_priced and harbour:
         from models.bounds.harbour import combined
 
         combined.load(instance, objective.in_whole_numbers(instance)[0])

@@ -14,7 +14,7 @@ from models.reductions.periods import Period
 _FIRST_WIDTHS = 1500
 _MOST_PROVABLE_SHIPS = 40  # past this, CP-SAT was never seen to add to the search
 
-warm_up = local_search.warm_up
+load, warm_up = local_search.load, local_search.warm_up
 
 
 def solve(

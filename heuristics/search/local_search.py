@@ -126,9 +126,13 @@ def check_size(instance: Instance, objective: Objective, params: Params) -> None
     params.refuse_unused(in_harbour=False)
 
 
+def load(instance: Instance, objective: Objective) -> None:
+    if objective.weights.makespan > 0:
+        packing.load(instance)
+
+
 def warm_up(objective: Objective) -> None:
     if objective.is_deadline:
-        packing.warm_up()
         sweep.warm_up(WARM_UP_INSTANCE)
     if solve(WARM_UP_INSTANCE, WAITING, Budget(evaluations=1000), 0, None).interrupted:
         raise KeyboardInterrupt

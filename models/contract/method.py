@@ -66,7 +66,7 @@ class Method:
 
     `settings` holds, as JSON values, everything but the name and objective that decides what the
     solver computes. `warm_up` imports and compiles, off the clock; it is told whether for a
-    harbour. `load` does the same for what only a large instance needs. `check` raises an
+    harbour. `load` does the same for what only some instances need. `check` raises an
     InputError for a task that the method cannot take. A method `under_rule` searches only
     schedules of the hybrid rule, so its bound says nothing of the free optimum. One that
     `keeps_start` returns a first schedule that it has not beaten.

@@ -7,6 +7,7 @@ from heuristics.search import local_search
 from heuristics.search.fronts.search import FrontSearch
 from heuristics.search.fronts.weights import Sum, sum_at, tightest
 from heuristics.search.harbour import search as harbour_search
+from heuristics.search.packing import search as packing
 from models.bounds.harbour.combined import raise_bound
 from models.bounds.harbour.flow.bound import priced_bound
 from models.contract.best import Best
@@ -50,6 +51,7 @@ def check_size(instance: Instance, pair: Pair, params: None) -> None:
 def warm_up() -> None:
     harbour_search.warm_up(COST)
     local_search.warm_up(MAKESPAN)
+    packing.warm_up()
     priced_bound(TINY_HARBOUR, COST, Clock(0), Clock())
     nsga2.solve(TINY_HARBOUR, Pair(COST, WAITING), Budget(evaluations=9), 0, nsga2.Params(2))
 

@@ -1,6 +1,7 @@
 """The packing search as others call it: in slices, which do not change its course."""
 
 import itertools
+from functools import cache
 
 from heuristics.search.packing.filling.search import MOST_SHIPS, Filler
 from heuristics.search.packing.model import Packing, build_model
@@ -9,7 +10,7 @@ from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
 from models.problem.schedule import Schedule
-from models.reductions.aggregate import Aggregate, Service
+from models.reductions.aggregate import Aggregate, Service, groups_of
 
 _FEWEST_GROUPS = 10
 _MOST_SHIPS_PER_GROUP = 4
@@ -78,6 +79,13 @@ class Packer:
         )
 
 
+def load(instance: Instance) -> None:
+    """Compiling takes seconds, so it is left out where no part of the instance can suit."""
+    if len(groups_of(instance)) >= _FEWEST_GROUPS:
+        warm_up()
+
+
+@cache
 def warm_up() -> None:
     instance = Instance((Ship("J1", 50, 0),), (Tug("T1", 4000),))
     model = build_model(Aggregate(instance))

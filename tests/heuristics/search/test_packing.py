@@ -14,6 +14,7 @@ from models.problem.objectives import MAKESPAN
 from models.problem.rules import MAX_DURATION
 from models.reductions.aggregate import Aggregate, Service
 from tests.support import TABLE_2, instances, make_instance, small_references
+from workbench.methods import built_in_method
 
 NO_BEST = 2**62
 
@@ -139,3 +140,15 @@ def test_it_suits_only_ships_that_differ():
     assert suits(Aggregate(different_ships(30, 300)))
     one_of_each_class = [(length, 0) for length in (90, 150, 220, 280, 350)]
     assert not suits(Aggregate(make_instance(one_of_each_class)))
+
+
+@pytest.mark.parametrize("method", ["auto", "local-search", "milp", "rule-exact"])
+def test_it_is_compiled_before_the_clock_starts_and_only_where_it_may_run(method, monkeypatch):
+    calls = []
+    monkeypatch.setattr("heuristics.search.packing.search.warm_up", lambda: calls.append(method))
+    alike = make_instance([(length, 0) for length in (90, 150, 220, 280, 350) * 4])
+    built_in_method(method).load(alike)
+    built_in_method(method, objective="waiting").load(different_ships(20, 300))
+    assert calls == []
+    built_in_method(method).load(different_ships(20, 300))
+    assert calls == [method]
