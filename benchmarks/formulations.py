@@ -19,6 +19,7 @@ INGREDIENTS = (
     "cuts",
     "chains",
     "solver cuts",
+    "branching order",
     "class order",
     "monotone",
     "teams",

@@ -63,6 +63,17 @@ class FlowModel(BigM):
         if "cuts" not in without:
             self._cut_crowded_sets(resources)
 
+    def branching_order(self) -> dict[str, int]:
+        """The pairs' order first, from the ships of most work on: they leave the least room."""
+        if "branching order" in self._without:
+            return {}
+        needs = self.instance.needs
+        by_work = sorted(
+            self.ships, key=lambda j: (-needs[j].duration * needs[j].tugs, -needs[j].horsepower)
+        )
+        place = {j: place for place, j in enumerate(by_work)}
+        return {y.name: max(place[i], place[j]) for (i, j), y in self._before.items()}
+
     def _latest_starts(self, objective: Objective, most: int) -> list[int]:
         instance = self._aggregate.instance
         return [

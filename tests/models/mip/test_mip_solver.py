@@ -30,6 +30,13 @@ def fake_cbc(tmp_path, monkeypatch):
     return install
 
 
+def test_cbc_passes_over_the_rank_of_a_variable_in_no_row(monkeypatch):
+    ranks = {"in_no_row": 1, "y_2_1": 2}
+    monkeypatch.setattr("models.mip.flows.FlowModel.branching_order", lambda model: ranks)
+    result = solve(make_instance(), "milp", objective="waiting", params=COLD)
+    assert (result.status, result.value) == ("optimal", brute_force(make_instance(), "waiting"))
+
+
 def test_a_time_out_with_an_incumbent():
     result = solve(suite("paper:small")[8], "milp", time_limit=2, params=TEXTBOOK)
     assert result.status == "feasible"
