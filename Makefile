@@ -10,7 +10,9 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: replicate test lint benchmarks
 
+# The command starts on one core, so the other byte-compiles the report's libraries meanwhile.
 replicate: $(VENV)/.installed
+	@$(VENV)/bin/python -c 'import pandas, scipy.stats, matplotlib.backends.backend_pdf, fontTools.subset' &
 	$(VENV)/bin/tugbench replicate
 
 test: $(VENV)/.installed-test
