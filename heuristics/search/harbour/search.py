@@ -1,4 +1,4 @@
-"""`local-search` in a harbour: rounds of annealing, each longer than the last."""
+"""`local-search` in a harbour: rounds of annealing, from short to long."""
 
 import threading
 from collections.abc import Callable, Generator, Iterator
@@ -13,8 +13,10 @@ from heuristics.search.harbour.building import append_all, insert_all
 from heuristics.search.harbour.plan import Plan, best_routes, empty_plan
 from heuristics.search.harbour.routes import keep
 from heuristics.search.harbour.tuning import (
+    GROWTH,
     end_rescue,
     rescue_temperatures,
+    round_lengths,
     set_weights,
     temperatures,
 )
@@ -32,7 +34,6 @@ from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 from models.reductions.dispatch import first_ready_first_served
 
-_FIRST_ROUND, _LONGEST_ROUND, _GROWTH = 10, 2000, 4  # steps for each movement
 _FIRST_ROUND_SHARE, _BOUND_SHARE = 0.3, 0.1
 _SLICE_SECONDS = 0.02
 _BUILT_AT_ONCE, _APPENDED_AT_ONCE = 32, 1000
@@ -101,12 +102,11 @@ class Annealer:
     def _search(self) -> Iterator[None]:
         """The whole search, with a pause after each slice of work."""
         plan = yield from self._first_plan()
-        length = _FIRST_ROUND
-        while True:
+        for steps in round_lengths(plan):
             clock = self.clock if self.rounds else self.clock.share(_FIRST_ROUND_SHARE)
-            yield from self._round(plan, length * plan.movements, clock)
+            yield from self._round(plan, steps, clock)
             self._find_bound()
-            self.rounds, length = self.rounds + 1, min(_GROWTH * length, _LONGEST_ROUND)
+            self.rounds += 1
             yield
 
     def _find_bound(self) -> None:
@@ -156,7 +156,7 @@ class Annealer:
         ends = rescue_temperatures(plan) if is_rescue else temperatures(plan, self._params)
         state["temperature"], cold = ends
         left = self._most - self._evaluations if self._most else self._pace * clock.remaining
-        if self.rounds and left < (1 + _GROWTH / 2) * steps:
+        if self.rounds and left < (1 + GROWTH / 2) * steps:
             steps = int(left) if self._most else NO_VALUE
         elif self._most:
             steps = min(steps, int(left))

@@ -1,4 +1,7 @@
-"""The weights that lead the search under each objective, and its temperatures."""
+"""The weights that lead the search under each objective, its rounds and their temperatures."""
+
+from collections.abc import Iterator
+from itertools import repeat
 
 from heuristics.search.harbour.plan import PENALTY_RANGE, Plan
 from heuristics.search.parameters import Params
@@ -9,6 +12,9 @@ _UNDER_DEADLINE = (0.3, 0.1, 1.0)  # the weights of fares, waiting and overrun
 _BUSY_MINUTE = 0.05  # times the price of a minute's wait
 _RESCUE_HOT, _RESCUE_COLD = 0.1, 0.01  # times the penalty for being one movement late
 _FIRST_PENALTY, _LEAST_PENALTY, _NOISE = 100.0, 0.05, 0.01  # times the price of a minute
+_FIRST_ROUND, _SETTLING_ROUND, _LONGEST_ROUND = 10, 160, 2000  # steps for each movement
+GROWTH = 4
+_RESTARTS, _MOST_RESTARTED = 20, 120  # rounds of one length; movements
 
 
 def set_weights(plan: Plan, params: Params) -> None:
@@ -32,6 +38,20 @@ def _weights(plan: Plan) -> tuple[float, float, float]:
         or state["per_tug"] / movements["duration"].mean()
     )
     return 1.0 if state["counts_fares"] else _BUSY_MINUTE * minute, 1.0, state["makespan_rate"]
+
+
+def round_lengths(plan: Plan) -> Iterator[int]:
+    """The steps of each round, without end.
+
+    Where only fuel counts, the routes' outline freezes early and by chance, so many short rounds
+    do better than one long one. Not so in a large harbour, whose parts are seldom lucky at once.
+    """
+    state, length = plan.state[0], _FIRST_ROUND
+    counts_more = plan.nodes["rate"].any() or state["makespan_rate"] or state["per_tug"]
+    restarts = 1 if counts_more or plan.movements > _MOST_RESTARTED else _RESTARTS
+    while True:
+        yield from repeat(length * plan.movements, restarts if length >= _SETTLING_ROUND else 1)
+        length = min(GROWTH * length, _LONGEST_ROUND)
 
 
 def temperatures(plan: Plan, params: Params) -> tuple[float, float]:

@@ -4,6 +4,7 @@ import signal
 import threading
 import time
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from heuristics.search.harbour.annealing import anneal
 from heuristics.search.harbour.building import insert_all
 from heuristics.search.harbour.plan import empty_plan
 from heuristics.search.harbour.routes import keep
-from heuristics.search.harbour.tuning import set_weights
+from heuristics.search.harbour.tuning import round_lengths, set_weights
 from heuristics.search.parameters import Params
 from models.contract.budget import Budget
 from models.contract.evidence import FalseBound
@@ -22,7 +23,7 @@ from models.cp import harbour_cpsat
 from models.cp.cp_solver import CpRun
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
-from models.problem.objectives import COST, OBJECTIVES
+from models.problem.objectives import COST, OBJECTIVES, as_objective
 from models.problem.terms import cost_parts
 from tests.harbours import drawn_harbour, harbour_optima, harbour_references
 from workbench import Instance, Ship, Tug, generate_harbour
@@ -150,6 +151,18 @@ def test_a_busy_harbour_does_better_than_fcfs(objective):
     values = [point.value for point in found.trace]
     assert values == sorted(set(values), reverse=True)
     assert values[-1] == found.value
+
+
+@pytest.mark.parametrize(
+    ("objective", "movements", "short_rounds"),
+    [("fuel", 20, 20), ("fuel", 130, 1), ("cost", 20, 1), ("makespan", 20, 1)],
+)
+def test_short_rounds_repeat_only_for_fuel_in_a_small_harbour(objective, movements, short_rounds):
+    harbour = harbour_of(generate_harbour(movements, 12, seed=1))
+    rounds = round_lengths(empty_plan(harbour, as_objective(objective), 0))
+    lengths = [steps // movements for steps in islice(rounds, 50)]
+    assert lengths[: 3 + short_rounds] == [10, 40, *[160] * short_rounds, 640]
+    assert lengths[-1] == 2000
 
 
 def test_it_stops_at_its_bound():
