@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from experiments.exhibits.timetable import movement_numbers
+from experiments.out_folder import check_free, publishing
 from experiments.practice.study import Practice
 from models.contract.result import FORMAT
 from models.problem.schedule import schedule_to_list
@@ -18,23 +19,29 @@ if TYPE_CHECKING:
     from experiments.exhibits.figures.gantt_window import Window
 
 _PAGE = ("gantt.pdf", "gantt.svg", "gantt.png")
-_OF_OUR_BEST = (*_PAGE, "gantt-column.pdf", "best.json")
-_FILES = (
+FILES = (
     *(f"practice.{suffix}" for suffix in ("tex", "md", "csv", "html", "json")),
     *("breaks.csv", "movements.csv", "instance.json", "logged.json", "retimed.json"),
-    *("gantt-logged.pdf", *_OF_OUR_BEST),
+    *("best.json", "gantt-logged.pdf", "gantt-column.pdf", *_PAGE),
 )
 _UNITS = {"tug-count": "tugs", "horsepower": "PS"}
 
 
 def check_folder(folder: Path, inputs: Sequence[object]) -> None:
-    """Before solving, so that no run is lost and no input is written over."""
+    """Before solving, so that no run is lost, and no input or file of the user's is replaced."""
     paths = [each for each in inputs if isinstance(each, str | Path)]
-    for name in _FILES:
+    for name in FILES:
         check_target(folder / name, paths)
+    check_free(folder, FILES)
 
 
 def write_practice(found: Practice, folder: Path, window: "Window" = None) -> None:
+    with publishing(folder, outdated=FILES) as draft:
+        _write_tables(found, draft)
+        _draw(found, draft, window)
+
+
+def _write_tables(found: Practice, folder: Path) -> None:
     write_instance(found.instance, folder / "instance.json")
     documents = {"practice": found.to_dict()}
     for name, row in (("logged", found.logged), ("retimed", found.retimed)):
@@ -47,7 +54,6 @@ def write_practice(found: Practice, folder: Path, window: "Window" = None) -> No
     found.table().save(folder)
     _write_csv(folder / "breaks.csv", _breaks(found))
     _write_csv(folder / "movements.csv", _movements(found))
-    _draw(found, folder, window)
 
 
 def _draw(found: Practice, folder: Path, window: "Window") -> None:
@@ -55,8 +61,6 @@ def _draw(found: Practice, folder: Path, window: "Window") -> None:
     from experiments.exhibits.figures.gantt import gantt_size, plot_gantt
 
     instance, logged = found.instance, replace(found.result, schedule=found.logged.schedule)
-    for name in _OF_OUR_BEST[: None if found.best is None else -1]:  # of an earlier run
-        (folder / name).unlink(missing_ok=True)
     size = gantt_size(instance, logged, window=window)
     chart = style.drawn(lambda ax: plot_gantt(instance, logged, ax, window), size)
     style.save(chart, [folder / "gantt-logged.pdf"])

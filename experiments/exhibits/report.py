@@ -1,8 +1,7 @@
 """A report: findings, tables and figures, and writing them all to a folder."""
 
 import base64
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -16,7 +15,6 @@ from experiments.exhibits.table import Table
 if TYPE_CHECKING:
     from experiments.exhibits.charts import Chart
 
-_MANIFEST = ".report-files.json"
 _MOST_ROWS_ON_PAGE = 600
 
 
@@ -51,18 +49,20 @@ class Report:
     lead: str = ""
     lead_link: str = "Gaps"
 
-    def write(self, folder: Path, charts: Iterable["Chart"]) -> Path:
-        """Write `tables/` and `report.html`, which holds everything, the saved charts too."""
-        for part in ("tables", "figures"):
-            (folder / part).mkdir(parents=True, exist_ok=True)
-        tables = [*self.tables, *(table for each in self.sections for table in each.tables)]
-        written = [path for table in tables for path in table.save(folder / "tables")]
+    def write(self, folder: Path, charts: Iterable["Chart"], drawn: Container[str] = ()) -> None:
+        """Write `tables/`, `figures/` and `report.html`, which holds them all.
+
+        `drawn` names the charts that are in the folder already.
+        """
+        (folder / "tables").mkdir(exist_ok=True)
+        for table in [*self.tables, *(table for each in self.sections for table in each.tables)]:
+            table.save(folder / "tables")
         charts, pictures = list(charts), {}
         for chart in [*charts, *(chart for each in self.sections for chart in each.charts)]:
-            written += chart.paths(folder).values()
-            pictures[chart.name] = base64.b64encode(
-                chart.paths(folder)["svg"].read_bytes()
-            ).decode()
+            if chart.name not in drawn:
+                chart.save(folder)
+            picture = chart.paths(folder)["svg"].read_bytes()
+            pictures[chart.name] = base64.b64encode(picture).decode()
         template = (files("experiments.exhibits") / "page.html").read_text(encoding="utf-8")
         pages = jinja2.Environment(autoescape=True, trim_blocks=True)
         pages.filters["sentence"] = lambda text: pages.filters["safe"](html_sentence(text))
@@ -70,18 +70,3 @@ class Report:
             report=self, charts=charts, pictures=pictures, most_rows=_MOST_ROWS_ON_PAGE
         )
         (folder / "report.html").write_text(text, encoding="utf-8", errors="replace")
-        _remove_stale(folder, {path.relative_to(folder).as_posix() for path in written})
-        return folder / "report.html"
-
-
-def _remove_stale(folder: Path, written: set[str]) -> None:
-    """Files that only an earlier report wrote would show old results. Nothing else goes."""
-    manifest = folder / _MANIFEST
-    try:
-        earlier = set(json.loads(manifest.read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError):
-        earlier = set()
-    for path in [*folder.glob("tables/*"), *folder.glob("figures/*")]:
-        if path.relative_to(folder).as_posix() in earlier - written:
-            path.unlink()
-    manifest.write_text(json.dumps(sorted(written)), encoding="utf-8")

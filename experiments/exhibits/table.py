@@ -111,18 +111,15 @@ class Table:
         lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
         return "\n".join([*lines, "", with_code(self._titled_caption, for_markdown, "`%s`"), ""])
 
-    def save(self, folder: Path) -> list[Path]:
-        paths = [folder / f"{self.name}.{suffix}" for suffix in ("tex", "md", "csv")]
-        paths[0].write_text(self.latex(), encoding="utf-8")
-        paths[1].write_text(self.markdown(), encoding="utf-8")
-        write_csv(self.data, paths[2])
+    def save(self, folder: Path) -> None:
+        (folder / f"{self.name}.tex").write_text(self.latex(), encoding="utf-8")
+        (folder / f"{self.name}.md").write_text(self.markdown(), encoding="utf-8")
+        write_csv(self.data, folder / f"{self.name}.csv")
         if self.fitted:
-            paths.append(folder / f"{self.name}.html")
             page = _PAGE.format(
                 title=escape(self.title), table=self.html(), caption=html_sentence(self.caption)
             )
-            paths[-1].write_text(page, encoding="utf-8", errors="replace")
-        return paths
+            (folder / f"{self.name}.html").write_text(page, encoding="utf-8", errors="replace")
 
     @property
     def _repeated(self) -> int:
@@ -138,7 +135,7 @@ def _markdown_cell(cell: str) -> str:
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """Written beside the target and then moved, so that no half of a file is ever left."""
+    """Write a frame so that a spreadsheet takes none of its text for a formula."""
 
     def safe(cell: object) -> object:
         return for_spreadsheet(cell) if isinstance(cell, str) else cell
@@ -150,12 +147,7 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         elif kind == "Float64":  # of objective values, where a whole one is written whole
             cells = [None if pd.isna(x) else plain(x) for x in frame.iloc[:, place]]
             shown.isetitem(place, np.array(cells, object))
-    partial = path.with_name(f".{path.name}.part")
-    try:
-        shown.to_csv(partial, index=False, lineterminator="\n", errors="replace")
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    shown.to_csv(path, index=False, lineterminator="\n", errors="replace")
 
 
 def figure(value: object, places: int = 0, mark: str = "") -> str:

@@ -1,5 +1,6 @@
 """What every study's report has, whether it has one objective or two."""
 
+from pathlib import Path
 from typing import Any
 
 from experiments.exhibits.table import write_csv
@@ -16,10 +17,10 @@ ACROSS = (
 )
 
 
-def write_runs(study: StudyResults) -> None:
-    write_csv(study.runs, study.folder / "runs.csv")
+def write_runs(study: StudyResults, folder: Path) -> None:
+    write_csv(study.runs, folder / "runs.csv")
     if study.has_fronts:
-        write_csv(study.fronts.points, study.folder / "points.csv")
+        write_csv(study.fronts.points, folder / "points.csv")
 
 
 def cautions(study: StudyResults) -> list[str]:

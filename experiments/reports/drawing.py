@@ -1,6 +1,8 @@
 """Drawing a study's figures on several cores. It imports little, so that helpers start early."""
 
 import contextlib
+import shutil
+import tempfile
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,9 +17,9 @@ _MOST_HELPERS = 3
 def helpers_drawing(folder: Path, jobs: int) -> Iterator["Helpers"]:
     """The folder must be locked, since each helper reads the store for itself."""
     workers = [Worker() for _ in range(min(jobs - 1, _MOST_HELPERS))]
-    with ThreadPoolExecutor(_MOST_HELPERS) as pool:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(_MOST_HELPERS) as pool:
         try:
-            yield Helpers(folder, workers, pool)
+            yield Helpers(folder.absolute(), Path(scratch), workers, pool)
         finally:
             for worker in workers:
                 worker.close()
@@ -26,17 +28,20 @@ def helpers_drawing(folder: Path, jobs: int) -> Iterator["Helpers"]:
 class Helpers:
     """Of every `turn` figures, each helper draws two. The caller has the tables, and one."""
 
-    def __init__(self, folder: Path, workers: list[Worker], pool: ThreadPoolExecutor) -> None:
+    def __init__(
+        self, folder: Path, scratch: Path, workers: list[Worker], pool: ThreadPoolExecutor
+    ) -> None:
+        self._scratch = scratch
         self.turn = 2 * len(workers) + 1
         self._shares = [
             pool.submit(
-                worker.call, _draw_share, folder.absolute(), self.turn, (2 * k + 1, 2 * k + 2)
+                worker.call, _draw_share, folder, scratch, self.turn, (2 * k + 1, 2 * k + 2)
             )
             for k, worker in enumerate(workers)
         ]
 
-    def drawn(self) -> set[str]:
-        """Wait for the names of the figures that were drawn. A failed helper has drawn none."""
+    def collect(self, folder: Path) -> set[str]:
+        """Wait for the figures, copy them to `folder`, and return the names of those finished."""
         names: set[str] = set()
         for share in self._shares:
             with contextlib.suppress(WorkerFailure):
@@ -44,10 +49,14 @@ class Helpers:
                 names.update(drawn)
                 for message in messages:
                     warnings.warn(message, stacklevel=1)
+        if names:
+            shutil.copytree(self._scratch / "figures", folder / "figures", dirs_exist_ok=True)
         return names
 
 
-def _draw_share(folder: Path, turn: int, places: tuple[int, ...]) -> tuple[list[str], set[str]]:
+def _draw_share(
+    folder: Path, scratch: Path, turn: int, places: tuple[int, ...]
+) -> tuple[list[str], set[str]]:
     from experiments.exhibits.charts import study_charts
     from experiments.replication.trials import ordinary_part
     from experiments.results import StudyResults
@@ -57,5 +66,5 @@ def _draw_share(folder: Path, turn: int, places: tuple[int, ...]) -> tuple[list[
     share = [chart for k, chart in enumerate(study_charts(study)) if k % turn in places]
     with warnings.catch_warnings(record=True) as caught:
         for chart in share:
-            chart.save(folder)
+            chart.save(scratch)
     return [chart.name for chart in share], {str(each.message) for each in caught}

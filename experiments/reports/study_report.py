@@ -7,6 +7,7 @@ from experiments.details import Details
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.report import Report
 from experiments.marks import Marks
+from experiments.out_folder import REPORT_FILES, publishing
 from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
 from experiments.replication.paper_layout import set_apart
 from experiments.replication.tables import claims_table
@@ -85,18 +86,16 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         absent=absent_charts(study, comparison),
         lead=lead[0].name if lead else "",
     )
-    write_runs(whole)
     diagram = list(comparison_charts(comparison, details.report.figure_width, marks))
     charts = list(study_charts(study))
     own = [*diagram, *charts[:: helpers.turn if helpers else 1]]
     own += [chart for section in sections for chart in section.charts]
-    for chart in own:
-        chart.save(study.folder)
-    drawn = {chart.name for chart in own} | (helpers.drawn() if helpers else set())
-    for chart in charts:
-        if chart.name not in drawn:
-            chart.save(study.folder)
-    report.write(study.folder, diagram + charts)
+    with publishing(whole.folder, REPORT_FILES) as draft:
+        write_runs(whole, draft)
+        for chart in own:
+            chart.save(draft)
+        drawn = {chart.name for chart in own} | (helpers.collect(draft) if helpers else set())
+        report.write(draft, diagram + charts, drawn)
     return report
 
 
@@ -112,10 +111,8 @@ def write_comparison_report(
 ) -> None:
     from experiments.exhibits.charts import comparison_charts
 
-    charts = list(comparison_charts(comparison, marks=marks))
-    for chart in charts:
-        chart.save(folder)
-    report.write(folder, charts)
+    with publishing(folder, REPORT_FILES) as draft:
+        report.write(draft, comparison_charts(comparison, marks=marks))
 
 
 def _method(study: StudyResults, details: Details) -> list[str]:

@@ -11,6 +11,7 @@ import pandas as pd
 from experiments.exhibits.charts import Chart
 from experiments.exhibits.report import Report
 from experiments.exhibits.table import write_csv
+from experiments.out_folder import REPORT_FILES, publishing
 from experiments.provenance import VERSION
 from experiments.statistics.sentences import counted, listed
 from experiments.tuning.design import Design, effort
@@ -37,7 +38,6 @@ def write_tuning_report(
     """Returns the page, and all trials."""
     frames = [trials_frame(history) for history in histories]
     trials = pd.concat(frames, ignore_index=True).convert_dtypes()
-    write_csv(trials, folder / "trials.csv")
     names = ", ".join(instance.name for instance in design.instances)
     report = Report(
         title=f"Tuning: {design.name}",
@@ -51,10 +51,9 @@ def write_tuning_report(
         ],
         provenance=[{"tugbench": VERSION, "optuna": metadata.version("optuna")}],
     )
-    charts = list(_charts(histories, frames))
-    for chart in charts:
-        chart.save(folder)
-    report.write(folder, charts)
+    with publishing(folder, REPORT_FILES) as draft:
+        write_csv(trials, draft / "trials.csv")
+        report.write(draft, _charts(histories, frames))
     return report, trials
 
 

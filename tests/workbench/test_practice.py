@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import workbench
+from experiments.out_folder import publishing
 from experiments.practice.plans import retimed
 from models.problem.checker import check_schedule
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
@@ -79,7 +80,8 @@ def test_no_saving_is_claimed_over_an_infeasible_plan_and_the_way_out_works():
 
 
 def test_with_no_schedule_the_first_two_rows_stand_and_no_old_figure_does(tmp_path):
-    (tmp_path / "gantt.pdf").touch()
+    with publishing(tmp_path) as draft:
+        (draft / "gantt.pdf").touch()
     ships = [replace(ship, latest_start=ship.arrival) for ship in (A, B, C)]
     found = quick(replace(WEAK, ships=ships), out=tmp_path)
     assert (found.best, found.saving, found.retimed.value) == (None, None, 170)

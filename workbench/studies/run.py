@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments import store
+from experiments.out_folder import check_free, publishing
 from experiments.provenance import usable_cores
 from experiments.reports.drawing import helpers_drawing
 from experiments.running.runner import Progress, run_missing
@@ -54,6 +55,8 @@ def run_and_report(
 ) -> tuple["StudyResults", "Report | None"]:
     """The folder stays locked until the report is written."""
     jobs = job_count(jobs)
+    tables = ["runs.csv", "points.csv"] if isinstance(study.objective, Pair) else ["runs.csv"]
+    check_free(out, [*tables, "report.html"] if report else tables)
     with store.writing(out) as writer:
         run_missing(study, writer, jobs, client, progress)
         solve_again(out, writer, False, jobs, client, progress)
@@ -67,7 +70,8 @@ def run_and_report(
                 warnings.warn(caution, stacklevel=3)
             if report:
                 return results, write_study_report(results, helpers)
-        write_runs(results)
+        with publishing(out) as draft:
+            write_runs(results, draft)
     if (out / "report.html").exists():
         warnings.warn(
             f"the report in {out} is from before: `tugbench report` renews it", stacklevel=3

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments import store
+from experiments.out_folder import check_free, publishing
 from experiments.running.local import local_workers
 from experiments.running.runner import Progress
 from models.problem.errors import InputError, MethodError
-from workbench.files.cells.output import check_target, write_text
+from workbench.files.cells.output import check_target
 from workbench.studies.run import job_count
 from workbench.studies.tuning_file import TuningFile, read_tuning
 
@@ -74,6 +75,8 @@ def tune_and_report(
     from workbench.studies.tuned_file import study_text
 
     design, folder, jobs = file.design, out / FOLDER, job_count(jobs)
+    check_free(out, [TUNED])
+    check_free(folder, ["trials.csv", "report.html"])
     with store.writing(folder) as writer:
         with local_workers(jobs) as workers:
             bench = Bench(design, writer, workers)
@@ -90,5 +93,6 @@ def tune_and_report(
                 )
             chosen[history.method.label] = dict(history.tried[history.winner])
         content = file.with_values(list(chosen.values()))
-        write_text(out / TUNED, study_text(content, file.folder, out))
+        with publishing(out) as draft:
+            (draft / TUNED).write_text(study_text(content, file.folder, out), encoding="utf-8")
     return Tuning(out / TUNED, chosen, trials), report

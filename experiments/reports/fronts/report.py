@@ -6,6 +6,7 @@ from experiments.comparing import compare_runs, compare_study
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.report import Report
 from experiments.front_details import INDICATORS, FrontDetails
+from experiments.out_folder import REPORT_FILES, publishing
 from experiments.reports.basics import ACROSS, cautions, design, write_runs
 from experiments.reports.findings import not_run, without_schedule
 from experiments.reports.fronts.lead import lead_table
@@ -49,12 +50,10 @@ def write_front_report(study: StudyResults) -> Report:
         lead=lead.name,
         lead_link="Fronts",
     )
-    write_runs(study)
     diagram = comparison_charts(comparison, details.report.figure_width, details.marks)
-    charts = [*diagram, *front_charts(study)]
-    for chart in charts:
-        chart.save(study.folder)
-    report.write(study.folder, charts)
+    with publishing(study.folder, REPORT_FILES) as draft:
+        write_runs(study, draft)
+        report.write(draft, [*diagram, *front_charts(study)])
     return report
 
 
