@@ -64,12 +64,13 @@ def front(
       tugbench front harbour:small/h6x3 --objectives fuel,waiting --json > front.json
       tugbench front harbour:small/h6x3 --load front.json --point 2 --gantt point.pdf
     """
-    from workbench.files.cells.output import write_text
+    from workbench.files.cells.output import check_target, write_text
 
     of_point = {"result": result, "gantt": gantt, "ships-csv": ships_csv, "tugs-csv": tugs_csv}
     targets = [path for path in (csv, plot, *of_point.values()) if path]
     _check_point(point, [flag for flag, path in of_point.items() if path], as_json)
-    _check_targets(targets, plot, load)
+    if plot:
+        check_target(plot, suffixes=runs.FIGURE_SUFFIXES)
     runs.check_gantt(instance, gantt, gantt_window)
     task: dict[str, Any] = {
         "objectives": objectives,
@@ -111,15 +112,6 @@ def _check_point(point: int | None, flags: list[str], as_json: bool) -> None:
         raise InputError("--point counts from 1, as the table does; -1 is the last")
     if point is not None and as_json and not flags:
         raise InputError("--json prints the whole front: write the point with --result FILE")
-
-
-def _check_targets(targets: list[Path], plot: Path | None, load: str | None) -> None:
-    from workbench.files.cells.output import check_target
-
-    for k, target in enumerate(targets):
-        check_target(target, [load] if load else [], runs.FIGURE_SUFFIXES if target is plot else ())
-        if target.resolve() in map(Path.resolve, targets[:k]) and not target.is_char_device():
-            raise InputError(f"cannot write {target}: two flags name it")
 
 
 def _solved(instance: "Instance", task: dict[str, Any]) -> tuple["Front", int]:

@@ -46,12 +46,14 @@ def practice(
       tugbench practice log.csv --fleet tugs.csv --sailing sailing.csv --out case
     """
     from workbench import logs
-    from workbench.practice_files import check_folder, write_practice
+    from workbench.files.cells.output import check_targets
+    from workbench.practice_files import FILES, check_folder, write_practice
 
     folder = None if out is None else Path(out)
     runs.check_gantt(log[0], gantt or (folder and folder / "gantt.pdf"), gantt_window)
     if folder:
         check_folder(folder, [context.params[x] for x in ("file", "fleet", "rules", "sailing")])
+        check_targets([*(folder / name for name in FILES), *filter(None, [gantt])])
     try:
         found = logs.practice(
             log,

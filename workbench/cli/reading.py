@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -110,7 +111,7 @@ def _options(
 def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
     """Put FILE and its flags in the place of a command's first parameter, `instance`.
 
-    No file that the command writes (a Path option) may be one that it reads.
+    A file that the command writes (a Path option) may not be one that it reads, or writes twice.
     """
     return _takes(command, "read_instance")
 
@@ -127,15 +128,25 @@ def _takes(command: Callable[..., None], reader: str) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        from workbench.files.cells.output import check_target
+        from workbench.files.cells.output import check_targets
         from workbench.files.contents import instances
 
         reading = {each.name: arguments.pop(each.name) for each in (file, *flags)}
-        for target in (value for value in arguments.values() if isinstance(value, Path)):
-            check_target(target, [reading[name] for name in ("file", "fleet", "rules", "sailing")])
+        targets = [value for value in arguments.values() if isinstance(value, Path)]
+        check_targets(targets, _inputs(reading | arguments))
         command(getattr(instances, reader)(**_options(**reading)), **arguments)
 
     parameters = [file, *own, *flags]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
+
+
+def _inputs(arguments: dict[str, Any]) -> list[str]:
+    """The files that a command's arguments name to be read: data, and the user's code."""
+    data = ("file", "fleet", "rules", "sailing", "start", "result", "load")
+    code = [arguments.get(name) or "" for name in ("method", "objective")]
+    code += (arguments.get("objectives") or "").split(",")
+    code += [each.partition("=")[2] for each in arguments.get("param") or ()]
+    files = [re.sub(r":\w*$", "", each.strip()) for each in code if ".py" in each.lower()]
+    return files + [arguments[name] for name in data if isinstance(arguments.get(name), str)]

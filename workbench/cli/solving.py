@@ -55,7 +55,6 @@ def solve(
     from models.contract.method import Interrupted
     from workbench import api
     from workbench.cli.results import explanation, print_result
-    from workbench.files.cells.output import check_target
 
     runs.check_gantt(instance, gantt, gantt_window)
     params = runs.read_params(param, "repair=trim")
@@ -65,8 +64,6 @@ def solve(
         "threads": threads,
         "certificate": certificate,
     }
-    for target in filter(None, (gantt, csv, tugs_csv, certificate)):
-        check_target(target, [start])
     reading = runs.schedule_options(context.params)
     first = None if start is None else api.stated_result(instance, start, **reading)
     try:
@@ -126,15 +123,12 @@ def check(
     from workbench.certificates import is_certificate
     from workbench.cli import checking
     from workbench.files.cells.documents import located
-    from workbench.files.cells.output import check_target
     from workbench.files.contents.results import as_result, read_stated
     from workbench.front_checks import is_front
     from workbench.methods import find_objective
     from workbench.result_checks import check_result
 
     runs.check_gantt(instance, gantt, gantt_window)
-    if gantt:
-        check_target(gantt, [result])
     content = read_stated(instance, result, **runs.schedule_options(context.params))
     if gantt and (is_certificate(content) or is_front(content)):
         raise InputError(f"--gantt draws one schedule, and {result} is a front or a certificate")

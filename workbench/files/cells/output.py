@@ -1,7 +1,7 @@
 """Writing a user's file so that a failure loses nothing."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -20,6 +20,14 @@ def check_target(path: Path, inputs: Iterable[object] = (), suffixes: tuple[str,
     for source in map(str, inputs):
         if path.exists() and os.path.exists(source) and path.samefile(source):
             raise InputError(f"cannot write {path}: it is one of the inputs")
+
+
+def check_targets(paths: Sequence[Path], inputs: Sequence[object] = ()) -> None:
+    """As `check_target` for each path, and refuse a file that two of them name."""
+    for k, path in enumerate(paths):
+        check_target(path, inputs)
+        if path.resolve() in map(Path.resolve, paths[:k]) and not path.is_char_device():
+            raise InputError(f"cannot write {path}: two flags name it. Give each its own file")
 
 
 @contextmanager
