@@ -9,10 +9,10 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-from numba import types, version_info
-from numba.core.caching import FunctionCache
-from numba.core.compiler import Compiler
+from numba import types
 from numba.core.registry import CPUDispatcher
+
+from models.lean_compiling import FragmentCache, FragmentCompiler, ProgramCache, ProgramCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,15 +25,6 @@ _OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
-_LEAN_VERSIONS = {(0, 68)}  # of Numba: those on which the tests have passed with `lean_compiling`
-
-if version_info.short in _LEAN_VERSIONS:
-    from models import lean_compiling as lean
-
-    _AS_CALLEE: tuple[Any, Any] = lean.FragmentCompiler, lean.FragmentCache
-    _AS_KERNEL: tuple[Any, Any] = lean.ProgramCompiler, lean.ProgramCache
-else:
-    _AS_CALLEE = _AS_KERNEL = Compiler, FunctionCache
 
 
 def kernel(function: Function) -> Function:
@@ -52,7 +43,7 @@ def inline_kernel(function: Function) -> Function:
 class _Callee(CPUDispatcher):
     """A kernel as other kernels call it."""
 
-    pipeline, cache_kind = _AS_CALLEE
+    pipeline, cache_kind = FragmentCompiler, FragmentCache
 
     def add_overload(self, made: Any) -> None:
         self.overloads[tuple(made.signature.args)] = made  # and no entry for calls from Python
@@ -66,7 +57,7 @@ class _Callee(CPUDispatcher):
 class _Kernel(CPUDispatcher):
     """A kernel as Python calls it. Only this one pays for the code that unpacks arguments."""
 
-    pipeline, cache_kind = _AS_KERNEL
+    pipeline, cache_kind = ProgramCompiler, ProgramCache
 
     @cached_property
     def _callee(self) -> _Callee:

@@ -1,13 +1,16 @@
-"""Compiling in half the time, through internals of Numba.
+"""Compiling in half the time, and a cache that cannot fail a run, through internals of Numba.
 
 Numba optimises every function and turns it into machine code, and does so again within each of its
 callers. Here a callee stays a fragment, and only a kernel that Python calls is finished.
 """
 
+import contextlib
+import pickle
+import zlib
 from typing import Any
 
 from llvmlite.binding import parse_bitcode
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, compile_result
 from numba.core.runtime import rtsys
@@ -72,13 +75,56 @@ class _FragmentFormat(CompileResultCacheImpl):
         )
 
 
-class FragmentCache(FunctionCache):
+class _CheckedFiles(IndexDataCacheFile):
+    """Each file of code says what it was compiled for, and has a checksum.
+
+    Numba writes its index apart from the code. So after a failed save, or two at once, the index
+    may name a file that holds other code.
+    """
+
+    def save(self, key: Any, code: Any) -> None:
+        labelled = self._dump((self._label(key), code))
+        super().save(key, zlib.compress(labelled, level=0))  # for its checksum alone
+
+    def load(self, key: Any) -> Any:
+        if (stored := super().load(key)) is None:
+            return None
+        label, code = pickle.loads(zlib.decompress(stored))
+        return code if label == self._label(key) else None
+
+    def _label(self, key: Any) -> Any:
+        return self._version, self._source_stamp, key
+
+    def _load_index(self) -> Any:
+        with contextlib.suppress(Exception):  # a damaged pickle may raise anything
+            return super()._load_index()
+        return {}
+
+
+class _Cache(FunctionCache):
+    """What cannot be loaded is compiled again and replaced. What cannot be saved still runs."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def _load_overload(self, signature: Any, context: Any) -> Any:
+        with contextlib.suppress(Exception):
+            return super()._load_overload(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, made: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, made)
+
+
+class FragmentCache(_Cache):
     _impl_class = _FragmentFormat
 
 
-class ProgramCache(FunctionCache):
+class ProgramCache(_Cache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Numba would first import all that it can compile, which takes over half a second.
         rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+        return self._load_overload(signature, context)

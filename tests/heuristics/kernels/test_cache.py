@@ -1,9 +1,12 @@
 import ast
+import errno
+import os
 import shutil
 import subprocess
 import sys
 
 import numba
+import pytest
 
 from models.compiling import kernel
 from tests.support import ROOT
@@ -54,3 +57,73 @@ def test_kernels_import_in_the_one_form_that_the_cache_key_follows():
             assert not getattr(node, "level", 0)
             if isinstance(node, ast.Import):
                 assert not any(n.name.startswith(("models", "heuristics")) for n in node.names)
+
+
+def double(x):
+    return x + x
+
+
+def quadruple(x):
+    return DOUBLE(DOUBLE(x))
+
+
+DOUBLE = None
+
+
+@pytest.fixture
+def started(tmp_path, monkeypatch):
+    """Gives a kernel with a callee as a new process has them, with their cache in `tmp_path`."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def start():
+        monkeypatch.setitem(globals(), "DOUBLE", kernel(double))
+        return kernel(quadruple)
+
+    return start
+
+
+def flipped(data):
+    middle = len(data) // 2
+    return data[:middle] + bytes([data[middle] ^ 1]) + data[middle + 1 :]
+
+
+@pytest.mark.parametrize(
+    ("files", "damage"),
+    [
+        ("*.nbi", lambda data: b""),
+        ("*.nbi", lambda data: data[:-9]),
+        ("*.nbc", lambda data: b""),
+        ("*.nbc", flipped),
+    ],
+)
+def test_a_damaged_cache_is_a_miss_and_is_replaced(started, tmp_path, files, damage):
+    assert started()(3) == 12
+    paths = list(tmp_path.rglob(files))
+    assert len(paths) == 2  # the kernel's and its callee's
+    for path in paths:
+        path.write_bytes(damage(path.read_bytes()))
+    for hits in (0, 1):
+        compiled = started()
+        assert (compiled(3), len(compiled.stats.cache_hits)) == (12, hits)
+
+
+def test_a_full_disk_does_not_end_a_run(started, tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.EDQUOT, "Disk quota exceeded")
+
+    monkeypatch.setattr(os, "replace", full)
+    assert started()(3) == 12
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_two_saves_at_once_do_not_pair_a_signature_with_other_code(started, tmp_path):
+    assert started()(3) == 12
+    of_integers = {path: path.read_bytes() for path in tmp_path.rglob("*.nbc")}
+    for index in tmp_path.rglob("*.nbi"):  # the second worker has not seen the first one's
+        index.unlink()
+    assert started()(0.125) == 0.5
+    for path, code in of_integers.items():  # and the first is the last to write its code
+        path.write_bytes(code)
+    for hits in (0, 1):
+        compiled = started()
+        assert (compiled(0.125), len(compiled.stats.cache_hits)) == (0.5, hits)
