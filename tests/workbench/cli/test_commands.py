@@ -135,3 +135,9 @@ def test_a_users_models_py_disturbs_no_command_and_is_named_on_import(tmp_path):
         [sys.executable, "-c", "import workbench"], cwd=tmp_path, capture_output=True, text=True
     )
     assert "models.py shadows" in done.stderr
+
+
+@pytest.mark.parametrize("command", ["solve", "check", "convert", "run", "report", "compare"])
+def test_a_missing_argument_is_named(command):
+    done = run_command(command)
+    assert (done.exit_code, "Error: Missing argument" in done.stderr) == (2, True)
