@@ -11,7 +11,7 @@ from heuristics.kernels.positions import copy_position
 from models.arrays import Array
 from models.compiling import inline_kernel
 from models.contract.best import NO_VALUE
-from models.contract.budget import Budget, Clock
+from models.contract.budget import DEFAULT_EVALUATIONS, Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.contract.result import Improvement
@@ -21,7 +21,6 @@ from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 
-DEFAULT_EVALUATIONS = 100_000
 _CELLS_PER_SLICE = 4_000_000  # some milliseconds of work, between looks at the clock
 
 

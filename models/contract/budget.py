@@ -12,6 +12,7 @@ from models.problem.schedule import Schedule
 
 Item = TypeVar("Item")
 
+DEFAULT_EVALUATIONS = 100_000  # of a search that has no end of its own, and is given no limit
 _MOMENT = 0.1  # seconds
 
 
