@@ -211,7 +211,8 @@ class StudyResults:
         names = ("method", "found_by", "reason", "seed", *FIGURES)
         figures = {name: row[name] for name in names if pd.notna(row[name])}
         parts = {"schedule": json.loads(schedule), "trace": json.loads(str(row["trace"]))}
-        result = Result.from_dict({**figures, **parts, "objective": self.objective})
+        stated = {**figures, **parts, "objective": self.objective}
+        result = Result.from_dict(stated, self.instances[instance])
         if not result.schedule:
             return result
         # From the schedule, since earlier versions stored no terms.

@@ -11,7 +11,7 @@ from models.problem.decimals import plain
 from models.problem.errors import unknown
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
-from models.problem.schedule import schedule_from_list
+from models.problem.schedule import in_ship_order, schedule_from_list
 
 _FILES = {
     "paper:table6": "table-6.jsonl",
@@ -81,7 +81,7 @@ def record(source: str, objective: str = "makespan") -> Result:
         seed=0,
         evaluations=None,
         seconds=0.0,
-        schedule=schedule,
+        schedule=in_ship_order(instance, schedule),
         terms=terms,
     )
 

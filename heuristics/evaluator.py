@@ -35,7 +35,7 @@ from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective, is_harbour
-from models.problem.schedule import Job, Schedule, as_jobs
+from models.problem.schedule import Job, Schedule, as_jobs, in_ship_order
 from models.reductions.dispatch import dispatched
 
 _CELLS_PER_SLICE = 10_000_000  # of a stack, between looks at the clock
@@ -150,7 +150,7 @@ class Evaluator:
             np.array(harbour.starts(schedule)),
             {name: plain(x) for name, x in checked_terms(self._instance, schedule).items()},
             harbour.lateness(schedule),
-            sorted(schedule, key=lambda job: harbour.index[job.ship]),
+            list(in_ship_order(self._instance, schedule)),
         )
 
     def keys(self, keys: ArrayLike) -> Any:

@@ -12,7 +12,9 @@ from experiments.records import Records
 from experiments.study import RunId, repeats_of
 from models.contract.archive import Archive
 from models.contract.front import Front, Status, WeightedBound
+from models.problem.instance import Instance
 from models.problem.pair import Values
+from models.problem.schedule import in_ship_order
 
 Source = tuple[RunId, int]  # a run, and the place of a point in its front
 
@@ -71,6 +73,9 @@ class StoredFronts:
     def whole_reference(self, instance: str) -> Front:
         return self._with_schedules(self.references[instance], self._sources[instance])
 
+    def _instance(self, key: RunId) -> Instance:
+        return self._records.instances[self._names[key.instance]]
+
     def _read(self, pair: str) -> dict[RunId, Front]:
         settings = self._records.settings
         methods = {key for key, each in settings.items() if each["objective"] == pair}
@@ -128,7 +133,7 @@ class StoredFronts:
                 for key in {key for key, _ in sources}
             }
         points = (
-            point._replace(schedule=schedules[key][place])
+            point._replace(schedule=in_ship_order(self._instance(key), schedules[key][place]))
             for point, (key, place) in zip(front.points, sources, strict=True)
         )
         return replace(front, points=tuple(points))

@@ -12,7 +12,7 @@ from models.problem.checker import check_schedule
 from models.problem.decimals import plain
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.problem.schedule import Schedule
+from models.problem.schedule import Schedule, in_ship_order
 from models.problem.terms import Terms
 
 PORT = "the port"  # as `found_by`
@@ -30,6 +30,7 @@ class Row:
 
     @classmethod
     def of(cls, instance: Instance, objective: Objective, schedule: Schedule) -> "Row":
+        schedule = in_ship_order(instance, schedule)
         terms = terms_as_given(instance, schedule)
         assert terms is not None
         feasible = not check_schedule(instance, schedule)

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 from models.contract.result import Result
 from models.problem.errors import InputError, check_format, fields, items, number, unknown, whole
+from models.problem.instance import Instance
 from models.problem.pair import Values
-from models.problem.schedule import Schedule, schedule_from_list, schedule_to_list
+from models.problem.schedule import Schedule, in_ship_order, schedule_from_list, schedule_to_list
 from models.problem.terms import Terms
 
 if TYPE_CHECKING:
@@ -18,7 +19,10 @@ _WHOLE = ("complete", "infeasible")
 
 
 class Point(NamedTuple):
-    """It is `proven` if no schedule is as good in both objectives and better in one."""
+    """It is `proven` if no schedule is as good in both objectives and better in one.
+
+    `schedule` is in the order of `instance.ships`, as an objective function takes it.
+    """
 
     values: Values
     schedule: Schedule
@@ -45,12 +49,16 @@ class Front:
     method: str
     objectives: tuple[str, str]
     status: Status
-    points: tuple[Point, ...] = field(repr=False)
+    points: tuple[Point, ...] = field(repr=False, hash=False)
     bounds: tuple[WeightedBound, ...] = field(default=(), repr=False)
     seed: int = 0
     evaluations: int | None = None
     seconds: float = 0.0
     reason: str | None = None
+
+    def __eq__(self, other: object) -> bool:
+        """A front equals itself as read back from JSON, which has the jobs in order of start."""
+        return isinstance(other, Front) and self.to_dict() == other.to_dict()
 
     @property
     def complete(self) -> bool:
@@ -102,7 +110,8 @@ class Front:
         }
 
     @classmethod
-    def from_dict(cls, data: object) -> "Front":
+    def from_dict(cls, data: object, instance: Instance | None = None) -> "Front":
+        """Read a front. Jobs are put in the order of `instance.ships`, or else stay as they are."""
         top = fields(data, "the front", ("objectives", "points"), None)
         check_format(top, "front", FORMAT)
         status = top.get("status", "complete" if top.get("complete") else "partial")
@@ -115,7 +124,7 @@ class Front:
             str(top.get("method", "")),
             (first, second),
             status,
-            tuple(map(_point, items(top["points"], "points"))),
+            tuple(_point(each, instance) for each in items(top["points"], "points")),
             tuple(map(_bound, items(top.get("bounds", []), "bounds"))),
             reason=str(top["reason"]) if top.get("reason") else None,
             **_figures(top, "seed", "evaluations", "seconds"),
@@ -143,13 +152,14 @@ def _two(given: object, what: str) -> list[Any]:
     return both
 
 
-def _point(data: object) -> Point:
+def _point(data: object, instance: Instance | None) -> Point:
     given = fields(data, "a point", ("values", "schedule"), None)
     first, second = (number(x, "a point's value") for x in _two(given["values"], "values"))
     terms = given.get("terms") and fields(given["terms"], "terms", (), Terms._fields)
+    schedule = schedule_from_list(given["schedule"])
     return Point(
         (first, second),
-        schedule_from_list(given["schedule"]),
+        schedule if instance is None else in_ship_order(instance, schedule),
         given.get("proven") is True,
         str(given["found_by"]) if given.get("found_by") else None,
         _figures(terms, *terms) if terms else None,

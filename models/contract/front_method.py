@@ -16,6 +16,7 @@ from models.problem.decimals import Exact, plain
 from models.problem.errors import MethodError, whole
 from models.problem.instance import Instance
 from models.problem.pair import Pair, Values
+from models.problem.schedule import in_ship_order
 
 FrontSolver = Callable[[Instance, Pair, Budget, int, Any], BestFront]
 """Takes the instance, the pair in whole numbers, the budget, the seed and its own parameters."""
@@ -93,7 +94,8 @@ class FrontMethod:
             raise MethodError(f"{self.name} recorded {recorded} and returned {(first, second)}")
         shown = {name: plain(term) for name, term in terms.items()}
         finder = entry.found_by or self.name
-        return Point((first, second), schedule, best.is_proven(stated), finder, shown)
+        jobs = in_ship_order(instance, schedule)
+        return Point((first, second), jobs, best.is_proven(stated), finder, shown)
 
 
 def _rescaled(bound: WeightedBound, steps: tuple[Exact, Exact]) -> WeightedBound:

@@ -18,7 +18,7 @@ from models.problem.errors import InputError, MethodError, whole
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
 from models.problem.objectives import MAKESPAN, Objective, is_harbour
-from models.problem.schedule import Schedule
+from models.problem.schedule import Schedule, in_ship_order
 
 MAX_SEED = 2**63 - 1
 _OBJECTS_PER_COLLECTION = 100_000
@@ -155,7 +155,7 @@ class Method:
             seed=seed,
             evaluations=outcome.evaluations,
             seconds=seconds,
-            schedule=outcome.schedule or (),
+            schedule=in_ship_order(instance, outcome.schedule or ()),
             trace=trace,
             reason=outcome.infeasible or outcome.remark,
             found_by=None if outcome.schedule is None else outcome.found_by or self.name,

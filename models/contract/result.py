@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 from models.problem.errors import check_format, fields, items, number, unknown
+from models.problem.instance import Instance
 from models.problem.objectives import as_objective
-from models.problem.schedule import Schedule, schedule_from_list, schedule_to_list
+from models.problem.schedule import Schedule, in_ship_order, schedule_from_list, schedule_to_list
 from models.problem.terms import Terms
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class Result:
     `found_by` names the method that found the schedule: `method` itself, or the one that gave it
     a first schedule on which it did not improve. It is None with no schedule, or if not recorded.
     `terms` has the schedule's makespan, waiting, delay, fuel and tugs. A whole figure is an int.
+    `schedule` is in the order of `instance.ships`, as an objective function takes it.
     """
 
     method: str
@@ -48,11 +50,15 @@ class Result:
     seed: int
     evaluations: int | None
     seconds: float
-    schedule: Schedule = field(repr=False)
+    schedule: Schedule = field(repr=False, hash=False)
     trace: tuple[Improvement, ...] = field(default=(), repr=False)
     reason: str | None = None
     found_by: str | None = None
     terms: dict[str, float] | None = field(default=None, repr=False, hash=False)
+
+    def __eq__(self, other: object) -> bool:
+        """A result equals itself as read back from JSON, which has the jobs in order of start."""
+        return isinstance(other, Result) and self.to_dict() == other.to_dict()
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `tugbench solve --json` prints it, in the first format that holds it."""
@@ -72,8 +78,11 @@ class Result:
         }
 
     @classmethod
-    def from_dict(cls, data: object) -> "Result":
-        """Read a result. Only `schedule` is required, so other programs' results can be checked."""
+    def from_dict(cls, data: object, instance: Instance | None = None) -> "Result":
+        """Read a result. Only `schedule` is required, so other programs' results can be checked.
+
+        The jobs are put in the order of `instance.ships`, or else stay in that of `data`.
+        """
         top = fields(data, "the result", ("schedule",), None)
         check_format(top, "result", FORMAT)
         status = top.get("status", "feasible")
@@ -81,11 +90,12 @@ class Result:
             raise unknown("status", status, get_args(Status))
         figures: dict[str, Any] = dict.fromkeys(_FIGURES) | {"seed": 0, "seconds": 0.0}
         figures |= {name: number(top[name], name) for name in _FIGURES if top.get(name) is not None}
+        schedule = schedule_from_list(top["schedule"] or [])
         return cls(
             method=str(top.get("method", "")),
             objective=as_objective(top.get("objective", "makespan")).name,
             status=status,
-            schedule=schedule_from_list(top["schedule"] or []),
+            schedule=schedule if instance is None else in_ship_order(instance, schedule),
             trace=tuple(_improvement(point) for point in items(top.get("trace", []), "trace")),
             reason=str(top["reason"]) if top.get("reason") else None,
             found_by=str(top["found_by"]) if top.get("found_by") else None,
@@ -94,7 +104,7 @@ class Result:
         )
 
     def to_frame(self) -> "pd.DataFrame":
-        """The schedule, a row per ship."""
+        """The schedule, a row per ship, in order of start."""
         import pandas as pd
 
         return pd.DataFrame(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from models.problem.errors import InputError, fields, items, number
+from models.problem.instance import Instance
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,10 +21,17 @@ class Job:
 Schedule = tuple[Job, ...]
 
 
+def in_ship_order(instance: Instance, schedule: Schedule) -> Schedule:
+    """The jobs in the order of `instance.ships`. Those of ships that it lacks come last."""
+    index = {ship.id: j for j, ship in enumerate(instance.ships)}
+    return tuple(sorted(schedule, key=lambda job: index.get(job.ship, len(index))))
+
+
 def schedule_to_list(schedule: Schedule) -> list[dict[str, Any]]:
+    """The jobs as files have them, in order of start."""
     return [
         {"ship": job.ship, "tugs": list(job.tugs), "start": job.start, "end": job.end}
-        for job in schedule
+        for job in sorted(schedule, key=lambda job: job.start)
     ]
 
 

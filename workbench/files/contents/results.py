@@ -3,14 +3,14 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from models.contract.result import Result
 from models.problem.errors import InputError, number, unknown
 from models.problem.instance import Instance
-from models.problem.schedule import Job, schedule_to_list
+from models.problem.schedule import Job
 from models.problem.terms import Terms
 from workbench.files.cells.documents import parse_json
 from workbench.files.cells.options import Options
@@ -53,7 +53,8 @@ def read_stated(instance: Instance, source: Any, **options: Any) -> Any:
         if path.suffix.lower() == ".json" or "".join(text[:99].split()).startswith(("{", "[{")):
             return parse_json(text, path)
         sheets = [text_sheet(text, str(path))]
-    return schedule_to_list(read_schedule(instance, sheets, chosen))
+    jobs = read_schedule(instance, sheets, chosen)
+    return [asdict(job) | {"tugs": list(job.tugs)} for job in jobs]
 
 
 def as_result(content: Any) -> Result:
