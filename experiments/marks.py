@@ -2,19 +2,26 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from experiments.study import CODE_HASH
+from models.contract.budget import DEFAULT_EVALUATIONS
 
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
+_UNUSED_SHARE = 0.1  # of a budget: a search by generations may leave its last one out
 _SIGNS = {"overran": "§", "uncounted": "¶", "borrowed": "°"}
 _FAULTS = {
     "overran": f"overran the time limit, by over {_OVERRUN_SHARE:.0%} and {_OVERRUN_SECONDS} s",
-    "uncounted": "returned a schedule that came from no counted evaluation",
+    "uncounted": (
+        f"may have searched outside the evaluator (over {_UNUSED_SHARE:.0%} of the evaluations "
+        "unused, only one made, or a schedule from no counted evaluation)"
+    ),
 }
+UNCREDITED = ("uncounted", "borrowed")
+"""The marks of a result that is not known to be what the method finds within its budget."""
 
 
 class Marks:
@@ -26,32 +33,32 @@ class Marks:
         excess = runs["seconds"] - limits
         plugins = [label for label, each in methods.items() if CODE_HASH in each["params"]]
         solved = runs[runs["method"].isin(plugins) & runs["value"].notna()]
+        uncounted = [
+            r.Index for r in solved.itertuples() if _is_uncounted(r, methods[str(r.method)])
+        ]
+        self.is_uncounted = runs.index.isin(uncounted)
         flags = runs[["instance", "method"]].assign(
             overran=(excess > _OVERRUN_SHARE * limits) & (excess > _OVERRUN_SECONDS),
-            uncounted=runs.index.isin([r.Index for r in solved.itertuples() if _is_uncounted(r)]),
+            uncounted=self.is_uncounted,
             borrowed=runs["borrowed"].astype(bool),
         )
         marked = flags[flags[list(_SIGNS)].any(axis=1)]
         counts = marked.groupby(["instance", "method"], sort=False).sum()
         self._counts: dict[Any, Any] = counts.to_dict("index")
         self.kinds = [kind for kind in _SIGNS if marked[kind].any()]
-        self.note = "".join(
-            f" {_SIGNS[kind]} Not an equal comparison: a run {_FAULTS[kind]}."
-            for kind in self.kinds
-            if kind in _FAULTS
-        )
         self._scored = Counter(solved["method"][solved["reason"].notna()])
         self._solved = runs[runs["value"].notna()]["method"].value_counts()
         borrowed = runs[flags["borrowed"]].groupby("method", sort=False)["found_by"]
         self._finders = {str(method): " or ".join(each.unique()) for method, each in borrowed}
         sources = "; ".join(f"{method} from {name}" for method, name in self._finders.items())
-        self.borrowed_note = (
-            f" ° Not the method's own result: a run returned, unimproved, a schedule that another "
+        notes = {kind: f"Not an equal comparison: a run {text}." for kind, text in _FAULTS.items()}
+        notes["borrowed"] = (
+            "Not the method's own result: a run returned, unimproved, a schedule that another "
             f"method found ({sources})."
-            if sources
-            else ""
         )
-        self.note += self.borrowed_note
+        used = {kind: f" {_SIGNS[kind]} {notes[kind]}" for kind in self.kinds}
+        self.note = "".join(used.values())
+        self.credit_note = "".join(used.get(kind, "") for kind in UNCREDITED)
 
     def count(self, kind: str, method: str, instance: str | None = None) -> int:
         """A method's runs with this fault, on one instance or on all."""
@@ -63,8 +70,11 @@ class Marks:
         return "".join(_SIGNS[kind] for kind in self.kinds if self.count(kind, method, instance))
 
     def credited(self, method: str, instance: str | None = None) -> str:
-        """The method's name, marked if another method found some of its schedules."""
-        return method + _SIGNS["borrowed"] if self.count("borrowed", method, instance) else method
+        """The method's name for a sentence or a figure, with the signs of `credit_note`."""
+        return signed(method, [kind for kind in UNCREDITED if self.count(kind, method, instance)])
+
+    def may_be_bold(self, method: str, instance: str | None = None) -> bool:
+        return not any(self.count(kind, method, instance) for kind in UNCREDITED)
 
     @property
     def borrowed_cells(self) -> set[tuple[str, str]]:
@@ -95,8 +105,21 @@ class Marks:
         ]
 
 
-def _is_uncounted(run: Any) -> bool:
-    if pd.isna(run.evaluations) or run.evaluations == 0:
+def signed(name: str, kinds: Iterable[str]) -> str:
+    return name + "".join(_SIGNS[kind] for kind in kinds)
+
+
+def _is_uncounted(run: Any, settings: Mapping[str, Any]) -> bool:
+    """Whether a plug-in's count of evaluations fails to account for its result.
+
+    What it does outside the evaluator cannot be seen. So one that leaves its evaluations unused is
+    marked, unless its time ran out first.
+    """
+    if pd.isna(run.evaluations) or run.evaluations <= 1:  # the first is scored however late
+        return True
+    limit, enough = settings["time_limit"], 1 - _UNUSED_SHARE
+    allowed = settings["evaluations"] or (0 if limit else DEFAULT_EVALUATIONS)
+    if run.evaluations < enough * allowed and not (limit and run.seconds >= enough * limit):
         return True
     if run.trace == "[]":  # a front, which is made of counted evaluations alone
         return False

@@ -24,7 +24,7 @@ from experiments.exhibits.figures import (
 )
 from experiments.exhibits.figures.score import Score
 from experiments.exhibits.table import write_csv
-from experiments.marks import Marks
+from experiments.marks import UNCREDITED, Marks
 from experiments.results import StudyResults
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
@@ -57,7 +57,7 @@ class Chart(NamedTuple):
 def comparison_charts(
     comparison: Comparison, figure_width: str | None = None, marks: Marks | None = None
 ) -> Iterator[Chart]:
-    note = marks.borrowed_note if marks else ""
+    note = marks.credit_note if marks else ""
     labels = {name: marks.credited(name) for name in comparison.mean_ranks} if marks else None
     if comparison.critical_difference is not None:
         by = f", by the mean {comparison.score}" if comparison.score else ""
@@ -114,7 +114,7 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
     over = f" Over the same {count} for every method drawn"
     if len(block.instances) < len(study.instances):
         over += f": {listed(block.instances)}"
-    over += f".{details.marks.borrowed_note}"
+    over += f".{details.marks.credit_note}"
     spread = f"Each run's {score.words}: quartiles, extremes, and the mean marked."
     compared = score.words if measure == "integral" else "value"
     profile = f"How often each method's mean {compared} is near the best mean."
@@ -161,7 +161,7 @@ def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     by = f"by the number of {details.members}."
     if len(details.blocks) > 1:
         by += " At each size, the points are over the instances that their methods have all run."
-    by += details.marks.borrowed_note
+    by += details.marks.credit_note
     yield Chart(
         "gap-by-size",
         f"{score.title} by size",
@@ -191,7 +191,11 @@ def _unmoved(score: Score) -> str:
 
 def _unscored(score: Score) -> str:
     absent = score.details.basis.uncounted if score.measure == "integral" else []
-    return f" Not drawn, for counting no evaluations: {', '.join(absent)}." if absent else ""
+    return (
+        f" Not drawn, for counting too few or no evaluations: {', '.join(absent)}."
+        if absent
+        else ""
+    )
 
 
 def _rate_note(data: pd.DataFrame, counts_misses: bool = False) -> str:
@@ -228,7 +232,7 @@ def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Char
                 "of the grid has run. Along a line, the other parameters are fixed."
                 + _rate_note(data, score.counts_misses)
                 + _unscored(score)
-                + (score.details.marks.borrowed_note if "borrowed" in data else ""),
+                + (score.details.marks.credit_note if any(x in data for x in UNCREDITED) else ""),
                 partial(parameter.plot_parameter, study, name, measure=score.measure),
                 _with_room_for_rates(
                     style.size_for(parameter.line_labels(data), width), data, "line"
@@ -254,7 +258,7 @@ def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     yield Chart(
         "fleet-size",
         f"{details.objective.title} by fleet size",
-        caption + _rate_note(data) + details.marks.borrowed_note,
+        caption + _rate_note(data) + details.marks.credit_note,
         partial(fleet_size.plot_fleet_size, study),
         _with_room_for_rates(style.size_for(details.labels, width), data, "method"),
         data,

@@ -29,7 +29,7 @@ def front_charts(study: StudyResults) -> Iterator[Chart]:
             f"The spread of the {words}",
             f"Each run's {words}: quartiles, extremes, and the mean marked.{over}."
             + details.note
-            + details.marks.borrowed_note,
+            + details.marks.credit_note,
             partial(study_fronts.draw_spread, study, block),
             boxes_size(study, width, partial(study_fronts.spread_labels, study, block)),
             study_fronts.spread_data(study, block),
@@ -77,7 +77,7 @@ def _instance_charts(
         f" The exact front has {points}, and is proven complete."
         if reference.complete
         else f" The best known front, of all runs together, has {points}, and is not proven."
-    ) + study.records.marks.borrowed_note
+    ) + study.records.marks.credit_note
     # The legend also has the reference, the bounds and the two kinds of marker.
     size = style.size_for([*study.methods, *["hollow: not proven"] * 4], width or style.COLUMN)
     absent = [m for m in study.methods if study.records.marks.credited(m, name) not in medians]

@@ -112,13 +112,13 @@ class Grid(Generic[View]):
     def _best_in_bold(
         self, cells: Sequence[str], values: Sequence[float], instance: str | None = None
     ) -> list[str]:
-        """Another method's schedule is never bold, and neither is a worse one in its place."""
+        """A borrowed or uncounted result is never bold, and neither is a worse one in its place."""
         pick = max if self.details.higher_is_better else min
         best = pick((value for value in values if pd.notna(value)), default=math.nan)
         return [
             Bold(cell)
             if math.isclose(value, best, rel_tol=1e-12)
-            and not self.details.marks.count("borrowed", method, instance)
+            and self.details.marks.may_be_bold(method, instance)
             else cell
             for cell, value, method in zip(cells, values, self.methods, strict=True)
         ]

@@ -36,9 +36,10 @@ _NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
 
 
 def uncounted_methods(study: StudyResults, instance: str) -> list[str]:
-    """Those with a run that found a schedule and counted no evaluations."""
+    """Those with a run that found a schedule and counted no evaluations, or perhaps not all."""
     runs = study.runs[(study.runs["instance"] == instance) & study.runs["value"].notna()]
-    return list(runs["method"][runs["evaluations"].fillna(0) == 0].unique())
+    none, marks = set(runs["method"][runs["evaluations"].fillna(0) == 0]), study.records.marks
+    return [m for m in study.methods if m in none or marks.count("uncounted", m, instance)]
 
 
 def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
@@ -51,7 +52,8 @@ def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
     for method in study.methods:
         values, name = runs["value"][runs["method"] == method], marks.credited(method, instance)
         if method in absent:
-            labels.append(f"Not drawn, counts no evaluations: {name}")
+            count = "too few" if marks.count("uncounted", method, instance) else "no"
+            labels.append(f"Not drawn, counts {count} evaluations: {name}")
         elif values.empty:
             labels.append(f"{name} (not run)")
         elif values.hasnans:
@@ -128,9 +130,9 @@ def convergence_caption(study: StudyResults, name: str, curves: pd.DataFrame, sc
     if effort == "evaluations" and len(kinds) > 1:
         caption += " An evaluation is not the same work in every method: compare their times too."
     if effort == "evaluations" and (absent := uncounted_methods(study, name)):
-        caption += f" Not drawn, for counting no evaluations: {', '.join(absent)}."
-    if any(instance == name for instance, _ in details.marks.borrowed_cells):
-        caption += details.marks.borrowed_note
+        caption += f" Not drawn, for counting too few or no evaluations: {', '.join(absent)}."
+    if any(details.marks.credited(method, name) != method for method in study.methods):
+        caption += details.marks.credit_note
     return caption
 
 

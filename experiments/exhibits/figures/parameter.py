@@ -10,6 +10,7 @@ from experiments.details import Details
 from experiments.exhibits.figures.coverage import show_rates
 from experiments.exhibits.figures.score import Score
 from experiments.exhibits.figures.style import axes_or_new, is_narrow, legend, look, wrapped
+from experiments.marks import UNCREDITED, signed
 from experiments.results import StudyResults
 from experiments.statistics.coverage import success
 from experiments.study import Measure
@@ -41,30 +42,29 @@ def parameter_data(study: StudyResults, name: str, measure: Measure = "gap") -> 
     points = {method: each for method, each in details.points.items() if name in each[1]}
     cells = score.cells
     run_on = {method: set(cells["instance"][cells["method"] == method]) for method in points}
-    rows, added, borrowing = [], [], set()
+    rows, added = [], []
     for method, (grid, point) in points.items():
         common = set.intersection(*(run_on[m] for m in points if points[m][0] == grid))
         own = cells[(cells["method"] == method) & cells["instance"].isin(common)]
         others = ", ".join(f"{key}={value}" for key, value in point.items() if key != name)
         line = f"{grid} ({others})" if others else grid
-        if details.marks.count("borrowed", method):
-            borrowing.add(line)
         gap = own[details.gap].mean()
         to_bound = bool((own["reference_status"] == "bound").any())
         rows.append((line, method, point[name], len(common), gap, to_bound, success(own)))
         added.append(own[score.column].mean())
     columns = ["line", "method", "value", "instances", details.gap, "to_bound", "success"]
     data = pd.DataFrame(rows, columns=columns)
-    if borrowing:
-        data["borrowed"] = data["line"].isin(borrowing)
+    for kind in UNCREDITED:
+        if marked := {line for line, method, *_ in rows if details.marks.count(kind, method)}:
+            data[kind] = data["line"].isin(marked)
     return data.assign(**dict.fromkeys(score.added, added))
 
 
 def line_labels(data: pd.DataFrame) -> list[str]:
     """They count their instances where these differ, since such lines are not comparable."""
     counts = data.groupby("line", sort=False)["instances"].first()
-    borrowing = set(data["line"][data["borrowed"]]) if "borrowed" in data else set()
-    names = [f"{line}°" if line in borrowing else str(line) for line in counts.index]
+    marked = {kind: set(data["line"][data[kind]]) for kind in UNCREDITED if kind in data}
+    names = [signed(str(line), [x for x in marked if line in marked[x]]) for line in counts.index]
     if counts.nunique() == 1:
         return names
     return [f"{name}, on {n} instance(s)" for name, n in zip(names, counts, strict=True)]

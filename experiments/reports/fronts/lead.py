@@ -163,7 +163,7 @@ class _Lead:
     def _is_best(self, method: str, line: Line, means: pd.Series, is_highest: bool) -> bool:
         if method not in means or len(self.grid.methods) < 2 or (is_highest and not means.any()):
             return False
-        if any(self.details.marks.count("borrowed", method, name) for name in line.instances):
+        if not all(self.details.marks.may_be_bold(method, name) for name in line.instances):
             return False
         return math.isclose(means[method], means.max() if is_highest else means.min())
 

@@ -27,13 +27,13 @@ PLUGINS = """
 import workbench
 
 def counted(instance, rng, evaluate):
-    evaluate.order(list(range(len(instance.ships))))
+    evaluate.order([range(len(instance.ships))] * 20)
 
 def uncounted(instance, rng, evaluate):
     return workbench.solve(instance, "fcfs").schedule
 
 def better_off_the_books(instance, rng, evaluate):
-    evaluate.order(list(range(len(instance.ships)))[::-1])
+    evaluate.order([range(len(instance.ships))[::-1]] * 20)
     return workbench.solve(instance, "local-search", evaluations=500).schedule
 """
 STRONG = "<b>strong"
@@ -156,8 +156,9 @@ def test_a_schedule_from_no_counted_evaluation_is_marked(study, tmp_path):
     names = re.findall(r"def (\w+)", PLUGINS)
     methods = [{"method": f"{tmp_path}/mine.py:{name}", "label": name} for name in names]
     design = {"instances": [study.instances["n9"]], "methods": [*methods, "fcfs"], "runs": 1}
+    design |= {"evaluations": 20, "reference": False}
     with pytest.warns(UserWarning, match="no counted evaluation"):
-        found = run_study(design | {"reference": False}, tmp_path / "out", jobs=1, report=False)
+        found = run_study(design, tmp_path / "out", jobs=1, report=False)
     assert ["¶" in cell for cell in wide_table(found).rows[0][1:]] == [False, True, True, False]
 
 
