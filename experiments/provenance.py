@@ -5,7 +5,6 @@ import json
 import os
 import platform
 import re
-import subprocess
 from importlib import metadata
 from pathlib import Path
 
@@ -15,7 +14,7 @@ _PACKAGES = ("numpy", "scipy", "numba", "pulp", "cbcbox", "highspy", "ortools")
 
 
 def environment() -> str:
-    """Versions, platform and processor, as JSON. Under PuLP 4, CBC's version is cbcbox's."""
+    """Versions, platform and processor, as JSON."""
     versions = {"tugbench": VERSION}
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
@@ -26,7 +25,7 @@ def environment() -> str:
         "cpu": processor(),
         "cores": usable_cores(),
     }
-    return json.dumps(versions | _bundled_cbc() | machine)
+    return json.dumps(versions | _cbc() | machine)
 
 
 def usable_cores() -> int:
@@ -41,12 +40,10 @@ def processor() -> str:
     return platform.processor() or platform.machine()
 
 
-def _bundled_cbc() -> dict[str, str]:
-    with contextlib.suppress(ImportError, AttributeError, OSError, subprocess.SubprocessError):
-        import pulp
+def _cbc() -> dict[str, str]:
+    from models.contract.cbc_program import find_cbc  # PuLP is slow to import
+    from models.problem.errors import InputError
 
-        command = [pulp.PULP_CBC_CMD.pulp_cbc_path, "-quit"]
-        banner = subprocess.run(command, capture_output=True, text=True, timeout=10, check=True)
-        if found := re.search(r"Version: (\S+)", banner.stdout):
-            return {"cbc": found[1]}
+    with contextlib.suppress(InputError):
+        return {"cbc": find_cbc().version}
     return {}

@@ -20,6 +20,7 @@ import psutil
 import pulp
 
 from models.contract.budget import Clock
+from models.contract.cbc_program import find_cbc
 from models.mip.big_m import Mip
 from models.mip.cbc_log import Answer, logged_bound, read_cbc
 from models.problem.errors import InputError, unknown
@@ -40,7 +41,7 @@ _GRACE = 0.25  # seconds for a stopped solver to write what it has
 def find_solver(name: str) -> str:
     """PuLP's name for an installed solver, or "cbc"."""
     if name.lower() in _CBC_NAMES:
-        cbc_path()
+        find_cbc()
         return "cbc"
     known = {each.lower(): (each,) for each in pulp.listSolvers()} | _ALIASES
     if name.lower() not in known:
@@ -53,15 +54,6 @@ def find_solver(name: str) -> str:
         "install tugbench[highs]" if "highs" in name.lower() else "install it, with any licence"
     )
     raise InputError(f"PuLP cannot find the solver {name!r}: {advice}, or use solver=cbc")
-
-
-@cache
-def cbc_path() -> str:
-    with warnings.catch_warnings(action="ignore"):
-        for kind in ("PULP_CBC_CMD", "COIN_CMD"):
-            if hasattr(pulp, kind) and (solver := getattr(pulp, kind)(msg=False)).available():
-                return str(solver.path)
-    raise InputError("PuLP cannot find CBC: install pulp[cbc]")
 
 
 def solve_mip(
@@ -118,7 +110,7 @@ def _cbc_command(seconds: float, threads: int, seed: int, cuts: bool) -> list[st
     if threads > 1:
         options["threads"] = 100 + threads  # CBC's code for a repeatable parallel search
     flags = [word for key, value in options.items() for word in (f"-{key}", str(value))]
-    return [cbc_path(), "model.mps", *flags, "-solve", "-solution", "answer"]
+    return [find_cbc().path, "model.mps", *flags, "-solve", "-solution", "answer"]
 
 
 def _branching_flags(model: Mip, folder: Path) -> list[str]:
@@ -127,14 +119,8 @@ def _branching_flags(model: Mip, folder: Path) -> list[str]:
         return []
     rows = [f"{name},{rank}\n" for name, rank in ranks.items()]  # the rest have rank 1,000
     (folder / "ranks.csv").write_text("".join(["name,priority\n", *rows]))
-    return [_ranks_flag(), "ranks.csv", "-strong", "0", "-trust", "0"]
-
-
-@cache
-def _ranks_flag() -> str:
-    """CBC renamed it after version 2."""
-    banner = subprocess.run([cbc_path(), "-quit"], stdin=subprocess.DEVNULL, capture_output=True)
-    return "-priorityIn" if b"Version: 2." in banner.stdout else "-readPriorities"
+    flag = "-priorityIn" if find_cbc().version.startswith("2.") else "-readPriorities"
+    return [flag, "ranks.csv", "-strong", "0", "-trust", "0"]
 
 
 def _run(command: list[str], folder: Path, clock: Clock) -> int:

@@ -5,7 +5,7 @@ import highspy
 import pulp
 import pytest
 
-from models.mip.mip_solver import cbc_path
+from models.contract.cbc_program import find_cbc
 from tests.harbours import EXAMPLE, harbour_optima
 from tests.support import make_instance, run_command
 from workbench import Instance, Ship, Tug, generate, write_instance
@@ -76,7 +76,7 @@ def test_an_id_stays_in_its_comment(export, suffix):
     assert optimum_of(path) == 40
     answer = path.with_name("answer")
     subprocess.run(
-        [cbc_path(), path, "-solve", "-solution", answer], check=True, capture_output=True
+        [find_cbc().path, path, "-solve", "-solution", answer], check=True, capture_output=True
     )
     assert answer.read_text().startswith("Optimal - objective value 40.0")
     if suffix == "mps":

@@ -5,6 +5,7 @@ import sys
 import psutil
 import pytest
 
+from models.contract.cbc_program import Cbc
 from models.contract.evidence import FalseBound
 from models.mip import mip_solver
 from tests.support import brute_force, fault, make_instance, run_command, start_command, wait_until
@@ -25,7 +26,7 @@ def fake_cbc(tmp_path, monkeypatch):
         script = tmp_path / "cbc"
         script.write_text(f"#!{sys.executable}\nimport os, signal, time\n{program}\n")
         script.chmod(0o755)
-        monkeypatch.setattr(mip_solver, "cbc_path", lambda: str(script))
+        monkeypatch.setattr(mip_solver, "find_cbc", lambda: Cbc(str(script), "2.10"))
 
     return install
 
