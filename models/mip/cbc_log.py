@@ -16,7 +16,10 @@ _PROGRESS = re.compile(
 
 
 class Answer(NamedTuple):
-    """`bound` is infinite for a model proven infeasible. `values` are not yet to be trusted."""
+    """`bound` is infinite for a model proven infeasible. `values` are not yet to be trusted.
+
+    `failure` tells the user why the solver gave less than it was asked for.
+    """
 
     values: Mapping[str, float] | None = None
     bound: float = -math.inf

@@ -71,7 +71,8 @@ def solve_mip(
             command[2:2] = [*_branching_flags(model, folder), *(_CAUTIOUS if cautious else ())]
         else:
             script = str(Path(__file__).with_name("pulp_process.py"))
-            command = [sys.executable, "-P", script, solver, str(seconds), str(threads)]
+            deadline = time.monotonic() + seconds  # its imports take their share
+            command = [sys.executable, "-P", script, solver, str(deadline), str(threads)]
         began = time.perf_counter()
         code = _run(command, folder, clock)
         if solver == "cbc" and code < 0 and _is_plainly_infeasible(command, folder, clock):
@@ -79,7 +80,7 @@ def solve_mip(
         time_used = 1.0 if clock.expired else (time.perf_counter() - began) / seconds
         in_time = time_used < 1
         log = (folder / "log").read_text(errors="replace")
-        if code != 0 or not (folder / "answer").exists():
+        if (solver == "cbc" and code != 0) or not (folder / "answer").exists():
             last_words = log.strip().rpartition("\n")[2][:200]
             failure = (
                 f"the solver {solver} ended with code {code}: {last_words}" if in_time else None

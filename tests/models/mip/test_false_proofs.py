@@ -67,6 +67,7 @@ def test_a_model_with_too_large_a_number_proves_nothing():
 @pytest.mark.parametrize(
     "instance", [fault("false-optimal"), generate_harbour(6, 3, seed=2)], ids=["paper", "harbour"]
 )
+@pytest.mark.usefixtures("time_is_up")
 def test_a_search_refutes_a_false_verdict_of_infeasible(instance, params, monkeypatch):
     monkeypatch.setattr("models.bounds.paper.time_indexed._MOST_COLUMNS", -1)
     monkeypatch.setattr(rounds, "solve_mip", lambda *task: Answer(bound=math.inf))

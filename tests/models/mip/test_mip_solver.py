@@ -21,9 +21,12 @@ def proofs_left_to_the_solver(monkeypatch):
 
 
 @pytest.fixture
-def fake_cbc(tmp_path, monkeypatch):
+def fake_cbc(tmp_path, monkeypatch, time_is_up):
+    """A program that creates the file `TIME_IS_UP` thereby ends the run's time."""
+
     def install(program):
         script = tmp_path / "cbc"
+        program = program.replace("TIME_IS_UP", repr(str(time_is_up)))
         script.write_text(f"#!{sys.executable}\nimport os, signal, time\n{program}\n")
         script.chmod(0o755)
         monkeypatch.setattr(mip_solver, "find_cbc", lambda: Cbc(str(script), "2.10"))
@@ -38,8 +41,14 @@ def test_cbc_passes_over_the_rank_of_a_variable_in_no_row(monkeypatch):
     assert (result.status, result.value) == ("optimal", brute_force(make_instance(), "waiting"))
 
 
-def test_a_time_out_with_an_incumbent():
-    result = solve(suite("paper:small")[8], "milp", time_limit=2, params=TEXTBOOK)
+def test_a_time_out_with_an_incumbent(time_is_up, monkeypatch):
+    def until_a_solution(command, *task, run=mip_solver._run):
+        code = run([*command[:2], "-maxSolutions", "1", *command[2:]], *task)
+        time_is_up.touch()
+        return code
+
+    monkeypatch.setattr(mip_solver, "_run", until_a_solution)
+    result = solve(suite("paper:small")[8], "milp", params=TEXTBOOK)
     assert result.status == "feasible"
     assert result.lower_bound < 155 <= result.value
 
@@ -51,7 +60,7 @@ def test_a_time_out_with_no_incumbent():
         "--method",
         "milp",
         "--time-limit",
-        0.01,
+        1e-9,
         "--json",
     ]
     done = run_command(*command, "--param", "formulation=textbook")
@@ -80,11 +89,11 @@ def test_a_bound_above_a_known_schedule_is_thrown_away(fake_cbc, params, bound):
     assert result.lower_bound <= 173
 
 
-@pytest.mark.parametrize("limit", [0.03, 0.1, 0.4, 0.8, 30])
+@pytest.mark.parametrize("limit", [0.03, 0.1, 0.4, 0.8, 3600])
 def test_no_limit_gives_a_false_optimum(limit):
     result = solve(fault("false-optimal"), "milp", time_limit=limit, params=COLD)
     assert result.lower_bound <= 173 <= result.value
-    assert limit < 30 or result.status == "optimal"
+    assert limit < 3600 or result.status == "optimal"
 
 
 @pytest.mark.filterwarnings("ignore:the solver cbc ended")
@@ -96,19 +105,21 @@ def test_a_model_that_aborts_cbc_claims_no_more_than_was_proven():
 def test_a_solver_that_overruns_is_killed(fake_cbc, tmp_path):
     note = tmp_path / "pid"
     fake_cbc(
-        f"signal.signal(2, signal.SIG_IGN); open({str(note)!r}, "
-        "'w').write(str(os.getpid())); time.sleep(999)"
+        f"signal.signal(2, signal.SIG_IGN); open({str(note)!r}, 'w').write(str(os.getpid()))\n"
+        "open(TIME_IS_UP, 'w'); time.sleep(999)"
     )
-    assert solve(make_instance(), "milp", time_limit=2, params=TEXTBOOK).status == "no-solution"
+    assert solve(make_instance(), "milp", params=TEXTBOOK).status == "no-solution"
     assert not psutil.pid_exists(int(note.read_text()))
 
 
-def test_infeasible_at_the_time_limit_is_no_proof(fake_cbc):
+def test_infeasible_at_the_time_limit_is_no_proof(fake_cbc, time_is_up, monkeypatch):
+    monkeypatch.setattr(mip_solver, "_GRACE", 999)
     fake_cbc(
-        "signal.signal(2, lambda *_: (open('answer', 'w').write('Infeasible'), "
-        "exit()))\ntime.sleep(999)"
+        "signal.signal(2, lambda *_: (open('answer', 'w').write('Infeasible'), exit()))\n"
+        "open(TIME_IS_UP, 'w')\nwhile True: time.sleep(0.01)"
     )
-    assert solve(suite("paper:small")[3], "milp", time_limit=2).status == "feasible"
+    assert solve(suite("paper:small")[3], "milp").status == "feasible"
+    assert time_is_up.exists()
 
 
 def test_values_that_break_constraints_are_not_believed(fake_cbc):
@@ -143,13 +154,31 @@ def test_highs(params):
     )
 
 
-def test_highs_proves_by_infeasibility_and_times_out_truly():
+def test_highs_proves_by_infeasibility():
     assert solve(suite("paper:small")[3], "milp", params={"solver": "HiGHS"}).lower_bound == 145
-    result = solve(
-        suite("paper:middle")[3], "milp", time_limit=2, params={"solver": "highs", **COLD}
+
+
+def test_highs_keeps_its_schedule_and_bound_when_time_is_up(time_is_up, tmp_path, monkeypatch):
+    """It stops at its first schedule, returns after the signal, and is killed as it exits."""
+    (tmp_path / "sitecustomize.py").write_text(
+        f"""
+import atexit, os, signal, highspy
+
+def run(highs, run=highspy.Highs.run):
+    highs.setOptionValue("objective_target", 1e6)
+    run(highs)
+    open({str(time_is_up)!r}, "w")
+    os.kill(os.getpid(), signal.SIGINT)
+
+highspy.Highs.run = run
+atexit.register(os.kill, os.getpid(), signal.SIGKILL)
+"""
     )
-    assert result.status == "feasible"
-    assert 240 <= result.lower_bound < 252
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(mip_solver, "_GRACE", 999)
+    result = solve(suite("paper:small")[8], "milp", params={"solver": "highs", **TEXTBOOK})
+    assert (result.status, result.found_by, time_is_up.exists()) == ("feasible", "milp", True)
+    assert 100 < result.lower_bound < 155 <= result.value
 
 
 @pytest.mark.parametrize(
