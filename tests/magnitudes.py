@@ -1,13 +1,16 @@
-"""Tiny instances whose numbers range over all that is accepted, and what may be claimed of them."""
+"""Instances whose numbers range over all that is accepted, and what may be claimed of them."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from models.contract.scaling import MOST_VALUE, largest_value
 from models.problem.members import MAX_ARRIVAL, MAX_RATE, MAX_STAY
+from models.problem.objectives import MAX_WEIGHT, as_objective
 from models.problem.rules import MAX_DURATION, MAX_HORSEPOWER
 from models.problem.validation import MAX_SAILING
-from workbench import Instance, Ship, Tug
+from workbench import Instance, Ship, Tug, generate_harbour
 
 
 class Draws:
@@ -91,6 +94,50 @@ def wide_harbour(seed):
         ships.append(Ship(f"J{j}", None, arrival, **own, **draw.need(tugs)))
     sailing = [[draw.number("leg", 25, MAX_SAILING) for _ in places] for _ in places]
     return Instance(ships, tugs, places=places, sailing=sailing)
+
+
+def on_a_later_clock(instance, minutes):
+    """The same work, so much later. Followers arrive at 0, so the makespan grows by as much."""
+
+    def later(time):
+        return None if time is None else time + minutes
+
+    ships = [
+        replace(s, arrival=0 if s.after else later(s.arrival), latest_start=later(s.latest_start))
+        for s in instance.ships
+    ]
+    tugs = [
+        replace(t, available_from=later(t.available_from), available_until=later(t.available_until))
+        for t in instance.tugs
+    ]
+    return replace(instance, ships=ships, tugs=tugs)
+
+
+def lopsided_task(seed):
+    """A harbour of 20 to 60 movements with a long makespan, and a sum in which one weight dwarfs
+    the others. In most, it is within a factor of two of the largest that is accepted."""
+    draw = Draws(seed)
+    instance = generate_harbour(
+        int(draw.rng.integers(20, 61)),
+        int(draw.rng.integers(3, 7)),
+        seed=seed,
+        load=draw.rng.choice([0.2, 0.5, 0.8]),
+    )
+    if draw.chance(0.3):
+        instance = on_a_later_clock(instance, draw.anywhere(MAX_ARRIVAL // 2))
+    terms = draw.rng.permutation(["makespan", "waiting", "delay", "fuel", "tugs"]).tolist()
+    if draw.chance(0.5):
+        terms.sort(key="makespan".__ne__)
+    lesser = " + ".join(
+        f"{draw.anywhere(draw.rng.choice([1, 1, 1000, 10**6])) / 1000}*{term}"
+        for term in terms[1 : draw.rng.integers(2, 5)]
+    )
+    weight = MAX_WEIGHT if draw.chance(0.7) else draw.anywhere(MAX_WEIGHT)
+    while True:
+        text = f"{weight}*{terms[0]} + {lesser}"
+        if largest_value(instance, as_objective(text)) < MOST_VALUE:
+            return instance, text
+        weight //= 2
 
 
 def is_false(result, optimum):

@@ -9,8 +9,8 @@ from models.problem.decimals import plain
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import OBJECTIVES, Objective
-from models.problem.tariff import tariff_of
+from models.problem.objectives import MAKESPAN, WAITING, Objective
+from models.problem.tariff import ceiling, tariff_of
 
 MOST_VALUE = 2**50  # a float holds it exactly, and a late schedule scores more
 
@@ -27,20 +27,24 @@ def solve_in_whole_numbers(
     return replace(found, lower_bound=bound, trace=trace)
 
 
+def largest_value(instance: Instance, objective: Objective) -> int:
+    """The most that a schedule with no needless delay can come to, in the solvers' whole units.
+
+    It is 0 for a user's function, of which nothing is known.
+    """
+    harbour, whole = harbour_of(instance), objective.in_whole_numbers(instance)[0]
+    return ceiling(harbour, tariff_of(harbour, whole))
+
+
 def refuse_large_values(instance: Instance, objective: Objective) -> None:
-    """By the most that a schedule with no needless delay could come to."""
+    """Raise an InputError if a value could reach MOST_VALUE. Solvers' sentinels rest on this."""
     whole, step = objective.in_whole_numbers(instance)
-    if whole in OBJECTIVES or whole.is_own:
-        return
-    harbour = harbour_of(instance)
-    tariff, end = tariff_of(harbour, whole), harbour.horizon
-    most = sum(rate * (end - at) for rate, at in zip(tariff.waiting, harbour.arrival, strict=True))
-    busy = sum(harbour.duration) + (len(harbour.movements) + 1) * int(harbour.sailing_array.max())
-    most += tariff.makespan * (end - instance.first_arrival) + tariff.per_tug * len(harbour.fleet)
-    most += sum(map(max, tariff.sailing, tariff.working)) * busy
-    if most >= MOST_VALUE:
+    is_in_minutes = whole is MAKESPAN or whole is WAITING
+    if whole.is_own or (is_in_minutes and "departures" not in instance.features):
+        return  # with no stays, the limits on ships and times keep plain minutes below it
+    if (most := largest_value(instance, objective)) >= MOST_VALUE:
         raise InputError(
             f"{objective} could come to {float(most * step):.3g} on this instance, in steps of "
             f"{float(step):g}, which is more than can be counted exactly: use smaller weights "
-            "or rates, or fewer decimals"
+            "or rates, fewer decimals, or a shorter period (--from, --to)"
         )

@@ -84,7 +84,7 @@ def _tug_bound(t: Tables, slot: int, free: int, spot: int, now: int) -> int:
     if free + f.least_home_legs[slot, spot] <= f.until[slot]:
         least = f.least_home_fares[slot, spot]
     for origin in range(f.legs.shape[1]):
-        minute = max(now, free + f.least_legs[spot, origin]) - t.first_arrival
+        minute = max(now, free + f.least_legs[spot, origin]) - t.first_ready
         onward = f.waiting[slot, np.uint64(min(minute, f.waiting.shape[1] - 1)), origin]
         least = min(least, f.least_fares[slot, spot, origin] + onward)
     return least

@@ -15,7 +15,7 @@ from models.dp.moves import Scratch, expand, serve
 from models.dp.states import LAST_END, NOW, TUGS, Layer, empty_layer, link_all
 from models.dp.tables import build, slots_of
 from models.problem.schedule import Schedule
-from models.problem.terms import last_completion
+from models.problem.tariff import ceiling
 
 _SLICE_SECONDS, _LONGEST_SLICE = 0.02, 500  # in states
 _MOST_BYTES = 250_000_000  # of a layer's rows
@@ -26,9 +26,10 @@ class Program:
         self._harbour, self._scale = network.harbour, proof.market.scale
         self._tables, tugs = build(proof, network)
         self._tugs = [i for sort in slots_of(proof) for i in sort]
-        first, chains = self._tables.first_arrival, self._tables.movements.chain.max() + 1
+        self._ceiling = ceiling(network.harbour, network.tariff)
+        t, chains = self._tables, self._tables.movements.chain.max() + 1
         self._root = np.zeros(TUGS + tugs.size + chains, np.int32)
-        self._root[[NOW, LAST_END]] = first, first + last_completion(self._harbour.instance)
+        self._root[[NOW, LAST_END]] = t.first_ready, (t.movements.earliest + t.movements.tail).max()
         self._root[TUGS : TUGS + tugs.size] = tugs.ravel()
         self._scratch = Scratch(*np.zeros((6, len(self._harbour.movements) + len(tugs)), np.int64))
         self._slice = 1
@@ -38,7 +39,8 @@ class Program:
         """Look for a schedule that beats the best, with a pause after each slice of work.
 
         The least bound of a state that found no room holds for all that was not seen, so no
-        state with a higher one is kept from then on.
+        state with a higher one is kept from then on. There is no schedule only if the bound
+        passes all that one could come to.
         """
         unseen, steps = BARRED // 2, []
         layer = empty_layer(1, len(self._root))
@@ -54,13 +56,9 @@ class Program:
             steps.append(layer.states[["parent", "movement", "team"]].astype("i4, i2, i2"))
         schedule, least = self._best_of(layer, steps)
         bound = min(best.value, -(-min(unseen, least) // self._scale))
-        if min(unseen, least) < BARRED // 2:
-            return Outcome(schedule, bound)
-        return (
-            Outcome(None, best.value)
-            if best.has_schedule
-            else Outcome(None, infeasible=NO_SCHEDULE)
-        )
+        if bound > self._ceiling and not best.has_schedule:
+            return Outcome(None, infeasible=NO_SCHEDULE)
+        return Outcome(schedule, bound)
 
     def _next_layer(
         self, old: Layer, width: int, limit: int, clock: Clock

@@ -65,14 +65,15 @@ class Fleet(NamedTuple):
 class Tables(NamedTuple):
     movements: Movements
     fleet: Fleet
-    first_arrival: int
+    first_arrival: int  # from which the makespan counts
+    first_ready: int  # the first minute of `Fleet.waiting`
     makespan_rate: int
     nowhere: int
 
 
 def fits(harbour: Harbour) -> bool:
     h = harbour
-    minutes = max(h.earliest) - min(h.earliest) + sum(h.duration)
+    minutes = max(h.earliest) - h.first_ready + sum(h.duration)
     is_small = len(h.movements) <= MOST_MOVEMENTS and len(h.fleet) <= MOST_TUGS
     return is_small and len(h.fleet) * len({*h.origin}) * minutes <= _MOST_CELLS
 
@@ -95,8 +96,9 @@ def build(proof: Proof, network: Network) -> tuple[Tables, Array]:
     movements = _movements(proof, network, tugs, places)
     spots = len(places) + np.searchsorted(places, np.array(h.base)[tugs])
     rate = proof.market.scale * network.tariff.makespan
+    fleet = _fleet(proof, sorts, places)
     tables = Tables(
-        movements, _fleet(proof, sorts, places), h.instance.first_arrival, rate, len(places) - 1
+        movements, fleet, h.instance.first_arrival, h.first_ready, rate, len(places) - 1
     )
     return tables, np.column_stack([np.array(h.available_from)[tugs], spots])
 
@@ -159,7 +161,7 @@ def _fleet(proof: Proof, sorts: list[list[int]], places: Array) -> Fleet:
     (h, tariff), grid, scale = proof.market[:2], proof.grid, proof.market.scale
     spots, is_unused = np.tile(places, 2), np.repeat([False, True], len(places))
     times, w = reach_of(h).times[spots], grid.windows
-    minutes = np.arange(h.instance.first_arrival, (w.earliest + w.width).max() + 1)
+    minutes = np.arange(h.first_ready, (w.earliest + w.width).max() + 1)
     nodes = grid.first_wait(np.repeat(minutes[:, None], len(grid.origins), axis=1))
 
     def priced(fares: Array, base: int) -> tuple[Array, Array]:

@@ -63,6 +63,8 @@ class Harbour:
                 self.waiting_cost[following], j = self.waiting_cost[j], following
         # By earliest time, ties in input order. A predecessor comes before its follower.
         self.order = sorted(self.movements, key=self.earliest.__getitem__)
+        # Nothing starts sooner. The first arrival may be a follower's, and long before this.
+        self.first_ready = self.earliest[self.order[0]]
 
     @cached_property
     def sailing_array(self) -> "Array":
@@ -78,11 +80,16 @@ class Harbour:
         return self.sailing
 
     @cached_property
+    def longest_leg_to(self) -> list[int]:
+        """By place."""
+        return list(map(max, self.sailing_to))
+
+    @cached_property
     def horizon(self) -> int:
         """No movement ends later, once each starts as early as its routes allow."""
-        longest_legs = self.sailing_array.max(axis=0)[self.origin].tolist()
+        longest_legs = sum(self.longest_leg_to[place] for place in self.origin)
         last_release = max(*self.arrival, *self.available_from)
-        return last_release + sum(longest_legs) + sum(self.duration) + sum(self.stay)
+        return last_release + longest_legs + sum(self.duration) + sum(self.stay)
 
     def ready(self, j: int, starts: Sequence[int]) -> int:
         if (before := self.predecessor[j]) == NONE:

@@ -36,6 +36,16 @@ def tariff_of(harbour: Harbour, objective: Objective) -> Tariff:
     )
 
 
+def ceiling(harbour: Harbour, tariff: Tariff) -> int:
+    """The most that a schedule with no needless delay can come to."""
+    h, end = harbour, harbour.horizon
+    waits = sum(rate * (end - at) for rate, at in zip(tariff.waiting, h.earliest, strict=True))
+    busy = sum(h.duration) + (len(h.movements) + 1) * max(h.longest_leg_to)
+    fares = sum(map(max, tariff.sailing, tariff.working)) * busy
+    span = tariff.makespan * (end - h.instance.first_arrival)
+    return waits + fares + span + tariff.per_tug * len(h.fleet)
+
+
 def _whole(price: Exact) -> int:
     assert price.denominator == 1
     return int(price)

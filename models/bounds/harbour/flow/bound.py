@@ -12,11 +12,12 @@ from models.bounds.harbour.flow.kinds import alike, grouped
 from models.bounds.harbour.flow.proof import Market, Proof
 from models.bounds.harbour.reach import MOST_PLACES, least_between, reach_of
 from models.contract.budget import NO_LIMIT, Clock
+from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.problem.tariff import Tariff, tariff_of
+from models.problem.tariff import Tariff, ceiling, tariff_of
 
 _MOST_COLUMNS, _MOST_LEGS = 800_000, 8_000_000  # about a gigabyte in all
 _COLUMNS_IN_A_SECOND, _LEGS_IN_A_SECOND, _ARCS_IN_A_SECOND = 300_000, 4_000_000, 40_000_000
@@ -47,7 +48,9 @@ class FlowBound:
         h, tariff = harbour, tariff_of(harbour, objective)
         if not _dearest(tariff):
             return "prices say nothing of the makespan alone"
-        if len(h.sailing) > MOST_PLACES or not _fits(h, tariff, _first_columns(h), NO_LIMIT):
+        if len(h.instance.places) > MOST_PLACES or not _fits(
+            h, tariff, _first_columns(h), NO_LIMIT
+        ):
             return "the harbour has too many movements or places for a flow over its minutes"
         longest = max(h.duration) + int(h.sailing_array.max())
         if max(_dearest(tariff), _FINEST_SCALE) * max(2 * longest, 100) > BARRED // _MOST_COLUMNS:
@@ -64,9 +67,8 @@ class FlowBound:
             return None
         if reach_of(h).obstacle:
             return None
-        scale = max(1, _FINEST_SCALE // _dearest(tariff))
         widths = _first_widths(h, tariff, clock)
-        return FlowBound(Market(h, tariff, *grouped(h, tariff), scale), widths)
+        return FlowBound(Market(h, tariff, *grouped(h, tariff), _scale(h, tariff)), widths)
 
     def cool(self, steps: int, clock: Clock) -> Iterator[None]:
         """One round, of fewer steps if the clock allows no more. It pauses after each."""
@@ -119,6 +121,12 @@ def priced_bound(
     return flow.proof
 
 
+def _scale(harbour: Harbour, tariff: Tariff) -> int:
+    """The parts of a unit in which prices count. No schedule's scaled value reaches MOST_VALUE."""
+    room = (MOST_VALUE - 1) // ceiling(harbour, tariff)
+    return max(1, min(_FINEST_SCALE // _dearest(tariff), room))
+
+
 def _dearest(tariff: Tariff) -> int:
     """The highest price of a minute, where a tug's price is spread over a hundred."""
     return max(*tariff.waiting, *tariff.sailing, *tariff.working, -(-tariff.per_tug // 100))
@@ -134,7 +142,7 @@ def _fits(harbour: Harbour, tariff: Tariff, columns: int, clock: Clock) -> bool:
 
 
 def _legs(harbour: Harbour, columns: int) -> int:
-    minutes = harbour.horizon - harbour.instance.first_arrival
+    minutes = harbour.horizon - harbour.first_ready
     return min(columns, minutes * len({*harbour.destination})) * len({*harbour.origin})
 
 
@@ -148,7 +156,7 @@ def _seconds(harbour: Harbour, tariff: Tariff, columns: int) -> float:
 
 def _first_widths(h: Harbour, tariff: Tariff, clock: Clock) -> Array:
     """A movement that waits for free gets all of its window, if it has one and there is room."""
-    day = h.horizon - h.instance.first_arrival
+    day = h.horizon - h.first_ready
     room = np.array(reach_of(h).latest) - h.earliest + 1
     whole = np.where((np.array(tariff.waiting) == 0) & (room < 2 * day), room, _FIRST_WIDTH)
     if _fits(h, tariff, int(whole.sum()) + LANES * len(whole), clock):

@@ -11,11 +11,12 @@ import numpy as np
 
 from models.arrays import Array
 from models.bounds.harbour.reach import reach_of
+from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
 from models.problem.harbour import NEVER, NONE, Harbour
 from models.problem.tariff import Tariff
 
-BARRED = 2**52  # the cost of what cannot be done
+BARRED = 4 * MOST_VALUE  # the cost of what cannot be done, far above any schedule's scaled value
 LeastFares = Callable[[int, int], Array]
 """`least_between` for a sailing and a working rate."""
 
