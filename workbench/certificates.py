@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -27,6 +28,9 @@ FORMAT = 1
 _SECONDS = 10.0
 _log = logging.getLogger("tugbench")
 _KEYS = ("objective", "lower_bound", "unit", "groups", "prices")
+# With these limits, the verifier's sums are quick, and can be added to a float's infinity.
+_UNIT = re.compile(r"\d{1,30}/\d{1,30}|\d{0,30}\.?\d{1,30}([eE][-+]?\d\d?)?")
+_MOST_PRICE = 10**30
 
 
 def solve_and_certify(
@@ -88,12 +92,15 @@ def check_certificate(instance: Instance, content: object) -> list[Violation]:
     groups = _groups(instance, top["groups"])
     prices = _prices(instance, top["prices"], len(groups))
     try:
-        if (unit := Fraction(str(top["unit"]))) <= 0:
-            raise ValueError("its unit must be above 0")
+        if not _UNIT.fullmatch(text := str(top["unit"]).strip()) or not (unit := Fraction(text)):
+            raise ValueError(
+                f"its unit must be a fraction above 0 such as 1/1024, with up to 30 digits above "
+                f"and below the line, not {text!r:.60}"
+            )
         proven = proven_bound(instance, objective.weights._asdict(), unit, groups, prices)
     except (ValueError, ZeroDivisionError) as error:
         raise InputError(f"the certificate cannot be read: {error}") from None
-    if Fraction(str(claimed)) <= proven:
+    if Fraction(str(claimed)) <= proven or claimed == plain(proven):  # which may be rounded up
         return []
     message = f"it claims a bound of {claimed} on {objective}, and its prices prove {plain(proven)}"
     return [Violation("certificate", message)]
@@ -117,6 +124,6 @@ def _prices(instance: Instance, given: object, groups: int) -> Mapping[str, list
             place = f"the prices of {ship!r}, row {minute}"
             if len(items(row, place)) != groups:
                 raise InputError(f"{place} must have a price for each of the {groups} groups")
-            if not all(type(price) is int and price >= 0 for price in row):
-                row[:] = [whole(price, place) for price in row]
+            if not all(type(price) is int and 0 <= price <= _MOST_PRICE for price in row):
+                row[:] = [whole(price, place, 0, _MOST_PRICE) for price in row]
     return prices

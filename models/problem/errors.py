@@ -27,11 +27,14 @@ def number(value: object, what: str) -> float:
     """A finite number, as a plain int where it is whole."""
     if isinstance(value, bool) or not isinstance(value, int | float | Real):
         raise InputError(f"{what} must be a number, not {value!r}")
+    try:
+        real = float(value)
+    except OverflowError:
+        raise InputError(f"{what} is too large: it has over 308 digits") from None
     if isinstance(value, int):
         return value
-    if not math.isfinite(value):
+    if not math.isfinite(real):
         raise InputError(f"{what} must be a finite number, not {value!r}")
-    real = float(value)
     return int(real) if real.is_integer() else real
 
 

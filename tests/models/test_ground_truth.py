@@ -21,7 +21,17 @@ from tests.enumeration import optimum
 from tests.harbours import drawn_harbour, weighted_task
 from tests.magnitudes import wide_harbour
 from tests.support import run_command
-from workbench import InputError, check, generate_harbour, read_instance, record, solve
+from workbench import (
+    InputError,
+    Instance,
+    Ship,
+    Tug,
+    check,
+    generate_harbour,
+    read_instance,
+    record,
+    solve,
+)
 from workbench.certificates import certificate_of, check_certificate
 
 pytestmark = pytest.mark.xdist_group("harbour")
@@ -132,13 +142,16 @@ def test_the_flow_comes_near_the_optimum_of_a_generated_harbour():
 def test_a_certificate_that_is_not_whole_or_has_a_negative_price_is_refused():
     instance = drawn_harbour(7)
     good = certificate_of(instance, as_objective("cost"), priced(instance, "cost", 1)[0].proof)
-    negative = copy.deepcopy(good)
-    negative["prices"]["J0"][0][0] = -1
+    negative, huge = copy.deepcopy(good), copy.deepcopy(good)
+    negative["prices"]["J0"][0][0], huge["prices"]["J0"][0][0] = -1, 10**308
     for bad, cause in (
         (negative, "prices of 'J0', row 1 must be at least 0"),
         (good | {"groups": good["groups"][1:]}, "each tug once"),
         (good | {"prices": {"J0": []}}, "has no 'J"),
         (good | {"unit": "7/3"}, "does not divide"),
+        *((good | {"unit": unit}, "unit must be") for unit in (0, "-1", "1e-400", "1e-999999999")),
+        (good | {"lower_bound": 10**400}, "lower_bound is too large"),
+        (huge, "prices of 'J0', row 1 must be at most"),
         (good | {"format": 2}, "upgrade"),
     ):
         with pytest.raises(InputError, match=cause):
@@ -164,6 +177,17 @@ def test_solve_writes_a_certificate_that_check_verifies(method, tmp_path):
     path.write_text(json.dumps(claim | {"lower_bound": claim["lower_bound"] + 0.25}))
     refused = run_command("check", source, path)
     assert (refused.exit_code, "its prices prove" in refused.stdout) == (1, True)
+
+
+def test_a_certificate_holds_where_its_bound_has_more_digits_than_a_float():
+    ships = [Ship(f"J{j}", 50, 0, waiting_cost=99_999.999) for j in range(3)]
+    instance = Instance(ships, [Tug("T", 4000)])
+    for weight in range(999_990, 1_000_000):
+        text = f"{weight}.999*delay"
+        proof = priced(instance, text, 20)[0].proof
+        certificate = certificate_of(instance, as_objective(text), proof)
+        assert certificate["lower_bound"] > 10**12
+        assert check_certificate(instance, certificate) == []
 
 
 def test_the_makespan_has_no_certificate(tmp_path):

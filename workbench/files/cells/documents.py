@@ -42,7 +42,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path), str(path))
     try:
         return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:  # a number of too many digits is a ValueError
         hint = ". It holds no-break spaces: retype them as plain ones" if "\xa0" in text else ""
         raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
 

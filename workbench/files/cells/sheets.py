@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from models.problem.errors import InputError, unknown
 from workbench.files.cells.options import Options
-from workbench.files.cells.text import MAX_BYTES, decode, read_bytes, tidy
+from workbench.files.cells.text import MAX_BYTES, decode, is_whole, read_bytes, tidy
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BLANKS = {
@@ -142,7 +142,7 @@ def _sheet_named(wanted: str, names: list[str], path: Path) -> str:
     for name in names:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+    if is_whole(wanted) and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     raise InputError(f"{path}: {unknown('sheet', wanted, names)}")
 

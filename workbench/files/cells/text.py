@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import sys
 import unicodedata
 import warnings
 from pathlib import Path
@@ -123,3 +124,8 @@ def _legacy(data: bytes) -> tuple[str, str]:
         if best := from_bytes(data, cp_isolation=_NON_LATIN, threshold=0.5).best():
             return str(best), best.encoding
     return data.decode("cp1252", "replace"), "cp1252"
+
+
+def is_whole(text: str) -> bool:
+    """Whether it is all digits, and few enough for `int` and `float` to take."""
+    return text.isdecimal() and len(text) <= sys.float_info.max_10_exp

@@ -6,6 +6,7 @@ from models.problem.errors import InputError, whole
 from models.problem.instance import MAX_TUGS
 from workbench.files.cells.headers import Header
 from workbench.files.cells.tables import Table
+from workbench.files.cells.text import is_whole
 from workbench.files.contents.names import name_key
 
 _PLURALS = frozenset({"tugs", "tugboats"})
@@ -30,7 +31,7 @@ def name_and_count(table: Table) -> tuple[Header | None, Header | None]:
         return name, count if _counts(table, name, count) else None
     for header in (h for h in table.headers if "tug" in h.roles and h.words & _PLURALS):
         texts = [row.text(header.column) for row in table.rows]
-        if all(map(str.isdecimal, texts)) and not (header == name and "tug" in chosen):
+        if all(map(is_whole, texts)) and not (header == name and "tug" in chosen):
             if header == name and not _is_run(list(map(int, texts)), least=3):
                 raise _question(table, header)
             _warn_of_serials(table, header)
@@ -58,7 +59,7 @@ def _counts(table: Table, name: Header | None, count: Header) -> bool:
     labelled = [
         (name_key(row.text(name.column)) if name else "", row.text(count.column))
         for row in table.rows
-        if row.text(count.column).isdecimal()
+        if is_whole(row.text(count.column))
     ]
     is_named = any(label and not label.isdecimal() for label, _ in labelled)
     # A roster repeats a tug's number with its name.

@@ -158,7 +158,7 @@ def _from_list(text: str) -> tuple[Tug, ...]:
             raise InputError(
                 f"cannot read {item!r}: write powers as in 2600,3200 or 2600x2,1900kWx3"
             )
-        power, count = float(found[2]), int(found[4] or found[1] or 1)
+        power, count = float(found[2]), whole(float(found[4] or found[1] or 1), "a count")
         if found[1] and not found[3] and count > power:  # "2600x2", not "2x2600"
             power, count = count, whole(power, "a count")
         powers += [nearest(power * PS_IN[str(unit)])] * checked_count(count, len(powers), least=1)

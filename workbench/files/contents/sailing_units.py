@@ -77,7 +77,7 @@ def read_minutes(legs: Legs) -> list[int]:
 def _clock(cell: Cell, counts_seconds: bool) -> float | None:
     value = cell.row.cell(cell.header.column)
     if counts_seconds and (found := re.fullmatch(r"(\d+):([0-5]\d)", str(value))):
-        return int(found[1]) + int(found[2]) / 60
+        return float(found[1]) + int(found[2]) / 60
     if re.fullmatch(r"\d+ ?h[a-z]* ?\d\d? ?m[a-z]*", str(value), re.I):
         return minutes_in(value, None)
     moment = None if isinstance(value, int | float) else parse_moment(value)

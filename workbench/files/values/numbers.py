@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from models.problem.errors import InputError
+from models.problem.errors import InputError, number
 from workbench.files.cells.headers import UNITS, Header, folded
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
@@ -110,7 +110,7 @@ def number_rows(
 
 def nearest(value: float) -> int:
     """Halves go up."""
-    return math.floor(value + 0.5)
+    return math.floor(number(value, "the value") + 0.5)
 
 
 def _single(marks: list[str]) -> str | None:
