@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import moocore
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 from heuristics.baselines.plans.nsga2 import rank_and_crowd
 from heuristics.kernels import driving
+from heuristics.search.fronts import auto
 from heuristics.search.fronts.weights import tightest
 from models.contract.archive import Archive
 from models.contract.front import WeightedBound
@@ -139,10 +141,19 @@ def test_the_example_wraps_pymoo():
     assert found.values[0][0] < solve(HARBOUR, "fcfs").terms["fuel"]
 
 
+def _first_turns_only(run, search, best, turns=0):
+    run(search, best, turns)
+
+
 @pytest.mark.parametrize("threads", [1, 2])
-def test_autos_bounds_are_below_schedules_that_it_has_not_seen(threads):
+def test_autos_bounds_are_below_schedules_that_it_has_not_seen(threads, monkeypatch):
+    # The run ends once it has its bounds, and no clock cuts them short.
+    monkeypatch.setattr(auto, "_run", partial(_first_turns_only, auto._run))
+    monkeypatch.setattr("models.bounds.harbour.flow.bound._ONE_ROUND", 50)
+    monkeypatch.setattr("heuristics.search.fronts.search._FIRST_STEPS", 2)
+    monkeypatch.setattr("models.bounds.harbour.successors._ROUNDS", 2)
     instance = suite("harbour:middle")[1]
-    found = front(instance, ("0.5*fuel", "delay"), time_limit=1, threads=threads)
+    found = front(instance, ("0.5*fuel", "delay"), time_limit=10**6, threads=threads)
     known = [record("harbour:middle/h30x8", goal).terms for goal in ("cost", "waiting", "makespan")]
     assert (found.complete, any(all(bound.weights) for bound in found.bounds)) == (False, True)
     for (first, second), value in found.bounds:
