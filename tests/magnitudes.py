@@ -121,15 +121,15 @@ def lopsided_task(seed):
         int(draw.rng.integers(20, 61)),
         int(draw.rng.integers(3, 7)),
         seed=seed,
-        load=draw.rng.choice([0.2, 0.5, 0.8]),
+        load=draw.rng.choice([0.1, 0.3, 0.8]),
     )
-    if draw.chance(0.3):
-        instance = on_a_later_clock(instance, draw.anywhere(MAX_ARRIVAL // 2))
+    if draw.chance(0.5):
+        instance = on_a_later_clock(instance, 1000 * draw.anywhere(MAX_ARRIVAL // 2000))
     terms = draw.rng.permutation(["makespan", "waiting", "delay", "fuel", "tugs"]).tolist()
     if draw.chance(0.5):
         terms.sort(key="makespan".__ne__)
     lesser = " + ".join(
-        f"{draw.anywhere(draw.rng.choice([1, 1, 1000, 10**6])) / 1000}*{term}"
+        f"{draw.anywhere(draw.rng.choice([1, 1, 10, 1000, 10**6])) / 1000}*{term}"
         for term in terms[1 : draw.rng.integers(2, 5)]
     )
     weight = MAX_WEIGHT if draw.chance(0.7) else draw.anywhere(MAX_WEIGHT)

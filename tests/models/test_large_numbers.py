@@ -45,7 +45,7 @@ def test_a_weight_that_dwarfs_the_others_gives_no_false_proof():
     assert_no_false_bound(fault("huge-weight"), "1000000*makespan + 0.001*waiting")
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(22, 30))
 def test_nor_do_other_lopsided_weights(seed):
     assert_no_false_bound(*lopsided_task(seed))
 
