@@ -36,10 +36,9 @@ class Marks:
         uncounted = [
             r.Index for r in solved.itertuples() if _is_uncounted(r, methods[str(r.method)])
         ]
-        self.is_uncounted = runs.index.isin(uncounted)
         flags = runs[["instance", "method"]].assign(
             overran=(excess > _OVERRUN_SHARE * limits) & (excess > _OVERRUN_SECONDS),
-            uncounted=self.is_uncounted,
+            uncounted=runs.index.isin(uncounted),
             borrowed=runs["borrowed"].astype(bool),
         )
         marked = flags[flags[list(_SIGNS)].any(axis=1)]

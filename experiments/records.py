@@ -68,8 +68,7 @@ class Records:
     @cached_property
     def basis(self) -> Basis:
         """The axis and the horizons of the primal integrals."""
-        runs = self.runs.assign(evaluations=self.runs["evaluations"].mask(self.marks.is_uncounted))
-        return basis_of(runs, self.methods, self.plan.get("report", {}).get("convergence"))
+        return basis_of(self.runs, self.methods, self.plan.get("report", {}).get("convergence"))
 
     def _frame(self, part: str) -> pd.DataFrame:
         columns = ["instance", "method", "run", "seed", "id", "under_rule", *_STORED, "error"]

@@ -65,7 +65,7 @@ def integral_note(runs: pd.DataFrame, basis: Basis) -> str:
     if untraced := _untraced(runs, basis):
         text += f" With no trace, a schedule counts only from its run's end: {', '.join(untraced)}."
     if absent := [method for method in runs["method"].unique() if method in basis.uncounted]:
-        text += f" Not measured, for counting too few or no evaluations: {', '.join(absent)}."
+        text += f" Not measured, for counting no evaluations: {', '.join(absent)}."
     return text
 
 

@@ -191,11 +191,7 @@ def _unmoved(score: Score) -> str:
 
 def _unscored(score: Score) -> str:
     absent = score.details.basis.uncounted if score.measure == "integral" else []
-    return (
-        f" Not drawn, for counting too few or no evaluations: {', '.join(absent)}."
-        if absent
-        else ""
-    )
+    return f" Not drawn, for counting no evaluations: {', '.join(absent)}." if absent else ""
 
 
 def _rate_note(data: pd.DataFrame, counts_misses: bool = False) -> str:

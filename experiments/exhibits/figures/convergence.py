@@ -36,10 +36,9 @@ _NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
 
 
 def uncounted_methods(study: StudyResults, instance: str) -> list[str]:
-    """Those with a run that found a schedule and counted no evaluations, or perhaps not all."""
+    """Those with a run that found a schedule and counted no evaluations."""
     runs = study.runs[(study.runs["instance"] == instance) & study.runs["value"].notna()]
-    none, marks = set(runs["method"][runs["evaluations"].fillna(0) == 0]), study.records.marks
-    return [m for m in study.methods if m in none or marks.count("uncounted", m, instance)]
+    return list(runs["method"][runs["evaluations"].fillna(0) == 0].unique())
 
 
 def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
@@ -52,8 +51,7 @@ def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
     for method in study.methods:
         values, name = runs["value"][runs["method"] == method], marks.credited(method, instance)
         if method in absent:
-            count = "too few" if marks.count("uncounted", method, instance) else "no"
-            labels.append(f"Not drawn, counts {count} evaluations: {name}")
+            labels.append(f"Not drawn, counts no evaluations: {name}")
         elif values.empty:
             labels.append(f"{name} (not run)")
         elif values.hasnans:
@@ -130,7 +128,7 @@ def convergence_caption(study: StudyResults, name: str, curves: pd.DataFrame, sc
     if effort == "evaluations" and len(kinds) > 1:
         caption += " An evaluation is not the same work in every method: compare their times too."
     if effort == "evaluations" and (absent := uncounted_methods(study, name)):
-        caption += f" Not drawn, for counting too few or no evaluations: {', '.join(absent)}."
+        caption += f" Not drawn, for counting no evaluations: {', '.join(absent)}."
     if any(details.marks.credited(method, name) != method for method in study.methods):
         caption += details.marks.credit_note
     return caption

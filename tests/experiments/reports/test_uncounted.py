@@ -56,8 +56,8 @@ def test_a_private_search_is_marked_whether_or_not_its_result_is_scored(tmp_path
     assert bold(report) == []
     means = next(line for line in report.findings if line.startswith("Mean gap"))
     assert [m for m in study.methods if f"{m}¶" in means] == private
-    assert study.records.basis.axis == "seconds"
-    assert ["Not drawn" in x for x in curve_labels(study, "h8x4", "evaluations")].count(True) == 3
+    labels = curve_labels(study, "h8x4", "evaluations")
+    assert ["¶" in label for label in labels] == [True] * 3 + [False] * 3
     assert line_labels(parameter_data(study, "finalists")) == ["scores¶"]
 
 
