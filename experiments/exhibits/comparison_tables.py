@@ -59,10 +59,9 @@ def _friedman(comparison: Comparison) -> Table:
     )
 
 
-def verdict_test(comparison: Comparison) -> str:
-    """The test behind every verdict, for a caption."""
-    made = sum(pair.p_value is not None for pair in comparison.pairs)
-    correction = f", with Holm's correction over all {made:,} pairs of methods" if made > 1 else ""
+def _test(comparison: Comparison, tests: int, which: str) -> str:
+    is_corrected = tests > 1 and comparison.instances > 1
+    correction = f", with Holm's correction over {which}" if is_corrected else ""
     of = f" of the mean {comparison.score}" if comparison.score else ""
     return (
         f"Wilcoxon's two-sided signed-rank test{of} over "
@@ -70,18 +69,25 @@ def verdict_test(comparison: Comparison) -> str:
     )
 
 
+def verdict_test(comparison: Comparison) -> str:
+    """The test behind the verdicts against the control, for a caption."""
+    tests = len(comparison.against_control) if comparison.control in comparison.mean_ranks else 0
+    return _test(comparison, tests, f"the {tests:,} comparisons with the control")
+
+
 def verdict(comparison: Comparison, method: str, control: str) -> str:
-    """A table's word for the method against the control."""
-    if not {method, control} <= comparison.mean_ranks.keys() or comparison.instances < 2:
+    """A table's word for the method against the comparison's control."""
+    assert control == comparison.control
+    test = next((each for each in comparison.against_control if each.method == method), None)
+    if test is None or test.wilcoxon_holm_p_value is None:
         return "no test"
-    better = comparison.pair(method, control).better
-    if better is None:
-        return "too few" if comparison.has_too_few_instances else "≈"
-    return "better" if better == method else "worse"
+    if test.better is None:
+        return "too few" if comparison.has_too_few_against_control else "≈"
+    return "better" if test.better == method else "worse"
 
 
 def verdict_key(comparison: Comparison) -> str:
-    if comparison.has_too_few_instances:
+    if comparison.has_too_few_against_control:
         return "Too few: with so few instances, the test cannot reach that level."
     return "≈: no difference was shown."
 
@@ -95,7 +101,7 @@ def _control(comparison: Comparison) -> Table:
             (
                 *(test.method, figure(ranks[test.method], 3), figure(test.z, 2)),
                 _wins_ties_losses(pair) if pair else "–",
-                p_figure(pair.holm_p_value if pair else None),
+                p_figure(test.wilcoxon_holm_p_value),
                 verdict(comparison, test.method, control),
             )
         )
@@ -105,7 +111,6 @@ def _control(comparison: Comparison) -> Table:
                 **dataclasses.asdict(test),
                 "mean_rank": ranks[test.method],
                 **{name: getattr(pair, name, None) for name in ("wins", "ties", "losses")},
-                "wilcoxon_holm_p_value": pair.holm_p_value if pair else None,
             }
         )
     if rows:
@@ -133,9 +138,10 @@ def _wilcoxon(comparison: Comparison) -> Table:
         )
         for pair in comparison.pairs
     ]
+    test = _test(comparison, len(rows), f"all {len(rows):,} pairs of methods")
     return Table(
         "wilcoxon",
-        f"Each pair's verdict, by {verdict_test(comparison)}. "
+        f"Each pair's verdict, by {test}. "
         "W/T/L counts the instances where A is ahead, level and behind."
         + how_computed(pair.p_method for pair in comparison.pairs),
         ("A", "B", "Better", "W/T/L", "R+", "R−", "p", "Holm p"),

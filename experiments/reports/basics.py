@@ -12,8 +12,8 @@ from models.problem.instance import MAX_SHIPS
 ACROSS = (
     "Across instances, the instance is the unit. Friedman's test is corrected for ties. Pairs are "
     "compared by Wilcoxon's two-sided signed-rank test, with the ranks of zeros split and Holm's "
-    "correction over all pairs. That test alone gives a pair its verdict; tests on mean ranks are "
-    "supporting figures."
+    "correction: over the control's own comparisons for the verdicts against it, and otherwise "
+    "over all pairs. That test alone gives verdicts; tests on mean ranks are supporting figures."
 )
 
 

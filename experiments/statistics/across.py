@@ -2,9 +2,10 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
+from itertools import combinations, count
 from typing import Any
 
 import numpy as np
@@ -53,8 +54,9 @@ class Pair:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Rank 1 is best. Wilcoxon-Holm alone gives each pair its verdict, `better`.
+    """Rank 1 is best. Wilcoxon-Holm alone gives a verdict, `better`.
 
+    Holm's correction is over all pairs in `pairs`, and over the control's in `against_control`.
     Tests on mean ranks only support it, since what they say of two methods depends on the others.
     """
 
@@ -94,20 +96,22 @@ class Comparison:
     @property
     def has_too_few_instances(self) -> bool:
         """Whether even a method that is ahead on every instance could not be called better."""
-        return len(self.pairs) * 2.0 ** (1 - self.instances) > self.alpha
+        return self.instances < fewest_instances(len(self.pairs), self.alpha)
+
+    @property
+    def has_too_few_against_control(self) -> bool:
+        """The same for the tests against the control, which are fewer."""
+        return self.instances < fewest_instances(len(self.against_control), self.alpha)
 
     def _repr_html_(self) -> str:
-        header = ["Method", "Mean rank", "Better than (Wilcoxon-Holm)"]
+        header = ["Method", "Mean rank", "Better than (Wilcoxon-Holm, all pairs)"]
         rows = [
             [name, f"{rank:.3f}", ", ".join(self._beaten_by(name)) or "–"]
             for name, rank in sorted(self.mean_ranks.items(), key=lambda item: item[1])
         ]
         if self.against_control and self.control in self.mean_ranks:
             header.append(f"Holm p against {self.control}")
-            adjusted = {
-                test.method: self.pair(test.method, str(self.control)).holm_p_value
-                for test in self.against_control
-            }
+            adjusted = {test.method: test.wilcoxon_holm_p_value for test in self.against_control}
             for row in rows:
                 row.append("–" if (p := adjusted.get(row[0])) is None else f"{p:.3g}")
         p = self.friedman.p_value
@@ -144,19 +148,13 @@ def compare(
         _wilcoxon(names[a], names[b], costs[:, a], costs[:, b])
         for a, b in combinations(range(len(names)), 2)
     ]
-    for place, p in enumerate(holm([pair.p_value for pair in pairs])):
-        pair = pairs[place]
-        better = pair.first if pair.r_plus > pair.r_minus else pair.second
-        shown = p is not None and p <= alpha
-        pairs[place] = dataclasses.replace(pair, holm_p_value=p, better=better if shown else None)
     mean_ranks = dict(zip(names, ranks.tolist(), strict=True))
-    against_control = []
-    if control is not None:
-        verdicts = {frozenset((pair.first, pair.second)): pair.better for pair in pairs}
-        against_control = [
-            dataclasses.replace(test, better=verdicts.get(frozenset((test.method, control))))
-            for test in control_tests(mean_ranks, len(complete), control)
-        ]
+    against_control = () if control is None else control_tests(mean_ranks, len(complete), control)
+    if own := [pair for pair in pairs if control in (pair.first, pair.second)]:
+        against_control = tuple(
+            dataclasses.replace(test, better=pair.better, wilcoxon_holm_p_value=pair.holm_p_value)
+            for test, pair in zip(against_control, _with_verdicts(own, alpha), strict=True)
+        )
     return Comparison(
         alpha=alpha,
         instances=len(complete),
@@ -165,10 +163,18 @@ def compare(
         mean_ranks=mean_ranks,
         friedman=friedman,
         critical_difference=critical_difference(len(names), len(complete), alpha),
-        pairs=tuple(pairs),
+        pairs=tuple(_with_verdicts(pairs, alpha)),
         control=control,
-        against_control=tuple(against_control),
+        against_control=against_control,
     )
+
+
+def fewest_instances(tests: int, alpha: float = 0.05) -> int:
+    """The fewest instances on which one of so many Wilcoxon tests can pass Holm's correction.
+
+    A method that is ahead on all of N instances has the least p-value, 2^(1 - N).
+    """
+    return next(n for n in count() if tests * 2.0 ** (1 - n) <= alpha)
 
 
 @cache
@@ -178,6 +184,14 @@ def critical_difference(methods: int, instances: int, alpha: float) -> float | N
         return None
     q = stats.studentized_range.ppf(1 - alpha, methods, np.inf) / math.sqrt(2)
     return float(q * math.sqrt(methods * (methods + 1) / (6 * instances)))
+
+
+def _with_verdicts(pairs: list[Pair], alpha: float) -> Iterator[Pair]:
+    """The pairs with Holm's correction over just these, and the verdicts that follow from it."""
+    for pair, p in zip(pairs, holm([pair.p_value for pair in pairs]), strict=True):
+        better = pair.first if pair.r_plus > pair.r_minus else pair.second
+        shown = p is not None and p <= alpha
+        yield dataclasses.replace(pair, holm_p_value=p, better=better if shown else None)
 
 
 def _numeric(scores: pd.DataFrame) -> pd.DataFrame:

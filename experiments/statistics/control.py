@@ -1,4 +1,4 @@
-"""Each method against one control: the pair's verdict, and a z test that supports it."""
+"""Each method against one control: a verdict by Wilcoxon-Holm, and a z test that supports it."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from experiments.statistics.holm import holm
 
 @dataclass(frozen=True)
 class ControlTest:
-    """`better` is the pair's one verdict, by Wilcoxon-Holm.
+    """`better` is the verdict, by `wilcoxon_holm_p_value`: corrected over the control's pairs.
 
     The rest is the two-sided test on mean ranks of Demšar (2006, section 3.2.2), which decides
     nothing. `z` is positive where `method` ranks ahead of the control.
@@ -22,6 +22,7 @@ class ControlTest:
     p_value: float | None = None
     holm_p_value: float | None = None
     better: str | None = None
+    wilcoxon_holm_p_value: float | None = None
 
 
 def control_tests(

@@ -1,9 +1,10 @@
 """What a comparison shows and does not show, in words."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from experiments.statistics.across import Comparison, Pair
+from experiments.statistics.across import Comparison, Pair, fewest_instances
 
 _MOST_NAMED = 6
 
@@ -81,8 +82,12 @@ def _pairwise(comparison: Comparison, name: Callable[[str], str]) -> list[str]:
         f"{name(p.first)} and {name(p.second)}" for p in comparison.pairs if not p.better
     ]:
         between = listed(others, "; ") if shown or len(others) == 1 else "any two methods"
+        # The control's own tests may show what these do not.
+        over = (
+            "With Holm's correction over all pairs, no" if comparison.against_control[1:] else "No"
+        )
         lines.append(
-            f"No difference was shown at the {comparison.alpha:g} level between "
+            f"{over} difference was shown at the {comparison.alpha:g} level between "
             f"{between}. That is no proof that they are equal."
         )
     if comparison.has_too_few_instances:
@@ -118,7 +123,7 @@ def _against_control(comparison: Comparison, name: Callable[[str], str]) -> list
         return []
     if control not in comparison.mean_ranks:
         return [f"There is no test against the control, {control}: it has no results."]
-    if comparison.has_too_few_instances:
+    if comparison.has_too_few_against_control:
         return []
     groups = {
         "is better than": [test.method for test in tests if test.better == control],
@@ -130,4 +135,26 @@ def _against_control(comparison: Comparison, name: Callable[[str], str]) -> list
         for verb, methods in groups.items()
         if methods
     )
-    return [f"By the same test, the control, {name(str(control))}, {found}."]
+    how = f"With Holm's correction over its own {len(tests):,} comparisons"
+    return [
+        f"{how if tests[1:] else 'By the same test'}, the control, {name(str(control))}, {found}."
+    ]
+
+
+def too_few_instances(methods: int, instances: int) -> str | None:
+    """For a design that cannot reach the 0.05 level, a sentence on what it needs."""
+    against_control, all_pairs = map(fewest_instances, (methods - 1, math.comb(methods, 2)))
+    if instances >= all_pairs:
+        return None
+    if against_control == all_pairs:
+        needs = f"a verdict needs at least {all_pairs}"
+    elif instances >= against_control:
+        needs = f"that is enough against the control, but the table of all pairs needs {all_pairs}"
+    else:
+        needs = (
+            f"a verdict needs {against_control} against the control, {all_pairs} among all pairs"
+        )
+    return (
+        f"Too few instances to reach significance at the 0.05 level: all {methods:,} methods run "
+        f"on {counted(instances, 'instance')}; {needs}."
+    )

@@ -46,12 +46,12 @@ def control_rows(comparison):
 
 def test_a_method_that_wins_11_and_loses_none_is_better_everywhere():
     # a is always just ahead of b, and c is first or last. Mean ranks of 16/11, 27/11 and 23/11 give
-    # Friedman's χ² = 62/11 with p = 0.06. Wilcoxon's p is 2/2048, times 3 for Holm.
+    # Friedman's χ² = 62/11 with p = 0.06. Wilcoxon's p is 2/2048, times 2 for Holm.
     found = compare(pd.DataFrame({"a": 2, "b": 3, "c": [1] * 5 + [4] * 6}), control="b")
     assert found.friedman.statistic == pytest.approx(62 / 11)
     assert [test.better for test in found.against_control] == ["a", None]
-    assert control_rows(found)["a"] == ("11/0/0", "0.003", "better")
-    assert "over all 3 pairs" in comparison_tables(found)[-1].caption
+    assert control_rows(found)["a"] == ("11/0/0", "0.002", "better")
+    assert "over the 2 comparisons with the control" in comparison_tables(found)[-1].caption
     text = " ".join(describe(found))
     assert "a is better than b: ahead on 11 of 11" in text
     assert "the control, b, is worse than a; it is not shown to differ from c." in text
@@ -67,7 +67,29 @@ def test_no_bar_covers_a_pair_that_differs():
 
 
 def test_a_sweep_of_too_few_instances_is_not_called_a_draw():
-    assert control_rows(compare(SWEEP[:5], control="a"))["b"] == ("0/0/5", "0.188", "too few")
+    assert control_rows(compare(SWEEP[:5], control="a"))["b"] == ("0/0/5", "0.125", "too few")
+
+
+@pytest.mark.parametrize("control", "acf")
+def test_the_table_against_a_control_corrects_over_its_own_comparisons(control):
+    # A sweep of 8 has p = 2/256: times 5 that is 0.039, and times all 15 pairs 0.117.
+    found = compare(pd.DataFrame([range(6)] * 8, columns=list("abcdef")), control=control)
+    assert {(pair.holm_p_value, pair.better) for pair in found.pairs} == {(15 / 128, None)}
+    for test in found.against_control:
+        assert (test.wilcoxon_holm_p_value, test.better) == (5 / 128, min(test.method, control))
+        word = "better" if test.method < control else "worse"
+        assert control_rows(found)[test.method][1:] == ("0.039", word)
+    *_, pairs, against = comparison_tables(found)
+    assert "over all 15 pairs" in pairs.caption
+    assert "Too few" not in against.caption
+    assert "over its own 5 comparisons, the control" in describe(found)[-1]
+    assert "<td>0.0391</td>" in found._repr_html_()
+
+
+def test_each_test_against_the_control_keeps_its_own_p_value():
+    scores = pd.DataFrame({"a": [1] * 4 + [3] * 4, "b": 2, "c": 5})
+    a, c = compare(scores, control="b").against_control
+    assert (a.wilcoxon_holm_p_value, c.wilcoxon_holm_p_value) == (1, 2 / 128)
 
 
 def test_too_little_evidence_names_no_better_method():
