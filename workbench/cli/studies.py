@@ -249,6 +249,7 @@ def compare(
 
 def _print_work(study: "Study", out: Path | None) -> None:
     from experiments.running.runner import preview
+    from experiments.statistics.sentences import too_few_instances
 
     left = Counter(task.entrant.label for task in preview(study, out))
     rows = [
@@ -265,6 +266,11 @@ def _print_work(study: "Study", out: Path | None) -> None:
     print(
         f"\n{sum(int(row[2]) for row in rows)} run(s) to do, and {left.total()} for the references."
     )
+    shared = sum(all(e.takes(instance) for e in study.entrants) for instance in study.instances)
+    # A replication is judged trial by trial, each on instances of its own.
+    has_trials = study.claims and any(e.only for e in study.entrants)
+    if not has_trials and (shortage := too_few_instances(len(study.entrants), shared)):
+        print(textwrap.fill(shortage, 100))
 
 
 @contextlib.contextmanager

@@ -64,6 +64,31 @@ def test_a_grid_and_a_dry_run(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    ("methods", "instances", "only", "words"),
+    [
+        (1, 1, "", None),
+        (2, 5, "", "run on 5 instances; a verdict needs at least 6"),
+        (2, 6, "", None),
+        (2, 12, 'only = ["paper:small"]', None),
+        (2, 12, 'only = ["5x4-1111"]', "run on 1 instance;"),
+        (6, 7, "", "needs 8 against the control, 10 among all pairs"),
+        (6, 8, "", "enough against the control, but the table of all pairs needs 10"),
+        (6, 10, "", None),
+    ],
+)
+def test_a_dry_run_says_when_instances_are_too_few(tmp_path, methods, instances, only, words):
+    family = f"{{ ships = 3, fleets = '4000x4', seeds = {list(range(instances))} }}"
+    (tmp_path / "study.toml").write_text(
+        f"instances = [{family}, {'' if not only else repr('paper:small')}]\nruns = 1\n{GA}"
+        f"grid = {{ evaluations = {list(range(1, methods + 1))} }}\n{only}"
+    )
+    done = run_command("run", tmp_path / "study.toml", "--dry-run")
+    said = " ".join(done.stdout.split())
+    assert done.exit_code == 0
+    assert words in said if words else "Too few" not in said
+
+
 def test_seeds_depend_on_content_and_settings_alone():
     other = make_instance([(90, 0)])
     assert seeds() < seeds(instances=[other, make_instance()], methods=["fcfs", "ga"], runs=3)
