@@ -6,7 +6,7 @@ import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,9 @@ from workbench.files.cells.documents import located
 from workbench.files.contents.calls import distinct
 from workbench.files.contents.fleets import is_fleet_list
 from workbench.files.contents.instances import OPTION_NAMES, read_instance
-from workbench.studies.families import family
+from workbench.studies.families import family, family_size
 
+_MOST_DRAWN_SHIPS = 10_000_000
 _RENAMED = {"from": "since", "to": "until"}
 READING_KEYS = (
     "fleet",
@@ -34,9 +35,7 @@ def study_instances(
 ) -> tuple[Instance, ...]:
     """Each content once, since a copy would count twice in every test; each with its own name."""
     found: dict[str, tuple[Instance, str]] = {}
-    for position, entry in enumerate(
-        entries if isinstance(entries, list | tuple) else [entries], 1
-    ):
+    for position, entry in enumerate(_listed(entries), 1):
         with located(f"instances, entry {position}"):
             for instance, source in _entry(entry, defaults, folder):
                 _first, origin = found.setdefault(instance.fingerprint, (instance, source))
@@ -55,6 +54,35 @@ def study_instances(
     ]
     pairs = zip(found.values(), distinct(names), strict=True)
     return tuple(dataclasses.replace(instance, name=name) for (instance, _), name in pairs)
+
+
+def instance_count(entries: Any, folder: Path) -> int:
+    """How many instances the entries name, copies included. No family is drawn, and no file read.
+
+    Families that would not fit in memory are refused.
+    """
+    count = ships = 0
+    for position, entry in enumerate(_listed(entries), 1):
+        with located(f"instances, entry {position}"):
+            if _is_family(entry):
+                members, drawn = family_size(entry)
+                count, ships = count + members, ships + drawn
+            elif isinstance(entry, Instance):
+                count += 1
+            else:
+                count += len(_sources(str(_file_entry(entry)["path"]), folder))
+    if ships > _MOST_DRAWN_SHIPS:
+        raise InputError(
+            f"the families have {ships:,} ships in all, and the limit is {_MOST_DRAWN_SHIPS:,}: "
+            "give fewer sizes, fleets or seeds"
+        )
+    return count
+
+
+def chosen_count(only: Any) -> int:
+    """The most instances that `only` can name; 0 where there is no `only`."""
+    names = [] if only is None else map(str, _listed(only))
+    return sum(len(suite(name)) if name in SUITES else 1 for name in names)
 
 
 def chosen_keys(only: Any, instances: tuple[Instance, ...]) -> frozenset[str] | None:
@@ -78,15 +106,29 @@ def chosen_keys(only: Any, instances: tuple[Instance, ...]) -> frozenset[str] | 
     return frozenset(chosen)
 
 
+def _listed(given: Any) -> Sequence[Any]:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+def _is_family(entry: Any) -> bool:
+    return (
+        isinstance(entry, Mapping) and "path" not in entry and bool({"ships", "fleets"} & {*entry})
+    )
+
+
+def _file_entry(entry: Any) -> Mapping[str, Any]:
+    given = {"path": entry} if isinstance(entry, str | os.PathLike) else entry
+    return fields(given, "the entry", ("path",), ("name", *READING_KEYS))
+
+
 def _entry(entry: Any, defaults: Mapping[str, Any], folder: Path) -> Iterator[tuple[Instance, str]]:
     if isinstance(entry, Instance):
         yield entry, entry.name
         return
-    if isinstance(entry, Mapping) and "path" not in entry and {"ships", "fleets"} & entry.keys():
+    if _is_family(entry):
         yield from ((instance, instance.name) for instance in family(entry, folder))
         return
-    given = {"path": entry} if isinstance(entry, str | os.PathLike) else entry
-    options = {**defaults, **fields(given, "the entry", ("path",), ("name", *READING_KEYS))}
+    options = {**defaults, **_file_entry(entry)}
     pattern, name = str(options.pop("path")), options.pop("name", None)
     for key in ("fleet", "rules", "sailing"):
         if isinstance(options.get(key), str) and (

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import itertools
 import json
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -23,14 +24,21 @@ from workbench.files.cells.documents import located, read_toml
 from workbench.fronts import find_front_method, find_pair
 from workbench.methods import find_method, find_objective
 from workbench.parameters import build_parameters
-from workbench.studies.instances import READING_KEYS, chosen_keys, study_instances
+from workbench.studies.instances import (
+    READING_KEYS,
+    chosen_count,
+    chosen_keys,
+    instance_count,
+    study_instances,
+)
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 FORMAT = 1
 BUNDLED = "bundled:"
 DEFAULT_RUNS = 20
-_MOST_RUNS = 10_000_000
+MOST_RUNS = 1_000_000  # of a study's methods on all its instances; and of a tuning
+_MOST_METHODS = 10_000
 LIMITS = ("evaluations", "time_limit", "timeout")
 STUDY_KEYS = (
     "format",
@@ -113,18 +121,14 @@ def study_of(
     if not entries:
         one = "nsga2" if isinstance(objective, Pair) else "idpso"
         raise InputError(f'the study has no methods: add [[methods]] with method = "{one}", say')
+    check_run_count(top, entries, folder, overrides)
     instances = study_instances(
         top["instances"], {k: top[k] for k in READING_KEYS if k in top}, folder
     )
     entrants: dict[str, Entrant] = {}
     for position, entry in enumerate(entries, start=1):
         with located(f"methods, entry {position}"):
-            given = fields(
-                {"method": entry} if isinstance(entry, str) or callable(entry) else entry,
-                "the entry",
-                ("method",),
-                METHOD_KEYS,
-            )
+            given = _method_entry(entry)
             only = chosen_keys(given.get("only"), instances)
             for entrant in entrants_of(plain({**defaults, **given}), objective, folder, overrides):
                 entrant = dataclasses.replace(entrant, only=only)
@@ -156,6 +160,35 @@ def study_of(
                 stacklevel=1,
             )
     return study
+
+
+def _method_entry(entry: Any) -> Mapping[str, Any]:
+    named = {"method": entry} if isinstance(entry, str) or callable(entry) else entry
+    return fields(named, "the entry", ("method",), METHOD_KEYS)
+
+
+def check_run_count(
+    top: Mapping[str, Any], entries: list[Any], folder: Path, overrides: Mapping[str, float]
+) -> None:
+    """Refuse a study of too many runs or methods, with no grid expanded and no instance made."""
+    instances, methods, runs = instance_count(top["instances"], folder), 0, 0
+    for position, entry in enumerate(entries, start=1):
+        with located(f"methods, entry {position}"):
+            given = _method_entry(entry)
+            points, each = grid_size(given), _runs({**top, **given, **overrides})
+            methods += points
+            runs += points * each * min(instances, chosen_count(given.get("only")) or instances)
+    if runs > MOST_RUNS:
+        raise InputError(
+            f"the study has {runs:,} runs, of {methods:,} method(s) on {instances:,} instance(s), "
+            f"and the limit is {MOST_RUNS:,}: give fewer runs, instances or values in a grid, or "
+            "split the study"
+        )
+    if methods > _MOST_METHODS:
+        raise InputError(
+            f"the study has {methods:,} methods, as each point of a grid is one, and the limit is "
+            f"{_MOST_METHODS:,}: give fewer values, or search them with `tugbench tune`"
+        )
 
 
 def _objective(top: Mapping[str, Any], folder: Path) -> Objective | Pair:
@@ -210,6 +243,8 @@ def _presentation(
 
 def plain(value: Any) -> Any:
     """NumPy's numbers and arrays, and ranges, as the values that a file would hold."""
+    if isinstance(value, range) and value[MOST_RUNS:]:
+        raise InputError(f"{value} has more values than a study may have runs, {MOST_RUNS:,}")
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -242,9 +277,19 @@ def entrants_of(
 
 def grid_points(entry: Mapping[str, Any]) -> list[dict[str, Any]]:
     """An entry with no grid has one point, which is empty."""
+    grid = _grid(entry)
+    return [dict(zip(grid, chosen, strict=True)) for chosen in itertools.product(*grid.values())]
+
+
+def grid_size(entry: Mapping[str, Any]) -> int:
+    """The number of `grid_points`."""
+    return math.prod(map(len, _grid(entry).values()))
+
+
+def _grid(entry: Mapping[str, Any]) -> dict[str, list[Any]]:
     params = fields(entry.get("params", {}), "params", (), None)
     grid = {
-        key: items(x, f"grid.{key}")
+        key: items(plain(x), f"grid.{key}")
         for key, x in fields(entry.get("grid", {}), "grid", (), None).items()
     }
     for key, values in grid.items():
@@ -252,7 +297,7 @@ def grid_points(entry: Mapping[str, Any]) -> list[dict[str, Any]]:
             raise InputError(
                 f"grid.{key} needs some values, and {key} may not be in params as well"
             )
-    return [dict(zip(grid, chosen, strict=True)) for chosen in itertools.product(*grid.values())]
+    return grid
 
 
 def point_label(label: str, point: Mapping[str, Any]) -> str:
@@ -288,7 +333,7 @@ def _references(
 
 
 def _runs(entry: Mapping[str, Any]) -> int:
-    return whole(entry.get("runs", DEFAULT_RUNS), "runs", 1, _MOST_RUNS)
+    return whole(entry.get("runs", DEFAULT_RUNS), "runs", 1, MOST_RUNS)
 
 
 def limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:

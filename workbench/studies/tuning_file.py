@@ -14,9 +14,9 @@ from models.problem.instance import Instance
 from workbench.files.cells.documents import located
 from workbench.methods import find_objective
 from workbench.studies import study_file
-from workbench.studies.instances import READING_KEYS, study_instances
+from workbench.studies.instances import READING_KEYS, instance_count, study_instances
 from workbench.studies.ranges import Maker, read_ranges, tunable
-from workbench.studies.study_file import LIMITS
+from workbench.studies.study_file import LIMITS, MOST_RUNS
 
 _BUDGET = ("evaluations", "time_limit")
 _COUNTS = {  # the default, the least and the most
@@ -60,20 +60,22 @@ def _tuning(top: dict[str, Any], name: str, folder: Path, overrides: Values) -> 
         raise InputError("the study has no [tune] table: add one, with the training instances")
     tune = fields(top.pop("tune"), "[tune]", ("instances",), (*_COUNTS, "seed", *LIMITS))
     fields(top, "the study", ("instances",), study_file.STUDY_KEYS)
+    given = items(top.get("methods", []), "methods")
+    study_file.check_run_count(top, given, folder, {})
     with located("[tune]"):
         counts = {key: _count(key, {**tune, **overrides}) for key in _COUNTS}
         study_file.limits(tune)
+        _check_run_count(given, instance_count(tune["instances"], folder), counts)
         reading = {key: top[key] for key in READING_KEYS if key in top}
         training = study_instances(tune["instances"], reading, folder)
     objective = find_objective(top.get("objective", "makespan"), folder, travels=True)
     entries: list[Any] = []
     methods: dict[int, Tunable] = {}
-    for position, entry in enumerate(items(top.get("methods", []), "methods"), 1):
-        if not (isinstance(entry, Mapping) and "ranges" in entry):
+    for position, entry in enumerate(given, 1):
+        if not _has_ranges(entry):
             entries.append(entry)
             continue
         with located(f"methods, entry {position}"):
-            fields(entry, "the entry", ("method",), study_file.METHOD_KEYS)
             ranges = read_ranges(entry)
             for point, single in _without_grid(entry):
                 make = Maker(_in_training(single, top, tune), objective, folder, training)
@@ -100,6 +102,21 @@ def _tuning(top: dict[str, Any], name: str, folder: Path, overrides: Values) -> 
     )
     _warn_of_budgets(design)
     return TuningFile(design, content, folder, list(methods))
+
+
+def _has_ranges(entry: Any) -> bool:
+    return isinstance(entry, Mapping) and "ranges" in entry
+
+
+def _check_run_count(entries: list[Any], instances: int, counts: Mapping[str, int]) -> None:
+    methods = sum(map(study_file.grid_size, filter(_has_ranges, entries)))
+    final = min(counts["finalists"], counts["trials"]) * counts["final_runs"]
+    if (runs := methods * instances * (counts["trials"] * counts["runs"] + final)) > MOST_RUNS:
+        raise InputError(
+            f"the trials and finals have {runs:,} runs, of {methods:,} method(s) on {instances:,} "
+            f"instance(s), and the limit is {MOST_RUNS:,}: give fewer trials, runs, instances or "
+            "values in a grid"
+        )
 
 
 def _count(key: str, given: Values) -> int:
