@@ -63,7 +63,6 @@ def test_a_zone_in_a_header_is_honoured_or_refused():
 @pytest.mark.parametrize(
     ("header", "row", "offer"),
     [
-        ("From,To,Due,Start", "Sea,Q1,08:00,08:10", "arrival=Due"),
         ("From,To,ETA,Time taken", "Sea,Q1,08:00,35", "duration=Time taken"),
         ("From,To,ETA,Duration", "Sea,Q1,08:00,35'", "duration=Duration"),
         ("Orig,Berth,ETA", "Q1,Sea,08:00", "from=Orig"),
@@ -75,6 +74,18 @@ def test_an_unused_column_is_offered_for_what_is_assumed(header, row, offer):
         read_instance(
             saved(f"LOA,{header}\n90,{row}"), fleet="4000", sailing=sailing, station="Sea"
         )
+
+
+def test_a_column_that_may_be_the_planned_time_is_asked_about():
+    log = saved("LOA,Called for,Start,Done,Tugs\n90,09:00,09:00,09:40,T1\n90,09:00,09:40,10:20,T1")
+
+    def arrivals(**columns):
+        found = read_instance(log, fleet="4000", columns={"end": "Done", **columns})
+        return [ship.arrival for ship in found.ships]
+
+    with pytest.raises(InputError, match=r'add --column "arrival=Called for"\. .*arrival=Start'):
+        arrivals()
+    assert (arrivals(arrival="Called for"), arrivals(arrival="Start")) == ([0, 0], [0, 40])
 
 
 @pytest.mark.parametrize(

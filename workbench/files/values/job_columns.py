@@ -120,7 +120,8 @@ def without_spans_as_times(table: Table) -> Table:
         rows = table.rows[:_SAMPLE] if ends else []
         if not (is_short or 2 * sum(is_end_less_start(header, row) for row in rows) > len(rows)):
             return header
-        return replace(header, words=frozenset(), roles={} if ends else {"duration": 1, "span": 0})
+        roles = {"span": 0} if ends else {"duration": 1, "span": 0}
+        return replace(header, words=frozenset(), roles=roles)
 
     if not starts or any(kind_of(table, h) == "number" and not table.has("date") for h in starts):
         return table

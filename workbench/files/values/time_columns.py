@@ -108,12 +108,18 @@ def _or_start(table: Table, found: list[Header]) -> list[Header]:
         return found
     if not (start := clock_columns(table, "start")):
         return found
-    others = _beside(table, start, ("stamp", "clock"))
-    ways = [table.flag("arrival", h) for h in others if not h.roles.keys() & {"start", "end"}]
+    at_start = table.flag("arrival", start[0])
+    others = _beside(table, [*start, *clock_columns(table, "end")], ("stamp", "clock"))
+    others = [h for h in others if not h.roles.keys() & {"start", "end", "span"}]
+    if ways := [table.flag("arrival", header) for header in others]:
+        raise InputError(
+            f"{table.sheet.name}, line {table.header_line}: no column is known as the planned "
+            f"time, from which waiting counts. If one is, add {' or '.join(ways)}. "
+            f"To take each job as ready at its start, add {at_start}"
+        )
     warnings.warn(
         f"{table.sheet.name}: no column has a planned time, so each job is taken to be ready at "
-        f"its start, as by {table.flag('arrival', start[0])}"
-        + (f". If one has, add {' or '.join(ways)}" if ways else ""),
+        f"its start, as by {at_start}",
         stacklevel=1,
     )
     return start if start[1:] else _completed(table, start[0], "arrival")
