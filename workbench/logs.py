@@ -1,26 +1,32 @@
 """From a port's log to its practice beside our best schedule."""
 
-import dataclasses
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from experiments.exhibits.breaks import known_part
 from experiments.practice.plans import retimed, trusting_teams
-from experiments.practice.rows import PORT, Row
+from experiments.practice.rows import PORT, Row, baseline
+from experiments.practice.shown_teams import ShownTeams
 from experiments.practice.study import Practice
 from models.contract.budget import Budget, Start
 from models.contract.method import Interrupted, Method
 from models.contract.result import Result, Status
+from models.contract.support import TooLarge
 from models.problem.as_given import why_no_terms
 from models.problem.errors import InputError, MethodError
 from models.problem.instance import Instance
+from models.problem.objectives import Objective, OwnObjective
 from models.problem.schedule import Schedule, as_jobs
 from workbench import api
 from workbench.files.contents import instances
-from workbench.methods import METHODS, find_method
+from workbench.methods import METHODS, built_in_method, find_method
 from workbench.practice_files import check_folder, write_practice
+
+_SECOND_SEARCH = Budget(time_limit=10, evaluations=20_000)
 
 
 class PracticeInterrupted(KeyboardInterrupt):
@@ -41,6 +47,7 @@ def practice(
     evaluations: int | None = None,
     threads: int | None = None,
     trust_teams: bool = False,
+    unknown_power: bool = False,
     out: str | PathLike[str] | None = None,
     **reading: Any,
 ) -> Practice:
@@ -48,30 +55,88 @@ def practice(
 
     `log` is a table with each job's team and start, read with `fleet` and the other options of
     `read_instance`; or a pair of an instance and its jobs as logged. With `trust_teams`, no job
-    needs more than its logged team had. `out` is a folder for the table, figures and schedules.
+    needs more than its logged team had. With `unknown_power`, as for a table with no `fleet`, we
+    use only teams that the log shows to suffice. `out` is a folder for the table, figures
+    and schedules.
     """
     run = find_method(method, objective, {}, Path())
     budget = Budget(time_limit, evaluations, api.default_threads(method, threads))
     if out is not None:
         check_folder(Path(out), [log, *map(reading.get, ("fleet", "rules", "sailing"))])
     instance, logged = _read(log, reading)
+    unknown_power = unknown_power or (not isinstance(log, tuple) and reading.get("fleet") is None)
+    shown = ShownTeams(instance, logged) if unknown_power else None
+    instance = shown.relaxation() if shown else instance
     instance, eased = trusting_teams(instance, logged) if trust_teams else (instance, 0)
-    first, plan = (Row.of(instance, run.objective, x) for x in (logged, retimed(instance, logged)))
+    first, strict = (
+        Row.of(instance, run.objective, x) for x in (logged, retimed(instance, logged))
+    )
+    second = baseline(instance, run.objective, first, strict)
+    plan = second if second.feasible else strict
     takes_start = run.name not in METHODS or METHODS[run.name].start != "refused"
-    if plan.feasible and takes_start:
-        budget = dataclasses.replace(budget, start=Start(plan.schedule, PORT))
-    try:
-        result, stopped = run(instance, budget, seed), False
-    except Interrupted as stop:
-        result, stopped = stop.result, True
+    start = Start(plan.schedule, PORT) if plan.feasible else None
+    result, stopped = _solve(
+        run, instance, replace(budget, start=start if takes_start else None), seed
+    )
     result = _beside(plan, run, result)
+    if shown and not all(map(shown.suffices, result.schedule)):
+        limits = Budget(evaluations=1) if stopped else budget
+        result, stopped_again = _with_shown_teams(
+            shown, instance, run.objective, result, plan, limits
+        )
+        stopped = stopped or stopped_again
+    if shown and result.status == "feasible":  # the bound may rest on teams that are not shown
+        result = replace(result, lower_bound=None)
     best = Row.of(instance, run.objective, result.schedule) if result.schedule else None
-    found = Practice(instance, first, plan, best, result, eased)
+    found = Practice(instance, first, second, best, result, strict, eased, unknown_power)
     if stopped:
         raise PracticeInterrupted(found)
     if out is not None:
         write_practice(found, Path(out))
     return found
+
+
+def _solve(run: Method, instance: Instance, budget: Budget, seed: int) -> tuple[Result, bool]:
+    """The result, and whether Ctrl-C ended the run."""
+    try:
+        return run(instance, budget, seed), False
+    except Interrupted as stop:
+        return stop.result, True
+
+
+def _with_shown_teams(
+    shown: ShownTeams,
+    instance: Instance,
+    objective: Objective,
+    relaxed: Result,
+    plan: Row,
+    budget: Budget,
+) -> tuple[Result, bool]:
+    """As `_solve`, for a search among the shown teams, in place of a result that has others.
+
+    It starts from the better of the port's plan, and `relaxed` with the port's teams where needed.
+    """
+
+    def value(instance: Instance, schedule: Schedule) -> Any:
+        is_shown = all(map(shown.suffices, schedule))
+        return objective.value(instance, schedule) if is_shown else math.inf
+
+    mended = retimed(instance, shown.with_logged_teams(relaxed.schedule))
+    rows = {PORT: plan, relaxed.method: Row.of(instance, objective, mended)}
+    starts = [Start(row.schedule, name) for name, row in rows.items() if row.feasible]
+    start = min(starts, key=lambda each: value(instance, each.schedule), default=None)
+    if start and value(instance, start.schedule) == relaxed.lower_bound:
+        budget = Budget(evaluations=1)
+    elif budget.time_limit is None and budget.evaluations is None:
+        budget = _SECOND_SEARCH
+    search = built_in_method("plan-sa", OwnObjective(objective.name, function=value))
+    try:
+        result, stopped = _solve(search, instance, replace(budget, start=start), relaxed.seed)
+    except TooLarge as error:
+        raise InputError(f"give --fleet, or a shorter period: without it, {error}") from None
+    if result.schedule and result.value == relaxed.lower_bound:
+        result = replace(result, status="optimal", lower_bound=relaxed.lower_bound)
+    return result, stopped
 
 
 def _read(log: Any, reading: dict[str, Any]) -> tuple[Instance, Schedule]:
@@ -92,14 +157,14 @@ def _beside(plan: Row, run: Method, result: Result) -> Result:
     """No worse than a feasible plan of the port's, and with proofs only of the free optimum."""
     if run.under_rule:
         status: Status = "feasible" if result.schedule else "no-solution"
-        result = dataclasses.replace(result, status=status, lower_bound=None, reason=None)
+        result = replace(result, status=status, lower_bound=None, reason=None)
     if not plan.feasible or plan.value is None:
         return result
     if result.status == "infeasible" or (result.lower_bound or 0) > max(0, plan.value):
         raise MethodError(f"{run.name} gave a proof that the port's own plan refutes")
     if result.value is not None and result.value < plan.value:
         return result
-    return dataclasses.replace(
+    return replace(
         result,
         status="optimal" if result.lower_bound == plan.value else "feasible",
         value=plan.value,

@@ -1,15 +1,16 @@
 """The three rows of a port's case study, and the saving between the last two."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from experiments.amounts import difference
 from experiments.exhibits.breaks import Break, breaks_of
+from experiments.practice.plans import allowing, brought_forward
 from models.contract.result import Result
 from models.problem.as_given import terms_as_given
 from models.problem.checker import check_schedule
-from models.problem.decimals import plain
+from models.problem.decimals import exact, plain
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule, in_ship_order
@@ -20,7 +21,7 @@ PORT = "the port"  # as `found_by`
 
 @dataclass(frozen=True)
 class Row:
-    """A schedule with its figures. A user's function gives a `value` only to a feasible one."""
+    """A schedule with its figures. A user's function may give it no `value`."""
 
     value: float | None
     feasible: bool
@@ -43,8 +44,31 @@ class Row:
         return cls(value, feasible, figures, schedule, breaks_of(instance, schedule))
 
 
+def baseline(instance: Instance, objective: Objective, logged: Row, strict: Row) -> Row:
+    """The port's plan, charged with nothing that retiming adds: the row that a saving is from.
+
+    `strict` is the plan retimed under all our rules, which serves where that worsens no term.
+    """
+    row = Row.of(instance, objective, brought_forward(instance, logged.schedule))
+    # An early start counts as no wait, so it must not lengthen the makespan either.
+    last_end = max(job.end for job in row.schedule)
+    terms = row.terms | {"makespan": max(0, last_end - instance.first_arrival)}
+    if all(strict.terms[name] <= term for name, term in terms.items()):
+        row = strict
+    elif objective.is_own:  # which is asked only about feasible schedules
+        allowed, schedule = allowing(instance, row.schedule)
+        row = replace(row, terms=terms, value=Row.of(allowed, objective, schedule).value)
+    else:
+        value = objective.of_terms({name: exact(term) for name, term in terms.items()})
+        row = replace(row, terms=terms, value=value)
+    if row.value is None:
+        return logged if logged.feasible else row
+    # An earlier start can be the worse one, as under a user's function.
+    return min(row, strict, logged, key=lambda each: math.inf if each.value is None else each.value)
+
+
 class Saving(NamedTuple):
-    """On the port's retimed plan. No schedule saves more than `most`, where there is a bound."""
+    """In hindsight, on the port's retimed plan. No schedule saves more than `most`, if known."""
 
     amount: float
     percent: float | None
@@ -54,22 +78,34 @@ class Saving(NamedTuple):
 
 @dataclass(frozen=True)
 class Rows:
-    """`best` is the schedule of `result`, if it has one. `eased` counts the lowered needs."""
+    """`best` is the schedule of `result`, if it has one. `eased` counts the lowered needs.
+
+    `strict` is the port's plan retimed under all our rules, even where that holds a job back.
+    """
 
     instance: Instance = field(repr=False)
     logged: Row
     retimed: Row
     best: Row | None
     result: Result
+    strict: Row = field(repr=False)
     eased: int = 0
+    unknown_power: bool = False
+
+    @property
+    def unmet(self) -> set[str]:
+        """The rules that the port's plan breaks, whether or not its jobs are held back."""
+        return {b.rule for b in self.retimed.breaks} & {b.rule for b in self.strict.breaks}
 
     @property
     def saving(self) -> Saving | None:
-        """None unless both schedules keep the same rules."""
+        """None if the port's plan has no value or an `unmet` rule, or if we have no schedule."""
         base, value, bound = self.retimed.value, self.result.value, self.result.lower_bound
-        if not self.retimed.feasible or base is None or value is None:
+        if self.unmet or base is None or value is None:
             return None
-        amount, most = difference(base, value), None if bound is None else difference(base, bound)
+        # The port may have done better than our rules allow. It can then keep its own plan.
+        amount = difference(base, min(base, value))
+        most = None if bound is None else difference(base, min(base, bound))
         shares = [100 * x / base if x is not None and base > 0 else None for x in (amount, most)]
         return Saving(amount, shares[0], most, shares[1])
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from experiments.amounts import places_for
-from experiments.exhibits.timetable import movement_rows
 from experiments.practice.rows import PORT, Row, Rows
 from experiments.statistics.sentences import counted
 from experiments.wording import noun
@@ -76,7 +75,8 @@ def key(rows: Rows) -> str:
     )
     return (
         f"{mark}The second row has the port's own teams and order, with each job as early as our "
-        f"model allows. Makespan and waiting are in minutes. {_objective(rows)}"
+        f"model allows and none later than logged. Makespan and waiting are in minutes. "
+        f"{_objective(rows)}"
     )
 
 
@@ -98,9 +98,12 @@ def verdict(rows: Rows) -> str:
         return f"{_why_no_saving(rows)} {_standing(rows)}"
     what = f"the {noun(as_objective(result.objective))} of the port's retimed plan"
     if saving.amount:
-        text = f"Our best schedule saves {_share(saving.amount, saving.percent)} on {what}."
+        text = (
+            f"With hindsight, our best schedule saves {_share(saving.amount, saving.percent)} on "
+            f"{what}."
+        )
     else:
-        text = f"We found no saving on {what}."
+        text = f"Even with hindsight, we found no saving on {what}."
     if result.status != "optimal" and saving.most is not None:
         percent = saving.most_percent and math.ceil(round(10 * saving.most_percent, 9)) / 10
         text += f" By the bound, no schedule saves more than {_share(saving.most, percent)}."
@@ -108,7 +111,11 @@ def verdict(rows: Rows) -> str:
 
 
 def ways_out(rows: Rows) -> list[str]:
-    return list(dict.fromkeys(_WAYS_OUT[kind.rule] for kind in kinds(rows.retimed)))
+    return list(dict.fromkeys(_WAYS_OUT[kind.rule] for kind in _unmet(rows)))
+
+
+def _unmet(rows: Rows) -> list[Kind]:
+    return [kind for kind in kinds(rows.retimed) if kind.rule in rows.unmet]
 
 
 def cautions(rows: Rows) -> list[str]:
@@ -131,22 +138,25 @@ def _of_this_log(rows: Rows) -> Iterator[str]:
     instance, logged = rows.instance, {job.ship: job for job in rows.logged.schedule}
     if rows.eased:
         yield f"The need of {counted(rows.eased, 'job')} is lowered to what the logged team had."
-    if not any(need.horsepower for need in instance.needs):
+    if rows.unknown_power:
+        yield (
+            "The tugs' power is unknown, so we use only teams that the log shows to suffice, "
+            "and take every tug to be always on duty. With the fleet's file, the saving may differ."
+        )
+    elif not any(need.horsepower for need in instance.needs):
         yield "No job needs any horsepower, so our schedule may send any tug to any ship."
     if all(logged[ship.id].start == ship.arrival for ship in instance.ships):
         yield "Every job is logged as starting when it is ready, so the log shows no waiting."
-    retimed = movement_rows(instance, rows.retimed.schedule)
-    later = (each.start - max(each.ready, logged[each.ship].start) for each in retimed)
-    if held := [minutes for minutes in later if minutes > 0]:
+    if rows.retimed.breaks and not rows.unmet:
         yield (
-            f"Retiming holds {counted(len(held), 'job')} beyond the logged start, by "
-            f"{counted(sum(held), 'minute')} in all: that waiting is our model's, not the port's."
+            "The second row keeps the port's times where it was earlier or faster than our rules "
+            "allow. Our schedule has no such freedom, so the saving may be understated."
         )
     first, last = rows.logged.value, rows.result.value
     if rows.logged.breaks and first is not None and last is not None and first < last:
         yield "As logged, the port did better than our best: our rules may be too strict for it."
     if rows.best:
-        power = {tug.id: tug.horsepower for tug in instance.tugs}
+        power = {tug.id: 0 if rows.unknown_power else tug.horsepower for tug in instance.tugs}
         teams = [(job.tugs, logged[job.ship].tugs) for job in rows.best.schedule]
         fewer = sum(len(ours) < len(theirs) for ours, theirs in teams)
         weaker = sum(
@@ -162,12 +172,16 @@ def _of_this_log(rows: Rows) -> Iterator[str]:
 
 
 def _why_no_saving(rows: Rows) -> str:
-    if not rows.retimed.breaks:
-        return f"No saving is claimed, since {rows.result.objective} forbids the port's plan."
-    broken = "; ".join(kind.text for kind in kinds(rows.retimed))
-    return (
-        f"No saving is claimed, since the port's plan breaks our rules even when retimed: {broken}."
-    )
+    objective = rows.result.objective
+    if broken := "; ".join(kind.text for kind in _unmet(rows)):
+        cause = f"the port's plan breaks our rules even when retimed: {broken}"
+    elif not rows.result.schedule:
+        cause = "we have no schedule"
+    elif rows.retimed.breaks:
+        cause = f"{objective} has no value for the port's plan, whose times break our rules"
+    else:
+        cause = f"{objective} forbids the port's plan"
+    return f"No saving is claimed, since {cause}."
 
 
 def _standing(rows: Rows) -> str:
@@ -177,11 +191,13 @@ def _standing(rows: Rows) -> str:
     if not result.schedule:
         return f"{result.method} found no schedule, which is no proof that there is none."
     if result.found_by == PORT:
-        credit = f"Our best is the port's own plan, on which {result.method} did not improve"
+        held = "" if rows.retimed.feasible else " under our rules"
+        credit = f"Our best is the port's own plan{held}, on which {result.method} did not improve"
     else:
         credit = f"Ours was found by {result.found_by}"
     if result.status == "optimal":
-        return f"{credit}, and is proven optimal."
+        among = " for the teams that the log shows to suffice" if rows.unknown_power else ""
+        return f"{credit}, and is proven optimal{among}."
     if result.lower_bound is not None:
         return f"{credit}, and is not proven optimal."
     if as_objective(result.objective).is_own:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from experiments.exhibits.figures.gantt_window import Window
 
-FORMAT = 1
+FORMAT = 2
 TITLES = {"logged": "As logged", "retimed": "Port, retimed", "best": "Our best"}
 _HEADER = ("Schedule", *map(str.capitalize, Terms._fields), "Objective")
 
@@ -41,6 +41,7 @@ class Practice(Rows):
             "best": {key: x for key, x in self.result.to_dict().items() if key != "trace"},
             "saving": saving._asdict() if saving else None,
             "eased": self.eased,
+            "unknown_power": self.unknown_power,
             "verdict": sentences.verdict(self),
             "ways_out": sentences.ways_out(self),
             "cautions": sentences.cautions(self),
@@ -73,7 +74,7 @@ class Practice(Rows):
         cells = [[label, *map(figure, line, places)] for label, line in lines.items()]
         cells.append(["Lower bound", *[""] * len(Terms._fields), figure(bound, places[-1])])
         notes = " ".join([sentences.key(self), sentences.verdict(self), *sentences.cautions(self)])
-        title, data = "Practice beside our best schedule", self.to_frame()
+        title, data = "Practice beside our best schedule in hindsight", self.to_frame()
         return Table("practice", notes, _HEADER, cells, data, title=title, footer=1, fitted=True)
 
     def figure(self, width: str = "page", window: "Window" = None) -> "Figure":
@@ -92,11 +93,11 @@ class Practice(Rows):
             value = "" if row.value is None else f": {name} {sentences.number(row.value)}"
             return words + value + standing
 
-        port = title(
-            TITLES["retimed"], self.retimed, "" if self.retimed.feasible else ", infeasible"
-        )
+        port = title(TITLES["retimed"], self.retimed, ", infeasible" if self.unmet else "")
         ours = title(
-            TITLES["best"], self.best, ", optimal" if self.result.status == "optimal" else ""
+            f"{TITLES['best']} in hindsight",
+            self.best,
+            ", optimal" if self.result.status == "optimal" else "",
         )
         titled = {port: self.retimed.schedule, ours: self.best.schedule}
         return pair_figure(self.instance, titled, inches, window)

@@ -1,4 +1,5 @@
 import csv
+import itertools
 import json
 import math
 import random
@@ -8,10 +9,11 @@ import pytest
 
 import workbench
 from experiments.out_folder import publishing
-from experiments.practice.plans import retimed
+from experiments.practice.plans import brought_forward, retimed
+from experiments.practice.shown_teams import ShownTeams
 from models.problem.checker import check_schedule
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
-from tests.support import ROOT, run_command
+from tests.support import ROOT, SHARED, run_command
 from workbench import InputError, Instance, Job, Ship, Tug, practice
 
 A, B = (Ship(x, 90, at, origin="sea", destination="quay") for x, at in (("A", 10), ("B", 20)))
@@ -34,15 +36,19 @@ def quick(instance=PORT, log=LOG, **options):
 def test_three_rows_and_the_saving_by_hand():
     found = practice((PORT, LOG))
     # Ada sails back for B, which waits; in the best, Bo takes B, and no tug sails free.
+    # A may not start early under our rules, but B is not charged the 5 minutes that this adds.
     assert list(found.logged.terms.values()) == [105, 45, 45, 130, 2]
-    assert list(found.retimed.terms.values()) == [90, 40, 40, 130, 2]
+    assert list(found.retimed.terms.values()) == [90, 35, 35, 130, 2]
     assert list(found.best.terms.values()) == [90, 0, 0, 120, 2]
-    assert [row.value for row in found.named.values()] == [175, 170, 120]
-    assert found.saving == pytest.approx((50, 100 * 50 / 170, 50, 100 * 50 / 170))
-    assert "saves 50 (29.4%)" in found.to_dict()["verdict"]
+    assert [row.value for row in found.named.values()] == [175, 165, 120]
+    assert found.saving == pytest.approx((45, 100 * 45 / 165, 45, 100 * 45 / 165))
+    assert found.to_dict()["verdict"].startswith(
+        "With hindsight, our best schedule saves 45 (27.3%)"
+    )
+    assert "With hindsight, our best schedule saves 45" in found.table().caption
     assert "is proven optimal" in found.to_dict()["verdict"]
     assert found.table().rows[0] == ["As logged*", "105", "45", "45", "130", "2", "175"]
-    assert list(found.to_frame()["value"]) == [175, 170, 120]
+    assert list(found.to_frame()["value"]) == [175, 165, 120]
 
 
 @pytest.mark.parametrize(
@@ -84,7 +90,7 @@ def test_with_no_schedule_the_first_two_rows_stand_and_no_old_figure_does(tmp_pa
         (draft / "gantt.pdf").touch()
     ships = [replace(ship, latest_start=ship.arrival) for ship in (A, B, C)]
     found = quick(replace(WEAK, ships=ships), out=tmp_path)
-    assert (found.best, found.saving, found.retimed.value) == (None, None, 170)
+    assert (found.best, found.saving, found.retimed.value) == (None, None, 165)
     assert found.table().rows[2][1:7] == ["–"] * 6
     assert not (tmp_path / "gantt.pdf").exists()
 
@@ -108,10 +114,12 @@ def test_an_objective_of_your_own_has_no_bound_and_may_forbid_the_plan():
     def prompt(instance, jobs):
         return math.inf if longest_wait(instance, jobs) > 30 else 1
 
-    found = quick(objective=longest_wait, method="random", evaluations=200)
-    assert (found.logged.value, found.saving) == (None, (40, 100, None, None))
+    log = (Job("A", ("Ada",), 10, 50), Job("B", ("Ada",), 55, 95), Job("C", ("Bo",), 50, 90))
+    found = quick(log=log, objective=longest_wait, method="random", evaluations=200)
+    assert (found.logged.value, found.saving) == (None, (35, 100, None, None))
     assert "has no bound" in found.table().caption
-    found = quick(objective=prompt, method="random", evaluations=200)
+    log = (Job("A", ("Ada",), 10, 50), Job("B", ("Ada",), 60, 100), LOG[2])
+    found = quick(log=log, objective=prompt, method="random", evaluations=200)
     assert "forbids the port's plan" in found.to_dict()["verdict"]
 
 
@@ -127,10 +135,142 @@ def test_a_retimed_log_keeps_its_teams_and_breaks_no_rule_of_time():
         assert all(job.start <= starts[job.ship] for job in retimed(harbour, schedule))
 
 
+def own_waiting(instance, jobs):
+    arrival = {ship.id: ship.arrival for ship in instance.ships}
+    return sum((job.start - arrival[job.ship]) ** 2 for job in jobs)
+
+
+def day(*rows, tugs=(ADA,), **port):
+    """An instance and its log, from rows of a length, a planned time, a start and a team."""
+    ends = {"origin": "sea", "destination": "quay"} if port else {}
+    ships = [Ship(f"S{k}", row[0], row[1], **ends) for k, row in enumerate(rows)]
+    instance = Instance(ships, tugs, **port)
+    return instance, [
+        Job(ship.id, tuple(team.split()), start, start + need.duration)
+        for ship, need, (*_, start, team) in zip(ships, instance.needs, rows, strict=True)
+    ]
+
+
+FAST = {"places": ["sea", "quay"], "sailing": [[0, 30], [30, 0]]}
+NO_WAITING = {
+    "hours early": day((90, 360, 0, "Ada"), (90, 60, 60, "Ada"), (90, 120, 120, "Ada")),
+    "early at first": day((90, 30, 0, "Ada"), (90, 200, 200, "Ada")),
+    "early between": day((90, 0, 0, "Ada"), (90, 200, 50, "Ada"), (90, 100, 100, "Ada")),
+    "faster than our table": day(
+        (90, 0, 0, "Ada"), (90, 45, 45, "Ada"), (90, 200, 200, "Bo"), tugs=(ADA, BO), **FAST
+    ),
+}
+
+
+@pytest.mark.parametrize("objective", ["waiting", "makespan", "makespan + 0.5*delay", own_waiting])
+@pytest.mark.parametrize("case", NO_WAITING)
+def test_waiting_that_retiming_adds_is_no_saving(case, objective):
+    method = {"method": "random", "evaluations": 50} if callable(objective) else {}
+    found = practice(NO_WAITING[case], objective=objective, **method)
+    assert found.retimed.terms["waiting"] == 0
+    if not callable(objective):
+        assert found.saving == (0, 0, 0, 0) or found.saving == (0, None, 0, None)
+    assert not (found.saving and found.saving.amount)
+
+
+def test_a_real_saving_beside_an_early_start_is_found_and_a_pilots_delay_is_none():
+    early, late = (90, 360, 0, "Ada"), (90, 60, 80, "Ada")
+    log = day(early, late, (90, 600, 600, "Ada"), (90, 600, 640, "Ada"), tugs=(ADA, BO))
+    assert practice(log, objective="waiting").saving == (40, 100, 40, 100)
+
+
+def test_no_job_is_brought_forward_to_a_later_time_than_logged():
+    for seed in range(30):
+        rng, harbour = random.Random(seed), workbench.generate_harbour(12, 4, seed=seed)
+        schedule = workbench.solve(harbour, "fcfs").schedule
+        moves = (rng.randint(-60, 60) for _ in schedule)
+        log = {
+            job.ship: replace(job, start=job.start + by, end=job.end + by)
+            for job, by in zip(schedule, moves, strict=True)
+        }
+        for job in brought_forward(harbour, tuple(log.values())):
+            assert job.start <= log[job.ship].start
+            assert job.tugs == log[job.ship].tugs
+        found = quick(harbour, tuple(log.values()), objective="waiting")
+        assert found.retimed.value <= min(found.logged.value, found.strict.value)
+
+
+def saving_with_no_fleet(tmp_path, *rows, has_lengths=True):
+    lines = [f"S{k},{row}" for k, row in enumerate(rows)]
+    head = f"Vessel,{'LOA (m)' if has_lengths else 'Voyage'},ETA,Start,End,Tugs"
+    (path := tmp_path / "log.csv").write_text("\n".join([head, *lines]))
+    done = run_command("practice", path, "--objective=waiting", "--evaluations=2000", "--json")
+    return json.loads(done.stdout)["saving"]
+
+
+@pytest.mark.parametrize("has_lengths", [True, False])
+def test_tugs_seen_only_on_small_jobs_are_not_sent_to_large_ones(tmp_path, has_lengths):
+    small = "90,08:00,08:00,08:40,Tiny", "90,08:00,08:00,08:40,Wee"
+    large = "320,09:00,09:00,10:25,Ada + Bo", "320,09:00,10:25,11:50,Ada + Bo"
+    saving = saving_with_no_fleet(tmp_path, *small, *large, has_lengths=has_lengths)
+    assert (saving["amount"], saving["most"] or 0) == (0, 0)
+    queue = "90,13:00,13:00,13:40,Tiny", "90,13:00,13:40,14:20,Tiny"
+    saving = saving_with_no_fleet(tmp_path, *small, *large, *queue, has_lengths=has_lengths)
+    assert saving["amount"] == 40
+
+
+def test_a_teams_power_is_not_taken_to_be_evenly_split():
+    # Ada and Bo may have nearly all the power, so Cy and Di may not be able to take the last ship.
+    tugs = [Tug(name, 4000) for name in ("Ada", "Bo", "Cy", "Di")]
+    first = (320, 0, 0, "Ada Cy"), (320, 0, 0, "Bo Di")
+    log = day(*first, (320, 100, 100, "Ada Bo"), (320, 100, 185, "Ada Bo"), tugs=tugs)
+    options = {"objective": "waiting", "evaluations": 2000}
+    assert practice(log, **options).saving.amount == 85
+    found = practice(log, unknown_power=True, **options)
+    assert found.saving == (85, 100, 85, 100)  # by the two first teams
+    assert {j.tugs for j in found.best.schedule} == {("Ada", "Cy"), ("Bo", "Di")}
+    log = day(
+        *((320, 0, 0, "Ada Cy"), (320, 100, 100, "Ada Di")),
+        *((320, 200, 200, "Ada Bo"), (320, 200, 285, "Ada Bo")),
+        tugs=tugs,
+    )
+    assert practice(log, unknown_power=True, **options).saving == (0, 0, None, None)
+
+
+def test_a_team_that_is_shown_to_suffice_does_so_whatever_the_true_powers():
+    others = 0
+    for seed in range(20):
+        rng = random.Random(seed)
+        tugs = [Tug(f"T{k}", rng.randrange(2000, 7000, 500)) for k in range(5)]
+        instance = Instance([Ship(f"S{k}", rng.randint(80, 330), 9 * k) for k in range(8)], tugs)
+        log = workbench.solve(instance, "fcfs").schedule
+        shown = ShownTeams(instance, log)
+        assert all(map(shown.suffices, log))
+        for job, need in zip(sorted(log, key=lambda j: j.ship), instance.needs, strict=True):
+            for team in itertools.combinations(range(5), 2):
+                if shown.suffices(new := replace(job, tugs=tuple(tugs[i].id for i in team))):
+                    others += new != job
+                    for fleet in (tugs, shown.relaxation().tugs):
+                        assert sum(fleet[i].horsepower for i in team) >= need.horsepower
+    assert others > 50
+
+
+@pytest.mark.skipif(not (SHARED / "ports").is_dir(), reason="the ports' files are absent")
+def test_the_ports_doubtful_logs():
+    folder = SHARED / "ports/doubtful"
+    ada, real = folder / "ada.csv", folder / "realfleet.csv"
+    for name, fleet in (("early-start", None), ("nofleet", None), ("nofleet", real)):
+        done = run_command(
+            "practice", folder / f"{name}.csv", "--json", *["--fleet", fleet] * bool(fleet)
+        )
+        assert list(json.loads(done.stdout)["saving"].values()) == [0] * 4
+    with pytest.raises(InputError, match="arrival=Called for"):
+        practice(folder / "noplanned.csv", fleet=ada)
+    found = practice(folder / "noplanned.csv", fleet=ada, columns={"arrival": "Called for"})
+    assert found.logged.terms["waiting"] == 40
+    done = run_command("practice", folder / "hindsight.csv", "--fleet", ada)
+    assert "With hindsight, our best schedule saves 158" in done.stdout
+
+
 def test_what_would_flatter_the_saving_is_said():
     log = (Job("A", ("Ada", "Bo"), 10, 50), Job("B", ("Ada",), 52, 92), LOG[2])
     cautions = " ".join(quick(log=log).to_dict()["cautions"])
-    assert "holds 1 job beyond the logged start, by 8 minutes" in cautions
+    assert "keeps the port's times where it was earlier or faster" in cautions
     assert "fewer tugs to 1 job" in cautions
     hasty = [replace(job, start=0, end=10) for job in LOG]
     assert "the port did better than our best" in quick(log=hasty).table().caption
@@ -147,7 +287,7 @@ def test_a_log_that_lacks_a_job_is_refused():
 def test_the_two_charts_share_their_axes_rows_and_colours(window):
     upper, lower = quick().figure("column", window).axes
     assert (upper.get_xlim(), upper.get_ylim()) == (lower.get_xlim(), lower.get_ylim())
-    assert upper.get_title("left") == "Port, retimed: cost 170"
+    assert upper.get_title("left") == "Port, retimed: cost 165"
 
     def ships_bars(ax):
         bars = next(each for each in ax.collections if len(each.get_facecolor()) == 3)
@@ -165,15 +305,16 @@ def test_the_table_fits_a_column(tmp_path):
 def test_the_command_writes_schedules_that_check_takes(tmp_path):
     done = run_command("practice", *EXAMPLE, "--method", "fcfs", "--json", "--out", tmp_path)
     said = json.loads(done.stdout)
-    assert (done.exit_code, said["format"]) == (0, 1)
+    assert (done.exit_code, said["format"]) == (0, 2)
     assert said["logged"]["jobs_by_broken_rule"]["arrival"] == 7
-    for name, code in (("logged", 1), ("retimed", 0), ("best", 0)):
+    said["retimed"]["terms"]["makespan"] += 8  # `check` counts from Alder's early start
+    for name, code in (("logged", 1), ("retimed", 1), ("best", 0)):
         done = run_command("check", tmp_path / "instance.json", tmp_path / f"{name}.json", "--json")
         assert (done.exit_code, json.loads(done.stdout)["terms"]) == (code, said[name]["terms"])
     with (tmp_path / "breaks.csv").open() as file:
         _, first, *others = csv.reader(file)
     assert first == ["logged", "arrival", "Alder", "2026-05-04 05:22", "", "", "8", "min"]
-    assert 1 + len(others) == len(said["logged"]["breaks"])
+    assert 1 + len(others) == len(said["logged"]["breaks"] + said["retimed"]["breaks"])
 
 
 def test_the_folder_never_replaces_an_input(tmp_path):

@@ -40,7 +40,7 @@ def practice(
         str | None, Option(metavar="DIR", help="Write the table, figures, breaks and schedules.")
     ] = None,
 ) -> None:
-    """Set a port's log of jobs beside our best schedule, and say what that would save.
+    """Set a port's log of jobs beside our best schedule, and say what hindsight would save.
 
     Example:
       tugbench practice log.csv --fleet tugs.csv --sailing sailing.csv --out case
@@ -64,6 +64,7 @@ def practice(
             evaluations=evaluations,
             threads=threads,
             trust_teams=trust_teams,
+            unknown_power=context.params["fleet"] is None,
         )
         code = 0 if found.best else FAILED
     except logs.PracticeInterrupted as stop:

@@ -78,7 +78,8 @@ def fleet_of_teams(calls: Calls) -> tuple[Tug, ...]:
     warnings.warn(
         f"{calls.table.sheet.name}: the fleet is that of the teams: {', '.join(names.values())}. "
         f"Their power is unknown, so each is given {power} PS, with which every logged team "
-        "suffices, and has no base or shift. --fleet gives the real ones",
+        "suffices (`practice` goes by what the log shows of each), and has no base or shift. "
+        "--fleet gives the real ones",
         stacklevel=1,
     )
     return tuple(Tug(name, power) for name in names.values())
