@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 # From the source, since an editable install keeps the metadata of the day it was made.
-VERSION = "0.3.0"
+VERSION = "0.4.0"
 _PACKAGES = ("numpy", "scipy", "numba", "pulp", "cbcbox", "highspy", "ortools")
 
 
