@@ -1,9 +1,9 @@
 """Which of a store's lower bounds can be believed.
 
-A bound is *refuted* if the store holds a better schedule, and then counts for nothing. It is
-*doubted* if an old version found it in a way that could go wrong, and no other run confirms it.
-A proof of infeasibility is refuted by any schedule, under whatever objective.
-Once such a run has been solved again, the new bound takes the place of the old.
+A bound is *refuted* if the store holds a better schedule, and a proof of infeasibility by any
+schedule, under whatever objective. A proof is *doubted* if a known fault of an earlier release
+could touch it, and no other run confirms it. Neither kind counts. Once such a run has been solved
+again, the new proof takes the place of the old.
 
 A run with `extend` proves things of the edited problem. They count only if it is a reference, and
 a better schedule shows no fault of the solver's: such a bound is *beaten*, and is left unused.
@@ -12,14 +12,15 @@ a better schedule shows no fault of the solver's: such a bound is *beaten*, and 
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from experiments.amounts import difference
+from experiments.known_faults import could_be_false
 from experiments.study import RunId, has_own_objective, is_edited, repeats_of, run_id, seed_key
 
-_WITH_BEAM_BOUNDS = ("auto", "local-search", "rule-exact")
-_MOST_NAMED = 12
+_MOST_NAMED = 5
 
 
 class Proof(NamedTuple):
@@ -48,46 +49,36 @@ class Proof(NamedTuple):
 
 
 class Audit:
-    """The bounds of a plan's runs, and the names of the instances proven `infeasible`."""
+    """The bounds of a plan's runs, and the names of the instances proven `infeasible`.
+
+    `faults` has a sentence for each refuted or doubted proof, by its run's latest attempt.
+    """
 
     def __init__(self, db: sqlite3.Connection, plan: Mapping[str, Any]) -> None:
-        every = list(_proofs(db, plan))
-        self.proofs = {proof.first: proof for proof in every if not is_edited(proof.settings)}
-        references = {each["key"] for each in plan["references"]}
-        edited = [p for p in every if is_edited(p.settings) and p.first.method in references]
-        self.beaten = [proof for proof in edited if proof.refuted]
+        self.proofs = {proof.first: proof for proof in _proofs(db, plan)}
         self._is_own = has_own_objective(plan)
-        self.refuted = [proof for proof in self.proofs.values() if proof.refuted]
-        standing = [proof for proof in self.proofs.values() if not proof.refuted]
-        self.infeasible = {
-            p.instance for p in (*standing, *edited) if p.infeasible and not p.refuted
-        }
-        confirmed: dict[tuple[str, bool], float] = defaultdict(int)
-        for proof in standing:
-            # A free bound holds under the rule too.
-            for under_rule in {True, proof.settings["under_rule"]}:
-                scope = proof.instance, under_rule
-                confirmed[scope] = max(
-                    confirmed[scope], 0 if proof.from_faulty_code else proof.bound or 0
-                )
-        impossible = {p.instance for p in standing if p.infeasible and not p.from_faulty_code}
-        self.doubted = [
-            proof
-            for proof in standing
-            if (proof.bound or 0) > confirmed[proof.instance, proof.settings["under_rule"]]
-            or (proof.infeasible and proof.instance not in impossible)
+        plain = [proof for proof in self.proofs.values() if not is_edited(proof.settings)]
+        edited = [proof for proof in self.proofs.values() if is_edited(proof.settings)]
+        self.refuted = [proof for proof in plain if proof.refuted]
+        self.doubted = _unconfirmed([proof for proof in plain if not proof.refuted])
+        # No other run solves the same edited model, so none can confirm its proof.
+        self.doubted += [
+            p for p in edited if p.from_faulty_code and (p.infeasible or p.bound is not None)
         ]
+        self.faults = {proof.latest: _refutation(proof) for proof in self.refuted}
+        self.faults |= {p.latest: doubt(p.settings["method"], p.instance) for p in self.doubted}
+        references = {each["key"] for each in plan["references"]}
+        edited = [p for p in edited if p.first.method in references and p.latest not in self.faults]
+        self.beaten = [proof for proof in edited if proof.refuted]
+        self.infeasible = {
+            p.instance
+            for p in (*plain, *edited)
+            if p.infeasible and not p.refuted and p.latest not in self.faults
+        }
 
-    def cautions(self, folder: object) -> list[str]:
-        lines = list(dict.fromkeys(map(refutation, self.refuted)))
-        if self.doubted:
-            lines.append(
-                f"The stored bounds of {_named(self.doubted)} come from an earlier tugbench, "
-                "in which they could be too high, so an optimum may be false."
-            )
-        if lines:
-            lines[-1] += f" `tugbench reprove {folder}` solves them again, and keeps every run."
-        return [*dict.fromkeys(map(self._defeat, self.beaten)), *lines]
+    def defeats(self) -> list[str]:
+        """A sentence for each beaten proof."""
+        return list(dict.fromkeys(map(self._defeat, self.beaten)))
 
     def _defeat(self, proof: Proof) -> str:
         claim, found = "has no schedule", "a schedule"
@@ -104,7 +95,47 @@ class Audit:
         )
 
 
-def refutation(proof: Proof) -> str:
+def _unconfirmed(proofs: list[Proof]) -> list[Proof]:
+    """The proofs from faulty code that claim more than the other proofs do."""
+    trusted = [proof for proof in proofs if not proof.from_faulty_code]
+    confirmed: dict[tuple[str, bool], float] = defaultdict(int)
+    for proof in trusted:
+        for under_rule in {True, proof.settings["under_rule"]}:  # a free bound holds under it too
+            scope = proof.instance, under_rule
+            confirmed[scope] = max(confirmed[scope], proof.bound or 0)
+    impossible = {proof.instance for proof in trusted if proof.infeasible}
+    return [
+        proof
+        for proof in proofs
+        if (proof.bound or 0) > confirmed[proof.instance, proof.settings["under_rule"]]
+        or (proof.infeasible and proof.instance not in impossible)
+    ]
+
+
+def doubt(method: str, instance: str) -> str:
+    return (
+        f"On {instance}, the proof of {method} comes from an earlier tugbench, in which it could "
+        "be false. It is not used."
+    )
+
+
+def in_brief(faults: Iterable[str], way_out: str) -> list[str]:
+    """The first few of these sentences, each once, and then what is to be done."""
+    lines = list(dict.fromkeys(faults))
+    if len(lines) > _MOST_NAMED:
+        lines[_MOST_NAMED:] = [f"{len(lines) - _MOST_NAMED:,} more stored proofs are not used."]
+    return [*lines[:-1], f"{lines[-1]} {way_out}"] if lines else []
+
+
+def doubter(db: sqlite3.Connection) -> Callable[[str, str, int], bool]:
+    """`could_be_false`, as a function of a run's keys of instance, method and environment."""
+    settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
+    machines = {key: json.loads(text) for key, text in db.execute("SELECT * FROM environments")}
+    texts = dict(db.execute("SELECT key, instance FROM instances"))
+    return cache(lambda i, m, e: could_be_false(settings[m], machines[e], texts[i]))
+
+
+def _refutation(proof: Proof) -> str:
     if proof.infeasible:
         return (
             f"On {proof.instance}, {proof.settings['method']} stored that there is no schedule, "
@@ -118,7 +149,7 @@ def refutation(proof: Proof) -> str:
 
 def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
     settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
-    machines = {key: json.loads(text) for key, text in db.execute("SELECT * FROM environments")}
+    could_be_faulty = doubter(db)
     best: dict[tuple[str, bool], float] = {}
     scheduled: set[str] = set()
     for instance, method, value in db.execute(
@@ -137,8 +168,6 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
         )
     }
     names = {each["key"]: each["name"] for each in plan["instances"]}
-    query = """SELECT key FROM instances WHERE instance LIKE '{"format": 2,%'"""
-    harbours = {key for (key,) in db.execute(query)}
     planned: dict[str, list[Any]] = defaultdict(list)
     for entrant in (*plan["methods"], *plan["references"]):
         planned[entrant["key"]].append(entrant["runs"])
@@ -149,33 +178,8 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
             latest = [first, *repeats_of(first, rows)][-1]
             (bound, machine, status), own = rows[latest], settings[first.method]
             known = best.get((first.instance, own["under_rule"]))
-            faulty = _could_be_too_high(own, machines[machine], first.instance in harbours)
+            faulty = could_be_faulty(first.instance, first.method, machine)
             # A schedule under another objective may break the constraints of an edited model.
             has_schedule = known is not None if is_edited(own) else first.instance in scheduled
             verdict = status == "infeasible", has_schedule
             yield Proof(first, latest, names[first.instance], own, bound, known, faulty, *verdict)
-
-
-def _could_be_too_high(
-    settings: Mapping[str, Any], environment: Mapping[str, Any], is_harbour: bool
-) -> bool:
-    """Version 0.1 misread the CBC of PuLP 4, and overstated the beam's bound on waiting.
-
-    Version 0.2 believed a solver's proofs on harbours, which its preprocessing could falsify.
-    """
-    version = environment.get("tugbench", "0.1.0")
-    if version == "0.2.0":
-        return settings["method"] == "milp" and (is_harbour or settings["objective"] == "cost")
-    if version != "0.1.0":
-        return False
-    if settings["method"] == "milp":
-        solver = str(settings["params"].get("solver", "cbc")).lower()
-        is_cbc = "cbc" in solver or "coin" in solver
-        return is_cbc and not environment.get("pulp", "").startswith("3.")
-    return settings["method"] in _WITH_BEAM_BOUNDS and settings["objective"] == "waiting"
-
-
-def _named(proofs: list[Proof]) -> str:
-    names = list(dict.fromkeys(f"{p.settings['method']} on {p.instance}" for p in proofs))
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

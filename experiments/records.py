@@ -120,11 +120,13 @@ class Records:
 
     def _audited(self, key: RunId) -> tuple[Any, ...]:
         proof = self.audit.proofs.get(key)
-        if proof is None or (proof.latest == key and not proof.refuted):
+        if proof is None:
             return self._rows[key]
-        if proof.infeasible and not proof.refuted:
+        if proof.latest in self.audit.faults:
+            return self._with_bound(key, None)
+        if proof.latest == key or proof.infeasible:
             return self._rows[proof.latest]
-        return self._with_bound(key, None if proof.refuted else proof.bound)
+        return self._with_bound(key, proof.bound)
 
     def _with_bound(self, key: RunId, bound: float | None) -> tuple[Any, ...]:
         _, value, _, *others = self._rows[key]

@@ -15,6 +15,7 @@ from experiments import store
 from experiments.amounts import difference
 from experiments.integral import primal_integrals
 from experiments.notebook import short_table
+from experiments.proofs import in_brief
 from experiments.records import FIGURES, TERMS, Records, amounts
 from experiments.wording import short_unit
 from models.contract.front import Front
@@ -87,8 +88,13 @@ class StudyResults:
 
     def doubts(self, folder: object) -> list[str]:
         """The stored proofs that are false, or may be, in sentences that name the folder so."""
-        of_fronts = self.fronts.stored.cautions(folder) if self.has_fronts else []
-        return [*self.records.audit.cautions(folder), *of_fronts]
+        audit = self.records.audit
+        faults = audit.faults | (self.fronts.stored.faults if self.has_fronts else {})
+        way_out = (
+            f"Running the study again, or `tugbench reprove {folder}`, solves them again and "
+            "keeps every run."
+        )
+        return [*audit.defeats(), *in_brief(faults.values(), way_out)]
 
     @cached_property
     def fronts(self) -> "FrontFrames":

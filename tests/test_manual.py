@@ -17,7 +17,7 @@ from workbench.files.cells.options import Options
 from workbench.files.contents.rules import read_rules
 from workbench.studies.study_file import read_study
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?<!not run -->\n)^```(\w+)\n(.*?)^```", re.M | re.S)
 FENCED = re.compile(r"^```.*?^```", re.M | re.S)
 LINK = re.compile(r"\]\(([^)]+)\)")

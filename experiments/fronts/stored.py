@@ -8,6 +8,7 @@ from pathlib import Path
 from experiments import store
 from experiments.amounts import without_noise
 from experiments.packing import bare_front, unpacked_schedules
+from experiments.proofs import doubt, doubter
 from experiments.records import Records
 from experiments.study import RunId, repeats_of
 from models.contract.archive import Archive
@@ -28,7 +29,8 @@ class StoredFronts:
     """`fronts` and `references` have points with no schedules, which are read when asked for.
 
     A run with one false claim is believed in none. Its points stand, since each was checked.
-    `refuted` says what is false in the latest attempt at each such run.
+    Nor is a run that a known fault could touch. `faults` has a sentence for the latest attempt at
+    each run of either kind.
     """
 
     def __init__(self, folder: Path, records: Records) -> None:
@@ -36,35 +38,32 @@ class StoredFronts:
         first, second = plan["objectives"]
         self.objectives: tuple[str, str] = first, second
         self._names = {each["key"]: each["name"] for each in plan["instances"]}
-        stored = self._read(plan.get("objective_key", plan["objective"]))
+        stored, doubted = self._read(plan.get("objective_key", plan["objective"]))
         # Runs of earlier plans are no results of this one, but they can refute a proof.
         known: dict[str, Archive[None]] = defaultdict(Archive)
         for key, front in stored.items():
             for values in values_of(front):
                 known[key.instance].add(values, None)
         self.fronts: dict[RunId, Front] = {}
-        self.refuted: dict[RunId, str] = {}
+        self.faults: dict[RunId, str] = {}
         for run in dict.fromkeys(key for key in records.all_runs["id"] if key in stored):
             attempts = [run, *repeats_of(run, stored)]
             for key in attempts:
-                fault = _fault(stored[key], known[key.instance])
-                self.fronts[key] = self._believed(key, stored[key], fault is None)
-                if fault and key == attempts[-1]:
-                    self.refuted[key] = (
-                        f"On {self._names[key.instance]}, {stored[key].method} stored that "
-                        f"{fault}. That is false, and none of that run's proofs is used."
+                front, name = stored[key], self._names[key.instance]
+                fault = doubt(front.method, name) if key in doubted else None
+                if claim := _refuted_claim(front, known[key.instance]):
+                    fault = (
+                        f"On {name}, {front.method} stored that {claim}. That is false, and none "
+                        "of that run's proofs is used."
                     )
+                self.fronts[key] = self._believed(key, front, fault is None)
+                if fault and key == attempts[-1]:
+                    self.faults[key] = fault
         runs: dict[str, list[RunId]] = {name: [] for name in records.instances}
         for key in self.fronts:
             runs[self._names[key.instance]].append(key)
         self._sources: dict[str, list[Source]] = {}
         self.references = {name: self._union(name, keys) for name, keys in runs.items()}
-
-    def cautions(self, folder: object) -> list[str]:
-        lines = list(dict.fromkeys(self.refuted.values()))
-        if lines:
-            lines[-1] += f" `tugbench reprove {folder}` solves them again, and keeps every run."
-        return lines
 
     def whole(self, key: RunId) -> Front:
         front = self.fronts[key]
@@ -76,16 +75,25 @@ class StoredFronts:
     def _instance(self, key: RunId) -> Instance:
         return self._records.instances[self._names[key.instance]]
 
-    def _read(self, pair: str) -> dict[RunId, Front]:
+    def _read(self, pair: str) -> tuple[dict[RunId, Front], set[RunId]]:
+        """The stored fronts of these objectives, and the runs whose proofs could be false."""
         settings = self._records.settings
         methods = {key for key, each in settings.items() if each["objective"] == pair}
         with store.reading(self._folder) as db:
-            rows = db.execute("SELECT instance, method, run, seed, front FROM fronts").fetchall()
-        return {
-            RunId._make(key): replace(bare_front(text), objectives=self.objectives)
-            for *key, text in rows
-            if key[0] in self._names and key[1] in methods
-        }
+            could_be_false = doubter(db)
+            rows = db.execute(
+                "SELECT instance, method, run, seed, front, environment "
+                "FROM fronts JOIN runs USING (instance, method, run, seed)"
+            ).fetchall()
+        fronts, doubted = {}, set()
+        for *columns, text, environment in rows:
+            key = RunId._make(columns)
+            if key.instance in self._names and key.method in methods:
+                fronts[key] = front = replace(bare_front(text), objectives=self.objectives)
+                claims = front.status == "complete" or any(each.proven for each in front.points)
+                if (claims or front.bounds) and could_be_false(*key[:2], environment):
+                    doubted.add(key)
+        return fronts, doubted
 
     def _believed(self, key: RunId, front: Front, stands: bool) -> Front:
         is_infeasible = self._names[key.instance] in self._records.audit.infeasible
@@ -139,7 +147,7 @@ class StoredFronts:
         return replace(front, points=tuple(points))
 
 
-def _fault(front: Front, known: Archive[None]) -> str | None:
+def _refuted_claim(front: Front, known: Archive[None]) -> str | None:
     """A claim of the run's that a known point refutes. `Audit` sees to that of no schedule."""
     own: Archive[None] = Archive()
     for point, values in zip(front.points, values_of(front), strict=True):

@@ -52,7 +52,7 @@ def note(
 
 def _is_proven_by_others(figures: Optimality, instance: str) -> bool:
     proofs = {column[instance].proof for column in figures.references.columns if instance in column}
-    return figures.status(instance) == "optimal" and not proofs & {"yes", "doubtful"}
+    return figures.status(instance) == "optimal" and "yes" not in proofs
 
 
 def _references(references: References) -> str:

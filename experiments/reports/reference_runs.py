@@ -24,7 +24,7 @@ class ReferenceRun(NamedTuple):
 PROOF_WORDS = {
     "infeasible": "it proved that there is no schedule",
     "rule": "it proved its value the best under the hybrid rule, which need not be optimal",
-    "doubtful": "its bound is from an earlier version, in which it could be too high",
+    "doubtful": "its bound is from an earlier version, in which it could be false, so is left out",
     "refuted": "a schedule showed its bound to be false, so that is left out",
     "beaten": "another run beat the edited model's bound, so gaps are not to it",
     "failed": "the run failed",

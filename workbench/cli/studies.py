@@ -171,8 +171,10 @@ def reprove(
     with store.reading(folder):  # refuses a wrong folder before anything is written there
         pass
     with store.writing(folder) as writer, _progress_bar() as progress:
-        repeated = solve_again(folder, writer, True, job_count(jobs), None, progress)
-    tell(f"{repeated} run(s) were solved again." if repeated else "No stored bound is in doubt.")
+        repeated, doubted = solve_again(folder, writer, job_count(jobs), None, progress)
+    tell(f"{repeated} run(s) were solved again." if doubted else "No stored bound is in doubt.")
+    if doubted > repeated:
+        tell(f"{doubted - repeated} run(s) need your own code: `tugbench run` solves them again.")
     if repeated:
         report(folder)
 

@@ -1,15 +1,15 @@
-"""Solving again the runs whose stored bounds are false or doubtful. The store is all it needs."""
+"""Solving again the runs whose stored bounds are false or doubtful."""
 
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from experiments import store
-from experiments.proofs import Audit, refutation
+from experiments.proofs import Audit, in_brief
 from experiments.running.runner import Progress, run_tasks
-from experiments.study import Entrant, RunId, Task, has_own_objective, repeat_id
+from experiments.study import Entrant, RunId, Task, has_own_objective, is_edited, repeat_id
 from models.contract.budget import Budget
 from models.problem.instance import Instance
 from workbench.fronts import FRONT_METHODS, find_front_method
@@ -19,46 +19,51 @@ from workbench.methods import METHODS, built_in_method
 def solve_again(
     folder: Path,
     writer: store.Writer,
-    doubted_too: bool,
     jobs: int,
     client: Any = None,
     progress: Progress | None = None,
-) -> int:
-    """Returns how many runs were repeated."""
+    entrants: Iterable[Entrant] = (),
+) -> tuple[int, int]:
+    """Repeat the runs whose proofs are not used. Returns how many were repeated, and of how many.
+
+    The store holds none of the user's code, so a run that needs some is repeated only if its
+    method is among `entrants`.
+    """
     with store.reading(folder) as db:
-        audit = Audit(db, plan := store.newest_plan(db))
+        faults = Audit(db, plan := store.newest_plan(db)).faults
         settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
         texts = dict(db.execute("SELECT key, instance FROM instances"))
-    faults = {proof.latest: refutation(proof) for proof in audit.refuted}
-    if pair := plan.get("objectives"):
-        faults |= _refuted_fronts(folder)
-    for line in dict.fromkeys(faults.values()):
-        warnings.warn(f"{line} It is solved again.", stacklevel=1)
-    wanted = [*faults, *(proof.latest for proof in audit.doubted if doubted_too)]
-    # The store holds none of the user's code.
-    tasks = [
-        _task(key, settings[key.method], pair, texts[key.instance])
-        for key in wanted
-        if settings[key.method]["method"] in (FRONT_METHODS if pair else METHODS)
-        and not has_own_objective(plan)
-    ]
+    if "objectives" in plan:
+        faults |= _faults_of_fronts(folder)
+    given = {entrant.key: entrant for entrant in entrants}
+    tasks, repeated = [], []
+    for key, fault in faults.items():
+        if entrant := given.get(key.method) or _built_in(settings[key.method], plan):
+            instance = Instance.from_dict(json.loads(texts[key.instance]))
+            tasks.append(Task(repeat_id(key), entrant, instance))
+            repeated.append(fault)
+    for line in in_brief(repeated, "Each such run is solved again."):
+        warnings.warn(line, stacklevel=1)
     run_tasks(tasks, writer, jobs, client, progress)
-    return len(tasks)
+    return len(tasks), len(faults)
 
 
-def _refuted_fronts(folder: Path) -> dict[RunId, str]:
+def _faults_of_fronts(folder: Path) -> dict[RunId, str]:
     from experiments.fronts.stored import StoredFronts
     from experiments.records import Records
 
-    return StoredFronts(folder, Records(folder)).refuted
+    return StoredFronts(folder, Records(folder)).faults
 
 
-def _task(latest: RunId, settings: Mapping[str, Any], pair: list[str] | None, text: str) -> Task:
-    name, params = settings["method"], settings["params"]
+def _built_in(settings: Mapping[str, Any], plan: Mapping[str, Any]) -> Entrant | None:
+    """The method with these stored settings, or None if it needs code of the user's."""
+    name, params, pair = settings["method"], settings["params"], plan.get("objectives")
+    is_ours = name in (FRONT_METHODS if pair else METHODS)
+    if not is_ours or has_own_objective(plan) or is_edited(settings):
+        return None
     method = (
         find_front_method(name, pair, params, Path(), plugins=False)
         if pair
         else built_in_method(name, settings["objective"], params)
     )
-    entrant = Entrant(method.name, method, Budget(settings["time_limit"], settings["evaluations"]))
-    return Task(repeat_id(latest), entrant, Instance.from_dict(json.loads(text)))
+    return Entrant(method.name, method, Budget(settings["time_limit"], settings["evaluations"]))

@@ -117,12 +117,21 @@ def test_a_false_proof_is_solved_again(real, tmp_path):
     false = replace(real.front(name), method="cpsat", points=real.front(name).points[1:])
     sql(tmp_path, "UPDATE fronts SET front=?, schedules=? WHERE method=?", *packed(false), key[1])
     with store.writing(tmp_path) as writer, pytest.warns(UserWarning, match="solved again"):
-        assert solve_again(tmp_path, writer, True, 1) == 1
+        assert solve_again(tmp_path, writer, 1) == (1, 1)
     with warnings.catch_warnings(action="error"):
         mended = StudyResults(tmp_path)
     assert mended.front(name).complete
     assert mended.runs.equals(real.runs)
     assert lead_table(mended).rows[0][4] == "complete"
+
+
+def test_a_doubtful_front_is_not_complete(real, monkeypatch):
+    monkeypatch.setattr("experiments.proofs.could_be_false", lambda *run: True)
+    with pytest.warns(DoubtfulProof, match="proof of cpsat .* could be false"):
+        front = StudyResults(real.folder).front(*real.instances)
+    assert front.values == real.front(*real.instances).values
+    assert not front.complete
+    assert not any(point.proven for point in front.points)
 
 
 def test_indicators_of_a_proven_front(tmp_path):
