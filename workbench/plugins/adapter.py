@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from experiments.study import CODE_HASH
+from experiments.user_files import Version
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored, finder_of
 from heuristics.kernels.candidates import as_orders, as_teams, fault
 from heuristics.kernels.driving import limited
@@ -138,9 +139,8 @@ def find_plugin(
     name, code = find_code(source, folder, travels, "solve")
     check_call(name, code, ("instance", "rng", "evaluate"), params)
     try:
-        settings = (
-            json.loads(json.dumps({**params, CODE_HASH: code.fingerprint[:16]})) if travels else {}
-        )
+        stored = json.loads(json.dumps(dict(params))) if travels else {}
+        settings = {**stored, CODE_HASH: Version.of(code.origin)} if travels else {}
     except TypeError as error:
         raise InputError(
             f"{name}: parameters are stored, so they must be plain values: {error}"

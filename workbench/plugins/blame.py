@@ -2,18 +2,11 @@
 
 import functools
 import inspect
-import sysconfig
 import traceback
-from pathlib import Path
+from types import CodeType
 from typing import Any
 
-OUR_PACKAGES = ("workbench", "experiments", "heuristics", "models")
-_OUR_FOLDERS = [Path(__file__).parents[2] / package for package in OUR_PACKAGES]
-_LIBRARIES = tuple(sysconfig.get_paths()[name] for name in ("stdlib", "purelib", "platlib"))
-
-
-def is_installed(path: str) -> bool:
-    return path.startswith((*_LIBRARIES, "<frozen")) or "site-packages" in path
+from experiments.user_files import OUR_FOLDERS, is_installed
 
 
 def raised_at(error: BaseException) -> str:
@@ -21,18 +14,22 @@ def raised_at(error: BaseException) -> str:
     frames = [
         (frame.f_code.co_filename, line)
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if not any(map(Path(frame.f_code.co_filename).is_relative_to, _OUR_FOLDERS))
+        if not frame.f_code.co_filename.startswith(OUR_FOLDERS)
     ]
     # Frames of compiled extensions name sources that are not Python's. A user's may be installed.
     own = [f for f in frames if not is_installed(f[0]) and not f[0].endswith((".pyx", ".pxi"))]
     return _place(*(own or frames[:1])[-1]) if frames else ""
 
 
-def defined_at(function: Any) -> str:
+def code_of(function: Any) -> CodeType | None:
     while isinstance(function, functools.partial):
         function = function.func
     function = inspect.unwrap(function)
-    code = getattr(function, "__code__", None) or getattr(type(function).__call__, "__code__", None)
+    return getattr(function, "__code__", None) or getattr(type(function).__call__, "__code__", None)
+
+
+def defined_at(function: Any) -> str:
+    code = code_of(function)
     return _place(code.co_filename, code.co_firstlineno) if code else ""
 
 

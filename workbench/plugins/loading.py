@@ -3,11 +3,13 @@
 import contextlib
 import inspect
 import re
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
+from experiments.user_files import Origin
 from models.problem.errors import InputError
 from workbench.plugins.blame import described
 from workbench.plugins.pickled import PickledFunction
@@ -16,7 +18,7 @@ from workbench.plugins.source import SourceFunction
 
 class Code(Protocol):
     @property
-    def fingerprint(self) -> str: ...
+    def origin(self) -> Origin: ...
 
     def function(self) -> contextlib.AbstractContextManager[Callable[..., Any]]: ...
 
@@ -26,7 +28,7 @@ class Direct:
     """A callable that stays in this process."""
 
     callable: Callable[..., Any]
-    fingerprint: str = ""
+    origin = Origin("", "")
 
     @contextlib.contextmanager
     def function(self) -> Iterator[Callable[..., Any]]:
@@ -45,13 +47,22 @@ def find_code(source: Any, folder: Path, travels: bool, default: str = "") -> tu
     return f"{Path(file).name}:{function}", SourceFunction.read(folder / file, function)
 
 
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    """An annotation may name what is imported only under TYPE_CHECKING."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
+
+
 def check_call(
     name: str, code: Code, arguments: Sequence[str], params: Mapping[str, Any] | None = None
 ) -> None:
     """Load the function once now, to find faults early."""
     try:
         with code.function() as function:
-            signature = inspect.signature(function)
+            signature = signature_of(function)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except (Exception, SystemExit) as error:

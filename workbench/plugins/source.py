@@ -14,13 +14,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from experiments.running.watching import watching
 from experiments.study import digest
+from experiments.user_files import OUR_PACKAGES, Origin
 from models.problem.errors import InputError, unknown
 from workbench.files.cells.text import read_bytes
-from workbench.plugins.blame import OUR_PACKAGES
 
 _MAIN = "tugbench_plugin"
-_loaded: dict[str, dict[str, ModuleType]] = {}  # by fingerprint
+_loaded: dict[Origin, dict[str, ModuleType]] = {}
 
 
 @dataclass(frozen=True)
@@ -37,22 +38,29 @@ class SourceFunction(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         return cls(name, tuple((module, *found[module]) for module in sorted(found)))
 
     @cached_property
-    def fingerprint(self) -> str:
-        return digest(self.name, [(module, text) for module, _, text in self.modules])
+    def origin(self) -> Origin:
+        texts = [(module, text) for module, _, text in self.modules]
+        file = next(path for module, path, _ in self.modules if module == _MAIN)
+        return Origin(digest(self.name, texts), str(Path(file).parent))
 
     @contextmanager
     def function(self) -> Iterator[Callable[..., Any]]:
-        """While open, imports find these modules. So two plug-ins may use the same names."""
-        names = {module for module, _, _ in self.modules}
-        hidden = {module: sys.modules.pop(module) for module in names & sys.modules.keys()}
-        own = _loaded.setdefault(self.fingerprint, {})
-        sys.modules.update(own)
-        sys.meta_path.insert(0, self)
-        try:
+        with watching(self.origin), self._importable():
             members = vars(importlib.import_module(_MAIN))
             if not callable(members.get(self.name)):
                 raise unknown("function", self.name, (k for k, v in members.items() if callable(v)))
             yield members[self.name]
+
+    @contextmanager
+    def _importable(self) -> Iterator[None]:
+        """While open, imports find these modules. So two plug-ins may use the same names."""
+        names = {module for module, _, _ in self.modules}
+        hidden = {module: sys.modules.pop(module) for module in names & sys.modules.keys()}
+        own = _loaded.setdefault(self.origin, {})
+        sys.modules.update(own)
+        sys.meta_path.insert(0, self)
+        try:
+            yield
         finally:
             sys.meta_path.remove(self)
             own.update({module: sys.modules.pop(module) for module in names & sys.modules.keys()})

@@ -6,6 +6,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from experiments.user_files import Version
 from models.contract.scaling import MOST_VALUE
 from models.problem.errors import MethodError
 from models.problem.harbour import harbour_of
@@ -34,8 +35,8 @@ class UserFunction:
         return cls(role, name, code)
 
     @property
-    def version(self) -> str:
-        return self.code.fingerprint[:16]
+    def version(self) -> Version:
+        return Version.of(self.code.origin)
 
     def __call__(self, *arguments: Any) -> Any:
         with self.code.function() as function:

@@ -1,7 +1,6 @@
 """A `[[methods]]` entry with `ranges`, checked against the method that it names."""
 
 import dataclasses
-import inspect
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,7 +13,7 @@ from models.problem.errors import InputError, fields
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from workbench.files.cells.documents import located
-from workbench.plugins.loading import find_code
+from workbench.plugins.loading import find_code, signature_of
 from workbench.studies.study_file import LIMITS, check_sizes, entrants_of
 
 
@@ -109,5 +108,5 @@ def _accepted(
 def _plugin_defaults(source: Any, folder: Path) -> Values:
     """Only plain ones, since a default may become a trial's value."""
     with find_code(source, folder, True, "solve")[1].function() as function:
-        parameters = inspect.signature(function).parameters.values()
+        parameters = signature_of(function).parameters.values()
     return {p.name: p.default for p in parameters if type(p.default) in (bool, int, float, str)}
