@@ -6,7 +6,9 @@ corrupt a file on a network file system.
 
 import contextlib
 import json
+import os
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,15 +17,15 @@ from typing import Any, NamedTuple
 from filelock import FileLock, Timeout
 
 from experiments.study import Entrant, RunId, Study, short_key
+from experiments.user_files import FileUse
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.pair import Pair
 
 FILE = "study.sqlite"
 FORMAT = 2
-FRONTS_FORMAT = (
-    3  # only once a store has a plan of two objectives, which older versions would misread
-)
+FRONTS_FORMAT = 3  # only once a store has a plan of two objectives
+FILES_FORMAT = 4  # only once a user's function has used a file
 _APPLICATION = 0x54554742  # "TUGB"
 _PATIENCE = 600.0  # seconds; a reader and the writer wait for each other
 _RUN_ID = (
@@ -60,10 +62,26 @@ CREATE TABLE IF NOT EXISTS fronts (
     PRIMARY KEY (instance, method, run, seed)
 );
 """
+_FILES = """
+CREATE TABLE files (
+    edition TEXT NOT NULL, path BLOB NOT NULL, hash TEXT,
+    folder BLOB NOT NULL, working_folder BLOB NOT NULL
+);
+"""
 
 
 class StoreError(OSError):
     """A write failed. What was committed before is safe."""
+
+
+class StoredFile(NamedTuple):
+    """A `FileUse`, with the function's folder and the working folder of that time."""
+
+    edition: str
+    path: str
+    hash: str | None
+    folder: str
+    working_folder: str
 
 
 class Finished(NamedTuple):
@@ -77,6 +95,7 @@ class Finished(NamedTuple):
     row: tuple[object, ...] = ()
     failure: str | None = None
     front: tuple[str, bytes] | None = None
+    files: tuple[FileUse, ...] = ()
 
     @property
     def value(self) -> Any:
@@ -87,6 +106,10 @@ class Writer:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
         self._environments: dict[str, int] = {}
+        self._hashes: dict[tuple[str, str], set[str | None]] = defaultdict(set)
+        self._written: set[str] = set()  # by any function, since the store was opened
+        for file in self.files():
+            self._hashes[file.edition, file.path].add(file.hash)
 
     def begin(self, study: Study) -> None:
         """Make this study the folder's newest plan. Earlier plans and their runs stay."""
@@ -115,12 +138,23 @@ class Writer:
     def stored(self) -> set[RunId]:
         return stored_runs(self._db)
 
-    def add(self, ended: Iterable[Finished]) -> None:
-        """One commit for all, since each waits for the disk."""
+    def files(self) -> list[StoredFile]:
+        return stored_files(self._db)
+
+    def add(self, ended: Iterable[Finished]) -> list[Finished]:
+        """Store runs in one commit, since each waits for the disk. Returns them as stored.
+
+        A run fails if it read another content of a file than the stored runs of its edition did.
+        """
+        ended = list(ended)
         # Only now, so that a study with nothing to run stays readable by the version that wrote it.
         if _missing_columns(self._db):
             self._migrate(FORMAT)
+        if any(each.files for each in ended) and _format(self._db) < FILES_FORMAT:
+            self._migrate(FILES_FORMAT, _FRONTS + _FILES)
+        self._written.update(use.path for each in ended for use in each.files if use.hash is None)
         with self._db as db:
+            ended = list(map(self._add_files, ended))
             for finished in ended:
                 if finished.failure is not None:
                     values = (*finished.id, finished.failure.encode(errors="replace").decode())
@@ -131,6 +165,27 @@ class Writer:
                     if finished.front is not None:
                         row = (*finished.id, *finished.front)
                         db.execute("INSERT INTO fronts VALUES (?, ?, ?, ?, ?, ?)", row)
+        return ended
+
+    def _add_files(self, finished: Finished) -> Finished:
+        new = [use for use in finished.files if use.hash not in self._hashes[use[:2]]]
+        read: dict[tuple[str, str], set[str | None]] = {}
+        for use in new:
+            hashes = read.setdefault(use[:2], set(self._hashes[use[:2]]))
+            hashes.add(use.hash)
+            if len(hashes) > 1 and None not in hashes and use.path not in self._written:
+                cause = (
+                    f"{use.path} changed while the study ran: run the study again. "
+                    "If each run makes this file anew, make it a temporary file"
+                )
+                return Finished(finished.id, failure=cause)
+        for version, path, content in new:
+            self._hashes[version, path].add(content)
+            # As bytes, since the name of a file need not be valid text.
+            name, *folders = map(os.fsencode, (path, version.origin.folder, os.getcwd()))
+            row = str(version), name, content, *folders
+            self._db.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", row)
+        return finished
 
     def _migrate(self, version: int, tables: str = "") -> None:
         """One transaction, so that a kill leaves a whole store of one format or the other."""
@@ -163,6 +218,14 @@ def _missing_columns(db: sqlite3.Connection) -> list[str]:
 
 def stored_runs(db: sqlite3.Connection) -> set[RunId]:
     return set(map(RunId._make, db.execute("SELECT instance, method, run, seed FROM runs")))
+
+
+def stored_files(db: sqlite3.Connection) -> list[StoredFile]:
+    rows = db.execute("SELECT * FROM files") if _format(db) >= FILES_FORMAT else ()
+    return [
+        StoredFile(edition, os.fsdecode(path), content, *map(os.fsdecode, folders))
+        for edition, path, content, *folders in rows
+    ]
 
 
 @contextlib.contextmanager
@@ -236,9 +299,9 @@ def _is_empty(db: sqlite3.Connection, path: Path) -> bool:
         ) from None
     if db.execute("PRAGMA application_id").fetchone() != (_APPLICATION,):
         raise InputError(f"{path} is a database of another program; it is left as it is")
-    if (version := _format(db)) > FRONTS_FORMAT:
+    if (version := _format(db)) > FILES_FORMAT:
         raise InputError(
-            f"{path} has format {version}, and this tugbench reads up to {FRONTS_FORMAT}: "
+            f"{path} has format {version}, and this tugbench reads up to {FILES_FORMAT}: "
             "upgrade tugbench"
         )
     return False

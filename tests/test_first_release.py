@@ -29,14 +29,15 @@ def test_every_command_keeps_its_flags():
 
 
 @pytest.mark.parametrize("name", ["study-with-plug-in", "study-of-harbours"])
-def test_a_study_with_a_plug_in_resumes_with_nothing_run_again(name, tmp_path):
+def test_an_old_study_opens_whole_and_repeats_only_its_plug_ins_runs(name, tmp_path):
+    """Nothing is known of the files that those runs read."""
     folder = shutil.copytree(ROOT / "tests/data" / name, tmp_path / "old")
-    before = {name: (folder / name).read_bytes() for name in ("study.sqlite", "runs.csv")}
+    header, *rows = (folder / "runs.csv").read_text().splitlines()
+    old = workbench.StudyResults(folder).runs
+    assert old.loc[:, :"error"].to_csv(index=False).splitlines() == [header, *rows]
     done = run_command("run", folder / "study.toml", "--out", folder, "--no-report")
-    assert (done.exit_code, "warning" in done.stderr) == (0, False)
-    assert (folder / "study.sqlite").read_bytes() == before["study.sqlite"]
-    header, *rows = before["runs.csv"].decode().splitlines()
-    widened = [f"{header},found_by,delay,fuel,tugs_used,reason", *(f"{row},,,,," for row in rows)]
-    lines = (folder / "runs.csv").read_text().splitlines()
-    assert [line.rpartition(",")[0] for line in lines] == widened
-    assert lines[0].endswith(",primal_integral")
+    is_own = old["method"] == "mine.py:solve"
+    assert (done.exit_code, f"{is_own.sum()} stored runs belong" in done.stderr) == (0, True)
+    new = workbench.StudyResults(folder).runs
+    assert new["found_by"].notna().equals(is_own)  # which the earlier releases did not store
+    assert new["seconds"][~is_own].equals(old["seconds"][~is_own])

@@ -8,6 +8,7 @@ from typing import Any
 
 from experiments import store
 from experiments.running.cluster import run_on_cluster
+from experiments.running.editions import Editions
 from experiments.running.local import run_locally
 from experiments.study import RunId, Study, Task, repeats_of
 
@@ -22,6 +23,7 @@ def run_missing(
     client: Any = None,
     progress: Progress | None = None,
 ) -> None:
+    study = Editions(writer.files()).of_study(study)
     writer.begin(study)
     run_tasks(_each_method_first(_missing(study, writer.stored())), writer, jobs, client, progress)
 
@@ -49,10 +51,11 @@ def run_tasks(
 def preview(study: Study, folder: Path | None) -> list[Task]:
     """The runs that `run_missing` would do. It writes nothing."""
     stored: set[RunId] = set()
+    files: list[store.StoredFile] = []
     if folder is not None and (folder / store.FILE).exists():
         with contextlib.suppress(store.EmptyStore), store.reading(folder) as db:
-            stored = store.stored_runs(db)
-    return _missing(study, stored)
+            stored, files = store.stored_runs(db), store.stored_files(db)
+    return _missing(Editions(files).of_study(study), stored)
 
 
 def _each_method_first(tasks: list[Task]) -> list[Task]:
@@ -71,8 +74,8 @@ def _missing(study: Study, stored: set[RunId]) -> list[Task]:
             tasks.append(task)
     if len(stored) > reused:
         warnings.warn(
-            f"{len(stored) - reused:,} stored runs belong to earlier settings, instances or code. "
-            f"They stay in {store.FILE}, and are left out of this study's results",
+            f"{len(stored) - reused:,} stored runs belong to earlier settings, instances, code or "
+            f"data. They stay in {store.FILE}, and are left out of this study's results",
             stacklevel=1,
         )
     return tasks

@@ -67,10 +67,11 @@ class Worker:
             if self._prepared != (key.instance, key.method):
                 self._ask(_START_SECONDS, "prepare", key.instance, key.method)
                 self._prepared = key.instance, key.method
-            row, front = self._ask(entrant.hang_limit, "run", key.instance, key.method, key.seed)
+            request = "run", key.instance, key.method, key.seed
+            row, front, files = self._ask(entrant.hang_limit, *request)
         except WorkerFailure as failure:
             return Finished(key, failure=str(failure))
-        return Finished(key, self._environment, row, front=front)
+        return Finished(key, self._environment, row, front=front, files=files)
 
     def call(self, function: Callable[..., Any], *arguments: object) -> Any:
         """Call a function of ours in the process."""

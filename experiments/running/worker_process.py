@@ -12,7 +12,9 @@ from typing import Any
 
 from experiments.packing import packed
 from experiments.provenance import environment
+from experiments.running import watching
 from experiments.running.processes import end_family, is_orphan, start_time
+from experiments.user_files import Version
 from models.contract.budget import Budget
 from models.contract.front import Front
 from models.contract.front_method import FrontMethod
@@ -20,6 +22,7 @@ from models.contract.method import Method
 from models.contract.result import Result
 from models.problem.errors import InputError, MethodError
 from models.problem.instance import Instance
+from models.problem.pair import Pair
 from models.problem.schedule import schedule_to_list
 
 
@@ -38,6 +41,8 @@ class Session:
 
     def load_method(self, key: str, pickled: bytes) -> None:
         self._methods[key] = pickle.loads(pickled)
+        if _versions(self._methods[key][0]):
+            watching.start()
 
     def warm_up(self, key: str, for_harbour: bool) -> None:
         method, _ = self._methods[key]
@@ -55,13 +60,21 @@ class Session:
         if method.load is not None:
             method.load(self._instances[instance])
 
-    def run(self, instance: str, method_key: str, seed: int) -> tuple[object, object]:
-        """The `row` and the `front` of a `Finished`."""
+    def run(self, instance: str, method_key: str, seed: int) -> tuple[object, object, object]:
+        """The `row`, the `front` and the `files` of a `Finished`."""
         method, budget = self._methods[method_key]
         found = method(self._instances[instance], budget, seed)
+        files = tuple(watching.end_run(_versions(method)))
         if isinstance(found, Front):
-            return _front_row(found), packed(found)
-        return _row(found), None
+            return _front_row(found), packed(found), files
+        return _row(found), None, files
+
+
+def _versions(method: Method | FrontMethod) -> list[Version]:
+    """Of the user's functions that a method runs: itself, its extension and its objectives."""
+    goals = method.objective if isinstance(method.objective, Pair) else [method.objective]
+    values = [*method.settings.values(), *(getattr(goal, "code", None) for goal in goals)]
+    return [value for value in values if isinstance(value, Version)]
 
 
 def _row(result: Result) -> tuple[object, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from experiments import store
 from experiments.amounts import without_noise
+from experiments.running.editions import Editions
 from experiments.running.local import run_on
 from experiments.running.worker import Worker
 from experiments.study import Entrant, RunId, Task, digest, short_key
@@ -22,11 +23,15 @@ class Bench:
     def __init__(self, design: Design, writer: store.Writer, workers: Sequence[Worker]) -> None:
         self._design, self._writer, self._workers = design, writer, workers
         self._values = writer.values()
+        self._editions = Editions(writer.files())
         self._failures: dict[RunId, str] = {}
         writer.describe(design.instances, ())
 
     def run(self, settings: Sequence[Setting], numbers: range) -> list[Runs]:
         """The runs with these numbers, of every setting on every instance."""
+        settings = [
+            each if isinstance(each, str) else self._editions.of_entrant(each) for each in settings
+        ]
         entrants = [each for each in settings if isinstance(each, Entrant)]
         missing = {
             task.id: task
@@ -52,8 +57,7 @@ class Bench:
     def _do(self, tasks: list[Task]) -> None:
         with contextlib.closing(run_on(self._workers, tasks)) as batches:
             for batch in batches:
-                self._writer.add(batch)
-                for ended in batch:
+                for ended in self._writer.add(batch):
                     if ended.failure is None:
                         self._values[ended.id] = ended.value
                     else:

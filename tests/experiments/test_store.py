@@ -10,6 +10,7 @@ from experiments import store
 from experiments.reports.findings import findings
 from experiments.running.runner import preview
 from experiments.study import RunId
+from experiments.user_files import FileUse, Origin, Version
 from tests.experiments.stored import run, stored_study
 from tests.support import ROOT
 from workbench import StudyResults
@@ -48,6 +49,21 @@ def test_a_store_of_format_1_is_migrated_whole_and_goes_on(tmp_path):
         columns = "PRAGMA table_info(runs)"
         assert sql(folder, columns) == sql(tmp_path / "new", columns)
     assert preview(read_study(folder / "study.toml"), folder) == []
+
+
+@pytest.mark.parametrize("name", ["study-format-1", "study-of-harbours"])
+def test_the_first_record_of_a_file_migrates_a_store_whole_to_format_4(name, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data" / name, tmp_path / "old")
+    before, runs = sql(folder, "SELECT * FROM runs"), StudyResults(folder).runs
+    files = (FileUse(Version.of(Origin("code", "home"), 1), "caf\udce9.csv", "hash"),)
+    with store.writing(folder) as writer:
+        writer.add([store.Finished(RunId(*before[0][:2], 99, 0), "{}", run(9000), files=files)])
+    with store.writing(folder) as writer:
+        assert [each[:4] for each in writer.files()] == [("code_1", files[0].path, "hash", "home")]
+    assert sql(folder, "PRAGMA user_version") == [(4,)]
+    assert sql(folder, "SELECT * FROM fronts") == []
+    assert [row[: len(before[0])] for row in sql(folder, "SELECT * FROM runs")[:-1]] == before
+    assert StudyResults(folder).runs.equals(runs)
 
 
 def test_a_methods_own_schedule_is_found_by_its_label(tmp_path):

@@ -230,7 +230,7 @@ def test_a_study_of_format_1_opens_whole_and_needs_no_run(tmp_path):
     )
 
 
-@pytest.mark.parametrize("change", ["PRAGMA user_version = 4", "PRAGMA application_id = 1", None])
+@pytest.mark.parametrize("change", ["PRAGMA user_version = 5", "PRAGMA application_id = 1", None])
 def test_a_newer_foreign_or_damaged_store_is_left_alone(tmp_path, change):
     path = tmp_path / "study.sqlite"
     path.write_bytes(
