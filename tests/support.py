@@ -124,9 +124,31 @@ def run_command(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
-def start_command(*arguments, **options):
-    """The installed command, in a process of its own."""
-    command = [Path(sys.executable).with_name("tugbench"), *map(str, arguments)]
+_STALLING = """
+import sys, time
+from experiments.store import Writer
+from workbench.cli import main
+
+def one_by_one(writer, ended, add=Writer.add, most=int(sys.argv.pop(1))):
+    for run in ended:
+        while len(writer.stored()) >= most:
+            time.sleep(0.1)
+        add(writer, [run])
+
+Writer.add = one_by_one
+main()
+"""
+
+
+def start_command(*arguments, stall_at=None, **options):
+    """The installed command, in a process of its own.
+
+    Once its store has `stall_at` runs it waits, so that it cannot finish before a test stops it.
+    """
+    program = [Path(sys.executable).with_name("tugbench")]
+    if stall_at is not None:
+        program = [sys.executable, "-P", "-c", _STALLING, str(stall_at)]
+    command = [*program, *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen(command, **pipes | options)
 

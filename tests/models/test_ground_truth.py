@@ -165,7 +165,8 @@ def test_solve_writes_a_certificate_that_check_verifies(method, tmp_path):
         ("--objective", "fuel + 0.25*waiting", "--method", method),
     )
     source = "harbour:small/h8x4"
-    done = run_command("solve", source, *flags, "--certificate", path, "--json", "--time-limit", 2)
+    flags += ("--time-limit", 600)  # both end by themselves
+    done = run_command("solve", source, *flags, "--certificate", path, "--json")
     claim = json.loads(path.read_text())
     assert (
         0.8 * record(source, "cost").terms["fuel"]

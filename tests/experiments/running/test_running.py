@@ -7,13 +7,13 @@ import signal
 import sqlite3
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 from distributed import Client, LocalCluster
 
 from experiments import store
+from experiments.study import Entrant
 from tests.support import ROOT, make_instance, run_command, start_command, wait_until, without_times
 from workbench import StudyResults, check, run_study
 from workbench.studies.run import run_and_report
@@ -96,7 +96,7 @@ def test_sigkill_at_several_moments_and_ctrl_c_lose_nothing(tmp_path, expected):
         (15, signal.SIGINT),
         (30, signal.SIGKILL),
     ):
-        process = start(tmp_path)
+        process = start(tmp_path, stall_at=runs + 10)
         wait_until(lambda runs=runs: (out / "study.sqlite").exists() and len(stored(out)) >= runs)
         workers = psutil.Process(process.pid).children()
         process.send_signal(sent)
@@ -124,7 +124,9 @@ def gone(process):
 
 def test_a_failing_write_stops_the_study_and_loses_nothing(tmp_path, expected):
     process = start(
-        tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (70_000,) * 2)
+        tmp_path,
+        stall_at=RUNS,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (70_000,) * 2),
     )
     _, errors = process.communicate()
     assert (process.returncode, "cannot write" in errors, "Traceback" in errors) == (1, True, False)
@@ -154,7 +156,11 @@ def test_a_second_process_is_told(tmp_path):
 
 
 @pytest.mark.usefixtures("blank_figures")
-def test_each_kind_of_failure_is_recorded_and_the_others_go_on(tmp_path):
+def test_each_kind_of_failure_is_recorded_and_the_others_go_on(tmp_path, monkeypatch):
+    limit = Entrant.hang_limit.fget  # it is kept for the run that hangs: the others may take long
+    monkeypatch.setattr(
+        Entrant, "hang_limit", property(lambda self: limit(self) if "hangs" in self.label else 999)
+    )
     (tmp_path / "faulty.py").write_text(FAULTY)
     causes = {
         "raises": "ValueError: no luck",
@@ -164,7 +170,7 @@ def test_each_kind_of_failure_is_recorded_and_the_others_go_on(tmp_path):
         "cheats": "horsepower",
     }
     methods = [f"faulty.py:{name}" for name in (*causes, "talks")]
-    text = 'instances = ["paper:small/5x4-1111"]\nruns = 1\ntimeout = 2\nreference = false\n'
+    text = 'instances = ["paper:small/5x4-1111"]\nruns = 1\ntimeout = 0.5\nreference = false\n'
     text += f"methods = {methods}"
     (tmp_path / "study.toml").write_text(text)
     command = ["run", tmp_path / "study.toml", "--out", tmp_path / "out"]
@@ -201,12 +207,13 @@ def test_a_dask_cluster_gives_the_same_also_when_a_worker_is_killed(tmp_path, ex
             assert run_command("run", tmp_path / "study.toml", *flags).exit_code == 0
             for name in ("slow.py", "beside.py"):
                 (tmp_path / name).unlink()  # the workers can have the code from the tasks alone
-            with ThreadPoolExecutor() as pool:
-                running = pool.submit(run_and_report, study, tmp_path / "out", None, client, False)
-                wait_until(lambda: len(stored(tmp_path / "out")) >= 10)
-                workers[0].kill()
-                assert len(stored(tmp_path / "out")) < RUNS
-                results, _ = running.result()
+
+            def kill_one(done, total):
+                if done == 10:
+                    workers[0].kill()
+
+            results, _ = run_and_report(study, tmp_path / "out", None, client, False, kill_one)
+            assert workers[0].wait(120) == -signal.SIGKILL
         finally:
             for worker in workers:
                 worker.kill()

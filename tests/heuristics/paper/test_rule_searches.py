@@ -1,13 +1,16 @@
 import signal
 import threading
+from dataclasses import replace
 
 import pytest
 
 from heuristics.kernels import driving
 from models import compiling
+from models.contract.budget import Budget, Clock
 from models.contract.method import Interrupted
 from tests.support import make_instance, small_references
 from workbench import InputError, solve, suite
+from workbench.methods import built_in_method
 
 EVERY_SEARCH = pytest.mark.parametrize("method", ["idpso", "bdpso", "ga", "random"])
 MIDDLE = suite("paper:middle")[0]
@@ -71,12 +74,21 @@ def test_the_ga_learns(params):
 
 
 @pytest.mark.parametrize("method", ["idpso", "local-search", "cpsat"])
-def test_ctrl_c_hands_back_the_best_so_far(method):
-    hard = suite("paper:middle")[-1]
-    solve(make_instance(), method)
-    threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+def test_ctrl_c_hands_back_the_best_so_far(method, monkeypatch):
+    hard, run = suite("paper:middle")[-1], built_in_method(method)
+    run(make_instance(), Budget(), 0)
+    since, remaining, once = Clock(), Clock.remaining.fget, threading.Lock()
+
+    def look(clock):
+        """Ctrl-C comes when the search looks at its clock, however long it took to begin."""
+        is_searching = signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        if is_searching and since.elapsed > 1 and once.acquire(blocking=False):
+            signal.raise_signal(signal.SIGINT)
+        return remaining(clock)
+
+    monkeypatch.setattr(Clock, "remaining", property(look))
     with pytest.raises(Interrupted) as stop:
-        solve(hard, method, evaluations=10**15)
+        replace(run, warm_up=None)(hard, Budget(120, 10**15), 0)
     assert len(stop.value.result.schedule) == 80
 
 

@@ -43,10 +43,7 @@ ranges = { population = { low = 2, high = 20 }, crossover = { low = 0, high = 1 
 method = "fcfs"
 """
 MINE = """
-import os, time
-
 def solve(instance, rng, evaluate, tries=1, idle=0.5):
-    time.sleep(float(os.environ.get("PAUSE", 0)))
     for _ in range(tries):
         evaluate.order(rng.permutation(len(instance.ships)))
 
@@ -154,8 +151,7 @@ def test_ctrl_c_and_a_kill_on_two_jobs_change_nothing(tuned, tmp_path, monkeypat
     with monkeypatch.context() as patch:
         patch.setattr("workbench.cli.tuning._show_progress", interrupt)
         assert run_command("tune", study, "--out", out, "--jobs", 1).exit_code == 130
-        patch.setenv("PAUSE", "0.02")
-        process = start_command("tune", study, "--out", out, "--jobs", 2)
+    process = start_command("tune", study, "--out", out, "--jobs", 2, stall_at=90)
     wait_until(lambda: len(stored(out)) >= 85)  # past the random trials
     process.kill()
     process.communicate()
