@@ -35,11 +35,12 @@ class Mip(ABC):
     """
 
     wants_solver_cuts = True
+    problem_type = pulp.LpProblem
     value: Any  # the variable that is minimised
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self.instance, self._clock = instance, clock
-        self.problem = pulp.LpProblem("tugboats", pulp.LpMinimize)
+        self.problem = self.problem_type("tugboats", pulp.LpMinimize)
         self._largest_coefficient = self._largest_number = 0.0
 
     def require(self, row: Any, rule: str | None = None, *indices: int) -> None:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import pulp
@@ -28,6 +29,7 @@ from models.problem.terms import Terms
 
 _FIRST_SLACK, _MORE_SLACK = 1440, 16  # minutes past what any order needs, and then times as many
 _TOLERANCE = 1e-6
+_OURS = "ours_"  # begins the name of every row that is not the user's
 
 
 @dataclass  # not frozen, for `model.problem += row`
@@ -59,10 +61,53 @@ class _OpenNetwork(Network):
         return []
 
 
+class _OpenProblem(pulp.LpProblem):
+    """It drops the names of the user's rows, which could clash or spoil the model's file."""
+
+    def addConstraint(self, constraint: Any, name: str | None = None) -> Any:
+        constraint.name = None
+        return super().addConstraint(constraint)
+
+
 class _OpenModel(StrongHarbour):
     """The strong model's rows that hold for every schedule. A movement may be held back."""
 
     zero = 0
+    problem_type = _OpenProblem
+
+    def __init__(self, network: Network, clock: Clock) -> None:
+        self._row_numbers = count(1)
+        self._made: list[tuple[Any, str, int]] = []  # our variables, with letter and lower bound
+        super().__init__(network, 0, clock)
+
+    def require(self, row: Any, rule: str | None = None, *indices: int) -> None:
+        self._clock.check()
+        self.note_size(row, is_total=rule == TOTAL)
+        pulp.LpProblem.addConstraint(self.problem, row, f"{_OURS}{next(self._row_numbers)}")
+
+    def variable(
+        self, letter: str, *indices: int, low: int = 0, high: int | None = None, whole: bool = False
+    ) -> Any:
+        made = super().variable(letter, *indices, low=low, high=high, whole=whole)
+        self._made.append((made, letter, low))
+        return made
+
+    def users_rows(self) -> list[Any]:
+        return [row for row in _rows(self.problem) if not (row.name or "").startswith(_OURS)]
+
+    def number_users_variables(self) -> None:
+        """A solver knows a variable by its name alone, and takes only short, plain ones."""
+        seen = {hash(x) for x, _, _ in self._made}
+        for x in self._variables_in_order():
+            if hash(x) not in seen:
+                seen.add(hash(x))
+                x.name = f"user_{len(seen)}"
+
+    def _variables_in_order(self) -> Iterator[Any]:
+        """With repeats. PuLP 3's own list is sorted by name, so it comes last."""
+        for row in (*self.users_rows(), pulp.lpSum([self.problem.objective])):
+            yield from (x for x, _ in row.items())
+        yield from self.problem.variables()
 
     def start_variable(self, j: int) -> Any:
         return self.variable("S", j, low=self.earliest[j], high=self.latest[j], whole=True)
@@ -178,7 +223,7 @@ def _solve_within(
     if network.is_empty:
         return Outcome(None, infeasible=NO_SCHEDULE)
     try:
-        model = _OpenModel(network, 0, rounds.building(clock))
+        model = _OpenModel(network, rounds.building(clock))
         has_own_objective = _edit(model, extend, end)
     except TimeoutError:
         return Outcome(None)
@@ -210,8 +255,9 @@ def _edit(model: _OpenModel, extend: Extension, horizon: int) -> bool:
         extend(model.editable(horizon))
     if problem.sense != pulp.LpMinimize:
         raise InputError("extend must leave the problem one of minimising: negate the objective")
-    for row in _rows(problem):
-        model.note_size(row, is_total=row.name == TOTAL)
+    model.number_users_variables()
+    for row in model.users_rows():
+        model.note_size(row)
     goal = pulp.lpSum([problem.objective])
     is_ours = [(x.name, a) for x, a in goal.items()] == [
         (model.value.name, 1)
@@ -227,7 +273,7 @@ def _edit(model: _OpenModel, extend: Extension, horizon: int) -> bool:
     if not is_ours:  # through a variable, since a model's file has no place for a constant
         model.value = problem.add_variable("own_objective")
         model.require(model.value - goal == 0, TOTAL, 0)
-        problem.setObjective(model.value)
+    problem.setObjective(model.value)
     return not is_ours
 
 

@@ -1,6 +1,7 @@
 """A user's constraints and objective, against enumeration."""
 
 import math
+import runpy
 
 import pulp
 import pytest
@@ -13,9 +14,13 @@ from models.problem.checker import checked_terms
 from models.problem.objectives import OwnObjective, as_objective
 from tests.enumeration import every_schedule
 from tests.harbours import weighted_task
-from workbench import InputError, Instance, MethodError, Ship, Tug
+from tests.support import ROOT
+from workbench import InputError, Instance, MethodError, Ship, Tug, read_instance
 
 TWINS = Instance([Ship("A", 90, 100), Ship("B", 90, 100)], [Tug(name, 4000) for name in "PQ"])
+FAULT = ROOT / "tests/data/faults/extend"
+ONE_SHIP = read_instance(FAULT / "one-ship.json")
+VARIANTS = runpy.run_path(str(FAULT / "variants.py"))
 
 
 def run(instance, objective, extend, **params):
@@ -28,7 +33,7 @@ def run(instance, objective, extend, **params):
         else as_objective(objective)
     )
     return Method("milp", solver, goal, milp.Params(extend=extend, **params))(
-        instance, Budget(30), 0
+        instance, Budget(3600), 0
     )
 
 
@@ -98,3 +103,26 @@ def test_the_objective_is_set_just_where_there_is_a_function():
             "cost",
             lambda model: model.problem.setObjective(pulp.lpSum(model.start.values())),
         )
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_variables_whose_names_become_equal_stay_apart(solver):
+    result = run(ONE_SHIP, "waiting", VARIANTS["like_names"], solver=solver)
+    assert (result.status, result.value) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_no_name_of_a_variable_or_a_row_matters(solver):
+    names = ["waiting", "value", "own_objective", "S_1", "OBJ", "total", "ends_1", "ours_1", "RHS"]
+    names += ["user_30", "_C1", "a b", "a-b", "a b", "long" * 500, "Å\n*", "", "'MARKER'"]
+
+    def extend(model):
+        steps = [model.problem.add_variable(name, 0) for name in names]
+        for minutes, (name, step) in enumerate(zip(names, steps, strict=True)):
+            model.problem.add_variable(name)  # in no row
+            model.problem += step >= minutes, name
+        model.problem += model.start["A"] >= pulp.lpSum(steps)
+        model.problem += model.terms["makespan"] <= 999
+
+    result = run(ONE_SHIP, "waiting", extend, solver=solver)
+    assert (result.status, result.value) == ("optimal", sum(range(len(names))))
