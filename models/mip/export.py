@@ -91,8 +91,10 @@ def _whole_model(
     end = instance.first_arrival + least_horizon(instance)
     end = end if horizon is None else whole(horizon, "--horizon", end)
     scope = (
-        f"The model admits every schedule that ends by minute {end}, so constraints may be added. "
-        "That is time for any teams in any order. If yours hold ships back, export with --horizon."
+        f"The model admits every schedule that ends by minute {end}, which is time for any teams "
+        "in any order. So constraints on teams and order may be added. With one that holds a ship "
+        "back, or another objective, a solver's verdict covers only the schedules that end by that "
+        "minute: choose it with --horizon."
     )
     return textbook_model(instance, objective, end - instance.first_arrival, Clock()), scope
 

@@ -1,17 +1,23 @@
-"""`milp` with a user's own constraints and objective, on a model that leaves no schedule out."""
+"""`milp` with a user's own constraints and objective.
+
+The model admits every schedule that ends by a horizon. Unless the user has stated that, a claim
+must hold for later schedules too. docs/own-variant.md says when it does.
+"""
 
 import math
 import warnings
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import count
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import count, starmap
 from typing import Any
 
 import pulp
 
-from models.bounds.harbour.network import Network
-from models.contract.best import NO_SCHEDULE
+from models.bounds.harbour.network import Network, starts_within
+from models.bounds.harbour.reach import reach_of
+from models.contract.best import NO_SCHEDULE, Cap
 from models.contract.budget import Clock
 from models.contract.evidence import is_credible
 from models.contract.method import Outcome
@@ -21,7 +27,7 @@ from models.mip.harbour_strong import StrongHarbour
 from models.mip.rounds import Rounds, warn_of_doubt
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, MethodError, unknown
-from models.problem.harbour import harbour_of
+from models.problem.harbour import Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
@@ -30,6 +36,8 @@ from models.problem.terms import Terms
 _FIRST_SLACK, _MORE_SLACK = 1440, 16  # minutes past what any order needs, and then times as many
 _TOLERANCE = 1e-6
 _OURS = "ours_"  # begins the name of every row that is not the user's
+# The letters of the variables that stay, and that can only fall, as work is moved earlier.
+_UNTIMED, _TIMED = ("x", "z", "first", "last", "works"), ("S", "term")
 
 
 @dataclass  # not frozen, for `model.problem += row`
@@ -37,7 +45,7 @@ class EditableModel:
     """What `extend` is handed. Starts are whole minutes, on the instance's own clock.
 
     `terms` has an expression for each of the five terms, and for the cost, which equals that term
-    in every solution. `horizon` is the minute by which all work ends, which is a safe big M.
+    in every solution. `horizon` is the minute by which all work ends in this model.
     """
 
     instance: Instance
@@ -77,7 +85,9 @@ class _OpenModel(StrongHarbour):
 
     def __init__(self, network: Network, clock: Clock) -> None:
         self._row_numbers = count(1)
-        self._made: list[tuple[Any, str, int]] = []  # our variables, with letter and lower bound
+        self._made: list[tuple[Any, str, int, int | None]] = []  # variable, letter and bounds
+        self._timed_terms: dict[str, Any] = {}
+        self.users_goal = pulp.lpSum([])  # the objective, if the user has set one
         super().__init__(network, 0, clock)
 
     def require(self, row: Any, rule: str | None = None, *indices: int) -> None:
@@ -89,15 +99,24 @@ class _OpenModel(StrongHarbour):
         self, letter: str, *indices: int, low: int = 0, high: int | None = None, whole: bool = False
     ) -> Any:
         made = super().variable(letter, *indices, low=low, high=high, whole=whole)
-        self._made.append((made, letter, low))
+        self._made.append((made, letter, low, high))
         return made
 
     def users_rows(self) -> list[Any]:
         return [row for row in _rows(self.problem) if not (row.name or "").startswith(_OURS)]
 
+    def restate_users_bounds(self) -> None:
+        """A bound that the user has put on a variable of ours becomes a row like any other."""
+        for x, _, low, high in self._made:
+            if x.lowBound is not None and x.lowBound > low:
+                self.problem += x >= x.lowBound
+            if x.upBound is not None and x.upBound < (math.inf if high is None else high):
+                self.problem += x <= x.upBound
+            x.lowBound, x.upBound = low, high
+
     def number_users_variables(self) -> None:
         """A solver knows a variable by its name alone, and takes only short, plain ones."""
-        seen = {hash(x) for x, _, _ in self._made}
+        seen = {hash(x) for x, *_ in self._made}
         for x in self._variables_in_order():
             if hash(x) not in seen:
                 seen.add(hash(x))
@@ -109,8 +128,25 @@ class _OpenModel(StrongHarbour):
             yield from (x for x, _ in row.items())
         yield from self.problem.variables()
 
+    def may_gain_by_delay(self) -> bool:
+        """False if the user's rows and objective lose nothing when starts and their terms fall.
+
+        Moving all work as early as its routes allow then turns any schedule into one that is no
+        worse, and that ends by the harbour's own horizon.
+        """
+        letters = {x.name: letter for x, letter, *_ in self._made}
+
+        def likes_early(row: Any, sense: int) -> bool:
+            ours = ((letters[x.name], a) for x, a in row.items() if a and x.name in letters)
+            return all(kind in _UNTIMED or (kind in _TIMED and a * sense < 0) for kind, a in ours)
+
+        rows = ((row, row.sense) for row in self.users_rows())
+        return not all(starmap(likes_early, [(self.users_goal, pulp.LpConstraintLE), *rows]))
+
     def start_variable(self, j: int) -> Any:
-        return self.variable("S", j, low=self.earliest[j], high=self.latest[j], whole=True)
+        start = self.variable("S", j, low=self.earliest[j], high=self.latest[j], whole=True)
+        self.require(start >= self.earliest[j])  # a variable in no row would get no value
+        return start
 
     def cap_wait(self, wait: Any, *differences: Any) -> None:
         for difference in differences:
@@ -156,11 +192,11 @@ class _OpenModel(StrongHarbour):
         tugs = self.instance.tugs
         match name:
             case "makespan":
-                return pulp.lpSum([self.exact_makespan])
+                return self._timed_term(name, self.exact_makespan)
             case "waiting":
-                return pulp.lpSum(self.waits)
+                return self._timed_term(name, pulp.lpSum(self.waits))
             case "delay":
-                return pulp.lpDot(self.harbour.waiting_cost, self.waits)
+                return self._timed_term(name, pulp.lpDot(self.harbour.waiting_cost, self.waits))
             case "fuel":
                 if self.instance.places and not self.sailed:
                     self.route_tugs()
@@ -170,6 +206,13 @@ class _OpenModel(StrongHarbour):
             case "cost":
                 return self.term("fuel") + self.term("delay")
         raise KeyError(str(unknown("term", name, [*Terms._fields, "cost"])))
+
+    def _timed_term(self, name: str, parts: Any) -> Any:
+        """One variable stands for it, since the whole falls with the starts but a part may rise."""
+        if name not in self._timed_terms:
+            self._timed_terms[name] = self.variable("term", len(self._timed_terms))
+            self.require(self._timed_terms[name] - parts == 0)
+        return pulp.lpSum([self._timed_terms[name]])
 
 
 class _Terms(Mapping[str, Any]):
@@ -194,50 +237,94 @@ def solve_extended(
     rounds: Rounds,
     clock: Clock,
 ) -> Outcome:
-    """A proof speaks of the schedules that end by the horizon.
+    """With a `horizon`, the problem is that of the schedules which end by it.
 
-    By default that leaves a day for holding movements back, and more if there is then no schedule.
+    Otherwise the model leaves a day for holding movements back. It is built anew with more, where
+    it has no schedule or a later one could be better.
     """
-    least = harbour_of(instance).horizon
-    if horizon is not None and horizon < least:
-        raise InputError(f"milp: horizon must be at least {least:,} on this instance")
-    slack = _FIRST_SLACK
+    harbour = harbour_of(instance)
+    if horizon is not None and horizon < harbour.horizon:
+        raise InputError(f"milp: horizon must be at least {harbour.horizon:,} on this instance")
+    last_end = partial(_last_end, harbour, objective)
+    farthest = instance.first_arrival + MOST_COEFFICIENT // 2
+    end, best = horizon or harbour.horizon + _FIRST_SLACK, Outcome(None)
     while True:
-        end = horizon or least + slack
-        found = _solve_within(instance, objective, extend, end, rounds, clock)
-        slack *= _MORE_SLACK
-        is_last = horizon or least + slack - instance.first_arrival > MOST_COEFFICIENT // 2
-        if is_last or not found.infeasible:
-            return found
+        network = _OpenNetwork(harbour, objective, None, end)
+        if network.is_empty:
+            return Outcome(None, infeasible=NO_SCHEDULE)
+        try:
+            model = _OpenModel(network, rounds.building(clock))
+            _edit(model, extend, end)
+        except TimeoutError:
+            return best
+        is_whole = not model.may_gain_by_delay() or last_end(None) <= end
+        found = _solve_within(model, rounds, clock)
+        if found.infeasible and not is_whole:
+            found = replace(found, infeasible=f"{found.infeasible}, and ends by minute {end:,}")
+        if is_whole or horizon:
+            return found if found.infeasible and not best.schedule else _joined(model, best, found)
+        best = _joined(model, best, replace(found, lower_bound=_beyond(model, found, end)))
+        value = objective.value(instance, best.schedule) if best.schedule else None
+        if found.infeasible:
+            wanted = min(harbour.horizon + _MORE_SLACK * (end - harbour.horizon), last_end(None))
+        elif value is None or value == best.lower_bound:
+            return best
+        else:
+            wanted = last_end(None if objective.is_own else value - 1)
+        if wanted > max(end, farthest):
+            warnings.warn(
+                f"milp has searched only the schedules that end by minute {end:,}, and with this "
+                "extend it cannot rule out later ones. For a proof, set the parameter horizon to "
+                "a minute by which all work must end",
+                stacklevel=1,
+            )
+        if not end < wanted <= farthest:
+            return best
+        end = wanted
 
 
-def _solve_within(
-    instance: Instance,
-    objective: Objective,
-    extend: Extension,
-    end: int,
-    rounds: Rounds,
-    clock: Clock,
-) -> Outcome:
-    network = _OpenNetwork(harbour_of(instance), objective, None, end)
-    if network.is_empty:
-        return Outcome(None, infeasible=NO_SCHEDULE)
-    try:
-        model = _OpenModel(network, rounds.building(clock))
-        has_own_objective = _edit(model, extend, end)
-    except TimeoutError:
-        return Outcome(None)
+def _last_end(harbour: Harbour, objective: Objective, most: int | None) -> int:
+    """No schedule ends later or, given `most`, none whose value is at most that."""
+    latest = reach_of(harbour).latest
+    if most is not None:
+        latest = starts_within(harbour, Cap(objective, most), latest)
+    return max(start + duration for start, duration in zip(latest, harbour.duration, strict=True))
+
+
+def _beyond(model: _OpenModel, found: Outcome, end: int) -> int | None:
+    """As much of the model's bound as holds for the schedules that end after `end` too."""
+    if model.objective.is_own or found.lower_bound is None:
+        return None
+    floor = min(model.objective.floor(model.instance), found.lower_bound)
+    last_end = partial(_last_end, model.harbour, model.objective)
+    return floor + bisect_right(range(floor, found.lower_bound), end, key=last_end)
+
+
+def _joined(model: _OpenModel, earlier: Outcome, later: Outcome) -> Outcome:
+    """The better schedule and the better bound, since a later model may run out of time."""
+    schedules = [each.schedule for each in (earlier, later) if each.schedule]
+    bounds = [each.lower_bound for each in (earlier, later) if each.lower_bound is not None]
+    value = partial(model.objective.value, model.instance)
+    return Outcome(min(schedules, key=value, default=None), max(bounds, default=None))
+
+
+def _solve_within(model: _OpenModel, rounds: Rounds, clock: Clock) -> Outcome:
+    """What is found and proven of the schedules that the model admits."""
+    instance, objective = model.instance, model.objective
     answer = rounds.answer(model, clock)
     if doubt := model.doubt():
         warn_of_doubt(rounds.solver, doubt)
         answer = answer._replace(bound=-math.inf)
+    if answer.bound == math.inf and objective.is_own:  # some solvers say so of "unbounded" too
+        model.problem.setObjective(model.start[0])
+        if rounds.answer(model, clock).bound < math.inf:
+            return Outcome(None)
     if answer.bound == math.inf:
-        reason = f"no schedule that ends by minute {end:,} keeps every constraint, yours included"
-        return Outcome(None, infeasible=reason)
+        return Outcome(None, infeasible="no schedule keeps every constraint, yours included")
     schedule = None if answer.values is None else model.read(answer.values)
     if schedule and (check_schedule(instance, schedule) or not _keeps_rows(model, answer)):
         schedule = None
-    if has_own_objective:
+    if objective.is_own:
         return _judged(model, answer, schedule)
     bound = int(answer.whole_bound)
     if schedule and bound < (value := objective.value(instance, schedule)) < answer.bound + 1:
@@ -247,14 +334,14 @@ def _solve_within(
     return Outcome(schedule, bound)
 
 
-def _edit(model: _OpenModel, extend: Extension, horizon: int) -> bool:
-    """Returns whether the user has set the objective."""
+def _edit(model: _OpenModel, extend: Extension, horizon: int) -> None:
     problem = model.problem
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Overwriting previously set objective")
         extend(model.editable(horizon))
     if problem.sense != pulp.LpMinimize:
         raise InputError("extend must leave the problem one of minimising: negate the objective")
+    model.restate_users_bounds()
     model.number_users_variables()
     for row in model.users_rows():
         model.note_size(row)
@@ -273,8 +360,8 @@ def _edit(model: _OpenModel, extend: Extension, horizon: int) -> bool:
     if not is_ours:  # through a variable, since a model's file has no place for a constant
         model.value = problem.add_variable("own_objective")
         model.require(model.value - goal == 0, TOTAL, 0)
+        model.users_goal = goal
     problem.setObjective(model.value)
-    return not is_ours
 
 
 def _rows(problem: pulp.LpProblem) -> list[Any]:

@@ -9,8 +9,10 @@ import pytest
 from models.contract.budget import Budget
 from models.contract.method import Method
 from models.contract.scaling import solve_in_whole_numbers
-from models.mip import milp
+from models.mip import milp, rounds
+from models.mip.cbc_log import Answer
 from models.problem.checker import checked_terms
+from models.problem.harbour import harbour_of
 from models.problem.objectives import OwnObjective, as_objective
 from tests.enumeration import every_schedule
 from tests.harbours import weighted_task
@@ -65,7 +67,7 @@ def test_a_term_is_exact_even_where_it_is_maximised(term):
         return 7.5 - float(checked_terms(instance, schedule)[term])
 
     for seed in (2, 3):
-        result = run(weighted_task(seed, 3)[0], own, extend)
+        result = run(weighted_task(seed, 3)[0], own, extend, horizon=5000)
         assert (result.status, result.value) == ("optimal", pytest.approx(7.5 - result.terms[term]))
 
 
@@ -84,6 +86,118 @@ def test_infeasibility_names_its_horizon():
 
     result = run(TWINS, "makespan", extend, horizon=5000)
     assert (result.status, "by minute 5,000" in result.reason) == ("infeasible", True)
+
+
+def test_a_gain_by_delay_is_proven_only_within_a_horizon_that_is_given():
+    task = VARIANTS["tide"], VARIANTS["near_tide"]
+    with pytest.warns(UserWarning, match="end by minute 1,480.*set the parameter horizon"):
+        result = run(ONE_SHIP, *task)
+    assert (result.status, result.lower_bound) == ("feasible", None)
+    with_window = Instance([Ship("A", 90, 0, latest_start=4000)], ONE_SHIP.tugs)
+    for result in (run(ONE_SHIP, *task, horizon=4000), run(with_window, *task)):
+        assert (result.status, result.value) == ("optimal", 0)
+
+
+def now_or_much_later(model):
+    """Either both ships wait for 1,000 minutes, or B alone for 1,700."""
+    is_later = model.problem.add_variable("is_later", 0, 1, "Integer")
+    model.problem += model.start["A"] >= 100 + 1000 * (1 - is_later)
+    model.problem += model.start["B"] >= 1100 + 700 * is_later
+
+
+def test_a_better_schedule_beyond_the_first_horizon_is_found():
+    result = run(TWINS, "waiting", now_or_much_later)
+    assert (result.status, result.value) == ("optimal", 1700)
+
+
+def test_a_bound_holds_beyond_the_horizon_when_the_search_is_cut_short(monkeypatch):
+    answers = [rounds.solve_mip]
+    monkeypatch.setattr(
+        rounds, "solve_mip", lambda *task: answers.pop()(*task) if answers else Answer()
+    )
+    result = run(TWINS, "waiting", now_or_much_later)
+    # The first horizon is 100 + 2 * 40 + 1,440, and a ship that ends later has waited 1,481.
+    assert (result.status, result.value, result.lower_bound) == ("feasible", 2000, 1481)
+
+
+@pytest.mark.filterwarnings("ignore:milp has searched only")
+def test_a_derived_horizon_agrees_with_a_generous_one(monkeypatch):
+    monkeypatch.setattr("models.mip.extended._FIRST_SLACK", 1)
+
+    def extend(model):
+        is_later = model.problem.add_variable("is_later", 0, 1, "Integer")
+        last = harbour_of(model.instance).horizon
+        model.problem += model.start["J0"] >= (last - 60) * (1 - is_later)
+        model.problem += model.start["J1"] >= (last + 10) * is_later
+
+    proven = 0
+    for instance, text in (weighted_task(seed, 3) for seed in range(8)):
+        derived, stated = (run(instance, text, extend, horizon=end) for end in (None, 20_000))
+        if stated.value is not None:
+            assert derived.lower_bound <= stated.value <= derived.value
+        assert derived.status != "infeasible" or stated.status == "infeasible"
+        proven += derived.status == "optimal"
+    assert proven >= 3
+
+
+def test_where_waiting_is_free_the_objective_gives_no_horizon():
+    def one_tug_only_next_week(model):
+        model.problem += model.start["B"] >= 9000 * (2 - model.terms["tugs"])
+
+    with pytest.warns(UserWarning, match="set the parameter horizon"):
+        result = run(TWINS, "tugs", one_tug_only_next_week)
+    assert (result.status, result.value, result.lower_bound) == ("feasible", 2, 1)
+    assert run(TWINS, "tugs", one_tug_only_next_week, horizon=10_000).value == 1
+
+
+@pytest.mark.parametrize(
+    "hold",
+    [
+        lambda model: model.problem.addConstraint(model.start["B"] >= 900_000),
+        lambda model: model.problem.addConstraint(model.start["B"] == 900_000),
+        lambda model: model.problem.addConstraint(-model.terms["waiting"] <= -900_000),
+        lambda model: model.problem.addConstraint(model.start["B"] - model.start["A"] >= 900_000),
+    ],
+)
+def test_no_schedule_within_a_horizon_of_ours_is_no_proof(hold):
+    with pytest.warns(UserWarning, match="set the parameter horizon"):
+        assert run(TWINS, "waiting", hold).status == "no-solution"
+
+
+def test_a_raised_bound_holds_a_movement_back_too():
+    def extend(model):
+        model.start["B"].lowBound = 9000
+
+    result = run(TWINS, "waiting", extend)
+    assert (result.status, result.value) == ("optimal", 8900)
+
+
+@pytest.mark.filterwarnings("error")
+def test_constraints_that_never_gain_by_delay_need_no_horizon():
+    def apart(model):
+        for tug in "PQ":
+            model.problem += model.serves[tug, "A"] + model.serves[tug, "B"] <= 1
+        model.problem += model.start["B"] <= 500
+
+    def impossible(model):
+        model.problem += model.terms["makespan"] <= 39
+
+    result = run(TWINS, "tugs", apart)
+    assert (result.status, result.value) == ("optimal", 2)
+    assert run(TWINS, "tugs", impossible).status == "infeasible"
+
+
+def test_a_start_in_no_constraint_is_read():
+    result = run(Instance([Ship("A", 90, 100)], ONE_SHIP.tugs), "tugs", lambda model: None)
+    assert (result.status, result.value) == ("optimal", 1)
+
+
+def test_an_objective_with_no_least_value_is_not_infeasible():
+    def extend(model):
+        model.problem.setObjective(model.problem.add_variable("free"))
+
+    result = run(TWINS, lambda *task: 0, extend, solver="highs")
+    assert (result.status, result.lower_bound) == ("no-solution", None)
 
 
 @pytest.mark.parametrize(("said", "cause"), [(3, "gives 3"), (math.inf, "forbids it")])
