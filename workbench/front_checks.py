@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from models.contract.front import Front, Point
 from models.problem.checker import Violation, check_figures, check_schedule, checked_terms
+from models.problem.decimals import unrounded_at_most
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import Objective, OwnObjective, as_objective
@@ -99,6 +99,6 @@ def _between_points(front: Front) -> Iterator[Violation]:
 def _below_bounds(front: Front) -> Iterator[Violation]:
     for (one, other), least in front.bounds:
         for number, (first, second) in enumerate(front.values, start=1):
-            if one * Fraction(str(first)) + other * Fraction(str(second)) < least:
+            if one * unrounded_at_most(first) + other * unrounded_at_most(second) < least:
                 bound = f"{one}*({front.objectives[0]}) + {other}*({front.objectives[1]})"
                 yield Violation("bound", f"point {number} is below the bound {least} on {bound}")

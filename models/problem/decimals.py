@@ -1,5 +1,6 @@
 """Numbers with up to three decimals: floats for users, and exact fractions for arithmetic."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -33,3 +34,8 @@ def exact(value: float) -> Exact:
 def plain(value: Exact) -> float:
     """An int where the value is whole, and else the nearest float."""
     return int(value) if value == int(value) else float(value)
+
+
+def unrounded_at_most(value: float) -> Fraction:
+    """The greatest exact value that `plain` could have rounded to this one."""
+    return Fraction(value) + Fraction(math.ulp(value)) / 2

@@ -19,7 +19,7 @@ from tests.harbours import weighted_task
 from tests.magnitudes import lopsided_task, on_a_later_clock
 from tests.models.test_ground_truth import finished, priced
 from tests.support import fault
-from workbench import InputError, Instance, Ship, Tug, front, read_instance, solve
+from workbench import InputError, Instance, Ship, Tug, check, front, read_instance, solve
 
 pytestmark = pytest.mark.xdist_group("harbour")
 
@@ -93,3 +93,12 @@ def test_the_flow_takes_400_places(count, is_taken):
     ships = [Ship("J", 50, 0, origin="P0", destination="P1")]
     instance = Instance(ships, [Tug("T", 4000)], places=places, sailing=[[1] * count] * count)
     assert (FlowBound.obstacle(harbour_of(instance), COST) is None) == is_taken
+
+
+def test_a_point_with_more_digits_than_a_float_is_not_below_the_bound_that_it_meets():
+    ships = [Ship(f"J{j}", 50, 0, waiting_cost=99_999.999) for j in range(3)]
+    instance = Instance(ships, [Tug("T", 4000)])
+    for weight in range(999_995, 1_000_000):
+        found = front(instance, (f"{weight}.999*delay", "makespan"), evaluations=2000)
+        assert found.complete
+        assert check(instance, found) == []
