@@ -88,6 +88,7 @@ class _OpenModel(StrongHarbour):
         self._made: list[tuple[Any, str, int, int | None]] = []  # variable, letter and bounds
         self._timed_terms: dict[str, Any] = {}
         self.users_goal = pulp.lpSum([])  # the objective, if the user has set one
+        self.scale = 1  # the model's value is this times the user's objective
         super().__init__(network, 0, clock)
 
     def require(self, row: Any, rule: str | None = None, *indices: int) -> None:
@@ -359,7 +360,10 @@ def _edit(model: _OpenModel, extend: Extension, horizon: int) -> None:
         )
     if not is_ours:  # through a variable, since a model's file has no place for a constant
         model.value = problem.add_variable("own_objective")
-        model.require(model.value - goal == 0, TOTAL, 0)
+        # A solver's tolerances are absolute, so it would take small steps for none.
+        least = min((abs(a) for _, a in goal.items() if a), default=1)
+        model.scale = 10 ** max(0, -math.floor(math.log10(least)))
+        model.require(model.value - model.scale * goal == 0, TOTAL, 0)
         model.users_goal = goal
     problem.setObjective(model.value)
 
@@ -385,18 +389,19 @@ def _keeps_rows(model: _OpenModel, answer: Answer) -> bool:
 def _judged(model: _OpenModel, answer: Answer, schedule: Schedule | None) -> Outcome:
     """The model's value must be the function's. Before a proof, it may still have slack."""
     margin = 10 * _TOLERANCE * (1 + abs(answer.bound))
-    bound = round(answer.bound - margin, 6) if math.isfinite(answer.bound) else None
+    bound = round(answer.bound - margin, 6) / model.scale if math.isfinite(answer.bound) else None
     if schedule is None or answer.values is None:
         return Outcome(None, bound)
     objective, said = model.objective, answer.values.get(model.value.name, 0)
     value, tolerance = objective.value(model.instance, schedule), _TOLERANCE * (1 + abs(said))
     is_proven = answer.bound >= said - tolerance
-    if value > said + tolerance or (is_proven and value < said - tolerance):
+    excess = value * model.scale - said
+    if excess > tolerance or (is_proven and excess < -tolerance):
         verdict = "forbids it" if value == math.inf else f"gives {value}"
         jobs = "; ".join(f"{job.ship} at {job.start} by {', '.join(job.tugs)}" for job in schedule)
         raise MethodError(
             f"extend and {objective} state different problems: the model gives its best schedule "
-            f"{said:.8g}, and the function {verdict}. The schedule is: {jobs}"
+            f"{said / model.scale:.8g}, and the function {verdict}. The schedule is: {jobs}"
         )
     if is_proven:
         return Outcome(schedule, value)

@@ -240,3 +240,18 @@ def test_no_name_of_a_variable_or_a_row_matters(solver):
 
     result = run(ONE_SHIP, "waiting", extend, solver=solver)
     assert (result.status, result.value) == ("optimal", sum(range(len(names))))
+
+
+@pytest.mark.parametrize("unit", [1, 1e-9])
+def test_the_unit_of_an_objective_does_not_matter(unit):
+    ships = [Ship(name, 90, 0) for name in "ABC"]
+    weights = {"A": unit, "B": 3 * unit, "C": 2 * unit}
+
+    def weighted(instance, schedule):
+        return sum(weights[job.ship] * job.start for job in schedule)
+
+    def extend(model):
+        model.problem.setObjective(pulp.lpSum(w * model.start[j] for j, w in weights.items()))
+
+    result = run(Instance(ships, [Tug("T", 4000)]), weighted, extend)
+    assert (result.status, result.value) == ("optimal", pytest.approx(160 * unit, 1e-9, 0))
