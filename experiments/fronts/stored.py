@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 
 from experiments import store
@@ -13,6 +12,7 @@ from experiments.records import Records
 from experiments.study import RunId, repeats_of
 from models.contract.archive import Archive
 from models.contract.front import Front, Status, WeightedBound
+from models.problem.decimals import unrounded_at_most
 from models.problem.instance import Instance
 from models.problem.pair import Values
 from models.problem.schedule import in_ship_order
@@ -158,6 +158,6 @@ def _refuted_claim(front: Front, known: Archive[None]) -> str | None:
         if front.status == "complete" and not own.covers(values):
             return f"its front is complete, but the study holds the point {values}"
         for (first, second), least in front.bounds:
-            if first * Fraction(str(values[0])) + second * Fraction(str(values[1])) < least:
+            if first * unrounded_at_most(values[0]) + second * unrounded_at_most(values[1]) < least:
                 return f"a weighted sum is at least {least}, but the point {values} is below that"
     return None
