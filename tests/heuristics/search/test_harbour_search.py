@@ -196,8 +196,10 @@ def test_a_claim_that_a_schedule_refutes_is_thrown_away(claim, monkeypatch):
     monkeypatch.setattr(auto, "_bound", lambda *task: None)
     monkeypatch.setattr(search, "harbour_bound", lambda *task: 0)
     instance = generate_harbour(8, 4, seed=1, windows=0, shifts=0)
+    whole = search.Annealer.run  # its last, open-ended call would wait for the clock
+    monkeypatch.setattr(search.Annealer, "run", lambda s, until=None: until and whole(s, until))
     with pytest.warns(FalseBound):
-        found = run("auto", instance, COST, time_limit=0.1)
+        found = run("auto", instance, COST, time_limit=3600)
     assert found.status == "feasible"
     assert found.lower_bound == COST.floor(instance)
 
