@@ -130,10 +130,12 @@ from experiments.store import Writer
 from workbench.cli import main
 
 def one_by_one(writer, ended, add=Writer.add, most=int(sys.argv.pop(1))):
+    added = []
     for run in ended:
         while len(writer.stored()) >= most:
             time.sleep(0.1)
-        add(writer, [run])
+        added += add(writer, [run])
+    return added
 
 Writer.add = one_by_one
 main()

@@ -22,10 +22,12 @@ def run_missing(
     jobs: int,
     client: Any = None,
     progress: Progress | None = None,
-) -> None:
+) -> Study:
+    """Returns the study as the store knows it, with the keys of the user's files as they are now."""
     study = Editions(writer.files()).of_study(study)
     writer.begin(study)
     run_tasks(_each_method_first(_missing(study, writer.stored())), writer, jobs, client, progress)
+    return study
 
 
 def run_tasks(

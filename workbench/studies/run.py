@@ -58,7 +58,7 @@ def run_and_report(
     tables = ["runs.csv", "points.csv"] if isinstance(study.objective, Pair) else ["runs.csv"]
     check_free(out, [*tables, "report.html"] if report else tables)
     with store.writing(out) as writer:
-        run_missing(study, writer, jobs, client, progress)
+        study = run_missing(study, writer, jobs, client, progress)
         solve_again(out, writer, jobs, client, progress, (*study.entrants, *study.references))
         shares_drawing = report and not isinstance(study.objective, Pair)
         with helpers_drawing(out, jobs if shares_drawing else 1) as helpers:

@@ -97,7 +97,7 @@ def test_a_schedule_refutes_a_stored_infeasible_which_is_solved_again(study, tmp
         opened = StudyResults(tmp_path)
     assert opened.references["reference_status"][1] == "bound"
     assert "infeasible" not in set(opened.runs.query("instance == 'harbour-7'")["status"])
-    with pytest.warns(UserWarning, match="It is solved again"):
+    with pytest.warns(UserWarning, match="is solved again"):
         again = run_study(DESIGN, tmp_path, jobs=1, report=False)
     assert again.references["reference_status"][1] == "bound"
 
