@@ -23,7 +23,7 @@ def run_missing(
     client: Any = None,
     progress: Progress | None = None,
 ) -> Study:
-    """Returns the study as the store knows it, with the keys of the user's files as they are now."""
+    """Returns the study as the store knows it: its keys tell the state of the user's files."""
     study = Editions(writer.files()).of_study(study)
     writer.begin(study)
     run_tasks(_each_method_first(_missing(study, writer.stored())), writer, jobs, client, progress)
