@@ -1,7 +1,6 @@
-"""Comparing methods across instances, from a study or from anyone's scores."""
+"""Comparing methods across instances, from a study."""
 
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -12,51 +11,21 @@ from experiments.front_details import FrontDetails
 from experiments.outline import Outline
 from experiments.replication.trials import ordinary_part
 from experiments.results import StudyResults
-from experiments.score_frames import by_method
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
 from experiments.statistics.gaps import mean_integrals
 from experiments.statistics.misses import misses_last, scores_with_misses
 from experiments.statistics.within import pairwise_runs
-from models.problem.errors import InputError
 
 
-def compare(
-    scores: pd.DataFrame | StudyResults,
-    *,
-    maximize: bool = False,
-    alpha: float = 0.05,
-    control: str | None = None,
-    metric: str | Sequence[str] | None = None,
-) -> Comparison:
-    """Compare the columns (methods) of a table with a row per instance, or a study's methods.
-
-    Methods with no score at all are left out, and then instances with a score missing. Each method
-    is also tested against `control`. A study is scored as in its report, with its control.
-
-    A table may also have a row per score. If it holds several metrics, `metric` chooses one.
-    """
-    metrics = list(map(str, metric if isinstance(metric, list | tuple) else [metric]))
-    if isinstance(scores, pd.DataFrame):
-        table = by_method(scores, [] if metric is None else metrics)
-        return across.compare(table, maximize=maximize, alpha=alpha, control=control)
-    if not isinstance(scores, StudyResults):
-        raise InputError(f"compare takes a DataFrame or StudyResults, not {type(scores).__name__}")
-    if metric is not None:
-        raise InputError("a study is scored as in its report: leave out metric")
-    if maximize:
-        what = (
-            "indicators have their own directions"
-            if scores.has_fronts
-            else "objective is minimised"
-        )
-        raise InputError(f"a study's {what}: leave out maximize")
+def compare_with_cautions(scores: StudyResults, alpha: float, control: str | None) -> Comparison:
+    """As `compare_study`, with a warning for each caution that the report would print."""
     study = scores if scores.has_fronts else ordinary_part(scores)
     details = Outline(study)
     if details.unfinished:
-        warnings.warn("the study is unfinished: only the runs that ended count", stacklevel=2)
+        warnings.warn("the study is unfinished: only the runs that ended count", stacklevel=3)
     for caution in [*details.marks.cautions(), *details.marks.borrowings()]:
-        warnings.warn(caution, stacklevel=2)
+        warnings.warn(caution, stacklevel=3)
     return compare_study(study, alpha, control)
 
 
@@ -82,6 +51,8 @@ def compare_study(
         alpha=alpha,
         control=Outline(study).control if control is None else control,
     )
+    if study.has_fronts and FrontDetails(study).higher_is_better:  # its scores were negated
+        comparison = replace(comparison, direction="higher is better")
     return replace(comparison, score=words)
 
 

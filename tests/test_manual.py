@@ -13,7 +13,6 @@ import pytest
 from models.contract.result import Result
 from models.problem.instance import Instance
 from tests.support import ROOT, run_command
-from workbench.files.cells.options import Options
 from workbench.files.contents.rules import read_rules
 from workbench.studies.study_file import read_study
 
@@ -62,9 +61,7 @@ def test_the_examples_of_a_page_work(page, tmp_path, monkeypatch):
         elif language == "json":
             (Result if "schedule" in text else Instance).from_dict(json.loads(text))
         elif language != "text":
-            {"toml": read_study, "csv": lambda path: read_rules(path, Options())}[language](
-                f"block.{language}"
-            )
+            {"toml": read_study, "csv": read_rules}[language](f"block.{language}")
 
 
 def anchors(text):

@@ -9,7 +9,6 @@ import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from experiments.comparing import compare
     from experiments.exhibits.figures.convergence import plot_convergence
     from experiments.exhibits.figures.critical_difference import plot_critical_difference
     from experiments.exhibits.figures.fleet_size import plot_fleet_size
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from models.problem.members import Ship, Tug
     from models.problem.schedule import Job
     from workbench.api import check, solve
+    from workbench.comparing import compare
     from workbench.files.contents.instances import read_instance, write_instance
     from workbench.fronts import front
     from workbench.generating import generate, generate_harbour
@@ -81,7 +81,7 @@ _HOMES = {
     "experiments.exhibits.figures.profiles": "plot_performance_profile plot_time_to_target",
     "experiments.exhibits.figures.study_fronts": "plot_attainment plot_fronts",
     "experiments.results": "StudyResults",
-    "experiments.comparing": "compare",
+    "workbench.comparing": "compare",
     "experiments.suites": "record suite",
     "models.problem.errors": "InputError MethodError",
     "models.problem.instance": "Instance",

@@ -95,11 +95,12 @@ def _start(instance: Instance, given: Stated) -> Start:
 
 
 def stated_result(instance: Instance, given: Stated, **options: Any) -> Result:
-    from workbench.files.contents.results import as_result, is_table_or_path, read_stated
+    from workbench.files.cells.sheets import is_source
+    from workbench.files.contents.results import as_result, read_stated
 
     if isinstance(given, Result):
         return given
-    if not is_table_or_path(given):
+    if not is_source(given):
         return as_result(given)
     content = read_stated(instance, given, **options)
     with located(given):
@@ -127,14 +128,16 @@ def check(
     which this cannot confirm.
 
     `options` says how to read a table: `columns` (a dict), `sheet`, `unit`, `duration_unit`,
-    `day_first`, `decimal`, `encoding` and `skip_incomplete`.
+    `day_first`, `year_first`, `default_time`, `timezone`, `decimal`,
+    `encoding` and `skip_incomplete`.
     """
     from workbench.certificates import check_certificate, is_certificate
-    from workbench.files.contents.results import as_result, is_table_or_path, read_stated
+    from workbench.files.cells.sheets import is_source
+    from workbench.files.contents.results import as_result, read_stated
     from workbench.result_checks import check_result
 
     require_instance(instance, "check")
-    if is_table_or_path(result):
+    if is_source(result):
         content = read_stated(instance, result, **options or {})
         with located(result):
             if is_certificate(content):

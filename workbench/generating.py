@@ -5,7 +5,6 @@ from typing import Any
 
 from experiments import generator, harbour_generator
 from models.problem.instance import Instance
-from workbench.files.cells.options import Options
 from workbench.files.contents.fleets import read_fleet
 
 
@@ -24,4 +23,4 @@ def generate_harbour(movements: int, tugs: Any, **options: Any) -> Instance:
 
 def _tugs(fleet: Any) -> Any:
     is_source = isinstance(fleet, str) or any(hasattr(fleet, x) for x in ("columns", "__fspath__"))
-    return read_fleet(fleet, Options()) if is_source else fleet
+    return read_fleet(fleet) if is_source else fleet

@@ -62,9 +62,9 @@ def comparison_charts(
     if comparison.critical_difference is not None:
         by = f", by the mean {comparison.score}" if comparison.score else ""
         caption = (
-            f"Mean ranks over {counted(comparison.instances, 'instance')}{by}; 1 is best. A bar "
-            "joins methods that Wilcoxon-Holm does not tell apart, however far apart their ranks "
-            "are."
+            f"Mean ranks over {counted(comparison.instances, 'instance')}{by} "
+            f"({comparison.direction}); 1 is best. A bar joins methods that Wilcoxon-Holm does "
+            "not tell apart, however far apart their ranks are."
         )
         if unjoined := critical_difference.unjoined_pairs(comparison):
             caption += f" Nor does it tell apart {'; '.join(unjoined)}, which no bar can join."

@@ -20,7 +20,8 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
 
 
 def _by(comparison: Comparison) -> str:
-    return f" by the mean {comparison.score}" if comparison.score else ""
+    by = f" by the mean {comparison.score}" if comparison.score else ""
+    return f"{by} ({comparison.direction})"
 
 
 def _ranks(comparison: Comparison) -> Table:
@@ -64,7 +65,7 @@ def _test(comparison: Comparison, tests: int, which: str) -> str:
     correction = f", with Holm's correction over {which}" if is_corrected else ""
     of = f" of the mean {comparison.score}" if comparison.score else ""
     return (
-        f"Wilcoxon's two-sided signed-rank test{of} over "
+        f"Wilcoxon's two-sided signed-rank test{of} ({comparison.direction}) over "
         f"{counted(comparison.instances, 'instance')} at the {comparison.alpha:g} level{correction}"
     )
 

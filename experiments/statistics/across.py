@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, count
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -70,6 +70,7 @@ class Comparison:
     pairs: tuple[Pair, ...]
     control: str | None = None
     against_control: tuple[ControlTest, ...] = ()
+    direction: Literal["lower is better", "higher is better"] = "lower is better"
     score: str = dataclasses.field(default="", compare=False)  # in words, where it is a study's
 
     def to_dict(self) -> dict[str, Any]:
@@ -116,7 +117,7 @@ class Comparison:
                 row.append("–" if (p := adjusted.get(row[0])) is None else f"{p:.3g}")
         p = self.friedman.p_value
         overall = f"none, as {self.friedman.note}" if p is None else f"p = {p:.3g}"
-        caption = f"Instances: {self.instances}. Friedman's test: {overall}."
+        caption = f"Instances: {self.instances}; {self.direction}. Friedman's test: {overall}."
         if missing := len(self.left_out) + len(self.without_results):
             caption += f" Instances and methods left out, with scores missing: {missing}."
         return short_table(caption, header, rows)
@@ -135,7 +136,7 @@ def compare(
     """
     if not 0 < number(alpha, "alpha") < 1:
         raise InputError(f"alpha must lie between 0 and 1, not {alpha}")
-    table = _numeric(scores)
+    table = scores.astype(float)
     if control is not None and (control := str(control)) not in map(str, table.columns):
         raise unknown("control method", control, map(str, table.columns))
     present = table.loc[:, table.notna().any()]
@@ -166,6 +167,7 @@ def compare(
         pairs=tuple(_with_verdicts(pairs, alpha)),
         control=control,
         against_control=against_control,
+        direction="higher is better" if maximize else "lower is better",
     )
 
 
@@ -192,18 +194,6 @@ def _with_verdicts(pairs: list[Pair], alpha: float) -> Iterator[Pair]:
         better = pair.first if pair.r_plus > pair.r_minus else pair.second
         shown = p is not None and p <= alpha
         yield dataclasses.replace(pair, holm_p_value=p, better=better if shown else None)
-
-
-def _numeric(scores: pd.DataFrame) -> pd.DataFrame:
-    if scores.columns.map(str).has_duplicates:
-        raise InputError("two methods have the same name")
-    try:
-        table = scores.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"scores must be numbers, with instances as the index: {error}") from None
-    if np.isinf(table.to_numpy()).any():
-        raise InputError("a score is infinite: leave the cell empty, or give it a finite penalty")
-    return table
 
 
 def _rounded(values: np.ndarray, scale: np.ndarray) -> np.ndarray:

@@ -75,9 +75,9 @@ def _pairwise(comparison: Comparison, name: Callable[[str], str]) -> list[str]:
         if pair.better
     ]
     if len(shown) <= _MOST_NAMED:
-        lines = [_one_pair(pair, name) for pair in shown]
+        lines = [_one_pair(pair, name, comparison.direction) for pair in shown]
     else:
-        lines = _by_winner(shown, name)
+        lines = _by_winner(shown, name, comparison.direction)
     if others := [
         f"{name(p.first)} and {name(p.second)}" for p in comparison.pairs if not p.better
     ]:
@@ -98,21 +98,21 @@ def _pairwise(comparison: Comparison, name: Callable[[str], str]) -> list[str]:
     return lines
 
 
-def _one_pair(won: Pair, name: Callable[[str], str]) -> str:
+def _one_pair(won: Pair, name: Callable[[str], str], direction: str) -> str:
     return (
         f"{name(won.first)} is better than {name(won.second)}: ahead on "
         f"{won.wins} of {won.wins + won.ties + won.losses} instances "
-        f"(Wilcoxon-Holm, {p_text(won.holm_p_value or 0)})."
+        f"(Wilcoxon-Holm, {p_text(won.holm_p_value or 0)}; {direction})."
     )
 
 
-def _by_winner(won: list[Pair], name: Callable[[str], str]) -> list[str]:
+def _by_winner(won: list[Pair], name: Callable[[str], str], direction: str) -> list[str]:
     beaten: dict[str, list[str]] = {}
     for pair in won:
         beaten.setdefault(name(pair.first), []).append(name(pair.second))
     ranked = sorted(beaten.items(), key=lambda item: -len(item[1]))
     return [
-        f"{winner} is better than {listed(losers, '; ')} (Wilcoxon-Holm)."
+        f"{winner} is better than {listed(losers, '; ')} (Wilcoxon-Holm; {direction})."
         for winner, losers in ranked
     ]
 
@@ -137,7 +137,8 @@ def _against_control(comparison: Comparison, name: Callable[[str], str]) -> list
     )
     how = f"With Holm's correction over its own {len(tests):,} comparisons"
     return [
-        f"{how if tests[1:] else 'By the same test'}, the control, {name(str(control))}, {found}."
+        f"{how if tests[1:] else 'By the same test'}, the control, {name(str(control))}, {found} "
+        f"({comparison.direction})."
     ]
 
 

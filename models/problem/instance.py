@@ -3,22 +3,21 @@
 import hashlib
 import itertools
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
-from models.problem.errors import InputError, check_format, fields, unknown
+from models.problem.errors import InputError, check_format, fields
 from models.problem.member_lists import (
     harbour_fields,
     member_to_dict,
     members_from_list,
-    warn_of_unread_keys,
+    unknown_keys,
 )
 from models.problem.members import Ship, Tug
 from models.problem.rules import TABLE_1, Rules, ShipClass
-from models.problem.unknown_keys import at_top_level, is_misspelt
 from models.problem.validation import (
     check_chains,
     check_named_places,
@@ -26,12 +25,11 @@ from models.problem.validation import (
     checked_sailing,
 )
 
-FORMAT = 3
+FORMAT = 4
 MAX_SHIPS = 100_000
 MAX_TUGS = 256
 UNDATED = date(1900, 1, 1)  # the day of an epoch whose call list gave no dates
 FEATURES = ("sailing times", "departures", "time windows", "shifts")
-KEYS = ("ships", "tugs", "format", "name", "rules", "epoch", "places", "sailing")
 
 
 @dataclass(frozen=True)
@@ -117,9 +115,10 @@ class Instance:
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
-        """In the first format that holds it: 2 has harbours, and 3 has rates with decimals."""
+        """In the first format that holds it: 2 has harbours, 3 decimal rates, and 4 attributes."""
         stated = [x for member in self.ships + self.tugs for x in harbour_fields(member).values()]
         version = 3 if float in map(type, stated) else 2 if self.places or stated else 1
+        version = 4 if any(member.attributes for member in self.ships + self.tugs) else version
         data: dict[str, Any] = {"format": version, "name": self.name}
         if self.epoch is not None:
             data["epoch"] = self.epoch.isoformat()
@@ -132,38 +131,28 @@ class Instance:
         return data
 
     @classmethod
-    def from_dict(cls, data: object, source: object = "the instance") -> "Instance":
-        """Unknown keys are ignored, with a warning that names them and the `source`."""
+    def from_dict(cls, data: object) -> "Instance":
+        """From the JSON of any format. An unknown key is refused, since it may be a constraint."""
         top = fields(data, "the instance", (), None)
         check_format(top, "instance", FORMAT)
-        ignored = at_top_level(top, KEYS)
-        for each in ignored:
-            if is_misspelt(each.key, KEYS):  # a misspelt "rules" would mean Table 1
-                raise InputError(f"the instance: {unknown('key', each.key, KEYS)}")
+        if found := unknown_keys(top):
+            raise InputError(
+                f"the instance has unknown keys: {', '.join(text for _, text in found)}. Remove "
+                'them, or move your own data into "attributes", on a ship or a tug'
+            )
         fields(top, "the instance", ("ships", "tugs"), None)
-        instance = cls(
-            members_from_list(top, "ships", Ship, format_of(top)),
-            tugs_from_dict(top),
+        return cls(
+            members_from_list(top, "ships", Ship),
+            members_from_list(top, "tugs", Tug),
             TABLE_1 if top.get("rules") is None else Rules.from_list(top["rules"]),
             top.get("name") or "",
-            _epoch(top.get("epoch")),
+            epoch_from(top.get("epoch")),
             places=top.get("places") or (),
             sailing=top.get("sailing") or (),
         )
-        warn_of_unread_keys(top, format_of(top), source, ignored)
-        return instance
 
 
-def format_of(top: Mapping[str, Any]) -> int:
-    """Format 1 had no `places`, so a file with them is of a later one whatever it says."""
-    return FORMAT if "places" in top or top.get("format") in (2, 3) else 1
-
-
-def tugs_from_dict(top: Mapping[str, Any]) -> tuple[Tug, ...]:
-    return members_from_list(top, "tugs", Tug, format_of(top))
-
-
-def _epoch(text: Any) -> datetime | None:
+def epoch_from(text: Any) -> datetime | None:
     try:
         return None if text is None else datetime.fromisoformat(text)
     except (TypeError, ValueError):

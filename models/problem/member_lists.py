@@ -1,12 +1,11 @@
 """Ships and tugs as they stand in JSON. A field at its default is left out."""
 
-import warnings
+import difflib
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
-from models.problem.errors import InputError, fields, items, unknown
+from models.problem.errors import InputError, fields, items
 from models.problem.members import Ship, Tug
-from models.problem.unknown_keys import Ignored, is_misspelt, warn_of
 
 Member = TypeVar("Member", Ship, Tug)
 _PAPER_KEYS: dict[type, tuple[str, ...]] = {
@@ -24,6 +23,7 @@ _HARBOUR_DEFAULTS: dict[type, dict[str, Any]] = {
         **dict.fromkeys(("sailing_cost", "working_cost"), 1),
     },
 }
+_TOP_KEYS = ("ships", "tugs", "format", "name", "rules", "epoch", "places", "sailing")
 _FIELD = {"from": "origin", "to": "destination"}
 
 
@@ -40,57 +40,57 @@ def harbour_fields(member: Ship | Tug) -> dict[str, Any]:
 
 def member_to_dict(member: Ship | Tug) -> dict[str, Any]:
     paper = {key: x for key in _PAPER_KEYS[type(member)] if (x := getattr(member, key)) is not None}
-    return paper | harbour_fields(member)
+    own = {"attributes": member.attributes} if member.attributes else {}
+    return paper | harbour_fields(member) | own
 
 
-def members_from_list(
-    top: Mapping[str, Any], key: str, kind: type[Member], version: int
-) -> tuple[Member, ...]:
-    """Other keys are left out, as are those of format 2 in format 1: see `warn_of_unread_keys`."""
+def members_from_list(top: Mapping[str, Any], key: str, kind: type[Member]) -> tuple[Member, ...]:
+    """The ships or tugs under a key. Call `unknown_keys` first, since others are left out."""
     members: list[Member] = []
-    paper: tuple[str, ...] = _PAPER_KEYS[kind]
-    known: dict[str, Any] = _HARBOUR_DEFAULTS[kind]
-    others: dict[str, str] = {}
+    paper, known = _PAPER_KEYS[kind], _optional_keys(kind)
     for position, entry in enumerate(items(top[key], repr(key)), start=1):
         place = f"{key}, entry {position}"
-        has_own_need = version > 1 and isinstance(entry, Mapping) and "duration" in entry
+        has_own_need = isinstance(entry, Mapping) and "duration" in entry
         values = fields(entry, place, [n for n in paper if n != "length" or not has_own_need], None)
-        extra = {name: x for name, x in values.items() if name not in paper and x is not None}
-        others = dict.fromkeys(extra, place) | others
-        stated = {_FIELD.get(n, n): x for n, x in extra.items() if version > 1 and n in known}
+        stated = {_FIELD.get(n, n): x for n, x in values.items() if n in known and x is not None}
         try:
             members.append(kind(*map(values.get, paper), **stated))  # type: ignore[arg-type]
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-    for name, place in others.items():
-        is_unknown = version > 1 and name not in known
-        if is_unknown and (name in _FIELD.values() or is_misspelt(name, known)):
-            raise InputError(f"{place}: {unknown('key', name, [*paper, *known])}")
     return tuple(members)
 
 
-def warn_of_unread_keys(
-    top: Mapping[str, Any], version: int, source: object, others: Iterable[Ignored] = ()
-) -> None:
-    """Name what `members_from_list` left out of the lists in `top`, along with `others`."""
-    ignored = list(others)
-    for key, kind in (("ships", Ship), ("tugs", Tug)):
-        paper, harbour = _PAPER_KEYS[kind], _HARBOUR_DEFAULTS[kind]
-        known = f"in {key}: {', '.join([*paper, *harbour])}"
+def unknown_keys(top: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Each key of an instance's JSON that could be a constraint, and a text that says where it is.
+
+    Text at the top level is a remark, unless its key is nearly one of ours.
+    """
+    found = [
+        (key, f"{key!r} (at the top level{_hint(key, _TOP_KEYS)})")
+        for key, value in top.items()
+        if key not in _TOP_KEYS and value is not None
+        if _hint(key, _TOP_KEYS) or not isinstance(value, str)
+    ]
+    for name, kind in (("ships", Ship), ("tugs", Tug)):
+        known = {*_PAPER_KEYS[kind], *_optional_keys(kind)}
         entries: dict[str, list[int]] = {}
-        for position, entry in enumerate(top.get(key, ()), start=1):
-            for name, value in entry.items():
-                is_read = name in paper or (name in harbour and (version > 1 or value is None))
-                if not is_read:
-                    entries.setdefault(name, []).append(position)
-        for name, (first, *rest) in entries.items():
-            place = f"{key}, entry {first}" + (f" and {len(rest):,} more" if rest else "")
-            if name in harbour:
-                warnings.warn(
-                    f"{source}: {place}: {name!r} is ignored in format 1. "
-                    'To use it, set "format": 2',
-                    stacklevel=1,
-                )
-            else:
-                ignored.append(Ignored(name, place, known))
-    warn_of(ignored, source)
+        for position, entry in enumerate(
+            top[name] if isinstance(top.get(name), list | tuple) else (), 1
+        ):
+            for key in entry if isinstance(entry, Mapping) else ():
+                if key not in known and entry[key] is not None:
+                    entries.setdefault(key, []).append(position)
+        for key, (first, *rest) in entries.items():
+            more = f" and {len(rest):,} more" if rest else ""
+            found.append((key, f"{key!r} ({name}, entry {first}{more}{_hint(key, known)})"))
+    return found
+
+
+def _optional_keys(kind: type) -> list[str]:
+    return [*_HARBOUR_DEFAULTS[kind], "attributes"]
+
+
+def _hint(key: object, known: Iterable[str]) -> str:
+    meant = [ours for ours, field in _FIELD.items() if field == key and ours in known]
+    meant = meant or difflib.get_close_matches(str(key).lower(), list(known), 1, 0.8)
+    return f"; did you mean {meant[0]!r}?" if meant else ""

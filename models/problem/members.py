@@ -1,6 +1,8 @@
 """A ship's movement, and a tug. Every field after the paper's is optional."""
 
-from dataclasses import KW_ONLY, dataclass
+import json
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from models.problem.decimals import three_decimals
@@ -24,6 +26,7 @@ class Ship:
 
     With `tugs`, `horsepower` and `duration` it states its own need, and the length may be None.
     `origin` and `destination` are "from" and "to" in a file. `waiting_cost` is 1 if None.
+    `attributes` is the user's own data, which only their code reads.
     """
 
     id: str
@@ -39,6 +42,7 @@ class Ship:
     tugs: int | None = None
     horsepower: int | None = None
     duration: int | None = None
+    attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         _set(self, "id", identifier(self.id, "a ship's id"))
@@ -53,6 +57,7 @@ class Ship:
             if getattr(self, name) is not None:
                 _set(self, name, identifier(getattr(self, name), f"{place}: {key}"))
         self._check_times(place)
+        _set_attributes(self, place)
 
     @property
     def own_need(self) -> ShipClass | None:
@@ -100,6 +105,7 @@ class Tug:
     available_until: int | None = None
     sailing_cost: float = 1
     working_cost: float = 1
+    attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         _set(self, "id", identifier(self.id, "a tug's id"))
@@ -110,6 +116,7 @@ class Tug:
         _whole(self, place, available_from=MAX_ARRIVAL, available_until=MAX_ARRIVAL)
         for name in ("sailing_cost", "working_cost"):
             _set_rate(self, place, name)
+        _set_attributes(self, place)
         if self.available_until is not None and self.available_until < (self.available_from or 0):
             raise InputError(
                 f"{place}: the shift ends before it begins, since available_until is "
@@ -119,6 +126,18 @@ class Tug:
 
 def _set(member: Ship | Tug, name: str, value: object) -> None:
     object.__setattr__(member, name, value)
+
+
+def _set_attributes(member: Ship | Tug, place: str) -> None:
+    """A copy through JSON, so that they are the same after saving."""
+    given = member.attributes
+    try:
+        copy = json.loads(json.dumps(dict(**given), allow_nan=False)) if given != {} else {}
+    except (TypeError, ValueError, RecursionError):
+        raise InputError(
+            f"{place}: attributes must be an object of JSON values, not {given!r:.60}"
+        ) from None
+    _set(member, "attributes", copy)
 
 
 def _set_rate(member: Ship | Tug, place: str, name: str) -> None:

@@ -39,7 +39,6 @@ def generate(
     """
     from experiments import generator
     from models.problem.rules import TABLE_1
-    from workbench.files.cells.options import Options
     from workbench.files.cells.output import check_target
     from workbench.files.contents.fleets import read_fleet
     from workbench.files.contents.rules import read_rules
@@ -57,16 +56,16 @@ def generate(
             raise InputError(
                 "--harbour draws its own ships: leave out --mix, --arrivals, --interval and --rules"
             )
-        _emit(generate_harbour(ships, read_fleet(fleet, Options()), seed=seed, name=name), out)
+        _emit(generate_harbour(ships, read_fleet(fleet), seed=seed, name=name), out)
         return
     instance = generator.generate(
         ships,
-        read_fleet(fleet, Options()),
+        read_fleet(fleet),
         seed=seed,
         mix=weights,
         arrivals=cast(Any, arrivals),
         interval=interval,
-        rules=TABLE_1 if rules is None else read_rules(rules, Options()),
+        rules=TABLE_1 if rules is None else read_rules(rules),
         name=name,
     )
     _emit(instance, out)

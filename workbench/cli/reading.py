@@ -68,6 +68,15 @@ def _options(
     day_first: Annotated[
         bool | None, Option("--day-first/--month-first", help="How to read 1/5/2023.")
     ] = None,
+    year_first: Annotated[
+        bool, Option("--year-first", help="Read 23-05-01 as 1 May 2023.")
+    ] = False,
+    default_time: Annotated[
+        str | None, Option(metavar="HH:MM", help="For dates with no time of day.")
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="The port's time zone, such as Europe/Berlin.")
+    ] = None,
     midnight: Annotated[
         str | None,
         Option(metavar="same-day|next-day", help="Where 00:10 after 23:50 lies, with no dates."),
@@ -77,6 +86,12 @@ def _options(
     skip_incomplete: Annotated[
         bool, Option("--skip-incomplete", help="Drop rows with blank or unreadable cells.")
     ] = False,
+    duplicates: Annotated[
+        str | None, Option(metavar="keep|drop", help="What to do with a row that repeats another.")
+    ] = None,
+    ignore: Annotated[
+        str | None, Option(metavar="KEY,...", help="Keys of a JSON file to leave out.")
+    ] = None,
     default_length: Annotated[
         float | None, Option(metavar="M", help="For ships with no length.")
     ] = None,
@@ -96,15 +111,26 @@ def _options(
         float | None, Option(metavar="KNOTS", help="Of a free tug, for distances or positions.")
     ] = None,
     daily_shifts: Annotated[
-        bool, Option("--daily-shifts", help="Repeat each shift with no date on every day.")
-    ] = False,
+        bool | None,
+        Option(
+            "--daily-shifts/--no-daily-shifts",
+            help="Whether a shift with no date holds every day, as by default, or only once.",
+        ),
+    ] = None,
+    sailing_unit: Annotated[
+        str | None,
+        Option(
+            metavar="UNIT",
+            help="Of the sailing table: minutes, hours, seconds, nm, km, m, statute-miles.",
+        ),
+    ] = None,
     duration_unit: Annotated[
         str | None, Option(metavar="UNIT", help="Of jobs' durations: minutes, hours, seconds.")
     ] = None,
 ) -> dict[str, Any]:
     options = dict(locals())
     options["columns"] = pairs(options.pop("column"), "--column", "length=LOA")
-    options["source"] = options.pop("file")
+    del options["file"]
     return options
 
 
@@ -113,28 +139,31 @@ def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
 
     A file that the command writes (a Path option) may not be one that it reads, or writes twice.
     """
-    return _takes(command, "read_instance")
+    return _takes(command, as_log=False)
 
 
 def takes_log(command: Callable[..., None]) -> Callable[..., None]:
     """As `takes_instance`, but the first parameter gets the instance and its jobs as logged."""
-    return _takes(command, "read_log")
+    return _takes(command, as_log=True)
 
 
-def _takes(command: Callable[..., None], reader: str) -> Callable[..., None]:
-    """The reader goes by its name, so that --help need not import it."""
+def _takes(command: Callable[..., None], as_log: bool) -> Callable[..., None]:
     file, *flags = inspect.signature(_options).parameters.values()
     _, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         from workbench.files.cells.output import check_targets
-        from workbench.files.contents import instances
+        from workbench.files.contents.instances import read_port
+        from workbench.files.contents.results import SHARED_OPTIONS
 
         reading = {each.name: arguments.pop(each.name) for each in (file, *flags)}
         targets = [value for value in arguments.values() if isinstance(value, Path)]
         check_targets(targets, _inputs(reading | arguments))
-        command(getattr(instances, reader)(**_options(**reading)), **arguments)
+        has_schedule = any(isinstance(arguments.get(name), str) for name in ("start", "result"))
+        spare = SHARED_OPTIONS if has_schedule else ()
+        found = read_port(reading["file"], _options(**reading), spare, as_log)
+        command(found if as_log else found[0], **arguments)
 
     parameters = [file, *own, *flags]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from models.problem.instance import Instance
 
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
-_FOR_EVERY_FILE = ("duration_unit", "day_first", "decimal", "encoding", "skip_incomplete")
 
 Seed = Option(metavar="N", help="The same seed and evaluations repeat a run.")
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds; for auto, 10 by default.")]
@@ -52,11 +51,13 @@ ScheduleUnit = Annotated[
 
 def schedule_options(flags: Mapping[str, Any]) -> dict[str, Any]:
     """How to read a schedule's table: its own flags, and those that hold for every file."""
+    from workbench.files.contents.results import SHARED_OPTIONS
+
     return {
         "columns": pairs(flags["schedule_column"], "--schedule-column", "start=Begun"),
         "sheet": flags["schedule_sheet"],
         "unit": flags["schedule_unit"],
-        **{name: flags[name] for name in _FOR_EVERY_FILE},
+        **{name: flags[name] for name in SHARED_OPTIONS},
     }
 
 

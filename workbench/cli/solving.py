@@ -65,6 +65,10 @@ def solve(
         "certificate": certificate,
     }
     reading = runs.schedule_options(context.params)
+    if start is None and (schedule_column or schedule_sheet or schedule_unit):
+        raise InputError(
+            "the flags --schedule-... are for the table of --start: give that, or leave them out"
+        )
     first = None if start is None else api.stated_result(instance, start, **reading)
     try:
         result = api.solve(

@@ -187,7 +187,10 @@ def compare(
             help="A row per instance, a column per method; a row per score; or a study's folder.",
         ),
     ],
-    maximize: Annotated[bool, Option("--maximize", help="Higher scores are better.")] = False,
+    maximize: Annotated[
+        bool | None,
+        Option("--maximize/--minimize", help="Higher scores are better, or lower, as by default."),
+    ] = None,
     alpha: Annotated[float, Option(metavar="LEVEL", help="The level of significance.")] = 0.05,
     as_json: Annotated[bool, Option("--json", help="Print the tests as JSON.")] = False,
     out: Annotated[
@@ -195,14 +198,15 @@ def compare(
     ] = None,
     column: Annotated[
         list[str] | None,
-        Option(metavar="ROLE=NAME", help="With a row per score: instance, method, value or run."),
+        Option(metavar="ROLE=NAME", help="The column for instance (or A+B), method, value or run."),
     ] = None,
+    ignore: Annotated[str | None, Option(metavar="NAME,...", help="Columns to leave out.")] = None,
     sheet: SheetName = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     control: Control = None,
     metric: Annotated[
-        list[str] | None, Option(metavar="NAME", help="The metric to compare, of several.")
+        list[str] | None, Option(metavar="NAME", help="The measure to compare, of several.")
     ] = None,
 ) -> None:
     """Test anyone's results table, or a study: Friedman, Wilcoxon-Holm, critical difference.
@@ -211,27 +215,34 @@ def compare(
       tugbench compare results/mine --control GA
       tugbench compare accuracy.csv --maximize --out comparison
     """
-    from experiments import comparing
     from experiments.reports.study_report import comparison_report, write_comparison_report
     from experiments.results import StudyResults
-    from workbench.files.cells.options import Options
+    from workbench import comparing
     from workbench.files.cells.output import check_target
-    from workbench.files.contents.scores import read_scores
 
     if table.is_dir():
-        if column or metric or sheet or decimal or encoding:
-            raise InputError(
-                "--column, --metric, --sheet, --decimal and --encoding are not for a study"
-            )
+        flags = {"--column": column, "--ignore": ignore, "--metric": metric, "--sheet": sheet}
+        flags |= {"--decimal": decimal, "--encoding": encoding}
+        given = [flag for flag, value in flags.items() if value]
+        given += [] if maximize is None else ["--maximize" if maximize else "--minimize"]
+        if given:
+            raise InputError(f"a study is scored as in its report: leave out {', '.join(given)}")
         study = StudyResults(table)
-        comparison = comparing.compare(study, maximize=maximize, alpha=alpha, control=control)
+        comparison = comparing.compare(study, alpha=alpha, control=control)
         title, marks = study.name, study.records.marks
     else:
-        options = Options(sheet=sheet, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
-        scores = read_scores(
-            table, options, pairs(column, "--column", "value=accuracy"), metric or ()
+        comparison = comparing.compare(
+            table,
+            maximize=maximize,
+            alpha=alpha,
+            control=control,
+            metric=metric,
+            columns=pairs(column, "--column", "value=accuracy"),
+            ignore=ignore,
+            sheet=sheet,
+            decimal=decimal,
+            encoding=encoding,
         )
-        comparison = comparing.compare(scores, maximize=maximize, alpha=alpha, control=control)
         title, marks = ", ".join([table.stem, *(metric or ())]), None
     written = comparison_report(title, comparison, marks)
     if out:
@@ -245,7 +256,7 @@ def compare(
         print_report(written)
         return
     if missing := comparison.left_out + comparison.without_results:
-        tell(f"warning: left out, with scores missing: {', '.join(missing)}")
+        tell(f"left out, with scores missing: {', '.join(missing)}")
     print(json.dumps(comparison.to_dict(), allow_nan=False))
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from models.problem.errors import InputError, fields, whole
 from models.problem.instance import MAX_SHIPS, Instance
-from workbench.files.cells.options import Options, log
+from workbench.files.cells.reading import log
 from workbench.files.contents.fleets import is_fleet_list
 from workbench.files.contents.rules import read_rules
 from workbench.generating import generate, generate_harbour
@@ -36,7 +36,7 @@ def family(entry: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
         )
     prefix = options.pop("name", "")
     if isinstance(options.get("rules"), str):
-        options["rules"] = read_rules(folder / options["rules"], Options())
+        options["rules"] = read_rules(folder / options["rules"])
     for ships, fleet, seed in itertools.product(sizes, fleets, seeds):
         instance = draw(ships, _fleet(fleet, folder), seed=seed, **options)
         yield (

@@ -15,9 +15,10 @@ from experiments.suites import SUITES, suite
 from models.problem.errors import InputError, fields, unknown
 from models.problem.instance import Instance
 from workbench.files.cells.documents import located
-from workbench.files.contents.calls import distinct
+from workbench.files.cells.options import OPTION_NAMES
 from workbench.files.contents.fleets import is_fleet_list
-from workbench.files.contents.instances import OPTION_NAMES, read_instance
+from workbench.files.contents.instances import read_port
+from workbench.files.values.teams import distinct
 from workbench.studies.families import family, family_size
 
 _MOST_DRAWN_SHIPS = 10_000_000
@@ -135,10 +136,11 @@ def _entry(entry: Any, defaults: Mapping[str, Any], folder: Path) -> Iterator[tu
             key != "fleet" or not is_fleet_list(options[key])
         ):
             options[key] = folder / options[key]
-    for source in _sources(pattern, folder):
-        instance = read_instance(
-            source, **{_RENAMED.get(key, key): x for key, x in options.items()}
-        )
+    sources = _sources(pattern, folder)
+    # An option for many files need not bear on each of them.
+    spare = [_RENAMED.get(key, key) for key in (options if sources[1:] else defaults)]
+    for source in sources:
+        instance, _ = read_port(source, {_RENAMED.get(k, k): x for k, x in options.items()}, spare)
         yield dataclasses.replace(instance, name=name or instance.name), source
 
 

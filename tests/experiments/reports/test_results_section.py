@@ -9,7 +9,6 @@ import sqlite3
 import pandas as pd
 import pytest
 
-from experiments.comparing import compare
 from experiments.details import Details, presented
 from experiments.exhibits.charts import Chart
 from experiments.exhibits.escaping import Bold
@@ -20,7 +19,7 @@ from experiments.study import Presentation
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.figures import draw_only
 from tests.support import ROOT, TABLE_2, run_command
-from workbench import InputError, StudyResults, generate, run_study, solve
+from workbench import InputError, StudyResults, compare, generate, run_study, solve
 
 pytestmark = pytest.mark.xdist_group("results-section")
 PLUGINS = """
@@ -130,7 +129,7 @@ def test_compare_takes_a_study(study):
     assert (comparison.control, comparison.mean_ranks[STRONG]) == ("random", 1)
     done = run_command("compare", study.folder, "--json", "--control", "fcfs")
     assert done.stdout.strip() == json.dumps(compare(study, control="fcfs").to_dict())
-    with pytest.raises(InputError, match="minimised"):
+    with pytest.raises(InputError, match="leave out maximize"):
         compare(study, maximize=True)
 
 

@@ -10,11 +10,11 @@ from scipy import stats
 
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.figures.critical_difference import joined_groups
+from experiments.statistics.across import compare
 from experiments.statistics.exact import rank_sum_p
 from experiments.statistics.holm import holm
 from experiments.statistics.sentences import describe
 from tests.support import SHARED, run_command
-from workbench import InputError, compare
 
 needs_shared = pytest.mark.skipif(
     not (SHARED / "stats").is_dir(), reason="the published tables are absent"
@@ -146,12 +146,6 @@ def test_awkward_tables_get_an_answer_or_a_reason(columns, says):
     found = compare(pd.DataFrame(columns))
     json.dumps(found.to_dict(), allow_nan=False)
     assert says in " ".join(describe(found))
-
-
-@pytest.mark.parametrize("columns", [{"a": ["x"]}, {"a": [np.inf]}])
-def test_scores_must_be_finite_numbers(columns):
-    with pytest.raises(InputError):
-        compare(pd.DataFrame(columns))
 
 
 @pytest.mark.parametrize(("instances", "methods"), [(12, 3), (22, 4), (30, 2)])

@@ -4,9 +4,9 @@ import math
 import pandas as pd
 import pytest
 
-from experiments.comparing import compare
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.figures.critical_difference import joined_groups, unjoined_pairs
+from experiments.statistics.across import compare
 from experiments.statistics.sentences import describe
 from tests.support import SHARED, run_command
 from workbench import InputError
@@ -54,7 +54,7 @@ def test_a_method_that_wins_11_and_loses_none_is_better_everywhere():
     assert "over the 2 comparisons with the control" in comparison_tables(found)[-1].caption
     text = " ".join(describe(found))
     assert "a is better than b: ahead on 11 of 11" in text
-    assert "the control, b, is worse than a; it is not shown to differ from c." in text
+    assert "the control, b, is worse than a; it is not shown to differ from c (lower" in text
     assert "shows no difference" not in text
     assert joined_groups(found) == [["a", "c"], ["c", "b"]]
 

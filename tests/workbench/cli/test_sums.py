@@ -52,7 +52,7 @@ def test_a_first_schedule_is_read_from_a_file(content, folder):
     assert json.loads(done.stdout)["found_by"] == "start"  # which the method only equals
 
 
-def test_rates_have_three_decimals_and_none_is_rounded_in_silence(folder):
+def test_rates_have_three_decimals_and_none_is_rounded_in_silence(folder, caplog):
     def rate(header, cell, **options):
         (folder / "calls.csv").write_text("ship,length,arrival\nA,90,0\n")
         (folder / "tugs.csv").write_text(f"tug;hp;{header}\nT;4000;{cell}\n")
@@ -62,8 +62,9 @@ def test_rates_have_three_decimals_and_none_is_rounded_in_silence(folder):
 
     assert (rate("sailing cost", "2,7"), rate("sailing cost per hour", 162)) == (2.7, 2.7)
     assert rate("sailing cost", "1,250", decimal="comma") == 1.25
-    with pytest.warns(UserWarning, match="100 an hour is rounded to 1.667"):
+    with caplog.at_level("INFO", "tugbench"):
         assert rate("sailing cost per hour", 100) == 1.667
-    for cell, cause in (("1,250", "--decimal"), ("0.0005", "three decimals"), ("-1", "no rate")):
+    assert "rounded to three decimals" in caplog.text
+    for cell, cause in (("1,250", "--decimal"), ("0.0005", "three decimals"), ("-1", "at least 0")):
         with pytest.raises(InputError, match=cause):
             rate("sailing cost", cell)

@@ -11,7 +11,7 @@ from workbench.files.cells import text
 
 PLAIN = "vessel,length,arrival\nÉtoile,87.5,0\nBirch,245,5\n"
 SHIPS = [("Étoile", 87.5, 0), ("Birch", 245, 5)]
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*Dropped")
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def arriving(*times, header="ETA"):
 @pytest.mark.parametrize(
     "content",
     [
-        *(PLAIN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
+        *(PLAIN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         PLAIN.replace("\n", "\r"),
         PLAIN.replace(",", "\t"),
         PLAIN.replace(",", ";").replace(".", ","),
@@ -99,7 +99,7 @@ def test_date_and_time_in_two_columns(read, content):
         ("lenght,ETA\n90,1", "--column length=lenght", {"columns": {"length": "lenght"}}, [1]),
         (
             "LOA,ETA\n300,0\n804,5",
-            "line 3 (such as 804). If they are in feet",
+            "line 3 (such as 804). Add --length-unit ft",
             {"length_unit": "ft"},
             [0, 5],
         ),
@@ -139,7 +139,7 @@ def test_what_has_two_readings_is_refused_until_a_flag_settles_it(
         ("LOA,ETA\nabout 90,5", "'about 90' is not a number"),
         ("LOA,ETA\n90 kW,5", "'90 kW' is not a number"),
         ("LOA (m),ETA\n2453,5", "decimal mark"),
-        ("LOA,ETA\n", "no complete rows"),
+        ("LOA,ETA\n", "no rows under"),
         (arriving("13/1/2024", "1/13/2024"), "is no date if"),
         (arriving("2024-02-30 10:00"), "cannot read"),
         (arriving("2024-01-01 10:00Z", "2024-01-01 11:00"), "cannot be compared"),
@@ -160,13 +160,15 @@ def test_a_file_over_the_limit(read, monkeypatch):
         read(PLAIN)
 
 
-def test_a_guessed_code_page_is_named_and_can_be_set(read):
-    with pytest.warns(UserWarning, match="--encoding"):
-        assert len(read(PLAIN.encode("cp1252")).ships) == 2
-    assert (
-        read(PLAIN.replace("Étoile", "Нева").encode("cp1251"), encoding="cp1251").ships[0].id
-        == "Нева"
-    )
+@pytest.mark.parametrize(
+    ("page", "name"),
+    [("cp1252", "Étoile"), ("cp1250", "Łódź"), ("cp1251", "Нева"), ("gbk", "远海")],
+)
+def test_a_code_page_is_asked_for(read, page, name):
+    content = PLAIN.replace("Étoile", name).encode(page)
+    with pytest.raises(InputError, match=f"line 2: this is not Unicode.*--encoding {page}"):
+        read(content)
+    assert read(content, encoding=page).ships[0].id == name
 
 
 def test_a_ship_that_calls_twice_stays_two_calls(read):
@@ -174,10 +176,13 @@ def test_a_ship_that_calls_twice_stays_two_calls(read):
     assert [ship.id for ship in instance.ships] == ["A", "A (3)", "A (2)"]
 
 
-def test_bare_dates_give_one_warning(read):
-    with pytest.warns(UserWarning, match=r"2 arrival\(s\) have no time of day") as caught:
-        read(arriving("2024-01-01", "2024-01-02", "2024-01-02 08:00"))
-    assert len(caught) == 1
+def test_dates_with_no_time_are_read_only_if_each_ship_has_its_own_day(read):
+    assert [s.arrival for s in read(arriving("2024-01-01", "2024-01-03")).ships] == [0, 2880]
+    for other in ("2024-01-01", "2024-01-02 08:00"):
+        with pytest.raises(InputError, match=r"line 2.*--default-time"):
+            read(arriving("2024-01-01", other))
+    late = read(arriving("2024-01-01", "2024-01-02 08:00"), default_time="06:00")
+    assert [ship.arrival for ship in late.ships] == [0, 1560]
 
 
 def test_from_and_to_select_and_survive_saving(read, tmp_path):
@@ -233,8 +238,14 @@ def test_workbooks_and_frames(tmp_path):
             138,
             None,
         ),
-        ("santos-2023.csv", "length=lenght", {"columns": {"length": "lenght"}}, 300, None),
-        ("title-semicolons.csv", None, {}, 5, 145),
+        (
+            "santos-2023.csv",
+            "length=lenght",
+            {"columns": {"length": "lenght"}, "default_time": "00:00"},
+            300,
+            None,
+        ),
+        ("title-semicolons.csv", "--encoding cp1252", {"encoding": "cp1252"}, 5, 145),
         ("feet.csv", None, {}, 5, 145),
         ("feet-unlabelled.csv", "lines 3, 4, 6.*--length-unit ft", {"length_unit": "ft"}, 5, 145),
         (

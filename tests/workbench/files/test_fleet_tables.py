@@ -1,8 +1,6 @@
 """Rosters, daily shifts, serial numbers, and the units of fleets and rules."""
 
-import logging
 import re
-import warnings
 from datetime import datetime
 from pathlib import Path
 
@@ -11,9 +9,11 @@ import pytest
 from models.problem.members import Tug
 from workbench import InputError, read_instance, solve
 from workbench.files.cells.options import Options
-from workbench.files.contents.fleets import read_fleet_for, tug_at
+from workbench.files.cells.reading import reading_with
+from workbench.files.contents.fleets import open_fleet, tug_at
 from workbench.files.contents.rules import read_rules
-from workbench.files.contents.tug_details import Port
+from workbench.files.contents.shifts import Port
+from workbench.files.values.clock import Clock
 
 JOBS = Path(__file__).parents[4] / "shared" / "ports" / "jobs"
 MIDNIGHT = datetime(2026, 5, 2)
@@ -21,7 +21,6 @@ MIDNIGHT = datetime(2026, 5, 2)
 
 @pytest.fixture
 def saved(tmp_path, caplog):
-    caplog.set_level(logging.INFO, "tugbench")
 
     def saved(text):
         (tmp_path / "table.csv").write_text(text)
@@ -33,8 +32,10 @@ def saved(tmp_path, caplog):
 @pytest.fixture
 def read(saved):
     def read(text, hours=10, epoch=MIDNIGHT, **options):
-        port = Port(epoch, hours * 60, None, True)
-        return read_fleet_for(port, saved(text), Options(**options)).tugs
+        port = Port(Clock(epoch), None, [(hours * 60 - 1, 1, 1)])
+        with reading_with(Options(**options)) as reading:
+            tugs, _ = open_fleet(saved(text), reading).tugs(port)
+        return tugs
 
     return read
 
@@ -69,9 +70,11 @@ def test_shifts_that_lie_apart_are_tugs_of_the_model(read, caplog, text):
     assert "`tugs` counts shifts" in caplog.text
 
 
-def test_a_name_twice_with_no_shifts_is_one_tug_and_a_class_is_several(read):
-    with pytest.warns(UserWarning, match="'Ada' is one tug.*tug=ID"):
-        assert len(read("ID,Name,Power\n7,Ada,4000\n9,Ada,4000")) == 1
+def test_a_name_twice_with_no_shifts_is_a_doubt_and_a_class_is_several(read):
+    twice = "ID,Name,Power\n7,Ada,4000\n9,Ada,4000"
+    with pytest.raises(InputError, match=r"'Ada' one tug.*tug=ID.*--duplicates drop"):
+        read(twice)
+    assert (len(read(twice, duplicates="drop")), len(read(twice, columns={"tug": "ID"}))) == (1, 2)
     assert len(read("Tug,Power,Count\nASD,4000,2\nASD,3200,1")) == 3
     assert len(read("Tug,Power,Count\nASD,4000,1\nASD,3200,1")) == 2
     assert len(read("Type,Power\nASD,4000\nASD,4000")) == 2
@@ -80,30 +83,33 @@ def test_a_name_twice_with_no_shifts_is_one_tug_and_a_class_is_several(read):
 
 def test_daily_shifts_by_day_and_by_night(read):
     text = "Tug,Power,Shift\nAda,4000,06:00-18:00\nBo,4000,18:00-06:00"
-    assert shifts(read(text, hours=32, daily_shifts=True)) == [  # from 18:00 the day before
+    assert shifts(read(text, hours=32)) == [  # from 18:00 the day before
         ("Ada (shift 1)", 12, 24),
         ("Ada (shift 2)", 36, 48),
         ("Bo (shift 1)", 0, 12),
         ("Bo (shift 2)", 24, 36),
         ("Bo (shift 3)", 48, 60),
     ]
-    assert len(read(text.replace("Bo", "Ada"), hours=9000, daily_shifts=True)) == 1
+    assert len(read(text.replace("Bo", "Ada"), hours=9000)) == 1
     with pytest.raises(InputError, match=r"limit is 256 tugs.*--from and --to"):
-        read(text, hours=9000, daily_shifts=True)
+        read(text, hours=9000)
+    assert shifts(read(text, hours=32, daily_shifts=False)) == [("Ada", 12, 24), ("Bo", 0, 12)]
 
 
-def test_a_short_list_can_reach_the_next_days_shift(read):
-    text = "Tug,Power,Shift\nAda,4000,06:00-18:00\nBo,4000,"
-    with pytest.warns(UserWarning, match="--daily-shifts"):
-        read(text, hours=15, epoch=MIDNIGHT.replace(hour=16))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        read(text, hours=20)
-    with pytest.warns(UserWarning, match="--daily-shifts is not used"):
-        read("Tug,Power\nAda,4000", daily_shifts=True)
+def test_shifts_go_on_until_a_backlog_is_cleared(tmp_path, saved):
+    (tmp_path / "calls.csv").write_text("LOA,ETA\n" + "90,2026-05-02 08:00\n" * 30)
+    fleet = saved("Tug,Power,Shift\nAda,4000,08:00-14:00")
+    result = solve(read_instance(tmp_path / "calls.csv", fleet=fleet), "fcfs")
+    assert result.makespan == 3 * 1440 + 3 * 40  # nine ships a day
 
 
-@pytest.mark.filterwarnings("ignore:.*it is assumed")
+def test_daily_shifts_keep_their_hours_when_the_clocks_change(tmp_path, saved):
+    (tmp_path / "calls.csv").write_text("LOA,ETA\n90,2026-03-28 06:00\n90,2026-03-29 06:00")
+    fleet = saved("Tug,Power,Shift\nAda,4000,06:00-18:00")
+    instance = read_instance(tmp_path / "calls.csv", fleet=fleet, timezone="Europe/Berlin")
+    assert shifts(instance.tugs) == [("Ada (shift 1)", 0, 12), ("Ada (shift 2)", 23, 35)]
+
+
 @pytest.mark.parametrize(
     ("text", "tugs"),
     [
@@ -116,6 +122,8 @@ def test_a_short_list_can_reach_the_next_days_shift(read):
         ("Number,Name,HP\n7,Ada,4000\n3,Bo,5000\n12,Cy,4200", None),
         ("Name,HP,Number\nASD,4000,1\nVoith,5000,2\nTwin,4200,3", None),
         ("Power,Tugs\n2600,2\n4000,3", None),
+        ("Name,PS,Tugs\nA,4000,2\nB,5000,3", None),
+        ("Tugs,PS\n1,4000\n2,5000\n3,4200", None),
         ("Type,HP,Number\nASD,4000,2\nVoith,5000,4", 6),
         ("Power,Quantity\n2600,1\n3200,2\n4000,3", 6),
     ],
@@ -141,7 +149,6 @@ def test_a_fleets_units_are_honoured(read, text):
     assert read(text, epoch=None) == (Tug("A", 4000, available_until=120, working_cost=2),)
 
 
-@pytest.mark.filterwarnings("ignore:.*is one tug")
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -151,7 +158,10 @@ def test_a_fleets_units_are_honoured(read, text):
         ("Tug,Power\n,(kN)\nAda,600", "Bollard pull is not converted"),
         ("Tug,Power,Sailing cost per nm\nAda,4000,9", "Give rates per"),
         ("Tug,Power,Shift start (min)\nAda,4000,600", "cannot read '600'"),
-        ("Tug,Power,Day,Shift\nA,4000,Mon,06:00-09:00\nA,4000,Tue,06:00-09:00", "shift's date"),
+        (
+            "Tug,Power,Day,Shift\nA,4000,Mon,06:00-09:00\nA,4000,Tue,06:00-09:00",
+            "cannot read 'Mon'",
+        ),
         ("No,IMO,Power\n1,9123456,4000\n2,9123456,4000", "'No' or 'IMO'"),
         ("Tug,Power,Date,Shift\nA,4000,2026-05-02,6-9\nA,4000,2026-05-03,-", "Is it off duty"),
     ],
@@ -162,24 +172,24 @@ def test_a_fleet_with_two_readings_is_refused(read, text, cause):
 
 
 @pytest.mark.parametrize(
-    ("text", "doubt", "names"),
+    ("text", "names"),
     [
-        ("No,IMO,PS\n1,9123456,4000\n2,9123457,5000", "tug=IMO", "12"),
-        ("Name,PS,Tugs\nA,4000,2\nB,5000,3", "count=Tugs", "AB"),
-        ("Tugs,PS\n1,4000\n2,5000\n3,4200", "count=Tugs", "123"),
+        ("No,IMO,PS\n1,9123456,4000\n2,9123457,5000", ["1", "2"]),
+        ("Tug,PS\n109.0,4000\n110.0,5000", ["109", "110"]),
+        ("Tug,PS,Status\nA,4000,Active\nB,4000,Dry dock\nC,4000,", ["A", "C"]),
+        ("Tug,PS,Available\nA,4000,no\nB,4000,yes", ["B"]),
     ],
 )
-def test_a_doubt_about_names_is_a_warning(read, text, doubt, names):
-    with pytest.warns(UserWarning, match=doubt):
-        assert [tug.id for tug in read(text)] == list(names)
+def test_which_tugs_there_are(read, text, names):
+    assert [tug.id for tug in read(text)] == names
 
 
 @pytest.mark.parametrize("dates", [("2011-03-01", "2015-06-01"), (2011, 2015)])
 def test_the_date_of_a_tug_is_not_that_of_its_shift(read, dates):
-    with pytest.warns(UserWarning, match="none of the list's days"):
-        tugs = read(
-            "Tug,Power,Date,Shift\nA,4000,{},06:00-18:00\nB,4000,{},06:00-18:00".format(*dates)
-        )
+    text = "Tug,Power,Date,Shift\nA,4000,{},06:00-18:00\nB,4000,{},06:00-18:00".format(*dates)
+    with pytest.raises(InputError, match=r"none of the list's days.*shift_date=none"):
+        read(text)
+    tugs = read(text, columns={"shift_date": "none"})
     assert shifts(tugs) == [("A", 6, 18), ("B", 6, 18)]
 
 
@@ -199,7 +209,7 @@ def test_shifts_in_hours_in_days_and_round_the_clock(read):
 def test_a_roster_with_days_off_and_the_power_given_once(read, caplog):
     text = "Tug,Power,Date,Shift\nA,4000,2026-05-02,off\nA,,2026-05-03,24h"
     assert shifts(read(text, hours=40)) == [("A", 24, 48)]
-    assert "line 2, where a tug is off duty" in caplog.text
+    assert "line 2 (off duty)" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -214,30 +224,30 @@ def test_a_roster_with_days_off_and_the_power_given_once(read, caplog):
 )
 def test_shifts_under_unknown_headers_are_pointed_out(read, text, columns):
     flags = " ".join(f"--column {role}={name}" for role, name in columns.items())
-    with pytest.warns(UserWarning, match=flags):
+    with pytest.raises(InputError, match=flags):
         read(text)
     assert shifts(read(text, columns=columns)) == [("A", 6, 18)]
 
 
 def test_what_a_fleet_assumes_and_leaves_is_said(read, caplog):
     read("Tug,Power,Count,Built,Working cost\nAda,4000,1,1999,2\nBo,3000,0,2004,2")
-    for note in ("PS is assumed", "per minute are assumed", "not used: 'Built'", "out line 3"):
+    for note in ("taken as PS", "a rate per minute", "not used: 'Built'", "out line 3"):
         assert note in caplog.text
 
 
 def test_the_units_of_rules(saved, caplog):
     def minutes(header, value, title=""):
         text = f"{title}\nmax_length,Min power,tugs,{header},Remark\n,2600,1,{value},x"
-        return read_rules(saved(text), Options()).to_list()[0]["duration"]
+        return read_rules(saved(text)).to_list()[0]["duration"]
 
     assert minutes("duration (s)", 1800) == minutes("Dauer (Std.)", 0.5) == 30
     assert minutes("duration", 0.5, "Times in hours") == minutes("duration", 30) == 30
-    for note in ("minutes are assumed", "metres are assumed", "not used: 'Remark'"):
+    for note in ("taken as minutes", "not used: 'Remark'"):
         assert note in caplog.text
-    with pytest.raises(InputError, match="cannot be used"):
+    with pytest.raises(InputError, match="not one of the units"):
         minutes("duration (weeks)", 1)
-    with pytest.raises(InputError, match="cannot be used"):
-        read_rules(saved("length (yd),power,tugs,duration\n,2600,1,30"), Options())
+    with pytest.raises(InputError, match="not one of the units"):
+        read_rules(saved("length (yd),power,tugs,duration\n90,2600,1,30"))
 
 
 def test_a_logged_name_means_the_shift_on_duty_or_the_nearest():
@@ -262,13 +272,5 @@ def test_the_shared_fleets():
 
     with pytest.raises(InputError, match="Alba"):
         visits("one-call.csv", "roster.csv")
-    with pytest.warns(UserWarning, match="--daily-shifts"):
-        visits("two-days.csv", "daily-shift.csv")
-    repeated = visits("two-days.csv", "daily-shift.csv", daily_shifts=True)
-    assert solve(repeated, "fcfs", objective="waiting").value == 0
-    with pytest.warns(UserWarning, match="numbers the tugs"):
-        assert [tug.id for tug in visits("calls.csv", "fleet-number.csv").tugs] == [
-            "Ada",
-            "Bo",
-            "Cy",
-        ]
+    assert solve(visits("two-days.csv", "daily-shift.csv"), "fcfs", objective="waiting").value == 0
+    assert [tug.id for tug in visits("calls.csv", "fleet-number.csv").tugs] == ["Ada", "Bo", "Cy"]

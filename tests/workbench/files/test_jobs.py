@@ -1,7 +1,6 @@
 """Lists with a row per movement, and logs."""
 
 import json
-import logging
 
 import pytest
 
@@ -9,7 +8,7 @@ from tests.support import SHARED, run_command
 from workbench import InputError, Job, read_instance, solve
 from workbench.files.contents.instances import read_log
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*Dropped")
 JOBS = SHARED / "ports/jobs"
 LOG = """Vessel,From,To,Planned,Start,End,Tugs,Status
 Alba,Sea,Q1,2026-05-02 23:10,23:00,23:40,Ada + Bo,done
@@ -39,9 +38,8 @@ def needs(instance):
     return [(need.tugs, need.horsepower, need.duration) for need in instance.needs]
 
 
-def test_a_log_gives_its_instance_and_its_jobs(saved, sailing):
-    with pytest.warns(UserWarning, match="jobs.csv") as caught:
-        instance, jobs = read_log(saved(LOG), sailing=sailing)
+def test_a_log_gives_its_instance_and_its_jobs(saved, sailing, caplog):
+    instance, jobs = read_log(saved(LOG), sailing=sailing)
     assert instance == read_instance(saved(LOG), sailing=sailing)
     assert [(s.arrival, s.origin, s.destination) for s in instance.ships] == [
         (0, "Sea", "Q1"),
@@ -54,13 +52,12 @@ def test_a_log_gives_its_instance_and_its_jobs(saved, sailing):
         Job("Bora", ("cy",), 40, 70),
         Job("Alba (2)", ("Bo", "cy"), 45, 95),
     )
-    said = " ".join(str(each.message) for each in caught)
-    for part in ("line 4, cancelled", "line 5, taking no", "line 6, with no start", "is unknown"):
-        assert part in said
+    for part in ("line 4 (cancelled", "line 5 (taking no", "line 6 (no start", "with no --fleet"):
+        assert part in caplog.text
 
 
 def test_a_window_and_a_shift_move_the_logged_jobs_with_the_clock(saved, sailing):
-    fleet = saved("Tug,Power,Shift\nAda,3000,\nBo,3000,\nCy,3000,23:00-07:00", "tugs.csv")
+    fleet = saved("Tug,Power,Shift\nAda,3000,\nBo,3000,\nCy,3000,23:00-09:00", "tugs.csv")
     instance, jobs = read_log(saved(LOG), sailing=sailing, fleet=fleet, since="2026-05-02 23:30")
     assert [ship.arrival for ship in instance.ships] == [40, 65]
     assert [(job.tugs, job.start) for job in jobs] == [(("Cy",), 50), (("Bo", "Cy"), 55)]
@@ -84,7 +81,7 @@ def test_a_window_and_a_shift_move_the_logged_jobs_with_the_clock(saved, sailing
         ("Date,From,To,Tugs\n2026-05-20,08:00,08:45,2", [(2, 0, 45)]),
         ("Date,Ordered,Start,End,Tugs\n2026-05-20,0800,0810,0905,2", [(2, 0, 55)]),
         ("ETA,Tugs,Duration,Cancelled\n0,2,30,Y\n5,1,20,N", [(1, 0, 20)]),
-        ("LOA,ETA,Tugs,Duration\n230,0,2,30\n,5,1,20", [(2, 6400, 30), (1, 0, 20)]),
+        ("LOA,ETA,Tugs,Duration,PS\n230,0,2,30,\n,5,1,20,900", [(2, 6400, 30), (1, 900, 20)]),
     ],
 )
 def test_a_row_gives_its_need_and_its_length_the_rest(saved, content, expected):
@@ -96,7 +93,7 @@ def test_a_row_gives_its_need_and_its_length_the_rest(saved, content, expected):
     ("header", "cells"),
     [
         ("From,To", "Rotterdam,Hull"),
-        ("Duration", "36"),
+        ("Duration", "2160"),
         ("Duration (h)", "12"),
         ("Duration of stay (min)", "200"),
         ("Tugs", "AB"),
@@ -111,7 +108,6 @@ def test_a_row_gives_its_need_and_its_length_the_rest(saved, content, expected):
 def test_a_call_lists_other_columns_change_nothing(saved, sailing, caplog, header, cells, visits):
     options = {"fleet": "4000x4"} | ({"sailing": sailing, "station": "Sea"} if visits else {})
     plain = read_instance(saved("LOA,Berth,ETA\n230,Q1,2026-05-02 08:00"), **options)
-    caplog.set_level(logging.INFO, "tugbench")
     path = saved(f"LOA,Berth,ETA,{header}\n230,Q1,2026-05-02 08:00,{cells}")
     assert read_instance(path, **options) == plain
     assert repr(header.split(",")[-1]) in caplog.text.split("columns not used")[-1]
@@ -137,21 +133,10 @@ def test_every_logged_team_suffices_in_a_fleet_taken_from_the_log(saved):
     assert [(tug.id, tug.horsepower) for tug in instance.tugs] == [("Ada", 9000), ("Bo", 9000)]
 
 
-def test_flags_that_a_fleet_from_the_log_cannot_use_are_said(saved):
-    for fleet in (None, "4000x4"):
-        with pytest.warns(UserWarning, match="--speed is not used"):
-            read_instance(saved(LOG), fleet=fleet, speed=10)
-    with pytest.raises(InputError, match=r"--daily-shifts.*--fleet"):
-        read_log(saved(LOG), daily_shifts=True)
-
-
-def test_places_with_no_sailing_table_and_a_start_as_the_plan_are_said(saved):
-    path = saved("Start,End,From,To,Tugs\n08:00,08:30,Sea,Q1,Ada")
-    with pytest.warns(UserWarning, match="jobs.csv") as caught:
-        read_instance(path)
-    said = " ".join(str(each.message) for each in caught)
-    assert "sailing takes no time" in said
-    assert "--column arrival=Start" in said
+def test_places_with_no_sailing_table_and_a_start_as_the_plan_are_said(saved, caplog):
+    read_instance(saved("Start,End,From,To,Tugs\n08:00,08:30,Sea,Q1,Ada"))
+    assert "sailing takes no time" in caplog.text
+    assert "ready at its start" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -160,7 +145,7 @@ def test_places_with_no_sailing_table_and_a_start_as_the_plan_are_said(saved):
         ("LOA,ETA,Tugs\n90,08:00,Ada", {}, "no column for start"),
         ("LOA,ETA,Start,Tugs\n90,08:00,08:05,1", {"fleet": "4000"}, "no column for tugs"),
         (LOG, {"fleet": "4000x4"}, "line 2.*no tug 'Ada'"),
-        (LOG, {"departures": True}, "leave out --departures"),
+        (LOG, {"departures": True}, "Leave out --departures"),
         (LOG.replace("23:00,23:40", "23:00,22:40"), {}, "line 2.*before it starts"),
         (LOG.replace("Ada + Bo", ""), {}, "line 2.*--skip-incomplete"),
         ("Start,Tugs,Duration\n08:00,Ada,0.5", {}, "--duration-unit hours"),
@@ -184,5 +169,4 @@ def test_the_shared_lists():
     assert "--arrival-unit" in convert("eta-seconds.csv").stderr
     assert convert("two-entries.csv").stderr.count("arrival=Date Entr") == 2
     assert convert("cutoff.csv").stderr.endswith("Add --column arrival=접안예정일시\n")
-    with pytest.warns(UserWarning, match="remarks"):
-        assert solve(read_instance(JOBS / "remarks.json"), "fcfs").value == 40
+    assert solve(read_instance(JOBS / "remarks.json"), "fcfs").value == 40

@@ -9,7 +9,7 @@ import pytest
 from workbench import InputError, Instance, Ship, Tug, read_instance
 from workbench.files.contents.results import read_stated
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*Dropped")
 SAILING = "minutes,Sea,Q1\nSea,0,20\nQ1,20,0"
 
 
@@ -39,9 +39,9 @@ def test_a_column_of_units_is_honoured(header):
 
 def test_a_titles_unit_is_offered():
     for title, flag in (("Times in hours", "arrival-unit hours"), ("In feet", "length-unit ft")):
-        with pytest.warns(UserWarning, match=flag):
+        with pytest.raises(InputError, match=flag):
             read_instance(saved(f"{title}\nLOA,ETA\n90,0\n90,30"), fleet="4000")
-    with pytest.warns(UserWarning, match="--schedule-unit seconds"):
+    with pytest.raises(InputError, match="--schedule-unit seconds"):
         times("Times in seconds\nship,tugs,start\nA,X,600")
 
 
@@ -53,11 +53,12 @@ def test_a_zone_in_a_header_is_honoured_or_refused():
     epoch = datetime.fromisoformat("2026-05-02T06:00Z")
     assert times("ship,tugs,Start (UTC+2)\nA,X,08:10", epoch) == (10, 50)
     row = "\n08:00,08:10,08:45,Ada"
-    for zones in (("UTC", "CET", "CET"), ("UTC+1", "UTC+1", "UTC+02:00")):
+    for zones in (("UTC", "CET", "CET"), ("UTC+1", "LT", "LT")):
         with pytest.raises(InputError, match="different clocks"):
             read_instance(saved("ETA ({}),Start ({}),End ({}),Tugs".format(*zones) + row))
-    instance = read_instance(saved("ETA (LT),Start (CET),End (UTC+1),Tugs" + row))
-    assert instance.needs[0].duration == 35
+    for zones, minutes in ((("LT", "CET", "CET"), 35), (("UTC+1", "UTC+1", "UTC+00:00"), 95)):
+        instance = read_instance(saved("ETA ({}),Start ({}),End ({}),Tugs".format(*zones) + row))
+        assert instance.needs[0].duration == minutes
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,7 @@ def test_a_zone_in_a_header_is_honoured_or_refused():
 )
 def test_an_unused_column_is_offered_for_what_is_assumed(header, row, offer):
     sailing = saved(SAILING, "sailing.csv")
-    with pytest.warns(UserWarning, match=offer):
+    with pytest.raises(InputError, match=offer):
         read_instance(
             saved(f"LOA,{header}\n90,{row}"), fleet="4000", sailing=sailing, station="Sea"
         )
@@ -83,7 +84,7 @@ def test_a_column_that_may_be_the_planned_time_is_asked_about():
         found = read_instance(log, fleet="4000", columns={"end": "Done", **columns})
         return [ship.arrival for ship in found.ships]
 
-    with pytest.raises(InputError, match=r'add --column "arrival=Called for"\. .*arrival=Start'):
+    with pytest.raises(InputError, match=r'--column "arrival=Called for" or .*arrival=Start'):
         arrivals()
     assert (arrivals(arrival="Called for"), arrivals(arrival="Start")) == ([0, 0], [0, 40])
 
@@ -110,13 +111,14 @@ def fleet_of(text):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("Boat,Power\nAda,4000\nAda,4000", "tug=Boat"),
-        ("Tug,Power,Status\nAda,4000,ok\nBo,4000,Dry dock", r"'Dry dock' \(line 3"),
+        ("Who,Power,Shift\nAda,4000,6-12\nAda,4000,9-18", "tug=Who"),
+        ("Tug,Power,Remark\nAda,4000,ok\nBo,4000,Dry dock", "in_service=Remark"),
+        ("Tug,Power,Status\nAda,4000,ok\nBo,4000,Yard", "line 3.*'Yard' in service"),
         ("Tug,Power,Shift start,Hours\nAda,4000,06:00,12", "shifts have no end"),
     ],
 )
-def test_an_unused_column_that_could_limit_the_fleet_is_a_warning(text, said):
-    with pytest.warns(UserWarning, match=said):
+def test_an_unused_column_that_could_limit_the_fleet_is_a_doubt(text, said):
+    with pytest.raises(InputError, match=said):
         fleet_of(text)
 
 
@@ -139,8 +141,8 @@ def test_one_workbook_may_hold_the_jobs_the_fleet_and_a_crossed_out_square():
     assert instance.needs[0].tugs == 2
 
 
-def test_a_blank_length_that_lifts_a_need_is_a_warning():
+def test_a_blank_length_that_would_lift_a_need_is_a_doubt():
     jobs = saved("LOA,ETA,Start,End,Tugs\n90,08:00,08:00,08:40,Ada\n,09:00,09:00,09:30,Ada")
-    with pytest.warns(UserWarning, match="no length on line 3"):
-        assert [need.horsepower for need in read_instance(jobs).needs] == [2600, 0]
+    with pytest.raises(InputError, match=r"line 3.*--default-length"):
+        read_instance(jobs)
     assert read_instance(jobs, default_length=90).needs[1].horsepower == 2600

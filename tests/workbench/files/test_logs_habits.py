@@ -1,6 +1,5 @@
 """One night's jobs, as different ports would write them down."""
 
-import logging
 from pathlib import Path
 
 import openpyxl
@@ -10,7 +9,7 @@ from workbench import InputError, read_instance
 from workbench.files.contents.instances import read_log
 from workbench.files.contents.results import read_stated
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*Dropped")
 HEADER = "Vessel,LOA,Planned,Start,End,Tugs"
 ALBA = "Alba,180,2026-05-20 23:00,23:10,23:55,"
 BORA = "Bora,95,2026-05-20 23:30,23:45,00:20,Cy"
@@ -73,7 +72,6 @@ def test_an_initial_or_a_header_of_the_fleet_splits_no_name():
 
 
 def test_a_row_for_each_tug_is_one_job(caplog):
-    caplog.set_level(logging.INFO, "tugbench")
     path = saved(HEADER, ALBA + "Ada", BORA, ALBA + "Bo")
     assert logged(path) == logged(path, fleet=None) == RIGHT
     assert "are one job, whose team they list (line 4)" in caplog.text
@@ -91,9 +89,10 @@ def test_a_row_for_each_tug_is_one_job(caplog):
         (HEADER.replace("Vessel", "Agent"), ALBA + "Ada", ALBA + "Bo"),
     ],
 )
-def test_rows_that_may_be_two_jobs_stay_apart_with_a_warning(lines):
-    with pytest.warns(UserWarning, match=r"two jobs at once \(line 3"):
-        assert len(logged(saved(*lines))) == 2
+def test_rows_that_may_be_two_jobs_are_a_doubt(lines):
+    with pytest.raises(InputError, match=r"line 3: .*two jobs at once.*--duplicates keep"):
+        logged(saved(*lines))
+    assert len(logged(saved(*lines), duplicates="keep")) == 2
 
 
 def test_a_power_on_each_tugs_row_must_be_the_teams():
@@ -107,14 +106,15 @@ def test_a_power_on_each_tugs_row_must_be_the_teams():
 @pytest.mark.parametrize(
     ("row", "said"),
     [
-        (BORA, "line 4, repeating"),
-        ("Eda,50,2026-05-20 23:40,23:50,00:10,no tugs", "line 4, with 0 tugs"),
-        ("Eda,50,2026-05-20 23:40,23:50,00:10,Bo,Cancelled (fog)", "line 4, cancelled"),
+        (BORA, "line 4 (repeating"),
+        ("Eda,50,2026-05-20 23:40,23:50,00:10,no tugs", "line 4 (0 tugs"),
+        ("Eda,50,2026-05-20 23:40,23:50,00:10,Bo,Cancelled (fog)", "line 4 (cancelled"),
     ],
 )
-def test_a_row_that_is_no_further_job_is_left_out(row, said):
-    with pytest.warns(UserWarning, match=said):
-        assert logged(saved(f"{HEADER},Note", ALBA + "Ada + Bo", BORA, row), fleet=None) == RIGHT
+def test_a_row_that_is_no_further_job_is_left_out(row, said, caplog):
+    path = saved(f"{HEADER},Note", ALBA + "Ada + Bo", BORA, row)
+    assert logged(path, fleet=None, duplicates="drop" if row == BORA else None) == RIGHT
+    assert said in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -185,9 +185,9 @@ def test_a_workbooks_merged_cells_hold_for_each_row():
     ],
 )
 def test_an_unused_column_that_could_complete_a_job_is_offered(read, lines, role, column):
-    with pytest.warns(UserWarning, match=f"{role}={column}".replace("+", r"\+")) as caught:
+    with pytest.raises(InputError, match=f"{role}={column}".replace("+", r"\+")) as caught:
         read(saved(*lines))
-    assert any("--schedule-column" in str(each.message) for each in caught) == (read is scheduled)
+    assert ("--schedule-column" in str(caught.value)) == (read is scheduled)
     assert read("log.csv", columns={role: column}) == RIGHT
 
 
@@ -200,7 +200,11 @@ def test_a_call_at_a_jetty_called_total_is_no_sum():
 def test_a_plain_date_is_that_of_the_planned_time(mark):
     rows = ("Alba,2026-05-20,23:00,23:10,23:55,Ada+Bo", "Bora,2026-05-20,23:30,00:05,00:20,Cy")
     path = saved("Vessel,Date,Planned,Start,End,Tugs", *(row.replace(":", mark) for row in rows))
-    assert logged(path) == scheduled(path, unit="hhmm") == [RIGHT[0], ("Bora", ["Cy"], 65, 80)]
+    assert (
+        logged(path)
+        == scheduled(path, unit=None if mark else "hhmm")
+        == [RIGHT[0], ("Bora", ["Cy"], 65, 80)]
+    )
 
 
 @pytest.mark.parametrize("text", ["Ada Cy", "Ada-Cy", "Cy (late)"])
@@ -223,4 +227,4 @@ def test_planned_times_tell_a_vessels_calls_apart():
     starts = {job["ship"]: job["start"] for job in read_stated(instance, "log.csv")}
     assert starts == {"Alba": 3350, "Alba (2)": 10}
     with pytest.raises(InputError, match="open which call"):
-        read_stated(instance, saved(HEADER, again.replace("-23", "-22"), ALBA + "Ada"))
+        read_stated(instance, saved("Vessel,Start,Tugs", "Alba,06:50,Ada", "Alba,23:10,Ada"))

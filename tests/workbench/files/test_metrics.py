@@ -1,26 +1,26 @@
 """Different metrics are never compared together."""
 
 import json
+import re
+import shlex
 from io import StringIO
-from pathlib import Path
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
+from tests.support import run_command
 from workbench import InputError, compare
-from workbench.cli import app
 from workbench.files.cells.options import Options
 from workbench.files.contents.scores import read_scores
-
-SHARED = Path(__file__).parents[4] / "shared" / "stats" / "two-metrics.csv"
 
 
 @pytest.fixture
 def read(tmp_path):
     def read(text, *metrics, **columns):
         (tmp_path / "scores.csv").write_text(text)
-        return read_scores(tmp_path / "scores.csv", Options(), columns, metrics).to_dict("list")
+        return read_scores(tmp_path / "scores.csv", Options(columns=columns), metrics).to_dict(
+            "list"
+        )
 
     return read
 
@@ -68,20 +68,37 @@ def test_metrics_are_known_by_their_names_in_a_wide_table(read):
 
 def test_runs_are_still_averaged(read):
     averaged = {"a": [45.5] * 3, "b": [3.5] * 3}
-    with pytest.warns(UserWarning, match="number the runs"):
-        assert read(long_table("instance,method,k,note,value", (0, 1))) == averaged
+    with pytest.raises(InputError, match="--column run=k"):
+        read(long_table("instance,method,k,note,value", (0, 1)))
+    assert read(long_table("instance,method,seed,note,value", (0, 1))) == averaged
     assert read(long_table("instance,method,host,note,value", "pq"), run="host") == averaged
     timed = "instance,method,cost,seconds\nx,a,1,0.3\nx,a,3,0.4\nx,b,5,0.7\nx,b,7,0.2"
     assert read(timed) == {"a": [2], "b": [6]}
     assert read(timed, "seconds") == {"a": [0.35], "b": [0.45]}
 
 
-@pytest.mark.skipif(not SHARED.exists(), reason="needs ../shared")
-def test_the_shared_table():
-    with pytest.raises(InputError, match=r"'Makespan', 'Seconds'.*--metric"):
-        read_scores(SHARED, Options())
-    done = CliRunner().invoke(app, ["compare", str(SHARED), "--metric", "Makespan", "--json"])
-    assert json.loads(done.stdout)["mean_ranks"] == {"A": 1, "B": 2, "C": 3}
+@pytest.mark.parametrize(
+    ("text", "ways"),
+    [
+        ("instance,z_a,t_a,z_b,t_b\ni,9,1,8,2\nj,7,1,6,2", 3),
+        ("instance,a foo,a bar,b foo,b bar\ni,90,1,80,2\nj,70,1,60,2", 3),
+        ("instance,a,a time (s),b,b time (s)\ni,9,1,8,2\nj,7,1,6,2", 3),
+        ("instance,size,a,b\ni,10,1,2\nj,20,1,2", 2),
+        ("instance,a,b,c\ni,1,2,\nj,1,2,", 2),
+        ("instance,kind,a,b\ni,x,1,2\ni,y,1,2\nj,x,1,2\nj,y,1,2", 4),
+        ("instance,method,cost,gap\ni,a,1,2\ni,b,2,1\nj,a,1,2\nj,b,2,1", 2),
+        ("a,b,c\n5,2,3\n7,3,4", 2),
+        (long_table("instance,method,limit,run,value", (10, 60), (1, 2)), 4),
+    ],
+)
+def test_every_flag_that_a_refusal_offers_settles_it(tmp_path, text, ways):
+    (path := tmp_path / "scores.csv").write_text(text)
+    refused = run_command("compare", path)
+    offered = re.findall(r'--\w+ (?:"[^"]+"|\S+)', refused.stderr)
+    assert (refused.exit_code, len(offered)) == (2, ways)
+    for way in offered:
+        done = run_command("compare", path, "--json", *shlex.split(way))
+        assert len(json.loads(done.stdout)["mean_ranks"]) > 1
 
 
 @pytest.mark.parametrize("form", ["{0}_{1}", "{0} ({1})", "{1} {0}"])
@@ -108,14 +125,16 @@ def test_a_level_of_a_frames_columns_may_hold_the_metrics(levels):
 
 
 def test_variants_of_methods_are_no_metrics(read):
-    assert len(read("instance,ga fast,ga slow,sa fast,sa slow\ni,1,2,3,4")) == 4
-    frame = pd.DataFrame([[1, 2, 3, 4]] * 2, columns=["ga fast", "ga slow", "sa fast", "sa slow"])
+    assert len(read("instance,ga fast,ga slow,sa fast,sa slow\ni,11,12,13,14")) == 4
+    frame = pd.DataFrame(
+        [[11, 12, 13, 14]] * 2, columns=["ga fast", "ga slow", "sa fast", "sa slow"]
+    )
     assert len(compare(frame).mean_ranks) == 4
 
 
-def test_rows_that_may_be_metrics_of_unknown_names_get_a_warning(read):
+def test_rows_that_may_be_metrics_of_unknown_names_are_refused(read):
     text = "instance,what,a,b\ni,f,1,2\ni,g,90,5\nj,f,1,2\nj,g,80,5"
-    with pytest.warns(UserWarning, match="--metric f"):
+    with pytest.raises(InputError, match="--metric f"):
         read(text)
     assert read(text, "f") == {"a": [1, 1], "b": [2, 2]}
 

@@ -5,7 +5,7 @@ import pytest
 from tests.support import run_command
 from workbench import InputError, read_instance
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*Dropped")
 ONE, TWO = "2026-05-20 06:00", "2026-05-21 09:00"
 
 
@@ -42,13 +42,13 @@ def test_a_unit_in_a_header_is_honoured(saved, content, minute):
         ("LOA,ETA (10 min)\n90,72", {}, "'10 min' is not one of the units"),
         ("LOA,ETA (ms)\n90,7200", {}, "'ms' is not one of the units"),
         ("LOA,ETA (sekunder)\n90,7200", {}, "'sekunder' is not one of the units"),
-        ("LOA (yd),ETA\n90,0", {"columns": {"length": "#1"}}, "'yd' is not one of the units"),
+        ("LOA (yd),ETA\n90,0", {"columns": {"length": "#1"}}, "'yards' is not one of the units"),
         ("LOA,ETA\n(dm),(min)\n450,0", {}, "'dm' is not one of the units"),
         ("ETA (UTC),Start (LT),Tugs,Duration\n08:00,10:00,1,30", {}, "different clocks"),
         (f"LOA,Arrival port,Arrival roads\n90,{ONE},{TWO}", {}, "Arrival port.* or .*roads"),
         (f"Eslora,Entrada pilot,Entrada muelle\n90,{ONE},{TWO}", {}, "pilot.* or .*muelle"),
         (f"Vessel,Ship,LOA,ETA\nAlba,Bora,90,{ONE}", {}, "name=Vessel or --column name=Ship"),
-        (f"Ordered,ETA,Tugs,Duration\n{ONE},{TWO},1,30", {}, "arrival=ETA or .*arrival=Ordered"),
+        (f"Ordered,ETA,Tugs,Duration\n{ONE},{TWO},1,30", {}, "arrival=Ordered or .*arrival=ETA"),
         (f"LOA,Closing,Alongside,Hour\n90,{ONE},{TWO},9", {}, "Add --column arrival=Alongside$"),
         (f"LOA,Closing,Alongside,Hour\n90,{ONE},{TWO},3", {}, "=Closing or .*=Alongside"),
         (f"Laiva,Aika,Koodi\nA,{ONE},TS\nB,{TWO},AB", {"default_length": 90}, "arrival=Aika"),
@@ -78,7 +78,9 @@ def test_a_reading_says_what_it_assumed_and_left_out(saved):
     path = saved(f"May\n{header}\nA,90,0,NL,\n{header}\nB,90,95,DK,\nC,90,777,DK,\nTotal,270,,,")
     said = run_command("convert", path, "--fleet", "4000", "--to", "100").stderr
     for part in (
-        "line 1 (above the header); line 4 (the header again); line 7 (a total)",
+        "line 1 (above the header)",
+        "line 4 (the header again)",
+        "line 7 (a total)",
         "line 6 (outside --from and --to)",
         "columns not used: 'Flag'\n",
         "taken as minutes; if not, give --arrival-unit",

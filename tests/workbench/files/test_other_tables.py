@@ -1,4 +1,4 @@
-"""Fleets, rules and tables of scores."""
+"""Fleets and rules."""
 
 import re
 
@@ -7,10 +7,8 @@ import pytest
 
 from models.problem.rules import TABLE_1
 from workbench import InputError
-from workbench.files.cells.options import Options
 from workbench.files.contents.fleets import read_fleet
 from workbench.files.contents.rules import read_rules
-from workbench.files.contents.scores import read_scores
 
 
 @pytest.fixture
@@ -24,7 +22,7 @@ def saved(tmp_path):
 
 
 def powers(source):
-    return [tug.horsepower for tug in read_fleet(source, Options())]
+    return [tug.horsepower for tug in read_fleet(source)]
 
 
 @pytest.mark.parametrize(
@@ -53,7 +51,7 @@ def test_fleet_files(saved, text):
 
 
 def test_a_fleet_from_a_frame_keeps_its_names():
-    tugs = read_fleet(pd.DataFrame({"tug": ["Ada"], "horsepower": [3000], "count": [2]}), Options())
+    tugs = read_fleet(pd.DataFrame({"tug": ["Ada"], "horsepower": [3000], "count": [2]}))
     assert [tug.id for tug in tugs] == ["Ada", "Ada (2)"]
 
 
@@ -66,7 +64,7 @@ def test_a_fleet_from_a_frame_keeps_its_names():
         ("2600x999999999", "256 tugs"),
         ("2600 tons", "cannot read"),
         ("tug,power\nA,2600\nB,0", "line 3, column 'power'"),
-        ("tug,power\nA,\nB,2600", "--skip-incomplete"),
+        ("tug,power\nA,\nB,2600", "A has no power. Fill it in"),
         ("tug,kW,hp\nA,1912,2564", "'kW' or 'hp'"),
         ("tug,bollard pull\nA,60", "no column for power"),
         ("number,power\n1,2600\n2,3200", "count tugs, or number them"),
@@ -87,53 +85,9 @@ def test_bad_fleets(saved, fleet, cause):
     ],
 )
 def test_table_1_from_a_file(saved, text):
-    assert read_rules(saved(text), Options()) == TABLE_1
+    assert read_rules(saved(text)) == TABLE_1
 
 
 def test_bad_rules_name_their_line(saved):
     with pytest.raises(InputError, match="line 2: tugs must be at least 1"):
-        read_rules(saved("max_length,horsepower,tugs,duration\n,2600,0,40"), Options())
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "dataset,a,b\nx,1.5,2\ny,3,",
-        "dataset,a,b\n,-,-\nx,1.5,2\ny,3,",
-        ",a,b\nx,1.5,2\ny,3,n/a\nMean,2.25,2",
-        "Results of 2024\n\ninstance;a;b\n1;1,5%;2%\n2;3%;-",
-        "a,b,problem\n1.5,2,x\n3,,y",
-        "instance,method,value\nx,a,1\nx,a,2\nx,b,2\ny,a,3",
-        "algorithm,dataset,accuracy\na,d1,1.5\nb,d1,2\na,d2,3",
-        "Solver,Where,Run,F1\na,x,1,1\na,x,2,2\nb,x,1,2\na,y,1,3",
-        "who,problem,best cost,seconds\na,x,1.5,9\nb,x,2,9\na,y,3,9",
-        "problem,algo,len\n1,a,1.5\n1,b,2\n2,a,3",
-        "family,size,a,b\nf,small,1.5,2\nf,large,3,",
-    ],
-)
-def test_scores_saved_in_many_ways(saved, text):
-    table = read_scores(saved(text), Options())
-    assert table.fillna(-1).to_dict("list") == {"a": [1.5, 3], "b": [2, -1]}
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("set,a,b\nx,1,2\ny,3,oops", "line 3, column 'b'"),
-        ("set,a,b\nx,1,2\nx,3,4", "also on line 2"),
-        ("set,a,a\nx,1,2", "name of its own"),
-        ("a,b,c\n1.5,2,3\n2.5,3,4", "first column"),
-        ("set,a,b", "no table"),
-        ("who,where,f\na,x,1\nb,x,2\na,y,3\nb,y,4", "--column instance=NAME --column method=NAME;"),
-        ("method,case,f,g\na,x,1,2\nb,x,2,3", "Add --column value=NAME;"),
-        ("algorithm,d1,d2\na,1,2\nb,2,3", "a row per instance and a column per method"),
-    ],
-)
-def test_bad_scores(saved, text, cause):
-    with pytest.raises(InputError, match=cause):
-        read_scores(saved(text), Options())
-
-
-def test_the_columns_of_a_long_table_can_be_named(saved):
-    path, roles = saved("who,where,f\na,x,1\nb,x,2\na,y,3\nb,y,4"), {"method": "Who"}
-    assert read_scores(path, Options(), roles).to_dict("list") == {"a": [1, 3], "b": [2, 4]}
+        read_rules(saved("max_length,horsepower,tugs,duration\n,2600,0,40"))

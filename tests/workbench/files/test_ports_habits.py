@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-import warnings
 
 import pandas as pd
 import pytest
@@ -20,7 +19,7 @@ FLAG = re.compile(
     r"--(?:(?:column|sheet|station|arrival-unit|length-unit|default-length|midnight|decimal) "
     r"""(?:"[^"]*"|[\w=#.-]*\w)|skip-incomplete|day-first|month-first)"""
 )
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*Dropped")
 
 
 def saved(tmp_path, content, name="calls.csv"):
@@ -59,11 +58,11 @@ def arrivals(path, **options):
             [0, 60, 120],
         ),
         ("LOA,ETA\n90,02 Jan 08:00\n90,31 Dec 08:00", {}, [2880, 0]),
-        ("LOA,ETA\n90,28.02. 08:00\n90,01.03. 08:00", {}, [0, 1440]),
+        ("LOA,ETA\n90,28.02. 08:00\n90,01.03. 08:00", {"year": 2025}, [0, 1440]),
         ("LOA,ETA\n90,28/02 08:00\n90,01/03 08:00", {"year": 2024}, [0, 2880]),
         (
             "LOA,ETA\n90,1 Mar\n90,1 Jul\n90,1 Nov\n90,1 Mar",
-            {},
+            {"year": 2025},
             [1440 * d for d in (0, 122, 245, 365)],
         ),
         ("LOA,ETA\n90,30/12 08:00\n90,01/01 08:00\n90,02/01 08:00", {"since": "31 Dec"}, [0, 1440]),
@@ -71,10 +70,10 @@ def arrivals(path, **options):
             "船名,全長,入港日時\nさくら,90,2025/01/13 08:00\n富士,90,2025/01/13 08:05".encode(
                 "cp932"
             ),
-            {},
+            {"encoding": "cp932"},
             [0, 5],
         ),
-        ("船长,进港时间\n90,08:00\n90,08:05".encode("gbk"), {}, [0, 5]),
+        ("船长,进港时间\n90,08:00\n90,08:05".encode("gbk"), {"encoding": "gbk"}, [0, 5]),
     ],
 )
 def test_what_ports_write(tmp_path, content, options, expected):
@@ -87,17 +86,16 @@ def test_what_ports_write(tmp_path, content, options, expected):
         ("LOA,ETA\n90,715\n90,1045", "--arrival-unit hhmm"),
         ("LOA,ETA\n90,7\n90,19", "--arrival-unit hours"),
         ("LOA,ETA,Pilot on board\n90,0,2025-01-13 08:00\n90,95,2025-01-13 09:00", "Pilot on board"),
-        ("LOA,ETA\n90,13/01\n90,14/01", "--year"),
+        ("LOA,ETA\n90,28/02 23:00\n90,01/03 01:00", "--year"),
     ],
 )
-def test_a_doubtful_reading_is_never_silent(tmp_path, content, names):
-    with pytest.warns(UserWarning, match=names):
+def test_a_doubtful_reading_is_refused(tmp_path, content, names):
+    with pytest.raises(InputError, match=names):
         arrivals(saved(tmp_path, content))
 
 
-def test_plain_minutes_give_no_warning(tmp_path):
-    with warnings.catch_warnings(action="error"):
-        assert arrivals(saved(tmp_path, "LOA,ETA\n90,0\n90,20\n90,135")) == [0, 20, 135]
+def test_plain_minutes_need_no_flag(tmp_path):
+    assert arrivals(saved(tmp_path, "LOA,ETA\n90,0\n90,20\n90,135")) == [0, 20, 135]
 
 
 def ways_out(message):
@@ -234,10 +232,13 @@ def test_whole_visits_by_hand():
         (t.base, t.available_from, t.available_until, t.sailing_cost) for t in instance.tugs
     ] == [
         ("Base", 0, 750, 3),
+        ("Base", 1440, 2190, 3),  # the work may outlast a first shift
         ("Base", None, None, 2),
         ("North quay", 30, 330, 2),
+        ("North quay", 1470, 1770, 2),
     ]
-    assert read_instance(VISITS, fleet=TUGS).to_dict()["format"] == 1
+    plain = read_instance(VISITS, fleet=TUGS).tugs[0]
+    assert (plain.base, plain.available_until, plain.sailing_cost) == (None, 750, 3)
 
 
 @pytest.mark.parametrize(
@@ -297,8 +298,7 @@ needs_ports = pytest.mark.skipif(not PORTS.is_dir(), reason="the ports' files ar
             {"columns": {"arrival": "Berthing"}},
             [0, 600, 3240],
         ),
-        ("hhmm", None, {}, [800, 930, 1430]),
-        ("hhmm", None, {"arrival_unit": "hhmm"}, [0, 90, 390]),
+        ("hhmm", "--arrival-unit", {"arrival_unit": "hhmm"}, [0, 90, 390]),
         (
             "feet-outside-window",
             "--length-unit ft",
@@ -309,7 +309,8 @@ needs_ports = pytest.mark.skipif(not PORTS.is_dir(), reason="the ports' files ar
         ("date-time-weekday", None, {"columns": {"arrival": "ARR_TIME"}}, [0, 4290, 7200]),
         ("one-unreadable-cell", "line 2", {"skip_incomplete": True}, [0, 30]),
         ("bad-time", "line 2, column 'ARR_TIME'", {"skip_incomplete": True}, [0]),
-        *((name, None, {}, [0, 60]) for name in ("timestamp", "dash-before-time", "chinese-gbk")),
+        *((name, None, {}, [0, 60]) for name in ("timestamp", "dash-before-time")),
+        ("chinese-gbk", "--encoding gbk", {"encoding": "gbk"}, [0, 60]),
         ("french-entry", None, {}, [0, 1410]),
         ("portuguese-short", None, {}, [0, 2880]),
         ("no-year", None, {}, [0, 1500]),
@@ -333,7 +334,10 @@ def test_the_ports_fleets_names_and_visits():
     assert names("fleet-blank.csv", skip_incomplete=True) == ["North", "South"]
     assert names("fleet-zero.json", skip_incomplete=True) == ["East", "South"]
     assert names("fleet-gbk.csv", encoding="gbk") == ["白晨", "海港"]
-    assert read_instance(PORTS / "chinese-gbk.csv", fleet=TABLE_2).ships[0].id == "远海一号"
+    assert (
+        read_instance(PORTS / "chinese-gbk.csv", fleet=TABLE_2, encoding="gbk").ships[0].id
+        == "远海一号"
+    )
     options = HARBOUR | {"sailing": PORTS / "visits-sailing.csv"}
     visits = read_instance(PORTS / "visits.csv", fleet=PORTS / "visits-tugs.csv", **options)
     values = [

@@ -1,26 +1,32 @@
 """Sailing tables in any unit, and from positions."""
 
-import logging
 import re
-import warnings
 from pathlib import Path
 
 import pytest
 
 from workbench import InputError
 from workbench.files.cells.options import Options
-from workbench.files.contents.sailing import read_sailing
+from workbench.files.cells.reading import reading_with
+from workbench.files.contents.sailing import Sailing, read_sailing
 
 JOBS = Path(__file__).parents[4] / "shared" / "ports" / "jobs"
 
 
+def sailing_in(path, **options):
+    """With every place in use."""
+    with reading_with(Options(**options)) as reading:
+        found = read_sailing(path, reading)
+        whole = Sailing(*found.whole(found.places, reading))
+    return whole
+
+
 @pytest.fixture
 def read(tmp_path, caplog):
-    caplog.set_level(logging.INFO, "tugbench")
 
     def read(text, **options):
         (tmp_path / "sailing.csv").write_text(text)
-        return read_sailing(tmp_path / "sailing.csv", Options(**options))
+        return sailing_in(tmp_path / "sailing.csv", **options)
 
     return read
 
@@ -94,11 +100,11 @@ def test_distances_need_a_speed(read, text):
         (square("Distance", 5), "distances with no unit"),
         (square("", 5, "Entfernungen"), "distances with no unit"),
         ("from,to,distance\nA,B,5", "distances with no unit"),
-        (square("", 5), "--speed has no distances"),
-        (square("Time (ticks)", 5), "not clear"),
-        (square("Time (0.1 h)", 5), "not clear"),
-        (square("km / min", 5), "not clear"),
-        (square("Distance (M)", 5), "write nm"),
+        (square("", 5), "distances with no unit"),
+        (square("Time (ticks)", 5), "not one of the units"),
+        (square("Time (0.1 h)", 5), "not one of the units"),
+        (square("km / min", 5), "two units"),
+        (square("Distance (M)", 5), "--sailing-unit nm"),
         ("from,to,nm,km\nA,B,5,9", "'nm' or 'km'"),
         ("place,lat,lon\nA,91,0\nB,0,0", "line 2, column 'lat'"),
         ("place,lat,lon\nA,5 61 N,0\nB,0,0", "no latitude"),
@@ -114,12 +120,8 @@ def test_what_is_not_clear_is_refused(read, text, cause):
 
 def test_what_is_assumed_or_unused_is_said(read, caplog):
     read(",A,B,Depth\nA,0,5,12\nB,5,0,14\nDraft of May")
-    for note in ("minutes are assumed", "not used: 'Depth'", "left out line 4"):
+    for note in ("taken as minutes", "not used: 'Depth'", "left out line 4"):
         assert note in caplog.text
-    with pytest.warns(UserWarning, match="taken as nautical"):
-        assert read(square("miles", 5), speed=10).minutes[0][1] == 30
-    with pytest.warns(UserWarning, match="--speed is not used"):
-        read(square("minutes", 5), speed=10)
 
 
 @pytest.mark.parametrize(
@@ -137,39 +139,37 @@ def test_what_is_assumed_or_unused_is_said(read, caplog):
 def test_six_minutes_of_arc_take_half_an_hour_at_twelve_knots(read, caplog, text):
     with pytest.raises(InputError, match="--speed"):
         read(text)
-    assert read(text, speed=12) == (("A", "B"), ((0, 30), (30, 0)))
+    assert read(text, speed=12) == Sailing(("A", "B"), ((0, 30), (30, 0)))
     assert "ignore land" in caplog.text
 
 
 def test_a_lost_sign_is_noticed(read):
-    with pytest.warns(UserWarning, match="signs and hemispheres"):
+    with pytest.raises(InputError, match="signs and hemispheres"):
         read("place,lat,lon\nA,33.9 S,18\nB,33.8,18", speed=10)
 
 
 @pytest.mark.skipif(not JOBS.exists(), reason="needs ../shared")
 def test_the_shared_tables():
     with pytest.raises(InputError, match="--speed"):
-        read_sailing(JOBS / "sailing-miles.csv", Options())
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert read_sailing(JOBS / "sailing-miles.csv", Options(speed=10)).minutes[0][1] == 37
-        seconds = read_sailing(JOBS / "sailing-seconds.csv", Options())
+        sailing_in(JOBS / "sailing-miles.csv")
+    assert sailing_in(JOBS / "sailing-miles.csv", speed=10).minutes[0][1] == 37
+    seconds = sailing_in(JOBS / "sailing-seconds.csv")
     assert seconds.minutes == ((0, 20, 25), (20, 0, 10), (25, 10, 0))
 
 
 @pytest.mark.parametrize(
-    ("text", "minutes"),
+    ("text", "unit", "minutes"),
     [
-        (square("", 20, "Times in peak hours"), 20),
-        (square("", 1200), 1200),
-        (square("sjömil", "6.2"), 6),
+        (square("", 20, "Times in peak hours"), "minutes", 20),
+        (square("", 2, "Sailing hours"), "hours", 120),
+        (square("", 1200), "seconds", 20),
+        (square("", "0.5"), "hours", 30),
+        (square("miles", 5), "nm", 30),
+        (square("miles", 5), "statute-miles", 26),
     ],
 )
-def test_doubtful_minutes_are_a_warning(read, text, minutes):
-    with pytest.warns(UserWarning, match="minutes are assumed, though"):
-        assert read(text).minutes[0][1] == minutes
-
-
-def test_small_numbers_under_a_title_with_hours_are_refused(read):
-    with pytest.raises(InputError, match="not clear"):
-        read(square("", 2, "Sailing hours"))
+def test_a_doubtful_unit_is_asked_for(read, text, unit, minutes):
+    speed = 10 if "miles" in text else None
+    with pytest.raises(InputError, match=f"--sailing-unit {unit}"):
+        read(text, speed=speed)
+    assert read(text, speed=speed, sailing_unit=unit).minutes[0][1] == minutes

@@ -18,7 +18,7 @@ from workbench import InputError, Instance, Ship, Tug
 from workbench.cli.runs import write_schedule
 from workbench.files.contents.results import read_stated
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 NIGHT = Instance(
     [
         Ship("Alba", None, 0, tugs=2, horsepower=0, duration=40),
@@ -90,9 +90,11 @@ def test_times_follow_the_instances_clock():
     zoned = replace(NIGHT, epoch=datetime.fromisoformat("2026-05-02T23:40+02:00"))
     assert read(timed("2026-05-02T21:45Z,", "2026-05-02 23:10+01:00,"), zoned) == RIGHT
     assert read(timed("21:45", "22:10", header="Start (UTC)"), zoned) == RIGHT
-    with pytest.warns(UserWarning, match="as they stand"):
-        assert read(timed("2026-05-02T23:45Z,", "2026-05-03T00:10Z,")) == RIGHT
-    with pytest.raises(InputError, match="counts plain minutes"):
+    in_utc = timed("2026-05-02T21:45Z,", "2026-05-02T22:10Z,")
+    with pytest.raises(InputError, match="--timezone"):
+        read(in_utc)
+    assert read(in_utc, timezone="Europe/Berlin") == RIGHT
+    with pytest.raises(InputError, match="count plain minutes"):
         read(PLAIN, replace(NIGHT, epoch=None))
 
 
@@ -132,9 +134,9 @@ def test_what_is_assumed_or_passed_over_is_said(caplog):
         assert note in caplog.text
 
 
-def test_a_cancelled_job_is_left_out_with_a_warning():
-    with pytest.warns(UserWarning, match="line 4, cancelled"):
-        assert read(f"{PLAIN}\nCedar,,cancelled,") == RIGHT
+def test_a_cancelled_job_is_left_out_with_a_note(caplog):
+    assert read(f"{PLAIN}\nCedar,,cancelled,") == RIGHT
+    assert "line 4 (cancelled" in caplog.text
 
 
 def test_a_team_with_two_readings_is_refused_and_a_list_settles_it():

@@ -192,6 +192,7 @@ def test_the_nearer_method_wins_under_every_measure(tmp_path, measure, poor):
     study = made(tmp_path, lambda label, place, run: fronts[label], runs=4, instances=6)
     study = presented(study, FrontPresentation(measure=measure))
     assert workbench.compare(study).pairs[0].better == "B"
+    assert workbench.compare(study).direction.startswith("lower" if measure == "igd+" else "higher")
     assert set(compare_runs(study)["outcome"]) == {"loss"}
     row = wide_table(study).rows[0]
     assert [type(cell).__name__ for cell in row[1:]] == ["str", "Bold"]

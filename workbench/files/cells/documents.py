@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from models.problem.errors import InputError
+from workbench.files.cells.reading import Reading
 from workbench.files.cells.text import decode, read_bytes
 
 
@@ -20,8 +21,8 @@ def located(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def read_json(path: Path, encoding: str | None = None) -> Any:
-    return parse_json(decode(read_bytes(path), str(path), encoding), path)
+def read_json(path: Path) -> Any:
+    return parse_json(decode(read_bytes(path), path, Reading()), path)
 
 
 def parse_json(text: str, path: Path) -> Any:
@@ -39,7 +40,7 @@ def parse_json(text: str, path: Path) -> Any:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path), str(path))
+    text = decode(read_bytes(path), path, Reading())
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:  # a number of too many digits is a ValueError

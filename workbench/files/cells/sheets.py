@@ -2,37 +2,23 @@
 
 import csv
 import io
+import os
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError, unknown
-from workbench.files.cells.options import Options
-from workbench.files.cells.text import MAX_BYTES, decode, is_whole, read_bytes, tidy
+from workbench.files.cells.documents import parse_json
+from workbench.files.cells.reading import Reading
+from workbench.files.cells.text import MAX_BYTES, decode, is_whole, read_bytes, tidy, words
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BLANKS = {
-    "",
-    "-",
-    "--",
-    "–",
-    "n/a",
-    "na",
-    "n.a.",
-    "nan",
-    "nat",
-    "null",
-    "none",
-    "#n/a",
-    "tba",
-    "tbc",
-    "?",
-}
+BLANKS = words("- -- – n/a na n.a. nan nat null none #n/a tba tbc ?") | {""}
 
 
 class Row(NamedTuple):
@@ -49,7 +35,15 @@ class Row(NamedTuple):
         return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
     def is_blank(self, column: int) -> bool:
-        return self.text(column).lower() in _BLANKS
+        return self.text(column).lower() in BLANKS
+
+    def texts(self) -> list[str]:
+        return list(map(self.text, range(len(self.cells))))
+
+    def with_cells(self, cells: Mapping[int, Any]) -> "Row":
+        """A copy with other values in these columns."""
+        padded = self.cells + [""] * (max(cells) + 1 - len(self.cells))
+        return Row(self.line, [cells.get(column, cell) for column, cell in enumerate(padded)])
 
 
 @dataclass(frozen=True)
@@ -68,26 +62,42 @@ class Sheet:
         for (top, column), (bottom, _) in self.merged:
             if (first := rows.get(top + 1)) and column < len(first.cells):
                 for row in filter(None, map(rows.get, range(top + 2, bottom + 2))):
-                    cells = [*row.cells[:column], first.cells[column], *row.cells[column + 1 :]]
-                    rows[row.line] = Row(row.line, cells) if row.cells else row
+                    rows[row.line] = row.with_cells({column: first.cells[column]})
         return list(rows.values())
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(_WORKBOOK_MARKS)
+class Document(NamedTuple):
+    """The content of a JSON file."""
+
+    content: Any
 
 
-def read_sheets(source: Any, options: Options) -> list[Sheet]:
+def is_source(source: object) -> bool:
+    """Whether it is a path or a DataFrame."""
+    return isinstance(source, str | os.PathLike) or hasattr(source, "columns")
+
+
+def read_source(source: Any, reading: Reading) -> list[Sheet] | Document:
+    """The sheets of a DataFrame, a workbook or a delimited text; or a file's JSON."""
     if hasattr(source, "columns"):
         return [_from_frame(source)]
     path = Path(source)
-    data = read_bytes(path)
-    if is_workbook(data):
-        return workbook_sheets(data, path, options)
-    return [text_sheet(decode(data, str(path), options.encoding), str(path))]
+    if (data := read_bytes(path)).startswith(_WORKBOOK_MARKS):
+        return _workbook_sheets(data, path, reading)
+    text = decode(data, path, reading)
+    if path.suffix.lower() == ".json" or "".join(text[:99].split()).startswith(("{", "[{")):
+        return Document(parse_json(text, path))
+    return [_text_sheet(text, str(path))]
 
 
-def text_sheet(text: str, name: str) -> Sheet:
+def read_sheets(source: Any, reading: Reading) -> list[Sheet]:
+    """As `read_source`, where only a table will do."""
+    if isinstance(found := read_source(source, reading), Document):
+        raise InputError(f"{source} is JSON: give a table, in CSV or xlsx")
+    return found
+
+
+def _text_sheet(text: str, name: str) -> Sheet:
     text = re.sub(r"(?m)^```.*$", "", text)  # the fence round a table copied from a page
     csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
     declared = re.match(r'"?sep=(.)"?\n', text)
@@ -108,7 +118,7 @@ def text_sheet(text: str, name: str) -> Sheet:
     return Sheet(name, rows, delimiter)
 
 
-def workbook_sheets(data: bytes, path: Path, options: Options) -> list[Sheet]:
+def _workbook_sheets(data: bytes, path: Path, reading: Reading) -> list[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -120,8 +130,8 @@ def workbook_sheets(data: bytes, path: Path, options: Options) -> list[Sheet]:
         names = [
             each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible
         ]
-        if options.sheet is not None:
-            names = [_sheet_named(str(options.sheet), book.sheet_names, path)]
+        if (wanted := reading.option("sheet")) is not None:
+            names = [_sheet_named(str(wanted), book.sheet_names, path)]
         sheets = []
         for name in names:
             tab = book.get_sheet_by_name(name)

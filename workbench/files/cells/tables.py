@@ -1,310 +1,209 @@
-"""Finding the table in a sheet: its header, its rows of data, and the column for each role."""
+"""A table that is being read: its headers, the rows still in it, and its chosen columns."""
 
-import difflib
 import warnings
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, Literal, TypeVar
 
-from models.problem.errors import InputError
-from workbench.files.cells.extra_cells import (
-    TOTAL,
-    is_unit_column,
-    is_units_row,
-    summaries,
-    with_unit,
-    with_unit_joined,
-)
-from workbench.files.cells.headers import Header, folded, read_header
-from workbench.files.cells.options import Options, flag, log
-from workbench.files.cells.shapes import are_alike, data_above, filled, shape_of
+from workbench.files.cells.dates import parse_moment
+from workbench.files.cells.headers import Header, read_header
+from workbench.files.cells.numbers import readings, span_in
+from workbench.files.cells.reading import Doubt, Reading, Refusal, lines_text
+from workbench.files.cells.roles import Role
 from workbench.files.cells.sheets import Row, Sheet
 
 Value = TypeVar("Value")
-Needs = Sequence[Sequence[str]]
-_MOST_TITLE_ROWS = 50
+Columns = tuple[Header, ...]  # one column; a date and a time; those of a team; or none
+CellKind = Literal["stamp", "date", "clock", "number", "text", "blank"]
+TIMED = ("stamp", "date", "clock")
+_SAMPLE = 200
 
 
-@dataclass(frozen=True)
+class BadCell(ValueError):
+    """Why one cell cannot be read. `header` is its column, if that is not the one being read."""
+
+    def __init__(self, cause: str, header: Header | None = None) -> None:
+        super().__init__(cause)
+        self.header = header
+
+
+@dataclass
 class Table:
+    """`rows` shrinks as rows are left out or found at fault; `chosen` grows as roles get columns.
+
+    `titles` are the texts above the header, and the name of a workbook's sheet.
+    """
+
     sheet: Sheet
     header_line: int
     headers: list[Header]
     rows: list[Row]
-    options: Options
+    roles: Mapping[str, Role]
+    reading: Reading
+    titles: list[str] = field(default_factory=list)
+    chosen: dict[str, Columns] = field(default_factory=dict)
+    _samples: dict[int, list[Row]] = field(default_factory=dict)
+    _kinds: dict[int, CellKind] = field(default_factory=dict)
+    _skippable: list[Doubt] = field(default_factory=list)
 
-    def place(self, row: Row, header: Header) -> str:
-        return f"{self.sheet.name}, line {row.line}, column {header.text!r}"
+    def place(self, row: Row | None = None, header: Header | None = None) -> str:
+        """Where a cell is. With no row, it is in the header."""
+        column = f", column {self.title_of(header)}" if header else ""
+        return f"{self.sheet.name}, line {row.line if row else self.header_line}{column}"
 
-    def candidates(self, role: str) -> list[Header]:
-        """The columns that a role could mean. Copies of one column count once."""
-        wanted = self.options.columns.get(role)
-        found = _matching(self.headers, role, wanted)
-        if wanted is not None and not found and wanted.lower() != "none":
-            known = _matching(self.headers, role, None)
-            raise self._lacking(f"no column {wanted!r} (given for {role})", role, wanted, known)
-        return self.without_copies(found)
+    @staticmethod
+    def title_of(header: Header) -> str:
+        return repr(header.text) if header.text else f"#{header.column + 1}"
 
-    def has(self, role: str) -> bool:
-        """Whether some column has the role, or is given for it, alone or as one of several."""
-        wanted = self.options.columns.get(role)
-        first = wanted and wanted.split("+")[0]
-        return any(_matching(self.headers, role, name) for name in {wanted, first or wanted})
+    def has(self, *roles: str) -> bool:
+        """Whether a column is chosen for one of these roles."""
+        return any(self.chosen.get(role) for role in roles)
 
-    def fitting(self, role: str, fits: Callable[[Header], bool]) -> list[Header]:
-        """The column given for a role, or else all that are called so and whose values fit."""
-        if role in self.options.columns:
-            return self.candidates(role)
-        return self.without_copies([h for h in self.headers if role in h.roles and fits(h)])
+    def note(self, text: str) -> None:
+        self.reading.note(self.sheet.name, text)
 
-    def without_copies(self, found: list[Header]) -> list[Header]:
-        contents = (
-            {tuple(row.text(h.column) for row in self.rows): h for h in found[::-1]}
-            if found[1:]
-            else {}
+    def sample(self, header: Header) -> list[Row]:
+        """The first rows that have a value in this column."""
+        if header.column not in self._samples:
+            filled = (row for row in self.rows if not row.is_blank(header.column))
+            self._samples[header.column] = list(islice(filled, _SAMPLE))
+        return self._samples[header.column]
+
+    def texts(self, header: Header) -> list[str]:
+        """The first values of a column."""
+        return [row.text(header.column) for row in self.sample(header)]
+
+    def mostly(self, header: Header, test: Callable[[str], object]) -> bool:
+        texts = self.texts(header)
+        return bool(texts) and 2 * sum(bool(test(text)) for text in texts) >= len(texts)
+
+    def kind(self, header: Header) -> CellKind:
+        """What most of a column's first cells are. Some times of day make dates into stamps."""
+        if header.column not in self._kinds:
+            kinds = Counter(_cell_kind(row.cell(header.column)) for row in self.sample(header))
+            if kinds["stamp"]:
+                kinds["stamp"] += kinds.pop("date", 0)
+            order: tuple[CellKind, ...] = ("blank", "stamp", "date", "clock", "number", "text")
+            self._kinds[header.column] = max(order, key=kinds.__getitem__)
+        return self._kinds[header.column]
+
+    def set_rows(self, rows: list[Row]) -> None:
+        """Replace the rows by ones with other cells."""
+        self.rows = rows
+        self._samples.clear()
+        self._kinds.clear()
+
+    def split(self, header: Header, halves: Callable[[str], Sequence[str]], text: str) -> Header:
+        """Move the second half of each cell that has two to a new column, which is returned."""
+        new = read_header(len(self.headers), text)
+        self.headers.append(new)
+        parts = {text: halves(text) for text in {row.text(header.column) for row in self.rows}}
+        self.set_rows(
+            [
+                row.with_cells(dict(zip((header.column, new.column), found, strict=True)))
+                if len(found := parts[row.text(header.column)]) == 2
+                else row
+                for row in self.rows
+            ]
         )
-        return list(contents.values())[::-1] or found
+        return new
 
-    def optional(self, role: str) -> Header | None:
-        found = self.candidates(role)
-        if len(found) > 1:
-            raise self.ambiguous(role, found)
-        return found[0] if found else None
-
-    def required(self, role: str) -> Header:
-        if (header := self.optional(role)) is None:
-            raise self.missing(role)
-        return header
-
-    def missing(self, role: str, likely: Sequence[Header] = (), otherwise: str = "") -> InputError:
-        """`likely` are the columns whose values would fit the role."""
-        return self._lacking(f"no column for {role}", role, role, likely, otherwise)
-
-    def ambiguous(self, role: str, found: Sequence[Header]) -> InputError:
-        names = [
-            f"{h.text!r} (#{h.column + 1})" if self._has_twin(h) else repr(h.text) for h in found
-        ]
-        ways = [self.flag(role, header) for header in found]
-        if role == "tugs" and all(map(self._has_twin, found)):
-            ways.insert(0, self.flag(role, *found))
-        return InputError(
-            f"{self.sheet.name}, line {self.header_line}: is {role} the column "
-            f"{' or '.join(names)}? {self.columns_text} "
-            f"Add {' or '.join(ways)}"
-        )
-
-    @property
-    def columns_text(self) -> str:
-        return f"The columns are {', '.join(h.text for h in self.headers if h.text)}."
-
-    def several(self, role: str) -> list[Header]:
-        """The columns given for a role as "Bow+Stern"; none if it is given otherwise."""
-        wanted = self.options.columns.get(role, "")
-        if "+" not in wanted or _matching(self.headers, role, wanted):
-            return []
-        each = (replace(self.options, columns={role: name.strip()}) for name in wanted.split("+"))
-        return [replace(self, options=options).required(role) for options in each]
-
-    def flag(self, role: str, *headers: Header) -> str:
-        names = (f"#{h.column + 1}" if self._has_twin(h) or not h.text else h.text for h in headers)
-        return flag("column", f"{role}={'+'.join(names)}")
-
-    def bad_cell(self, row: Row, header: Header, problem: str) -> "BadCell":
-        return BadCell(f"{self.place(row, header)}: {problem}")
-
-    def read_each(
-        self,
-        rows: Iterable[Row],
-        read: Callable[[Row], Value],
-        what: str = "cells that cannot be read",
-    ) -> tuple[list[Row], list[Value]]:
-        """The rows that can be read, and their values. Others are refused or dropped."""
-        kept, values, dropped, first = [], [], [], None
-        for row in rows:
+    def read(
+        self, header: Header, parse: Callable[[Row], Value], *ways: str, mend: str = "mend the cell"
+    ) -> dict[int, Value]:
+        """What `parse` makes of each row, by line. Where it raises BadCell, the row is rejected."""
+        values: dict[int, Value] = {}
+        faults: dict[Header, list[tuple[Row, str]]] = {}
+        for row in self.rows:
             try:
-                values.append(read(row))
-                kept.append(row)
+                values[row.line] = parse(row)
             except BadCell as error:
-                first = first or error
-                dropped.append(row.line)
-        if first and not (kept and self.options.skip_incomplete):
-            advice = (
-                ", or drop such rows with --skip-incomplete"
-                if kept
-                else ", or choose another column"
-            )
-            raise InputError(f"{first}. {self.columns_text} Mend the cell{advice}")
-        if dropped:
-            warnings.warn(
-                f"{self.sheet.name}: dropped {lines_text(dropped)}, with {what}; the "
-                f"first is {first}",
-                stacklevel=1,
-            )
-        return kept, values
+                faults.setdefault(error.header or header, []).append((row, str(error)))
+        for each, found in faults.items():
+            self.reject(each, found, *ways, mend=mend)
+        return values
 
-    def complete_rows(
-        self, headers: Collection[Header], rows: list[Row] | None = None
-    ) -> list[Row]:
-        """The rows with a value in each of these columns. Others are refused or dropped."""
+    def filled(self, header: Header) -> list[Row]:
+        """The rows that have a value in this column."""
+        return [row for row in self.rows if not row.is_blank(header.column)]
 
-        def check(row: Row) -> None:
-            for header in headers:
-                if row.is_blank(header.column):
-                    raise self.bad_cell(row, header, "the cell is blank or holds no value")
+    def require(self, header: Header, *ways: str) -> None:
+        """Reject the rows that have no value in this column."""
+        blank = [row for row in self.rows if row.is_blank(header.column)]
+        faults = [(row, "the cell is blank or holds no value") for row in blank]
+        self.reject(header, faults, *ways, mend="fill it in")
 
-        if not (rows := self.rows if rows is None else rows):
-            raise InputError(
-                f"{self.sheet.name} has no complete rows under its header (line {self.header_line})"
-            )
-        return self.read_each(rows, check, "blank cells")[0]
+    def reject(
+        self,
+        header: Header | None,
+        faults: Sequence[tuple[Row, str]],
+        *ways: str,
+        mend: str = "mend the cell",
+    ) -> None:
+        """Take out rows, each with its fault. That is a doubt, except with --skip-incomplete."""
+        if not faults:
+            return
+        lines = list(dict.fromkeys(row.line for row, _ in faults))
+        gone = set(lines)
+        self.keep(lambda row: row.line not in gone)
+        place, cause = self.place(faults[0][0], header), faults[0][1]
+        if self.rows and self.reading.option("skip_incomplete"):
+            warnings.warn(f"{place}: {cause}. Dropped {lines_text(lines)}", stacklevel=1)
+            return
+        skip = self.reading.way("skip_incomplete")
+        cause += f" (likewise {lines_text(lines[1:])})" if lines[1:] else ""
+        self.reading.doubt(place, cause, *ways, skip, *self.ways_without(header), mend=mend)
+        self._skippable.append(self.reading.doubts[-1])
+        if not self.rows:
+            for doubt in self._skippable:  # it would leave nothing
+                doubt.ways = [way for way in doubt.ways if way != skip]
+            raise Refusal(str(self._skippable[-1]))
 
-    def say_unused(self, used: Iterable[Header | None]) -> None:
-        """Name every other column that holds something; one with no header goes by its place."""
-        taken = {header.column for header in used if header}
-        titles = {header.column: header.text for header in self.headers}
-        width = max((len(row.cells) for row in self.rows), default=0)
-        unused = [
-            repr(titles[column]) if titles.get(column) else f"#{column + 1}"
-            for column in range(width)
-            if column not in taken and any(row.text(column) for row in self.rows)
-        ]
-        if unused:
-            log.info("%s: columns not used: %s", self.sheet.name, ", ".join(unused))
+    def keep(self, wanted: Callable[[Row], bool]) -> None:
+        self.rows = list(filter(wanted, self.rows))
 
-    def _has_twin(self, header: Header) -> bool:
-        return sum(folded(each.text) == folded(header.text) for each in self.headers) > 1
+    def leave_out(self, unwanted: Callable[[Row], object], why: str) -> None:
+        """Take out rows that are certainly no data, with a note."""
+        if not (lines := {row.line for row in self.rows if unwanted(row)}):
+            return
+        self.keep(lambda row: row.line not in lines)
+        if not self.rows:
+            raise self.reading.refusal(self.sheet.name, f"every row is left out ({why})")
+        self.note(f"left out {lines_text(sorted(lines))} ({why})")
 
-    def _lacking(
-        self, problem: str, role: str, like: str, likely: Sequence[Header] = (), otherwise: str = ""
-    ) -> InputError:
-        named = {folded(header.text): header for header in self.headers if header.text}
-        near = [named[name] for name in difflib.get_close_matches(folded(like), named, 1, 0.7)]
-        if like == role and likely:  # values tell more than a likeness of names
-            near = [header for header in near if header in likely]
-        offered = near if near and like != role else [*near, *(h for h in likely if h not in near)]
-        ways = [self.flag(role, header) for header in offered[:6]]
-        ways += [otherwise] if otherwise else []
-        advice = (
-            f"Add {' or '.join(ways)}" if ways else f"Add one, or name it: --column {role}=NAME"
+    def unused(self) -> list[Header]:
+        """The columns that hold something and have no role yet."""
+        taken = {header.column for each in self.chosen.values() for header in each}
+        return [h for h in self.headers if h.column not in taken and self.sample(h)]
+
+    def say_columns(self, count: int, noun: str) -> None:
+        """Note how many things were read, and from which columns."""
+        roles = (
+            f"{role} from {' + '.join(map(self.title_of, each))}"
+            for role, each in self.chosen.items()
+            if each
         )
-        return InputError(
-            f"{self.sheet.name}, line {self.header_line}: {problem}. {self.columns_text} {advice}"
-        )
+        what = f"{count} {noun}{'s' * (count != 1)}"
+        self.note("; ".join(filter(None, [what, ", ".join(roles)])))
+        self.say_unused()
+
+    def say_unused(self) -> None:
+        if unused := self.unused():
+            self.note(f"columns not used: {', '.join(map(self.title_of, unused))}")
+
+    def ways_without(self, header: Header | None) -> Iterable[str]:
+        """The flags that leave out a column. One that we chose may mean something else here."""
+        for name, columns in self.chosen.items():
+            flag = self.roles[name].part_of or name if name in self.roles else name
+            is_ours = header in columns and flag not in self.reading.options.columns
+            if is_ours and name in self.roles and not self.roles[name].needed:
+                yield self.reading.column_way(flag, "none")
+                return
 
 
-class BadCell(InputError):
-    """One row's fault, which --skip-incomplete can pass over."""
-
-
-def lines_text(lines: Sequence[int]) -> str:
-    more = f" and {len(lines) - 10} more" if len(lines) > 10 else ""
-    return f"line{'s' if len(lines) > 1 else ''} {', '.join(map(str, lines[:10]))}{more}"
-
-
-def find_table(sheets: list[Sheet], needs: Needs, options: Options, preferred: Needs = ()) -> Table:
-    """The table whose header best meets `needs`: for each, any one of some roles.
-
-    Of several sheets that meet them, one that alone meets `preferred` is taken.
-    """
-
-    def met(row: Row, wanted: Needs = needs) -> int:
-        table = Table(sheets[0], row.line, _headers(row), [], options)
-        return sum(any(map(table.has, roles)) for roles in wanted)
-
-    def top(sheet: Sheet) -> tuple[tuple[bool, int, int], Row, Sheet]:
-        rows = sheet.rows[: _MOST_TITLE_ROWS + 1]
-        shapes = list(map(shape_of, rows))
-        widest = max(map(filled, shapes))
-
-        def merit(k: int) -> tuple[bool, int, int]:
-            neighbours = shapes[max(k - 2, 0) : k] + shapes[k + 1 : k + 3]
-            is_data = any(are_alike(shapes[k], other) for other in neighbours)
-            if (count := met(rows[k])) == len(needs):  # a title such as "Date: ..." is narrow
-                return not is_data, count, 2 * filled(shapes[k]) > widest
-            return not is_data, count, shapes[k].count("word")
-
-        best = max(range(len(rows)), key=merit)
-        best = best if merit(best)[0] else 0
-        return merit(best), rows[best], sheet
-
-    tops = [top(sheet) for sheet in sheets if sheet.rows]
-    if not tops:
-        raise InputError(f"{sheets[0].name if sheets else 'the workbook'} has no rows")
-    whole = [each for each in tops if each[0][1] == len(needs)]
-    whole = [each for each in whole if met(each[1], preferred) == len(preferred)] or whole
-    if len(whole) > 1:
-        ways = " or ".join(flag("sheet", sheet.tab) for *_, sheet in whole)
-        raise InputError(
-            f"{' and '.join(s.name for *_, s in whole)} each hold such a table: add {ways}"
-        )
-    _, header, sheet = max(whole or tops, key=lambda each: each[0])
-    if others := [repr(other.tab) for *_, other in tops if other is not sheet]:
-        log.info("%s: sheets not used: %s", sheet.name, ", ".join(others))
-    return _with_unit_columns(table_under(sheet, header, options, check_widths=bool(whole)))
-
-
-def _with_unit_columns(table: Table) -> Table:
-    for header in (each for each in table.headers if is_unit_column(each, table.rows)):
-        before = table.headers[header.column - 1].text
-        log.info("%s: column %r has the units of %r", table.sheet.name, header.text, before)
-        table = replace(
-            table,
-            headers=[replace(h, roles={}) if h is header else h for h in table.headers],
-            rows=[with_unit_joined(row, header.column) for row in table.rows],
-        )
-    return table
-
-
-def table_under(sheet: Sheet, header: Row, options: Options, check_widths: bool = True) -> Table:
-    if lost := data_above(sheet.rows, header):
-        raise InputError(
-            f"{sheet.name}: line {header.line} looks like the header, but there is data above it "
-            f"({lines_text([row.line for row in lost])}). Put one header above all the rows, and "
-            "each table in a file or sheet of its own"
-        )
-    below = sheet.rows_under(header.line)
-    rows = [row for row in below if row.cells != header.cells]
-    left_out = {
-        "above the header": [row.line for row in sheet.rows if row.line < header.line],
-        "the header again": [row.line for row in below if row.cells == header.cells],
-    }
-    headers = _headers(header)
-    if rows and is_units_row(rows[0]):
-        units = rows.pop(0)
-        headers = [with_unit(each, units.text(each.column)) for each in headers]
-        left_out["read as units"] = [units.line]
-    if rows and any(
-        TOTAL.fullmatch(rows[-1].text(column)) for column in range(len(rows[-1].cells))
-    ):
-        left_out["a total"] = [rows.pop().line]
-    if sums := summaries(rows):
-        rows = [row for row in rows if row.line not in sums]
-        left_out["a total"] = sorted([*sums, *left_out.get("a total", [])])
-    if said := [f"{lines_text(lines)} ({why})" for why, lines in left_out.items() if lines]:
-        log.info("%s: left out %s", sheet.name, "; ".join(said))
-    named = max((each.column + 1 for each in headers if each.text), default=0)
-    table = Table(sheet, header.line, headers, rows, options)
-
-    def check_width(row: Row) -> None:
-        if len(row.cells) > len(header.cells) and any(cell.strip() for cell in row.cells[named:]):
-            raise BadCell(
-                f"{sheet.name}, line {row.line}: {len(row.cells)} cells under a header of "
-                f"{len(header.cells)}. Put quotes round any value that holds {sheet.delimiter!r}, "
-                "such as a number with a decimal comma"
-            )
-
-    if sheet.delimiter and check_widths:
-        rows[:] = table.read_each(rows, check_width, "too many cells")[0]
-    return table
-
-
-def _headers(row: Row) -> list[Header]:
-    return [read_header(column, row.text(column)[:200]) for column in range(len(row.cells))]
-
-
-def _matching(headers: list[Header], role: str, wanted: str | None) -> list[Header]:
-    if wanted is not None:
-        named = [h for h in headers if folded(h.text) == folded(" ".join(wanted.split()))]
-        return named or [h for h in headers if wanted == f"#{h.column + 1}"]
-    best = min((h.roles[role] for h in headers if role in h.roles), default=0)
-    return [h for h in headers if h.roles.get(role) == best]
+def _cell_kind(cell: Any) -> CellKind:
+    if moment := parse_moment(cell):
+        return "clock" if not moment.has_date else "stamp" if moment.clock else "date"
+    return "number" if readings(cell) else "text" if span_in(cell) is None else "clock"

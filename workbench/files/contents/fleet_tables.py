@@ -1,243 +1,269 @@
 """Tugs from a table with a row per tug, per class of tugs, or per shift."""
 
 import re
-import warnings
-from dataclasses import replace
 from typing import Any, NamedTuple
 
-from models.problem.errors import InputError
+from models.problem.errors import InputError, whole
 from models.problem.instance import MAX_TUGS
 from models.problem.members import Tug
+from workbench.files.cells import columns
 from workbench.files.cells.documents import located
 from workbench.files.cells.headers import Header
-from workbench.files.cells.options import log
+from workbench.files.cells.layout import is_named
+from workbench.files.cells.numbers import least_reading, nearest
+from workbench.files.cells.reading import lines_text
+from workbench.files.cells.roles import COUNT
 from workbench.files.cells.sheets import Row
-from workbench.files.cells.tables import Table, lines_text
-from workbench.files.contents.calls import distinct
-from workbench.files.contents.fleet_counts import checked_count, name_and_count
-from workbench.files.contents.names import name_key, shift_name
-from workbench.files.contents.powers import NO_PULL, PS_IN, read_powers
-from workbench.files.contents.rosters import Duty, say_how_shifts_repeat, shifts_of, within_reach
-from workbench.files.contents.shift_cells import DAY, Shift, is_day_off, read_shift
-from workbench.files.contents.stated_units import PULL, seen_through_units, units_in
-from workbench.files.contents.tug_details import Port, detail_columns, read_details
-from workbench.files.values.numbers import read_numbers, readings
-from workbench.files.values.time_columns import kind_of
+from workbench.files.cells.tables import Table
+from workbench.files.cells.text import folded, is_whole, name_key, plain_name
+from workbench.files.contents.fields import read_fields
+from workbench.files.contents.rosters import Duty, shifts_as_tugs
+from workbench.files.contents.shifts import Port, Shift, choose_shifts, read_shifts
+from workbench.files.values.amounts import NO_PULL, read_amounts, read_counts
+from workbench.files.values.shorthand import NO, YES
+from workbench.files.values.teams import distinct
 
+_LARGEST_CLASS = 20  # of like tugs in one port; a greater "number" is more likely a hull's
 _IDLE = re.compile(
-    r"(out of|not in) service|(in )?(dry[- ]?dock|maintenance|repair)|laid[- ]up|inactive"
-    r"|unavailable|sold|retired",
-    re.I,
+    r"(out of|not in) service|(in |under )?(dry[- ]?dock(ed)?|maintenance|repairs?|refit)"
+    r"|laid[- ]up|off[- ]hire|inactive|unavailable|not available|sold|retired|hors service"
+    r"|ausser (dienst|betrieb)|fuera de servicio"
+)
+_ACTIVE = re.compile(
+    r"(active|available|ok|operational|operating|in (service|operation)|working|on (duty|call|hire)"
+    r"|ready|stand[- ]?by|aktiv|actif|activ[oa]|ativ[oa]|en service|disponible)\.?"
 )
 
 
-class _Boat(NamedTuple):
+class Boat(NamedTuple):
+    """A tug, with the lines of all its rows."""
+
     name: str
-    duties: list[Duty]
+    horsepower: int
+    lines: list[int]
 
 
-def read_tugs(table: Table, port: Port) -> tuple[tuple[Tug, ...], int]:
-    """The tugs, and how long before the list's minute 0 their shifts count from."""
-    table = seen_through_units(table)
-    power = _power_column(table)
-    name, count = name_and_count(table)
-    columns = detail_columns(table, port, name)
-    table = _with_powers_repeated(table, name, power)
-
-    def checked(row: Row) -> tuple[dict[str, Any], Shift]:
-        found = readings(row.cell(power.column)).values()
-        if not any(each.value > 0 and each.unit in (None, *PS_IN) for each in found):
-            tug = f"tug {row.text(name.column)!r}" if name and row.text(name.column) else "the tug"
-            raise table.bad_cell(
-                row, power, f"{tug} needs a horsepower above 0, not {row.text(power.column)!r}"
-            )
-        filled = {role: h for role, h in columns.items() if not row.is_blank(h.column)}
-        return read_details(table, row, columns, port), read_shift(table, row, filled, port.epoch)
-
-    rows = table.complete_rows([count] if count else [], _rows_on_duty(table, columns))
-    rows, read = table.read_each(rows, checked)
-    duties = [
-        Duty(row, horsepower, *own)
-        for row, horsepower, own in zip(rows, read_powers(table, rows), read, strict=True)
-    ]
-    boats = _boats(table, duties, name, count)
-    used = {"names": name, "power": power, "count": count, **columns}
-    roles = ", ".join(f"{role} from {header.text!r}" for role, header in used.items() if header)
-    log.info("%s: %s tugs; %s", table.sheet.name, len(boats), roles)
-    table.say_unused(used.values())
-    _warn_of_unused(table, rows, used)
-    for boat in boats:
-        if name and boat.duties[1:]:
-            _check_one_tug(table, boat, name)
-    say_how_shifts_repeat(table, [duty.shift for duty in duties], port)
-    return _tugs(table, _by_shift(table, boats, port))
-
-
-def _warn_of_unused(table: Table, rows: list[Row], used: dict[str, Header | None]) -> None:
-    """Of columns that could say which tugs there are."""
-    unused = [h for h in table.headers if h not in used.values() and kind_of(table, h) == "text"]
-    names = [table.flag("tug", header) for header in unused if not header.roles]
-    if names and not (used["names"] or used["count"] or "tug" in table.options.columns):
-        warnings.warn(
-            f"{table.sheet.name}: no column is known as the names, so each row is a tug, from T1 "
-            f"on. If one is, add {' or '.join(names)}",
-            stacklevel=1,
+def checked_count(count: float, so_far: int, least: int) -> int:
+    if so_far + whole(count, "the count", least) > MAX_TUGS:
+        raise InputError(
+            f"the fleet is over the limit of {MAX_TUGS} tugs: solve each port area alone"
         )
-    for header in unused:
-        if idle := [row for row in rows if _IDLE.fullmatch(row.text(header.column))]:
-            warnings.warn(
-                f"{table.sheet.name}: every row is a tug at work, though {header.text!r} says "
-                f"{idle[0].text(header.column)!r} ({lines_text([row.line for row in idle])}). "
-                "Delete the rows of tugs that do not work",
-                stacklevel=1,
-            )
+    return int(count)
+
+
+def read_boats(table: Table) -> list[Boat]:
+    """Which tugs there are. Rows with one name are one tug, unless counts show it to be a class."""
+    power = _power_column(table)
+    name, count = _name_and_count(table)
+    _leave_out_idle(table)
+    _repeat_powers(table, name, power)
+    choose_shifts(table)
+
+    def label(row: Row) -> str:
+        return plain_name(row.text(name.column)) if name and not row.is_blank(name.column) else ""
+
+    weak = [
+        row for row in table.rows if row.is_blank(power.column) or row.text(power.column) == "0"
+    ]
+    table.reject(
+        power, [(row, f"{label(row) or 'the tug'} has no power") for row in weak], mend="fill it in"
+    )
+    powers = {n: nearest(x) for n, x in read_amounts(table, power, table.roles["power"]).items()}
+    if count:
+        table.require(count)
+    counts = read_counts(table, count) if count else {}
+    table.leave_out(lambda row: counts.get(row.line) == 0, "a count of 0")
+    keys = {row.line: name_key(label(row)) for row in table.rows}
+    classes = {"", *(key for line, key in keys.items() if counts.get(line, 1) > 1)}
+    if count and (len(classes) > 1 or not table.chosen["available_from"]):
+        last = {key: powers[line] for line, key in keys.items()}
+        classes |= {key for line, key in keys.items() if powers[line] != last[key]}
+    boats: list[Boat] = []
+    named: dict[str, Boat] = {}
+    for row in table.rows:
+        if (key := keys[row.line]) in named and key not in classes:
+            named[key].lines.append(row.line)
+            continue
+        with located(table.place(row, count or power)):
+            for _ in range(checked_count(counts.get(row.line, 1), len(boats), least=1)):
+                boats.append(Boat(label(row) or f"T{len(boats) + 1}", powers[row.line], [row.line]))
+                named[key] = boats[-1]
+    for boat in boats:
+        if len(found := sorted({powers[line] for line in boat.lines})) > 1:
+            _doubt_one_tug(table, boat, f"has {boat.name!r} {' or '.join(map(str, found))} PS?")
+    names = distinct([boat.name for boat in boats])
+    return [boat._replace(name=name) for boat, name in zip(boats, names, strict=True)]
+
+
+def tugs_of(table: Table, boats: list[Boat], port: Port) -> tuple[tuple[Tug, ...], int]:
+    """The tugs, and how long before the list's minute 0 their shifts count from."""
+    for name, role in table.roles.items():
+        if role.field and (port.sailing or role.kind != "place"):
+            columns.choose(table, name, insist=True)
+    fields = read_fields(table, port.clock, {}, port.sailing)
+    shifts = read_shifts(table, port)
+    rosters = []
+    for boat in boats:
+        duties = [Duty(n, fields.get(n, {}), shifts[n]) for n in boat.lines if n in shifts]
+        _check_one_tug(table, boat, duties)
+        rosters += [(boat.name, boat.horsepower, duties)] if duties else []
+    _doubt_unnamed_roster(table)
+    table.say_columns(len(rosters), "tug")
+    return shifts_as_tugs(table, rosters, port)
 
 
 def _power_column(table: Table) -> Header:
-    if power := table.optional("power"):
+    """--column horsepower=NAME means the fleet's power, if the fleet has that column."""
+    named = table.reading.options.columns if "columns" in table.reading.flags else {}
+    if "power" not in named and any(
+        is_named(h, named.get("horsepower", "#")) for h in table.headers
+    ):
+        named["power"] = named.pop("horsepower")  # type: ignore[index, attr-defined]
+    if power := columns.one(table, "power") or next(iter(columns.called(table, "power")), None):
+        table.chosen["power"] = (power,)
         return power
-    numeric = [
+    pulls = [header for header in table.headers if header.units & {"tonnes", "kN"}]
+    large = [
         h
         for h in table.headers
-        if any(q.value >= 300 for r in table.rows[:9] for q in readings(r.cell(h.column)).values())
+        if table.mostly(h, lambda x: (q := least_reading(x)) and q.value >= 300)
     ]
-    pulls = [h for h in table.headers if not units_in(h.text).isdisjoint(PULL)]
-    error = table.missing("power", [h for h in numeric if h not in pulls])
-    raise InputError(f"{error}{NO_PULL}") if pulls else error
+    likely = [header for header in large if header not in pulls]
+    raise columns.missing(table, "power", likely, why=f"{NO_PULL}." * bool(pulls))
 
 
-def _with_powers_repeated(table: Table, name: Header | None, power: Header) -> Table:
+def _name_and_count(table: Table) -> tuple[Header | None, Header | None]:
+    """A column of numbers may count the tugs, or number them."""
+    count = columns.one(table, "count", lambda h: h.words & COUNT or table.kind(h) == "number")
+    names = [h for (h,) in columns.candidates(table, "tug", lambda h: h != count)]
+    names = names[:1] if _agree(table, names) else names
+    name = columns.one(table, "tug", names.__contains__)
+    if count and not (columns.is_given(table, "count") or count.words & COUNT):
+        verdict = False if count == name else _counts(table, name, count)
+        if verdict is None:
+            ways = (
+                columns.way(table, "count", count),
+                "" if name else columns.way(table, "tug", count),
+            )
+            table.reading.doubt(
+                table.place(table.rows[0], count),
+                "does it count tugs, or number them?",
+                *ways,
+                table.reading.column_way("count", "none") if name else "",
+                mend="call it Quantity or ID",
+            )
+        table.chosen["count"] = (count,) if verdict else ()
+        count = count if verdict else None
+    return name, count
+
+
+def _agree(table: Table, names: list[Header]) -> bool:
+    """Whether columns agree on which rows are one tug. A blank name is a tug of its own."""
+    labels = {tuple(name_key(r.text(h.column)) or str([r.line]) for h in names) for r in table.rows}
+    return all(len(set(column)) == len(labels) for column in zip(*labels, strict=True))
+
+
+def _counts(table: Table, name: Header | None, count: Header) -> bool | None:
+    """Whether a "Number" counts; None if it is open. Serial numbers differ, and mostly rise."""
+    labelled = [
+        (name_key(row.text(name.column)) if name else "", int(text))
+        for row in table.rows
+        if is_whole(text := plain_name(row.text(count.column)))
+    ]
+    is_named = any(label and not label.isdecimal() for label, _ in labelled)
+    # A roster repeats a tug's number with its name.
+    numbers = [number for _, number in (dict.fromkeys(labelled) if is_named else labelled)]
+    if len(set(numbers)) < len(numbers) or max(numbers, default=0) <= 1 or (name and not is_named):
+        return True
+    if name and count.column < name.column and numbers == list(range(1, max(3, len(numbers)) + 1)):
+        return False
+    is_run = sorted(numbers) == list(range(min(numbers), min(numbers) + len(numbers)))
+    is_serial = is_run and (numbers == sorted(numbers) or len(numbers) > 3)
+    return None if is_named or is_serial or max(numbers) > _LARGEST_CLASS else True
+
+
+def _leave_out_idle(table: Table) -> None:
+    """Certain where a status says so in words that we know, and otherwise a doubt."""
+
+    def verdicts(header: Header) -> dict[str, bool | None]:
+        texts = {folded(row.text(header.column)) for row in table.filled(header)}
+        active = {x for x in texts if x in YES or _ACTIVE.fullmatch(x)}
+        return {
+            x: True if x in active else False if x in NO or _IDLE.fullmatch(x) else None
+            for x in texts
+        }
+
+    def is_status(header: Header) -> bool:
+        return "status" in header.words or any(x is not None for x in verdicts(header).values())
+
+    header = columns.one(table, "in_service", is_status)
+    if not (header or columns.is_given(table, "in_service")):
+        idle = [
+            h for h in table.unused() if any(_IDLE.fullmatch(folded(x)) for x in table.texts(h))
+        ]
+        columns.offer(
+            table, "{} says that a tug is not in service. Is it left out?", "in_service", idle
+        )
+    if header is None:
+        return
+    found = verdicts(header)
+    unclear = [
+        row for row in table.filled(header) if found[folded(row.text(header.column))] is None
+    ]
+    if unclear and len(found) > 1 and not columns.is_given(table, "in_service"):
+        table.reading.doubt(
+            table.place(unclear[0], header),
+            f"is a tug that is {unclear[0].text(header.column)!r} in service?",
+            table.reading.column_way("in_service", "none"),
+            mend="write yes or no",
+        )
+    table.leave_out(
+        lambda row: found.get(folded(row.text(header.column))) is False, "not in service"
+    )
+
+
+def _repeat_powers(table: Table, name: Header | None, power: Header) -> None:
     """A roster may give a tug's power on its first row alone."""
-    if name is None:
-        return table
     given: dict[str, Any] = {}
     rows = []
     for row in table.rows:
-        key, cells = name_key(row.text(name.column)), list(row.cells)
-        if not row.is_blank(power.column):
+        key = name_key(row.text(name.column)) if name else ""
+        if key and not row.is_blank(power.column):
             given[key] = row.cell(power.column)
-        elif key and key in given:
-            cells += [""] * (power.column + 1 - len(cells))
-            cells[power.column] = given[key]
-        rows.append(Row(row.line, cells))
-    return replace(table, rows=rows)
+        rows.append(row.with_cells({power.column: given[key]}) if key in given else row)
+    table.set_rows(rows)
 
 
-def _rows_on_duty(table: Table, columns: dict[str, Header]) -> list[Row]:
-    if off := [row.line for row in table.rows if is_day_off(row, columns)]:
-        log.info("%s: left out %s, where a tug is off duty", table.sheet.name, lines_text(off))
-    return [row for row in table.rows if row.line not in off]
-
-
-def _boats(
-    table: Table, duties: list[Duty], name: Header | None, count: Header | None
-) -> list[_Boat]:
-    """Rows with one name are one tug, unless counts show that the name is a class's."""
-    counts = [1.0] * len(duties)
-    if count:
-        counts = [q.value for q in read_numbers(table, [(duty.row, count) for duty in duties])]
-    keys = [
-        name_key(duty.row.text(name.column)) if name and not duty.row.is_blank(name.column) else ""
-        for duty in duties
-    ]
-    classes = {""} | {key for key, times in zip(keys, counts, strict=True) if times > 1}
-    if count and (max(counts) > 1 or all(duty.shift == Shift() for duty in duties)):
-        powers = {key: duty.horsepower for key, duty in zip(keys, duties, strict=True)}
-        classes |= {k for k, duty in zip(keys, duties, strict=True) if duty.horsepower != powers[k]}
-    boats: list[_Boat] = []
-    named: dict[str, _Boat] = {}
-    for duty, key, times in zip(duties, keys, counts, strict=True):
-        if times == 1 and key in named and key not in classes:
-            named[key].duties.append(duty)
-            continue
-        with located(table.place(duty.row, count or table.required("power"))):
-            for _ in range(checked_count(times, len(boats), least=0)):
-                label = name and duty.row.text(name.column)
-                boats.append(_Boat(label or f"T{len(boats) + 1}", [duty]))
-                named[key] = boats[-1]
-    if none := [duty.row.line for duty, times in zip(duties, counts, strict=True) if not times]:
-        log.info("%s: left out %s, with a count of 0", table.sheet.name, lines_text(none))
-    return boats
-
-
-def _check_one_tug(table: Table, boat: _Boat, name: Header) -> None:
-    rows = [duty.row for duty in boat.duties]
-    place = f"{table.sheet.name}, {lines_text([row.line for row in rows])}"
-    way_out = "If they are different tugs, give each its own name, or add --column tug=none"
-    if len(powers := sorted({duty.horsepower for duty in boat.duties})) > 1:
-        raise InputError(
-            f"{place}: has {boat.name!r} {' or '.join(map(str, powers))} PS? Rows with one name "
-            f"are one tug, so make them agree. {way_out}"
+def _check_one_tug(table: Table, boat: Boat, duties: list[Duty]) -> None:
+    shifts = [duty.shift for duty in duties]
+    if Shift() in shifts and len(set(shifts)) > 1:
+        table.reading.doubt(
+            f"{table.sheet.name}, line {duties[shifts.index(Shift())].line}",
+            f"{boat.name!r} has shifts on other rows only. Is it off duty, or always on call?",
+            mend="write off, or a shift like 00:00-24:00",
         )
-    if len(shifts := {duty.shift for duty in boat.duties}) > 1:
-        if Shift() in shifts:
-            line = next(duty.row.line for duty in boat.duties if duty.shift == Shift())
-            raise InputError(
-                f"{table.sheet.name}, line {line}: {boat.name!r} has shifts on other rows only. "
-                "Is it off duty, or always on call? Write off, or a shift like 00:00-24:00. "
-                f"{way_out}"
-            )
-        log.info("%s: %r is one tug, whose shifts are joined where they meet", place, boat.name)
-        return
+    elif len(set(shifts)) == 1 < len(shifts) and table.reading.option("duplicates") != "drop":
+        cause = f"is {boat.name!r} one tug, or several?"
+        _doubt_one_tug(table, boat, cause, table.reading.way("duplicates", "drop"))
+
+
+def _doubt_one_tug(table: Table, boat: Boat, cause: str, *ways: str) -> None:
+    rows = [row for row in table.rows if row.line in boat.lines]
     others = [
-        f", or add {table.flag('tug', header)}"
-        for header in table.headers
-        if "tug" in header.roles and header.column != name.column
+        columns.way(table, "tug", header)
+        for header in columns.called(table, "tug")
         if len({row.text(header.column) for row in rows}) == len(rows)
     ]
-    warnings.warn(f"{place}: {boat.name!r} is one tug. {way_out}{''.join(others)}", stacklevel=1)
+    place = f"{table.sheet.name}, {lines_text(boat.lines)}"
+    if not any(doubt.place == place for doubt in table.reading.doubts):
+        none = table.reading.column_way("tug", "none")
+        table.reading.doubt(place, cause, *others, none, *ways, mend="give each tug its own name")
 
 
-def _by_shift(table: Table, boats: list[_Boat], port: Port) -> list[tuple[str, Duty]]:
-    """The model has one shift a tug, so each of several becomes a tug."""
-    named: list[tuple[str, Duty]] = []
-    split, beyond = [], []
-    for name, boat in zip(distinct([boat.name for boat in boats]), boats, strict=True):
-        every = shifts_of(table, name, boat.duties, port)
-        shifts = within_reach(every, port)
-        beyond += [duty.row.line for duty in every if duty not in shifts]
-        if len(shifts) == 1:
-            named.append((name, shifts[0]))
-        else:
-            split.append(name)
-            named += [(shift_name(name, n), duty) for n, duty in enumerate(shifts, 1)]
-    if beyond:
-        lines = lines_text(sorted(set(beyond)))
-        log.info(
-            "%s: left out the shifts that begin on %s, outside the list's days",
-            table.sheet.name,
-            lines,
-        )
-    if port.epoch and named and all(d.end <= 0 or d.start > port.span + DAY for _, d in named):
-        warnings.warn(f"{table.sheet.name}: no shift falls on the list's days", stacklevel=1)
-    if len(named) > MAX_TUGS:
-        days = max(1, MAX_TUGS * (port.span // DAY + 1) // len(named) - 2)
-        raise InputError(
-            f"{table.sheet.name}: {len(boats)} tugs have {len(named):,} shifts. Each shift counts "
-            f"as a tug, and the limit is {MAX_TUGS} tugs. Take about {days} day(s) at a time with "
-            "--from and --to, or leave blank the shifts of tugs that are always on call"
-        )
-    if split:
-        log.info(
-            "%s: %d tug(s) have shifts that lie apart. Each shift is a tug of the model, such as "
-            "%r; one tug's shifts never work at once, and the term `tugs` counts shifts",
-            table.sheet.name,
-            len(split),
-            shift_name(split[0], 2),
-        )
-    return named
-
-
-def _tugs(table: Table, named: list[tuple[str, Duty]]) -> tuple[tuple[Tug, ...], int]:
-    limits = [minute for _, duty in named for minute in duty.shift[:2] if minute is not None]
-    lead = -min([0, *limits])
-    tugs = []
-    with located(table.sheet.name):
-        for name, duty in named:
-            start, end = (None if minute is None else minute + lead for minute in duty.shift[:2])
-            tugs.append(
-                Tug(
-                    name, duty.horsepower, available_from=start, available_until=end, **duty.details
-                )
-            )
-    return tuple(tugs), lead
+def _doubt_unnamed_roster(table: Table) -> None:
+    """With no names each row is a tug, which is wrong if rows are one tug's shifts."""
+    if table.chosen["available_from"] and not (table.chosen["tug"] or table.chosen["count"]):
+        texts = {h: table.texts(h) for h in table.unused() if table.kind(h) == "text"}
+        repeating = [header for header, each in texts.items() if len(set(each)) < len(each)]
+        if not columns.is_given(table, "tug"):
+            columns.offer(table, "does {} name the tugs?", "tug", repeating)

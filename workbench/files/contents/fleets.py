@@ -1,31 +1,39 @@
 """Tugs from a list like "2600x2,4000x3", a table or a JSON file."""
 
-import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from models.problem.errors import InputError, number, whole
-from models.problem.instance import KEYS, format_of, tugs_from_dict
-from models.problem.member_lists import warn_of_unread_keys
+from models.problem.member_lists import members_from_list
 from models.problem.members import Tug
-from models.problem.unknown_keys import at_top_level
-from workbench.files.cells.documents import located, read_json
-from workbench.files.cells.headers import UNITS
+from workbench.files.cells.documents import located
+from workbench.files.cells.layout import find_table
+from workbench.files.cells.numbers import nearest
 from workbench.files.cells.options import Options
-from workbench.files.cells.sheets import read_sheets
-from workbench.files.cells.tables import find_table
-from workbench.files.contents.calls import distinct
-from workbench.files.contents.fleet_counts import checked_count
-from workbench.files.contents.fleet_tables import read_tugs
-from workbench.files.contents.names import name_key, owner_of
-from workbench.files.contents.powers import PS_IN
-from workbench.files.contents.tug_details import Port
-from workbench.files.values.numbers import nearest
+from workbench.files.cells.reading import Reading, reading_with
+from workbench.files.cells.sheets import Document, is_source, read_source
+from workbench.files.cells.text import name_key
+from workbench.files.cells.units import SIZES, UNITS
+from workbench.files.contents.fleet_tables import checked_count, read_boats, tugs_of
+from workbench.files.contents.keys import known_part
+from workbench.files.contents.shifts import Port
+from workbench.files.values.teams import distinct, owner_of
 
 _ITEM = re.compile(r"(?:(\d+) ?[x×*] ?)?(-?\d+(?:\.\d+)?) ?([a-wyz]+)?(?: ?[x×*] ?(\d+))?", re.I)
+
+
+class Fleet(NamedTuple):
+    """A fleet's `names` help to read a list, and its `tugs` then need that list's clock and places.
+
+    `tugs` also returns how many minutes before the list's minute 0 their shifts count from.
+    """
+
+    names: list[str]
+    tugs: Callable[[Port], tuple[tuple[Tug, ...], int]]
 
 
 def is_fleet_list(source: Any) -> bool:
@@ -36,39 +44,34 @@ def is_fleet_list(source: Any) -> bool:
     )
 
 
-class Fleet(NamedTuple):
-    """Its shifts count from `lead` minutes before the call list's minute 0."""
-
-    tugs: tuple[Tug, ...]
-    lead: int = 0
-
-
-def read_fleet(source: Any, options: Options) -> tuple[Tug, ...]:
-    return read_fleet_for(Port(), source, options).tugs
+def read_fleet(source: Any) -> tuple[Tug, ...]:
+    """The tugs for a generated instance, whose command has no flags for reading."""
+    with reading_with(Options(), {}) as reading:
+        tugs, _ = open_fleet(source, reading).tugs(Port())
+    return tugs
 
 
-def read_fleet_for(port: Port, source: Any, options: Options) -> Fleet:
+def open_fleet(source: Any, reading: Reading) -> Fleet:
     """`source` may also be a DataFrame, or a sequence of horsepowers or of tugs."""
-    is_path = isinstance(source, str | os.PathLike) and not is_fleet_list(source)
-    is_json = is_path and Path(source).suffix.lower() == ".json"
-    if (is_path and not is_json) or hasattr(source, "columns"):
-        table = find_table(read_sheets(source, options), [["power"]], options)
-        return Fleet(*read_tugs(table, port))
-    if options.daily_shifts:
-        warnings.warn(
-            "--daily-shifts is not used: it repeats the shifts of a fleet given as a table",
-            stacklevel=1,
-        )
+    reading = reading.without("sheet")
     if is_fleet_list(source) or isinstance(source, int):
         with located(f"the fleet {source!r}"):
-            return Fleet(_from_list(str(source)))
-    if is_json:
-        data = read_json(Path(source), options.encoding)
-        with located(source):
-            top = data if isinstance(data, Mapping) else {"tugs": data}
-            return Fleet(_from_document(top, options, port, source))
-    with located("the fleet"):
-        return Fleet(_from_document({"tugs": source}, options, port, "the fleet"))
+            tugs = _from_list(str(source))
+    elif not is_source(source):
+        tugs = _from_document({"tugs": source}, "the fleet", reading)
+    elif isinstance(found := read_source(source, reading), Document):
+        top = found.content if isinstance(found.content, Mapping) else {"tugs": found.content}
+        tugs = _from_document(top, source, reading)
+    else:
+        table = find_table(found, reading, "fleet", [("power",)])
+        boats = read_boats(table)
+        return Fleet([boat.name for boat in boats], partial(tugs_of, table, boats))
+
+    def in_port(port: Port) -> tuple[tuple[Tug, ...], int]:
+        """With no places, sailing takes no time and a base means nothing."""
+        return (tugs if port.sailing else tuple(replace(tug, base=None) for tug in tugs)), 0
+
+    return Fleet([tug.id for tug in tugs], in_port)
 
 
 def tug_at(tugs: Sequence[Tug], name: str, minute: int) -> str | None:
@@ -93,21 +96,34 @@ def tug_at(tugs: Sequence[Tug], name: str, minute: int) -> str | None:
     return min(meant, key=minutes_off_duty).id
 
 
-def _from_document(
-    top: Mapping[str, Any], options: Options, port: Port, source: object
-) -> tuple[Tug, ...]:
+def _from_document(top: Mapping[str, Any], source: object, reading: Reading) -> tuple[Tug, ...]:
     """The `tugs` of a fleet's JSON, or of a whole instance's."""
     items = top.get("tugs")
     if not isinstance(items, Iterable) or isinstance(items, str | Mapping):
-        raise InputError("expected a list of tugs or of horsepowers")
-    listed, version = list(items), 2 if port.is_harbour else format_of(top)
-    if listed and all(isinstance(item, Mapping) for item in listed):
-        objects = listed if "ships" in top else _called_by_name(listed)
-        tugs = _from_objects(objects, options, version)
-    else:
-        objects, tugs = [], _from_powers(listed)
-    warn_of_unread_keys({"tugs": objects}, version, source, at_top_level(top, KEYS))
-    return tugs
+        raise InputError(f"{source}: expected a list of tugs or of horsepowers")
+    listed = list(items)
+    if not (listed and all(isinstance(item, Mapping) for item in listed)):
+        with located(source):
+            return _from_powers(listed)
+    listed = listed if "ships" in top else _called_by_name(listed)
+    top = known_part({**top, "ships": [], "tugs": listed}, source, reading)
+    tugs: list[Tug] = []
+    faults = []
+    for position, item in enumerate(top["tugs"], start=1):
+        try:
+            tugs += members_from_list({"tugs": [item]}, "tugs", Tug)
+        except InputError as error:
+            named = f"entry {position} ({item['id']})" if "id" in item else f"entry {position}"
+            faults.append(str(error).replace("entry 1", named, 1))
+    skips = reading.option("skip_incomplete")
+    for fault in faults:
+        if tugs and skips:
+            warnings.warn(f"{source}: {fault}. Dropped that tug", stacklevel=1)
+        else:
+            reading.doubt(
+                str(source), fault, reading.way("skip_incomplete") if tugs else "", mend="mend it"
+            )
+    return tuple(tugs)
 
 
 def _called_by_name(listed: list[Any]) -> list[Any]:
@@ -128,38 +144,19 @@ def _from_powers(listed: Iterable[Any]) -> tuple[Tug, ...]:
     )
 
 
-def _from_objects(listed: list[Any], options: Options, version: int) -> tuple[Tug, ...]:
-    tugs: list[Tug] = []
-    faults = []
-    for position, item in enumerate(listed, start=1):
-        try:
-            tugs += tugs_from_dict({"format": version, "tugs": [item]})
-        except InputError as error:
-            named = f"entry {position} ({item['id']})" if "id" in item else f"entry {position}"
-            faults.append(str(error).replace("entry 1", named, 1))
-    if faults and not (tugs and options.skip_incomplete):
-        advice = ". Mend it, or drop such tugs with --skip-incomplete" if tugs else ""
-        raise InputError(faults[0] + advice)
-    if faults:
-        warnings.warn(
-            f"dropped {len(faults)} tug(s) of the fleet; the first is {faults[0]}", stacklevel=1
-        )
-    return tuple(tugs)
-
-
 def _from_list(text: str) -> tuple[Tug, ...]:
     if re.search(r"(?<![\d.x×*])\d,\d{3}\b|\b\d\.\d{3}\b", text):
         raise InputError("write powers with no thousands mark, as in 2600,3200")
     powers: list[int] = []
     for item in re.split(r"\s*[,;+]\s*", text.strip().strip(",")):
         found = _ITEM.fullmatch(item)
-        unit = UNITS.get(((found and found[3]) or "ps").lower())
-        if not found or (found[1] and found[4]) or unit not in PS_IN:
+        unit = UNITS.get(((found and found[3]) or "ps").lower(), "")
+        if not found or (found[1] and found[4]) or unit not in SIZES["PS"]:
             raise InputError(
                 f"cannot read {item!r}: write powers as in 2600,3200 or 2600x2,1900kWx3"
             )
         power, count = float(found[2]), whole(float(found[4] or found[1] or 1), "a count")
         if found[1] and not found[3] and count > power:  # "2600x2", not "2x2600"
             power, count = count, whole(power, "a count")
-        powers += [nearest(power * PS_IN[str(unit)])] * checked_count(count, len(powers), least=1)
+        powers += [nearest(power * SIZES["PS"][unit])] * checked_count(count, len(powers), least=1)
     return _from_powers(powers)

@@ -3,40 +3,37 @@
 import dataclasses
 import json
 import os
-import warnings
-from datetime import datetime, timedelta
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from models.problem.errors import InputError, fields, unknown, whole
-from models.problem.instance import UNDATED, Instance, format_of
-from models.problem.member_lists import harbour_fields, member_to_dict
-from models.problem.members import Tug
+from models.problem.errors import InputError, fields, unknown
+from models.problem.instance import Instance, epoch_from
+from models.problem.member_lists import member_to_dict, members_from_list
+from models.problem.members import Ship, Tug
 from models.problem.rules import TABLE_1, Rules
 from models.problem.schedule import Schedule
-from workbench.files.cells.documents import located, parse_json
-from workbench.files.cells.options import FLEET_ROLES, Options, log
+from workbench.files.cells.documents import located
+from workbench.files.cells.options import options_from
 from workbench.files.cells.output import write_text
-from workbench.files.cells.sheets import (
-    Sheet,
-    is_workbook,
-    read_sheets,
-    text_sheet,
-    workbook_sheets,
-)
-from workbench.files.cells.text import decode, read_bytes
+from workbench.files.cells.reading import Reading, reading_with
+from workbench.files.cells.roles import ROLES
+from workbench.files.cells.sheets import Document, Sheet, is_source, read_source
+from workbench.files.contents import logs
 from workbench.files.contents.calls import Calls, read_calls
-from workbench.files.contents.fleets import read_fleet_for
-from workbench.files.contents.logs import cell_keys, fleet_of_teams, logged_schedule, mentions
-from workbench.files.contents.names import name_key
-from workbench.files.contents.rules import read_rules
+from workbench.files.contents.fleets import Fleet, open_fleet
+from workbench.files.contents.keys import known_part
+from workbench.files.contents.rules import rules_in
 from workbench.files.contents.sailing import Sailing, read_sailing
-from workbench.files.contents.tug_details import Port
-from workbench.files.values.arrivals import Arrivals
-from workbench.files.values.job_columns import Knows
-from workbench.files.values.window import select
+from workbench.files.contents.shifts import Port
+from workbench.files.values.clock import Clock
+from workbench.files.values.teams import Teams
 
-OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))
+_COLUMN_ROLES = [role for role in (*ROLES["list"], *ROLES["fleet"]) if role != "team"]
+_TIME_FIELDS = [
+    "arrival",
+    *(x.field for x in ROLES["list"].values() if x.field and x.kind == "time"),
+]
 
 
 def read_instance(source: Any, *, fleet: Any = None, rules: Any = None, **options: Any) -> Instance:
@@ -45,56 +42,55 @@ def read_instance(source: Any, *, fleet: Any = None, rules: Any = None, **option
     A bundled instance is named like "paper:small/5x4-1111". A call list needs a `fleet`: a text
     like "2600x2,4000x3", horsepowers, a file or a DataFrame. `rules` replaces Table 1.
 
-    The options are the flags of `tugbench solve`: `columns` (a dict), `sheet`, `since` and `until`
-    (--from, --to), `length_unit`, `arrival_unit`, `day_first`, `midnight`, `decimal`, `encoding`,
-    `skip_incomplete`, `default_length` and `year`; and for whole visits `sailing` (a file or a
-    DataFrame), `station`, `departures`, `speed` and `daily_shifts`. A list of jobs may need
-    `duration_unit`, and needs no `fleet` if it names its tugs.
+    The options are the flags of `tugbench solve` for reading, with `_` for `-`. But `columns` is a
+    dict, `day_first` is a bool, and `since` and `until` stand for --from and --to. `sailing` is a
+    file or a DataFrame. A list of jobs needs no `fleet` if it names its tugs.
 
-    What was used, assumed and left out goes to the logger "tugbench", at the level INFO.
+    What can be read in two ways raises an InputError, with every doubt and the flags that settle
+    it. What was used and left out goes to the logger "tugbench", at the level INFO.
     """
-    return _read(source, fleet, rules, options)[0]
+    return read_port(source, {"fleet": fleet, "rules": rules, **options})[0]
 
 
-def read_log(
-    source: Any, *, fleet: Any = None, rules: Any = None, **options: Any
-) -> tuple[Instance, Schedule]:
+def read_log(source: Any, **options: Any) -> tuple[Instance, Schedule]:
     """The instance that `read_instance` gives, and its jobs as logged, which may break any rule."""
-    instance, calls = _read(source, fleet, rules, options)
-    if calls is None:
-        raise InputError(
-            f"{source} is an instance, not a log: give a table with each job's start and tugs"
-        )
-    return instance, logged_schedule(calls, instance)
+    return read_port(source, options, as_log=True)
 
 
-def _read(
-    source: Any, fleet: Any, rules: Any, options: dict[str, Any]
-) -> tuple[Instance, Calls | None]:
-    for name in options.keys() - OPTION_NAMES:
-        raise unknown("option", name, OPTION_NAMES)
-    chosen = Options(**options)
-    replaced: dict[str, Any] = {} if fleet is None else {"fleet": fleet}
-    if rules is not None:
-        replaced["rules"] = read_rules(rules, chosen.for_side_file())
-    if chosen.station is not None and chosen.sailing is None:
-        raise InputError("a station is a place in a sailing table: give that with --sailing")
-    if hasattr(source, "columns"):
-        return _from_sheets(read_sheets(source, chosen), "calls", replaced, chosen)
-    if not isinstance(source, str | os.PathLike):
+def read_port(
+    source: Any, given: Mapping[str, Any], spare: Collection[str] = (), as_log: bool = False
+) -> tuple[Instance, Schedule]:
+    """As `read_instance` or `read_log`. The options in `spare` may be meant for other files."""
+    options = options_from({name: x for name, x in given.items() if name not in ("fleet", "rules")})
+    for role in options.columns.keys() - _COLUMN_ROLES:
+        raise unknown("column role", role, _COLUMN_ROLES)
+    if not is_source(source):
         raise InputError(
             f"an instance is read from a path or a DataFrame, not {type(source).__name__}"
         )
-    path = Path(source)
-    if (bundled := _bundled(str(source))) is not None:
-        return _from_document(bundled.to_dict(), path, replaced, chosen), None
-    data = read_bytes(path)
-    if is_workbook(data):
-        return _from_sheets(workbook_sheets(data, path, chosen), path.stem, replaced, chosen)
-    text = decode(data, str(path), chosen.encoding)
-    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        return _from_document(parse_json(text, path), path, replaced, chosen), None
-    return _from_sheets([text_sheet(text, str(path))], path.stem, replaced, chosen)
+    name = Path(source).stem if isinstance(source, str | os.PathLike) else "calls"
+    jobs: Schedule = ()
+    with reading_with(options, spare=spare) as reading:
+        rules, fleet = None, None
+        if given.get("rules") is not None:
+            with reading.apart():
+                rules = rules_in(given["rules"], reading)
+        if given.get("fleet") is not None:
+            fleet = Fleet([], lambda port: ((), 0))
+            with reading.apart():
+                fleet = open_fleet(given["fleet"], reading)
+        bundled = _bundled(source) if isinstance(source, str) else None
+        found = Document(bundled.to_dict()) if bundled else read_source(source, reading)
+        if not isinstance(found, Document):
+            instance, calls = _from_list(found, name, rules or TABLE_1, fleet, reading, as_log)
+            jobs = logs.logged_schedule(calls, instance) if as_log else ()
+        elif as_log:
+            raise InputError(
+                f"{source} is an instance, not a log: give a table with each job's start and tugs"
+            )
+        else:
+            instance = _from_document(found.content, Path(source), rules, fleet, reading)
+    return instance, jobs
 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
@@ -126,66 +122,67 @@ def _bundled(source: str) -> Instance | None:
     return members[member]
 
 
-def _from_sheets(
-    sheets: list[Sheet], name: str, replaced: dict[str, Any], options: Options
+def _from_list(
+    sheets: list[Sheet],
+    name: str,
+    rules: Rules,
+    fleet: Fleet | None,
+    reading: Reading,
+    as_log: bool,
 ) -> tuple[Instance, Calls]:
-    sailing = (
-        None if options.sailing is None else read_sailing(options.sailing, options.for_side_file())
-    )
-    if options.speed is not None and sailing is None:
-        warnings.warn(
-            "--speed is not used: it applies to the distances or positions of --sailing",
-            stacklevel=1,
-        )
-    fleet, rules = replaced.get("fleet"), replaced.get("rules", TABLE_1)
-    in_fleet = None if fleet is None else mentions(fleet, options)
-    for_list, for_fleet = _horsepower_apart(sheets, options, in_fleet)
-    calls = read_calls(sheets, for_list, rules, sailing, in_fleet)
-    ships, epoch = calls.ships, calls.epoch
-    if fleet is None:
-        if options.daily_shifts:
-            raise InputError("--daily-shifts repeats the shifts of a fleet: give it with --fleet")
-        tugs, lead = fleet_of_teams(calls), 0
+    sailing = None
+    if (source := reading.option("sailing")) is not None:
+        with reading.apart():
+            sailing = read_sailing(source, reading)
+    calls = read_calls(sheets, reading, rules, sailing, Teams(fleet.names if fleet else ()), as_log)
+    ships, clock = calls.ships, calls.clock
+    if fleet:
+        logged = {ship: job.start for ship, (_, job) in calls.stated.items() if job.start}
+        ships, tugs = _with_fleet(ships, fleet, Port(clock, sailing, _work(ships, rules, logged)))
     else:
-        port = Port(epoch, _span(calls, rules), sailing, bool(sailing or options.departures))
-        tugs, lead = read_fleet_for(port, fleet, for_fleet.for_side_file(FLEET_ROLES))
-    if lead and epoch:  # the clock starts with the first shift, as no time may be negative
-        if epoch.date() == UNDATED:
-            lead, tugs = _on_the_same_day(epoch, lead, tugs)
-        ships = tuple(dataclasses.replace(ship, arrival=ship.arrival + lead) for ship in ships)
-        epoch -= timedelta(minutes=lead)
+        logs.ask_for_fleet(calls)
+        tugs = logs.fleet_of_teams(calls)
+    reading.settle()
+    used = {place for ship in ships for place in (ship.origin, ship.destination)}
+    places = sailing.whole(used | {tug.base for tug in tugs}, reading) if sailing else ()
     with located(sheets[0].name):
-        return Instance(ships, tugs, rules, name, epoch, *(sailing or ())), calls
+        return Instance(ships, tugs, rules, name, clock.epoch, *places), calls
 
 
-def _span(calls: Calls, rules: Rules) -> int:
-    """The last minute of work, as logged or if no ship waits."""
-    needs = ((s.arrival, s.own_need or rules.classify(s.length or 0)) for s in calls.ships)
-    ends = [arrival + (need.duration if need else 0) for arrival, need in needs]
-    return max(ends + [job.end or job.start or 0 for _, job in calls.stated.values()])
+def _with_fleet(
+    ships: tuple[Ship, ...], fleet: Fleet, port: Port
+) -> tuple[tuple[Ship, ...], tuple[Tug, ...]]:
+    """No time may be negative, so the port's clock is moved back to the first shift's start."""
+    tugs, lead = fleet.tugs(port)
+    if not (lead and (epoch := port.clock.epoch)):
+        return ships, tugs
+    if not port.clock.is_dated:
+        lead, tugs = _on_the_same_day(epoch.hour * 60 + epoch.minute, lead, tugs)
+    port.clock.move(-lead)
+    return tuple(_later(ship, lead) for ship in ships), tugs
 
 
-def _horsepower_apart(
-    sheets: list[Sheet], options: Options, in_fleet: Knows | None
-) -> tuple[Options, Options]:
-    """The list's options and the fleet's. The role is the fleet's power if that has the column."""
-    columns = dict(options.columns)
-    if (name := columns.pop("horsepower", None)) is None or "power" in columns or not in_fleet:
-        return options, options
-    without = dataclasses.replace(options, columns=columns)
-    if in_fleet(name) or name.startswith("#"):
-        return without, options
-    if name_key(name) in cell_keys(sheets) | {"none"}:
-        return options, without
-    warnings.warn(f"neither the list nor the fleet has a column {name!r}", stacklevel=1)
-    return without, options
+def _work(
+    ships: tuple[Ship, ...], rules: Rules, logged: Mapping[str, int]
+) -> list[tuple[int, int, int]]:
+    """Each movement's tugs and duration, from when it is ready or was logged to start."""
+    return [
+        (max(ship.arrival, logged.get(ship.id, 0)), need.tugs, need.duration)
+        for ship in ships
+        if (need := ship.own_need or rules.classify(ship.length or 0))
+    ]
+
+
+def _later(ship: Ship, minutes: int) -> Ship:
+    times = {name: x + minutes for name in _TIME_FIELDS if (x := getattr(ship, name)) is not None}
+    return dataclasses.replace(ship, **times)
 
 
 def _on_the_same_day(
-    epoch: datetime, lead: int, tugs: tuple[Tug, ...]
+    since_midnight: int, lead: int, tugs: tuple[Tug, ...]
 ) -> tuple[int, tuple[Tug, ...]]:
     """A clock with no dates cannot go back past midnight, so an earlier start is left out."""
-    over = max(0, lead - epoch.hour * 60 - epoch.minute)
+    over = max(0, lead - since_midnight)
 
     def moved(minute: int | None) -> int | None:
         return None if minute is None or minute < over else minute - over
@@ -200,44 +197,51 @@ def _on_the_same_day(
     )
 
 
-def _from_document(data: Any, path: Path, replaced: dict[str, Any], options: Options) -> Instance:
+def _from_document(
+    data: Any, path: Path, rules: Rules | None, fleet: Fleet | None, reading: Reading
+) -> Instance:
     with located(path):
-        content = dict(fields(data, "the instance", ("ships",), None))
-        content["name"] = content.get("name") or path.stem
-        if options.sailing is not None or options.departures:
-            raise InputError(
-                "--sailing and --departures apply to call lists; an instance has its own"
-            )
-        if options.speed is not None or options.daily_shifts or options.duration_unit:
-            raise InputError(
-                "--speed, --daily-shifts and --duration-unit apply to lists; an instance has its "
-                "own times"
-            )
-        if "fleet" in replaced:
-            places = content.get("places")
-            sailing = Sailing(tuple(map(str, places)), ()) if isinstance(places, list) else None
-            port = Port(sailing=sailing, is_harbour=format_of(content) > 1)
-            tugs = read_fleet_for(port, replaced["fleet"], options.for_side_file(FLEET_ROLES)).tugs
-            content["tugs"] = list(map(member_to_dict, tugs))
-            if any(map(harbour_fields, tugs)):
-                content["format"] = max(2, whole(content.get("format", 1), "the format"))
-        if "rules" in replaced:
-            content["rules"] = replaced["rules"].to_list()
-        if options.length_unit == "ft" or options.arrival_unit not in (None, "minutes"):
-            raise InputError("an instance file is in metres and minutes; units apply to call lists")
-        instance = Instance.from_dict(content, path)
-        if options.since is None and options.until is None:
-            return instance
-        if instance.features - {"sailing times"}:
-            raise InputError(
-                "--from and --to cannot cut an instance file with departures, windows or shifts: "
-                "select the period as you read the call list"
-            )
-        places, arrivals = select(
-            Arrivals([s.arrival for s in instance.ships], instance.epoch), options
+        top = fields(data, "the instance", ("ships",), None)
+    content = known_part({**top, "tugs": []} if fleet else top, path, reading)
+    content["name"] = content.get("name") or path.stem
+    if reading.options.sailing is not None or reading.options.departures:
+        reading.doubt(
+            str(path),
+            "an instance has its own places and departures",
+            mend="leave out --sailing and --departures",
         )
-        if outside := len(instance.ships) - len(places):
-            log.info("%s: left out %d ship(s) outside --from and --to", path, outside)
-        pairs = zip(places, arrivals.minutes, strict=True)
-        ships = tuple(dataclasses.replace(instance.ships[j], arrival=minute) for j, minute in pairs)
-        return dataclasses.replace(instance, ships=ships, epoch=arrivals.epoch)
+    if rules:
+        content["rules"] = rules.to_list()
+    if fleet:
+        with located(path):
+            content |= _manned(content, fleet, reading)
+    reading.settle()
+    with located(path):
+        instance = Instance.from_dict(content)
+    if reading.options.since is None and reading.options.until is None:
+        return instance
+    if instance.features - {"sailing times"}:
+        cause = "--from and --to cannot cut an instance file with departures, windows or shifts"
+        raise reading.refusal(str(path), cause, mend="select the period as you read the call list")
+    clock = Clock.of(instance.epoch, reading.without("timezone"))
+    arrivals = clock.select(dict(enumerate(ship.arrival for ship in instance.ships)), reading)
+    if outside := len(instance.ships) - len(arrivals):
+        reading.note(path, f"left out {outside} ship(s) outside --from and --to")
+    ships = tuple(dataclasses.replace(instance.ships[j], arrival=x) for j, x in arrivals.items())
+    return dataclasses.replace(
+        instance, ships=ships, epoch=clock.epoch if outside else instance.epoch
+    )
+
+
+def _manned(content: dict[str, Any], fleet: Fleet, reading: Reading) -> dict[str, Any]:
+    """The keys of an instance's JSON that change when it is given a fleet."""
+    ships = members_from_list(content, "ships", Ship)
+    rules = Rules.from_list(content["rules"]) if "rules" in content else TABLE_1
+    places = content.get("places")
+    sailing = Sailing(tuple(map(str, places))) if isinstance(places, list) and places else None
+    clock = Clock.of(epoch_from(content.get("epoch")), reading.without("timezone"))
+    moved, tugs = _with_fleet(ships, fleet, Port(clock, sailing, _work(ships, rules, {})))
+    changed: dict[str, Any] = {"tugs": list(map(member_to_dict, tugs))}
+    if moved != ships and clock.epoch:
+        changed |= {"ships": list(map(member_to_dict, moved)), "epoch": clock.epoch.isoformat()}
+    return changed

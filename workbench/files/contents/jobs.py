@@ -1,34 +1,25 @@
-"""What each row of a list states about its own job, and the rows that are no job."""
+"""What each row of a list states about its own job: its need, its team and its times."""
 
 import re
-import warnings
-from collections.abc import Callable
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from models.problem.errors import InputError
 from models.problem.rules import MAX_DURATION, Rules
-from workbench.files.cells.headers import Header, folded
-from workbench.files.cells.options import log
+from workbench.files.cells import columns
+from workbench.files.cells.numbers import count_in, nearest
+from workbench.files.cells.reading import lines_text
+from workbench.files.cells.roles import NEEDED
 from workbench.files.cells.sheets import Row
-from workbench.files.cells.tables import Table, lines_text
-from workbench.files.contents.names import name_key
-from workbench.files.contents.powers import PS_IN
-from workbench.files.values.arrivals import Later
-from workbench.files.values.job_columns import JobColumns, Knows
-from workbench.files.values.needs import count_in, read_durations
-from workbench.files.values.numbers import nearest, number_rows, read_numbers
-from workbench.files.values.teams import logged_team
-from workbench.files.values.units import stated_unit
+from workbench.files.cells.tables import BadCell, Table
+from workbench.files.cells.text import folded, name_key
+from workbench.files.values.amounts import read_amounts, read_counts
+from workbench.files.values.clock import DAY, Clock
+from workbench.files.values.teams import Teams, read_teams
 
-_DAY = 1440
-_YES = {"y", "yes", "true", "1", "x", "oui", "ja", "si", "sim"}
-_CANCELLED = re.compile(
-    r"(job )?(cancell?ed|cancel|canx|cxl|annulee?|storniert|abgesagt|cancelad[oa]|anulad[oa]"
-    r"|annullat[oa]|geannuleerd|iptal|отменено?|取消|已取消|취소)"
-    r"( by .*| due to .*| ?[-–:(,;].*)?"
-)
 _NO_TUGS = re.compile(r"(no|without) tugs?( \w+)?|not (required|needed|used)|nil|aucun|keine?")
 
 
@@ -41,10 +32,6 @@ class Stated(NamedTuple):
     team: tuple[str, ...] = ()
     start: int | None = None
     end: int | None = None
-
-    @property
-    def needs_length(self) -> bool:
-        return self.tugs is None or self.duration is None
 
     def need(self, length: float | None, rules: Rules) -> dict[str, int]:
         """A ship's own fields; none if the rules settle all."""
@@ -69,130 +56,145 @@ class Stated(NamedTuple):
         }
 
 
-def without_undone(table: Table, columns: JobColumns) -> Table:
-    """Such rows are left out before any of their cells can be found at fault."""
+def leave_out_unaided(table: Table, teams: Teams) -> None:
+    """The rows of ships that take no tug."""
+    says_none = cache(lambda text: bool(_NO_TUGS.fullmatch(folded(text))) and not teams.find(text))
+    counts, team = table.chosen["tugs"], table.chosen["team"][:1]
 
-    ticked = [h.column for h in table.headers if _CANCELLED.fullmatch(folded(h.text))]
+    def takes_none(row: Row) -> bool:
+        is_zero = any(count_in(row.text(header.column)) == 0 for header in counts)
+        return is_zero or any(says_none(row.text(header.column)) for header in team)
 
-    def is_cancelled(row: Row) -> bool:
-        texts = [folded(row.text(header.column)) for header in table.headers]
-        return any(map(_CANCELLED.fullmatch, texts)) or any(texts[k] in _YES for k in ticked)
-
-    def never_began(row: Row) -> bool:
-        cells = (*columns.start[-1:], *columns.end[-1:], *columns.team)
-        return all(row.is_blank(header.column) for header in cells)
-
-    rows = table.rows
-    if columns.lists_jobs:
-        rows = _without(table, rows, is_cancelled, "cancelled")
-    if columns.is_log:
-        rows = _without(table, rows, never_began, "with no start, end or tug")
-    if count := columns.count:
-        rows = _without(table, rows, lambda r: count_in(r.text(count.column)) == 0, "with 0 tugs")
-    return replace(table, rows=rows)
+    if counts or team:
+        table.leave_out(takes_none, "0 tugs")
 
 
-def read_stated(
-    table: Table,
-    rows: list[Row],
-    columns: JobColumns,
-    is_tug: Knows | None,
-    ready: dict[int, int],
-    *times: Later,
-) -> dict[int, Stated]:
-    """By line, for the rows that are jobs. `times` are the starts and the ends."""
-    if not columns.by_role:
-        return dict.fromkeys((row.line for row in rows), Stated())
-    starts, ends = times
-    team_in = cache(lambda text: logged_team(text, is_tug))
+def read_jobs(table: Table, clock: Clock, ready: dict[int, int], teams: Teams) -> dict[int, Stated]:
+    """By line, what each row states. `ready` has the minute at which its ship is ready."""
+    chosen = table.chosen
+    if not any(chosen[role] for role in ("tugs", "team", "horsepower", "duration", "start")):
+        return dict.fromkeys(ready, Stated())
 
-    def says_no_tugs(text: str) -> bool:
-        return bool(_NO_TUGS.fullmatch(folded(text))) and not (is_tug and is_tug(text))
+    def amounts(role: str) -> dict[int, int]:
+        found = [read_amounts(table, h, table.roles[role], zero=True) for h in chosen[role]]
+        return {line: nearest(value) for each in found for line, value in each.items()}
 
-    durations: dict[int, int] = {}
-    powers: dict[int, int] = {}
-    if columns.team:
-        first = columns.team[0].column
-        rows = _without(table, rows, lambda row: says_no_tugs(row.text(first)), "with 0 tugs")
-    if columns.duration:
-        rows, durations = read_durations(table, rows, columns.duration)
-    if columns.horsepower:
-        rows, powers = _horsepowers(table, rows, columns.horsepower)
+    durations, powers = amounts("duration"), amounts("horsepower")
+    counts = read_counts(table, chosen["tugs"][0]) if chosen["tugs"] else {}
+    crews = read_teams(table, chosen["team"], teams) if chosen["team"] else {}
+    starts = ready if chosen["start"] == chosen["arrival"] else {}
+    if chosen["start"] and not starts:
+        starts = clock.read(table, chosen["start"], ready).minutes
+    ends, bare = clock.read(table, chosen["end"], starts, after=True) if chosen["end"] else ({}, ())
 
     def stated(row: Row) -> Stated:
-        line, team = row.line, _team(table, row, columns.team, team_in)
-        start, end = starts.minutes.get(line), ends.minutes.get(line)
-        if start is not None and line in starts.bare and start - ready[line] > _DAY / 2:
-            start -= _DAY  # it began early
-        duration = durations.get(line)
+        start, end, duration = (each.get(row.line) for each in (starts, ends, durations))
         if start is not None and end is not None:
-            end = start + (end - start) % _DAY if line in ends.bare else end
-            if end < start:
-                raise table.bad_cell(row, columns.end[0], "the job ends before it starts")
-            if line in ends.bare and end - start > _DAY * 3 / 4:
-                raise table.bad_cell(row, columns.end[0], "the job seems to end before it starts")
+            if end < start or (row.line in bare and end - start > DAY * 3 / 4):
+                raise BadCell("the job ends before it starts", chosen["end"][-1])
             duration = end - start if duration is None else duration
         if duration is not None and duration > MAX_DURATION:
-            header = columns.duration if columns.duration and line in durations else columns.end[0]
-            raise table.bad_cell(row, header, f"a job takes at most {MAX_DURATION:,} minutes")
-        if columns.is_log and table.options.skip_incomplete and (start is None or not team):
-            header = columns.start[0] if team else columns.team[0]
-            raise table.bad_cell(row, header, "the cell is blank or holds no value")
-        tugs = _count(table, row, columns) or len(team) or None
-        return Stated(tugs, powers.get(line), duration, team, start, end)
+            header = (chosen["duration"] if row.line in durations else chosen["end"])[-1]
+            raise BadCell(f"a job takes at most {MAX_DURATION:,} minutes", header)
+        team = crews.get(row.line, ())
+        tugs = counts.get(row.line) or len(team) or None
+        return Stated(tugs, powers.get(row.line), duration, team, start, end)
 
-    rows, values = table.read_each(rows, stated)
-    found = {row.line: each for row, each in zip(rows, values, strict=True)}
-    rows = _without(table, rows, lambda row: found[row.line].duration == 0, "taking no time")
-    return {row.line: found[row.line] for row in rows}
+    jobs = table.read(chosen["arrival"][0], stated)
+    table.leave_out(lambda row: jobs[row.line].duration == 0, "taking no time")
+    return jobs
 
 
-def _team(
-    table: Table, row: Row, headers: list[Header], team_in: Callable[[str], list[str]]
-) -> tuple[str, ...]:
-    """Each tug once. A cell is taken with its line breaks, which may join names."""
-    names: list[str] = []
-    for header in (each for each in headers if not row.is_blank(each.column)):
-        cell = row.cells[header.column]
-        try:
-            names += team_in(cell if isinstance(cell, str) else row.text(header.column))
-        except InputError as error:
-            raise table.bad_cell(row, header, str(error)) from None
-    return tuple({name_key(name): name for name in names}.values())
+def one_row_a_job(table: Table, jobs: dict[int, Stated], orders: Mapping[int, Hashable]) -> None:
+    """Join the rows that list one job's tugs, and doubt those that may repeat another.
 
-
-def _horsepowers(table: Table, rows: list[Row], header: Header) -> tuple[list[Row], dict[int, int]]:
-    """The rows that can be read, and by line the PS of those that give any."""
-    unit = stated_unit(table, header, PS_IN, 'a header like "Power (kW)"')
-    filled = [row for row in rows if not row.is_blank(header.column)]
-    filled = number_rows(table, filled, header, tuple(PS_IN), zero=True)
-    cells = [(row, header) for row in filled]
-    found = read_numbers(table, cells, tuple(PS_IN), lambda x: 50 <= x < 1e6)
-    if unit is None and not all(each.unit for each in found):
-        log.info(
-            "%s: column %r is taken as PS; for kW or hp, say so in its header",
-            table.sheet.name,
-            header.text,
-        )
-    powers = {
-        row.line: nearest(each.value * PS_IN[each.unit or unit or "PS"])
-        for row, each in zip(filled, found, strict=True)
+    `orders` has, by line, what was asked for: the planned time, the places and the length.
+    """
+    label = table.chosen["name"] or (table.chosen["team"] and columns.choose(table, "job"))
+    if not (label or table.chosen["team"]):
+        return
+    ships = {
+        row.line: ""
+        if not label or row.is_blank(label[0].column)
+        else name_key(row.text(label[0].column))
+        for row in table.rows
     }
-    return [row for row in rows if row.line in powers or row.is_blank(header.column)], powers
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for line in (line for line, ship in ships.items() if ship):
+        job = jobs[line]
+        groups[ships[line], orders[line], job.start, job.end, job.duration].append(line)
+    joined: list[int] = []
+    copies: list[int] = []
+    for lines in (each for each in groups.values() if each[1:]):
+        crews = {frozenset(map(name_key, jobs[line].team)): line for line in lines[::-1]}
+        first, *others = sorted(crews.values())
+        copies += set(lines) - {first, *others}
+        joined += others
+        if others:
+            jobs[first] = _joined(table, [jobs[line] for line in (first, *others)], lines)
+    if gone := set(joined):
+        table.keep(lambda row: row.line not in gone)
+        table.note(
+            "rows with one ship and times are one job, whose team they list "
+            f"({lines_text(sorted(gone))})"
+        )
+    _settle_repeats(table, sorted(copies), _overlapping(table, jobs, ships, orders, set(copies)))
 
 
-def _count(table: Table, row: Row, columns: JobColumns) -> int | None:
-    if (header := columns.count) is None or row.is_blank(header.column):
-        return None
-    if (count := count_in(text := row.text(header.column))) is None:
-        raise table.bad_cell(row, header, f"{text!r} is no number of tugs")
-    return count
+def _joined(table: Table, parts: list[Stated], lines: list[int]) -> Stated:
+    team = tuple({name_key(name): name for part in parts for name in part.team}.values())
+    counts = {part.tugs for part in parts if part.tugs != len(part.team)}
+    powers = {part.horsepower for part in parts} - {None}
+    is_needed = any(h.words & (NEEDED | {"total"}) for h in table.chosen["horsepower"])
+    for role, is_unclear in (
+        ("tugs", counts - {len(team)} and len({part.tugs for part in parts}) > 1),
+        ("horsepower", powers and (len(powers) > 1 or not is_needed)),
+    ):
+        for header in table.chosen[role] if is_unclear else ():
+            table.reading.doubt(
+                f"{table.sheet.name}, {lines_text(lines)}",
+                f"these list the tugs of one job. Is {header.text!r} each tug's or the team's?",
+                table.reading.column_way(role, "none") if role == "horsepower" else "",
+                mend="put the team in one row, as in Ada + Bo",
+            )
+    return parts[0]._replace(
+        team=team, tugs=next(iter(counts), len(team)), horsepower=next(iter(powers), None)
+    )
 
 
-def _without(table: Table, rows: list[Row], unfit: Callable[[Row], bool], why: str) -> list[Row]:
-    if not (lines := {row.line for row in rows if unfit(row)}):
-        return rows
-    if len(lines) == len(rows):
-        raise InputError(f"{table.sheet.name} has no jobs, but only rows {why}")
-    warnings.warn(f"{table.sheet.name}: left out {lines_text(sorted(lines))}, {why}", stacklevel=1)
-    return [row for row in rows if row.line not in lines]
+def _overlapping(
+    table: Table,
+    jobs: dict[int, Stated],
+    ships: dict[int, str],
+    orders: Mapping[int, Hashable],
+    copies: set[int],
+) -> list[int]:
+    """The lines on which a ship is in a second job. With no names, equal orders are one ship."""
+    spans: dict[Hashable, list[tuple[int, int, int]]] = defaultdict(list)
+    for line in (row.line for row in table.rows if row.line not in copies):
+        if (job := jobs[line]).start is not None and job.team:
+            spans[ships[line] or orders[line]].append((job.start, job.duration or 1, line))
+    return sorted(
+        line
+        for each in spans.values()
+        for (start, minutes, _), (later, _, line) in pairwise(sorted(each))
+        if later < start + minutes
+    )
+
+
+def _settle_repeats(table: Table, copies: list[int], overlapping: list[int]) -> None:
+    reading, rule = table.reading, table.reading.option("duplicates")
+    if copies and rule == "drop":
+        lines = set(copies)
+        table.leave_out(lambda row: row.line in lines, "repeating an earlier row")
+    elif copies and not rule:
+        ways = (reading.way("duplicates", each) for each in ("drop", "keep"))
+        cause = "this repeats the name and the times of an earlier row. Is it the same call?"
+        reading.doubt(f"{table.sheet.name}, {lines_text(copies)}", cause, *ways)
+    if overlapping and rule != "keep":
+        reading.doubt(
+            f"{table.sheet.name}, {lines_text(overlapping)}",
+            "a ship seems to be in two jobs at once",
+            reading.way("duplicates", "keep"),
+            mend="give the rows of one job the same name, times and places",
+        )

@@ -1,33 +1,16 @@
-"""Sailing times from a table of places with their latitudes and longitudes."""
+"""Distances from a table of places with their latitudes and longitudes."""
 
 import re
-import warnings
 
 import numpy as np
 
-from models.problem.errors import InputError
-from workbench.files.cells.headers import Header, folded
-from workbench.files.cells.options import Options, log
-from workbench.files.cells.sheets import Row, Sheet
-from workbench.files.cells.tables import Table, table_under
-from workbench.files.contents.names import name_key
-from workbench.files.contents.sailing_layouts import only_column
-from workbench.files.contents.sailing_units import metres_a_minute
-from workbench.files.contents.stated_units import METRES_IN, heading, units_in
+from workbench.files.cells import columns
+from workbench.files.cells.headers import Header
+from workbench.files.cells.sheets import Row
+from workbench.files.cells.tables import BadCell, Table
+from workbench.files.cells.text import folded, name_key
 
-EARTH_RADIUS = 6_371_008.8  # metres, the mean
-_FAR = 200  # nautical miles
-_WORDS = {
-    role: set(folded(words).split())
-    for role, words in {
-        "latitude": "lat latitude latitud latitudine breite breitengrad breedte breedtegraad enlem "
-        "широта 纬度 緯度 위도",
-        "longitude": "lon long lng longitude longitud longitudine länge längengrad lengte "
-        "lengtegraad boylam долгота 经度 経度 경도",
-        "place": "place name berth location point site quay nom lieu poste quai ort liegeplatz "
-        "nombre lugar muelle nome local berço luogo banchina naam plaats ligplaats 名称 泊位",
-    }.items()
-}
+_EARTH_RADIUS = 6_371_008.8 / 1852  # the mean, in nautical miles
 _PART = r"\d+(?:\.\d+)?"
 _ANGLE = re.compile(
     rf"(?P<before>[a-z])? ?(?P<sign>[-+])?(?P<degrees>{_PART})"
@@ -38,90 +21,74 @@ _MARKS = str.maketrans("º˚′’´″”−,", "°°'''\"\"-.")
 _SIGNS = {"latitude": {"n": 1, "s": -1, "z": -1}, "longitude": {"e": 1, "l": 1, "w": -1, "o": -1}}
 
 
-def position_table(sheet: Sheet, options: Options) -> Table | None:
-    for top in sheet.rows[:20]:
-        texts = [top.text(column) for column in range(len(top.cells))]
-        north, east = ({t for t in texts if _says(role, t)} for role in _SIGNS)
-        if north and east and len(north | east) > 1:
-            return table_under(sheet, top, options)
-    return None
-
-
-def minutes_between(table: Table) -> tuple[tuple[str, ...], tuple[tuple[int, ...], ...]]:
-    """The places, and the minutes along the great circle from each to each."""
-    north, east = (
-        only_column(table, role, [h for h in table.headers if _says(role, h.text)])
-        for role in _SIGNS
-    )
-    sides = [_hemisphere_column(table, header) for header in (north, east)]
-    name = _name_column(table, [h for h in table.headers if h not in (north, east, *sides)])
-    rows = table.complete_rows([name, north, east])
-    latitudes = _degrees(table, rows, "latitude", north, sides[0])
-    longitudes = _degrees(table, rows, "longitude", east, sides[1])
+def miles_between(table: Table) -> tuple[tuple[str, ...], list[list[float | None]]]:
+    """The places, and the nautical miles between them: None for one that has no position."""
+    north, east = (_degrees(table, role) for role in _SIGNS)
+    name = _name_column(table)
+    table.require(name)
     found: dict[str, tuple[Row, tuple[float, float]]] = {}
-    for row, point in zip(rows, zip(latitudes, longitudes, strict=True), strict=True):
+    for row in table.rows:
+        point = north.get(row.line, np.nan), east.get(row.line, np.nan)
         first, known = found.setdefault(name_key(row.text(name.column)), (row, point))
         if known != point:
-            problem = f"{row.text(name.column)!r} has another position on line {first.line}"
-            raise table.bad_cell(row, name, f"{problem}: keep one")
+            cause = f"{row.text(name.column)!r} has another position on line {first.line}"
+            table.reading.doubt(table.place(row, name), cause, mend="keep one")
+    miles = _great_circles(np.radians([point for _, point in found.values()]))
+    np.fill_diagonal(miles, 0)
     places = tuple(row.text(name.column) for row, _ in found.values())
-    pace = metres_a_minute(table, "positions")
-    metres = _great_circles(np.radians([point for _, point in found.values()]))
-    _warn_if_far(table, places, metres)
-    table.say_unused([name, north, east, *sides])
-    log.info(
-        "%s: places from %r; times are along great circles at %g knots, and ignore land",
-        table.sheet.name,
-        name.text,
-        table.options.speed,
-    )
-    return places, tuple(map(tuple, np.floor(metres / pace + 0.5).astype(int).tolist()))
+    return places, np.where(np.isnan(miles), None, miles).tolist()  # type: ignore[call-overload]
 
 
-def _says(role: str, text: str) -> bool:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
-    return not _WORDS[role].isdisjoint(re.findall(r"[^\W\d_]+", folded(spaced)))
+def _name_column(table: Table) -> Header:
+    """The one called so, or else the one that has a word of its own on each row."""
 
-
-def _hemisphere_column(table: Table, header: Header) -> Header | None:
-    """A column of N, S, E or W just after a column of angles."""
-    letters = {row.text(header.column + 1).lower() for row in table.rows}
-    is_one = letters <= {"n", "s"} or letters <= {"e", "w"}
-    return next((h for h in table.headers if is_one and h.column == header.column + 1), None)
-
-
-def _name_column(table: Table, others: list[Header]) -> Header:
-    def texts(header: Header) -> list[str]:
-        return [row.text(header.column) for row in table.rows]
-
-    filled = [h for h in others if any(texts(h))]
-    worded = [h for h in filled if any(re.search(r"[^\W\d]", text) for text in texts(h))]
-    found = [h for h in filled if _says("place", h.text)] or worded or filled
-    unique = [h for h in found if len(set(texts(h))) == len(table.rows)]
-    return only_column(table, "place", unique or found)
-
-
-def _degrees(
-    table: Table, rows: list[Row], role: str, header: Header, side: Header | None
-) -> list[float]:
-    label = heading(table, header)
-    if re.search(r"\brad(ians?)?\b|\bd+\.?mm", folded(label).replace("_", " ")) or (
-        units_in(label) & METRES_IN.keys() and not re.search(r"\bd ?m\b", folded(label))
-    ):
-        raise InputError(
-            f"{table.sheet.name}, line {table.header_line}: the unit of {label!r} cannot be "
-            "used. Give degrees, as in 51.955 or 51°57.3'N"
+    def is_unique(header: Header) -> bool:
+        return header in others and len({row.text(header.column) for row in table.rows}) == len(
+            table.rows
         )
-    texts = [f"{row.text(header.column)} {row.text(side.column) if side else ''}" for row in rows]
-    angles = [_angle(text) for text in texts]
+
+    others = table.unused()
+    worded = [h for h in others if table.kind(h) == "text" and is_unique(h)] or others
+    name = columns.one(table, "place", is_unique) or columns.one(
+        table, "place", others.__contains__
+    )
+    if name is None and len(worded) != 1:
+        raise columns.missing(table, "place")
+    table.chosen["place"] = (name or worded[0],)
+    return name or worded[0]
+
+
+def _degrees(table: Table, role: str) -> dict[int, float]:
+    """By line. A column of N, S, E or W may follow the angles."""
+    if (header := columns.one(table, role)) is None:
+        raise columns.missing(table, role)
+    label = folded(header.label).replace("_", " ")
+    if re.search(r"\brad(ians?)?\b|\bd+\.?mm", label) or (
+        "#length" in header.words and not re.search(r"\bd ?m\b", label)
+    ):
+        mend = "give degrees, as in 51.955 or 51°57.3'N"
+        raise table.reading.refusal(table.place(None, header), "its unit cannot be used", mend=mend)
+    letters = {row.text(header.column + 1).lower() for row in table.filled(header)}
+    if letters <= {"n", "s"} or letters <= {"e", "w"}:
+        table.chosen[role] += (table.headers[header.column + 1],)
+    texts = {
+        r.line: " ".join(r.text(h.column) for h in table.chosen[role]) for r in table.filled(header)
+    }
+    angles = {line: _angle(text) for line, text in texts.items()}
     signs, most = dict(_SIGNS[role]), 90 if role == "latitude" else 360
-    if role == "longitude" and any(angle and angle[1] == "w" for angle in angles):
+    if role == "longitude" and any(angle and angle[1] == "w" for angle in angles.values()):
         signs["o"] = 1
-    for row, text, angle in zip(rows, texts, angles, strict=True):
+
+    def degrees(row: Row) -> float:
+        if row.line not in angles:
+            return np.nan
+        angle = angles[row.line]
         if angle is None or abs(angle[0]) > most or angle[1] not in ("", *signs):
-            example = "51.955 or 51°57.3'N" if role == "latitude" else "-4.05 or 4°03'W"
-            raise table.bad_cell(row, header, f"{text.strip()!r} is no {role}: write {example}")
-    return [value * signs.get(letter, 1) for value, letter in filter(None, angles)]
+            raise BadCell(f"{texts[row.line]!r} is no {role}")
+        return angle[0] * signs.get(angle[1], 1)
+
+    example = "51.955 or 51°57.3'N" if role == "latitude" else "-4.05 or 4°03'W"
+    return table.read(header, degrees, mend=f"write it like {example}")
 
 
 def _angle(text: str) -> tuple[float, str] | None:
@@ -138,18 +105,8 @@ def _angle(text: str) -> tuple[float, str] | None:
 
 
 def _great_circles(points: np.ndarray) -> np.ndarray:
-    """Metres, by the haversine formula."""
+    """Nautical miles, by the haversine formula."""
     north, east = points[:, :1], points[:, 1:]
     across = np.cos(north) * np.cos(north.T) * np.sin((east - east.T) / 2) ** 2
     haversine = np.minimum(1, np.sin((north - north.T) / 2) ** 2 + across)
-    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine)))
-
-
-def _warn_if_far(table: Table, places: tuple[str, ...], metres: np.ndarray) -> None:
-    a, b = divmod(int(metres.argmax()), len(places))
-    if (miles := metres[a, b] / METRES_IN["nautical miles"]) > _FAR:
-        warnings.warn(
-            f"{table.sheet.name}: {places[a]!r} and {places[b]!r} are {miles:,.0f} nautical miles "
-            "apart. Check their signs and hemispheres",
-            stacklevel=1,
-        )
+    return np.asarray(2 * _EARTH_RADIUS * np.arcsin(np.sqrt(haversine)))

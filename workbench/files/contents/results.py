@@ -1,10 +1,7 @@
 """What `check` and `solve --start` are given: a result in JSON, or a schedule as a table."""
 
-import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
 from models.contract.result import Result
@@ -12,49 +9,38 @@ from models.problem.errors import InputError, number, unknown
 from models.problem.instance import Instance
 from models.problem.schedule import Job
 from models.problem.terms import Terms
-from workbench.files.cells.documents import parse_json
-from workbench.files.cells.options import Options
-from workbench.files.cells.sheets import is_workbook, read_sheets, text_sheet, workbook_sheets
-from workbench.files.cells.text import decode, read_bytes
-from workbench.files.contents.schedule_tables import read_schedule, with_schedule_flags
+from workbench.files.cells.options import options_from
+from workbench.files.cells.reading import FLAGS, log, reading_with
+from workbench.files.cells.sheets import Document, read_source
+from workbench.files.contents.schedule_tables import read_schedule
 
 UNNAMED = ""  # the objective of a result that names none
-_OPTIONS = (
-    "columns",
-    "sheet",
-    "unit",
-    "duration_unit",
-    "day_first",
-    "decimal",
-    "encoding",
-    "skip_incomplete",
+# These hold for every file of a command, and the others for the schedule alone.
+SHARED_OPTIONS = (
+    *("duration_unit", "day_first", "year_first", "default_time", "timezone"),
+    *("decimal", "encoding", "skip_incomplete"),
 )
+_FLAGS = {name: FLAGS[name] for name in SHARED_OPTIONS} | {
+    "columns": "--schedule-column",
+    "sheet": "--schedule-sheet",
+    "arrival_unit": "--schedule-unit",
+}
+_ROLES = ("name", "tugs", "start", "end", "duration", "date", "status")
 _KEYS = {*Result.__match_args__, "format"}
-
-
-def is_table_or_path(source: object) -> bool:
-    return isinstance(source, str | os.PathLike) or hasattr(source, "columns")
 
 
 def read_stated(instance: Instance, source: Any, **options: Any) -> Any:
     """The content of a JSON file; or, for a table or a DataFrame, the list of its jobs."""
-    for name in options.keys() - _OPTIONS:
-        raise unknown("option", name, _OPTIONS)
-    chosen = Options(arrival_unit=options.pop("unit", None), **options)
-    if hasattr(source, "columns"):
-        sheets = read_sheets(source, chosen)
-    elif is_workbook(data := read_bytes(path := Path(source))):
-        try:
-            sheets = workbook_sheets(data, path, chosen)
-        except InputError as error:
-            raise with_schedule_flags(error) from None
-    else:
-        text = decode(data, str(path), chosen.encoding)
-        if path.suffix.lower() == ".json" or "".join(text[:99].split()).startswith(("{", "[{")):
-            return parse_json(text, path)
-        sheets = [text_sheet(text, str(path))]
-    jobs = read_schedule(instance, sheets, chosen)
-    return [asdict(job) | {"tugs": list(job.tugs)} for job in jobs]
+    chosen = options_from({"arrival_unit": options.pop("unit", None), **options}, _FLAGS)
+    for role in chosen.columns.keys() - _ROLES:
+        raise unknown("role of a schedule's column", role, _ROLES)
+    with reading_with(chosen, _FLAGS, spare=SHARED_OPTIONS) as reading:
+        if isinstance(found := read_source(source, reading), Document):
+            content = found.content
+        else:
+            jobs = read_schedule(instance, found, reading)
+            content = [asdict(job) | {"tugs": list(job.tugs)} for job in jobs]
+    return content
 
 
 def as_result(content: Any) -> Result:
@@ -76,7 +62,7 @@ def as_result(content: Any) -> Result:
         if isinstance(top.get(name), int | float) and name not in (result.terms or {})
     }
     if unread := [repr(key) for key in top if key not in _KEYS and key not in figures]:
-        warnings.warn(f"these keys of the result are not read: {', '.join(unread)}", stacklevel=1)
+        log.info("these keys of the result are not read: %s", ", ".join(unread))
     return replace(
         result,
         objective=result.objective if "objective" in top else UNNAMED,

@@ -1,77 +1,71 @@
 """A rules table from a file: a row per ship class, with its length limit and its needs."""
 
-import os
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from models.problem.errors import InputError
-from models.problem.instance import KEYS
 from models.problem.rules import Rules, ShipClass
-from models.problem.unknown_keys import at_top_level, warn_of
-from workbench.files.cells.documents import located, read_json
-from workbench.files.cells.headers import Header
-from workbench.files.cells.options import Options, log
-from workbench.files.cells.sheets import Row, read_sheets
-from workbench.files.cells.tables import Table, find_table
-from workbench.files.contents.powers import read_powers
-from workbench.files.contents.stated_units import column_unit, seen_through_units
-from workbench.files.values.lengths import FOOT
-from workbench.files.values.numbers import nearest, read_numbers, readings
-from workbench.files.values.units import MINUTES_IN
+from workbench.files.cells import columns
+from workbench.files.cells.documents import located
+from workbench.files.cells.layout import find_table
+from workbench.files.cells.numbers import nearest
+from workbench.files.cells.options import Options
+from workbench.files.cells.reading import Reading, reading_with
+from workbench.files.cells.sheets import Document, is_source, read_source
+from workbench.files.cells.tables import Table
+from workbench.files.contents.keys import known_part
+from workbench.files.values.amounts import read_amounts, read_counts
 
-_LENGTH_UNITS = ("m", "ft")
 _OPEN_END = re.compile(r"(>|≥|over|above).*|.*\+|inf(inity)?|∞|any", re.I)
-_LIMIT = re.compile(r"(?:[\d.,]+ ?[-–] ?|up to )?(<=|≤|<)? ?(.+)", re.I)
+_LIMIT = re.compile(r"(?:[\d.,]+ ?[-–] ?|up to )?(<=|≤|<)? ?(.*)", re.I)
+_NEEDS = [("max_length", "below_length"), ("horsepower",), ("tugs",), ("duration",)]
 
 
-def read_rules(source: Any, options: Options) -> Rules:
+def read_rules(source: Any) -> Rules:
+    """The rules for a generated instance, whose command has no flags for reading."""
+    with reading_with(Options(), {}) as reading:
+        rules = rules_in(source, reading)
+    return rules
+
+
+def rules_in(source: Any, reading: Reading) -> Rules:
+    """`source` is a file, a DataFrame, a list of rows as in JSON, or the rules themselves."""
     if isinstance(source, Rules):
         return source
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
-        data = read_json(Path(source), options.encoding)
-        top = data if isinstance(data, Mapping) else {"rules": data}
-        with located(source):
-            rules = Rules.from_list(top.get("rules"))
-        warn_of(at_top_level(top, KEYS), source)  # it may be a whole instance
-        return rules
-    if not (isinstance(source, str | os.PathLike) or hasattr(source, "columns")):
+    if not is_source(source):
         return Rules.from_list(source)
-    needs = [["max_length", "below_length"], ["power"], ["tugs"], ["duration"]]
-    return _from_table(seen_through_units(find_table(read_sheets(source, options), needs, options)))
+    reading = reading.without("columns", "sheet", "skip_incomplete")
+    if not isinstance(found := read_source(source, reading), Document):
+        return _from_table(find_table(found, reading, "rules", _NEEDS))
+    top = found.content if isinstance(found.content, Mapping) else {"rules": found.content}
+    top = known_part(
+        {key: x for key, x in top.items() if key not in ("ships", "tugs")}, source, reading
+    )
+    with located(source):
+        return Rules.from_list(top.get("rules"))
 
 
 def _from_table(table: Table) -> Rules:
-    upper, below = table.optional("max_length"), table.optional("below_length")
-    power, tugs, duration = (table.optional(role) for role in ("power", "tugs", "duration"))
-    if not (power and tugs and duration and (upper or below)):
-        raise InputError(
-            f"{table.sheet.name}, line {table.header_line}: rules need the columns "
-            "max_length, horsepower, tugs and duration"
-        )
-    rows = table.complete_rows([power, tugs, duration])
-    counts = read_numbers(table, [(row, tugs) for row in rows])
-    times = read_numbers(table, [(row, duration) for row in rows], tuple(MINUTES_IN))
-    period = column_unit(table, duration, MINUTES_IN)
-    if not (period or all(time.unit for time in times)):
-        log.info(
-            "%s: no unit is stated for %r, so minutes are assumed", table.sheet.name, duration.text
-        )
-    for header in filter(None, (upper, below)):
-        if not column_unit(table, header, _LENGTH_UNITS):
-            log.info("%s: %r states no unit, so metres are assumed", table.sheet.name, header.text)
+    found = {role: columns.one(table, role, insist=True) for role in table.roles}
+    power, tugs, duration = found["horsepower"], found["tugs"], found["duration"]
+    if not (power and tugs and duration and columns.called(table, *_NEEDS[0])):
+        mend = "give it the columns max_length, horsepower, tugs and duration"
+        raise table.reading.refusal(table.place(), "this is no table of rules", mend=mend)
+    for header in (power, tugs, duration):
+        table.require(header)
+    powers = read_amounts(table, power, table.roles["horsepower"], zero=True)
+    counts, minutes = (
+        read_counts(table, tugs),
+        read_amounts(table, duration, table.roles["duration"]),
+    )
+    limits = _limits(table)
+    table.reading.settle()
     classes = []
-    for row, horsepower, count, time in zip(
-        rows, read_powers(table, rows), counts, times, strict=True
-    ):
-        limits = _limit(table, row, upper, "max_length") | _limit(table, row, below, "below_length")
-        minutes = nearest(round(time.value * MINUTES_IN[time.unit or period or "minutes"], 9))
-        with located(f"{table.sheet.name}, line {row.line}"):
-            classes.append(ShipClass(horsepower, count.value, minutes, **limits))  # type: ignore[arg-type]
-    used = ", ".join(repr(h.text) for h in (upper, below, power, tugs, duration) if h)
-    log.info("%s: %s ship classes from %s", table.sheet.name, len(classes), used)
-    table.say_unused([upper, below, power, tugs, duration])
+    for line in (row.line for row in table.rows):
+        with located(f"{table.sheet.name}, line {line}"):
+            power_needed, lasting = nearest(powers[line]), nearest(minutes[line])
+            classes.append(ShipClass(power_needed, counts[line], lasting, **limits.get(line, {})))
+    table.say_columns(len(classes), "rule")
     classes.sort(
         key=lambda row: (row.max_length or row.below_length or float("inf"), not row.below_length)
     )
@@ -79,22 +73,20 @@ def _from_table(table: Table) -> Rules:
         return Rules(tuple(classes))
 
 
-def _limit(table: Table, row: Row, header: Header | None, key: str) -> dict[str, float]:
-    if (
-        header is None
-        or row.is_blank(header.column)
-        or _OPEN_END.fullmatch(row.text(header.column))
-    ):
-        return {}
-    found = _LIMIT.fullmatch(row.text(header.column))
-    values = (
-        {each for each in readings(found[2]).values() if each.value < 10_000} if found else set()
-    )
-    if not found or len(values) != 1 or any(v.unit not in (None, *_LENGTH_UNITS) for v in values):
-        raise InputError(
-            f"{table.place(row, header)}: write a limit like 200 or <300, or none for the last row"
-        )
-    limit = values.pop()
-    unit = limit.unit or column_unit(table, header, _LENGTH_UNITS)
-    metres = round(limit.value * FOOT, 2) if unit == "ft" else limit.value
-    return {"below_length" if found[1] == "<" else key: metres}
+def _limits(table: Table) -> dict[int, dict[str, float]]:
+    """By line. A cell may be like 200, <300 or 100-200, and the last row's like >300."""
+    limits: dict[int, dict[str, float]] = {}
+    for role in _NEEDS[0]:
+        for header in table.chosen[role]:
+            texts = {row.line: row.text(header.column) for row in table.rows}
+            parts = {
+                n: _LIMIT.fullmatch("" if _OPEN_END.fullmatch(x) else x) for n, x in texts.items()
+            }
+            cells = {line: found.groups() for line, found in parts.items() if found}
+            table.set_rows(
+                [row.with_cells({header.column: cells[row.line][1]}) for row in table.rows]
+            )
+            for line, metres in read_amounts(table, header, table.roles[role]).items():
+                key = "below_length" if cells[line][0] == "<" else role
+                limits.setdefault(line, {})[key] = metres
+    return limits

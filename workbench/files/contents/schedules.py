@@ -11,7 +11,7 @@ from experiments.exhibits.timetable import movement_rows, shown_as_harbour, voya
 from models.contract.result import Result
 from models.problem.instance import UNDATED, Instance
 from models.problem.schedule import Schedule
-from workbench.files.contents.schedule_names import Teams
+from workbench.files.values.teams import Teams
 from workbench.files.values.years import LAST_INVENTED_YEAR
 
 # The paper's problem keeps these columns, under these names.
@@ -35,7 +35,7 @@ def movement_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]
         *("ship", "length", "from", "to", "ready", "latest_start", "start", "end"),
         *("wait", "cost_of_waiting", "tugs"),
     )
-    team_text = cache(Teams(instance.tugs).text)
+    team_text = cache(Teams(tug.id for tug in instance.tugs).text)
     rows = [
         (
             *(row.ship, _length(row.length), row.origin or "", row.destination or ""),

@@ -1,249 +1,337 @@
-"""A table of scores to compare: a row per instance and a column per method, or a `runs.csv`."""
+"""A table of scores to compare: a row per instance and a column per method, or a row per score."""
 
-import math
-import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from itertools import takewhile
+import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from experiments.exhibits.escaping import from_spreadsheet
-from experiments.metric_columns import of_one_metric
-from experiments.metrics import is_called, refuse_mixed_rows, refuse_mixed_runs, with_metrics
-from experiments.statistics.gaps import mean_gaps
-from models.problem.errors import InputError
-from workbench.files.cells.documents import located
-from workbench.files.cells.headers import Header, folded
-from workbench.files.cells.options import Options, flag, log
-from workbench.files.cells.sheets import Row, Sheet, read_sheets
-from workbench.files.cells.tables import Table, lines_text, table_under
-from workbench.files.contents.long_scores import is_numeric, long_columns
-from workbench.files.values.numbers import read_numbers, readings
+from experiments.statistics.misses import scores_with_misses
+from models.problem.errors import unknown
+from workbench.files.cells import columns
+from workbench.files.cells.headers import Header
+from workbench.files.cells.layout import find_table, is_named, table_under
+from workbench.files.cells.numbers import readings
+from workbench.files.cells.options import Options
+from workbench.files.cells.reading import FLAGS, Reading, lines_text, reading_with
+from workbench.files.cells.roles import MORE_IS_BETTER
+from workbench.files.cells.sheets import BLANKS, Row, Sheet, read_sheets
+from workbench.files.cells.tables import Columns, Table
+from workbench.files.cells.text import plain_name, words
+from workbench.files.cells.units import UNITS
+from workbench.files.contents import measures
+from workbench.files.values.amounts import read_numbers
 
-_LABELS = {
-    "",
-    "instance",
-    "instances",
-    "dataset",
-    "data set",
-    "problem",
-    "name",
-    "id",
-    "case",
-    "no",
-    "#",
-}
-_SUMMARIES = {
-    "mean",
-    "average",
-    "avg",
-    "median",
-    "mean rank",
-    "average rank",
-    "avg rank",
-    "avg. rank",
-}
+SCORE_OPTIONS = ("columns", "sheet", "decimal", "encoding", "ignore")
+_ROLES = ("instance", "method", "value", "run")
+_FAILED = words("infeasible infeas nosolution nosol unsolved fail failed error crash crashed")
+_NO_SOLUTION = _FAILED | words(
+    "inf +inf infinity ∞ — timeout timedout timelimit to tl tle oom memout killed aborted dnf"
+)
+_SUMMARY = re.compile(
+    r"(overall |grand )?((geo(metric)? ?)?mean|average|avg|median|total|sum|std|sd|wins|#? ?best)"
+    r"\.?( ranks?| gap)?( ?\(.*\))?:?",
+    re.I,
+)
+_CURRENCIES = "$€£¥"
 
 
 def read_scores(
-    path: Path,
-    options: Options,
-    columns: Mapping[str, str] | None = None,
-    metrics: Sequence[str] = (),
+    source: Any, options: Options, metrics: Sequence[str] = (), maximize: bool | None = None
 ) -> pd.DataFrame:
-    """Each of `metrics` is a value that the rows must hold, or the column with the scores."""
-    tops = [(sheet, top) for sheet in read_sheets(path, options) if (top := _header_row(sheet))]
-    if len(tops) > 1:
-        raise InputError(
-            f"{' and '.join(s.name for s, _ in tops)} each hold a table: choose one with --sheet"
-        )
-    if not tops:
-        raise InputError(
-            f"{path} holds no table with a header, a row per instance and a column per method"
-        )
-    table = table_under(*tops[0], options)
-    _drop_summaries(table)
-    chosen, metrics = dict(columns or {}), list(metrics)
-    scored = {h.text.casefold() for h in table.headers if is_numeric(table, h)}
-    if "value" not in chosen and (found := [m for m in metrics if m.casefold() in scored]):
-        chosen["value"] = found[0]
-        metrics.remove(found[0])
-    roles = long_columns(table, chosen)
-    if roles is None:
-        return _from_wide(table, metrics)
-    named = {folded(header.text): header for header in table.headers}
-    if "reference" in named and folded(roles["value"].text) == "value":  # a study's runs.csv
-        roles["reference"] = named["reference"]
-    others = [header for header in table.headers if header not in roles.values()]
-    table, picked = _with_metrics(table, others, metrics)
-    if not ("reference" in roles and "found_by" in named):  # else each row is known to be a run
-        cells = _texts(table, [roles["instance"], roles["method"]])
-        run = [roles["run"]] if "run" in roles else []
-        with located(table.sheet.name):
-            refuse_mixed_runs(cells, _texts(table, others + run), _name(run[0]) if run else None)
-    table.say_unused([*roles.values(), *picked])
-    return _from_runs(table, roles)
+    """From a file or a DataFrame, a row per instance and a column per method, with runs averaged.
+
+    Each of `metrics` chooses rows or columns. A run with no solution gives a score behind all.
+    """
+    for role in options.columns.keys() - _ROLES:
+        raise unknown("column role", role, _ROLES)
+    with reading_with(options, {name: FLAGS[name] for name in SCORE_OPTIONS}) as reading:
+        table = _table(source, reading)
+        cells = _choose_columns(table, list(metrics), _index_of(source, table))
+        if maximize is None:
+            _ask_direction(table, source)
+        _keep_named_rows(table)
+        is_study = _is_study(table)
+        if not is_study:
+            measures.ask_about_rows(table)
+        runs = _runs(table, cells, bool(maximize))
+        if is_study:
+            runs = _as_in_study(table, runs)
+        table.say_columns(len(runs), "score")
+        table.note(f"the methods are {', '.join(runs['method'].unique())}")
+    sign = -1 if maximize else 1
+    is_solved = runs["value"].notna().groupby(runs["instance"]).transform("any")
+    costs = runs.assign(value=sign * runs["value"])
+    return sign * scores_with_misses(costs, runs["missed"] & is_solved)
 
 
-def _drop_summaries(table: Table) -> None:
-    """The last rows, unless their word is one of a column's kinds, as "mean" beside "best"."""
-
-    def marked(row: Row) -> set[int]:
-        return {h.column for h in table.headers if folded(row.text(h.column)) in _SUMMARIES}
-
-    last = list(takewhile(marked, reversed(table.rows)))
-    earlier = table.rows[: len(table.rows) - len(last)]
-    kinds = {
-        header.column
-        for header in table.headers
-        if last and not is_called("instance", header.text)
-        if sum(folded(row.text(header.column)) in _SUMMARIES for row in earlier) > 1
-    }
-    while table.rows and marked(table.rows[-1]) - kinds:
-        log.info(
-            "%s: line %d is a summary, and is left out", table.sheet.name, table.rows.pop().line
-        )
+def _table(source: Any, reading: Reading) -> Table:
+    if isinstance(source, pd.DataFrame):
+        [sheet] = read_sheets(_flat(source), reading)
+        table = table_under(sheet, sheet.rows[0], reading, "scores")
+    else:
+        sheets = read_sheets(source, reading)
+        sheets = list(filter(_has_scores, sheets)) or sheets
+        table = find_table(sheets, reading, "scores", (), is_data=lambda row: True)
+    table.leave_out(lambda row: sum(map(bool, row.texts())) < 2, "no scores")
+    ignored = reading.option("ignore") or ()
+    for name in ignored.split(",") if isinstance(ignored, str) else map(str, ignored):
+        if not (found := [header for header in table.headers if is_named(header, name)]):
+            cause = f"there is no column {name!r} to ignore. {columns.columns_text(table)}"
+            reading.doubt(table.place(), cause, mend="name one of those")
+        table.headers = [header for header in table.headers if header not in found]
+    return table
 
 
-def _name(header: Header) -> str:
-    return header.text or f"#{header.column + 1}"
+def _has_scores(sheet: Sheet) -> bool:
+    return sum(any(map(readings, row.cells[1:])) for row in sheet.rows[:100]) > 1
 
 
-def _texts(table: Table, headers: list[Header]) -> pd.DataFrame:
-    texts = {_name(h): [row.text(h.column) for row in table.rows] for h in headers}
-    return pd.DataFrame(texts, range(len(table.rows)), dtype=str)
-
-
-def _with_metrics(
-    table: Table, among: list[Header], metrics: Sequence[str]
-) -> tuple[Table, list[Header]]:
-    """The rows of these metrics, and the columns that name them."""
-    if not metrics:
-        return table, []
-    with located(table.sheet.name):
-        kept, chosen = with_metrics(_texts(table, among), metrics)
-    if others := [row.line for place, row in enumerate(table.rows) if place not in kept.index]:
-        what = " and ".join(f"{name!r} is not {value!r}" for name, value in chosen.items())
-        log.info("%s: left out %s, where %s", table.sheet.name, lines_text(others), what)
-    rows = [table.rows[place] for place in kept.index]
-    return replace(table, rows=rows), [header for header in among if _name(header) in chosen]
-
-
-def _header_row(sheet: Sheet) -> Row | None:
-    """Of the rows that reach the last column before the numbers begin, that with the most names."""
-
-    def filled(row: Row) -> dict[int, str]:
-        return {column: text for column in range(len(row.cells)) if (text := row.text(column))}
-
-    def has_numbers(row: Row) -> bool:
-        found = (each for text in filled(row).values() for each in readings(text).values())
-        return any(each.unit in (None, "%") for each in found)
-
-    rows = [row for row in sheet.rows[:60] if len(filled(row)) > 1]
-    if not any(map(has_numbers, rows[1:])):
-        return None
-    last = max(max(filled(row)) for row in rows)
-    first, *others = (row for row in rows if last in filled(row))
-    above = [first, *takewhile(lambda row: not has_numbers(row), others)]
-    return max(above, key=lambda row: len(set(filled(row).values())))
-
-
-def _from_wide(table: Table, metrics: Sequence[str]) -> pd.DataFrame:
-    def has_numbers(header: Header) -> bool:
-        return any(readings(row.cell(header.column)) for row in table.rows)
-
-    def is_empty(header: Header) -> bool:
-        return all(row.is_blank(header.column) for row in table.rows)
-
-    used = [header for header in table.headers if header.text or not is_empty(header)]
-    text = [h for h in used if folded(h.text) in _LABELS or not (has_numbers(h) or is_empty(h))]
-    if not text:
-        text = used[:1]
-        numbers = [row.text(text[0].column) for row in table.rows]
-        if numbers != [str(n) for n in range(1, len(numbers) + 1)]:
-            raise InputError(
-                f"{table.sheet.name}, line {table.header_line}: is the first column, "
-                f"{text[0].text!r}, a method "
-                "or the instances? Give the instances a column with the header 'instance'"
-            )
-    scored = [header for header in used if header not in text]
-    with located(f"{table.sheet.name}, line {table.header_line}"):
-        places, names, metrics = of_one_metric([header.text for header in scored], metrics)
-    methods = [scored[k] for k in places]
-    names = list(map(from_spreadsheet, names))
-    if not names or len(set(names)) < len(names):
-        raise InputError(
-            f"{table.sheet.name}, line {table.header_line}: each method needs a column "
-            "with a name of its own"
-        )
-    table, picked = _with_metrics(table, text, metrics)
-    text = [header for header in text if header not in picked] or text
-    if picked:
-        _drop_summaries(replace(table, headers=text))
-    with located(table.sheet.name):
-        refuse_mixed_rows(_texts(table, text))
-    labels = [
-        " ".join(from_spreadsheet(row.text(h.column)) for h in text).strip() for row in table.rows
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """As it would be saved: the index comes first, and two levels make a name like "GA (cost)"."""
+    names = [
+        f"{' '.join(map(str, name[:-1]))} ({name[-1]})".removesuffix(" ()")
+        if isinstance(name, tuple)
+        else re.sub(r"^Unnamed: \d+$", "", str(name))
+        for name in frame.columns
     ]
-    _refuse_repeats(table, labels)
-    _warn_of_kinds(table, text)
-    source = " + ".join(repr(header.text) for header in text)
-    log.info("%s: instances from %s; methods %s", table.sheet.name, source, ", ".join(names))
-    table.say_unused([*text, *methods, *picked])
-    return pd.DataFrame(_numbers(table, methods), labels, names)
+    flat = frame.set_axis(names, axis=1)
+    has_labels = "" in names or not all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+    if has_labels and _counts_rows(frame.index):
+        return flat
+    return flat.rename_axis(["" if name is None else name for name in frame.index.names])
 
 
-def _warn_of_kinds(table: Table, text: list[Header]) -> None:
-    """A column that gives each named instance the same few rows may hold metrics."""
-    named = [header for header in text if is_called("instance", header.text)]
-    if len(text) != 2 or len(named) != 1:
-        return
-    other = next(header for header in text if header not in named)
-    instances, kinds = (_texts(table, [h]).iloc[:, 0].unique() for h in (named[0], other))
-    if min(len(instances), len(kinds)) > 1 and len(instances) * len(kinds) == len(table.rows):
-        warnings.warn(
-            f"{table.sheet.name}: each value of {_name(other)!r} counts as an instance of its own. "
-            f"If they are metrics, choose one, as in {flag('metric', kinds[0])}",
-            stacklevel=1,
-        )
+def _counts_rows(index: pd.Index) -> bool:
+    return list(index.names) == [None] and index.dtype.kind in "iu"
 
 
-def _refuse_repeats(table: Table, labels: list[str]) -> None:
-    seen: dict[str, int] = {}
-    for row, label in zip(table.rows, labels, strict=True):
-        if label and seen.setdefault(label, row.line) != row.line:
-            raise InputError(
-                f"{table.sheet.name}, line {row.line}: the instance {label!r} is also on "
-                f"line {seen[label]}. "
-                "Runs are not instances: give one row each or, with a row per score, add "
-                "--column instance=NAME --column method=NAME --column value=NAME"
-            )
+def _index_of(source: Any, table: Table) -> Columns:
+    """The columns of a DataFrame's index, unless that only counts the rows."""
+    if not isinstance(source, pd.DataFrame) or _counts_rows(source.index):
+        return ()
+    return tuple(h for h in table.headers if h.column < source.index.nlevels)
 
 
-def _from_runs(table: Table, named: dict[str, Header]) -> pd.DataFrame:
-    figures = [name for name in ("value", "reference") if name in named]
-    runs = pd.DataFrame(_numbers(table, [named[name] for name in figures]), columns=figures)
-    table.complete_rows([named["instance"], named["method"]])
-    for name in ("instance", "method"):
-        runs[name] = [from_spreadsheet(row.text(named[name].column)) for row in table.rows]
-    log.info(
-        "%s: %r is averaged per %r (the instance) and %r (the method)",
-        table.sheet.name,
-        *(named[role].text for role in ("value", "instance", "method")),
+def _choose_columns(table: Table, metrics: list[str], index: Columns) -> dict[Header, str]:
+    """Give the columns their roles. Return those of scores, with any method that they name."""
+    numeric = [header for header in table.headers if _is_numeric(table, header)]
+    method = columns.choose(table, "method", lambda header: header not in numeric)
+    instance = columns.choose(table, "instance")
+    counters = [header for header in columns.called(table, "run") if header not in instance]
+    table.chosen["run"] = _run_columns(
+        table, [header for header in counters if header not in method]
     )
-    return mean_gaps(
-        runs.assign(reference=runs["reference"].fillna(0) if "reference" in runs else 0)
-    )
+    value = columns.given(table, "value")
+    table.reading.settle()
+    for metric in list(metrics):
+        named = [header for header in numeric if is_named(header, metric)]
+        scored = (value or columns.called(table, "value")) if method else numeric
+        if named and not value and not _is_wide(table, numeric):
+            value = (named[0],)
+        elif not measures.keep_rows_of(
+            table, metric, [h for h in table.unused() if h not in scored or h not in numeric]
+        ):
+            continue
+        metrics.remove(metric)
+    text = [h for h in table.unused() if h not in (*numeric, *(value or ()))]
+    text = [header for header in text if header not in columns.called(table, "metric", "status")]
+    if value or not _is_wide(table, numeric):
+        cells = {_long_columns(table, value, text, numeric): ""}
+    else:
+        cells = _wide_columns(table, text, index, metrics)
+    for metric in metrics:
+        kinds = [
+            v for h in table.unused() if h not in numeric for v in measures.values_of(table, h)
+        ]
+        known = [
+            *kinds[:12],
+            *(header.text for header in numeric if header.text not in ("", metric)),
+        ]
+        raise table.reading.refusal(table.sheet.name, str(unknown("metric", metric, known)))
+    return cells
 
 
-def _numbers(table: Table, headers: list[Header]) -> list[list[float]]:
-    cells = [
-        (row, header) for row in table.rows for header in headers if not row.is_blank(header.column)
+def _run_columns(table: Table, counters: list[Header]) -> Columns:
+    named = columns.given(table, "run")
+    return () if named == () else tuple(dict.fromkeys([*(named or ()), *counters]))
+
+
+def _is_wide(table: Table, numeric: list[Header]) -> bool:
+    """Not with a column of methods; nor if two columns of names repeat beside one of scores."""
+    if table.has("method") or columns.is_given(table, "method"):
+        return not table.has("method")
+    text = [header for header in table.unused() if header not in numeric]
+    names = [
+        h for h in (*table.chosen["instance"], *text) if h not in columns.called(table, "metric")
     ]
-    found = iter(read_numbers(table, cells, ("%",)))
-    return [
-        [math.nan if row.is_blank(h.column) else next(found).value for h in headers]
-        for row in table.rows
+    repeating = [h for h in names if 1 < len(measures.values_of(table, h)) < len(table.rows)]
+    scored = [header for header in table.unused() if header in numeric and header.text]
+    values = [header for header in scored if header in columns.called(table, "value")]
+    return not (repeating[1:] and set(repeating) & set(text) and 1 in (len(scored), len(values)))
+
+
+def _long_columns(
+    table: Table, value: Columns | None, text: list[Header], numeric: list[Header]
+) -> Header:
+    """A role that no header names goes to the only column that is left for it."""
+    absent = [role for role in ("instance", "method") if not table.has(role)]
+    for role in absent:
+        if len(absent) == len(text) == 1 and not columns.is_given(table, role):
+            table.chosen[role] = (text[0],)
+        else:
+            why = "Give a row per instance and a column per method, or else a row per score."
+            columns.missing(table, role, text, why=why)
+    free = [header for header in table.unused() if header in numeric and header.text]
+    called = [header for (header,) in columns.candidates(table, "value", free.__contains__)]
+    if not (found := list(value or called or free)):
+        raise columns.missing(table, "value")
+    if found[1:]:
+        measures.ask_which_measure(table, found)
+    if not (table.has("instance") and table.has("method")):
+        table.reading.settle()
+    table.chosen["value"] = tuple(found)
+    return found[0]
+
+
+def _wide_columns(
+    table: Table, text: list[Header], index: Columns, metrics: list[str]
+) -> dict[Header, str]:
+    if not columns.is_given(table, "instance"):
+        kept = (*table.chosen["instance"], *table.unused())
+        levels = [h for h in index if h in kept and not measures.names_measures(table, h)]
+        table.chosen["instance"] = (
+            tuple(levels) or table.chosen["instance"] or tuple(text[:1]) or _first_column(table)
+        )
+    taken = {header for each in table.chosen.values() for header in each}
+    others = [
+        h for h in table.headers if h not in (*taken, *index, *columns.called(table, "status"))
     ]
+    scored = [h for h in others if _may_be_scores(table, h) and (h.text or h.column)]
+    names = measures.method_columns(table, scored, metrics)
+    if not names or not all(names.values()) or len(set(names.values())) < len(names):
+        cause = "each method needs a column of numbers, with a name of its own in one header"
+        raise table.reading.refusal(table.place(), f"{cause}. {columns.columns_text(table)}")
+    if all(map(_is_no_solution, names.values())):  # the first row was taken for the header
+        mend = "give every column a name in the header above it"
+        raise table.reading.refusal(table.place(), "this is no header", mend=mend)
+    table.chosen["value"] = tuple(names)
+    return names
+
+
+def _first_column(table: Table) -> Columns:
+    """Numbers name the instances only if they have no header, or count the rows."""
+    first = table.headers[0]
+    labels = [text for text in measures.values_of(table, first) if not _SUMMARY.fullmatch(text)]
+    counts = len(labels) > 2 and labels == [str(n + 1) for n in range(len(labels))]
+    if first.text and not counts:
+        cause = "does the first column, {}, name the instances, or is it a method?"
+        columns.offer(table, cause, "instance", [first])
+    return (first,)
+
+
+def _is_numeric(table: Table, header: Header) -> bool:
+    cells = [text for text in table.texts(header) if not _is_no_solution(text)]
+    found = (readings(cell.strip(_CURRENCIES + " ")).values() for cell in cells)
+    numbers = sum(any(q.unit in (None, "%", *UNITS.values()) for q in each) for each in found)
+    return 2 * numbers > len(cells) or not cells
+
+
+def _may_be_scores(table: Table, header: Header) -> bool:
+    """A method with faulty cells must be refused, and not passed over as a column of text."""
+    texts = table.texts(header)
+    if not texts or table.kind(header) in ("date", "stamp"):
+        return bool(header.text and not texts)
+    return any(re.match(rf"[-+<>{_CURRENCIES} ]*\.?\d", t) or _is_no_solution(t) for t in texts)
+
+
+def _is_no_solution(text: str) -> bool:
+    return text.lower() in BLANKS or (_letters(text) in _NO_SOLUTION and text[0] not in "-−")
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[-_/. ]", "", text.lower())
+
+
+def _ask_direction(table: Table, source: Any) -> None:
+    """The measure may be named by its columns, by its rows, by a title or by the file."""
+    kinds = {*table.chosen.get("metric", ()), *columns.called(table, "metric")}
+    names = [
+        [header.label for header in table.chosen["value"]],
+        *(measures.values_of(table, header) for header in kinds),
+        *([title] for title in table.titles),
+        [] if isinstance(source, pd.DataFrame) else [Path(source).stem],
+    ]
+    for each in names:
+        found = [MORE_IS_BETTER.intersection(measures.words_in(name)) for name in each]
+        if found and all(found):
+            cause = f"{min(found[0])!r} suggests that higher is better"
+            table.reading.doubt(table.sheet.name, cause, "--maximize", "--minimize")
+            return
+
+
+def _keep_named_rows(table: Table) -> None:
+    def is_summary(row: Row) -> bool:
+        names = [row.text(header.column) for header in table.chosen["instance"]]
+        return any(map(_SUMMARY.fullmatch, names if any(names) else row.texts()))
+
+    table.leave_out(is_summary, "a summary")
+    for header in (*table.chosen["instance"], *table.chosen["method"]):
+        blank = [(row, "the cell is blank") for row in table.rows if not row.text(header.column)]
+        table.reject(header, blank, mend="fill it in")  # but a method may be called "none"
+
+
+def _runs(table: Table, cells: dict[Header, str], maximize: bool) -> pd.DataFrame:
+    """A row per score, with no value where it `missed`."""
+    statuses = [h for h in columns.called(table, "status") if table.has("method")]
+
+    def is_miss(row: Row, header: Header) -> bool:
+        text = row.text(header.column)
+        has_failed = any(_letters(row.text(h.column)) in _FAILED for h in statuses)
+        return has_failed or _is_no_solution(text.lstrip("-−") if maximize else text)
+
+    def name(row: Row, role: str) -> str:
+        parts = (from_spreadsheet(row.text(header.column)) for header in table.chosen[role])
+        return " / ".join(map(plain_name, parts) if role == "instance" else parts)
+
+    every = [(row, header) for row in table.rows for header in cells]
+    missed = [is_miss(*cell) for cell in every]
+    solved = [cell for cell, is_missed in zip(every, missed, strict=True) if not is_missed]
+    found = read_numbers(table, solved, {"%", *UNITS.values()}, ignored=_CURRENCIES)
+    if len({each.unit for each in found if each and each.value}) > 1:
+        mend = "write all in one unit, or all with none"
+        table.reading.doubt(table.sheet.name, "the scores are in different units", mend=mend)
+    table.reading.settle()
+    values = (each.value for each in found if each)
+    runs = pd.DataFrame(
+        {
+            "line": [row.line for row, _ in every],
+            "instance": [name(row, "instance") or f"line {row.line}" for row, _ in every],
+            "method": [from_spreadsheet(cells[h]) or name(row, "method") for row, h in every],
+            "value": [float("nan") if is_missed else next(values) for is_missed in missed],
+        }
+    ).assign(missed=missed, reference=0)
+    if any(missed) and not _is_study(table):
+        lines = list(runs["line"][runs["missed"]].unique())
+        table.note(f"{sum(missed):,} with no solution will rank last ({lines_text(lines)})")
+    return runs
+
+
+def _is_study(table: Table) -> bool:
+    """Whether it is our own runs.csv, in which each row is known to be a run."""
+    ours = {"reference", "found_by", "status"} <= {header.text for header in table.headers}
+    return ours and table.has("method")
+
+
+def _as_in_study(table: Table, runs: pd.DataFrame) -> pd.DataFrame:
+    """Values are taken as gaps to their reference, and a failed run is no miss."""
+    named = {header.text: header for header in table.headers}
+    runs["missed"] = [row.text(named["status"].column) == "no-solution" for row in table.rows]
+    if table.chosen["value"][0].text == "value":
+        table.chosen["reference"] = (named["reference"],)
+        cells = [(row, named["reference"]) for row in table.filled(named["reference"])]
+        found = zip(cells, read_numbers(table, cells), strict=True)
+        runs["reference"] = runs["line"].map({row.line: q.value for (row, _), q in found if q})
+    return runs

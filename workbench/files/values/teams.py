@@ -1,15 +1,18 @@
-"""How one cell joins the names of a team, in a list of jobs and in a schedule alike."""
+"""The ships and the teams that cells name. A tug's name may hold the signs that join names."""
 
 import ast
 import contextlib
 import json
 import re
-from collections.abc import Callable
-from functools import lru_cache
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
-from models.problem.errors import InputError
-from workbench.files.cells.headers import read_header
-from workbench.files.cells.text import tidy
+from experiments.exhibits.escaping import from_spreadsheet
+from workbench.files.cells.reading import lines_text
+from workbench.files.cells.sheets import Row
+from workbench.files.cells.tables import BadCell, Columns, Table
+from workbench.files.cells.text import name_key, plain_name, tidy
 
 Finds = Callable[[str], str | None]
 _SIGNS = r"+,;&|、，；＋\n"
@@ -20,8 +23,111 @@ _JOINS = re.compile(
 _GAPS = re.compile(rf"([{_SIGNS}/\s])")
 _ENCLOSED = re.compile(r"[({\[]([^(){}\[\]]+)[)}\]]")
 _POST = re.compile(r"(?<=\w) ?\((?:bow|stern|fore|forward|fwd|aft|lead)\)", re.I)
-_MOST_PIECES = 8
+_SHIFT = re.compile(r" \(shift \d+\)$")
 _FILLERS = frozenset({"", "-", "–", "and", "et", "und", "en", "y", "e"})
+
+
+class Names:
+    """Case, accents, spaces and leading zeros matter only where they tell two names apart."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._spelt: dict[tuple[int, str], set[str]] = defaultdict(set)
+        for name in names:
+            for spelling in enumerate(self._spellings(name)):
+                self._spelt[spelling].add(name)
+
+    def find(self, text: str) -> str | None:
+        for spelling in enumerate(self._spellings(text)):
+            if len(found := self._spelt.get(spelling, ())) == 1:
+                return next(iter(found))
+        return None
+
+    @staticmethod
+    def _spellings(name: str) -> tuple[str, str, str]:
+        key = name_key(neat := tidy(name))
+        return name, neat, (key.lstrip("0") or "0") if key.isdecimal() else key
+
+
+class Teams:
+    """Reads and writes a team as one cell, knowing the ids of a fleet's tugs, if there are any."""
+
+    def __init__(self, ids: Iterable[str] = ()) -> None:
+        self.ids = set(ids)
+        self.find = cache(Names(self.ids | set(map(owner_of, self.ids))).find)
+        self._most_pieces = max((len(_GAPS.findall(name)) for name in self.ids), default=0) + 2
+
+    def names(self, text: str) -> list[str]:
+        """The tugs in a cell. A name that is no tug's is kept, for the caller to report."""
+        listed = _as_list(text)
+        if listed is None and (team := _known_team(text, self.find, self._most_pieces)) is not None:
+            return team
+        found = (self.find(x) or plain_name(x.strip(" []'\"")) for x in listed or names_in(text))
+        return [name for name in found if name in self.ids or name.strip("-–0")]
+
+    def likely_names(self, text: str) -> list[str]:
+        """As `names`, for a first look. A team with two readings is refused later."""
+        try:
+            return self.names(text)
+        except BadCell:
+            return names_in(text)
+
+    def are_in(self, text: str) -> bool:
+        """Whether a cell names one of the fleet's tugs."""
+        return any(map(self.find, self.likely_names(text)))
+
+    def text(self, team: Sequence[str]) -> str:
+        """Joined by " + ", or as a JSON list where that would not read back as this team."""
+        joined = " + ".join(team)
+        with contextlib.suppress(BadCell):
+            if self.names(joined) == list(team):
+                return joined
+        return json.dumps(list(team), ensure_ascii=False)
+
+
+def read_teams(table: Table, columns: Columns, teams: Teams) -> dict[int, tuple[str, ...]]:
+    """By line, the tugs that these columns name, each once."""
+    names_of, repeating = cache(teams.names), []
+
+    def team(row: Row) -> tuple[str, ...]:
+        texts = ((written(row, h.column), row.is_blank(h.column)) for h in columns)
+        names = [
+            x for text, blank in texts if not blank or teams.find(text) for x in names_of(text)
+        ]
+        once = {name if teams.find(name) else name_key(name): name for name in names}
+        if len(once) < len(names):
+            repeating.append(row.line)
+        return tuple(once.values())
+
+    found = table.read(columns[0], team)
+    if repeating:
+        table.note(f"a tug is named twice in one team, and counts once ({lines_text(repeating)})")
+    return found
+
+
+def written(row: Row, column: int) -> str:
+    """A cell as it was before it was written: with its own spaces, and no guard for formulas."""
+    cell = row.cells[column] if column < len(row.cells) else ""
+    return from_spreadsheet(cell if isinstance(cell, str) else row.text(column))
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """A name's second use becomes "name (2)", and so on."""
+    taken, uses, result = set(names), dict.fromkeys(names, 0), []
+    for name in names:
+        uses[name] += 1
+        while uses[name] > 1 and f"{name} ({uses[name]})" in taken:
+            uses[name] += 1
+        result.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
+    return result
+
+
+def shift_name(tug: str, number: int) -> str:
+    return f"{tug} (shift {number})"
+
+
+def owner_of(tug_id: str) -> str:
+    """The name of the tug whose shift this is, or the id itself."""
+    return _SHIFT.sub("", tug_id)
 
 
 def names_in(text: str) -> list[str]:
@@ -31,28 +137,7 @@ def names_in(text: str) -> list[str]:
     return [name for name in map(tidy, _JOINS.split(_POST.sub("", text))[::2]) if name]
 
 
-def logged_team(text: str, is_tug: Callable[[str], bool] | None) -> list[str]:
-    """`is_tug` knows every text of the fleet's file, so its headers and numbers are ruled out."""
-
-    def find(part: str) -> str | None:
-        name = tidy(part)
-        is_name = name[:1].isalnum() and name[-1:] not in _SIGNS and not name.isdigit()
-        return name if is_name and is_tug and is_tug(name) and not _is_header(name) else None
-
-    names = as_list(text) or (is_tug and known_team(text, find, _MOST_PIECES)) or names_in(text)
-    return [name for name in (each.strip(" []'\"") for each in names) if name.strip("-–0")]
-
-
-@lru_cache(maxsize=1024)
-def _is_header(text: str) -> bool:
-    return "tug" in read_header(0, text).roles
-
-
-def pieces_in(name: str) -> int:
-    return len(_GAPS.findall(name)) + 1
-
-
-def known_team(text: str, find: Finds, most_pieces: int) -> list[str] | None:
+def _known_team(text: str, find: Finds, most_pieces: int) -> list[str] | None:
     """The one way to take a text as known tugs, whose names may hold what joins names.
 
     Failing signs and words, a space or a dash may join them.
@@ -64,7 +149,7 @@ def known_team(text: str, find: Finds, most_pieces: int) -> list[str] | None:
             continue  # as in "x y z", where y is a tug
         if len(found := _readings(parts, find, most_pieces, joins is _GAPS)) > 1:
             ways = " or ".join(json.dumps(each, ensure_ascii=False) for each in found)
-            raise InputError(f"{text!r} could be two teams: write {ways}")
+            raise BadCell(f"{text!r} could be two teams: write {ways}")
         if found:
             return found[0]
     return None
@@ -84,7 +169,7 @@ def _readings(parts: list[str], find: Finds, most: int, has_fillers: bool) -> li
     return after[0]
 
 
-def as_list(text: str) -> list[str] | None:
+def _as_list(text: str) -> list[str] | None:
     """As JSON writes a list, or as pandas writes that of `Result.to_frame`."""
     if re.fullmatch(r"\[(\s*'[^']*')+\]", text.strip()):  # NumPy writes no commas
         return re.findall(r"'([^']*)'", text)

@@ -3,16 +3,19 @@
 from datetime import date
 from itertools import pairwise
 
-from workbench.files.values.dates import ANY_YEAR, Moment
+from workbench.files.cells.dates import ANY_YEAR, Moment
 
 LAST_INVENTED_YEAR = 1920  # a clock before this has no year to show
 _HALF_YEAR, _MONTH = 183, 31
 
 
 def with_years(moments: list[Moment], first_year: int | None) -> list[Moment]:
-    """Without `first_year` there is a 29 February only if the list has one."""
-    readings = [_dated([moment.days[k] for moment in moments], first_year) for k in (0, 1)]
-    return [m._replace(days=(a, b)) for m, a, b in zip(moments, *readings, strict=True)]
+    """Without `first_year`, the invented year has a 29 February only if the list has one."""
+    orders = [_dated([moment.days[k] for moment in moments], first_year) for k in range(3)]
+    return [
+        moment._replace(days=tuple(days), yearless=False)
+        for moment, *days in zip(moments, *orders, strict=True)
+    ]
 
 
 def _dated(days: list[date | None], first_year: int | None) -> list[date | None]:

@@ -1,4 +1,4 @@
-"""One date or time of day, in the usual spellings. Which of day and month is first is left open."""
+"""One date or time of day, in the usual spellings. The order of a date's parts is left open."""
 
 import contextlib
 import re
@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from workbench.files.cells.headers import folded
+from workbench.files.cells.text import folded
 
 _MONTHS = (
     "january janvier januar enero janeiro gennaio januari",
@@ -39,6 +39,8 @@ _CLOCK = re.compile(
     r"(?:(?P<sign>[-+])(?P<hours>\d{1,2}):?(?P<minutes>\d\d)?)?$"
 )
 ANY_YEAR = 1904  # a leap year, so that every day and month has a date
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = range(3)
+_DAYS_ON = re.compile(r"(.+?) ?\(?([-+]\d{1,5}) ?d(?:ays?)?\)?")
 _DASH_BEFORE_CLOCK = re.compile(r"(?<=\w)(?: ?[-–—_] ?(?=\d\d?[:h]\d\d)| [-–—/] (?=\d))")
 _NOISE = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b"
@@ -46,14 +48,15 @@ _NOISE = re.compile(
 
 
 class Moment(NamedTuple):
-    """`days` has the date if read day first and if read month first; both None for a bare time."""
+    """`days` has the date under each order of its parts, or None where that gives none."""
 
-    days: tuple[date | None, date | None] = (None, None)
+    days: tuple[date | None, ...] = (None,) * 3
     clock: timedelta | None = None
     offset: timedelta | None = None
     zone: str = ""  # a name such as CET, which says nothing certain about the offset
     dotted: bool = False
     yearless: bool = False  # its days are then in `ANY_YEAR`
+    days_on: int | None = None  # of a time with no date, as in "00:10 +1d"
 
     @property
     def has_date(self) -> bool:
@@ -61,14 +64,18 @@ class Moment(NamedTuple):
 
 
 def parse_moment(cell: Any) -> Moment | None:
+    """The date, the time of day or both that a cell holds; or None."""
     if isinstance(cell, datetime):
-        return Moment((cell.date(), cell.date()), _since_midnight(cell.time()), cell.utcoffset())
+        return Moment((cell.date(),) * 3, _since_midnight(cell.time()), cell.utcoffset())
     if isinstance(cell, date):
-        return Moment((cell, cell))
+        return Moment((cell,) * 3)
     if isinstance(cell, time | timedelta):
         return Moment(clock=cell if isinstance(cell, timedelta) else _since_midnight(cell))
     text = str(cell)
     text = text.lower() if text.isascii() else folded(unicodedata.normalize("NFKC", text))
+    if text.endswith(("d", "s", "y", ")")) and (marked := _DAYS_ON.fullmatch(text)):
+        found = _from_text(marked[1])
+        return found._replace(days_on=int(marked[2])) if found and not found.has_date else None
     if not (found := _from_text(text)) and (dashes := list(_DASH_BEFORE_CLOCK.finditer(text))):
         return _from_text(f"{text[: dashes[0].start()]} {text[dashes[0].end() :]}")
     return found
@@ -128,14 +135,16 @@ def _date(text: str) -> Moment | None:
     if len(parts) != 3 or any(len(part) > 4 and part.isdigit() for part in parts):
         return None
     first, second, third = parts
+    year_first = _day(first, second, third) if len(third) <= 2 else None
     if len(first) == 4 and first.isdigit():
-        days = (_day(first, second, third),) * 2
-    elif first in _MONTH_OF or second in _MONTH_OF:
-        days = (
-            _day(third, first, second) if first in _MONTH_OF else _day(third, second, first),
-        ) * 2
+        days = (year_first,) * 3
+    elif first in _MONTH_OF:
+        days = (_day(third, first, second),) * 3
+    elif second in _MONTH_OF:
+        day = _day(third, second, first)
+        days = day, day, year_first if len(third) <= 2 else day
     else:
-        days = _day(third, second, first), _day(third, first, second)
+        days = _day(third, second, first), _day(third, first, second), year_first
     return Moment(days, dotted=text.count(".") >= 2) if any(days) else None
 
 
