@@ -19,6 +19,7 @@ from models.contract.budget import Budget
 from models.problem.checker import check_schedule
 from models.problem.harbour import Harbour, harbour_of
 from models.problem.objectives import COST
+from models.problem.timetable import timetable
 from workbench import Instance
 from workbench.methods import built_in_method
 
@@ -82,7 +83,7 @@ def routing_solver(instance: Instance, seconds: float) -> float:
 
 
 def checked_cost(harbour: Harbour, teams: list[list[int]], starts: list[int]) -> int:
-    schedule = harbour.timetable(teams, sorted(harbour.movements, key=starts.__getitem__))
+    schedule = timetable(harbour, teams, sorted(harbour.movements, key=starts.__getitem__))
     if violations := check_schedule(harbour.instance, schedule):
         raise RuntimeError(f"the routing solver's schedule is wrong: {violations[0]}")
     return COST.value(harbour.instance, schedule)

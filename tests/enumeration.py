@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from models.problem.checker import check_schedule, checked_terms
@@ -25,6 +26,13 @@ class Spent(NamedTuple):
         return sum(w * term for w, term in zip(objective.weights, self, strict=True) if w)
 
 
+class TugState(NamedTuple):
+    free: int
+    place: str | None
+    shift: int
+    has_worked: bool  # in this shift
+
+
 def _exact(rate):
     return rate if isinstance(rate, int) else Fraction(str(rate))
 
@@ -43,46 +51,56 @@ def every_schedule(instance, is_hopeless=lambda spent: False):
             return rate(next(each for each in ships if each.id == ship.after))
         return 1 if ship.waiting_cost is None else _exact(ship.waiting_cost)
 
-    def go_home(jobs, states, spent):
-        at_work = {name for job in jobs.values() for name in job.tugs}
-        for tug, (free, at), fare in zip(tugs, states, sailing, strict=True):
-            if tug.id in at_work:
-                if (
-                    tug.available_until is not None
-                    and free + leg(at, tug.base) > tug.available_until
-                ):
-                    return
-                spent = spent._replace(fuel=spent.fuel + fare * leg(at, tug.base))
-        if not is_hopeless(spent):
-            yield tuple(jobs.values()), spent
+    def way_home(i, state):
+        """Its fuel; or None if the tug would be late. A shift with no work costs nothing."""
+        if not state.has_worked:
+            return 0
+        minutes, end = leg(state.place, tugs[i].base), tugs[i].roster[state.shift][1]
+        return None if end is not None and state.free + minutes > end else sailing[i] * minutes
+
+    def options(i, state):
+        """The tug as it is, or setting out on a later shift; each with the fuel to get there."""
+        yield state, 0
+        if (fuel := way_home(i, state)) is not None:
+            for shift in range(state.shift + 1, len(tugs[i].roster)):
+                yield TugState(tugs[i].roster[shift][0], tugs[i].base, shift, False), fuel
 
     def extend(jobs, states, spent, last):
         if len(jobs) == len(ships):
-            yield from go_home(jobs, states, spent)
+            fuel = [way_home(i, state) for i, state in enumerate(states)]
+            if None not in fuel:
+                spent = spent._replace(fuel=spent.fuel + sum(fuel))
+                if not is_hopeless(spent):
+                    yield tuple(jobs.values()), spent
+        choices = [list(options(i, state)) for i, state in enumerate(states)]
         for j, ship in enumerate(ships):
             if ship.id in jobs or (ship.after and ship.after not in jobs):
                 continue
             ready = max(ship.arrival, jobs[ship.after].end + ship.stay if ship.after else 0)
-            legs, duration = [leg(at, ship.origin) for _, at in states], instance.needs[j].duration
-            for team in teams[j]:
-                start = max(ready, *(states[i][0] + legs[i] for i in team))
+            crews = (
+                (team, crew) for team in teams[j] for crew in product(*(choices[i] for i in team))
+            )
+            for team, crew in crews:
+                legs = [leg(state.place, ship.origin) for state, _ in crew]
+                start = max(
+                    ready, *(state.free + x for (state, _), x in zip(crew, legs, strict=True))
+                )
                 is_late = ship.latest_start is not None and start > ship.latest_start
                 if is_late or (start, j) < last:  # in order of start, so that each comes once
                     continue
-                end = start + duration
-                fuel = (sailing[i] * legs[i] + working[i] * duration for i in team)
+                duration, moved, fuel = instance.needs[j].duration, list(states), 0
+                for i, (state, paid), minutes in zip(team, crew, legs, strict=True):
+                    moved[i] = TugState(start + duration, ship.destination, state.shift, True)
+                    fuel += paid + sailing[i] * minutes + working[i] * duration
                 more = Spent(
-                    max(spent.makespan, end - instance.first_arrival),
+                    max(spent.makespan, start + duration - instance.first_arrival),
                     spent.waiting + start - ready,
                     spent.delay + rates[j] * (start - ready),
-                    spent.fuel + sum(fuel),
-                    spent.tugs + sum(states[i][0] == begins[i] for i in team),
+                    spent.fuel + fuel,
+                    spent.tugs + sum(not states[i].has_worked for i in team),
                 )
                 if not is_hopeless(more):
-                    job = Job(ship.id, tuple(tugs[i].id for i in team), start, end)
-                    moved = [
-                        (end, ship.destination) if i in team else s for i, s in enumerate(states)
-                    ]
+                    job = Job(ship.id, tuple(tugs[i].id for i in team), start, start + duration)
                     yield from extend(jobs | {ship.id: job}, moved, more, (start, j))
 
     rates = [rate(ship) for ship in ships]
@@ -90,8 +108,8 @@ def every_schedule(instance, is_hopeless=lambda spent: False):
         [_exact(t.sailing_cost) for t in tugs],
         [_exact(t.working_cost) for t in tugs],
     )
-    begins = [-(10**6) if t.available_from is None else t.available_from for t in tugs]
-    states = [(begin, tug.base) for begin, tug in zip(begins, tugs, strict=True)]
+    begins = [-(10**6) if t.roster[0][0] is None else t.roster[0][0] for t in tugs]
+    states = [TugState(x, t.at or t.base, 0, False) for x, t in zip(begins, tugs, strict=True)]
     yield from extend({}, states, Spent(), (-1, 0))
 
 

@@ -137,5 +137,24 @@ def weighted_task(seed, movements=4, tugs=3):
 
 
 @cache
+def rostered_harbour(seed, movements=4, tugs=3):
+    """A `drawn_harbour` in which most tugs have two or three shifts, and many start elsewhere."""
+    rng, instance = np.random.default_rng([seed, 2]), drawn_harbour(seed, movements, tugs, 0.15)
+    fleet = []
+    for tug in instance.tugs:
+        if rng.random() < 0.7:
+            on, off = rng.integers(8, 45, 3), rng.choice([0, 3, 20], 3)
+            begins = np.cumsum(off + np.array([0, *on[:2]])).tolist()
+            shifts = [(begin, begin + int(x)) for begin, x in zip(begins, on, strict=True)]
+            shifts = shifts[: rng.integers(2, 4)]
+            shifts[-1] = shifts[-1][0], shifts[-1][1] + int(rng.choice([0, 200, 200]))
+            tug = replace(tug, available_from=None, available_until=None, shifts=shifts)
+        fleet.append(replace(tug, at=f"P{rng.integers(3)}") if rng.random() < 0.5 else tug)
+    if seed % 4 == 0 and tugs > 1:  # twins, or tugs that differ only in where they start
+        fleet[1] = replace(fleet[0], id="T1", at=fleet[1 if seed % 8 else 0].at)
+    return replace(instance, tugs=fleet)
+
+
+@cache
 def harbour_optima(instance):
     return {name: optimum(instance, name) for name in ("makespan", "waiting", "cost")}

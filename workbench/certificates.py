@@ -65,7 +65,7 @@ def solve_and_certify(
 def certificate_of(instance: Instance, objective: Objective, proof: Any) -> dict[str, Any]:
     step = objective.in_whole_numbers(instance)[1]
     w, market = proof.grid.windows, proof.market
-    span = market.tariff.makespan * last_completion(instance)
+    span = market.costs.makespan * last_completion(instance)
     return {
         "format": FORMAT,
         "objective": objective.name,

@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from experiments.exhibits.breaks import known_part
 from experiments.practice.plans import retimed, trusting_teams
 from experiments.practice.rows import PORT, Row, baseline
 from experiments.practice.shown_teams import ShownTeams
@@ -16,7 +15,7 @@ from models.contract.budget import Budget, Start
 from models.contract.method import Interrupted, Method
 from models.contract.result import Result, Status
 from models.contract.support import TooLarge
-from models.problem.as_given import why_no_terms
+from models.problem.checker import known_part, why_no_terms
 from models.problem.errors import InputError, MethodError
 from models.problem.instance import Instance
 from models.problem.objectives import Objective, OwnObjective

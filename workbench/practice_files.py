@@ -13,7 +13,7 @@ from models.contract.result import FORMAT
 from models.problem.schedule import schedule_to_list
 from workbench.files.cells.output import check_target, write_text
 from workbench.files.contents.instances import write_instance
-from workbench.files.contents.schedules import clock_text, csv_text
+from workbench.files.contents.schedules import csv_text
 
 if TYPE_CHECKING:
     from experiments.exhibits.figures.gantt_window import Window
@@ -73,20 +73,20 @@ def _breaks(found: Practice) -> Iterator[Sequence[str]]:
     yield "schedule", "rule", "ship", "start", "tug", "other_ship", "by", "unit"
     for name, row in (("logged", found.logged), ("retimed", found.retimed)):
         for each in row.breaks:
-            where = each.job.ship, clock_text(found.instance, each.job.start), each.tug or ""
-            size = str(each.by), _UNITS.get(each.rule, "min")
+            where = str(each.ship), found.instance.clock_text(each.during[0]), each.tug or ""
+            size = str(each.amount), _UNITS.get(each.rule, "min")
             yield name, each.rule, *where, each.other or "", *size
 
 
 def _movements(found: Practice) -> Iterator[Sequence[str]]:
     """The key to the figure's numbers, and its data."""
     jobs = {name: {j.ship: j for j in row.schedule} for name, row in found.named.items() if row}
-    planned = {ship.id: clock_text(found.instance, ship.arrival) for ship in found.instance.ships}
+    planned = {ship.id: found.instance.clock_text(ship.arrival) for ship in found.instance.ships}
     yield "number", "ship", "planned", *(f"{x}_{y}" for x in jobs for y in ("start", "end", "tugs"))
     for ship, number in movement_numbers(found.instance).items():
         cells = [str(number), ship, planned[ship]]
         for job in (each[ship] for each in jobs.values()):
-            cells += [clock_text(found.instance, minute) for minute in (job.start, job.end)]
+            cells += [found.instance.clock_text(minute) for minute in (job.start, job.end)]
             cells.append(" + ".join(job.tugs))
         yield cells
 

@@ -7,12 +7,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from models.contract.result import Result
-from models.problem.as_given import terms_as_given
-from models.problem.checker import Violation, check_figures
+from models.problem.checker import (
+    Violation,
+    check_figures,
+    check_schedule,
+    checked_terms,
+    why_no_terms,
+)
 from models.problem.decimals import Exact, plain
 from models.problem.instance import Instance
 from models.problem.objectives import COST, MAKESPAN, Objective, as_objective
-from workbench.broken_rules import broken_rules
 from workbench.files.contents.results import UNNAMED
 
 _UNCHECKED = {
@@ -41,10 +45,9 @@ def check_result(instance: Instance, result: Result, asked: Objective | None) ->
     goal = asked or stated or MAKESPAN
     if not result.schedule and result.status in _UNCHECKED:
         return Finding(False, [Violation("no-schedule", _UNCHECKED[result.status])], goal)
-    broken, terms = (
-        broken_rules(instance, result.schedule),
-        terms_as_given(instance, result.schedule),
-    )
+    broken = check_schedule(instance, result.schedule)
+    has_terms = not (broken and why_no_terms(instance, result.schedule))
+    terms = checked_terms(instance, result.schedule) if has_terms else None
     if broken or terms is None:
         value = None if terms is None or goal.is_own else goal.of_terms(terms)
         return Finding(False, broken, goal, value, terms)

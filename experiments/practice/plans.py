@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from experiments.exhibits.breaks import breaks_of
+from models.problem.checker import measured_violations
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
+from models.problem.timetable import timetable
 
 
 def retimed(instance: Instance, logged: Schedule) -> Schedule:
@@ -16,7 +17,7 @@ def retimed(instance: Instance, logged: Schedule) -> Schedule:
     harbour = harbour_of(instance)
     jobs = _in_order(harbour, logged)
     teams = [[harbour.tug_index[tug] for tug in jobs[j].tugs] for j in harbour.movements]
-    return harbour.timetable(teams, list(jobs))
+    return timetable(harbour, teams, list(jobs))
 
 
 def brought_forward(instance: Instance, logged: Schedule) -> Schedule:
@@ -50,10 +51,10 @@ def allowing(instance: Instance, schedule: Schedule) -> tuple[Instance, Schedule
     )
     harbour, starts = harbour_of(instance), {job.ship: job.start for job in schedule}
     sailing = list(map(list, instance.sailing))
-    for each in (b for b in breaks_of(instance, schedule) if b.rule == "sailing"):
-        j, k = harbour.index[str(each.other)], harbour.index[each.job.ship]
+    for each in (b for b in measured_violations(instance, schedule) if b.rule == "sailing"):
+        j, k = harbour.index[str(each.other)], harbour.index[str(each.ship)]
         row, there = sailing[harbour.destination[j]], harbour.origin[k]
-        row[there] = min(row[there], harbour.leg(j, k) - each.by)
+        row[there] = min(row[there], harbour.leg(j, k) - int(each.amount or 0))
     ships = tuple(replace(s, arrival=min(s.arrival, starts[s.id])) for s in instance.ships)
     return replace(instance, ships=ships, sailing=tuple(map(tuple, sailing))), schedule
 

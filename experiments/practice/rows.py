@@ -5,11 +5,15 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from experiments.amounts import difference
-from experiments.exhibits.breaks import Break, breaks_of
 from experiments.practice.plans import allowing, brought_forward
 from models.contract.result import Result
-from models.problem.as_given import terms_as_given
-from models.problem.checker import check_schedule
+from models.problem.checker import (
+    Violation,
+    check_schedule,
+    checked_terms,
+    measured_violations,
+    why_no_terms,
+)
 from models.problem.decimals import exact, plain
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
@@ -27,12 +31,12 @@ class Row:
     feasible: bool
     terms: dict[str, float]
     schedule: Schedule = field(repr=False)
-    breaks: list[Break] = field(repr=False)
+    breaks: list[Violation] = field(repr=False)
 
     @classmethod
     def of(cls, instance: Instance, objective: Objective, schedule: Schedule) -> "Row":
         schedule = in_ship_order(instance, schedule)
-        terms = terms_as_given(instance, schedule)
+        terms = None if why_no_terms(instance, schedule) else checked_terms(instance, schedule)
         assert terms is not None
         feasible = not check_schedule(instance, schedule)
         value = None if objective.is_own else objective.of_terms(terms)
@@ -41,7 +45,7 @@ class Row:
         if value == math.inf:
             value, feasible = None, False
         figures = {name: plain(terms[name]) for name in Terms._fields}
-        return cls(value, feasible, figures, schedule, breaks_of(instance, schedule))
+        return cls(value, feasible, figures, schedule, measured_violations(instance, schedule))
 
 
 def baseline(instance: Instance, objective: Objective, logged: Row, strict: Row) -> Row:

@@ -55,7 +55,7 @@ class Kind(NamedTuple):
 
 
 def kinds(row: Row) -> list[Kind]:
-    jobs = Counter(rule for rule, _ in {(each.rule, each.job.ship) for each in row.breaks})
+    jobs = Counter(rule for rule, _ in {(each.rule, each.ship) for each in row.breaks})
     among = counted(len(row.schedule), "job")
     return [
         Kind(rule, jobs[rule], f"{jobs[rule]:,} of {among} {words[jobs[rule] > 1]}")

@@ -52,7 +52,7 @@ class Practice(Rows):
         records: list[dict[str, Any]] = [
             {"schedule": name, "objective": self.result.objective}
             | (row.terms | {"value": row.value, "feasible": row.feasible} if row else {})
-            | ({"jobs_breaking_rules": len({b.job.ship for b in row.breaks})} if row else {})
+            | ({"jobs_breaking_rules": len({b.ship for b in row.breaks})} if row else {})
             for name, row in self.named.items()
         ]
         last = {name: getattr(self.result, name) for name in ("lower_bound", "status", "found_by")}
@@ -115,7 +115,7 @@ def _row_to_dict(row: Row) -> dict[str, Any]:
         "feasible": row.feasible,
         "jobs_by_broken_rule": {kind.rule: kind.jobs for kind in sentences.kinds(row)},
         "breaks": [
-            {"rule": b.rule, "ship": b.job.ship, "tug": b.tug, "by": b.by, "other": b.other}
+            {"rule": b.rule, "ship": b.ship, "tug": b.tug, "by": b.amount, "other": b.other}
             for b in row.breaks
         ],
         "schedule": schedule_to_list(row.schedule),

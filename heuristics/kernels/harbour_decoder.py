@@ -8,10 +8,10 @@ from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES, disjoint_lane
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.lanes import lowest_one
+from models.problem.costs import costs_of
 from models.problem.harbour import NONE, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.problem.tariff import tariff_of
 
 LATE = 2**50
 """A matrix that misses a window or the end of a shift scores this, plus its minutes of lateness."""
@@ -40,7 +40,7 @@ class Tables(NamedTuple):
 
 def harbour_tables(instance: Instance, objective: Objective) -> Tables:
     h, count = harbour_of(instance), len(instance.ships)
-    tariff = tariff_of(h, objective)
+    costs = costs_of(h, objective)
     rank = {j: k for k, j in enumerate(h.order)} | {NONE: NONE}
     column = np.argsort(instance.arrival_order)
     before = [rank[j] for j in h.predecessor]
@@ -53,12 +53,12 @@ def harbour_tables(instance: Instance, objective: Objective) -> Tables:
         h.destination,
         before,
         h.stay,
-        tariff.waiting,
+        costs.waiting,
     )
-    rates = list(zip(tariff.sailing, tariff.working, strict=True))
+    rates = list(zip(costs.sailing, costs.working, strict=True))
     return Tables(
-        tariff.makespan,
-        tariff.per_tug,
+        costs.makespan,
+        costs.per_tug,
         instance.first_arrival,
         np.column_stack(by_movement)[h.order],
         np.column_stack([h.base, h.available_from, h.available_until, rates]),

@@ -10,11 +10,12 @@ import numpy as np
 from heuristics.kernels.harbour_decoder import LATE
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
+from models.problem.costs import costs_of
 from models.problem.harbour import NEVER, NONE, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
-from models.problem.tariff import tariff_of
+from models.problem.timetable import timetable
 
 NO_PERMUTATION, NOT_BINARY = -1, -2
 _NO_TEAMS = np.zeros((0, 0), np.int64)
@@ -37,7 +38,7 @@ class OrderDecoder:
     def __init__(self, instance: Instance, objective: Objective) -> None:
         self._harbour = h = harbour_of(instance)
         self._tugs = np.argsort([tug.horsepower for tug in instance.tugs], kind="stable")
-        tariff = tariff_of(h, objective)
+        costs = costs_of(h, objective)
         by_ship = (
             h.arrival,
             h.latest_start,
@@ -47,19 +48,19 @@ class OrderDecoder:
             h.predecessor,
             h.follower,
             h.stay,
-            tariff.waiting,
+            costs.waiting,
             h.least_tugs,
             h.least_power,
         )
         shifts = h.available_from, h.available_until
-        by_tug = np.array([h.fleet, h.power, h.base, *shifts, tariff.sailing, tariff.working])
+        by_tug = np.array([h.fleet, h.power, h.base, *shifts, costs.sailing, costs.working])
         self._has_chosen = False  # whether the scratch space holds teams of its own choice
         self.tables: Tables = (
             np.ascontiguousarray(np.pad(np.array(by_ship), ((0, 5), (0, 0)))),
             np.ascontiguousarray(np.pad(by_tug[:, self._tugs], ((0, 5), (0, 0)))),
             h.sailing_array.T.copy(),
             np.zeros((len(instance.ships), len(instance.tugs)), np.uint8),
-            (tariff.makespan, tariff.per_tug, instance.first_arrival),
+            (costs.makespan, costs.per_tug, instance.first_arrival),
         )
 
     def value(self, order: Array, teams: Array | None = None) -> float:
@@ -82,7 +83,7 @@ class OrderDecoder:
             self.value(order, teams)
         seated = self._tugs[members[:, : ships[SIZE].max()]].tolist()
         listed = [row[:size] for row, size in zip(seated, ships[SIZE].tolist(), strict=True)]
-        return self._harbour.timetable(listed, np.argsort(ships[TURN]).tolist())
+        return timetable(self._harbour, listed, np.argsort(ships[TURN]).tolist())
 
     def in_order_of_time(self) -> Schedule:
         """A start for a search where `fcfs` finds nothing. It may be late."""

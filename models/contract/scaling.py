@@ -5,12 +5,12 @@ from typing import Any
 
 from models.contract.budget import Budget
 from models.contract.method import Outcome, Solver
+from models.problem.costs import ceiling, costs_of
 from models.problem.decimals import plain
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, WAITING, Objective
-from models.problem.tariff import ceiling, tariff_of
 
 MOST_VALUE = 2**50  # a float holds it exactly, and a late schedule scores more
 
@@ -33,7 +33,7 @@ def largest_value(instance: Instance, objective: Objective) -> int:
     It is 0 for a user's function, of which nothing is known.
     """
     harbour, whole = harbour_of(instance), objective.in_whole_numbers(instance)[0]
-    return ceiling(harbour, tariff_of(harbour, whole))
+    return ceiling(harbour, costs_of(harbour, whole))
 
 
 def refuse_large_values(instance: Instance, objective: Objective) -> None:

@@ -10,10 +10,10 @@ from models.bounds.paper.prices import Resources
 from models.contract.best import Best, Cap
 from models.contract.budget import Clock
 from models.cp.cumulative import CumulativeModel
+from models.problem.costs import costs_of
 from models.problem.harbour import harbour_of
 from models.problem.objectives import MAKESPAN, WAITING
 from models.problem.schedule import Schedule
-from models.problem.tariff import tariff_of
 from models.reductions.aggregate import Aggregate
 from models.reductions.compaction import left_shift
 from models.reductions.epsilon import most_wanted
@@ -29,21 +29,21 @@ class CumulativeSums(CumulativeModel):
     ) -> None:
         self._harbour, most = harbour_of(best.instance), most_wanted(best)
         self._caps = [Cap(best.objective, most), *([best.cap] if best.cap else [])]
-        self._tariffs = [tariff_of(self._harbour, cap.objective) for cap in self._caps]
+        self._costss = [costs_of(self._harbour, cap.objective) for cap in self._caps]
         # Pushing ships against the end changes only their waiting.
-        is_late_free = not any(t.makespan or any(t.waiting) for t in self._tariffs[1:])
+        is_late_free = not any(t.makespan or any(t.waiting) for t in self._costss[1:])
         is_backward = best.objective is MAKESPAN and is_late_free and most <= _LONGEST_BACKWARD
         direction = MAKESPAN if is_backward else WAITING
         super().__init__(aggregate, direction, resources, best.bound, most, clock)
         if best.cap and is_backward:
-            self.model.add(self._tariffs[1].per_tug * self._all_at_work <= best.cap.most)
+            self.model.add(self._costss[1].per_tug * self._all_at_work <= best.cap.most)
 
     def read(self, solver: cp_model.CpSolver) -> Schedule:
         return left_shift(self._harbour.instance, super().read(solver))
 
     def _fleet(self) -> tuple[list[Any], Any]:
         counts, fleet = super()._fleet()
-        if not any(tariff.per_tug for tariff in self._tariffs):
+        if not any(costs.per_tug for costs in self._costss):
             return counts, fleet
         at_work = [self.model.new_int_var(0, count, "") for count in counts]
         in_all = self.model.new_int_var(0, fleet, "")
@@ -64,8 +64,6 @@ class CumulativeSums(CumulativeModel):
             for earlier, later in pairwise(group.ships):
                 model.add(self._begin[earlier] <= self._begin[later])
         limits = [self._value, *(cap.most for cap in self._caps[1:])]
-        for tariff, limit in zip(self._tariffs, limits, strict=True):
-            waiting = cp_model.LinearExpr.weighted_sum(waits, tariff.waiting)
-            model.add(
-                waiting + tariff.makespan * span + tariff.per_tug * self._all_at_work <= limit
-            )
+        for costs, limit in zip(self._costss, limits, strict=True):
+            waiting = cp_model.LinearExpr.weighted_sum(waits, costs.waiting)
+            model.add(waiting + costs.makespan * span + costs.per_tug * self._all_at_work <= limit)

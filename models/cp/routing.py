@@ -7,9 +7,10 @@ from ortools.sat.python import cp_model
 
 from models.bounds.harbour.network import Network, chain_up_to
 from models.contract.budget import Clock
+from models.problem.costs import Costs
 from models.problem.harbour import NONE
 from models.problem.schedule import Schedule
-from models.problem.tariff import Tariff
+from models.problem.timetable import timetable
 
 _Sum = cp_model.LinearExpr
 _LARGEST_VALUE = 2**60
@@ -39,7 +40,7 @@ class RoutingModel:
 
     def read(self, solver: cp_model.CpSolver) -> Schedule:
         order = sorted(self._harbour.movements, key=lambda j: solver.value(self._start[j]))
-        return self._harbour.timetable(self._teams(solver), order)
+        return timetable(self._harbour, self._teams(solver), order)
 
     def forbid_useless_spares(self) -> None:
         """A tug that gains nothing by coming along joins only a team that needs it."""
@@ -97,7 +98,7 @@ class RoutingModel:
         model.add_circuit([*(arc[:3] for arc in arcs), *skips])
         self._sailed.append(_Sum.weighted_sum([arc[2] for arc in arcs], [arc[3] for arc in arcs]))
         self._works.append(1 - stays_home)
-        if any(tariff.per_tug for tariff in self._network.tariffs):
+        if any(costs.per_tug for costs in self._network.costss):
             # Implied, but only by way of the times.
             model.add_max_equality(1 - stays_home, [team[tug] for team in self._serves])
 
@@ -120,7 +121,7 @@ class RoutingModel:
         services = [model.new_fixed_size_interval_var(*time, "") for time in times]
         sizes = [network.fewest_tugs(j) for j in harbour.movements]
         at_work = len(harbour.fleet)
-        if network.cap and (per_tug := network.tariffs[1].per_tug):
+        if network.cap and (per_tug := network.costss[1].per_tug):
             at_work = min(at_work, network.cap.most // per_tug)
         model.add_cumulative(services, sizes, at_work)
         powers = [need.horsepower for need in harbour.instance.needs]
@@ -140,23 +141,23 @@ class RoutingModel:
     def _minimise(self, least: int) -> None:
         network, most = self._network, self._network.most
         value = self.model.new_int_var(least, _LARGEST_VALUE if most is None else most, "value")
-        self.model.add(value >= self._total(network.tariff))
+        self.model.add(value >= self._total(network.costs))
         if network.cap:
-            self.model.add(self._total(network.tariffs[1]) <= network.cap.most)
+            self.model.add(self._total(network.costss[1]) <= network.cap.most)
         self.model.minimize(value)
 
-    def _total(self, tariff: Tariff) -> cp_model.LinearExpr:
+    def _total(self, costs: Costs) -> cp_model.LinearExpr:
         parts: list[cp_model.LinearExprT] = []
         for i in self._harbour.fleet:
-            if tariff.has_fares:
+            if costs.has_fuel:
                 work = _Sum.weighted_sum([team[i] for team in self._serves], self._harbour.duration)
-                parts.append(tariff.sailing[i] * self._sailed[i] + tariff.working[i] * work)
-            if tariff.per_tug:
-                parts.append(tariff.per_tug * self._works[i])
-        if any(tariff.waiting):
-            parts.append(_Sum.weighted_sum(self._waits, tariff.waiting))
-        if tariff.makespan:
-            parts.append(tariff.makespan * self._makespan)
+                parts.append(costs.sailing[i] * self._sailed[i] + costs.working[i] * work)
+            if costs.per_tug:
+                parts.append(costs.per_tug * self._works[i])
+        if any(costs.waiting):
+            parts.append(_Sum.weighted_sum(self._waits, costs.waiting))
+        if costs.makespan:
+            parts.append(costs.makespan * self._makespan)
         return _Sum.sum(parts)
 
     @cached_property

@@ -14,8 +14,9 @@ from models.contract.method import Outcome
 from models.dp.moves import Scratch, expand, serve
 from models.dp.states import LAST_END, NOW, TUGS, Layer, empty_layer, link_all
 from models.dp.tables import build, slots_of
+from models.problem.costs import ceiling
 from models.problem.schedule import Schedule
-from models.problem.tariff import ceiling
+from models.problem.timetable import timetable
 
 _SLICE_SECONDS, _LONGEST_SLICE = 0.02, 500  # in states
 _MOST_BYTES = 250_000_000  # of a layer's rows
@@ -26,7 +27,7 @@ class Program:
         self._harbour, self._scale = network.harbour, proof.market.scale
         self._tables, tugs = build(proof, network)
         self._tugs = [i for sort in slots_of(proof) for i in sort]
-        self._ceiling = ceiling(network.harbour, network.tariff)
+        self._ceiling = ceiling(network.harbour, network.costs)
         t, chains = self._tables, self._tables.movements.chain.max() + 1
         self._root = np.zeros(TUGS + tugs.size + chains, np.int32)
         self._root[[NOW, LAST_END]] = t.first_ready, (t.movements.earliest + t.movements.tail).max()
@@ -104,7 +105,7 @@ class Program:
             ]
             old, row, served = row, row.copy(), served | 1 << movement
             serve(self._tables, old, served, movement, team, row, tugs)
-        return h.timetable(teams, [h.order[movement] for movement, _ in path])
+        return timetable(h, teams, [h.order[movement] for movement, _ in path])
 
 
 def _thin_out(layer: Layer, width: int) -> int:

@@ -83,7 +83,7 @@ def slots_of(proof: Proof) -> list[list[int]]:
     market = proof.market
     return [
         [i for i in tugs if market.group_of(i) == group]
-        for tugs in alike(market.harbour, market.tariff)
+        for tugs in alike(market.harbour, market.rates)
         for group in sorted({market.group_of(i) for i in tugs})
     ]
 
@@ -95,7 +95,7 @@ def build(proof: Proof, network: Network) -> tuple[Tables, Array]:
     places = np.unique([*h.destination, *h.base, len(h.sailing) - 1])
     movements = _movements(proof, network, tugs, places)
     spots = len(places) + np.searchsorted(places, np.array(h.base)[tugs])
-    rate = proof.market.scale * network.tariff.makespan
+    rate = proof.market.scale * network.costs.makespan
     fleet = _fleet(proof, sorts, places)
     tables = Tables(
         movements, fleet, h.instance.first_arrival, h.first_ready, rate, len(places) - 1
@@ -126,7 +126,7 @@ def _movements(proof: Proof, network: Network, tugs: list[int], places: Array) -
         chain,
         lag,
         tail,
-        proof.market.scale * np.array(network.tariff.waiting),
+        proof.market.scale * np.array(network.costs.waiting),
         np.where(follower == NONE, NEVER, w.slack[follower]),
     )
     return Movements._make(
@@ -143,9 +143,9 @@ def _movements(proof: Proof, network: Network, tugs: list[int], places: Array) -
 
 def _teams(network: Network, j: int, tugs: list[int]) -> list[int]:
     """With a spare tug only where it might gain by that. Any tug of a sort may be in any slot."""
-    h, tariff = network.harbour, network.tariff
+    h, costs = network.harbour, network.costs
     useless, able = set(network.useless_as_spares(j)), set(network.candidates[j])
-    for sort in alike(h, tariff):
+    for sort in alike(h, costs):
         if not able.isdisjoint(sort):
             useless -= set() if useless.issuperset(sort) else set(sort)
             able.update(sort)
@@ -158,21 +158,21 @@ def _teams(network: Network, j: int, tugs: list[int]) -> list[int]:
 
 
 def _fleet(proof: Proof, sorts: list[list[int]], places: Array) -> Fleet:
-    (h, tariff), grid, scale = proof.market[:2], proof.grid, proof.market.scale
+    (h, costs), grid, scale = proof.market[:2], proof.grid, proof.market.scale
     spots, is_unused = np.tile(places, 2), np.repeat([False, True], len(places))
     times, w = reach_of(h).times[spots], grid.windows
     minutes = np.arange(h.first_ready, (w.earliest + w.width).max() + 1)
     nodes = grid.first_wait(np.repeat(minutes[:, None], len(grid.origins), axis=1))
 
     def priced(fares: Array, base: int) -> tuple[Array, Array]:
-        onward = fares[:, grid.origins] + tariff.per_tug * is_unused[:, None]
+        onward = fares[:, grid.origins] + costs.per_tug * is_unused[:, None]
         return scale * onward, scale * np.where(is_unused, 0, fares[:, base])
 
     def of_sort(i: int) -> tuple[Array, ...]:
         sailing, base = h.sailing_array[spots], h.base[i]
-        fares, home = priced(tariff.sailing[i] * sailing, base)
+        fares, home = priced(costs.sailing[i] * sailing, base)
         ways = np.column_stack([fares, home])
-        least, least_home = priced(grid.fares(tariff.sailing[i], tariff.working[i])[spots], base)
+        least, least_home = priced(grid.fares(costs.sailing[i], costs.working[i])[spots], base)
         return (
             fares,
             np.where(is_unused, -NEVER, sailing[:, base]),
@@ -193,8 +193,8 @@ def _fleet(proof: Proof, sorts: list[list[int]], places: Array) -> Fleet:
     return Fleet(
         np.repeat(np.arange(len(sorts)), sizes),
         until,
-        scale * np.array(tariff.working)[tugs],
-        (np.array(tariff.sailing)[tugs] == 0) & (until == NEVER),
+        scale * np.array(costs.working)[tugs],
+        (np.array(costs.sailing)[tugs] == 0) & (until == NEVER),
         legs,
         legs.max(axis=1),
         (legs[:, None] - legs[None]).max(axis=2),

@@ -11,8 +11,8 @@ from models.bounds.paper.prices import Resources
 from models.contract.budget import Clock
 from models.mip.big_m import TOTAL, Values
 from models.mip.flows import FlowModel
+from models.problem.costs import Costs
 from models.problem.objectives import MAKESPAN, WAITING, Objective
-from models.problem.tariff import Tariff
 from models.reductions.aggregate import Aggregate
 
 
@@ -24,8 +24,8 @@ class FlowSums(FlowModel):
     ) -> None:
         assert network.most is not None
         self._network, cap = network, network.cap
-        self._counts_tugs = any(tariff.per_tug for tariff in network.tariffs)
-        if cap and (per_tug := network.tariffs[1].per_tug):
+        self._counts_tugs = any(costs.per_tug for costs in network.costss)
+        if cap and (per_tug := network.costss[1].per_tug):
             shares = [group.tugs / (cap.most // per_tug) for group in aggregate.groups]
             resources = replace(resources, group=np.column_stack([resources.group, shares]))
         super().__init__(aggregate, network.objective, resources, least, network.most, clock)
@@ -37,14 +37,14 @@ class FlowSums(FlowModel):
         for end in self.end:
             self.require(self._span >= end)
         if network.objective not in (MAKESPAN, WAITING):
-            self.require(self.value >= self._total(network.tariff), TOTAL)
+            self.require(self.value >= self._total(network.costs), TOTAL)
         if cap:
-            self.keep_cap(self._total(network.tariffs[1]), cap.most)
+            self.keep_cap(self._total(network.costss[1]), cap.most)
 
-    def _total(self, tariff: Tariff) -> Any:
+    def _total(self, costs: Costs) -> Any:
         waiting = pulp.lpSum(self.start) - sum(self.arrival)
         terms = self._span, waiting, pulp.lpSum(self._at_work)
-        prices = tariff.makespan, tariff.waiting[0], tariff.per_tug
+        prices = costs.makespan, costs.waiting[0], costs.per_tug
         return pulp.lpSum(price * term for price, term in zip(prices, terms, strict=True) if price)
 
     def _latest_starts(self, objective: Objective, most: int) -> list[int]:

@@ -9,10 +9,11 @@ import pulp
 
 from models.contract.budget import Clock
 from models.mip.big_m import TOTAL, Mip, Values, value_name
+from models.problem.costs import Costs, costs_of
 from models.problem.harbour import NONE, Harbour
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
-from models.problem.tariff import Tariff, tariff_of
+from models.problem.timetable import timetable
 
 
 class HarbourMip(Mip):
@@ -27,10 +28,10 @@ class HarbourMip(Mip):
         clock: Clock,
     ) -> None:
         super().__init__(harbour.instance, clock)
-        self.harbour, self.objective, self.tariff = (
+        self.harbour, self.objective, self.costs = (
             harbour,
             objective,
-            tariff_of(harbour, objective),
+            costs_of(harbour, objective),
         )
         self.earliest, self.latest = starts
         self._offsets = [self.start_variable(j) for j in harbour.movements]
@@ -57,7 +58,7 @@ class HarbourMip(Mip):
 
     def read(self, values: Values) -> Schedule:
         order = sorted(self.harbour.order, key=lambda j: values.get(self._offsets[j].name, 0))
-        return self.harbour.timetable(self.teams(values), order)
+        return timetable(self.harbour, self.teams(values), order)
 
     def exclude(self, schedule: Schedule) -> bool:
         changes = []
@@ -128,18 +129,18 @@ class HarbourMip(Mip):
         if self.objective.is_deadline:
             self.keep_ends(self.value)
         else:
-            self.require(self.value >= self.total(self.tariff), TOTAL)
+            self.require(self.value >= self.total(self.costs), TOTAL)
 
-    def total(self, tariff: Tariff) -> Any:
+    def total(self, costs: Costs) -> Any:
         parts = []
-        if tariff.makespan:
-            parts.append(tariff.makespan * self.makespan)
-        if any(tariff.waiting):
-            parts.append(pulp.lpDot(tariff.waiting, self.waits))
-        if tariff.has_fares:
-            parts.append(self.fuel(tariff.sailing, tariff.working))
-        if tariff.per_tug:
-            parts.append(tariff.per_tug * pulp.lpSum(self.works))
+        if costs.makespan:
+            parts.append(costs.makespan * self.makespan)
+        if any(costs.waiting):
+            parts.append(pulp.lpDot(costs.waiting, self.waits))
+        if costs.has_fuel:
+            parts.append(self.fuel(costs.sailing, costs.working))
+        if costs.per_tug:
+            parts.append(costs.per_tug * pulp.lpSum(self.works))
         return pulp.lpSum(parts)
 
     def keep_ends(self, span: Any, rule: str | None = "ends") -> None:

@@ -26,7 +26,7 @@ class StrongHarbour(HarbourMip):
         for j in harbour.movements:
             self._tighten_team(j)
         self._order_pairs()
-        is_sailing_priced = any(any(tariff.sailing) for tariff in network.tariffs)
+        is_sailing_priced = any(any(costs.sailing) for costs in network.costss)
         if is_sailing_priced or not self._direct_legs_are_quickest():
             self.route_tugs()
         self._forbid_crowds()
@@ -37,8 +37,8 @@ class StrongHarbour(HarbourMip):
         self.keep_stays()
         self.measure()
         if network.cap:
-            self.keep_cap(self.total(network.tariffs[1]), network.cap.most)
-        if any(any(tariff.waiting) for tariff in network.tariffs):
+            self.keep_cap(self.total(network.costss[1]), network.cap.most)
+        if any(any(costs.waiting) for costs in network.costss):
             self._bound_chains()
 
     def route_tugs(self) -> None:

@@ -1,9 +1,11 @@
 """The independent checker. It shares no code with any solver, not even the reading of the rules."""
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, asdict, dataclass, replace
 from fractions import Fraction
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from models.problem.instance import Instance
@@ -14,41 +16,95 @@ from models.problem.schedule import Job, Schedule
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """A broken rule: its short name, and a sentence that says where it is broken."""
+    """A broken rule: its short name, and a sentence that says where and by how much.
+
+    `ship` is the one at fault, `during` the minutes of its job, and `other` the ship in its way.
+    `amount` is in tugs for `tug-count`, in horsepower for `horsepower`, and otherwise in minutes.
+    For `duration` it is below 0 where the job is too short. What does not apply is None.
+    """
 
     rule: str
     message: str
+    _: KW_ONLY
+    ship: str | None = None
+    tug: str | None = None
+    amount: float | None = None
+    other: str | None = None
+    during: tuple[int, int] = (0, 0)
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.message}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `tugbench check --json` prints it."""
+        return {name: x for name, x in asdict(self).items() if name != "during"}
 
 
 def check_schedule(instance: Instance, schedule: Schedule) -> list[Violation]:
     """Every rule that the schedule breaks; empty where it is feasible."""
     ships = {ship.id: ship for ship in instance.ships}
     power = {tug.id: tug.horsepower for tug in instance.tugs}
+    ends = {job.ship: job.end for job in schedule}
     found = list(_coverage(ships, schedule))
     for job in schedule:
         if job.ship in ships:
             need = _need(instance, ships[job.ship])
-            found.extend(_times(job, ships[job.ship], need))
+            found.extend(_times(instance, job, ships[job.ship], need, ends))
             found.extend(_team(job, power, need))
-    found.extend(_overlaps(schedule))
-    found.extend(_stays(ships, schedule))
-    found.extend(_voyages(instance, schedule))
+    found.extend(_overlaps(instance, schedule))
+    if instance.places or "shifts" in instance.features:
+        found.extend(_voyages(instance, schedule))
     return found
 
 
+def measured_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
+    """Those that have an amount, in order of start. These can be marked and counted."""
+    found = (each for each in check_schedule(instance, schedule) if each.amount is not None)
+    return sorted(found, key=lambda each: each.during[0])
+
+
+def known_part(instance: Instance, schedule: Schedule) -> Schedule:
+    """Without the ships and tugs that the instance lacks, and with no tug twice in a team."""
+    ships, fleet = {ship.id for ship in instance.ships}, {tug.id for tug in instance.tugs}
+    return tuple(
+        replace(job, tugs=tuple(dict.fromkeys(tug for tug in job.tugs if tug in fleet)))
+        for job in schedule
+        if job.ship in ships
+    )
+
+
+def ready_times(instance: Instance, schedule: Schedule) -> dict[str, int]:
+    """By ship: its arrival, or the end of its stay after the movement before it, if later."""
+    ends = {job.ship: job.end for job in schedule}
+    return {ship.id: _ready(ship, ends) for ship in instance.ships}
+
+
 def checked_terms(instance: Instance, schedule: Schedule) -> dict[str, Any]:
-    """The five terms of a schedule that serves every ship. Those with rates are exact fractions."""
-    waits = _waits(instance, schedule)
+    """The terms of a schedule that serves every ship. Those with rates are exact fractions.
+
+    No broken rule makes one negative, so that a port's log has terms too. A start before the ship
+    is ready is a wait of 0, and the makespan then runs from that start if it is the first event.
+    A tug sails between its jobs in order of start, whether or not it has the time.
+    """
+    ready = ready_times(instance, schedule)
+    waits = {job.ship: max(0, job.start - ready[job.ship]) for job in schedule}
+    first = min(min(s.arrival for s in instance.ships), min(job.start for job in schedule))
     return {
-        "makespan": max(job.end for job in schedule) - min(s.arrival for s in instance.ships),
+        "makespan": max(job.end for job in schedule) - first,
         "waiting": sum(waits.values()),
         "delay": _delay(instance, waits),
         "fuel": _fuel(instance, schedule),
         "tugs": len({tug for job in schedule for tug in job.tugs}),
     }
+
+
+def why_no_terms(instance: Instance, schedule: Schedule) -> str | None:
+    """The first reason that a schedule has no terms, as a clause; None if it has them."""
+    for each in check_schedule(instance, schedule):
+        if each.rule in ("missing-ship", "unknown-ship", "repeated-ship", "unknown-tug"):
+            return each.message
+    backwards = (job.ship for job in schedule if job.end < job.start)
+    return next((f"ship {name} ends before it starts" for name in backwards), None)
 
 
 def check_figures(
@@ -100,160 +156,172 @@ def _need(instance: Instance, ship: Ship) -> ShipClass:
     raise AssertionError("an instance has a row for every ship")
 
 
+def _ready(ship: Ship, ends: Mapping[str, int]) -> int:
+    if ship.after is None or ship.after not in ends:
+        return ship.arrival
+    return max(ship.arrival, ends[ship.after] + ship.stay)
+
+
+def _fault(rule: str, job: Job, amount: float | None, message: str, **more: Any) -> Violation:
+    return Violation(
+        rule, message, ship=job.ship, amount=amount, during=(job.start, job.end), **more
+    )
+
+
+def _minutes(count: float) -> str:
+    return f"{round(count, 6)} minute{'' if count == 1 else 's'}"
+
+
+def _at(instance: Instance, minute: int) -> str:
+    try:
+        return instance.clock_text(minute) if instance.epoch else f"minute {minute}"
+    except OverflowError:
+        return f"minute {minute}"
+
+
 def _coverage(ships: Mapping[str, Ship], schedule: Schedule) -> Iterator[Violation]:
     served = Counter(job.ship for job in schedule)
-    for name in ships:
-        if name not in served:
-            yield Violation("missing-ship", f"ship {name!r} is never served")
     for name, times in served.items():
         if name not in ships:
-            yield Violation("unknown-ship", f"ship {name!r} is not in the instance")
+            yield Violation("unknown-ship", f"ship {name!r} is not in the instance", ship=name)
         elif times > 1:
-            yield Violation("repeated-ship", f"ship {name!r} is served {times} times")
+            yield Violation("repeated-ship", f"ship {name!r} is served {times} times", ship=name)
+    for name in ships:
+        if name not in served:
+            yield Violation("missing-ship", f"ship {name!r} is never served", ship=name)
 
 
-def _times(job: Job, ship: Ship, need: ShipClass) -> Iterator[Violation]:
-    if job.start % 1 or job.end % 1:
-        yield Violation("whole-minutes", f"ship {job.ship!r} runs from {job.start} to {job.end}")
-    if job.start < ship.arrival:
-        yield Violation(
-            "arrival", f"ship {job.ship!r} starts at {job.start} and arrives at {ship.arrival}"
+def _times(
+    instance: Instance, job: Job, ship: Ship, need: ShipClass, ends: Mapping[str, int]
+) -> Iterator[Violation]:
+    start, name = job.start, job.ship
+    if start % 1 or job.end % 1:
+        yield _fault("whole-minutes", job, None, f"ship {name} runs from {start} to {job.end}")
+    if start < ship.arrival:
+        ready = _ready(ship, ends)
+        message = (
+            f"ship {name} starts {_minutes(ready - start)} before it is ready: "
+            f"at {_at(instance, start)}, and it is ready at {_at(instance, ready)}"
         )
-    if ship.latest_start is not None and job.start > ship.latest_start:
-        yield Violation(
-            "window", f"ship {job.ship!r} starts at {job.start}, and must by {ship.latest_start}"
+        yield _fault("arrival", job, ship.arrival - start, message)
+    if ship.latest_start is not None and (late := start - ship.latest_start) > 0:
+        message = (
+            f"ship {name} starts {_minutes(late)} too late: at {_at(instance, start)}, "
+            f"and it must start by {_at(instance, ship.latest_start)}"
         )
-    if job.end - job.start != need.duration:
-        yield Violation(
-            "duration",
-            f"ship {job.ship!r} gets {job.end - job.start} minutes and needs {need.duration}",
+        yield _fault("window", job, late, message)
+    if longer := job.end - start - need.duration:
+        message = (
+            f"ship {name} gets {_minutes(job.end - start)} and needs {need.duration}: "
+            f"{abs(longer):g} too {'many' if longer > 0 else 'few'}"
         )
+        yield _fault("duration", job, longer, message)
+    if ship.after and ship.after in ends and (early := ends[ship.after] + ship.stay - start) > 0:
+        message = (
+            f"ship {name} starts {_minutes(early)} too soon: at {_at(instance, start)}, and it "
+            f"must stay {_minutes(ship.stay)} after {ship.after} ends at "
+            f"{_at(instance, ends[ship.after])}"
+        )
+        yield _fault("after", job, early, message, other=ship.after)
 
 
 def _team(job: Job, power: Mapping[str, int], need: ShipClass) -> Iterator[Violation]:
     team = dict.fromkeys(job.tugs)
     if len(team) < len(job.tugs):
-        yield Violation("repeated-tug", f"ship {job.ship!r} lists a tug twice")
+        yield _fault("repeated-tug", job, None, f"ship {job.ship} lists a tug twice")
     for tug in team:
         if tug not in power:
-            yield Violation("unknown-tug", f"tug {tug!r} of ship {job.ship!r} is not in the fleet")
+            message = f"tug {tug!r} of ship {job.ship} is not in the fleet"
+            yield _fault("unknown-tug", job, None, message, tug=tug)
     powers = [power[tug] for tug in team if tug in power]
     if len(powers) < need.tugs:
-        yield Violation(
-            "tug-count", f"ship {job.ship!r} gets {len(powers)} tug(s) and needs {need.tugs}"
-        )
+        message = f"ship {job.ship} gets {len(powers)} tug(s) and needs {need.tugs}"
+        yield _fault("tug-count", job, need.tugs - len(powers), message)
     if sum(powers) < need.horsepower:
-        yield Violation(
-            "horsepower", f"ship {job.ship!r} gets {sum(powers)} and needs {need.horsepower}"
-        )
+        message = f"ship {job.ship} gets {sum(powers)} horsepower and needs {need.horsepower}"
+        yield _fault("horsepower", job, need.horsepower - sum(powers), message)
 
 
-def _overlaps(schedule: Schedule) -> Iterator[Violation]:
+def _jobs_by_tug(schedule: Schedule) -> dict[str, list[Job]]:
     jobs_of: dict[str, list[Job]] = defaultdict(list)
     for job in sorted(schedule, key=lambda job: job.start):
         for tug in dict.fromkeys(job.tugs):
             jobs_of[tug].append(job)
-    for tug, jobs in jobs_of.items():
-        latest = jobs[0]
-        for job in jobs[1:]:
-            if job.start < latest.end:
-                yield Violation(
-                    "overlap",
-                    f"tug {tug!r} starts ship {job.ship!r} at {job.start}, "
-                    f"and serves ship {latest.ship!r} until {latest.end}",
+    return jobs_of
+
+
+def _overlaps(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    for tug, (latest, *jobs) in _jobs_by_tug(schedule).items():
+        for job in jobs:
+            if (early := latest.end - job.start) > 0:
+                message = (
+                    f"tug {tug} starts ship {job.ship} {_minutes(early)} before it is free: at "
+                    f"{_at(instance, job.start)}, and it serves ship {latest.ship} until "
+                    f"{_at(instance, latest.end)}"
                 )
+                yield _fault("overlap", job, early, message, tug=tug, other=latest.ship)
             if job.end > latest.end:
                 latest = job
 
 
-def _stays(ships: Mapping[str, Ship], schedule: Schedule) -> Iterator[Violation]:
-    ends = {job.ship: job.end for job in schedule}
-    for job in schedule:
-        ship = ships.get(job.ship)
-        if ship and ship.after in ends and job.start < ends[ship.after] + ship.stay:
-            yield Violation(
-                "after",
-                f"ship {job.ship!r} starts at {job.start}, and must stay {ship.stay} minutes "
-                f"after {ship.after!r} ends at {ends[ship.after]}",
-            )
-
-
 class _Leg(NamedTuple):
-    """A tug sailing free. None is its base."""
+    """A tug sailing free between two jobs of one shift. None is the shift's beginning or end."""
 
     tug: Tug
+    shift: tuple[int | None, int | None]
     last: Job | None
     next: Job | None
     minutes: int
 
 
 def _legs(instance: Instance, schedule: Schedule) -> Iterator[_Leg]:
+    """A job lies in its tug's last shift that has begun by its start, or else in the first."""
     ships = {ship.id: ship for ship in instance.ships}
     row = {name: position for position, name in enumerate(instance.places)}
-    jobs_of: dict[str, list[Job]] = defaultdict(list)
-    for job in sorted((job for job in schedule if job.ship in ships), key=lambda job: job.start):
-        for name in set(job.tugs):
-            jobs_of[name].append(job)
-    for tug in (tug for tug in instance.tugs if tug.id in jobs_of):
-        for last, following in zip([None, *jobs_of[tug.id]], [*jobs_of[tug.id], None], strict=True):
-            here = tug.base if last is None else ships[last.ship].destination
-            there = tug.base if following is None else ships[following.ship].origin
-            nowhere = here is None or there is None
-            yield _Leg(
-                tug,
-                last,
-                following,
-                0 if nowhere else instance.sailing[row[str(here)]][row[str(there)]],
-            )
+    jobs_of = _jobs_by_tug(tuple(job for job in schedule if job.ship in ships))
+    for tug in instance.tugs:
+        begins = [begin for begin, _ in tug.shifts[1:]]
+        numbered = [(bisect_right(begins, job.start), job) for job in jobs_of.get(tug.id, ())]
+        for number, group in groupby(numbered, key=lambda each: each[0]):
+            jobs, shift = [job for _, job in group], tug.roster[number]
+            sets_out_from = tug.base if number or tug.at is None else tug.at
+            for last, following in zip([None, *jobs], [*jobs, None], strict=True):
+                here = sets_out_from if last is None else ships[last.ship].destination
+                there = tug.base if following is None else ships[following.ship].origin
+                minutes = (
+                    0 if here is None or there is None else instance.sailing[row[here]][row[there]]
+                )
+                yield _Leg(tug, shift, last, following, minutes)
 
 
 def _voyages(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    has_shifts = any(t.available_from or t.available_until is not None for t in instance.tugs)
-    for tug, last, job, minutes in (
-        _legs(instance, schedule) if instance.places or has_shifts else ()
-    ):
+    for tug, (begin, end), last, job, minutes in _legs(instance, schedule):
         if last and job and last.end <= job.start < last.end + minutes:
-            yield Violation(
-                "sailing",
-                f"tug {tug.id!r} starts ship {job.ship!r} at {job.start}, and needs {minutes} "
-                f"minutes to sail there from ship {last.ship!r}, which ends at {last.end}",
+            early = last.end + minutes - job.start
+            message = (
+                f"tug {tug.id} starts ship {job.ship} {_minutes(early)} before it can be there: "
+                f"at {_at(instance, job.start)}, and it needs {_minutes(minutes)} from ship "
+                f"{last.ship}, which ends at {_at(instance, last.end)}"
             )
-        elif (
-            job
-            and not last
-            and tug.available_from is not None
-            and job.start - minutes < tug.available_from
-        ):
-            yield Violation(
-                "shift",
-                f"tug {tug.id!r} must set out at {job.start - minutes} for ship {job.ship!r}, "
-                f"and is available from {tug.available_from}",
+            yield _fault("sailing", job, early, message, tug=tug.id, other=last.ship)
+        if job and not last and begin is not None and (early := begin + minutes - job.start) > 0:
+            message = (
+                f"tug {tug.id} must set out for ship {job.ship} {_minutes(early)} before its "
+                f"shift: at {_at(instance, begin - early)}, and it is available from "
+                f"{_at(instance, begin)}"
             )
-        elif (
-            last
-            and not job
-            and tug.available_until is not None
-            and last.end + minutes > tug.available_until
-        ):
-            yield Violation(
-                "shift",
-                f"tug {tug.id!r} is back from ship {last.ship!r} at {last.end + minutes}, "
-                f"and is available until {tug.available_until}",
+            yield _fault("shift", job, early, message, tug=tug.id)
+        if last and not job and end is not None and (late := last.end + minutes - end) > 0:
+            message = (
+                f"tug {tug.id} is back from ship {last.ship} {_minutes(late)} after its shift: "
+                f"at {_at(instance, end + late)}, and it is available until {_at(instance, end)}"
             )
-
-
-def _waits(instance: Instance, schedule: Schedule) -> dict[str, int]:
-    jobs = {job.ship: job for job in schedule}
-    return {
-        ship.id: jobs[ship.id].start
-        - max(ship.arrival, 0 if ship.after is None else jobs[ship.after].end + ship.stay)
-        for ship in instance.ships
-    }
+            yield _fault("shift", last, late, message, tug=tug.id)
 
 
 def _fuel(instance: Instance, schedule: Schedule) -> Fraction:
     minutes: Counter[float] = Counter()  # at each rate
-    for tug, _, job, leg in _legs(instance, schedule):
+    for tug, _, _, job, leg in _legs(instance, schedule):
         minutes[tug.sailing_cost] += leg
         minutes[tug.working_cost] += job.end - job.start if job else 0
     return _priced(minutes)

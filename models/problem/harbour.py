@@ -1,12 +1,14 @@
 """An instance by indices, with every default filled in: what solvers of harbours read."""
 
-from collections.abc import Collection, Sequence
+from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from operator import attrgetter
+from typing import TYPE_CHECKING, NamedTuple
 
 from models.problem.instance import Instance
-from models.problem.schedule import Job, Schedule
+from models.problem.schedule import Schedule
 from models.problem.validation import MAX_SAILING
 
 if TYPE_CHECKING:
@@ -15,10 +17,26 @@ if TYPE_CHECKING:
 NONE = -1  # no predecessor, or no follower
 NEVER = 2**40  # no limit
 ALWAYS = -MAX_SAILING  # nor is this: a tug that is free from then can be anywhere at minute 0
+_begin = attrgetter("begin")
+
+
+class Shift(NamedTuple):
+    """One route's vehicle: it sets out from `origin` at `begin`, and is at its `base` by `end`.
+
+    A tug's shifts never overlap, so a model may treat each as a tug of its own, but for the term
+    `tugs`, which counts a tug once.
+    """
+
+    tug: int
+    power: int
+    origin: int
+    base: int
+    begin: int
+    end: int
 
 
 class Harbour:
-    """Lists by movement, in the order of `Instance.ships`, and by tug.
+    """Lists by movement, in the order of `Instance.ships`, and by tug; and the tugs' `shifts`.
 
     The last place is nowhere, 0 minutes from everywhere. It is the base of a tug that has none,
     and the only place of an instance without places.
@@ -49,12 +67,17 @@ class Harbour:
         self.tug_index = {tug.id: i for i, tug in enumerate(tugs)}
         self.power = [tug.horsepower for tug in tugs]
         self.base = [place[tug.base] for tug in tugs]
-        self.available_from = [
-            ALWAYS if t.available_from is None else t.available_from for t in tugs
-        ]
-        self.available_until = [
-            NEVER if t.available_until is None else t.available_until for t in tugs
-        ]
+        self.shifts: list[Shift] = []
+        self.shifts_of: list[range] = []  # by tug, in order of time
+        for i, tug in enumerate(tugs):
+            first, origin = len(self.shifts), self.base[i] if tug.at is None else place[tug.at]
+            for begin, end in tug.roster:
+                limits = ALWAYS if begin is None else begin, NEVER if end is None else end
+                self.shifts.append(Shift(i, tug.horsepower, origin, self.base[i], *limits))
+                origin = self.base[i]
+            self.shifts_of.append(range(first, len(self.shifts)))
+        self.available_from = [self.shifts[own[0]].begin for own in self.shifts_of]
+        self.available_until = [self.shifts[own[-1]].end for own in self.shifts_of]
         self.earliest = self.arrival.copy()  # the earliest ready time that its chain allows
         self.waiting_cost = [1 if s.waiting_cost is None else s.waiting_cost for s in ships]
         for j in (j for j in self.movements if self.predecessor[j] == NONE):
@@ -88,23 +111,38 @@ class Harbour:
     def horizon(self) -> int:
         """No movement ends later, once each starts as early as its routes allow."""
         longest_legs = sum(self.longest_leg_to[place] for place in self.origin)
-        last_release = max(*self.arrival, *self.available_from)
+        last_release = max(*self.arrival, *(shift.begin for shift in self.shifts))
         return last_release + longest_legs + sum(self.duration) + sum(self.stay)
 
     def ready(self, j: int, starts: Sequence[int]) -> int:
+        """The arrival or, if later, the predecessor's end plus the stay."""
         if (before := self.predecessor[j]) == NONE:
             return self.arrival[j]
         return max(self.arrival[j], starts[before] + self.duration[before] + self.stay[j])
+
+    def suffices(self, team: Sequence[int], j: int) -> bool:
+        """Whether these tugs are enough, and strong enough, for movement j."""
+        power = self.power
+        return (
+            len(team) >= self.least_tugs[j] and sum([power[i] for i in team]) >= self.least_power[j]
+        )
 
     def leg(self, j: int, k: int) -> int:
         """The minutes from the end of movement j to the start of movement k."""
         return self.sailing[self.destination[j]][self.origin[k]]
 
-    def outward(self, tug: int, j: int) -> int:
-        return self.sailing[self.base[tug]][self.origin[j]]
+    def outward(self, shift: int, j: int) -> int:
+        """The minutes from where a shift sets out to the start of movement j."""
+        return self.sailing[self.shifts[shift].origin][self.origin[j]]
 
-    def homeward(self, j: int, tug: int) -> int:
-        return self.sailing[self.destination[j]][self.base[tug]]
+    def homeward(self, j: int, shift: int) -> int:
+        """The minutes from the end of movement j to a shift's base."""
+        return self.sailing[self.destination[j]][self.shifts[shift].base]
+
+    def shift_at(self, tug: int, minute: int) -> int:
+        """The tug's last shift that has begun by this minute, or else its first."""
+        own = self.shifts_of[tug]
+        return bisect_right(self.shifts, minute, own.start + 1, own.stop, key=_begin) - 1
 
     def starts(self, schedule: Schedule) -> list[int]:
         start_of = {job.ship: job.start for job in schedule}
@@ -115,52 +153,31 @@ class Harbour:
         return [start - self.ready(j, starts) for j, start in enumerate(starts)]
 
     def routes(self, schedule: Schedule) -> list[list[int]]:
-        """Each tug's movements, in order of time."""
-        routes: list[list[int]] = [[] for _ in self.fleet]
+        """Each shift's movements, in order of time."""
+        routes: list[list[int]] = [[] for _ in self.shifts]
+        has_rosters = len(self.shifts) > len(self.fleet)
         for job in sorted(schedule, key=lambda job: job.start):
             j = self.index[job.ship]
-            for tug in job.tugs:
-                routes[self.tug_index[tug]].append(j)
+            for i in map(self.tug_index.__getitem__, job.tugs):
+                routes[self.shift_at(i, job.start) if has_rosters else i].append(j)
         return routes
 
-    def legs(self, tug: int, route: Sequence[int]) -> list[int]:
+    def legs(self, shift: int, route: Sequence[int]) -> list[int]:
         """The minutes of sailing before each movement of a route, and then those to the base."""
         if not route:
             return []
         sailing, origin, destination = self.sailing, self.origin, self.destination
         between = [sailing[destination[j]][origin[k]] for j, k in pairwise(route)]
-        return [self.outward(tug, route[0]), *between, self.homeward(route[-1], tug)]
-
-    def timetable(self, teams: Sequence[Collection[int]], order: Sequence[int]) -> Schedule:
-        """Each movement in turn, as soon as it is ready and its team has sailed there.
-
-        For the paper's problem, these are equations (6) and (7). `order` must put each predecessor
-        before its follower. No objective can do better with these teams and routes. Windows and
-        the ends of shifts may be missed: see `lateness`.
-        """
-        ships, names = self.instance.ships, [tug.id for tug in self.instance.tugs]
-        free_at, place, starts = self.available_from.copy(), self.base.copy(), self.arrival.copy()
-        jobs = []
-        for j in order:
-            team, origin = sorted(teams[j]), self.origin[j]
-            start = self.ready(j, starts)
-            for i in team:
-                if (there := free_at[i] + self.sailing[place[i]][origin]) > start:
-                    start = there
-            starts[j], end = start, start + self.duration[j]
-            for i in team:
-                free_at[i], place[i] = end, self.destination[j]
-            jobs.append(Job(ships[j].id, tuple([names[i] for i in team]), start, end))
-        return tuple(jobs)
+        return [self.outward(shift, route[0]), *between, self.homeward(route[-1], shift)]
 
     def lateness(self, schedule: Schedule) -> int:
         """The minutes by which windows and the ends of shifts are missed, in all."""
         starts = self.starts(schedule)
         late = sum(max(0, starts[j] - self.latest_start[j]) for j in self.movements)
-        for i, route in enumerate(self.routes(schedule)):
+        for s, route in enumerate(self.routes(schedule)):
             if route:
-                back = starts[route[-1]] + self.duration[route[-1]] + self.homeward(route[-1], i)
-                late += max(0, back - self.available_until[i])
+                back = starts[route[-1]] + self.duration[route[-1]] + self.homeward(route[-1], s)
+                late += max(0, back - self.shifts[s].end)
         return late
 
 

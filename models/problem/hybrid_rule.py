@@ -8,6 +8,7 @@ from models.problem.errors import InputError
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
+from models.problem.timetable import timetable
 
 Teams = Sequence[Collection[int]]
 """For each ship, in the order of `Instance.ships`, the indices of its tugs."""
@@ -64,4 +65,4 @@ def is_late(instance: Instance, schedule: Schedule) -> bool:
 def decode(instance: Instance, teams: Teams) -> Schedule:
     """The schedule that the rule makes of an assignment, with its jobs in the rule's order."""
     harbour = harbour_of(instance)
-    return harbour.timetable(teams, sequence_by_first_fit(harbour, teams))
+    return timetable(harbour, teams, sequence_by_first_fit(harbour, teams))

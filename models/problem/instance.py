@@ -5,13 +5,12 @@ import itertools
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
 from models.problem.errors import InputError, check_format, fields
 from models.problem.member_lists import (
-    harbour_fields,
     member_to_dict,
     members_from_list,
     unknown_keys,
@@ -29,7 +28,9 @@ FORMAT = 4
 MAX_SHIPS = 100_000
 MAX_TUGS = 256
 UNDATED = date(1900, 1, 1)  # the day of an epoch whose call list gave no dates
-FEATURES = ("sailing times", "departures", "time windows", "shifts")
+LAST_INVENTED_YEAR = 1920  # a clock before this has no year to show
+MAX_SHIFTS = 20_000  # of all tugs together
+FEATURES = ("sailing times", "departures", "time windows", "shifts", "rosters", "start positions")
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ class Instance:
             raise InputError(f"the instance's name must be text, not {self.name!r}")
         _check_members(self.ships, "ship", MAX_SHIPS, "solve one period at a time (--from, --to)")
         _check_members(self.tugs, "tug", MAX_TUGS, "solve each port area with its own fleet")
+        if (shifts := sum(len(tug.shifts) for tug in self.tugs)) > MAX_SHIFTS:
+            raise InputError(
+                f"{shifts:,} shifts are over the limit of {MAX_SHIFTS:,}: solve a shorter period"
+            )
         object.__setattr__(self, "places", checked_places(self.places))
         object.__setattr__(self, "sailing", checked_sailing(self.sailing, self.places))
         check_named_places(self.ships, self.tugs, self.places)
@@ -99,7 +104,9 @@ class Instance:
             any(map(any, self.sailing)),
             any(ship.after is not None for ship in self.ships),
             any(ship.latest_start is not None for ship in self.ships),
-            any(tug.available_from or tug.available_until is not None for tug in self.tugs),
+            any(begin or end is not None for tug in self.tugs for begin, end in tug.roster),
+            any(len(tug.shifts) > 1 for tug in self.tugs),
+            any(map(any, self.sailing)) and any(t.at not in (None, t.base) for t in self.tugs),
         )
         return frozenset(itertools.compress(FEATURES, used))
 
@@ -108,6 +115,16 @@ class Instance:
         """Whether the clock gives times of day alone."""
         return self.epoch is not None and self.epoch.date() == UNDATED
 
+    def clock_text(self, minute: int) -> str:
+        """A minute on the port's clock, without a date or a year that the list did not give."""
+        if self.epoch is None:
+            return str(minute)
+        time = self.epoch + timedelta(minutes=minute)
+        if not self.is_undated:
+            return time.isoformat(" ", "minutes")[5 if time.year <= LAST_INVENTED_YEAR else 0 :]
+        days = (time.date() - UNDATED).days
+        return f"{time:%H:%M} {days:+}d" if days else f"{time:%H:%M}"
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content. The name is no part of it."""
@@ -115,11 +132,8 @@ class Instance:
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
-        """In the first format that holds it: 2 has harbours, 3 decimal rates, and 4 attributes."""
-        stated = [x for member in self.ships + self.tugs for x in harbour_fields(member).values()]
-        version = 3 if float in map(type, stated) else 2 if self.places or stated else 1
-        version = 4 if any(member.attributes for member in self.ships + self.tugs) else version
-        data: dict[str, Any] = {"format": version, "name": self.name}
+        """Its JSON, in the current format. Fields at their defaults are left out."""
+        data: dict[str, Any] = {"format": FORMAT, "name": self.name}
         if self.epoch is not None:
             data["epoch"] = self.epoch.isoformat()
         if self.places:

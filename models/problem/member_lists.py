@@ -19,7 +19,8 @@ _HARBOUR_DEFAULTS: dict[type, dict[str, Any]] = {
         **dict.fromkeys(("waiting_cost", "tugs", "horsepower", "duration")),
     },
     Tug: {
-        **dict.fromkeys(("base", "available_from", "available_until")),
+        **dict.fromkeys(("base", "at", "available_from", "available_until")),
+        "shifts": (),
         **dict.fromkeys(("sailing_cost", "working_cost"), 1),
     },
 }
@@ -28,13 +29,15 @@ _FIELD = {"from": "origin", "to": "destination"}
 
 
 def harbour_fields(member: Ship | Tug) -> dict[str, Any]:
-    """What it states beyond format 1, under the keys of format 2."""
+    """What it states beyond the paper's problem, under the keys of its JSON."""
     defaults = _HARBOUR_DEFAULTS[type(member)].items()
     stated = {
         key: x for key, plain in defaults if (x := getattr(member, _FIELD.get(key, key))) != plain
     }
     if stated.get("waiting_cost") == 1:
         del stated["waiting_cost"]
+    if "shifts" in stated:
+        stated["shifts"] = list(map(list, stated["shifts"]))
     return stated
 
 

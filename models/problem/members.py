@@ -3,10 +3,11 @@
 import json
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from models.problem.decimals import three_decimals
-from models.problem.errors import InputError, positive, whole
+from models.problem.errors import InputError, items, positive, whole
 from models.problem.rules import MAX_HORSEPOWER, ShipClass
 
 MAX_ARRIVAL = 100_000_000  # minutes; with the other limits, every time fits 32 bits
@@ -95,7 +96,12 @@ class Ship:
 
 @dataclass(frozen=True, slots=True)
 class Tug:
-    """A tug and its metric horsepower (PS). A limit that is None is no limit."""
+    """A tug and its metric horsepower (PS).
+
+    It has one shift, from `available_from` to `available_until`, where None is no limit; or else
+    `shifts`, as pairs of minutes. In each it sets out from its `base` and is back by the end. `at`
+    is where the first shift sets out from, if not the base.
+    """
 
     id: str
     horsepower: int
@@ -103,6 +109,8 @@ class Tug:
     base: str | None = None
     available_from: int | None = None
     available_until: int | None = None
+    shifts: tuple[tuple[int, int], ...] = ()
+    at: str | None = None
     sailing_cost: float = 1
     working_cost: float = 1
     attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
@@ -111,8 +119,9 @@ class Tug:
         _set(self, "id", identifier(self.id, "a tug's id"))
         place = f"tug {self.id!r}"
         _set(self, "horsepower", whole(self.horsepower, f"{place}: horsepower", 1, MAX_HORSEPOWER))
-        if self.base is not None:
-            _set(self, "base", identifier(self.base, f"{place}: base"))
+        for name in ("base", "at"):
+            if getattr(self, name) is not None:
+                _set(self, name, identifier(getattr(self, name), f"{place}: {name}"))
         _whole(self, place, available_from=MAX_ARRIVAL, available_until=MAX_ARRIVAL)
         for name in ("sailing_cost", "working_cost"):
             _set_rate(self, place, name)
@@ -122,6 +131,39 @@ class Tug:
                 f"{place}: the shift ends before it begins, since available_until is "
                 f"{self.available_until} and available_from is {self.available_from}"
             )
+        if self.shifts != ():
+            self._check_shifts(place)
+
+    @property
+    def roster(self) -> tuple[tuple[int | None, int | None], ...]:
+        """Its shifts in order of time, in whichever way they are stated."""
+        return self.shifts or ((self.available_from, self.available_until),)
+
+    def _check_shifts(self, place: str) -> None:
+        _set(self, "shifts", intervals(self.shifts, f"{place}: shifts"))
+        if not self.shifts:
+            raise InputError(f"{place}: shifts is empty. Leave it out if the tug is always on call")
+        if self.available_from is not None or self.available_until is not None:
+            raise InputError(f"{place}: give shifts, or available_from and available_until")
+        for first, second in pairwise(self.shifts):
+            if second[0] < first[1]:
+                raise InputError(
+                    f"{place}: the shifts {list(first)} and {list(second)} overlap: make them one"
+                )
+
+
+def intervals(given: object, what: str) -> tuple[tuple[int, int], ...]:
+    """Pairs of whole minutes [begin, end], checked and in order of time."""
+    found = []
+    for position, pair in enumerate(items(given, what), start=1):
+        place = f"{what}, entry {position}"
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(f"{place} must be a pair of minutes like [0, 720], not {pair!r:.60}")
+        begin, end = (whole(minute, place, 0, MAX_ARRIVAL) for minute in pair)
+        if end < begin:
+            raise InputError(f"{place} ends at {end}, before it begins at {begin}")
+        found.append((begin, end))
+    return tuple(sorted(found))
 
 
 def _set(member: Ship | Tug, name: str, value: object) -> None:

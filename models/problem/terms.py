@@ -70,7 +70,8 @@ def cost_parts(instance: Instance, schedule: Schedule) -> CostParts:
 
 def _fuel_parts(instance: Instance, schedule: Schedule) -> tuple[Fraction, Fraction]:
     harbour, sailing, working = harbour_of(instance), 0, 0
-    for i, (tug, route) in enumerate(zip(instance.tugs, harbour.routes(schedule), strict=True)):
-        sailing += thousandths(tug.sailing_cost) * sum(harbour.legs(i, route))
+    for s, route in enumerate(harbour.routes(schedule)):
+        tug = instance.tugs[harbour.shifts[s].tug]
+        sailing += thousandths(tug.sailing_cost) * sum(harbour.legs(s, route))
         working += thousandths(tug.working_cost) * sum([harbour.duration[j] for j in route])
     return Fraction(sailing, THOUSAND), Fraction(working, THOUSAND)

@@ -49,8 +49,9 @@ def check_named_places(ships: Sequence[Ship], tugs: Sequence[Tug], places: Seque
             if name not in known:
                 raise InputError(f"ship {ship.id!r}, {key}: {_unknown_place(name, places)}")
     for tug in tugs:
-        if tug.base is not None and tug.base not in known:
-            raise InputError(f"tug {tug.id!r}, base: {_unknown_place(tug.base, places)}")
+        for key, name in (("base", tug.base), ("at", tug.at)):
+            if name is not None and name not in known:
+                raise InputError(f"tug {tug.id!r}, {key}: {_unknown_place(name, places)}")
 
 
 def check_chains(ships: Sequence[Ship]) -> None:

@@ -9,6 +9,7 @@ from models.contract.budget import NO_LIMIT, Clock
 from models.problem.harbour import Harbour
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
+from models.problem.timetable import timetable
 
 _START = attrgetter("start")
 _ALWAYS_SHIFTED = 1000
@@ -76,4 +77,4 @@ def push_apart(instance: Instance, jobs: Iterable[Job]) -> Schedule:
     """Time jobs in the order given, each as soon as its ship is there and its team is done."""
     harbour = Harbour(instance)
     teams = {harbour.index[job.ship]: [harbour.tug_index[tug] for tug in job.tugs] for job in jobs}
-    return harbour.timetable([teams.get(j, ()) for j in harbour.movements], list(teams))
+    return timetable(harbour, [teams.get(j, ()) for j in harbour.movements], list(teams))

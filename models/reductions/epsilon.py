@@ -15,10 +15,10 @@ from typing import NamedTuple
 from models.contract.best import Best, Cap
 from models.contract.best_front import BestFront
 from models.contract.budget import Clock
+from models.problem.costs import costs_of
 from models.problem.harbour import harbour_of
 from models.problem.pair import Values
 from models.problem.schedule import Schedule
-from models.problem.tariff import tariff_of
 
 Minimiser = Callable[[Best, Clock], None]
 """Offers schedules to a `Best` that may have a cap, and proves bounds on those that keep it."""
@@ -99,8 +99,8 @@ def most_wanted(best: Best) -> int:
     if best.has_schedule:
         return best.value - 1
     harbour = harbour_of(best.instance)
-    tariff, span = tariff_of(harbour, best.objective), harbour.horizon - best.instance.first_arrival
-    return span * (tariff.makespan + sum(tariff.waiting)) + tariff.per_tug * len(harbour.fleet)
+    costs, span = costs_of(harbour, best.objective), harbour.horizon - best.instance.first_arrival
+    return span * (costs.makespan + sum(costs.waiting)) + costs.per_tug * len(harbour.fleet)
 
 
 def _take(front: BestFront, step: Step, minimise: Minimiser, clock: Clock) -> None:
@@ -121,8 +121,8 @@ def _conclude(front: BestFront, side: int) -> None:
 
 def _finer_side(front: BestFront) -> int:
     """The objective with fewer values is capped, so that there are few steps and few ties."""
-    tariffs = (tariff_of(harbour_of(front.instance), each) for each in front.pair)
-    first, second = ((t.has_fares or any(t.waiting), t.makespan > 0) for t in tariffs)
+    costss = (costs_of(harbour_of(front.instance), each) for each in front.pair)
+    first, second = ((t.has_fuel or any(t.waiting), t.makespan > 0) for t in costss)
     return int(second > first and not first[0])
 
 

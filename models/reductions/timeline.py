@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+from models.problem.costs import costs_of
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.members import MAX_ARRIVAL
 from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
-from models.problem.tariff import tariff_of
 
 IDLE_MINUTES = 5000  # are kept in all, so that waiting through a gap seldom looks worth while
 
@@ -58,14 +58,14 @@ class Timeline:
         last of its movements that could be ready before the gap cannot start until after it.
         """
         harbour = self._harbour
-        tariff = tariff_of(harbour, objective)
-        total = tariff.makespan * self._removed_before(max(earliest))
+        costs = costs_of(harbour, objective)
+        total = costs.makespan * self._removed_before(max(earliest))
         for j, following in enumerate(harbour.follower):
             until = (
                 earliest[j] if following == NONE else min(earliest[j], harbour.earliest[following])
             )
             minutes = self._removed_before(until) - self._removed_before(harbour.earliest[j])
-            total += minutes * tariff.waiting[j]
+            total += minutes * costs.waiting[j]
         return total
 
     def _removed_before(self, time: int) -> int:

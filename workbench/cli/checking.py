@@ -1,12 +1,12 @@
 """The verdict of `check`, as JSON and as text."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
+from experiments.exhibits.escaping import one_line
 from models.contract.front import Front
 from models.contract.result import Result
-from models.problem.as_given import why_no_terms
-from models.problem.checker import Violation
+from models.problem.checker import Violation, why_no_terms
 from models.problem.decimals import plain
 from models.problem.errors import InputError
 from models.problem.instance import Instance
@@ -28,7 +28,7 @@ def verdict(instance: Instance, result: Result, found: Finding) -> dict[str, Any
     reason = why_no_terms(instance, result.schedule) if found.terms is None else None
     return {
         "feasible": found.feasible,
-        "violations": [asdict(violation) for violation in found.violations],
+        "violations": [violation.to_dict() for violation in found.violations],
         "objective": found.objective.name,
         "value": found.value,
         "terms": found.terms and {name: plain(term) for name, term in found.terms.items()},
@@ -39,7 +39,7 @@ def verdict(instance: Instance, result: Result, found: Finding) -> dict[str, Any
 def print_verdict(instance: Instance, result: Result, found: Finding, asked: bool) -> None:
     """`asked` says that the user named the objective."""
     for violation in found.violations:
-        print(violation)
+        print(one_line(str(violation)))
     name = found.objective.name
     if found.terms is None:
         if result.schedule:
@@ -73,7 +73,7 @@ def certificate_verdict(
         "verified": not broken,
         "objective": stated,
         "lower_bound": bound,
-        "violations": [asdict(violation) for violation in broken],
+        "violations": [violation.to_dict() for violation in broken],
     }
     sentence = f"The certificate holds: no schedule has {stated} below {bound}."
     return found, "\n".join(map(str, broken)) or sentence
@@ -100,7 +100,7 @@ def front_verdict(
         "verified": not broken,
         "objectives": [goal.name for goal in goals],
         "points": len(front.points),
-        "violations": [asdict(violation) for violation in broken],
+        "violations": [violation.to_dict() for violation in broken],
         "unchecked": [goal.name for goal in unchecked],
         "unconfirmed": [claim for claim, is_made in claims.items() if is_made],
     }

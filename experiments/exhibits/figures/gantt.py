@@ -6,7 +6,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from experiments.exhibits.breaks import breaks_of, known_part
 from experiments.exhibits.figures import gantt_axes as axes
 from experiments.exhibits.figures import gantt_marks as marks
 from experiments.exhibits.figures.gantt_colours import first_movements, ship_colours
@@ -35,6 +34,7 @@ from experiments.exhibits.timetable import (
     voyage_rows,
 )
 from models.contract.result import Result
+from models.problem.checker import known_part, measured_violations
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
@@ -211,7 +211,7 @@ def _draw(
         arrival = Line2D([], [], color="k", marker=">", markersize=3, linestyle="none")
         keys = {"arrival": arrival, "waiting": marks.wait_key(), "service": keys["serving"]}
     row_of = {tug.id: row for tug, row in zip(instance.tugs, tug_rows, strict=True)}
-    breaks = breaks_of(instance, schedule)
+    breaks = measured_violations(instance, schedule)
     keys |= marks.draw_breaks(ax, breaks, zip(movements, rows, strict=True), row_of, (above, below))
     axes.time_axis(ax, instance, last - first, note)
     axes.legend_above(ax, keys)

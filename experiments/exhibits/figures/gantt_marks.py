@@ -9,10 +9,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from experiments.exhibits.breaks import Break
 from experiments.exhibits.figures import gantt_axes as axes
 from experiments.exhibits.figures.gantt_rows import shown_latest_start
 from experiments.exhibits.timetable import MovementRow, Stretch
+from models.problem.checker import Violation
 from models.problem.members import Tug
 
 BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for greyscale
@@ -77,17 +77,15 @@ def draw_tugs(
 
 def draw_breaks(
     ax: Axes,
-    breaks: Sequence[Break],
+    breaks: Sequence[Violation],
     movements: Iterable[tuple[MovementRow, float]],
     tug_rows: Mapping[str, float],
     heights: tuple[float, float],
 ) -> Keys:
     """An outline on the tug's bar where a tug's route is at fault, and else on the movement's."""
-    own = {(each.job.ship, each.job.start) for each in breaks if each.tug is None}
+    own = {(each.ship, each.during[0]) for each in breaks if each.tug is None}
     above = [(m.start, m.end, row) for m, row in movements if (m.ship, m.start) in own]
-    below = [
-        (b.job.start, b.job.end, tug_rows[b.tug]) for b in breaks if b.tug and b.tug in tug_rows
-    ]
+    below = [(*b.during, tug_rows[b.tug]) for b in breaks if b.tug and b.tug in tug_rows]
     keys = bars(ax, "breaks a rule", above, heights[0])
     return keys | bars(ax, "breaks a rule", below, heights[1])
 

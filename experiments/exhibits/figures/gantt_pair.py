@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox, TransformedBbox
 
-from experiments.exhibits.breaks import breaks_of
 from experiments.exhibits.escaping import for_plot
 from experiments.exhibits.figures import gantt_axes as axes
 from experiments.exhibits.figures import gantt_marks as marks
@@ -17,6 +16,7 @@ from experiments.exhibits.figures.gantt_labels import Bar, label_bars, label_mar
 from experiments.exhibits.figures.gantt_rows import SHARED_ROW, begins, label_share, shared_rows
 from experiments.exhibits.figures.gantt_window import Window, view_of
 from experiments.exhibits.timetable import movement_numbers, movement_rows, tug_days
+from models.problem.checker import measured_violations
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
 
@@ -150,7 +150,11 @@ def _draw(
     keys = marks.draw_movements(ax, movements, rows, SHARED_ROW, lane, size, colours, windows=False)
     keys |= marks.draw_tugs(ax, days, tug_rows, pitch, inches * pitch, colours)
     keys |= marks.bars(ax, "off shift", marks.off_shift(tugs, tug_rows, *ax.get_xlim()), pitch)
-    breaks = [b for b in breaks_of(instance, schedule) if b.job.start < high and b.job.end > low]
+    breaks = [
+        b
+        for b in measured_violations(instance, schedule)
+        if b.during[0] < high and b.during[1] > low
+    ]
     keys |= marks.draw_breaks(ax, breaks, placed, layout.tug_rows, (SHARED_ROW, pitch))
 
     if layout.is_cut:  # which keeps the margin clear for the numbers

@@ -10,10 +10,10 @@ from models.contract.method import Outcome
 from models.cp import harbour_cpsat
 from models.cp.cp_solver import CpRun
 from models.dp import tables
+from models.problem.costs import costs_of
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.problem.tariff import tariff_of
 
 _FIRST_ROUNDS, _ROUNDS_BETWEEN = 3, 3
 _TURNS = (0.15, 0.7)  # CP-SAT's shares of the time left, on one thread
@@ -54,8 +54,8 @@ def _bound(search: Annealer, threads: int) -> None:
         _run_rounds(search, 1)
     if search.is_over or not (flow := FlowBound.of(harbour, search.objective, search.clock)):
         return
-    tariff = tariff_of(harbour, search.objective)
-    is_priced = min(tariff.waiting) and not (tariff.makespan or tariff.per_tug)
+    costs = costs_of(harbour, search.objective)
+    is_priced = min(costs.waiting) and not (costs.makespan or costs.per_tug)
     has_rival = _is_worth_a_proof(search, threads) and not (
         is_small and is_priced and search.best.has_schedule
     )

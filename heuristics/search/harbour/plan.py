@@ -14,9 +14,9 @@ from heuristics.kernels.random_numbers import seeded
 from heuristics.search.harbour.records import Node, Route, State, Visit, zeros
 from models.arrays import Array
 from models.contract.best import NO_VALUE
+from models.problem.costs import costs_of
 from models.problem.harbour import NEVER, NONE, Harbour
 from models.problem.objectives import Objective
-from models.problem.tariff import tariff_of
 
 PENALTY_RANGE = 1e6  # the highest price of lateness, over the least
 
@@ -49,15 +49,15 @@ def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
     visits["after"][leaving], visits["before"][home] = home, leaving
     for name in ("tug", "before", "after"):
         visits[f"kept_{name}"] = visits[name]
-    tugs, tariff = zeros(fleet, Route), tariff_of(harbour, objective)
+    tugs, costs = zeros(fleet, Route), costs_of(harbour, objective)
     tugs["horsepower"], tugs["finger"] = harbour.power, leaving
-    tugs["sailing_rate"] = tariff.sailing if tariff.has_fares else 1
-    tugs["working_rate"] = tariff.working if tariff.has_fares else 1
+    tugs["sailing_rate"] = costs.sailing if costs.has_fuel else 1
+    tugs["working_rate"] = costs.working if costs.has_fuel else 1
     tugs["twin"] = _twins(harbour, tugs)
     sailing, state = harbour.sailing_array, zeros(1, State)
     state["deadline"], state["best"], state["longest_leg"] = NEVER, NO_VALUE, sailing.max()
-    state["counts_fares"], state["chases_deadline"] = tariff.has_fares, objective.is_deadline
-    state["makespan_rate"], state["per_tug"] = tariff.makespan, tariff.per_tug
+    state["counts_fares"], state["chases_deadline"] = costs.has_fuel, objective.is_deadline
+    state["makespan_rate"], state["per_tug"] = costs.makespan, costs.per_tug
     state["first_arrival"] = harbour.instance.first_arrival
     state["weakest"] = min(harbour.power)
     queue = np.zeros((len(nodes) + 1, 2), np.int64)
@@ -77,7 +77,7 @@ def _nodes(harbour: Harbour, objective: Objective) -> Array:
         movements[name] = getattr(harbour, name)
     movements["predecessor"], movements["follower"] = harbour.predecessor, harbour.follower
     movements["latest"] = harbour.latest_start
-    movements["rate"] = 1 if objective.is_deadline else tariff_of(harbour, objective).waiting
+    movements["rate"] = 1 if objective.is_deadline else costs_of(harbour, objective).waiting
     movements["tugs"] = harbour.least_tugs
     movements["horsepower"] = harbour.least_power
     for j, follower in enumerate(harbour.follower):

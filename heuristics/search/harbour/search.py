@@ -32,6 +32,7 @@ from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
+from models.problem.timetable import timetable
 from models.reductions.dispatch import first_ready_first_served
 
 _FIRST_ROUND_SHARE, _BOUND_SHARE = 0.3, 0.1
@@ -87,7 +88,7 @@ class Annealer:
 
     def with_schedule(self) -> Best:
         if self._holder is not None:
-            self.best.schedule = self._harbour.timetable(*best_routes(self._holder))
+            self.best.schedule = timetable(self._harbour, *best_routes(self._holder))
             self._holder = None
         return self.best
 

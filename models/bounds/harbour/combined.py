@@ -6,11 +6,11 @@ from models.bounds.paper.makespan import MakespanBound
 from models.contract.best import Best
 from models.contract.budget import Clock
 from models.contract.method import TINY_HARBOUR, Outcome
+from models.problem.costs import costs_of
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.members import MAX_ARRIVAL, Ship, Tug
 from models.problem.objectives import COST, Objective, fewest_tugs
-from models.problem.tariff import tariff_of
 from models.problem.terms import last_completion
 from models.reductions.aggregate import Aggregate
 from models.reductions.team_loops import is_large
@@ -53,19 +53,19 @@ def harbour_bound(instance: Instance, objective: Objective, clock: Clock) -> int
     reach = reach_of(harbour)
     if reach.obstacle:
         return floor
-    tariff, span = tariff_of(harbour, objective), makespan_bound(instance, objective, clock)
-    fixed = tariff.per_tug * fewest_tugs(instance)
-    if tariff.makespan:
-        floor -= tariff.makespan * last_completion(instance)
+    costs, span = costs_of(harbour, objective), makespan_bound(instance, objective, clock)
+    fixed = costs.per_tug * fewest_tugs(instance)
+    if costs.makespan:
+        floor -= costs.makespan * last_completion(instance)
     firsts = (j for j in harbour.movements if harbour.predecessor[j] == NONE)
-    forced = sum(tariff.waiting[j] * (reach.earliest[j] - harbour.arrival[j]) for j in firsts)
-    return span + max(floor + forced, fixed + successor_bound(harbour, reach, tariff, clock))
+    forced = sum(costs.waiting[j] * (reach.earliest[j] - harbour.arrival[j]) for j in firsts)
+    return span + max(floor + forced, fixed + successor_bound(harbour, reach, costs, clock))
 
 
 def makespan_bound(instance: Instance, objective: Objective, clock: Clock) -> int:
     """On the makespan's term alone."""
     harbour = harbour_of(instance)
-    if not (rate := tariff_of(harbour, objective).makespan):
+    if not (rate := costs_of(harbour, objective).makespan):
         return 0
     return rate * (_last_end(harbour, reach_of(harbour), clock) - instance.first_arrival)
 

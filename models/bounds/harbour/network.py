@@ -16,9 +16,9 @@ import numpy as np
 from models.arrays import Array
 from models.bounds.harbour.reach import Reach, reach_of
 from models.contract.best import Cap
+from models.problem.costs import costs_of
 from models.problem.harbour import NONE, Harbour
 from models.problem.objectives import Objective
-from models.problem.tariff import tariff_of
 from models.problem.terms import last_completion
 
 if TYPE_CHECKING:
@@ -34,12 +34,12 @@ def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
 
 def starts_within(harbour: Harbour, cap: Cap, latest: list[int]) -> list[int]:
     """The latest starts, less those that would take an objective past its cap."""
-    instance, tariff = harbour.instance, tariff_of(harbour, cap.objective)
+    instance, costs = harbour.instance, costs_of(harbour, cap.objective)
     spare, latest = cap.most - cap.objective.floor(instance), latest.copy()
-    if tariff.makespan:
-        end = instance.first_arrival + last_completion(instance) + spare // tariff.makespan
+    if costs.makespan:
+        end = instance.first_arrival + last_completion(instance) + spare // costs.makespan
         latest = list(map(min, latest, (end - d for d in harbour.duration)))
-    for j, rate in enumerate(tariff.waiting):
+    for j, rate in enumerate(costs.waiting):
         if rate:
             latest[j] = min(latest[j], harbour.earliest[j] + spare // rate)
     return latest
@@ -59,8 +59,8 @@ class Network:
     ) -> None:
         self._prices, self.cap = prices, cap
         self.harbour, self.objective, self.most = harbour, objective, most
-        self.tariff, self._horizon = tariff_of(harbour, objective), horizon or harbour.horizon
-        self.tariffs = [self.tariff, tariff_of(harbour, cap.objective)] if cap else [self.tariff]
+        self.costs, self._horizon = costs_of(harbour, objective), horizon or harbour.horizon
+        self.costss = [self.costs, costs_of(harbour, cap.objective)] if cap else [self.costs]
         reach = reach_of(harbour)
         self._times = reach.times
         self.earliest, self.latest = reach.earliest.copy(), self._latest_starts(reach)
@@ -119,7 +119,7 @@ class Network:
         useless = []
         for i in self.candidates[j]:
             minutes = most[i]  # of free sailing, by going with j
-            is_cheaper = any(t.sailing[i] * minutes > t.working[i] * duration for t in self.tariffs)
+            is_cheaper = any(t.sailing[i] * minutes > t.working[i] * duration for t in self.costss)
             if minutes <= duration and not is_cheaper:
                 useless.append(i)
         return useless
@@ -127,7 +127,7 @@ class Network:
     def twins(self) -> list[tuple[int, int]]:
         """Pairs of tugs that can swap routes at no loss; more than two alike form a chain."""
         h, alike = self.harbour, defaultdict(list)
-        rates = [row for tariff in self.tariffs for row in (tariff.sailing, tariff.working)]
+        rates = [row for costs in self.costss for row in (costs.sailing, costs.working)]
         kinds = zip(h.power, h.base, h.available_from, h.available_until, *rates, strict=True)
         for i, kind in enumerate(kinds):
             alike[kind].append(i)

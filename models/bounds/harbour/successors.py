@@ -16,8 +16,8 @@ from models.arrays import Array
 from models.bounds.blas import one_blas_thread
 from models.bounds.harbour.reach import Reach, least_between
 from models.contract.budget import Clock
+from models.problem.costs import Costs
 from models.problem.harbour import NONE, Harbour
-from models.problem.tariff import Tariff
 
 _MOST_ARCS = 2_500_000
 _MOST_CLASSES = 16
@@ -36,12 +36,12 @@ class Successions(NamedTuple):
     needs: Array  # [tugs or horsepower, movement]
 
 
-def successor_bound(harbour: Harbour, reach: Reach, tariff: Tariff, clock: Clock) -> int:
+def successor_bound(harbour: Harbour, reach: Reach, costs: Costs, clock: Clock) -> int:
     """A bound on what the waits and the tugs' minutes come to; 0 for a harbour too large for it."""
-    classes = _classes(harbour, tariff)
-    if not classes or clock.expired or not (tariff.has_fares or any(tariff.waiting)):
+    classes = _classes(harbour, costs)
+    if not classes or clock.expired or not (costs.has_fuel or any(costs.waiting)):
         return 0
-    if (network := _successions(harbour, reach, classes, tariff, clock)) is None:
+    if (network := _successions(harbour, reach, classes, costs, clock)) is None:
         return 0
     leaving, team = np.zeros(network.room.shape), np.zeros(network.needs.shape)
     # Each tug of a team pays at least for the cheapest way in, which is a bound to begin with.
@@ -68,13 +68,13 @@ def proven(network: Successions, leaving: Array, team: Array) -> int:
     return math.ceil(terms.sum() - 1e-6 - 1e-9 * scale)  # far above any rounding error
 
 
-def _classes(harbour: Harbour, tariff: Tariff) -> list[list[int]]:
+def _classes(harbour: Harbour, costs: Costs) -> list[list[int]]:
     """The finest grouping of tugs that is small enough. A class is as good as its best tugs."""
     tugs = harbour.instance.tugs
     keys = [
         (
             t.horsepower,
-            (tariff.sailing[i], tariff.working[i]),
+            (costs.sailing[i], costs.working[i]),
             t.base,
             t.available_from,
             t.available_until,
@@ -92,13 +92,13 @@ def _classes(harbour: Harbour, tariff: Tariff) -> list[list[int]]:
 
 
 def _successions(
-    harbour: Harbour, reach: Reach, classes: list[list[int]], tariff: Tariff, clock: Clock
+    harbour: Harbour, reach: Reach, classes: list[list[int]], costs: Costs, clock: Clock
 ) -> Successions | None:
     """None if the clock expires."""
     instance, nodes = harbour.instance, len(harbour.movements) + 1
     duration, between = np.array(harbour.duration), np.ix_(harbour.destination, harbour.origin)
     sizes = _team_sizes(harbour)
-    rate = _delay_rates(harbour, tariff) / sizes[1]
+    rate = _delay_rates(harbour, costs) / sizes[1]
     legs = reach.times[between]
     least_costs = lru_cache(maxsize=2)(partial(least_between, harbour))
     arcs = np.full((len(classes), nodes, nodes), np.inf)
@@ -110,11 +110,11 @@ def _successions(
         first = np.maximum(reach.first[members].min(axis=0), reach.earliest)
         last = np.minimum(reach.last[members].max(axis=0), reach.latest)
         starts = np.maximum(np.vstack([first, (first + duration)[:, None] + legs]), first)
-        rates = [min(rate[i] for i in members) for rate in (tariff.sailing, tariff.working)]
+        rates = [min(rate[i] for i in members) for rate in (costs.sailing, costs.working)]
         sailing = least_costs(*rates)
         outward = sailing[np.ix_(bases, harbour.origin)].min(axis=0)
-        costs = np.vstack([outward, sailing[between]]) + rate * (starts - harbour.earliest)
-        arcs[c, :, 1:] = np.where(starts <= last, costs, np.inf)
+        arc_costs = np.vstack([outward, sailing[between]]) + rate * (starts - harbour.earliest)
+        arcs[c, :, 1:] = np.where(starts <= last, arc_costs, np.inf)
         arcs[c, 1:, 0] = sailing[np.ix_(harbour.destination, bases)].min(axis=1)
         np.fill_diagonal(arcs[c], np.inf)
         work[c] = rates[1] * duration
@@ -135,13 +135,13 @@ def _team_sizes(harbour: Harbour) -> Array:
     return np.maximum(counts, tugs)
 
 
-def _delay_rates(harbour: Harbour, tariff: Tariff) -> Array:
+def _delay_rates(harbour: Harbour, costs: Costs) -> Array:
     """A chain waits, in all, at least as long as any one of its movements is delayed."""
     head = list(harbour.movements)
     for j in harbour.order:
         if harbour.predecessor[j] != NONE:
             head[j] = head[harbour.predecessor[j]]
-    return np.array(tariff.waiting) / np.bincount(head)[head]
+    return np.array(costs.waiting) / np.bincount(head)[head]
 
 
 def _improved(

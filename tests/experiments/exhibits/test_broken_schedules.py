@@ -5,10 +5,9 @@ from dataclasses import replace
 import pytest
 
 import workbench
-from experiments.exhibits.breaks import breaks_of
 from experiments.exhibits.figures import style
 from experiments.exhibits.figures.gantt import gantt_size
-from models.problem.checker import check_schedule
+from models.problem.checker import check_schedule, measured_violations
 from workbench import InputError, Instance, Job, Result, Ship, Tug
 
 SHIPS = [Ship(name, 90, 10, origin="sea", destination="quay") for name in "AB"]
@@ -51,7 +50,7 @@ def test_the_breaks_are_the_checkers():
     for seed in range(40):
         instance = workbench.generate_harbour(10, 4, seed=seed, windows=0.8, shifts=0.8)
         schedule = spoilt(instance, random.Random(seed))
-        found = Counter(each.rule for each in breaks_of(instance, schedule))
+        found = Counter(each.rule for each in measured_violations(instance, schedule))
         assert found == Counter(each.rule for each in check_schedule(instance, schedule))
         seen |= set(found)
     assert len(seen) == 9
@@ -88,4 +87,4 @@ def test_what_has_no_row_is_counted_under_the_chart():
 def test_every_job_that_breaks_a_rule_is_marked(instance):
     schedule = spoilt(instance, random.Random(1))
     marked = {(start, end) for start, end, _ in outlines(chart(instance, schedule))}
-    assert marked == {(b.job.start, b.job.end) for b in breaks_of(instance, schedule)}
+    assert marked == {(b.job.start, b.job.end) for b in measured_violations(instance, schedule)}

@@ -25,6 +25,7 @@ from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, OBJECTIVES, as_objective
 from models.problem.terms import cost_parts
+from models.problem.timetable import timetable
 from tests.harbours import drawn_harbour, harbour_optima, harbour_references
 from workbench import Instance, Ship, Tug, generate_harbour
 from workbench.methods import built_in_method
@@ -109,7 +110,7 @@ def test_the_running_totals_equal_those_of_the_timetable(are_alone):
         nodes, state = plan.nodes[: plan.movements], plan.state[0]
         seated = plan.visits["tug"].reshape(-1, plan.seats)
         teams = [seated[j, :size] for j, size in enumerate(nodes["size"])]
-        schedule = harbour.timetable(teams, np.argsort(nodes["start"]))
+        schedule = timetable(harbour, teams, np.argsort(nodes["start"]))
         parts = cost_parts(instance, schedule)
         assert harbour.starts(schedule) == nodes["start"].tolist()
         assert state["fares"] == parts.sailing + parts.working

@@ -4,9 +4,9 @@ import pytest
 from models.bounds.harbour import reach, successors
 from models.bounds.harbour.combined import harbour_bound
 from models.contract.budget import Clock
+from models.problem.costs import costs_of
 from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, MAKESPAN, WAITING
-from models.problem.tariff import tariff_of
 from tests.harbours import EXAMPLE, drawn_harbour, harbour_optima, harbour_references
 from workbench import Instance
 
@@ -42,7 +42,7 @@ def test_any_prices_give_a_bound():
             harbour = harbour_of(instance)
             classes = [[0], [1], [2]]
             network = successors._successions(
-                harbour, reach.Reach(harbour), classes, tariff_of(harbour, COST), Clock()
+                harbour, reach.Reach(harbour), classes, costs_of(harbour, COST), Clock()
             )
             prices = rng.normal(0, 5, network.room.shape), rng.uniform(0, 30, network.needs.shape)
             assert successors.proven(network, *prices) <= optimum

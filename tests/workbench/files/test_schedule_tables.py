@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import workbench
-from models.problem.as_given import terms_as_given
 from models.problem.checker import checked_terms
 from models.problem.schedule import schedule_from_list
 from tests.support import SHARED, run_command
@@ -226,7 +225,7 @@ def test_any_csv_that_we_write_passes_the_check_with_the_same_terms(seed):
         back = schedule_from_list(read_stated(instance, "ours.csv"))
         assert set(back) == set(result.schedule), Path("ours.csv").read_text(encoding="utf-8")
         assert workbench.check(instance, "ours.csv") == []
-        assert terms_as_given(instance, back) == checked_terms(instance, result.schedule)
+        assert checked_terms(instance, back) == checked_terms(instance, result.schedule)
 
 
 @pytest.mark.parametrize(("start", "minute"), [("16:40", -420), ("11:40", 720), ("11:41", -719)])

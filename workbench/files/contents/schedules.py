@@ -3,30 +3,18 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from datetime import timedelta
 from functools import cache
 
 from experiments.exhibits.escaping import for_spreadsheet
 from experiments.exhibits.timetable import movement_rows, shown_as_harbour, voyage_rows
 from models.contract.result import Result
-from models.problem.instance import UNDATED, Instance
+from models.problem.instance import Instance
 from models.problem.schedule import Schedule
 from workbench.files.values.teams import Teams
-from workbench.files.values.years import LAST_INVENTED_YEAR
 
 # The paper's problem keeps these columns, under these names.
 _SHARED = "ship length start end wait tugs tug horsepower ships utilisation_percent"
 _PLAIN = {"ready": "arrival", "serving": "minutes"} | {name: name for name in _SHARED.split()}
-
-
-def clock_text(instance: Instance, minute: int) -> str:
-    if instance.epoch is None:
-        return str(minute)
-    time = instance.epoch + timedelta(minutes=minute)
-    if not instance.is_undated:
-        return time.isoformat(" ", "minutes")[5 if time.year <= LAST_INVENTED_YEAR else 0 :]
-    days = (time.date() - UNDATED).days
-    return f"{time:%H:%M} {days:+}d" if days else f"{time:%H:%M}"
 
 
 def movement_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
@@ -88,4 +76,4 @@ def _length(metres: float | None) -> str:
 
 
 def _times(instance: Instance, *minutes: int | None) -> list[str]:
-    return ["" if minute is None else clock_text(instance, minute) for minute in minutes]
+    return ["" if minute is None else instance.clock_text(minute) for minute in minutes]

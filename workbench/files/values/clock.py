@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from models.problem.errors import InputError
-from models.problem.instance import UNDATED
+from models.problem.instance import LAST_INVENTED_YEAR, UNDATED
 from workbench.files.cells.dates import DAY_FIRST, MONTH_FIRST, Moment, parse_moment
 from workbench.files.cells.headers import Header, zone_named
 from workbench.files.cells.numbers import least_reading, nearest
@@ -30,7 +30,7 @@ from workbench.files.values.moments import (
     read_moments,
     unit_of_numbers,
 )
-from workbench.files.values.years import LAST_INVENTED_YEAR, with_years
+from workbench.files.values.years import with_years
 from workbench.files.values.zones import doubt_zone, header_zone, list_zone, with_offset
 
 DAY = 1440

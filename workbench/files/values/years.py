@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from workbench.files.cells.dates import ANY_YEAR, Moment
 
-LAST_INVENTED_YEAR = 1920  # a clock before this has no year to show
 _HALF_YEAR, _MONTH = 183, 31
 
 

@@ -14,10 +14,10 @@ from models.bounds.harbour.reach import MOST_PLACES, least_between, reach_of
 from models.contract.budget import NO_LIMIT, Clock
 from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
+from models.problem.costs import Costs, ceiling, costs_of
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.problem.tariff import Tariff, ceiling, tariff_of
 
 _MOST_COLUMNS, _MOST_LEGS = 800_000, 8_000_000  # about a gigabyte in all
 _COLUMNS_IN_A_SECOND, _LEGS_IN_A_SECOND, _ARCS_IN_A_SECOND = 300_000, 4_000_000, 40_000_000
@@ -45,15 +45,13 @@ class FlowBound:
     @staticmethod
     def obstacle(harbour: Harbour, objective: Objective) -> str | None:
         """Why there is no such bound, whatever the time."""
-        h, tariff = harbour, tariff_of(harbour, objective)
-        if not _dearest(tariff):
+        h, costs = harbour, costs_of(harbour, objective)
+        if not _dearest(costs):
             return "prices say nothing of the makespan alone"
-        if len(h.instance.places) > MOST_PLACES or not _fits(
-            h, tariff, _first_columns(h), NO_LIMIT
-        ):
+        if len(h.instance.places) > MOST_PLACES or not _fits(h, costs, _first_columns(h), NO_LIMIT):
             return "the harbour has too many movements or places for a flow over its minutes"
         longest = max(h.duration) + int(h.sailing_array.max())
-        if max(_dearest(tariff), _FINEST_SCALE) * max(2 * longest, 100) > BARRED // _MOST_COLUMNS:
+        if max(_dearest(costs), _FINEST_SCALE) * max(2 * longest, 100) > BARRED // _MOST_COLUMNS:
             return "its prices would be too large to add up exactly"
         return None
 
@@ -62,13 +60,13 @@ class FlowBound:
         """None where there is an obstacle, too little time, or plainly no schedule."""
         if _first_columns(harbour) > _MOST_COLUMNS:  # before any work that grows with the harbour
             return None
-        h, tariff = harbour, tariff_of(harbour, objective)
-        if FlowBound.obstacle(h, objective) or not _fits(h, tariff, _first_columns(h), clock):
+        h, costs = harbour, costs_of(harbour, objective)
+        if FlowBound.obstacle(h, objective) or not _fits(h, costs, _first_columns(h), clock):
             return None
         if reach_of(h).obstacle:
             return None
-        widths = _first_widths(h, tariff, clock)
-        return FlowBound(Market(h, tariff, *grouped(h, tariff), _scale(h, tariff)), widths)
+        widths = _first_widths(h, costs, clock)
+        return FlowBound(Market(h, costs, *grouped(h, costs), _scale(h, costs)), widths)
 
     def cool(self, steps: int, clock: Clock) -> Iterator[None]:
         """One round, of fewer steps if the clock allows no more. It pauses after each."""
@@ -93,18 +91,18 @@ class FlowBound:
 
     def _built(self) -> Ascent:
         market = self._market
-        grid = Grid(market.harbour, market.tariff, self._widths, self._least_fares)
+        grid = Grid(market.harbour, market.rates, self._widths, self._least_fares)
         self._kinds = grid.kinds(market.groups)
         return Ascent(grid, self._kinds, market.teams)
 
     def _widen(self, clock: Clock) -> None:
         """Where waiting is free, no width would keep a movement from starting later."""
-        h, tariff = self._market[:2]
-        is_narrow = (self._ascent.late_chances > _TOO_OFTEN_LATE) & (np.array(tariff.waiting) > 0)
+        h, costs = self._market[:2]
+        is_narrow = (self._ascent.late_chances > _TOO_OFTEN_LATE) & (np.array(costs.waiting) > 0)
         growth = _WIDENING + self._ascent.late_chances
         wider = (self._widths * growth).astype(np.int64) | (LANES - 1)
         widths = _along_chains(h, np.where(is_narrow, wider, self._widths))
-        if is_narrow.any() and _fits(h, tariff, int(widths.sum()) + len(widths), clock.share(0.5)):
+        if is_narrow.any() and _fits(h, costs, int(widths.sum()) + len(widths), clock.share(0.5)):
             self._widths, earlier = widths, self._ascent
             self._ascent = self._built()
             self._ascent.follow(earlier)
@@ -121,24 +119,24 @@ def priced_bound(
     return flow.proof
 
 
-def _scale(harbour: Harbour, tariff: Tariff) -> int:
+def _scale(harbour: Harbour, costs: Costs) -> int:
     """The parts of a unit in which prices count. No schedule's scaled value reaches MOST_VALUE."""
-    room = (MOST_VALUE - 1) // ceiling(harbour, tariff)
-    return max(1, min(_FINEST_SCALE // _dearest(tariff), room))
+    room = (MOST_VALUE - 1) // ceiling(harbour, costs)
+    return max(1, min(_FINEST_SCALE // _dearest(costs), room))
 
 
-def _dearest(tariff: Tariff) -> int:
+def _dearest(costs: Costs) -> int:
     """The highest price of a minute, where a tug's price is spread over a hundred."""
-    return max(*tariff.waiting, *tariff.sailing, *tariff.working, -(-tariff.per_tug // 100))
+    return max(*costs.waiting, *costs.sailing, *costs.working, -(-costs.per_tug // 100))
 
 
 def _first_columns(harbour: Harbour) -> int:
     return len(harbour.movements) * (_FIRST_WIDTH + 1)
 
 
-def _fits(harbour: Harbour, tariff: Tariff, columns: int, clock: Clock) -> bool:
+def _fits(harbour: Harbour, costs: Costs, columns: int, clock: Clock) -> bool:
     is_small = columns <= _MOST_COLUMNS and _legs(harbour, columns) <= _MOST_LEGS
-    return is_small and _seconds(harbour, tariff, columns) <= clock.remaining
+    return is_small and _seconds(harbour, costs, columns) <= clock.remaining
 
 
 def _legs(harbour: Harbour, columns: int) -> int:
@@ -146,20 +144,20 @@ def _legs(harbour: Harbour, columns: int) -> int:
     return min(columns, minutes * len({*harbour.destination})) * len({*harbour.origin})
 
 
-def _seconds(harbour: Harbour, tariff: Tariff, columns: int) -> float:
+def _seconds(harbour: Harbour, costs: Costs, columns: int) -> float:
     """To build, step and prove once, none of which can look at the clock."""
-    legs, kinds = _legs(harbour, columns), len(alike(harbour, tariff, depth=7))
-    rates = len({*zip(tariff.sailing, tariff.working, strict=True)})
+    legs, kinds = _legs(harbour, columns), len(alike(harbour, costs, depth=7))
+    rates = len({*zip(costs.sailing, costs.working, strict=True)})
     paths = kinds * (columns + legs) + rates * len(harbour.sailing) ** 3 / 10
     return columns / _COLUMNS_IN_A_SECOND + legs / _LEGS_IN_A_SECOND + paths / _ARCS_IN_A_SECOND
 
 
-def _first_widths(h: Harbour, tariff: Tariff, clock: Clock) -> Array:
+def _first_widths(h: Harbour, costs: Costs, clock: Clock) -> Array:
     """A movement that waits for free gets all of its window, if it has one and there is room."""
     day = h.horizon - h.first_ready
     room = np.array(reach_of(h).latest) - h.earliest + 1
-    whole = np.where((np.array(tariff.waiting) == 0) & (room < 2 * day), room, _FIRST_WIDTH)
-    if _fits(h, tariff, int(whole.sum()) + LANES * len(whole), clock):
+    whole = np.where((np.array(costs.waiting) == 0) & (room < 2 * day), room, _FIRST_WIDTH)
+    if _fits(h, costs, int(whole.sum()) + LANES * len(whole), clock):
         return whole
     return np.full(len(whole), _FIRST_WIDTH)
 
@@ -173,6 +171,6 @@ def _along_chains(h: Harbour, widths: Array) -> Array:
 
 
 def _price_of_a_minute(market: Market) -> float:
-    h, tariff = market[:2]
-    fares = np.mean(tariff.sailing), tariff.per_tug / sum(h.duration), np.mean(tariff.working) / 4
-    return float(np.max([np.mean(tariff.waiting), *fares]))
+    h, costs = market[:2]
+    fares = np.mean(costs.sailing), costs.per_tug / sum(h.duration), np.mean(costs.working) / 4
+    return float(np.max([np.mean(costs.waiting), *fares]))

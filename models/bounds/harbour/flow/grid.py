@@ -13,8 +13,8 @@ from models.arrays import Array
 from models.bounds.harbour.reach import reach_of
 from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
+from models.problem.costs import Costs
 from models.problem.harbour import NEVER, NONE, Harbour
-from models.problem.tariff import Tariff
 
 BARRED = 4 * MOST_VALUE  # the cost of what cannot be done, far above any schedule's scaled value
 LeastFares = Callable[[int, int], Array]
@@ -65,10 +65,10 @@ class Grid:
     """A window holds at most `widths[j]` minutes."""
 
     def __init__(
-        self, harbour: Harbour, tariff: Tariff, widths: Array, least_fares: LeastFares
+        self, harbour: Harbour, costs: Costs, widths: Array, least_fares: LeastFares
     ) -> None:
-        self._harbour, self._tariff, self._times = harbour, tariff, reach_of(harbour).times
-        self.windows = w = _windows(harbour, tariff, widths)
+        self._harbour, self._costs, self._times = harbour, costs, reach_of(harbour).times
+        self.windows = w = _windows(harbour, costs, widths)
         self.columns = int(w.first[-1])
         self.origins, origin = np.unique(harbour.origin, return_inverse=True)
         self._ends, end = np.unique(harbour.destination, return_inverse=True)
@@ -123,8 +123,8 @@ class Grid:
         return np.where(exists, np.append(self._wait, NONE)[at], NONE)
 
     def _kind(self, tugs: list[int]) -> tuple[Array, ...]:
-        h, tariff, times = self._harbour, self._tariff, self._times
-        own_rates = {(tariff.sailing[i], tariff.working[i]) for i in tugs}
+        h, costs, times = self._harbour, self._costs, self._times
+        own_rates = {(costs.sailing[i], costs.working[i]) for i in tugs}
         sailing, working = map(min, zip(*own_rates, strict=True))
         fares, bases = self.fares(sailing, working), [h.base[i] for i in tugs]
         there_by = (times[bases] + np.array(h.available_from)[tugs, None]).min(axis=0)
@@ -141,7 +141,7 @@ class Grid:
             np.concatenate([work[self.movement], [0], legs.ravel()]),
             home,
             self.first_wait(there_by[self.origins]),
-            fares[bases].min(axis=0)[self.origins] + tariff.per_tug,
+            fares[bases].min(axis=0)[self.origins] + costs.per_tug,
             there_by[h.origin] - self.windows.earliest,
             leave_by[h.destination] - h.duration - self.windows.earliest,
             np.min([self._surplus(*rates) for rates in own_rates], axis=0),
@@ -154,7 +154,7 @@ class Grid:
         )
 
 
-def _windows(h: Harbour, tariff: Tariff, widths: Array) -> Windows:
+def _windows(h: Harbour, costs: Costs, widths: Array) -> Windows:
     earliest, latest, before = (
         np.array(h.earliest),
         np.array(h.latest_start),
@@ -167,7 +167,5 @@ def _windows(h: Harbour, tariff: Tariff, widths: Array) -> Windows:
     # Delay past this many minutes is the follower's to count.
     passed_on = np.where(np.array(h.follower) == NONE, NEVER, slack[h.follower])
     j = np.repeat(np.arange(len(count)), np.diff(first))
-    waiting = np.array(tariff.waiting)[j] * np.minimum(
-        np.arange(first[-1]) - first[j], passed_on[j]
-    )
+    waiting = np.array(costs.waiting)[j] * np.minimum(np.arange(first[-1]) - first[j], passed_on[j])
     return Windows(first, count, earliest, latest, np.array(h.order), before, slack, waiting)

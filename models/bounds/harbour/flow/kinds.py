@@ -9,8 +9,8 @@ import numpy as np
 
 from models.arrays import Array
 from models.lanes import LANES
+from models.problem.costs import Costs
 from models.problem.harbour import NEVER, NONE, Harbour
-from models.problem.tariff import Tariff
 
 _MOST_TEAMS, _MOST_IN_ALL = 600, 20_000  # for one need, and for all
 
@@ -27,25 +27,25 @@ class Teams(NamedTuple):
     parts: Array  # [part, group or count]
 
 
-def alike(harbour: Harbour, tariff: Tariff, depth: int = 6) -> list[list[int]]:
+def alike(harbour: Harbour, costs: Costs, depth: int = 6) -> list[list[int]]:
     """Tugs that are equal in their first `depth` traits, of seven.
 
     The sixth is the base where it still matters after a tug has left it, and the last the base.
     """
     h, groups = harbour, defaultdict(list)
     home = [
-        h.base[i] if tariff.sailing[i] or h.available_until[i] < NEVER else NONE for i in h.fleet
+        h.base[i] if costs.sailing[i] or h.available_until[i] < NEVER else NONE for i in h.fleet
     ]
-    traits = [h.power, tariff.sailing, tariff.working, h.available_from, h.available_until]
+    traits = [h.power, costs.sailing, costs.working, h.available_from, h.available_until]
     for i in h.fleet:
         groups[tuple(trait[i] for trait in [*traits, home, h.base][:depth])].append(i)
     return list(groups.values())
 
 
-def grouped(harbour: Harbour, tariff: Tariff) -> tuple[list[list[int]], Teams]:
+def grouped(harbour: Harbour, costs: Costs) -> tuple[list[list[int]], Teams]:
     """The finest groups that fit in a vector, and whose teams can be listed."""
     by_power = sorted(harbour.fleet, key=harbour.power.__getitem__)
-    choices = [alike(harbour, tariff, depth) for depth in (6, 5, 3, 1)]
+    choices = [alike(harbour, costs, depth) for depth in (6, 5, 3, 1)]
     choices += [
         [part.tolist() for part in np.array_split(by_power, n) if len(part)] for n in (8, 3, 1)
     ]

@@ -9,15 +9,15 @@ from models.arrays import Array
 from models.bounds.harbour.flow.exact import cheapest_onward, cheapest_paths, price_columns
 from models.bounds.harbour.flow.grid import BARRED, Grid, Kinds
 from models.bounds.harbour.flow.kinds import Teams, alike
+from models.problem.costs import Costs
 from models.problem.harbour import NEVER, NONE, Harbour
-from models.problem.tariff import Tariff
 
 
 class Market(NamedTuple):
     """Tugs of one group share their prices, which count in units of 1 / `scale`."""
 
     harbour: Harbour
-    tariff: Tariff
+    rates: Costs
     groups: list[list[int]]
     teams: Teams
     scale: int
@@ -45,7 +45,7 @@ class Proof:
     @property
     def bound(self) -> int:
         """Every schedule's value is a multiple of what divides all of its prices."""
-        t = self.market.tariff
+        t = self.market.rates
         step = math.gcd(t.makespan, t.per_tug, *t.waiting, *t.sailing, *t.working) or 1
         return step * -(-self.total // (step * self.market.scale))
 

@@ -1,0 +1,1 @@
+"""A harbour as arrays, and the one compiled decoder of its plans."""
