@@ -13,8 +13,8 @@ from heuristics.kernels.candidates import as_matrices, as_orders, as_stacks
 from heuristics.kernels.positions import pack, schedule_of
 from heuristics.kernels.screening import offer_all
 from models.arrays import Array
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget
+from models.contract.incumbent_front import IncumbentFront
 from models.problem.instance import Instance
 from models.problem.pair import Pair
 from models.problem.schedule import Job, Schedule, as_jobs
@@ -25,7 +25,7 @@ class FrontEvaluator(Evaluator):
 
     def __init__(self, instance: Instance, pair: Pair, budget: Budget, seed: int) -> None:
         super().__init__(instance, pair.first, budget, seed)
-        self._front = BestFront(instance, pair)
+        self._front = IncumbentFront(instance, pair)
         self._scorers = [Evaluator(instance, each, Budget(), seed) for each in pair]
         self._slice = min(each._slice for each in self._scorers)
 
@@ -96,7 +96,7 @@ class FrontEvaluator(Evaluator):
         return values
 
 
-def front_scored(evaluator: FrontEvaluator) -> BestFront:
+def front_scored(evaluator: FrontEvaluator) -> IncumbentFront:
     """All that an evaluator has kept. A point that is just the plan of `fcfs` is credited to it."""
     best = evaluator._front
     best.evaluations = evaluator.evaluations

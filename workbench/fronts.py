@@ -7,10 +7,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget, Clock
 from models.contract.front import Front
 from models.contract.front_method import FrontMethod, FrontSolver
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.method import TINY_HARBOUR
 from models.contract.scaling import refuse_large_values
 from models.contract.support import Support, Unsupported, with_advice
@@ -131,18 +131,18 @@ def find_front_method(
 
 def _solve(
     name: str, instance: Instance, pair: Pair, budget: Budget, seed: int, params: Any
-) -> BestFront:
+) -> IncumbentFront:
     solver: Any = FRONT_METHODS[name].code.solver()
     return _unless_impossible(solver, instance, pair, budget, seed, params)
 
 
 def _unless_impossible(
     solver: FrontSolver, instance: Instance, pair: Pair, budget: Budget, seed: int, params: Any
-) -> BestFront:
+) -> IncumbentFront:
     clock = Clock()
     if not (obstacle := obstacle_of(instance)):
         return solver(instance, pair, budget.less(clock.elapsed), seed, params)
-    empty = BestFront(instance, pair)
+    empty = IncumbentFront(instance, pair)
     empty.is_complete, empty.reason = True, obstacle
     return empty
 

@@ -1,7 +1,7 @@
 """The dispatch rules. Each makes one schedule, and serves movements as they become ready."""
 
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.method import Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
@@ -23,18 +23,18 @@ def nearest(
 
 def fcfs_point(
     instance: Instance, pair: Pair, budget: Budget, seed: int, params: None
-) -> BestFront:
+) -> IncumbentFront:
     return _point(instance, pair, budget, nearest=False)
 
 
 def nearest_point(
     instance: Instance, pair: Pair, budget: Budget, seed: int, params: None
-) -> BestFront:
+) -> IncumbentFront:
     return _point(instance, pair, budget, nearest=True)
 
 
-def _point(instance: Instance, pair: Pair, budget: Budget, nearest: bool) -> BestFront:
-    best = BestFront(instance, pair)
+def _point(instance: Instance, pair: Pair, budget: Budget, nearest: bool) -> IncumbentFront:
+    best = IncumbentFront(instance, pair)
     best.offer(dispatched(instance, Clock(budget.time_limit), nearest))
     best.evaluations = 1
     return best

@@ -10,8 +10,8 @@ from heuristics.paper.rule_search import Readings, Run, drive, start_run
 from heuristics.paper.swarm import paper_settings
 from models.arrays import Array
 from models.compiling import kernel
-from models.contract.best import NO_VALUE
 from models.contract.budget import Budget
+from models.contract.incumbent import NO_VALUE
 from models.contract.method import Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective

@@ -10,8 +10,8 @@ from heuristics.kernels.harbour_decoder import LATE
 from heuristics.kernels.positions import copy_position
 from models.arrays import Array
 from models.compiling import inline_kernel
-from models.contract.best import NO_VALUE
 from models.contract.budget import DEFAULT_EVALUATIONS, Budget, Clock
+from models.contract.incumbent import NO_VALUE
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.contract.result import Improvement

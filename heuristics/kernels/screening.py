@@ -7,12 +7,12 @@ import numpy as np
 
 from heuristics.kernels.harbour_decoder import LATE
 from models.arrays import Array
-from models.contract.best_front import BestFront
+from models.contract.incumbent_front import IncumbentFront
 from models.problem.schedule import Schedule
 
 
 def offer_all(
-    best: BestFront,
+    best: IncumbentFront,
     values: Array,
     decode: Callable[..., Schedule],
     *stacks: Array,

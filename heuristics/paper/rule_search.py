@@ -21,8 +21,8 @@ from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, DRAWS, FLIP, MINIMAL, REDRAW, TRIM, UNIFORM
 from heuristics.paper import paper_reading
 from models.arrays import Array
-from models.contract.best import NO_VALUE
 from models.contract.budget import Budget
+from models.contract.incumbent import NO_VALUE
 from models.contract.method import Outcome
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance

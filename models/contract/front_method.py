@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from models.contract.best import NO_SCHEDULE
-from models.contract.best_front import BestFront, Entry
 from models.contract.budget import Budget, Clock
 from models.contract.front import Front, Point, Status, WeightedBound
+from models.contract.incumbent import NO_SCHEDULE
+from models.contract.incumbent_front import Entry, IncumbentFront
 from models.contract.method import MAX_SEED, rare_collections, without_name
 from models.problem.checker import check_schedule, checked_terms
 from models.problem.decimals import Exact, plain
@@ -18,7 +18,7 @@ from models.problem.instance import Instance
 from models.problem.pair import Pair, Values
 from models.problem.schedule import in_ship_order
 
-FrontSolver = Callable[[Instance, Pair, Budget, int, Any], BestFront]
+FrontSolver = Callable[[Instance, Pair, Budget, int, Any], IncumbentFront]
 """Takes the instance, the pair in whole numbers, the budget, the seed and its own parameters."""
 
 _NONE_FOUND = "no schedule was found within the budget, which does not prove that there is none"
@@ -78,7 +78,7 @@ class FrontMethod:
         return front
 
     def _checked(
-        self, best: BestFront, steps: tuple[Exact, Exact], stated: Values, entry: Entry
+        self, best: IncumbentFront, steps: tuple[Exact, Exact], stated: Values, entry: Entry
     ) -> Point:
         instance, schedule = best.instance, entry.schedule()
         if violations := check_schedule(instance, schedule):

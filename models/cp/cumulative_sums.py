@@ -7,8 +7,8 @@ from ortools.sat.python import cp_model
 
 from models.bounds.harbour.network import starts_within
 from models.bounds.paper.prices import Resources
-from models.contract.best import Best, Cap
 from models.contract.budget import Clock
+from models.contract.incumbent import Cap, Incumbent
 from models.cp.cumulative import CumulativeModel
 from models.problem.costs import costs_of
 from models.problem.harbour import harbour_of
@@ -25,7 +25,7 @@ class CumulativeSums(CumulativeModel):
     """Admits a best schedule of those that beat `best`, whose objectives `can_be_counted`."""
 
     def __init__(
-        self, aggregate: Aggregate, best: Best, resources: Resources, clock: Clock
+        self, aggregate: Aggregate, best: Incumbent, resources: Resources, clock: Clock
     ) -> None:
         self._harbour, most = harbour_of(best.instance), most_wanted(best)
         self._caps = [Cap(best.objective, most), *([best.cap] if best.cap else [])]

@@ -8,9 +8,9 @@ from ortools.sat.python import cp_model
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.prices import Resources
 from models.bounds.paper.resources import fleet_resources
-from models.contract.best import Best
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import Incumbent
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import TINY, TINY_HARBOUR
 from models.contract.support import Support
@@ -40,10 +40,10 @@ def check_size(instance: Instance, pair: Pair, params: None) -> None:
 
 def warm_up() -> None:
     for tiny in (TINY, TINY_HARBOUR):
-        prove_front(BestFront(tiny, Pair(MAKESPAN, WAITING)), Clock(), 1, 0)
+        prove_front(IncumbentFront(tiny, Pair(MAKESPAN, WAITING)), Clock(), 1, 0)
 
 
-def prove_front(best: BestFront, clock: Clock, threads: int, seed: int) -> None:
+def prove_front(best: IncumbentFront, clock: Clock, threads: int, seed: int) -> None:
     """Find the points that `best` lacks, and prove what time allows. A later call goes on."""
 
     @cache
@@ -52,7 +52,7 @@ def prove_front(best: BestFront, clock: Clock, threads: int, seed: int) -> None:
         workload = MakespanBound(aggregate, clock.share(0.05))
         return aggregate, workload.value, fleet_resources(aggregate, workload)
 
-    def minimise(step: Best, share: Clock) -> None:
+    def minimise(step: Incumbent, share: Clock) -> None:
         if can_be_counted(best.instance, best.pair):
             run = _start_counted(step, *relaxed(), share, threads, seed)
         else:
@@ -63,7 +63,7 @@ def prove_front(best: BestFront, clock: Clock, threads: int, seed: int) -> None:
 
 
 def _start_counted(
-    step: Best,
+    step: Incumbent,
     aggregate: Aggregate,
     span: int,
     resources: Resources,
@@ -84,8 +84,10 @@ def _start_counted(
     return CpRun(built.model, built.read, value, clock.remaining, threads, seed)
 
 
-def solve(instance: Instance, pair: Pair, budget: Budget, seed: int, params: None) -> BestFront:
-    best = BestFront(instance, pair)
+def solve(
+    instance: Instance, pair: Pair, budget: Budget, seed: int, params: None
+) -> IncumbentFront:
+    best = IncumbentFront(instance, pair)
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
         best.offer(dispatched(instance, clock), "fcfs")

@@ -6,8 +6,8 @@ from ortools.sat.python import cp_model
 
 from models.bounds.harbour.combined import raise_bound
 from models.bounds.harbour.network import Network
-from models.contract.best import Best
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.contract.support import TooLarge
@@ -48,7 +48,9 @@ def _free_model(network: Network, least: int, clock: Clock) -> RoutingModel:
     return built
 
 
-def start(best: Best, clock: Clock, threads: int, seed: int, build: Builder = _free_model) -> CpRun:
+def start(
+    best: Incumbent, clock: Clock, threads: int, seed: int, build: Builder = _free_model
+) -> CpRun:
     """Set CP-SAT to beat the best schedule, or to find any."""
     value = best.value if best.has_schedule else None
     harbour, most = harbour_of(best.instance), value and value - 1
@@ -66,7 +68,7 @@ def start(best: Best, clock: Clock, threads: int, seed: int, build: Builder = _f
 
 
 def improve(
-    best: Best, clock: Clock, threads: int, seed: int, build: Builder = _free_model
+    best: Incumbent, clock: Clock, threads: int, seed: int, build: Builder = _free_model
 ) -> None:
     raise_bound(best, clock.share(0.2))
     best.take(start(best, clock, threads, seed, build).wait(clock), "CP-SAT")
@@ -77,7 +79,7 @@ def solve(
 ) -> Outcome:
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
-        best = Best(instance, objective, budget.start)
+        best = Incumbent(instance, objective, budget.start)
         best.offer(first_ready_first_served(harbour_of(instance)), "fcfs")
         improve(best, clock, budget.threads, seed)
     return best.outcome(stop.is_set())

@@ -3,8 +3,8 @@
 from ortools.sat.python import cp_model
 
 from models.bounds.harbour.network import Network
-from models.contract.best import Best
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome, Solver
 from models.cp.harbour_cpsat import improve
@@ -44,7 +44,7 @@ def solve(
     with deferred_interrupt() as stop:
         clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
         stage = Budget(max(clock.remaining / 4, 1e-3), _MATRIX_EVALUATIONS, start=budget.start)
-        best = Best(instance, objective)
+        best = Incumbent(instance, objective)
         best.offer(matrices(instance, objective, stage, seed, None).schedule, "ga")
         improve(best, clock, budget.threads, seed, _UnderRule)
     if best.is_impossible:  # where no matrix is on time, a schedule outside the rule may still be

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.resources import fleet_resources
-from models.contract.best import Best
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome, Solver
 from models.cp.cp_solver import CpRun
@@ -35,7 +35,10 @@ def solve(
         return Budget(max(clock.remaining / 4, 1e-3), evaluations)
 
     with deferred_interrupt() as stop:
-        clock, best = Clock(budget.time_limit or DEFAULT_SECONDS, stop), Best(instance, objective)
+        clock, best = (
+            Clock(budget.time_limit or DEFAULT_SECONDS, stop),
+            Incumbent(instance, objective),
+        )
         first = matrices(
             instance, objective, replace(stage(_MATRIX_EVALUATIONS), start=budget.start), seed, None
         )
@@ -48,7 +51,7 @@ def solve(
     return best.outcome(stop.is_set())
 
 
-def _start(best: Best, clock: Clock, threads: int, seed: int) -> CpRun:
+def _start(best: Incumbent, clock: Clock, threads: int, seed: int) -> CpRun:
     aggregate = Aggregate(best.instance)
     resources = fleet_resources(aggregate, MakespanBound(aggregate, clock))
     built = RuleModel(aggregate, best.objective, resources, best.bound, best.value - 1, clock)

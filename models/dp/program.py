@@ -8,8 +8,8 @@ from models.arrays import Array
 from models.bounds.harbour.flow.grid import BARRED
 from models.bounds.harbour.flow.proof import Proof
 from models.bounds.harbour.network import Network
-from models.contract.best import NO_SCHEDULE, Best
 from models.contract.budget import Clock
+from models.contract.incumbent import NO_SCHEDULE, Incumbent
 from models.contract.method import Outcome
 from models.dp.moves import Scratch, expand, serve
 from models.dp.states import LAST_END, NOW, TUGS, Layer, empty_layer, link_all
@@ -36,7 +36,7 @@ class Program:
         self._slice = 1
         self.most_width = _MOST_BYTES // (2 * self._root.nbytes)
 
-    def search(self, best: Best, width: int, clock: Clock) -> Generator[None, None, Outcome]:
+    def search(self, best: Incumbent, width: int, clock: Clock) -> Generator[None, None, Outcome]:
         """Look for a schedule that beats the best, with a pause after each slice of work.
 
         The least bound of a state that found no room holds for all that was not seen, so no

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from models.bounds.harbour.network import Network
-from models.contract.best import Best
 from models.contract.budget import Clock
+from models.contract.incumbent import Incumbent
 from models.contract.scaling import refuse_large_values
 from models.contract.support import TooLarge
 from models.mip.big_m import Mip
@@ -106,7 +106,7 @@ def _strong_model(instance: Instance, objective: Objective) -> Mip | None:
         most = None if first is None else objective.value(instance, first)
         network = Network(harbour_of(instance), objective, most)
         return None if network.is_empty else StrongHarbour(network, 0, Clock())
-    best = Best(instance, objective)
+    best = Incumbent(instance, objective)
     best.lower(Periods(instance, objective).value + 1)
     posed = pose_flows(best, Clock())
     return posed.model if posed else None

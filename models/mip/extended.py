@@ -17,9 +17,9 @@ import pulp
 
 from models.bounds.harbour.network import Network, starts_within
 from models.bounds.harbour.reach import reach_of
-from models.contract.best import NO_SCHEDULE, Cap
 from models.contract.budget import Clock
 from models.contract.evidence import is_credible
+from models.contract.incumbent import NO_SCHEDULE, Cap
 from models.contract.method import Outcome
 from models.mip.big_m import MOST_COEFFICIENT, TOTAL, Values
 from models.mip.cbc_log import Answer

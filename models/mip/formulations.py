@@ -8,8 +8,8 @@ from models.bounds.paper.fluid import fluid_bound
 from models.bounds.paper.makespan import MakespanBound, reachable_makespans
 from models.bounds.paper.resources import fleet_resources
 from models.bounds.paper.time_indexed import TimeIndexed
-from models.contract.best import Best
 from models.contract.budget import Clock
+from models.contract.incumbent import Incumbent
 from models.contract.support import TooLarge
 from models.mip.big_m import Mip
 from models.mip.flows import FlowModel
@@ -53,7 +53,7 @@ def textbook_model(instance: Instance, objective: Objective, minutes: int, clock
     return TextbookModel(instance, objective, minutes, clock)
 
 
-def pose_textbook(best: Best, clock: Clock) -> Posed:
+def pose_textbook(best: Incumbent, clock: Clock) -> Posed:
     timeline = Timeline(best.instance)
     model = textbook_model(timeline.short, best.objective, least_horizon(timeline.short), clock)
     earliest = Reach(harbour_of(best.instance)).earliest if timeline.is_cut else None
@@ -63,7 +63,7 @@ def pose_textbook(best: Best, clock: Clock) -> Posed:
     return Posed(model, timeline, hidden)
 
 
-def pose_harbour(best: Best, clock: Clock) -> Posed | None:
+def pose_harbour(best: Incumbent, clock: Clock) -> Posed | None:
     """The windows that the best value leaves are worked out in real time, and then shortened."""
     most = best.value - 1 if best.has_schedule else None
     network = Network(
@@ -82,7 +82,7 @@ def pose_harbour(best: Best, clock: Clock) -> Posed | None:
     return Posed(StrongHarbour(network, least, clock), timeline, hidden)
 
 
-def pose_flows(best: Best, clock: Clock, without: Collection[str] = ()) -> Posed | None:
+def pose_flows(best: Incumbent, clock: Clock, without: Collection[str] = ()) -> Posed | None:
     """The paper's problem. The bounds that the model starts from go to `best`."""
     instance, objective, aggregate = best.instance, best.objective, Aggregate(best.instance)
     workload, most = MakespanBound(aggregate, clock), best.value - 1
@@ -102,6 +102,6 @@ def pose_flows(best: Best, clock: Clock, without: Collection[str] = ()) -> Posed
     return Posed(FlowModel(aggregate, objective, resources, least, most, clock, without))
 
 
-def _least_admitted(best: Best) -> int:
+def _least_admitted(best: Incumbent) -> int:
     """A bound on a sum would give every node near the root one value, and blind the branching."""
     return best.bound if best.objective.is_deadline else 0

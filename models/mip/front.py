@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from models.bounds.harbour.network import Network
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.resources import fleet_resources
-from models.contract.best import Best
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget, Clock
 from models.contract.front_method import FrontSolver
+from models.contract.incumbent import Incumbent
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
 from models.contract.support import Support
 from models.mip.flow_sums import FlowSums
@@ -54,17 +54,17 @@ def solve(
     params: Params,
     search: FrontSolver,
     search_params: Callable[[], object],
-) -> BestFront:
+) -> IncumbentFront:
     """`search` gives first points, and then tries to refute the solver's claims."""
-    best, doubts = BestFront(instance, pair), []
+    best, doubts = IncumbentFront(instance, pair), []
     rounds = Rounds(find_solver(params.solver), budget.threads, seed)
     pose = _pose_counted if _is_counted(instance, pair) else pose_harbour
 
-    def searched(seconds: float, evaluations: int, seed: int) -> BestFront:
+    def searched(seconds: float, evaluations: int, seed: int) -> IncumbentFront:
         effort = Budget(max(seconds, 1e-3), evaluations * len(instance.ships))
         return search(instance, pair, effort, seed, search_params())
 
-    def minimise(step: Best, clock: Clock) -> None:
+    def minimise(step: Incumbent, clock: Clock) -> None:
         verdict = rounds.close(step, pose, clock)
         if verdict.is_refuted:
             best.drop_proofs()
@@ -92,7 +92,7 @@ def _is_counted(instance: Instance, pair: Pair) -> bool:
     return can_be_counted(instance, pair) and not Timeline(instance).is_cut
 
 
-def _pose_counted(best: Best, clock: Clock) -> Posed | None:
+def _pose_counted(best: Incumbent, clock: Clock) -> Posed | None:
     if best.cap is None and best.objective in (MAKESPAN, WAITING):
         return pose_flows(best, clock)
     network = Network(harbour_of(best.instance), best.objective, most_wanted(best), cap=best.cap)

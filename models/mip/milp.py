@@ -6,8 +6,8 @@ from functools import partial
 from typing import Literal
 
 from models.bounds.harbour.combined import raise_bound
-from models.contract.best import Best
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome, Solver
 from models.mip.extended import Extension, solve_extended
@@ -84,7 +84,9 @@ def solve(
 
     def solve_period(period: Period, clock: Clock) -> Outcome:
         periods.offer(period, warm_start(period.instance, clock), found_by="local-search")
-        own = Best(period.instance, objective)  # a period may grow with each schedule it is given
+        own = Incumbent(
+            period.instance, objective
+        )  # a period may grow with each schedule it is given
         own.take(period.outcome(), "an earlier step")
         rounds.run(own, partial(pose_flows, without=without), clock)
         periods.offer(period, own.schedule, own.bound, own.found_by)
@@ -97,7 +99,7 @@ def solve(
                 instance, objective, params.extend, params.horizon, rounds, clock
             )
             return replace(found, interrupted=stop.is_set())
-        best = Best(instance, objective, budget.start)
+        best = Incumbent(instance, objective, budget.start)
         if params.formulation == "textbook":
             rounds.run(best, pose_textbook, clock)
         elif harbour:

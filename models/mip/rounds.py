@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from models.contract.best import Best
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import Incumbent
 from models.contract.method import Solver
 from models.mip.big_m import Mip
 from models.mip.cbc_log import Answer
@@ -38,7 +38,7 @@ class Verdict(NamedTuple):
     doubt: str | None
 
 
-Poser = Callable[[Best, Clock], Posed | None]
+Poser = Callable[[Incumbent, Clock], Posed | None]
 """Gives a model that holds an optimum, if one beats the best; None where plainly none does."""
 
 
@@ -52,14 +52,14 @@ class Rounds:
     search: Solver | None = None
     evaluations: int = 0
 
-    def run(self, best: Best, pose: Poser, clock: Clock) -> None:
+    def run(self, best: Incumbent, pose: Poser, clock: Clock) -> None:
         verdict = self.close(best, pose, clock)
         if verdict.doubt and best.is_open:
             warn_of_doubt(self.solver, verdict.doubt)
         if verdict.has_claimed and self.search:
             self._try_to_refute(best, self.search)
 
-    def close(self, best: Best, pose: Poser, clock: Clock) -> Verdict:
+    def close(self, best: Incumbent, pose: Poser, clock: Clock) -> Verdict:
         """A large optimum is believed only up to a margin, which a further round closes."""
         has_claimed, doubt, is_unrefuted = False, None, True
         while best.is_open and not clock.expired:
@@ -78,7 +78,7 @@ class Rounds:
                 break
         return Verdict(has_claimed, not is_unrefuted, doubt)
 
-    def _solve(self, best: Best, posed: Posed, clock: Clock) -> bool:
+    def _solve(self, best: Incumbent, posed: Posed, clock: Clock) -> bool:
         """False once a schedule refutes the solver, which is then asked no more.
 
         Within its tolerances, or on a short time line, a solver may offer what is no better.
@@ -116,7 +116,7 @@ class Rounds:
             warnings.warn(answer.failure, stacklevel=1)
         return answer
 
-    def _try_to_refute(self, best: Best, search: Solver) -> None:
+    def _try_to_refute(self, best: Incumbent, search: Solver) -> None:
         """The search's schedule is taken only where it shows a claim to be false."""
         budget = Budget(CHECK_SECONDS, self.evaluations)
         found = search(best.instance, best.objective, budget, self.seed + 1, None).schedule
@@ -132,5 +132,5 @@ def warn_of_doubt(solver: str, doubt: str) -> None:
     )
 
 
-def _unbeaten(best: Best) -> float:
+def _unbeaten(best: Incumbent) -> float:
     return best.value if best.has_schedule else math.inf

@@ -12,16 +12,16 @@ from itertools import pairwise
 from operator import neg
 from typing import NamedTuple
 
-from models.contract.best import Best, Cap
-from models.contract.best_front import BestFront
 from models.contract.budget import Clock
+from models.contract.incumbent import Cap, Incumbent
+from models.contract.incumbent_front import IncumbentFront
 from models.problem.costs import costs_of
 from models.problem.harbour import harbour_of
 from models.problem.pair import Values
 from models.problem.schedule import Schedule
 
-Minimiser = Callable[[Best, Clock], None]
-"""Offers schedules to a `Best` that may have a cap, and proves bounds on those that keep it."""
+Minimiser = Callable[[Incumbent, Clock], None]
+"""Offers schedules to an incumbent that may have a cap, and proves bounds on those that keep it."""
 
 _FEW_POINTS = 2  # with no more known at the outset, wide gaps are halved first
 _WIDE = 0.25  # of the front's range
@@ -40,10 +40,10 @@ class Step(NamedTuple):
         return (self.most, value) if self.side else (value, self.most)
 
 
-class _Capped(Best):
+class _Capped(Incumbent):
     """One step as a task with one objective. It starts from all that the front knows."""
 
-    def __init__(self, front: BestFront, step: Step) -> None:
+    def __init__(self, front: IncumbentFront, step: Step) -> None:
         objectives = tuple(front.pair)
         super().__init__(front.instance, objectives[step.side])
         self._front = front
@@ -65,7 +65,7 @@ class _Capped(Best):
         return super().offer(schedule, found_by)
 
 
-def close_front(front: BestFront, minimise: Minimiser, clock: Clock) -> None:
+def close_front(front: IncumbentFront, minimise: Minimiser, clock: Clock) -> None:
     """Take steps until the front is complete, the clock expires, or no step can gain any more."""
     clock, side, spreads = clock.share(1), _finer_side(front), len(front.archive) <= _FEW_POINTS
     for each, objective in enumerate(front.pair):
@@ -94,7 +94,7 @@ def close_front(front: BestFront, minimise: Minimiser, clock: Clock) -> None:
     _conclude(front, side)
 
 
-def most_wanted(best: Best) -> int:
+def most_wanted(best: Incumbent) -> int:
     """The highest value that a step must admit, where no fuel is priced."""
     if best.has_schedule:
         return best.value - 1
@@ -103,13 +103,13 @@ def most_wanted(best: Best) -> int:
     return span * (costs.makespan + sum(costs.waiting)) + costs.per_tug * len(harbour.fleet)
 
 
-def _take(front: BestFront, step: Step, minimise: Minimiser, clock: Clock) -> None:
+def _take(front: IncumbentFront, step: Step, minimise: Minimiser, clock: Clock) -> None:
     best = _Capped(front, step)
     minimise(best, clock)
     front.rule_out(step.corner(math.inf if best.is_impossible else best.bound - 1))
 
 
-def _conclude(front: BestFront, side: int) -> None:
+def _conclude(front: IncumbentFront, side: int) -> None:
     if front.is_refuted:
         return
     for values, _ in front.archive:
@@ -119,20 +119,20 @@ def _conclude(front: BestFront, side: int) -> None:
         front.is_complete = True
 
 
-def _finer_side(front: BestFront) -> int:
+def _finer_side(front: IncumbentFront) -> int:
     """The objective with fewer values is capped, so that there are few steps and few ties."""
     costss = (costs_of(harbour_of(front.instance), each) for each in front.pair)
     first, second = ((t.has_fuel or any(t.waiting), t.makespan > 0) for t in costss)
     return int(second > first and not first[0])
 
 
-def _gaps(front: BestFront, side: int) -> dict[Step, float]:
+def _gaps(front: IncumbentFront, side: int) -> dict[Step, float]:
     """The steps that a proof needs, each with its urgency: the ends, and then by area."""
     steps = {Step(side, math.inf): _END, Step(1 - side, math.inf): _END}
     return steps | {Step(side, high - 1): area for _, high, area in _neighbours(front, side)}
 
 
-def _halves(front: BestFront, side: int) -> dict[Step, float]:
+def _halves(front: IncumbentFront, side: int) -> dict[Step, float]:
     """A gap's own step finds the point next to its edge, and these find one near its middle."""
     capped = _column(front, 1 - side)
     wide = _WIDE * abs(capped[0] - capped[-1]) if capped else 0
@@ -143,7 +143,7 @@ def _halves(front: BestFront, side: int) -> dict[Step, float]:
     }
 
 
-def _neighbours(front: BestFront, side: int) -> list[tuple[float, float, float]]:
+def _neighbours(front: IncumbentFront, side: int) -> list[tuple[float, float, float]]:
     """The lower and the higher capped value of each two, and their share of the front's area."""
     firsts, seconds = front.archive.firsts, front.archive.seconds
     whole = (firsts[-1] - firsts[0]) * (seconds[0] - seconds[-1]) if firsts else 0
@@ -154,15 +154,15 @@ def _neighbours(front: BestFront, side: int) -> list[tuple[float, float, float]]
     ]
 
 
-def _column(front: BestFront, side: int) -> list[float]:
+def _column(front: IncumbentFront, side: int) -> list[float]:
     return front.archive.seconds if side else front.archive.firsts
 
 
-def _is_open(front: BestFront, step: Step) -> bool:
+def _is_open(front: IncumbentFront, step: Step) -> bool:
     return _least(front, step) < _known(front, step)
 
 
-def _best_place(front: BestFront, step: Step) -> int | None:
+def _best_place(front: IncumbentFront, step: Step) -> int | None:
     if step.side:
         place = bisect_right(front.archive.firsts, step.most) - 1
     else:
@@ -170,13 +170,13 @@ def _best_place(front: BestFront, step: Step) -> int | None:
     return place if 0 <= place < len(front.archive) else None
 
 
-def _known(front: BestFront, step: Step) -> float:
+def _known(front: IncumbentFront, step: Step) -> float:
     """The best value of the points that keep the cap."""
     place = _best_place(front, step)
     return math.inf if place is None else _column(front, step.side)[place]
 
 
-def _least(front: BestFront, step: Step) -> float:
+def _least(front: IncumbentFront, step: Step) -> float:
     """No schedule that keeps the cap comes to less, by the corners and the weighted bounds."""
     side, most = step
     bounds = [corner[side] + 1 for corner in front.ruled_out if corner[1 - side] >= most]

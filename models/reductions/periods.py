@@ -5,8 +5,8 @@ bound on the whole, and the last period's bound on its end holds for the whole. 
 joined while none runs into the next period; one that does makes the two a single period.
 """
 
-from models.contract.best import Best
 from models.contract.budget import NO_LIMIT, Clock, Start
+from models.contract.incumbent import Incumbent
 from models.contract.method import Outcome
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
@@ -20,7 +20,7 @@ from models.reductions.parts import with_ships
 _ALWAYS_MADE = 1000
 
 
-class Period(Best):
+class Period(Incumbent):
     """Some ships with their best schedule and bound, both in terms of their own `instance`."""
 
     schedule: Schedule

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import pytest
 
-from models.contract.best_front import BestFront
 from models.contract.budget import Clock
 from models.contract.evidence import FalseBound
+from models.contract.incumbent_front import IncumbentFront
 from models.cp import harbour_cpsat
 from models.cp.front import prove_front
 from models.mip import rounds
@@ -129,7 +129,7 @@ def test_a_search_cut_short_claims_nothing_false(method):
 
 def test_the_ends_come_first_and_no_proof_is_made_twice(monkeypatch):
     (instance, truth), steps, start = reference(2), [], harbour_cpsat.start
-    best = BestFront(instance, FUEL_AND_WAITING)
+    best = IncumbentFront(instance, FUEL_AND_WAITING)
 
     def stopped_after_one(step, clock, *rest):
         steps.append(step.cap)
@@ -146,7 +146,7 @@ def test_the_ends_come_first_and_no_proof_is_made_twice(monkeypatch):
             assert (best.archive.firsts[0], best.archive.seconds[-1]) == (truth[0][0], truth[-1][1])
     assert [values for values, _ in best.archive] == truth
 
-    known = BestFront(instance, FUEL_AND_WAITING)
+    known = IncumbentFront(instance, FUEL_AND_WAITING)
     for _, entry in best.archive:
         known.offer(entry.schedule())
     steps.clear()
@@ -156,7 +156,7 @@ def test_the_ends_come_first_and_no_proof_is_made_twice(monkeypatch):
 
 
 def test_a_point_in_a_corner_that_was_ruled_out_ends_all_proofs():
-    best = BestFront(reference(1)[0], FUEL_AND_WAITING)
+    best = IncumbentFront(reference(1)[0], FUEL_AND_WAITING)
     best.rule_out((10, math.inf))
     with pytest.warns(FalseBound):
         best.add((10, 5), tuple)

@@ -12,8 +12,8 @@ from models.bounds.harbour.flow import kinds
 from models.bounds.harbour.flow.bound import FlowBound
 from models.bounds.harbour.flow.proof import Proof
 from models.bounds.harbour.network import Network
-from models.contract.best import Best
 from models.contract.budget import Clock
+from models.contract.incumbent import Incumbent
 from models.dp.program import Program
 from models.problem.harbour import harbour_of
 from models.problem.objectives import as_objective
@@ -101,7 +101,7 @@ def test_the_program_proves_the_optimum_and_no_narrow_pass_claims_more(steps):
         if flow is None:
             continue
         program = Program(flow.proof, Network(harbour_of(instance), objective, None))
-        best, least = Best(instance, objective), optimum(instance, text)
+        best, least = Incumbent(instance, objective), optimum(instance, text)
         found = finished(program.search(best, 10_000, Clock()))
         if least is None:
             assert found.infeasible
@@ -129,7 +129,9 @@ def test_a_pass_that_runs_out_of_time_keeps_a_true_bound():
     bounds = []
     for most in range(5):  # noqa: B007
         looks = itertools.count()
-        bounds.append(finished(program.search(Best(instance, objective), 99, Brief())).lower_bound)
+        bounds.append(
+            finished(program.search(Incumbent(instance, objective), 99, Brief())).lower_bound
+        )
     assert bounds == sorted(bounds)
     assert bounds[0] < flow.proof.bound <= bounds[1] <= bounds[-1] == optimum(instance, "cost")
 

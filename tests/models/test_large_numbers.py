@@ -8,8 +8,8 @@ import pytest
 from models.bounds.harbour.combined import harbour_bound, makespan_bound
 from models.bounds.harbour.flow.bound import FlowBound
 from models.bounds.harbour.network import Network
-from models.contract.best import Best
 from models.contract.budget import Clock
+from models.contract.incumbent import Incumbent
 from models.contract.scaling import largest_value
 from models.dp.program import Program
 from models.problem.harbour import harbour_of
@@ -28,7 +28,7 @@ def assert_no_false_bound(instance, text):
     """The program sets out from nothing, and from `fcfs`, which the search has beaten."""
     found = solve(instance, "local-search", objective=text, evaluations=1000)
     flow, objective, _ = priced(instance, text, 10)
-    least, best = objective.value(instance, found.schedule), Best(instance, objective)
+    least, best = objective.value(instance, found.schedule), Incumbent(instance, objective)
     assert harbour_bound(instance, objective, Clock()) <= least
     if flow is None:
         return

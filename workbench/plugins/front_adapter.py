@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from heuristics.front_evaluator import FrontEvaluator, front_scored
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget
 from models.contract.front_method import FrontMethod
+from models.contract.incumbent_front import IncumbentFront
 from models.problem.errors import MethodError
 from models.problem.instance import Instance
 from models.problem.pair import Pair
@@ -27,7 +27,7 @@ def plugin_front_method(
 
 def _solve(
     plugin: Plugin, instance: Instance, pair: Pair, budget: Budget, seed: int, params: Any
-) -> BestFront:
+) -> IncumbentFront:
     evaluator, returned, interrupted = plugin.run(
         partial(FrontEvaluator, instance, pair), instance, budget, seed, params
     )

@@ -18,9 +18,9 @@ from heuristics.kernels.random_numbers import random_below
 from heuristics.kernels.screening import offer_all
 from models.arrays import Array
 from models.compiling import kernel
-from models.contract.best import NO_VALUE
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget
+from models.contract.incumbent import NO_VALUE
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
 from models.problem.instance import Instance
 from models.problem.pair import Pair
@@ -40,7 +40,7 @@ class Evolution:
     `slots` lists the places in `members`: the parents', best first, and then the children's.
     """
 
-    def __init__(self, best: BestFront, budget: Budget, seed: int, params: Params) -> None:
+    def __init__(self, best: IncumbentFront, budget: Budget, seed: int, params: Params) -> None:
         instance, size = best.instance, params.population
         self.search, self.evaluations = Search(instance, best.pair.first, budget, seed), 0
         self._best, self._size = best, size
@@ -86,8 +86,10 @@ class Evolution:
         self._slots = slots[np.lexsort((-crowding, ranks))]
 
 
-def solve(instance: Instance, pair: Pair, budget: Budget, seed: int, params: Params) -> BestFront:
-    best = BestFront(instance, pair)
+def solve(
+    instance: Instance, pair: Pair, budget: Budget, seed: int, params: Params
+) -> IncumbentFront:
+    best = IncumbentFront(instance, pair)
     evolution = Evolution(best, budget, seed, params)
     most = evolution.search.budget.evaluations or NO_VALUE
     with deferred_interrupt() as stop:

@@ -16,8 +16,8 @@ from heuristics.kernels.order_decoder import OrderDecoder, Tables, decode_listed
 from heuristics.kernels.random_numbers import seeded
 from models.arrays import Array
 from models.compiling import inline_kernel
-from models.contract.best import NO_VALUE
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import NO_VALUE
 from models.contract.method import Outcome
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of

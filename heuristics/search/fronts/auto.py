@@ -10,9 +10,9 @@ from heuristics.search.harbour import search as harbour_search
 from heuristics.search.packing import search as packing
 from models.bounds.harbour.combined import raise_bound
 from models.bounds.harbour.flow.bound import priced_bound
-from models.contract.best import Best
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import Incumbent
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import TINY_HARBOUR
 from models.cp import front as exact
@@ -28,9 +28,11 @@ _BOUNDED = (1, 0, 0.8, 0.2, 0.5)
 _BOUND_SHARE = 0.3  # of one thread
 
 
-def solve(instance: Instance, pair: Pair, budget: Budget, seed: int, params: None) -> BestFront:
+def solve(
+    instance: Instance, pair: Pair, budget: Budget, seed: int, params: None
+) -> IncumbentFront:
     """With a budget of evaluations only the search runs, since the rest cannot be held to one."""
-    best = BestFront(instance, pair)
+    best = IncumbentFront(instance, pair)
     with deferred_interrupt() as stop:
         search = FrontSearch(best, budget, seed, stop)
         _run(search, best, _FIRST_TURNS)
@@ -56,20 +58,20 @@ def warm_up() -> None:
     nsga2.solve(TINY_HARBOUR, Pair(COST, WAITING), Budget(evaluations=9), 0, nsga2.Params(2))
 
 
-def _run(search: FrontSearch, best: BestFront, turns: float = float("inf")) -> None:
+def _run(search: FrontSearch, best: IncumbentFront, turns: float = float("inf")) -> None:
     while search.turns < turns and not search.is_over:
         search.take_turn()
         _close_at_ideal(best)
 
 
-def _close_at_ideal(best: BestFront) -> None:
+def _close_at_ideal(best: IncumbentFront) -> None:
     """A point that meets the bound of each objective alone is the whole front."""
     least = {bound.weights: bound.value for bound in best.bounds}
     if (least.get((1, 0)), least.get((0, 1))) in [values for values, _ in best.archive]:
         best.is_complete = True
 
 
-def _exact_share(best: BestFront) -> float:
+def _exact_share(best: IncumbentFront) -> float:
     """Where the search has found no schedule, there may well be none."""
     ships = len(best.instance.ships) if best.archive else 0
     if not exact.fits(best.instance):
@@ -77,7 +79,7 @@ def _exact_share(best: BestFront) -> float:
     return next((share for most, share in _EXACT_SHARES if ships <= most), 0)
 
 
-def _bound(search: FrontSearch, best: BestFront, threads: int) -> None:
+def _bound(search: FrontSearch, best: IncumbentFront, threads: int) -> None:
     """On a second thread beside the search, or else before it goes on."""
     goals = (sum_at(best, share) for share in _BOUNDED)
     sums = [goal for goal in goals if goal and is_harbour(best.instance, goal.objective)]
@@ -97,7 +99,7 @@ def _bounds(instance: Instance, sums: list[Sum], clock: Clock) -> list[int]:
     for done, goal in enumerate(sums):
         if clock.expired:
             break
-        alone = Best(instance, goal.objective)
+        alone = Incumbent(instance, goal.objective)
         raise_bound(alone, clock.share(1 / (len(sums) - done)))
         bounds.append(alone.bound)
     return bounds

@@ -8,9 +8,9 @@ from heuristics.search import local_search
 from heuristics.search.fronts.weights import Sum, shares, sum_at
 from heuristics.search.harbour.search import Annealer
 from heuristics.search.parameters import Params
-from models.contract.best import NO_VALUE
-from models.contract.best_front import BestFront
 from models.contract.budget import Budget, Clock, Start
+from models.contract.incumbent import NO_VALUE
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.method import Outcome
 from models.problem.objectives import is_harbour
 
@@ -23,7 +23,9 @@ _MOST_SHARE = 0.1  # of the time, for one sum or for the evolution after it
 class FrontSearch:
     """Evaluations of both searches count, though a step of annealing costs far more."""
 
-    def __init__(self, best: BestFront, budget: Budget, seed: int, stop: threading.Event) -> None:
+    def __init__(
+        self, best: IncumbentFront, budget: Budget, seed: int, stop: threading.Event
+    ) -> None:
         self.clock, self.turns = Clock(budget.search_seconds, stop), 0
         self._best, self._seed, self._stop = best, seed, stop
         self._limit = budget.search_seconds

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from models.contract.best_front import BestFront
 from models.contract.front import WeightedBound
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.scaling import refuse_large_values
 from models.problem.errors import InputError
 from models.problem.objectives import Objective
@@ -29,7 +29,7 @@ def shares() -> Iterator[float]:
     yield from ((0.5 + k * _GOLDEN) % 1 for k in itertools.count(1))
 
 
-def sum_at(best: BestFront, share: float) -> Sum | None:
+def sum_at(best: IncumbentFront, share: float) -> Sum | None:
     """Each objective counts by its range on the front. None if the sum could be too large."""
     weights = int(share > 0), int(share < 1)
     if all(weights):

@@ -14,7 +14,7 @@ from heuristics.search.harbour.timing import (
     retime,
 )
 from models.compiling import inline_kernel, kernel
-from models.contract.best import NO_VALUE
+from models.contract.incumbent import NO_VALUE
 from models.problem.harbour import NONE
 
 _LONGEST = 100  # visits

@@ -11,7 +11,7 @@ from heuristics.search.harbour.routes import fare, first_gap, is_idle, least_far
 from heuristics.search.harbour.teams import choose_team
 from heuristics.search.harbour.timing import reached
 from models.compiling import inline_kernel, kernel
-from models.contract.best import NO_VALUE
+from models.contract.incumbent import NO_VALUE
 from models.problem.harbour import NONE
 
 _MOST_TIMES = 500  # ends a sweep in which waiting is free

@@ -13,7 +13,7 @@ from heuristics.kernels.listed_plans import seats_for
 from heuristics.kernels.random_numbers import seeded
 from heuristics.search.harbour.records import Node, Route, State, Visit, zeros
 from models.arrays import Array
-from models.contract.best import NO_VALUE
+from models.contract.incumbent import NO_VALUE
 from models.problem.costs import costs_of
 from models.problem.harbour import NEVER, NONE, Harbour
 from models.problem.objectives import Objective

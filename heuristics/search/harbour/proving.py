@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from models.bounds.harbour.combined import makespan_bound
 from models.bounds.harbour.flow.bound import FlowBound
 from models.bounds.harbour.network import Network
-from models.contract.best import Best
 from models.contract.budget import Clock
+from models.contract.incumbent import Incumbent
 from models.contract.method import TINY_HARBOUR, Outcome
 from models.dp import tables
 from models.dp.program import Program
@@ -22,7 +22,7 @@ Steps = Iterator[Outcome | None]
 """Pauses after each slice of work, now and then with something found."""
 
 
-def proofs(best: Best, flow: FlowBound, clock: Clock) -> Steps:
+def proofs(best: Incumbent, flow: FlowBound, clock: Clock) -> Steps:
     """It reads the best value as it goes, and leaves `best` to whoever takes what it yields."""
     is_small = tables.fits(harbour_of(best.instance))
     span = makespan_bound(best.instance, best.objective, clock.share(0.1))
@@ -40,7 +40,7 @@ def proofs(best: Best, flow: FlowBound, clock: Clock) -> Steps:
             yield from _widen(Program(flow.proof, network), best, widest, clock)
 
 
-def _widen(program: Program, best: Best, widest: int, clock: Clock) -> Steps:
+def _widen(program: Program, best: Incumbent, widest: int, clock: Clock) -> Steps:
     """Ever wider passes, while they raise the bound."""
     width, bounds = _FIRST_WIDTH, [-1, -1, 0]
     while width <= min(widest, program.most_width) and bounds[-1] > bounds[-3]:
@@ -52,7 +52,7 @@ def _widen(program: Program, best: Best, widest: int, clock: Clock) -> Steps:
 
 
 def warm_up() -> None:
-    best = Best(TINY_HARBOUR, COST)
+    best = Incumbent(TINY_HARBOUR, COST)
     flow = FlowBound.of(harbour_of(TINY_HARBOUR), COST, Clock())
     assert flow is not None
     list(flow.cool(1, Clock()))

@@ -22,8 +22,8 @@ from heuristics.search.harbour.tuning import (
 )
 from heuristics.search.parameters import Params
 from models.bounds.harbour.combined import harbour_bound
-from models.contract.best import NO_VALUE, Best
 from models.contract.budget import Budget, Clock
+from models.contract.incumbent import NO_VALUE, Incumbent
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import TINY_HARBOUR, Outcome
 from models.contract.result import Improvement
@@ -55,7 +55,7 @@ class Annealer:
         params: Params,
     ) -> None:
         self.clock = Clock(budget.search_seconds, stop)
-        self.best, self.rounds = Best(instance, objective), 0
+        self.best, self.rounds = Incumbent(instance, objective), 0
         self.instance, self.objective, self._seed, self._stop = instance, objective, seed, stop
         self._harbour, self._params = harbour_of(instance), params
         self._evaluations, self._most = 1, budget.evaluations
@@ -86,7 +86,7 @@ class Annealer:
             self._holder = None
             self._trace_best()
 
-    def with_schedule(self) -> Best:
+    def with_schedule(self) -> Incumbent:
         if self._holder is not None:
             self.best.schedule = timetable(self._harbour, *best_routes(self._holder))
             self._holder = None

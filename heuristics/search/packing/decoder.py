@@ -6,7 +6,7 @@ from heuristics.search.packing.model import MOST_WAITING, RING, Aim, Floor, Pack
 from heuristics.search.packing.teams import release_team, take_team
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
-from models.contract.best import NO_VALUE
+from models.contract.incumbent import NO_VALUE
 
 _TARDINESS = 4  # tugs; so that a narrow ship that ends very late is not cheap
 _PLACE_BITS = (MOST_WAITING - 1).bit_length()

@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.search.packing.styles import Points
 from models.arrays import Array
-from models.contract.best import NO_VALUE
+from models.contract.incumbent import NO_VALUE
 from models.problem.rules import MAX_DURATION
 from models.reductions.aggregate import Aggregate
 

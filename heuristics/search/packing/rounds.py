@@ -6,7 +6,7 @@ from heuristics.kernels.random_numbers import seeded
 from heuristics.search.packing.annealing import anneal
 from heuristics.search.packing.model import Aim, Packing, PackingModel, empty_floor, empty_packing
 from heuristics.search.packing.styles import EQUAL_TUGS, MIXED_TUGS
-from models.contract.best import NO_VALUE
+from models.contract.incumbent import NO_VALUE
 
 _UNKNOWN = NO_VALUE // 2  # a lateness that any schedule improves on
 _TEMPERATURE = 0.012  # of a ship's mean tug-minutes

@@ -3,8 +3,8 @@
 from models.bounds.harbour.reach import Reach, reach_of
 from models.bounds.harbour.successors import successor_bound
 from models.bounds.paper.makespan import MakespanBound
-from models.contract.best import Best
 from models.contract.budget import Clock
+from models.contract.incumbent import Incumbent
 from models.contract.method import TINY_HARBOUR, Outcome
 from models.problem.costs import costs_of
 from models.problem.harbour import NONE, Harbour, harbour_of
@@ -21,7 +21,7 @@ _MOST_GROUPS = 60  # past this, the workload LP takes longer than it is worth
 _SECONDS_PER_SHIP, _WORKLOAD_SECONDS_PER_SHIP = 1e-6, 1e-5
 
 
-def raise_bound(best: Best, clock: Clock) -> None:
+def raise_bound(best: Incumbent, clock: Clock) -> None:
     """For an exact method. The flow's prices also narrow its windows."""
     instance, objective = best.instance, best.objective
     best.prove(harbour_bound(instance, objective, clock.share(0.3)), "a harbour's bound")

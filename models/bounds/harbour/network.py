@@ -15,7 +15,7 @@ import numpy as np
 
 from models.arrays import Array
 from models.bounds.harbour.reach import Reach, reach_of
-from models.contract.best import Cap
+from models.contract.incumbent import Cap
 from models.problem.costs import costs_of
 from models.problem.harbour import NONE, Harbour
 from models.problem.objectives import Objective

@@ -21,7 +21,7 @@ class Cap(NamedTuple):
     most: int
 
 
-class Best:
+class Incumbent:
     """`value` is NO_VALUE until there is a schedule. An infinite bound says that there is none."""
 
     cap: Cap | None = None  # in a step of the epsilon-constraint method

@@ -19,7 +19,7 @@ class Entry(NamedTuple):
     found_by: str | None = None  # None for the method that keeps this
 
 
-class BestFront:
+class IncumbentFront:
     """What a solver for two objectives works on, and hands back. Values are in its pair's units.
 
     A solver sets `is_complete` once it has proved that every schedule is covered by the archive;
