@@ -13,7 +13,7 @@ from typing import Any
 from filelock import FileLock
 
 from benchmarks.common import ROOT
-from experiments.suites import HARBOUR_FILES
+from experiments.instances.suites import HARBOUR_FILES
 from models.problem.schedule import schedule_to_list
 from workbench import Instance, Result, solve
 

@@ -126,7 +126,7 @@ def run_command(*arguments):
 
 _STALLING = """
 import sys, time
-from experiments.store import Writer
+from experiments.studies.store import Writer
 from workbench.cli import main
 
 def one_by_one(writer, ended, add=Writer.add, most=int(sys.argv.pop(1))):

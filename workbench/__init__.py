@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from experiments.exhibits.figures.parameter import plot_parameter
     from experiments.exhibits.figures.profiles import plot_performance_profile, plot_time_to_target
     from experiments.exhibits.figures.study_fronts import plot_attainment, plot_fronts
-    from experiments.results import StudyResults
-    from experiments.suites import record, suite
+    from experiments.instances.suites import record, suite
+    from experiments.results.frames import StudyResults
     from models.contract.front import Front
     from models.contract.result import Result
     from models.problem.errors import InputError, MethodError
@@ -80,9 +80,9 @@ _HOMES = {
     "experiments.exhibits.figures.parameter": "plot_parameter",
     "experiments.exhibits.figures.profiles": "plot_performance_profile plot_time_to_target",
     "experiments.exhibits.figures.study_fronts": "plot_attainment plot_fronts",
-    "experiments.results": "StudyResults",
+    "experiments.results.frames": "StudyResults",
     "workbench.comparing": "compare",
-    "experiments.suites": "record suite",
+    "experiments.instances.suites": "record suite",
     "models.problem.errors": "InputError MethodError",
     "models.problem.instance": "Instance",
     "models.problem.members": "Ship Tug",

@@ -5,8 +5,9 @@ from os import PathLike
 
 import pandas as pd
 
-from experiments.comparing import compare_with_cautions
-from experiments.results import StudyResults
+from experiments.replication.trials import ordinary_part
+from experiments.results.comparing import compare_with_cautions
+from experiments.results.frames import StudyResults
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
 from models.problem.errors import InputError
@@ -50,7 +51,8 @@ def compare(
         given += ["metric"] * bool(metric) + ["maximize"] * (maximize is not None)
         if given:
             raise InputError(f"a study is scored as in its report: leave out {', '.join(given)}")
-        return compare_with_cautions(scores, alpha, control)
+        study = scores if scores.has_fronts else ordinary_part(scores)
+        return compare_with_cautions(study, alpha, control)
     if not isinstance(scores, pd.DataFrame | str | PathLike):
         raise InputError(
             f"compare takes a DataFrame, a path or StudyResults, not {type(scores).__name__}"

@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from experiments import generator, harbour_generator
+from experiments.instances import generator, harbour_generator
 from models.problem.instance import Instance
 from workbench.files.contents.fleets import read_fleet
 

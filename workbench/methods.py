@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
-from experiments.study import EXTEND_HASH
+from experiments.studies.design import EXTEND_HASH
 from models.contract.budget import Budget, Clock
 from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome, Solver
 from models.contract.scaling import refuse_large_values, solve_in_whole_numbers

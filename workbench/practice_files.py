@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from experiments.exhibits.timetable import movement_numbers
-from experiments.out_folder import check_free, publishing
 from experiments.practice.study import Practice
+from experiments.studies.out_folder import check_free, publishing
 from models.contract.result import FORMAT
 from models.problem.schedule import schedule_to_list
 from workbench.files.cells.output import check_target, write_text

@@ -1,10 +1,10 @@
 """The figures that a report lacks, and why."""
 
-from experiments.details import Details
 from experiments.exhibits.charts import shown_instances
 from experiments.exhibits.figures import fleet_size, parameter
 from experiments.exhibits.figures.score import Score
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
 from experiments.statistics.across import Comparison
 
 NO_DIAGRAM = (

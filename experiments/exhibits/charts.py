@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.details import Details
 from experiments.exhibits.figures import (
     convergence,
     coverage,
@@ -24,11 +23,12 @@ from experiments.exhibits.figures import (
 )
 from experiments.exhibits.figures.score import Score
 from experiments.exhibits.table import write_csv
-from experiments.marks import UNCREDITED, Marks
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.flags import UNCREDITED, Marks
+from experiments.results.frames import StudyResults
+from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
-from experiments.wording import noun
 from models.problem.terms import cost_parts
 
 MOST_SHOWN_INSTANCES = 4

@@ -9,8 +9,8 @@ from experiments.exhibits.figures import study_fronts, style
 from experiments.exhibits.figures.attainment import attainment_data
 from experiments.exhibits.figures.fronts import fronts_data
 from experiments.exhibits.figures.gaps import boxes_size
-from experiments.front_details import FrontDetails
-from experiments.results import StudyResults
+from experiments.results.frames import StudyResults
+from experiments.results.front_details import FrontDetails
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
 

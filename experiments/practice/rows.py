@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from experiments.amounts import difference
 from experiments.practice.plans import allowing, brought_forward
+from experiments.statistics.arithmetic import difference
 from models.contract.result import Result
 from models.problem.checker import (
     Violation,

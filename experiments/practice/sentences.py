@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from experiments.amounts import places_for
 from experiments.practice.rows import PORT, Row, Rows
+from experiments.results.wording import noun
+from experiments.statistics.arithmetic import places_for
 from experiments.statistics.sentences import counted
-from experiments.wording import noun
 from models.problem.objectives import as_objective
 
 _KINDS = {  # of one job, and of several

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from experiments.amounts import places_for
 from experiments.exhibits.escaping import html_sentence
 from experiments.exhibits.table import Table, figure
 from experiments.practice import sentences
 from experiments.practice.rows import Row, Rows, Saving
+from experiments.statistics.arithmetic import places_for
 from models.problem.errors import InputError, unknown
 from models.problem.objectives import as_objective
 from models.problem.schedule import schedule_to_list

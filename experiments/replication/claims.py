@@ -5,9 +5,9 @@ from typing import NamedTuple
 import pandas as pd
 from scipy import stats
 
+from experiments.instances.suites import SMALL_SHIPS, published_tables
 from experiments.replication.trials import METHODS, Trial, Trials
 from experiments.statistics.sentences import counted, p_text
-from experiments.suites import SMALL_SHIPS, published_tables
 
 NEAR_PERCENT = 5.0
 REPRODUCED, NOT, UNTESTED = "reproduced", "not reproduced", "cannot be tested"

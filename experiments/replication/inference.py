@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from experiments.suites import published_tables
+from experiments.instances.suites import published_tables
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
 

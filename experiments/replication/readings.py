@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from experiments.suites import Published, published_tables, suite
+from experiments.instances.suites import Published, published_tables, suite
 from models.problem.instance import Instance
 
 METHODS = ("idpso", "bdpso", "ga")

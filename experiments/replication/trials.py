@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.details import Details, selection
-from experiments.results import StudyResults
-from experiments.suites import published_tables, suite
+from experiments.instances.suites import published_tables, suite
+from experiments.results.details import Details, selection
+from experiments.results.frames import StudyResults
 
 PAPER_METHODS = {"idpso": "IDPSO", "bdpso": "BDPSO", "ga": "GA"}
 METHODS = list(PAPER_METHODS.values())

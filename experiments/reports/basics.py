@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.exhibits.table import write_csv
-from experiments.outline import Outline
-from experiments.results import StudyResults
+from experiments.results.frames import StudyResults
+from experiments.results.views import Outline
 from experiments.statistics.sentences import counted, listed
 from models.problem.instance import MAX_SHIPS
 

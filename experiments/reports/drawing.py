@@ -59,7 +59,7 @@ def _draw_share(
 ) -> tuple[list[str], set[str]]:
     from experiments.exhibits.charts import study_charts
     from experiments.replication.trials import ordinary_part
-    from experiments.results import StudyResults
+    from experiments.results.frames import StudyResults
 
     with warnings.catch_warnings(action="ignore"):  # the caller opens it too, and is warned
         study = ordinary_part(StudyResults(folder))

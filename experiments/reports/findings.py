@@ -1,13 +1,12 @@
 """What a study found, in sentences."""
 
-from experiments.amounts import difference
-from experiments.details import Details
-from experiments.outline import Outline
-from experiments.records import amounts
-from experiments.results import StudyResults, reference_words
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults, reference_words
+from experiments.results.views import Outline
+from experiments.statistics.arithmetic import amounts, difference
 from experiments.statistics.coverage import Block, success, success_text
 from experiments.statistics.sentences import counted, listed
-from experiments.study import is_edited
+from experiments.studies.design import is_edited
 from models.problem.decimals import plain
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.table import figure
-from experiments.outline import Outline
 from experiments.reports.marking import ColumnMarks
-from experiments.results import StudyResults
+from experiments.results.frames import StudyResults
+from experiments.results.views import Outline
 from experiments.statistics.coverage import success, success_text
 from experiments.statistics.sentences import counted, listed
 

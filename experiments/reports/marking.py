@@ -9,10 +9,10 @@ from typing import Any
 
 from experiments.exhibits.escaping import RAISED_LETTERS
 from experiments.exhibits.table import Table
-from experiments.marks import Marks
-from experiments.outline import Outline
-from experiments.results import StudyResults
-from experiments.study import is_edited
+from experiments.results.flags import Marks
+from experiments.results.frames import StudyResults
+from experiments.results.views import Outline
+from experiments.studies.design import is_edited
 
 _PROOFS = {
     "*": "Every run proved its value optimal.",

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.amounts import difference, places_for
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.latex import Group
 from experiments.exhibits.table import Table, amount, figure, small_figure, time_places
@@ -14,7 +13,8 @@ from experiments.reports.optimality_data import Line, Optimality
 from experiments.reports.optimality_note import note
 from experiments.reports.reference_runs import ReferenceRun, References
 from experiments.reports.study_tables import NO_REFERENCE, REFERENCE_MARKS, with_unit
-from experiments.results import StudyResults
+from experiments.results.frames import StudyResults
+from experiments.statistics.arithmetic import difference, places_for
 
 _NAMES = {"size": "Average", "proven": "Proven", "all": "All"}
 Column = Mapping[str, ReferenceRun]

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.amounts import mean
-from experiments.details import Details
-from experiments.records import amounts
 from experiments.reports.grid import Grid
 from experiments.reports.reference_runs import ReferenceRun, References
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
+from experiments.statistics.arithmetic import amounts, mean
 
 _FIGURES = ("best", "mean", "gap_percent", "gap_minutes", "seconds")
 _COUNTS = ("runs", "unsolved")

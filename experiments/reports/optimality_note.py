@@ -8,7 +8,7 @@ from experiments.reports.optimality_data import Line, Optimality
 from experiments.reports.reference_runs import PROOF_WORDS, References
 from experiments.reports.study_tables import BEST_KNOWN_NOTE
 from experiments.statistics.sentences import counted, listed
-from experiments.study import is_edited
+from experiments.studies.design import is_edited
 
 _BOUND_NOTE = (
     " † The optimum is not proven, and the row's gaps are to a lower bound: those to the optimum "

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.amounts import difference
-from experiments.results import StudyResults
+from experiments.results.frames import StudyResults
+from experiments.statistics.arithmetic import difference
 
 
 class ReferenceRun(NamedTuple):

@@ -2,12 +2,8 @@
 
 from pathlib import Path
 
-from experiments.comparing import compare_runs, compare_study
-from experiments.details import Details
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.report import Report
-from experiments.marks import Marks
-from experiments.out_folder import REPORT_FILES, publishing
 from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
 from experiments.replication.paper_layout import set_apart
 from experiments.replication.tables import claims_table
@@ -20,11 +16,15 @@ from experiments.reports.fronts.report import write_front_report
 from experiments.reports.marking import marked
 from experiments.reports.optimality import optimality_tables
 from experiments.reports.wide_tables import deviation_table, wide_table
-from experiments.results import StudyResults
+from experiments.results.comparing import compare_runs, compare_study
+from experiments.results.details import Details
+from experiments.results.flags import Marks
+from experiments.results.frames import StudyResults
+from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import describe
 from experiments.statistics.summary import RESAMPLES
-from experiments.wording import noun
+from experiments.studies.out_folder import REPORT_FILES, publishing
 
 _MISSES = (
     "In every test, a run with no schedule on an instance that has one ranks behind all runs with "

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.details import Details
 from experiments.exhibits.table import Table, amount, figure, p_figure
+from experiments.instances.suites import SMALL_SHIPS, published_tables
 from experiments.replication.trials import STAND_IN, paper_labels
 from experiments.reports.marking import ColumnMarks, ProofMarks, marked, with_counts
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
 from experiments.statistics.sentences import how_computed
 from experiments.statistics.within import win_tie_loss
-from experiments.suites import SMALL_SHIPS, published_tables
 from models.problem.instance import Instance
 
 BOUND_NOTE = (

@@ -4,15 +4,15 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.comparing import compare_runs, compare_study
-from experiments.details import Details
 from experiments.exhibits.comparison_tables import verdict, verdict_key, verdict_test
 from experiments.exhibits.table import Table, amount, figure
-from experiments.outline import Outline
-from experiments.records import amounts
 from experiments.reports.grid import Grid
-from experiments.results import StudyResults
+from experiments.results.comparing import compare_runs, compare_study
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
+from experiments.results.views import Outline
 from experiments.statistics.across import Comparison
+from experiments.statistics.arithmetic import amounts
 from experiments.statistics.sentences import counted
 from experiments.statistics.within import against
 

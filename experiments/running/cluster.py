@@ -13,8 +13,8 @@ from itertools import islice
 from typing import Any
 
 from experiments.running.worker import Worker
-from experiments.store import Finished
-from experiments.study import Task
+from experiments.studies.design import Task
+from experiments.studies.store import Finished
 from models.problem.errors import InputError
 
 _IN_FLIGHT = 2000

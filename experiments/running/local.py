@@ -6,8 +6,8 @@ import threading
 from collections.abc import Generator, Iterable, Iterator, Sequence
 
 from experiments.running.worker import Worker
-from experiments.store import Finished
-from experiments.study import Task
+from experiments.studies.design import Task
+from experiments.studies.store import Finished
 
 
 def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[list[Finished], None, None]:

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from experiments import store
 from experiments.running.cluster import run_on_cluster
-from experiments.running.editions import Editions
 from experiments.running.local import run_locally
-from experiments.study import RunId, Study, Task, repeats_of
+from experiments.running.versions import Editions
+from experiments.studies import store
+from experiments.studies.design import RunId, Study, Task, repeats_of
 
 Progress = Callable[[int, int], None]
 """Told the runs that have ended, and the runs to do."""

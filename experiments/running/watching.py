@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
 
-from experiments.user_files import ABSENT, FileUse, Origin, Version, content_hash, is_users
+from experiments.studies.user_files import ABSENT, FileUse, Origin, Version, content_hash, is_users
 
 _EVENTS = {"open", "os.rename", "sqlite3.connect", "ctypes.dlopen", "subprocess.Popen", "os.system"}
 _CLOCK_TICK = 0.02  # seconds by which the times of files may lag the clock

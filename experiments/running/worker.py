@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.running.processes import end_family
-from experiments.store import Finished
-from experiments.study import Task
+from experiments.studies.design import Task
+from experiments.studies.store import Finished
 from models.problem.objectives import is_harbour
 from models.problem.pair import Pair
 

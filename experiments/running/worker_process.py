@@ -10,11 +10,11 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
-from experiments.packing import packed
 from experiments.provenance import environment
 from experiments.running import watching
 from experiments.running.processes import end_family, is_orphan, start_time
-from experiments.user_files import Version
+from experiments.studies.packing import packed
+from experiments.studies.user_files import Version
 from models.contract.budget import Budget
 from models.contract.front import Front
 from models.contract.front_method import FrontMethod

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from experiments.amounts import difference, is_fractional, mean
+from experiments.statistics.arithmetic import difference, is_fractional, mean
 
 
 def mean_gaps(runs: pd.DataFrame) -> pd.DataFrame:

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from experiments.amounts import difference, is_fractional, mean
-from experiments.records import amounts
+from experiments.statistics.arithmetic import amounts, difference, is_fractional, mean
 
 RESAMPLES = 2000
 _COLUMNS = [

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from experiments import store
-from experiments.amounts import without_noise
-from experiments.running.editions import Editions
 from experiments.running.local import run_on
+from experiments.running.versions import Editions
 from experiments.running.worker import Worker
-from experiments.study import Entrant, RunId, Task, digest, short_key
+from experiments.statistics.arithmetic import without_noise
+from experiments.studies import store
+from experiments.studies.design import Entrant, RunId, Task, digest, short_key
 from experiments.tuning.design import Design
 from experiments.tuning.scores import Runs
 

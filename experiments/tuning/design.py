@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from experiments.statistics.sentences import counted
-from experiments.study import Entrant
+from experiments.studies.design import Entrant
 from experiments.tuning.ranges import Range
 from models.contract.budget import Budget
 from models.problem.instance import Instance

@@ -11,9 +11,9 @@ import pandas as pd
 from experiments.exhibits.charts import Chart
 from experiments.exhibits.report import Report
 from experiments.exhibits.table import write_csv
-from experiments.out_folder import REPORT_FILES, publishing
 from experiments.provenance import VERSION
 from experiments.statistics.sentences import counted, listed
+from experiments.studies.out_folder import REPORT_FILES, publishing
 from experiments.tuning.design import Design, effort
 from experiments.tuning.figure import effects_size, plot_effects
 from experiments.tuning.ranges import shown

@@ -17,7 +17,7 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from experiments.study import digest
+from experiments.studies.design import digest
 from experiments.tuning.design import Values
 from experiments.tuning.ranges import Choices, Range
 

@@ -2,8 +2,8 @@
 
 import json
 
-from experiments import store
-from experiments.results import StudyResults
+from experiments.results.frames import StudyResults
+from experiments.studies import store
 from workbench.studies.study_file import read_study
 
 _ENVIRONMENT = json.dumps({"tugbench": "test"})

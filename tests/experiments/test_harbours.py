@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import records
 from experiments.exhibits.figures.fleet_size import fleet_data
-from experiments.suites import HARBOUR_FILES
+from experiments.instances.suites import HARBOUR_FILES
 from tests.support import run_command
 from workbench import (
     InputError,

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from experiments.suites import published_tables
+from experiments.instances.suites import published_tables
 from models.problem.rules import Rules, ShipClass
 from tests.support import TABLE_2, TABLE_3
 from workbench import InputError, generate, solve, suite

@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 import workbench
-from experiments.comparing import compare_runs
-from experiments.details import Details, presented, selection
-from experiments.integral import Basis, basis_of, primal_gap, primal_integrals
-from experiments.study import Presentation
-from experiments.wording import quantity
+from experiments.results.comparing import compare_runs
+from experiments.results.details import Details, presented, selection
+from experiments.results.wording import quantity
+from experiments.statistics.primal_integral import Basis, basis_of, primal_gap, primal_integrals
+from experiments.studies.design import Presentation
 from models.problem.objectives import as_objective
 from tests.experiments.stored import run, stored_study
 

@@ -6,11 +6,11 @@ import sqlite3
 
 import pytest
 
-from experiments import store
 from experiments.reports.findings import findings
 from experiments.running.runner import preview
-from experiments.study import RunId
-from experiments.user_files import FileUse, Origin, Version
+from experiments.studies import store
+from experiments.studies.design import RunId
+from experiments.studies.user_files import FileUse, Origin, Version
 from tests.experiments.stored import run, stored_study
 from tests.support import ROOT
 from workbench import StudyResults

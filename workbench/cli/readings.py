@@ -53,8 +53,8 @@ def _text(reading: "Reading") -> str:
 
 
 def _check_table_6(run: "Runner", chosen: Sequence["Reading"]) -> None:
+    from experiments.instances.suites import suite
     from experiments.replication.readings import FITTED_ROWS, RECOVERED_ROWS, differences, printed
-    from experiments.suites import suite
 
     values = run(chosen, suite("paper:table6")[:RECOVERED_ROWS], _CHECK_RUNS, _CHECK_SEED)
     rows = []
@@ -73,8 +73,8 @@ def _check_table_6(run: "Runner", chosen: Sequence["Reading"]) -> None:
 
 
 def _check_table_7(run: "Runner", chosen: Sequence["Reading"]) -> None:
+    from experiments.instances.suites import suite
     from experiments.replication.readings import printed
-    from experiments.suites import suite
 
     instances = suite("paper:middle")
     values = run(chosen, instances, _TABLE_7_RUNS, _CHECK_SEED)

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from experiments.amounts import difference
 from experiments.exhibits.timetable import shown_as_harbour
+from experiments.statistics.arithmetic import difference
 from models.contract.result import Result
 from models.problem.checker import checked_terms
 from models.problem.decimals import Exact, plain

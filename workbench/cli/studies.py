@@ -19,7 +19,7 @@ from workbench.cli.reports import print_report
 from workbench.cli.terminal import FAILED, pairs, print_table, tell
 
 if TYPE_CHECKING:
-    from experiments.study import Study
+    from experiments.studies.design import Study
 
 Jobs = Annotated[int | None, Option(metavar="N", help="Local processes; all cores by default.")]
 Scheduler = Annotated[
@@ -131,10 +131,10 @@ def report(
       tugbench report results/mine
       tugbench report results/mine --control GA --measure deviation
     """
-    from experiments.details import presented
-    from experiments.outline import Outline
     from experiments.reports.study_report import cautions, write_study_report
-    from experiments.results import StudyResults
+    from experiments.results.details import presented
+    from experiments.results.frames import StudyResults
+    from experiments.results.views import Outline
     from workbench.parameters import build_parameters
 
     results = StudyResults(folder)
@@ -164,7 +164,7 @@ def reprove(
     Example:
       tugbench reprove results/mine
     """
-    from experiments import store
+    from experiments.studies import store
     from workbench.studies.reprove import solve_again
     from workbench.studies.run import job_count
 
@@ -216,7 +216,7 @@ def compare(
       tugbench compare accuracy.csv --maximize --out comparison
     """
     from experiments.reports.study_report import comparison_report, write_comparison_report
-    from experiments.results import StudyResults
+    from experiments.results.frames import StudyResults
     from workbench import comparing
     from workbench.files.cells.output import check_target
 

@@ -14,8 +14,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from experiments.study import CODE_HASH
-from experiments.user_files import Version
+from experiments.studies.design import CODE_HASH
+from experiments.studies.user_files import Version
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored, finder_of
 from heuristics.kernels.candidates import as_orders, as_teams, fault
 from heuristics.kernels.driving import limited

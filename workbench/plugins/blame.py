@@ -6,7 +6,7 @@ import traceback
 from types import CodeType
 from typing import Any
 
-from experiments.user_files import OUR_FOLDERS, is_installed
+from experiments.studies.user_files import OUR_FOLDERS, is_installed
 
 
 def raised_at(error: BaseException) -> str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from experiments.user_files import Origin
+from experiments.studies.user_files import Origin
 from models.problem.errors import InputError
 from workbench.plugins.blame import described
 from workbench.plugins.pickled import PickledFunction

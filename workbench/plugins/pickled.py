@@ -18,8 +18,8 @@ from typing import Any, ForwardRef
 import cloudpickle
 
 from experiments.running.watching import watching
-from experiments.study import digest
-from experiments.user_files import Origin, is_users
+from experiments.studies.design import digest
+from experiments.studies.user_files import Origin, is_users
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from workbench.plugins.blame import code_of

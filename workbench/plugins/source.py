@@ -15,8 +15,8 @@ from types import ModuleType
 from typing import Any
 
 from experiments.running.watching import watching
-from experiments.study import digest
-from experiments.user_files import OUR_PACKAGES, Origin
+from experiments.studies.design import digest
+from experiments.studies.user_files import OUR_PACKAGES, Origin
 from models.problem.errors import InputError, unknown
 from workbench.files.cells.text import read_bytes
 

@@ -6,7 +6,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from experiments.user_files import Version
+from experiments.studies.user_files import Version
 from models.contract.scaling import MOST_VALUE
 from models.problem.errors import MethodError
 from models.problem.harbour import harbour_of

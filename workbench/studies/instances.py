@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from experiments.study import short_key
-from experiments.suites import SUITES, suite
+from experiments.instances.suites import SUITES, suite
+from experiments.studies.design import short_key
 from models.problem.errors import InputError, fields, unknown
 from models.problem.instance import Instance
 from workbench.files.cells.documents import located

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.study import CODE_HASH, Entrant
+from experiments.studies.design import CODE_HASH, Entrant
 from experiments.tuning.design import Tunable, Values
 from experiments.tuning.ranges import Interval, Range, as_range, shown
 from models.problem.errors import InputError, fields

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from experiments.replication.readings import METHODS, Reading, Runner, Values
 from experiments.running.local import run_locally
-from experiments.study import Entrant, Study, short_key
+from experiments.studies.design import Entrant, Study, short_key
 from heuristics.paper import paper_reading
 from models.contract.budget import Budget
 from models.problem.errors import MethodError

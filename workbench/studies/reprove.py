@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments import store
-from experiments.proofs import Audit, in_brief
+from experiments.results.audit import Audit, in_brief
 from experiments.running.runner import Progress, run_tasks
-from experiments.study import Entrant, RunId, Task, has_own_objective, is_edited, repeat_id
+from experiments.studies import store
+from experiments.studies.design import Entrant, RunId, Task, has_own_objective, is_edited, repeat_id
 from models.contract.budget import Budget
 from models.problem.instance import Instance
 from workbench.fronts import FRONT_METHODS, find_front_method
@@ -49,8 +49,8 @@ def solve_again(
 
 
 def _faults_of_fronts(folder: Path) -> dict[RunId, str]:
-    from experiments.fronts.stored import StoredFronts
-    from experiments.records import Records
+    from experiments.results.fronts import StoredFronts
+    from experiments.results.records import Records
 
     return StoredFronts(folder, Records(folder)).faults
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments import store
-from experiments.out_folder import check_free, publishing
 from experiments.provenance import usable_cores
 from experiments.reports.drawing import helpers_drawing
 from experiments.running.runner import Progress, run_missing
-from experiments.study import Study
+from experiments.studies import store
+from experiments.studies.design import Study
+from experiments.studies.out_folder import check_free, publishing
 from models.problem.errors import whole
 from models.problem.pair import Pair
 from workbench.studies.reprove import solve_again
@@ -19,7 +19,7 @@ from workbench.studies.study_file import read_study
 
 if TYPE_CHECKING:
     from experiments.exhibits.report import Report
-    from experiments.results import StudyResults
+    from experiments.results.frames import StudyResults
 
 
 def run_study(
@@ -63,7 +63,7 @@ def run_and_report(
         shares_drawing = report and not isinstance(study.objective, Pair)
         with helpers_drawing(out, jobs if shares_drawing else 1) as helpers:
             from experiments.reports.study_report import cautions, write_runs, write_study_report
-            from experiments.results import StudyResults
+            from experiments.results.frames import StudyResults
 
             results = StudyResults(out)
             for caution in cautions(results):

@@ -12,7 +12,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from experiments.study import Entrant, FrontPresentation, Presentation, Study, is_edited
+from experiments.studies.design import Entrant, FrontPresentation, Presentation, Study, is_edited
 from models.contract.budget import Budget
 from models.contract.front_method import FrontMethod
 from models.contract.method import MAX_SEED, Method

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments import store
-from experiments.out_folder import check_free, publishing
 from experiments.running.local import local_workers
 from experiments.running.runner import Progress
+from experiments.studies import store
+from experiments.studies.out_folder import check_free, publishing
 from models.problem.errors import InputError, MethodError
 from workbench.files.cells.output import check_target
 from workbench.studies.run import job_count

@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from experiments.suites import SUITES
+from experiments.instances.suites import SUITES
 from models.problem.errors import InputError
 from workbench.files.contents.fleets import is_fleet_list
 from workbench.studies.study_file import FORMAT

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.details import Details
 from experiments.exhibits.figures.score import Score
 from experiments.exhibits.figures.style import (
     REFERENCE_KEYS,
@@ -16,9 +15,10 @@ from experiments.exhibits.figures.style import (
     objective_label,
     wrapped,
 )
-from experiments.integral import Effort, primal_gap
-from experiments.results import StudyResults
-from experiments.study import Measure
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
+from experiments.statistics.primal_integral import Effort, primal_gap
+from experiments.studies.design import Measure
 from models.problem.decimals import plain
 from models.problem.errors import unknown
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from matplotlib.axes import Axes
 
-from experiments.details import Details
 from experiments.exhibits.figures.style import SMALL, look
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
 from experiments.statistics.coverage import Block, success, success_text
 from models.problem.errors import whole
 

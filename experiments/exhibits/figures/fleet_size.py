@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from experiments.details import Details
 from experiments.exhibits.figures.coverage import show_rates
 from experiments.exhibits.figures.style import (
     REFERENCE_KEYS,
@@ -17,7 +16,8 @@ from experiments.exhibits.figures.style import (
     look,
     objective_label,
 )
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
 from experiments.statistics.coverage import Block, success
 from models.problem.errors import InputError
 

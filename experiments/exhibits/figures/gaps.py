@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
-from experiments.details import Details
 from experiments.exhibits.figures.coverage import block_line, block_notes, chosen_block, show_rates
 from experiments.exhibits.figures.score import Score, spread_integrals
 from experiments.exhibits.figures.style import (
@@ -21,9 +20,10 @@ from experiments.exhibits.figures.style import (
     look,
     wrapped,
 )
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
 from experiments.statistics.coverage import blocks, success
-from experiments.study import Measure
+from experiments.studies.design import Measure
 
 
 def gaps_data(study: StudyResults, part: int = 1, measure: Measure = "gap") -> pd.DataFrame:

@@ -6,14 +6,14 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.details import Details
 from experiments.exhibits.figures.coverage import show_rates
 from experiments.exhibits.figures.score import Score
 from experiments.exhibits.figures.style import axes_or_new, is_narrow, legend, look, wrapped
-from experiments.marks import UNCREDITED, signed
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.flags import UNCREDITED, signed
+from experiments.results.frames import StudyResults
 from experiments.statistics.coverage import success
-from experiments.study import Measure
+from experiments.studies.design import Measure
 from models.problem.errors import InputError, unknown
 
 _LIMITS = {"evaluations": "Budget (evaluations)", "time_limit": "Time limit (s)"}

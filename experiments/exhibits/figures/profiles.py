@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.details import Details
 from experiments.exhibits.figures.coverage import block_labels, block_line, chosen_block
 from experiments.exhibits.figures.score import LINEAR_UP_TO, Score, spread_integrals
 from experiments.exhibits.figures.style import axes_or_new, legend, look
-from experiments.results import StudyResults
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
 from experiments.statistics.coverage import Block
-from experiments.study import Measure
+from experiments.studies.design import Measure
 
 Spacing = Callable[[float, float, int], np.ndarray]
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.details import Details
-from experiments.results import StudyResults
-from experiments.study import Measure
-from experiments.wording import SCORE_WORDS, short_unit
+from experiments.results.details import Details
+from experiments.results.frames import StudyResults
+from experiments.results.wording import SCORE_WORDS, short_unit
+from experiments.studies.design import Measure
 from models.problem.errors import unknown
 
 LINEAR_UP_TO = 0.01

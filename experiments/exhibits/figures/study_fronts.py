@@ -9,8 +9,8 @@ from experiments.exhibits.figures.attainment import draw_attainment
 from experiments.exhibits.figures.fronts import draw_fronts
 from experiments.exhibits.figures.gaps import draw_box
 from experiments.exhibits.figures.style import axes_or_new, is_narrow, wrapped
-from experiments.front_details import FrontDetails
-from experiments.results import StudyResults, ranked
+from experiments.results.frames import StudyResults, ranked
+from experiments.results.front_details import FrontDetails
 from experiments.statistics.coverage import Block
 from models.contract.front import Front
 from models.problem.errors import InputError, unknown

@@ -9,10 +9,10 @@ import pandas as pd
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.latex import Group
 from experiments.exhibits.table import Table, figure, small_figure, time_places
-from experiments.front_details import INDICATORS, FrontDetails
 from experiments.reports.grid import PARTIAL_NOTE, Grid
 from experiments.reports.study_tables import NO_REFERENCE
-from experiments.results import StudyResults
+from experiments.results.frames import StudyResults
+from experiments.results.front_details import INDICATORS, FrontDetails
 
 _PROOFS = {"complete": "complete", "infeasible": "infeasible", "failed": "failed"}
 

@@ -2,20 +2,20 @@
 
 from dataclasses import replace
 
-from experiments.comparing import compare_runs, compare_study
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.report import Report
-from experiments.front_details import INDICATORS, FrontDetails
-from experiments.out_folder import REPORT_FILES, publishing
 from experiments.reports.basics import ACROSS, cautions, design, write_runs
 from experiments.reports.findings import not_run, without_schedule
 from experiments.reports.fronts.lead import lead_table
 from experiments.reports.fronts.tables import scales_table, summary_table, wide_table
 from experiments.reports.marking import marked
 from experiments.reports.study_tables import run_test_tables
-from experiments.results import StudyResults
+from experiments.results.comparing import compare_runs, compare_study
+from experiments.results.frames import StudyResults
+from experiments.results.front_details import INDICATORS, FrontDetails
 from experiments.statistics.coverage import Block
 from experiments.statistics.sentences import counted, describe
+from experiments.studies.out_folder import REPORT_FILES, publishing
 
 
 def write_front_report(study: StudyResults) -> Report:

@@ -3,16 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from experiments.amounts import places_for
-from experiments.comparing import compare_runs, compare_study
 from experiments.exhibits.latex import Group
 from experiments.exhibits.table import Table, amount, figure, small_figure
-from experiments.front_details import INDICATORS, FrontDetails
 from experiments.reports.grid import Grid
 from experiments.reports.marking import marked
 from experiments.reports.study_tables import by_method
 from experiments.reports.wide_tables import means_and_tests
-from experiments.results import StudyResults
+from experiments.results.comparing import compare_runs, compare_study
+from experiments.results.frames import StudyResults
+from experiments.results.front_details import INDICATORS, FrontDetails
+from experiments.statistics.arithmetic import places_for
 
 _STATUS = {"best-known": "best known", "no-solution": "unknown"}
 

@@ -4,7 +4,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench
-from experiments.comparing import compare_study
 from experiments.exhibits.absent import absent_charts
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.figures.convergence import convergence_data, curve_labels
@@ -14,6 +13,7 @@ from experiments.exhibits.figures.profiles import profile_data, target_data
 from experiments.reports.findings import findings
 from experiments.reports.study_tables import gap_table
 from experiments.reports.wide_tables import wide_table
+from experiments.results.comparing import compare_study
 from experiments.statistics.coverage import success_text
 from tests.experiments.stored import run, stored_study
 from tests.support import TABLE_2

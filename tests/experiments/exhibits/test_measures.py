@@ -6,10 +6,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench
-from experiments.comparing import compare_study
-from experiments.details import presented
 from experiments.exhibits.charts import comparison_charts, study_charts
-from experiments.study import Presentation
+from experiments.results.comparing import compare_study
+from experiments.results.details import presented
+from experiments.studies.design import Presentation
 from tests.experiments.stored import run, stored_study
 
 NAMES = "5x4-1111", "6x7-1222"

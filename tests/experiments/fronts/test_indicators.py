@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from experiments.fronts.indicators import Yardstick
+from experiments.statistics.indicators import Yardstick
 
 # Scaled, these are (0, 1), (0.5, 0.25) and (1, 0).
 EXACT = [(100, 50), (150, 20), (200, 10)]

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from experiments.instances.suites import published_tables
 from experiments.replication import claims
-from experiments.suites import published_tables
 
 BEST, MEAN, SECONDS = (
     pd.DataFrame(published_tables()).pivot(index="instance", columns="method", values=column)

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from experiments.instances.suites import published_tables
 from experiments.replication.inference import TABLE_3, candidates, row_instance
-from experiments.suites import published_tables
 from tests.support import ROOT
 from workbench import solve, suite
 

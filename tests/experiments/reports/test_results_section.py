@@ -9,13 +9,13 @@ import sqlite3
 import pandas as pd
 import pytest
 
-from experiments.details import Details, presented
 from experiments.exhibits.charts import Chart
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.table import Table
 from experiments.reports.study_report import write_study_report
 from experiments.reports.wide_tables import deviation_table, wide_table
-from experiments.study import Presentation
+from experiments.results.details import Details, presented
+from experiments.studies.design import Presentation
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.figures import draw_only
 from tests.support import ROOT, TABLE_2, run_command

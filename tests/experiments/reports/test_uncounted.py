@@ -6,9 +6,9 @@ import pytest
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.figures.convergence import curve_labels
 from experiments.exhibits.figures.parameter import line_labels, parameter_data
-from experiments.marks import Marks
 from experiments.reports.study_report import write_study_report
-from experiments.study import CODE_HASH
+from experiments.results.flags import Marks
+from experiments.studies.design import CODE_HASH
 from tests.support import ROOT
 from workbench import StudyResults, run_study
 

@@ -12,8 +12,8 @@ import psutil
 import pytest
 from distributed import Client, LocalCluster
 
-from experiments import store
-from experiments.study import Entrant
+from experiments.studies import store
+from experiments.studies.design import Entrant
 from tests.support import ROOT, make_instance, run_command, start_command, wait_until, without_times
 from workbench import StudyResults, check, run_study
 from workbench.studies.run import run_and_report

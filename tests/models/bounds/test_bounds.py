@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given
 
-from experiments.suites import suite
+from experiments.instances.suites import suite
 from models.bounds.paper import resources, workload
 from models.bounds.paper.lagrangian import Relaxation
 from models.bounds.paper.makespan import MakespanBound, reachable_makespans

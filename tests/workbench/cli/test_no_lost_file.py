@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from experiments.out_folder import MANIFEST, publishing
+from experiments.studies.out_folder import MANIFEST, publishing
 from models.problem.errors import InputError
 from tests.support import ROOT, run_command
 

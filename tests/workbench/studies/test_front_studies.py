@@ -11,18 +11,18 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench
-from experiments import store
-from experiments.comparing import compare_runs
-from experiments.details import presented
 from experiments.exhibits.figures.study_fronts import median_fronts
-from experiments.packing import packed
 from experiments.reports.fronts.lead import lead_table
 from experiments.reports.fronts.tables import summary_table, wide_table
 from experiments.reports.study_report import write_study_report
-from experiments.results import DoubtfulProof
+from experiments.results.comparing import compare_runs
+from experiments.results.details import presented
+from experiments.results.frames import DoubtfulProof
 from experiments.running.runner import preview
 from experiments.running.worker_process import _front_row
-from experiments.study import FrontPresentation, seed_key
+from experiments.studies import store
+from experiments.studies.design import FrontPresentation, seed_key
+from experiments.studies.packing import packed
 from models.contract.front import Front, Point, WeightedBound
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from workbench import InputError, StudyResults
@@ -126,7 +126,7 @@ def test_a_false_proof_is_solved_again(real, tmp_path):
 
 
 def test_a_doubtful_front_is_not_complete(real, monkeypatch):
-    monkeypatch.setattr("experiments.proofs.could_be_false", lambda *run: True)
+    monkeypatch.setattr("experiments.results.audit.could_be_false", lambda *run: True)
     with pytest.warns(DoubtfulProof, match="proof of cpsat .* could be false"):
         front = StudyResults(real.folder).front(*real.instances)
     assert front.values == real.front(*real.instances).values

@@ -111,7 +111,7 @@ def instance_text(instance: Instance) -> str:
 
 
 def _bundled(source: str) -> Instance | None:
-    from experiments.suites import SUITES, suite
+    from experiments.instances.suites import SUITES, suite
 
     name, _, member = source.partition("/")
     if name not in SUITES or (name == "large" and Path(name).exists()):

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.marks import Marks
-from experiments.results import StudyResults
+from experiments.results.flags import Marks
+from experiments.results.frames import StudyResults
 from experiments.statistics.coverage import Block, blocks
-from experiments.study import FrontPresentation, Presentation
+from experiments.studies.design import FrontPresentation, Presentation
 
 
 class Outline:

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from experiments import store
-from experiments.amounts import difference
-from experiments.integral import primal_integrals
+from experiments.studies import store
+from experiments.statistics.arithmetic import difference
+from experiments.statistics.primal_integral import primal_integrals
 from experiments.notebook import short_table
-from experiments.proofs import in_brief
-from experiments.records import FIGURES, TERMS, Records, amounts
-from experiments.wording import short_unit
+from experiments.results.audit import in_brief
+from experiments.results.records import FIGURES, TERMS, Records
+from experiments.statistics.arithmetic import amounts
+from experiments.results.wording import short_unit
 from models.contract.front import Front
 from models.contract.result import Result
 from models.problem.checker import checked_terms
@@ -26,7 +27,7 @@ from models.problem.errors import InputError, unknown
 from models.problem.objectives import as_objective
 
 if TYPE_CHECKING:
-    from experiments.fronts.frames import FrontFrames
+    from experiments.results.front_frames import FrontFrames
 
 _COLUMNS = [
     *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
@@ -98,7 +99,7 @@ class StudyResults:
 
     @cached_property
     def fronts(self) -> "FrontFrames":
-        from experiments.fronts.frames import FrontFrames
+        from experiments.results.front_frames import FrontFrames
 
         if not self.has_fronts:
             raise InputError(

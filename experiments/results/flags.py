@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.study import CODE_HASH
+from experiments.studies.design import CODE_HASH
 from models.contract.budget import DEFAULT_EVALUATIONS
 
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Collection, Iterable
 from decimal import Decimal
+from typing import Any
+
+import pandas as pd
 
 from models.problem.decimals import plain
 
@@ -44,6 +47,13 @@ def places_for(values: Iterable[float]) -> tuple[int, bool]:
     least = min(each.adjusted() for each in decimals if each.adjusted() > largest - _SHOWN_DIGITS)
     places = min(max(_SHOWN_DIGITS - 1 - least, 2), _MOST_PLACES, needed)
     return places, places < needed
+
+
+def amounts(values: Iterable[Any], index: pd.Index | None = None) -> pd.Series:
+    """A column of Int64 where that holds every value, and else of Float64."""
+    given = [None if pd.isna(value) else value for value in values]
+    whole = all(value % 1 == 0 and abs(value) < 2**62 for value in given if value is not None)
+    return pd.Series(given, index, "Int64" if whole else "Float64")
 
 
 def _decimal(value: float) -> Decimal:

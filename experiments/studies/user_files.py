@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 OUR_PACKAGES = ("workbench", "experiments", "heuristics", "models")
-OUR_FOLDERS = tuple(f"{Path(__file__).parents[1] / package}{os.sep}" for package in OUR_PACKAGES)
+OUR_FOLDERS = tuple(f"{Path(__file__).parents[2] / package}{os.sep}" for package in OUR_PACKAGES)
 _LIBRARIES = tuple(sysconfig.get_paths()[name] for name in ("stdlib", "purelib", "platlib"))
 _SYSTEM = (
     *("/proc/", "/sys/", "/etc/", "/bin/", "/lib/", "/usr/bin/", "/usr/lib/", "/usr/share/"),

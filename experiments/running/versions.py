@@ -14,9 +14,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from experiments.store import StoredFile
-from experiments.study import Entrant, Study
-from experiments.user_files import ABSENT, Origin, Version, content_hash
+from experiments.studies.design import Entrant, Study
+from experiments.studies.store import StoredFile
+from experiments.studies.user_files import ABSENT, Origin, Version, content_hash
 from models.problem.pair import Pair
 
 

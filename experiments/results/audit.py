@@ -16,9 +16,9 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
-from experiments.amounts import difference
-from experiments.known_faults import could_be_false
-from experiments.study import RunId, has_own_objective, is_edited, repeats_of, run_id, seed_key
+from experiments.statistics.arithmetic import difference
+from experiments.results.known_faults import could_be_false
+from experiments.studies.design import RunId, has_own_objective, is_edited, repeats_of, run_id, seed_key
 
 _MOST_NAMED = 5
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.amounts import places_for
-from experiments.integral import Basis
-from experiments.marks import Marks
-from experiments.outline import Outline
-from experiments.records import amounts
-from experiments.results import StudyResults, reference_words
-from experiments.study import FrontPresentation, Presentation, is_edited
-from experiments.wording import SCORE_WORDS, integral_note, quantity, unit_words
+from experiments.statistics.arithmetic import places_for
+from experiments.statistics.primal_integral import Basis
+from experiments.results.flags import Marks
+from experiments.results.views import Outline
+from experiments.statistics.arithmetic import amounts
+from experiments.results.frames import StudyResults, reference_words
+from experiments.studies.design import FrontPresentation, Presentation, is_edited
+from experiments.results.wording import SCORE_WORDS, integral_note, quantity, unit_words
 from models.problem.errors import unknown
 from models.problem.objectives import as_objective, is_harbour
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.fronts.indicators import REFERENCE_POINT
-from experiments.outline import Outline
-from experiments.results import StudyResults
+from experiments.statistics.indicators import REFERENCE_POINT
+from experiments.results.views import Outline
+from experiments.results.frames import StudyResults
 from experiments.statistics.sentences import counted, listed
-from experiments.study import FrontMeasure, FrontPresentation
+from experiments.studies.design import FrontMeasure, FrontPresentation
 
 
 class Indicator(NamedTuple):

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from experiments.amounts import without_noise
-from experiments.details import Details
-from experiments.front_details import FrontDetails
-from experiments.outline import Outline
-from experiments.replication.trials import ordinary_part
-from experiments.results import StudyResults
+from experiments.statistics.arithmetic import without_noise
+from experiments.results.details import Details
+from experiments.results.front_details import FrontDetails
+from experiments.results.views import Outline
+from experiments.results.frames import StudyResults
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
 from experiments.statistics.gaps import mean_integrals
@@ -18,9 +17,8 @@ from experiments.statistics.misses import misses_last, scores_with_misses
 from experiments.statistics.within import pairwise_runs
 
 
-def compare_with_cautions(scores: StudyResults, alpha: float, control: str | None) -> Comparison:
+def compare_with_cautions(study: StudyResults, alpha: float, control: str | None) -> Comparison:
     """As `compare_study`, with a warning for each caution that the report would print."""
-    study = scores if scores.has_fronts else ordinary_part(scores)
     details = Outline(study)
     if details.unfinished:
         warnings.warn("the study is unfinished: only the runs that ended count", stacklevel=3)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.amounts import mean, without_noise
-from experiments.fronts.indicators import Yardstick
-from experiments.fronts.stored import StoredFronts, values_of
-from experiments.records import Records, amounts
+from experiments.statistics.arithmetic import mean, without_noise
+from experiments.statistics.indicators import Yardstick
+from experiments.results.fronts import StoredFronts, values_of
+from experiments.results.records import Records
+from experiments.statistics.arithmetic import amounts
 from models.problem.terms import Terms
 
 INDICATORS = ["hypervolume_share", "igd_plus", "exact_share", "best_known_share"]

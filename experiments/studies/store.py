@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from experiments.study import Entrant, RunId, Study, short_key
-from experiments.user_files import FileUse
+from experiments.studies.design import Entrant, RunId, Study, short_key
+from experiments.studies.user_files import FileUse
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.pair import Pair

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from experiments.generator import as_tugs, generate
+from experiments.instances.generator import as_tugs, generate
 from models.problem.errors import InputError, number, positive, whole
 from models.problem.harbour import Harbour
 from models.problem.instance import MAX_SHIPS, MAX_TUGS, Instance

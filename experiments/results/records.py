@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from experiments.statistics.arithmetic import amounts
 
-from experiments import store
-from experiments.integral import Basis, basis_of
-from experiments.marks import Marks
-from experiments.proofs import Audit
-from experiments.study import RunId, is_edited, repeats_of, run_id, seed_key
+from experiments.studies import store
+from experiments.statistics.primal_integral import Basis, basis_of
+from experiments.results.flags import Marks
+from experiments.results.audit import Audit
+from experiments.studies.design import RunId, is_edited, repeats_of, run_id, seed_key
 from models.problem.instance import Instance
 
 FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
@@ -20,13 +21,6 @@ TERMS = ["delay", "fuel", "tugs_used"]  # the other two are among the figures
 _STORED = [*FIGURES, "trace", "environment", "found_by", *TERMS, "reason"]
 _WHOLE = ["run", "seed", "makespan", "total_waiting", "evaluations", "tugs_used"]
 _AMOUNTS = ["value", "lower_bound", "delay", "fuel"]
-
-
-def amounts(values: Iterable[Any], index: pd.Index | None = None) -> pd.Series:
-    """A column of Int64 where that holds every value, and else of Float64."""
-    given = [None if pd.isna(value) else value for value in values]
-    whole = all(value % 1 == 0 and abs(value) < 2**62 for value in given if value is not None)
-    return pd.Series(given, index, "Int64" if whole else "Float64")
 
 
 class Records:

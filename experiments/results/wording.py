@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 
-from experiments.integral import Basis
+from experiments.statistics.primal_integral import Basis
 from models.problem.objectives import Objective
 
 SCORE_WORDS = {

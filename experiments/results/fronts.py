@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from experiments import store
-from experiments.amounts import without_noise
-from experiments.packing import bare_front, unpacked_schedules
-from experiments.proofs import doubt, doubter
-from experiments.records import Records
-from experiments.study import RunId, repeats_of
+from experiments.studies import store
+from experiments.statistics.arithmetic import without_noise
+from experiments.studies.packing import bare_front, unpacked_schedules
+from experiments.results.audit import doubt, doubter
+from experiments.results.records import Records
+from experiments.studies.design import RunId, repeats_of
 from models.contract.archive import Archive
 from models.contract.front import Front, Status, WeightedBound
 from models.problem.decimals import unrounded_at_most

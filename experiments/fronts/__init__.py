@@ -1,1 +1,0 @@
-"""The fronts that a study of two objectives has stored, and their indicators."""

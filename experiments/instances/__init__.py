@@ -1,0 +1,1 @@
+"""Generators of random instances, and the bundled suites."""
