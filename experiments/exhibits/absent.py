@@ -3,8 +3,8 @@
 from experiments.exhibits.charts import shown_instances
 from experiments.exhibits.figures import fleet_size, parameter
 from experiments.exhibits.figures.score import Score
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView
 from experiments.statistics.across import Comparison
 
 NO_DIAGRAM = (
@@ -17,7 +17,7 @@ def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
     """Why each figure that the report lacks is not drawn."""
     if not (shown := shown_instances(study)):
         return ["No figure of the runs is drawn: no method has found a schedule."]
-    lines, score = [], Score(study, Details(study).report.measure)
+    lines, score = [], Score(study, ObjectiveView(study).report.measure)
     if comparison.critical_difference is None:
         lines.append(NO_DIAGRAM)
     for name in parameter.varied_parameters(study):

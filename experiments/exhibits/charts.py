@@ -23,9 +23,9 @@ from experiments.exhibits.figures import (
 )
 from experiments.exhibits.figures.score import Score
 from experiments.exhibits.table import write_csv
-from experiments.results.details import Details
-from experiments.results.flags import UNCREDITED, Marks
+from experiments.results.flags import UNCREDITED, Flags
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView
 from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
@@ -55,7 +55,7 @@ class Chart(NamedTuple):
 
 
 def comparison_charts(
-    comparison: Comparison, figure_width: str | None = None, marks: Marks | None = None
+    comparison: Comparison, figure_width: str | None = None, marks: Flags | None = None
 ) -> Iterator[Chart]:
     note = marks.credit_note if marks else ""
     labels = {name: marks.credited(name) for name in comparison.mean_ranks} if marks else None
@@ -81,7 +81,7 @@ def comparison_charts(
 def study_charts(study: StudyResults) -> Iterator[Chart]:
     if not (shown := shown_instances(study)):
         return
-    details = Details(study)
+    details = ObjectiveView(study)
     width = style.WIDTHS[details.report.figure_width]
     for part in range(1, len(details.blocks) + 1):
         yield from _pooled_charts(study, part, width)
@@ -114,7 +114,7 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
     over = f" Over the same {count} for every method drawn"
     if len(block.instances) < len(study.instances):
         over += f": {listed(block.instances)}"
-    over += f".{details.marks.credit_note}"
+    over += f".{details.flags.credit_note}"
     spread = f"Each run's {score.words}: quartiles, extremes, and the mean marked."
     compared = score.words if measure == "integral" else "value"
     profile = f"How often each method's mean {compared} is near the best mean."
@@ -161,7 +161,7 @@ def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     by = f"by the number of {details.members}."
     if len(details.blocks) > 1:
         by += " At each size, the points are over the instances that their methods have all run."
-    by += details.marks.credit_note
+    by += details.flags.credit_note
     yield Chart(
         "gap-by-size",
         f"{score.title} by size",
@@ -181,7 +181,7 @@ def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
 
 
 def _score(study: StudyResults) -> Score:
-    return Score(study, Details(study).report.measure)
+    return Score(study, ObjectiveView(study).report.measure)
 
 
 def _unmoved(score: Score) -> str:
@@ -228,7 +228,7 @@ def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Char
                 "of the grid has run. Along a line, the other parameters are fixed."
                 + _rate_note(data, score.counts_misses)
                 + _unscored(score)
-                + (score.details.marks.credit_note if any(x in data for x in UNCREDITED) else ""),
+                + (score.details.flags.credit_note if any(x in data for x in UNCREDITED) else ""),
                 partial(parameter.plot_parameter, study, name, measure=score.measure),
                 _with_room_for_rates(
                     style.size_for(parameter.line_labels(data), width), data, "line"
@@ -240,7 +240,7 @@ def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Char
 def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     if not (fleets := fleet_size.compared_fleets(study)):
         return
-    details, data = Details(study), fleet_size.fleet_data(study)
+    details, data = ObjectiveView(study), fleet_size.fleet_data(study)
     caption = f"Each method's mean {noun(details.objective)}, with the same ships on every fleet."
     caption += _unmoved(_score(study))
     if not details.has_no_bounds:
@@ -254,7 +254,7 @@ def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     yield Chart(
         "fleet-size",
         f"{details.objective.title} by fleet size",
-        caption + _rate_note(data) + details.marks.credit_note,
+        caption + _rate_note(data) + details.flags.credit_note,
         partial(fleet_size.plot_fleet_size, study),
         _with_room_for_rates(style.size_for(details.labels, width), data, "method"),
         data,

@@ -10,7 +10,7 @@ from experiments.exhibits.figures.attainment import attainment_data
 from experiments.exhibits.figures.fronts import fronts_data
 from experiments.exhibits.figures.gaps import boxes_size
 from experiments.results.frames import StudyResults
-from experiments.results.front_details import FrontDetails
+from experiments.results.views import FrontView
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
 
@@ -18,7 +18,7 @@ _TELLING = 3  # a reference front of fewer points shows little of a trade-off
 
 
 def front_charts(study: StudyResults) -> Iterator[Chart]:
-    details = FrontDetails(study)
+    details = FrontView(study)
     width, words = style.WIDTHS[details.report.figure_width], details.indicator.words
     for part, block in enumerate(details.blocks, 1):
         over = f" Over the same {counted(len(block.instances), 'instance')} for every method drawn"
@@ -29,7 +29,7 @@ def front_charts(study: StudyResults) -> Iterator[Chart]:
             f"The spread of the {words}",
             f"Each run's {words}: quartiles, extremes, and the mean marked.{over}."
             + details.note
-            + details.marks.credit_note,
+            + details.flags.credit_note,
             partial(study_fronts.draw_spread, study, block),
             boxes_size(study, width, partial(study_fronts.spread_labels, study, block)),
             study_fronts.spread_data(study, block),
@@ -77,10 +77,10 @@ def _instance_charts(
         f" The exact front has {points}, and is proven complete."
         if reference.complete
         else f" The best known front, of all runs together, has {points}, and is not proven."
-    ) + study.records.marks.credit_note
+    ) + study.records.flags.credit_note
     # The legend also has the reference, the bounds and the two kinds of marker.
     size = style.size_for([*study.methods, *["hollow: not proven"] * 4], width or style.COLUMN)
-    absent = [m for m in study.methods if study.records.marks.credited(m, name) not in medians]
+    absent = [m for m in study.methods if study.records.flags.credited(m, name) not in medians]
     yield Chart(
         f"fronts-{slug}",
         f"Fronts on {name}",

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from experiments.instances.suites import published_tables, suite
-from experiments.results.details import Details, selection
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView, selection
 
 PAPER_METHODS = {"idpso": "IDPSO", "bdpso": "BDPSO", "ga": "GA"}
 METHODS = list(PAPER_METHODS.values())
@@ -74,7 +74,7 @@ def ordinary_part(study: StudyResults) -> StudyResults:
 
     In a replication of several trials that is the default readings on other ships.
     """
-    details = Details(study)
+    details = ObjectiveView(study)
     if not (details.claims and details.only):
         return study
     suites = _suites(study)
@@ -104,7 +104,7 @@ def _cells(study: StudyResults) -> pd.DataFrame:
         )
     cells["row"] = cells["instance"].map(rows)
     references = study.references.set_index("instance")
-    references["best_under_rule"] = Details(study).best_under_rule
+    references["best_under_rule"] = ObjectiveView(study).best_under_rule
     for name in ("ships", "rule_optimum", "best_under_rule"):
         cells[name] = cells["instance"].map(references[name].astype(float))
     return cells.dropna(subset="algorithm")

@@ -5,7 +5,7 @@ from typing import Any
 
 from experiments.exhibits.table import write_csv
 from experiments.results.frames import StudyResults
-from experiments.results.views import Outline
+from experiments.results.views import StudyView
 from experiments.statistics.sentences import counted, listed
 from models.problem.instance import MAX_SHIPS
 
@@ -35,10 +35,10 @@ def cautions(study: StudyResults) -> list[str]:
         lines.append(
             f"In all, {counted(len(failures), 'run')} failed. Run the study again to repeat them."
         )
-    return lines + study.records.marks.cautions()
+    return lines + study.records.flags.cautions()
 
 
-def design(study: StudyResults, details: Outline, members: str) -> list[str]:
+def design(study: StudyResults, details: StudyView, members: str) -> list[str]:
     """A sentence for each method and reference. `members` is the word for an instance's ships."""
     return [
         *(

@@ -1,25 +1,24 @@
 """What a study found, in sentences."""
 
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults, reference_words
-from experiments.results.views import Outline
+from experiments.results.views import ObjectiveView, StudyView
 from experiments.statistics.arithmetic import amounts, difference
-from experiments.statistics.coverage import Block, success, success_text
+from experiments.statistics.scores import Block, success, success_text
 from experiments.statistics.sentences import counted, listed
 from experiments.studies.design import is_edited
 from models.problem.decimals import plain
 
 
 def findings(study: StudyResults) -> list[str]:
-    details = Details(study)
+    details = ObjectiveView(study)
     lines = [_standard(study, details), *without_schedule(details), *_misses(study, details)]
-    lines += [*details.marks.borrowings(), *_finder_unknown(details)]
+    lines += [*details.flags.borrowings(), *_finder_unknown(details)]
     means = [_mean_gaps(study, details, block) for block in details.blocks]
     lines += means or ["Mean gaps are not measured: no method has found a schedule."]
     return [*lines, *_rule_cost(study, details), *not_run(details), *_score(details)]
 
 
-def _standard(study: StudyResults, details: Details) -> str:
+def _standard(study: StudyResults, details: ObjectiveView) -> str:
     """What the gaps are measured against."""
     if details.has_no_bounds:
         return (
@@ -42,7 +41,7 @@ def _standard(study: StudyResults, details: Details) -> str:
     return text
 
 
-def not_run(details: Outline) -> list[str]:
+def not_run(details: StudyView) -> list[str]:
     total = details.cells["instance"].nunique()
     ran = details.cells["method"].value_counts(sort=False)
     if not (fewer := [f"{method} on {count:,}" for method, count in ran.items() if count < total]):
@@ -54,7 +53,7 @@ def not_run(details: Outline) -> list[str]:
     ]
 
 
-def _finder_unknown(details: Details) -> list[str]:
+def _finder_unknown(details: ObjectiveView) -> list[str]:
     if not (methods := details.finder_unknown):
         return []
     return [
@@ -63,7 +62,7 @@ def _finder_unknown(details: Details) -> list[str]:
     ]
 
 
-def _score(details: Details) -> list[str]:
+def _score(details: ObjectiveView) -> list[str]:
     if len(details.labels) < 2:
         return []
     if details.report.measure == "integral":
@@ -71,7 +70,7 @@ def _score(details: Details) -> list[str]:
     return [details.score_note]
 
 
-def without_schedule(details: Outline, figures: str = "Gaps") -> list[str]:
+def without_schedule(details: StudyView, figures: str = "Gaps") -> list[str]:
     kinds = {
         "Proven infeasible": details.infeasible,
         "With no schedule from any run, and no proof that there is none": details.unsolved,
@@ -84,7 +83,7 @@ def without_schedule(details: Outline, figures: str = "Gaps") -> list[str]:
     ]
 
 
-def _misses(study: StudyResults, details: Details) -> list[str]:
+def _misses(study: StudyResults, details: ObjectiveView) -> list[str]:
     if not (missed := details.missed).any():
         return []
     counts = study.runs[missed]["method"].value_counts()
@@ -98,12 +97,12 @@ def _misses(study: StudyResults, details: Details) -> list[str]:
     ]
 
 
-def _mean_gaps(study: StudyResults, details: Details, block: Block) -> str:
+def _mean_gaps(study: StudyResults, details: ObjectiveView, block: Block) -> str:
     cells = block.of(study.summary)
     unit = "%" if details.in_percent else ""
     means = []
     for method in block.methods:
-        own, name = cells[cells["method"] == method], details.marks.credited(method)
+        own, name = cells[cells["method"] == method], details.flags.credited(method)
         gaps, share = own[details.gap].dropna(), success(own)
         if gaps.empty:
             means.append(f"{name} not measured (no run found a schedule)")
@@ -125,7 +124,7 @@ def _mean_gaps(study: StudyResults, details: Details, block: Block) -> str:
     return f"Mean gap over {over}{which}, {to}{within}: {'; '.join(means)}."
 
 
-def _rule_cost(study: StudyResults, details: Details) -> list[str]:
+def _rule_cost(study: StudyResults, details: ObjectiveView) -> list[str]:
     """Without `rule-exact` the cost is known only where it is 0, so a count would mislead."""
     if details.objective.is_own:  # which `rule-exact` cannot take
         return []

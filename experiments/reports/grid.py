@@ -12,15 +12,15 @@ from experiments.exhibits.escaping import Bold
 from experiments.exhibits.table import figure
 from experiments.reports.marking import ColumnMarks
 from experiments.results.frames import StudyResults
-from experiments.results.views import Outline
-from experiments.statistics.coverage import success, success_text
+from experiments.results.views import StudyView
+from experiments.statistics.scores import success, success_text
 from experiments.statistics.sentences import counted, listed
 
 PARTIAL_NOTE = (
     " ‡ Some runs are missing or gave no schedule, and the figure is over the others. It flatters "
     "the method, and is never bold."
 )
-View = TypeVar("View", bound=Outline)
+View = TypeVar("View", bound=StudyView)
 
 
 class Grid(Generic[View]):
@@ -118,14 +118,14 @@ class Grid(Generic[View]):
         return [
             Bold(cell)
             if math.isclose(value, best, rel_tol=1e-12)
-            and self.details.marks.may_be_bold(method, instance)
+            and self.details.flags.may_be_bold(method, instance)
             else cell
             for cell, value, method in zip(cells, values, self.methods, strict=True)
         ]
 
     def data(self, columns: dict[str, pd.DataFrame], totals: Sequence[str] = ()) -> pd.DataFrame:
         """For the CSV: these columns for each method. The first has the average below it."""
-        marks = self.details.marks
+        marks = self.details.flags
         first = next(iter(columns))
         every = {**columns, "solved": self.solved}
         every[first] = pd.concat(

@@ -1,4 +1,4 @@
-"""Marking, in a table, the methods whose runs have `Marks`, and the cells that are proven.
+"""Marking, in a table, the methods whose runs have `Flags`, and the cells that are proven.
 
 No cell has more than one sign.
 """
@@ -9,9 +9,9 @@ from typing import Any
 
 from experiments.exhibits.escaping import RAISED_LETTERS
 from experiments.exhibits.table import Table
-from experiments.results.flags import Marks
+from experiments.results.flags import Flags
 from experiments.results.frames import StudyResults
-from experiments.results.views import Outline
+from experiments.results.views import StudyView
 from experiments.studies.design import is_edited
 
 _PROOFS = {
@@ -51,7 +51,7 @@ class ProofMarks:
     """The cells whose runs all came with their own proof. Each optimum has its own sign."""
 
     def __init__(self, study: StudyResults) -> None:
-        self.counts = Outline(study).proofs
+        self.counts = StudyView(study).proofs
         self._signs = {
             (instance, method): _proof_sign(study.methods[method])
             for (instance, method), count in self.counts.items()
@@ -69,7 +69,7 @@ class ColumnMarks:
     """For a table with a column per method. A mark on all its instances goes on its name alone."""
 
     def __init__(self, study: StudyResults) -> None:
-        self._marks = marks = study.records.marks
+        self._marks = marks = study.records.flags
         self.proofs, self.signs = ProofMarks(study), Signs()
         self._shared: dict[str, str] = {}
         self._anywhere = {method: marks.signs(method) for method in study.methods}
@@ -100,7 +100,7 @@ class ColumnMarks:
         return [x for x in self._anywhere[method] if x in found - set(self._shared[method])]
 
 
-def marked(table: Table, marks: Marks) -> Table:
+def marked(table: Table, marks: Flags) -> Table:
     """For a table that names methods in its text columns. With a row per instance and method, a
     mark is about that instance alone."""
     if not marks.kinds:
@@ -119,7 +119,7 @@ def marked(table: Table, marks: Marks) -> Table:
     return with_counts(replace(table, rows=rows, caption=caption), marks)
 
 
-def with_counts(table: Table, marks: Marks) -> Table:
+def with_counts(table: Table, marks: Flags) -> Table:
     """In the CSV, the number of each method's marked runs."""
     data = table.data.copy()
     instances = data["instance"] if "instance" in data else [None] * len(data)

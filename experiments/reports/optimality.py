@@ -115,7 +115,7 @@ class _Printer:
         cells = []
         for method, figures in every.items():
             text = self._gap(method, line, figures, whole[method])
-            is_own = all(self.details.marks.may_be_bold(method, x) for x in line.instances)
+            is_own = all(self.details.flags.may_be_bold(method, x) for x in line.instances)
             is_least = gaps and math.isclose(figures[gap], min(gaps), rel_tol=1e-12)
             cells += [
                 self._amount(figures["best"], line),

@@ -8,8 +8,8 @@ import pandas as pd
 
 from experiments.reports.grid import Grid
 from experiments.reports.reference_runs import ReferenceRun, References
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView
 from experiments.statistics.arithmetic import amounts, mean
 
 _FIGURES = ("best", "mean", "gap_percent", "gap_minutes", "seconds")
@@ -29,7 +29,7 @@ class Optimality:
 
     def __init__(self, study: StudyResults, references: References) -> None:
         self.grid, self.references, self.methods = (
-            Grid(study, Details(study)),
+            Grid(study, ObjectiveView(study)),
             references,
             study.methods,
         )
@@ -103,7 +103,7 @@ class Optimality:
             figures = {key: getattr(run, field, None) for key, field in words.items()}
             prefix = "exact" if number == 1 else f"exact{number}"
             record |= {f"{prefix}_{k}": x for k, x in (figures | self.exact(column, line)).items()}
-        marks = self.grid.details.marks
+        marks = self.grid.details.flags
         for method in self.methods:
             figures = self.heuristic(method, line)
             for kind in marks.kinds:

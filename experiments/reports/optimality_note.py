@@ -41,7 +41,7 @@ def note(
     text += BEST_KNOWN_NOTE if "best-known" in statuses else ""
     text += _averages(figures, lines)
     is_partial = figures.grid.partial.to_numpy(bool)[figures.grid.solved.to_numpy() > 0].any()
-    if is_partial or details.marks.kinds:
+    if is_partial or details.flags.kinds:
         text += " A mark on a Gap holds for the method's Best and Mean too."
     text += PARTIAL_NOTE if is_partial else ""
     for word, meaning in (("none", "no run gave a schedule"), ("failed", "every run failed")):

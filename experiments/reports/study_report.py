@@ -17,9 +17,9 @@ from experiments.reports.marking import marked
 from experiments.reports.optimality import optimality_tables
 from experiments.reports.wide_tables import deviation_table, wide_table
 from experiments.results.comparing import compare_runs, compare_study
-from experiments.results.details import Details
-from experiments.results.flags import Marks
+from experiments.results.flags import Flags
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView
 from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import describe
@@ -47,19 +47,23 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
 
     if whole.has_fronts:
         return write_front_report(whole)
-    details = Details(whole)
+    details = ObjectiveView(whole)
     trials = Trials(whole) if details.claims else None
     verdicts, sections = (judge(trials), questions(trials)) if trials else ([], [])
     basis = scope(trials) if trials else ""
     if details.asks_for_claims and not details.claims:
         verdicts, basis = untested(), BEYOND_THE_PAPER
     study = ordinary_part(whole)
-    comparison, pairwise, marks = compare_study(study), compare_runs(study), Details(study).marks
+    comparison, pairwise, marks = (
+        compare_study(study),
+        compare_runs(study),
+        ObjectiveView(study).flags,
+    )
     overviews = [*comparison_tables(comparison), *study_tables.paper_tables(study)]
     by_method = [
         study_tables.rule_table(study),
         study_tables.effort_table(study),
-        *study_tables.run_test_tables(pairwise, Details(study).control),
+        *study_tables.run_test_tables(pairwise, ObjectiveView(study).control),
     ]
     lead = optimality_tables(study)
     tables = [
@@ -99,7 +103,7 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
     return report
 
 
-def comparison_report(title: str, comparison: Comparison, marks: Marks | None = None) -> Report:
+def comparison_report(title: str, comparison: Comparison, marks: Flags | None = None) -> Report:
     tables = [marked(table, marks) if marks else table for table in comparison_tables(comparison)]
     warned = [*marks.cautions(), *marks.borrowings()] if marks else []
     sentences = describe(comparison, marks.credited if marks else str)
@@ -107,7 +111,7 @@ def comparison_report(title: str, comparison: Comparison, marks: Marks | None = 
 
 
 def write_comparison_report(
-    report: Report, comparison: Comparison, folder: Path, marks: Marks | None = None
+    report: Report, comparison: Comparison, folder: Path, marks: Flags | None = None
 ) -> None:
     from experiments.exhibits.charts import comparison_charts
 
@@ -115,7 +119,7 @@ def write_comparison_report(
         report.write(draft, comparison_charts(comparison, marks=marks))
 
 
-def _method(study: StudyResults, details: Details) -> list[str]:
+def _method(study: StudyResults, details: ObjectiveView) -> list[str]:
     reference = "the proven optimum, or else the best lower bound"
     if details.has_no_bounds:
         reference = "the best known value"

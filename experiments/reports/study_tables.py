@@ -11,10 +11,10 @@ from experiments.exhibits.table import Table, amount, figure, p_figure
 from experiments.instances.suites import SMALL_SHIPS, published_tables
 from experiments.replication.trials import STAND_IN, paper_labels
 from experiments.reports.marking import ColumnMarks, ProofMarks, marked, with_counts
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView
+from experiments.statistics.rank_tests import win_tie_loss
 from experiments.statistics.sentences import how_computed
-from experiments.statistics.within import win_tie_loss
 from models.problem.instance import Instance
 
 BOUND_NOTE = (
@@ -46,7 +46,7 @@ _TITLES = {
 
 def gap_table(study: StudyResults) -> Table:
     """Instances down and methods across or, where they are many, down as well."""
-    details, proofs = Details(study), ProofMarks(study)
+    details, proofs = ObjectiveView(study), ProofMarks(study)
     unit = _gap_unit(details)
     caption = (
         f"Each method's mean gap to {details.reference_word}, in {unit}. A dash: not measured."
@@ -62,7 +62,7 @@ def gap_table(study: StudyResults) -> Table:
             return _reference(row, details), _gap(row, details, sign)
 
         table = by_method("gaps", caption + proofs.note, header, data, cells)
-        return marked(table, details.marks)
+        return marked(table, details.flags)
     marks = ColumnMarks(study)
     gaps = {
         (row.instance, row.method): _gap(
@@ -81,11 +81,11 @@ def gap_table(study: StudyResults) -> Table:
     across = ("Instance", _reference_header(study.references), *map(marks.heading, study.methods))
     note = _reference_notes(study.references) + _miss_note(data) + marks.note
     table = Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
-    return with_counts(table, details.marks)
+    return with_counts(table, details.flags)
 
 
 def summary_table(study: StudyResults) -> Table:
-    details = Details(study)
+    details = ObjectiveView(study)
     places = details.gap_places
 
     def cells(row: Any) -> Sequence[str]:
@@ -111,7 +111,7 @@ def summary_table(study: StudyResults) -> Table:
         *("Method", "Runs", "Best", "Mean", "Median", "SD"),
         *(with_unit("Gap", details), "Interval", "Integral"),
     )
-    table = marked(by_method("summary", caption, header, _with_misses(study), cells), details.marks)
+    table = marked(by_method("summary", caption, header, _with_misses(study), cells), details.flags)
     data = table.data.copy()
     data["mean_primal_integral"] = data.pop("mean_primal_integral")  # older columns keep places
     return replace(table, data=data)
@@ -141,14 +141,14 @@ def effort_table(study: StudyResults) -> Table:
         "evaluations_to_optimum",
     ]
     data = study.summary[["instance", "method", *columns]]
-    if Details(study).has_no_bounds:  # so nothing to hit
+    if ObjectiveView(study).has_no_bounds:  # so nothing to hit
         caption = "Mean time and evaluations of a run. A dash: not measured."
         return by_method("effort", caption, header[:3], data, lambda row: cells(row)[:2])
     return by_method("effort", caption, header, data, cells)
 
 
 def rule_table(study: StudyResults) -> Table:
-    details = Details(study)
+    details = ObjectiveView(study)
     shares = [details.gap, f"rule_{details.gap}", f"search_{details.gap}"]
     data = _with_misses(study, shares).dropna()
     caption = (
@@ -172,7 +172,7 @@ def rule_table(study: StudyResults) -> Table:
 
 def paper_tables(study: StudyResults) -> list[Table]:
     """The layout of the paper's Tables 6 and 7; in a replication, with its figures beside ours."""
-    details = Details(study)
+    details = ObjectiveView(study)
     data = _with_misses(study, ["reference", "reference_status", "best", "mean", "seconds"])
     data["size"] = [_size(study.instances[name]) for name in data["instance"]]
     header = ["Best", "Mean", "Time (s)"]
@@ -264,7 +264,7 @@ def by_method(
 
 def _with_misses(study: StudyResults, columns: Sequence[str] = ()) -> pd.DataFrame:
     """Columns of the summary, or all. `missed` counts the runs that missed a known schedule."""
-    details = Details(study)
+    details = ObjectiveView(study)
     data = study.summary[["instance", "method", *columns]] if columns else study.summary
     can_miss = details.is_harbour or details.missed.any()
     return data.assign(missed=details.misses) if can_miss else data.copy()
@@ -282,7 +282,7 @@ def _has_none(row: Any, column: str) -> bool:
     return bool(_miss_mark(row)) and pd.isna(getattr(row, column))
 
 
-def _reference(row: Any, details: Details) -> str:
+def _reference(row: Any, details: ObjectiveView) -> str:
     missing = NO_REFERENCE.get(row.reference_status)
     return missing or amount(row.reference, details.places(), _mark(row))
 
@@ -304,17 +304,17 @@ def _mark(row: Any) -> str:
     return REFERENCE_MARKS.get(row.reference_status, "")
 
 
-def _gap(row: Any, details: Details, sign: str) -> str:
+def _gap(row: Any, details: ObjectiveView, sign: str) -> str:
     if _has_none(row, details.gap):
         return "none"
     return figure(getattr(row, details.gap), details.gap_places, sign)
 
 
-def _gap_unit(details: Details) -> str:
+def _gap_unit(details: ObjectiveView) -> str:
     return "per cent" if details.in_percent else details.unit_words
 
 
-def with_unit(header: str, details: Details) -> str:
+def with_unit(header: str, details: ObjectiveView) -> str:
     """For a column of gaps. A unit with no short name is left to the caption."""
     return f"{header} ({details.unit})" if details.unit in ("%", "min", "tugs") else header
 

@@ -8,13 +8,12 @@ from experiments.exhibits.comparison_tables import verdict, verdict_key, verdict
 from experiments.exhibits.table import Table, amount, figure
 from experiments.reports.grid import Grid
 from experiments.results.comparing import compare_runs, compare_study
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
-from experiments.results.views import Outline
+from experiments.results.views import ObjectiveView, StudyView
 from experiments.statistics.across import Comparison
 from experiments.statistics.arithmetic import amounts
+from experiments.statistics.rank_tests import against
 from experiments.statistics.sentences import counted
-from experiments.statistics.within import against
 
 _SIGNS = {"win": " +", "tie": " ≈", "loss": " −"}
 _TOTALS = {"win": "Wins", "tie": "Ties", "loss": "Losses"}
@@ -24,7 +23,7 @@ def wide_table(
     study: StudyResults, comparison: Comparison | None = None, pairwise: pd.DataFrame | None = None
 ) -> Table:
     """A caller that has made the study's tests already may pass them."""
-    grid = Grid(study, Details(study))
+    grid = Grid(study, ObjectiveView(study))
     comparison = comparison or compare_study(study)
     pairwise = compare_runs(study) if pairwise is None else pairwise
     details = grid.details
@@ -85,10 +84,10 @@ def means_and_tests(
     )
 
 
-def _signs_note(tests: pd.DataFrame, details: Outline) -> str:
+def _signs_note(tests: pd.DataFrame, details: StudyView) -> str:
     control, signed = details.control, tests[tests["outcome"] != "no test"]
     why = "too few runs for a test to reach the 0.05 level"
-    if details.marks.borrowed_cells:
+    if details.flags.borrowed_cells:
         why += ", or another method's schedule"
     if signed.empty:
         return f" No instance has a test against {control}: {why}."
@@ -107,7 +106,7 @@ def _signs_note(tests: pd.DataFrame, details: Outline) -> str:
 
 
 def deviation_table(study: StudyResults) -> Table:
-    grid = Grid(study, Details(study))
+    grid = Grid(study, ObjectiveView(study))
     best = grid.best_known
     deviations = grid.of("mean").sub(best, axis=0)
     in_percent = bool((best.dropna() > 0).all())

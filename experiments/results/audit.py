@@ -169,8 +169,8 @@ def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
     }
     names = {each["key"]: each["name"] for each in plan["instances"]}
     planned: dict[str, list[Any]] = defaultdict(list)
-    for entrant in (*plan["methods"], *plan["references"]):
-        planned[entrant["key"]].append(entrant["runs"])
+    for configuration in (*plan["methods"], *plan["references"]):
+        planned[configuration["key"]].append(configuration["runs"])
     for first in rows:
         if first.instance not in names or first.run > max(planned[first.method], default=0):
             continue

@@ -6,23 +6,23 @@ from dataclasses import replace
 import pandas as pd
 
 from experiments.statistics.arithmetic import without_noise
-from experiments.results.details import Details
-from experiments.results.front_details import FrontDetails
-from experiments.results.views import Outline
+from experiments.results.views import ObjectiveView
+from experiments.results.views import FrontView
+from experiments.results.views import StudyView
 from experiments.results.frames import StudyResults
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
-from experiments.statistics.gaps import mean_integrals
-from experiments.statistics.misses import misses_last, scores_with_misses
-from experiments.statistics.within import pairwise_runs
+from experiments.statistics.scores import mean_integrals
+from experiments.statistics.scores import misses_last, scores_with_misses
+from experiments.statistics.rank_tests import pairwise_runs
 
 
 def compare_with_cautions(study: StudyResults, alpha: float, control: str | None) -> Comparison:
     """As `compare_study`, with a warning for each caution that the report would print."""
-    details = Outline(study)
+    details = StudyView(study)
     if details.unfinished:
         warnings.warn("the study is unfinished: only the runs that ended count", stacklevel=3)
-    for caution in [*details.marks.cautions(), *details.marks.borrowings()]:
+    for caution in [*details.flags.cautions(), *details.flags.borrowings()]:
         warnings.warn(caution, stacklevel=3)
     return compare_study(study, alpha, control)
 
@@ -32,12 +32,12 @@ def compare_runs(study: StudyResults) -> pd.DataFrame:
 
     They are of the final values under every measure, since tables print them beside those values.
     """
-    details, runs, missed = Outline(study), study.runs, study.missed
+    details, runs, missed = StudyView(study), study.runs, study.missed
     if study.has_fronts:
-        fronts = FrontDetails(study)
+        fronts = FrontView(study)
         runs, missed = fronts.costs, fronts.unscored_misses
     runs = misses_last(runs.assign(value=runs["value"].astype(float).map(without_noise)), missed)
-    return pairwise_runs(runs, control=details.control, untested=details.marks.borrowed_cells)
+    return pairwise_runs(runs, control=details.control, untested=details.flags.borrowed_cells)
 
 
 def compare_study(
@@ -47,16 +47,16 @@ def compare_study(
     comparison = across.compare(
         scores.reindex(index=instances, columns=list(study.methods)),
         alpha=alpha,
-        control=Outline(study).control if control is None else control,
+        control=StudyView(study).control if control is None else control,
     )
-    if study.has_fronts and FrontDetails(study).higher_is_better:  # its scores were negated
+    if study.has_fronts and FrontView(study).higher_is_better:  # its scores were negated
         comparison = replace(comparison, direction="higher is better")
     return replace(comparison, score=words)
 
 
 def _gaps(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
     """The scores, of which less is better; the instances that have them; and their name."""
-    details = Details(study)
+    details = ObjectiveView(study)
     if details.report.measure == "integral":
         scores = mean_integrals(study.runs)
     else:
@@ -66,6 +66,6 @@ def _gaps(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
 
 
 def _indicators(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
-    details = FrontDetails(study)
+    details = FrontView(study)
     scores = scores_with_misses(details.costs, details.unscored_misses)
     return scores, details.known, details.indicator.words

@@ -24,7 +24,7 @@ UNCREDITED = ("uncounted", "borrowed")
 """The marks of a result that is not known to be what the method finds within its budget."""
 
 
-class Marks:
+class Flags:
     """`runs` are those of `Records`, and `methods` has the settings by label."""
 
     def __init__(self, runs: pd.DataFrame, methods: Mapping[str, Mapping[str, Any]]) -> None:

@@ -246,7 +246,7 @@ class StudyResults:
         return replace(stored.whole(best["id"]), method=best["method"])
 
     def _repr_html_(self) -> str:
-        from experiments.statistics.gaps import mean_gaps
+        from experiments.statistics.scores import mean_gaps
 
         if self.has_fronts:
             return self._fronts_html()
@@ -258,7 +258,7 @@ class StudyResults:
         ended = self.runs["method"].value_counts()
         rows = [
             (
-                method + self.records.marks.signs(method),
+                method + self.records.flags.signs(method),
                 ended.get(method, 0),
                 solved.get(method, 0),
                 f"{gaps[method].mean():.2f}" if method in gaps and len(gaps) else "–",
@@ -273,7 +273,7 @@ class StudyResults:
         if self.records.unfinished:
             caption += f" Runs to go: {self.records.unfinished:,}."
         header = ("Method", "Runs", "Solved", f"Gap ({unit})")
-        return short_table(caption + self.records.marks.note, header, rows)
+        return short_table(caption + self.records.flags.note, header, rows)
 
     def _fronts_html(self) -> str:
         shares = self.summary.pivot(index="instance", columns="method", values="hypervolume_share")
@@ -281,7 +281,7 @@ class StudyResults:
         ended = self.runs["method"].value_counts()
         rows = [
             (
-                method + self.records.marks.signs(method),
+                method + self.records.flags.signs(method),
                 ended.get(method, 0),
                 f"{100 * shares[method].mean():.2f}" if method in shares and len(shares) else "–",
             )
@@ -296,7 +296,7 @@ class StudyResults:
         if self.records.unfinished:
             caption += f" Runs to go: {self.records.unfinished:,}."
         header = ("Method", "Runs", "Hypervolume (%)")
-        return short_table(caption + self.records.marks.note, header, rows)
+        return short_table(caption + self.records.flags.note, header, rows)
 
     @property
     def known(self) -> list[str]:

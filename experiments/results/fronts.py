@@ -6,7 +6,7 @@ from pathlib import Path
 
 from experiments.studies import store
 from experiments.statistics.arithmetic import without_noise
-from experiments.studies.packing import bare_front, unpacked_schedules
+from experiments.studies.store import bare_front, unpacked_schedules
 from experiments.results.audit import doubt, doubter
 from experiments.results.records import Records
 from experiments.studies.design import RunId, repeats_of

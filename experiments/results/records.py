@@ -11,7 +11,7 @@ from experiments.statistics.arithmetic import amounts
 
 from experiments.studies import store
 from experiments.statistics.primal_integral import Basis, basis_of
-from experiments.results.flags import Marks
+from experiments.results.flags import Flags
 from experiments.results.audit import Audit
 from experiments.studies.design import RunId, is_edited, repeats_of, run_id, seed_key
 from models.problem.instance import Instance
@@ -57,7 +57,7 @@ class Records:
         self.environments = [json.loads(environments[key]) for key in sorted(used)]
         del self._rows
         self.all_runs = pd.concat([references, self.runs], ignore_index=True)
-        self.marks = Marks(self.runs, self.methods)
+        self.flags = Flags(self.runs, self.methods)
 
     @cached_property
     def basis(self) -> Basis:

@@ -1,17 +1,44 @@
-"""What reports need of any study, whether it has one objective or two."""
+"""The views of a stored study that reports take, under one objective or two."""
 
 from collections import Counter
 from typing import Any
 
 import pandas as pd
 
-from experiments.results.flags import Marks
+from experiments.results.flags import Flags
 from experiments.results.frames import StudyResults
-from experiments.statistics.coverage import Block, blocks
+from experiments.statistics.scores import Block, blocks
 from experiments.studies.design import FrontPresentation, Presentation
 
+import copy
+from collections.abc import Collection
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any
 
-class Outline:
+import pandas as pd
+
+from experiments.statistics.arithmetic import places_for
+from experiments.statistics.primal_integral import Basis
+from experiments.results.flags import Flags
+from experiments.statistics.arithmetic import amounts
+from experiments.results.frames import StudyResults, reference_words
+from experiments.studies.design import FrontPresentation, Presentation, is_edited
+from experiments.results.wording import SCORE_WORDS, integral_note, quantity, unit_words
+from models.problem.errors import unknown
+from models.problem.objectives import as_objective, is_harbour
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from experiments.statistics.indicators import REFERENCE_POINT
+from experiments.results.frames import StudyResults
+from experiments.statistics.sentences import counted, listed
+from experiments.studies.design import FrontMeasure, FrontPresentation
+
+
+class StudyView:
     known_words = "with a known schedule"  # the instances in `known`
     higher_is_better = False
 
@@ -63,8 +90,8 @@ class Outline:
         return chosen if chosen is not None and chosen in methods else next(iter(methods))
 
     @property
-    def marks(self) -> Marks:
-        return self._study.records.marks
+    def flags(self) -> Flags:
+        return self._study.records.flags
 
     @property
     def cells(self) -> pd.DataFrame:
@@ -79,7 +106,7 @@ class Outline:
     @property
     def labels(self) -> list[str]:
         """The methods' names as figures show them."""
-        return [self.marks.credited(method) for method in self._study.methods]
+        return [self.flags.credited(method) for method in self._study.methods]
 
     @property
     def proofs(self) -> dict[tuple[str, str], int]:
@@ -91,3 +118,289 @@ class Outline:
     @property
     def missed(self) -> pd.Series:
         return self._study.missed
+
+
+
+def selection(
+    study: StudyResults, instances: Collection[str], methods: Collection[str]
+) -> StudyResults:
+    """A part of a study, to report on by itself. Its references still come from all the runs."""
+
+    def within(frame: pd.DataFrame) -> pd.DataFrame:
+        kept = frame["instance"].isin(instances) & frame["method"].isin(methods)
+        return frame[kept].reset_index(drop=True)
+
+    part = _copy(study)
+    part.records.basis = study.records.basis
+    planned = [each for each in study.records.plan["instances"] if each["name"] in instances]
+    part.records.plan = {**study.records.plan, "instances": planned}
+    part.instances = {name: each for name, each in study.instances.items() if name in instances}
+    part.methods = {label: each for label, each in study.methods.items() if label in methods}
+    references = study.references
+    part.references = references[references["instance"].isin(instances)].reset_index(drop=True)
+    part.records.runs, part.runs = within(study.records.runs), within(study.runs)
+    part.records.flags = Flags(part.records.runs, part.methods)
+    if "summary" in vars(study):
+        part.summary = within(study.summary)
+    return part
+
+
+def presented(study: StudyResults, choices: Presentation | FrontPresentation) -> StudyResults:
+    """The same runs under another `[report]`. The store stays as it is."""
+    if choices.control not in (None, *study.methods):
+        raise unknown("control method", choices.control, study.methods)
+    shown = _copy(study)
+    shown.records.plan = {**study.records.plan, "report": asdict(choices)}
+    axes = (each.records.plan.get("report", {}).get("convergence") for each in (study, shown))
+    if len(set(axes)) > 1:
+        # The primal integrals are over that axis.
+        for owner, name in ((shown.records, "basis"), (shown, "runs"), (shown, "summary")):
+            vars(owner).pop(name, None)
+    return shown
+
+
+def _copy(study: StudyResults) -> StudyResults:
+    twin = copy.copy(study)
+    twin.records = copy.copy(study.records)
+    return twin
+
+
+class ObjectiveView(StudyView):
+    """What reports need of a study beyond its public frames, where it has one objective."""
+
+    report: Presentation
+
+    def __init__(self, study: StudyResults) -> None:
+        study.require_one_objective()
+        super().__init__(study)
+        self.objective = as_objective(study.objective)
+        self.is_harbour = any(is_harbour(x, self.objective) for x in study.instances.values())
+        self.asks_for_claims: bool = study.records.plan["claims"]
+        is_papers = not self.is_harbour and self.objective.key in ("makespan", "waiting")
+        self.claims = self.asks_for_claims and is_papers
+        # For each method that is a point of a grid: the grid's label, and the point's values.
+        self.points: dict[str, tuple[str, dict[str, Any]]] = {
+            method["label"]: (method["grid"], method["point"])
+            for method in study.records.plan["methods"]
+            if "point" in method and method["label"] in study.methods
+        }
+        self.traces: pd.Series = study.records.runs["trace"]
+        # Percentages of different instances can only be pooled if every instance has one.
+        self.in_percent = bool((study.references["reference"].dropna() > 0).all())
+        self.gap = "gap_percent" if self.in_percent else "gap_minutes"
+        self.unit = "%" if self.in_percent else self.objective.unit
+        self.unit_words = unit_words(self.objective)
+        self.score_words = SCORE_WORDS[self.report.measure]  # to follow "the" or "mean"
+        self.members = "movements" if self.is_harbour else "ships"
+        status = self.statuses
+        self.bounds = int((status == "bound").sum())
+        # The instances whose gaps are to the best known value, for want of any bound.
+        self.unbounded = int((status == "best-known").sum())
+        self.proven = int((status == "optimal").sum())
+        self.measured: list[str] = list(status.index[~status.isin(["infeasible", "no-solution"])])
+        self.reference_word = reference_words(status)
+        self.has_no_bounds = self.objective.is_own and not self.proven + self.bounds
+        self.quantity = quantity(self.objective)
+
+    @cached_property
+    def _precision(self) -> tuple[int, bool]:
+        study = self._study
+        values = study.records.all_runs["value"], study.references["reference"]
+        return places_for(value for column in values for value in column.dropna().unique())
+
+    def places(self, usual: int = 0) -> int:
+        """The decimals of a figure in the objective's unit: more where values are fractions."""
+        return max(usual, self._precision[0])
+
+    @property
+    def gap_places(self) -> int:
+        return 1 if self.in_percent else self.places(1)
+
+    @property
+    def rounding_note(self) -> str:
+        places, rounds = self._precision
+        return f" Values are rounded to {places} decimals; the CSV is not." if rounds else ""
+
+    @property
+    def edited_note(self) -> str:
+        """Where the reference solves another problem than the methods do."""
+        if self.objective.is_own or not any(map(is_edited, self.references)):
+            return ""
+        return " The reference comes from an edited model, whose constraints the others do not see."
+
+    @property
+    def basis(self) -> Basis:
+        return self._study.records.basis
+
+    @property
+    def integral_note(self) -> str:
+        """What the primal integral is in this study. It has no space before it."""
+        return integral_note(self._study.records.runs, self.basis)
+
+    @property
+    def score_note(self) -> str:
+        """Which score each kind of test takes, with what it makes of a run with no schedule."""
+        text = f"The tests across instances score a method by its mean {self.score_words}"
+        if self.report.measure == "integral" and self.missed.any():
+            text += ", in which a run with no schedule counts as 1"
+        return f"{text}. The tests within an instance compare the runs' final values."
+
+    @property
+    def finder_unknown(self) -> list[str]:
+        """Methods that give bounds, with schedules stored before finders were recorded."""
+        runs = self._study.runs
+        old = runs[runs["value"].notna() & runs["lower_bound"].notna() & runs["found_by"].isna()]
+        return list(old["method"].unique())
+
+    @property
+    def runs_against_best_known(self) -> pd.DataFrame:
+        """The runs' values, with the best known value in place of the reference."""
+        runs = self._study.runs[["instance", "method", "value"]]
+        best = self._study.references.set_index("instance")["best_known"]
+        return runs.assign(reference=amounts(runs["instance"].map(best), runs.index))
+
+    @property
+    def misses(self) -> pd.Series:
+        """Per row of the summary, the number of missed runs."""
+        runs, summary = self._study.runs, self._study.summary
+        counts = self.missed.groupby([runs["instance"], runs["method"]]).sum()
+        cells = zip(summary["instance"], summary["method"], strict=True)
+        return pd.Series([counts[cell] for cell in cells], summary.index, int)
+
+    @property
+    def best_under_rule(self) -> pd.Series:
+        """Per instance, the least value of any run under the hybrid rule."""
+        runs = self._study.records.all_runs
+        return runs[runs["under_rule"].astype(bool)].groupby("instance")["value"].min()
+
+
+
+class Indicator(NamedTuple):
+    """`words` follow "the" or "mean". It is printed times `factor`, with `places` decimals."""
+
+    column: str
+    words: str
+    heading: str
+    axis: str
+    definition: str
+    higher_is_better: bool
+    factor: int
+    places: int
+
+
+INDICATORS: dict[FrontMeasure, Indicator] = {
+    "hypervolume": Indicator(
+        "hypervolume_share",
+        "hypervolume",
+        "HV (%)",
+        "Hypervolume (% of the reference front's)",
+        "HV is the hypervolume, in per cent of the reference front's; higher is better. A point "
+        "beyond the reference point adds none, and a run with no point has 0.",
+        higher_is_better=True,
+        factor=100,
+        places=2,
+    ),
+    "igd+": Indicator(
+        "igd_plus",
+        "IGD+",
+        "IGD+",
+        "IGD+ (scaled)",
+        "IGD+ is the mean scaled distance by which a run's nearest point falls short of each point "
+        "of the reference front; lower is better. A run with no point has none.",
+        higher_is_better=False,
+        factor=1,
+        places=4,
+    ),
+    "exact": Indicator(
+        "exact_share",
+        "share of exact points found",
+        "Exact (%)",
+        "Exact points found (%)",
+        "Exact is the share of the exact front's points that a run found, in per cent; higher is "
+        "better. It is measured only where that front is proven.",
+        higher_is_better=True,
+        factor=100,
+        places=1,
+    ),
+}
+
+
+class FrontView(StudyView):
+    """The indicator is the one that `[report]` chooses, unless a `measure` is given."""
+
+    report: FrontPresentation
+
+    def __init__(self, study: StudyResults, measure: FrontMeasure | None = None) -> None:
+        super().__init__(study)
+        self.measure = measure or self.report.measure
+        self.indicator = INDICATORS[self.measure]
+        self.proven: list[str] = list(self.statuses.index[self.statuses == "proven"])
+        self.unproven: list[str] = list(self.statuses.index[self.statuses == "best-known"])
+        self.higher_is_better = self.indicator.higher_is_better
+        if self.measure == "exact":
+            self.known, self.known_words = self.proven, "with a proven front"
+
+    @property
+    def costs(self) -> pd.DataFrame:
+        """The runs as the tests take them: with a `value` of which less is better."""
+        runs = self._study.runs
+        sign = -1 if self.indicator.higher_is_better else 1
+        return runs[["instance", "method"]].assign(
+            value=sign * runs[self.indicator.column], reference=0
+        )
+
+    @property
+    def unscored_misses(self) -> pd.Series:
+        """Per run: whether it has no point, and for that reason no IGD+."""
+        return self.missed & (self.measure == "igd+")
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """The summary, with the indicator as it is printed and the runs that were `scored`."""
+        runs, summary, column = self._study.runs, self._study.summary, self.indicator.column
+        counts = runs.groupby(["instance", "method"], sort=False)[column].count()
+        return summary.assign(
+            mean=self.indicator.factor * summary[column],
+            deviation=self.indicator.factor * summary[f"{column}_sd"],
+            scored=counts.to_numpy(),
+        )
+
+    @property
+    def scale_note(self) -> str:
+        """For every table and figure of indicators. It begins with a space."""
+        text = (
+            f" The reference point is ({REFERENCE_POINT}, {REFERENCE_POINT}), with each objective "
+            "scaled so that the instance's reference front runs from 0 to 1."
+        )
+        if (self._study.references["points"] == 1).any():
+            text += (
+                " Where that front is one point, it is at 0, and each unit is the size of its "
+                "value (1 if that is 0)."
+            )
+        return text
+
+    @property
+    def standard(self) -> str:
+        """What the reference fronts are."""
+        if not self.unproven:
+            return "Every reference front is proven complete." if self.proven else ""
+        best_known = "the best known: the points that no run of this study beats"
+        if not self.proven:
+            return f"No reference front is proven complete. Each is only {best_known}."
+        total = counted(len(self.proven) + len(self.unproven), "instance")
+        return (
+            f"The reference front is proven complete on {len(self.proven):,} of {total}. On "
+            f"{listed(self.unproven)} it is only {best_known}."
+        )
+
+    @property
+    def brief_note(self) -> str:
+        """For a table of tests, which shows no indicator itself."""
+        return (
+            f"{self.scale_note} The front is proven on {counted(len(self.proven), 'instance')}"
+            + (f", and only the best known on {len(self.unproven):,}." if self.unproven else ".")
+        )
+
+    @property
+    def note(self) -> str:
+        return f" {self.indicator.definition}{self.scale_note} {self.standard}".rstrip()

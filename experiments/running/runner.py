@@ -62,8 +62,10 @@ def preview(study: Study, folder: Path | None) -> list[Task]:
 
 def _each_method_first(tasks: list[Task]) -> list[Task]:
     """One run of the first reference and of each method, so that workers compile different code."""
-    firsts = {task.entrant.method.name: place for place, task in reversed(list(enumerate(tasks)))}
-    early = {place for place in firsts.values() if not place or tasks[place].entrant.runs > 1}
+    firsts = {
+        task.configuration.method.name: place for place, task in reversed(list(enumerate(tasks)))
+    }
+    early = {place for place in firsts.values() if not place or tasks[place].configuration.runs > 1}
     return [tasks[place] for place in sorted(range(len(tasks)), key=lambda k: k not in early)]
 
 

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from experiments.studies.design import Entrant, Study
+from experiments.studies.design import Configuration, Study
 from experiments.studies.store import StoredFile
 from experiments.studies.user_files import ABSENT, Origin, Version, content_hash
 from models.problem.pair import Pair
@@ -34,15 +34,15 @@ class Editions:
         return replace(
             study,
             objective=self._of_objective(study.objective),
-            entrants=tuple(map(self.of_entrant, study.entrants)),
+            configurations=tuple(map(self.of_entrant, study.configurations)),
             references=tuple(map(self.of_entrant, study.references)),
         )
 
-    def of_entrant(self, entrant: Entrant) -> Entrant:
-        settings = {name: self._of(value) for name, value in entrant.method.settings.items()}
-        objective = self._of_objective(entrant.method.objective)
-        method = replace(entrant.method, settings=settings, objective=objective)
-        return replace(entrant, method=method)
+    def of_entrant(self, configuration: Configuration) -> Configuration:
+        settings = {name: self._of(value) for name, value in configuration.method.settings.items()}
+        objective = self._of_objective(configuration.method.objective)
+        method = replace(configuration.method, settings=settings, objective=objective)
+        return replace(configuration, method=method)
 
     def _of_objective(self, goal: Any) -> Any:
         if isinstance(goal, Pair):

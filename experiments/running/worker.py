@@ -48,13 +48,13 @@ class Worker:
         self._starting = threading.Lock()
 
     def run(self, task: Task) -> Finished:
-        key, entrant = task.id, task.entrant
+        key, configuration = task.id, task.configuration
         try:
             self._start()
-            goal = entrant.method.objective
+            goal = configuration.method.objective
             use = key.method, isinstance(goal, Pair) or is_harbour(task.instance, goal)
             if use not in self._methods:
-                pickled = pickle.dumps((entrant.method, entrant.budget))
+                pickled = pickle.dumps((configuration.method, configuration.budget))
                 self._ask(_START_SECONDS, "load_method", key.method, pickled)
                 self._ask(_START_SECONDS, "warm_up", *use)
                 self._methods.add(use)
@@ -68,7 +68,7 @@ class Worker:
                 self._ask(_START_SECONDS, "prepare", key.instance, key.method)
                 self._prepared = key.instance, key.method
             request = "run", key.instance, key.method, key.seed
-            row, front, files = self._ask(entrant.hang_limit, *request)
+            row, front, files = self._ask(configuration.hang_limit, *request)
         except WorkerFailure as failure:
             return Finished(key, failure=str(failure))
         return Finished(key, self._environment, row, front=front, files=files)

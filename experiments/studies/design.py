@@ -26,7 +26,7 @@ def digest(*parts: object) -> str:
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Configuration:
     """A method with its budget. A run that lasts `timeout` seconds counts as hung.
 
     It runs on the instances whose number of ships is in `ships` and, given `only`, whose key is.
@@ -129,7 +129,7 @@ def short_key(instance: Instance) -> str:
 
 class Task(NamedTuple):
     id: RunId
-    entrant: Entrant
+    configuration: Configuration
     instance: Instance
 
 
@@ -160,8 +160,8 @@ class Study:
     objective: Objective | Pair
     seed: int
     instances: tuple[Instance, ...]
-    entrants: tuple[Entrant, ...]
-    references: tuple[Entrant, ...]
+    configurations: tuple[Configuration, ...]
+    references: tuple[Configuration, ...]
     claims: bool = False
     report: Presentation | FrontPresentation = field(default_factory=Presentation)
 
@@ -169,32 +169,32 @@ class Study:
         """References first, then run by run, so that an unfinished study is evenly unfinished."""
         largest_first = sorted(self.instances, key=lambda instance: -len(instance.ships))
         seen: set[RunId] = set()
-        for entrants in (self.references, self.entrants):
-            for run in range(1, max((each.runs for each in entrants), default=0) + 1):
+        for configurations in (self.references, self.configurations):
+            for run in range(1, max((each.runs for each in configurations), default=0) + 1):
                 for instance in largest_first:
-                    for entrant in entrants:
-                        if run <= entrant.runs and entrant.takes(instance):
+                    for configuration in configurations:
+                        if run <= configuration.runs and configuration.takes(instance):
                             key = run_id(
                                 self.seed,
                                 short_key(instance),
-                                entrant.key,
+                                configuration.key,
                                 run,
-                                entrant.seeding,
+                                configuration.seeding,
                                 stored,
                             )
                             if key not in seen:
                                 seen.add(key)
-                                yield Task(key, entrant, instance)
+                                yield Task(key, configuration, instance)
 
     def plan(self) -> dict[str, Any]:
         """The study as the store keeps it: enough to report from, with no code."""
 
-        def listed(entrants: tuple[Entrant, ...]) -> list[dict[str, Any]]:
+        def listed(configurations: tuple[Configuration, ...]) -> list[dict[str, Any]]:
             return [
                 {"label": e.label, "key": e.key, "runs": e.runs, "ships": [e.ships[0], e.ships[-1]]}
                 | ({} if e.only is None else {"only": sorted(e.only)})
                 | ({"grid": e.grid, "point": dict(e.point)} if e.point else {})
-                for e in entrants
+                for e in configurations
             ]
 
         goal = self.objective
@@ -206,7 +206,7 @@ class Study:
             "seed": self.seed,
             "claims": self.claims,
             "instances": [{"name": each.name, "key": short_key(each)} for each in self.instances],
-            "methods": listed(self.entrants),
+            "methods": listed(self.configurations),
             "references": listed(self.references),
             **({} if self.report == type(self.report)() else {"report": asdict(self.report)}),
         }

@@ -8,19 +8,23 @@ import contextlib
 import json
 import os
 import sqlite3
+import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from experiments.studies.design import Entrant, RunId, Study, short_key
+from experiments.studies.design import Configuration, RunId, Study, short_key
 from experiments.studies.user_files import FileUse
+from models.contract.front import Front
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.pair import Pair
+from models.problem.schedule import Job, Schedule
 
 FILE = "study.sqlite"
 FORMAT = 2
@@ -116,18 +120,20 @@ class Writer:
         plan = json.dumps(study.plan())
         if isinstance(study.objective, Pair) and _format(self._db) < FRONTS_FORMAT:
             self._migrate(FRONTS_FORMAT, _FRONTS)
-        self.describe(study.instances, (*study.entrants, *study.references))
+        self.describe(study.instances, (*study.configurations, *study.references))
         with self._db as db:
             if db.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone() != (plan,):
                 now = datetime.now(UTC).isoformat(timespec="seconds")
                 db.execute("INSERT INTO plans (created, plan) VALUES (?, ?)", (now, plan))
 
-    def describe(self, instances: Iterable[Instance], entrants: Iterable[Entrant]) -> None:
+    def describe(
+        self, instances: Iterable[Instance], configurations: Iterable[Configuration]
+    ) -> None:
         """Keep what the keys of runs stand for."""
         with self._db as db:
             texts = [(short_key(each), json.dumps(each.to_dict())) for each in instances]
             db.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?)", texts)
-            methods = [(each.key, json.dumps(each.settings)) for each in entrants]
+            methods = [(each.key, json.dumps(each.settings)) for each in configurations]
             db.executemany("INSERT OR IGNORE INTO methods VALUES (?, ?)", methods)
 
     def values(self) -> dict[RunId, Any]:
@@ -305,3 +311,23 @@ def _is_empty(db: sqlite3.Connection, path: Path) -> bool:
             "upgrade tugbench"
         )
     return False
+
+
+def packed(front: Front) -> tuple[str, bytes]:
+    """Neighbouring points share most jobs, so their schedules compress well together."""
+    bare = replace(front, points=tuple(point._replace(schedule=()) for point in front.points))
+    jobs = [[(j.ship, j.tugs, j.start, j.end) for j in point.schedule] for point in front.points]
+    figures, schedules = (json.dumps(x, separators=(",", ":")) for x in (bare.to_dict(), jobs))
+    return figures, zlib.compress(schedules.encode())
+
+
+def bare_front(figures: str) -> Front:
+    """Its points have empty schedules."""
+    return Front.from_dict(json.loads(figures))
+
+
+def unpacked_schedules(schedules: bytes) -> list[Schedule]:
+    return [
+        tuple(Job(ship, tuple(tugs), start, end) for ship, tugs, start, end in jobs)
+        for jobs in json.loads(zlib.decompress(schedules))
+    ]

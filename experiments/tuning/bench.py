@@ -11,11 +11,11 @@ from experiments.running.versions import Editions
 from experiments.running.worker import Worker
 from experiments.statistics.arithmetic import without_noise
 from experiments.studies import store
-from experiments.studies.design import Entrant, RunId, Task, digest, short_key
+from experiments.studies.design import Configuration, RunId, Task, digest, short_key
 from experiments.tuning.design import Design
 from experiments.tuning.scores import Runs
 
-Setting = Entrant | str
+Setting = Configuration | str
 """A method with its values, or why it refuses them."""
 
 
@@ -32,26 +32,28 @@ class Bench:
         settings = [
             each if isinstance(each, str) else self._editions.of_entrant(each) for each in settings
         ]
-        entrants = [each for each in settings if isinstance(each, Entrant)]
+        configurations = [each for each in settings if isinstance(each, Configuration)]
         missing = {
             task.id: task
-            for entrant in entrants
-            for task in self._tasks(entrant, numbers)
+            for configuration in configurations
+            for task in self._tasks(configuration, numbers)
             if task.id not in self._values and task.id not in self._failures
         }
         if missing:
-            self._writer.describe((), entrants)
+            self._writer.describe((), configurations)
             self._do(list(missing.values()))
         return [self._runs(setting, numbers) for setting in settings]
 
-    def _tasks(self, entrant: Entrant, numbers: range) -> list[Task]:
+    def _tasks(self, configuration: Configuration, numbers: range) -> list[Task]:
         """All settings share their seeds, so that less of a difference between them is luck."""
         tasks = []
         for instance in self._design.instances:
             key = short_key(instance)
             for run in numbers:
                 seed = int(digest(self._design.seed, key, "tuning", run)[:12], 16)
-                tasks.append(Task(RunId(key, entrant.key, run, seed), entrant, instance))
+                tasks.append(
+                    Task(RunId(key, configuration.key, run, seed), configuration, instance)
+                )
         return tasks
 
     def _do(self, tasks: list[Task]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from experiments.statistics.sentences import counted
-from experiments.studies.design import Entrant
+from experiments.studies.design import Configuration
 from experiments.tuning.ranges import Range
 from models.contract.budget import Budget
 from models.problem.instance import Instance
@@ -15,7 +15,7 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Tunable:
-    """A method with ranges. `entrant` makes it with some values, or raises an InputError.
+    """A method with ranges. `configuration` makes it with some values, or raises an InputError.
 
     `defaults` are those that are known. `untuned` is the method with no value given, if it runs so.
     """
@@ -23,9 +23,9 @@ class Tunable:
     label: str
     ranges: Mapping[str, Range]
     budget: Budget
-    entrant: Callable[[Values], Entrant]
+    configuration: Callable[[Values], Configuration]
     defaults: Values
-    untuned: Entrant | None
+    untuned: Configuration | None
 
     @property
     def defaults_in_range(self) -> Values:

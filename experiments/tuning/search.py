@@ -63,7 +63,7 @@ def _next_values(history: History, seed: int) -> Values:
 
 def _setting(method: Tunable, values: Values) -> Setting:
     try:
-        return method.entrant(values)
+        return method.configuration(values)
     except InputError as error:
         return str(error)
 

@@ -22,7 +22,7 @@ def stored_study(folder, design, rows):
     study = read_study({"reference": False, **design})
     ended = []
     for task in study.tasks():
-        row = rows[task.instance.name, task.entrant.label][task.id.run - 1]
+        row = rows[task.instance.name, task.configuration.label][task.id.run - 1]
         ended.append(
             store.Finished(task.id, _ENVIRONMENT, row if isinstance(row, tuple) else run(row))
         )

@@ -10,7 +10,7 @@ import pytest
 
 import workbench
 from experiments.results.comparing import compare_runs
-from experiments.results.details import Details, presented, selection
+from experiments.results.views import ObjectiveView, presented, selection
 from experiments.results.wording import quantity
 from experiments.statistics.primal_integral import Basis, basis_of, primal_gap, primal_integrals
 from experiments.studies.design import Presentation
@@ -57,8 +57,10 @@ def test_over_evaluations_an_early_stop_keeps_its_value_and_a_miss_is_one(tmp_pa
     assert study.runs.columns[-1] == "primal_integral"
     assert list(study.runs["primal_integral"]) == pytest.approx([0.1 + 0.4 * 0.5, 1, 0.2])
     assert list(study.summary["mean_primal_integral"]) == pytest.approx([0.65, 0.2])
-    assert "over 100 evaluations" in Details(study).integral_note
-    assert "over 100 evaluations" in Details(selection(study, [NAME], ["quick"])).integral_note
+    assert "over 100 evaluations" in ObjectiveView(study).integral_note
+    assert (
+        "over 100 evaluations" in ObjectiveView(selection(study, [NAME], ["quick"])).integral_note
+    )
 
 
 def test_it_follows_the_axis_of_convergence(tmp_path):
@@ -66,7 +68,7 @@ def test_it_follows_the_axis_of_convergence(tmp_path):
     before = list(study.summary["mean_primal_integral"])
     timed = presented(study, Presentation(convergence="seconds"))
     assert list(timed.summary["mean_primal_integral"]) == pytest.approx([0.65, 0.2 + 0.8 * 0.2])
-    assert "over 1 second," in Details(timed).integral_note
+    assert "over 1 second," in ObjectiveView(timed).integral_note
     assert list(study.summary["mean_primal_integral"]) == before
 
 
@@ -74,10 +76,10 @@ def test_a_method_with_no_count_and_no_trace_is_named(tmp_path):
     rows = {**ROWS, "exact": [traced((0, 0.5, 1000), evaluations=None, seconds=0.5)]}
     study = study_of(tmp_path, rows)
     assert study.runs["primal_integral"].iloc[-1] == 0.5
-    assert Details(study).integral_note.endswith("its run's end: exact.")
+    assert ObjectiveView(study).integral_note.endswith("its run's end: exact.")
     counted = presented(study, Presentation(measure="integral", convergence="evaluations"))
     assert list(counted.runs["primal_integral"].isna()) == [False, False, False, True]
-    assert Details(counted).integral_note.endswith("no evaluations: exact.")
+    assert ObjectiveView(counted).integral_note.endswith("no evaluations: exact.")
     assert workbench.compare(counted).without_results == ("exact",)
 
 
@@ -111,7 +113,7 @@ def test_the_measure_decides_the_ranks_and_not_the_tests_within_an_instance(tmp_
     assert workbench.compare(study).mean_ranks == {"late": 1, "early": 2}
     assert workbench.compare(by_speed).mean_ranks == {"late": 2, "early": 1}
     assert list(compare_runs(by_speed)["outcome"]) == ["win"]
-    assert "final values" in Details(by_speed).score_note
+    assert "final values" in ObjectiveView(by_speed).score_note
 
 
 @pytest.mark.filterwarnings("ignore")

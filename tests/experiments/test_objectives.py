@@ -8,7 +8,7 @@ import pytest
 
 from experiments.reports.study_report import cautions, write_study_report
 from experiments.reports.study_tables import gap_table, summary_table
-from experiments.statistics.gaps import mean_gaps
+from experiments.statistics.scores import mean_gaps
 from tests.experiments.stored import run, stored_study
 from tests.support import run_command
 from workbench import Instance, Ship, StudyResults, Tug, run_study

@@ -132,9 +132,8 @@ def report(
       tugbench report results/mine --control GA --measure deviation
     """
     from experiments.reports.study_report import cautions, write_study_report
-    from experiments.results.details import presented
     from experiments.results.frames import StudyResults
-    from experiments.results.views import Outline
+    from experiments.results.views import StudyView, presented
     from workbench.parameters import build_parameters
 
     results = StudyResults(folder)
@@ -144,7 +143,7 @@ def report(
         "convergence": convergence,
         "figure_width": figure_width,
     }
-    stored = Outline(results).report
+    stored = StudyView(results).report
     chosen = [*asdict(stored).items(), *flags.items()]
     given = {key: value for key, value in chosen if value is not None}
     results = presented(results, build_parameters("report", type(stored), given))
@@ -229,7 +228,7 @@ def compare(
             raise InputError(f"a study is scored as in its report: leave out {', '.join(given)}")
         study = StudyResults(table)
         comparison = comparing.compare(study, alpha=alpha, control=control)
-        title, marks = study.name, study.records.marks
+        title, marks = study.name, study.records.flags
     else:
         comparison = comparing.compare(
             table,
@@ -264,14 +263,14 @@ def _print_work(study: "Study", out: Path | None) -> None:
     from experiments.running.runner import preview
     from experiments.statistics.sentences import too_few_instances
 
-    left = Counter(task.entrant.label for task in preview(study, out))
+    left = Counter(task.configuration.label for task in preview(study, out))
     rows = [
         (
             e.label,
             str(e.runs * sum(map(e.takes, study.instances))),
             str(left.pop(e.label, 0)),
         )
-        for e in study.entrants
+        for e in study.configurations
     ]
     names = textwrap.shorten(", ".join(instance.name for instance in study.instances), 400)
     print(f"{study.name}: {study.objective} on {len(study.instances)} instance(s): {names}\n")
@@ -279,10 +278,12 @@ def _print_work(study: "Study", out: Path | None) -> None:
     print(
         f"\n{sum(int(row[2]) for row in rows)} run(s) to do, and {left.total()} for the references."
     )
-    shared = sum(all(e.takes(instance) for e in study.entrants) for instance in study.instances)
+    shared = sum(
+        all(e.takes(instance) for e in study.configurations) for instance in study.instances
+    )
     # A replication is judged trial by trial, each on instances of its own.
-    has_trials = study.claims and any(e.only for e in study.entrants)
-    if not has_trials and (shortage := too_few_instances(len(study.entrants), shared)):
+    has_trials = study.claims and any(e.only for e in study.configurations)
+    if not has_trials and (shortage := too_few_instances(len(study.configurations), shared)):
         print(textwrap.fill(shortage, 100))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.studies.design import CODE_HASH, Entrant
+from experiments.studies.design import CODE_HASH, Configuration
 from experiments.tuning.design import Tunable, Values
 from experiments.tuning.ranges import Interval, Range, as_range, shown
 from models.problem.errors import InputError, fields
@@ -14,7 +14,7 @@ from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from workbench.files.cells.documents import located
 from workbench.plugins.loading import find_code, signature_of
-from workbench.studies.study_file import LIMITS, check_sizes, entrants_of
+from workbench.studies.study_file import LIMITS, check_sizes, configurations_of
 
 
 def read_ranges(entry: Mapping[str, Any]) -> dict[str, Range]:
@@ -41,24 +41,26 @@ def read_ranges(entry: Mapping[str, Any]) -> dict[str, Range]:
 
 @dataclasses.dataclass(frozen=True)
 class Maker:
-    """Makes an entry with no grid into an entrant, with values for its ranges."""
+    """Makes an entry with no grid into an configuration, with values for its ranges."""
 
     entry: Mapping[str, Any]
     objective: Objective
     folder: Path
     instances: tuple[Instance, ...]
-    plugin: Entrant | None = None
+    plugin: Configuration | None = None
 
-    def __call__(self, values: Values) -> Entrant:
+    def __call__(self, values: Values) -> Configuration:
         if self.plugin:  # its file is read once, so that an edit cannot reach half of a tuning
             own = self.plugin.method
             params, settings = {**own.params, **values}, {**own.settings, **values}
             method = dataclasses.replace(own, params=params, settings=settings)
             return dataclasses.replace(self.plugin, method=method)
         params = {**fields(self.entry.get("params", {}), "params", (), None), **values}
-        (entrant,) = entrants_of({**self.entry, "params": params}, self.objective, self.folder, {})
-        check_sizes(self.instances, (entrant,))
-        return entrant
+        (configuration,) = configurations_of(
+            {**self.entry, "params": params}, self.objective, self.folder, {}
+        )
+        check_sizes(self.instances, (configuration,))
+        return configuration
 
 
 def tunable(make: Maker, ranges: Mapping[str, Range]) -> tuple[Tunable, Values]:
@@ -90,7 +92,7 @@ def tunable(make: Maker, ranges: Mapping[str, Range]) -> tuple[Tunable, Values]:
 
 def _accepted(
     make: Maker, ranges: Mapping[str, Range], fixed: Values, has_defaults: bool
-) -> tuple[Entrant, Values]:
+) -> tuple[Configuration, Values]:
     """One parameter may limit another, so values count as refused only in any company tried."""
     lows, highs = ({name: each.extremes[end] for name, each in ranges.items()} for end in (0, -1))
     companies: list[Values] = [{}] if has_defaults and fixed else []

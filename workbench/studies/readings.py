@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from experiments.replication.readings import METHODS, Reading, Runner, Values
 from experiments.running.local import run_locally
-from experiments.studies.design import Entrant, Study, short_key
+from experiments.studies.design import Configuration, Study, short_key
 from heuristics.paper import paper_reading
 from models.contract.budget import Budget
 from models.problem.errors import MethodError
@@ -30,11 +30,11 @@ def runner(jobs: int | None, tell: Callable[[str], None]) -> Runner:
         readings: Sequence[Reading], instances: Sequence[Instance], runs: int, seed: int
     ) -> Values:
         tell(f"{len(readings)} readings, {len(instances)} instances, {runs} runs")
-        entrants = [
-            Entrant("", built_in_method(r.method, MAKESPAN, r.params), Budget(), runs)
+        configurations = [
+            Configuration("", built_in_method(r.method, MAKESPAN, r.params), Budget(), runs)
             for r in readings
         ]
-        study = Study("", MAKESPAN, seed, tuple(instances), tuple(entrants), ())
+        study = Study("", MAKESPAN, seed, tuple(instances), tuple(configurations), ())
         values: dict[tuple[str, str], list[int]] = {}
         with contextlib.closing(run_locally(study.tasks(), workers)) as batches:
             for ended in (each for batch in batches for each in batch):
@@ -42,8 +42,8 @@ def runner(jobs: int | None, tell: Callable[[str], None]) -> Runner:
                     raise MethodError(ended.failure)
                 values.setdefault((ended.id.method, ended.id.instance), []).append(ended.value)
         return {
-            reading: [sorted(values[entrant.key, short_key(each)]) for each in instances]
-            for reading, entrant in zip(readings, entrants, strict=True)
+            reading: [sorted(values[configuration.key, short_key(each)]) for each in instances]
+            for reading, configuration in zip(readings, configurations, strict=True)
         }
 
     return run

@@ -9,7 +9,14 @@ from typing import Any
 from experiments.results.audit import Audit, in_brief
 from experiments.running.runner import Progress, run_tasks
 from experiments.studies import store
-from experiments.studies.design import Entrant, RunId, Task, has_own_objective, is_edited, repeat_id
+from experiments.studies.design import (
+    Configuration,
+    RunId,
+    Task,
+    has_own_objective,
+    is_edited,
+    repeat_id,
+)
 from models.contract.budget import Budget
 from models.problem.instance import Instance
 from workbench.fronts import FRONT_METHODS, find_front_method
@@ -22,12 +29,12 @@ def solve_again(
     jobs: int,
     client: Any = None,
     progress: Progress | None = None,
-    entrants: Iterable[Entrant] = (),
+    configurations: Iterable[Configuration] = (),
 ) -> tuple[int, int]:
     """Repeat the runs whose proofs are not used. Returns how many were repeated, and of how many.
 
     The store holds none of the user's code, so a run that needs some is repeated only if its
-    method is among `entrants`.
+    method is among `configurations`.
     """
     with store.reading(folder) as db:
         faults = Audit(db, plan := store.newest_plan(db)).faults
@@ -35,12 +42,12 @@ def solve_again(
         texts = dict(db.execute("SELECT key, instance FROM instances"))
     if "objectives" in plan:
         faults |= _faults_of_fronts(folder)
-    given = {entrant.key: entrant for entrant in entrants}
+    given = {configuration.key: configuration for configuration in configurations}
     tasks, repeated = [], []
     for key, fault in faults.items():
-        if entrant := given.get(key.method) or _built_in(settings[key.method], plan):
+        if configuration := given.get(key.method) or _built_in(settings[key.method], plan):
             instance = Instance.from_dict(json.loads(texts[key.instance]))
-            tasks.append(Task(repeat_id(key), entrant, instance))
+            tasks.append(Task(repeat_id(key), configuration, instance))
             repeated.append(fault)
     for line in in_brief(repeated, "Each such run is solved again."):
         warnings.warn(line, stacklevel=1)
@@ -55,7 +62,7 @@ def _faults_of_fronts(folder: Path) -> dict[RunId, str]:
     return StoredFronts(folder, Records(folder)).faults
 
 
-def _built_in(settings: Mapping[str, Any], plan: Mapping[str, Any]) -> Entrant | None:
+def _built_in(settings: Mapping[str, Any], plan: Mapping[str, Any]) -> Configuration | None:
     """The method with these stored settings, or None if it needs code of the user's."""
     name, params, pair = settings["method"], settings["params"], plan.get("objectives")
     is_ours = name in (FRONT_METHODS if pair else METHODS)
@@ -66,4 +73,6 @@ def _built_in(settings: Mapping[str, Any], plan: Mapping[str, Any]) -> Entrant |
         if pair
         else built_in_method(name, settings["objective"], params)
     )
-    return Entrant(method.name, method, Budget(settings["time_limit"], settings["evaluations"]))
+    return Configuration(
+        method.name, method, Budget(settings["time_limit"], settings["evaluations"])
+    )

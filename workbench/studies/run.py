@@ -59,7 +59,7 @@ def run_and_report(
     check_free(out, [*tables, "report.html"] if report else tables)
     with store.writing(out) as writer:
         study = run_missing(study, writer, jobs, client, progress)
-        solve_again(out, writer, jobs, client, progress, (*study.entrants, *study.references))
+        solve_again(out, writer, jobs, client, progress, (*study.configurations, *study.references))
         shares_drawing = report and not isinstance(study.objective, Pair)
         with helpers_drawing(out, jobs if shares_drawing else 1) as helpers:
             from experiments.reports.study_report import cautions, write_runs, write_study_report

@@ -12,7 +12,13 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from experiments.studies.design import Entrant, FrontPresentation, Presentation, Study, is_edited
+from experiments.studies.design import (
+    Configuration,
+    FrontPresentation,
+    Presentation,
+    Study,
+    is_edited,
+)
 from models.contract.budget import Budget
 from models.contract.front_method import FrontMethod
 from models.contract.method import MAX_SEED, Method
@@ -125,16 +131,22 @@ def study_of(
     instances = study_instances(
         top["instances"], {k: top[k] for k in READING_KEYS if k in top}, folder
     )
-    entrants: dict[str, Entrant] = {}
+    configurations: dict[str, Configuration] = {}
     for position, entry in enumerate(entries, start=1):
         with located(f"methods, entry {position}"):
             given = _method_entry(entry)
             only = chosen_keys(given.get("only"), instances)
-            for entrant in entrants_of(plain({**defaults, **given}), objective, folder, overrides):
-                entrant = dataclasses.replace(entrant, only=only)
-                if entrants.setdefault(entrant.label, entrant) is not entrant:
+            for configuration in configurations_of(
+                plain({**defaults, **given}), objective, folder, overrides
+            ):
+                configuration = dataclasses.replace(configuration, only=only)
+                if (
+                    configurations.setdefault(configuration.label, configuration)
+                    is not configuration
+                ):
                     raise InputError(
-                        f"the label {entrant.label!r} is taken: give each method its own label"
+                        f"the label {configuration.label!r} is taken: "
+                        "give each method its own label"
                     )
     if not isinstance(top.get("claims", False), bool):
         raise InputError(f"claims must be true or false, not {top['claims']!r}")
@@ -145,12 +157,12 @@ def study_of(
         objective=objective,
         seed=whole(top.get("seed", 0), "seed", 0, MAX_SEED),
         instances=instances,
-        entrants=tuple(entrants.values()),
+        configurations=tuple(configurations.values()),
         references=tuple(_references(reference, objective, instances, folder, overrides)),
         claims=top.get("claims", False),
-        report=_presentation(top.get("report", {}), list(entrants), objective),
+        report=_presentation(top.get("report", {}), list(configurations), objective),
     )
-    check_sizes(study.instances, (*study.entrants, *study.references))
+    check_sizes(study.instances, (*study.configurations, *study.references))
     for each in study.references:
         if is_edited(each.settings) and not objective.is_own:
             warnings.warn(
@@ -252,12 +264,12 @@ def plain(value: Any) -> Any:
     return [plain(each) for each in value] if isinstance(value, list | range) else value
 
 
-def entrants_of(
+def configurations_of(
     entry: Mapping[str, Any],
     objective: Objective | Pair,
     folder: Path,
     overrides: Mapping[str, float],
-) -> Iterator[Entrant]:
+) -> Iterator[Configuration]:
     """One for each point of the entry's grid, which may vary parameters and limits."""
     params = fields(entry.get("params", {}), "params", (), None)
     points = grid_points(entry)
@@ -272,7 +284,9 @@ def entrants_of(
         label = point_label(whole_grid, point)
         shown = json.loads(json.dumps(point, default=str))
         budget, timeout = limits({**entry, **point})
-        yield Entrant(label, method, budget, _runs(entry), timeout, grid=whole_grid, point=shown)
+        yield Configuration(
+            label, method, budget, _runs(entry), timeout, grid=whole_grid, point=shown
+        )
 
 
 def grid_points(entry: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -311,7 +325,7 @@ def _references(
     instances: tuple[Instance, ...],
     folder: Path,
     overrides: Mapping[str, float],
-) -> Iterator[Entrant]:
+) -> Iterator[Configuration]:
     for entry in [] if given is False else given if isinstance(given, list) else [given]:
         with located("reference"):
             entry = fields(
@@ -329,7 +343,9 @@ def _references(
             limit = {"time_limit": overrides["time_limit"]} if "time_limit" in overrides else {}
             budget, timeout = limits({**entry, **limit})
             ships, only = range(least, most + 1), chosen_keys(entry.get("only"), instances)
-            yield Entrant(f"{method.name} (reference)", method, budget, 1, timeout, ships, only)
+            yield Configuration(
+                f"{method.name} (reference)", method, budget, 1, timeout, ships, only
+            )
 
 
 def _runs(entry: Mapping[str, Any]) -> int:
@@ -341,8 +357,8 @@ def limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
     return Budget(entry.get("time_limit"), entry.get("evaluations")), timeout
 
 
-def check_sizes(instances: tuple[Instance, ...], entrants: tuple[Entrant, ...]) -> None:
-    for entrant, instance in itertools.product(entrants, instances):
-        if entrant.method.check and entrant.takes(instance):
-            with located(f"{entrant.label} on {instance.name}"):
-                entrant.method.check(instance, entrant.budget)
+def check_sizes(instances: tuple[Instance, ...], configurations: tuple[Configuration, ...]) -> None:
+    for configuration, instance in itertools.product(configurations, instances):
+        if configuration.method.check and configuration.takes(instance):
+            with located(f"{configuration.label} on {instance.name}"):
+                configuration.method.check(instance, configuration.budget)

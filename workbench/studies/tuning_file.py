@@ -97,7 +97,7 @@ def _tuning(top: dict[str, Any], name: str, folder: Path, overrides: Values) -> 
         seed=whole(tune.get("seed", study.seed), "[tune]: seed", 0, MAX_SEED),
         instances=training,
         methods=tuple(methods.values()),
-        not_tuned=tuple(each.label for each in study.entrants if each.label not in tuned),
+        not_tuned=tuple(each.label for each in study.configurations if each.label not in tuned),
         **counts,
     )
     _warn_of_budgets(design)

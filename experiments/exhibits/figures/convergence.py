@@ -15,8 +15,8 @@ from experiments.exhibits.figures.style import (
     objective_label,
     wrapped,
 )
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView
 from experiments.statistics.primal_integral import Effort, primal_gap
 from experiments.studies.design import Measure
 from models.problem.decimals import plain
@@ -44,7 +44,7 @@ def uncounted_methods(study: StudyResults, instance: str) -> list[str]:
 def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
     """They say why a method has no curve, and how many of its runs found a schedule."""
     absent = uncounted_methods(study, instance) if effort == "evaluations" else []
-    runs, marks = study.runs[study.runs["instance"] == instance], Details(study).marks
+    runs, marks = study.runs[study.runs["instance"] == instance], ObjectiveView(study).flags
     ended = runs[runs["status"] != "failed"].groupby("method")["value"]
     without_median = {m for m, values in ended if 0 < values.count() <= len(values) / 2}
     labels = []
@@ -129,8 +129,8 @@ def convergence_caption(study: StudyResults, name: str, curves: pd.DataFrame, sc
         caption += " An evaluation is not the same work in every method: compare their times too."
     if effort == "evaluations" and (absent := uncounted_methods(study, name)):
         caption += f" Not drawn, for counting no evaluations: {', '.join(absent)}."
-    if any(details.marks.credited(method, name) != method for method in study.methods):
-        caption += details.marks.credit_note
+    if any(details.flags.credited(method, name) != method for method in study.methods):
+        caption += details.flags.credit_note
     return caption
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from matplotlib.axes import Axes
 
 from experiments.exhibits.figures.style import SMALL, look
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
-from experiments.statistics.coverage import Block, success, success_text
+from experiments.results.views import ObjectiveView
+from experiments.statistics.scores import Block, success, success_text
 from models.problem.errors import whole
 
 RATE_NOTE = " A percentage is the share of runs that found a schedule, where some did not."
@@ -16,7 +16,7 @@ FLATTERS = " The point is over those runs alone, so it flatters the method; at 0
 
 def chosen_block(study: StudyResults, part: int) -> Block:
     """`part` counts from 1, as the figures' names do."""
-    found = Details(study).blocks or [Block([], [])]
+    found = ObjectiveView(study).blocks or [Block([], [])]
     return found[whole(part, "part", 1, len(found)) - 1]
 
 
@@ -35,7 +35,7 @@ def block_notes(study: StudyResults, block: Block) -> list[str]:
 
 
 def block_labels(study: StudyResults, block: Block) -> list[str]:
-    pairs = zip(Details(study).labels, block_notes(study, block), strict=True)
+    pairs = zip(ObjectiveView(study).labels, block_notes(study, block), strict=True)
     return [f"{label} {note}".strip() for label, note in pairs]
 
 

@@ -16,9 +16,9 @@ from experiments.exhibits.figures.style import (
     look,
     objective_label,
 )
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
-from experiments.statistics.coverage import Block, success
+from experiments.results.views import ObjectiveView
+from experiments.statistics.scores import Block, success
 from models.problem.errors import InputError
 
 Fleet = tuple[int, int]  # tugs, and their horsepower where that is needed to tell fleets apart
@@ -104,11 +104,11 @@ def plot_fleet_size(study: StudyResults, ax: Axes | None = None) -> Axes:
         labels = [f"{tugs} ({power:.0f})" for tugs, power in pairs]
         ax.set_xticks(x, labels if crowded else [each.replace(" ", "\n") for each in labels])
         ax.tick_params(axis="x", labelrotation=90 if crowded else 0)
-    objective, lists = Details(study).objective, data["instances"].iloc[0]
+    objective, lists = ObjectiveView(study).objective, data["instances"].iloc[0]
     ax.set_xlabel("Tugs" if by_count else "Tugs (total horsepower)")
     over = f",\nmean of {lists:,} instances" if lists > 1 else ""
     ax.set_ylabel(objective_label(objective) + over)
     shares = (data["success"][data["method"] == method] for method in study.methods)
     show_rates(ax, (zip(x, each, strict=True) for each in shares))
-    legend(ax, Details(study).labels, keys)
+    legend(ax, ObjectiveView(study).labels, keys)
     return ax

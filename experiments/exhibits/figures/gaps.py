@@ -20,9 +20,9 @@ from experiments.exhibits.figures.style import (
     look,
     wrapped,
 )
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
-from experiments.statistics.coverage import blocks, success
+from experiments.results.views import ObjectiveView
+from experiments.statistics.scores import blocks, success
 from experiments.studies.design import Measure
 
 
@@ -124,7 +124,7 @@ def plot_time_by_size(study: StudyResults, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     _against_size(study, size_data(study), "seconds", ax)
     ax.set(yscale="log", ylabel="Mean time of a run (s)")
-    legend(ax, Details(study).labels)
+    legend(ax, ObjectiveView(study).labels)
     return ax
 
 
@@ -139,12 +139,12 @@ def _against_size(study: StudyResults, data: pd.DataFrame, column: str, ax: Axes
         ax.set_xscale("log")
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=ScalarFormatter())
         ax.xaxis.set_minor_formatter(NullFormatter())
-    ax.set_xlabel(Details(study).members.capitalize())
+    ax.set_xlabel(ObjectiveView(study).members.capitalize())
 
 
 def _method_labels(study: StudyResults, narrow: bool, part: int) -> list[str]:
     notes = block_notes(study, chosen_block(study, part))
     return [
         f"{wrapped(label, 24 if narrow else 34)}\n{note}".strip()
-        for label, note in zip(Details(study).labels, notes, strict=True)
+        for label, note in zip(ObjectiveView(study).labels, notes, strict=True)
     ]

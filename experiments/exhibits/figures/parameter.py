@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from experiments.exhibits.figures.coverage import show_rates
 from experiments.exhibits.figures.score import Score
 from experiments.exhibits.figures.style import axes_or_new, is_narrow, legend, look, wrapped
-from experiments.results.details import Details
 from experiments.results.flags import UNCREDITED, signed
 from experiments.results.frames import StudyResults
-from experiments.statistics.coverage import success
+from experiments.results.views import ObjectiveView
+from experiments.statistics.scores import success
 from experiments.studies.design import Measure
 from models.problem.errors import InputError, unknown
 
@@ -21,7 +21,7 @@ _LIMITS = {"evaluations": "Budget (evaluations)", "time_limit": "Time limit (s)"
 
 def varied_parameters(study: StudyResults) -> list[str]:
     values: dict[tuple[str, str], set[str]] = {}
-    for grid, point in Details(study).points.values():
+    for grid, point in ObjectiveView(study).points.values():
         for name, value in point.items():
             values.setdefault((grid, name), set()).add(json.dumps(value))
     return list(dict.fromkeys(name for (_, name), seen in values.items() if len(seen) > 1))
@@ -55,7 +55,7 @@ def parameter_data(study: StudyResults, name: str, measure: Measure = "gap") -> 
     columns = ["line", "method", "value", "instances", details.gap, "to_bound", "success"]
     data = pd.DataFrame(rows, columns=columns)
     for kind in UNCREDITED:
-        if marked := {line for line, method, *_ in rows if details.marks.count(kind, method)}:
+        if marked := {line for line, method, *_ in rows if details.flags.count(kind, method)}:
             data[kind] = data["line"].isin(marked)
     return data.assign(**dict.fromkeys(score.added, added))
 

@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from experiments.exhibits.figures.coverage import block_labels, block_line, chosen_block
 from experiments.exhibits.figures.score import LINEAR_UP_TO, Score, spread_integrals
 from experiments.exhibits.figures.style import axes_or_new, legend, look
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
-from experiments.statistics.coverage import Block
+from experiments.results.views import ObjectiveView
+from experiments.statistics.scores import Block
 from experiments.studies.design import Measure
 
 Spacing = Callable[[float, float, int], np.ndarray]
@@ -57,7 +57,9 @@ def plot_performance_profile(
     is_spread = measure == "integral" and spread_integrals(ax, data.iloc[:, 1])
     spaced: Spacing = _spread_places if is_spread else np.linspace
     _steps(ax, study, block, data, least, most + (most - least) / 12, spaced)
-    behind = "Ratio to" if is_ratio else _ABOVE.get(Details(study).objective.unit, "Excess over")
+    behind = (
+        "Ratio to" if is_ratio else _ABOVE.get(ObjectiveView(study).objective.unit, "Excess over")
+    )
     if measure == "integral":
         behind = "Primal integral above"
     ax.set_xlabel(f"{behind} the best mean{block_line(study, block)}")
@@ -71,7 +73,7 @@ def _spread_places(low: float, high: float, count: int) -> np.ndarray:
 
 def target_data(study: StudyResults, within_percent: float = 0, part: int = 1) -> pd.DataFrame:
     """When each run first came within a margin of the best known value of its instance."""
-    runs = chosen_block(study, part).of(study.runs.assign(trace=Details(study).traces))
+    runs = chosen_block(study, part).of(study.runs.assign(trace=ObjectiveView(study).traces))
     runs = runs.merge(study.references[["instance", "best_known"]], how="left")
     best = runs["best_known"].astype(float)
     targets = best + best.abs() * (within_percent / 100 + 1e-14)
@@ -90,7 +92,7 @@ def plot_time_to_target(
 ) -> Axes:
     """The share of all runs that have reached the optimum, or the best known value, by time."""
     ax, data = axes_or_new(ax), target_data(study, within_percent, part)
-    block, details = chosen_block(study, part), Details(study)
+    block, details = chosen_block(study, part), ObjectiveView(study)
     longest = max([1e-3, *study.runs["seconds"].dropna()])
     ax.set_xscale("log")
     _steps(

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.results.details import Details
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView
 from experiments.results.wording import SCORE_WORDS, short_unit
 from experiments.studies.design import Measure
 from models.problem.errors import unknown
@@ -31,7 +31,7 @@ class Score:
     def __init__(self, study: StudyResults, measure: Measure = "gap") -> None:
         if measure not in get_args(Measure):
             raise unknown("measure", measure, get_args(Measure))
-        self._study, self.details, self.measure = study, Details(study), measure
+        self._study, self.details, self.measure = study, ObjectiveView(study), measure
         self.best = study.references.set_index("instance")["best_known"].astype(float)
         details, self.words = self.details, SCORE_WORDS[measure]
         self.in_percent = bool((self.best.dropna() > 0).all())

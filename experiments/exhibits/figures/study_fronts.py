@@ -10,8 +10,8 @@ from experiments.exhibits.figures.fronts import draw_fronts
 from experiments.exhibits.figures.gaps import draw_box
 from experiments.exhibits.figures.style import axes_or_new, is_narrow, wrapped
 from experiments.results.frames import StudyResults, ranked
-from experiments.results.front_details import FrontDetails
-from experiments.statistics.coverage import Block
+from experiments.results.views import FrontView
+from experiments.statistics.scores import Block
 from models.contract.front import Front
 from models.problem.errors import InputError, unknown
 
@@ -65,7 +65,7 @@ def fronts_by_method(study: StudyResults, instance: str | None) -> dict[str, lis
     runs = runs[(runs["instance"] == instance) & ~runs["is_reference"]]
     runs = ranked(runs[runs["status"] != "failed"])
     return {
-        study.records.marks.credited(method, instance): [
+        study.records.flags.credited(method, instance): [
             fronts[key] for key in runs["id"][runs["method"] == method]
         ]
         for method in study.methods
@@ -79,12 +79,12 @@ def median_fronts(study: StudyResults, instance: str | None) -> dict[str, Front]
 
 
 def spread_data(study: StudyResults, block: Block) -> pd.DataFrame:
-    column = FrontDetails(study).indicator.column
+    column = FrontView(study).indicator.column
     return block.of(study.runs)[["instance", "method", "run", "reference_status", column]]
 
 
 def spread_labels(study: StudyResults, block: Block, narrow: bool) -> list[str]:
-    details, data = FrontDetails(study), spread_data(study, block)
+    details, data = FrontView(study), spread_data(study, block)
     labels = []
     for method, label in zip(study.methods, details.labels, strict=True):
         scored = data[details.indicator.column][data["method"] == method].notna()
@@ -96,7 +96,7 @@ def spread_labels(study: StudyResults, block: Block, narrow: bool) -> list[str]:
 
 def draw_spread(study: StudyResults, block: Block, ax: Axes) -> None:
     """A box per method, of the indicator that the tests use."""
-    indicator, data = FrontDetails(study).indicator, spread_data(study, block)
+    indicator, data = FrontView(study).indicator, spread_data(study, block)
     for position, method in enumerate(study.methods):
         scores = data[indicator.column][data["method"] == method].dropna()
         draw_box(ax, position, indicator.factor * scores.to_numpy(float))

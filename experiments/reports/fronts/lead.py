@@ -12,7 +12,7 @@ from experiments.exhibits.table import Table, figure, small_figure, time_places
 from experiments.reports.grid import PARTIAL_NOTE, Grid
 from experiments.reports.study_tables import NO_REFERENCE
 from experiments.results.frames import StudyResults
-from experiments.results.front_details import INDICATORS, FrontDetails
+from experiments.results.views import INDICATORS, FrontView
 
 _PROOFS = {"complete": "complete", "infeasible": "infeasible", "failed": "failed"}
 
@@ -30,10 +30,10 @@ def lead_table(study: StudyResults) -> Table:
 
 class _Lead:
     def __init__(self, study: StudyResults) -> None:
-        self.study, self.details = study, FrontDetails(study, "hypervolume")
+        self.study, self.details = study, FrontView(study, "hypervolume")
         self.references = study.references.set_index("instance")
         measures = [m for m in INDICATORS if m != "exact" or self.details.proven]
-        self.grids = {m: Grid(study, FrontDetails(study, m)) for m in measures}
+        self.grids = {m: Grid(study, FrontView(study, m)) for m in measures}
         self.grid = self.grids["hypervolume"]
         self.marks = self.grid.marks
         self.means = {m: grid.of("mean") for m, grid in self.grids.items()}
@@ -163,7 +163,7 @@ class _Lead:
     def _is_best(self, method: str, line: Line, means: pd.Series, is_highest: bool) -> bool:
         if method not in means or len(self.grid.methods) < 2 or (is_highest and not means.any()):
             return False
-        if not all(self.details.marks.may_be_bold(method, name) for name in line.instances):
+        if not all(self.details.flags.may_be_bold(method, name) for name in line.instances):
             return False
         return math.isclose(means[method], means.max() if is_highest else means.min())
 

@@ -12,8 +12,8 @@ from experiments.reports.marking import marked
 from experiments.reports.study_tables import run_test_tables
 from experiments.results.comparing import compare_runs, compare_study
 from experiments.results.frames import StudyResults
-from experiments.results.front_details import INDICATORS, FrontDetails
-from experiments.statistics.coverage import Block
+from experiments.results.views import INDICATORS, FrontView
+from experiments.statistics.scores import Block
 from experiments.statistics.sentences import counted, describe
 from experiments.studies.out_folder import REPORT_FILES, publishing
 
@@ -22,7 +22,7 @@ def write_front_report(study: StudyResults) -> Report:
     from experiments.exhibits.charts import comparison_charts
     from experiments.exhibits.front_charts import absent_charts, front_charts
 
-    details, comparison = FrontDetails(study), compare_study(study)
+    details, comparison = FrontView(study), compare_study(study)
     of_runs = f"the runs' {details.indicator.words}"
     tests = [
         *comparison_tables(comparison),
@@ -33,7 +33,7 @@ def write_front_report(study: StudyResults) -> Report:
         lead,
         wide_table(study),
         *(
-            marked(replace(each, caption=each.caption + details.brief_note), details.marks)
+            marked(replace(each, caption=each.caption + details.brief_note), details.flags)
             for each in tests
         ),
         scales_table(study),
@@ -41,7 +41,7 @@ def write_front_report(study: StudyResults) -> Report:
     ]
     report = Report(
         title=study.name,
-        findings=[*_findings(study, details), *describe(comparison, details.marks.credited)],
+        findings=[*_findings(study, details), *describe(comparison, details.flags.credited)],
         tables=[table for table in tables if table.rows],
         cautions=[*details.doubts, *cautions(study)],
         method=_method(study, details),
@@ -50,14 +50,14 @@ def write_front_report(study: StudyResults) -> Report:
         lead=lead.name,
         lead_link="Fronts",
     )
-    diagram = comparison_charts(comparison, details.report.figure_width, details.marks)
+    diagram = comparison_charts(comparison, details.report.figure_width, details.flags)
     with publishing(study.folder, REPORT_FILES) as draft:
         write_runs(study, draft)
         report.write(draft, [*diagram, *front_charts(study)])
     return report
 
 
-def _findings(study: StudyResults, details: FrontDetails) -> list[str]:
+def _findings(study: StudyResults, details: FrontView) -> list[str]:
     lines = [details.standard + details.scale_note] if details.standard else []
     lines += without_schedule(details, "Indicators")
     runs = study.runs[study.runs["instance"].isin(study.known)]
@@ -77,9 +77,9 @@ def _findings(study: StudyResults, details: FrontDetails) -> list[str]:
         counts, totals = found["method"].value_counts(sort=False), runs["method"].value_counts()
         if each := "; ".join(f"{m} {n:,} of {totals[str(m)]:,}" for m, n in counts.items()):
             lines.append(f"Runs with {what}: {each}. {effect}")
-    lines += [*details.marks.borrowings(), *_borrowed_points(study)]
+    lines += [*details.flags.borrowings(), *_borrowed_points(study)]
     for measure in INDICATORS:
-        under = FrontDetails(study, measure)
+        under = FrontView(study, measure)
         lines += [_means(under, block) for block in under.blocks]
     lines += not_run(details)
     if details.measure == "exact" and not details.proven:
@@ -109,7 +109,7 @@ def _borrowed_points(study: StudyResults) -> list[str]:
     return lines
 
 
-def _means(details: FrontDetails, block: Block) -> str:
+def _means(details: FrontView, block: Block) -> str:
     indicator, cells = details.indicator, block.of(details.scores)
     unit, means = "%" if indicator.factor == 100 else "", []
     for method in block.methods:
@@ -119,13 +119,13 @@ def _means(details: FrontDetails, block: Block) -> str:
             text = "not measured (it has none on some instance)"
         elif (own["scored"] < own["runs"] + own["unsolved"]).any():
             text += " (over the runs that have one)"
-        means.append(f"{details.marks.credited(method)} {text}")
+        means.append(f"{details.flags.credited(method)} {text}")
     over = counted(len(block.instances), "instance")
     share = ", as a share of the reference front's" if details.measure == "hypervolume" else ""
     return f"Mean {indicator.words} over {over}{share}: {'; '.join(means)}."
 
 
-def _method(study: StudyResults, details: FrontDetails) -> list[str]:
+def _method(study: StudyResults, details: FrontView) -> list[str]:
     return [
         f"The objectives are {' and '.join(study.objectives)}, both minimised, and the study's "
         f"seed is {details.seed}. Every point's schedule has passed an independent checker.",

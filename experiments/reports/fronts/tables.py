@@ -11,14 +11,14 @@ from experiments.reports.study_tables import by_method
 from experiments.reports.wide_tables import means_and_tests
 from experiments.results.comparing import compare_runs, compare_study
 from experiments.results.frames import StudyResults
-from experiments.results.front_details import INDICATORS, FrontDetails
+from experiments.results.views import INDICATORS, FrontView
 from experiments.statistics.arithmetic import places_for
 
 _STATUS = {"best-known": "best known", "no-solution": "unknown"}
 
 
 def wide_table(study: StudyResults) -> Table:
-    details = FrontDetails(study)
+    details = FrontView(study)
     indicator, grid = details.indicator, Grid(study, details)
     what = f"The {indicator.words}{', in per cent' if indicator.factor == 100 else ''}"
     table = means_and_tests(grid, what, indicator.places, compare_study(study), compare_runs(study))
@@ -35,7 +35,7 @@ def wide_table(study: StudyResults) -> Table:
 
 
 def summary_table(study: StudyResults) -> Table:
-    details = FrontDetails(study)
+    details = FrontView(study)
     shown = [each for name, each in INDICATORS.items() if name != "exact" or details.proven]
     header = ["Method", "Runs", "Points", *(each.heading for each in shown)]
     caption = "Means over each method's runs. Runs shown as a/b: only a of b gave a point. "
@@ -63,12 +63,12 @@ def summary_table(study: StudyResults) -> Table:
     table = by_method("summary", caption, [*header, "Time (s)", "Evals"], data, cells)
     # Every row names its instance, since a fitted table may break anywhere.
     rows = [(name, *row[1:]) for name, row in zip(data["instance"], table.rows, strict=True)]
-    return marked(replace(table, rows=rows, data=study.summary, fitted=True), details.marks)
+    return marked(replace(table, rows=rows, data=study.summary, fitted=True), details.flags)
 
 
 def scales_table(study: StudyResults) -> Table:
     """What a reader needs to work out the indicators from the points."""
-    details, data = FrontDetails(study), study.references
+    details, data = FrontView(study), study.references
     header, groups = ["Instance", "Front", "Points", "Proven"], []
     rows = [
         [name, _STATUS.get(status, status), str(points), str(proven)]

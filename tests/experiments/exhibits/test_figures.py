@@ -13,7 +13,7 @@ from experiments.exhibits.figures import style
 from experiments.exhibits.figures.fleet_size import fleet_data
 from experiments.exhibits.figures.gantt_colours import ship_colours
 from experiments.exhibits.figures.parameter import parameter_data
-from experiments.results.details import selection
+from experiments.results.views import selection
 from tests.support import run_command
 
 LONG = "Sampling under a rather long name"

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import workbench
 from experiments.exhibits.charts import comparison_charts, study_charts
 from experiments.results.comparing import compare_study
-from experiments.results.details import presented
+from experiments.results.views import presented
 from experiments.studies.design import Presentation
 from tests.experiments.stored import run, stored_study
 

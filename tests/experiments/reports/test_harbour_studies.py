@@ -14,8 +14,8 @@ from experiments.exhibits.figures.gaps import size_data
 from experiments.exhibits.figures.profiles import profile_data
 from experiments.reports.study_report import compare_study, write_study_report
 from experiments.statistics.across import compare
-from experiments.statistics.misses import misses_last, scores_with_misses
-from experiments.statistics.within import pairwise_runs
+from experiments.statistics.rank_tests import pairwise_runs
+from experiments.statistics.scores import misses_last, scores_with_misses
 from tests.harbours import EXAMPLE, harbour_references
 from workbench import Instance, StudyResults, run_study
 

@@ -10,7 +10,7 @@ from experiments.exhibits.latex import Group
 from experiments.exhibits.panels import panels
 from experiments.exhibits.table import Table
 from experiments.reports.study_report import write_study_report
-from experiments.results.details import presented
+from experiments.results.views import presented
 from experiments.studies.design import Presentation
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.experiments.stored import run, stored_study

@@ -14,7 +14,7 @@ from experiments.exhibits.escaping import Bold
 from experiments.exhibits.table import Table
 from experiments.reports.study_report import write_study_report
 from experiments.reports.wide_tables import deviation_table, wide_table
-from experiments.results.details import Details, presented
+from experiments.results.views import ObjectiveView, presented
 from experiments.studies.design import Presentation
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.figures import draw_only
@@ -142,7 +142,7 @@ def test_a_notebook_shows_studies_and_results_as_text(study):
 
 def test_an_overrun_is_marked_in_every_table_of_results(study, tmp_path, no_drawing):
     slightly_late = altered(study, tmp_path, "UPDATE runs SET seconds = 10.9", "random")
-    assert Details(slightly_late).marks.cautions() == []
+    assert ObjectiveView(slightly_late).marks.cautions() == []
     report = write_study_report(altered(study, tmp_path, "UPDATE runs SET seconds = 12", "random"))
     assert report.cautions[0].startswith("1 run of random overran")
     unmarked = {t.name for t in report.tables if "§" not in str(t.rows) or "§" not in t.caption}

@@ -7,7 +7,7 @@ from experiments.exhibits.escaping import Bold
 from experiments.exhibits.figures.convergence import curve_labels
 from experiments.exhibits.figures.parameter import line_labels, parameter_data
 from experiments.reports.study_report import write_study_report
-from experiments.results.flags import Marks
+from experiments.results.flags import Flags
 from experiments.studies.design import CODE_HASH
 from tests.support import ROOT
 from workbench import StudyResults, run_study
@@ -50,7 +50,7 @@ def test_a_private_search_is_marked_whether_or_not_its_result_is_scored(tmp_path
     methods = [{"label": "returns"}, {"label": "scores", "grid": {"finalists": [1, 5]}}]
     study = study_of(tmp_path, methods, others=EXAMPLES, objective="cost", reference="fcfs")
     private = list(study.methods)[:3]
-    assert [m for m in study.methods if study.records.marks.count("uncounted", m)] == private
+    assert [m for m in study.methods if study.records.flags.count("uncounted", m)] == private
     assert study.runs["value"][:3].max() < study.runs["value"][3:].min()
     report = write_study_report(study)
     assert bold(report) == []
@@ -65,7 +65,7 @@ def test_a_private_search_is_marked_whether_or_not_its_result_is_scored(tmp_path
 def test_a_front_that_was_found_privately_is_marked(tmp_path):
     design = {"objectives": ["fuel", "waiting"], "others": ["nsga2"], "reference": False}
     study = study_of(tmp_path, [{"label": "scores_a_front"}], **design)
-    assert [study.records.marks.signs(method) for method in study.methods] == ["¶", ""]
+    assert [study.records.flags.signs(method) for method in study.methods] == ["¶", ""]
     assert not [cell for cell in bold(write_study_report(study)) if "¶" in cell]
 
 
@@ -88,8 +88,8 @@ def test_what_counts_as_a_spent_budget(budget, time_limit, made, seconds, is_mar
     run = {"instance": "x", "method": "m", "value": 7, "evaluations": made, "seconds": seconds}
     run |= {"trace": "[[1, 0.0, 7]]", "borrowed": False, "found_by": "m", "reason": None}
     settings = {"evaluations": budget, "time_limit": time_limit, "params": {CODE_HASH: ""}}
-    assert Marks(pd.DataFrame([run]), {"m": settings}).signs("m") == "¶" * is_marked
+    assert Flags(pd.DataFrame([run]), {"m": settings}).signs("m") == "¶" * is_marked
 
 
 def test_an_earlier_releases_plug_in_that_spent_its_budget_is_unmarked():
-    assert StudyResults(ROOT / "tests/data/study-with-plug-in").records.marks.kinds == []
+    assert StudyResults(ROOT / "tests/data/study-with-plug-in").records.flags.kinds == []

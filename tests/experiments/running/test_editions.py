@@ -101,7 +101,7 @@ def design(folder):
 
 
 def to_do(study, out):
-    return {task.entrant.label for task in preview(read_study(study), out)}
+    return {task.configuration.label for task in preview(read_study(study), out)}
 
 
 @contextlib.contextmanager

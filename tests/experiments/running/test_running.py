@@ -13,7 +13,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from experiments.studies import store
-from experiments.studies.design import Entrant
+from experiments.studies.design import Configuration
 from tests.support import ROOT, make_instance, run_command, start_command, wait_until, without_times
 from workbench import StudyResults, check, run_study
 from workbench.studies.run import run_and_report
@@ -157,9 +157,13 @@ def test_a_second_process_is_told(tmp_path):
 
 @pytest.mark.usefixtures("blank_figures")
 def test_each_kind_of_failure_is_recorded_and_the_others_go_on(tmp_path, monkeypatch):
-    limit = Entrant.hang_limit.fget  # it is kept for the run that hangs: the others may take long
+    limit = (
+        Configuration.hang_limit.fget
+    )  # it is kept for the run that hangs: the others may take long
     monkeypatch.setattr(
-        Entrant, "hang_limit", property(lambda self: limit(self) if "hangs" in self.label else 999)
+        Configuration,
+        "hang_limit",
+        property(lambda self: limit(self) if "hangs" in self.label else 999),
     )
     (tmp_path / "faulty.py").write_text(FAULTY)
     causes = {

@@ -11,8 +11,7 @@ from scipy import stats
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.figures.critical_difference import joined_groups
 from experiments.statistics.across import compare
-from experiments.statistics.exact import rank_sum_p
-from experiments.statistics.holm import holm
+from experiments.statistics.rank_tests import holm, rank_sum_p
 from experiments.statistics.sentences import describe
 from tests.support import SHARED, run_command
 

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.statistics.gaps import mean_gaps
+from experiments.statistics.rank_tests import a12, against, pairwise_runs, win_tie_loss
+from experiments.statistics.scores import mean_gaps
 from experiments.statistics.summary import mean_interval
-from experiments.statistics.within import a12, against, pairwise_runs, win_tie_loss
 
 
 def runs(instance="x", reference=10, **values):

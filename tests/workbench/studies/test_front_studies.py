@@ -16,13 +16,13 @@ from experiments.reports.fronts.lead import lead_table
 from experiments.reports.fronts.tables import summary_table, wide_table
 from experiments.reports.study_report import write_study_report
 from experiments.results.comparing import compare_runs
-from experiments.results.details import presented
 from experiments.results.frames import DoubtfulProof
+from experiments.results.views import presented
 from experiments.running.runner import preview
 from experiments.running.worker_process import _front_row
 from experiments.studies import store
 from experiments.studies.design import FrontPresentation, seed_key
-from experiments.studies.packing import packed
+from experiments.studies.store import packed
 from models.contract.front import Front, Point, WeightedBound
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from workbench import InputError, StudyResults
@@ -53,7 +53,7 @@ def made(folder, fronts, runs=1, instances=1):
         writer.begin(study)
         ended = []
         for task in study.tasks():
-            label = task.entrant.label if task.entrant in study.entrants else "R"
+            label = task.configuration.label if task.configuration in study.configurations else "R"
             found = fronts(label, study.instances.index(task.instance), task.id.run)
             if found is None:
                 ended.append(store.Finished(task.id, failure="it broke"))
@@ -106,7 +106,7 @@ def test_every_point_comes_back_with_its_schedule(real):
 def test_it_resumes_and_older_versions_refuse_it(real):
     with pytest.warns(UserWarning, match="earlier settings"):
         left = preview(read_study(REAL | {"runs": 3}), real.folder)
-    assert [(task.entrant.label, task.id.run) for task in left] == [("nsga2", 3)]
+    assert [(task.configuration.label, task.id.run) for task in left] == [("nsga2", 3)]
     assert sql(real.folder, "PRAGMA user_version") == [(3,)]
 
 
@@ -285,14 +285,14 @@ def test_a_wrong_study_is_refused(change, words):
 
 
 def test_an_edit_to_either_function_keeps_the_seeds_and_makes_new_runs(tmp_path):
-    entrants = []
+    configurations = []
     for factor in (1, 2):
         code = tmp_path / "own.py"
         code.write_text(f"def last(instance, jobs):\n    return {factor} * jobs[-1].end\n")
         design = {"objectives": [f"{code}:last", "fuel"], "methods": ["nsga2"]}
         study = read_study(BASE | design)
-        entrants += study.entrants
+        configurations += study.configurations
         assert not study.references
-    first, second = (json.loads(json.dumps(each.settings)) for each in entrants)
+    first, second = (json.loads(json.dumps(each.settings)) for each in configurations)
     assert first != second
     assert seed_key(first) == seed_key(second)

@@ -56,7 +56,7 @@ def test_too_large_a_tuning_is_refused(nothing_is_expanded, method, tune, trials
 def test_a_study_at_the_limit_is_taken_and_only_counts_its_own_instances():
     methods = [{"method": "fcfs", "only": "5x4-1111"}]
     study = read_study({"instances": ["paper:small"], "methods": methods, "runs": 1_000_000})
-    assert study.entrants[0].runs == 1_000_000
+    assert study.configurations[0].runs == 1_000_000
 
 
 def test_the_flag_counts_in_place_of_the_files_runs(tmp_path):

@@ -125,9 +125,9 @@ def test_every_bundled_study_reads():
 
 def test_every_method_of_the_harbour_study_runs_on_enough_instances_for_its_tests():
     study = read_study("bundled:harbours")
-    assert all(each.takes(x) for each in study.entrants for x in study.instances)
-    assert math.comb(len(study.entrants), 2) * 2 ** (1 - len(study.instances)) < 0.001
-    assert next(e.runs for e in study.entrants if e.label == study.report.control) >= 10
+    assert all(each.takes(x) for each in study.configurations for x in study.instances)
+    assert math.comb(len(study.configurations), 2) * 2 ** (1 - len(study.instances)) < 0.001
+    assert next(e.runs for e in study.configurations if e.label == study.report.control) >= 10
 
 
 def test_overrides_replace_runs_and_budgets_but_not_a_grids_own():
@@ -138,7 +138,7 @@ def test_overrides_replace_runs_and_budgets_but_not_a_grids_own():
     design = {"instances": ["paper:small/5x4-1111"], "methods": methods}
     with pytest.warns(UserWarning, match="a grid varies evaluations"):
         study = read_study(design, overrides={"runs": 2, "evaluations": 50, "time_limit": 3})
-    everyone = *study.entrants, *study.references
+    everyone = *study.configurations, *study.references
     assert [(e.runs, e.budget.evaluations, e.budget.time_limit) for e in everyone] == [
         *((2, 50, 3), (2, 1, 3), (2, 2, 3)),
         (1, None, 3),

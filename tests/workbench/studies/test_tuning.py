@@ -245,8 +245,10 @@ def test_a_grids_points_are_tuned_apart_and_unequal_budgets_are_told():
     study["tune"]["evaluations"] = 30
     file = read_tuning(study)
     assert [each.budget.evaluations for each in file.design.methods] == [30, 30]
-    entrants = read_study(file.with_values([{"elite": True}, {"elite": False}])).entrants
-    assert [(e.label, e.budget.evaluations, e.method.params.elite) for e in entrants] == [
+    configurations = read_study(
+        file.with_values([{"elite": True}, {"elite": False}])
+    ).configurations
+    assert [(e.label, e.budget.evaluations, e.method.params.elite) for e in configurations] == [
         ("ga (evaluations=9)", 9, True),
         ("ga (evaluations=99)", 99, False),
     ]

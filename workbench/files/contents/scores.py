@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from experiments.exhibits.escaping import from_spreadsheet
-from experiments.statistics.misses import scores_with_misses
+from experiments.statistics.scores import scores_with_misses
 from models.problem.errors import unknown
 from workbench.files.cells import columns
 from workbench.files.cells.headers import Header
