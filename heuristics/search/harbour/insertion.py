@@ -4,15 +4,33 @@ A sweep goes through the times at which some tug could be there. At each, every 
 cheapest gap so far, a team is chosen from the offers, and a promising team is put on trial.
 """
 
+import math
+
 from heuristics.kernels.random_numbers import random_share
 from heuristics.search.harbour.plan import Plan
-from heuristics.search.harbour.prices import chain_price, knock_on, trial
-from heuristics.search.harbour.routes import fare, first_gap, is_idle, least_fare, link
-from heuristics.search.harbour.teams import choose_team
-from heuristics.search.harbour.timing import reached
+from heuristics.search.harbour.routes import (
+    fare,
+    first_gap,
+    gap_at,
+    is_idle,
+    least_fare,
+    link,
+    seat,
+)
+from heuristics.search.harbour.timing import (
+    HORIZON,
+    along_route,
+    chain_price,
+    knock_on,
+    reached,
+    retime,
+    settle,
+    trial,
+)
+from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.contract.incumbent import NO_VALUE
-from models.problem.harbour import NONE
+from models.problem.harbour import NEVER, NONE
 
 _MOST_TIMES = 500  # ends a sweep in which waiting is free
 
@@ -125,3 +143,148 @@ def _try_team(p: Plan, j: int, best: float) -> float:
     for tug in p.tugs:
         tug.best_gap = tug.offer if tug.is_chosen else NONE
     return price
+
+
+@kernel
+def choose_team(tugs: Array, count: int, horsepower: int, seats: int) -> bool:
+    """Set `is_chosen`, greedily and then by exchanges. False if the offers make no team."""
+    lowest = 0.0
+    for tug in tugs:
+        tug.is_chosen = False
+        if tug.offer != NONE:
+            lowest = min(lowest, tug.price)
+    size = power = 0
+    while size < count or power < horsepower:
+        share = max(0, horsepower - power) / max(1, count - size)
+        pick = _best_value(tugs, share, lowest)
+        if pick == NONE or size == seats:
+            return False
+        tugs[pick].is_chosen = True
+        size, power = size + 1, power + tugs[pick].horsepower
+    if horsepower:
+        size = _trim(tugs, size, count, power - horsepower)
+    for tug in tugs:  # a tug may gain by being carried along
+        if tug.offer != NONE and not tug.is_chosen and tug.price < 0 and size < seats:
+            tug.is_chosen, size = True, size + 1
+    return True
+
+
+@inline_kernel
+def _best_value(tugs: Array, share: float, lowest: float) -> int:
+    """The cheapest tug left, where one with less than its `share` of the power counts as less."""
+    pick, least = NONE, math.inf
+    for i in range(len(tugs)):
+        tug = tugs[i]
+        if tug.offer != NONE and not tug.is_chosen:
+            price = tug.price - lowest
+            if tug.horsepower < share:
+                price *= share / tug.horsepower
+            if price < least:
+                pick, least = i, price
+    return pick
+
+
+@inline_kernel
+def _trim(tugs: Array, size: int, count: int, surplus: int) -> int:
+    """Spend spare horsepower on dropping tugs, or on cheaper ones. Returns the new size."""
+    for member in tugs:
+        if member.is_chosen and size > count and member.horsepower <= surplus:
+            member.is_chosen, size, surplus = False, size - 1, surplus - member.horsepower
+    for i in range(len(tugs)):
+        if tugs[i].is_chosen:
+            pick, needed = i, tugs[i].horsepower - surplus
+            for k in range(len(tugs)):
+                is_free = tugs[k].offer != NONE and not tugs[k].is_chosen
+                if is_free and tugs[k].horsepower >= needed and tugs[k].price < tugs[pick].price:
+                    pick = k
+            tugs[i].is_chosen = False
+            tugs[pick].is_chosen, surplus = True, tugs[pick].horsepower - needed
+    return size
+
+
+_MOST_GAPS = 100  # of one route, where waiting is free
+
+
+@kernel
+def insert_alone(p: Plan, j: int, most: float) -> bool:
+    """Put movement j into the cheapest gap, if that costs less than `most`."""
+    best, best_gap = most, NONE
+    last_tug = p.visits[j * p.seats].kept_tug  # it has a good price, which cuts the others short
+    for turn in range(len(p.tugs)):
+        i = last_tug + turn - (len(p.tugs) if last_tug + turn >= len(p.tugs) else 0)
+        twin = p.tugs[i].twin
+        if twin != NONE and is_idle(p, i) and is_idle(p, twin):
+            continue
+        price, gap = _cheapest_gap(p, i, j, best)
+        if gap != NONE:
+            best, best_gap = price, gap
+    if best_gap != NONE:
+        seat(p, j, best_gap)
+        settle(p, j)
+        retime(p)
+    return best_gap != NONE
+
+
+@inline_kernel
+def _cheapest_gap(p: Plan, i: int, j: int, best: float) -> tuple[float, int]:
+    node, state, best_gap = p.nodes[j], p.state[0], NONE
+    opening = state.per_tug if state.per_tug and is_idle(p, i) else 0
+    free_until = node.start if node.rate or node.follower != NONE else node.latest
+    gap = first_gap(p, i, node.start)
+    for _ in range(_MOST_GAPS):
+        before, following = p.visits[gap].node, p.visits[gap].after
+        after, since = p.visits[following].node, p.nodes[before].start
+        if since > free_until and (
+            chain_price(p, j, since) + state.fare_weight * least_fare(p, i, j) >= best
+        ):
+            break
+        asked = state.fare_weight * fare(p, i, before, j, after) + opening
+        if asked < best:
+            draw = random_share(p.rng)
+            if draw >= state.blink:
+                asked += state.noise * draw
+                price = asked + _delays(p, gap, j, best - asked)
+                if price < best:
+                    best, best_gap = price, gap
+        if after >= p.movements:
+            break
+        gap = following
+    return best, best_gap
+
+
+@inline_kernel
+def _delays(p: Plan, gap: int, j: int, limit: float) -> float:
+    """Their price, of which a part will do once it reaches the limit."""
+    node, before = p.nodes[j], p.visits[gap].node
+    start = max(node.start, reached(p, before, p.nodes[before].start, j))
+    own = chain_price(p, j, start)
+    if own >= limit:
+        return own
+    others, is_whole = along_route(p, gap, j, start, limit - own, HORIZON)
+    if own + others >= limit or (is_whole and node.follower == NONE):
+        return own + others
+    for tug in p.tugs:
+        tug.is_chosen = False
+    tug = p.tugs[p.visits[gap].tug]
+    tug.is_chosen, tug.offer = True, gap
+    return min(0.0, others) + trial(p, j, start, limit - min(0.0, others))
+
+
+_AFTER_ALL = 2 * NEVER
+
+
+@kernel
+def insert_all(p: Plan, movements: Array) -> None:
+    """A predecessor must come before its follower. Then the ends of the routes always do."""
+    for j in movements:
+        if not insert(p, j, p.nodes[j].tugs, p.nodes[j].start, math.inf):
+            insert(p, j, p.nodes[j].tugs, _AFTER_ALL, math.inf)
+
+
+@kernel
+def append_all(p: Plan, movements: Array, teams: Array) -> None:
+    """Put each movement at the end of its team's routes. `teams` is [movement, tug]."""
+    for j in movements:
+        for tug in range(len(p.tugs)):
+            p.tugs[tug].best_gap = gap_at(p, tug, _AFTER_ALL) if teams[j, tug] else NONE
+        link(p, j)

@@ -8,18 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from heuristics.kernels.listed_plans import seats_for
-from heuristics.search.harbour.annealing import anneal, record
-from heuristics.search.harbour.building import append_all, insert_all
-from heuristics.search.harbour.plan import Plan, best_routes, empty_plan
-from heuristics.search.harbour.routes import keep
-from heuristics.search.harbour.tuning import (
+from heuristics.search.harbour.annealing import (
     GROWTH,
+    anneal,
     end_rescue,
+    record,
     rescue_temperatures,
     round_lengths,
     set_weights,
     temperatures,
 )
+from heuristics.search.harbour.insertion import append_all, insert_all
+from heuristics.search.harbour.plan import Plan, best_routes, empty_plan
+from heuristics.search.harbour.routes import keep
 from heuristics.search.parameters import Params
 from models.bounds.harbour.combined import harbour_bound
 from models.contract.budget import Budget, Clock

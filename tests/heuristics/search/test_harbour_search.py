@@ -10,11 +10,10 @@ import numpy as np
 import pytest
 
 from heuristics.search.harbour import auto, search
-from heuristics.search.harbour.annealing import anneal
-from heuristics.search.harbour.building import insert_all
+from heuristics.search.harbour.annealing import anneal, round_lengths, set_weights
+from heuristics.search.harbour.insertion import insert_all
 from heuristics.search.harbour.plan import empty_plan
 from heuristics.search.harbour.routes import keep
-from heuristics.search.harbour.tuning import round_lengths, set_weights
 from heuristics.search.parameters import Params
 from models.contract.budget import Budget
 from models.contract.evidence import FalseBound
