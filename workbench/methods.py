@@ -264,9 +264,9 @@ def obstacle_of(instance: Instance) -> str | None:
     """Why some movement could not be served even alone."""
     if not instance.features & {"time windows", "shifts"}:
         return None  # nothing else can rule out every schedule
-    from models.bounds.harbour.reach import reach_of
+    from models.bounds.harbour.windows import time_windows
 
-    return reach_of(harbour_of(instance)).obstacle
+    return time_windows(harbour_of(instance)).obstacle
 
 
 def _load(name: str, objective: Objective, instance: Instance) -> None:

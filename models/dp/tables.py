@@ -14,7 +14,7 @@ from models.bounds.harbour.flow.grid import BARRED
 from models.bounds.harbour.flow.kinds import alike
 from models.bounds.harbour.flow.proof import Proof
 from models.bounds.harbour.network import Network
-from models.bounds.harbour.reach import reach_of
+from models.bounds.harbour.windows import time_windows
 from models.problem.harbour import NEVER, NONE, Harbour
 
 MOST_MOVEMENTS, MOST_TUGS = 62, 12
@@ -160,7 +160,7 @@ def _teams(network: Network, j: int, tugs: list[int]) -> list[int]:
 def _fleet(proof: Proof, sorts: list[list[int]], places: Array) -> Fleet:
     (h, costs), grid, scale = proof.market[:2], proof.grid, proof.market.scale
     spots, is_unused = np.tile(places, 2), np.repeat([False, True], len(places))
-    times, w = reach_of(h).times[spots], grid.windows
+    times, w = time_windows(h).times[spots], grid.windows
     minutes = np.arange(h.first_ready, (w.earliest + w.width).max() + 1)
     nodes = grid.first_wait(np.repeat(minutes[:, None], len(grid.origins), axis=1))
 

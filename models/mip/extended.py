@@ -16,7 +16,7 @@ from typing import Any
 import pulp
 
 from models.bounds.harbour.network import Network, starts_within
-from models.bounds.harbour.reach import reach_of
+from models.bounds.harbour.windows import time_windows
 from models.contract.budget import Clock
 from models.contract.evidence import is_credible
 from models.contract.incumbent import NO_SCHEDULE, Cap
@@ -286,7 +286,7 @@ def solve_extended(
 
 def _last_end(harbour: Harbour, objective: Objective, most: int | None) -> int:
     """No schedule ends later or, given `most`, none whose value is at most that."""
-    latest = reach_of(harbour).latest
+    latest = time_windows(harbour).latest
     if most is not None:
         latest = starts_within(harbour, Cap(objective, most), latest)
     return max(start + duration for start, duration in zip(latest, harbour.duration, strict=True))

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from models.bounds.harbour.network import Network
-from models.bounds.harbour.reach import Reach
+from models.bounds.harbour.windows import TimeWindows
 from models.bounds.paper.fluid import fluid_bound
 from models.bounds.paper.makespan import MakespanBound, reachable_makespans
 from models.bounds.paper.resources import fleet_resources
@@ -56,7 +56,7 @@ def textbook_model(instance: Instance, objective: Objective, minutes: int, clock
 def pose_textbook(best: Incumbent, clock: Clock) -> Posed:
     timeline = Timeline(best.instance)
     model = textbook_model(timeline.short, best.objective, least_horizon(timeline.short), clock)
-    earliest = Reach(harbour_of(best.instance)).earliest if timeline.is_cut else None
+    earliest = TimeWindows(harbour_of(best.instance)).earliest if timeline.is_cut else None
     hidden = timeline.hidden(best.objective, earliest) if earliest else 0
     if best.has_schedule:  # in a further round, or from the user
         model.require(model.value <= best.value - 1 - hidden)

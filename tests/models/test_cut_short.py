@@ -4,7 +4,7 @@ import dataclasses
 
 import pytest
 
-from models.bounds.harbour.reach import Reach
+from models.bounds.harbour.windows import TimeWindows
 from models.bounds.paper import makespan, workload
 from models.bounds.paper.fluid import fluid_bound
 from models.bounds.paper.makespan import MakespanBound
@@ -61,7 +61,7 @@ def _expire(clock):
 
 def test_the_compiled_loops_equal_the_plain_ones(monkeypatch):
     def found(harbour):
-        reach = Reach(harbour)
+        reach = TimeWindows(harbour)
         return first_ready_first_served(harbour), reach.earliest, reach.latest, reach.obstacle
 
     drawn = [generate_harbour(30, 7, seed=seed, shifts=0.8, load=2) for seed in range(6)]

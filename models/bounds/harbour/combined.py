@@ -1,7 +1,7 @@
 """The best of the lower bounds that hold in a harbour. docs/exact-methods.md says why each does."""
 
-from models.bounds.harbour.reach import Reach, reach_of
 from models.bounds.harbour.successors import successor_bound
+from models.bounds.harbour.windows import TimeWindows, time_windows
 from models.bounds.paper.makespan import MakespanBound
 from models.contract.budget import Clock
 from models.contract.incumbent import Incumbent
@@ -50,7 +50,7 @@ def harbour_bound(instance: Instance, objective: Objective, clock: Clock) -> int
     harbour, floor = harbour_of(instance), objective.floor(instance)
     if clock.remaining < _SECONDS_PER_SHIP * len(instance.ships) and is_large(instance):
         return floor
-    reach = reach_of(harbour)
+    reach = time_windows(harbour)
     if reach.obstacle:
         return floor
     costs, span = costs_of(harbour, objective), makespan_bound(instance, objective, clock)
@@ -67,10 +67,10 @@ def makespan_bound(instance: Instance, objective: Objective, clock: Clock) -> in
     harbour = harbour_of(instance)
     if not (rate := costs_of(harbour, objective).makespan):
         return 0
-    return rate * (_last_end(harbour, reach_of(harbour), clock) - instance.first_arrival)
+    return rate * (_last_end(harbour, time_windows(harbour), clock) - instance.first_arrival)
 
 
-def _last_end(harbour: Harbour, reach: Reach, clock: Clock) -> int:
+def _last_end(harbour: Harbour, reach: TimeWindows, clock: Clock) -> int:
     """The workload bound of the paper's problem that is left without sailing, chains and limits."""
     instance = harbour.instance
     end = max(map(sum, zip(reach.earliest, harbour.duration, strict=True)))

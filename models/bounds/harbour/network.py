@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from models.arrays import Array
-from models.bounds.harbour.reach import Reach, reach_of
+from models.bounds.harbour.windows import TimeWindows, time_windows
 from models.contract.incumbent import Cap
 from models.problem.costs import costs_of
 from models.problem.harbour import NONE, Harbour
@@ -61,7 +61,7 @@ class Network:
         self.harbour, self.objective, self.most = harbour, objective, most
         self.costs, self._horizon = costs_of(harbour, objective), horizon or harbour.horizon
         self.costss = [self.costs, costs_of(harbour, cap.objective)] if cap else [self.costs]
-        reach = reach_of(harbour)
+        reach = time_windows(harbour)
         self._times = reach.times
         self.earliest, self.latest = reach.earliest.copy(), self._latest_starts(reach)
         first, last = np.maximum(reach.first, self.earliest), np.minimum(reach.last, self.latest)
@@ -138,7 +138,7 @@ class Network:
         h = self.harbour
         return h.sailing_array[np.ix_(h.destination + h.base, h.origin + h.base)]
 
-    def _latest_starts(self, reach: Reach) -> list[int]:
+    def _latest_starts(self, reach: TimeWindows) -> list[int]:
         harbour = self.harbour
         latest = list(map(min, reach.latest, (self._horizon - d for d in harbour.duration)))
         if self.most is not None:

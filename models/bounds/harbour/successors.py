@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from models.arrays import Array
 from models.bounds.blas import one_blas_thread
-from models.bounds.harbour.reach import Reach, least_between
+from models.bounds.harbour.windows import TimeWindows, least_between
 from models.contract.budget import Clock
 from models.problem.costs import Costs
 from models.problem.harbour import NONE, Harbour
@@ -36,7 +36,7 @@ class Successions(NamedTuple):
     needs: Array  # [tugs or horsepower, movement]
 
 
-def successor_bound(harbour: Harbour, reach: Reach, costs: Costs, clock: Clock) -> int:
+def successor_bound(harbour: Harbour, reach: TimeWindows, costs: Costs, clock: Clock) -> int:
     """A bound on what the waits and the tugs' minutes come to; 0 for a harbour too large for it."""
     classes = _classes(harbour, costs)
     if not classes or clock.expired or not (costs.has_fuel or any(costs.waiting)):
@@ -92,7 +92,7 @@ def _classes(harbour: Harbour, costs: Costs) -> list[list[int]]:
 
 
 def _successions(
-    harbour: Harbour, reach: Reach, classes: list[list[int]], costs: Costs, clock: Clock
+    harbour: Harbour, reach: TimeWindows, classes: list[list[int]], costs: Costs, clock: Clock
 ) -> Successions | None:
     """None if the clock expires."""
     instance, nodes = harbour.instance, len(harbour.movements) + 1

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from models.bounds.harbour import reach, successors
+from models.bounds.harbour import successors, windows
 from models.bounds.harbour.combined import harbour_bound
 from models.contract.budget import Clock
 from models.problem.costs import costs_of
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.xdist_group("harbour")  # they share enumerations and c
 def test_no_bound_exceeds_the_enumerated_optimum(objective, cut, monkeypatch):
     monkeypatch.setattr(successors, "_ROUNDS", 1 if cut == "one round" else 4)
     monkeypatch.setattr(successors, "_MOST_CLASSES", 1 if cut == "one class" else 16)
-    monkeypatch.setattr(reach, "MOST_PLACES", 0 if cut == "many places" else 400)
+    monkeypatch.setattr(windows, "MOST_PLACES", 0 if cut == "many places" else 400)
     for instance in map(drawn_harbour, range(16)):
         if (optimum := harbour_optima(instance)[objective.name]) is not None:
             assert (
@@ -42,7 +42,7 @@ def test_any_prices_give_a_bound():
             harbour = harbour_of(instance)
             classes = [[0], [1], [2]]
             network = successors._successions(
-                harbour, reach.Reach(harbour), classes, costs_of(harbour, COST), Clock()
+                harbour, windows.TimeWindows(harbour), classes, costs_of(harbour, COST), Clock()
             )
             prices = rng.normal(0, 5, network.room.shape), rng.uniform(0, 30, network.needs.shape)
             assert successors.proven(network, *prices) <= optimum

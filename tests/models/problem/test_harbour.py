@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from models.bounds.harbour.reach import Reach
+from models.bounds.harbour.windows import TimeWindows
 from models.problem.checker import check_figures, check_schedule
 from models.problem.harbour import harbour_of
 from models.problem.objectives import OBJECTIVES
@@ -127,7 +127,7 @@ def test_a_plain_reason_for_no_schedule_names_the_movement(change, says):
 
 def test_no_plain_reason_is_given_where_a_schedule_exists():
     drawn = [drawn_harbour(seed, 3, 2, limits=0.7) for seed in range(300)]
-    refused = [each for each in drawn if Reach(harbour_of(each)).obstacle]
+    refused = [each for each in drawn if TimeWindows(harbour_of(each)).obstacle]
     assert len(refused) > 20
     assert [each for each in refused if harbour_optima(each)["cost"] is not None] == []
 

@@ -1,6 +1,6 @@
 import pytest
 
-from models.bounds.harbour.reach import Reach
+from models.bounds.harbour.windows import TimeWindows
 from models.problem.harbour import harbour_of
 from models.problem.objectives import as_objective
 from models.reductions import timeline
@@ -25,7 +25,7 @@ def test_the_short_instance_has_the_same_schedules_and_none_is_worse():
     small = [h for h in map(wide_harbour, range(80)) if len(h.ships) * len(h.tugs) <= 9]
     assert sum(Timeline(instance).is_cut for instance in small) > 10
     for instance in small:
-        line, earliest = Timeline(instance), Reach(harbour_of(instance)).earliest
+        line, earliest = Timeline(instance), TimeWindows(harbour_of(instance)).earliest
         restored = {line.restored(jobs): spent for jobs, spent in every_schedule(line.short)}
         real = dict(every_schedule(instance))
         assert restored.keys() == real.keys()

@@ -10,7 +10,7 @@ from models.bounds.harbour.flow.ascent import Ascent
 from models.bounds.harbour.flow.grid import BARRED, Grid
 from models.bounds.harbour.flow.kinds import alike, grouped
 from models.bounds.harbour.flow.proof import Market, Proof
-from models.bounds.harbour.reach import MOST_PLACES, least_between, reach_of
+from models.bounds.harbour.windows import MOST_PLACES, least_between, time_windows
 from models.contract.budget import NO_LIMIT, Clock
 from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
@@ -63,7 +63,7 @@ class FlowBound:
         h, costs = harbour, costs_of(harbour, objective)
         if FlowBound.obstacle(h, objective) or not _fits(h, costs, _first_columns(h), clock):
             return None
-        if reach_of(h).obstacle:
+        if time_windows(h).obstacle:
             return None
         widths = _first_widths(h, costs, clock)
         return FlowBound(Market(h, costs, *grouped(h, costs), _scale(h, costs)), widths)
@@ -155,7 +155,7 @@ def _seconds(harbour: Harbour, costs: Costs, columns: int) -> float:
 def _first_widths(h: Harbour, costs: Costs, clock: Clock) -> Array:
     """A movement that waits for free gets all of its window, if it has one and there is room."""
     day = h.horizon - h.first_ready
-    room = np.array(reach_of(h).latest) - h.earliest + 1
+    room = np.array(time_windows(h).latest) - h.earliest + 1
     whole = np.where((np.array(costs.waiting) == 0) & (room < 2 * day), room, _FIRST_WIDTH)
     if _fits(h, costs, int(whole.sum()) + LANES * len(whole), clock):
         return whole

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Array
-from models.bounds.harbour.reach import reach_of
+from models.bounds.harbour.windows import time_windows
 from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
 from models.problem.costs import Costs
@@ -67,7 +67,7 @@ class Grid:
     def __init__(
         self, harbour: Harbour, costs: Costs, widths: Array, least_fares: LeastFares
     ) -> None:
-        self._harbour, self._costs, self._times = harbour, costs, reach_of(harbour).times
+        self._harbour, self._costs, self._times = harbour, costs, time_windows(harbour).times
         self.windows = w = _windows(harbour, costs, widths)
         self.columns = int(w.first[-1])
         self.origins, origin = np.unique(harbour.origin, return_inverse=True)
