@@ -69,7 +69,7 @@ def _shared_workers(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.path.relative_to(Path(__file__).parent).as_posix().startswith(_SHARING_WORKERS):
             patch.setattr(
-                "experiments.running.local.Worker", request.getfixturevalue("kept_worker")
+                "experiments.running.runner.Worker", request.getfixturevalue("kept_worker")
             )
         yield
 

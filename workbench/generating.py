@@ -3,22 +3,20 @@
 import functools
 from typing import Any
 
-from experiments.instances import generator, harbour_generator
+from experiments.instances import generators
 from models.problem.instance import Instance
 from workbench.files.contents.fleets import read_fleet
 
 
-@functools.wraps(generator.generate)
+@functools.wraps(generators.generate)
 def generate(ships: int, fleet: Any, **options: Any) -> Instance:
-    return generator.generate(ships, _tugs(fleet), **options)
+    return generators.generate(ships, _tugs(fleet), **options)
 
 
-@functools.wraps(harbour_generator.generate_harbour)
+@functools.wraps(generators.generate_harbour)
 def generate_harbour(movements: int, tugs: Any, **options: Any) -> Instance:
     ships_for = _tugs(options.pop("ships_for", None))
-    return harbour_generator.generate_harbour(
-        movements, _tugs(tugs), ships_for=ships_for, **options
-    )
+    return generators.generate_harbour(movements, _tugs(tugs), ships_for=ships_for, **options)
 
 
 def _tugs(fleet: Any) -> Any:

@@ -1,13 +1,16 @@
-"""The three questions that a replication's report answers, in words."""
+"""The three questions that a replication's report answers, in words and in a figure."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
+from experiments.exhibits.charts import Chart
+from experiments.exhibits.figures import style
 from experiments.exhibits.report import Section
 from experiments.replication import tables
 from experiments.replication.claims import NEAR_PERCENT, always_best
-from experiments.replication.figure import reproduction_chart
-from experiments.replication.paper_layout import table_6, table_7
 from experiments.replication.trials import METHODS, Trial, Trials
 from experiments.statistics.sentences import counted
 
@@ -31,12 +34,14 @@ def scope(trials: Trials) -> str:
 def questions(trials: Trials) -> list[Section]:
     if not trials.paper:
         return []
-    larger = [table_7(trials), *tables.ratio_tables(trials.table_7)] if trials.table_7 else []
+    larger = (
+        [tables.table_7(trials), *tables.ratio_tables(trials.table_7)] if trials.table_7 else []
+    )
     return [
         Section(
             "Do we reproduce the printed numbers?",
             _reproduction(trials.paper),
-            [table_6(trials), tables.reproduction_table(trials)],
+            [tables.table_6(trials), tables.reproduction_table(trials)],
             [reproduction_chart(trials)],
         ),
         Section(
@@ -148,3 +153,31 @@ def _each(percentages: pd.DataFrame) -> str:
 def _runs(trial: Trial) -> str:
     least, most = trial.cells["runs"].min(), trial.cells["runs"].max()
     return f"{f'{least} to ' if least < most else ''}{counted(most, 'run')} of each method"
+
+
+def reproduction_chart(trials: Trials) -> Chart:
+    data = tables.reproduction_data(trials).query("not stand_in")
+    return Chart(
+        "reproduction",
+        "Our means against the printed means",
+        "Each point is a method on a recovered row of Table 6, with the 95% interval of our mean. "
+        "On the diagonal the two are equal, and in the band they are within 5%.",
+        partial(_draw, data),
+        (style.COLUMN, 3.4),
+        data,
+    )
+
+
+def _draw(data: pd.DataFrame, ax: Axes) -> None:
+    means = data[["printed_mean", "mean"]].to_numpy()
+    ends = pd.Series([0.9 * means.min(), 1.08 * means.max()])
+    ax.fill_between(ends, 0.95 * ends, 1.05 * ends, color="0.92", linewidth=0)
+    ax.plot(ends, ends, color="0.5", linewidth=0.6)
+    for place, method in enumerate(METHODS):
+        own = data[data["algorithm"] == method]
+        look = style.look(place, linestyle="none")
+        ax.vlines(own["printed_mean"], own["mean_low"], own["mean_high"], look["color"], lw=0.7)
+        ax.plot(own["printed_mean"], own["mean"], label=method, **look)
+    ax.set(xlim=tuple(ends), ylim=tuple(ends))
+    ax.set(xlabel="Printed mean makespan (min)", ylabel="Our mean makespan (min)")
+    ax.legend(frameon=False, fontsize=style.SMALL, loc="upper left")

@@ -5,8 +5,7 @@ from pathlib import Path
 from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.report import Report
 from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
-from experiments.replication.paper_layout import set_apart
-from experiments.replication.tables import claims_table
+from experiments.replication.tables import claims_table, set_apart
 from experiments.replication.trials import Trials, ordinary_part
 from experiments.reports import study_tables
 from experiments.reports.basics import ACROSS, cautions, design, write_runs
@@ -22,8 +21,8 @@ from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
+from experiments.statistics.scores import RESAMPLES
 from experiments.statistics.sentences import describe
-from experiments.statistics.summary import RESAMPLES
 from experiments.studies.out_folder import REPORT_FILES, publishing
 
 _MISSES = (

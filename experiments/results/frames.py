@@ -27,7 +27,7 @@ from models.problem.errors import InputError, unknown
 from models.problem.objectives import as_objective
 
 if TYPE_CHECKING:
-    from experiments.results.front_frames import FrontFrames
+    from experiments.results.fronts import FrontFrames
 
 _COLUMNS = [
     *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
@@ -99,7 +99,7 @@ class StudyResults:
 
     @cached_property
     def fronts(self) -> "FrontFrames":
-        from experiments.results.front_frames import FrontFrames
+        from experiments.results.fronts import FrontFrames
 
         if not self.has_fronts:
             raise InputError(
@@ -184,7 +184,7 @@ class StudyResults:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """Best, mean, median and deviation; the mean gap with its interval; hits of the optimum."""
-        from experiments.statistics.summary import summarise
+        from experiments.statistics.scores import summarise
 
         if self.has_fronts:
             return self.fronts.summary

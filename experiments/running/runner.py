@@ -1,16 +1,19 @@
 """Doing what a study still lacks, and storing each run as it ends."""
 
 import contextlib
+import queue
+import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from experiments.running.cluster import run_on_cluster
-from experiments.running.local import run_locally
 from experiments.running.versions import Editions
+from experiments.running.worker import Worker
 from experiments.studies import store
 from experiments.studies.design import RunId, Study, Task, repeats_of
+from experiments.studies.store import Finished
 
 Progress = Callable[[int, int], None]
 """Told the runs that have ended, and the runs to do."""
@@ -83,3 +86,55 @@ def _missing(study: Study, stored: set[RunId]) -> list[Task]:
             stacklevel=1,
         )
     return tasks
+
+
+def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[list[Finished], None, None]:
+    """Yield runs as they end, several at a time. Closing the generator ends all workers."""
+    with local_workers(jobs) as workers:
+        yield from run_on(workers, tasks)
+
+
+@contextlib.contextmanager
+def local_workers(jobs: int) -> Iterator[list[Worker]]:
+    """A process takes seconds to start, so work that comes in rounds keeps these throughout."""
+    workers = [Worker() for _ in range(jobs)]
+    try:
+        yield workers
+    finally:
+        for worker in workers:
+            worker.close()
+
+
+def run_on(
+    workers: Sequence[Worker], tasks: Iterable[Task]
+) -> Generator[list[Finished], None, None]:
+    """Yield runs as they end. If it is closed early, the workers may still be busy."""
+    pending, taking, stopped = iter(tasks), threading.Lock(), threading.Event()
+    ended: queue.SimpleQueue[Finished | BaseException | None] = queue.SimpleQueue()
+
+    def feed(worker: Worker) -> None:
+        try:
+            while not stopped.is_set():
+                with taking:
+                    task = next(pending, None)
+                if task is None:
+                    break
+                ended.put(worker.run(task))
+            ended.put(None)
+        except BaseException as error:
+            ended.put(error)
+
+    jobs = len(workers)
+    try:
+        for worker in workers:
+            threading.Thread(target=feed, args=(worker,), daemon=True).start()
+        while jobs:
+            items = [ended.get(), *(ended.get() for _ in range(ended.qsize()))]
+            if finished := [item for item in items if isinstance(item, Finished)]:
+                yield finished
+            for item in items:
+                if isinstance(item, BaseException):
+                    raise item
+                jobs -= item is None
+    finally:
+        stopped.set()

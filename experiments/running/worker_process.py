@@ -12,7 +12,7 @@ from typing import Any
 
 from experiments.provenance import environment
 from experiments.running import watching
-from experiments.running.processes import end_family, is_orphan, start_time
+from experiments.running.worker import end_family, is_orphan, start_time
 from experiments.studies.store import packed
 from experiments.studies.user_files import Version
 from models.contract.budget import Budget

@@ -1,10 +1,99 @@
-"""From runs to one score per instance and method, and what such a score rests on."""
+"""From runs to the figures and scores of each method on each instance."""
 
-from typing import NamedTuple
+import math
+import operator
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from scipy import stats
 
-from experiments.statistics.arithmetic import difference, is_fractional, mean
+from experiments.statistics.arithmetic import amounts, difference, is_fractional, mean
+
+RESAMPLES = 2000
+_COLUMNS = [
+    *("instance", "method", "runs", "unsolved", "reference", "reference_status"),
+    *("best", "mean", "median", "deviation", "gap_minutes", "gap_minutes_low", "gap_minutes_high"),
+    *("gap_percent", "gap_percent_low", "gap_percent_high", "rule_gap_minutes", "rule_gap_percent"),
+    *("search_gap_minutes", "search_gap_percent", "hits", "seconds_to_optimum"),
+    *("evaluations_to_optimum", "seconds", "evaluations", "mean_primal_integral"),
+]
+
+
+def mean_interval(values: np.ndarray) -> tuple[float, float]:
+    """The 95% percentile bootstrap interval of the mean. One value has none."""
+    if len(values) < 2:
+        return math.nan, math.nan
+    if np.ptp(values) == 0:
+        return float(values[0]), float(values[0])
+    low, high = stats.bootstrap(
+        (np.sort(values),),
+        np.mean,
+        n_resamples=RESAMPLES,
+        batch=max(1, 2_000_000 // len(values)),
+        method="percentile",
+        rng=np.random.default_rng(0),
+    ).confidence_interval
+    return float(low), float(high)
+
+
+def summarise(
+    runs: pd.DataFrame, references: pd.DataFrame, under_rule: Collection[str], missed: pd.Series
+) -> pd.DataFrame:
+    """Figures are over the runs with a schedule; `unsolved` counts the others.
+
+    The runs that `missed` a known schedule count in the effort and the primal integral, and as no
+    hit. So do, in the effort, the runs on a harbour that has none.
+    """
+    rule_optima = dict(zip(references["instance"], references["rule_optimum"], strict=True))
+    rows = []
+    for (instance, method), group in runs.groupby(["instance", "method"], sort=False):
+        solved = group[group["value"].notna()]
+        row: dict[str, Any] = {"instance": instance, "method": method, "runs": len(solved)}
+        row |= {name: group[name].iloc[0] for name in ("reference", "reference_status")}
+        row["unsolved"] = len(group) - len(solved)
+        row["mean_primal_integral"] = group["primal_integral"].mean()
+        if len(solved):
+            row |= _figures(solved, rule_optima[instance] if method in under_rule else None)
+        if missed[group.index].any() or pd.isna(row["reference"]):
+            row |= {name: group[name].astype(float).mean() for name in ("seconds", "evaluations")}
+            if row["reference_status"] == "optimal":
+                row.setdefault("hits", 0)
+        rows.append(row)
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[6:], float))
+    levels = amounts(row["reference"] for row in rows)
+    is_plain = levels.dtype == "Int64" and not levels.hasnans
+    return table.assign(reference=levels.astype("int64") if is_plain else levels)
+
+
+def _figures(solved: pd.DataFrame, rule_optimum: Any) -> dict[str, Any]:
+    values, reference = solved["value"].to_numpy(float), float(solved["reference"].iloc[0])
+    behind, average = solved["gap_minutes"].to_numpy(float), mean(values)
+    low, high = mean_interval(behind)
+    less = difference if is_fractional([*values, reference]) else operator.sub
+    gaps = {"gap_{}": less(average, reference), "gap_{}_low": low, "gap_{}_high": high}
+    spread = values if np.ptp(values) else values - values[0]  # equal values have exactly none
+    figures: dict[str, Any] = {
+        "best": values.min(),
+        "mean": average,
+        "median": np.median(values),
+        "deviation": spread.std(ddof=1) if len(values) > 1 else math.nan,
+    }
+    if solved["reference_status"].iloc[0] == "optimal":
+        figures["hits"] = (behind == 0).sum()
+        if pd.notna(rule_optimum):
+            gaps["rule_gap_{}"] = less(rule_optimum, reference)
+            gaps["search_gap_{}"] = less(average, rule_optimum)
+    for name, minutes in gaps.items():
+        figures[name.format("minutes")] = minutes
+        figures[name.format("percent")] = 100 * minutes / reference if reference > 0 else math.nan
+    for name in ("seconds_to_optimum", "evaluations_to_optimum"):
+        known = solved[name].dropna().to_numpy(float)
+        figures[name] = np.median(known) if len(known) else math.nan
+    return figures | {
+        name: solved[name].astype(float).mean() for name in ("seconds", "evaluations")
+    }
 
 
 def mean_gaps(runs: pd.DataFrame) -> pd.DataFrame:

@@ -1,25 +1,37 @@
 """A tuning's outcome, and its page, table and figures."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from experiments.exhibits.charts import Chart
+from experiments.exhibits.escaping import Bold
+from experiments.exhibits.figures.style import COLUMN, SMALL, look, wrapped
 from experiments.exhibits.report import Report
-from experiments.exhibits.table import write_csv
+from experiments.exhibits.table import Table, figure, write_csv
 from experiments.provenance import VERSION
 from experiments.statistics.sentences import counted, listed
 from experiments.studies.out_folder import REPORT_FILES, publishing
-from experiments.tuning.design import Design, effort
-from experiments.tuning.figure import effects_size, plot_effects
-from experiments.tuning.ranges import shown
+from experiments.tuning.design import Choices, Design, Interval, Tunable, effort, shown
 from experiments.tuning.sampler import RANDOM_TRIALS
-from experiments.tuning.search import History
-from experiments.tuning.tables import against_defaults, parameters_table, trials_frame
+from experiments.tuning.search import (
+    History,
+    best_first,
+    deviations,
+    gain,
+    instances_won,
+    mean_ranks,
+)
 
 _MOST_CAUSES = 5
 _METHOD = (
@@ -115,3 +127,177 @@ def _charts(histories: Sequence[History], frames: Sequence[pd.DataFrame]) -> Ite
             effects_size(method),
             frame.convert_dtypes(),
         )
+
+
+_COMPARED = ("training_gain_percent", "instances_better", "instances_worse")
+
+
+def trials_frame(history: History) -> pd.DataFrame:
+    """A row per trial. Only finalists have a `final_mean_rank`, which is among themselves."""
+    trials, finalists, winner = range(len(history.tried)), history.final, history.winner
+    final_ranks = mean_ranks(list(finalists.values())).tolist() if finalists else []
+    places = {trial: place for place, trial in enumerate(best_first(history.runs), 1)}
+    values = {
+        f"params.{name}": pd.Series([each[name] for each in history.tried], dtype=object)
+        for name in history.method.ranges
+    }
+    return pd.DataFrame(
+        {
+            "method": history.method.label,
+            "trial": [trial + 1 for trial in trials],
+            "place": [places[trial] for trial in trials],
+            "mean_rank": mean_ranks(history.runs),
+            "deviation_percent": deviations(history.runs),
+            "runs_without_schedule": [runs.missed for runs in history.runs],
+            "final_mean_rank": pd.Series(final_ranks, list(finalists), float).reindex(trials),
+            "is_default": [not trial and history.method.starts_at_defaults for trial in trials],
+            "is_chosen": [trial == winner for trial in trials],
+            "error": pd.Series(map(history.error, trials), dtype=object),
+            **values,
+        }
+    )
+
+
+def against_defaults(history: History) -> dict[str, Any]:
+    """From the final's runs. It is empty if the defaults did not run."""
+    if history.winner is None or history.baseline is None or history.baseline.error:
+        return {}
+    chosen, defaults = history.final[history.winner], history.baseline
+    return {
+        "training_gain_percent": gain(chosen, defaults),
+        "instances_better": instances_won(chosen, defaults),
+        "instances_worse": instances_won(defaults, chosen),
+    }
+
+
+def _gain_words(compared: dict[str, Any], instances: int) -> str:
+    if not compared:
+        return ""
+    won, percent = (
+        f"won {compared['instances_better']}/{instances}",
+        compared["training_gain_percent"],
+    )
+    return f"({won})" if percent is None else f"({figure(percent, 1, '%')}; {won})"
+
+
+def parameters_table(design: Design, histories: Sequence[History]) -> Table:
+    """A method has a row of its own above its parameters, which keeps the table to one column."""
+    rows: list[list[str]] = []
+    records: list[dict[str, Any]] = []
+    for history in histories:
+        method, winner, compared = history.method, history.winner, against_defaults(history)
+        chosen = {} if winner is None else history.tried[winner]
+        gained = _gain_words(compared, len(design.instances))
+        rows.append(
+            [Bold(method.label), "(defaults kept)" if history.keeps_defaults else gained, "", ""]
+        )
+        spent = {
+            "trials": design.trials,
+            "failed_trials": sum(history.error(k) is not None for k in range(design.trials)),
+            "instances": len(design.instances),
+            "runs": design.runs,
+            "finalists": len(history.final),
+            "final_runs": design.final_runs,
+            "evaluations": method.budget.evaluations,
+            "time_limit": method.budget.time_limit,
+        }
+        for name, values in method.ranges.items():
+            pair = {"default": method.defaults.get(name), "chosen": chosen.get(name)}
+            cells = ["–" if value is None else shown(value) for value in pair.values()]
+            rows.append([name, str(values), *cells])
+            named = {"method": method.label, "tuned": True, "parameter": name, "range": str(values)}
+            records.append(named | pair | spent | dict.fromkeys(_COMPARED) | compared)
+    records += [{"method": label, "tuned": False} for label in design.not_tuned]
+    caption = effort(design)
+    if any(map(against_defaults, histories)):
+        caption += (
+            " Beside a method: its mean gain over its defaults in the final, where that is "
+            "defined, and the instances on which it won. These are on training data, and so "
+            "optimistic."
+        )
+    if design.not_tuned:
+        caption += f" Not tuned: {', '.join(design.not_tuned)}."
+    header = ("Parameter", "Range", "Default", "Chosen")
+    data = pd.DataFrame(records, dtype=object).convert_dtypes()
+    return Table("parameters", caption, header, rows, data, 2, title="Tuning", fitted=True)
+
+
+_ACROSS = 2
+_KINDS: dict[str, dict[str, Any]] = {
+    "trial": look(0, markersize=2.5, alpha=0.6, markeredgewidth=0),
+    "some run unsolved": look(0, markersize=3, markerfacecolor="none", markeredgewidth=0.5),
+    "failed": look(2, marker="x", markersize=3, markeredgewidth=0.6),
+    "defaults": look(1, markersize=4.5, markeredgecolor="black", markeredgewidth=0.4),
+    "chosen": look(4, marker="*", markersize=8, markeredgecolor="black", markeredgewidth=0.4),
+}
+
+
+def effects_size(method: Tunable) -> tuple[float, float]:
+    rows = math.ceil(len(method.ranges) / _ACROSS)
+    return COLUMN, 0.5 + 1.25 * rows + (0.4 if rows == 1 else 0)
+
+
+def plot_effects(method: Tunable, data: pd.DataFrame, ax: Axes) -> None:
+    """`data` has the method's rows of the table of trials. The panels take the place of `ax`."""
+    figure, count = ax.figure, len(method.ranges)
+    ax.remove()
+    across = min(count, _ACROSS)
+    panels = figure.subplots(math.ceil(count / across), across, sharey=True, squeeze=False).ravel()
+    failed, missed = data["error"].notna(), data["runs_without_schedule"] > 0
+    rows = [~failed & ~missed, ~failed & missed, failed, data["is_default"], data["is_chosen"]]
+    kinds = {kind: each for kind, each in zip(_KINDS, rows, strict=True) if each.any()}
+    for panel, (name, values) in zip(panels, method.ranges.items(), strict=False):
+        column = data[f"params.{name}"]
+        if isinstance(values, Choices):
+            across_panel = _choice_axis(panel, values, column, 40 // across)
+        else:
+            across_panel = column.astype(float)
+            _number_axis(panel, values)
+        for kind, chosen in kinds.items():
+            style = {**_KINDS[kind], "linestyle": "none"}
+            panel.plot(across_panel[chosen], data["mean_rank"][chosen], **style)
+        panel.set_xlabel(wrapped(name, 40 // across))
+        panel.set_ylim(-4, 104)
+    for panel in panels[count:]:
+        panel.remove()
+    for panel in panels[::across]:
+        panel.set_ylabel("Mean rank (%)")
+    figure.legend(
+        [Line2D([], [], **{**_KINDS[kind], "linestyle": "none"}) for kind in kinds],
+        list(kinds),
+        loc="outside upper center",
+        ncols=4 if len(kinds) == 4 else 3,
+        frameon=False,
+        fontsize=SMALL,
+        handletextpad=0.1,
+        columnspacing=0.6,
+    )
+
+
+def _number_axis(panel: Axes, values: Interval) -> None:
+    panel.update_datalim([(values.low, 50), (values.high, 50)])
+    if values.log:
+        panel.set_xscale("log")
+        panel.xaxis.set_minor_formatter(NullFormatter())
+        if (ratio := values.high / values.low) < 10:
+            panel.set_xticks([values.low, values.high])
+        else:
+            panel.xaxis.set_major_locator(
+                LogLocator(subs=(1, 3) if ratio < 100 else (1,), numticks=4)
+            )
+        if values.low >= 1e-3 and values.high <= 1e4:
+            panel.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    else:
+        panel.locator_params(axis="x", nbins=4, integer=values.is_whole)
+
+
+def _choice_axis(panel: Axes, choices: Choices, column: pd.Series, letters: int) -> pd.Series:
+    """Trials of one choice stand side by side, in their order."""
+    words = [shown(value) for value in choices.values]
+    is_crowded = len(words) * (max(map(len, words)) + 1) > letters + 4
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+    panel.set_xticks(
+        range(len(words)), [wrapped(word, 14) for word in words], **(slant if is_crowded else {})
+    )
+    panel.set_xlim(-0.5, len(words) - 0.5)
+    return column.map(choices.index) + np.linspace(-0.25, 0.25, len(column))

@@ -18,8 +18,7 @@ from optuna.distributions import (
 )
 
 from experiments.studies.design import digest
-from experiments.tuning.design import Values
-from experiments.tuning.ranges import Choices, Range
+from experiments.tuning.design import Choices, Range, Values
 
 RANDOM_TRIALS = 10
 _GUIDED_DRAWS, _BLIND_DRAWS = 5, 30

@@ -7,8 +7,8 @@ import warnings
 
 import pytest
 
+from experiments.results.audit import could_be_false
 from experiments.results.frames import DoubtfulProof
-from experiments.results.known_faults import could_be_false
 from models.problem.schedule import schedule_to_list
 from tests.support import fault, run_command
 from workbench import Instance, Ship, StudyResults, Tug, run_study, solve

@@ -37,7 +37,7 @@ def generate(
     Example:
       tugbench generate --ships 30 --fleet 2600x3,4000x3 --seed 1 --out mine.json
     """
-    from experiments.instances import generator
+    from experiments.instances import generators
     from models.problem.rules import TABLE_1
     from workbench.files.cells.output import check_target
     from workbench.files.contents.fleets import read_fleet
@@ -50,7 +50,7 @@ def generate(
     if out:
         check_target(out, [fleet, rules])
     if harbour:
-        from experiments.instances.harbour_generator import generate_harbour
+        from experiments.instances.generators import generate_harbour
 
         if (mix, arrivals, interval, rules) != (None, "regular", 5, None):
             raise InputError(
@@ -58,7 +58,7 @@ def generate(
             )
         _emit(generate_harbour(ships, read_fleet(fleet), seed=seed, name=name), out)
         return
-    instance = generator.generate(
+    instance = generators.generate(
         ships,
         read_fleet(fleet),
         seed=seed,

@@ -164,8 +164,7 @@ def reprove(
       tugbench reprove results/mine
     """
     from experiments.studies import store
-    from workbench.studies.reprove import solve_again
-    from workbench.studies.run import job_count
+    from workbench.studies.run import job_count, solve_again
 
     with store.reading(folder):  # refuses a wrong folder before anything is written there
         pass

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Sequence
 
 from experiments.replication.readings import METHODS, Reading, Runner, Values
-from experiments.running.local import run_locally
+from experiments.running.runner import run_locally
 from experiments.studies.design import Configuration, Study, short_key
 from heuristics.paper import paper_reading
 from models.contract.budget import Budget

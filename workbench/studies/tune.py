@@ -1,20 +1,23 @@
 """Tuning a study's methods, from its file to `tuned.toml`."""
 
+import glob
 import importlib.util
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments.running.local import local_workers
-from experiments.running.runner import Progress
+from experiments.instances.suites import SUITES
+from experiments.running.runner import Progress, local_workers
 from experiments.studies import store
 from experiments.studies.out_folder import check_free, publishing
 from models.problem.errors import InputError, MethodError
 from workbench.files.cells.output import check_target
+from workbench.files.contents.fleets import is_fleet_list
 from workbench.studies.run import job_count
+from workbench.studies.study_file import FORMAT
 from workbench.studies.tuning_file import TuningFile, read_tuning
 
 if TYPE_CHECKING:
@@ -57,7 +60,6 @@ def checked_tuning(
             "tuning needs Optuna and Tomli-W, which are the extra `tune`: in tugbench's folder, "
             "run pip install '.[tune]'"
         )
-    from workbench.studies.tuned_file import study_text
 
     file = read_tuning(source, trials)
     check_target(out / TUNED, [] if isinstance(source, Mapping) else [source])
@@ -69,10 +71,8 @@ def tune_and_report(
     file: TuningFile, out: Path, jobs: int | None, progress: Progress | None = None
 ) -> tuple[Tuning, "Report"]:
     """All but tuned.toml goes in a folder of its own, so that the study can be run in `out` too."""
-    from experiments.tuning.bench import Bench
     from experiments.tuning.report import write_tuning_report
-    from experiments.tuning.search import search
-    from workbench.studies.tuned_file import study_text
+    from experiments.tuning.search import Bench, search
 
     design, folder, jobs = file.design, out / FOLDER, job_count(jobs)
     check_free(out, [TUNED])
@@ -96,3 +96,108 @@ def tune_and_report(
         with publishing(out) as draft:
             (draft / TUNED).write_text(study_text(content, file.folder, out), encoding="utf-8")
     return Tuning(out / TUNED, chosen, trials), report
+
+
+_HEADER = "# Written by `tugbench tune`. Paths start from this file's folder.\n"
+
+
+def study_text(content: Mapping[str, Any], folder: Path, target: Path) -> str:
+    """`content` has paths from `folder`, and the text has them from `target`."""
+    import tomli_w
+
+    try:
+        way = os.path.relpath(folder.resolve(), target.resolve())
+    except ValueError:  # on another drive
+        way = str(folder.resolve())
+    moved = _Mover(folder, Path(way)).study(_storable(content, "the study"))
+    return _HEADER + tomli_w.dumps({"format": FORMAT, **moved})
+
+
+def _storable(value: Any, key: str) -> Any:
+    import tomli_w
+
+    if isinstance(value, Mapping):
+        return {name: _storable(x, name) for name, x in value.items() if x is not None}
+    if isinstance(value, list | tuple):
+        return [_storable(each, key) for each in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    try:
+        tomli_w.dumps({key: value})
+    except TypeError:
+        raise InputError(
+            f"{key}: tuned.toml cannot hold {value!r:.60}. Name a function as "
+            '"file.py:function", and a test instance by its suite, family or file'
+        ) from None
+    return value
+
+
+def _names_code(given: object) -> bool:
+    """The study has been checked, and no built-in method or term has this in its name."""
+    return isinstance(given, str) and ".py" in given.lower()
+
+
+def _changed(table: Any, **changes: Callable[[Any], Any]) -> Any:
+    """A copy, with a change to each of these keys, or to every item of a list there."""
+
+    def each(change: Callable[[Any], Any], value: Any) -> Any:
+        return list(map(change, value)) if isinstance(value, list) else change(value)
+
+    if not isinstance(table, dict):
+        return table
+    return {key: each(changes[key], x) if key in changes else x for key, x in table.items()}
+
+
+@dataclass(frozen=True)
+class _Mover:
+    """`way` leads from the new folder to the old `folder`."""
+
+    folder: Path
+    way: Path
+
+    def study(self, top: dict[str, Any]) -> dict[str, Any]:
+        return _changed(
+            self._side_files(top),
+            objective=self._code,
+            instances=self._instance,
+            methods=self._method,
+            reference=self._method,
+        )
+
+    def _side_files(self, table: Any) -> Any:
+        fleets = dict.fromkeys(("fleet", "fleets", "ships_for"), self._fleet)
+        return _changed(table, rules=self._file, sailing=self._file, **fleets)
+
+    def _instance(self, entry: Any) -> Any:
+        if isinstance(entry, str):
+            return self._pattern(entry)
+        return _changed(self._side_files(entry), path=self._pattern)
+
+    def _method(self, entry: Any) -> Any:
+        def extended(table: Any) -> Any:
+            return _changed(table, extend=self._code)
+
+        if isinstance(entry, str):
+            return self._code(entry)
+        if _names_code(entry.get("method") if isinstance(entry, dict) else None):
+            return _changed(entry, method=self._code)  # a plug-in's parameters are its own affair
+        return _changed(entry, params=extended, grid=extended)
+
+    def _file(self, given: Any) -> Any:
+        return (self.way / given).as_posix() if isinstance(given, str) else given
+
+    def _fleet(self, given: Any) -> Any:
+        return given if is_fleet_list(given) else self._file(given)
+
+    def _code(self, given: Any) -> Any:
+        return self._file(given) if _names_code(given) else given
+
+    def _pattern(self, pattern: str) -> str:
+        """In the order in which a study's `instances` are looked for."""
+        if pattern in SUITES:
+            return pattern
+        if (self.folder / pattern).is_file():
+            return self._file(pattern)
+        if pattern.startswith("~") or not glob.glob(pattern, root_dir=self.folder, recursive=True):
+            return pattern
+        return Path(glob.escape(str(self.way)), pattern).as_posix()

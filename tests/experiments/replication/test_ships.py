@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from benchmarks.paper_ships import TABLE_3, candidates, row_instance
 from experiments.instances.suites import published_tables
-from experiments.replication.inference import TABLE_3, candidates, row_instance
 from tests.support import ROOT
 from workbench import solve, suite
 

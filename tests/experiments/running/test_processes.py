@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from experiments.running import processes
+from experiments.running import worker
 from tests.support import wait_until
 
 FAMILY = """
@@ -23,19 +23,19 @@ def family():
 
 @pytest.mark.parametrize("groups", [True, False])
 def test_a_stopped_worker_takes_its_solver_along(groups, monkeypatch):
-    monkeypatch.setattr(processes, "_HAS_GROUPS", groups)
+    monkeypatch.setattr(worker, "_HAS_GROUPS", groups)
     head, solver = family()
-    processes.end_family(head.pid)
+    worker.end_family(head.pid)
     assert head.wait() != 0
-    assert wait_until(lambda: processes.start_time(solver) is None)
+    assert wait_until(lambda: worker.start_time(solver) is None)
 
 
 def test_a_dead_parent_is_noticed_without_a_change_of_parent(monkeypatch):
-    monkeypatch.setattr(processes, "_HAS_GROUPS", False)
+    monkeypatch.setattr(worker, "_HAS_GROUPS", False)
     parent, _ = family()
-    started = processes.start_time(parent.pid)
-    assert not processes.is_orphan(parent.pid, started)
-    assert processes.is_orphan(parent.pid, started - 60)  # another process has taken its pid
-    processes.end_family(parent.pid)
-    assert wait_until(lambda: processes.is_orphan(parent.pid, started))
+    started = worker.start_time(parent.pid)
+    assert not worker.is_orphan(parent.pid, started)
+    assert worker.is_orphan(parent.pid, started - 60)  # another process has taken its pid
+    worker.end_family(parent.pid)
+    assert wait_until(lambda: worker.is_orphan(parent.pid, started))
     parent.wait()

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 from experiments.statistics.rank_tests import a12, against, pairwise_runs, win_tie_loss
-from experiments.statistics.scores import mean_gaps
-from experiments.statistics.summary import mean_interval
+from experiments.statistics.scores import mean_gaps, mean_interval
 
 
 def runs(instance="x", reference=10, **values):

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from experiments.tuning.ranges import as_range
+from experiments.tuning.design import as_range
 from experiments.tuning.sampler import propose
-from experiments.tuning.scores import Runs, best_first, deviations, gain, instances_won, mean_ranks
+from experiments.tuning.search import Runs, best_first, deviations, gain, instances_won, mean_ranks
 
 INF = math.inf
 

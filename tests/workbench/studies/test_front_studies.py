@@ -26,7 +26,7 @@ from experiments.studies.store import packed
 from models.contract.front import Front, Point, WeightedBound
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from workbench import InputError, StudyResults
-from workbench.studies.reprove import solve_again
+from workbench.studies.run import solve_again
 from workbench.studies.study_file import read_study
 
 EXACT = [(100, 50), (150, 20), (200, 10)]

@@ -14,7 +14,7 @@ import pytest
 from tests.support import ROOT, run_command, start_command, wait_until
 from workbench import InputError, MethodError, run_study, suite, tune_study, write_instance
 from workbench.studies.study_file import read_study
-from workbench.studies.tuned_file import study_text
+from workbench.studies.tune import study_text
 from workbench.studies.tuning_file import read_tuning
 
 STUDY = """
@@ -62,7 +62,7 @@ pytestmark = [pytest.mark.xdist_group("tuning"), pytest.mark.usefixtures("blank_
 @pytest.fixture(scope="module", autouse=True)
 def _kept_workers(kept_worker):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("experiments.running.local.Worker", kept_worker)
+        patch.setattr("experiments.running.runner.Worker", kept_worker)
         yield
 
 
