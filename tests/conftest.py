@@ -36,15 +36,14 @@ _SHARING_WORKERS = (
 @pytest.fixture(scope="session", autouse=True)
 def _compiled_in_shares(worker_id):
     """Two test processes each compile a half first. Or else both would, and their workers too."""
-    from workbench.fronts import _warm_up as warm_up_front
-    from workbench.methods import built_in_method
+    from workbench.methods import built_in_method, find_method, find_pair
 
     shares = {"gw0": ["auto", "random"], "gw1": ["ga", "idpso", "plan-sa", "plan-ga", "plan-pso"]}
     for name in shares.get(worker_id, ()):
         for in_harbour in (False, True):
             built_in_method(name).warm_up(in_harbour)
     if worker_id == "gw1":
-        warm_up_front("nsga2", True)
+        find_method("nsga2", find_pair("cost,waiting", Path()), {}).warm_up(True)
 
 
 @pytest.fixture(scope="session")

@@ -25,10 +25,9 @@ if TYPE_CHECKING:
     from models.problem.instance import Instance
     from models.problem.members import Ship, Tug
     from models.problem.schedule import Job
-    from workbench.api import check, solve
+    from workbench.api import check, front, solve
     from workbench.comparing import compare
     from workbench.files.contents.instances import read_instance, write_instance
-    from workbench.fronts import front
     from workbench.generating import generate, generate_harbour
     from workbench.logs import practice
     from workbench.studies.run import run_study
@@ -87,10 +86,9 @@ _HOMES = {
     "models.problem.instance": "Instance",
     "models.problem.members": "Ship Tug",
     "models.contract.front": "Front",
-    "workbench.fronts": "front",
     "models.contract.result": "Result",
     "models.problem.schedule": "Job",
-    "workbench.api": "check solve",
+    "workbench.api": "check front solve",
     "workbench.files.contents.instances": "read_instance write_instance",
     "workbench.generating": "generate generate_harbour",
     "workbench.logs": "practice",

@@ -16,7 +16,7 @@ from models.problem.instance import Instance
 from models.problem.schedule import Job
 from workbench.files.cells.documents import located
 from workbench.front_checks import check_front, is_front, objectives_of
-from workbench.methods import find_method, find_objective, is_code
+from workbench.methods import find_method, find_objective, find_pair, is_code
 
 OwnFunction = Callable[[Instance, list[Job]], float]
 Stated = Result | Iterable[Job | Mapping[str, Any]] | Mapping[str, Any] | str | PathLike[str]
@@ -48,7 +48,7 @@ def solve(
     threads = default_threads(method, threads)
     first = None if start is None else _start(instance, start)
     budget = Budget(time_limit, evaluations, threads, first)
-    run = find_method(method, objective, params or {}, Path())
+    run = find_method(method, find_objective(objective, Path()), params or {})
     if certificate is None:
         result = run(instance, budget, seed)
     else:
@@ -58,6 +58,29 @@ def solve(
     if result.schedule and result.reason:
         warnings.warn(result.reason, stacklevel=2)
     return result
+
+
+def front(
+    instance: Instance,
+    objectives: str | Sequence[str | OwnFunction] = ("fuel", "waiting"),
+    method: str | Callable[..., Any] = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    threads: int | None = None,
+    params: Mapping[str, Any] | None = None,
+) -> Front:
+    """The schedules that no other beats in both of two objectives, as far as a method finds them.
+
+    Each objective is as in `solve`. The method is a built-in one, "file.py:function" or a callable.
+    """
+    require_instance(instance, "front")
+    budget = Budget(time_limit, evaluations, default_threads(method, threads))
+    found = find_method(method, find_pair(objectives, Path()), params or {})(instance, budget, seed)
+    if found.points and found.reason:
+        warnings.warn(found.reason, stacklevel=2)
+    return found
 
 
 def require_instance(given: object, function: str) -> None:

@@ -34,7 +34,7 @@ _MOST_PRICE = 10**30
 
 
 def solve_and_certify(
-    method: Method, instance: Instance, budget: Budget, seed: int, path: Path
+    method: Method[Objective], instance: Instance, budget: Budget, seed: int, path: Path
 ) -> Result:
     """The prices are the run's own. A run that has none is followed by a search for some."""
     from models.bounds.harbour.flow.bound import FlowBound, priced_bound

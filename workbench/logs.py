@@ -22,7 +22,8 @@ from models.problem.objectives import Objective, OwnObjective
 from models.problem.schedule import Schedule, as_jobs
 from workbench import api
 from workbench.files.contents import instances
-from workbench.methods import METHODS, built_in_method, find_method
+from workbench.method_table import METHODS
+from workbench.methods import built_in_method, find_method, find_objective
 from workbench.practice_files import check_folder, write_practice
 
 _SECOND_SEARCH = Budget(time_limit=10, evaluations=20_000)
@@ -58,7 +59,7 @@ def practice(
     use only teams that the log shows to suffice. `out` is a folder for the table, figures
     and schedules.
     """
-    run = find_method(method, objective, {}, Path())
+    run = find_method(method, find_objective(objective, Path()), {})
     budget = Budget(time_limit, evaluations, api.default_threads(method, threads))
     if out is not None:
         check_folder(Path(out), [log, *map(reading.get, ("fleet", "rules", "sailing"))])
@@ -95,7 +96,9 @@ def practice(
     return found
 
 
-def _solve(run: Method, instance: Instance, budget: Budget, seed: int) -> tuple[Result, bool]:
+def _solve(
+    run: Method[Objective], instance: Instance, budget: Budget, seed: int
+) -> tuple[Result, bool]:
     """The result, and whether Ctrl-C ended the run."""
     try:
         return run(instance, budget, seed), False
@@ -152,7 +155,7 @@ def _read(log: Any, reading: dict[str, Any]) -> tuple[Instance, Schedule]:
     return instance, known_part(instance, logged)
 
 
-def _beside(plan: Row, run: Method, result: Result) -> Result:
+def _beside(plan: Row, run: Method[Objective], result: Result) -> Result:
     """No worse than a feasible plan of the port's, and with proofs only of the free optimum."""
     if run.under_rule:
         status: Status = "feasible" if result.schedule else "no-solution"

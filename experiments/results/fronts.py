@@ -10,7 +10,7 @@ from experiments.studies.store import bare_front, unpacked_schedules
 from experiments.results.audit import doubt, doubter
 from experiments.results.records import Records
 from experiments.studies.design import RunId, repeats_of
-from models.contract.archive import Archive
+from models.contract.incumbent_front import Archive
 from models.contract.front import Front, Status, WeightedBound
 from models.problem.decimals import unrounded_at_most
 from models.problem.instance import Instance

@@ -17,8 +17,7 @@ from experiments.studies.store import packed
 from experiments.studies.user_files import Version
 from models.contract.budget import Budget
 from models.contract.front import Front
-from models.contract.front_method import FrontMethod
-from models.contract.method import Method
+from models.contract.method import AnyMethod
 from models.contract.result import Result
 from models.problem.errors import InputError, MethodError
 from models.problem.instance import Instance
@@ -30,7 +29,7 @@ class Session:
     """Holds what was sent once for many runs."""
 
     def __init__(self) -> None:
-        self._methods: dict[str, tuple[Method | FrontMethod, Budget]] = {}
+        self._methods: dict[str, tuple[AnyMethod, Budget]] = {}
         self._instances: dict[str, Instance] = {}
 
     def environment(self) -> str:
@@ -70,7 +69,7 @@ class Session:
         return _row(found), None, files
 
 
-def _versions(method: Method | FrontMethod) -> list[Version]:
+def _versions(method: AnyMethod) -> list[Version]:
     """Of the user's functions that a method runs: itself, its extension and its objectives."""
     goals = method.objective if isinstance(method.objective, Pair) else [method.objective]
     values = [*method.settings.values(), *(getattr(goal, "code", None) for goal in goals)]

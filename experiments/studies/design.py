@@ -9,8 +9,7 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from models.contract.budget import Budget
-from models.contract.front_method import FrontMethod
-from models.contract.method import Method
+from models.contract.method import AnyMethod
 from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective, as_objective
 from models.problem.pair import Pair
@@ -33,7 +32,7 @@ class Configuration:
     """
 
     label: str
-    method: Method | FrontMethod
+    method: AnyMethod
     budget: Budget
     runs: int = 1
     timeout: float | None = None

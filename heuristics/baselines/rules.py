@@ -2,7 +2,7 @@
 
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent_front import IncumbentFront
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.pair import Pair
@@ -38,3 +38,7 @@ def _point(instance: Instance, pair: Pair, budget: Budget, nearest: bool) -> Inc
     best.offer(dispatched(instance, Clock(budget.time_limit), nearest))
     best.evaluations = 1
     return best
+
+
+FCFS, NEAREST = Algorithm(fcfs), Algorithm(nearest)
+FCFS_POINT, NEAREST_POINT = Algorithm(fcfs_point), Algorithm(nearest_point)

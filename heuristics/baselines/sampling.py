@@ -12,7 +12,7 @@ from models.arrays import Array
 from models.compiling import kernel
 from models.contract.budget import Budget
 from models.contract.incumbent import NO_VALUE
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
@@ -44,3 +44,6 @@ def _advance(run: Run, position: Array, first: int, last: int) -> int:
         if improves(run, position, run.value[0]):
             return evaluation + 1
     return last
+
+
+ALGORITHM = Algorithm(solve, Params)

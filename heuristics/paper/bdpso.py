@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from heuristics.paper import paper_reading
 from heuristics.paper.swarm import SwarmParams, fly
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
@@ -21,3 +21,6 @@ def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params
 ) -> Outcome:
     return fly(instance, objective, budget, seed, params, with_coefficients=False)
+
+
+ALGORITHM = Algorithm(solve, Params, check_budget=Params.check)

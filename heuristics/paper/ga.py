@@ -25,7 +25,7 @@ from heuristics.paper.rule_search import (
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
 from models.problem.objectives import Objective, OwnObjective
@@ -231,3 +231,7 @@ def mutate(child: Array, tugs: int, ships: int, rate: float, per_cell: bool, rng
         if gene >= genes:
             return
         flip(child, gene // ships if per_cell else random_below(rng, tugs), gene % ships)
+
+
+ALGORITHM = Algorithm(solve, Params, check_budget=Params.check)
+FIRST_MATRIX = Algorithm(first_matrix)

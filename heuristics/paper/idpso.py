@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal
 from heuristics.paper import paper_reading
 from heuristics.paper.swarm import SwarmParams, fly
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
@@ -31,3 +31,6 @@ def solve(
         with_coefficients=True,
         by_ship=params.order == "ship",
     )
+
+
+ALGORITHM = Algorithm(solve, Params, check_budget=Params.check)

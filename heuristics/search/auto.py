@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from heuristics.search import local_search
 from heuristics.search.local_search import BeamSearch, searching
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.cp import cpsat
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
@@ -55,3 +55,6 @@ def _try_proof(search: BeamSearch, period: Period, threads: int, seed: int) -> N
         found = run.stop()
     if period.instance is instance and not period.absorbed:
         search.offer(period, found.schedule, found.lower_bound)
+
+
+ALGORITHM = Algorithm(solve)

@@ -14,7 +14,7 @@ from heuristics.search.period_search import PeriodSearch
 from models.bounds.blas import one_blas_thread
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.contract.result import Improvement
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
@@ -136,3 +136,6 @@ def warm_up(objective: Objective) -> None:
         sweep.warm_up(WARM_UP_INSTANCE)
     if solve(WARM_UP_INSTANCE, WAITING, Budget(evaluations=1000), 0, None).interrupted:
         raise KeyboardInterrupt
+
+
+ALGORITHM = Algorithm(solve, Params, check_size, warm_up, load)

@@ -4,14 +4,13 @@ import math
 from typing import Any, NamedTuple
 
 from models.contract.budget import Start
-from models.contract.evidence import is_credible
+from models.contract.evidence import NO_SCHEDULE, is_credible
 from models.contract.method import Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 
 NO_VALUE = 2**62
-NO_SCHEDULE = "no choice of teams and routes keeps every window and every shift"
 
 
 class Cap(NamedTuple):

@@ -1,15 +1,60 @@
 """The one keeper of a run's front, of who found each point, and of the proofs that stand."""
 
-import warnings
-from collections.abc import Callable
-from typing import NamedTuple
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Generic, NamedTuple, TypeVar
 
-from models.contract.archive import Archive
-from models.contract.evidence import FalseBound
-from models.contract.front import WeightedBound
+from models.contract.evidence import NO_SCHEDULE, checked_values, warn_of_false_bound
+from models.contract.front import Front, Point, Status, WeightedBound
+from models.problem.decimals import Exact, plain
+from models.problem.errors import MethodError
 from models.problem.instance import Instance
 from models.problem.pair import Pair, Values
-from models.problem.schedule import Schedule
+from models.problem.schedule import Schedule, in_ship_order
+
+_NONE_FOUND = "no schedule was found within the budget, which does not prove that there is none"
+
+Item = TypeVar("Item")
+
+
+class Archive(Generic[Item]):
+    """The non-dominated points seen so far, each with an item.
+
+    `firsts` rise and `seconds` fall. Of equal points, the earliest stays.
+    """
+
+    def __init__(self) -> None:
+        self.firsts: list[float] = []
+        self.seconds: list[float] = []
+        self.items: list[Item] = []
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __iter__(self) -> Iterator[tuple[Values, Item]]:
+        return zip(zip(self.firsts, self.seconds, strict=True), self.items, strict=True)
+
+    def __contains__(self, values: Values) -> bool:
+        place = bisect_left(self.firsts, values[0])
+        return place < len(self) and (self.firsts[place], self.seconds[place]) == values
+
+    def covers(self, values: Values) -> bool:
+        """Whether some point is as good in both."""
+        place = bisect_right(self.firsts, values[0])
+        return place > 0 and self.seconds[place - 1] <= values[1]
+
+    def add(self, values: Values, item: Item) -> bool:
+        """Keep it unless it is covered, and say whether it is kept."""
+        if self.covers(values):
+            return False
+        begin = end = bisect_left(self.firsts, values[0])
+        while end < len(self) and self.seconds[end] >= values[1]:
+            end += 1
+        self.firsts[begin:end], self.seconds[begin:end] = [values[0]], [values[1]]
+        self.items[begin:end] = [item]
+        return True
 
 
 class Entry(NamedTuple):
@@ -28,6 +73,7 @@ class IncumbentFront:
 
     def __init__(self, instance: Instance, pair: Pair) -> None:
         self.instance, self.pair = instance, pair
+        self.steps: tuple[Exact, Exact] = (1, 1)  # what a unit of each value is in the user's
         self.archive: Archive[Entry] = Archive()
         self.bounds: list[WeightedBound] = []
         self.is_complete = self.interrupted = False
@@ -44,6 +90,7 @@ class IncumbentFront:
         return self.add(self.pair.values(self.instance, schedule), lambda: schedule, found_by)
 
     def add(self, values: Values, schedule: Callable[[], Schedule], by: str | None = None) -> bool:
+        """As `offer`, for known values and a schedule that is built only if it is wanted."""
         if not self.archive.add(values, Entry(schedule, by)):
             return False
         is_ousting = any(each not in self.archive for each in self._proven)
@@ -51,7 +98,7 @@ class IncumbentFront:
             self._refute(f"a proof left no room for the point {values}")
         for bound in [each for each in self.bounds if _excess(each, values) < 0]:
             self.bounds.remove(bound)
-            _warn(f"{bound} is above the point {values}")
+            warn_of_false_bound(f"{bound} is above the point {values}")
         return True
 
     def prove(self, values: Values) -> None:
@@ -70,12 +117,14 @@ class IncumbentFront:
             self.ruled_out = [*others, corner]
 
     def is_ruled_out(self, values: Values) -> bool:
+        """Whether a proof says that no schedule is as good as this in both objectives."""
         return any(_is_within(values, corner) for corner in self.ruled_out)
 
     def bound(self, weights: tuple[int, int], value: int) -> None:
+        """Every schedule comes to at least `value` at these weights."""
         bound = WeightedBound(weights, value)
         if below := [x for x, _ in self.archive if _excess(bound, x) < 0]:
-            _warn(f"{bound} is above the point {below[0]}")
+            warn_of_false_bound(f"{bound} is above the point {below[0]}")
         elif not any(each.weights == weights and each.value >= value for each in self.bounds):
             self.bounds = [*(each for each in self.bounds if each.weights != weights), bound]
 
@@ -90,13 +139,14 @@ class IncumbentFront:
         return self.is_complete and not self.is_refuted
 
     def drop_proofs(self) -> None:
+        """Believe none of the solver's proofs, past or to come. Weighted bounds stay."""
         self.is_complete, self.is_refuted = False, True
         self._proven.clear()
         self.ruled_out.clear()
 
     def _refute(self, fault: str) -> None:
         self.drop_proofs()
-        _warn(fault)
+        warn_of_false_bound(fault)
 
 
 def _is_within(values: Values, corner: Values) -> bool:
@@ -107,9 +157,35 @@ def _excess(bound: WeightedBound, values: Values) -> float:
     return bound.weights[0] * values[0] + bound.weights[1] * values[1] - bound.value
 
 
-def _warn(fault: str) -> None:
-    warnings.warn(
-        f"{fault}. The bound is thrown away; please report this, with the instance",
-        FalseBound,
-        stacklevel=3,
-    )
+def checked_front(
+    method: str, pair: Pair, found: IncumbentFront, seed: int, seconds: float
+) -> Front:
+    """What a solver found, in the units of the user's `pair` and with every point checked."""
+    is_whole, reason = found.has_whole_proof, found.reason
+    points = tuple(_checked_point(method, pair, found, *each) for each in found.archive)
+    status: Status = "complete" if is_whole else "partial"
+    if not points:
+        status = "infeasible" if is_whole else "no-solution"
+        reason = reason or (NO_SCHEDULE if is_whole else _NONE_FOUND)
+    names = pair.first.name, pair.second.name
+    bounds = tuple(_rescaled(each, found.steps) for each in found.bounds if points)
+    return Front(method, names, status, points, bounds, seed, found.evaluations, seconds, reason)
+
+
+def _checked_point(
+    method: str, pair: Pair, found: IncumbentFront, stated: Values, entry: Entry
+) -> Point:
+    schedule = entry.schedule()
+    (first, second), terms = checked_values(method, found.instance, schedule, pair)
+    recorded = tuple(plain(step * Fraction(x)) for step, x in zip(found.steps, stated, strict=True))
+    if recorded != (first, second):
+        raise MethodError(f"{method} recorded {recorded} and returned {(first, second)}")
+    jobs = in_ship_order(found.instance, schedule)
+    return Point((first, second), jobs, found.is_proven(stated), entry.found_by or method, terms)
+
+
+def _rescaled(bound: WeightedBound, steps: tuple[Exact, Exact]) -> WeightedBound:
+    """For the user's units, and still in whole numbers."""
+    weights = [Fraction(weight) / step for weight, step in zip(bound.weights, steps, strict=True)]
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    return WeightedBound((int(scale * weights[0]), int(scale * weights[1])), scale * bound.value)

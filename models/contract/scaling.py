@@ -4,13 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from models.contract.budget import Budget
-from models.contract.method import Outcome, Solver
+from models.contract.incumbent_front import IncumbentFront
+from models.contract.method import FrontSolver, Outcome, Solver
 from models.problem.costs import ceiling, costs_of
 from models.problem.decimals import plain
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, WAITING, Objective
+from models.problem.pair import Pair
 
 MOST_VALUE = 2**50  # a float holds it exactly, and a late schedule scores more
 
@@ -18,6 +20,7 @@ MOST_VALUE = 2**50  # a float holds it exactly, and a late schedule scores more
 def solve_in_whole_numbers(
     solver: Solver, instance: Instance, objective: Objective, budget: Budget, seed: int, params: Any
 ) -> Outcome:
+    """Run a solver on the scaled objective, and give its bound and trace in the user's units."""
     whole, step = objective.in_whole_numbers(instance)
     found = solver(instance, whole, budget, seed, params)
     if step == 1:
@@ -25,6 +28,16 @@ def solve_in_whole_numbers(
     bound = None if found.lower_bound is None else plain(step * found.lower_bound)
     trace = tuple(point._replace(value=plain(step * point.value)) for point in found.trace)
     return replace(found, lower_bound=bound, trace=trace)
+
+
+def front_in_whole_numbers(
+    solver: FrontSolver, instance: Instance, pair: Pair, budget: Budget, seed: int, params: Any
+) -> IncumbentFront:
+    """Run a solver on the scaled pair, and note the steps that lead back to the user's units."""
+    whole, steps = pair.in_whole_numbers(instance)
+    found = solver(instance, whole, budget, seed, params)
+    found.steps = steps
+    return found
 
 
 def largest_value(instance: Instance, objective: Objective) -> int:

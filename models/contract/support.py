@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from models.problem.errors import InputError
-from models.problem.instance import FEATURES, MAX_SHIPS, Instance
+from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective
 
 
@@ -18,25 +18,32 @@ class TooLarge(Unsupported):
 
 @dataclass(frozen=True)
 class Support:
-    """`features` are the names in `Instance.features`. Every method takes every sum of terms."""
+    """What a method declares that it knows. Every method takes every sum of terms.
 
-    features: Collection[str] = FEATURES
+    `features` are names in `Instance.features`: with none, it takes only the paper's problem.
+    """
+
+    features: Collection[str] = ()
     most_ships: int = MAX_SHIPS
     own_objectives: bool = False
 
     def check(self, method: str, objective: Objective, instance: Instance) -> None:
+        """Raise `Unsupported` for a task beyond this. `method` is the name to refuse it in."""
         if objective.is_own and not self.own_objectives:
             raise Unsupported(f"{method} cannot minimise a function of yours, {objective}")
         if missing := sorted(instance.features.difference(self.features)):
             raise Unsupported(f"{method} cannot take an instance with {' or '.join(missing)}")
-        if (ships := len(instance.ships)) > self.most_ships:
-            raise TooLarge(
-                f"{method} takes up to {self.most_ships:,} ships, and this instance has {ships:,}"
-            )
+        check_ships(method, instance, self.most_ships)
+
+
+def check_ships(method: str, instance: Instance, most: int) -> None:
+    """Raise `TooLarge` if the instance has more than `most` ships."""
+    if (ships := len(instance.ships)) > most:
+        raise TooLarge(f"{method} takes up to {most:,} ships, and this instance has {ships:,}")
 
 
 def with_advice(cause: Unsupported, able: Sequence[str]) -> InputError:
-    """`able` names the methods that take the task."""
+    """The refusal with its ways out. `able` names the methods that take the task."""
     ways = [f"use {', '.join(able)}"] if able else []
     if isinstance(cause, TooLarge):
         ways.append("select a period with --from and --to")

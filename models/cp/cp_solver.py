@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ortools.sat.python import cp_model
 
 from models.contract.budget import Clock
-from models.contract.incumbent import NO_SCHEDULE
+from models.contract.evidence import NO_SCHEDULE
 from models.contract.method import Outcome
 from models.problem.errors import MethodError
 from models.problem.schedule import Schedule

@@ -5,7 +5,7 @@ from models.bounds.paper.prices import Resources
 from models.bounds.paper.resources import fleet_resources
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.cp.cp_solver import CpRun
 from models.cp.cumulative import CumulativeModel
 from models.problem.instance import Instance
@@ -60,3 +60,6 @@ def solve(
         periods = Periods(instance, objective, clock, budget.start)
         solve_each(periods, clock, solve_period)
     return periods.outcome(stop.is_set())
+
+
+ALGORITHM = Algorithm(solve, None, check_size)

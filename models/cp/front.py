@@ -12,8 +12,8 @@ from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import TINY, TINY_HARBOUR
-from models.contract.support import Support
+from models.contract.method import TINY, TINY_HARBOUR, Algorithm
+from models.contract.support import check_ships
 from models.cp import cpsat, harbour_cpsat
 from models.cp.cp_solver import CpRun
 from models.cp.cumulative_sums import CumulativeSums
@@ -33,7 +33,7 @@ def fits(instance: Instance) -> bool:
 
 def check_size(instance: Instance, pair: Pair, params: None) -> None:
     if can_be_counted(instance, pair):
-        Support(most_ships=cpsat.MOST_SHIPS).check("cpsat", pair.first, instance)
+        check_ships("cpsat", instance, cpsat.MOST_SHIPS)
     else:
         harbour_cpsat.check_size(instance, pair.first, params)
 
@@ -94,3 +94,6 @@ def solve(
         prove_front(best, clock, budget.threads, seed)
     best.interrupted = stop.is_set()
     return best
+
+
+ALGORITHM = Algorithm(solve, None, check_size, lambda pair: warm_up())

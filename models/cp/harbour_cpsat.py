@@ -9,7 +9,7 @@ from models.bounds.harbour.network import Network
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.contract.support import TooLarge
 from models.cp.cp_solver import CpRun
 from models.cp.routing import RoutingModel
@@ -83,3 +83,6 @@ def solve(
         best.offer(first_ready_first_served(harbour_of(instance)), "fcfs")
         improve(best, clock, budget.threads, seed)
     return best.outcome(stop.is_set())
+
+
+ALGORITHM = Algorithm(solve, None, check_size)

@@ -1,12 +1,14 @@
 """`rule-exact` in a harbour: the best matrix that the extended hybrid rule decodes on time."""
 
+from functools import partial
+
 from ortools.sat.python import cp_model
 
 from models.bounds.harbour.network import Network
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import Outcome, Solver
+from models.contract.method import Algorithm, Outcome, SingleAlgorithm, Solver
 from models.cp.harbour_cpsat import improve
 from models.cp.passes import Passes
 from models.cp.routing import RoutingModel
@@ -50,3 +52,8 @@ def solve(
     if best.is_impossible:  # where no matrix is on time, a schedule outside the rule may still be
         return Outcome(None, interrupted=stop.is_set())
     return best.outcome(stop.is_set())
+
+
+def algorithm(matrices: SingleAlgorithm) -> SingleAlgorithm:
+    """The method, with the search that gives it a first matrix."""
+    return Algorithm(partial(solve, matrices=matrices.solve), subsolvers=(matrices,))

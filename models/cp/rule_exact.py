@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.resources import fleet_resources
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import Outcome, Solver
+from models.contract.method import Algorithm, Outcome, SingleAlgorithm, Solver
 from models.cp.cp_solver import CpRun
 from models.cp.rule_model import RuleModel
 from models.problem.instance import Instance
@@ -56,3 +57,9 @@ def _start(best: Incumbent, clock: Clock, threads: int, seed: int) -> CpRun:
     resources = fleet_resources(aggregate, MakespanBound(aggregate, clock))
     built = RuleModel(aggregate, best.objective, resources, best.bound, best.value - 1, clock)
     return CpRun(built.model, built.read, best.value, clock.remaining, threads, seed)
+
+
+def algorithm(search: SingleAlgorithm, matrices: SingleAlgorithm) -> SingleAlgorithm:
+    """The method, with the searches that give it first schedules."""
+    solver = partial(solve, search=search.solve, matrices=matrices.solve)
+    return Algorithm(solver, subsolvers=(search, matrices))

@@ -9,7 +9,8 @@ from models.bounds.harbour.flow.grid import BARRED
 from models.bounds.harbour.flow.proof import Proof
 from models.bounds.harbour.network import Network
 from models.contract.budget import Clock
-from models.contract.incumbent import NO_SCHEDULE, Incumbent
+from models.contract.evidence import NO_SCHEDULE
+from models.contract.incumbent import Incumbent
 from models.contract.method import Outcome
 from models.dp.moves import Scratch, expand, serve
 from models.dp.states import LAST_END, NOW, TUGS, Layer, empty_layer, link_all

@@ -18,8 +18,8 @@ import pulp
 from models.bounds.harbour.network import Network, starts_within
 from models.bounds.harbour.windows import time_windows
 from models.contract.budget import Clock
-from models.contract.evidence import is_credible
-from models.contract.incumbent import NO_SCHEDULE, Cap
+from models.contract.evidence import NO_SCHEDULE, is_credible
+from models.contract.incumbent import Cap
 from models.contract.method import Outcome
 from models.mip.big_m import MOST_COEFFICIENT, TOTAL, Values
 from models.mip.cbc_log import Answer

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from models.bounds.harbour.network import Network
 from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.resources import fleet_resources
 from models.contract.budget import Budget, Clock
-from models.contract.front_method import FrontSolver
 from models.contract.incumbent import Incumbent
 from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
-from models.contract.support import Support
+from models.contract.method import Algorithm, FrontAlgorithm, FrontSolver
+from models.contract.support import check_ships
 from models.mip.flow_sums import FlowSums
 from models.mip.formulations import pose_flows, pose_harbour, refuse_large
 from models.mip.milp import MOST_SHIPS
@@ -42,7 +43,7 @@ class Params:
 def check_size(instance: Instance, pair: Pair, params: Params) -> None:
     """The limits of the paper's problem or of a harbour, by the model that will be built."""
     if is_counted := _is_counted(instance, pair):
-        Support(most_ships=MOST_SHIPS).check("milp", pair.first, instance)
+        check_ships("milp", instance, MOST_SHIPS)
     refuse_large(instance, WAITING if is_counted else COST, len(instance.ships), "strong")
 
 
@@ -101,3 +102,9 @@ def _pose_counted(best: Incumbent, clock: Clock) -> Posed | None:
     aggregate = Aggregate(best.instance)
     resources = fleet_resources(aggregate, MakespanBound(aggregate, clock.share(0.2)))
     return Posed(FlowSums(aggregate, network, resources, best.bound, clock))
+
+
+def algorithm(search: FrontAlgorithm) -> FrontAlgorithm:
+    """The method, with the search that gives it first points."""
+    solver = partial(solve, search=search.solve, search_params=search.defaults)
+    return Algorithm(solver, Params, check_size)

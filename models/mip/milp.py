@@ -9,7 +9,7 @@ from models.bounds.harbour.combined import raise_bound
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import Outcome, Solver
+from models.contract.method import Algorithm, Outcome, SingleAlgorithm, Solver
 from models.mip.extended import Extension, solve_extended
 from models.mip.formulations import pose_flows, pose_harbour, pose_textbook, refuse_large
 from models.mip.mip_solver import find_solver
@@ -112,3 +112,8 @@ def solve(
             solve_each(periods, clock, solve_period)
             return periods.outcome(stop.is_set())
     return best.outcome(stop.is_set())
+
+
+def algorithm(search: SingleAlgorithm) -> SingleAlgorithm:
+    """The method, with the search that gives it a first schedule."""
+    return Algorithm(partial(solve, search=search.solve), Params, check_size, subsolvers=(search,))

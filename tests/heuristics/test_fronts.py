@@ -12,8 +12,8 @@ from heuristics.baselines.plans.nsga2 import rank_and_crowd
 from heuristics.kernels import driving
 from heuristics.search.fronts import auto
 from heuristics.search.fronts.weights import tightest
-from models.contract.archive import Archive
 from models.contract.front import WeightedBound
+from models.contract.incumbent_front import Archive
 from models.problem.objectives import as_objective
 from tests.support import ROOT, TABLE_2, make_instance
 from workbench import (

@@ -115,11 +115,11 @@ def _check_point(point: int | None, flags: list[str], as_json: bool) -> None:
 
 
 def _solved(instance: "Instance", task: dict[str, Any]) -> tuple["Front", int]:
-    from models.contract.front_method import FrontInterrupted
-    from workbench import fronts
+    from models.contract.method import FrontInterrupted
+    from workbench import api
 
     try:
-        return fronts.front(instance, **task), 0
+        return api.front(instance, **task), 0
     except FrontInterrupted as stop:
         tell("interrupted: these are the points so far")
         return stop.front, INTERRUPTED

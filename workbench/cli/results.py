@@ -12,6 +12,7 @@ from models.problem.objectives import COST, as_objective
 from models.problem.terms import cost_parts, makespan, total_waiting
 from workbench.cli.terminal import print_table
 from workbench.files.contents.schedules import result_tables
+from workbench.method_table import METHODS
 from workbench.methods import takes
 
 _TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")
@@ -67,7 +68,9 @@ def explanation(result: Result, instance: Instance | None = None) -> str:
     ways = [] if result.method == "fcfs" else ["a longer --time-limit"]
     objective = as_objective(result.objective)
     others = (name for name in _PROVERS if name != result.method and not objective.is_own)
-    able = (name for name in others if instance is None or takes(name, objective, instance))
+    able = (
+        name for name in others if instance is None or takes(METHODS[name], objective, instance)
+    )
     if other := next(able, None):
         ways.append(f"--method {other}")
     advice = ", or ".join(ways) or "a shorter period, with --from and --to"

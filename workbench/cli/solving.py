@@ -170,8 +170,7 @@ def methods() -> None:
     Example:
       tugbench methods
     """
-    from workbench.fronts import FRONT_METHODS
-    from workbench.methods import METHODS
+    from workbench.method_table import FRONT_METHODS, METHODS
     from workbench.parameters import describe_parameters
 
     for heading, table in (("", METHODS), ("\nFor two objectives, with front:\n", FRONT_METHODS)):

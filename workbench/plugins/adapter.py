@@ -1,4 +1,4 @@
-"""A user's `solve(instance, rng, evaluate, **params)` as a method."""
+"""A user's `solve(instance, rng, evaluate, **params)` as a method, for one objective or two."""
 
 import contextlib
 import copy
@@ -17,30 +17,38 @@ import numpy as np
 from experiments.studies.design import CODE_HASH
 from experiments.studies.user_files import Version
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored, finder_of
+from heuristics.front_evaluator import FrontEvaluator, front_scored
 from heuristics.kernels.candidates import as_orders, as_teams, fault
 from heuristics.kernels.driving import limited
 from heuristics.kernels.order_decoder import OrderDecoder
 from models.contract.budget import Budget
-from models.contract.method import TINY, TINY_HARBOUR, Method, Outcome
+from models.contract.incumbent_front import IncumbentFront
+from models.contract.method import TINY, TINY_HARBOUR, Goal, Method, Outcome
 from models.contract.result import Result
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, MethodError, whole
 from models.problem.hybrid_rule import decode, is_late, teams_of_matrix
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
+from models.problem.pair import Pair
 from models.problem.schedule import Job, Schedule, as_jobs
 from workbench.plugins.blame import described, raised_at
 from workbench.plugins.loading import Code, check_call, find_code
 
 AnyEvaluator = TypeVar("AnyEvaluator", bound=Evaluator)
 
+_UNUSED = "the front is of what the plug-in scored with evaluate; what it returned is not used"
+
 
 @dataclasses.dataclass(frozen=True)
 class Plugin:
+    """A user's search. One that is `serialised` runs in another process."""
+
     code: Code
-    travels: bool = False
+    serialised: bool = False
 
     def warm_up(self, for_harbour: bool) -> None:
+        """Compile the evaluator's kernels, and import the user's code."""
         evaluator = Evaluator(TINY_HARBOUR if for_harbour else TINY, MAKESPAN, Budget(), 0)
         evaluator(evaluator.repair(np.zeros(evaluator.shape)))
         evaluator.order([0, 1])
@@ -48,7 +56,7 @@ class Plugin:
         with self.code.function():
             pass
 
-    def __call__(
+    def solve(
         self,
         instance: Instance,
         objective: Objective,
@@ -56,8 +64,9 @@ class Plugin:
         seed: int,
         params: Mapping[str, Any],
     ) -> Outcome:
+        """The better of what it returns and the best that it scored."""
         make = partial(Evaluator, instance, objective)
-        evaluator, returned, interrupted = self.run(make, instance, budget, seed, params)
+        evaluator, returned, interrupted = self._run(make, instance, budget, seed, params)
         best = dataclasses.replace(best_scored(evaluator), interrupted=interrupted)
         if returned is None:
             timed_out = not evaluator.evaluations and evaluator.exhausted
@@ -70,7 +79,22 @@ class Plugin:
             best = _better(instance, objective, best, _as_schedule(instance, returned))
         return dataclasses.replace(best, found_by=finder_of(evaluator, best.schedule))
 
-    def run(
+    def solve_front(
+        self, instance: Instance, pair: Pair, budget: Budget, seed: int, params: Mapping[str, Any]
+    ) -> IncumbentFront:
+        """The front of all that it scored."""
+        make = partial(FrontEvaluator, instance, pair)
+        evaluator, returned, interrupted = self._run(make, instance, budget, seed, params)
+        if not (evaluator.evaluations or evaluator.exhausted or interrupted):
+            raise MethodError(
+                "the plug-in scored nothing: its front is of what it gives to evaluate"
+            )
+        best = front_scored(evaluator)
+        best.interrupted = interrupted
+        best.reason = _UNUSED if returned is not None and best.archive else None
+        return best
+
+    def _run(
         self,
         make: Callable[[Budget, int], AnyEvaluator],
         instance: Instance,
@@ -95,7 +119,7 @@ class Plugin:
                 error.args = (f"{error}{raised_at(error)}",)
                 raise
             except Exception as error:
-                if not self.travels or isinstance(error, MethodError):
+                if not self.serialised or isinstance(error, MethodError):
                     raise
                 # A study shows a failure's first line, and its last frames may all be a library's.
                 frames = "".join(traceback.format_tb(error.__traceback__)[-4:])
@@ -126,26 +150,21 @@ def _better(
 
 
 def plugin_method(
-    source: Any, objective: Objective, params: Mapping[str, Any], folder: Path, travels: bool
-) -> Method:
-    name, plugin, settings = find_plugin(source, params, folder, travels)
-    return Method(name, plugin, objective, dict(params), settings, warm_up=plugin.warm_up)
-
-
-def find_plugin(
-    source: Any, params: Mapping[str, Any], folder: Path, travels: bool
-) -> tuple[str, Plugin, dict[str, Any]]:
-    """Its name, itself and its settings. `source` is a callable or "file.py:function"."""
-    name, code = find_code(source, folder, travels, "solve")
+    source: Any, goal: Goal, params: Mapping[str, Any], folder: Path, serialised: bool
+) -> Method[Goal]:
+    """The method of a callable, or of "file.py:function" from `folder`."""
+    name, code = find_code(source, folder, serialised, "solve")
     check_call(name, code, ("instance", "rng", "evaluate"), params)
     try:
-        stored = json.loads(json.dumps(dict(params))) if travels else {}
-        settings = {**stored, CODE_HASH: Version.of(code.origin)} if travels else {}
+        stored = json.loads(json.dumps(dict(params))) if serialised else {}
+        settings = {**stored, CODE_HASH: Version.of(code.origin)} if serialised else {}
     except TypeError as error:
         raise InputError(
             f"{name}: parameters are stored, so they must be plain values: {error}"
         ) from None
-    return name, Plugin(code, travels), settings
+    plugin = Plugin(code, serialised)
+    solver = plugin.solve_front if isinstance(goal, Pair) else plugin.solve
+    return Method(name, solver, goal, dict(params), settings, warm_up=plugin.warm_up)
 
 
 @contextlib.contextmanager

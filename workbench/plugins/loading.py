@@ -35,11 +35,11 @@ class Direct:
         yield self.callable
 
 
-def find_code(source: Any, folder: Path, travels: bool, default: str = "") -> tuple[str, Code]:
+def find_code(source: Any, folder: Path, serialised: bool, default: str = "") -> tuple[str, Code]:
     """The function's name, and its code. `default` is the function of a file that names none."""
     if callable(source):
         name = getattr(source, "__name__", type(source).__name__)
-        return name, PickledFunction.of(source) if travels else Direct(source)
+        return name, PickledFunction.of(source) if serialised else Direct(source)
     text = str(source)
     file, _, function = text.rpartition(":") if re.search(r":\w*$", text) else (text, "", "")
     if not (function := function or default):

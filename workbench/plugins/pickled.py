@@ -1,4 +1,4 @@
-"""A callable from a running program. It travels by value, with what it refers to."""
+"""A callable from a running program. It is serialised by value, with what it refers to."""
 
 import dis
 import functools

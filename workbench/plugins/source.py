@@ -1,4 +1,4 @@
-"""A function in a user's file. The file's text travels, with that of the modules beside it."""
+"""A function in a user's file. The file's text is sent, with that of the modules beside it."""
 
 import ast
 import importlib

@@ -27,9 +27,9 @@ class UserFunction:
 
     @classmethod
     def find(
-        cls, role: str, arguments: tuple[str, ...], source: Any, folder: Path, travels: bool
+        cls, role: str, arguments: tuple[str, ...], source: Any, folder: Path, serialised: bool
     ) -> "UserFunction":
-        name, code = find_code(source, folder, travels)
+        name, code = find_code(source, folder, serialised)
         name = f"{name}()" if callable(source) else name
         check_call(name, code, arguments)
         return cls(role, name, code)
@@ -75,10 +75,10 @@ def _is_number(value: object) -> bool:
     return isinstance(value, int | float | Real) and not isinstance(value, bool)
 
 
-def own_objective(source: Any, folder: Path, travels: bool) -> OwnObjective:
-    found = UserFunction.find("the objective", ("instance", "schedule"), source, folder, travels)
+def own_objective(source: Any, folder: Path, serialised: bool) -> OwnObjective:
+    found = UserFunction.find("the objective", ("instance", "schedule"), source, folder, serialised)
     return OwnObjective(found.name, function=_Measure(found), code=found.version)
 
 
-def extension(source: Any, folder: Path, travels: bool) -> UserFunction:
-    return UserFunction.find("the extension", ("model",), source, folder, travels)
+def extension(source: Any, folder: Path, serialised: bool) -> UserFunction:
+    return UserFunction.find("the extension", ("model",), source, folder, serialised)

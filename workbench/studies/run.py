@@ -26,8 +26,8 @@ from models.contract.budget import Budget
 from models.problem.errors import whole
 from models.problem.instance import Instance
 from models.problem.pair import Pair
-from workbench.fronts import FRONT_METHODS, find_front_method
-from workbench.methods import METHODS, built_in_method
+from workbench.method_table import FRONT_METHODS, METHODS
+from workbench.methods import built_in_method, find_method, find_pair
 from workbench.studies.study_file import read_study
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ def _built_in(settings: Mapping[str, Any], plan: Mapping[str, Any]) -> Configura
     if not is_ours or has_own_objective(plan) or is_edited(settings):
         return None
     method = (
-        find_front_method(name, pair, params, Path(), plugins=False)
+        find_method(name, find_pair(pair, Path()), params, plugins=False)
         if pair
         else built_in_method(name, settings["objective"], params)
     )

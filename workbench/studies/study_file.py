@@ -20,15 +20,13 @@ from experiments.studies.design import (
     is_edited,
 )
 from models.contract.budget import Budget
-from models.contract.front_method import FrontMethod
-from models.contract.method import MAX_SEED, Method
+from models.contract.method import MAX_SEED, AnyMethod
 from models.problem.errors import InputError, check_format, fields, items, positive, unknown, whole
 from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective
 from models.problem.pair import Pair
 from workbench.files.cells.documents import located, read_toml
-from workbench.fronts import find_front_method, find_pair
-from workbench.methods import find_method, find_objective
+from workbench.methods import find_method, find_objective, find_pair
 from workbench.parameters import build_parameters
 from workbench.studies.instances import (
     READING_KEYS,
@@ -209,13 +207,13 @@ def _objective(top: Mapping[str, Any], folder: Path) -> Objective | Pair:
             raise InputError(
                 'objective is one: for a front, write objectives = ["fuel", "waiting"]'
             )
-        return find_objective(top.get("objective", "makespan"), folder, travels=True)
+        return find_objective(top.get("objective", "makespan"), folder, serialised=True)
     if "objective" in top:
         raise InputError("give objective for one, or objectives for a front of two, but not both")
     if top.get("claims"):
         raise InputError("the paper's claims are about one objective: remove claims")
     with located("objectives"):
-        return find_pair(top["objectives"], folder, travels=True)
+        return find_pair(top["objectives"], folder, serialised=True)
 
 
 def refuse_to_tune_fronts(top: Mapping[str, Any]) -> None:
@@ -228,13 +226,12 @@ def refuse_to_tune_fronts(top: Mapping[str, Any]) -> None:
 
 def _method(
     given: Any,
-    goal: Objective | Pair,
+    goal: Any,
     params: Mapping[str, Any],
     folder: Path,
     plugins: bool = True,
-) -> Method | FrontMethod:
-    find = find_front_method if isinstance(goal, Pair) else find_method
-    return find(given, goal, params, folder, travels=True, plugins=plugins)
+) -> AnyMethod:
+    return find_method(given, goal, params, folder, serialised=True, plugins=plugins)
 
 
 def _name(name: str, overrides: Mapping[str, float]) -> str:
@@ -359,6 +356,6 @@ def limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
 
 def check_sizes(instances: tuple[Instance, ...], configurations: tuple[Configuration, ...]) -> None:
     for configuration, instance in itertools.product(configurations, instances):
-        if configuration.method.check and configuration.takes(instance):
+        if configuration.takes(instance):
             with located(f"{configuration.label} on {instance.name}"):
                 configuration.method.check(instance, configuration.budget)

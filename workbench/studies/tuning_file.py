@@ -80,7 +80,7 @@ def _tuning(top: dict[str, Any], name: str, folder: Path, overrides: Values) -> 
         _check_run_count(given, instance_count(tune["instances"], folder), counts)
         reading = {key: top[key] for key in READING_KEYS if key in top}
         training = study_instances(tune["instances"], reading, folder)
-    objective = find_objective(top.get("objective", "makespan"), folder, travels=True)
+    objective = find_objective(top.get("objective", "makespan"), folder, serialised=True)
     entries: list[Any] = []
     methods: dict[int, Tunable] = {}
     for position, entry in enumerate(given, 1):

@@ -16,7 +16,7 @@ from heuristics.kernels.random_numbers import random_share
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
@@ -108,3 +108,6 @@ def _accepts(walk: Walk, value: float, lateness: float, progress: float, rng: Ar
     rise = rise * math.exp(-figures[_LOG_RISES] / _SAMPLE) + price * more_late
     temperature = walk.hot * math.exp(walk.log_cooling * progress)
     return rise <= 0 or rise < -temperature * math.log(random_share(rng))
+
+
+ALGORITHM = Algorithm(solve, Params)

@@ -15,7 +15,7 @@ from heuristics.kernels.random_numbers import random_below
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
@@ -84,3 +84,6 @@ def _admit(run: Run, population: Population, is_founder: bool) -> None:
         for k in range(len(values)):
             worst = k if values[k] > values[worst] else worst
         population.worst[0] = worst
+
+
+ALGORITHM = Algorithm(solve, Params)

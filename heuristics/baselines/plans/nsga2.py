@@ -22,6 +22,7 @@ from models.contract.budget import Budget
 from models.contract.incumbent import NO_VALUE
 from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
+from models.contract.method import Algorithm
 from models.problem.instance import Instance
 from models.problem.pair import Pair
 from models.problem.schedule import Schedule
@@ -154,3 +155,6 @@ def rank_and_crowd(values: Array, ranks: Array, crowding: Array, scratch: Array)
             for side in range(2):
                 gap = values[k, side] - values[before[middle], side]
                 crowding[middle] += gap / (values[last, side] - values[first, side])
+
+
+ALGORITHM = Algorithm(solve, Params)

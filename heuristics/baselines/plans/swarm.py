@@ -15,7 +15,7 @@ from heuristics.kernels.random_numbers import fill_with_bits, random_below, rand
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
@@ -160,3 +160,6 @@ def _remember(swarm: Swarm, particle: int, value: float) -> None:
         own[k] = position[k]
     if value <= swarm.own_values[swarm.leader[0]]:
         swarm.leader[0] = particle
+
+
+ALGORITHM = Algorithm(solve, Params)

@@ -14,7 +14,7 @@ from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import TINY_HARBOUR
+from models.contract.method import TINY_HARBOUR, Algorithm
 from models.cp import front as exact
 from models.problem.instance import Instance
 from models.problem.objectives import COST, MAKESPAN, WAITING, is_harbour
@@ -103,3 +103,6 @@ def _bounds(instance: Instance, sums: list[Sum], clock: Clock) -> list[int]:
         raise_bound(alone, clock.share(1 / (len(sums) - done)))
         bounds.append(alone.bound)
     return bounds
+
+
+ALGORITHM = Algorithm(solve, None, check_size, lambda pair: warm_up())

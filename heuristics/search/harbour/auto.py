@@ -6,7 +6,7 @@ from heuristics.search.harbour.search import Annealer, searching
 from heuristics.search.harbour.sharing import share_threads, share_time
 from models.bounds.harbour.flow.bound import FlowBound
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.cp import harbour_cpsat
 from models.cp.cp_solver import CpRun
 from models.dp import tables
@@ -101,3 +101,6 @@ def _side_by_side(search: Annealer, threads: int, seed: int) -> None:
             found = run.stop()
         is_stale = best.value < value
         search.take(found, "CP-SAT")
+
+
+ALGORITHM = Algorithm(solve, None, check_size, warm_up)

@@ -26,7 +26,7 @@ from models.bounds.harbour.combined import harbour_bound
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import NO_VALUE, Incumbent
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import TINY_HARBOUR, Outcome
+from models.contract.method import TINY_HARBOUR, Algorithm, Outcome
 from models.contract.result import Improvement
 from models.contract.support import TooLarge
 from models.problem.harbour import harbour_of
@@ -231,3 +231,6 @@ def warm_up(objective: Objective) -> None:
     keep(plan)
     anneal(plan, 1)
     harbour_bound(TINY_HARBOUR, objective, Clock())
+
+
+ALGORITHM = Algorithm(solve, Params, check_size, warm_up)

@@ -7,7 +7,7 @@ from models.contract.support import Support
 from models.problem.objectives import OBJECTIVES
 from tests.support import TABLE_2
 from workbench import InputError, Instance, Ship, Tug, generate, solve
-from workbench.methods import METHODS
+from workbench.method_table import METHODS
 
 
 def test_an_objective_is_the_same_object_in_another_process():

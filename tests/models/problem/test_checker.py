@@ -7,6 +7,7 @@ from models.contract.method import Method, Outcome
 from models.problem.checker import check_figures, check_schedule
 from models.problem.errors import MethodError
 from models.problem.hybrid_rule import decode, teams_of_matrix
+from models.problem.objectives import MAKESPAN
 from models.problem.terms import makespan
 from tests.support import MATRIX_9, TABLE_3, make_instance
 
@@ -60,7 +61,7 @@ def test_stated_figures_are_checked(stated, rules):
 
 
 def run(outcome):
-    return Method("test", lambda *_: outcome)(INSTANCE, Budget(), 0)
+    return Method("test", lambda *_: outcome, MAKESPAN)(INSTANCE, Budget(), 0)
 
 
 def test_only_a_bound_makes_a_result_optimal():
@@ -79,7 +80,7 @@ def test_no_wrong_schedule_or_bound_gets_out():
 
 def test_solvers_never_see_the_name():
     seen = []
-    Method("spy", lambda instance, *_: seen.append(instance.name) or Outcome(None))(
+    Method("spy", lambda instance, *_: seen.append(instance.name) or Outcome(None), MAKESPAN)(
         INSTANCE, Budget(), 0
     )
     assert seen == [""]

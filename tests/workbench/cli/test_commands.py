@@ -7,7 +7,7 @@ import pytest
 from tests.support import ROOT, make_instance, run_command, start_command
 from workbench import Result, read_instance, write_instance
 from workbench.cli import app
-from workbench.methods import METHODS
+from workbench.method_table import METHODS
 
 EXAMPLE = "paper:small/5x4-1111"
 CALLS = [ROOT / "examples/calls.csv", "--fleet", ROOT / "examples/tugs.csv"]

@@ -8,7 +8,7 @@ import runpy
 import pytest
 
 from models.contract.budget import Budget
-from models.problem.objectives import as_objective
+from models.problem.objectives import MAKESPAN, WAITING, as_objective
 from models.problem.terms import makespan
 from tests.enumeration import every_schedule
 from tests.harbours import weighted_task
@@ -102,7 +102,7 @@ def test_a_faulty_function_is_reported_with_its_file_and_line(body, says, tmp_pa
     path = tmp_path / "mine.py"
     path.write_text(f"import statistics\n\ndef f(instance, schedule):\n    return {body}\n")
     for given in ("mine.py:f", runpy.run_path(str(path))["f"]):
-        sent = pickle.loads(pickle.dumps(find_objective(given, tmp_path, travels=True)))
+        sent = pickle.loads(pickle.dumps(find_objective(given, tmp_path, serialised=True)))
         with pytest.raises(MethodError, match=says):
             solve(EXAMPLE, "random", objective=sent)
 
@@ -117,7 +117,7 @@ def test_a_method_that_cannot_take_a_function_says_which_can(method):
 def test_extend_is_loaded_stored_by_name_and_blamed(tmp_path):
     def found(text):
         (tmp_path / "mine.py").write_text(text)
-        method = find_method("milp", "waiting", {"extend": "mine.py:f"}, tmp_path, travels=True)
+        method = find_method("milp", WAITING, {"extend": "mine.py:f"}, tmp_path, serialised=True)
         return pickle.loads(pickle.dumps(method))
 
     first, edited = found("def f(model): pass"), found("def f(model):\n    model.start['?']")
@@ -160,4 +160,4 @@ def test_a_plug_ins_exception_keeps_its_type_and_in_a_study_begins_with_its_plac
     with pytest.raises(ValueError, match="high"):
         solve(EXAMPLE, broken)
     with pytest.raises(MethodError, match=r"^ValueError: .*test_own_variant.py, line \d+\)\n"):
-        find_method(broken, "makespan", {}, ROOT, travels=True)(EXAMPLE, Budget(), 0)
+        find_method(broken, MAKESPAN, {}, ROOT, serialised=True)(EXAMPLE, Budget(), 0)

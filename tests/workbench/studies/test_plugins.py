@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from models.contract.budget import Budget
+from models.problem.objectives import MAKESPAN
 from tests.support import MATRIX_9, ROOT, make_instance
 from workbench import Job, MethodError, run_study, solve
 from workbench.methods import find_method
@@ -173,7 +174,7 @@ def test_annotations_may_name_what_is_imported_only_for_type_checking(tmp_path):
     future = "from __future__ import annotations" if sys.version_info < (3, 14) else ""
     (path := tmp_path / "mine.py").write_text(future + ANNOTATED)
     for given in ("mine.py", runpy.run_path(str(path))["solve"]):
-        sent = pickle.dumps(find_method(given, "makespan", {}, tmp_path, travels=True))
+        sent = pickle.dumps(find_method(given, MAKESPAN, {}, tmp_path, serialised=True))
         assert pickle.loads(sent)(EXAMPLE, Budget(), 0).value == 275
 
 

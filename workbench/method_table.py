@@ -1,0 +1,229 @@
+"""The table of built-in methods, for one objective and for two.
+
+Each entry has a small function that imports its solver, so that no library is loaded until a
+method needs it. A method for one objective is told whether the task is a harbour.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal
+
+from models.contract.method import Algorithm, FrontAlgorithm, SingleAlgorithm
+from models.contract.support import Support
+
+# A name that is added to `Instance.features` is refused by every method until it is listed here.
+_HARBOUR = ("sailing times", "departures", "time windows", "shifts", "rosters", "start positions")
+
+DECODER = Support(_HARBOUR, own_objectives=True)
+"""What the compiled decoder knows, and so the searches over matrices and plans, and plug-ins."""
+
+_DECODED = replace(DECODER, most_ships=5000)
+_DISPATCHED = Support(_HARBOUR)
+_MILP = Support(_HARBOUR)
+_CPSAT = Support(_HARBOUR)
+_RULE_EXACT = Support(_HARBOUR, most_ships=30)
+_LOCAL_SEARCH = Support(_HARBOUR)
+_AUTO = Support(_HARBOUR)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A built-in method. `algorithm(is_harbour)` imports its solver."""
+
+    name: str
+    summary: str
+    algorithm: Callable[[bool], Algorithm[Any, Any]]
+    support: Support
+    objectives: Literal[1, 2] = 1
+    under_rule: bool = False
+    start: Literal["kept", "teams", "refused"] = "kept"  # what it makes of a first schedule
+    in_whole_numbers: bool = True  # whether the objective is scaled for it
+    uses_flow_bound: bool = False  # in all but the least harbours
+    omits_defaults: bool = False  # from its settings, since runs were stored before it had any
+
+    def parameters(self) -> type[Any] | None:
+        """The dataclass of its parameters, which is the same for every kind of instance."""
+        return self.algorithm(False).params
+
+
+def _auto(is_harbour: bool) -> SingleAlgorithm:
+    if is_harbour:
+        from heuristics.search.harbour.auto import ALGORITHM
+    else:
+        from heuristics.search.auto import ALGORITHM
+    return ALGORITHM
+
+
+def _milp(is_harbour: bool) -> SingleAlgorithm:
+    from models.mip.milp import algorithm
+
+    return algorithm(search=_local_search(is_harbour))
+
+
+def _cpsat(is_harbour: bool) -> SingleAlgorithm:
+    if is_harbour:
+        from models.cp.harbour_cpsat import ALGORITHM
+    else:
+        from models.cp.cpsat import ALGORITHM
+    return ALGORITHM
+
+
+def _rule_exact(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.paper.ga import FIRST_MATRIX
+
+    if is_harbour:
+        from models.cp import harbour_rule_exact
+
+        return harbour_rule_exact.algorithm(matrices=FIRST_MATRIX)
+    from models.cp import rule_exact
+
+    return rule_exact.algorithm(search=_local_search(False), matrices=FIRST_MATRIX)
+
+
+def _local_search(is_harbour: bool) -> SingleAlgorithm:
+    if is_harbour:
+        from heuristics.search.harbour.search import ALGORITHM
+    else:
+        from heuristics.search.local_search import ALGORITHM
+    return ALGORITHM
+
+
+def _idpso(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.paper.idpso import ALGORITHM
+
+    return ALGORITHM
+
+
+def _bdpso(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.paper.bdpso import ALGORITHM
+
+    return ALGORITHM
+
+
+def _ga(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.paper.ga import ALGORITHM
+
+    return ALGORITHM
+
+
+def _random(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.baselines.sampling import ALGORITHM
+
+    return ALGORITHM
+
+
+def _plan_sa(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.baselines.plans.annealing import ALGORITHM
+
+    return ALGORITHM
+
+
+def _plan_ga(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.baselines.plans.genetic import ALGORITHM
+
+    return ALGORITHM
+
+
+def _plan_pso(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.baselines.plans.swarm import ALGORITHM
+
+    return ALGORITHM
+
+
+def _fcfs(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.baselines.rules import FCFS
+
+    return FCFS
+
+
+def _nearest(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.baselines.rules import NEAREST
+
+    return NEAREST
+
+
+def _auto_front(is_harbour: bool) -> FrontAlgorithm:
+    from heuristics.search.fronts.auto import ALGORITHM
+
+    return ALGORITHM
+
+
+def _milp_front(is_harbour: bool) -> FrontAlgorithm:
+    from models.mip.front import algorithm
+
+    return algorithm(search=_nsga2(is_harbour))
+
+
+def _cpsat_front(is_harbour: bool) -> FrontAlgorithm:
+    from models.cp.front import ALGORITHM
+
+    return ALGORITHM
+
+
+def _nsga2(is_harbour: bool) -> FrontAlgorithm:
+    from heuristics.baselines.plans.nsga2 import ALGORITHM
+
+    return ALGORITHM
+
+
+def _fcfs_point(is_harbour: bool) -> FrontAlgorithm:
+    from heuristics.baselines.rules import FCFS_POINT
+
+    return FCFS_POINT
+
+
+def _nearest_point(is_harbour: bool) -> FrontAlgorithm:
+    from heuristics.baselines.rules import NEAREST_POINT
+
+    return NEAREST_POINT
+
+
+_over_plans = partial(Entry, support=_DECODED, in_whole_numbers=False)
+_over_matrices = partial(_over_plans, under_rule=True)
+_dispatch_rule = partial(Entry, support=_DISPATCHED, start="refused")
+_front = partial(Entry, objectives=2)
+
+TABLE = (
+    Entry("auto", "Bounds, search, then exact methods", _auto, _AUTO),
+    Entry("milp", "The big-M model in PuLP", _milp, _MILP, uses_flow_bound=True),
+    Entry("cpsat", "A constraint model for CP-SAT", _cpsat, _CPSAT, uses_flow_bound=True),
+    Entry(
+        "rule-exact",
+        "The best schedule under the hybrid rule",
+        _rule_exact,
+        _RULE_EXACT,
+        under_rule=True,
+        start="teams",  # the schedule itself may lie outside the rule
+        uses_flow_bound=True,
+    ),
+    Entry(
+        "local-search",
+        "Beam search led by LP prices; in a harbour, ruin and recreate",
+        _local_search,
+        _LOCAL_SEARCH,
+        omits_defaults=True,
+    ),
+    _over_matrices("idpso", "The paper's improved swarm", _idpso),
+    _over_matrices("bdpso", "The paper's basic swarm", _bdpso),
+    _over_matrices("ga", "The paper's genetic algorithm", _ga),
+    _over_matrices("random", "Blind sampling with the same repair", _random),
+    _over_plans("plan-sa", "Simulated annealing over plans", _plan_sa),
+    _over_plans("plan-ga", "A genetic algorithm over plans", _plan_ga),
+    _over_plans("plan-pso", "A particle swarm over plans, by random keys", _plan_pso),
+    _dispatch_rule("fcfs", "First come, first served", _fcfs),
+    _dispatch_rule("nearest", "As fcfs, with the nearest tugs", _nearest),
+    _front(
+        "auto",
+        "Search, then the exact front or weighted bounds",
+        _auto_front,
+        replace(_AUTO, most_ships=5000),
+    ),
+    _front("milp", "The epsilon-constraint method in PuLP", _milp_front, _MILP),
+    _front("cpsat", "The epsilon-constraint method in CP-SAT", _cpsat_front, _CPSAT),
+    _front("nsga2", "NSGA-II over plans", _nsga2, _DECODED),
+    _front("fcfs", "The one point of fcfs", _fcfs_point, _DISPATCHED),
+    _front("nearest", "The one point of nearest", _nearest_point, _DISPATCHED),
+)
+METHODS = {entry.name: entry for entry in TABLE if entry.objectives == 1}
+FRONT_METHODS = {entry.name: entry for entry in TABLE if entry.objectives == 2}
