@@ -14,8 +14,8 @@ from models.problem.checker import Violation
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.schedule import Job
+from workbench.checks import check_front, is_front, objectives_of
 from workbench.files.cells.documents import located
-from workbench.front_checks import check_front, is_front, objectives_of
 from workbench.methods import find_method, find_objective, find_pair, is_code
 
 OwnFunction = Callable[[Instance, list[Job]], float]
@@ -155,9 +155,9 @@ def check(
     `encoding` and `skip_incomplete`.
     """
     from workbench.certificates import check_certificate, is_certificate
+    from workbench.checks import check_result
     from workbench.files.cells.sheets import is_source
     from workbench.files.contents.results import as_result, read_stated
-    from workbench.result_checks import check_result
 
     require_instance(instance, "check")
     if is_source(result):

@@ -28,7 +28,7 @@ from workbench.method_table import DECODER, FRONT_METHODS, METHODS, Entry
 from workbench.parameters import build_parameters
 
 if TYPE_CHECKING:
-    from workbench.plugins.variant import UserFunction
+    from workbench.plugins.functions import UserFunction
 
 _FRONT_WARM_UP = Budget(evaluations=1000)  # enough for a population to breed
 
@@ -46,7 +46,7 @@ def find_objective(given: Any, folder: Path, serialised: bool = False) -> Object
     if isinstance(given, Objective):
         return given
     if is_code(given):
-        from workbench.plugins.variant import own_objective
+        from workbench.plugins.functions import own_objective
 
         return own_objective(given, folder, serialised)
     if (objective := as_objective(given)).is_own:
@@ -164,7 +164,7 @@ def _is_extended(params: object) -> bool:
 
 
 def _find_extension(name: str, given: object, folder: Path, serialised: bool) -> "UserFunction":
-    from workbench.plugins.variant import extension
+    from workbench.plugins.functions import extension
 
     if not is_code(given):
         raise InputError(f'{name}: extend is a function or "file.py:function", not {given!r:.60}')

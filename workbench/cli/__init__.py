@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from workbench.cli import fronts, instances, practice, readings, solving, studies, tuning
+from workbench.cli import instances, practice, readings, solving, studies
 from workbench.cli.terminal import guarded
 
 app = typer.Typer(
@@ -19,14 +19,14 @@ for command in (
     studies.replicate,
     readings.readings,
     solving.solve,
-    fronts.front,
+    solving.front,
     solving.check,
     practice.practice,
     solving.methods,
     instances.generate,
     instances.convert,
     instances.export,
-    tuning.tune,
+    studies.tune,
     studies.run,
     studies.report,
     studies.reprove,

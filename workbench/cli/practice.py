@@ -47,7 +47,7 @@ def practice(
     """
     from workbench import logs
     from workbench.files.cells.output import check_targets
-    from workbench.practice_files import FILES, check_folder, write_practice
+    from workbench.logs import FILES, check_folder, write_practice
 
     folder = None if out is None else Path(out)
     runs.check_gantt(log[0], gantt or (folder and folder / "gantt.pdf"), gantt_window)

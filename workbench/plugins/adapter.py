@@ -32,8 +32,7 @@ from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
 from models.problem.pair import Pair
 from models.problem.schedule import Job, Schedule, as_jobs
-from workbench.plugins.blame import described, raised_at
-from workbench.plugins.loading import Code, check_call, find_code
+from workbench.plugins.functions import Code, check_call, described, find_code, raised_at
 
 AnyEvaluator = TypeVar("AnyEvaluator", bound=Evaluator)
 

@@ -3,6 +3,7 @@
 import dis
 import functools
 import hashlib
+import inspect
 import io
 import marshal
 import os
@@ -22,7 +23,6 @@ from experiments.studies.design import digest
 from experiments.studies.user_files import Origin, is_users
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from workbench.plugins.blame import code_of
 
 # Members of a class or a module that only tell where it is, document it, or are Python's caches.
 _INCIDENTAL = {
@@ -59,6 +59,13 @@ class PickledFunction:
     def function(self) -> Iterator[Callable[..., Any]]:
         with watching(self.origin):
             yield _unpickled(self)
+
+
+def code_of(function: Any) -> CodeType | None:
+    while isinstance(function, functools.partial):
+        function = function.func
+    function = inspect.unwrap(function)
+    return getattr(function, "__code__", None) or getattr(type(function).__call__, "__code__", None)
 
 
 def _folder_of(function: Callable[..., Any]) -> str:

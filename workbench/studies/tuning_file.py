@@ -25,7 +25,7 @@ from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from workbench.files.cells.documents import located
 from workbench.methods import find_objective
-from workbench.plugins.loading import find_code, signature_of
+from workbench.plugins.functions import find_code, signature_of
 from workbench.studies import study_file
 from workbench.studies.instances import READING_KEYS, instance_count, study_instances
 from workbench.studies.study_file import LIMITS, MOST_RUNS, check_sizes, configurations_of

@@ -149,7 +149,7 @@ def test_ctrl_c_and_a_kill_on_two_jobs_change_nothing(tuned, tmp_path, monkeypat
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("workbench.cli.tuning._show_progress", interrupt)
+        patch.setattr("workbench.cli.studies._show_progress", interrupt)
         assert run_command("tune", study, "--out", out, "--jobs", 1).exit_code == 130
     process = start_command("tune", study, "--out", out, "--jobs", 2, stall_at=90)
     wait_until(lambda: len(stored(out)) >= 85)  # past the random trials

@@ -1,0 +1,267 @@
+"""Results, fronts and the verdicts of `check`, as text and as JSON."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from experiments.exhibits.escaping import one_line
+from experiments.exhibits.timetable import shown_as_harbour
+from experiments.statistics.arithmetic import difference
+from models.contract.front import Front
+from models.contract.result import Result
+from models.problem.checker import Violation, checked_terms, why_no_terms
+from models.problem.decimals import Exact, plain
+from models.problem.errors import InputError
+from models.problem.instance import Instance
+from models.problem.objectives import COST, as_objective
+from models.problem.terms import Terms, cost_parts, makespan, total_waiting
+from workbench.certificates import check_certificate
+from workbench.checks import Finding, check_front, is_front, is_unchecked, objectives_of
+from workbench.cli.terminal import print_table
+from workbench.files.contents.schedules import result_tables
+from workbench.method_table import METHODS
+from workbench.methods import takes
+
+_TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")
+_PROVERS = ("auto", "cpsat", "milp")
+_CLAIMS = {
+    "complete": "it is complete",
+    "proven": "points are proven",
+    "bounds": "its bounds hold for every schedule",
+}
+
+
+def print_result(instance: Instance, result: Result, edited: bool = False) -> None:
+    """An `edited` result is that of a model with `extend`, and its proofs are of that model."""
+    if result.schedule:
+        print_schedule(instance, result)
+    effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
+    print(f"{result.method}: {_standing(result, edited)} ({result.seconds:.2f} s{effort}).")
+    if result.found_by not in (None, result.method):
+        print(f"{result.found_by} found the schedule, and {result.method} did not improve on it.")
+    if not result.schedule:
+        print(explanation(result, instance))
+
+
+def print_schedule(instance: Instance, result: Result) -> None:
+    harbour = shown_as_harbour(instance, result.objective)
+    for table in result_tables(instance, result):
+        shown = _without_empty_columns(table) if harbour else table
+        print_table(shown, [k for k, name in enumerate(shown[0]) if name in _TEXT_COLUMNS])
+        print()
+    print(f"Makespan {figures(instance, result).removeprefix('makespan ')}")
+
+
+def figures(instance: Instance, result: Result, with_terms: bool = False) -> str:
+    """From the schedule itself, since a result from elsewhere may state none."""
+    schedule = result.schedule
+    span, waited = makespan(instance, schedule), total_waiting(instance, schedule)
+    lines = [f"makespan {span} min, total waiting {waited} min."]
+    if shown_as_harbour(instance, result.objective):
+        parts = cost_parts(instance, schedule)
+        lines.append(
+            f"Cost {COST.value(instance, schedule)}: sailing {parts.sailing}, "
+            f"working {parts.working}, ships' waiting {parts.waiting}."
+        )
+        with_terms |= result.objective not in ("makespan", "waiting", "cost")
+    if with_terms:
+        lines.append(f"Terms: {terms_text(checked_terms(instance, schedule))}.")
+    return "\n".join(lines)
+
+
+def terms_text(terms: Mapping[str, Exact]) -> str:
+    return ", ".join(f"{name} {plain(term)}" for name, term in terms.items())
+
+
+def explanation(result: Result, instance: Instance | None = None) -> str:
+    """Why there is no schedule, or what to try: given the instance, only a method that takes it."""
+    if result.status == "infeasible":
+        return f"No schedule exists: {(result.reason or 'that is proven').rstrip('.')}."
+    ways = [] if result.method == "fcfs" else ["a longer --time-limit"]
+    objective = as_objective(result.objective)
+    others = (name for name in _PROVERS if name != result.method and not objective.is_own)
+    able = (
+        name for name in others if instance is None or takes(METHODS[name], objective, instance)
+    )
+    if other := next(able, None):
+        ways.append(f"--method {other}")
+    advice = ", or ".join(ways) or "a shorter period, with --from and --to"
+    return f"That is no proof that none exists: try {advice}."
+
+
+def _standing(result: Result, edited: bool) -> str:
+    value, bound = result.value, result.lower_bound
+    scope = " under the hybrid rule" if result.method == "rule-exact" else ""
+    scope = " in the edited model" if edited else scope
+    if result.status == "infeasible":
+        return f"the {'edited model' if edited else 'instance'} is infeasible"
+    if value is None:
+        limit = "" if result.method == "fcfs" else " within the limit"
+        return f"no schedule was found{scope or limit}"
+    # "fuel + 0.25*waiting 41" would read as a product.
+    stated = f"{result.objective}{'' if result.objective.isalpha() else ' ='} {value}"
+    if result.status == "optimal":
+        return f"{stated} is optimal{scope}"
+    if bound is None:
+        return f"{stated} is feasible, with no bound known"
+    gap = difference(value, bound)
+    share = f", {100 * gap / bound:.2f}%" if bound > 0 else ""
+    return (
+        f"{stated} is feasible; lower bound{scope} {bound}, gap to the bound "
+        f"{gap} {as_objective(result.objective).unit}{share}"
+    )
+
+
+def _without_empty_columns(table: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
+    kept = [column for column in zip(*table, strict=True) if any(column[1:])]
+    return list(zip(*kept, strict=True))
+
+
+def points_table(front: Front) -> list[list[str]]:
+    """A header, and a row per point: its number, its two values, and then the other terms."""
+    others = [name for name in Terms._fields if name not in front.objectives]
+    rows = [["point", *front.objectives, "proven", "found_by", *others]]
+    for number, point in enumerate(front.points, start=1):
+        proven, terms = "yes" if point.proven else "no", map((point.terms or {}).get, others)
+        cells = (number, *point.values, proven, point.found_by, *terms)
+        rows.append(["" if cell is None else str(cell) for cell in cells])
+    return rows
+
+
+def print_front(front: Front) -> None:
+    if front.points:
+        print_table(points_table(front), left=(3, 4))
+        print()
+    effort = f", {front.evaluations:,} evaluations" if front.evaluations else ""
+    method = f"{front.method}: " if front.method else ""
+    print(f"{method}{_front_standing(front)} ({front.seconds:.2f} s{effort}).")
+    print(meaning(front))
+    if front.points and not front.complete:
+        for side, name in enumerate(front.objectives):
+            alone = [b for b in front.bounds if b.weights[side] > 0 and not b.weights[1 - side]]
+            if alone:
+                least = max(bound.value / bound.weights[side] for bound in alone)
+                print(f"No schedule has {as_objective(name)} below {least:.15g}.")
+
+
+def meaning(front: Front) -> str:
+    if front.status == "infeasible":
+        return f"No schedule exists: {(front.reason or 'that is proven').rstrip('.')}."
+    if not front.points:
+        ways = ["a longer --time-limit"] if front.method not in ("fcfs", "nearest") else []
+        ways.append("another --method")
+        return f"That is no proof that none exists: try {', or '.join(ways)}."
+    if front.complete:
+        return "For every schedule, one of these points is as good in both objectives."
+    if all(point.proven for point in front.points):
+        return "No schedule beats these points, but others may be missing."
+    return "Points may be missing, and a schedule may beat any point that is not proven."
+
+
+def counted_points(count: int) -> str:
+    return "1 point" if count == 1 else f"{count:,} points"
+
+
+def _front_standing(front: Front) -> str:
+    if not front.points:
+        return "the instance is infeasible" if front.complete else "no schedule was found"
+    points = counted_points(len(front.points))
+    if front.complete:
+        return f"the front is complete, with {points}"
+    proven = sum(point.proven for point in front.points)
+    return f"{points}, {proven:,} proven; the front is not known to be complete"
+
+
+def verdict(instance: Instance, result: Result, found: Finding) -> dict[str, Any]:
+    reason = why_no_terms(instance, result.schedule) if found.terms is None else None
+    return {
+        "feasible": found.feasible,
+        "violations": [violation.to_dict() for violation in found.violations],
+        "objective": found.objective.name,
+        "value": found.value,
+        "terms": found.terms and {name: plain(term) for name, term in found.terms.items()},
+        **({"why_no_terms": reason} if reason else {}),
+    }
+
+
+def print_verdict(instance: Instance, result: Result, found: Finding, asked: bool) -> None:
+    """`asked` says that the user named the objective."""
+    for violation in found.violations:
+        print(one_line(str(violation)))
+    name = found.objective.name
+    if found.terms is None:
+        if result.schedule:
+            print(f"It has no terms, since {why_no_terms(instance, result.schedule)}.")
+        return
+    if not found.feasible:
+        print(f"The schedule is not feasible. Its terms as given: {terms_text(found.terms)}.")
+    elif found.violations:
+        print(f"The schedule keeps every rule. Its terms: {terms_text(found.terms)}.")
+    else:
+        named = replace(result, objective=name)
+        print(f"The schedule is feasible: {figures(instance, named, with_terms=True)}")
+    if found.value is None and not found.violations:
+        print(
+            f"The value is unchecked, and so is any constraint of {name}: give that function as "
+            "--objective FILE.py:FUNCTION."
+        )
+    elif found.value is not None and (asked or not name.isalpha()):
+        print(f"{name} = {found.value}.")
+
+
+def certificate_verdict(
+    instance: Instance, content: Any, objective: str | None
+) -> tuple[dict[str, Any], str]:
+    """As JSON, and as a sentence."""
+    broken = check_certificate(instance, content)
+    stated, bound = content["objective"], content["lower_bound"]
+    if objective is not None and as_objective(objective).key != as_objective(stated).key:
+        broken.append(Violation("certificate", f"it speaks of {stated}, and not of {objective}"))
+    found = {
+        "verified": not broken,
+        "objective": stated,
+        "lower_bound": bound,
+        "violations": [violation.to_dict() for violation in broken],
+    }
+    sentence = f"The certificate holds: no schedule has {stated} below {bound}."
+    return found, "\n".join(map(str, broken)) or sentence
+
+
+def read_front(content: Any) -> Front:
+    if not is_front(content):
+        raise InputError("it is no front: save one with tugbench front FILE --json")
+    return Front.from_dict(content)
+
+
+def front_verdict(
+    instance: Instance, front: Front, objective: str | None
+) -> tuple[dict[str, Any], str]:
+    """As JSON, and as text. `unconfirmed` lists the claims that rest on a solver's proof."""
+    goals = objectives_of(front, objective)
+    broken, unchecked = check_front(instance, front, goals), list(filter(is_unchecked, goals))
+    claims = {
+        "complete": front.complete,
+        "proven": any(point.proven for point in front.points),
+        "bounds": bool(front.bounds),
+    }
+    found = {
+        "verified": not broken,
+        "objectives": [goal.name for goal in goals],
+        "points": len(front.points),
+        "violations": [violation.to_dict() for violation in broken],
+        "unchecked": [goal.name for goal in unchecked],
+        "unconfirmed": [claim for claim, is_made in claims.items() if is_made],
+    }
+    lines = [
+        f"The front holds, with {counted_points(len(front.points))}: each schedule is feasible, "
+        "and no point is as good as another in both objectives."
+    ]
+    lines += [
+        f"The values of {goal} are unchecked, and so is any constraint of it: give that function "
+        "as --objective FILE.py:FUNCTION."
+        for goal in unchecked
+    ] or [f"The values of {goals[0]} and {goals[1]} are right."]
+    if found["unconfirmed"]:
+        said = ", and that ".join(_CLAIMS[claim] for claim in claims if claims[claim])
+        lines.append(f"It says that {said}. That is a solver's proof, which check cannot confirm.")
+    return found, "\n".join(map(str, broken) if broken else lines)

@@ -1,0 +1,179 @@
+"""A user's function: finding it, calling it, and naming the line at which it fails.
+
+It is given as a callable or as "file.py:function". Besides a search, it may state a variant of
+the problem: an objective, or an extension of `milp`'s model.
+"""
+
+import contextlib
+import inspect
+import math
+import re
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any, Protocol
+
+from experiments.studies.user_files import OUR_FOLDERS, Origin, Version, is_installed
+from models.contract.scaling import MOST_VALUE
+from models.problem.errors import InputError, MethodError
+from models.problem.harbour import harbour_of
+from models.problem.instance import Instance
+from models.problem.objectives import OwnObjective
+from models.problem.schedule import Schedule
+from workbench.plugins.pickled import PickledFunction, code_of
+from workbench.plugins.source import SourceFunction
+
+
+class Code(Protocol):
+    @property
+    def origin(self) -> Origin: ...
+
+    def function(self) -> contextlib.AbstractContextManager[Callable[..., Any]]: ...
+
+
+@dataclass(frozen=True)
+class Direct:
+    """A callable that stays in this process."""
+
+    callable: Callable[..., Any]
+    origin = Origin("", "")
+
+    @contextlib.contextmanager
+    def function(self) -> Iterator[Callable[..., Any]]:
+        yield self.callable
+
+
+def find_code(source: Any, folder: Path, serialised: bool, default: str = "") -> tuple[str, Code]:
+    """The function's name, and its code. `default` is the function of a file that names none."""
+    if callable(source):
+        name = getattr(source, "__name__", type(source).__name__)
+        return name, PickledFunction.of(source) if serialised else Direct(source)
+    text = str(source)
+    file, _, function = text.rpartition(":") if re.search(r":\w*$", text) else (text, "", "")
+    if not (function := function or default):
+        raise InputError(f'{text!r} names no function: write "{file}:function"')
+    return f"{Path(file).name}:{function}", SourceFunction.read(folder / file, function)
+
+
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    """An annotation may name what is imported only under TYPE_CHECKING."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
+
+
+def check_call(
+    name: str, code: Code, arguments: Sequence[str], params: Mapping[str, Any] | None = None
+) -> None:
+    """Load the function once now, to find faults early."""
+    try:
+        with code.function() as function:
+            signature = signature_of(function)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{name} fails as it is imported: {described(error)}") from None
+    try:
+        signature.bind(*arguments, **(params or {}))
+    except TypeError as error:
+        call = ", ".join(arguments if params is None else [*arguments, "**params"])
+        raise InputError(
+            f"{name.removesuffix('()')}{signature} is called as ({call}), which fails: {error}"
+        ) from None
+
+
+@dataclass(frozen=True)
+class UserFunction:
+    """Its failures name the user's file and line. `role` says what the function is for."""
+
+    role: str
+    name: str
+    code: Code
+
+    @classmethod
+    def find(
+        cls, role: str, arguments: tuple[str, ...], source: Any, folder: Path, serialised: bool
+    ) -> "UserFunction":
+        name, code = find_code(source, folder, serialised)
+        name = f"{name}()" if callable(source) else name
+        check_call(name, code, arguments)
+        return cls(role, name, code)
+
+    @property
+    def version(self) -> Version:
+        return Version.of(self.code.origin)
+
+    def __call__(self, *arguments: Any) -> Any:
+        with self.code.function() as function:
+            try:
+                return function(*arguments)
+            except (Exception, SystemExit) as error:
+                raise MethodError(f"{self.role} {self.name} raised {described(error)}") from error
+
+
+@dataclass(frozen=True)
+class _Measure:
+    """Jobs go in the order of the ships, so that a sum of floats is the same in every method."""
+
+    function: UserFunction
+
+    def __call__(self, instance: Instance, schedule: Schedule) -> float:
+        index = harbour_of(instance).index
+        value = self.function(instance, sorted(schedule, key=lambda job: index[job.ship]))
+        if not _is_number(value):
+            raise self._refusal(value, "return a number, or math.inf to forbid the schedule")
+        if value == math.inf:
+            return math.inf
+        if not -MOST_VALUE < value < MOST_VALUE:  # true of NaN too
+            way_out = "return a number between -2^50 and 2^50, or math.inf to forbid the schedule"
+            raise self._refusal(value, way_out)
+        return int(real) if (real := float(value)).is_integer() else real
+
+    def _refusal(self, value: object, way_out: str) -> MethodError:
+        with self.function.code.function() as function:
+            place = defined_at(function)
+        shown = "NaN" if _is_number(value) and value != value else f"{value!r:.60}"
+        return MethodError(f"the objective {self.function.name}{place} returned {shown}: {way_out}")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | Real) and not isinstance(value, bool)
+
+
+def own_objective(source: Any, folder: Path, serialised: bool) -> OwnObjective:
+    found = UserFunction.find("the objective", ("instance", "schedule"), source, folder, serialised)
+    return OwnObjective(found.name, function=_Measure(found), code=found.version)
+
+
+def extension(source: Any, folder: Path, serialised: bool) -> UserFunction:
+    return UserFunction.find("the extension", ("model",), source, folder, serialised)
+
+
+def raised_at(error: BaseException) -> str:
+    """As " (file, line N)": the user's innermost frame, and not one of a library that they call."""
+    frames = [
+        (frame.f_code.co_filename, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if not frame.f_code.co_filename.startswith(OUR_FOLDERS)
+    ]
+    # Frames of compiled extensions name sources that are not Python's. A user's may be installed.
+    own = [f for f in frames if not is_installed(f[0]) and not f[0].endswith((".pyx", ".pxi"))]
+    return _place(*(own or frames[:1])[-1]) if frames else ""
+
+
+def defined_at(function: Any) -> str:
+    code = code_of(function)
+    return _place(code.co_filename, code.co_firstlineno) if code else ""
+
+
+def described(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ") + raised_at(error)
+
+
+def _place(file: str, line: int) -> str:
+    return f" ({file}, line {line})"
