@@ -17,6 +17,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from experiments.statistics.arithmetic import difference
+from experiments.studies import store
 from experiments.studies.design import RunId, has_own_objective, is_edited, repeats_of, run_id, seed_key
 
 import contextlib
@@ -138,9 +139,9 @@ def in_brief(faults: Iterable[str], way_out: str) -> list[str]:
 
 def doubter(db: sqlite3.Connection) -> Callable[[str, str, int], bool]:
     """`could_be_false`, as a function of a run's keys of instance, method and environment."""
-    settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
-    machines = {key: json.loads(text) for key, text in db.execute("SELECT * FROM environments")}
-    texts = dict(db.execute("SELECT key, instance FROM instances"))
+    settings = store.stored_settings(db)
+    machines = store.stored_environments(db)
+    texts = store.stored_instances(db)
     return cache(lambda i, m, e: could_be_false(settings[m], machines[e], texts[i]))
 
 
@@ -157,7 +158,7 @@ def _refutation(proof: Proof) -> str:
 
 
 def _proofs(db: sqlite3.Connection, plan: Mapping[str, Any]) -> Iterable[Proof]:
-    settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
+    settings = store.stored_settings(db)
     could_be_faulty = doubter(db)
     best: dict[tuple[str, bool], float] = {}
     scheduled: set[str] = set()

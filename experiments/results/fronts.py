@@ -6,7 +6,7 @@ from pathlib import Path
 
 from experiments.studies import store
 from experiments.statistics.arithmetic import without_noise
-from experiments.studies.store import bare_front, unpacked_schedules
+from experiments.studies.store import decode_front, decode_schedules
 from experiments.results.audit import doubt, doubter
 from experiments.results.records import Records
 from experiments.studies.design import RunId, repeats_of
@@ -102,7 +102,7 @@ class StoredFronts:
         for *columns, text, environment in rows:
             key = RunId._make(columns)
             if key.instance in self._names and key.method in methods:
-                fronts[key] = front = replace(bare_front(text), objectives=self.objectives)
+                fronts[key] = front = replace(decode_front(text), objectives=self.objectives)
                 claims = front.status == "complete" or any(each.proven for each in front.points)
                 if (claims or front.bounds) and could_be_false(*key[:2], environment):
                     doubted.add(key)
@@ -150,7 +150,7 @@ class StoredFronts:
         query = "SELECT schedules FROM fronts WHERE instance=? AND method=? AND run=? AND seed=?"
         with store.reading(self._folder) as db:
             schedules = {
-                key: unpacked_schedules(db.execute(query, key).fetchone()[0])
+                key: decode_schedules(db.execute(query, key).fetchone()[0])
                 for key in {key for key, _ in sources}
             }
         points = (

@@ -30,11 +30,9 @@ class Records:
         with store.reading(folder) as db:
             self.plan = plan = store.newest_plan(db)
             self.audit = Audit(db, plan)
-            stored = dict(db.execute("SELECT key, instance FROM instances"))
-            self.settings = {
-                key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")
-            }
-            environments = dict(db.execute("SELECT * FROM environments"))
+            stored = store.stored_instances(db)
+            self.settings = store.stored_settings(db)
+            environments = store.stored_environments(db)
             columns = store.selected(db, [*RunId._fields, *_STORED])
             self._rows = {row[:4]: row[4:] for row in db.execute(f"SELECT {columns} FROM runs")}
             failures = db.execute(
@@ -54,7 +52,7 @@ class Records:
         self.unfinished = 0
         self.runs, references = self._frame("methods"), self._frame("references")
         used = {*self.runs["environment"].dropna(), *references["environment"].dropna()}
-        self.environments = [json.loads(environments[key]) for key in sorted(used)]
+        self.environments = [environments[key] for key in sorted(used)]
         del self._rows
         self.all_runs = pd.concat([references, self.runs], ignore_index=True)
         self.flags = Flags(self.runs, self.methods)

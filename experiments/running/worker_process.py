@@ -1,6 +1,5 @@
 """The inside of a worker: it reads requests from standard input, and answers on standard output."""
 
-import json
 import os
 import pickle
 import sys
@@ -13,16 +12,14 @@ from typing import Any
 from experiments.provenance import environment
 from experiments.running import watching
 from experiments.running.worker import end_family, is_orphan, start_time
-from experiments.studies.store import packed
+from experiments.studies.store import RunRow, encode_front
 from experiments.studies.user_files import Version
 from models.contract.budget import Budget
 from models.contract.front import Front
 from models.contract.method import AnyMethod
-from models.contract.result import Result
 from models.problem.errors import InputError, MethodError
 from models.problem.instance import Instance
 from models.problem.pair import Pair
-from models.problem.schedule import schedule_to_list
 
 
 class Session:
@@ -65,8 +62,8 @@ class Session:
         found = method(self._instances[instance], budget, seed)
         files = tuple(watching.end_run(_versions(method)))
         if isinstance(found, Front):
-            return _front_row(found), packed(found), files
-        return _row(found), None, files
+            return RunRow.of_front(found), encode_front(found), files
+        return RunRow.of_result(found), None, files
 
 
 def _versions(method: AnyMethod) -> list[Version]:
@@ -74,33 +71,6 @@ def _versions(method: AnyMethod) -> list[Version]:
     goals = method.objective if isinstance(method.objective, Pair) else [method.objective]
     values = [*method.settings.values(), *(getattr(goal, "code", None) for goal in goals)]
     return [value for value in values if isinstance(value, Version)]
-
-
-def _row(result: Result) -> tuple[object, ...]:
-    terms = result.terms or {}
-    return (
-        *(result.status, result.value, result.lower_bound, result.makespan),
-        *(result.total_waiting, result.evaluations, result.seconds),
-        *(json.dumps(result.trace), json.dumps(schedule_to_list(result.schedule))),
-        result.found_by,
-        *(terms.get(name) for name in ("delay", "fuel", "tugs")),
-        _storable(result.reason),
-    )
-
-
-def _front_row(front: Front) -> tuple[object, ...]:
-    """A front is another method's only if none of its points is the method's own."""
-    finders = dict.fromkeys(str(point.found_by) for point in front.points)
-    return (
-        *(front.status, front.values[0][0] if front.points else None, None, None, None),
-        *(front.evaluations, front.seconds, "[]", "[]"),
-        front.method if front.method in finders else " and ".join(finders) or None,
-        *(None, None, None, _storable(front.reason)),
-    )
-
-
-def _storable(text: str | None) -> str | None:
-    return text and text.encode(errors="replace").decode()
 
 
 def serve() -> None:

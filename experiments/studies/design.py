@@ -200,12 +200,12 @@ class Study:
         return {
             "name": self.name,
             "objective": goal.name,
-            **({} if goal.key == goal.name else {"objective_key": goal.key}),
+            "objective_key": goal.key,
             **({"objectives": [each.name for each in goal]} if isinstance(goal, Pair) else {}),
             "seed": self.seed,
             "claims": self.claims,
             "instances": [{"name": each.name, "key": short_key(each)} for each in self.instances],
             "methods": listed(self.configurations),
             "references": listed(self.references),
-            **({} if self.report == type(self.report)() else {"report": asdict(self.report)}),
+            "report": asdict(self.report),
         }

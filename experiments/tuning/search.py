@@ -135,7 +135,7 @@ class Bench:
             for batch in batches:
                 for ended in self._writer.add(batch):
                     if ended.failure is None:
-                        self._values[ended.id] = ended.value
+                        self._values[ended.id] = ended.row.value
                     else:
                         self._failures[ended.id] = ended.failure
 

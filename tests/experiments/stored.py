@@ -14,7 +14,9 @@ def run(value, found_by=None, bound=None, first=1):
     status = "no-solution" if value is None else "optimal" if value == bound else "feasible"
     trace = [] if value is None else [[first, first / 100, value]]
     span = None if value is None else round(value)
-    return status, value, bound, span, 0, 100, 1.0, json.dumps(trace), "[]", found_by, *[None] * 4
+    return store.RunRow(
+        status, value, bound, span, 0, 100, 1.0, json.dumps(trace), found_by=found_by
+    )
 
 
 def stored_study(folder, design, rows):

@@ -21,9 +21,8 @@ NAME = "5x4-1111"
 
 
 def traced(*points, evaluations=100, seconds=1.0):
-    row = list(run(points[-1][2]))
-    row[5:8] = evaluations, seconds, json.dumps(points)
-    return tuple(row)
+    row = run(points[-1][2])
+    return row._replace(evaluations=evaluations, seconds=seconds, trace=json.dumps(points))
 
 
 def study_of(folder, rows, **report):

@@ -84,7 +84,7 @@ def test_fractions_are_printed_in_full_and_whole_values_whole(tmp_path):
 @pytest.mark.usefixtures("blank_figures")
 def test_an_own_objective_is_measured_by_the_best_known_and_reports_without_its_file(variant):
     rows = {"ga": [-1 / 3, -1 / 3], "random": [-0.25, 0]}
-    rows = {m: [(*run(x)[:8], json.dumps(JOBS), *run(x)[9:]) for x in xs] for m, xs in rows.items()}
+    rows = {m: [run(x)._replace(schedule=json.dumps(JOBS)) for x in xs] for m, xs in rows.items()}
     by_hand(variant.parent, "variant.py:gain", rows)
     variant.unlink()
     study = StudyResults(variant.parent)
@@ -140,7 +140,7 @@ def test_under_a_sum_an_edited_bound_counts_only_from_a_reference(variant):
 
 def test_a_scored_candidate_is_stored_and_reported_as_one(variant):
     design = {"instances": [PAIR], "methods": [{"method": "variant.py:in_turn", "label": "Mine"}]}
-    rows = {("pair", "Mine"): [(*run(80)[:-1], "it returned a worse one"), run(80)]}
+    rows = {("pair", "Mine"): [run(80)._replace(reason="it returned a worse one"), run(80)]}
     study = stored_study(variant.parent, design | {"runs": 2}, rows)
     assert study.result("pair", "Mine", 1).reason == "it returned a worse one"
     assert "In 1 of the 2 runs of Mine" in " ".join(cautions(study))

@@ -41,9 +41,10 @@ def test_a_store_of_format_1_is_migrated_whole_and_goes_on(tmp_path):
     before, runs = sql(folder, "SELECT * FROM runs"), StudyResults(folder).runs
     with store.writing(folder) as writer:
         writer.add([store.Finished(RunId(*before[0][:2], 99, 0), "{}", run(900, "fcfs"))])
-    assert sql(folder, "PRAGMA user_version") == [(2,)]
+    assert sql(folder, "PRAGMA user_version") == [(4,)]
     *kept, added = sql(folder, "SELECT * FROM runs")
-    assert (kept, added[-5]) == ([(*row, *[None] * 5) for row in before], "fcfs")
+    assert kept == [(*row, *[None] * 5) for row in before]
+    assert store.RunRow._make(added[5:]) == run(900, "fcfs")
     assert StudyResults(folder).runs.equals(runs)
     with store.writing(tmp_path / "new"):
         columns = "PRAGMA table_info(runs)"
@@ -52,7 +53,7 @@ def test_a_store_of_format_1_is_migrated_whole_and_goes_on(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["study-format-1", "study-of-harbours"])
-def test_the_first_record_of_a_file_migrates_a_store_whole_to_format_4(name, tmp_path):
+def test_an_earlier_store_is_migrated_whole_and_records_files(name, tmp_path):
     folder = shutil.copytree(ROOT / "tests/data" / name, tmp_path / "old")
     before, runs = sql(folder, "SELECT * FROM runs"), StudyResults(folder).runs
     files = (FileUse(Version.of(Origin("code", "home"), 1), "caf\udce9.csv", "hash"),)
@@ -64,6 +65,16 @@ def test_the_first_record_of_a_file_migrates_a_store_whole_to_format_4(name, tmp
     assert sql(folder, "SELECT * FROM fronts") == []
     assert [row[: len(before[0])] for row in sql(folder, "SELECT * FROM runs")[:-1]] == before
     assert StudyResults(folder).runs.equals(runs)
+
+
+def test_a_migration_that_fails_half_way_leaves_the_store_as_it_was(tmp_path, monkeypatch):
+    folder = shutil.copytree(ROOT / "tests/data/study-format-1", tmp_path / "old")
+    before = sql(folder, "SELECT sql FROM sqlite_master")
+    monkeypatch.setitem(store._LATER, "reason", "(")
+    with pytest.raises(store.StoreError), store.writing(folder):
+        pass
+    assert sql(folder, "SELECT sql FROM sqlite_master") == before
+    assert sql(folder, "PRAGMA user_version") == [(1,)]
 
 
 def test_a_methods_own_schedule_is_found_by_its_label(tmp_path):

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from experiments.replication.readings import METHODS, Reading, Runner, Values
 from experiments.running.runner import run_locally
@@ -35,12 +36,12 @@ def runner(jobs: int | None, tell: Callable[[str], None]) -> Runner:
             for r in readings
         ]
         study = Study("", MAKESPAN, seed, tuple(instances), tuple(configurations), ())
-        values: dict[tuple[str, str], list[int]] = {}
+        values: dict[tuple[str, str], list[Any]] = {}
         with contextlib.closing(run_locally(study.tasks(), workers)) as batches:
             for ended in (each for batch in batches for each in batch):
                 if ended.failure is not None:
                     raise MethodError(ended.failure)
-                values.setdefault((ended.id.method, ended.id.instance), []).append(ended.value)
+                values.setdefault((ended.id.method, ended.id.instance), []).append(ended.row.value)
         return {
             reading: [sorted(values[configuration.key, short_key(each)]) for each in instances]
             for reading, configuration in zip(readings, configurations, strict=True)

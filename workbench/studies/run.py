@@ -107,8 +107,8 @@ def solve_again(
     """
     with store.reading(folder) as db:
         faults = Audit(db, plan := store.newest_plan(db)).faults
-        settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM methods")}
-        texts = dict(db.execute("SELECT key, instance FROM instances"))
+        settings = store.stored_settings(db)
+        texts = store.stored_instances(db)
     if "objectives" in plan:
         faults |= _faults_of_fronts(folder)
     given = {configuration.key: configuration for configuration in configurations}

@@ -19,10 +19,9 @@ from experiments.results.comparing import compare_runs
 from experiments.results.frames import DoubtfulProof
 from experiments.results.views import presented
 from experiments.running.runner import preview
-from experiments.running.worker_process import _front_row
 from experiments.studies import store
 from experiments.studies.design import FrontPresentation, seed_key
-from experiments.studies.store import packed
+from experiments.studies.store import encode_front
 from models.contract.front import Front, Point, WeightedBound
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from workbench import InputError, StudyResults
@@ -60,7 +59,11 @@ def made(folder, fronts, runs=1, instances=1):
             else:
                 points = tuple(point._replace(found_by="nsga2") for point in found.points)
                 found = replace(found, points=points)
-                ended.append(store.Finished(task.id, "{}", _front_row(found), front=packed(found)))
+                ended.append(
+                    store.Finished(
+                        task.id, "{}", store.RunRow.of_front(found), front=encode_front(found)
+                    )
+                )
         writer.add(ended)
     return StudyResults(folder)
 
@@ -103,11 +106,10 @@ def test_every_point_comes_back_with_its_schedule(real):
     assert points["first"].equals(points["fuel"])
 
 
-def test_it_resumes_and_older_versions_refuse_it(real):
+def test_it_resumes(real):
     with pytest.warns(UserWarning, match="earlier settings"):
         left = preview(read_study(REAL | {"runs": 3}), real.folder)
     assert [(task.configuration.label, task.id.run) for task in left] == [("nsga2", 3)]
-    assert sql(real.folder, "PRAGMA user_version") == [(3,)]
 
 
 def test_a_false_proof_is_solved_again(real, tmp_path):
@@ -115,7 +117,12 @@ def test_a_false_proof_is_solved_again(real, tmp_path):
     (name,) = real.instances
     key = real.fronts.all_runs["id"][0]
     false = replace(real.front(name), method="cpsat", points=real.front(name).points[1:])
-    sql(tmp_path, "UPDATE fronts SET front=?, schedules=? WHERE method=?", *packed(false), key[1])
+    sql(
+        tmp_path,
+        "UPDATE fronts SET front=?, schedules=? WHERE method=?",
+        *encode_front(false),
+        key[1],
+    )
     with store.writing(tmp_path) as writer, pytest.warns(UserWarning, match="solved again"):
         assert solve_again(tmp_path, writer, 1) == (1, 1)
     with warnings.catch_warnings(action="error"):
