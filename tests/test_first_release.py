@@ -8,8 +8,10 @@ import pytest
 import typer
 
 import workbench
+from experiments.running.runner import preview
 from tests.support import ROOT, run_command
 from workbench.cli import app
+from workbench.studies.study_file import read_study
 
 INTERFACE = json.loads((ROOT / "tests/data/interface-0.1.0.json").read_text())
 
@@ -28,13 +30,45 @@ def test_every_command_keeps_its_flags():
         assert set(old) <= {x for p in commands[name].params for x in (*p.opts, *p.secondary_opts)}
 
 
+def copied(name, tmp_path):
+    return shutil.copytree(ROOT / "tests/data" / name, tmp_path / "old")
+
+
+def assert_holds(frame, path):
+    """Every cell of a CSV file that a release wrote is in the frame, under the same name."""
+    header, *rows = path.read_text().splitlines()
+    assert frame[header.split(",")].to_csv(index=False).splitlines() == [header, *rows]
+
+
+@pytest.mark.parametrize("name", ["study-format-1", "study-0.3.0", "fronts-0.3.0"])
+def test_an_old_study_opens_whole_and_needs_no_run(name, tmp_path):
+    folder = copied(name, tmp_path)
+    study = workbench.StudyResults(folder)
+    assert_holds(study.runs, folder / "runs.csv")
+    if study.has_fronts:
+        assert_holds(study.fronts.points, folder / "points.csv")
+    for run in study.runs.itertuples():
+        key = run.instance, run.method, run.run
+        result = study.front(*key).result(0) if study.has_fronts else study.result(*key)
+        assert workbench.check(study.instances[run.instance], result) == []
+    assert preview(read_study(folder / "study.toml"), folder) == []
+
+
+def test_a_result_of_version_0_3_opens_whole():
+    stored = json.loads((ROOT / "tests/data/result-0.3.0.json").read_text())
+    instance = workbench.suite("harbour:small")[0]
+    result = workbench.Result.from_dict(stored, instance)
+    assert workbench.check(instance, result) == []
+    again = json.loads(json.dumps(result.to_dict()))
+    assert all(again[key] == stored[key] for key in stored.keys() - {"format"})
+
+
 @pytest.mark.parametrize("name", ["study-with-plug-in", "study-of-harbours"])
 def test_an_old_study_opens_whole_and_repeats_only_its_plug_ins_runs(name, tmp_path):
     """Nothing is known of the files that those runs read."""
-    folder = shutil.copytree(ROOT / "tests/data" / name, tmp_path / "old")
-    header, *rows = (folder / "runs.csv").read_text().splitlines()
+    folder = copied(name, tmp_path)
     old = workbench.StudyResults(folder).runs
-    assert old.loc[:, :"error"].to_csv(index=False).splitlines() == [header, *rows]
+    assert_holds(old, folder / "runs.csv")
     done = run_command("run", folder / "study.toml", "--out", folder, "--no-report")
     is_own = old["method"] == "mine.py:solve"
     assert (done.exit_code, f"{is_own.sum()} stored runs belong" in done.stderr) == (0, True)

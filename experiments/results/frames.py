@@ -30,10 +30,11 @@ if TYPE_CHECKING:
     from experiments.results.fronts import FrontFrames
 
 _COLUMNS = [
-    *("instance", "method", "run", "seed", "status", "value", "reference", "reference_status"),
-    *("gap_percent", "gap_minutes", "evaluations", "seconds", "evaluations_to_optimum"),
-    *("seconds_to_optimum", "lower_bound", "makespan", "total_waiting", "error", "found_by"),
-    *(*TERMS, "reason", "primal_integral"),
+    *("instance", "method", "run", "seed"),
+    *("status", "value", "lower_bound", "evaluations", "seconds", "found_by", "reason"),
+    *("makespan", "total_waiting", *TERMS),
+    *("reference", "reference_status", "gap_percent", "gap_minutes", "primal_integral"),
+    *("evaluations_to_optimum", "seconds_to_optimum", "error"),
 ]
 _REFERENCE_WORDS = {
     "optimal": "the optimum",
@@ -246,57 +247,48 @@ class StudyResults:
         return replace(stored.whole(best["id"]), method=best["method"])
 
     def _repr_html_(self) -> str:
-        from experiments.statistics.scores import mean_gaps
-
-        if self.has_fronts:
-            return self._fronts_html()
-        references = self.references
-        in_percent = (references["reference"].dropna() > 0).all()
-        unit = "%" if in_percent else short_unit(as_objective(self.objective))
-        gaps = mean_gaps(self.runs).dropna(axis=1, how="all").dropna()
-        solved = self.runs.groupby("method")["value"].count()
+        score, scores, words = self._hypervolumes() if self.has_fronts else self._mean_gaps()
         ended = self.runs["method"].value_counts()
+        solved = self.records.runs.groupby("method")["value"].count()
         rows = [
             (
                 method + self.records.flags.signs(method),
                 ended.get(method, 0),
                 solved.get(method, 0),
-                f"{gaps[method].mean():.2f}" if method in gaps and len(gaps) else "–",
+                f"{scores[method].mean():.2f}" if method in scores and len(scores) else "–",
             )
             for method in self.methods
         ]
-        caption = (
-            f"{self.name}: {self.objective}. Mean gaps to "
-            f"{reference_words(references['reference_status'])}, over the "
-            f"{len(gaps)} of {len(self.instances)} instances that every run solved."
-        )
+        caption = f"{self.name}: {self.objective}. {words}"
         if self.records.unfinished:
             caption += f" Runs to go: {self.records.unfinished:,}."
-        header = ("Method", "Runs", "Solved", f"Gap ({unit})")
+        header = ("Method", "Runs", "Solved", score)
         return short_table(caption + self.records.flags.note, header, rows)
 
-    def _fronts_html(self) -> str:
+    def _mean_gaps(self) -> tuple[str, pd.DataFrame, str]:
+        """For a notebook: a heading, the scores by instance and method, and what they are."""
+        from experiments.statistics.scores import mean_gaps
+
+        in_percent = (self.references["reference"].dropna() > 0).all()
+        unit = "%" if in_percent else short_unit(as_objective(self.objective))
+        gaps = mean_gaps(self.runs).dropna(axis=1, how="all").dropna()
+        words = (
+            f"Mean gaps to {reference_words(self.references['reference_status'])}, over the "
+            f"{len(gaps)} of {len(self.instances)} instances that every run solved."
+        )
+        return f"Gap ({unit})", gaps, words
+
+    def _hypervolumes(self) -> tuple[str, pd.DataFrame, str]:
+        """As `_mean_gaps`, for two objectives."""
         shares = self.summary.pivot(index="instance", columns="method", values="hypervolume_share")
         shares = shares.dropna(axis=1, how="all").dropna()
-        ended = self.runs["method"].value_counts()
-        rows = [
-            (
-                method + self.records.flags.signs(method),
-                ended.get(method, 0),
-                f"{100 * shares[method].mean():.2f}" if method in shares and len(shares) else "–",
-            )
-            for method in self.methods
-        ]
         proven = (self.references["reference_status"] == "proven").sum()
-        caption = (
-            f"{self.name}: {self.objective}. Mean hypervolume as a share of the reference front's, "
-            f"over {len(shares)} of {len(self.instances)} instances. That front is proven on "
-            f"{proven}, and elsewhere the best known."
+        words = (
+            f"Mean hypervolume as a share of the reference front's, over {len(shares)} of "
+            f"{len(self.instances)} instances. That front is proven on {proven}, and elsewhere "
+            "the best known."
         )
-        if self.records.unfinished:
-            caption += f" Runs to go: {self.records.unfinished:,}."
-        header = ("Method", "Runs", "Hypervolume (%)")
-        return short_table(caption + self.records.flags.note, header, rows)
+        return "Hypervolume (%)", 100 * shares, words
 
     @property
     def known(self) -> list[str]:

@@ -16,8 +16,8 @@ _COLUMNS = [
     *("instance", "method", "runs", "unsolved", "reference", "reference_status"),
     *("best", "mean", "median", "deviation", "gap_minutes", "gap_minutes_low", "gap_minutes_high"),
     *("gap_percent", "gap_percent_low", "gap_percent_high", "rule_gap_minutes", "rule_gap_percent"),
-    *("search_gap_minutes", "search_gap_percent", "hits", "seconds_to_optimum"),
-    *("evaluations_to_optimum", "seconds", "evaluations", "mean_primal_integral"),
+    *("search_gap_minutes", "search_gap_percent", "mean_primal_integral", "hits"),
+    *("seconds_to_optimum", "evaluations_to_optimum", "seconds", "evaluations"),
 ]
 
 
@@ -62,9 +62,7 @@ def summarise(
                 row.setdefault("hits", 0)
         rows.append(row)
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[6:], float))
-    levels = amounts(row["reference"] for row in rows)
-    is_plain = levels.dtype == "Int64" and not levels.hasnans
-    return table.assign(reference=levels.astype("int64") if is_plain else levels)
+    return table.assign(reference=amounts(row["reference"] for row in rows))
 
 
 def _figures(solved: pd.DataFrame, rule_optimum: Any) -> dict[str, Any]:

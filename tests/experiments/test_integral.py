@@ -53,7 +53,6 @@ def test_the_primal_gap(value, best, gap):
 
 def test_over_evaluations_an_early_stop_keeps_its_value_and_a_miss_is_one(tmp_path):
     study = study_of(tmp_path, ROWS)
-    assert study.runs.columns[-1] == "primal_integral"
     assert list(study.runs["primal_integral"]) == pytest.approx([0.1 + 0.4 * 0.5, 1, 0.2])
     assert list(study.summary["mean_primal_integral"]) == pytest.approx([0.65, 0.2])
     assert "over 100 evaluations" in ObjectiveView(study).integral_note

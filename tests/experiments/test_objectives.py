@@ -1,5 +1,6 @@
 """Studies under weighted sums and under a user's function, whose values are not whole."""
 
+import csv
 import json
 import re
 import warnings
@@ -56,17 +57,10 @@ def test_a_sum_is_stored_with_its_terms_and_found_in_any_order(tmp_path):
             study = run_study(design | {"objective": objective}, tmp_path, jobs=1, report=False)
     terms = {"makespan": 80, "waiting": 40, "delay": 40, "fuel": 8.08, "tugs": 1}
     assert (study.result("pair").value, study.result("pair").terms) == (18.08, terms)
-    row = (tmp_path / "runs.csv").read_text().splitlines()[1].split(",")
-    assert row[5:8] + row[9:10] + row[-5:-1] == [
-        "18.08",
-        "8.08",
-        "bound",
-        "10",
-        "40",
-        "8.08",
-        "1",
-        "",
-    ]
+    (row,) = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
+    expected = {"value": "18.08", "reference": "8.08", "reference_status": "bound"}
+    expected |= {"gap_minutes": "10", "delay": "40", "fuel": "8.08", "tugs_used": "1", "reason": ""}
+    assert {name: row[name] for name in expected} == expected
 
 
 def test_fractions_are_printed_in_full_and_whole_values_whole(tmp_path):

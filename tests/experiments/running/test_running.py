@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 from experiments.studies import store
 from experiments.studies.design import Configuration
 from tests.support import ROOT, make_instance, run_command, start_command, wait_until, without_times
-from workbench import StudyResults, check, run_study
+from workbench import StudyResults, run_study
 from workbench.studies.run import run_and_report
 from workbench.studies.study_file import read_study
 
@@ -226,18 +226,6 @@ def test_a_dask_cluster_gives_the_same_also_when_a_worker_is_killed(tmp_path, ex
         without_times(results.runs)
         == without_times(StudyResults(tmp_path / "whole").runs)
         == expected
-    )
-
-
-def test_a_study_of_format_1_opens_whole_and_needs_no_run(tmp_path):
-    folder = shutil.copytree(ROOT / "tests/data/study-format-1", tmp_path / "old")
-    study = StudyResults(folder)
-    released = study.runs.loc[:, :"error"]  # later columns come after these
-    assert released.to_csv(index=False) == (folder / "runs.csv").read_text()
-    assert check(study.instances["5x4-1111"], study.result("5x4-1111", "GA", 2)) == []
-    assert (
-        "0 run(s) to do, and 0 for"
-        in run_command("run", folder / "study.toml", "--out", folder, "--dry-run").stdout
     )
 
 
