@@ -7,7 +7,7 @@ _MOST_ROWS = 20
 
 
 def short_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Its classes keep a notebook from reading a name with dollar signs as a formula."""
+    """A table in HTML. Its classes keep a notebook from reading dollar signs as a formula."""
 
     def line(tag: str, cells: Iterable[object]) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"

@@ -34,6 +34,7 @@ def usable_cores() -> int:
 
 
 def processor() -> str:
+    """The name of this machine's processor."""
     with contextlib.suppress(OSError):
         if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
             return found[1]

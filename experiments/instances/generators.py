@@ -51,6 +51,7 @@ def generate(
 
 
 def as_tugs(fleet: Sequence[int | Tug]) -> tuple[Tug, ...]:
+    """A fleet in which each bare horsepower becomes a tug, named by its place."""
     return tuple(x if isinstance(x, Tug) else Tug(f"T{i}", x) for i, x in enumerate(fleet, 1))
 
 
@@ -109,7 +110,7 @@ def generate_harbour(
     name: str = "",
     ships_for: int | Sequence[int | Tug] | None = None,
 ) -> Instance:
-    """Draw a harbour for a number of tugs, or for their horsepowers.
+    """Draw a harbour that has a schedule, for a number of tugs or for their horsepowers.
 
     `load` is roughly the share of the fleet's time that the movements take. `departures`,
     `windows` and `shifts` are the shares of visits, movements and tugs that have one.

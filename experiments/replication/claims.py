@@ -26,6 +26,8 @@ BEYOND_THE_PAPER = (
 
 
 class Verdict(NamedTuple):
+    """A claim of the paper's, whether it holds, and the figures that say so."""
+
     claim: str
     verdict: str
     evidence: str
@@ -53,6 +55,7 @@ def untested() -> list[Verdict]:
 
 
 def verdicts(trial: Trial) -> list[Verdict]:
+    """The five claims, judged on one experiment."""
     best, mean = trial.of("best"), trial.of("mean")
     bound = trial.per_instance("rule_optimum").fillna(trial.per_instance("reference").astype(float))
     return [
@@ -100,6 +103,7 @@ def ga_slightly_ahead(mean: pd.DataFrame) -> Verdict:
 
 
 def lead_grows(mean: pd.DataFrame, ships: pd.Series) -> Verdict:
+    """By Spearman's rank correlation of IDPSO's lead in mean makespan with the number of ships."""
     if ships.nunique() < 4 or ships.max() <= SMALL_SHIPS:
         return Verdict(
             _LEAD_GROWS,
@@ -126,6 +130,7 @@ def lead_grows(mean: pd.DataFrame, ships: pd.Series) -> Verdict:
 
 
 def ga_fastest(seconds: pd.DataFrame) -> Verdict:
+    """This cannot be tested, so the evidence is only our own running times."""
     times = ", ".join(f"{name} {seconds[name].mean():.3f} s" for name in METHODS)
     return Verdict(
         _GA_FASTEST,

@@ -32,6 +32,7 @@ def scope(trials: Trials) -> str:
 
 
 def questions(trials: Trials) -> list[Section]:
+    """The report's three sections; none if the study lacks the paper's experiment."""
     if not trials.paper:
         return []
     larger = (
@@ -156,6 +157,7 @@ def _runs(trial: Trial) -> str:
 
 
 def reproduction_chart(trials: Trials) -> Chart:
+    """Our means against the printed ones, on the recovered rows of Table 6."""
     data = tables.reproduction_data(trials).query("not stand_in")
     return Chart(
         "reproduction",

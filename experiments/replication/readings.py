@@ -32,6 +32,8 @@ _OWN: dict[str, Mapping[str, Sequence[Any]]] = {
 
 
 class Reading(NamedTuple):
+    """A method with one choice for each point that the paper leaves open."""
+
     method: str
     init: str
     repair: str
@@ -58,6 +60,7 @@ Runner = Callable[[Sequence[Reading], Sequence[Instance], int, int], Values]
 
 
 def admitted() -> list[Reading]:
+    """Every reading that the paper's text allows."""
     return [
         Reading(method, init, repair, tuple(zip(own, chosen, strict=True)))
         for init, repair in itertools.product(*_SHARED.values())
@@ -67,6 +70,7 @@ def admitted() -> list[Reading]:
 
 
 def printed(method: str, table: int = 6) -> list[Published]:
+    """A method's lines in the paper's Table 6 or 7."""
     return [row for row in published_tables() if (row.table, row.method.lower()) == (table, method)]
 
 

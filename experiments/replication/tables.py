@@ -21,6 +21,7 @@ _OFF_NOTE = f" * Ours differs from the printed figure by over {TOLERANCE_PERCENT
 
 
 def claims_table(found: list[Verdict]) -> Table:
+    """A row per claim, with its verdict and evidence."""
     return Table(
         "claims",
         "The claims of Wang et al. (2014), judged on this study's runs.",
@@ -34,6 +35,7 @@ def claims_table(found: list[Verdict]) -> Table:
 
 
 def reproduction_data(trials: Trials) -> pd.DataFrame:
+    """Per row of Table 6 and method: the printed figures, ours, and our mean's interval."""
     cells = pd.concat([trials.paper.cells, trials.stand_ins.cells])
     reference = cells["reference"].astype(float)
     return cells[
@@ -47,6 +49,7 @@ def reproduction_data(trials: Trials) -> pd.DataFrame:
 
 
 def reproduction_table(trials: Trials) -> Table:
+    """`reproduction_data`, to print."""
     data = reproduction_data(trials)
     rows = [
         (
@@ -118,6 +121,7 @@ def shares_table(trials: Trials) -> Table:
 
 
 def survival_table(trials: Trials) -> Table:
+    """The verdicts on the paper's experiment, and on each variation of it."""
     rows, records = [], []
     for trial in filter(None, [trials.paper, *trials.variations]):
         found = [each for each in verdicts(trial) if each.claim != "GA is fastest"]
@@ -165,6 +169,7 @@ def ratios_data(trial: Trial) -> pd.DataFrame:
 
 
 def ratio_tables(trial: Trial) -> list[Table]:
+    """`ratios_data` as two tables: between the methods, and across the sizes."""
     data = ratios_data(trial)
     growth = data["ratio"].str.endswith("growth")
     ships = (
@@ -204,6 +209,7 @@ def _stand_in_note(trials: Trials) -> str:
 
 
 def row_name(row: object, stand_in: object = False) -> str:
+    """A row such as "7x6-2211" as the paper prints it. A stand-in has a sign."""
     size, _, fleet = str(row).partition("-")
     return f"{size.replace('x', '×')} ({','.join(fleet)}){'‡' if stand_in else ''}"
 
@@ -216,6 +222,7 @@ _NOT_THE_PAPERS = (
 
 
 def table_6(trials: Trials) -> Table:
+    """The paper's Table 6 beside our runs under its reading, never another experiment's."""
     data = _data(pd.concat([trials.paper.cells, trials.stand_ins.cells]))
     rows = [
         (
@@ -246,6 +253,7 @@ def table_6(trials: Trials) -> Table:
 
 
 def table_7(trials: Trials) -> Table:
+    """The paper's Table 7 beside our runs under its reading, which are on other ships."""
     data = _data(trials.table_7.cells)
     rows = [
         (

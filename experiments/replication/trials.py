@@ -31,6 +31,7 @@ class Trial:
         return table.reindex(index=self.cells["instance"].unique(), columns=METHODS).astype(float)
 
     def per_instance(self, column: str) -> pd.Series:
+        """A column that all three methods share, by instance."""
         return self.cells.groupby("instance", sort=False)[column].first()
 
 
@@ -74,8 +75,8 @@ def ordinary_part(study: StudyResults) -> StudyResults:
 
     In a replication of several trials that is the default readings on other ships.
     """
-    details = ObjectiveView(study)
-    if not (details.claims and details.only):
+    view = ObjectiveView(study)
+    if not (view.claims and view.only):
         return study
     suites = _suites(study)
     others = [name for name in study.instances if suites[name] not in (RECOVERED, STAND_IN)]

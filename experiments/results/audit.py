@@ -86,11 +86,11 @@ class Audit:
             if p.infeasible and not p.refuted and p.latest not in self.faults
         }
 
-    def defeats(self) -> list[str]:
+    def contradictions(self) -> list[str]:
         """A sentence for each beaten proof."""
-        return list(dict.fromkeys(map(self._defeat, self.beaten)))
+        return list(dict.fromkeys(map(self._contradiction, self.beaten)))
 
-    def _defeat(self, proof: Proof) -> str:
+    def _contradiction(self, proof: Proof) -> str:
         claim, found = "has no schedule", "a schedule"
         if not proof.infeasible:
             claim, found = f"has no value below {proof.bound}", f"a schedule of {proof.best}"
@@ -123,6 +123,7 @@ def _unconfirmed(proofs: list[Proof]) -> list[Proof]:
 
 
 def doubt(method: str, instance: str) -> str:
+    """The sentence for a proof that a known fault could touch."""
     return (
         f"On {instance}, the proof of {method} comes from an earlier tugbench, in which it could "
         "be false. It is not used."

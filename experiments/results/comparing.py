@@ -19,10 +19,10 @@ from experiments.statistics.rank_tests import pairwise_runs
 
 def compare_with_cautions(study: StudyResults, alpha: float, control: str | None) -> Comparison:
     """As `compare_study`, with a warning for each caution that the report would print."""
-    details = StudyView(study)
-    if details.unfinished:
+    view = StudyView(study)
+    if view.unfinished:
         warnings.warn("the study is unfinished: only the runs that ended count", stacklevel=3)
-    for caution in [*details.flags.cautions(), *details.flags.borrowings()]:
+    for caution in [*view.flags.cautions(), *view.flags.borrowings()]:
         warnings.warn(caution, stacklevel=3)
     return compare_study(study, alpha, control)
 
@@ -32,17 +32,18 @@ def compare_runs(study: StudyResults) -> pd.DataFrame:
 
     They are of the final values under every measure, since tables print them beside those values.
     """
-    details, runs, missed = StudyView(study), study.runs, study.missed
+    view, runs, missed = StudyView(study), study.runs, study.missed
     if study.has_fronts:
         fronts = FrontView(study)
         runs, missed = fronts.costs, fronts.unscored_misses
     runs = misses_last(runs.assign(value=runs["value"].astype(float).map(without_noise)), missed)
-    return pairwise_runs(runs, control=details.control, untested=details.flags.borrowed_cells)
+    return pairwise_runs(runs, control=view.control, untested=view.flags.borrowed_cells)
 
 
 def compare_study(
     study: StudyResults, alpha: float = 0.05, control: str | None = None
 ) -> Comparison:
+    """The tests across instances, on the measure that the study's `[report]` chooses."""
     scores, instances, words = (_indicators if study.has_fronts else _gaps)(study)
     comparison = across.compare(
         scores.reindex(index=instances, columns=list(study.methods)),
@@ -56,16 +57,16 @@ def compare_study(
 
 def _gaps(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
     """The scores, of which less is better; the instances that have them; and their name."""
-    details = ObjectiveView(study)
-    if details.report.measure == "integral":
+    view = ObjectiveView(study)
+    if view.report.measure == "integral":
         scores = mean_integrals(study.runs)
     else:
-        runs = study.runs if details.report.measure == "gap" else details.runs_against_best_known
-        scores = scores_with_misses(runs, details.missed)
-    return scores, details.measured, details.score_words
+        runs = study.runs if view.report.measure == "gap" else view.runs_against_best_known
+        scores = scores_with_misses(runs, view.missed)
+    return scores, view.measured, view.score_words
 
 
 def _indicators(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
-    details = FrontView(study)
-    scores = scores_with_misses(details.costs, details.unscored_misses)
-    return scores, details.known, details.indicator.words
+    view = FrontView(study)
+    scores = scores_with_misses(view.costs, view.unscored_misses)
+    return scores, view.known, view.indicator.words

@@ -1,4 +1,4 @@
-"""Runs that were not held to their budget, or returned another method's schedule, and marks."""
+"""Runs that were not held to their budget, or returned another method's schedule."""
 
 import json
 from collections import Counter
@@ -21,11 +21,14 @@ _FAULTS = {
     ),
 }
 UNCREDITED = ("uncounted", "borrowed")
-"""The marks of a result that is not known to be what the method finds within its budget."""
+"""The flags of a result that is not known to be what the method finds within its budget."""
 
 
 class Flags:
-    """`runs` are those of `Records`, and `methods` has the settings by label."""
+    """Counts the runs of each kind in `_SIGNS`, and gives the signs and notes that flag them.
+
+    `runs` are those of `Records`, and `methods` has the settings by label.
+    """
 
     def __init__(self, runs: pd.DataFrame, methods: Mapping[str, Mapping[str, Any]]) -> None:
         limits = runs["method"].map({m: each["time_limit"] for m, each in methods.items()})
@@ -66,6 +69,7 @@ class Flags:
         return sum(int(each[kind]) for (_, m), each in self._counts.items() if m == method)
 
     def signs(self, method: str, instance: str | None = None) -> str:
+        """The signs of all flags on a method's runs, on one instance or on all."""
         return "".join(_SIGNS[kind] for kind in self.kinds if self.count(kind, method, instance))
 
     def credited(self, method: str, instance: str | None = None) -> str:
@@ -73,6 +77,7 @@ class Flags:
         return signed(method, [kind for kind in UNCREDITED if self.count(kind, method, instance)])
 
     def may_be_bold(self, method: str, instance: str | None = None) -> bool:
+        """Whether a table may show the method as the best: its results are its own."""
         return not any(self.count(kind, method, instance) for kind in UNCREDITED)
 
     @property
@@ -81,6 +86,7 @@ class Flags:
         return {cell for cell, counts in self._counts.items() if counts["borrowed"]}
 
     def borrowings(self) -> list[str]:
+        """A sentence for each method that returned another's schedule."""
         return [
             f"{method} returned, unimproved, the schedule that {finder} found in "
             f"{self.count('borrowed', method):,} of its {self._solved[method]:,} runs with a "
@@ -89,6 +95,7 @@ class Flags:
         ]
 
     def cautions(self) -> list[str]:
+        """A sentence for each reason why the comparison is not an equal one."""
         scored = [
             f"In {count:,} of the {self._solved[method]:,} runs of {method} with a schedule, the "
             "result is a candidate that it had scored, and not what it returned. That may break a "
@@ -105,6 +112,7 @@ class Flags:
 
 
 def signed(name: str, kinds: Iterable[str]) -> str:
+    """A name with the signs of these kinds of flag."""
     return name + "".join(_SIGNS[kind] for kind in kinds)
 
 

@@ -96,7 +96,7 @@ class StudyResults:
             f"Running the study again, or `tugbench reprove {folder}`, solves them again and "
             "keeps every run."
         )
-        return [*audit.defeats(), *in_brief(faults.values(), way_out)]
+        return [*audit.contradictions(), *in_brief(faults.values(), way_out)]
 
     @cached_property
     def fronts(self) -> "FrontFrames":
@@ -110,6 +110,7 @@ class StudyResults:
         return FrontFrames(self.folder, self.records)
 
     def require_one_objective(self, way_out: str = "use plot_fronts or plot_attainment") -> None:
+        """Refuse a study of two objectives, and tell the user what to do instead."""
         if self.has_fronts:
             raise InputError(
                 f"this is for a study of one objective, and {self.name} has two "

@@ -25,7 +25,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.statistics.arithmetic import mean, without_noise
-from experiments.statistics.indicators import Yardstick
+from experiments.statistics.indicators import NormalisedFront
 from experiments.results.records import Records
 from experiments.statistics.arithmetic import amounts
 from models.problem.terms import Terms
@@ -79,10 +79,12 @@ class StoredFronts:
         self.references = {name: self._union(name, keys) for name, keys in runs.items()}
 
     def whole(self, key: RunId) -> Front:
+        """A run's front, with its schedules."""
         front = self.fronts[key]
         return self._with_schedules(front, [(key, place) for place in range(len(front.points))])
 
     def whole_reference(self, instance: str) -> Front:
+        """An instance's reference front, with its schedules."""
         return self._with_schedules(self.references[instance], self._sources[instance])
 
     def _instance(self, key: RunId) -> Instance:
@@ -195,8 +197,8 @@ class FrontFrames:
 
     def __init__(self, folder: Path, records: Records) -> None:
         self._records, self.stored = records, StoredFronts(folder, records)
-        self._yardsticks = {
-            name: Yardstick(values_of(front))
+        self._normalised = {
+            name: NormalisedFront(values_of(front))
             for name, front in self.stored.references.items()
             if front.points
         }
@@ -205,7 +207,7 @@ class FrontFrames:
     def references(self) -> pd.DataFrame:
         rows = []
         for name, front in self.stored.references.items():
-            instance, yardstick = self._records.instances[name], self._yardsticks.get(name)
+            instance, normalised = self._records.instances[name], self._normalised.get(name)
             row: dict[str, Any] = {
                 "instance": name,
                 "ships": len(instance.ships),
@@ -215,10 +217,10 @@ class FrontFrames:
                 "proven_points": sum(point.proven for point in front.points),
                 **dict.fromkeys([*_SCALE, "scaled_hypervolume"], np.nan),
             }
-            if yardstick:
-                figures = (*yardstick.least, *yardstick.most, *yardstick.reference_point)
+            if normalised:
+                figures = (*normalised.least, *normalised.most, *normalised.reference_point)
                 row |= zip(_SCALE, map(without_noise, figures), strict=True)
-                row["scaled_hypervolume"] = yardstick.volume
+                row["scaled_hypervolume"] = normalised.volume
             rows.append(row)
         table = pd.DataFrame(rows)
         return table.assign(**{name: amounts(table[name]) for name in _SCALE})
@@ -288,8 +290,8 @@ class FrontFrames:
             "points": len(front.points),
             "proven_points": sum(point.proven for point in front.points),
         }
-        if yardstick := self._yardsticks.get(instance):
-            found = yardstick.measure(values_of(front))
+        if normalised := self._normalised.get(instance):
+            found = normalised.measure(values_of(front))
             is_exact = self.stored.references[instance].complete
             figures |= {
                 "hypervolume_share": found.hypervolume,

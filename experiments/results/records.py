@@ -106,6 +106,7 @@ class Records:
                         self.unfinished += 1
 
     def takes(self, method: dict[str, Any], instance: dict[str, Any]) -> bool:
+        """As `Configuration.takes`, for entries of the stored plan."""
         least, most = method["ships"]
         chosen = "only" not in method or instance["key"] in method["only"]
         return chosen and least <= len(self.instances[instance["name"]].ships) <= most

@@ -39,6 +39,8 @@ from experiments.studies.design import FrontMeasure, FrontPresentation
 
 
 class StudyView:
+    """What reports need of any study, whether it has one objective or two."""
+
     known_words = "with a known schedule"  # the instances in `known`
     higher_is_better = False
 

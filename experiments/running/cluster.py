@@ -23,6 +23,7 @@ _workers: dict[tuple[str, int], Worker] = {}  # on a Dask worker: by study and t
 
 @contextlib.contextmanager
 def connected(address: str) -> Iterator[Any]:
+    """A client of the Dask scheduler at this address."""
     try:
         from distributed import Client
     except ImportError:

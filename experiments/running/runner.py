@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.running.cluster import run_on_cluster
-from experiments.running.versions import Editions
+from experiments.running.versions import Versions
 from experiments.running.worker import Worker
 from experiments.studies import store
 from experiments.studies.design import RunId, Study, Task, repeats_of
@@ -26,8 +26,11 @@ def run_missing(
     client: Any = None,
     progress: Progress | None = None,
 ) -> Study:
-    """Returns the study as the store knows it: its keys tell the state of the user's files."""
-    study = Editions(writer.files()).of_study(study)
+    """Store the study's plan, and do the runs that the store lacks.
+
+    Returns the study as the store knows it: its keys tell the state of the user's files.
+    """
+    study = Versions(writer.files()).of_study(study)
     writer.begin(study)
     run_tasks(_each_method_first(_missing(study, writer.stored())), writer, jobs, client, progress)
     return study
@@ -40,6 +43,7 @@ def run_tasks(
     client: Any = None,
     progress: Progress | None = None,
 ) -> None:
+    """Do these runs in `jobs` local processes or on a Dask `client`, and store each as it ends."""
     if not tasks:
         return
     workers = min(jobs, len(tasks))
@@ -60,7 +64,7 @@ def preview(study: Study, folder: Path | None) -> list[Task]:
     if folder is not None and (folder / store.FILE).exists():
         with contextlib.suppress(store.EmptyStore), store.reading(folder) as db:
             stored, files = store.stored_runs(db), store.stored_files(db)
-    return _missing(Editions(files).of_study(study), stored)
+    return _missing(Versions(files).of_study(study), stored)
 
 
 def _each_method_first(tasks: list[Task]) -> list[Task]:

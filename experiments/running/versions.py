@@ -1,7 +1,7 @@
 """Telling the stored runs of a user's function apart by the files that it read.
 
-An *edition* is a function together with one content of each file that it reads. Its number is part
-of a method's settings, so runs of different editions have different keys, as after an edit of code.
+A *version* is a function together with one content of each file that it reads. Its number is part
+of a method's settings, so runs of different versions have different keys, as after an edit of code.
 """
 
 import contextlib
@@ -20,25 +20,27 @@ from experiments.studies.user_files import ABSENT, Origin, Version, content_hash
 from models.problem.pair import Pair
 
 
-class Editions:
-    """Gives each function the first edition whose stored files are unchanged, or else a new one."""
+class Versions:
+    """Gives each function the first version whose stored files are unchanged, or else a new one."""
 
     def __init__(self, files: Iterable[StoredFile]) -> None:
         self._files: dict[str, list[StoredFile]] = defaultdict(list)
         for file in files:
-            self._files[file.edition].append(file)
+            self._files[file.version].append(file)
         self._chosen: dict[Origin, Version] = {}
         self._hash = functools.cache(content_hash)
 
     def of_study(self, study: Study) -> Study:
+        """The study, with each of the user's functions in its present version."""
         return replace(
             study,
             objective=self._of_objective(study.objective),
-            configurations=tuple(map(self.of_entrant, study.configurations)),
-            references=tuple(map(self.of_entrant, study.references)),
+            configurations=tuple(map(self.of_configuration, study.configurations)),
+            references=tuple(map(self.of_configuration, study.references)),
         )
 
-    def of_entrant(self, configuration: Configuration) -> Configuration:
+    def of_configuration(self, configuration: Configuration) -> Configuration:
+        """The same for one method."""
         settings = {name: self._of(value) for name, value in configuration.method.settings.items()}
         objective = self._of_objective(configuration.method.objective)
         method = replace(configuration.method, settings=settings, objective=objective)
@@ -59,18 +61,18 @@ class Editions:
     def _choose(self, origin: Origin) -> Version:
         changed = None
         for number in itertools.count(1):
-            edition = Version.of(origin, number)
-            if edition in self._chosen.values():  # by the same code in another folder
+            version = Version.of(origin, number)
+            if version in self._chosen.values():  # by the same code in another folder
                 continue
-            if edition not in self._files:
+            if version not in self._files:
                 break
-            if not (changed := next(self._changed(self._files[edition], origin.folder), None)):
+            if not (changed := next(self._changed(self._files[version], origin.folder), None)):
                 break
         if changed:
             warnings.warn(
                 f"{changed} has changed, so the runs that used it are stale", stacklevel=1
             )
-        return edition
+        return version
 
     def _changed(self, files: list[StoredFile], folder: str) -> Iterator[str]:
         hashes: dict[str, set[str | None]] = defaultdict(set)

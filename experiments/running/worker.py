@@ -50,6 +50,7 @@ class Worker:
         self._starting = threading.Lock()
 
     def run(self, task: Task) -> Finished:
+        """Do one run. An error, a hang or a crash comes back as its `failure`."""
         key, configuration = task.id, task.configuration
         try:
             self._start()

@@ -30,22 +30,27 @@ class Session:
         self._instances: dict[str, Instance] = {}
 
     def environment(self) -> str:
+        """What this process runs on, which on a cluster may differ from the caller's."""
         return environment()
 
     def call(self, function: Callable[..., Any], *arguments: object) -> Any:
+        """For `Worker.call`."""
         return function(*arguments)
 
     def load_method(self, key: str, pickled: bytes) -> None:
+        """Keep a method with its budget. If it has code of the user's, watch that code's files."""
         self._methods[key] = pickle.loads(pickled)
         if _versions(self._methods[key][0]):
             watching.start()
 
     def warm_up(self, key: str, for_harbour: bool) -> None:
+        """Compile the method, which must not count in its first run's time."""
         method, _ = self._methods[key]
         if method.warm_up is not None:
             method.warm_up(for_harbour)
 
     def load_instance(self, key: str, pickled: bytes, forget_others: bool) -> None:
+        """Keep an instance for later runs."""
         if forget_others:
             self._instances.clear()
         self._instances[key] = pickle.loads(pickled)
@@ -74,6 +79,7 @@ def _versions(method: AnyMethod) -> list[Version]:
 
 
 def serve() -> None:
+    """Call the methods of a `Session` as the parent asks, until it closes the pipe or dies."""
     # The pipes move to private descriptors, so that a method may print or read as it likes.
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -15,6 +15,7 @@ _SHOWN_DIGITS, _MOST_PLACES = 6, 15
 
 
 def is_fractional(values: Iterable[float]) -> bool:
+    """Whether any value is not whole."""
     return any(value % 1 > 0 for value in values)
 
 

@@ -20,7 +20,7 @@ class Indicators(NamedTuple):
     beyond: int
 
 
-class Yardstick:
+class NormalisedFront:
     """Scales each objective so that the reference front runs from 0 to 1, whatever the runs do.
 
     A front of one point has no range. Its unit is then the size of its value, or 1 if that is 0.
@@ -36,7 +36,8 @@ class Yardstick:
         self.volume = _volume(self._scaled)
 
     def measure(self, points: Sequence[Values]) -> Indicators:
-        """With no point there is no distance, so IGD+ is NaN."""
+        """The points' hypervolume (Zitzler and Thiele 1999) as a share of this front's, and their
+        IGD+ (Ishibuchi et al. 2015). With no point there is no distance, so IGD+ is NaN."""
         if not points:
             return Indicators(0.0, np.nan, 0.0, 0)
         scaled = self._scale(points)

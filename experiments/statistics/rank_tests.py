@@ -1,4 +1,9 @@
-"""Exact rank tests, Holm's correction, and comparing methods on one instance."""
+"""Exact rank tests, Holm's correction, and comparing methods on one instance.
+
+Ties are the usual case against optima, so each test counts the equally likely arrangements of the
+ranks as they are. Where that would take long, it gives the normal approximation, with the variance
+of those same ranks.
+"""
 
 import math
 from collections.abc import Container, Iterator, Sequence
@@ -14,13 +19,18 @@ _MOST_STEPS_PER_INSTANCE = 30_000_000  # a report has a test for every pair on e
 
 
 class PValue(NamedTuple):
+    """A p-value, and whether it is exact or from the normal approximation."""
+
     value: float
     method: Literal["exact", "normal"]
 
 
 def signed_rank_p(signed_ranks: np.ndarray) -> PValue:
-    """Wilcoxon's, two-sided. Zeros are left out: they add the same to both sides, whatever the
-    signs, and count only through the ranks that they take."""
+    """The two-sided p-value of Wilcoxon's (1945) signed-rank test.
+
+    Zeros are left out: they add the same to both sides, whatever the signs, and count only through
+    the ranks that they take.
+    """
     sizes = np.rint(2 * np.abs(signed_ranks)).astype(np.int64)  # tied ranks are halves
     tail = int(min(sizes[signed_ranks > 0].sum(), sizes[signed_ranks < 0].sum()))
     if tail * len(sizes) > _MOST_STEPS:
@@ -36,7 +46,7 @@ def signed_rank_p(signed_ranks: np.ndarray) -> PValue:
 
 
 def rank_sum_p(first: np.ndarray, second: np.ndarray) -> PValue:
-    """Mann-Whitney's, two-sided: twice the smaller tail."""
+    """The two-sided p-value of Mann and Whitney's (1947) test: twice the smaller tail."""
     fewer, more = sorted((first, second), key=len)
     pooled = np.concatenate([fewer, more])
     _, place, ties = np.unique(pooled, return_inverse=True, return_counts=True)
@@ -55,7 +65,7 @@ def rank_sum_p(first: np.ndarray, second: np.ndarray) -> PValue:
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
-    """Adjusted p-values, in the order given. A test that was not made stays None."""
+    """The p-values as adjusted by Holm (1979), in the order given. A None stays None."""
     made = sorted((p, place) for place, p in enumerate(p_values) if p is not None)
     scaled = [p * (len(made) - rank) for rank, (p, _) in enumerate(made)]
     adjusted: list[float | None] = [None] * len(p_values)
@@ -73,7 +83,7 @@ OUTCOMES = ("win", "tie", "loss", "no test")
 
 
 def a12(first: np.ndarray, second: np.ndarray) -> float:
-    """Vargha and Delaney's chance that a run of `first` is lower, with ties counted half."""
+    """Vargha and Delaney's (2000) chance that a run of `first` is lower, with ties counted half."""
     ranks = stats.rankdata(np.concatenate([second, first]))
     return float((ranks[: len(second)].mean() - (len(second) + 1) / 2) / len(first))
 

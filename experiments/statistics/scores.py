@@ -41,10 +41,11 @@ def mean_interval(values: np.ndarray) -> tuple[float, float]:
 def summarise(
     runs: pd.DataFrame, references: pd.DataFrame, under_rule: Collection[str], missed: pd.Series
 ) -> pd.DataFrame:
-    """Figures are over the runs with a schedule; `unsolved` counts the others.
+    """A row per instance and method, from the frames of `StudyResults`.
 
-    The runs that `missed` a known schedule count in the effort and the primal integral, and as no
-    hit. So do, in the effort, the runs on a harbour that has none.
+    Figures are over the runs with a schedule; `unsolved` counts the others. The runs that `missed`
+    a known schedule count in the effort and the primal integral, and as no hit. So do, in the
+    effort, the runs on a harbour that has none.
     """
     rule_optima = dict(zip(references["instance"], references["rule_optimum"], strict=True))
     rows = []
@@ -153,6 +154,7 @@ class Block(NamedTuple):
     methods: list[str]
 
     def of(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The frame's rows of these instances and methods."""
         return frame[frame["instance"].isin(self.instances) & frame["method"].isin(self.methods)]
 
 

@@ -10,14 +10,17 @@ _MOST_NAMED = 6
 
 
 def p_text(p: float) -> str:
+    """A p-value as a sentence gives it."""
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as "1 run" or "1,200 runs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str], separator: str = ", ") -> str:
+    """The first few names, and the number of the others."""
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return separator.join(names[:_MOST_NAMED]) + more
 

@@ -21,6 +21,7 @@ FrontMeasure = Literal["hypervolume", "igd+", "exact"]
 
 
 def digest(*parts: object) -> str:
+    """A hash of plain values. Stored keys and seeds rest on it, so it must never change."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
@@ -42,6 +43,7 @@ class Configuration:
     point: Mapping[str, Any] = field(default_factory=dict)
 
     def takes(self, instance: Instance) -> bool:
+        """Whether it runs on this instance."""
         chosen = self.only is None or short_key(instance) in self.only
         return chosen and len(instance.ships) in self.ships
 
@@ -73,6 +75,8 @@ class Configuration:
 
 
 class RunId(NamedTuple):
+    """A run's key in the store: those of its instance and configuration, its number and seed."""
+
     instance: str
     method: str
     run: int
@@ -116,6 +120,7 @@ def repeat_id(first: RunId) -> RunId:
 
 
 def repeats_of(first: RunId, stored: Container[RunId]) -> list[RunId]:
+    """The stored later attempts at a run, in their order."""
     repeats = [first]
     while (following := repeat_id(repeats[-1])) in stored:
         repeats.append(following)
@@ -123,10 +128,13 @@ def repeats_of(first: RunId, stored: Container[RunId]) -> list[RunId]:
 
 
 def short_key(instance: Instance) -> str:
+    """An instance's key in the store, which depends on its content and not on its name."""
     return instance.fingerprint[:32]
 
 
 class Task(NamedTuple):
+    """One run to do."""
+
     id: RunId
     configuration: Configuration
     instance: Instance

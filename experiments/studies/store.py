@@ -201,8 +201,8 @@ class Writer:
                     row = (*finished.id, self._environment(finished.environment), *finished.row)
                     db.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
                     if finished.front is not None:
-                        row = (*finished.id, *finished.front)
-                        db.execute("INSERT INTO fronts VALUES (?, ?, ?, ?, ?, ?)", row)
+                        front = (*finished.id, *finished.front)
+                        db.execute("INSERT INTO fronts VALUES (?, ?, ?, ?, ?, ?)", front)
         return ended
 
     def _add_files(self, finished: Finished) -> Finished:

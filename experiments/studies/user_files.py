@@ -30,8 +30,9 @@ class Version(str):
     origin: Origin
 
     @classmethod
-    def of(cls, origin: Origin, edition: int | None = None) -> "Version":
-        version = cls(origin.fingerprint[:16] + ("" if edition is None else f"_{edition}"))
+    def of(cls, origin: Origin, number: int | None = None) -> "Version":
+        """`number` tells apart the states of the files that the function reads."""
+        version = cls(origin.fingerprint[:16] + ("" if number is None else f"_{number}"))
         version.origin = origin
         return version
 
@@ -45,6 +46,7 @@ class FileUse(NamedTuple):
 
 
 def is_installed(path: str) -> bool:
+    """Whether an absolute path is part of Python or of a library."""
     return path.startswith((*_LIBRARIES, "<frozen")) or "site-packages" in path
 
 
@@ -55,6 +57,7 @@ def is_users(path: str) -> bool:
 
 
 def content_hash(path: str) -> str:
+    """The hash of a file's bytes, or ABSENT if it cannot be read."""
     try:
         if os.path.isfile(path):
             with open(path, "rb") as file:

@@ -57,6 +57,8 @@ class Interval:
 
 @dataclass(frozen=True)
 class Choices:
+    """A list of values, with no order among them."""
+
     values: tuple[Any, ...]
 
     @property
@@ -70,6 +72,7 @@ class Choices:
         return ", ".join(map(shown, self.values))
 
     def index(self, value: object) -> int:
+        """The place of one of the values."""
         return list(map(_identity, self.values)).index(_identity(value))
 
 
@@ -155,11 +158,13 @@ class Design:
 
 
 def budget_words(budget: Budget) -> str:
+    """Such as "2,000 evaluations or 5 s"."""
     limits = [f"{budget.evaluations:,} evaluations"] if budget.evaluations else []
     return " or ".join([*limits, f"{budget.time_limit:g} s"] if budget.time_limit else limits)
 
 
 def effort(design: Design, verb: str = "had") -> str:
+    """Two sentences on the trials, runs and budget of each method."""
     budget = budget_words(design.methods[0].budget)
     if not design.has_one_budget:
         each = "; ".join(f"{m.label}, {budget_words(m.budget)}" for m in design.methods)

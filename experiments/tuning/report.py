@@ -233,6 +233,7 @@ _KINDS: dict[str, dict[str, Any]] = {
 
 
 def effects_size(method: Tunable) -> tuple[float, float]:
+    """The width and height of `plot_effects`, in inches."""
     rows = math.ceil(len(method.ranges) / _ACROSS)
     return COLUMN, 0.5 + 1.25 * rows + (0.4 if rows == 1 else 0)
 

@@ -27,7 +27,10 @@ _GUIDED_DRAWS, _BLIND_DRAWS = 5, 30
 def propose(
     ranges: Mapping[str, Range], tried: Sequence[Values], best_first: Sequence[int], seed: int
 ) -> Values:
-    """Values that were tried before teach nothing, so they are drawn again: at last, blindly."""
+    """The next trial's values, given those `tried` and their order (Bergstra et al. 2011).
+
+    Values that were tried before teach nothing, so they are drawn again: at last, blindly.
+    """
     space = {name: _distribution(each) for name, each in ranges.items()}
     own_seed = int(digest(seed, "sampler", len(tried))[:8], 16)
     places = {trial: place for place, trial in enumerate(best_first)}

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from experiments.running.runner import run_on
-from experiments.running.versions import Editions
+from experiments.running.versions import Versions
 from experiments.running.worker import Worker
 from experiments.statistics.arithmetic import without_noise
 from experiments.studies import store
@@ -93,18 +93,21 @@ Setting = Configuration | str
 """A method with its values, or why it refuses them."""
 
 
-class Bench:
+class TrialRunner:
+    """Runs settings on the training instances. A run that the store holds is not done again."""
+
     def __init__(self, design: Design, writer: store.Writer, workers: Sequence[Worker]) -> None:
         self._design, self._writer, self._workers = design, writer, workers
         self._values = writer.values()
-        self._editions = Editions(writer.files())
+        self._versions = Versions(writer.files())
         self._failures: dict[RunId, str] = {}
         writer.describe(design.instances, ())
 
     def run(self, settings: Sequence[Setting], numbers: range) -> list[Runs]:
         """The runs with these numbers, of every setting on every instance."""
         settings = [
-            each if isinstance(each, str) else self._editions.of_entrant(each) for each in settings
+            each if isinstance(each, str) else self._versions.of_configuration(each)
+            for each in settings
         ]
         configurations = [each for each in settings if isinstance(each, Configuration)]
         missing = {
@@ -173,23 +176,29 @@ class History:
         return self.winner == 0 and self.method.starts_at_defaults
 
     def error(self, trial: int) -> str | None:
+        """Why a trial failed, in its own runs or in the final; None if it did not."""
         return self.final.get(trial, self.runs[trial]).error
 
 
-def search(design: Design, bench: Bench, progress: Callable[[int, int], None]) -> list[History]:
-    """All methods take each trial together, to keep the workers busy. None affects another."""
+def search(
+    design: Design, runner: TrialRunner, progress: Callable[[int, int], None]
+) -> list[History]:
+    """Run all trials and finals, and return each method's history.
+
+    All methods take each trial together, to keep the workers busy. None affects another.
+    """
     histories = [History(method) for method in design.methods]
     for trial in range(design.trials):
         progress(trial, design.trials)
         for history in histories:
             history.tried.append(_next_values(history, design.seed))
         settings = [_setting(each.method, each.tried[-1]) for each in histories]
-        ended = bench.run(settings, range(1, design.runs + 1))
+        ended = runner.run(settings, range(1, design.runs + 1))
         for history, runs in zip(histories, ended, strict=True):
             history.runs.append(runs)
     progress(design.trials, design.trials)
     for history in histories:
-        _hold_final(history, design, bench)
+        _hold_final(history, design, runner)
     return histories
 
 
@@ -207,7 +216,7 @@ def _setting(method: Tunable, values: Values) -> Setting:
         return str(error)
 
 
-def _hold_final(history: History, design: Design, bench: Bench) -> None:
+def _hold_final(history: History, design: Design, runner: TrialRunner) -> None:
     """The best of many trials was probably lucky, so the choice rests on new seeds alone."""
     method, fresh = history.method, range(design.runs + 1, design.runs + design.final_runs + 1)
     order = best_first(history.runs)
@@ -219,8 +228,8 @@ def _hold_final(history: History, design: Design, bench: Bench) -> None:
         if history.runs[trial].error is None and history.tried.index(history.tried[trial]) == trial
     ][: design.finalists]
     settings = [_setting(method, history.tried[trial]) for trial in finalists]
-    history.final = dict(zip(finalists, bench.run(settings, fresh), strict=True))
+    history.final = dict(zip(finalists, runner.run(settings, fresh), strict=True))
     if method.starts_at_defaults:
         history.baseline = history.final.get(0)
     elif method.untuned is not None and finalists:
-        (history.baseline,) = bench.run([method.untuned], fresh)
+        (history.baseline,) = runner.run([method.untuned], fresh)

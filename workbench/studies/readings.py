@@ -17,6 +17,7 @@ from workbench.studies.run import job_count
 
 
 def paper_readings() -> list[Reading]:
+    """What `reading = "paper"` sets, for each of the paper's methods."""
     chosen = [dict(getattr(paper_reading, method.upper())) for method in METHODS]
     return [
         Reading(method, params.pop("init"), params.pop("repair"), tuple(params.items()))
@@ -25,6 +26,7 @@ def paper_readings() -> list[Reading]:
 
 
 def runner(jobs: int | None, tell: Callable[[str], None]) -> Runner:
+    """What `search` runs readings with. It calls `tell` with a line as each round begins."""
     workers = job_count(jobs)
 
     def run(

@@ -55,6 +55,7 @@ def run_study(
 
 
 def job_count(jobs: int | None) -> int:
+    """The number of worker processes: as given, or one for each core."""
     return usable_cores() if jobs is None else whole(jobs, "the number of jobs", 1, 4096)
 
 
@@ -66,7 +67,7 @@ def run_and_report(
     report: bool,
     progress: Progress | None = None,
 ) -> tuple["StudyResults", "Report | None"]:
-    """The folder stays locked until the report is written."""
+    """As `run_study`, and returns the report too. The folder is locked until that is written."""
     jobs = job_count(jobs)
     tables = ["runs.csv", "points.csv"] if isinstance(study.objective, Pair) else ["runs.csv"]
     check_free(out, [*tables, "report.html"] if report else tables)

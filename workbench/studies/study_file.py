@@ -64,6 +64,7 @@ _REFERENCE_KEYS = ("method", "params", "min_ships", "max_ships", "only", *LIMITS
 
 
 def bundled_studies() -> dict[str, Path]:
+    """The files that "bundled:NAME" can name."""
     folder = Path(str(files("experiments") / "data" / "studies"))
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
@@ -109,6 +110,7 @@ def study_of(
     extra: Mapping[str, Any],
     overrides: Mapping[str, float],
 ) -> Study:
+    """As `read_study`, from a file's content. Its paths start from `folder`."""
     check_format(content, "study file", FORMAT)
     top = fields(content, "the study", ("instances",), STUDY_KEYS)
     objective = _objective(top, folder)
@@ -217,6 +219,7 @@ def _objective(top: Mapping[str, Any], folder: Path) -> Objective | Pair:
 
 
 def refuse_to_tune_fronts(top: Mapping[str, Any]) -> None:
+    """Refuse a study file with two objectives."""
     if "objectives" in top:
         raise InputError(
             "a study of two objectives cannot be tuned: remove its ranges and [tune], and compare "
@@ -312,6 +315,7 @@ def _grid(entry: Mapping[str, Any]) -> dict[str, list[Any]]:
 
 
 def point_label(label: str, point: Mapping[str, Any]) -> str:
+    """The label of a point of a grid, such as "ga (population=50)"."""
     values = ", ".join(f"{key}={value}" for key, value in point.items())
     return f"{label} ({values})" if point else label
 
@@ -350,11 +354,13 @@ def _runs(entry: Mapping[str, Any]) -> int:
 
 
 def limits(entry: Mapping[str, Any]) -> tuple[Budget, float | None]:
+    """An entry's budget, and the seconds after which a run counts as hung."""
     timeout = positive(entry["timeout"], "timeout") if "timeout" in entry else None
     return Budget(entry.get("time_limit"), entry.get("evaluations")), timeout
 
 
 def check_sizes(instances: tuple[Instance, ...], configurations: tuple[Configuration, ...]) -> None:
+    """Refuse now an instance that a method would refuse when its run came."""
     for configuration, instance in itertools.product(configurations, instances):
         if configuration.takes(instance):
             with located(f"{configuration.label} on {instance.name}"):

@@ -55,6 +55,7 @@ def tune_study(
 def checked_tuning(
     source: str | os.PathLike[str] | Mapping[str, Any], out: Path, trials: int | None
 ) -> TuningFile:
+    """Read a study to tune, and refuse whatever would keep `out`/tuned.toml from being written."""
     if not all(map(importlib.util.find_spec, ("optuna", "tomli_w"))):
         raise InputError(
             "tuning needs Optuna and Tomli-W, which are the extra `tune`: in tugbench's folder, "
@@ -72,15 +73,15 @@ def tune_and_report(
 ) -> tuple[Tuning, "Report"]:
     """All but tuned.toml goes in a folder of its own, so that the study can be run in `out` too."""
     from experiments.tuning.report import write_tuning_report
-    from experiments.tuning.search import Bench, search
+    from experiments.tuning.search import TrialRunner, search
 
     design, folder, jobs = file.design, out / FOLDER, job_count(jobs)
     check_free(out, [TUNED])
     check_free(folder, ["trials.csv", "report.html"])
     with store.writing(folder) as writer:
         with local_workers(jobs) as workers:
-            bench = Bench(design, writer, workers)
-            histories = search(design, bench, progress or (lambda done, total: None))
+            runner = TrialRunner(design, writer, workers)
+            histories = search(design, runner, progress or (lambda done, total: None))
         report, trials = write_tuning_report(design, histories, folder)
         for caution in report.cautions:
             warnings.warn(caution, stacklevel=3)

@@ -52,6 +52,7 @@ class TuningFile:
     places: Sequence[int]
 
     def with_values(self, chosen: Sequence[Values]) -> dict[str, Any]:
+        """The study's content, with these values for the design's methods."""
         entries = list(self.content["methods"])
         for place, values in zip(self.places, chosen, strict=True):
             entries[place] = _with_params(entries[place], values)
@@ -90,7 +91,7 @@ def _tuning(top: dict[str, Any], name: str, folder: Path, overrides: Values) -> 
         with located(f"methods, entry {position}"):
             ranges = read_ranges(entry)
             for point, single in _without_grid(entry):
-                make = Maker(_in_training(single, top, tune), objective, folder, training)
+                make = Configurer(_in_training(single, top, tune), objective, folder, training)
                 method, values = tunable(make, ranges)
                 _require_budget(method)
                 label = study_file.point_label(method.label, point)
@@ -196,6 +197,7 @@ def _warn_of_budgets(design: Design) -> None:
 
 
 def read_ranges(entry: Mapping[str, Any]) -> dict[str, Range]:
+    """The `ranges` of a `[[methods]]` entry, by parameter."""
     given = entry["ranges"]
     if not (isinstance(given, Mapping) and given):
         raise InputError("ranges must name some parameters, as { heat = { low = 0.1, high = 10 } }")
@@ -218,8 +220,8 @@ def read_ranges(entry: Mapping[str, Any]) -> dict[str, Range]:
 
 
 @dataclasses.dataclass(frozen=True)
-class Maker:
-    """Makes an entry with no grid into an configuration, with values for its ranges."""
+class Configurer:
+    """Makes an entry with no grid into a configuration, with values for its ranges."""
 
     entry: Mapping[str, Any]
     objective: Objective
@@ -241,7 +243,7 @@ class Maker:
         return configuration
 
 
-def tunable(make: Maker, ranges: Mapping[str, Range]) -> tuple[Tunable, Values]:
+def tunable(make: Configurer, ranges: Mapping[str, Range]) -> tuple[Tunable, Values]:
     """The method, and some values that it accepts."""
     try:
         untuned = make({})
@@ -269,17 +271,17 @@ def tunable(make: Maker, ranges: Mapping[str, Range]) -> tuple[Tunable, Values]:
 
 
 def _accepted(
-    make: Maker, ranges: Mapping[str, Range], fixed: Values, has_defaults: bool
+    make: Configurer, ranges: Mapping[str, Range], fixed: Values, has_defaults: bool
 ) -> tuple[Configuration, Values]:
-    """One parameter may limit another, so values count as refused only in any company tried."""
+    """One parameter may limit another, so values are refused only beside all the others tried."""
     lows, highs = ({name: each.extremes[end] for name, each in ranges.items()} for end in (0, -1))
-    companies: list[Values] = [{}] if has_defaults and fixed else []
-    companies += [lows, highs, *({**lows, name: highs[name]} for name in ranges)]
-    companies += [{**highs, name: lows[name]} for name in ranges]
+    contexts: list[Values] = [{}] if has_defaults and fixed else []
+    contexts += [lows, highs, *({**lows, name: highs[name]} for name in ranges)]
+    contexts += [{**highs, name: lows[name]} for name in ranges]
     errors = []
-    for company in companies:
+    for others in contexts:
         try:
-            return make({**company, **fixed}), {**company, **fixed}
+            return make({**others, **fixed}), {**others, **fixed}
         except InputError as error:
             errors.append(error)
     raise errors[0]
