@@ -9,22 +9,24 @@ A run with `extend` proves things of the edited problem. They count only if it i
 a better schedule shows no fault of the solver's: such a bound is *beaten*, and is left unused.
 """
 
+import contextlib
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
 from experiments.statistics.arithmetic import difference
 from experiments.studies import store
-from experiments.studies.design import RunId, has_own_objective, is_edited, repeats_of, run_id, seed_key
-
-import contextlib
-import json
-from collections.abc import Iterator, Mapping
-from typing import Any
-
+from experiments.studies.design import (
+    RunId,
+    has_own_objective,
+    is_edited,
+    repeats_of,
+    run_id,
+    seed_key,
+)
 from models.contract.scaling import MOST_VALUE, largest_value
 from models.problem.errors import InputError
 from models.problem.instance import Instance

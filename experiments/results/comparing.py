@@ -5,16 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from experiments.statistics.arithmetic import without_noise
-from experiments.results.views import ObjectiveView
-from experiments.results.views import FrontView
-from experiments.results.views import StudyView
 from experiments.results.frames import StudyResults
+from experiments.results.views import FrontView, ObjectiveView, StudyView
 from experiments.statistics import across
 from experiments.statistics.across import Comparison
-from experiments.statistics.scores import mean_integrals
-from experiments.statistics.scores import misses_last, scores_with_misses
+from experiments.statistics.arithmetic import without_noise
 from experiments.statistics.rank_tests import pairwise_runs
+from experiments.statistics.scores import mean_integrals, misses_last, scores_with_misses
 
 
 def compare_with_cautions(study: StudyResults, alpha: float, control: str | None) -> Comparison:

@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from experiments.studies import store
-from experiments.statistics.arithmetic import difference
-from experiments.statistics.primal_integral import primal_integrals
 from experiments.notebook import short_table
 from experiments.results.audit import in_brief
 from experiments.results.records import FIGURES, TERMS, Records
-from experiments.statistics.arithmetic import amounts
 from experiments.results.wording import short_unit
+from experiments.statistics.arithmetic import amounts, difference
+from experiments.statistics.primal_integral import primal_integrals
+from experiments.studies import store
 from models.contract.front import Front
 from models.contract.result import Result
 from models.problem.checker import checked_terms

@@ -2,21 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
-
-from experiments.studies import store
-from experiments.statistics.arithmetic import without_noise
-from experiments.studies.store import decode_front, decode_schedules
-from experiments.results.audit import doubt, doubter
-from experiments.results.records import Records
-from experiments.studies.design import RunId, repeats_of
-from models.contract.incumbent_front import Archive
-from models.contract.front import Front, Status, WeightedBound
-from models.problem.decimals import unrounded_at_most
-from models.problem.instance import Instance
-from models.problem.pair import Values
-from models.problem.schedule import in_ship_order
-
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -24,10 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.statistics.arithmetic import mean, without_noise
-from experiments.statistics.indicators import NormalisedFront
+from experiments.results.audit import doubt, doubter
 from experiments.results.records import Records
-from experiments.statistics.arithmetic import amounts
+from experiments.statistics.arithmetic import amounts, mean, without_noise
+from experiments.statistics.indicators import NormalisedFront
+from experiments.studies import store
+from experiments.studies.design import RunId, repeats_of
+from experiments.studies.store import decode_front, decode_schedules
+from models.contract.front import Front, Status, WeightedBound
+from models.contract.incumbent_front import Archive
+from models.problem.decimals import unrounded_at_most
+from models.problem.instance import Instance
+from models.problem.pair import Values
+from models.problem.schedule import in_ship_order
 from models.problem.terms import Terms
 
 Source = tuple[RunId, int]  # a run, and the place of a point in its front

@@ -1,18 +1,18 @@
 """What a store holds of its newest plan, before any figure is derived from it."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from experiments.statistics.arithmetic import amounts
 
-from experiments.studies import store
-from experiments.statistics.primal_integral import Basis, basis_of
-from experiments.results.flags import Flags
 from experiments.results.audit import Audit
+from experiments.results.flags import Flags
+from experiments.statistics.arithmetic import amounts
+from experiments.statistics.primal_integral import Basis, basis_of
+from experiments.studies import store
 from experiments.studies.design import RunId, is_edited, repeats_of, run_id, seed_key
 from models.problem.instance import Instance
 

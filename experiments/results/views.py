@@ -1,41 +1,25 @@
 """The views of a stored study that reports take, under one objective or two."""
 
-from collections import Counter
-from typing import Any
-
-import pandas as pd
-
-from experiments.results.flags import Flags
-from experiments.results.frames import StudyResults
-from experiments.statistics.scores import Block, blocks
-from experiments.studies.design import FrontPresentation, Presentation
-
 import copy
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import asdict
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.statistics.arithmetic import places_for
-from experiments.statistics.primal_integral import Basis
 from experiments.results.flags import Flags
-from experiments.statistics.arithmetic import amounts
 from experiments.results.frames import StudyResults, reference_words
-from experiments.studies.design import FrontPresentation, Presentation, is_edited
 from experiments.results.wording import SCORE_WORDS, integral_note, quantity, unit_words
+from experiments.statistics.arithmetic import amounts, places_for
+from experiments.statistics.indicators import REFERENCE_POINT
+from experiments.statistics.primal_integral import Basis
+from experiments.statistics.scores import Block, blocks
+from experiments.statistics.sentences import counted, listed
+from experiments.studies.design import FrontMeasure, FrontPresentation, Presentation, is_edited
 from models.problem.errors import unknown
 from models.problem.objectives import as_objective, is_harbour
-
-from typing import NamedTuple
-
-import pandas as pd
-
-from experiments.statistics.indicators import REFERENCE_POINT
-from experiments.results.frames import StudyResults
-from experiments.statistics.sentences import counted, listed
-from experiments.studies.design import FrontMeasure, FrontPresentation
 
 
 class StudyView:
@@ -120,7 +104,6 @@ class StudyView:
     @property
     def missed(self) -> pd.Series:
         return self._study.missed
-
 
 
 def selection(
@@ -274,7 +257,6 @@ class ObjectiveView(StudyView):
         """Per instance, the least value of any run under the hybrid rule."""
         runs = self._study.records.all_runs
         return runs[runs["under_rule"].astype(bool)].groupby("instance")["value"].min()
-
 
 
 class Indicator(NamedTuple):

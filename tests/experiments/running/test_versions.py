@@ -11,7 +11,7 @@ from workbench import StudyResults, run_study, tune_study
 from workbench.studies.study_file import read_study
 
 pytestmark = [
-    pytest.mark.xdist_group("editions"),
+    pytest.mark.xdist_group("versions"),
     pytest.mark.filterwarnings("ignore:.*(earlier settings|are stale|evaluation|as edited)"),
 ]
 

@@ -3,7 +3,6 @@
 import json
 import math
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -16,6 +15,7 @@ from experiments.statistics.primal_integral import Basis, basis_of, primal_gap, 
 from experiments.studies.design import Presentation
 from models.problem.objectives import as_objective
 from tests.experiments.stored import run, stored_study
+from tests.support import ROOT
 
 NAME = "5x4-1111"
 
@@ -115,7 +115,7 @@ def test_the_measure_decides_the_ranks_and_not_the_tests_within_an_instance(tmp_
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("store", sorted(Path(__file__).parents[1].glob("data/*/**/study.sqlite")))
+@pytest.mark.parametrize("store", sorted(ROOT.glob("tests/data/study*/study.sqlite")))
 def test_earlier_stores_have_it_and_no_run_beats_its_final_gap(store, tmp_path):
     shutil.copy(store, tmp_path)
     study = workbench.StudyResults(tmp_path)

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import run_command
 from workbench import InputError
-from workbench.studies import families, study_file
+from workbench.studies import instances, study_file
 from workbench.studies.study_file import read_study
 from workbench.studies.tuning_file import read_tuning
 
@@ -18,7 +18,7 @@ def nothing_is_expanded(monkeypatch):
         raise AssertionError("expanded before the refusal")
 
     monkeypatch.setattr(study_file, "grid_points", fail)
-    monkeypatch.setattr(families, "_fleet", fail)
+    monkeypatch.setattr(instances, "_fleet", fail)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""A stored study read back: its runs, audited bounds, frames and comparisons."""
