@@ -3,7 +3,7 @@
 import argparse
 
 from benchmarks.common import gap, redrawn, target
-from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.reductions.aggregate import Aggregate
 from workbench import Instance, solve, suite

@@ -6,9 +6,9 @@ import numpy as np
 
 from heuristics.search.passes import Passes, Step
 from heuristics.search.sweeping import MOVES_PER_STATE, Sweeper, prices_of
-from models.bounds.paper.makespan import reachable_makespans
-from models.bounds.paper.prices import Prices
+from models.bounds.paper.lagrangian import Prices
 from models.bounds.paper.time_indexed import TimeIndexed, Verdict
+from models.reductions.time_grid import reachable_makespans
 
 _BREADTH = 3  # of a pass at the bound, in widths of the other passes
 _EVENNESS = 4.0  # 1 would undo the count of like ships' orders; more finds more

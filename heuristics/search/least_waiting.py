@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from heuristics.search.passes import FIRST_WIDTH, ITERATIONS, UNPRICED_WIDTH, Passes, Step
-from models.bounds.paper.fluid import fluid_bound
-from models.bounds.paper.prices import Prices
+from models.bounds.paper.lagrangian import Prices
+from models.bounds.paper.workload import fluid_bound
 from models.reductions.periods import Period
 
 

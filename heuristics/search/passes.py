@@ -8,10 +8,9 @@ from typing import NamedTuple
 from heuristics.search.beam.model import build_guide
 from heuristics.search.beam.search import Beam, Pass
 from heuristics.search.parameters import Params
-from models.bounds.paper.lagrangian import MOST_MINUTES, Relaxation
-from models.bounds.paper.makespan import MakespanBound
-from models.bounds.paper.prices import Prices
+from models.bounds.paper.lagrangian import MOST_MINUTES, Prices, Relaxation
 from models.bounds.paper.resources import counted_tugs, fleet_resources
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import MOST_GROUPS, Aggregate, groups_of

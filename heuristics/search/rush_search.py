@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from heuristics.search.least_waiting import BestPrices, fluid_step, horizon_of, lower_waiting
 from heuristics.search.passes import ITERATIONS, UNPRICED_WIDTH, Passes, Step
 from models.problem.objectives import WAITING
-from models.reductions.periods import Period, Periods
-from models.reductions.rushes import rushes, with_equal_tugs
+from models.reductions.aggregate import with_equal_tugs
+from models.reductions.periods import Period, Periods, rushes
 
 _MOST_RUSH_SHIPS = 200
 _MOST_UNPRICED_SHIPS = 80

@@ -8,8 +8,8 @@ from heuristics.search.beam.model import Guide, build_guide
 from heuristics.search.beam.sweep import Sweep
 from heuristics.search.passes import Passes, Step
 from models.arrays import Array
-from models.bounds.paper.lagrangian import Relaxation
-from models.bounds.paper.prices import Prices, Resources
+from models.bounds.paper.lagrangian import Prices, Relaxation
+from models.bounds.paper.resources import Resources
 from models.bounds.paper.time_indexed import Remainder, TimeIndexed
 
 _LP_SCALE = 20  # so that its prices outweigh the beam's noise

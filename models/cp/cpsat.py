@@ -1,8 +1,7 @@
 """`cpsat`: the constraint model, from first come, first served and the workload bound."""
 
-from models.bounds.paper.makespan import MakespanBound
-from models.bounds.paper.prices import Resources
-from models.bounds.paper.resources import fleet_resources
+from models.bounds.paper.resources import Resources, fleet_resources
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Algorithm, Outcome
@@ -11,13 +10,14 @@ from models.cp.cumulative import CumulativeModel
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.reductions.aggregate import Aggregate
-from models.reductions.by_period import (
+from models.reductions.periods import (
     DEFAULT_SECONDS,
+    Period,
+    Periods,
     longest_period,
     refuse_long_periods,
     solve_each,
 )
-from models.reductions.periods import Period, Periods
 
 MOST_SHIPS = 500
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from models.bounds.paper.prices import Resources, grid_starts
+from models.bounds.paper.resources import Resources
 from models.contract.budget import Clock
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, Group, Service, Team
+from models.reductions.time_grid import grid_starts
 
 _MOST_LISTED_TEAMS = 120
 _UNITS = 27_720  # of a resource; divisible by 1 to 12, so the usual weights stay exact

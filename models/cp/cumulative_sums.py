@@ -6,7 +6,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from models.bounds.harbour.network import starts_within
-from models.bounds.paper.prices import Resources
+from models.bounds.paper.resources import Resources
 from models.contract.budget import Clock
 from models.contract.incumbent import Cap, Incumbent
 from models.cp.cumulative import CumulativeModel

@@ -5,9 +5,8 @@ from functools import cache
 
 from ortools.sat.python import cp_model
 
-from models.bounds.paper.makespan import MakespanBound
-from models.bounds.paper.prices import Resources
-from models.bounds.paper.resources import fleet_resources
+from models.bounds.paper.resources import Resources, fleet_resources
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.incumbent_front import IncumbentFront
@@ -21,9 +20,9 @@ from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, WAITING
 from models.problem.pair import Pair
 from models.reductions.aggregate import Aggregate, can_be_counted
-from models.reductions.by_period import DEFAULT_SECONDS
 from models.reductions.dispatch import dispatched
 from models.reductions.epsilon import close_front
+from models.reductions.periods import DEFAULT_SECONDS
 
 
 def fits(instance: Instance) -> bool:

@@ -16,8 +16,8 @@ from models.cp.routing import RoutingModel
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
-from models.reductions.by_period import DEFAULT_SECONDS
 from models.reductions.dispatch import first_ready_first_served
+from models.reductions.periods import DEFAULT_SECONDS
 
 MOST_LEGS = 400_000  # pairs of movements, times tugs
 _LEGS_BUILT_IN_SECONDS = 110_000

@@ -16,7 +16,7 @@ from models.problem.hybrid_rule import decode
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
-from models.reductions.by_period import DEFAULT_SECONDS
+from models.reductions.periods import DEFAULT_SECONDS
 
 _MATRIX_EVALUATIONS = 100_000
 

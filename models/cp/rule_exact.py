@@ -4,8 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.resources import fleet_resources
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.interrupts import deferred_interrupt
@@ -15,7 +15,7 @@ from models.cp.rule_model import RuleModel
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.reductions.aggregate import Aggregate
-from models.reductions.by_period import DEFAULT_SECONDS
+from models.reductions.periods import DEFAULT_SECONDS
 
 _SEARCH_EVALUATIONS = 2_000_000
 _MATRIX_EVALUATIONS = 100_000

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
-from models.bounds.paper.prices import Resources
+from models.bounds.paper.resources import Resources
 from models.contract.budget import NO_LIMIT, Clock
 from models.cp.cumulative import add_resources
 from models.cp.passes import Passes

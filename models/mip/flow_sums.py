@@ -7,7 +7,7 @@ import numpy as np
 import pulp
 
 from models.bounds.harbour.network import Network
-from models.bounds.paper.prices import Resources
+from models.bounds.paper.resources import Resources
 from models.contract.budget import Clock
 from models.mip.big_m import TOTAL, Values
 from models.mip.flows import FlowModel

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 import pulp
 
-from models.bounds.paper.prices import Resources
+from models.bounds.paper.resources import Resources
 from models.contract.budget import Clock
 from models.mip.big_m import BigM, Values
 from models.problem.objectives import Objective

@@ -4,10 +4,9 @@ from collections.abc import Collection
 
 from models.bounds.harbour.network import Network
 from models.bounds.harbour.windows import TimeWindows
-from models.bounds.paper.fluid import fluid_bound
-from models.bounds.paper.makespan import MakespanBound, reachable_makespans
 from models.bounds.paper.resources import fleet_resources
 from models.bounds.paper.time_indexed import TimeIndexed
+from models.bounds.paper.workload import MakespanBound, fluid_bound
 from models.contract.budget import Clock
 from models.contract.incumbent import Incumbent
 from models.contract.support import TooLarge
@@ -21,6 +20,7 @@ from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import WAITING, Objective, is_harbour
 from models.reductions.aggregate import Aggregate
+from models.reductions.time_grid import reachable_makespans
 from models.reductions.timeline import Timeline
 
 MOST_LEGS = 30_000  # in a harbour: pairs of movements, times tugs

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from models.bounds.harbour.network import Network
-from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.resources import fleet_resources
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.incumbent_front import IncumbentFront
@@ -23,9 +23,9 @@ from models.problem.instance import Instance
 from models.problem.objectives import COST, MAKESPAN, WAITING
 from models.problem.pair import Pair
 from models.reductions.aggregate import Aggregate, can_be_counted
-from models.reductions.by_period import DEFAULT_SECONDS
 from models.reductions.dispatch import dispatched
 from models.reductions.epsilon import close_front, most_wanted
+from models.reductions.periods import DEFAULT_SECONDS
 from models.reductions.timeline import Timeline
 
 _WARM_EVALUATIONS, _CHECK_EVALUATIONS = 2000, 1000  # for each movement

@@ -19,14 +19,15 @@ from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import COST, Objective, is_harbour
 from models.problem.schedule import Schedule
-from models.reductions.by_period import (
+from models.reductions.dispatch import first_ready_first_served
+from models.reductions.periods import (
     DEFAULT_SECONDS,
+    Period,
+    Periods,
     longest_period,
     refuse_long_periods,
     solve_each,
 )
-from models.reductions.dispatch import first_ready_first_served
-from models.reductions.periods import Period, Periods
 
 MOST_SHIPS = 100
 _BEAM_EVALUATIONS, _ANNEALING_STEPS = 300_000, 20_000  # of a warm start

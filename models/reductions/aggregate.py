@@ -1,13 +1,18 @@
 """The instance by kind of tug and group of ships, in which interchangeable things are counted."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from models.contract.budget import NO_LIMIT, Clock
-from models.problem.instance import Instance
+from models.problem.instance import MAX_TUGS, Instance
+from models.problem.members import Tug
 from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
 
@@ -151,3 +156,49 @@ class Aggregate:
             if power >= group.horsepower and size >= group.tugs:
                 break
         return tuple(team)
+
+
+def strides(counts: tuple[int, ...]) -> NDArray[np.int64]:
+    """What one tug of each kind adds to the index of a part of the fleet."""
+    return np.cumprod([1, *(count + 1 for count in counts[:-1])])
+
+
+class RelaxedFleet:
+    """The fleet itself or, if it has over `most` teams, one with horsepowers rounded up.
+
+    Rounding up keeps every schedule feasible. `teams[g]` has a row per minimal team of group g,
+    and `kind_of` maps each real kind to its rounded one. A clock that expires leaves one kind.
+    """
+
+    def __init__(
+        self, real: Aggregate, most: int, most_kinds: int = MAX_TUGS, clock: Clock = NO_LIMIT
+    ) -> None:
+        most = max(most, len(real.groups))  # with one kind left, each group has one team
+        aggregate, levels = real, len(real.powers)
+        while levels > most_kinds or (teams := aggregate.minimal_teams(most)) is None:
+            levels = 1 if clock.expired else max(1, min(levels * 3 // 4, 48, most_kinds))
+            aggregate = _rounded_up(real, levels)
+        self.is_real = aggregate is real
+        self.counts = aggregate.counts
+        self.teams: list[NDArray[np.int64]] = [np.array(listed) for listed in teams]
+        self.kind_of = np.array([bisect_left(aggregate.powers, power) for power in real.powers])
+
+
+def _rounded_up(real: Aggregate, levels: int) -> Aggregate:
+    steps = [int(part[-1]) for part in np.array_split(real.powers, levels)]
+    powers = (steps[bisect_left(steps, tug.horsepower)] for tug in real.instance.tugs)
+    return Aggregate(with_powers(real.instance, powers), real.groups)
+
+
+def with_powers(instance: Instance, powers: Iterable[int]) -> Instance:
+    """The paper's problem, with each tug at least as strong as it was."""
+    part = instance.part(instance.ships)
+    tugs = (Tug(tug.id, power) for tug, power in zip(instance.tugs, powers, strict=True))
+    vars(part).update(tugs=tuple(tugs), needs=instance.needs, arrival_order=instance.arrival_order)
+    return part
+
+
+def with_equal_tugs(instance: Instance) -> Instance:
+    """Every tug as strong as the strongest, which keeps every schedule feasible."""
+    power = max(tug.horsepower for tug in instance.tugs)
+    return with_powers(instance, [power] * len(instance.tugs))

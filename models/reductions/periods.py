@@ -5,9 +5,13 @@ bound on the whole, and the last period's bound on its end holds for the whole. 
 joined while none runs into the next period; one that does makes the two a single period.
 """
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+
 from models.contract.budget import NO_LIMIT, Clock, Start
 from models.contract.incumbent import Incumbent
 from models.contract.method import Outcome
+from models.contract.support import TooLarge
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.members import Ship
@@ -15,9 +19,9 @@ from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
 from models.reductions.compaction import left_shift, push_apart
 from models.reductions.dispatch import first_come_first_served
-from models.reductions.parts import with_ships
 
 _ALWAYS_MADE = 1000
+DEFAULT_SECONDS = 120.0
 
 
 class Period(Incumbent):
@@ -170,3 +174,59 @@ def cut_where_idle(instance: Instance, schedule: Schedule) -> tuple[list[list[Jo
     for at in delayed:  # in the others, the order of arrival is that of start
         parts[at].sort(key=lambda job: job.start)
     return parts, delayed
+
+
+def with_ships(instance: Instance, ships: Sequence[int]) -> Instance:
+    part = instance.part([instance.ships[j] for j in ships])
+    vars(part).update(needs=tuple([instance.needs[j] for j in ships]))
+    return part
+
+
+def longest_period(instance: Instance, objective: Objective) -> int:
+    """The most ships that one model would have to hold, to begin with."""
+    if objective.over_periods == "sum":  # without making each of a long list's periods
+        start = left_shift(instance, first_come_first_served(instance))
+        parts, delayed = cut_where_idle(instance, start)
+        return max((len(parts[at]) for at in delayed), default=0)
+    return max((len(period.ships) for period in Periods(instance, objective).open()), default=0)
+
+
+def refuse_long_periods(method: str, longest: int, most: int) -> None:
+    if longest > most:
+        raise TooLarge(
+            f"{method} takes up to {most:,} ships between two idle moments of the fleet, and this "
+            f"instance has {longest:,}"
+        )
+
+
+def solve_each(periods: Periods, clock: Clock, solve: Callable[[Period, Clock], Outcome]) -> None:
+    """Small periods go first, and leave the time that they do not need to the others."""
+    tried: set[tuple[Period, int]] = set()
+    while waiting := [each for each in periods.open() if (each, len(each.ships)) not in tried]:
+        for position, period in enumerate(waiting):
+            if clock.expired:
+                return
+            if period.is_open:
+                tried.add((period, len(period.ships)))
+                found = solve(period, clock.share(1 / min(4, len(waiting) - position)))
+                periods.offer(period, found.schedule, found.lower_bound)
+
+
+def rushes(instance: Instance, schedule: Schedule, most_ships: int) -> list[Instance]:
+    """Each reaches back far enough to hold the ships that keep the tugs from those that wait."""
+    ships = [instance.ships[j] for j in instance.arrival_order]
+    arrivals, start = [ship.arrival for ship in ships], {job.ship: job.start for job in schedule}
+    longest = max(need.duration for need in instance.needs)
+    spans: list[list[int]] = []
+    for ship in (ship for ship in ships if start[ship.id] > ship.arrival):
+        first = bisect_left(arrivals, ship.arrival - longest)
+        last = bisect_right(arrivals, start[ship.id] + longest // 3)
+        if spans and first < spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], last)
+        else:
+            spans.append([first, last])
+    return [
+        instance.part(ships[at : min(last, at + most_ships)])
+        for first, last in spans
+        for at in range(first, last, most_ships)
+    ]

@@ -5,9 +5,8 @@ import dataclasses
 import pytest
 
 from models.bounds.harbour.windows import TimeWindows
-from models.bounds.paper import makespan, workload
-from models.bounds.paper.fluid import fluid_bound
-from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper import workload
+from models.bounds.paper.workload import MakespanBound, fluid_bound
 from models.contract.budget import Budget, Clock
 from models.problem.checker import check_schedule
 from models.problem.harbour import Harbour
@@ -23,7 +22,7 @@ from workbench import generate, generate_harbour, solve
 def test_the_workload_bounds_hold_without_their_lp(cut, monkeypatch):
     monkeypatch.setattr(workload, "_MOST_PARTS", 0 if cut == "teams" else 999)
     monkeypatch.setattr(workload, "MOST_GROUPS", 0 if cut == "counted" else 999)
-    monkeypatch.setattr(makespan, "_LP_SECONDS", 0)
+    monkeypatch.setattr(workload, "_LP_SECONDS", 0)
     for seed in range(4):
         instance = generate(4, TABLE_2[:4], seed=seed)
         ships = [dataclasses.replace(ship, arrival=ship.arrival % 9) for ship in instance.ships]

@@ -5,8 +5,8 @@ import time
 import pytest
 from hypothesis import given, settings
 
-from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.resources import counted_tugs
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.cp import cumulative
 from models.cp.cp_solver import CpRun

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Array
-from models.bounds.paper.prices import Prices, Resources, grid_waits, strides
+from models.bounds.paper.lagrangian import Prices
+from models.bounds.paper.resources import Resources
 from models.lanes import LANES
-from models.reductions.aggregate import Aggregate
+from models.reductions.aggregate import Aggregate, strides
+from models.reductions.time_grid import grid_waits
 
 LAST_MINUTE = 2**31 - 1
 MOST_LISTED_TEAMS = 400

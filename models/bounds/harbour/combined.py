@@ -2,7 +2,7 @@
 
 from models.bounds.harbour.successors import successor_bound
 from models.bounds.harbour.windows import TimeWindows, time_windows
-from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.contract.incumbent import Incumbent
 from models.contract.method import TINY_HARBOUR, Outcome

@@ -6,19 +6,36 @@ for any prices; good ones come from maximising a smoothed form with L-BFGS-B.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
 from models.arrays import Array
-from models.bounds.paper.prices import Prices, Resources, grid_starts
+from models.bounds.paper.resources import Resources
 from models.contract.budget import NO_LIMIT, Clock
 from models.reductions.aggregate import Aggregate
+from models.reductions.time_grid import grid_starts
 
 MOST_MINUTES = 50_000
 _MOST_STEPS = 200  # prices are constant within a step, which keeps the problem well conditioned
 _FORBIDDEN = 1e6
 _GROUPS_ALWAYS_PRICED = 8
+
+
+@dataclass(frozen=True)
+class Prices:
+    """A price per minute on each resource. Past the end of the tables, all is free.
+
+    `after[t, resource]` is the price of all minutes from t on. `cheapest[group, t]` is the least
+    that a ship pays from t on: its team's price and, under waiting, its start. `likely` is a soft
+    minimum of the same, which is no bound but tells better how many good choices are left.
+    """
+
+    after: NDArray[np.float64]
+    cheapest: NDArray[np.float64]
+    likely: NDArray[np.float64]
 
 
 class Relaxation:

@@ -1,14 +1,31 @@
 """The fleet as a few resources: its kinds of tug, and the weights of the workload LP."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 
-from models.bounds.paper.makespan import MakespanBound
-from models.bounds.paper.prices import MOST_RESOURCES, Resources
-from models.reductions.aggregate import Aggregate
-from models.reductions.relaxed_fleet import RelaxedFleet
+from models.bounds.paper.workload import MakespanBound
+from models.reductions.aggregate import Aggregate, RelaxedFleet
 
+MOST_RESOURCES = 16
 _MOST_TEAMS = 120
 _MOST_KINDS = 8
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Ways (the last axis) to weigh ships and tugs such that all work at one time weighs at most 1.
+
+    `group` is the least that a ship weighs. The most that some idle tugs can carry is the row of
+    `capacity` at the sum of their kinds' `strides` or, with no such table, the sum of their rows
+    of `kind`. `teams[g]` has a row of weights for each team that group g could do no better than.
+    """
+
+    group: NDArray[np.float64]
+    kind: NDArray[np.float64]
+    capacity: NDArray[np.float64] | None
+    teams: list[NDArray[np.float64]]
 
 
 def counted_tugs(aggregate: Aggregate) -> Resources:

@@ -4,6 +4,7 @@ Time runs backward from the deadline, so that every job begins at a sum of durat
 only suggests prices. A deadline counts as refuted once whole-number prices prove it.
 """
 
+import itertools
 import math
 import warnings
 from collections.abc import Iterator
@@ -14,12 +15,11 @@ from scipy import sparse
 from scipy.optimize import OptimizeWarning, linprog
 
 from models.arrays import Array
-from models.bounds.paper.makespan import reachable_makespans
-from models.bounds.paper.prices import MOST_RESOURCES, Resources, grid_starts
-from models.bounds.paper.rounded import rounded_resources
+from models.bounds.paper.resources import MOST_RESOURCES, Resources
 from models.contract.budget import Clock
 from models.contract.interrupts import unless_expired
 from models.reductions.aggregate import Aggregate
+from models.reductions.time_grid import grid_starts, reachable_makespans
 
 _MOST_TEAMS = 120
 _MOST_KINDS = 5
@@ -30,6 +30,30 @@ _MOST_USED = MOST_RESOURCES - 2
 _NEW_RESOURCES = 4  # in a round
 _SCALE = 2**30
 _MOST_RATE = 1000  # where no tug is free a price is arbitrary, and a huge one would swamp the rest
+
+
+class Rounded(NamedTuple):
+    """The kinds themselves come first, with a divisor of 1."""
+
+    weights: Array  # [resource, kind]
+    divisors: Array
+
+    def of(self, tugs: Array) -> Array:
+        """[..., resource]: what some tugs, counted by kind, take of each resource."""
+        return tugs @ self.weights.T // self.divisors
+
+
+def rounded_resources(counts: tuple[int, ...], teams: Array) -> Rounded:
+    """Those in which rounding takes something off the fleet, and that some team still uses."""
+    found: dict[tuple[int, ...], tuple[int, ...]] = {}
+    for divisor in (2, 3):
+        for weights in itertools.product(range(divisor), repeat=len(counts)):
+            whole, use = int(np.dot(counts, weights)), teams @ weights // divisor
+            if whole % divisor and use.any():
+                found.setdefault((whole // divisor, *use.tolist()), (*weights, divisor))
+    kinds = [(*row, 1) for row in np.eye(len(counts), dtype=int).tolist()]
+    table = np.array([*kinds, *found.values()])
+    return Rounded(table[:, :-1], table[:, -1])
 
 
 class Verdict(NamedTuple):

@@ -4,8 +4,11 @@ Only its dual prices are used. They are rounded to integers and their capacity i
 exactly, so a bound never rests on the LP solver's tolerances, nor on its finishing.
 """
 
+import heapq
 import math
+from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +16,11 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from models.arrays import Array
-from models.bounds.paper.prices import strides
-from models.contract.budget import Clock
+from models.contract.budget import NO_LIMIT, Clock
 from models.problem.errors import MethodError
-from models.reductions.aggregate import MOST_GROUPS, Aggregate
-from models.reductions.relaxed_fleet import RelaxedFleet
+from models.problem.terms import last_completion
+from models.reductions.aggregate import MOST_GROUPS, Aggregate, RelaxedFleet, strides
+from models.reductions.time_grid import LONGEST_GRID, reachable_makespans
 
 _MOST_TEAMS = 15_000
 _MOST_TABLE_WORK = 1_000_000  # parts of the fleet, times teams
@@ -25,6 +28,9 @@ _MOST_PARTS = 50_000
 _SCALE = 2**24
 _LONGEST_SECONDS = 1e9
 _OUT_OF_TIME = 1  # a status of linprog
+_MOST_PROGRAMS = 40
+_LP_SECONDS = 0.25  # for an LP that is begun, however late: most need a tenth of it
+_PARTS = 2**64  # of a minute
 
 
 class Weights(NamedTuple):
@@ -160,3 +166,115 @@ def workload_program(
     if fleet.is_real and parts <= _MOST_PARTS and parts * teams <= _MOST_TABLE_WORK:
         return SetsProgram(fleet)
     return TeamsProgram(fleet)
+
+
+class MakespanBound:
+    """The workload LP from each arrival onward. Every stage is valid, so a clock may end it."""
+
+    def __init__(self, aggregate: Aggregate, clock: Clock) -> None:
+        instance = aggregate.instance
+        self.clock = clock
+        self._program = workload_program(aggregate, clock)
+        self._work = _Work(aggregate)
+        self._times = np.unique(self._work.arrival)
+        self._weights: dict[tuple[float, ...], Weights] = {}
+        self.value = last_completion(instance)
+        self._search_arrivals()
+        longest = max(group.duration for group in aggregate.groups)
+        if self.value + longest <= LONGEST_GRID:
+            self.value = reachable_makespans(instance, self.value, self.value + longest)[0]
+
+    def weights(self, most: int) -> list[Weights]:
+        """The bound's own weights, then those for mixes of ships that a search may be left with."""
+        for work in self._other_mixes():
+            if len(self._weights) >= most or self.clock.expired:
+                break
+            self._solve(work)
+        return list(self._weights.values())[:most]
+
+    def _search_arrivals(self) -> None:
+        # Work only shrinks with time, so an arrival's LP value caps those of all later ones.
+        caps = np.full(len(self._times), np.inf)
+        position = 0
+        for _ in range(_MOST_PROGRAMS if isinstance(self._program, SetsProgram) else 6):
+            weights = self._solve(self._work.by_group(self._times[position]))
+            load = self._work.weighed(weights.group, self._times)
+            ends = self._times - (-load // weights.full)
+            self.value = max(self.value, int(ends.max()))
+            caps[position:] = np.minimum(caps[position:], load[position] / weights.full)
+            unsettled = np.flatnonzero(self._times + caps > self.value)
+            if not len(unsettled) or self.clock.expired:
+                return
+            position = unsettled[np.argmax(ends[unsettled])]
+
+    def _other_mixes(self) -> Iterator[Array]:
+        total = self._work.by_group(0)
+        for factor in (0.7, 1.5, 0, 4) if isinstance(self._program, SetsProgram) else (0.8, 1.25):
+            for group in range(min(len(total), 8)):
+                mix = total.copy()
+                mix[group] *= factor
+                if mix.any():
+                    yield mix
+
+    def _solve(self, work: Array) -> Weights:
+        clock = self.clock if self.clock.remaining > _LP_SECONDS else Clock(_LP_SECONDS)
+        weights = self._program.weights(work, clock)
+        self._weights.setdefault(tuple(np.round(weights.group / weights.full, 5)), weights)
+        return weights
+
+
+class _Work:
+    """The minutes of service that cannot be done before a time."""
+
+    def __init__(self, aggregate: Aggregate) -> None:
+        groups, origin = aggregate.groups, aggregate.instance.first_arrival
+        self.arrival = np.array([at - origin for group in groups for at in group.arrivals])
+        self._group = np.repeat(np.arange(len(groups)), [len(group.ships) for group in groups])
+        self._duration = np.array([group.duration for group in groups])[self._group]
+
+    def by_group(self, time: int) -> Array:
+        left = np.clip(self.arrival + self._duration - time, 0, self._duration)
+        return np.bincount(self._group, left)
+
+    def weighed(self, weights: Array, times: Array) -> Array:
+        """For each time. The terms may wrap around 64 bits, but their difference is in range."""
+
+        def beyond(points: Array) -> Array:
+            last_first = np.argsort(-points)
+            weight, points = weights[self._group[last_first]], points[last_first]
+            later = np.searchsorted(-points, -times)
+            moments, total = (np.append(0, np.cumsum(x))[later] for x in (weight * points, weight))
+            return moments - times * total
+
+        return beyond(self.arrival + self._duration) - beyond(self.arrival)
+
+
+def fluid_bound(aggregate: Aggregate, weights: Weights, clock: Clock = NO_LIMIT) -> int:
+    """A ship's work is done, on average, half its duration after its start.
+
+    One machine as strong as the fleet has the least sum of these mean times if it always serves
+    the ship with the least work in all. Time is counted in whole units of 1 / `full` minutes.
+    On a long list, a clock that expires raises TimeoutError.
+    """
+    pairs = zip(aggregate.groups, weights.group.tolist(), strict=True)
+    loaded = [(group, weight * group.duration) for group, weight in pairs if weight]
+    ships = sorted((at * weights.full, work) for group, work in loaded for at in group.arrivals)
+    moments = dict.fromkeys((work for _, work in loaded), 0)  # by work: twice the integral of time
+    queue: list[tuple[int, int]] = []
+    now = 0
+    for arrival, work in clock.watch([*ships, (math.inf, 0)]):
+        while queue and now < arrival:
+            whole, left = heapq.heappop(queue)
+            done = int(min(left, arrival - now))
+            moments[whole] += done * (2 * now + done)
+            now += done
+            if done < left:
+                heapq.heappush(queue, (whole, left - done))
+        if work:
+            now = int(max(now, arrival))
+            heapq.heappush(queue, (work, work))
+    # Rounded down, since exact fractions of many denominators take seconds to add.
+    parts = sum(moment * _PARTS // (2 * work * weights.full) for work, moment in moments.items())
+    means = Fraction(parts, _PARTS)
+    ideal = sum(2 * sum(g.arrivals) + g.duration * len(g.ships) for g, _ in loaded)
+    return max(0, math.ceil(means - Fraction(ideal, 2)))

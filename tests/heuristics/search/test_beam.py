@@ -7,7 +7,7 @@ from heuristics.search.beam import model
 from heuristics.search.beam.search import Beam
 from models.bounds.paper import resources, workload
 from models.bounds.paper.lagrangian import Relaxation
-from models.bounds.paper.makespan import MakespanBound
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.problem.checker import check_schedule
 from models.problem.objectives import as_objective

@@ -4,9 +4,10 @@ from hypothesis import given
 from experiments.instances.suites import suite
 from models.bounds.paper import resources, workload
 from models.bounds.paper.lagrangian import Relaxation
-from models.bounds.paper.makespan import MakespanBound, reachable_makespans
+from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.reductions.aggregate import Aggregate
+from models.reductions.time_grid import reachable_makespans
 from tests.support import brute_force, instances, make_instance
 
 

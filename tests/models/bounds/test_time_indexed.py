@@ -7,13 +7,12 @@ from hypothesis import given, settings
 from heuristics.search import auto, period_search, rush_search
 from heuristics.search.both_ends import in_turns
 from heuristics.search.second_thread import side_by_side
-from models.bounds.paper.fluid import fluid_bound
-from models.bounds.paper.makespan import MakespanBound
 from models.bounds.paper.time_indexed import TimeIndexed
+from models.bounds.paper.workload import MakespanBound, fluid_bound
 from models.contract.budget import Clock
 from models.problem.rules import Rules, ShipClass
-from models.reductions.aggregate import Aggregate
-from models.reductions.rushes import rushes, with_equal_tugs
+from models.reductions.aggregate import Aggregate, with_equal_tugs
+from models.reductions.periods import rushes
 from tests.support import TABLE_2, brute_force, instances, make_instance
 from workbench import generate, solve, suite
 
