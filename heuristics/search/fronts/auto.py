@@ -1,6 +1,6 @@
 """The search; then the exact front of a small instance, and weighted bounds where that fails."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 
 from heuristics.baselines.plans import nsga2
 from heuristics.search import local_search
@@ -8,6 +8,7 @@ from heuristics.search.fronts.search import FrontSearch
 from heuristics.search.fronts.weights import Sum, sum_at, tightest
 from heuristics.search.harbour import search as harbour_search
 from heuristics.search.packing import search as packing
+from heuristics.search.threads import SecondThread
 from models.bounds.harbour.combined import raise_bound
 from models.bounds.harbour.flow.bound import priced_bound
 from models.contract.budget import Budget, Clock
@@ -84,25 +85,23 @@ def _bound(search: FrontSearch, best: IncumbentFront, threads: int) -> None:
     goals = (sum_at(best, share) for share in _BOUNDED)
     sums = [goal for goal in goals if goal and is_harbour(best.instance, goal.objective)]
     clock = search.clock.share(0.95 if threads > 1 else _BOUND_SHARE)
-    with ThreadPoolExecutor(1) as pool:
-        bounds = pool.submit(_bounds, best.instance, sums, clock)
-        while threads > 1 and not (bounds.done() or search.is_over):
+    with SecondThread(_bounds(best.instance, sums, clock)) as thread:
+        while threads > 1 and not (thread.is_done or search.is_over):
             search.take_turn()
-    for goal, bound in zip(sums, bounds.result(), strict=False):
+        thread.wait()
+    for goal, bound in zip(sums, thread.collect(), strict=False):
         best.bound(goal.weights, goal.step * bound)
     _close_at_ideal(best)
 
 
-def _bounds(instance: Instance, sums: list[Sum], clock: Clock) -> list[int]:
+def _bounds(instance: Instance, sums: list[Sum], clock: Clock) -> Iterator[int]:
     """As many as there is time for."""
-    bounds = []
     for done, goal in enumerate(sums):
         if clock.expired:
             break
         alone = Incumbent(instance, goal.objective)
         raise_bound(alone, clock.share(1 / (len(sums) - done)))
-        bounds.append(alone.bound)
-    return bounds
+        yield alone.bound
 
 
 ALGORITHM = Algorithm(solve, None, check_size, lambda pair: warm_up())

@@ -3,7 +3,7 @@
 from heuristics.search.harbour import proving
 from heuristics.search.harbour import search as harbour_search
 from heuristics.search.harbour.search import Annealer, searching
-from heuristics.search.harbour.sharing import share_threads, share_time
+from heuristics.search.threads import search_beside
 from models.bounds.harbour.flow.bound import FlowBound
 from models.contract.budget import Budget
 from models.contract.method import Algorithm, Outcome
@@ -60,10 +60,8 @@ def _bound(search: Annealer, threads: int) -> None:
         is_small and is_priced and search.best.has_schedule
     )
     steps = proving.proofs(search.best, flow, search.clock.share(0.5 if has_rival else 1))
-    if threads > 1:
-        share_threads(search, steps)
-    else:
-        share_time(search, steps, _SMALL_SHARE if is_small else _LARGE_SHARE)
+    share = _SMALL_SHARE if is_small else _LARGE_SHARE
+    search_beside(search, steps, "the flow or the dynamic program", threads, share)
 
 
 def _run_rounds(search: Annealer, count: int, beside: CpRun | None = None) -> None:

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from heuristics.search import auto, period_search, rush_search
 from heuristics.search.both_ends import in_turns
-from heuristics.search.second_thread import side_by_side
+from heuristics.search.least_makespan import side_by_side
 from models.bounds.paper.time_indexed import TimeIndexed
 from models.bounds.paper.workload import MakespanBound, fluid_bound
 from models.contract.budget import Clock
@@ -73,7 +73,7 @@ def test_closing_on_two_threads_proves_the_optimum_and_leaves_no_thread(instance
         patch.setattr(period_search, "lower_makespan", at_once)
         result = solve(instance, "auto", time_limit=60, threads=2)
     assert result.lower_bound == brute_force(instance, "makespan") == result.value
-    assert not [each for each in threading.enumerate() if each.name.startswith("lower-end")]
+    assert not [each for each in threading.enumerate() if each.name.startswith("lower-bound")]
 
 
 def test_an_error_on_the_second_thread_is_not_lost(monkeypatch):
