@@ -144,7 +144,7 @@ def _nearest(is_harbour: bool) -> SingleAlgorithm:
 
 
 def _auto_front(is_harbour: bool) -> FrontAlgorithm:
-    from heuristics.search.fronts.auto import ALGORITHM
+    from heuristics.search.front import ALGORITHM
 
     return ALGORITHM
 

@@ -6,11 +6,13 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from heuristics.search.beam import sweep
+from heuristics.search.labelling import search as sweep
 from heuristics.search.packing import search as packing
+from heuristics.search.packing.search import suits
 from heuristics.search.parameters import Params
-from heuristics.search.passes import Setting
-from heuristics.search.period_search import PeriodSearch
+from heuristics.search.periods.makespan import lower_makespan, with_packing
+from heuristics.search.periods.solver import FIRST_WIDTH, UNPRICED_WIDTH, Passes, Setting, Step
+from heuristics.search.periods.waiting import Rushes, first_steps, lower_waiting
 from models.bounds.blas import one_blas_thread
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
@@ -27,6 +29,55 @@ WARM_UP_INSTANCE = Instance(
     (Ship("J1", 150, 0), Ship("J2", 50, 0), Ship("J3", 50, 0)), (Tug("T1", 4000), Tug("T2", 4000))
 )
 _UNLIMITED = 2**62
+_FEW_SHIPS = 9  # up to here, a beam with no prices is often a proof before any LP could be solved
+
+
+class PeriodSearch:
+    """Each of its `steps` reads the period's value and bound anew, so others may improve them.
+
+    They end only where teams are made, not listed, and no wider beam could find more.
+    """
+
+    def __init__(self, period: Period, objective: Objective, setting: Setting) -> None:
+        self.instance = period.instance
+        self.passes = Passes(period, objective is WAITING, setting)
+        self.steps = self._waiting_steps() if objective is WAITING else self._makespan_steps()
+        self._has_opened = False
+
+    @property
+    def priority(self) -> float:
+        """Lower goes first: a quick pass and a bound for all, then effort in step with the gap."""
+        period = self.passes.period
+        return self._has_opened * self.passes.effort / max(1, period.value - period.bound)
+
+    def _makespan_steps(self) -> Iterator[Step]:
+        yield from self._unpriced_steps()
+        yield Step(bound=self.passes.workload.value)
+        if not self.passes.has_beam:
+            yield from with_packing(self.passes, iter(()))
+        beam = lower_makespan(self.passes)
+        yield from with_packing(self.passes, beam) if suits(self.passes.aggregate) else beam
+
+    def _waiting_steps(self) -> Iterator[Step]:
+        passes = self.passes
+        yield from self._unpriced_steps()
+        if len(self.instance.ships) > _FEW_SHIPS:
+            yield from first_steps(passes)
+        rushes = Rushes(passes)
+        yield from rushes.first_round()
+        self._has_opened = True
+        yield from rushes.later_rounds()
+        if passes.has_beam:
+            yield from lower_waiting(passes)
+
+    def _unpriced_steps(self) -> Iterator[Step]:
+        passes = self.passes
+        if len(self.instance.ships) > _FEW_SHIPS:
+            return
+        for width in (FIRST_WIDTH, UNPRICED_WIDTH, 512):
+            while (step := passes.search(passes.period.value - 1, width, None)).schedule:
+                yield step
+            yield step
 
 
 class BeamSearch:

@@ -10,8 +10,8 @@ import pytest
 
 from heuristics.baselines.plans.nsga2 import rank_and_crowd
 from heuristics.kernels import driving
-from heuristics.search.fronts import auto
-from heuristics.search.fronts.weights import tightest
+from heuristics.search import front as auto
+from heuristics.search.front import tightest
 from models.contract.front import WeightedBound
 from models.contract.incumbent_front import Archive
 from models.problem.objectives import as_objective
@@ -150,7 +150,7 @@ def test_autos_bounds_are_below_schedules_that_it_has_not_seen(threads, monkeypa
     # The run ends once it has its bounds, and no clock cuts them short.
     monkeypatch.setattr(auto, "_run", partial(_first_turns_only, auto._run))
     monkeypatch.setattr("models.bounds.harbour.flow.bound._ONE_ROUND", 50)
-    monkeypatch.setattr("heuristics.search.fronts.search._FIRST_STEPS", 2)
+    monkeypatch.setattr("heuristics.search.front._FIRST_STEPS", 2)
     monkeypatch.setattr("models.bounds.harbour.successors._ROUNDS", 2)
     instance = suite("harbour:middle")[1]
     found = front(instance, ("0.5*fuel", "delay"), time_limit=10**6, threads=threads)

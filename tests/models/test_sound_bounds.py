@@ -78,7 +78,7 @@ def test_states_cut_off_by_the_limit_only_show_that_the_optimum_exceeds_it(metho
 @pytest.mark.parametrize("few_ships", [0, 9], ids=["priced", "unpriced"])
 @pytest.mark.parametrize("periods", [1, 2])
 def test_the_search_at_any_budget(objective, few_ships, periods, offered, monkeypatch):
-    monkeypatch.setattr("heuristics.search.period_search._FEW_SHIPS", few_ships)
+    monkeypatch.setattr("heuristics.search.local_search._FEW_SHIPS", few_ships)
     for seed in range(7):
         instance = drawn(seed, periods, 6 // periods)
         for evaluations in (2, 20, 60, 5000):

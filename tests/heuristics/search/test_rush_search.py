@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 
 from benchmarks.ports import long_busy_periods
-from heuristics.search import rush_search
 from heuristics.search.parameters import Params
-from heuristics.search.passes import Passes, Setting
+from heuristics.search.periods import waiting as rush_search
+from heuristics.search.periods.solver import Passes, Setting
 from models.contract.budget import NO_LIMIT
 from models.problem.checker import check_schedule
 from models.problem.objectives import WAITING

@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from heuristics.search import sweeping
-from heuristics.search.beam import dominance, sweep
 from heuristics.search.beam.layers import Layer
+from heuristics.search.labelling import dominance
+from heuristics.search.labelling import search as sweep
 from heuristics.search.parameters import Params
-from heuristics.search.passes import Passes, Setting
+from heuristics.search.periods import deadlines as sweeping
+from heuristics.search.periods.solver import Passes, Setting
 from models.bounds.paper.time_indexed import TimeIndexed
 from models.contract.budget import Clock
 from models.problem.checker import check_schedule

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from heuristics.search import auto, period_search, rush_search
-from heuristics.search.both_ends import in_turns
-from heuristics.search.least_makespan import side_by_side
+from heuristics.search import auto
+from heuristics.search import local_search as period_search
+from heuristics.search.periods import waiting as rush_search
+from heuristics.search.periods.deadlines import in_turns
+from heuristics.search.periods.makespan import side_by_side
 from models.bounds.paper.time_indexed import TimeIndexed
 from models.bounds.paper.workload import MakespanBound, fluid_bound
 from models.contract.budget import Clock
@@ -105,7 +107,7 @@ def test_the_fluid_bound_is_exact_for_a_queue_at_one_tug():
 def test_the_search_of_rushes_at_any_budget(evaluations, instance):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(period_search, "_FEW_SHIPS", 0)
-        patch.setattr("heuristics.search.passes.MOST_MINUTES", 0)
+        patch.setattr("heuristics.search.periods.solver.MOST_MINUTES", 0)
         patch.setattr(rush_search, "_MOST_RUSH_SHIPS", 4)
         result = solve(instance, "local-search", objective="waiting", evaluations=evaluations)
     assert result.lower_bound <= brute_force(instance, "waiting") <= result.value

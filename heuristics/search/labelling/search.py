@@ -1,28 +1,31 @@
 """A pass with no width: it keeps every state that might still meet a deadline."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.kernels.random_numbers import seeded
-from heuristics.search.beam.cuts import Cuts, build_cuts, pass_cuts
-from heuristics.search.beam.dominance import undominated
-from heuristics.search.beam.estimates import Scratch, new_scratch
+from heuristics.search.beam.estimates import Scratch, new_scratch, prepare
 from heuristics.search.beam.layers import (
     HELD,
     SCORED,
     Candidates,
     Layer,
     expand,
+    is_above,
     make_move,
     new_candidates,
     new_layer,
 )
-from heuristics.search.beam.model import BeamModel, Guide, build_guide
+from heuristics.search.beam.model import LAST_MINUTE, BeamModel, Guide, build_guide
+from heuristics.search.beam.moves import sort_by_time
 from heuristics.search.beam.search import MOVES_PER_SLICE, Beam
+from heuristics.search.labelling.dominance import undominated
 from models.arrays import Array
 from models.bounds.paper.resources import counted_tugs
-from models.compiling import kernel
+from models.compiling import inline_kernel, kernel
+from models.lanes import filled, row, total
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate
@@ -30,6 +33,24 @@ from models.reductions.aggregate import Aggregate
 _MOST_BYTES = 200_000_000  # of a new layer and the way to it; sorting takes twice that again
 _MOST_GUIDES = 16
 _STATES_PER_SLICE = 50_000
+
+
+class Cuts(NamedTuple):
+    """The tables of some guides with the same resources. The first axis is the cut."""
+
+    after: Array
+    pays: Array  # [cut, group, minute]
+    pays_from: Array  # [cut, group, ship]
+    ruled_out: Array  # the states that each cut was the first to rule out
+
+
+def build_cuts(guides: Sequence[Guide]) -> Cuts:
+    return Cuts(
+        after=np.array([guide.after for guide in guides]),
+        pays=np.array([guide.pays[:, :, 0] for guide in guides]),
+        pays_from=np.array([guide.pays_from[:, :, 0] for guide in guides]),
+        ruled_out=np.zeros(len(guides), np.int64),
+    )
 
 
 class Sweep:
@@ -155,3 +176,46 @@ def _breed(
             served[group] = parents.served[parent, group]
         make_move(model, scratch, free, served, move, deadline)
         children.parent[child], children.move[child] = parent, move
+
+
+@kernel
+def pass_cuts(
+    model: BeamModel, guide: Guide, scratch: Scratch, cuts: Cuts, layer: Layer, passed: Array
+) -> None:
+    """Say of each state whether its ships can pay for what they need, under every cut."""
+    for state in range(len(passed)):
+        free, served = layer.free[state], layer.served[state]
+        sort_by_time(model, free, scratch.order)
+        for group in range(len(served)):
+            scratch.earliest[group] = free[scratch.order[0]]
+        prepare(model, guide, scratch, free, served)
+        passed[state] = True
+        for cut in range(len(cuts.ruled_out)):
+            supply = _supply(cuts.after[cut], scratch)
+            if is_above(_demand(cuts, cut, scratch, served) - supply, 0, supply):
+                passed[state] = False
+                cuts.ruled_out[cut] += 1
+                break
+
+
+@inline_kernel
+def _supply(after: Array, scratch: Scratch) -> float:
+    """The price of the capacity that is left."""
+    time, last = scratch.event_time, len(after) - 1
+    supply, event = filled(0), 0
+    while time[event] != LAST_MINUTE:
+        price = row(after, min(time[event], last)) - row(after, min(time[event + 1], last))
+        supply = supply + row(scratch.event_idle, event) * price
+        event += 1
+    return total(supply)
+
+
+@inline_kernel
+def _demand(cuts: Cuts, cut: int, scratch: Scratch, served: Array) -> float:
+    """What the ships that are left pay at least."""
+    minute, demand = min(scratch.event_time[0], cuts.pays.shape[2] - 1), 0.0
+    for group in range(len(served)):
+        later = max(served[group], scratch.arrived[group])
+        demand += (later - served[group]) * cuts.pays[cut, group, minute]
+        demand += cuts.pays_from[cut, group, later]
+    return demand

@@ -4,9 +4,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 
-from heuristics.search.both_ends import LowerEnd, UpperEnd, in_turns
 from heuristics.search.packing.search import Packer
-from heuristics.search.passes import ITERATIONS, UNPRICED_WIDTH, Passes, Step
+from heuristics.search.periods.deadlines import LowerEnd, UpperEnd, in_turns
+from heuristics.search.periods.solver import ITERATIONS, UNPRICED_WIDTH, Passes, Step
 from heuristics.search.threads import SecondThread
 from models.bounds.paper.time_indexed import TimeIndexed
 from models.contract.budget import Clock, Start

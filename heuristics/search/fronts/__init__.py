@@ -1,1 +1,0 @@
-"""`auto` for two objectives."""

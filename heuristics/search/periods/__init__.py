@@ -1,0 +1,1 @@
+"""How the engines are used in one busy period."""
