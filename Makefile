@@ -1,9 +1,8 @@
 # Each target sets up what it needs in $(VENV), from Python 3.11 or later.
 PYTHON ?= python3
 VENV ?= .venv
-BENCHMARKS = paper_ships references time_outs ground_truth formulations peers large responsiveness release studies ports \
-	harbour_references harbour_proofs flow_growth time_limits false_proofs large_harbour evaluator opponents \
-	front_references fronts practice packings routing
+BENCHMARKS = paper_ships references false_proofs ground_truth harbour_proofs formulations large \
+	ports routing speed baselines fronts practice release packings
 
 # Nothing is byte-compiled on installation, so each module must be kept when it is first imported.
 unexport PYTHONDONTWRITEBYTECODE

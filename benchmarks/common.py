@@ -87,8 +87,5 @@ def tugbench(*arguments: object, watch_memory: bool = False) -> Command:
     return Command(time.perf_counter() - began, peak / 1e6, output)
 
 
-def keep_to_one_core() -> set[int]:
-    """Returns the cores to give back afterwards."""
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    return cores
+def keep_to_one_core() -> None:
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})

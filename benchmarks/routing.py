@@ -15,8 +15,10 @@ import numpy as np
 import pyvrp
 
 from benchmarks.common import file_and_seed, gap, keep_to_one_core, reference_rows, target
-from benchmarks.synchronised import checked_cost
+from models.problem.checker import check_schedule
 from models.problem.harbour import harbour_of
+from models.problem.objectives import COST
+from models.problem.timetable import timetable
 from workbench import Instance, Ship, Tug, solve
 
 CUSTOMERS, VEHICLES, SIDE, SERVICE = 100, 25, 800, 100
@@ -65,8 +67,9 @@ def drawn(number: int, seed: int) -> Instance:
 def by_pyvrp(instance: Instance, seconds: float, seed: int) -> float:
     harbour, model = harbour_of(instance), pyvrp.Model()
     places = [model.add_location(0, 0) for _ in instance.places]
-    model.add_depot(places[harbour.base[0]])
-    day = {"tw_early": harbour.available_from[0], "tw_late": harbour.available_until[0]}
+    shift = harbour.shifts[0]  # all vehicles have the same
+    model.add_depot(places[shift.base])
+    day = {"tw_early": shift.begin, "tw_late": shift.end}
     model.add_vehicle_type(len(harbour.fleet), **day)
     for j in harbour.movements:
         window = {"tw_early": harbour.arrival[j], "tw_late": harbour.latest_start[j]}
@@ -82,7 +85,10 @@ def by_pyvrp(instance: Instance, seconds: float, seed: int) -> float:
     for tug, route in enumerate(found.best.routes()):
         for position, visit in enumerate(each for each in route if each.is_client()):
             teams[visit.idx], positions[visit.idx] = [tug], position
-    return checked_cost(harbour, teams, positions)
+    schedule = timetable(harbour, teams, sorted(harbour.movements, key=positions.__getitem__))
+    if violations := check_schedule(harbour.instance, schedule):
+        raise RuntimeError(f"PyVRP's schedule is wrong: {violations[0]}")
+    return COST.value(harbour.instance, schedule)
 
 
 def measure(
