@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 from typer import Option
 
 from models.problem.errors import InputError
-from workbench.cli.reading import Fleet, Objective, RulesFile, takes_instance
+from workbench.cli.inputs import Fleet, Objective, RulesFile, takes_instance
 
 if TYPE_CHECKING:
     from models.problem.instance import Instance

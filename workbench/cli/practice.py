@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 from workbench.cli import runs
-from workbench.cli.reading import Objective, takes_log
+from workbench.cli.inputs import Objective, takes_log
 from workbench.cli.terminal import FAILED, INTERRUPTED, print_table, tell
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from models.problem.errors import InputError
 from workbench.cli import runs
-from workbench.cli.reading import Objective, takes_instance
+from workbench.cli.inputs import Objective, takes_instance
 from workbench.cli.terminal import FAILED, INTERRUPTED, tell
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ import typer
 from typer import Argument, Option
 
 from models.problem.errors import InputError
-from workbench.cli.reading import Decimal, Encoding, SheetName
+from workbench.cli.inputs import Decimal, Encoding, SheetName
 from workbench.cli.terminal import FAILED, pairs, print_report, print_table, tell
 
 if TYPE_CHECKING:
