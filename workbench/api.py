@@ -84,6 +84,7 @@ def front(
 
 
 def require_instance(given: object, function: str) -> None:
+    """Refuse anything but an Instance, in the name of a public function."""
     if not isinstance(given, Instance):
         raise InputError(
             f"{function} takes an Instance, such as read_instance gives, not {given!r:.60}"
@@ -103,6 +104,7 @@ def _refuse_several(objective: object) -> None:
 
 
 def default_threads(method: object, threads: int | None) -> int:
+    """`threads` if given; or else two for `auto`, where there are two cores, and one otherwise."""
     from experiments.provenance import usable_cores
 
     if threads is not None:
@@ -118,6 +120,7 @@ def _start(instance: Instance, given: Stated) -> Start:
 
 
 def stated_result(instance: Instance, given: Stated, **options: Any) -> Result:
+    """The unchecked result in a file, a table or a list of jobs. `options` are for a table."""
     from workbench.files.cells.sheets import is_source
     from workbench.files.contents.results import as_result, read_stated
 

@@ -44,7 +44,11 @@ class Finding(NamedTuple):
 
 
 def check_result(instance: Instance, result: Result, asked: Objective | None) -> Finding:
-    """Code is never loaded because a result names it: the result may be somebody else's."""
+    """Check a schedule, and each figure under the objective that it belongs to.
+
+    `asked` is the objective that the user named, if any. Code is never loaded because a result
+    names it: the result may be somebody else's.
+    """
     stated = None if result.objective == UNNAMED else as_objective(result.objective)
     goal = asked or stated or MAKESPAN
     if not result.schedule and result.status in _UNCHECKED:
@@ -128,6 +132,7 @@ def _objective_meant(
 
 
 def is_front(content: object) -> bool:
+    """Whether a JSON document is a front, and not a result."""
     return isinstance(content, Mapping) and "points" in content and "schedule" not in content
 
 
@@ -150,18 +155,22 @@ def objectives_of(front: Front, given: Any = None) -> list[Objective]:
 
 
 def is_unchecked(objective: Objective) -> bool:
+    """Whether it is only the name of a user's function, so that no value can be checked."""
     return isinstance(objective, OwnObjective) and objective.function is None
 
 
 def check_front(
     instance: Instance, front: Front, objectives: Sequence[Objective]
 ) -> list[Violation]:
-    """Points are counted from 1. What is called proven, complete or a bound is only contradicted,
-    never confirmed."""
+    """Check each point by itself, and the points against each other and the bounds.
+
+    Points are counted from 1. What is called proven, complete or a bound is only contradicted,
+    never confirmed.
+    """
     if not front.points:
         return [Violation("no-schedule", _why_unchecked(front))]
     found = [
-        Violation(fault.rule, f"point {number}: {fault.message}")
+        replace(fault, message=f"point {number}: {fault.message}")
         for number, point in enumerate(front.points, start=1)
         for fault in _of_point(instance, point, objectives)
     ]

@@ -5,6 +5,7 @@ from typing import Any
 
 from experiments.instances import generators
 from models.problem.instance import Instance
+from workbench.files.cells.sheets import is_source
 from workbench.files.contents.fleets import read_fleet
 
 
@@ -20,5 +21,4 @@ def generate_harbour(movements: int, tugs: Any, **options: Any) -> Instance:
 
 
 def _tugs(fleet: Any) -> Any:
-    is_source = isinstance(fleet, str) or any(hasattr(fleet, x) for x in ("columns", "__fspath__"))
-    return read_fleet(fleet) if is_source else fleet
+    return read_fleet(fleet) if is_source(fleet) else fleet

@@ -203,6 +203,7 @@ def check_folder(folder: Path, inputs: Sequence[object]) -> None:
 
 
 def write_practice(found: Practice, folder: Path, window: "Window" = None) -> None:
+    """Write `FILES` to a folder, all or none. `window` is the part of time to draw."""
     with publishing(folder, outdated=FILES) as draft:
         _write_tables(found, draft)
         _draw(found, draft, window)

@@ -15,7 +15,11 @@ _DESCRIBED = {
 }
 
 
-def build_parameters(method: str, kind: type | None, given: Mapping[str, Any]) -> Any:
+def build_parameters(method: str, kind: type[Any] | None, given: Mapping[str, Any]) -> Any:
+    """The dataclass `kind` with the given values, or None for a method that has no parameters.
+
+    Raises an InputError, in the name of `method`, for an unknown key or a wrong value.
+    """
     hints = _hints(kind)
     for key in given:
         if key not in hints:
@@ -23,7 +27,7 @@ def build_parameters(method: str, kind: type | None, given: Mapping[str, Any]) -
     if kind is None:
         return None
     if given.get("reading") == "paper":
-        given = {**kind.PAPER, **given}  # type: ignore[attr-defined]
+        given = {**kind.PAPER, **given}
     try:
         return kind(**{key: _converted(value, hints[key], key) for key, value in given.items()})
     except InputError as error:
@@ -57,19 +61,20 @@ def _converted(value: Any, hint: Any, name: str) -> Any:
     return whole(value, name, most=2**62) if hint is int else float(number(value, name))
 
 
-def describe_parameters(kind: type | None) -> list[str]:
+def describe_parameters(kind: type[Any] | None) -> list[str]:
     """A line per parameter, with its default first among any choices."""
-    hints = _hints(kind)
-    lines = []
-    for name, hint in hints.items():
+    if kind is None:
+        return []
+    defaults, lines = {each.name: each.default for each in dataclasses.fields(kind)}, []
+    for name, hint in _hints(kind).items():
         if name in _DESCRIBED:
             lines.append(f"{name} = {_DESCRIBED[name]}")
             continue
-        default = getattr(kind, name)
+        default = defaults[name]
         inner = typing.get_args(hint)[0] if default is None else hint
         choices = " | ".join(typing.get_args(inner))
         if name == "reading":
-            chosen = ", ".join(f"{key}={str(x).lower()}" for key, x in kind.PAPER.items())  # type: ignore[union-attr]
+            chosen = ", ".join(f"{key}={str(x).lower()}" for key, x in kind.PAPER.items())
             lines.append(f"reading = paper (sets {chosen})")
         elif inner is bool and default is None:
             lines.append(f"{name} = true")

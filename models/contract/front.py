@@ -62,10 +62,12 @@ class Front:
 
     @property
     def complete(self) -> bool:
+        """Whether it is proven that no point is missing."""
         return self.status in _WHOLE
 
     @property
     def values(self) -> list[Values]:
+        """Each point's two values."""
         return [point.values for point in self.points]
 
     def result(self, index: int) -> Result:

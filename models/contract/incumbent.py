@@ -21,7 +21,10 @@ class Cap(NamedTuple):
 
 
 class Incumbent:
-    """`value` is NO_VALUE until there is a schedule. An infinite bound says that there is none."""
+    """The best schedule so far, and the best bound that no schedule refutes, in whole numbers.
+
+    `value` is NO_VALUE until there is a schedule. An infinite bound says that there is none.
+    """
 
     cap: Cap | None = None  # in a step of the epsilon-constraint method
 
@@ -44,9 +47,11 @@ class Incumbent:
 
     @property
     def is_open(self) -> bool:
+        """Whether a better schedule may still exist."""
         return self.bound < self.value and not self.is_impossible
 
     def value_of(self, schedule: Schedule) -> int:
+        """A schedule's value under the objective."""
         return self.objective.value(self.instance, schedule)
 
     def offer(self, schedule: Schedule | None, found_by: str | None = None) -> bool:
@@ -58,6 +63,7 @@ class Incumbent:
         return True
 
     def lower(self, value: int) -> None:
+        """Take the value of a better schedule, which the caller holds."""
         self.value = value
         self.refute(value)
 
@@ -70,6 +76,7 @@ class Incumbent:
                     self.prove(bound, source)
 
     def prove(self, bound: float | None, source: str) -> None:
+        """Take a lower bound from `source`, unless the schedule refutes it."""
         if bound is None or (self.has_schedule and not is_credible(bound, self.value, source)):
             return
         self._claims[bound] = source
@@ -79,12 +86,13 @@ class Incumbent:
             self.bound = max(self.bound, int(bound))
 
     def take(self, found: Outcome, source: str) -> None:
-        """What a solver gives back."""
+        """Take the schedule and the bound of another solver, named `source`."""
         self.offer(found.schedule, found.found_by)
         self.prove(math.inf if found.infeasible else found.lower_bound, source)
         self.prices = found.prices or self.prices
 
     def outcome(self, interrupted: bool = False) -> Outcome:
+        """All that is known, as a solver hands it back."""
         return Outcome(
             self.schedule,
             self.bound,

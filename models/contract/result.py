@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 
 FORMAT = 3
 Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
-_FIRST_FORMAT_WITH = {"makespan": 1, "waiting": 1, "cost": 2}
 _FIGURES = ("value", "lower_bound", "makespan", "total_waiting", "seed", "evaluations", "seconds")
 
 
@@ -61,11 +60,9 @@ class Result:
         return isinstance(other, Result) and self.to_dict() == other.to_dict()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as `tugbench solve --json` prints it, in the first format that holds it."""
-        figures = (self.value, self.lower_bound, *(point.value for point in self.trace))
-        version = 3 if float in map(type, figures) else _FIRST_FORMAT_WITH.get(self.objective, 3)
+        """The result as `tugbench solve --json` prints it."""
         return {
-            "format": max(version, 2) if self.status == "infeasible" else version,
+            "format": FORMAT,
             "method": self.method,
             "objective": self.objective,
             "status": self.status,

@@ -62,4 +62,5 @@ def tugbench(
 
 
 def main() -> None:
+    """Run the command line."""
     app(prog_name="tugbench")

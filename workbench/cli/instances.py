@@ -1,7 +1,7 @@
 """The commands that write an instance or its model: `generate`, `convert` and `export`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -37,10 +37,9 @@ def generate(
     Example:
       tugbench generate --ships 30 --fleet 2600x3,4000x3 --seed 1 --out mine.json
     """
-    from experiments.instances import generators
     from models.problem.rules import TABLE_1
+    from workbench import generating
     from workbench.files.cells.output import check_target
-    from workbench.files.contents.fleets import read_fleet
     from workbench.files.contents.rules import read_rules
 
     try:
@@ -50,20 +49,18 @@ def generate(
     if out:
         check_target(out, [fleet, rules])
     if harbour:
-        from experiments.instances.generators import generate_harbour
-
         if (mix, arrivals, interval, rules) != (None, "regular", 5, None):
             raise InputError(
                 "--harbour draws its own ships: leave out --mix, --arrivals, --interval and --rules"
             )
-        _emit(generate_harbour(ships, read_fleet(fleet), seed=seed, name=name), out)
+        _emit(generating.generate_harbour(ships, fleet, seed=seed, name=name), out)
         return
-    instance = generators.generate(
+    instance = generating.generate(
         ships,
-        read_fleet(fleet),
+        fleet,
         seed=seed,
         mix=weights,
-        arrivals=cast(Any, arrivals),
+        arrivals=arrivals,
         interval=interval,
         rules=TABLE_1 if rules is None else read_rules(rules),
         name=name,
@@ -100,7 +97,6 @@ def export(
       tugbench export paper:small/5x4-1111 --out model.lp
     """
     from models.mip.export import export_model
-    from models.problem.errors import InputError
     from models.problem.objectives import as_objective
     from workbench.files.cells.output import check_target, replacing
 

@@ -23,9 +23,7 @@ def practice(
     log: tuple["Instance", "Schedule"],
     context: typer.Context,
     objective: Objective = "cost",
-    method: Annotated[
-        str, Option(metavar="NAME", help="See `tugbench methods`; or FILE.py:FUNCTION.")
-    ] = "auto",
+    method: runs.Method = "auto",
     seed: Annotated[int, runs.Seed] = 0,
     time_limit: runs.TimeLimit = None,
     evaluations: runs.Evaluations = None,

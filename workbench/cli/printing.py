@@ -1,6 +1,6 @@
 """Results, fronts and the verdicts of `check`, as text and as JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,16 +11,18 @@ from models.contract.front import Front
 from models.contract.result import Result
 from models.problem.checker import Violation, checked_terms, why_no_terms
 from models.problem.decimals import Exact, plain
-from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import COST, as_objective
 from models.problem.terms import Terms, cost_parts, makespan, total_waiting
 from workbench.certificates import check_certificate
-from workbench.checks import Finding, check_front, is_front, is_unchecked, objectives_of
+from workbench.checks import Finding, check_front, is_unchecked, objectives_of
 from workbench.cli.terminal import print_table
 from workbench.files.contents.schedules import result_tables
 from workbench.method_table import METHODS
 from workbench.methods import takes
+
+Verdict = tuple[dict[str, Any], str]
+"""What `check` found, as JSON and as text."""
 
 _TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")
 _PROVERS = ("auto", "cpsat", "milp")
@@ -35,8 +37,7 @@ def print_result(instance: Instance, result: Result, edited: bool = False) -> No
     """An `edited` result is that of a model with `extend`, and its proofs are of that model."""
     if result.schedule:
         print_schedule(instance, result)
-    effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
-    print(f"{result.method}: {_standing(result, edited)} ({result.seconds:.2f} s{effort}).")
+    print(f"{result.method}: {_standing(result, edited)} {_effort(result)}.")
     if result.found_by not in (None, result.method):
         print(f"{result.found_by} found the schedule, and {result.method} did not improve on it.")
     if not result.schedule:
@@ -44,15 +45,16 @@ def print_result(instance: Instance, result: Result, edited: bool = False) -> No
 
 
 def print_schedule(instance: Instance, result: Result) -> None:
+    """A table of ships, a table of tugs, and the schedule's figures."""
     harbour = shown_as_harbour(instance, result.objective)
     for table in result_tables(instance, result):
         shown = _without_empty_columns(table) if harbour else table
         print_table(shown, [k for k, name in enumerate(shown[0]) if name in _TEXT_COLUMNS])
         print()
-    print(f"Makespan {figures(instance, result).removeprefix('makespan ')}")
+    print(f"Makespan {_figures(instance, result).removeprefix('makespan ')}")
 
 
-def figures(instance: Instance, result: Result, with_terms: bool = False) -> str:
+def _figures(instance: Instance, result: Result, with_terms: bool = False) -> str:
     """From the schedule itself, since a result from elsewhere may state none."""
     schedule = result.schedule
     span, waited = makespan(instance, schedule), total_waiting(instance, schedule)
@@ -65,28 +67,37 @@ def figures(instance: Instance, result: Result, with_terms: bool = False) -> str
         )
         with_terms |= result.objective not in ("makespan", "waiting", "cost")
     if with_terms:
-        lines.append(f"Terms: {terms_text(checked_terms(instance, schedule))}.")
+        lines.append(f"Terms: {_terms_text(checked_terms(instance, schedule))}.")
     return "\n".join(lines)
 
 
-def terms_text(terms: Mapping[str, Exact]) -> str:
+def _terms_text(terms: Mapping[str, Exact]) -> str:
     return ", ".join(f"{name} {plain(term)}" for name, term in terms.items())
 
 
-def explanation(result: Result, instance: Instance | None = None) -> str:
-    """Why there is no schedule, or what to try: given the instance, only a method that takes it."""
-    if result.status == "infeasible":
-        return f"No schedule exists: {(result.reason or 'that is proven').rstrip('.')}."
-    ways = [] if result.method == "fcfs" else ["a longer --time-limit"]
-    objective = as_objective(result.objective)
-    others = (name for name in _PROVERS if name != result.method and not objective.is_own)
-    able = (
-        name for name in others if instance is None or takes(METHODS[name], objective, instance)
-    )
-    if other := next(able, None):
-        ways.append(f"--method {other}")
+def explanation(found: Result | Front, instance: Instance) -> str:
+    """Why there is no schedule, or what to try. A method is named only if it takes the instance."""
+    if found.status == "infeasible":
+        return f"No schedule exists: {(found.reason or 'that is proven').rstrip('.')}."
+    ways = [] if _is_dispatch_rule(found.method) else ["a longer --time-limit"]
+    if isinstance(found, Front):
+        ways.append("another --method")
+    elif not (objective := as_objective(found.objective)).is_own:
+        others = (METHODS[name] for name in _PROVERS if name != found.method)
+        if other := next((each for each in others if takes(each, objective, instance)), None):
+            ways.append(f"--method {other.name}")
     advice = ", or ".join(ways) or "a shorter period, with --from and --to"
     return f"That is no proof that none exists: try {advice}."
+
+
+def _is_dispatch_rule(method: str) -> bool:
+    """It makes one schedule, so more time would not help."""
+    return method in METHODS and METHODS[method].start == "refused"
+
+
+def _effort(found: Result | Front) -> str:
+    evaluations = f", {found.evaluations:,} evaluations" if found.evaluations else ""
+    return f"({found.seconds:.2f} s{evaluations})"
 
 
 def _standing(result: Result, edited: bool) -> str:
@@ -96,7 +107,7 @@ def _standing(result: Result, edited: bool) -> str:
     if result.status == "infeasible":
         return f"the {'edited model' if edited else 'instance'} is infeasible"
     if value is None:
-        limit = "" if result.method == "fcfs" else " within the limit"
+        limit = "" if _is_dispatch_rule(result.method) else " within the limit"
         return f"no schedule was found{scope or limit}"
     # "fuel + 0.25*waiting 41" would read as a product.
     stated = f"{result.objective}{'' if result.objective.isalpha() else ' ='} {value}"
@@ -128,14 +139,14 @@ def points_table(front: Front) -> list[list[str]]:
     return rows
 
 
-def print_front(front: Front) -> None:
+def print_front(instance: Instance, front: Front) -> None:
+    """Its points, and what is proven of them."""
     if front.points:
         print_table(points_table(front), left=(3, 4))
         print()
-    effort = f", {front.evaluations:,} evaluations" if front.evaluations else ""
     method = f"{front.method}: " if front.method else ""
-    print(f"{method}{_front_standing(front)} ({front.seconds:.2f} s{effort}).")
-    print(meaning(front))
+    print(f"{method}{_front_standing(front)} {_effort(front)}.")
+    print(_front_meaning(front) if front.points else explanation(front, instance))
     if front.points and not front.complete:
         for side, name in enumerate(front.objectives):
             alone = [b for b in front.bounds if b.weights[side] > 0 and not b.weights[1 - side]]
@@ -144,13 +155,7 @@ def print_front(front: Front) -> None:
                 print(f"No schedule has {as_objective(name)} below {least:.15g}.")
 
 
-def meaning(front: Front) -> str:
-    if front.status == "infeasible":
-        return f"No schedule exists: {(front.reason or 'that is proven').rstrip('.')}."
-    if not front.points:
-        ways = ["a longer --time-limit"] if front.method not in ("fcfs", "nearest") else []
-        ways.append("another --method")
-        return f"That is no proof that none exists: try {', or '.join(ways)}."
+def _front_meaning(front: Front) -> str:
     if front.complete:
         return "For every schedule, one of these points is as good in both objectives."
     if all(point.proven for point in front.points):
@@ -159,6 +164,7 @@ def meaning(front: Front) -> str:
 
 
 def counted_points(count: int) -> str:
+    """As in "1 point" and "1,200 points"."""
     return "1 point" if count == 1 else f"{count:,} points"
 
 
@@ -172,9 +178,10 @@ def _front_standing(front: Front) -> str:
     return f"{points}, {proven:,} proven; the front is not known to be complete"
 
 
-def verdict(instance: Instance, result: Result, found: Finding) -> dict[str, Any]:
+def result_verdict(instance: Instance, result: Result, found: Finding, asked: bool) -> Verdict:
+    """Of a checked result. `asked` says that the user named the objective."""
     reason = why_no_terms(instance, result.schedule) if found.terms is None else None
-    return {
+    document = {
         "feasible": found.feasible,
         "violations": [violation.to_dict() for violation in found.violations],
         "objective": found.objective.name,
@@ -182,37 +189,36 @@ def verdict(instance: Instance, result: Result, found: Finding) -> dict[str, Any
         "terms": found.terms and {name: plain(term) for name, term in found.terms.items()},
         **({"why_no_terms": reason} if reason else {}),
     }
+    return document, "\n".join(_verdict_lines(instance, result, found, asked))
 
 
-def print_verdict(instance: Instance, result: Result, found: Finding, asked: bool) -> None:
-    """`asked` says that the user named the objective."""
-    for violation in found.violations:
-        print(one_line(str(violation)))
+def _verdict_lines(
+    instance: Instance, result: Result, found: Finding, asked: bool
+) -> Iterator[str]:
+    yield from (one_line(str(violation)) for violation in found.violations)
     name = found.objective.name
     if found.terms is None:
         if result.schedule:
-            print(f"It has no terms, since {why_no_terms(instance, result.schedule)}.")
+            yield f"It has no terms, since {why_no_terms(instance, result.schedule)}."
         return
     if not found.feasible:
-        print(f"The schedule is not feasible. Its terms as given: {terms_text(found.terms)}.")
+        yield f"The schedule is not feasible. Its terms as given: {_terms_text(found.terms)}."
     elif found.violations:
-        print(f"The schedule keeps every rule. Its terms: {terms_text(found.terms)}.")
+        yield f"The schedule keeps every rule. Its terms: {_terms_text(found.terms)}."
     else:
         named = replace(result, objective=name)
-        print(f"The schedule is feasible: {figures(instance, named, with_terms=True)}")
+        yield f"The schedule is feasible: {_figures(instance, named, with_terms=True)}"
     if found.value is None and not found.violations:
-        print(
+        yield (
             f"The value is unchecked, and so is any constraint of {name}: give that function as "
             "--objective FILE.py:FUNCTION."
         )
     elif found.value is not None and (asked or not name.isalpha()):
-        print(f"{name} = {found.value}.")
+        yield f"{name} = {found.value}."
 
 
-def certificate_verdict(
-    instance: Instance, content: Any, objective: str | None
-) -> tuple[dict[str, Any], str]:
-    """As JSON, and as a sentence."""
+def certificate_verdict(instance: Instance, content: Any, objective: str | None) -> Verdict:
+    """Of a certificate's JSON, which must speak of `objective` if that is given."""
     broken = check_certificate(instance, content)
     stated, bound = content["objective"], content["lower_bound"]
     if objective is not None and as_objective(objective).key != as_objective(stated).key:
@@ -227,16 +233,8 @@ def certificate_verdict(
     return found, "\n".join(map(str, broken)) or sentence
 
 
-def read_front(content: Any) -> Front:
-    if not is_front(content):
-        raise InputError("it is no front: save one with tugbench front FILE --json")
-    return Front.from_dict(content)
-
-
-def front_verdict(
-    instance: Instance, front: Front, objective: str | None
-) -> tuple[dict[str, Any], str]:
-    """As JSON, and as text. `unconfirmed` lists the claims that rest on a solver's proof."""
+def front_verdict(instance: Instance, front: Front, objective: str | None) -> Verdict:
+    """Of a front. `unconfirmed` lists the claims that rest on a solver's proof."""
     goals = objectives_of(front, objective)
     broken, unchecked = check_front(instance, front, goals), list(filter(is_unchecked, goals))
     claims = {

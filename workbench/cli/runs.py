@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 
+Method = Annotated[str, Option(metavar="NAME", help="See `tugbench methods`; or FILE.py:FUNCTION.")]
 Seed = Option(metavar="N", help="The same seed and evaluations repeat a run.")
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds; for auto, 10 by default.")]
 Evaluations = Annotated[int | None, Option(metavar="N", help="A budget for search methods.")]
@@ -62,6 +63,7 @@ def schedule_options(flags: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read_params(given: Sequence[str] | None, example: str) -> dict[str, Any]:
+    """The values of --param, each as JSON if it is that, and otherwise as text."""
     return {key: _typed(text) for key, text in pairs(given, "--param", example).items()}
 
 
@@ -93,6 +95,7 @@ def write_schedule(
     tugs: Path | None,
     window: str | None,
 ) -> None:
+    """Write whichever are asked for, of the chart and the tables of ships and of tugs."""
     from workbench.files.contents.schedules import result_tables
 
     tables = result_tables(instance, result) if ships or tugs else []
@@ -108,6 +111,7 @@ def write_schedule(
 
 
 def write_table(path: Path, rows: Iterable[Sequence[str]]) -> None:
+    """Write rows as CSV."""
     from workbench.files.cells.output import write_text
     from workbench.files.contents.schedules import csv_text
 
@@ -116,6 +120,7 @@ def write_table(path: Path, rows: Iterable[Sequence[str]]) -> None:
 
 
 def write_figure(path: Path, figure: "Figure") -> None:
+    """Save a figure, and replace an earlier file only once the new one is whole."""
     from experiments.exhibits.figures import style
     from workbench.files.cells.output import replacing
 

@@ -23,9 +23,7 @@ if TYPE_CHECKING:
 def solve(
     instance: "Instance",
     context: typer.Context,
-    method: Annotated[
-        str, Option(metavar="NAME", help="See `tugbench methods`; or FILE.py:FUNCTION.")
-    ] = "auto",
+    method: runs.Method = "auto",
     objective: Objective = "makespan",
     seed: Annotated[int, runs.Seed] = 0,
     time_limit: runs.TimeLimit = None,
@@ -126,6 +124,7 @@ def check(
       tugbench check instance.json actual.csv --objective cost --gantt actual.pdf
       tugbench check instance.json result.json --objective mine.py:fairness --json
     """
+    from models.contract.front import Front
     from workbench.certificates import is_certificate
     from workbench.checks import check_result, is_front
     from workbench.cli import printing
@@ -137,30 +136,26 @@ def check(
     content = read_stated(instance, result, **runs.schedule_options(context.params))
     if gantt and (is_certificate(content) or is_front(content)):
         raise InputError(f"--gantt draws one schedule, and {result} is a front or a certificate")
+    drawn = None
     if is_certificate(content):
         with located(result):
             found, text = printing.certificate_verdict(instance, content, objective)
-        print(json.dumps(found) if as_json else text)
     elif is_front(content):
         with located(result):
-            front = printing.read_front(content)
-        found, text = printing.front_verdict(instance, front, objective)
-        print(json.dumps(found) if as_json else text)
+            saved = Front.from_dict(content)
+        found, text = printing.front_verdict(instance, saved, objective)
     else:
         with located(result):
             stated = as_result(content)
         asked = None if objective is None else find_objective(objective, Path())
         finding = check_result(instance, stated, asked)
-        found = printing.verdict(instance, stated, finding)
-        if as_json:
-            print(json.dumps(found))
-        else:
-            printing.print_verdict(instance, stated, finding, asked is not None)
-        if gantt and finding.terms is None:
-            tell(f"{gantt} is not drawn, since {found['why_no_terms']}")
-        elif gantt:
-            drawn = replace(stated, objective=finding.objective.name)
-            runs.write_schedule(instance, drawn, gantt, None, None, gantt_window)
+        found, text = printing.result_verdict(instance, stated, finding, asked is not None)
+        drawn = replace(stated, objective=finding.objective.name) if finding.terms else None
+    print(json.dumps(found) if as_json else text)
+    if gantt and drawn:
+        runs.write_schedule(instance, drawn, gantt, None, None, gantt_window)
+    elif gantt:
+        tell(f"{gantt} is not drawn, since {found['why_no_terms']}")
     if found["violations"]:
         raise typer.Exit(FAILED)
 
@@ -290,8 +285,9 @@ def _solved(instance: "Instance", task: dict[str, Any]) -> tuple["Front", int]:
 
 
 def _loaded(instance: "Instance", path: str, task: dict[str, Any]) -> "Front":
+    from models.contract.front import Front
     from workbench import api
-    from workbench.cli.printing import read_front
+    from workbench.checks import is_front
     from workbench.files.cells.documents import located, read_json
 
     if task:
@@ -299,7 +295,9 @@ def _loaded(instance: "Instance", path: str, task: dict[str, Any]) -> "Front":
         raise InputError(f"--load solves nothing, so --{flag} has no effect: leave out one of them")
     content = read_json(Path(path))
     with located(path):
-        saved = read_front(content)
+        if not is_front(content):
+            raise InputError("it is no front: save one with tugbench front FILE --json")
+        saved = Front.from_dict(content)
         if saved.points and (faults := api.check(instance, saved)):
             raise InputError(
                 f"it is no front of this instance ({faults[0].message}). Give the instance as you "
@@ -332,14 +330,14 @@ def _write_front(found: "Front", csv: Path | None, plot: Path | None) -> None:
 
 
 def _print(instance: "Instance", found: "Front", shown: "Result | None", as_json: bool) -> None:
-    from workbench.cli.printing import meaning, print_front, print_schedule
+    from workbench.cli.printing import explanation, print_front, print_schedule
 
     if as_json:
         print(json.dumps(found.to_dict()))
         if not found.points:
-            tell(f"{found.status}. {meaning(found)}")
+            tell(f"{found.status}. {explanation(found, instance)}")
         return
-    print_front(found)
+    print_front(instance, found)
     if shown:
         print()
         print_schedule(instance, shown)

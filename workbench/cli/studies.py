@@ -84,15 +84,9 @@ def run(
         return
     if out is None:
         raise InputError("give --out DIR, the folder for the study's results")
-    with connected(scheduler) if scheduler else contextlib.nullcontext() as client:
-        try:
-            with _progress_bar() as progress:
-                results, written = run_and_report(
-                    design, out, jobs, client, not no_report, progress
-                )
-        except KeyboardInterrupt:
-            tell(f"The finished runs are kept in {out}. The same command goes on from there.")
-            raise
+    cluster = connected(scheduler) if scheduler else contextlib.nullcontext()
+    with cluster as client, _resumable(out), _progress_bar() as progress:
+        results, written = run_and_report(design, out, jobs, client, not no_report, progress)
     if written:
         print_report(written)
     tell(f"Written: {out / ('report.html' if written else 'runs.csv')}")
@@ -304,7 +298,7 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
             bar.update(
                 bar.task_ids[-1] if done else bar.add_task("Runs", total=total), completed=done
             )
-        elif not done or 10 * done // total > 10 * (done - 1) // total:
+        elif _ends_a_tenth(done, total):
             tell(f"{done}/{total} runs")
 
     with contextlib.nullcontext() if bar.disable else bar:
@@ -342,11 +336,8 @@ def tune(
         print_table([("Method", "Parameter", "Range"), *rows], left=range(3))
         print(f"\n{textwrap.fill(effort(file.design, 'has'), 96)}")
         return
-    try:
+    with _resumable(out):
         tuning, report = tune_and_report(file, out, jobs, _show_progress)
-    except KeyboardInterrupt:
-        tell(f"The finished runs are kept in {out}. The same command goes on from there.")
-        raise
     for table in report.tables:
         print_table([table.header, *table.rows], left=range(table.text_columns))
         print(f"\n{textwrap.fill(table.caption, 96)}\n")
@@ -355,7 +346,19 @@ def tune(
     tell(f"Written: {tuning.study} and {out / FOLDER / 'report.html'}")
 
 
+def _ends_a_tenth(done: int, total: int) -> bool:
+    return not done or 10 * done // total > 10 * (done - 1) // total
+
+
+@contextlib.contextmanager
+def _resumable(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell(f"The finished runs are kept in {out}. The same command goes on from there.")
+        raise
+
+
 def _show_progress(done: int, total: int) -> None:
-    """A line for each tenth."""
-    if not done or 10 * done // total > 10 * (done - 1) // total:
+    if _ends_a_tenth(done, total):
         tell(f"{done}/{total} trials" + ("; now the final" if done == total else ""))

@@ -25,10 +25,13 @@ _PRINTED_TABLES = ("gaps", "ranks", "friedman", "wilcoxon", "control")
 
 
 def tell(message: object) -> None:
+    """Print to stderr, with no control characters."""
     print(_printable(str(message)), file=sys.stderr)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """The command, with its notes sent to stderr and its errors turned into exit codes."""
+
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         try:
@@ -61,6 +64,7 @@ def print_table(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> No
 
 
 def pairs(given: Sequence[str] | None, flag: str, example: str) -> dict[str, str]:
+    """The KEY=VALUE items of a repeated flag."""
     found = {}
     for item in given or ():
         key, equals, value = item.partition("=")
@@ -98,6 +102,7 @@ def _notes_to_stderr() -> Iterator[None]:
 
 
 def print_report(written: "Report") -> None:
+    """A report's text, verdicts, main tables and findings."""
     for number, section in enumerate(written.sections, 1):
         print(f"{number}. {section.title}")
         for paragraph in section.paragraphs:

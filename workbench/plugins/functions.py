@@ -28,6 +28,8 @@ from workbench.plugins.source import SourceFunction
 
 
 class Code(Protocol):
+    """A user's function, ready to call while `function()` is open, and where it came from."""
+
     @property
     def origin(self) -> Origin: ...
 
@@ -99,6 +101,7 @@ class UserFunction:
     def find(
         cls, role: str, arguments: tuple[str, ...], source: Any, folder: Path, serialised: bool
     ) -> "UserFunction":
+        """Load a callable or "file.py:function", and check that it takes these arguments."""
         name, code = find_code(source, folder, serialised)
         name = f"{name}()" if callable(source) else name
         check_call(name, code, arguments)
@@ -106,6 +109,7 @@ class UserFunction:
 
     @property
     def version(self) -> Version:
+        """The hash of its code, by which a store tells its runs apart."""
         return Version.of(self.code.origin)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -136,7 +140,7 @@ class _Measure:
 
     def _refusal(self, value: object, way_out: str) -> MethodError:
         with self.function.code.function() as function:
-            place = defined_at(function)
+            place = _defined_at(function)
         shown = "NaN" if _is_number(value) and value != value else f"{value!r:.60}"
         return MethodError(f"the objective {self.function.name}{place} returned {shown}: {way_out}")
 
@@ -146,11 +150,13 @@ def _is_number(value: object) -> bool:
 
 
 def own_objective(source: Any, folder: Path, serialised: bool) -> OwnObjective:
+    """The objective of a user's `function(instance, schedule)`."""
     found = UserFunction.find("the objective", ("instance", "schedule"), source, folder, serialised)
     return OwnObjective(found.name, function=_Measure(found), code=found.version)
 
 
 def extension(source: Any, folder: Path, serialised: bool) -> UserFunction:
+    """A user's `function(model)`, which edits the model of `milp` before it is solved."""
     return UserFunction.find("the extension", ("model",), source, folder, serialised)
 
 
@@ -166,12 +172,13 @@ def raised_at(error: BaseException) -> str:
     return _place(*(own or frames[:1])[-1]) if frames else ""
 
 
-def defined_at(function: Any) -> str:
+def _defined_at(function: Any) -> str:
     code = code_of(function)
     return _place(code.co_filename, code.co_firstlineno) if code else ""
 
 
 def described(error: BaseException) -> str:
+    """An error's kind, message and place, in one line."""
     return f"{type(error).__name__}: {error}".removesuffix(": ") + raised_at(error)
 
 

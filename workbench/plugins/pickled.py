@@ -35,11 +35,14 @@ _INCIDENTAL = {
 
 @dataclass(frozen=True)
 class PickledFunction:
+    """A callable as bytes. Its `origin` has a hash that is the same in every process."""
+
     pickled: bytes
     origin: Origin
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "PickledFunction":
+        """Serialise a callable, with the user's own modules that it uses."""
         reader = _Reader(_folder_of(function))
         try:
             origin = Origin(digest(reader.content(function)), reader.folder)
@@ -62,6 +65,7 @@ class PickledFunction:
 
 
 def code_of(function: Any) -> CodeType | None:
+    """The code behind a function, a partial, a wrapper or a callable object."""
     while isinstance(function, functools.partial):
         function = function.func
     function = inspect.unwrap(function)

@@ -33,6 +33,7 @@ class SourceFunction(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     @classmethod
     def read(cls, path: Path, name: str) -> "SourceFunction":
+        """The function `name` of a file, with each module beside it that the file imports."""
         found: dict[str, tuple[str, str]] = {}
         _collect(_MAIN, path.absolute(), path.absolute().parent, found)
         return cls(name, tuple((module, *found[module]) for module in sorted(found)))

@@ -56,6 +56,21 @@ def test_a_broken_rule_is_said_in_the_ports_clock_and_by_how_much(job, rule, wor
     assert words in {each.rule: each.message for each in workbench.check(PORT, schedule)}[rule]
 
 
+def test_the_json_gives_each_violations_ship_tug_amount_and_other():
+    late = [JOBS[0], JOBS[1] | {"start": 80, "end": 110}, JOBS[2]]
+    point = {"values": [90, 4], "schedule": late}
+    for stated in (late, {"objectives": ["fuel", "waiting"], "points": [point]}):
+        (found,) = json.loads(check(stated, "--json").stdout)["violations"]
+        del found["message"]
+        assert found == {
+            "rule": "overlap",
+            "ship": "O'Neil 2",
+            "tug": "X",
+            "amount": 6,
+            "other": "Out",
+        }
+
+
 def test_the_terms_are_given_where_rules_are_broken():
     early = [JOBS[0] | {"start": 0}, *JOBS[1:]]
     done = check(early, "--json", "--objective", "cost", "--gantt", "chart.svg")
@@ -71,7 +86,7 @@ def test_the_terms_are_given_where_rules_are_broken():
         (JOBS[1:], "ship 'In' is never served"),
         ([*JOBS, JOBS[0]], "ship 'In' is served 2 times"),
         ([*JOBS, JOBS[0] | {"ship": "Ghost"}], "ship 'Ghost' is not in the instance"),
-        ([JOBS[0] | {"tugs": "W"}, *JOBS[1:]], "tug 'W' is not in the fleet"),
+        ([JOBS[0] | {"tugs": "W"}, *JOBS[1:]], "tug 'W' of ship In is not in the fleet"),
         ([JOBS[0] | {"end": 5}, *JOBS[1:]], "ship 'In' ends before it starts"),
     ],
 )
