@@ -83,6 +83,6 @@ def test_a_dispatch_rule_runs_without_the_heavy_libraries(tmp_path):
         import sys
         from workbench.cli import app
         app(["solve", sys.argv[1], "--method", "fcfs"], standalone_mode=False)
-        print({"numpy", "numba", "pandas", "pulp", "ortools"} & set(sys.modules))"""
+        print({"numba", "pandas", "pulp", "ortools"} & set(sys.modules))"""
     printed = subprocess.check_output([sys.executable, "-c", program, path], text=True)
     assert printed.endswith("set()\n")

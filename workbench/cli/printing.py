@@ -6,7 +6,6 @@ from typing import Any
 
 from experiments.exhibits.escaping import one_line
 from experiments.exhibits.timetable import shown_as_harbour
-from experiments.statistics.arithmetic import difference
 from models.contract.front import Front
 from models.contract.result import Result
 from models.problem.checker import Violation, checked_terms, why_no_terms
@@ -115,6 +114,8 @@ def _standing(result: Result, edited: bool) -> str:
         return f"{stated} is optimal{scope}"
     if bound is None:
         return f"{stated} is feasible, with no bound known"
+    from experiments.statistics.arithmetic import difference  # pandas is slow to import
+
     gap = difference(value, bound)
     share = f", {100 * gap / bound:.2f}%" if bound > 0 else ""
     return (

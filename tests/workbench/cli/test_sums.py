@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.experiments.test_objectives import JOBS, PAIR, VARIANT
+from tests.experiments.results.test_objectives import JOBS, PAIR, VARIANT
 from tests.support import run_command
 from workbench import InputError, read_instance, write_instance
 
