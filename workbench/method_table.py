@@ -62,23 +62,16 @@ def _milp(is_harbour: bool) -> SingleAlgorithm:
 
 
 def _cpsat(is_harbour: bool) -> SingleAlgorithm:
-    if is_harbour:
-        from models.cp.harbour_cpsat import ALGORITHM
-    else:
-        from models.cp.cpsat import ALGORITHM
+    from models.cp.cpsat import ALGORITHM
+
     return ALGORITHM
 
 
 def _rule_exact(is_harbour: bool) -> SingleAlgorithm:
     from heuristics.paper.ga import FIRST_MATRIX
+    from models.cp.rule_exact import algorithm
 
-    if is_harbour:
-        from models.cp import harbour_rule_exact
-
-        return harbour_rule_exact.algorithm(matrices=FIRST_MATRIX)
-    from models.cp import rule_exact
-
-    return rule_exact.algorithm(search=_local_search(False), matrices=FIRST_MATRIX)
+    return algorithm(FIRST_MATRIX, search=None if is_harbour else _local_search(False))
 
 
 def _local_search(is_harbour: bool) -> SingleAlgorithm:

@@ -42,7 +42,7 @@ def _try_proof(search: BeamSearch, period: Period, threads: int, seed: int) -> N
     """With one thread CP-SAT has half the time left. With more, the search goes on beside it."""
     alone = threads == 1
     share = search.clock.share(0.5 if alone or len(search.periods.open()) > 1 else 1)
-    run = cpsat.start(search.periods, period, share, max(1, threads - 1), seed)
+    run = cpsat.start_period(search.periods, period, share, max(1, threads - 1), seed)
     if run is None:
         return
     instance, value = period.instance, period.value

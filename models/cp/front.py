@@ -13,11 +13,11 @@ from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import TINY, TINY_HARBOUR, Algorithm
 from models.contract.support import check_ships
-from models.cp import cpsat, harbour_cpsat
-from models.cp.cp_solver import CpRun
-from models.cp.cumulative_sums import CumulativeSums
+from models.cp import cpsat
+from models.cp.cumulative import CumulativeSums
+from models.cp.solver import CpRun
 from models.problem.instance import Instance
-from models.problem.objectives import MAKESPAN, WAITING
+from models.problem.objectives import COST, MAKESPAN, WAITING
 from models.problem.pair import Pair
 from models.reductions.aggregate import Aggregate, can_be_counted
 from models.reductions.dispatch import dispatched
@@ -27,14 +27,14 @@ from models.reductions.periods import DEFAULT_SECONDS
 
 def fits(instance: Instance) -> bool:
     """Whether the model is small enough to be worth building within seconds."""
-    return harbour_cpsat.fits(instance)
+    return cpsat.fits(instance)
 
 
 def check_size(instance: Instance, pair: Pair, params: None) -> None:
     if can_be_counted(instance, pair):
         check_ships("cpsat", instance, cpsat.MOST_SHIPS)
     else:
-        harbour_cpsat.check_size(instance, pair.first, params)
+        cpsat.check_size(instance, COST, params)
 
 
 def warm_up() -> None:
@@ -55,7 +55,7 @@ def prove_front(best: IncumbentFront, clock: Clock, threads: int, seed: int) -> 
         if can_be_counted(best.instance, best.pair):
             run = _start_counted(step, *relaxed(), share, threads, seed)
         else:
-            run = harbour_cpsat.start(step, share, threads, seed)
+            run = cpsat.start(step, share, threads, seed)
         step.take(replace(run.wait(share), found_by="cpsat"), "CP-SAT")
 
     close_front(best, minimise, clock)

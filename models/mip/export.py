@@ -11,9 +11,9 @@ from models.contract.budget import Clock
 from models.contract.incumbent import Incumbent
 from models.contract.scaling import refuse_large_values
 from models.contract.support import TooLarge
-from models.mip.big_m import Mip
 from models.mip.formulations import least_horizon, pose_flows, refuse_large, textbook_model
 from models.mip.harbour_strong import StrongHarbour
+from models.mip.model import Mip
 from models.problem.decimals import plain
 from models.problem.errors import InputError, unknown, whole
 from models.problem.harbour import harbour_of

@@ -21,10 +21,10 @@ from models.contract.budget import Clock
 from models.contract.evidence import NO_SCHEDULE, is_credible
 from models.contract.incumbent import Cap
 from models.contract.method import Outcome
-from models.mip.big_m import MOST_COEFFICIENT, TOTAL, Values
-from models.mip.cbc_log import Answer
 from models.mip.harbour_strong import StrongHarbour
+from models.mip.model import MOST_COEFFICIENT, TOTAL, Values
 from models.mip.rounds import Rounds, warn_of_doubt
+from models.mip.solver import Answer
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, MethodError, unknown
 from models.problem.harbour import Harbour, harbour_of

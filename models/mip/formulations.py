@@ -10,12 +10,11 @@ from models.bounds.paper.workload import MakespanBound, fluid_bound
 from models.contract.budget import Clock
 from models.contract.incumbent import Incumbent
 from models.contract.support import TooLarge
-from models.mip.big_m import Mip
-from models.mip.flows import FlowModel
+from models.mip.harbour import TextbookHarbour
 from models.mip.harbour_strong import StrongHarbour
-from models.mip.harbour_textbook import TextbookHarbour
+from models.mip.model import Mip
+from models.mip.paper import FlowModel, TextbookModel
 from models.mip.rounds import Posed
-from models.mip.textbook import TextbookModel
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import WAITING, Objective, is_harbour

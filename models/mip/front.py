@@ -13,11 +13,11 @@ from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Algorithm, FrontAlgorithm, FrontSolver
 from models.contract.support import check_ships
-from models.mip.flow_sums import FlowSums
 from models.mip.formulations import pose_flows, pose_harbour, refuse_large
 from models.mip.milp import MOST_SHIPS
-from models.mip.mip_solver import find_solver
+from models.mip.paper import FlowSums
 from models.mip.rounds import CHECK_SECONDS, Posed, Rounds, warn_of_doubt
+from models.mip.solver import find_solver
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import COST, MAKESPAN, WAITING

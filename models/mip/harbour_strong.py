@@ -7,7 +7,7 @@ import pulp
 
 from models.bounds.harbour.network import Network, chain_up_to
 from models.contract.budget import Clock
-from models.mip.harbour_mip import HarbourMip
+from models.mip.harbour import HarbourMip
 
 _MOST_TUGS_TO_LIST = 7  # past this, a movement's teams are not listed
 _MOST_MOVEMENTS_FOR_TRIPLES = 12

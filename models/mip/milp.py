@@ -12,8 +12,8 @@ from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Algorithm, Outcome, SingleAlgorithm, Solver
 from models.mip.extended import Extension, solve_extended
 from models.mip.formulations import pose_flows, pose_harbour, pose_textbook, refuse_large
-from models.mip.mip_solver import find_solver
 from models.mip.rounds import Rounds
+from models.mip.solver import find_solver
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance

@@ -13,9 +13,8 @@ from typing import NamedTuple
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
 from models.contract.method import Solver
-from models.mip.big_m import Mip
-from models.mip.cbc_log import Answer
-from models.mip.mip_solver import solve_mip
+from models.mip.model import Mip
+from models.mip.solver import Answer, solve_mip
 from models.problem.checker import check_schedule
 from models.reductions.timeline import Timeline
 

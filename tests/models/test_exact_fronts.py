@@ -11,10 +11,10 @@ import pytest
 from models.contract.budget import Clock
 from models.contract.evidence import FalseBound
 from models.contract.incumbent_front import IncumbentFront
-from models.cp import harbour_cpsat
+from models.cp import cpsat
 from models.cp.front import prove_front
 from models.mip import rounds
-from models.mip.cbc_log import Answer
+from models.mip.solver import Answer
 from models.problem.errors import InputError
 from models.problem.objectives import WAITING, as_objective
 from models.problem.pair import Pair
@@ -128,7 +128,7 @@ def test_a_search_cut_short_claims_nothing_false(method):
 
 
 def test_the_ends_come_first_and_no_proof_is_made_twice(monkeypatch):
-    (instance, truth), steps, start = reference(2), [], harbour_cpsat.start
+    (instance, truth), steps, start = reference(2), [], cpsat.start
     best = IncumbentFront(instance, FUEL_AND_WAITING)
 
     def stopped_after_one(step, clock, *rest):
@@ -138,7 +138,7 @@ def test_the_ends_come_first_and_no_proof_is_made_twice(monkeypatch):
         clock._stop.set()
         return outcome
 
-    monkeypatch.setattr(harbour_cpsat, "start", stopped_after_one)
+    monkeypatch.setattr(cpsat, "start", stopped_after_one)
     while not best.is_complete:
         prove_front(best, Clock(), 1, 0)
         assert all(values in truth for values, _ in best.archive if best.is_proven(values))

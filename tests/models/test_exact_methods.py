@@ -9,9 +9,9 @@ from models.bounds.paper.resources import counted_tugs
 from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.cp import cumulative
-from models.cp.cp_solver import CpRun
-from models.cp.rule_model import RuleModel
-from models.mip import flows
+from models.cp.rule_exact import RuleModel
+from models.cp.solver import CpRun
+from models.mip import paper
 from models.problem.objectives import as_objective
 from models.reductions.aggregate import Aggregate
 from tests.support import (
@@ -77,7 +77,7 @@ def test_no_cut_removes_the_optimum_under_any_rules(objective, method, params, i
 
 @pytest.mark.parametrize(("method", "params"), [METHODS["milp-cold"], METHODS["cpsat"]])
 def test_models_also_work_where_teams_cannot_be_listed(method, params, monkeypatch):
-    monkeypatch.setattr(flows, "_MOST_LISTED_TEAMS", 0)
+    monkeypatch.setattr(paper, "_MOST_LISTED_TEAMS", 0)
     monkeypatch.setattr(cumulative, "_MOST_LISTED_TEAMS", 0)
     assert proven(make_instance(), method, params=params) == 145
 

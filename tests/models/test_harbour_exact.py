@@ -10,12 +10,12 @@ from models.bounds.harbour import combined
 from models.contract.budget import Budget
 from models.contract.evidence import FalseBound
 from models.contract.method import Method, Outcome
-from models.cp import harbour_cpsat, harbour_rule_exact
+from models.cp import cpsat as harbour_cpsat
+from models.cp import rule_exact as harbour_rule_exact
 from models.mip import milp as milp_method
 from models.mip import rounds
-from models.mip.cbc_log import Answer
 from models.mip.milp import Params
-from models.mip.mip_solver import solve_mip
+from models.mip.solver import Answer, solve_mip
 from models.problem.errors import InputError
 from models.problem.hybrid_rule import decode, is_late
 from models.problem.objectives import COST, OBJECTIVES, WAITING

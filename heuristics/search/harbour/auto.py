@@ -7,8 +7,8 @@ from heuristics.search.threads import search_beside
 from models.bounds.harbour.flow.bound import FlowBound
 from models.contract.budget import Budget
 from models.contract.method import Algorithm, Outcome
-from models.cp import harbour_cpsat
-from models.cp.cp_solver import CpRun
+from models.cp import cpsat
+from models.cp.solver import CpRun
 from models.dp import tables
 from models.problem.costs import costs_of
 from models.problem.harbour import harbour_of
@@ -73,7 +73,7 @@ def _is_worth_a_proof(search: Annealer, threads: int) -> bool:
     """Where the search has found no schedule, there may well be none."""
     most = _MOST_IN_TURNS if threads == 1 else _MOST_BESIDE
     is_small = len(search.instance.ships) <= most
-    return harbour_cpsat.fits(search.instance) and (is_small or not search.best.has_schedule)
+    return cpsat.fits(search.instance) and (is_small or not search.best.has_schedule)
 
 
 def _in_turns(search: Annealer, threads: int, seed: int) -> None:
@@ -81,7 +81,7 @@ def _in_turns(search: Annealer, threads: int, seed: int) -> None:
         if search.is_over:
             break
         clock = search.clock.share(share)
-        run = harbour_cpsat.start(search.with_schedule(), clock, threads, seed)
+        run = cpsat.start(search.with_schedule(), clock, threads, seed)
         search.take(run.wait(clock), "CP-SAT")
         _run_rounds(search, _ROUNDS_BETWEEN)
 
@@ -91,7 +91,7 @@ def _side_by_side(search: Annealer, threads: int, seed: int) -> None:
     best, is_stale = search.best, True
     while is_stale and not search.is_over:
         value = best.value
-        run = harbour_cpsat.start(search.with_schedule(), search.clock, threads - 1, seed)
+        run = cpsat.start(search.with_schedule(), search.clock, threads - 1, seed)
         try:
             while not (run.done or search.is_over) and best.value == value:
                 _run_rounds(search, 1, run)

@@ -18,8 +18,8 @@ from heuristics.search.parameters import Params
 from models.contract.budget import Budget
 from models.contract.evidence import FalseBound
 from models.contract.method import Interrupted, Outcome
-from models.cp import harbour_cpsat
-from models.cp.cp_solver import CpRun
+from models.cp import cpsat
+from models.cp.solver import CpRun
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, OBJECTIVES, as_objective
@@ -191,7 +191,7 @@ def test_a_claim_that_a_schedule_refutes_is_thrown_away(claim, monkeypatch):
         def wait(self, clock):
             return claim
 
-    monkeypatch.setattr(harbour_cpsat, "start", Wrong)
+    monkeypatch.setattr(cpsat, "start", Wrong)
     monkeypatch.setattr(auto, "_FIRST_ROUNDS", 0)
     monkeypatch.setattr(auto, "_bound", lambda *task: None)
     monkeypatch.setattr(search, "harbour_bound", lambda *task: 0)

@@ -4,7 +4,7 @@ from math import inf
 
 import pytest
 
-from models.mip.cbc_log import read_cbc
+from models.mip.solver import read_cbc
 from tests.support import ROOT
 
 EARLY, LATE, OVER = 0.1, 0.9, 1.0

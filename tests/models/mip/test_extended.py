@@ -10,7 +10,7 @@ from models.contract.budget import Budget
 from models.contract.method import Method
 from models.contract.scaling import solve_in_whole_numbers
 from models.mip import milp, rounds
-from models.mip.cbc_log import Answer
+from models.mip.solver import Answer
 from models.problem.checker import checked_terms
 from models.problem.harbour import harbour_of
 from models.problem.objectives import OwnObjective, as_objective

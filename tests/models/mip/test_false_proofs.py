@@ -7,7 +7,7 @@ import pytest
 
 from models.contract.evidence import FalseBound
 from models.mip import rounds
-from models.mip.cbc_log import Answer
+from models.mip.solver import Answer
 from tests.enumeration import optimum
 from tests.magnitudes import is_false, wide_harbour, wide_paper_instance
 from tests.support import fault, make_instance

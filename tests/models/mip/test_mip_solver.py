@@ -7,7 +7,7 @@ import pytest
 
 from models.contract.cbc_program import Cbc
 from models.contract.evidence import FalseBound
-from models.mip import mip_solver
+from models.mip import solver as mip_solver
 from tests.support import brute_force, fault, make_instance, run_command, start_command, wait_until
 from workbench import InputError, solve, suite
 
@@ -36,7 +36,7 @@ def fake_cbc(tmp_path, monkeypatch, time_is_up):
 
 def test_cbc_passes_over_the_rank_of_a_variable_in_no_row(monkeypatch):
     ranks = {"in_no_row": 1, "y_2_1": 2}
-    monkeypatch.setattr("models.mip.flows.FlowModel.branching_order", lambda model: ranks)
+    monkeypatch.setattr("models.mip.paper.FlowModel.branching_order", lambda model: ranks)
     result = solve(make_instance(), "milp", objective="waiting", params=COLD)
     assert (result.status, result.value) == ("optimal", brute_force(make_instance(), "waiting"))
 

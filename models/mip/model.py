@@ -2,16 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pulp
 
 from models.contract.budget import Clock
 from models.problem.instance import Instance
-from models.problem.objectives import OBJECTIVES, WAITING, Objective
-from models.problem.schedule import Job, Schedule
-from models.reductions.compaction import left_shift, push_apart
+from models.problem.objectives import OBJECTIVES, Objective
+from models.problem.schedule import Schedule
 
 # Solvers take a binary within a millionth of 0 for 0, and keep rows to a ten-millionth. So past
 # these, a big M can hide a whole minute, and a number's last digits are rounding errors.
@@ -107,48 +106,6 @@ class Mip(ABC):
     @abstractmethod
     def read(self, values: Values) -> Schedule:
         """The teams and order that a solver's values stand for, timed anew but not checked."""
-
-
-class BigM(Mip):
-    """Names number the ships from 1, in input order. Times count from the first arrival."""
-
-    def __init__(
-        self,
-        instance: Instance,
-        objective: Objective,
-        latest_starts: list[int],
-        values: tuple[int, int | None],
-        clock: Clock,
-    ) -> None:
-        super().__init__(instance, clock)
-        self.ships = range(len(instance.ships))
-        self.arrival = [ship.arrival - instance.first_arrival for ship in instance.ships]
-        self.duration = [need.duration for need in instance.needs]
-        self.latest_start = latest_starts
-        self.start = [
-            self.variable("S", j, low=self.arrival[j], high=latest_starts[j]) for j in self.ships
-        ]
-        self.end = [self.variable("T", j) for j in self.ships]
-        whole = values[1] is not None
-        self.value = self.variable(
-            value_name(objective), low=values[0], high=values[1], whole=whole
-        )
-        self.problem += self.value
-        for j in self.ships:
-            self.require(self.end[j] == self.start[j] + self.duration[j], "duration", j)  # (6)
-            if objective.is_deadline:
-                self.require(self.value >= self.end[j], "ends", j)  # (4)
-        if objective is WAITING:
-            self.require(self.value >= pulp.lpSum(self.start) - sum(self.arrival), TOTAL)
-
-    def start_in(self, values: Values, ship: int) -> int:
-        """Rounding all starts down keeps every order between them, as durations are whole."""
-        return math.floor(values.get(self.start[ship].name, 0) + 0.01) + self.instance.first_arrival
-
-    def retimed(self, jobs: Iterable[Job]) -> Schedule:
-        return left_shift(
-            self.instance, push_apart(self.instance, sorted(jobs, key=lambda job: job.start))
-        )
 
 
 def value_name(objective: Objective) -> str:

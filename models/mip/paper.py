@@ -1,9 +1,8 @@
-"""The strengthened big-M model: teams by kind of tug, and flows of tugs from ship to ship.
+"""The big-M models of the paper's problem."""
 
-docs/exact-methods.md says why each ingredient keeps an optimum.
-"""
-
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from itertools import (
     chain,
     combinations,
@@ -18,12 +17,106 @@ from typing import Any
 import numpy as np
 import pulp
 
+from models.bounds.harbour.network import Network
 from models.bounds.paper.resources import Resources
 from models.contract.budget import Clock
-from models.mip.big_m import BigM, Values
-from models.problem.objectives import Objective
-from models.problem.schedule import Schedule
+from models.mip.model import ROWS, TOTAL, Mip, Values, value_name
+from models.problem.costs import Costs
+from models.problem.instance import Instance
+from models.problem.objectives import MAKESPAN, WAITING, Objective
+from models.problem.schedule import Job, Schedule
 from models.reductions.aggregate import Aggregate, Service
+from models.reductions.compaction import left_shift, push_apart
+
+
+class BigM(Mip):
+    """Names number the ships from 1, in input order. Times count from the first arrival."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        latest_starts: list[int],
+        values: tuple[int, int | None],
+        clock: Clock,
+    ) -> None:
+        super().__init__(instance, clock)
+        self.ships = range(len(instance.ships))
+        self.arrival = [ship.arrival - instance.first_arrival for ship in instance.ships]
+        self.duration = [need.duration for need in instance.needs]
+        self.latest_start = latest_starts
+        self.start = [
+            self.variable("S", j, low=self.arrival[j], high=latest_starts[j]) for j in self.ships
+        ]
+        self.end = [self.variable("T", j) for j in self.ships]
+        whole = values[1] is not None
+        self.value = self.variable(
+            value_name(objective), low=values[0], high=values[1], whole=whole
+        )
+        self.problem += self.value
+        for j in self.ships:
+            self.require(self.end[j] == self.start[j] + self.duration[j], "duration", j)  # (6)
+            if objective.is_deadline:
+                self.require(self.value >= self.end[j], "ends", j)  # (4)
+        if objective is WAITING:
+            self.require(self.value >= pulp.lpSum(self.start) - sum(self.arrival), TOTAL)
+
+    def start_in(self, values: Values, ship: int) -> int:
+        """Rounding all starts down keeps every order between them, as durations are whole."""
+        return math.floor(values.get(self.start[ship].name, 0) + 0.01) + self.instance.first_arrival
+
+    def retimed(self, jobs: Iterable[Job]) -> Schedule:
+        return left_shift(
+            self.instance, push_apart(self.instance, sorted(jobs, key=lambda job: job.start))
+        )
+
+
+class TextbookModel(BigM):
+    """It admits every schedule that ends within `horizon` minutes of the first arrival."""
+
+    def __init__(
+        self, instance: Instance, objective: Objective, horizon: int, clock: Clock
+    ) -> None:
+        latest = [horizon - need.duration for need in instance.needs]
+        super().__init__(instance, objective, latest, (0, None), clock)
+        self._assign_tugs()
+        self._sequence_ships(horizon)
+
+    def legend(self) -> dict[str, str]:
+        return super().legend() | {
+            "T_j": "the end of ship j",
+            "x_i_j": "1 if tug i serves ship j",
+            "y_j_k": "for j < k, where they share a tug: 1 if j goes first, and 0 if k does",
+            **ROWS,
+            "duration_j": "j ends its duration after it starts",
+            "order_i_j_k": "if tug i serves j and later k, then j ends before k starts",
+        }
+
+    def _assign_tugs(self) -> None:
+        powers = [tug.horsepower for tug in self.instance.tugs]
+        self._serves = [[self.binary("x", i, j) for i in range(len(powers))] for j in self.ships]
+        for j, team in enumerate(self._serves):
+            self.require_team(j, powers, team)
+
+    def _sequence_ships(self, big_m: int) -> None:
+        """Equation (7): of two ships that share a tug, one ends before the other starts."""
+        for j, k in combinations(self.ships, 2):
+            j_first = self.binary("y", j, k)
+            for i, shared in enumerate(zip(self._serves[j], self._serves[k], strict=True)):
+                apart = 2 - shared[0] - shared[1]
+                for one, other, is_off in ((j, k, 1 - j_first), (k, j, j_first)):
+                    free = self.end[one] - big_m * (apart + is_off)
+                    self.require(self.start[other] >= free, "order", i, one, other)
+
+    def read(self, values: Values) -> Schedule:
+        jobs = []
+        for j, ship in enumerate(self.instance.ships):
+            pairs = zip(self.instance.tugs, self._serves[j], strict=True)
+            team = tuple(tug.id for tug, x in pairs if values.get(x.name, 0) > 0.5)
+            start = self.start_in(values, j)
+            jobs.append(Job(ship.id, team, start, start + self.duration[j]))
+        return self.retimed(jobs)
+
 
 _MOST_LISTED_TEAMS = 120
 _MOST_CUTS = 3000
@@ -197,3 +290,49 @@ class FlowModel(BigM):
 
 def _weighted(weights: Collection[int], variables: Collection[Any]) -> Any:
     return pulp.lpSum(w * x for w, x in zip(weights, variables, strict=True) if w)
+
+
+class FlowSums(FlowModel):
+    """Admits a best schedule of those in the network, whose objectives `can_be_counted`."""
+
+    def __init__(
+        self, aggregate: Aggregate, network: Network, resources: Resources, least: int, clock: Clock
+    ) -> None:
+        assert network.most is not None
+        self._network, cap = network, network.cap
+        self._counts_tugs = any(costs.per_tug for costs in network.costss)
+        if cap and (per_tug := network.costss[1].per_tug):
+            shares = [group.tugs / (cap.most // per_tug) for group in aggregate.groups]
+            resources = replace(resources, group=np.column_stack([resources.group, shares]))
+        super().__init__(aggregate, network.objective, resources, least, network.most, clock)
+        if self._counts_tugs:  # implied, but only once the order is whole
+            for counts in self._count.values():
+                for count, at_work in zip(counts, self._at_work, strict=True):
+                    self.require(count <= at_work)
+        self._span = self.variable("span")
+        for end in self.end:
+            self.require(self._span >= end)
+        if network.objective not in (MAKESPAN, WAITING):
+            self.require(self.value >= self._total(network.costs), TOTAL)
+        if cap:
+            self.keep_cap(self._total(network.costss[1]), cap.most)
+
+    def _total(self, costs: Costs) -> Any:
+        waiting = pulp.lpSum(self.start) - sum(self.arrival)
+        terms = self._span, waiting, pulp.lpSum(self._at_work)
+        prices = costs.makespan, costs.waiting[0], costs.per_tug
+        return pulp.lpSum(price * term for price, term in zip(prices, terms, strict=True) if price)
+
+    def _latest_starts(self, objective: Objective, most: int) -> list[int]:
+        return [start - self._aggregate.instance.first_arrival for start in self._network.latest]
+
+    def _fleet(self) -> list[Any]:
+        counts = super()._fleet()
+        if not self._counts_tugs:
+            return counts
+        return [self.variable("works", k, high=n, whole=True) for k, n in enumerate(counts)]
+
+    def _fleet_in(self, values: Values) -> list[int]:
+        if not self._counts_tugs:
+            return super()._fleet_in(values)
+        return [round(values.get(count.name, 0)) for count in self._at_work]
