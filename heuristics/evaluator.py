@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics.kernels.candidates import (
+from heuristics.kernels.hybrid_rule import evaluate
+from heuristics.kernels.plans import (
     Plan,
     as_matrices,
     as_orders,
@@ -18,13 +19,12 @@ from heuristics.kernels.candidates import (
     fault,
     plan_of,
 )
-from heuristics.kernels.decoder import evaluate
-from heuristics.kernels.harbour_decoder import LATE
-from heuristics.kernels.order_decoder import OrderDecoder
 from heuristics.kernels.positions import Problem, compile_problem, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, TRIM, UNIFORM, is_feasible, repair
 from models.arrays import Array
+from models.compiled.decoder import PlanDecoder
+from models.compiled.timing import LATE
 from models.compiling import kernel
 from models.contract.budget import Budget, Clock
 from models.contract.method import Outcome
@@ -193,8 +193,8 @@ class Evaluator:
         return compile_problem(self._instance, self._whole)
 
     @cached_property
-    def _decoder(self) -> OrderDecoder:
-        return OrderDecoder(self._instance, self._whole)
+    def _decoder(self) -> PlanDecoder:
+        return PlanDecoder(self._instance, self._whole)
 
     def _decode(self, order: Array, teams: Array | None) -> float:
         """One order or plan. Users' loops call this, so it makes no array unless it must."""

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heuristics.evaluator import BudgetSpent, Details, Evaluator
-from heuristics.kernels.candidates import as_matrices, as_orders, as_stacks
+from heuristics.kernels.driving import offer_all
+from heuristics.kernels.plans import as_matrices, as_orders, as_stacks
 from heuristics.kernels.positions import pack, schedule_of
-from heuristics.kernels.screening import offer_all
 from models.arrays import Array
 from models.contract.budget import Budget
 from models.contract.incumbent_front import IncumbentFront

@@ -23,7 +23,7 @@ from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import COST, MAKESPAN, WAITING, Objective, as_objective
 from models.problem.pair import Pair
-from models.reductions import team_loops
+from models.reductions import dispatch
 from workbench.method_table import DECODER, FRONT_METHODS, METHODS, Entry
 from workbench.parameters import build_parameters
 
@@ -201,7 +201,7 @@ def _unless_impossible(
 
 def _load_shared(instance: Instance) -> None:
     """What any method may need, since any may dispatch by a rule."""
-    team_loops.load(instance)
+    dispatch.load(instance)
 
 
 def _load(entry: Entry, goal: Objective | Pair, instance: Instance) -> None:

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.driving import improves, must_wait
+from heuristics.kernels.hybrid_rule import evaluate
 from heuristics.kernels.positions import copy_position, empty_positions
 from heuristics.kernels.repair import draw_position, repair
 from heuristics.paper.rule_search import Readings, Run, drive, start_run

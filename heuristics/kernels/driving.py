@@ -6,12 +6,15 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, Protocol
 
-from heuristics.kernels.harbour_decoder import LATE
+import numpy as np
+
 from heuristics.kernels.positions import copy_position
 from models.arrays import Array
+from models.compiled.timing import LATE
 from models.compiling import inline_kernel
 from models.contract.budget import DEFAULT_EVALUATIONS, Budget, Clock
 from models.contract.incumbent import NO_VALUE
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import Outcome
 from models.contract.result import Improvement
@@ -45,7 +48,7 @@ class Driven(Protocol):
     def value(self) -> Array: ...
 
 
-class Reading(NamedTuple):
+class Encoding(NamedTuple):
     """What a position stands for, and its score where a user's function forbids that."""
 
     schedule: Callable[[Array], Schedule]
@@ -92,7 +95,7 @@ def drive(
     instance: Instance,
     objective: Objective,
     run: Driven,
-    reading: Reading,
+    encoding: Encoding,
     budget: Budget,
     advance: Callable[[int, int], int],
     limit: Callable[[int], int],
@@ -104,7 +107,7 @@ def drive(
     """
     clock, step = Clock(budget.time_limit), slice_length(instance)
     if run.asks:
-        advance = partial(_answering, instance, objective, run, reading, advance)
+        advance = partial(_answering, instance, objective, run, encoding, advance)
     done = improved = 0
     trace: list[Improvement] = []
     with deferred_interrupt() as interrupt:
@@ -121,15 +124,37 @@ def drive(
         for point in trace
         if point.value < LATE
     )
-    schedule = reading.schedule(run.best) if allowed else None
+    schedule = encoding.schedule(run.best) if allowed else None
     return Outcome(schedule, None, done, allowed, interrupt.is_set())
+
+
+def offer_all(
+    best: IncumbentFront,
+    values: Array,
+    decode: Callable[..., Schedule],
+    *stacks: Array,
+    found_by: str | None = None,
+) -> None:
+    """Offer scored candidates to a front, and decode only the few that it keeps.
+
+    `values` has two columns, and a row for each of the `stacks`, whose rows `decode` takes.
+    """
+    archive = best.archive
+    ceilings = np.array([LATE, *archive.seconds], float)
+    places = np.searchsorted(np.array(archive.firsts, float), values[:, 0], "right")
+    for k in np.flatnonzero((values[:, 1] < ceilings[places]) & (values[:, 0] < LATE)).tolist():
+        first, second = values[k].tolist()
+        if not archive.covers((first, second)):
+            best.add(
+                (first, second), partial(decode, *(each[k].copy() for each in stacks)), found_by
+            )
 
 
 def _answering(
     instance: Instance,
     objective: Objective,
     run: Driven,
-    reading: Reading,
+    encoding: Encoding,
     advance: Callable[[int, int], int],
     first: int,
     last: int,
@@ -138,5 +163,7 @@ def _answering(
     done = advance(first, last)
     if not run.is_waiting[0]:
         return done
-    run.value[0] = min(objective.value(instance, reading.schedule(run.question)), reading.forbidden)
+    run.value[0] = min(
+        objective.value(instance, encoding.schedule(run.question)), encoding.forbidden
+    )
     return advance(done, done + 1)

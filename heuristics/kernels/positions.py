@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.harbour_decoder import Tables, harbour_tables
 from heuristics.kernels.instructions import SHIP_LANES, TUG_LANES
 from models.arrays import Array, aligned
+from models.compiled.layout import layout_of
+from models.compiled.timing import Decoder, new_decoder
 from models.compiling import inline_kernel
 from models.problem.harbour import harbour_of
 from models.problem.hybrid_rule import decode
@@ -21,6 +22,19 @@ from models.problem.schedule import Schedule
 
 EVERY_SHIP = 0x0001_0001_0001_0001  # times a 16-bit mask: that mask for each ship of a word
 TUG_UNIT = 1 << 40  # strength is horsepower plus this for each tug, so one sum gives both
+
+
+class InHarbour(NamedTuple):
+    """What the hybrid rule needs in a harbour, with the scratch space of one run."""
+
+    decoder: Decoder
+    by_time: Array  # the movements, by earliest time
+    column: Array  # of each movement in a position
+    tug_of_row: Array  # the decoder's number for each tug
+    taken: Array  # [chunk, pass]: its busy tugs
+    own_pass: Array
+    first_of_pass: Array
+    order: Array
 
 
 class Problem(NamedTuple):
@@ -41,7 +55,7 @@ class Problem(NamedTuple):
     busy: Array
     free_at: Array
     members: Array
-    harbour: Tables | None  # each kind is compiled apart, so the paper's problem pays nothing
+    harbour: InHarbour | None  # each kind is compiled apart, so the paper's problem pays nothing
 
 
 def compile_problem(instance: Instance, objective: Objective) -> Problem:
@@ -71,7 +85,20 @@ def compile_problem(instance: Instance, objective: Objective) -> Problem:
         busy=np.zeros(chunks, np.int64),
         free_at=aligned(chunks * TUG_LANES, np.int32),
         members=np.zeros(len(instance.tugs), np.int64),
-        harbour=harbour_tables(instance, objective) if is_harbour(instance, objective) else None,
+        harbour=_in_harbour(instance, objective) if is_harbour(instance, objective) else None,
+    )
+
+
+def _in_harbour(instance: Instance, objective: Objective) -> InHarbour:
+    harbour, count = harbour_of(instance), len(instance.ships)
+    layout = layout_of(harbour, objective)
+    return InHarbour(
+        new_decoder(layout),
+        np.array(harbour.order),
+        np.argsort(instance.arrival_order),
+        np.argsort(layout.tugs["row"]),
+        np.zeros((position_shape(instance)[0], count + SHIP_LANES), np.uint16),
+        *np.zeros((3, count + 1), np.int64),
     )
 
 

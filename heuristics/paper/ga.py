@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.driving import improves, must_wait
+from heuristics.kernels.hybrid_rule import evaluate
 from heuristics.kernels.positions import copy_position, flip
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.kernels.repair import draw_position, draw_team, repair

@@ -132,5 +132,5 @@ def drive(
     advance: Callable[[int, int], int],
     limit: Callable[[int], int],
 ) -> Outcome:
-    reading = driving.Reading(partial(schedule_of, instance), _FORBIDDEN)
+    reading = driving.Encoding(partial(schedule_of, instance), _FORBIDDEN)
     return driving.drive(instance, objective, run, reading, budget, advance, limit)

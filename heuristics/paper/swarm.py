@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.decoder import evaluate
 from heuristics.kernels.driving import improves, must_wait
+from heuristics.kernels.hybrid_rule import evaluate
 from heuristics.kernels.positions import copy_position, empty_positions, flip, has_tug
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.kernels.repair import draw_position, repair

@@ -1,11 +1,32 @@
 """First come, first served: the plain schedule from which every search and model can start."""
 
+import heapq
+from collections.abc import Sequence
+
 from models.contract.budget import Clock
-from models.problem.harbour import Harbour, harbour_of
+from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
-from models.problem.schedule import Job, Schedule
+from models.problem.objectives import WAITING
+from models.problem.schedule import Schedule
+from models.problem.timetable import Timetable
 from models.reductions.compaction import left_shift
-from models.reductions.team_loops import Table, is_large, run, serve_in_turn
+
+_MOST_PLAIN_CELLS = 200_000  # a fifth of a second, which is less than Numba takes to load
+_CELLS_PER_SHIP = 10  # a ship's own work, in tugs
+
+
+def is_large(instance: Instance) -> bool:
+    """Whether a loop over every movement and every tug is worth compiling."""
+    return len(instance.ships) * (len(instance.tugs) + _CELLS_PER_SHIP) > _MOST_PLAIN_CELLS
+
+
+def load(instance: Instance) -> None:
+    """Compile what dispatching on this instance will need, so that no run's clock counts it."""
+    if is_large(instance):
+        from models.compiled.decoder import PlanDecoder
+
+        first = instance.ships[harbour_of(instance).order[0]]
+        PlanDecoder(instance.part([first]), WAITING).dispatched(nearest=False)
 
 
 def dispatched(instance: Instance, clock: Clock, nearest: bool = False) -> Schedule | None:
@@ -27,24 +48,42 @@ def first_ready_first_served(harbour: Harbour, nearest: bool = False) -> Schedul
     It takes only tugs that could then be back within their shifts. None if it misses a window.
     With `nearest` the team is as small, and near rather than weak.
     """
-    h, instance = harbour, harbour.instance
-    weakest_first = sorted(h.fleet, key=h.power.__getitem__)
-    movements = [h.arrival, h.latest_start, h.duration, h.origin, h.destination]
-    movements += [h.predecessor, h.follower, h.stay, h.least_tugs, h.least_power]
-    by_tug = (h.power, h.base, h.available_from, h.available_until)
-    tugs = [[row[i] for i in weakest_first] for row in by_tug]
-    sailing: tuple[Table, Table] = (
-        (h.sailing_array, h.sailing_array.T) if is_large(instance) else (h.sailing, h.sailing_to)
-    )
-    scratch = [[0] * len(h.fleet) for _ in range(3)]
-    tables = movements, tugs, *sailing, scratch
-    nearest = nearest and bool(instance.places)  # else the weakest are as near, and found sooner
-    order, starts, members, ends = run(serve_in_turn, instance, *tables, flags=(nearest,))
-    if len(order) < len(h.movements):
-        return None
-    members, names = [weakest_first[i] for i in members], [tug.id for tug in instance.tugs]
-    jobs = []
-    for j, start, begin, end in zip(order, starts, [0, *ends], ends, strict=False):
-        team = tuple([names[i] for i in sorted(members[begin:end])])
-        jobs.append(Job(instance.ships[j].id, team, start, start + h.duration[j]))
-    return tuple(jobs)
+    h, table = harbour, Timetable(harbour)
+    nearest = nearest and bool(h.instance.places)  # else the weakest are as near
+    if is_large(h.instance):
+        from models.compiled.decoder import PlanDecoder
+
+        return PlanDecoder(h.instance, WAITING).dispatched(nearest)
+    queue = sorted((h.arrival[j], j) for j in h.movements if h.predecessor[j] == NONE)
+    while queue:
+        ready, j = heapq.heappop(queue)
+        start, there = table.first_team(j, ready)
+        if not there or start > h.latest_start[j]:
+            return None
+        table.serve(j, choose_team(table, j, there, nearest), start)
+        if (following := h.follower[j]) != NONE:
+            heapq.heappush(queue, (table.ready(following), following))
+    return tuple(table.jobs)
+
+
+def choose_team(table: Timetable, j: int, there: Sequence[int], nearest: bool) -> list[int]:
+    """The fewest of these tugs for movement j, each the first with which the rest can suffice.
+
+    The first is the weakest; or the nearest, and of equals the weakest.
+    """
+    h, power = table.harbour, table.harbour.power
+    free = sorted(there, key=power.__getitem__)
+    size = next(n for n in range(h.least_tugs[j], len(free) + 1) if h.suffices(free[-n:], j))
+    team, open_members = [], free[-size:]  # the strongest, whom others displace while they may
+    spare = sum(power[i] for i in open_members) - h.least_power[j]
+    if nearest:
+        free.sort(key=lambda i: h.sailing[table.place[i]][h.origin[j]])
+    for i in free:
+        displaced = i if i in open_members else open_members[0]
+        if (loss := power[displaced] - power[i]) <= spare:
+            spare -= loss
+            team.append(i)
+            open_members.remove(displaced)
+            if not open_members:
+                break
+    return team

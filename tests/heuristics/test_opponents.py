@@ -10,13 +10,13 @@ from heuristics.baselines.plans.breeding import Params, breed, breeding
 from heuristics.baselines.plans.keys import fit_keys, new_reader, read_keys
 from heuristics.baselines.plans.run import Search
 from heuristics.kernels import driving
-from heuristics.kernels.listed_plans import schedule_of
-from heuristics.kernels.order_decoder import ORDER, OrderDecoder, decode_listed
+from heuristics.kernels.plans import schedule_of
+from models.compiled.decoder import ORDER, PlanDecoder, decode_listed
 from models.contract.budget import Budget
 from models.problem.checker import check_schedule
 from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, as_objective
-from models.reductions import team_loops
+from models.reductions import dispatch
 from models.reductions.dispatch import first_ready_first_served
 from tests.enumeration import optimum
 from tests.harbours import drawn_harbour, weighted_task
@@ -117,14 +117,14 @@ def test_a_function_gives_the_seeded_result_of_the_sum_that_it_equals(method):
 @pytest.mark.parametrize("seed", range(12))
 def test_every_child_is_a_plan_whose_value_the_checker_confirms(seed):
     instance = drawn_harbour(seed, movements=7, tugs=2 + seed % 4, limits=0)
-    run, decoder = Search(instance, COST, Budget(), seed).run, OrderDecoder(instance, COST)
+    run, decoder = Search(instance, COST, Budget(), seed).run, PlanDecoder(instance, COST)
     plans, how = (
         [run.first.copy() for _ in range(3)],
         breeding(Params(mutation=0.8), 7, as_objective("tugs")),
     )
     for _ in range(60):
         breed(run, how, *plans)
-        value, lateness = decode_listed(plans[2], run.tables)
+        value, lateness = decode_listed(plans[2], run.decoder)
         schedule = schedule_of(decoder, plans[2])
         assert (check_schedule(instance, schedule), lateness) == ([], 0)
         assert value == COST.value(instance, schedule)
@@ -134,13 +134,13 @@ def test_every_child_is_a_plan_whose_value_the_checker_confirms(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_keys_can_be_fitted_to_a_plan(seed):
     run = Search(generate_harbour(30, 8, seed=seed), COST, Budget(), 0).run
-    reader, keys = new_reader(run.tables, run.first, 0.3), np.zeros(30 * 9, np.float32)
+    reader, keys = new_reader(run.decoder, run.first, 0.3), np.zeros(30 * 9, np.float32)
     keys[run.first[ORDER]] = np.arange(30)
-    fit_keys(keys, run.first, run.tables, reader)
+    fit_keys(keys, run.first, run.decoder, reader)
     read = np.zeros_like(run.first)
     read[ORDER] = np.arange(30)
-    read_keys(keys, read, run.tables, reader)
-    assert decode_listed(read, run.tables) == decode_listed(run.first, run.tables)
+    read_keys(keys, read, run.decoder, reader)
+    assert decode_listed(read, run.decoder) == decode_listed(run.first, run.decoder)
 
 
 @pytest.mark.parametrize(
@@ -206,5 +206,5 @@ def test_nearest_sails_less_than_fcfs_and_is_the_same_when_compiled(monkeypatch)
         for found in (near, plain)
     ]
     assert legs[0] < 0.9 * legs[1]
-    monkeypatch.setattr(team_loops, "_MOST_PLAIN_CELLS", 0)
+    monkeypatch.setattr(dispatch, "_MOST_PLAIN_CELLS", 0)
     assert solve(instance, "nearest", objective="fuel").schedule == near.schedule

@@ -11,7 +11,7 @@ from models.contract.budget import Budget, Clock
 from models.problem.checker import check_schedule
 from models.problem.harbour import Harbour
 from models.problem.objectives import MAKESPAN, WAITING
-from models.reductions import compaction, periods, team_loops
+from models.reductions import compaction, dispatch, periods
 from models.reductions.aggregate import Aggregate
 from models.reductions.dispatch import first_ready_first_served
 from tests.support import TABLE_2, brute_force
@@ -67,7 +67,7 @@ def test_the_compiled_loops_equal_the_plain_ones(monkeypatch):
     fewer = [dataclasses.replace(each, tugs=each.tugs[2:]) for each in drawn]
     harbours = [Harbour(each) for each in drawn + fewer]
     plain = list(map(found, harbours))
-    monkeypatch.setattr(team_loops, "_MOST_PLAIN_CELLS", 0)
+    monkeypatch.setattr(dispatch, "_MOST_PLAIN_CELLS", 0)
     assert list(map(found, harbours)) == plain
 
 

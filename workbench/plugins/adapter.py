@@ -18,9 +18,9 @@ from experiments.studies.design import CODE_HASH
 from experiments.studies.user_files import Version
 from heuristics.evaluator import BudgetSpent, Evaluator, best_scored, finder_of
 from heuristics.front_evaluator import FrontEvaluator, front_scored
-from heuristics.kernels.candidates import as_orders, as_teams, fault
 from heuristics.kernels.driving import limited
-from heuristics.kernels.order_decoder import OrderDecoder
+from heuristics.kernels.plans import as_orders, as_teams, fault
+from models.compiled.decoder import PlanDecoder
 from models.contract.budget import Budget
 from models.contract.incumbent_front import IncumbentFront
 from models.contract.method import TINY, TINY_HARBOUR, Goal, Method, Outcome
@@ -209,7 +209,7 @@ def _decoded(instance: Instance, rows: list[Any]) -> Schedule:
     teams = as_teams(rows[1], (len(instance.tugs), len(instance.ships))) if is_plan else None
     if order.ndim != 1:
         raise InputError("a plan has one order, and not a stack")
-    decoder = OrderDecoder(instance, MAKESPAN)
+    decoder = PlanDecoder(instance, MAKESPAN)
     if (code := decoder.value(order, teams)) < 0:
         raise fault(code, order)
     return decoder.schedule(order, teams)

@@ -9,11 +9,11 @@ import numpy as np
 from heuristics.baselines.plans.moves import Mix, move
 from heuristics.baselines.plans.run import Run, Search, score
 from heuristics.kernels.driving import check_range, improves, must_wait
-from heuristics.kernels.harbour_decoder import LATE
-from heuristics.kernels.listed_plans import settle
+from heuristics.kernels.plans import sort_by_start
 from heuristics.kernels.positions import copy_position
 from heuristics.kernels.random_numbers import random_share
 from models.arrays import Array
+from models.compiled.timing import LATE
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
 from models.contract.method import Algorithm, Outcome
@@ -78,7 +78,7 @@ def _advance(run: Run, walk: Walk, passed: float, pace: float, first: int, last:
         if not run.is_waiting[0]:
             copy_position(walk.current, walk.trial)
             if evaluation:
-                move(walk.trial, run.tables, run.rng, walk.mix)
+                move(walk.trial, run.decoder.layout, run.rng, walk.mix)
             score(run, walk.trial)
         if must_wait(run, walk.trial):
             return evaluation
@@ -87,7 +87,7 @@ def _advance(run: Run, walk: Walk, passed: float, pace: float, first: int, last:
         if _accepts(walk, value, lateness, passed + pace * evaluation, run.rng):
             walk.figures[_VALUE], walk.figures[_LATENESS] = value, lateness
             copy_position(walk.trial, walk.current)
-            settle(walk.current, run.tables)
+            sort_by_start(walk.current, run.decoder)
         if improves(run, walk.trial, run.value[0]):
             return evaluation + 1
     return last

@@ -8,10 +8,10 @@ import numpy as np
 from heuristics.baselines.plans.moves import Mix, move
 from heuristics.baselines.plans.run import Run
 from heuristics.kernels.driving import check_range
-from heuristics.kernels.order_decoder import ORDER, SIZES
 from heuristics.kernels.positions import copy_position
 from heuristics.kernels.random_numbers import random_below, random_share
 from models.arrays import Array
+from models.compiled.decoder import ORDER, SIZES
 from models.compiling import inline_kernel, kernel
 from models.problem.objectives import Objective
 
@@ -50,7 +50,7 @@ def vary_first(run: Run, how: Breeding, child: Array, is_first: bool) -> None:
     """One of the first generation: the first plan, after up to as many moves as it has ships."""
     copy_position(run.first, child)
     for _ in range(0 if is_first else 1 + random_below(run.rng, child.shape[1])):
-        move(child, run.tables, run.rng, how.mix)
+        move(child, run.decoder.layout, run.rng, how.mix)
 
 
 @kernel
@@ -59,24 +59,24 @@ def breed(run: Run, how: Breeding, mother: Array, father: Array, child: Array) -
         _cross(run, how.is_mothers, mother, father, child)
     else:
         copy_position(mother, child)
-        move(child, run.tables, run.rng, how.mix)
+        move(child, run.decoder.layout, run.rng, how.mix)
     while random_share(run.rng) < how.mutation:
-        move(child, run.tables, run.rng, how.mix)
+        move(child, run.decoder.layout, run.rng, how.mix)
 
 
 @inline_kernel
 def _cross(run: Run, is_mothers: Array, mother: Array, father: Array, child: Array) -> None:
-    """The mother's turns up to a cut, and the rest in the father's order, each with its team."""
+    """The mother's order up to a cut and then the father's, each movement with its team."""
     ships = child.shape[1]
-    turn = random_below(run.rng, ships)
+    position = random_below(run.rng, ships)
     is_mothers[:] = 0
-    for place in range(turn):
+    for place in range(position):
         child[ORDER, place] = mother[ORDER, place]
         is_mothers[mother[ORDER, place]] = 1
     for j in father[ORDER]:
-        if turn < ships:
-            child[ORDER, turn] = j
-            turn += 1 - is_mothers[j]
+        if position < ships:
+            child[ORDER, position] = j
+            position += 1 - is_mothers[j]
     for row in range(SIZES, len(child)):
         for j in range(ships):
             hers, his = mother[row, j], father[row, j]

@@ -9,7 +9,7 @@ import numpy as np
 from heuristics.baselines.plans.breeding import Breeding, Params, breed, breeding, vary_first
 from heuristics.baselines.plans.run import Run, Search, copies, score
 from heuristics.kernels.driving import improves, must_wait
-from heuristics.kernels.listed_plans import settle
+from heuristics.kernels.plans import sort_by_start
 from heuristics.kernels.positions import copy_position
 from heuristics.kernels.random_numbers import random_below
 from models.arrays import Array
@@ -78,7 +78,7 @@ def _admit(run: Run, population: Population, is_founder: bool) -> None:
         for k in range(len(values)):
             place = k if values[k] == value else place
     copy_position(population.child, population.members[place])
-    settle(population.members[place], run.tables)
+    sort_by_start(population.members[place], run.decoder)
     if values[place] != value:
         values[place], worst = value, 0
         for k in range(len(values)):

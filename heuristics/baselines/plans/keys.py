@@ -8,31 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.order_decoder import (
-    ARRIVAL,
-    BASE,
-    BEFORE,
-    DESTINATION,
-    DURATION,
-    END,
-    FREE_AT,
-    LEAST_POWER,
-    LEAST_TUGS,
-    ORDER,
-    ORIGIN,
-    PICK,
-    PLACE,
-    POWER,
-    SEATS,
-    SIZE,
-    SIZES,
-    STAY,
-    UNTIL,
-    Tables,
-    send_home,
-    serve,
-)
 from models.arrays import Array
+from models.compiled.decoder import MEMBERS, ORDER, SIZES
+from models.compiled.timing import Decoder, leg_to, ready_time, reset_tugs, serve, window
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
@@ -41,60 +19,59 @@ _OFF_SHIFT, _TAKEN = 2**40, 2**62
 
 
 class Reader(NamedTuple):
+    """How keys are read, with scratch space."""
+
     minutes: float  # that a tug's key of 1 stands for
     chains: Array  # the ships, each after its predecessor
-    last_starts: Array  # [ship, tug], after which the tug would not be home within its shift
-    turns: Array  # scratch space
+    priorities: Array  # by ship
+    ranks: Array  # by tug
 
 
-def new_reader(tables: Tables, first: Array, bias: float) -> Reader:
-    ships, tugs, sailing_to, _, _ = tables
-    home = sailing_to[tugs[BASE], ships[DESTINATION][:, None]]
-    last_starts = np.ascontiguousarray(tugs[UNTIL] - home - ships[DURATION][:, None])
-    minutes = bias * float(ships[DURATION].mean())
-    return Reader(minutes, first[ORDER].copy(), last_starts, np.zeros(first.shape[1]))
+def new_reader(decoder: Decoder, first: Array, bias: float) -> Reader:
+    """`first` is a listed plan in order of start, and `bias` is in mean durations."""
+    minutes = bias * float(decoder.layout.movements["duration"].mean())
+    ranks = np.zeros(len(decoder.tugs), np.int64)
+    return Reader(minutes, first[ORDER].copy(), np.zeros(first.shape[1]), ranks)
 
 
 @kernel
-def read_keys(keys: Array, plan: Array, tables: Tables, reader: Reader) -> None:
-    """`plan` comes with some order; the nearer that is to the keys', the sooner it is sorted."""
-    ships, tugs, sailing_to, _, _ = tables
-    _sort(keys, plan[ORDER], ships[BEFORE], reader)
-    send_home(tugs)
+def read_keys(keys: Array, plan: Array, decoder: Decoder, reader: Reader) -> None:
+    """Write the keys' plan. `plan` comes with some order, which is quick to sort if it is near."""
+    _sort(keys, plan[ORDER], decoder, reader)
+    reset_tugs(decoder)
     for j in plan[ORDER]:
-        team, ready = plan[SEATS:, j], _rank_tugs(keys, tables, reader, j)
-        size = _take(tugs, team, ships[LEAST_TUGS, j], ships[LEAST_POWER, j])
-        plan[SIZES, j] = ships[SIZE, j] = size
-        serve(ships, tugs, sailing_to, team, j, ready)
+        team, ready = plan[MEMBERS:, j], _rank_tugs(keys, decoder, reader, j)
+        plan[SIZES, j] = size = _take(decoder, reader.ranks, team, j)
+        serve(decoder, j, team[:size], ready)
 
 
 @kernel
-def fit_keys(keys: Array, plan: Array, tables: Tables, reader: Reader) -> None:
+def fit_keys(keys: Array, plan: Array, decoder: Decoder, reader: Reader) -> None:
     """Hold back each tug that would come before one of the plan's own, by just enough."""
-    ships, tugs, sailing_to, _, _ = tables
-    send_home(tugs)
+    reset_tugs(decoder)
     for j in plan[ORDER]:
-        team, ready = plan[SEATS : SEATS + plan[SIZES, j], j], _rank_tugs(keys, tables, reader, j)
-        last, ranks, own = -_TAKEN, tugs[PICK], keys[_first_key(reader, j) :]
+        team = plan[MEMBERS : MEMBERS + plan[SIZES, j], j]
+        ready = _rank_tugs(keys, decoder, reader, j)
+        last, ranks, own = -_TAKEN, reader.ranks, keys[_first_key(reader, j) :]
         for i in team:
             last, ranks[i] = max(last, ranks[i]), _TAKEN
         for i in range(len(ranks)):
             lead = (last - ranks[i]) >> _TUG_BITS
             if 0 <= lead < _OFF_SHIFT // 2:
                 own[i] += (lead + 1.5) * 1.001 / reader.minutes
-        ships[SIZE, j] = len(team)
-        serve(ships, tugs, sailing_to, team, j, ready)
+        serve(decoder, j, team, ready)
 
 
 @inline_kernel
-def _sort(keys: Array, order: Array, before: Array, reader: Reader) -> None:
+def _sort(keys: Array, order: Array, decoder: Decoder, reader: Reader) -> None:
     """A follower comes no sooner than just after its predecessor."""
-    turns = reader.turns
+    priorities = reader.priorities
     for j in reader.chains:
-        turns[j] = keys[j] if before[j] == NONE else max(keys[j], turns[before[j]] + 1e-6)
-    for turn in range(1, len(order)):
-        j, place = order[turn], turn
-        while place and turns[order[place - 1]] > turns[j]:
+        before = decoder.layout.movements[j].predecessor
+        priorities[j] = keys[j] if before == NONE else max(keys[j], priorities[before] + 1e-6)
+    for position in range(1, len(order)):
+        j, place = order[position], position
+        while place and priorities[order[place - 1]] > priorities[j]:
             order[place], place = order[place - 1], place - 1
         order[place] = j
 
@@ -102,31 +79,25 @@ def _sort(keys: Array, order: Array, before: Array, reader: Reader) -> None:
 @inline_kernel
 def _first_key(reader: Reader, j: int) -> int:
     """Of ship j's keys for the tugs."""
-    ships, tugs = reader.last_starts.shape
-    return ships + j * tugs
+    return len(reader.priorities) + j * len(reader.ranks)
 
 
 @inline_kernel
-def _rank_tugs(keys: Array, tables: Tables, reader: Reader, j: int) -> int:
+def _rank_tugs(keys: Array, decoder: Decoder, reader: Reader, j: int) -> int:
     """By first start, plus sailing, plus key; last, if off shift. Returns when j is ready."""
-    ships, tugs, sailing_to, _, _ = tables
-    ready = ships[ARRIVAL, j]
-    if ships[BEFORE, j] != NONE:
-        ready = max(ready, ships[END, ships[BEFORE, j]] + ships[STAY, j])
-    legs, own = sailing_to[np.uint64(ships[ORIGIN, j])], keys[_first_key(reader, j) :]
-    for i in range(tugs.shape[1]):
-        leg = legs[np.uint64(tugs[PLACE, i])]
-        start = max(ready, tugs[FREE_AT, i] + leg)
-        is_off = start > reader.last_starts[j, i]
-        rank = start + leg + int(reader.minutes * own[i]) + _OFF_SHIFT * is_off
-        tugs[PICK, i] = rank << _TUG_BITS | i
+    ready, own = ready_time(decoder, j), keys[_first_key(reader, j) :]
+    for i in range(len(reader.ranks)):
+        first, last, _ = window(decoder, i, j, ready)
+        rank = first + leg_to(decoder, i, j) + int(reader.minutes * own[i])
+        reader.ranks[i] = (rank + _OFF_SHIFT * (first > last)) << _TUG_BITS | i
     return ready
 
 
 @inline_kernel
-def _take(tugs: Array, team: Array, least: int, missing: int) -> int:
+def _take(decoder: Decoder, ranks: Array, team: Array, j: int) -> int:
     """The best ranked until they suffice, less any of them that the later ones make needless."""
-    ranks, power, size = tugs[PICK], tugs[POWER], 0
+    tugs, movement = decoder.layout.tugs, decoder.layout.movements[j]
+    least, missing, size = movement.least_tugs, movement.least_power, 0
     first = second = third = _TAKEN
     while size < least or missing > 0:
         if first == _TAKEN:  # most teams need only one such pass
@@ -136,12 +107,12 @@ def _take(tugs: Array, team: Array, least: int, missing: int) -> int:
                 first = min(first, rank)
         tug = np.uint8(first & (2**_TUG_BITS - 1))
         team[np.uint64(size)], ranks[tug] = tug, _TAKEN
-        size, missing = size + 1, missing - power[tug]
+        size, missing = size + 1, missing - tugs[tug].power
         first, second, third = second, third, _TAKEN
-    seat = size - 1
-    while seat and size > least:
-        seat -= 1
-        if missing + power[team[seat]] <= 0:
-            size, missing = size - 1, missing + power[team[seat]]
-            team[seat] = team[size]
+    place = size - 1
+    while place and size > least:
+        place -= 1
+        if missing + tugs[team[place]].power <= 0:
+            size, missing = size - 1, missing + tugs[team[place]].power
+            team[place] = team[size]
     return size

@@ -5,17 +5,10 @@ Each leaves an order that is a permutation, and teams that suffice or are open.
 
 from typing import NamedTuple
 
-from heuristics.kernels.order_decoder import (
-    LEAST_POWER,
-    LEAST_TUGS,
-    ORDER,
-    POWER,
-    SEATS,
-    SIZES,
-    Tables,
-)
 from heuristics.kernels.random_numbers import random_below, random_share
 from models.arrays import Array
+from models.compiled.decoder import MEMBERS, ORDER, SIZES
+from models.compiled.layout import Layout
 from models.compiling import inline_kernel, kernel
 
 _NONE = -1
@@ -27,7 +20,7 @@ _THEN_EXCHANGE, _THEN_OPEN = 0.3, 0.65
 
 
 class Mix(NamedTuple):
-    """With the chance `reorder`, a movement goes up to `reach` turns from where it is."""
+    """With the chance `reorder`, a movement goes up to `reach` positions from where it is."""
 
     reorder: float
     reach: int
@@ -35,76 +28,80 @@ class Mix(NamedTuple):
 
 
 @kernel
-def move(plan: Array, tables: Tables, rng: Array, mix: Mix) -> None:
-    turn = random_below(rng, plan.shape[1])
+def move(plan: Array, layout: Layout, rng: Array, mix: Mix) -> None:
+    position = random_below(rng, plan.shape[1])
     if mix.counts_tugs and random_share(rng) < _RELEASE:
-        _release(plan, tables, rng, plan[ORDER, turn])
+        _release(plan, layout, rng, plan[ORDER, position])
     elif random_share(rng) < mix.reorder:
-        target, then = _reorder(plan, tables, rng, turn, mix.reach), random_share(rng)
+        target, then = _reorder(plan, layout, rng, position, mix.reach), random_share(rng)
         if then < _THEN_EXCHANGE:
-            _exchange(plan, tables, rng, target)
+            _exchange(plan, layout, rng, target)
         elif then < _THEN_OPEN:
-            _open(plan, turn, target, random_below(rng, 2 * tables[1].shape[1]))
+            _open(plan, position, target, random_below(rng, 2 * len(layout.tugs)))
     elif random_share(rng) < _RESIZE:
-        _resize(plan, tables, rng, plan[ORDER, turn])
+        _resize(plan, layout, rng, plan[ORDER, position])
     else:
-        _exchange(plan, tables, rng, turn)
+        _exchange(plan, layout, rng, position)
 
 
 @inline_kernel
-def _reorder(plan: Array, tables: Tables, rng: Array, turn: int, reach: int) -> int:
-    """Returns the movement's new turn. Short steps are the likelier."""
+def _reorder(plan: Array, layout: Layout, rng: Array, position: int, reach: int) -> int:
+    """Returns the movement's new position. Short steps are the likelier."""
     step, way = 1 + random_below(rng, 1 + random_below(rng, reach)), 2 * random_below(rng, 2) - 1
-    target = min(max(turn + way * step, 0), plan.shape[1] - 1)
+    target = min(max(position + way * step, 0), plan.shape[1] - 1)
     if random_below(rng, 2):
-        _swap(plan, tables, rng, turn, target)
+        _swap(plan, layout, rng, position, target)
         return target
-    target = _past_a_rival(plan, target, plan[ORDER, turn], way)
-    _shift(plan[ORDER], turn, target)
+    target = _past_a_rival(plan, target, plan[ORDER, position], way)
+    _shift(plan[ORDER], position, target)
     return target
 
 
 @inline_kernel
-def _open(plan: Array, turn: int, target: int, beyond: int) -> None:
-    """Leave to the decoder the teams between two turns, and of some more."""
-    for j in plan[ORDER, min(turn, target) : max(turn, target) + beyond + 1]:
+def _open(plan: Array, position: int, target: int, beyond: int) -> None:
+    """Leave to the decoder the teams between two positions, and of some more."""
+    for j in plan[ORDER, min(position, target) : max(position, target) + beyond + 1]:
         plan[SIZES, j] = 0
 
 
 @inline_kernel
-def _past_a_rival(plan: Array, turn: int, j: int, step: int) -> int:
-    """The next turn whose team may have a tug of j's, since passing any other changes nothing."""
-    while 0 <= turn + step < plan.shape[1] and plan[SIZES, j] and plan[SIZES, plan[ORDER, turn]]:
-        for row in range(SEATS, SEATS + plan[SIZES, j]):
-            if _seat_of(plan, plan[ORDER, turn], plan[row, j]) != _NONE:
-                return turn
-        turn += step
-    return turn
+def _past_a_rival(plan: Array, position: int, j: int, step: int) -> int:
+    """The next position whose team may have a tug of j's: to pass others changes nothing."""
+    while (
+        0 <= position + step < plan.shape[1]
+        and plan[SIZES, j]
+        and plan[SIZES, plan[ORDER, position]]
+    ):
+        for row in range(MEMBERS, MEMBERS + plan[SIZES, j]):
+            if _row_of(plan, plan[ORDER, position], plan[row, j]) != _NONE:
+                return position
+        position += step
+    return position
 
 
 @inline_kernel
-def _shift(order: Array, turn: int, target: int) -> None:
-    j, step = order[turn], 1 if target > turn else -1
-    for place in range(turn, target, step):
+def _shift(order: Array, position: int, target: int) -> None:
+    j, step = order[position], 1 if target > position else -1
+    for place in range(position, target, step):
         order[place] = order[place + step]
     order[target] = j
 
 
 @inline_kernel
-def _swap(plan: Array, tables: Tables, rng: Array, turn: int, target: int) -> None:
-    """Two movements change turns, and each takes over the other's team."""
-    j, k = plan[ORDER, turn], plan[ORDER, target]
-    plan[ORDER, turn], plan[ORDER, target] = k, j
+def _swap(plan: Array, layout: Layout, rng: Array, position: int, target: int) -> None:
+    """Two movements change positions, and each takes over the other's team."""
+    j, k = plan[ORDER, position], plan[ORDER, target]
+    plan[ORDER, position], plan[ORDER, target] = k, j
     for row in range(SIZES, len(plan)):
         plan[row, j], plan[row, k] = plan[row, k], plan[row, j]
-    _mend(plan, tables, rng, j, _NONE)
-    _mend(plan, tables, rng, k, _NONE)
+    _repair(plan, layout, rng, j, _NONE)
+    _repair(plan, layout, rng, k, _NONE)
 
 
 @kernel
-def _exchange(plan: Array, tables: Tables, rng: Array, turn: int) -> None:
-    """A tug of this turn's team and one outside it exchange their work over a stretch of turns."""
-    ships, fleet, j = plan.shape[1], tables[1].shape[1], plan[ORDER, turn]
+def _exchange(plan: Array, layout: Layout, rng: Array, position: int) -> None:
+    """A tug of this team and one outside it exchange their work over a stretch of the order."""
+    ships, fleet, j = plan.shape[1], len(layout.tugs), plan[ORDER, position]
     if not 0 < plan[SIZES, j] < fleet:
         return
     one = _any_member(plan, rng, j)
@@ -112,69 +109,71 @@ def _exchange(plan: Array, tables: Tables, rng: Array, turn: int) -> None:
     kind = random_share(rng)
     longest = fleet if kind < _SOME_TEAMS else ships
     length = 0 if kind < _ONE_TEAM else 1 + random_below(rng, longest)
-    first, last = (turn, turn + length) if random_below(rng, 2) else (turn - length, turn)
+    first, last = (
+        (position, position + length) if random_below(rng, 2) else (position - length, position)
+    )
     for k in plan[ORDER, max(first, 0) : last + 1]:
-        seat, other_seat = _seat_of(plan, k, one), _seat_of(plan, k, other)
-        if (seat == _NONE) != (other_seat == _NONE):
-            newcomer = one if seat == _NONE else other
-            plan[max(seat, other_seat), k] = newcomer
-            _mend(plan, tables, rng, k, newcomer)
+        row, other_row = _row_of(plan, k, one), _row_of(plan, k, other)
+        if (row == _NONE) != (other_row == _NONE):
+            newcomer = one if row == _NONE else other
+            plan[max(row, other_row), k] = newcomer
+            _repair(plan, layout, rng, k, newcomer)
 
 
 @inline_kernel
-def _release(plan: Array, tables: Tables, rng: Array, j: int) -> None:
+def _release(plan: Array, layout: Layout, rng: Array, j: int) -> None:
     """One of j's tugs hands all its work to tugs that have some. No exchange would free it."""
     tug = _any_member(plan, rng, j)
     for k in range(plan.shape[1]):
-        seat = _seat_of(plan, k, tug)
-        for _ in range(0 if seat == _NONE else _DRAWS):
+        row = _row_of(plan, k, tug)
+        for _ in range(0 if row == _NONE else _DRAWS):
             successor = _any_member(plan, rng, random_below(rng, plan.shape[1]))
-            if _seat_of(plan, k, successor) == _NONE:
-                plan[seat, k] = successor
-                _mend(plan, tables, rng, k, successor)
+            if _row_of(plan, k, successor) == _NONE:
+                plan[row, k] = successor
+                _repair(plan, layout, rng, k, successor)
                 break
 
 
 @inline_kernel
 def _any_member(plan: Array, rng: Array, j: int) -> int:
     """Of an open team, a former member."""
-    return plan[SEATS + random_below(rng, plan[SIZES, j]), j]
+    return plan[MEMBERS + random_below(rng, plan[SIZES, j]), j]
 
 
 @inline_kernel
-def _resize(plan: Array, tables: Tables, rng: Array, j: int) -> None:
+def _resize(plan: Array, layout: Layout, rng: Array, j: int) -> None:
     """Take on a tug that is not needed, or let such tugs go."""
     size = plan[SIZES, j]
-    _mend(plan, tables, rng, j, _NONE)
-    if plan[SIZES, j] == size and SEATS + size < len(plan):
-        _take_on(plan, tables, rng, j)
+    _repair(plan, layout, rng, j, _NONE)
+    if plan[SIZES, j] == size and MEMBERS + size < len(plan):
+        _take_on(plan, layout, rng, j)
 
 
 @kernel
-def _mend(plan: Array, tables: Tables, rng: Array, j: int, stays: int) -> None:
+def _repair(plan: Array, layout: Layout, rng: Array, j: int, stays: int) -> None:
     """Add tugs at random until the team suffices. Then drop each that it can spare, but `stays`."""
-    power, least = tables[1][POWER], tables[0][LEAST_TUGS, j]
-    spare = -tables[0][LEAST_POWER, j]
-    for row in range(SEATS, SEATS + plan[SIZES, j]):
-        spare += power[plan[row, j]]
+    tugs, movement = layout.tugs, layout.movements[j]
+    least, spare = movement.least_tugs, -movement.least_power
+    for row in range(MEMBERS, MEMBERS + plan[SIZES, j]):
+        spare += tugs[plan[row, j]].power
     while spare < 0 or plan[SIZES, j] < least:
-        spare += power[_take_on(plan, tables, rng, j)]
-    row = SEATS
-    while plan[SIZES, j] > least and row < SEATS + plan[SIZES, j]:
-        if plan[row, j] != stays and power[plan[row, j]] <= spare:
-            spare -= power[plan[row, j]]
+        spare += tugs[_take_on(plan, layout, rng, j)].power
+    row = MEMBERS
+    while plan[SIZES, j] > least and row < MEMBERS + plan[SIZES, j]:
+        if plan[row, j] != stays and tugs[plan[row, j]].power <= spare:
+            spare -= tugs[plan[row, j]].power
             plan[SIZES, j] -= 1
-            plan[row, j] = plan[SEATS + plan[SIZES, j], j]
+            plan[row, j] = plan[MEMBERS + plan[SIZES, j], j]
         else:
             row += 1
 
 
 @inline_kernel
-def _take_on(plan: Array, tables: Tables, rng: Array, j: int) -> int:
-    """The new tug gets any seat, so that no member is always the first to be dropped."""
-    tug, size = _outsider(plan, tables[1].shape[1], rng, j), plan[SIZES, j]
-    row = SEATS + random_below(rng, size + 1)
-    plan[SEATS + size, j] = plan[row, j]
+def _take_on(plan: Array, layout: Layout, rng: Array, j: int) -> int:
+    """The new tug gets any row, so that no member is always the first to be dropped."""
+    tug, size = _outsider(plan, len(layout.tugs), rng, j), plan[SIZES, j]
+    row = MEMBERS + random_below(rng, size + 1)
+    plan[MEMBERS + size, j] = plan[row, j]
     plan[row, j], plan[SIZES, j] = tug, size + 1
     return tug
 
@@ -183,13 +182,13 @@ def _take_on(plan: Array, tables: Tables, rng: Array, j: int) -> int:
 def _outsider(plan: Array, fleet: int, rng: Array, j: int) -> int:
     while True:
         tug = random_below(rng, fleet)
-        if _seat_of(plan, j, tug) == _NONE:
+        if _row_of(plan, j, tug) == _NONE:
             return tug
 
 
 @inline_kernel
-def _seat_of(plan: Array, j: int, tug: int) -> int:
-    found, end = _NONE, SEATS + plan[SIZES, j]
-    for row in range(SEATS, len(plan)):  # of one length for all teams, so its end is foreseen
+def _row_of(plan: Array, j: int, tug: int) -> int:
+    found, end = _NONE, MEMBERS + plan[SIZES, j]
+    for row in range(MEMBERS, len(plan)):  # of one length for all teams, so its end is foreseen
         found = row if (plan[row, j] == tug) & (row < end) else found
     return found

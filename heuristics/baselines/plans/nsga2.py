@@ -9,14 +9,12 @@ import numpy as np
 from heuristics.baselines.plans import breeding
 from heuristics.baselines.plans.breeding import Breeding, breed, vary_first
 from heuristics.baselines.plans.run import FORBIDDEN, Run, Search, copies
-from heuristics.kernels.candidates import plan_of
-from heuristics.kernels.driving import slice_length
-from heuristics.kernels.harbour_decoder import LATE
-from heuristics.kernels.listed_plans import listed, schedule_of, settle
-from heuristics.kernels.order_decoder import SEATS, OrderDecoder, Tables, decode_listed, ranked
+from heuristics.kernels.driving import offer_all, slice_length
+from heuristics.kernels.plans import listed, plan_of, schedule_of, sort_by_start
 from heuristics.kernels.random_numbers import random_below
-from heuristics.kernels.screening import offer_all
 from models.arrays import Array
+from models.compiled.decoder import MEMBERS, PlanDecoder, decode_listed
+from models.compiled.timing import LATE, Decoder, ranked
 from models.compiling import kernel
 from models.contract.budget import Budget
 from models.contract.incumbent import NO_VALUE
@@ -45,7 +43,7 @@ class Evolution:
         instance, size = best.instance, params.population
         self.search, self.evaluations = Search(instance, best.pair.first, budget, seed), 0
         self._best, self._size = best, size
-        self._second = OrderDecoder(instance, best.pair.second)
+        self._second = PlanDecoder(instance, best.pair.second)
         self._schedule_of = partial(schedule_of, self._second)
         self._how = breeding.breeding(params, len(instance.ships), *best.pair)
         self._members = np.concatenate(copies(self.search.run.first, 2, size))
@@ -58,8 +56,8 @@ class Evolution:
         first, is_first = self._size + self.evaluations % self._size, not self.evaluations
         children = self._slots[first : first + min(most, 1 if is_first else self._slice)]
         parents = self._slots[: self._size * (self.evaluations >= self._size)]
-        tables = self._second.tables
-        _bear(self.search.run, tables, self._how, members, values, parents, children, is_first)
+        second = self._second.arrays
+        _bear(self.search.run, second, self._how, members, values, parents, children, is_first)
         if best.pair.is_own and values[children[0], 0] < LATE:
             found = best.pair.values(best.instance, self._schedule_of(members[children[0]]))
             values[children[0]] = found if max(found) < math.inf else FORBIDDEN
@@ -72,7 +70,7 @@ class Evolution:
     def adopt(self, schedule: Schedule) -> None:
         """It takes the worst parent's place, unless its teams are too large."""
         instance, place = self._best.instance, self._slots[self._size - 1]
-        plan = listed(self._second, plan_of(instance, schedule), self._members.shape[1] - SEATS)
+        plan = listed(self._second, plan_of(instance, schedule), self._members.shape[1] - MEMBERS)
         if plan.shape == self._members.shape[1:] and self.evaluations >= self._size:
             self._members[place] = plan
             self._values[place] = self._best.pair.values(instance, schedule)
@@ -105,7 +103,7 @@ def solve(
 @kernel
 def _bear(
     run: Run,
-    second: Tables,
+    second: Decoder,
     how: Breeding,
     members: Array,
     values: Array,
@@ -123,9 +121,9 @@ def _bear(
             breed(run, how, members[mother], members[father], child)
         else:
             vary_first(run, how, child, is_first)
-        values[place, 0] = ranked(*decode_listed(child, run.tables))
+        values[place, 0] = ranked(*decode_listed(child, run.decoder))
         values[place, 1] = ranked(*decode_listed(child, second))
-        settle(child, second)
+        sort_by_start(child, second)
 
 
 @kernel

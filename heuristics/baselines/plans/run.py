@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.candidates import plan_of
-from heuristics.kernels.driving import Reading, drive, limited
-from heuristics.kernels.harbour_decoder import LATE
-from heuristics.kernels.listed_plans import listed, schedule_of, seats_for
-from heuristics.kernels.order_decoder import OrderDecoder, Tables, decode_listed, ranked
+from heuristics.kernels.driving import Encoding, drive, limited
+from heuristics.kernels.plans import largest_team, listed, plan_of, schedule_of
 from heuristics.kernels.random_numbers import seeded
 from models.arrays import Array
+from models.compiled.decoder import PlanDecoder, decode_listed
+from models.compiled.timing import LATE, Decoder, ranked
 from models.compiling import inline_kernel
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import NO_VALUE
@@ -32,7 +31,7 @@ _MOST_BYTES = 2**30
 class Run(NamedTuple):
     """It is `driving.Driven`. Plans are listed ones."""
 
-    tables: Tables
+    decoder: Decoder
     rng: Array
     first: Array
     best: Array
@@ -49,13 +48,13 @@ class Search:
     def __init__(self, instance: Instance, objective: Objective, budget: Budget, seed: int) -> None:
         self.budget, self.clock = limited(budget), Clock(budget.time_limit)
         self._instance, self._objective = instance, objective
-        self._decoder = decoder = OrderDecoder(instance, objective.in_whole_numbers(instance)[0])
+        self._decoder = decoder = PlanDecoder(instance, objective.in_whole_numbers(instance)[0])
         given = budget.start.schedule if budget.start else dispatched(instance, self.clock)
         self.is_from_fcfs = given is not None and not budget.start
         plan = plan_of(instance, given or decoder.in_order_of_time())
-        first = listed(decoder, plan, seats_for(harbour_of(instance)))
+        first = listed(decoder, plan, largest_team(harbour_of(instance)))
         self.run = Run(
-            decoder.tables,
+            decoder.arrays,
             seeded(seed),
             first,
             first.copy(),
@@ -68,8 +67,8 @@ class Search:
 
     def outcome(self, advance: Callable[[int, int], int]) -> Outcome:
         """The first evaluation must be of the first plan, which is not this method's to claim."""
-        reading = Reading(partial(schedule_of, self._decoder), FORBIDDEN)
-        task = self._instance, self._objective, self.run, reading
+        encoding = Encoding(partial(schedule_of, self._decoder), FORBIDDEN)
+        task = self._instance, self._objective, self.run, encoding
         found = drive(*task, self.budget.less(self.clock.elapsed), advance, lambda _: NO_VALUE)
         is_borrowed = self.is_from_fcfs and found.trace and found.trace[-1].evaluations == 1
         return replace(found, found_by="fcfs") if is_borrowed else found
@@ -77,7 +76,7 @@ class Search:
 
 @inline_kernel
 def score(run: Run, plan: Array) -> None:
-    run.value[1], lateness = decode_listed(plan, run.tables)
+    run.value[1], lateness = decode_listed(plan, run.decoder)
     run.value[0] = ranked(run.value[1], lateness)
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from heuristics.baselines.plans.keys import Reader, fit_keys, new_reader, read_keys
 from heuristics.baselines.plans.run import Run, Search, copies, score
 from heuristics.kernels.driving import check_range, improves, must_wait
-from heuristics.kernels.order_decoder import ORDER
 from heuristics.kernels.random_numbers import fill_with_bits, random_below, random_share
 from models.arrays import Array
+from models.compiled.decoder import ORDER
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
 from models.contract.method import Algorithm, Outcome
@@ -26,7 +26,7 @@ _PER_DRAW = 2.0**-16
 
 @dataclass(frozen=True)
 class Params:
-    """A key of 1 is worth `reach` turns of the order, or `bias` mean durations of a tug's time.
+    """A key of 1 is worth `reach` positions of the order, or `bias` mean durations of a tug's time.
 
     `turbulence` is the chance of each further key that is disturbed in a particle's step.
     """
@@ -73,8 +73,8 @@ def solve(
     keys[run.first[ORDER]] = np.arange(ships) / params.reach
     positions, velocities, own_bests = copies(keys, 3, size)
     velocities[:] = 0
-    reader = new_reader(run.tables, run.first, params.bias)
-    fit_keys(positions[0], run.first, run.tables, reader)
+    reader = new_reader(run.decoder, run.first, params.bias)
+    fit_keys(positions[0], run.first, run.decoder, reader)
     words = np.zeros(-(-len(keys) // 2), np.int64)
     weights = params.inertia, params.cognitive * _PER_DRAW, params.social * _PER_DRAW
     swarm = Swarm(
@@ -109,7 +109,7 @@ def _advance(run: Run, swarm: Swarm, first: int, last: int) -> int:
                 for _ in range(random_below(run.rng, len(position))):
                     _disturb(position, run.rng)
             if evaluation:
-                read_keys(position, plan, run.tables, swarm.reader)
+                read_keys(position, plan, run.decoder, swarm.reader)
             score(run, plan)
         if must_wait(run, plan):
             return evaluation

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernels.listed_plans import seats_for
+from heuristics.kernels.plans import largest_team
 from heuristics.kernels.random_numbers import seeded
 from models.arrays import Array
 from models.contract.incumbent import NO_VALUE
@@ -147,7 +147,7 @@ class Plan(NamedTuple):
 
 def empty_plan(harbour: Harbour, objective: Objective, seed: int) -> Plan:
     """Every tug stays at home. Where fuel is free, a fare is a tug's busy minutes."""
-    count, fleet, seats = len(harbour.movements), len(harbour.fleet), seats_for(harbour)
+    count, fleet, seats = len(harbour.movements), len(harbour.fleet), largest_team(harbour)
     nodes = _nodes(harbour, objective)
     visits = zeros(len(nodes) * seats, Visit)
     visits["node"] = np.arange(len(visits)) // seats

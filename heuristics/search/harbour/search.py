@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from heuristics.kernels.listed_plans import seats_for
+from heuristics.kernels.plans import largest_team
 from heuristics.search.harbour.annealing import (
     GROWTH,
     anneal,
@@ -214,7 +214,7 @@ def solve(
 def check_size(instance: Instance, objective: Objective, params: Params | None) -> None:
     if params:
         params.refuse_unused(in_harbour=True)
-    ships, seats = len(instance.ships), seats_for(harbour_of(instance))
+    ships, seats = len(instance.ships), largest_team(harbour_of(instance))
     if ships * seats > _MOST_VISITS:
         raise TooLarge(
             f"the search has no room for {ships:,} movements with teams of up to {seats} tugs"

@@ -13,7 +13,7 @@ from models.problem.members import MAX_ARRIVAL, Ship, Tug
 from models.problem.objectives import COST, Objective, fewest_tugs
 from models.problem.terms import last_completion
 from models.reductions.aggregate import Aggregate
-from models.reductions.team_loops import is_large
+from models.reductions.dispatch import is_large
 
 _MOST_UNPRICED = 7  # movements, for which a proof takes less time than prices would
 _MOST_GROUPS = 60  # past this, the workload LP takes longer than it is worth

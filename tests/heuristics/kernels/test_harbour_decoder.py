@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from heuristics.kernels.decoder import evaluate
-from heuristics.kernels.harbour_decoder import LATE
+from heuristics.kernels.hybrid_rule import evaluate
 from heuristics.kernels.positions import compile_problem, pack
+from models.compiled.timing import LATE
 from models.problem.checker import check_figures, check_schedule
 from models.problem.harbour import harbour_of
 from models.problem.hybrid_rule import decode, sequence, sequence_by_first_fit, teams_of_matrix

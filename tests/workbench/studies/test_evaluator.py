@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 
 from heuristics.evaluator import Evaluator, best_scored
-from heuristics.kernels.harbour_decoder import LATE
-from heuristics.kernels.order_decoder import OrderDecoder
+from models.compiled.decoder import PlanDecoder
+from models.compiled.timing import LATE
 from models.contract.budget import Budget
 from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, MAKESPAN, WAITING
@@ -36,7 +36,7 @@ def test_the_order_of_arrival_is_first_come_first_served(instance):
         return [(job.ship, job.start, sorted(map(power.get, job.tugs))) for job in schedule]
 
     distinct = len({tug.horsepower for tug in instance.tugs}) == len(instance.tugs)
-    found = OrderDecoder(instance, WAITING).schedule(np.array(instance.arrival_order))
+    found = PlanDecoder(instance, WAITING).schedule(np.array(instance.arrival_order))
     assert (
         powers(found)[: None if distinct else 2]
         == powers(first_come_first_served(instance))[: None if distinct else 2]
@@ -49,7 +49,7 @@ def test_an_orders_value_is_that_of_its_schedule_in_a_harbour(objective):
         instance = drawn_harbour(seed, 9, 5, 0.15 * (seed % 3))
         order, decoder = (
             np.random.default_rng(seed).permutation(9),
-            OrderDecoder(instance, objective),
+            PlanDecoder(instance, objective),
         )
         schedule = decoder.schedule(order)
         late = harbour_of(instance).lateness(schedule)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from heuristics.evaluator import Evaluator, best_scored
-from heuristics.kernels.harbour_decoder import LATE
+from models.compiled.timing import LATE
 from models.contract.budget import Budget
 from models.problem.checker import check_schedule
 from models.problem.objectives import MAKESPAN, as_objective

@@ -1,18 +1,26 @@
-"""A user's orders, matrices and plans, checked, and in the one form that the kernels take."""
+"""Plans in their two forms: as users give them, which is checked here, and listed.
 
+A listed plan is one small array, for compiled searches. Its rows are the decoder's `ORDER`,
+`SIZES` and `MEMBERS`. Below the first row, a column is a movement.
+"""
+
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics.kernels.order_decoder import NO_PERMUTATION
 from heuristics.kernels.positions import matrix_of
 from models.arrays import Array
+from models.compiled.decoder import MEMBERS, NO_PERMUTATION, ORDER, SIZES, PlanDecoder
+from models.compiled.timing import Decoder
+from models.compiling import inline_kernel
 from models.problem.errors import InputError
-from models.problem.harbour import harbour_of
+from models.problem.harbour import Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
 
+_SPARE_TUGS = 2  # a larger team can help, since a movement carries its tugs
 _NOT_BINARY = "a matrix must hold only 0 and 1"
 
 
@@ -27,6 +35,41 @@ def plan_of(instance: Instance, schedule: Schedule) -> Plan:
     """It gives the schedule back, less any needless delay."""
     order = np.argsort(harbour_of(instance).starts(schedule), kind="stable")
     return Plan(order, matrix_of(instance, schedule))
+
+
+def largest_team(harbour: Harbour) -> int:
+    """The size of the largest team that a search may form."""
+    weakest = list(accumulate(sorted(harbour.power)))
+    for_power = int(np.searchsorted(weakest, max(harbour.least_power))) + 1
+    return min(len(weakest), max(for_power, *harbour.least_tugs) + _SPARE_TUGS)
+
+
+def listed(decoder: PlanDecoder, plan: Plan, team_size: int) -> Array:
+    """The listed plan, with room for teams of this size, or for the plan's largest."""
+    serves = plan.teams[decoder.arrays.layout.tugs["row"]]
+    sizes = serves.sum(axis=0)
+    members_first = np.argsort(-serves, axis=0, kind="stable")[: max(team_size, sizes.max())]
+    return np.vstack([plan.order, sizes, members_first]).astype(np.uint16, order="C")
+
+
+def schedule_of(decoder: PlanDecoder, plan: Array) -> Schedule:
+    """The schedule of a listed plan."""
+    rows = decoder.arrays.layout.tugs["row"]
+    places, ships = np.nonzero(np.arange(len(plan) - MEMBERS)[:, None] < plan[SIZES])
+    teams = np.zeros((len(rows), plan.shape[1]), np.int64)
+    teams[rows[plan[MEMBERS + places, ships]], ships] = 1
+    return decoder.schedule(plan[ORDER].astype(np.int64), teams)
+
+
+@inline_kernel
+def sort_by_start(plan: Array, decoder: Decoder) -> None:
+    """Put the listed plan that was last decoded in order of start. Its schedule stays as it is."""
+    jobs, order = decoder.jobs, plan[ORDER]
+    for position in range(1, len(order)):
+        j, place = order[position], position
+        while place and jobs[order[place - 1]].start > jobs[j].start:
+            order[place], place = order[place - 1], place - 1
+        order[place] = j
 
 
 def as_orders(orders: ArrayLike, ships: int) -> Array:
@@ -64,7 +107,7 @@ def as_stacks(orders: Array, teams: ArrayLike, shape: tuple[int, int]) -> tuple[
 
 
 def fault(code: float, order: Array) -> InputError:
-    """What the order decoder means by a value below 0."""
+    """What the decoder means by a value below 0."""
     if code != NO_PERMUTATION:
         return InputError(_NOT_BINARY)
     missing = min(set(range(len(order))) - set(order.tolist()))

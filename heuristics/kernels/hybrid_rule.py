@@ -1,12 +1,12 @@
 """The hybrid rule over bit sets. Tests hold it equal to `models.problem.hybrid_rule`.
 
 Each pass tests 64 ships at once. That is faster than looking up each ship's first unused pass,
-because it reads only the teams, which do not change, and needs no sorting afterwards.
+because it reads only the teams, which do not change, and needs no sorting afterwards. In a
+harbour the rule gives only the sequence, and the one compiled decoder times it.
 """
 
 import numpy as np
 
-from heuristics.kernels.harbour_decoder import Tables, decode_harbour
 from heuristics.kernels.instructions import (
     SHIP_LANES,
     TUG_LANES,
@@ -14,10 +14,12 @@ from heuristics.kernels.instructions import (
     latest_lane,
     set_lanes,
 )
-from heuristics.kernels.positions import Problem
+from heuristics.kernels.positions import InHarbour, Problem
 from models.arrays import Array
+from models.compiled.timing import finish, ranked, ready_time, reset_tugs, serve_and_price
 from models.compiling import inline_kernel, kernel
 from models.lanes import lowest_one
+from models.problem.harbour import NONE
 
 
 @kernel
@@ -27,10 +29,10 @@ def evaluate(problem: Problem, position: Array) -> int:
 
 
 @inline_kernel
-def _by_kind(problem: Problem, harbour: Tables | None, position: Array) -> int:
+def _by_kind(problem: Problem, harbour: InHarbour | None, position: Array) -> int:
     if harbour is not None:  # Numba settles this as it compiles, since `harbour` is an argument
         _reset(problem, position, len(position))
-        return decode_harbour(harbour, problem.teams)
+        return _decode_in_harbour(harbour, problem.teams)
     if len(position) == 1:  # as a constant, one chunk lets the compiler drop the inner loops
         return _decode(problem, position, 1)
     return _decode(problem, position, len(position))
@@ -102,3 +104,48 @@ def _last_end(problem: Problem, chunks: int) -> int:
     for chunk in range(chunks):
         end = max(end, latest_lane(problem.free_at, chunk * TUG_LANES, 0xFFFF))
     return end
+
+
+@kernel
+def _decode_in_harbour(h: InHarbour, teams: Array) -> int:
+    """The `ranked` value. `teams` is [chunk, ship]."""
+    _sequence(h, teams)
+    decoder, team = h.decoder, h.decoder.members[0]
+    reset_tugs(decoder)
+    last_end = cost = late = 0
+    for j in h.order[:-1]:
+        size = 0
+        for chunk in range(len(teams)):
+            left = int(teams[chunk, np.uint64(h.column[np.uint64(j)])])
+            while left:
+                team[np.uint64(size)] = h.tug_of_row[
+                    np.uint64(TUG_LANES * chunk + lowest_one(left))
+                ]
+                size, left = size + 1, left & (left - 1)
+        end, paid, missed = serve_and_price(decoder, j, team[:size], ready_time(decoder, j))
+        last_end, cost, late = max(last_end, end), cost + paid, late + missed
+    return int(ranked(*finish(decoder, last_end, cost, late)))
+
+
+@inline_kernel
+def _sequence(h: InHarbour, teams: Array) -> None:
+    """Each movement takes the first pass that has its team free, 64 passes at a look."""
+    h.first_of_pass[:] = 0
+    h.taken[:] = 0
+    for j in h.by_time:
+        column, before = h.column[j], h.decoder.layout.movements[j].predecessor
+        first, free = (0 if before == NONE else h.own_pass[before]) - SHIP_LANES, 0
+        while not free:
+            first, free = first + SHIP_LANES, -1
+            for chunk in range(len(teams)):
+                offset = chunk * h.taken.shape[1] + first
+                free &= disjoint_lanes(h.taken, offset, teams[chunk, column])
+        h.own_pass[j] = own = first + lowest_one(free)
+        h.first_of_pass[own + 1] += 1
+        for chunk in range(len(teams)):
+            h.taken[chunk, own] |= teams[chunk, column]
+    for number in range(len(h.by_time)):
+        h.first_of_pass[number + 1] += h.first_of_pass[number]
+    for j in h.by_time:
+        h.order[h.first_of_pass[h.own_pass[j]]] = j
+        h.first_of_pass[h.own_pass[j]] += 1
