@@ -280,7 +280,7 @@ def _legs(instance: Instance, schedule: Schedule) -> Iterator[_Leg]:
     row = {name: position for position, name in enumerate(instance.places)}
     jobs_of = _jobs_by_tug(tuple(job for job in schedule if job.ship in ships))
     for tug in instance.tugs:
-        begins = [begin for begin, _ in tug.shifts[1:]]
+        begins = [begin or 0 for begin, _ in tug.shifts[1:]]
         numbered = [(bisect_right(begins, job.start), job) for job in jobs_of.get(tug.id, ())]
         for number, group in groupby(numbered, key=lambda each: each[0]):
             jobs, shift = [job for _, job in group], tug.roster[number]

@@ -1,8 +1,8 @@
 """A ship's movement, and a tug. Every field after the paper's is optional."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,9 @@ from models.problem.rules import MAX_HORSEPOWER, ShipClass
 MAX_ARRIVAL = 100_000_000  # minutes; with the other limits, every time fits 32 bits
 MAX_STAY = 1_000_000
 MAX_RATE = 100_000
+
+Interval = tuple[int | None, int | None]
+"""From a minute up to another. None is no limit."""
 
 
 def identifier(value: object, what: str) -> str:
@@ -109,7 +112,7 @@ class Tug:
     base: str | None = None
     available_from: int | None = None
     available_until: int | None = None
-    shifts: tuple[tuple[int, int], ...] = ()
+    shifts: tuple[Interval, ...] = ()
     at: str | None = None
     sailing_cost: float = 1
     working_cost: float = 1
@@ -135,9 +138,20 @@ class Tug:
             self._check_shifts(place)
 
     @property
-    def roster(self) -> tuple[tuple[int | None, int | None], ...]:
+    def roster(self) -> tuple[Interval, ...]:
         """Its shifts in order of time, in whichever way they are stated."""
         return self.shifts or ((self.available_from, self.available_until),)
+
+    def with_roster(self, roster: Iterable[Interval], later: int = 0) -> "Tug":
+        """The tug with these shifts, so many minutes later. What falls before 0 is left open."""
+        moved = [
+            (None if a is None or a + later < 0 else a + later, None if b is None else b + later)
+            for a, b in roster
+        ]
+        kept = [(a, b) for a, b in moved if b is None or b >= 0] or [(0, 0)]
+        if kept[1:]:
+            return replace(self, available_from=None, available_until=None, shifts=tuple(kept))
+        return replace(self, available_from=kept[0][0], available_until=kept[0][1], shifts=())
 
     def _check_shifts(self, place: str) -> None:
         _set(self, "shifts", intervals(self.shifts, f"{place}: shifts"))
@@ -146,24 +160,24 @@ class Tug:
         if self.available_from is not None or self.available_until is not None:
             raise InputError(f"{place}: give shifts, or available_from and available_until")
         for first, second in pairwise(self.shifts):
-            if second[0] < first[1]:
+            if first[1] is None or second[0] is None or second[0] < first[1]:
                 raise InputError(
                     f"{place}: the shifts {list(first)} and {list(second)} overlap: make them one"
                 )
 
 
-def intervals(given: object, what: str) -> tuple[tuple[int, int], ...]:
-    """Pairs of whole minutes [begin, end], checked and in order of time."""
+def intervals(given: object, what: str) -> tuple[Interval, ...]:
+    """Pairs [begin, end] of whole minutes or None, checked and in order of time."""
     found = []
     for position, pair in enumerate(items(given, what), start=1):
         place = f"{what}, entry {position}"
         if not isinstance(pair, list | tuple) or len(pair) != 2:
             raise InputError(f"{place} must be a pair of minutes like [0, 720], not {pair!r:.60}")
-        begin, end = (whole(minute, place, 0, MAX_ARRIVAL) for minute in pair)
-        if end < begin:
+        begin, end = (None if x is None else whole(x, place, 0, MAX_ARRIVAL) for x in pair)
+        if begin is not None and end is not None and end < begin:
             raise InputError(f"{place} ends at {end}, before it begins at {begin}")
         found.append((begin, end))
-    return tuple(sorted(found))
+    return tuple(sorted(found, key=lambda pair: (pair[0] or 0, pair[1] is None, pair[1] or 0)))
 
 
 def _set(member: Ship | Tug, name: str, value: object) -> None:

@@ -10,7 +10,7 @@ from models.problem.members import Tug
 from workbench import InputError, read_instance, solve
 from workbench.files.cells.options import Options
 from workbench.files.cells.reading import reading_with
-from workbench.files.contents.fleets import open_fleet, tug_at
+from workbench.files.contents.fleets import open_fleet
 from workbench.files.contents.rules import read_rules
 from workbench.files.contents.shifts import Port
 from workbench.files.values.clock import Clock
@@ -42,7 +42,7 @@ def read(saved):
 
 def shifts(tugs):
     """In hours."""
-    return [(tug.id, tug.available_from / 60, tug.available_until / 60) for tug in tugs]
+    return [(tug.id, begin / 60, end / 60) for tug in tugs for begin, end in tug.roster]
 
 
 @pytest.mark.parametrize(
@@ -65,9 +65,9 @@ def test_rows_with_one_name_are_one_tug(read, text):
         "Tug,Power,From,To\nAda,4000,2026-05-02 06:00,09:00\nAda,4000,2026-05-03 22:00,06:00",
     ],
 )
-def test_shifts_that_lie_apart_are_tugs_of_the_model(read, caplog, text):
-    assert shifts(read(text, hours=40)) == [("Ada (shift 1)", 6, 9), ("Ada (shift 2)", 46, 54)]
-    assert "`tugs` counts shifts" in caplog.text
+def test_shifts_that_lie_apart_are_the_roster_of_one_tug(read, text):
+    assert shifts(read(text, hours=40)) == [("Ada", 6, 9), ("Ada", 46, 54)]
+    assert len(read(text, hours=40)) == 1
 
 
 def test_a_name_twice_with_no_shifts_is_a_doubt_and_a_class_is_several(read):
@@ -84,15 +84,14 @@ def test_a_name_twice_with_no_shifts_is_a_doubt_and_a_class_is_several(read):
 def test_daily_shifts_by_day_and_by_night(read):
     text = "Tug,Power,Shift\nAda,4000,06:00-18:00\nBo,4000,18:00-06:00"
     assert shifts(read(text, hours=32)) == [  # from 18:00 the day before
-        ("Ada (shift 1)", 12, 24),
-        ("Ada (shift 2)", 36, 48),
-        ("Bo (shift 1)", 0, 12),
-        ("Bo (shift 2)", 24, 36),
-        ("Bo (shift 3)", 48, 60),
+        ("Ada", 12, 24),
+        ("Ada", 36, 48),
+        ("Bo", 0, 12),
+        ("Bo", 24, 36),
+        ("Bo", 48, 60),
     ]
     assert len(read(text.replace("Bo", "Ada"), hours=9000)) == 1
-    with pytest.raises(InputError, match=r"limit is 256 tugs.*--from and --to"):
-        read(text, hours=9000)
+    assert [len(tug.shifts) for tug in read(text, hours=9000)] == [376, 376]
     assert shifts(read(text, hours=32, daily_shifts=False)) == [("Ada", 12, 24), ("Bo", 0, 12)]
 
 
@@ -107,7 +106,7 @@ def test_daily_shifts_keep_their_hours_when_the_clocks_change(tmp_path, saved):
     (tmp_path / "calls.csv").write_text("LOA,ETA\n90,2026-03-28 06:00\n90,2026-03-29 06:00")
     fleet = saved("Tug,Power,Shift\nAda,4000,06:00-18:00")
     instance = read_instance(tmp_path / "calls.csv", fleet=fleet, timezone="Europe/Berlin")
-    assert shifts(instance.tugs) == [("Ada (shift 1)", 0, 12), ("Ada (shift 2)", 23, 35)]
+    assert shifts(instance.tugs) == [("Ada", 0, 12), ("Ada", 23, 35)]
 
 
 @pytest.mark.parametrize(
@@ -248,20 +247,6 @@ def test_the_units_of_rules(saved, caplog):
         minutes("duration (weeks)", 1)
     with pytest.raises(InputError, match="not one of the units"):
         read_rules(saved("length (yd),power,tugs,duration\n90,2600,1,30"))
-
-
-def test_a_logged_name_means_the_shift_on_duty_or_the_nearest():
-    tugs = [
-        Tug("Adá (shift 1)", 1, available_from=0, available_until=10),
-        Tug("Adá (shift 2)", 1, available_from=30, available_until=40),
-        Tug("Bo", 1),
-        Tug("BO", 1),
-    ]
-    assert [tug_at(tugs, "a da", minute) for minute in (5, 19, 21)] == [
-        tugs[k].id for k in (0, 0, 1)
-    ]
-    assert tug_at(tugs, "Adá (shift 1)", 35) == "Adá (shift 1)"
-    assert [tug_at(tugs, name, 0) for name in ("BO", "bo", "Cy")] == ["BO", None, None]
 
 
 @pytest.mark.skipif(not JOBS.exists(), reason="needs ../shared")

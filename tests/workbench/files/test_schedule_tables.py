@@ -158,14 +158,6 @@ def test_a_repeated_name_means_the_vessels_calls_in_order_of_time():
     assert [job[0] for job in jobs] == ["Cedar (3)", "Cedar (2)", "Cedar"]
 
 
-def test_a_tug_with_shifts_is_the_one_on_duty():
-    shifts = [
-        Tug("Z (shift 1)", 3000, available_until=10),
-        Tug("Z (shift 2)", 3000, available_from=20),
-    ]
-    assert read(PLAIN, replace(NIGHT, tugs=[*NIGHT.tugs[:2], *shifts]))[1][1] == ["Z (shift 2)"]
-
-
 def test_frames_workbooks_and_first_schedules():
     result = workbench.solve(NIGHT, "fcfs")
     result.to_frame().to_csv("frame.csv")

@@ -17,7 +17,7 @@ from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
 from workbench.files.cells.text import folded, is_whole, name_key, plain_name
 from workbench.files.contents.fields import read_fields
-from workbench.files.contents.rosters import Duty, shifts_as_tugs
+from workbench.files.contents.rosters import Duty, rostered_tugs
 from workbench.files.contents.shifts import Port, Shift, choose_shifts, read_shifts
 from workbench.files.values.amounts import NO_PULL, read_amounts, read_counts
 from workbench.files.values.shorthand import NO, YES
@@ -109,7 +109,7 @@ def tugs_of(table: Table, boats: list[Boat], port: Port) -> tuple[tuple[Tug, ...
         rosters += [(boat.name, boat.horsepower, duties)] if duties else []
     _doubt_unnamed_roster(table)
     table.say_columns(len(rosters), "tug")
-    return shifts_as_tugs(table, rosters, port)
+    return rostered_tugs(table, rosters, port)
 
 
 def _power_column(table: Table) -> Header:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -16,12 +16,11 @@ from workbench.files.cells.numbers import nearest
 from workbench.files.cells.options import Options
 from workbench.files.cells.reading import Reading, reading_with
 from workbench.files.cells.sheets import Document, is_source, read_source
-from workbench.files.cells.text import name_key
 from workbench.files.cells.units import SIZES, UNITS
 from workbench.files.contents.fleet_tables import checked_count, read_boats, tugs_of
 from workbench.files.contents.keys import known_part
 from workbench.files.contents.shifts import Port
-from workbench.files.values.teams import distinct, owner_of
+from workbench.files.values.teams import distinct
 
 _ITEM = re.compile(r"(?:(\d+) ?[x×*] ?)?(-?\d+(?:\.\d+)?) ?([a-wyz]+)?(?: ?[x×*] ?(\d+))?", re.I)
 
@@ -72,28 +71,6 @@ def open_fleet(source: Any, reading: Reading) -> Fleet:
         return (tugs if port.sailing else tuple(replace(tug, base=None) for tug in tugs)), 0
 
     return Fleet([tug.id for tug in tugs], in_port)
-
-
-def tug_at(tugs: Sequence[Tug], name: str, minute: int) -> str | None:
-    """The id that a logged name means: of a tug's shifts, the one on duty, or else the nearest.
-
-    Case, accents and spaces matter only where they tell two tugs apart.
-    """
-
-    def minutes_off_duty(tug: Tug) -> int:
-        until = minute if tug.available_until is None else tug.available_until
-        return max(0, (tug.available_from or minute) - minute, minute - until)
-
-    key = name_key(name)
-    alike = [tug for tug in tugs if key in (name_key(tug.id), name_key(owner_of(tug.id)))]
-    meant = (
-        [tug for tug in alike if tug.id == name]
-        or [tug for tug in alike if owner_of(tug.id) == name]
-        or alike
-    )
-    if len({owner_of(tug.id) for tug in meant}) != 1:
-        return None
-    return min(meant, key=minutes_off_duty).id
 
 
 def _from_document(top: Mapping[str, Any], source: object, reading: Reading) -> tuple[Tug, ...]:

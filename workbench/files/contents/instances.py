@@ -184,17 +184,7 @@ def _on_the_same_day(
     """A clock with no dates cannot go back past midnight, so an earlier start is left out."""
     over = max(0, lead - since_midnight)
 
-    def moved(minute: int | None) -> int | None:
-        return None if minute is None or minute < over else minute - over
-
-    return lead - over, tuple(
-        dataclasses.replace(
-            tug,
-            available_from=moved(tug.available_from),
-            available_until=moved(tug.available_until),
-        )
-        for tug in tugs
-    )
+    return lead - over, tuple(tug.with_roster(tug.roster, -over) for tug in tugs)
 
 
 def _from_document(

@@ -10,7 +10,7 @@ from workbench.files.cells import columns
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.text import name_key
 from workbench.files.contents.calls import Calls
-from workbench.files.contents.fleets import tug_at
+from workbench.files.values.teams import Names
 
 _LEAST_ASSUMED_POWER = 4000
 
@@ -67,14 +67,14 @@ def logged_schedule(calls: Calls, instance: Instance) -> Schedule:
     if len(calls.stated) < len(instance.ships):
         cause = "a log has a row for each movement"
         raise table.reading.refusal(table.sheet.name, cause, mend="leave out --departures")
-    jobs = []
+    fleet, jobs = Names(tug.id for tug in instance.tugs), []
     unknown: dict[str, Row] = {}
     for read, ship, need in zip(calls.ships, instance.ships, instance.needs, strict=True):
         row, job = calls.stated[ship.id]
         assert job.start is not None
         lead = ship.arrival - read.arrival  # a shift may have moved minute 0
         start = job.start + lead
-        team = {name: tug_at(instance.tugs, name, start) for name in job.team}
+        team = {name: fleet.find(name) for name in job.team}
         unknown |= {name: unknown.get(name, row) for name, tug in team.items() if tug is None}
         end = start + need.duration if job.end is None else job.end + lead
         jobs.append(Job(ship.id, tuple(map(str, team.values())), start, end))

@@ -16,7 +16,6 @@ from workbench.files.cells.reading import Reading
 from workbench.files.cells.roles import LENGTH
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import TIMED, BadCell, Columns, Table
-from workbench.files.contents.fleets import tug_at
 from workbench.files.contents.list_columns import ask_about_unused
 from workbench.files.values import shorthand
 from workbench.files.values.amounts import read_amounts
@@ -71,11 +70,7 @@ def read_schedule(instance: Instance, sheets: list[Sheet], reading: Reading) -> 
     # Rows with one ship and the same times are one job, whose team they list.
     jobs: dict[tuple[str, int, int | None], list[str]] = defaultdict(list)
     for line in (row.line for row in table.rows):
-        team = (
-            tug if tug in teams.ids else tug_at(instance.tugs, tug, starts[line]) or tug
-            for tug in crews[line]
-        )
-        jobs[called[line], starts[line], ends.get(line)] += team
+        jobs[called[line], starts[line], ends.get(line)] += crews[line]
     ids = _numbered(instance, table, [(ship, start) for ship, start, _ in jobs])
     needed = {ship.id: n.duration for ship, n in zip(instance.ships, instance.needs, strict=True)}
     table.say_columns(len(jobs), "job")

@@ -23,7 +23,6 @@ _JOINS = re.compile(
 _GAPS = re.compile(rf"([{_SIGNS}/\s])")
 _ENCLOSED = re.compile(r"[({\[]([^(){}\[\]]+)[)}\]]")
 _POST = re.compile(r"(?<=\w) ?\((?:bow|stern|fore|forward|fwd|aft|lead)\)", re.I)
-_SHIFT = re.compile(r" \(shift \d+\)$")
 _FILLERS = frozenset({"", "-", "–", "and", "et", "und", "en", "y", "e"})
 
 
@@ -53,7 +52,7 @@ class Teams:
 
     def __init__(self, ids: Iterable[str] = ()) -> None:
         self.ids = set(ids)
-        self.find = cache(Names(self.ids | set(map(owner_of, self.ids))).find)
+        self.find = cache(Names(self.ids).find)
         self._most_pieces = max((len(_GAPS.findall(name)) for name in self.ids), default=0) + 2
 
     def names(self, text: str) -> list[str]:
@@ -119,15 +118,6 @@ def distinct(names: Sequence[str]) -> list[str]:
             uses[name] += 1
         result.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
     return result
-
-
-def shift_name(tug: str, number: int) -> str:
-    return f"{tug} (shift {number})"
-
-
-def owner_of(tug_id: str) -> str:
-    """The name of the tug whose shift this is, or the id itself."""
-    return _SHIFT.sub("", tug_id)
 
 
 def names_in(text: str) -> list[str]:
