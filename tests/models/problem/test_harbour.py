@@ -67,13 +67,6 @@ def test_format_2_is_written_only_where_it_is_needed():
     assert make_instance().fingerprint.startswith("e131f7297992e5fe")
 
 
-def test_format_1_keeps_ignoring_keys_that_format_2_gives_a_meaning():
-    plain = make_instance().to_dict()
-    plain["ships"][0] |= {"from": "Oslo", "duration": 9}
-    with pytest.warns(UserWarning, match="ignored in format 1"):
-        assert Instance.from_dict(plain) == make_instance()
-
-
 @pytest.mark.parametrize(
     ("change", "says"),
     [
@@ -97,7 +90,7 @@ def test_format_1_keeps_ignoring_keys_that_format_2_gives_a_meaning():
             ("tugs", 1, "working_cost", 0.0005),
             "entry 2: tug 'T2': working_cost may have three decimals",
         ),
-        (("format", 4), "upgrade tugbench"),
+        (("format", 5), "upgrade tugbench"),
     ],
 )
 def test_bad_input_is_refused_with_its_place(change, says):

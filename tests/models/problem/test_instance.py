@@ -31,7 +31,7 @@ def test_table_1_edges(length, duration):
         (lambda d: d["tugs"][0].update(horsepower=0), "tug 'T1': horsepower"),
         (lambda d: d.update(tugs=d["tugs"][:2]), "cannot move ship 'J2'"),
         (lambda d: d.update(ships=[]), "no ships"),
-        (lambda d: d.update(format=4), "upgrade"),
+        (lambda d: d.update(format=5), "upgrade"),
         (lambda d: d.update(rule=[]), "did you mean 'rules'"),
         (lambda d: d.update(rules=TABLE_1.to_list()[:1]), "no row of the rules covers ship 'J2'"),
         (lambda d: d.update(rules=TABLE_1.to_list()[::-1]), "lengths must rise"),
