@@ -58,12 +58,11 @@ def test_each_new_rule_is_checked(changes, rule):
     assert [each.rule for each in check_schedule(HARBOUR, schedule(**changes))] == [rule]
 
 
-def test_format_2_is_written_only_where_it_is_needed():
-    assert HARBOUR.to_dict() == EXAMPLE
+def test_the_current_format_is_written_and_the_fingerprint_ignores_it():
+    assert HARBOUR.to_dict() == EXAMPLE | {"format": 4}
     plain = make_instance().to_dict()
     spelt_out = {**plain, "format": 2, "tugs": [tug | {"sailing_cost": 1} for tug in plain["tugs"]]}
     assert Instance.from_dict(spelt_out).to_dict() == plain
-    assert plain["format"] == 1
     assert make_instance().fingerprint.startswith("e131f7297992e5fe")
 
 

@@ -64,8 +64,7 @@ def test_a_result_has_every_term_and_writes_whole_values_whole():
     assert [each.rule for each in check(PAIR, wrong)] == ["figures", "figures"]
 
 
-def test_rates_with_decimals_are_of_format_3():
-    assert PAIR.to_dict()["format"] == 3
+def test_rates_may_have_three_decimals():
     assert Instance.from_dict(PAIR.to_dict() | {"format": 2}) == PAIR
     assert Tug("T", 1, sailing_cost=0.1 + 0.2).sailing_cost == 0.3
     with pytest.raises(InputError, match="tug 'T': sailing_cost may have three decimals"):

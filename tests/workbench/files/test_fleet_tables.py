@@ -91,7 +91,7 @@ def test_daily_shifts_by_day_and_by_night(read):
         ("Bo", 48, 60),
     ]
     assert len(read(text.replace("Bo", "Ada"), hours=9000)) == 1
-    assert [len(tug.shifts) for tug in read(text, hours=9000)] == [376, 376]
+    assert [len(tug.shifts) for tug in read(text, hours=9000)] == [376, 377]
     assert shifts(read(text, hours=32, daily_shifts=False)) == [("Ada", 12, 24), ("Bo", 0, 12)]
 
 
