@@ -83,15 +83,15 @@ def _local_search(is_harbour: bool) -> SingleAlgorithm:
 
 
 def _idpso(is_harbour: bool) -> SingleAlgorithm:
-    from heuristics.paper.idpso import ALGORITHM
+    from heuristics.paper.swarm import IDPSO
 
-    return ALGORITHM
+    return IDPSO
 
 
 def _bdpso(is_harbour: bool) -> SingleAlgorithm:
-    from heuristics.paper.bdpso import ALGORITHM
+    from heuristics.paper.swarm import BDPSO
 
-    return ALGORITHM
+    return BDPSO
 
 
 def _ga(is_harbour: bool) -> SingleAlgorithm:

@@ -13,15 +13,15 @@ from heuristics.kernels.hybrid_rule import evaluate
 from heuristics.kernels.positions import copy_position, flip
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.kernels.repair import draw_position, draw_team, repair
-from heuristics.kernels.velocity import cells_before
-from heuristics.paper import paper_reading
 from heuristics.paper.rule_search import (
+    PAPER_READING,
     Run,
     Stopping,
     drive,
     population_of,
     start_run,
 )
+from heuristics.paper.velocity import cells_before
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
@@ -44,7 +44,7 @@ class Params(Stopping):
     With `mutate="redraw"` it is the chance that a child has one team drawn afresh.
     """
 
-    PAPER: ClassVar[Mapping[str, Any]] = paper_reading.GA
+    PAPER: ClassVar[Mapping[str, Any]] = PAPER_READING["ga"]
 
     population: int = 100
     crossover: float = 0.8

@@ -19,7 +19,6 @@ from heuristics.kernels.positions import (
 )
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, DRAWS, FLIP, MINIMAL, REDRAW, TRIM, UNIFORM
-from heuristics.paper import paper_reading
 from models.arrays import Array
 from models.contract.budget import Budget
 from models.contract.incumbent import NO_VALUE
@@ -35,6 +34,14 @@ _FORBIDDEN = 2.0**61  # after all that is late, and yet better than no position 
 _STARTS = {"uniform": UNIFORM, "minimal": MINIMAL, "draws": DRAWS}
 _REPAIRS = {"add": ADD, "trim": TRIM, "flip": FLIP, "redraw": REDRAW}
 
+_SHARED = {"init": "uniform", "repair": "add"}
+PAPER_READING: dict[str, dict[str, Any]] = {
+    "idpso": {**_SHARED, "ties": "replace", "velocity": "cells", "order": "ship"},
+    "bdpso": {**_SHARED, "ties": "keep", "velocity": "tugs"},
+    "ga": {**_SHARED, "selection": "roulette", "cut": "tug", "mutate": "child", "elite": True},
+}
+"""What `reading="paper"` stands for: the choice of `tugbench readings`."""
+
 
 @dataclass(frozen=True)
 class Readings:
@@ -44,7 +51,7 @@ class Readings:
     whose default is None takes its first choice, and is then no part of a stored run's key.
     """
 
-    PAPER: ClassVar[Mapping[str, Any]] = paper_reading.SHARED
+    PAPER: ClassVar[Mapping[str, Any]] = _SHARED
 
     reading: Literal["paper"] | None = None
     init: Literal["uniform", "minimal", "draws"] = "uniform"

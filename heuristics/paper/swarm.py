@@ -1,8 +1,9 @@
 """Pseudocode 2 of Wang et al. (2014), for both swarms. They differ in the velocity's update."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,15 +12,8 @@ from heuristics.kernels.hybrid_rule import evaluate
 from heuristics.kernels.positions import copy_position, empty_positions, flip, has_tug
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.kernels.repair import draw_position, repair
-from heuristics.kernels.velocity import (
-    difference,
-    keep_substring,
-    keep_substring_by_ship,
-    move,
-    subtract,
-    unite,
-)
 from heuristics.paper.rule_search import (
+    PAPER_READING,
     SMALL_SHIPS,
     Run,
     Stopping,
@@ -27,10 +21,18 @@ from heuristics.paper.rule_search import (
     population_of,
     start_run,
 )
+from heuristics.paper.velocity import (
+    difference,
+    keep_substring,
+    keep_substring_by_ship,
+    move,
+    subtract,
+    unite,
+)
 from models.arrays import Array
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
-from models.contract.method import Outcome
+from models.contract.method import Algorithm, Outcome
 from models.problem.errors import whole
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
@@ -160,3 +162,34 @@ def add_scaled(velocity: Array, cells: Array, c: float, a: int, b: int, by_ship:
         unite(velocity, cells)
     else:
         subtract(velocity, cells)
+
+
+@dataclass(frozen=True)
+class BasicParams(SwarmParams):
+    PAPER: ClassVar[Mapping[str, Any]] = PAPER_READING["bdpso"]
+
+
+@dataclass(frozen=True)
+class ImprovedParams(SwarmParams):
+    PAPER: ClassVar[Mapping[str, Any]] = PAPER_READING["idpso"]
+
+    order: Literal["tug", "ship"] | None = None
+
+
+def bdpso(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: BasicParams
+) -> Outcome:
+    """The basic swarm, whose velocities follow (24). `plain/bdpso.py` says the same, to read."""
+    return fly(instance, objective, budget, seed, params, with_coefficients=False)
+
+
+def idpso(
+    instance: Instance, objective: Objective, budget: Budget, seed: int, params: ImprovedParams
+) -> Outcome:
+    """The improved swarm, whose velocities follow (22). `plain/idpso.py` says the same, to read."""
+    by_ship = params.order == "ship"
+    return fly(instance, objective, budget, seed, params, with_coefficients=True, by_ship=by_ship)
+
+
+BDPSO = Algorithm(bdpso, BasicParams, check_budget=BasicParams.check)
+IDPSO = Algorithm(idpso, ImprovedParams, check_budget=ImprovedParams.check)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from heuristics.baselines.plans.breeding import Params, breed, breeding
-from heuristics.baselines.plans.keys import fit_keys, new_reader, read_keys
+from heuristics.baselines.plans.genetic import Params, breed, breeding
 from heuristics.baselines.plans.run import Search
+from heuristics.baselines.plans.swarm import fit_keys, new_reader, read_keys
 from heuristics.kernels import driving
 from heuristics.kernels.plans import schedule_of
 from models.compiled.decoder import ORDER, PlanDecoder, decode_listed

@@ -7,7 +7,7 @@ from typing import Any
 from experiments.replication.readings import METHODS, Reading, Runner, Values
 from experiments.running.runner import run_locally
 from experiments.studies.design import Configuration, Study, short_key
-from heuristics.paper import paper_reading
+from heuristics.paper.rule_search import PAPER_READING
 from models.contract.budget import Budget
 from models.problem.errors import MethodError
 from models.problem.instance import Instance
@@ -18,7 +18,7 @@ from workbench.studies.run import job_count
 
 def paper_readings() -> list[Reading]:
     """What `reading = "paper"` sets, for each of the paper's methods."""
-    chosen = [dict(getattr(paper_reading, method.upper())) for method in METHODS]
+    chosen = [dict(PAPER_READING[method]) for method in METHODS]
     return [
         Reading(method, params.pop("init"), params.pop("repair"), tuple(params.items()))
         for method, params in zip(METHODS, chosen, strict=True)

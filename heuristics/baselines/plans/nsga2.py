@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from heuristics.baselines.plans import breeding
-from heuristics.baselines.plans.breeding import Breeding, breed, vary_first
+from heuristics.baselines.plans import genetic
+from heuristics.baselines.plans.genetic import Breeding, breed, vary_first
 from heuristics.baselines.plans.run import FORBIDDEN, Run, Search, copies
 from heuristics.kernels.driving import offer_all, slice_length
 from heuristics.kernels.plans import listed, plan_of, schedule_of, sort_by_start
@@ -27,7 +27,7 @@ from models.problem.schedule import Schedule
 
 
 @dataclass(frozen=True)
-class Params(breeding.Params):
+class Params(genetic.Params):
     population: int = 100
     mutation: float = 0.3
     reorder: float = 0.8
@@ -45,7 +45,7 @@ class Evolution:
         self._best, self._size = best, size
         self._second = PlanDecoder(instance, best.pair.second)
         self._schedule_of = partial(schedule_of, self._second)
-        self._how = breeding.breeding(params, len(instance.ships), *best.pair)
+        self._how = genetic.breeding(params, len(instance.ships), *best.pair)
         self._members = np.concatenate(copies(self.search.run.first, 2, size))
         self._values, self._slots = np.full((2 * size, 2), math.inf), np.arange(2 * size)
         self._slice = 1 if best.pair.is_own else slice_length(instance)

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heuristics.kernels import velocity
 from heuristics.kernels.hybrid_rule import evaluate
 from heuristics.kernels.positions import compile_problem, empty_positions, pack, schedule_of, unpack
 from heuristics.kernels.random_numbers import seeded
 from heuristics.kernels.repair import ADD, TRIM, UNIFORM, draw_position, is_feasible, repair
+from heuristics.paper import velocity
 from heuristics.paper.ga import cross, mutate
 from heuristics.paper.swarm import add_scaled
 from models.problem.checker import check_schedule

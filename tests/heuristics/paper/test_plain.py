@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from heuristics.kernels.random_numbers import random_below, random_bits, random_share, seeded
-from heuristics.paper import paper_reading
 from heuristics.paper.plain import bdpso, ga, idpso
+from heuristics.paper.rule_search import PAPER_READING
 from models.problem.hybrid_rule import decode, teams_of_matrix
 from models.problem.terms import makespan
 from tests.support import ROOT, TABLE_2, make_instance
@@ -91,7 +91,7 @@ def test_the_compiled_method_equals_the_plain_one(plain, data, instance, seed):
 @EACH_METHOD
 def test_a_plain_file_is_a_plug_in_whose_defaults_are_the_papers_reading(plain):
     defaults = {k: p.default for k, p in inspect.signature(plain.solve).parameters.items()}
-    assert getattr(paper_reading, name_of(plain).upper()).items() <= defaults.items()
+    assert PAPER_READING[name_of(plain)].items() <= defaults.items()
     assert solve(make_instance(), f"{plain.__file__}:solve", evaluations=300).evaluations == 300
 
 
@@ -101,7 +101,7 @@ def test_single_parameters_override_the_papers_reading(plain):
         result = solve(INSTANCES[1], name_of(plain), evaluations=3000, params=params)
         return result.schedule
 
-    chosen = getattr(paper_reading, name_of(plain).upper())
+    chosen = PAPER_READING[name_of(plain)]
     assert run(reading="paper") == run(**chosen) != run()
     assert (
         run(reading="paper", repair="trim") == run(**chosen | {"repair": "trim"}) != run(**chosen)
