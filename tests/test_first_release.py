@@ -8,6 +8,7 @@ import pytest
 import typer
 
 import workbench
+from experiments.exhibits.table import write_csv
 from experiments.running.runner import preview
 from tests.support import ROOT, run_command
 from workbench.cli import app
@@ -36,8 +37,9 @@ def copied(name, tmp_path):
 
 def assert_holds(frame, path):
     """Every cell of a CSV file that a release wrote is in the frame, under the same name."""
-    header, *rows = path.read_text().splitlines()
-    assert frame[header.split(",")].to_csv(index=False).splitlines() == [header, *rows]
+    stored, again = path.read_text(), path.with_name("again.csv")
+    write_csv(frame[stored.partition("\n")[0].split(",")], again)
+    assert again.read_text() == stored
 
 
 @pytest.mark.parametrize("name", ["study-format-1", "study-0.3.0", "fronts-0.3.0"])

@@ -8,6 +8,7 @@ from experiments.exhibits.comparison_tables import comparison_tables
 from experiments.exhibits.figures.critical_difference import joined_groups, unjoined_pairs
 from experiments.statistics.across import compare
 from experiments.statistics.sentences import describe
+from tests.experiments.cells import named_rows
 from tests.support import SHARED, run_command
 from workbench import InputError
 
@@ -41,7 +42,8 @@ def test_by_hand():
 
 
 def control_rows(comparison):
-    return {row[0]: row[3:] for row in comparison_tables(comparison)[-1].rows}
+    rows = named_rows(comparison_tables(comparison)[-1])
+    return {row["Method"]: (row["W/T/L"], row["Holm p"], row["Verdict"]) for row in rows}
 
 
 def test_a_method_that_wins_11_and_loses_none_is_better_everywhere():

@@ -23,6 +23,7 @@ from experiments.studies import store
 from experiments.studies.design import FrontPresentation, seed_key
 from experiments.studies.store import encode_front
 from models.contract.front import Front, Point, WeightedBound
+from tests.experiments.cells import named_rows
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from workbench import InputError, StudyResults
 from workbench.studies.run import solve_again
@@ -129,7 +130,7 @@ def test_a_false_proof_is_solved_again(real, tmp_path):
         mended = StudyResults(tmp_path)
     assert mended.front(name).complete
     assert mended.runs.equals(real.runs)
-    assert lead_table(mended).rows[0][4] == "complete"
+    assert named_rows(lead_table(mended))[0]["cpsat (reference)", "Proof"] == "complete"
 
 
 def test_a_doubtful_front_is_not_complete(real, monkeypatch):
@@ -151,15 +152,9 @@ def test_indicators_of_a_proven_front(tmp_path):
     assert study.runs["best_known_share"].isna().all()
     scale = study.references.iloc[0]
     assert (scale["first_reference_point"], scale["second_reference_point"]) == (210, 54)
-    assert lead_table(study).rows[0][2:9] == (
-        "3",
-        "3",
-        "complete",
-        "0.000",
-        "49.57",
-        "0.2451",
-        "33.3",
-    )
+    row = named_rows(lead_table(study))[0]
+    assert (row["Front (points)"], row["nsga2 (reference)", "Proof"]) == ("3", "complete")
+    assert [row["A", x] for x in ("HV (%)", "IGD+", "Exact (%)")] == ["49.57", "0.2451", "33.3"]
 
 
 def test_with_no_proof_the_reference_is_the_union_and_no_share_is_called_exact(tmp_path):
@@ -201,8 +196,8 @@ def test_the_nearer_method_wins_under_every_measure(tmp_path, measure, poor):
     assert workbench.compare(study).pairs[0].better == "B"
     assert workbench.compare(study).direction.startswith("lower" if measure == "igd+" else "higher")
     assert set(compare_runs(study)["outcome"]) == {"loss"}
-    row = wide_table(study).rows[0]
-    assert [type(cell).__name__ for cell in row[1:]] == ["str", "Bold"]
+    row = named_rows(wide_table(study))[0]
+    assert [type(row[method]).__name__ for method in "AB"] == ["str", "Bold"]
 
 
 def test_the_median_run_is_drawn_and_the_best_is_returned(tmp_path):
@@ -236,8 +231,9 @@ def test_a_report_of_awkward_instances_hides_nothing(reported):
     statuses = ["infeasible", "no-solution", "proven", "best-known"]
     assert study.references["reference_status"].tolist() == statuses
     assert len(study.failures) == 1
-    assert [row[2] for row in report.tables[0].rows[:4]] == ["infeasible", "unknown", "1", "2"]
-    assert report.tables[0].rows[2][-8::4] == ("100.00‡", "50.00")
+    rows = named_rows(report.tables[0])
+    assert [row["Front (points)"] for row in rows[:4]] == ["infeasible", "unknown", "1", "2"]
+    assert [rows[2][method, "HV (%)"] for method in "AB"] == ["100.00‡", "50.00"]
     assert all("(1.1, 1.1)" in table.caption for table in report.tables)
     assert workbench.compare(study).left_out == (list(study.instances)[2],)
     text = " ".join(report.findings)
