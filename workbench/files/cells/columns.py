@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from workbench.files.cells.headers import Header
 from workbench.files.cells.layout import is_named
-from workbench.files.cells.numbers import least_reading
+from workbench.files.cells.quantities import least_reading
 from workbench.files.cells.reading import Refusal
 from workbench.files.cells.roles import CODE, NAME, NUMBER, ORDINAL, POST, TUG, Called
 from workbench.files.cells.tables import TIMED, Columns, Table

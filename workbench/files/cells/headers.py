@@ -7,8 +7,8 @@ from datetime import timedelta, timezone, tzinfo
 from functools import cache
 
 from models.problem.errors import InputError, unknown
+from workbench.files.cells.quantities import SIZES, split_units
 from workbench.files.cells.roles import COMPOUNDS, DATE, LINKS, TIME, Role
-from workbench.files.cells.units import SIZES, split_units
 
 _OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([-+−]) ?(\d\d?)(?::?([0-5]\d))?)?", re.I)
 _REGION = re.compile(

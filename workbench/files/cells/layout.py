@@ -5,13 +5,12 @@ import re
 from collections.abc import Callable, Sequence
 
 from workbench.files.cells.headers import Header, read_header
-from workbench.files.cells.numbers import readings
+from workbench.files.cells.quantities import UNITS, readings, split_units
 from workbench.files.cells.reading import Reading, lines_text
 from workbench.files.cells.roles import ROLES
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import Table
 from workbench.files.cells.text import folded
-from workbench.files.cells.units import UNITS, split_units
 
 Needs = Sequence[Sequence[str]]  # for each need, the roles of which one meets it
 Shape = list[str]

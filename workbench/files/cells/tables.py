@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 
 from workbench.files.cells.dates import parse_moment
 from workbench.files.cells.headers import Header, read_header
-from workbench.files.cells.numbers import readings, span_in
+from workbench.files.cells.quantities import readings, span_in
 from workbench.files.cells.reading import Doubt, Reading, Refusal, lines_text
 from workbench.files.cells.roles import Role
 from workbench.files.cells.sheets import Row, Sheet

@@ -9,12 +9,11 @@ from workbench.files.cells import columns
 from workbench.files.cells.dates import parse_moment
 from workbench.files.cells.documents import located
 from workbench.files.cells.layout import find_table
-from workbench.files.cells.numbers import Quantity, readings
+from workbench.files.cells.quantities import SIZES, Quantity, readings
 from workbench.files.cells.reading import Reading, lines_text
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import TIMED, Table
 from workbench.files.cells.text import plain_name
-from workbench.files.cells.units import SIZES
 from workbench.files.contents import list_columns
 from workbench.files.contents.fields import read_fields, read_places
 from workbench.files.contents.jobs import Stated, leave_out_unaided, one_row_a_job, read_jobs

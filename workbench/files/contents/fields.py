@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from workbench.files.cells.headers import Header
-from workbench.files.cells.numbers import nearest
+from workbench.files.cells.quantities import nearest
 from workbench.files.cells.tables import Table
 from workbench.files.contents.sailing import Sailing
 from workbench.files.values.amounts import read_amounts, read_rates

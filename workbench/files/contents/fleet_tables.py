@@ -10,15 +10,21 @@ from workbench.files.cells import columns
 from workbench.files.cells.documents import located
 from workbench.files.cells.headers import Header
 from workbench.files.cells.layout import is_named
-from workbench.files.cells.numbers import least_reading, nearest
+from workbench.files.cells.quantities import least_reading, nearest
 from workbench.files.cells.reading import lines_text
 from workbench.files.cells.roles import COUNT
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import Table
 from workbench.files.cells.text import folded, is_whole, name_key, plain_name
 from workbench.files.contents.fields import read_fields
-from workbench.files.contents.rosters import Duty, rostered_tugs
-from workbench.files.contents.shifts import Port, Shift, choose_shifts, read_shifts
+from workbench.files.contents.shifts import (
+    Duty,
+    Port,
+    Shift,
+    choose_shifts,
+    read_shifts,
+    rostered_tugs,
+)
 from workbench.files.values.amounts import NO_PULL, read_amounts, read_counts
 from workbench.files.values.shorthand import NO, YES
 from workbench.files.values.teams import distinct

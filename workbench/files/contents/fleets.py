@@ -10,15 +10,13 @@ from typing import Any, NamedTuple
 from models.problem.errors import InputError, number, whole
 from models.problem.member_lists import members_from_list
 from models.problem.members import Tug
-from workbench.files.cells.documents import located
+from workbench.files.cells.documents import known_part, located
 from workbench.files.cells.layout import find_table
-from workbench.files.cells.numbers import nearest
 from workbench.files.cells.options import Options
+from workbench.files.cells.quantities import SIZES, UNITS, nearest
 from workbench.files.cells.reading import Reading, reading_with
 from workbench.files.cells.sheets import Document, is_source, read_source
-from workbench.files.cells.units import SIZES, UNITS
 from workbench.files.contents.fleet_tables import checked_count, read_boats, tugs_of
-from workbench.files.contents.keys import known_part
 from workbench.files.contents.shifts import Port
 from workbench.files.values.teams import distinct
 

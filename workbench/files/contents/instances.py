@@ -13,7 +13,7 @@ from models.problem.member_lists import member_to_dict, members_from_list
 from models.problem.members import Ship, Tug
 from models.problem.rules import TABLE_1, Rules
 from models.problem.schedule import Schedule
-from workbench.files.cells.documents import located
+from workbench.files.cells.documents import known_part, located
 from workbench.files.cells.options import options_from
 from workbench.files.cells.output import write_text
 from workbench.files.cells.reading import Reading, reading_with
@@ -22,7 +22,6 @@ from workbench.files.cells.sheets import Document, Sheet, is_source, read_source
 from workbench.files.contents import logs
 from workbench.files.contents.calls import Calls, read_calls
 from workbench.files.contents.fleets import Fleet, open_fleet
-from workbench.files.contents.keys import known_part
 from workbench.files.contents.rules import rules_in
 from workbench.files.contents.sailing import Sailing, read_sailing
 from workbench.files.contents.shifts import Port

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from models.problem.errors import InputError
 from models.problem.rules import MAX_DURATION, Rules
 from workbench.files.cells import columns
-from workbench.files.cells.numbers import count_in, nearest
+from workbench.files.cells.quantities import count_in, nearest
 from workbench.files.cells.reading import lines_text
 from workbench.files.cells.roles import NEEDED
 from workbench.files.cells.sheets import Row

@@ -7,7 +7,7 @@ that the user has not named counts only where its values, and the other columns,
 from workbench.files.cells import columns
 from workbench.files.cells.columns import candidates, choose, is_given, missing, offer
 from workbench.files.cells.headers import Header
-from workbench.files.cells.numbers import count_in, least_reading
+from workbench.files.cells.quantities import count_in, least_reading
 from workbench.files.cells.roles import ARRIVAL, CODE, DEPARTURE, NAME, ORDINAL, POST, Role
 from workbench.files.cells.tables import TIMED, Columns, Table
 from workbench.files.cells.text import folded

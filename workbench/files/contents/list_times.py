@@ -6,11 +6,10 @@ from workbench.files.cells import columns
 from workbench.files.cells.columns import candidates, choose, is_given, missing, offer
 from workbench.files.cells.dates import parse_moment
 from workbench.files.cells.headers import Header
-from workbench.files.cells.numbers import least_reading, span_in
+from workbench.files.cells.quantities import MINUTES_IN, least_reading, span_in
 from workbench.files.cells.roles import ARRIVAL, DEPARTURE
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import TIMED, Columns, Table
-from workbench.files.cells.units import MINUTES_IN
 
 _LONGEST_USUAL_JOB = 360  # minutes; a column whose middle value is more holds stays
 

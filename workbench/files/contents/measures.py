@@ -7,7 +7,7 @@ from statistics import median
 from workbench.files.cells import columns
 from workbench.files.cells.headers import Header
 from workbench.files.cells.layout import is_named
-from workbench.files.cells.numbers import least_reading
+from workbench.files.cells.quantities import least_reading
 from workbench.files.cells.reading import quoted
 from workbench.files.cells.roles import MEASURE, OF_INSTANCE
 from workbench.files.cells.tables import Table

@@ -6,14 +6,13 @@ from typing import Any
 
 from models.problem.rules import Rules, ShipClass
 from workbench.files.cells import columns
-from workbench.files.cells.documents import located
+from workbench.files.cells.documents import known_part, located
 from workbench.files.cells.layout import find_table
-from workbench.files.cells.numbers import nearest
 from workbench.files.cells.options import Options
+from workbench.files.cells.quantities import nearest
 from workbench.files.cells.reading import Reading, reading_with
 from workbench.files.cells.sheets import Document, is_source, read_source
 from workbench.files.cells.tables import Table
-from workbench.files.contents.keys import known_part
 from workbench.files.values.amounts import read_amounts, read_counts
 
 _OPEN_END = re.compile(r"(>|≥|over|above).*|.*\+|inf(inity)?|∞|any", re.I)

@@ -10,13 +10,12 @@ from typing import Any
 from workbench.files.cells import columns
 from workbench.files.cells.headers import Header, read_header
 from workbench.files.cells.layout import met, table_under
-from workbench.files.cells.numbers import nearest
+from workbench.files.cells.quantities import MINUTES_IN, SIZES, UNITS, nearest, split_units
 from workbench.files.cells.reading import Reading
 from workbench.files.cells.roles import DISTANCE, TRAVEL_TIME
 from workbench.files.cells.sheets import Row, Sheet, read_sheets
 from workbench.files.cells.tables import Table
 from workbench.files.cells.text import folded, name_key
-from workbench.files.cells.units import MINUTES_IN, SIZES, UNITS, split_units
 from workbench.files.contents.positions import miles_between
 from workbench.files.values.amounts import Cell, amounts_of, assume_unit, unit_way
 

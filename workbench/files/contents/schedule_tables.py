@@ -11,7 +11,7 @@ from workbench.files.cells import columns
 from workbench.files.cells.dates import MONTH_FIRST
 from workbench.files.cells.headers import Header
 from workbench.files.cells.layout import find_table
-from workbench.files.cells.numbers import least_reading, nearest, span_in
+from workbench.files.cells.quantities import least_reading, nearest, span_in
 from workbench.files.cells.reading import Reading
 from workbench.files.cells.roles import LENGTH
 from workbench.files.cells.sheets import Row, Sheet

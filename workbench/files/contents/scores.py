@@ -13,14 +13,13 @@ from models.problem.errors import unknown
 from workbench.files.cells import columns
 from workbench.files.cells.headers import Header
 from workbench.files.cells.layout import find_table, is_named, table_under
-from workbench.files.cells.numbers import readings
 from workbench.files.cells.options import Options
+from workbench.files.cells.quantities import UNITS, readings
 from workbench.files.cells.reading import FLAGS, Reading, lines_text, reading_with
 from workbench.files.cells.roles import MORE_IS_BETTER
 from workbench.files.cells.sheets import BLANKS, Row, Sheet, read_sheets
 from workbench.files.cells.tables import Columns, Table
 from workbench.files.cells.text import plain_name, words
-from workbench.files.cells.units import UNITS
 from workbench.files.contents import measures
 from workbench.files.values.amounts import read_numbers
 

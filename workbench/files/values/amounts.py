@@ -9,12 +9,20 @@ from typing import NamedTuple
 
 from models.problem.decimals import plain
 from workbench.files.cells.headers import Header
-from workbench.files.cells.numbers import Quantity, count_in, readings, span_in
+from workbench.files.cells.quantities import (
+    MINUTES_IN,
+    SIZES,
+    Quantity,
+    count_in,
+    readings,
+    span_in,
+    split_units,
+    unknown_unit,
+)
 from workbench.files.cells.roles import HOUR, KNOWN_WORDS, Role
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import BadCell, Table
 from workbench.files.cells.text import folded
-from workbench.files.cells.units import MINUTES_IN, SIZES, split_units, unknown_unit
 
 Cell = tuple[Row, Header]
 NO_PULL = "Bollard pull is not converted, as no one factor gives the power"

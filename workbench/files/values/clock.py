@@ -16,22 +16,29 @@ from models.problem.errors import InputError
 from models.problem.instance import LAST_INVENTED_YEAR, UNDATED
 from workbench.files.cells.dates import DAY_FIRST, MONTH_FIRST, Moment, parse_moment
 from workbench.files.cells.headers import Header, zone_named
-from workbench.files.cells.numbers import least_reading, nearest
+from workbench.files.cells.quantities import MINUTES_IN, least_reading, nearest
 from workbench.files.cells.reading import Reading, lines_text
 from workbench.files.cells.roles import Role
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import BadCell, Columns, Table
-from workbench.files.cells.units import MINUTES_IN
 from workbench.files.values.amounts import read_numbers, stated_unit
-from workbench.files.values.date_order import ORDERS, order_ways, settle_order, stated_order
+from workbench.files.values.calendar import (
+    ORDERS,
+    doubt_zone,
+    header_zone,
+    list_zone,
+    order_ways,
+    settle_order,
+    stated_order,
+    with_offset,
+    with_years,
+)
 from workbench.files.values.moments import (
     TIME_UNITS,
     form_beside_clock,
     read_moments,
     unit_of_numbers,
 )
-from workbench.files.values.years import with_years
-from workbench.files.values.zones import doubt_zone, header_zone, list_zone, with_offset
 
 DAY = 1440
 _MINUTE = timedelta(minutes=1)

@@ -7,11 +7,10 @@ from functools import cache
 from workbench.files.cells.columns import SERIAL_DAYS, are_packed
 from workbench.files.cells.dates import Moment, parse_moment
 from workbench.files.cells.headers import Header
-from workbench.files.cells.numbers import least_reading, readings
+from workbench.files.cells.quantities import MINUTES_IN, least_reading, readings
 from workbench.files.cells.roles import HOUR, Role
 from workbench.files.cells.sheets import Row
 from workbench.files.cells.tables import BadCell, Columns, Table
-from workbench.files.cells.units import MINUTES_IN
 from workbench.files.values.amounts import read_numbers, say_assumed, stated_unit, unit_way
 
 TIME_UNITS = (*MINUTES_IN, "hhmm")
