@@ -58,7 +58,7 @@ def test_a_broken_rule_is_said_in_the_ports_clock_and_by_how_much(job, rule, wor
 
 def test_the_json_gives_each_violations_ship_tug_amount_and_other():
     late = [JOBS[0], JOBS[1] | {"start": 80, "end": 110}, JOBS[2]]
-    point = {"values": [90, 4], "schedule": late}
+    point = {"values": [90, 4], "schedule": [job | {"tugs": ["X"]} for job in late]}
     for stated in (late, {"objectives": ["fuel", "waiting"], "points": [point]}):
         (found,) = json.loads(check(stated, "--json").stdout)["violations"]
         del found["message"]
@@ -87,7 +87,7 @@ def test_the_terms_are_given_where_rules_are_broken():
         ([*JOBS, JOBS[0]], "ship 'In' is served 2 times"),
         ([*JOBS, JOBS[0] | {"ship": "Ghost"}], "ship 'Ghost' is not in the instance"),
         ([JOBS[0] | {"tugs": "W"}, *JOBS[1:]], "tug 'W' of ship In is not in the fleet"),
-        ([JOBS[0] | {"end": 5}, *JOBS[1:]], "ship 'In' ends before it starts"),
+        ([JOBS[0] | {"end": 5}, *JOBS[1:]], "ship In ends before it starts"),
     ],
 )
 def test_where_there_are_no_terms_the_reason_is_said(jobs, reason):
