@@ -6,18 +6,18 @@ from models.problem.checker import measured_violations
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule
-from models.problem.timetable import timetable
+from models.problem.timetable import Timetable
 
 
 def retimed(instance: Instance, logged: Schedule) -> Schedule:
-    """Each job as early as its team, the logged order of starts, and its ready time allow.
+    """Each job as early as its team, its shifts, the logged order and its ready time allow.
 
     It keeps our rules of time, and so may hold a job beyond its logged start.
     """
-    harbour = harbour_of(instance)
-    jobs = _in_order(harbour, logged)
-    teams = [[harbour.tug_index[tug] for tug in jobs[j].tugs] for j in harbour.movements]
-    return timetable(harbour, teams, list(jobs))
+    table = Timetable(harbour_of(instance))
+    for j, job in _in_order(table.harbour, logged).items():
+        table.serve_in_shifts(j, _logged_shifts(table, job))
+    return tuple(table.jobs)
 
 
 def brought_forward(instance: Instance, logged: Schedule) -> Schedule:
@@ -25,18 +25,27 @@ def brought_forward(instance: Instance, logged: Schedule) -> Schedule:
 
     It breaks our rules of time where the port was earlier or faster than they allow.
     """
-    harbour = harbour_of(instance)
-    free_at, place = harbour.available_from.copy(), harbour.base.copy()
-    starts, jobs = harbour.arrival.copy(), []
-    for j, job in _in_order(harbour, logged).items():
-        team = [harbour.tug_index[tug] for tug in job.tugs]
-        there = [free_at[i] + harbour.sailing[place[i]][harbour.origin[j]] for i in team]
-        starts[j] = min(job.start, max([harbour.ready(j, starts), *there]))
-        end = min(job.end, starts[j] + harbour.duration[j])
-        for i in team:
-            free_at[i], place[i] = max(free_at[i], end), harbour.destination[j]
-        jobs.append(replace(job, start=starts[j], end=end))
+    table, jobs = Timetable(harbour_of(instance)), []
+    for j, job in _in_order(table.harbour, logged).items():
+        timed = table.serve_no_later(j, _logged_shifts(table, job), job.start, job.end)
+        jobs.append(replace(timed, tugs=job.tugs))
     return tuple(jobs)
+
+
+def _logged_shifts(table: Timetable, job: Job) -> list[int]:
+    """For each tug of the job, the shift that the logged times overstep least.
+
+    A tug that is still at work when that shift begins has not been home, so it stays in its last.
+    """
+    h, shifts = table.harbour, []
+
+    def overstep(s: int) -> int:
+        return max(0, h.shifts[s].begin - job.start) + max(0, job.end - h.shifts[s].end)
+
+    for i in map(h.tug_index.__getitem__, job.tugs):
+        s = min(h.shifts_of[i], key=overstep)
+        shifts.append(s if table.free_at[i] <= h.shifts[s].begin else table.shift[i])
+    return shifts
 
 
 def allowing(instance: Instance, schedule: Schedule) -> tuple[Instance, Schedule]:

@@ -76,6 +76,22 @@ class Timetable:
             j, [self.harbour.shifts[s].tug for s in shifts], max(minute, self.ready(j))
         )
 
+    def serve_no_later(self, j: int, shifts: Collection[int], start: int, end: int) -> Job:
+        """As `serve_in_shifts`, but it starts and ends by these minutes, whatever rule that breaks.
+
+        This replays a port's log, in which a job may be earlier or faster than the rules allow.
+        """
+        for s in shifts:
+            self.enter(s)
+        busy_until = {(i := self.harbour.shifts[s].tug): self.free_at[i] for s in shifts}
+        job = self.serve_in_shifts(j, shifts)
+        self.starts[j] = start = min(start, job.start)
+        end = min(end, start + self.harbour.duration[j])
+        for i, minute in busy_until.items():
+            self.free_at[i] = max(minute, end)
+        self.jobs[-1] = Job(job.ship, job.tugs, start, end)
+        return self.jobs[-1]
+
     def enter(self, s: int) -> None:
         """The tug of shift s ends any earlier shift, and is ready to set out on this one."""
         shift = self.harbour.shifts[s]
