@@ -32,7 +32,7 @@ from workbench.method_table import METHODS
 from workbench.methods import built_in_method, find_method, find_objective
 
 if TYPE_CHECKING:
-    from experiments.exhibits.figures.gantt_window import Window
+    from experiments.exhibits.figures.gantt_layout import Window
 
 _SECOND_SEARCH = Budget(time_limit=10, evaluations=20_000)
 _PAGE = ("gantt.pdf", "gantt.svg", "gantt.png")

@@ -1,10 +1,13 @@
-"""A schedule by movement and by tug. In the paper's problem, no tug ever sails."""
+"""A schedule by movement and by tug, for tables and Gantt charts. It may break rules."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Literal, NamedTuple
 
+from models.problem.checker import ready_times
 from models.problem.decimals import exact, plain
-from models.problem.harbour import harbour_of
+from models.problem.harbour import NEVER, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective, is_harbour
 from models.problem.schedule import Job, Schedule
@@ -12,6 +15,8 @@ from models.problem.terms import makespan
 
 
 class MovementRow(NamedTuple):
+    """A movement's job. `wait` is its start less its ready time, in minutes."""
+
     ship: str
     length: float | None
     origin: str | None
@@ -34,8 +39,12 @@ class Stretch(NamedTuple):
     ship: str | None
 
 
-class VoyageRow(NamedTuple):
-    """The three activities fill the minutes from `leaves` to `returns`, which are None if idle."""
+class TugRow(NamedTuple):
+    """A tug's totals over all its shifts. `utilisation` is the share of the makespan spent serving.
+
+    It first sets out at `leaves`, and is last back at `returns`; both are None if it has no work.
+    Its time at the base between two shifts counts in no activity.
+    """
 
     tug: str
     horsepower: int
@@ -52,17 +61,17 @@ class VoyageRow(NamedTuple):
 
 
 def shown_as_harbour(instance: Instance, objective: str) -> bool:
-    """Places are worth showing even where no sailing takes any time."""
+    """Whether to show places, sailing and costs. Places count even with no sailing times."""
     return is_harbour(instance, as_objective(objective)) or bool(instance.places)
 
 
 def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
     """A row per job, by ready time. One that starts before it is ready has waited 0 minutes."""
-    harbour, ends = harbour_of(instance), {job.ship: job.end for job in schedule}
+    harbour, ready_at = harbour_of(instance), ready_times(instance, schedule)
     rows = []
     for job in sorted(schedule, key=lambda job: harbour.index[job.ship]):
         ship = instance.ships[j := harbour.index[job.ship]]
-        ready = max(ship.arrival, ends[ship.after] + ship.stay if ship.after in ends else 0)
+        ready = ready_at[ship.id]
         what = ship.id, ship.length, ship.origin, ship.destination
         when, wait = (ready, ship.latest_start, job.start, job.end), max(0, job.start - ready)
         rows.append(MovementRow(*what, *when, wait, _cost(harbour.waiting_cost[j], wait), job.tugs))
@@ -70,51 +79,60 @@ def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
 
 
 def movement_numbers(instance: Instance) -> dict[str, int]:
-    """By arrival, so that a movement has one number in every schedule."""
+    """Each movement's place in the order of arrival, which is the same in every schedule."""
     return {instance.ships[j].id: k for k, j in enumerate(instance.arrival_order, start=1)}
 
 
-def jobs_by_tug(instance: Instance, schedule: Schedule) -> list[list[Job]]:
-    """In the order of the fleet, and each tug's by start."""
-    jobs: dict[str, list[Job]] = {tug.id: [] for tug in instance.tugs}
-    for job in sorted(schedule, key=lambda job: job.start):
-        for tug in job.tugs:
-            jobs[tug].append(job)
-    return list(jobs.values())
-
-
 def tug_days(instance: Instance, schedule: Schedule) -> list[list[Stretch]]:
-    """A tug leaves its base just in time. After a movement it sails at once, and then waits.
+    """Each tug's sailing, waiting and serving in all its shifts, in the order of the fleet.
 
-    Where a schedule leaves it no time for that, its stretches overlap.
+    A tug sets out just in time for a shift's first movement. After each movement it sails on at
+    once, and then waits. Where a schedule leaves it no time for that, its stretches overlap.
     """
-    harbour, days = harbour_of(instance), []
-    for tug, jobs in enumerate(jobs_by_tug(instance, schedule)):
-        day: list[Stretch] = []
-        if jobs:
-            *legs, home = harbour.legs(tug, [harbour.index[job.ship] for job in jobs])
-            free = jobs[0].start - legs[0]
-            for job, leg in zip(jobs, legs, strict=True):
-                day += [
-                    Stretch("sailing", free, free + leg, job.ship),
-                    Stretch("waiting", free + leg, job.start, job.ship),
-                    Stretch("serving", job.start, job.end, job.ship),
-                ]
-                free = max(free, job.end)
-            day.append(Stretch("sailing", free, free + home, None))
-        days.append([stretch for stretch in day if stretch.end > stretch.start])
+    harbour = harbour_of(instance)
+    work = [
+        (harbour.shift_at(harbour.tug_index[tug], job.start), job)
+        for job in schedule
+        for tug in job.tugs
+    ]
+    work.sort(key=lambda each: (each[0], each[1].start))
+    days: list[list[Stretch]] = [[] for _ in harbour.fleet]
+    for shift, group in groupby(work, key=lambda each: each[0]):
+        jobs = [job for _, job in group]
+        legs = harbour.legs(shift, [harbour.index[job.ship] for job in jobs])
+        days[harbour.shifts[shift].tug] += [x for x in _stretches(jobs, legs) if x.end > x.start]
     return days
 
 
-def voyage_rows(instance: Instance, schedule: Schedule) -> list[VoyageRow]:
-    """`utilisation` is the share of the makespan spent serving."""
+def _stretches(jobs: Sequence[Job], legs: Sequence[int]) -> Iterator[Stretch]:
+    free = jobs[0].start - legs[0]
+    for job, leg in zip(jobs, legs[:-1], strict=True):
+        yield Stretch("sailing", free, free + leg, job.ship)
+        yield Stretch("waiting", free + leg, job.start, job.ship)
+        yield Stretch("serving", job.start, job.end, job.ship)
+        free = max(free, job.end)
+    yield Stretch("sailing", free, free + legs[-1], None)
+
+
+def off_duty(instance: Instance) -> list[list[tuple[int, int]]]:
+    """For each tug, the intervals before, between and after its shifts. `NEVER` is no limit."""
+    harbour, found = harbour_of(instance), []
+    for own in harbour.shifts_of:
+        shifts = [harbour.shifts[s] for s in own]
+        ends, begins = [-NEVER, *(s.end for s in shifts)], [*(s.begin for s in shifts), NEVER]
+        found.append([(a, b) for a, b in zip(ends, begins, strict=True) if b > max(a, 0)])
+    return found
+
+
+def tug_rows(instance: Instance, schedule: Schedule) -> list[TugRow]:
+    """A row per tug, in the order of the fleet."""
     span, rows = max(1, makespan(instance, schedule)), []
     for tug, day in zip(instance.tugs, tug_days(instance, schedule), strict=True):
         minutes: Counter[str] = Counter()
         for stretch in day:
             minutes[stretch.activity] += stretch.end - stretch.start
         rows.append(
-            VoyageRow(
+            TugRow(
                 tug=tug.id,
                 horsepower=tug.horsepower,
                 base=tug.base,

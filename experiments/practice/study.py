@@ -18,7 +18,7 @@ from models.problem.terms import Terms
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from experiments.exhibits.figures.gantt_window import Window
+    from experiments.exhibits.figures.gantt_layout import Window
 
 FORMAT = 2
 TITLES = {"logged": "As logged", "retimed": "Port, retimed", "best": "Our best"}
@@ -80,7 +80,7 @@ class Practice(Rows):
     def figure(self, width: str = "page", window: "Window" = None) -> "Figure":
         """The last two rows' charts, for a "page" or a "column". `window` is as in `plot_gantt`."""
         from experiments.exhibits.figures import style
-        from experiments.exhibits.figures.gantt_pair import pair_figure
+        from experiments.exhibits.figures.gantt import stacked_charts
 
         if not (inches := style.WIDTHS.get(width)):
             raise unknown("width", width, ("page", "column"))
@@ -100,7 +100,7 @@ class Practice(Rows):
             ", optimal" if self.result.status == "optimal" else "",
         )
         titled = {port: self.retimed.schedule, ours: self.best.schedule}
-        return pair_figure(self.instance, titled, inches, window)
+        return stacked_charts(self.instance, titled, inches, window)
 
     def _repr_html_(self) -> str:
         table = self.table()

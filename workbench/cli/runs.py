@@ -80,7 +80,7 @@ def check_gantt(instance: "Instance", gantt: Path | None, window: str | None) ->
     if gantt:
         check_target(gantt, suffixes=FIGURE_SUFFIXES)
     if window is not None:
-        from experiments.exhibits.figures.gantt_window import read_window
+        from experiments.exhibits.figures.gantt_layout import read_window
 
         if not gantt:
             raise InputError("--gantt-window needs --gantt FILE")

@@ -1,43 +1,84 @@
-"""The Gantt chart: ships above, with their waits, and each tug's day below."""
+"""Gantt charts: of one schedule, and of several that share their rows, colours and time axis."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
+from matplotlib.figure import Figure
 
-from experiments.exhibits.figures import gantt_axes as axes
-from experiments.exhibits.figures import gantt_marks as marks
-from experiments.exhibits.figures.gantt_colours import first_movements, ship_colours
-from experiments.exhibits.figures.gantt_labels import (
-    Bar,
-    bar_labels,
-    label_bars,
-    label_markers,
-    row_labels,
-)
-from experiments.exhibits.figures.gantt_rows import (
-    MOST_OWN_ROWS,
-    SHARED_ROW,
+from experiments.exhibits.escaping import for_plot
+from experiments.exhibits.figures.gantt_drawing import Keys, draw_chart, time_axis
+from experiments.exhibits.figures.gantt_layout import (
+    Layout,
+    Period,
+    Track,
+    Window,
     begins,
+    clock,
+    first_movements,
     label_share,
-    rows_of,
+    period_of,
+    shared_rows,
+    ship_colours,
+    shown_latest_start,
 )
-from experiments.exhibits.figures.gantt_window import View, Window, clock, view_of
-from experiments.exhibits.figures.style import COLUMN, PAGE, axes_or_new, is_narrow
+from experiments.exhibits.figures.style import COLUMN, PAGE, SMALL, axes_or_new, drawn, is_narrow
 from experiments.exhibits.timetable import (
     MovementRow,
     Stretch,
+    movement_numbers,
     movement_rows,
+    off_duty,
     shown_as_harbour,
     tug_days,
-    voyage_rows,
+    tug_rows,
 )
 from models.contract.result import Result
 from models.problem.checker import known_part, measured_violations
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
+
+_ROW, _FRAME, _MOST_HEIGHT = 0.17, 1.0, 9.2  # inches: a row; the legend and time axis; a page
+_MOST_OWN_ROWS = 50  # in a harbour, more movements than this share rows
+_MOST_WITH_IDLE = 12  # tugs on duty, for charts together to show the idle ones too
+
+
+def plot_gantt(
+    instance: Instance, result: Result, ax: Axes | None = None, window: Window = None
+) -> Axes:
+    """A row per ship (arrival, wait, service), then a row per tug with its utilisation.
+
+    In a harbour it also shows latest starts, and the tugs' sailing, waiting and time off duty.
+    `window` is "whole", "busiest", or two limits in minutes or the port's clock. By default it is
+    the whole where that is legible, and otherwise the busiest period. A job that breaks a rule is
+    drawn as it is given, with a red outline.
+    """
+    ax = axes_or_new(ax)
+    layout, note = _layout(instance, result, window, narrow := is_narrow(ax))
+    inches = 1.15 * ax.bbox.height / ax.figure.dpi  # the axes grow when the figure is laid out
+    keys = draw_chart(ax, layout, inches)
+    if not shown_as_harbour(instance, result.objective):
+        words = {"ready": "arrival", "serving": "service"}
+        keys = {words.get(name, name): key for name, key in keys.items()}
+    time_axis(ax, instance, layout.limits[1] - layout.limits[0], note)
+    place: Any = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": len(keys)}
+    place |= {"columnspacing": 1.0, "handlelength": 1.5} if len(keys) > 4 else {}
+    place |= {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3} if narrow else {}
+    ax.legend(keys.values(), keys, frameon=False, fontsize=SMALL, borderaxespad=0, **place)
+    return ax
+
+
+def gantt_size(
+    instance: Instance, result: Result, width: float | None = None, window: Window = None
+) -> tuple[float, float]:
+    """The width and height in inches for `plot_gantt`. With no `width`, it is a page wide."""
+    layout, note = _layout(instance, result, window, width == COLUMN)
+    height = _FRAME + _ROW * (layout.lowest + 1 + len(layout.tracks)) + (0.3 if note else 0)
+    return width or PAGE, min(_MOST_HEIGHT, height)
 
 
 def gantt_data(instance: Instance, result: Result) -> pd.DataFrame:
@@ -57,166 +98,171 @@ def gantt_data(instance: Instance, result: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["tug", *Stretch._fields])
 
 
-def gantt_size(
-    instance: Instance, result: Result, width: float | None = None, window: Window = None
-) -> tuple[float, float]:
-    result, left_out = _drawable(instance, result)
-    view, width = _view(instance, result, window, width == COLUMN), width or PAGE
-    if shown_as_harbour(instance, result.objective):
-        movements = _movements(instance, result.schedule, view)
-        above = max(rows_of(movements, False, width == COLUMN)) + 1
-        height = 1.0 + 0.17 * (above + len(instance.tugs))
-    else:
-        height = 1.0 + 0.16 * (len(view.jobs) + len(instance.tugs))
-    return width, min(axes.MOST_HEIGHT, height + 0.3 if view.limits or left_out else height)
-
-
 def gantt_caption(instance: Instance, result: Result, width: float | None) -> str:
-    """How to read the chart, and what it leaves out when it chooses for itself."""
-    view = _view(instance, result, None, width == COLUMN)
-    key = "Tugs show their horsepower, and their share of time at work."
+    """How to read the chart that `plot_gantt` draws with no window, and what it leaves out."""
+    layout, _ = _layout(instance, result, None, width == COLUMN)
+    text = "Beside each tug are its horsepower and its utilisation, 100 × time serving / makespan."
     if first_movements(instance):
-        key += " A ship's movements share a colour."
-    if shown_as_harbour(instance, result.objective) and len(view.jobs) > MOST_OWN_ROWS:
-        key += " Movements are numbered in order of their ready times."
-    if view.limits is None:
-        return key
-    first, last = (clock(instance, minute) for minute in view.limits)
+        text += " The movements of one ship share a colour."
+    if layout.is_shared:
+        text += " Movements are numbered in order of their ready times."
+    if not layout.is_cut:
+        return text
+    first, last = (clock(instance, minute) for minute in layout.limits)
     return (
-        f"{key} Only the busiest period is drawn, from {first} to {last}, with "
-        f"{_share(instance, result, view)}. The tugs' shares are of the whole schedule."
+        f"{text} Only the busiest period is drawn, from {first} to {last}, with "
+        f"{_share(instance, result, len(layout.rows))}. Utilisation is over the whole schedule."
     )
 
 
-def plot_gantt(
-    instance: Instance, result: Result, ax: Axes | None = None, window: Window = None
-) -> Axes:
-    """A row per ship (arrival, wait, service), then a row per tug with its utilisation.
+def _layout(instance: Instance, result: Result, window: Window, narrow: bool) -> tuple[Layout, str]:
+    """The chart of one schedule, and a note of what it leaves out."""
+    schedule, left_out = _drawable(instance, result.schedule)
+    harbour = shown_as_harbour(instance, result.objective)
+    period = period_of(instance, schedule, window, narrow, harbour)
+    every, shown = movement_rows(instance, schedule), {job.ship for job in period.jobs}
+    movements = [each for each in every if each.ship in shown]
+    rows = list(map(float, range(len(movements))))
+    if is_shared := harbour and len(movements) > _MOST_OWN_ROWS:
+        last = max(each.end for each in movements)
+        spans = [
+            (begins(m), max(m.end, m.ready, shown_latest_start(m, last) or 0)) for m in movements
+        ]
+        rows = shared_rows(spans, (last - min(spans)[0]) * label_share(narrow))
+    tracks = [
+        track._replace(
+            detail=f" ({tug.horsepower}) {tug.utilisation:.0%}",
+            stretches=[x for x in track.stretches if harbour or x.activity == "serving"],
+        )
+        for track, tug in zip(
+            _tracks(instance, schedule), tug_rows(instance, schedule), strict=True
+        )
+    ]
+    layout = Layout(
+        movements,
+        rows,
+        is_shared=is_shared,
+        tracks=tracks,
+        limits=period.limits or _extent(movements, tracks),
+        is_cut=bool(period.limits),
+        colours=ship_colours([m.ship for m in movements], period.jobs, first_movements(instance)),
+        # With no names beside them, the numbers are the places in the schedule's table.
+        numbers={m.ship: k for k, m in enumerate(every if is_shared else movements, start=1)},
+        violations=measured_violations(instance, schedule),
+    )
+    share = _share(instance, replace(result, schedule=schedule), len(period.jobs))
+    cut = period.title + (":\n" if narrow else ": ") + share if period.limits else ""
+    return layout, "\n".join(filter(None, (cut, left_out)))
 
-    In a harbour it also shows windows and shifts, and the tugs' sailing and waiting.
-    `window` is "whole", "busiest", or two limits in minutes or the port's clock. By default it is
-    the whole where that is legible, and otherwise the busiest period. A job that breaks a rule is
-    drawn as it is given, with a red outline.
-    """
-    result, left_out = _drawable(instance, result)
-    ax = axes_or_new(ax)
-    view = _view(instance, result, window, is_narrow(ax))
-    gap = "\n" if is_narrow(ax) else " "
-    note = f"{view.title}:{gap}{_share(instance, result, view)}" if view.limits else ""
-    plain = not shown_as_harbour(instance, result.objective)
-    _draw(instance, result.schedule, view, "\n".join(filter(None, (note, left_out))), plain, ax)
-    return ax
+
+def _tracks(instance: Instance, schedule: Schedule) -> list[Track]:
+    """The rows below the movements: one for each tug, however many shifts it has."""
+    days = zip(instance.tugs, tug_days(instance, schedule), off_duty(instance), strict=True)
+    return [Track(tug.id, "", day, closed) for tug, day, closed in days]
 
 
-def _drawable(instance: Instance, result: Result) -> tuple[Result, str]:
-    """What has a row in the chart, and a note of all that has none."""
-    if not result.schedule:
+def _extent(movements: Iterable[MovementRow], tracks: Iterable[Track]) -> tuple[float, float]:
+    times = [at for m in movements for at in (m.ready, m.start, m.end)]
+    times += [at for track in tracks for x in track.stretches for at in (x.start, x.end)]
+    return min(times), max(*times, min(times) + 1)
+
+
+def _drawable(instance: Instance, schedule: Schedule) -> tuple[Schedule, str]:
+    """The jobs that have a row in the chart, and a note of all that has none."""
+    if not schedule:
         raise InputError("the result has no schedule to draw")
-    if not (known := known_part(instance, result.schedule)):
+    if not (known := known_part(instance, schedule)):
         raise InputError("there is nothing to draw: no ship of the schedule is in the instance")
-    named = {tug for job in result.schedule for tug in job.tugs}
+    named = {tug for job in schedule for tug in job.tugs}
     counts = {
         "ships never served": len(instance.ships) - len({job.ship for job in known}),
-        "unknown ships": len(result.schedule) - len(known),
+        "unknown ships": len(schedule) - len(known),
         "unknown tugs": len(named - {tug.id for tug in instance.tugs}),
     }
     absent = ", ".join(f"{what} ({count:,})" for what, count in counts.items() if count)
-    return replace(result, schedule=known), absent and f"Not drawn: {absent}"
+    return known, absent and f"Not drawn: {absent}"
 
 
-def _view(instance: Instance, result: Result, window: Window, narrow: bool) -> View:
-    harbour = shown_as_harbour(instance, result.objective)
-    return view_of(instance, result.schedule, window, narrow, harbour)
-
-
-def _share(instance: Instance, result: Result, view: View) -> str:
+def _share(instance: Instance, result: Result, count: int) -> str:
     members = "movements" if shown_as_harbour(instance, result.objective) else "ships"
-    return f"{len(view.jobs):,} of {len(result.schedule):,} {members}"
+    return f"{count:,} of {len(result.schedule):,} {members}"
 
 
-def _draw(
-    instance: Instance, schedule: Schedule, view: View, note: str, plain: bool, ax: Axes
-) -> None:
-    movements, days = _movements(instance, schedule, view), tug_days(instance, schedule)
-    names = [each.ship for each in movements]
-    colours = ship_colours(names, view.jobs, first_movements(instance))
-    rows = rows_of(movements, plain, is_narrow(ax))
-    shared = not plain and len(movements) > MOST_OWN_ROWS
-    # With many rows above, those are the ones that shrink: the tugs keep a quarter, or a third.
-    if plain:
-        pitch = max(1.0, len(rows) / (3 * len(days))) if len(rows) > 80 else 1.0
-        top, divide = len(rows) + pitch, len(rows) - 0.5 + pitch / 2
-        days = [[each for each in day if each.activity == "serving"] for day in days]
-    else:
-        pitch = max(1.0, max(rows) / (2 * len(days))) if shared else 1.0
-        top, divide = max(rows) + 2 * pitch, max(rows) + pitch
-    tug_rows = [top + pitch * i for i in range(len(days))]
-    bottom = tug_rows[-1] + 0.6 * pitch
-    inches = axes.inches_per_row(ax, bottom if plain else bottom + pitch)
-    times = [at for m in movements for at in (m.ready, m.start, m.end)]
-    times += [at for day in days for each in day for at in (each.start, each.end)]
-    first: float = min(times)
-    last: float = max(*times, first + 1)
-    if view.limits:
-        first, last = view.limits
-        days = [[each for each in day if each.start < last and each.end > first] for day in days]
-    margin = 0 if view.limits and not plain else (last - first) / 80
-    before = (last - first) * label_share(is_narrow(ax)) if shared else margin
-    ax.set(xlim=(first - before, last + margin), ylim=(bottom, -0.8 * pitch))
-    ax.axhline(divide, color="0.6", linewidth=0.5)
+def stacked_charts(
+    instance: Instance, titled: Mapping[str, Schedule], width: float = PAGE, window: Window = None
+) -> Figure:
+    """A chart under each title, with the same rows, colours and time axis.
 
-    height = SHARED_ROW if shared else 1.0
-    above, below = (0.95, 1.05 * pitch) if plain else (height, pitch)
-    marker = min(4, (40 if plain else 35) * inches * height)
-    keys = marks.draw_movements(ax, movements, rows, above, inches * height, marker, colours)
-    keys |= marks.draw_tugs(ax, days, tug_rows, below, inches * pitch, colours)
-    keys |= marks.bars(
-        ax, "off shift", marks.off_shift(instance.tugs, tug_rows, *ax.get_xlim()), pitch
-    )
+    Each schedule serves every ship once, and may break other rules. `window` is as in
+    `plot_gantt`, and the first schedule decides the busiest period.
+    """
+    schedules, narrow = list(titled.values()), width < PAGE
+    period = period_of(instance, schedules[0], window, narrow, harbour=True)
+    layouts = _aligned_layouts(instance, schedules, period, narrow)
+    first, notes = layouts[0], []
+    if period.limits:
+        notes.append(f"{period.title}: {len(first.rows):,} of {len(instance.ships):,} movements")
+        notes.append("The values are of the whole schedules")
+    if idle := len(instance.tugs) - len(first.tracks):
+        notes.append(f"Not drawn: tugs idle or off duty ({idle})")
+    frame = _FRAME + 0.2 + 0.15 * len(notes)
+    wanted = len(titled) * _ROW * (first.bottom - first.top) / first.track_height
+    height = min(_MOST_HEIGHT, frame + wanted)
 
-    points = axes.label_points(inches)
-    served = [
-        Bar(stretch.start, stretch.end, row, str(stretch.ship))
-        for day, row in zip(days, tug_rows, strict=True)
-        for stretch in day
-        if stretch.activity == "serving"
+    def draw(whole: Axes) -> None:
+        figure, keys = whole.figure, Keys()
+        whole.remove()
+        charts = figure.subplots(len(titled), sharex=True, squeeze=False)[:, 0]
+        for ax, title, layout in zip(charts, titled, layouts, strict=True):
+            keys |= draw_chart(ax, layout, (height - frame) / len(titled))
+            ax.set_title(for_plot(title), loc="left", pad=3, fontsize=SMALL + 0.5)
+            time_axis(ax, instance, layout.limits[1] - layout.limits[0], "\n".join(notes))
+            ax.label_outer()
+        figure.legend(
+            keys.values(),
+            keys,
+            loc="outside upper center",
+            ncols=min(4, len(keys)) if narrow else len(keys),
+            frameon=False,
+            fontsize=SMALL - narrow,
+            columnspacing=1,
+            handlelength=1.5,
+        )
+
+    return drawn(draw, (width, height))
+
+
+def _aligned_layouts(
+    instance: Instance, schedules: Sequence[Schedule], period: Period, narrow: bool
+) -> list[Layout]:
+    """A movement has one row in all the charts, with room for it under every schedule."""
+    movements = [movement_rows(instance, each) for each in schedules]
+    tracks = [_tracks(instance, each) for each in schedules]
+    all_movements, all_tracks = list(chain(*movements)), list(chain(*tracks))
+    low, high = period.limits or _extent(all_movements, all_tracks)
+    spans: dict[str, tuple[float, float]] = {}
+    for m in all_movements:
+        begin, end = spans.get(m.ship, (m.ready, m.ready))
+        spans[m.ship] = min(begin, begins(m)), max(end, m.end)
+    # A ship that only waits within the limits is drawn too: its wait is what the reader compares.
+    spans = {ship: (max(a, low), b) for ship, (a, b) in spans.items() if a < high and b >= low}
+    rows = shared_rows(list(spans.values()), (high - low) * label_share(narrow))
+    row_of = dict(zip(spans, rows, strict=True))
+    busy = {x.name for x in all_tracks if any(s.start < high and s.end > low for s in x.stretches)}
+    on_duty = {x.name for x in tracks[0] if not any(a <= low and high <= b for a, b in x.closed)}
+    tugs = busy | on_duty if len(on_duty) <= _MOST_WITH_IDLE else busy
+    jobs = tuple(job for job in schedules[0] if job.ship in row_of)
+    return [
+        Layout(
+            [m._replace(latest_start=None) for m in own if m.ship in row_of],
+            [row_of[m.ship] for m in own if m.ship in row_of],
+            is_shared=True,
+            tracks=[track for track in below if track.name in tugs],
+            limits=(low, high),
+            is_cut=bool(period.limits),
+            colours=ship_colours(list(row_of), jobs, first_movements(instance)),
+            numbers=movement_numbers(instance),
+            violations=measured_violations(instance, schedule),
+        )
+        for schedule, own, below in zip(schedules, movements, tracks, strict=True)
     ]
-    labels = {name: name for name in names}
-    if inches * pitch >= axes.LEAST_ROW and not shared:
-        labels = bar_labels(ax, served, {x: k for k, x in enumerate(names, start=1)}, points)
-        label_bars(ax, served, labels, points, inches * below * marks.BARS["serving"][0])
-    elif shared and inches * height >= axes.LEAST_ROW:
-        # With no names beside them, the numbers are the places in the schedule's table.
-        listed = enumerate(movement_rows(instance, schedule), start=1)
-        labels = {each.ship: str(number) for number, each in listed}
-        label_bars(ax, served, labels, axes.LEAST_POINTS, inches * below * marks.BARS["serving"][0])
-        placed = zip(movements, rows, strict=True)
-        label_markers(ax, [(begins(each), row, labels[each.ship]) for each, row in placed])
-    beside = row_labels(ax, labels)
-    ticks = [
-        (row, beside[name])
-        for row, name in zip(rows, names, strict=True)
-        if not plain or inches * (top - row) >= axes.LEAST_ROW
-    ][:: axes.every(inches)]
-    if shared:
-        ticks = [(max(rows) / 2, f"{len(rows):,} movements")]
-    ticks += [
-        (row, axes.tug_label(ax, each.tug, each.horsepower, each.utilisation))
-        for row, each in zip(tug_rows, voyage_rows(instance, schedule), strict=True)
-    ][:: axes.every(inches * pitch)]
-    ax.set_yticks(*zip(*ticks, strict=True), fontsize=points)
-    ax.tick_params(axis="y", length=0)
-    if plain:
-        ax.collections[-1].set_linewidth(axes.edge_width(ax, [m.end - m.start for m in movements]))
-        arrival = Line2D([], [], color="k", marker=">", markersize=3, linestyle="none")
-        keys = {"arrival": arrival, "waiting": marks.wait_key(), "service": keys["serving"]}
-    row_of = {tug.id: row for tug, row in zip(instance.tugs, tug_rows, strict=True)}
-    breaks = measured_violations(instance, schedule)
-    keys |= marks.draw_breaks(ax, breaks, zip(movements, rows, strict=True), row_of, (above, below))
-    axes.time_axis(ax, instance, last - first, note)
-    axes.legend_above(ax, keys)
-
-
-def _movements(instance: Instance, schedule: Schedule, view: View) -> list[MovementRow]:
-    shown = {job.ship for job in view.jobs}
-    return [each for each in movement_rows(instance, schedule) if each.ship in shown]

@@ -87,4 +87,4 @@ def test_what_has_no_row_is_counted_under_the_chart():
 def test_every_job_that_breaks_a_rule_is_marked(instance):
     schedule = spoilt(instance, random.Random(1))
     marked = {(start, end) for start, end, _ in outlines(chart(instance, schedule))}
-    assert marked == {(b.job.start, b.job.end) for b in measured_violations(instance, schedule)}
+    assert marked == {b.during for b in measured_violations(instance, schedule)}

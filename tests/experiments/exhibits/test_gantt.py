@@ -8,7 +8,7 @@ import pytest
 
 from experiments.exhibits.figures import style
 from experiments.exhibits.figures.gantt import gantt_size
-from experiments.exhibits.figures.gantt_colours import first_movements, ship_colours
+from experiments.exhibits.figures.gantt_layout import first_movements, ship_colours
 from experiments.exhibits.timetable import movement_rows
 from tests.harbours import EXAMPLE
 from workbench import Instance, generate_harbour, plot_gantt, solve

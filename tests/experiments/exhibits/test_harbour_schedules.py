@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from experiments.exhibits.figures.gantt import gantt_data
-from experiments.exhibits.timetable import movement_rows, tug_days, voyage_rows
+from experiments.exhibits.timetable import movement_rows, tug_days, tug_rows
 from tests.harbours import EXAMPLE, drawn_harbour, harbour_references
 from tests.support import run_command
 from workbench import Instance, Job, Result, check, generate_harbour, plot_gantt, solve
@@ -50,7 +50,7 @@ def test_the_parts_add_up_to_the_checked_cost_and_fill_each_tugs_day(seed):
     instance = drawn_harbour(seed, movements=6, limits=0)
     result = solve(instance, "fcfs", objective="cost")
     assert check(instance, result) == []
-    ships, tugs = movement_rows(instance, result.schedule), voyage_rows(instance, result.schedule)
+    ships, tugs = movement_rows(instance, result.schedule), tug_rows(instance, result.schedule)
     paid = sum(tug.cost_of_sailing + tug.cost_of_working for tug in tugs)
     assert paid + sum(ship.cost_of_waiting for ship in ships) == result.value
     for day in tug_days(instance, result.schedule):

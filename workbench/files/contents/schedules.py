@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from experiments.exhibits.escaping import for_spreadsheet
-from experiments.exhibits.timetable import movement_rows, shown_as_harbour, voyage_rows
+from experiments.exhibits.timetable import movement_rows, shown_as_harbour, tug_rows
 from models.contract.result import Result
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
@@ -47,7 +47,7 @@ def voyage_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
             *map(str, (row.sailing, row.waiting, row.serving)),
             *(f"{100 * row.utilisation:.1f}", str(row.cost_of_sailing), str(row.cost_of_working)),
         )
-        for row in voyage_rows(instance, schedule)
+        for row in tug_rows(instance, schedule)
     ]
     return [header, *rows]
 
