@@ -143,15 +143,15 @@ def _auto_front(is_harbour: bool) -> FrontAlgorithm:
 
 
 def _milp_front(is_harbour: bool) -> FrontAlgorithm:
-    from models.mip.front import algorithm
+    from models.mip.milp import front_algorithm
 
-    return algorithm(search=_nsga2(is_harbour))
+    return front_algorithm(search=_nsga2(is_harbour))
 
 
 def _cpsat_front(is_harbour: bool) -> FrontAlgorithm:
-    from models.cp.front import ALGORITHM
+    from models.cp.cpsat import FRONT_ALGORITHM
 
-    return ALGORITHM
+    return FRONT_ALGORITHM
 
 
 def _nsga2(is_harbour: bool) -> FrontAlgorithm:

@@ -23,7 +23,7 @@ from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
 from models.contract.method import TINY_HARBOUR, Algorithm, Outcome
 from models.contract.scaling import refuse_large_values
-from models.cp import front as exact
+from models.cp import cpsat
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import COST, MAKESPAN, WAITING, Objective, is_harbour
@@ -124,7 +124,7 @@ def solve(
         search = FrontSearch(best, budget, seed, stop)
         _run(search, best, _FIRST_TURNS)
         if not (budget.evaluations or search.is_over) and (share := _exact_share(best)):
-            exact.prove_front(best, search.clock.share(share), budget.threads, seed)
+            cpsat.prove_front(best, search.clock.share(share), budget.threads, seed)
         if not (budget.evaluations or search.is_over):
             _bound(search, best, budget.threads)
         _run(search, best)
@@ -161,7 +161,7 @@ def _close_at_ideal(best: IncumbentFront) -> None:
 def _exact_share(best: IncumbentFront) -> float:
     """Where the search has found no schedule, there may well be none."""
     ships = len(best.instance.ships) if best.archive else 0
-    if not exact.fits(best.instance):
+    if not cpsat.fits(best.instance):
         return 0
     return next((share for most, share in _EXACT_SHARES if ships <= most), 0)
 

@@ -1,7 +1,7 @@
-"""The constraint model: ships are intervals, and each kind of tug is a cumulative resource.
+"""The constraint model of the paper's problem: a cumulative resource for each kind of tug.
 
-Under makespan, time runs backward from the end. Pushed against the end, every ship starts some
-sum of durations before it, which leaves each start few values.
+Ships are intervals. Under makespan, time runs backward from the end: pushed against the end,
+every ship starts some sum of durations before it, which leaves each start few values.
 """
 
 from itertools import pairwise
@@ -10,25 +10,30 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from models.bounds.harbour.network import starts_within
+from models.bounds.harbour.network import latest_starts
 from models.bounds.paper.resources import Resources
 from models.contract.budget import Clock
-from models.contract.incumbent import Cap, Incumbent
-from models.problem.costs import costs_of
+from models.contract.incumbent import Cap
+from models.problem.costs import Costs, costs_of
 from models.problem.harbour import harbour_of
-from models.problem.objectives import MAKESPAN, WAITING, Objective
+from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, Group, Service, Team
 from models.reductions.compaction import left_shift
-from models.reductions.epsilon import most_wanted
 from models.reductions.time_grid import grid_starts
 
+_Sum = cp_model.LinearExpr
 _MOST_LISTED_TEAMS = 120
+_LONGEST_BACKWARD = 20_000  # minutes, as every start's values are listed
 _UNITS = 27_720  # of a resource; divisible by 1 to 12, so the usual weights stay exact
 
 
 class CumulativeModel:
-    """Admits the schedules of values from `least` to `most`. The clock may raise TimeoutError."""
+    """Admits a best schedule of those that come to between `least` and `most`, and keep the `cap`.
+
+    The objectives are sums of makespan, waiting and tugs that `can_be_counted`. Times count from
+    the first arrival. Raises TimeoutError if the clock expires.
+    """
 
     def __init__(
         self,
@@ -38,62 +43,90 @@ class CumulativeModel:
         least: int,
         most: int,
         clock: Clock,
+        cap: Cap | None = None,
     ) -> None:
-        self._clock = clock
         self.model = cp_model.CpModel()
-        self._aggregate, self._backward = aggregate, objective.is_deadline
+        self._aggregate, self._harbour = aggregate, harbour_of(aggregate.instance)
+        self._clock, self._cap = clock, cap
+        self._costs = costs_of(self._harbour, objective)
+        self._capped = costs_of(self._harbour, cap.objective) if cap else None
         self._value = self.model.new_int_var(least, most, "value")
-        self._begin: dict[int, cp_model.IntVar] = {}
+        self._start: dict[int, cp_model.IntVar] = {}  # these three are by ship
         self._team: dict[int, list[cp_model.IntVar]] = {}
         self._size: dict[int, cp_model.IntVar] = {}
-        self._at_work, self._all_at_work = self._fleet()
-        (self._time_backward if self._backward else self._time_forward)(most)
-        listed = aggregate.minimal_teams(_MOST_LISTED_TEAMS)
-        for g, group in enumerate(aggregate.groups):
-            for ship in group.ships:
-                clock.check()
-                self._choose_team(ship, group, listed[g] if listed else None)
+        # Pushing ships against the end changes their waiting, and the makespan may have slack.
+        caps_time = self._capped and (self._capped.makespan or any(self._capped.waiting))
+        self._is_backward = objective.is_deadline and not caps_time and most <= _LONGEST_BACKWARD
+
+        self._choose_fleet()
+        if self._is_backward:
+            self._time_backward(most)
+        else:
+            self._time_forward(Cap(objective, most))
+        self._order_groups()
+        self._choose_teams()
         self._share_tugs(resources)
+        self._keep_cap()
         self.model.minimize(self._value)
 
     def read(self, solver: cp_model.CpSolver) -> Schedule:
+        """The solution with its tugs named, and each ship as early as they allow."""
         instance, services = self._aggregate.instance, []
-        for ship, begin in self._begin.items():
-            start = solver.value(begin)
-            if self._backward:
+        for ship, variable in self._start.items():
+            start = solver.value(variable)
+            if self._is_backward:
                 start = solver.value(self._value) - start - instance.needs[ship].duration
             team = tuple(solver.value(count) for count in self._team[ship])
             services.append(Service(ship, instance.first_arrival + start, team))
         at_work = [solver.value(count) for count in self._at_work]
-        return self._aggregate.schedule(services, at_work=at_work)
+        return left_shift(instance, self._aggregate.schedule(services, at_work=at_work))
 
-    def _fleet(self) -> tuple[list[Any], Any]:
-        """The tugs that may work: of each kind, and in all."""
-        return list(self._aggregate.counts), sum(self._aggregate.counts)
+    def _choose_fleet(self) -> None:
+        """The tugs at work, of each kind and in all: variables only where they are counted."""
+        counts = self._aggregate.counts
+        self._at_work: list[Any] = list(counts)
+        self._all_at_work: Any = sum(counts)
+        if self._costs.per_tug or (self._capped and self._capped.per_tug):
+            self._at_work = [self.model.new_int_var(0, count, "") for count in counts]
+            self._all_at_work = self.model.new_int_var(0, sum(counts), "")
+            self.model.add(self._all_at_work == sum(self._at_work))
 
     def _time_backward(self, most: int) -> None:
-        origin = self._aggregate.instance.first_arrival
+        """makespan >= S_j + d_j + r_j, where S_j is how long before the end ship j ends."""
+        harbour, origin = self._harbour, self._harbour.instance.first_arrival
         sums = np.unique(most - grid_starts(self._aggregate, most))
         for group in self._aggregate.groups:
-            for ship, arrival in zip(group.ships, group.arrivals, strict=True):
+            for j in group.ships:
                 self._clock.check()
-                lead = arrival - origin + group.duration
+                lead = harbour.arrival[j] - origin + group.duration
                 values = cp_model.Domain.from_values(sums[sums <= most - lead].tolist())
-                self._begin[ship] = self.model.new_int_var_from_domain(values, "")
-                self.model.add(self._value >= self._begin[ship] + lead)
-            for earlier, later in pairwise(group.ships):
-                self.model.add(self._begin[earlier] >= self._begin[later])
+                self._start[j] = self.model.new_int_var_from_domain(values, "")
+                self.model.add(self._value >= self._start[j] + lead)
 
-    def _time_forward(self, most: int) -> None:
-        origin, waits = self._aggregate.instance.first_arrival, []
+    def _time_forward(self, limit: Cap) -> None:
+        """r_j <= S_j, and the value is the sum of its terms."""
+        harbour, origin = self._harbour, self._harbour.instance.first_arrival
+        caps = [limit, self._cap] if self._cap else [limit]
+        latest = latest_starts(harbour, caps, harbour.horizon)
         for group in self._aggregate.groups:
-            for ship, arrival in zip(group.ships, group.arrivals, strict=True):
-                ready = arrival - origin
-                self._begin[ship] = self.model.new_int_var(ready, ready + most, "")
-                waits.append(self._begin[ship] - ready)
-            for earlier, later in pairwise(group.ships):
-                self.model.add(self._begin[earlier] <= self._begin[later])
-        self.model.add(self._value == sum(waits))
+            for j in group.ships:
+                first, last = harbour.arrival[j] - origin, latest[j] - origin
+                self._start[j] = self.model.new_int_var(first, last, "")
+        self.model.add(self._value == self._total(self._costs))
+
+    def _order_groups(self) -> None:
+        """The ships of a group start in order of arrival."""
+        for group in self._aggregate.groups:
+            for j, k in pairwise(group.ships[::-1] if self._is_backward else group.ships):
+                self.model.add(self._start[j] <= self._start[k])
+
+    def _choose_teams(self) -> None:
+        """Constraints (8), as a choice among minimal teams where these can be listed."""
+        listed = self._aggregate.minimal_teams(_MOST_LISTED_TEAMS)
+        for g, group in enumerate(self._aggregate.groups):
+            for ship in group.ships:
+                self._clock.check()
+                self._choose_team(ship, group, listed[g] if listed else None)
 
     def _choose_team(self, ship: int, group: Group, teams: list[Team] | None) -> None:
         model, aggregate = self.model, self._aggregate
@@ -103,86 +136,60 @@ class CumulativeModel:
         size = self._size[ship] = model.new_int_var(min(sizes), max(sizes), "")
         if teams is None:
             model.add(size == sum(counts))
-            model.add(
-                cp_model.LinearExpr.weighted_sum(counts, aggregate.powers) >= group.horsepower
-            )
+            model.add(_Sum.weighted_sum(counts, aggregate.powers) >= group.horsepower)
             return
         chosen = [model.new_bool_var("") for _ in teams]
         model.add_exactly_one(chosen)
         for count, of_each in zip([*counts, size], [*zip(*teams, strict=True), sizes], strict=True):
-            model.add(count == cp_model.LinearExpr.weighted_sum(chosen, of_each))
+            model.add(count == _Sum.weighted_sum(chosen, of_each))
 
     def _share_tugs(self, resources: Resources) -> None:
-        model, aggregate = self.model, self._aggregate
-        ships = [(ship, g) for g, group in enumerate(aggregate.groups) for ship in group.ships]
-        intervals = [
-            model.new_fixed_size_interval_var(self._begin[ship], aggregate.groups[g].duration, "")
-            for ship, g in ships
-        ]
+        """No kind of tug is ever overbooked; and so neither is the fleet, nor any resource."""
+        model, ships = self.model, list(self._start)
+        intervals = add_intervals(model, self._aggregate, self._start)
         for kind, count in enumerate(self._at_work):
             self._clock.check()
-            model.add_cumulative(intervals, [self._team[ship][kind] for ship, _ in ships], count)
-        model.add_cumulative(intervals, [self._size[ship] for ship, _ in ships], self._all_at_work)
-        add_resources(model, intervals, [g for _, g in ships], resources)
+            model.add_cumulative(intervals, [self._team[j][kind] for j in ships], count)
+        model.add_cumulative(intervals, [self._size[j] for j in ships], self._all_at_work)
+        add_resources(model, self._aggregate, intervals, resources)
+
+    def _keep_cap(self) -> None:
+        if self._cap and self._capped:
+            self.model.add(self._total(self._capped) <= self._cap.most)
+
+    def _total(self, costs: Costs) -> Any:
+        """Only the term `tugs` can be stated where time runs backward."""
+        harbour, origin = self._harbour, self._harbour.instance.first_arrival
+        total = costs.per_tug * self._all_at_work
+        if any(costs.waiting):
+            waits = [self._start[j] + origin - harbour.arrival[j] for j in harbour.movements]
+            total += _Sum.weighted_sum(waits, costs.waiting)
+        if costs.makespan:
+            span = self.model.new_int_var(0, harbour.horizon - origin, "")
+            for j, start in self._start.items():
+                self.model.add(span >= start + harbour.duration[j])
+            total += costs.makespan * span
+        return total
+
+
+def add_intervals(
+    model: cp_model.CpModel, aggregate: Aggregate, starts: Any
+) -> list[cp_model.IntervalVar]:
+    """Each ship's service, group by group. `starts` are by ship."""
+    return [
+        model.new_fixed_size_interval_var(starts[j], group.duration, "")
+        for group in aggregate.groups
+        for j in group.ships
+    ]
 
 
 def add_resources(
     model: cp_model.CpModel,
+    aggregate: Aggregate,
     intervals: list[cp_model.IntervalVar],
-    groups: list[int],
     resources: Resources,
 ) -> None:
     """A cumulative per resource. Rounding adds under one unit in all, so it cuts nothing."""
+    groups = [g for g, group in enumerate(aggregate.groups) for _ in group.ships]
     for weights in np.floor(resources.group.T * _UNITS + 1e-3 / len(groups)).astype(int).tolist():
         model.add_cumulative(intervals, [weights[g] for g in groups], _UNITS)
-
-
-_LONGEST_BACKWARD = 20_000  # minutes, as every start's values are listed
-
-
-class CumulativeSums(CumulativeModel):
-    """Admits a best schedule of those that beat `best`, whose objectives `can_be_counted`."""
-
-    def __init__(
-        self, aggregate: Aggregate, best: Incumbent, resources: Resources, clock: Clock
-    ) -> None:
-        self._harbour, most = harbour_of(best.instance), most_wanted(best)
-        self._caps = [Cap(best.objective, most), *([best.cap] if best.cap else [])]
-        self._costss = [costs_of(self._harbour, cap.objective) for cap in self._caps]
-        # Pushing ships against the end changes only their waiting.
-        is_late_free = not any(t.makespan or any(t.waiting) for t in self._costss[1:])
-        is_backward = best.objective is MAKESPAN and is_late_free and most <= _LONGEST_BACKWARD
-        direction = MAKESPAN if is_backward else WAITING
-        super().__init__(aggregate, direction, resources, best.bound, most, clock)
-        if best.cap and is_backward:
-            self.model.add(self._costss[1].per_tug * self._all_at_work <= best.cap.most)
-
-    def read(self, solver: cp_model.CpSolver) -> Schedule:
-        return left_shift(self._harbour.instance, super().read(solver))
-
-    def _fleet(self) -> tuple[list[Any], Any]:
-        counts, fleet = super()._fleet()
-        if not any(costs.per_tug for costs in self._costss):
-            return counts, fleet
-        at_work = [self.model.new_int_var(0, count, "") for count in counts]
-        in_all = self.model.new_int_var(0, fleet, "")
-        self.model.add(in_all == sum(at_work))
-        return at_work, in_all
-
-    def _time_forward(self, most: int) -> None:
-        model, harbour, origin = self.model, self._harbour, self._harbour.instance.first_arrival
-        latest = [harbour.horizon - duration for duration in harbour.duration]
-        for cap in self._caps:
-            latest = starts_within(harbour, cap, latest)
-        span, waits = model.new_int_var(0, harbour.horizon - origin, ""), []
-        for j, arrival in enumerate(harbour.arrival):
-            begin = self._begin[j] = model.new_int_var(arrival - origin, latest[j] - origin, "")
-            model.add(span >= begin + harbour.duration[j])
-            waits.append(begin + origin - arrival)
-        for group in self._aggregate.groups:
-            for earlier, later in pairwise(group.ships):
-                model.add(self._begin[earlier] <= self._begin[later])
-        limits = [self._value, *(cap.most for cap in self._caps[1:])]
-        for costs, limit in zip(self._costss, limits, strict=True):
-            waiting = cp_model.LinearExpr.weighted_sum(waits, costs.waiting)
-            model.add(waiting + costs.makespan * span + costs.per_tug * self._all_at_work <= limit)

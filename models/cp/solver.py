@@ -3,11 +3,14 @@
 import math
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from typing import Protocol
 
 from ortools.sat.python import cp_model
 
 from models.contract.budget import Clock
 from models.contract.evidence import NO_SCHEDULE
+from models.contract.incumbent import NO_VALUE
 from models.contract.method import Outcome
 from models.problem.errors import MethodError
 from models.problem.schedule import Schedule
@@ -16,74 +19,73 @@ from models.problem.schedule import Schedule
 _STOPPING_SECONDS_PER_VARIABLE = 4e-6
 
 
+class ScheduleModel(Protocol):
+    """A constraint model whose solutions stand for schedules."""
+
+    model: cp_model.CpModel
+
+    def read(self, solver: cp_model.CpSolver) -> Schedule:
+        """The schedule of the solver's best solution."""
+
+
 class CpRun:
-    """Minimises in a thread of its own. The model admits only values below `incumbent`, if any."""
+    """Builds a model, and minimises it in a thread of its own.
+
+    The model admits only values below `incumbent`, which may be NO_VALUE. `build` returns None
+    where it is plain that there are none, and raises TimeoutError if the clock expires.
+    """
 
     def __init__(
         self,
-        model: cp_model.CpModel,
-        read: Callable[[cp_model.CpSolver], Schedule],
-        incumbent: int | None,
-        seconds: float,
+        build: Callable[[], ScheduleModel | None],
+        incumbent: int,
+        clock: Clock,
         threads: int,
         seed: int,
     ) -> None:
-        self._read, self._incumbent = read, incumbent
-        seconds = max(0.0, seconds - _STOPPING_SECONDS_PER_VARIABLE * len(model.proto.variables))
-        self._solver, self._has_time = cp_model.CpSolver(), seconds > 0
+        self._incumbent, self._status = incumbent, cp_model.UNKNOWN
+        self._solver = cp_model.CpSolver()
         settings = self._solver.parameters
-        settings.max_time_in_seconds, settings.num_workers = seconds, threads
-        settings.random_seed, settings.catch_sigint_signal = seed % 2**31, False
-        self._status = cp_model.UNKNOWN
-        self._thread = threading.Thread(target=self._solve, args=(model,), daemon=True)
-        self._thread.start()
-
-    @staticmethod
-    def settled(status: "cp_model.CpSolverStatus", incumbent: int | None) -> "CpRun":
-        """A run that is over before any search: proven infeasible, or out of time."""
-        return _Settled(status, incumbent)
+        settings.num_workers, settings.random_seed = threads, seed % 2**31
+        settings.catch_sigint_signal = False
+        self._thread = threading.Thread(target=self._solve, daemon=True)
+        self._running: ScheduleModel | None = None
+        with suppress(TimeoutError):
+            if (built := build()) is None:
+                self._status = cp_model.INFEASIBLE
+                return
+            stopping = _STOPPING_SECONDS_PER_VARIABLE * len(built.model.proto.variables)
+            if (seconds := clock.remaining - stopping) > 0:
+                self._running, settings.max_time_in_seconds = built, seconds
+                self._thread.start()
 
     @property
     def done(self) -> bool:
+        """Whether the search has ended, or never began."""
         return not self._thread.is_alive()
 
     def wait(self, clock: Clock) -> Outcome:
+        """As `stop`, once the search has ended or the clock has expired."""
         while not (self.done or clock.expired):
             self._thread.join(0.02)
         return self.stop()
 
     def stop(self) -> Outcome:
+        """End the search, and return its best schedule and its bound."""
         while not self.done:  # a request that comes before the search has begun is lost
             self._solver.stop_search()
             self._thread.join(0.01)
-        if not self._has_time:
-            return Outcome(None)
         if self._status == cp_model.MODEL_INVALID:
             raise MethodError(f"CP-SAT refused the model: {self._solver.solution_info()}")
         if self._status == cp_model.INFEASIBLE:
-            return _nothing_better(self._incumbent)
-        schedule = None if self._status == cp_model.UNKNOWN else self._read(self._solver)
+            if self._incumbent == NO_VALUE:
+                return Outcome(None, infeasible=NO_SCHEDULE)
+            return Outcome(None, self._incumbent)
+        if self._running is None:
+            return Outcome(None)
+        schedule = None if self._status == cp_model.UNKNOWN else self._running.read(self._solver)
         return Outcome(schedule, math.ceil(self._solver.best_objective_bound - 1e-6))
 
-    def _solve(self, model: cp_model.CpModel) -> None:
-        if self._has_time:
-            self._status = self._solver.solve(model)
-
-
-class _Settled(CpRun):
-    def __init__(self, status: "cp_model.CpSolverStatus", incumbent: int | None) -> None:
-        proven = status == cp_model.INFEASIBLE
-        self._outcome = _nothing_better(incumbent) if proven else Outcome(None)
-
-    @property
-    def done(self) -> bool:
-        return True
-
-    def stop(self) -> Outcome:
-        return self._outcome
-
-
-def _nothing_better(incumbent: int | None) -> Outcome:
-    if incumbent is None:
-        return Outcome(None, infeasible=NO_SCHEDULE)
-    return Outcome(None, incumbent)
+    def _solve(self) -> None:
+        assert self._running is not None
+        self._status = self._solver.solve(self._running.model)

@@ -11,7 +11,7 @@ from models.contract.budget import Clock
 from models.contract.incumbent import Incumbent
 from models.contract.scaling import refuse_large_values
 from models.contract.support import TooLarge
-from models.mip.formulations import least_horizon, pose_flows, refuse_large, textbook_model
+from models.mip.formulations import refuse_large, strong_flows, textbook_model
 from models.mip.harbour_strong import StrongHarbour
 from models.mip.model import Mip
 from models.problem.decimals import plain
@@ -38,7 +38,11 @@ def export_model(
     formulation: str | None = None,
     horizon: int | None = None,
 ) -> None:
-    """`horizon` is the minute by which all work ends; by default, one that leaves nothing out."""
+    """Write a model to `path`: in LP format if the `suffix` is ".lp", and otherwise as MPS.
+
+    With no `formulation` it is the textbook's, unless that is too large. `horizon` is the minute by
+    which all work ends; by default, one that leaves nothing out.
+    """
     if objective.is_own:
         raise InputError(f"a function such as {objective} has no model: export a sum of terms")
     refuse_large_values(instance, objective)
@@ -88,7 +92,7 @@ def _whole_model(
         raise InputError("--horizon is for the textbook model: the strong one sets its own")
     if formulation == "strong" and (model := _strong_model(instance, objective)):
         return model, _CLOSED
-    end = instance.first_arrival + least_horizon(instance)
+    end = harbour_of(instance).horizon
     end = end if horizon is None else whole(horizon, "--horizon", end)
     scope = (
         f"The model admits every schedule that ends by minute {end}, which is time for any teams "
@@ -96,7 +100,7 @@ def _whole_model(
         "back, or another objective, a solver's verdict covers only the schedules that end by that "
         "minute: choose it with --horizon."
     )
-    return textbook_model(instance, objective, end - instance.first_arrival, Clock()), scope
+    return textbook_model(instance, objective, end, Clock()), scope
 
 
 def _strong_model(instance: Instance, objective: Objective) -> Mip | None:
@@ -108,11 +112,15 @@ def _strong_model(instance: Instance, objective: Objective) -> Mip | None:
         return None if network.is_empty else StrongHarbour(network, 0, Clock())
     best = Incumbent(instance, objective)
     best.lower(Periods(instance, objective).value + 1)
-    posed = pose_flows(best, Clock())
-    return posed.model if posed else None
+    subproblem = strong_flows(best, Clock())
+    return subproblem.model if subproblem else None
 
 
 def _numbering(instance: Instance) -> Iterator[str]:
     """Ids are quoted as in JSON, so that none can end its comment."""
     yield from (f"ship {n} is {json.dumps(s.id)}" for n, s in enumerate(instance.ships, start=1))
     yield from (f"tug {n} is {json.dumps(t.id)}" for n, t in enumerate(instance.tugs, start=1))
+    if "rosters" in instance.features:
+        shifts = ((i, hours) for i, t in enumerate(instance.tugs, start=1) for hours in t.roster)
+        for n, (i, hours) in enumerate(shifts, start=1):
+            yield f"shift {n} is {json.dumps(hours)} of tug {i}"

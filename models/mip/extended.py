@@ -15,7 +15,7 @@ from typing import Any
 
 import pulp
 
-from models.bounds.harbour.network import Network, starts_within
+from models.bounds.harbour.network import Digit, Network, latest_starts
 from models.bounds.harbour.windows import time_windows
 from models.contract.budget import Clock
 from models.contract.evidence import NO_SCHEDULE, is_credible
@@ -27,7 +27,7 @@ from models.mip.rounds import Rounds, warn_of_doubt
 from models.mip.solver import Answer
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, MethodError, unknown
-from models.problem.harbour import Harbour, harbour_of
+from models.problem.harbour import NEVER, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Job, Schedule
@@ -37,7 +37,7 @@ _FIRST_SLACK, _MORE_SLACK = 1440, 16  # minutes past what any order needs, and t
 _TOLERANCE = 1e-6
 _OURS = "ours_"  # begins the name of every row that is not the user's
 # The letters of the variables that stay, and that can only fall, as work is moved earlier.
-_UNTIMED, _TIMED = ("x", "z", "first", "last", "works"), ("S", "term")
+_UNTIMED, _TIMED = ("x", "u", "z", "first", "last", "works"), ("S", "term")
 
 
 @dataclass  # not frozen, for `model.problem += row`
@@ -65,8 +65,8 @@ class _OpenNetwork(Network):
     def useless_as_spares(self, j: int) -> list[int]:
         return []
 
-    def twins(self) -> list[tuple[int, int]]:
-        return []
+    def symmetries(self, movements: int, whole_tugs: bool = False) -> Iterator[list[Digit]]:
+        return iter(())
 
 
 class _OpenProblem(pulp.LpProblem):
@@ -104,7 +104,8 @@ class _OpenModel(StrongHarbour):
         return made
 
     def users_rows(self) -> list[Any]:
-        return [row for row in _rows(self.problem) if not (row.name or "").startswith(_OURS)]
+        """The constraints that `extend` has added."""
+        return [row for row in self.problem.constraints() if not (row.name or "").startswith(_OURS)]
 
     def restate_users_bounds(self) -> None:
         """A bound that the user has put on a variable of ours becomes a row like any other."""
@@ -155,26 +156,28 @@ class _OpenModel(StrongHarbour):
 
     def read(self, values: Values) -> Schedule:
         jobs = []
-        for j, team in enumerate(self.teams(values)):
-            start = round(values.get(self._offsets[j].name, 0))
-            names = tuple(self.instance.tugs[i].id for i in team)
+        for j, team in enumerate(self.serves):
+            start, tugs = round(values.get(self.start_variables[j].name, 0)), self.instance.tugs
+            names = tuple(tugs[i].id for i, x in team.items() if values.get(x.name, 0) > 0.5)
             jobs.append(
                 Job(self.instance.ships[j].id, names, start, start + self.harbour.duration[j])
             )
         return tuple(sorted(jobs, key=lambda job: job.start))
 
     def editable(self, horizon: int) -> EditableModel:
+        """What the user sees. A tug that cannot reach a ship has a variable that is always 0."""
         ships, tugs = self.instance.ships, self.instance.tugs
         serves = {
             (tug.id, ship.id): team[i] if i in team else self.variable("x", i, j, high=0)
             for j, (ship, team) in enumerate(zip(ships, self.serves, strict=True))
             for i, tug in enumerate(tugs)
         }
-        start = {ship.id: variable for ship, variable in zip(ships, self._offsets, strict=True)}
+        start = {ship.id: x for ship, x in zip(ships, self.start_variables, strict=True)}
         return EditableModel(self.instance, self.problem, start, serves, _Terms(self), horizon)
 
     @cached_property
     def exact_makespan(self) -> Any:
+        """The makespan, held down to the end of a movement that a binary picks."""
         is_last = [self.binary("ends_last", j) for j in self.harbour.movements]
         self.require(pulp.lpSum(is_last) == 1)
         big_m = max(self.latest) + max(self.harbour.duration) - min(self.earliest)
@@ -184,6 +187,7 @@ class _OpenModel(StrongHarbour):
 
     @cached_property
     def exact_tugs(self) -> Any:
+        """The tugs at work, with none counted that serves nothing."""
         for i, works in enumerate(self.works):
             self.require(works <= pulp.lpSum(team[i] for team in self.serves if i in team))
         return pulp.lpSum(self.works)
@@ -200,7 +204,7 @@ class _OpenModel(StrongHarbour):
                 return self._timed_term(name, pulp.lpDot(self.harbour.waiting_cost, self.waits))
             case "fuel":
                 if self.instance.places and not self.sailed:
-                    self.route_tugs()
+                    self.route_shifts()
                 return self.fuel([t.sailing_cost for t in tugs], [t.working_cost for t in tugs])
             case "tugs":
                 return pulp.lpSum([self.exact_tugs])
@@ -288,7 +292,7 @@ def _last_end(harbour: Harbour, objective: Objective, most: int | None) -> int:
     """No schedule ends later or, given `most`, none whose value is at most that."""
     latest = time_windows(harbour).latest
     if most is not None:
-        latest = starts_within(harbour, Cap(objective, most), latest)
+        latest = list(map(min, latest, latest_starts(harbour, [Cap(objective, most)], 2 * NEVER)))
     return max(start + duration for start, duration in zip(latest, harbour.duration, strict=True))
 
 
@@ -336,6 +340,7 @@ def _solve_within(model: _OpenModel, rounds: Rounds, clock: Clock) -> Outcome:
 
 
 def _edit(model: _OpenModel, extend: Extension, horizon: int) -> None:
+    """Call the user's function, and check and take in what it has done to the model."""
     problem = model.problem
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Overwriting previously set objective")
@@ -368,17 +373,13 @@ def _edit(model: _OpenModel, extend: Extension, horizon: int) -> None:
     problem.setObjective(model.value)
 
 
-def _rows(problem: pulp.LpProblem) -> list[Any]:
-    return list(problem.constraints())
-
-
 def _keeps_rows(model: _OpenModel, answer: Answer) -> bool:
     """A stopped solver may hand back a relaxation's values, which our checker could pass."""
     values = dict(answer.values or {})
     for variable in model.problem.variables():
         if variable.cat == pulp.LpInteger:
             values[variable.name] = round(values.get(variable.name, 0))
-    for row in _rows(model.problem):
+    for row in model.problem.constraints():
         parts = [row.constant, *(a * values.get(x.name, 0) for x, a in row.items())]
         excess = abs(sum(parts)) if row.sense == pulp.LpConstraintEQ else -row.sense * sum(parts)
         if excess > 1e-4 + 1e-7 * max(map(abs, parts)):  # CBC prints eight digits

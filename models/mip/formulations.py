@@ -1,9 +1,7 @@
-"""Which model is built, and how large it may be."""
+"""Which model is built for the schedules that would beat an incumbent, and how large it may be."""
 
-from collections.abc import Collection
-
-from models.bounds.harbour.network import Network
-from models.bounds.harbour.windows import TimeWindows
+from models.bounds.harbour.network import Network, check_legs
+from models.bounds.harbour.windows import time_windows
 from models.bounds.paper.resources import fleet_resources
 from models.bounds.paper.time_indexed import TimeIndexed
 from models.bounds.paper.workload import MakespanBound, fluid_bound
@@ -14,55 +12,54 @@ from models.mip.harbour import TextbookHarbour
 from models.mip.harbour_strong import StrongHarbour
 from models.mip.model import Mip
 from models.mip.paper import FlowModel, TextbookModel
-from models.mip.rounds import Posed
+from models.mip.rounds import Subproblem
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import WAITING, Objective, is_harbour
 from models.reductions.aggregate import Aggregate
-from models.reductions.time_grid import reachable_makespans
+from models.reductions.epsilon import most_wanted
 from models.reductions.timeline import Timeline
 
-MOST_LEGS = 30_000  # in a harbour: pairs of movements, times tugs
+MOST_LEGS = 30_000  # in a harbour: pairs of movements, times shifts
 _MOST_SHIPS = 300
 _MOST_PAIR_TERMS = 200_000  # pairs of ships, times tugs or their kinds
 
 
 def refuse_large(instance: Instance, objective: Objective, ships: int, formulation: str) -> None:
-    """`ships` is the most that one model holds."""
-    powers = [tug.horsepower for tug in instance.tugs]
+    """Raise `TooLarge` if the model would be. `ships` is the most in one of the paper's models."""
     if is_harbour(instance, objective):
-        is_large = ships**2 * len(powers) > MOST_LEGS
-    else:
-        per_pair = len(powers if formulation == "textbook" else set(powers))
-        is_large = ships > _MOST_SHIPS or ships**2 * per_pair > _MOST_PAIR_TERMS
-    if is_large:
+        check_legs(instance, MOST_LEGS, "big-M")
+        return
+    powers = [tug.horsepower for tug in instance.tugs]
+    per_pair = len(powers if formulation == "textbook" else set(powers))
+    if ships > _MOST_SHIPS or ships**2 * per_pair > _MOST_PAIR_TERMS:
         raise TooLarge(
             f"a big-M model of {ships:,} ships and {len(powers)} tugs is too large to be of use"
         )
 
 
-def least_horizon(instance: Instance) -> int:
-    """The minutes from the first arrival in which any teams can serve in any order."""
-    return harbour_of(instance).horizon - instance.first_arrival
-
-
-def textbook_model(instance: Instance, objective: Objective, minutes: int, clock: Clock) -> Mip:
+def textbook_model(instance: Instance, objective: Objective, end: int, clock: Clock) -> Mip:
+    """The plain model of all schedules that end by minute `end`."""
+    minutes = end - instance.first_arrival
     if is_harbour(instance, objective):
         return TextbookHarbour(harbour_of(instance), objective, minutes, clock)
     return TextbookModel(instance, objective, minutes, clock)
 
 
-def pose_textbook(best: Incumbent, clock: Clock) -> Posed:
-    timeline = Timeline(best.instance)
-    model = textbook_model(timeline.short, best.objective, least_horizon(timeline.short), clock)
-    earliest = TimeWindows(harbour_of(best.instance)).earliest if timeline.is_cut else None
-    hidden = timeline.hidden(best.objective, earliest) if earliest else 0
+def textbook(best: Incumbent, clock: Clock) -> Subproblem:
+    """The plain model on a shortened time line, with time for any teams in any order."""
+    timeline, offset = Timeline(best.instance), 0
+    model = textbook_model(
+        timeline.short, best.objective, harbour_of(timeline.short).horizon, clock
+    )
+    if timeline.is_cut:
+        offset = timeline.offset(best.objective, time_windows(harbour_of(best.instance)).earliest)
     if best.has_schedule:  # in a further round, or from the user
-        model.require(model.value <= best.value - 1 - hidden)
-    return Posed(model, timeline, hidden)
+        model.require(model.value <= best.value - 1 - offset)
+    return Subproblem(model, timeline, offset)
 
 
-def pose_harbour(best: Incumbent, clock: Clock) -> Posed | None:
+def strong_harbour(best: Incumbent, clock: Clock) -> Subproblem | None:
     """The windows that the best value leaves are worked out in real time, and then shortened."""
     most = best.value - 1 if best.has_schedule else None
     network = Network(
@@ -71,34 +68,32 @@ def pose_harbour(best: Incumbent, clock: Clock) -> Posed | None:
     if network.is_empty:
         return None
     timeline = Timeline(best.instance, network.latest)
-    hidden = timeline.hidden(best.objective, network.earliest)
+    offset = timeline.offset(best.objective, network.earliest)
     if cap := best.cap:
-        cap = cap._replace(most=cap.most - timeline.hidden(cap.objective, network.earliest))
-    network = Network(harbour_of(timeline.short), best.objective, most and most - hidden, cap=cap)
-    if network.is_empty or hidden >= best.value or (cap and cap.most < 0):
+        cap = cap._replace(most=cap.most - timeline.offset(cap.objective, network.earliest))
+    network = Network(harbour_of(timeline.short), best.objective, most and most - offset, cap=cap)
+    if network.is_empty or offset >= best.value or (cap and cap.most < 0):
         return None
     least = 0 if timeline.is_cut else _least_admitted(best)
-    return Posed(StrongHarbour(network, least, clock), timeline, hidden)
+    return Subproblem(StrongHarbour(network, least, clock), timeline, offset)
 
 
-def pose_flows(best: Incumbent, clock: Clock, without: Collection[str] = ()) -> Posed | None:
-    """The paper's problem. The bounds that the model starts from go to `best`."""
-    instance, objective, aggregate = best.instance, best.objective, Aggregate(best.instance)
-    workload, most = MakespanBound(aggregate, clock), best.value - 1
-    if objective.is_deadline and "workload bound" not in without:
+def strong_flows(best: Incumbent, clock: Clock) -> Subproblem | None:
+    """The paper's problem, by kinds of tug. The bounds that the model starts from go to `best`."""
+    objective, aggregate, most = best.objective, Aggregate(best.instance), most_wanted(best)
+    workload = MakespanBound(aggregate, clock)
+    if objective.is_deadline:
         best.prove(workload.value, "the workload bound")
     if objective is WAITING:
         best.prove(fluid_bound(aggregate, workload.weights(1)[0]), "the fluid bound")
     least = _least_admitted(best)  # CBC is slower where the LP's bound leaves the makespan no room
-    is_due = objective.is_deadline and "time-indexed bound" not in without and best.is_open
-    if is_due and (program := TimeIndexed.of(aggregate, most)):
+    wants_lp = objective.is_deadline and best.is_open and best.cap is None
+    if wants_lp and (program := TimeIndexed.of(aggregate, most)):
         best.prove(program.raised(least, most, clock.share(0.5)), "the time-indexed bound")
-    if objective.is_deadline and "reachable" not in without:
-        most = max(reachable_makespans(instance, best.bound, most), default=-1)
     if most < best.bound:
         return None
     resources = fleet_resources(aggregate, workload)
-    return Posed(FlowModel(aggregate, objective, resources, least, most, clock, without))
+    return Subproblem(FlowModel(aggregate, objective, resources, least, most, clock, best.cap))
 
 
 def _least_admitted(best: Incumbent) -> int:

@@ -1,6 +1,6 @@
-"""What the big-M models of a harbour share, and the textbook model."""
+"""What the big-M models of a harbour share, and the textbook model: a route for each shift."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise, permutations
 from typing import Any
@@ -13,11 +13,26 @@ from models.problem.costs import Costs, costs_of
 from models.problem.harbour import NONE, Harbour
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
-from models.problem.timetable import timetable
+from models.problem.timetable import timetable_of_shifts
+
+Limits = Iterable[tuple[int, Any]]
+"""Minutes, each with the variable that makes it bind. At most one of those is 1."""
 
 
 class HarbourMip(Mip):
-    """Names number tugs and movements from 1. The variables S count from the first arrival."""
+    """The variables, and a method for each family of constraints. A model calls those it needs.
+
+    `starts` are each movement's earliest and latest, and `values` the objective's least and most.
+    Names number tugs, shifts and movements from 1. The variables S count from `zero`.
+
+    Attributes:
+        start, end: By movement, on the instance's own clock.
+        serves: `serves[j][i]` is 1 if tug i is in the team of movement j.
+        on_route: `on_route[s][j]` is 1 if it is there in shift s.
+        sails: `sails[s, j, k]` is 1 if shift s serves k straight after j.
+        begins: `begins[s][j]` is 1 if j is the first movement of shift s.
+        sailed: By shift, its minutes of sailing free.
+    """
 
     def __init__(
         self,
@@ -28,110 +43,125 @@ class HarbourMip(Mip):
         clock: Clock,
     ) -> None:
         super().__init__(harbour.instance, clock)
-        self.harbour, self.objective, self.costs = (
-            harbour,
-            objective,
-            costs_of(harbour, objective),
-        )
+        self.harbour, self.objective = harbour, objective
         self.earliest, self.latest = starts
-        self._offsets = [self.start_variable(j) for j in harbour.movements]
-        self.start = [offset + self.zero for offset in self._offsets]
+        self.start_variables = [self.start_variable(j) for j in harbour.movements]
+        self.start = [variable + self.zero for variable in self.start_variables]
         self.end = [s + d for s, d in zip(self.start, harbour.duration, strict=True)]
         self.value = self.variable(value_name(objective), low=values[0], high=values[1], whole=True)
         self.problem += self.value
-        self.serves: list[dict[int, Any]] = []  # by movement, then tug
-        self.sails: dict[tuple[int, int, int], Any] = {}  # by tug, and the movements of a leg
-        self.begins: dict[int, dict[int, Any]] = {}  # by tug, then its first movement
-        self.sailed: dict[int, Any] = {}  # by tug: its minutes of sailing free
+        self.serves: list[dict[int, Any]] = [{} for _ in harbour.movements]
+        self.on_route: list[dict[int, Any]] = [{} for _ in harbour.shifts]
+        self.sails: dict[tuple[int, int, int], Any] = {}
+        self.begins: dict[int, dict[int, Any]] = {}
+        self.sailed: dict[int, Any] = {}
 
     @property
     def zero(self) -> int:
+        """The minute from which the variables S count."""
         return self.instance.first_arrival
 
     def start_variable(self, j: int) -> Any:
-        return self.variable(
-            "S", j, low=self.earliest[j] - self.zero, high=self.latest[j] - self.zero
-        )
-
-    def teams(self, values: Values) -> list[list[int]]:
-        return [[i for i, x in team.items() if values.get(x.name, 0) > 0.5] for team in self.serves]
+        """S_j, within its limits."""
+        low, high = self.earliest[j] - self.zero, self.latest[j] - self.zero
+        return self.variable("S", j, low=low, high=high)
 
     def read(self, values: Values) -> Schedule:
-        order = sorted(self.harbour.order, key=lambda j: values.get(self._offsets[j].name, 0))
-        return timetable(self.harbour, self.teams(values), order)
+        return timetable_of_shifts(self.harbour, *self._plan(values))
 
-    def exclude(self, schedule: Schedule) -> bool:
-        changes = []
-        for tug, route in enumerate(self.harbour.routes(schedule)):
-            teams = ((j, team) for j, team in enumerate(self.serves) if tug in team)
-            changes += [1 - team[tug] if j in route else team[tug] for j, team in teams]
-            changes += [1 - self.goes_on(tug, j, k) for j, k in pairwise(route)]
+    def exclude(self, values: Values) -> bool:
+        (shifts, order), changes = self._plan(values), []
+        for s, on_route in enumerate(self.on_route):
+            route = [j for j in order if s in shifts[j]]
+            changes += [1 - is_on if j in route else is_on for j, is_on in on_route.items()]
+            changes += [1 - self.goes_on(s, j, k) for j, k in pairwise(route)]
         self.problem += pulp.lpSum(changes) >= 1
         return True
 
-    def goes_on(self, tug: int, j: int, k: int) -> Any:
-        """With the teams, these variables decide the routes."""
-        return self.sails.get((tug, j, k), 0)
+    def _plan(self, values: Values) -> tuple[list[list[int]], list[int]]:
+        """Each movement's shifts, and the movements in order of start."""
+        shifts: list[list[int]] = [[] for _ in self.harbour.movements]
+        for s, on_route in enumerate(self.on_route):
+            for j, is_on in on_route.items():
+                if values.get(is_on.name, 0) > 0.5:
+                    shifts[j].append(s)
+        starts = [values.get(variable.name, 0) for variable in self.start_variables]
+        return shifts, sorted(self.harbour.order, key=starts.__getitem__)
 
-    def form_teams(self, candidates: Iterable[Iterable[int]]) -> None:
-        tugs = self.instance.tugs
-        for j, able in enumerate(candidates):
-            team = {i: self.binary("x", i, j) for i in able}
-            self.serves.append(team)
-            self.require_team(j, [tugs[i].horsepower for i in team], list(team.values()))
+    def goes_on(self, shift: int, j: int, k: int) -> Any:
+        """With `on_route`, these variables decide the routes."""
+        return self.sails.get((shift, j, k), 0)
 
-    def route(self, tug: int, legs: Iterable[tuple[int, int]], whole: bool = True) -> None:
-        """One path from the base and back. Times rule out any other cycle."""
+    def form_teams(self, movements_of: Sequence[Collection[int]]) -> None:
+        """Constraints (8), and x_ij = the sum of u_sj over the shifts of tug i.
+
+        `movements_of` are those that each shift may serve. Where one shift alone may, u is x.
+        """
         harbour = self.harbour
-        own = [j for j in harbour.movements if tug in self.serves[j]]
-        first = self.begins[tug] = {j: self.variable("first", tug, j, high=1) for j in own}
-        last = {j: self.variable("last", tug, j, high=1) for j in own}
+        for j, team in enumerate(self.serves):
+            for i, own in enumerate(harbour.shifts_of):
+                if not (able := [s for s in own if j in movements_of[s]]):
+                    continue
+                team[i] = self.binary("x", i, j)
+                for s in able:
+                    self.on_route[s][j] = team[i] if len(able) == 1 else self.binary("u", s, j)
+                if len(able) > 1:
+                    in_some_shift = pulp.lpSum(self.on_route[s][j] for s in able)
+                    self.require(in_some_shift == team[i], "one_shift", i, j)
+            self.require_team(j, [harbour.power[i] for i in team], list(team.values()))
+
+    def route(self, s: int, legs: Iterable[tuple[int, int]], whole: bool = True) -> None:
+        """One path for shift s, out and home within its hours. Times rule out any other cycle."""
+        harbour, shift, own = self.harbour, self.harbour.shifts[s], self.on_route[s]
+        first = self.begins[s] = {j: self.variable("first", s, j, high=1) for j in own}
+        last = {j: self.variable("last", s, j, high=1) for j in own}
         into, out_of = {j: [first[j]] for j in own}, {j: [last[j]] for j in own}
         minutes = []
         for j, k in legs:
-            sails = self.sails[tug, j, k] = self.variable("z", tug, j, k, high=1, whole=whole)
+            sails = self.sails[s, j, k] = self.variable("z", s, j, k, high=1, whole=whole)
             out_of[j].append(sails)
             into[k].append(sails)
             minutes.append(harbour.leg(j, k) * sails)
-        for j in own:
-            self.require(pulp.lpSum(into[j]) == self.serves[j][tug], "comes", tug, j)
-            self.require(pulp.lpSum(out_of[j]) == self.serves[j][tug], "leaves", tug, j)
-            self.keep_shift(tug, j, first[j], last[j])
-            minutes += [harbour.outward(tug, j) * first[j], harbour.homeward(j, tug) * last[j]]
+        for j, is_on in own.items():
+            self.require(pulp.lpSum(into[j]) == is_on, "comes", s, j)
+            self.require(pulp.lpSum(out_of[j]) == is_on, "leaves", s, j)
+            out, home = harbour.outward(s, j), harbour.homeward(j, s)
+            self.start_from(j, [(shift.begin + out, first[j])], "shift_begins", s, j)
+            self.start_by(
+                j, [(shift.end - home - harbour.duration[j], last[j])], "shift_ends", s, j
+            )
+            minutes += [out * first[j], home * last[j]]
         if own:
-            self.require(pulp.lpSum(first.values()) <= 1, "one_route", tug)
-        self.sailed[tug] = pulp.lpSum(minutes)
+            self.require(pulp.lpSum(first.values()) <= 1, "one_route", s)
+        self.sailed[s] = pulp.lpSum(minutes)
 
-    def keep_shift(self, tug: int, j: int, is_first: Any, is_last: Any) -> None:
-        harbour = self.harbour
-        there = harbour.available_from[tug] + harbour.outward(tug, j)
-        until = harbour.available_until[tug] - harbour.homeward(j, tug) - harbour.duration[j]
-        self.hold_start(j, there, self.latest[j], is_first, "shift_begins", tug, j)
-        self.hold_start(j, self.earliest[j], until, is_last, "shift_ends", tug, j)
+    def start_from(self, j: int, limits: Limits, *name: Any) -> None:
+        """Movement j starts no sooner than the minute that binds."""
+        earliest, never = self.earliest[j], self.latest[j] + 1  # as impossible, in a small number
+        if delays := [(min(at, never) - earliest) * x for at, x in limits if at > earliest]:
+            self.require(self.start[j] >= earliest + pulp.lpSum(delays), *name)
 
-    def hold_start(self, j: int, first: int, last: int, condition: Any, *name: Any) -> None:
-        """Where the condition is 1, movement j starts from `first` to `last`."""
-        earliest, latest = self.earliest[j], self.latest[j]
-        if first > earliest:
-            first = min(first, latest + 1)  # as impossible, in a smaller number
-            self.require(self.start[j] >= earliest + (first - earliest) * condition, *name)
-        if last < latest:
-            last = max(last, earliest - 1)
-            self.require(self.start[j] <= latest - (latest - last) * condition, *name)
+    def start_by(self, j: int, limits: Limits, *name: Any) -> None:
+        """Movement j starts no later than the minute that binds."""
+        latest, never = self.latest[j], self.earliest[j] - 1
+        if advances := [(latest - max(at, never)) * x for at, x in limits if at < latest]:
+            self.require(self.start[j] <= latest - pulp.lpSum(advances), *name)
 
     def keep_stays(self) -> None:
+        """A follower starts once its predecessor has ended, and its stay is over."""
         for j, before in enumerate(self.harbour.predecessor):
             if before != NONE:
                 self.require(self.start[j] >= self.end[before] + self.harbour.stay[j], "stay", j)
 
-    def measure(self) -> None:
-        """Tie the objective to the schedule."""
+    def minimise(self) -> None:
+        """Tie the value to the schedule."""
         if self.objective.is_deadline:
-            self.keep_ends(self.value)
+            self._keep_ends(self.value, "ends")
         else:
-            self.require(self.value >= self.total(self.costs), TOTAL)
+            self.require(self.value >= self.total(costs_of(self.harbour, self.objective)), TOTAL)
 
     def total(self, costs: Costs) -> Any:
+        """The sum of the terms that have a cost."""
         parts = []
         if costs.makespan:
             parts.append(costs.makespan * self.makespan)
@@ -143,24 +173,22 @@ class HarbourMip(Mip):
             parts.append(costs.per_tug * pulp.lpSum(self.works))
         return pulp.lpSum(parts)
 
-    def keep_ends(self, span: Any, rule: str | None = "ends") -> None:
-        for j, end in enumerate(self.end):
-            self.require(span >= end - self.instance.first_arrival, rule, j)
-
     @cached_property
     def makespan(self) -> Any:
+        """At least every end, less the first arrival."""
         span = self.variable("span")
         # A deadline has its own rows of that name, and a cap may count the makespan too.
-        self.keep_ends(span, None if self.objective.is_deadline else "ends")
+        self._keep_ends(span, None if self.objective.is_deadline else "ends")
         return span
 
     @cached_property
     def waits(self) -> list[Any]:
+        """By movement: at least its start less its ready time."""
         return [self._wait(j) for j in self.harbour.movements]
 
     @cached_property
     def works(self) -> list[Any]:
-        """By tug: 1 if it serves any movement."""
+        """By tug: 1 if it serves any movement, in whichever shift."""
         works = [self.binary("works", i) for i in self.harbour.fleet]
         for j, team in enumerate(self.serves):
             for i, x in team.items():
@@ -168,22 +196,28 @@ class HarbourMip(Mip):
         return works
 
     def fuel(self, sailing: Sequence[float], working: Sequence[float]) -> Any:
-        """The tugs must have their routes."""
-        parts = [sailing[i] * minutes for i, minutes in self.sailed.items()]
+        """At these rates by tug. The shifts must have their routes."""
+        shifts = self.harbour.shifts
+        parts = [sailing[shifts[s].tug] * minutes for s, minutes in self.sailed.items()]
         for team, duration in zip(self.serves, self.harbour.duration, strict=True):
             parts += [duration * working[i] * x for i, x in team.items()]
         return pulp.lpSum(parts)
 
+    def cap_wait(self, wait: Any, *differences: Any) -> None:
+        """Hold a wait down to its differences: no need, where it is only ever minimised."""
+
+    def _keep_ends(self, span: Any, rule: str | None) -> None:
+        for j, end in enumerate(self.end):
+            self.require(span >= end - self.instance.first_arrival, rule, j)
+
     def _wait(self, j: int) -> Any:
         """The lesser of two differences, so a binary picks one where either may be the lesser."""
         harbour, arrival = self.harbour, self.harbour.arrival[j]
+        since_arrival = self.start[j] - arrival
         if (before := harbour.predecessor[j]) == NONE:
-            return self.start[j] - arrival
+            return since_arrival
         lag = harbour.duration[before] + harbour.stay[j]
-        since_arrival, since_stay = (
-            self.start[j] - arrival,
-            self.start[j] - self.start[before] - lag,
-        )
+        since_stay = self.start[j] - self.start[before] - lag
         if (most_early := arrival - self.earliest[before] - lag) <= 0:
             return since_stay
         if (most_late := self.latest[before] + lag - arrival) <= 0:
@@ -194,45 +228,45 @@ class HarbourMip(Mip):
         self.cap_wait(wait, since_arrival, since_stay)
         return wait
 
-    def cap_wait(self, wait: Any, *differences: Any) -> None:
-        """No need, where the wait is only ever minimised."""
-
 
 class TextbookHarbour(HarbourMip):
-    """It admits every schedule that ends within `horizon` minutes of the first arrival."""
+    """A binary for each shift and leg, start times, and one big M.
+
+    It admits every schedule that ends within `horizon` minutes of the first arrival.
+    """
 
     def __init__(self, harbour: Harbour, objective: Objective, horizon: int, clock: Clock) -> None:
         end = harbour.instance.first_arrival + horizon
-        latest = [
-            min(closes, end - d)
-            for closes, d in zip(harbour.latest_start, harbour.duration, strict=True)
-        ]
+        latest = list(map(min, harbour.latest_start, (end - d for d in harbour.duration)))
         super().__init__(harbour, objective, (harbour.arrival, latest), (0, None), clock)
-        self.form_teams(harbour.fleet for _ in harbour.movements)
-        for tug in harbour.fleet:
-            self.route(tug, permutations(harbour.movements, 2))
-        self._sequence(horizon)
+        self.form_teams([harbour.movements for _ in harbour.shifts])
+        for s in range(len(harbour.shifts)):
+            self.route(s, permutations(harbour.movements, 2))
+        self._time_legs(horizon)
         self.keep_stays()
-        self.measure()
+        self.minimise()
 
     def legend(self) -> dict[str, str]:
         return super().legend() | {
+            "s": "a shift. Where each tug has one, shift s is that of tug s",
             "x_i_j": "1 if tug i serves ship j",
-            "z_i_j_k": "1 if tug i serves k straight after j",
-            "first_i_j, last_i_j": "1 if j is the first, or the last, ship of tug i",
+            "u_s_j, one_shift_i_j": "if a tug has several shifts: 1 if it serves j in s; their sum",
+            "z_s_j_k": "1 if shift s serves k straight after j",
+            "first_s_j, last_s_j": "1 if j is the first, or the last, ship of shift s",
             "W_j, held_j": "a follower's wait; 1 if its stay, and not its arrival, makes it ready",
             "span, works_i, at_work_i_j": "the makespan; 1 if tug i works, as it does by serving j",
             **ROWS,
-            "comes_i_j, leaves_i_j": "a tug that serves j comes from one stop, and goes on to one",
-            "one_route_i": "tug i sets out at most once",
-            "order_i_j_k": "if z_i_j_k is 1, then k starts once the tug has sailed there from j",
-            "shift_begins_i_j, shift_ends_i_j": "tug i sets out, and is back, within its shift",
+            "comes_s_j, leaves_s_j": "a shift that serves j comes from a stop, and goes on to one",
+            "one_route_s": "shift s sets out at most once",
+            "order_s_j_k": "if z_s_j_k is 1, then k starts once the tug has sailed there from j",
+            "shift_begins_s_j, shift_ends_s_j": "the tug sets out, and is back, within shift s",
             "stay_j": "j starts once its predecessor has ended and its stay is over",
             "since_arrival_j, since_stay_j": "W_j counts from the later of the two",
         }
 
-    def _sequence(self, horizon: int) -> None:
+    def _time_legs(self, horizon: int) -> None:
+        """S_k >= T_j + the leg from j to k - M (1 - z_sjk)."""
         big_m = horizon + max((self.harbour.leg(j, k) for _, j, k in self.sails), default=0)
-        for (i, j, k), sails in self.sails.items():
+        for (s, j, k), sails in self.sails.items():
             there = self.end[j] + self.harbour.leg(j, k)
-            self.require(self.start[k] >= there - big_m * (1 - sails), "order", i, j, k)
+            self.require(self.start[k] >= there - big_m * (1 - sails), "order", s, j, k)

@@ -1,6 +1,5 @@
 """`milp`: a big-M model in PuLP. The search may give it a first schedule, but never a proof."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
@@ -8,18 +7,23 @@ from typing import Literal
 from models.bounds.harbour.combined import raise_bound
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Incumbent
+from models.contract.incumbent_front import IncumbentFront
 from models.contract.interrupts import deferred_interrupt
-from models.contract.method import Algorithm, Outcome, SingleAlgorithm, Solver
+from models.contract.method import Algorithm, FrontAlgorithm, Outcome, SingleAlgorithm, Solver
+from models.contract.support import check_ships
 from models.mip.extended import Extension, solve_extended
-from models.mip.formulations import pose_flows, pose_harbour, pose_textbook, refuse_large
-from models.mip.rounds import Rounds
+from models.mip.formulations import refuse_large, strong_flows, strong_harbour, textbook
+from models.mip.rounds import CHECK_SECONDS, Rounds, warn_of_doubt
 from models.mip.solver import find_solver
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import COST, Objective, is_harbour
+from models.problem.objectives import COST, WAITING, Objective, is_harbour
+from models.problem.pair import Pair
 from models.problem.schedule import Schedule
+from models.reductions.aggregate import can_be_counted
 from models.reductions.dispatch import first_ready_first_served
+from models.reductions.epsilon import close_front, front_search
 from models.reductions.periods import (
     DEFAULT_SECONDS,
     Period,
@@ -28,10 +32,12 @@ from models.reductions.periods import (
     refuse_long_periods,
     solve_each,
 )
+from models.reductions.timeline import Timeline
 
 MOST_SHIPS = 100
 _BEAM_EVALUATIONS, _ANNEALING_STEPS = 300_000, 20_000  # of a warm start
 _CHECK_STEPS = 500  # of annealing, for each movement
+_FRONT_EVALUATIONS, _FRONT_CHECK_EVALUATIONS = 2000, 1000  # for each movement
 
 
 @dataclass(frozen=True)
@@ -50,14 +56,25 @@ class Params:
             raise InputError("horizon is for a model with extend: without it, none is needed")
 
 
-def check_size(instance: Instance, objective: Objective, params: Params) -> None:
-    ships = len(instance.ships)
-    if params.extend is not None:
-        objective = COST  # for which the model is a harbour's, as it then is
-    if params.formulation == "strong" and not is_harbour(instance, objective):
-        ships = longest_period(instance, objective)
-        refuse_long_periods("milp", ships, MOST_SHIPS)
-    refuse_large(instance, objective, ships, params.formulation)
+@dataclass(frozen=True)
+class FrontParams:
+    """With `warm_start`, a search gives the first points."""
+
+    solver: str = "cbc"
+    warm_start: bool = True
+
+    def __post_init__(self) -> None:
+        find_solver(self.solver)
+
+
+def algorithm(search: SingleAlgorithm) -> SingleAlgorithm:
+    """The method, with the search that gives it a first schedule."""
+    return Algorithm(partial(solve, search=search.solve), Params, check_size, subsolvers=(search,))
+
+
+def front_algorithm(search: FrontAlgorithm) -> FrontAlgorithm:
+    """The method for two objectives, with the search that gives it first points."""
+    return Algorithm(partial(solve_front, search=search), FrontParams, _check_front_size)
 
 
 def solve(
@@ -67,9 +84,11 @@ def solve(
     seed: int,
     params: Params,
     search: Solver,
-    without: Collection[str] = (),
 ) -> Outcome:
-    """`search` gives first schedules. `without` names ingredients to leave out, for a benchmark."""
+    """The best schedule and bound in the time. The paper's strong model goes by busy periods.
+
+    `search` gives first schedules, and then tries to refute the solver's claims.
+    """
     harbour = is_harbour(instance, objective)
     check = _CHECK_STEPS * len(instance.ships) if harbour else _BEAM_EVALUATIONS
     rounds = Rounds(find_solver(params.solver), budget.threads, seed, search, check)
@@ -85,11 +104,9 @@ def solve(
 
     def solve_period(period: Period, clock: Clock) -> Outcome:
         periods.offer(period, warm_start(period.instance, clock), found_by="local-search")
-        own = Incumbent(
-            period.instance, objective
-        )  # a period may grow with each schedule it is given
+        own = Incumbent(period.instance, objective)  # a period may grow with each schedule
         own.take(period.outcome(), "an earlier step")
-        rounds.run(own, partial(pose_flows, without=without), clock)
+        rounds.run(own, strong_flows, clock)
         periods.offer(period, own.schedule, own.bound, own.found_by)
         return Outcome(None)
 
@@ -102,12 +119,12 @@ def solve(
             return replace(found, interrupted=stop.is_set())
         best = Incumbent(instance, objective, budget.start)
         if params.formulation == "textbook":
-            rounds.run(best, pose_textbook, clock)
+            rounds.run(best, textbook, clock)
         elif harbour:
             best.offer(first_ready_first_served(harbour_of(instance)), "fcfs")
             raise_bound(best, clock.share(0.2))
             best.offer(warm_start(instance, clock), "local-search")
-            rounds.run(best, pose_harbour, clock)
+            rounds.run(best, strong_harbour, clock)
         else:
             periods = Periods(instance, objective, clock, budget.start)
             solve_each(periods, clock, solve_period)
@@ -115,6 +132,63 @@ def solve(
     return best.outcome(stop.is_set())
 
 
-def algorithm(search: SingleAlgorithm) -> SingleAlgorithm:
-    """The method, with the search that gives it a first schedule."""
-    return Algorithm(partial(solve, search=search.solve), Params, check_size, subsolvers=(search,))
+def solve_front(
+    instance: Instance,
+    pair: Pair,
+    budget: Budget,
+    seed: int,
+    params: FrontParams,
+    search: FrontAlgorithm,
+) -> IncumbentFront:
+    """The epsilon-constraint method on the strong models.
+
+    `search` gives first points, and then tries to refute the solver's claims.
+    """
+    rounds = Rounds(find_solver(params.solver), budget.threads, seed)
+    doubts: list[str] = []
+    formulation = strong_flows if _is_counted(instance, pair) else strong_harbour
+
+    def searched(seconds: float, evaluations: int, seed: int) -> IncumbentFront:
+        effort = Budget(max(seconds, 1e-3), evaluations * len(instance.ships))
+        return search.solve(instance, pair, effort, seed, search.defaults())
+
+    def minimise(step: Incumbent, clock: Clock) -> None:
+        verdict = rounds.close(step, formulation, clock)
+        if verdict.is_refuted:
+            front.drop_proofs()
+        if verdict.doubt and step.is_open:
+            doubts.append(verdict.doubt)
+
+    with front_search(instance, pair, budget) as (front, clock):
+        if params.warm_start:
+            for values, entry in searched(clock.remaining / 4, _FRONT_EVALUATIONS, seed).archive:
+                front.add(values, entry.schedule, entry.found_by or "nsga2")
+        close_front(front, minimise, clock.less(min(CHECK_SECONDS, clock.remaining / 10)))
+        for values, entry in searched(CHECK_SECONDS, _FRONT_CHECK_EVALUATIONS, seed + 1).archive:
+            if front.is_ruled_out(values):
+                front.add(values, entry.schedule, entry.found_by or "nsga2")
+    if doubts and not front.is_complete:
+        warn_of_doubt(rounds.solver, doubts[0])
+    return front
+
+
+def check_size(instance: Instance, objective: Objective, params: Params) -> None:
+    """Raise `TooLarge` if the model for this task would be."""
+    ships = len(instance.ships)
+    if params.extend is not None:
+        objective = COST  # for which the model is a harbour's, as it then is
+    if params.formulation == "strong" and not is_harbour(instance, objective):
+        ships = longest_period(instance, objective)
+        refuse_long_periods("milp", ships, MOST_SHIPS)
+    refuse_large(instance, objective, ships, params.formulation)
+
+
+def _check_front_size(instance: Instance, pair: Pair, params: FrontParams) -> None:
+    if is_counted := _is_counted(instance, pair):
+        check_ships("milp", instance, MOST_SHIPS)
+    refuse_large(instance, WAITING if is_counted else COST, len(instance.ships), "strong")
+
+
+def _is_counted(instance: Instance, pair: Pair) -> bool:
+    """Only a harbour's model can work on a shortened time line."""
+    return can_be_counted(instance, pair) and not Timeline(instance).is_cut

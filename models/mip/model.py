@@ -1,4 +1,4 @@
-"""What the big-M models share: PuLP's problem and, in the paper's, the times and the objective."""
+"""What every big-M model shares: PuLP's problem, its names, and a watch on its numbers' size."""
 
 import math
 from abc import ABC, abstractmethod
@@ -33,7 +33,6 @@ class Mip(ABC):
     Building one raises TimeoutError once the clock expires.
     """
 
-    wants_solver_cuts = True
     problem_type = pulp.LpProblem
     value: Any  # the variable that is minimised
 
@@ -43,8 +42,8 @@ class Mip(ABC):
         self._largest_coefficient = self._largest_number = 0.0
 
     def require(self, row: Any, rule: str | None = None, *indices: int) -> None:
-        if self._clock.expired:
-            raise TimeoutError
+        """Add a constraint, named by its rule and indices if it has a rule."""
+        self._clock.check()
         self.note_size(row, is_total=rule == TOTAL)
         self.problem += row, rule and _name(rule, indices)
 
@@ -53,6 +52,7 @@ class Mip(ABC):
         self.require(self.variable("capped", high=most) + 0.5 >= total, TOTAL, 1)
 
     def note_size(self, row: Any, is_total: bool = False) -> None:
+        """Count a row's numbers towards `doubt`."""
         largest = max(map(abs, row.values()), default=0)
         self._largest_number = max(self._largest_number, largest, abs(row.constant))
         if not is_total:
@@ -81,19 +81,26 @@ class Mip(ABC):
     def variable(
         self, letter: str, *indices: int, low: int = 0, high: int | None = None, whole: bool = False
     ) -> Any:
+        """A new variable, named by its letter and its indices from 1."""
         self._largest_number = max(self._largest_number, abs(low), abs(high or 0))
         kind = "Integer" if whole else "Continuous"
         return self.problem.add_variable(_name(letter, indices), low, high, kind)
 
     def binary(self, letter: str, *indices: int) -> Any:
+        """A new variable that is 0 or 1."""
         return self.variable(letter, *indices, high=1, whole=True)
+
+    @property
+    def wants_solver_cuts(self) -> bool:
+        """Whether CBC should add cuts of its own."""
+        return True
 
     def branching_order(self) -> dict[str, int]:
         """Ranks from 1 for the variables that CBC should branch on before all others."""
         return {}
 
-    def exclude(self, schedule: Schedule) -> bool:
-        """Add a row against a schedule's teams and routes, if this model can."""
+    def exclude(self, values: Values) -> bool:
+        """Add a no-good cut against a solution's routes, and say whether this model can."""
         return False
 
     def legend(self) -> dict[str, str]:
@@ -109,6 +116,7 @@ class Mip(ABC):
 
 
 def value_name(objective: Objective) -> str:
+    """The name of the variable that is minimised."""
     return objective.name if objective in OBJECTIVES else "value"
 
 

@@ -1,8 +1,11 @@
-"""The big-M models of the paper's problem."""
+"""The big-M models of the paper's problem: the textbook one, and a strong one with flows of tugs.
+
+docs/exact-methods.md states both, and says why each family of constraints keeps an optimum.
+"""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import (
     chain,
     combinations,
@@ -17,20 +20,29 @@ from typing import Any
 import numpy as np
 import pulp
 
-from models.bounds.harbour.network import Network
+from models.arrays import Array
+from models.bounds.harbour.network import latest_starts
 from models.bounds.paper.resources import Resources
 from models.contract.budget import Clock
+from models.contract.incumbent import Cap
 from models.mip.model import ROWS, TOTAL, Mip, Values, value_name
-from models.problem.costs import Costs
+from models.problem.costs import Costs, costs_of
+from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, WAITING, Objective
 from models.problem.schedule import Job, Schedule
-from models.reductions.aggregate import Aggregate, Service
+from models.reductions.aggregate import Aggregate, Group, Service
 from models.reductions.compaction import left_shift, push_apart
+
+_MOST_LISTED_TEAMS = 120
+_MOST_CUTS = 3000
 
 
 class BigM(Mip):
-    """Names number the ships from 1, in input order. Times count from the first arrival."""
+    """Starts S, ends T and the value. Times count from the first arrival.
+
+    `values` are the objective's least and most. Names number the ships from 1, in input order.
+    """
 
     def __init__(
         self,
@@ -49,6 +61,7 @@ class BigM(Mip):
             self.variable("S", j, low=self.arrival[j], high=latest_starts[j]) for j in self.ships
         ]
         self.end = [self.variable("T", j) for j in self.ships]
+        self.waiting = pulp.lpSum(self.start) - sum(self.arrival)
         whole = values[1] is not None
         self.value = self.variable(
             value_name(objective), low=values[0], high=values[1], whole=whole
@@ -59,20 +72,24 @@ class BigM(Mip):
             if objective.is_deadline:
                 self.require(self.value >= self.end[j], "ends", j)  # (4)
         if objective is WAITING:
-            self.require(self.value >= pulp.lpSum(self.start) - sum(self.arrival), TOTAL)
+            self.require(self.value >= self.waiting, TOTAL)
 
     def start_in(self, values: Values, ship: int) -> int:
         """Rounding all starts down keeps every order between them, as durations are whole."""
         return math.floor(values.get(self.start[ship].name, 0) + 0.01) + self.instance.first_arrival
 
     def retimed(self, jobs: Iterable[Job]) -> Schedule:
+        """The same teams in the same order, without rounding errors or needless delay."""
         return left_shift(
             self.instance, push_apart(self.instance, sorted(jobs, key=lambda job: job.start))
         )
 
 
 class TextbookModel(BigM):
-    """It admits every schedule that ends within `horizon` minutes of the first arrival."""
+    """A binary per tug and ship, a binary per pair of ships, and one big M.
+
+    It admits every schedule that ends within `horizon` minutes of the first arrival.
+    """
 
     def __init__(
         self, instance: Instance, objective: Objective, horizon: int, clock: Clock
@@ -93,6 +110,7 @@ class TextbookModel(BigM):
         }
 
     def _assign_tugs(self) -> None:
+        """Constraints (8): enough tugs, and enough horsepower."""
         powers = [tug.horsepower for tug in self.instance.tugs]
         self._serves = [[self.binary("x", i, j) for i in range(len(powers))] for j in self.ships]
         for j, team in enumerate(self._serves):
@@ -118,17 +136,11 @@ class TextbookModel(BigM):
         return self.retimed(jobs)
 
 
-_MOST_LISTED_TEAMS = 120
-_MOST_CUTS = 3000
-
-Flows = dict[int, Any]
-"""The tugs of one kind that a ship gets from, or gives to, each other ship."""
-
-
 class FlowModel(BigM):
-    """Admits the schedules whose value lies from `least` to `most`.
+    """Teams by kind of tug, and flows of tugs from ship to ship.
 
-    `without` names ingredients to leave out, so that a benchmark can show their worth.
+    It admits a best schedule of those that come to between `least` and `most`, and keep the `cap`.
+    The objectives are sums of makespan, waiting and tugs that `can_be_counted`.
     """
 
     def __init__(
@@ -139,27 +151,39 @@ class FlowModel(BigM):
         least: int,
         most: int,
         clock: Clock,
-        without: Collection[str] = (),
+        cap: Cap | None = None,
     ) -> None:
-        self._aggregate, self._without = aggregate, without
-        latest = self._latest_starts(objective, most)
-        super().__init__(aggregate.instance, objective, latest, (least, most), clock)
-        self._at_work = self._fleet()
-        # Under `waiting` the windows are loose, and general cuts cost more time than they save.
-        self.wants_solver_cuts = objective.is_deadline and "solver cuts" not in without
-        self._ordered = "class order" not in without
+        instance, harbour = aggregate.instance, harbour_of(aggregate.instance)
+        caps = [Cap(objective, most), cap] if cap else [Cap(objective, most)]
+        latest = [x - instance.first_arrival for x in latest_starts(harbour, caps, harbour.horizon)]
+        super().__init__(instance, objective, latest, (least, most), clock)
+        self._aggregate, self._objective = aggregate, objective
+        all_costs = [costs_of(harbour, each.objective) for each in caps]
+        self._counts_tugs = any(costs.per_tug for costs in all_costs)
+        weights = resources.group
+        if cap and (per_tug := all_costs[1].per_tug):  # the tugs that it allows are a resource too
+            shares = [group.tugs / (cap.most // per_tug) for group in aggregate.groups]
+            weights = np.column_stack([weights, shares])
+
         self._choose_teams()
+        self._choose_fleet()
         self._sequence_ships()
         self._route_tugs()
-        if self._ordered:
-            self._order_within_groups()
-        if "cuts" not in without:
-            self._cut_crowded_sets(resources)
+        self._order_groups()
+        self._keep_order_monotone()
+        self._cut_forbidden_sets(weights)
+        if objective not in (MAKESPAN, WAITING):
+            self.require(self.value >= self._total(all_costs[0]), TOTAL)
+        if cap:
+            self.keep_cap(self._total(all_costs[1]), cap.most)
+
+    @property
+    def wants_solver_cuts(self) -> bool:
+        """Under `waiting` the windows are loose, and general cuts cost more time than they save."""
+        return self._objective.is_deadline
 
     def branching_order(self) -> dict[str, int]:
         """The pairs' order first, from the ships of most work on: they leave the least room."""
-        if "branching order" in self._without:
-            return {}
         needs = self.instance.needs
         by_work = sorted(
             self.ships, key=lambda j: (-needs[j].duration * needs[j].tugs, -needs[j].horsepower)
@@ -167,27 +191,24 @@ class FlowModel(BigM):
         place = {j: place for place, j in enumerate(by_work)}
         return {y.name: max(place[i], place[j]) for (i, j), y in self._before.items()}
 
-    def _latest_starts(self, objective: Objective, most: int) -> list[int]:
-        instance = self._aggregate.instance
-        return [
-            most - need.duration
-            if objective.is_deadline
-            else most + ship.arrival - instance.first_arrival
-            for ship, need in zip(instance.ships, instance.needs, strict=True)
-        ]
+    def read(self, values: Values) -> Schedule:
+        def whole(variables: list[Any]) -> tuple[int, ...]:
+            return tuple(round(values.get(each.name, 0)) for each in variables)
 
-    def _fleet(self) -> list[Any]:
-        """The tugs of each kind that may work."""
-        return list(self._aggregate.counts)
+        services = (Service(j, self.start_in(values, j), whole(n)) for j, n in self._count.items())
+        at_work = whole(self._at_work) if self._counts_tugs else ()
+        return self.retimed(self._aggregate.schedule(services, at_work=at_work))
 
-    def _fleet_in(self, values: Values) -> list[int]:
-        return list(self._aggregate.counts)
+    @property
+    def _ordered_groups(self) -> Sequence[Group]:
+        """Those whose ships start in order of arrival."""
+        return self._aggregate.groups
 
     def _choose_teams(self) -> None:
-        """Constraints (8), as a choice among minimal teams where these can be listed."""
+        """Constraints (8) on n_jk, as a choice among minimal teams where these can be listed."""
         aggregate, kinds = self._aggregate, range(len(self._aggregate.counts))
-        listed = None if "teams" in self._without else aggregate.minimal_teams(_MOST_LISTED_TEAMS)
-        self._count: dict[int, list[Any]] = {}
+        listed = aggregate.minimal_teams(_MOST_LISTED_TEAMS)
+        self._count: dict[int, list[Any]] = {}  # these two are by ship, and then by kind
         self._most: dict[int, list[int]] = {}
         for g, group in enumerate(aggregate.groups):
             most = np.max(listed[g], axis=0).tolist() if listed else list(aggregate.counts)
@@ -202,10 +223,18 @@ class FlowModel(BigM):
                 for k in kinds:
                     self.require(counts[k] == _weighted([team[k] for team in listed[g]], chosen))
 
+    def _choose_fleet(self) -> None:
+        """The tugs of each kind at work: variables only where they are counted."""
+        self._at_work: list[Any] = list(self._aggregate.counts)
+        if self._counts_tugs:
+            for k, count in enumerate(self._aggregate.counts):
+                self._at_work[k] = self.variable("works", k, high=count, whole=True)
+                for counts in self._count.values():  # implied, but only once the order is whole
+                    self.require(counts[k] <= self._at_work[k])
+
     def _sequence_ships(self) -> None:
-        """Equation (7): `before[i, j]` is 1 only if ship i ends before ship j starts."""
-        groups = self._aggregate.groups if self._ordered else ()
-        backward = {(j, i) for group in groups for i, j in combinations(group.ships, 2)}
+        """Equation (7): y_ij is 1 only if ship i ends before ship j starts."""
+        backward = {(j, i) for g in self._ordered_groups for i, j in combinations(g.ships, 2)}
         self._before: dict[tuple[int, int], Any] = {}
         for i, j in permutations(self.ships, 2):
             if (i, j) in backward or self.arrival[i] + self.duration[i] > self.latest_start[j]:
@@ -217,55 +246,48 @@ class FlowModel(BigM):
                 self.require(before + self._before[j, i] <= 1)
 
     def _route_tugs(self) -> None:
-        """A ship's tugs come from the berth or from ships that end before it starts."""
+        """A ship's tugs come from the berth (b) or from ships that end before it starts (f)."""
         for k, fleet in enumerate(self._at_work):
             users = [j for j in self.ships if self._most[j][k]]
             fresh = {j: self.variable("b", k, j) for j in users}
-            inflow: dict[int, Flows] = {j: {} for j in users}
-            outflow: dict[int, Flows] = {j: {} for j in users}
+            inflow: dict[int, list[Any]] = {j: [] for j in users}
+            outflow: dict[int, list[Any]] = {j: [] for j in users}
             for (i, j), before in self._before.items():
                 if most := min(self._most[i][k], self._most[j][k]):
-                    flow = inflow[j][i] = outflow[i][j] = self.variable("f", k, i, j)
+                    flow = self.variable("f", k, i, j)
                     self.require(flow <= most * before)
+                    outflow[i].append(flow)
+                    inflow[j].append(flow)
             for j in users:
-                self.require(fresh[j] + pulp.lpSum(inflow[j].values()) == self._count[j][k])
-                self.require(pulp.lpSum(outflow[j].values()) <= self._count[j][k])
-                if "chains" not in self._without:
-                    self._cut_late_chains(j, inflow[j], outflow[j], self._count[j][k])
+                self.require(fresh[j] + pulp.lpSum(inflow[j]) == self._count[j][k])
+                self.require(pulp.lpSum(outflow[j]) <= self._count[j][k])
             if users:
                 self.require(pulp.lpSum(fresh.values()) <= fleet)
 
-    def _cut_late_chains(self, ship: int, inflow: Flows, outflow: Flows, tugs: Any) -> None:
-        """Tugs that reach a ship late cannot go on to ships that must start early."""
-        ends = {i: self.arrival[i] + self.duration[i] + self.duration[ship] for i in inflow}
-        for moment in sorted({self.latest_start[j] for j in outflow}):
-            if late := [flow for i, flow in inflow.items() if ends[i] > moment]:
-                early = [flow for j, flow in outflow.items() if self.latest_start[j] <= moment]
-                self.require(pulp.lpSum(late + early) <= tugs)
+    def _order_groups(self) -> None:
+        """S_j <= S_k, for j before k in a group."""
+        for group in self._ordered_groups:
+            for j, k in pairwise(group.ships):
+                self.require(self.start[j] <= self.start[k])
 
-    def _order_within_groups(self) -> None:
-        for group in self._aggregate.groups:
-            for first, second in pairwise(group.ships):
-                self.require(self.start[first] <= self.start[second])
-                if "monotone" in self._without:
-                    continue
-                for other in self.ships:
-                    self._imply((second, other), (first, other))
-                    self._imply((other, first), (other, second))
+    def _keep_order_monotone(self) -> None:
+        """y_ko <= y_jo and y_oj <= y_ok, for j before k in a group and any other ship o."""
+        pairs = (pair for group in self._ordered_groups for pair in pairwise(group.ships))
+        for (j, k), other in product(pairs, self.ships):
+            for given, follows in (((k, other), (j, other)), ((other, j), (other, k))):
+                if given in self._before:
+                    self.require(self._before[given] <= self._before.get(follows, 0))
 
-    def _imply(self, given: tuple[int, int], follows: tuple[int, int]) -> None:
-        if given in self._before:
-            self.require(self._before[given] <= self._before.get(follows, 0))
-
-    def _cut_crowded_sets(self, resources: Resources) -> None:
+    def _cut_forbidden_sets(self, weights: Array) -> None:
         """Of some ships that cannot all be served at once, one ends before another starts."""
-        for ships in islice(self._crowded_sets(resources), _MOST_CUTS):
+        for ships in islice(self._forbidden_sets(weights), _MOST_CUTS):
             pairs = [self._before[pair] for pair in permutations(ships, 2) if pair in self._before]
             # With no pair possible the model is infeasible, which needs a variable to be said.
             self.require(pulp.lpSum(pairs) >= 1 if pairs else self.value <= -1)
 
-    def _crowded_sets(self, resources: Resources) -> Iterator[tuple[int, ...]]:
-        groups, weights = self._aggregate.groups, resources.group
+    def _forbidden_sets(self, weights: Array) -> Iterator[tuple[int, ...]]:
+        """The minimal sets of ships that weigh over 1 on some resource, smallest first."""
+        groups = self._aggregate.groups
         sizes = range(2, len(self.instance.tugs) + 2)
         mixes = chain.from_iterable(
             combinations_with_replacement(range(len(groups)), n) for n in sizes
@@ -278,61 +300,17 @@ class FlowModel(BigM):
                 capped = [list(islice(each, _MOST_CUTS)) for each in choices]
                 yield from (tuple(chain(*parts)) for parts in product(*capped))
 
-    def read(self, values: Values) -> Schedule:
-        services = (
-            Service(
-                j, self.start_in(values, j), tuple(round(values.get(n.name, 0)) for n in counts)
-            )
-            for j, counts in self._count.items()
-        )
-        return self.retimed(self._aggregate.schedule(services, at_work=self._fleet_in(values)))
+    def _total(self, costs: Costs) -> Any:
+        terms = self._makespan, self.waiting, pulp.lpSum(self._at_work)
+        return _weighted((costs.makespan, costs.waiting[0], costs.per_tug), terms)
+
+    @cached_property
+    def _makespan(self) -> Any:
+        span = self.variable("span")
+        for end in self.end:
+            self.require(span >= end)
+        return span
 
 
 def _weighted(weights: Collection[int], variables: Collection[Any]) -> Any:
     return pulp.lpSum(w * x for w, x in zip(weights, variables, strict=True) if w)
-
-
-class FlowSums(FlowModel):
-    """Admits a best schedule of those in the network, whose objectives `can_be_counted`."""
-
-    def __init__(
-        self, aggregate: Aggregate, network: Network, resources: Resources, least: int, clock: Clock
-    ) -> None:
-        assert network.most is not None
-        self._network, cap = network, network.cap
-        self._counts_tugs = any(costs.per_tug for costs in network.costss)
-        if cap and (per_tug := network.costss[1].per_tug):
-            shares = [group.tugs / (cap.most // per_tug) for group in aggregate.groups]
-            resources = replace(resources, group=np.column_stack([resources.group, shares]))
-        super().__init__(aggregate, network.objective, resources, least, network.most, clock)
-        if self._counts_tugs:  # implied, but only once the order is whole
-            for counts in self._count.values():
-                for count, at_work in zip(counts, self._at_work, strict=True):
-                    self.require(count <= at_work)
-        self._span = self.variable("span")
-        for end in self.end:
-            self.require(self._span >= end)
-        if network.objective not in (MAKESPAN, WAITING):
-            self.require(self.value >= self._total(network.costs), TOTAL)
-        if cap:
-            self.keep_cap(self._total(network.costss[1]), cap.most)
-
-    def _total(self, costs: Costs) -> Any:
-        waiting = pulp.lpSum(self.start) - sum(self.arrival)
-        terms = self._span, waiting, pulp.lpSum(self._at_work)
-        prices = costs.makespan, costs.waiting[0], costs.per_tug
-        return pulp.lpSum(price * term for price, term in zip(prices, terms, strict=True) if price)
-
-    def _latest_starts(self, objective: Objective, most: int) -> list[int]:
-        return [start - self._aggregate.instance.first_arrival for start in self._network.latest]
-
-    def _fleet(self) -> list[Any]:
-        counts = super()._fleet()
-        if not self._counts_tugs:
-            return counts
-        return [self.variable("works", k, high=n, whole=True) for k, n in enumerate(counts)]
-
-    def _fleet_in(self, values: Values) -> list[int]:
-        if not self._counts_tugs:
-            return super()._fleet_in(values)
-        return [round(values.get(count.name, 0)) for count in self._at_work]

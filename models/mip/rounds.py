@@ -23,27 +23,32 @@ CHECK_SECONDS = 0.4
 _MOST_REPEATS = 30
 
 
-class Posed(NamedTuple):
-    """A model, perhaps on a shortened time line, where values are less by at least `hidden`."""
+class Subproblem(NamedTuple):
+    """A model, perhaps on a shortened time line. Its values are less by at least the `offset`."""
 
     model: Mip
     timeline: Timeline | None = None
-    hidden: int = 0
+    offset: int = 0
 
 
 class Verdict(NamedTuple):
+    """Whether the solver raised the bound, whether it was shown wrong, and `Mip.doubt`."""
+
     has_claimed: bool
     is_refuted: bool
     doubt: str | None
 
 
-Poser = Callable[[Incumbent, Clock], Posed | None]
+Formulation = Callable[[Incumbent, Clock], Subproblem | None]
 """Gives a model that holds an optimum, if one beats the best; None where plainly none does."""
 
 
 @dataclass(frozen=True)
 class Rounds:
-    """`search` shares no code with the models. It has `evaluations` to refute their claims."""
+    """Builds and solves models until the incumbent is proven, or the clock expires.
+
+    `search` shares no code with the models. It has `evaluations` to refute their claims.
+    """
 
     solver: str
     threads: int
@@ -51,42 +56,46 @@ class Rounds:
     search: Solver | None = None
     evaluations: int = 0
 
-    def run(self, best: Incumbent, pose: Poser, clock: Clock) -> None:
-        verdict = self.close(best, pose, clock)
+    def run(self, best: Incumbent, formulate: Formulation, clock: Clock) -> None:
+        """As `close`; then warn of numbers too large for a proof, and try to refute any claim."""
+        verdict = self.close(best, formulate, clock)
         if verdict.doubt and best.is_open:
             warn_of_doubt(self.solver, verdict.doubt)
         if verdict.has_claimed and self.search:
             self._try_to_refute(best, self.search)
 
-    def close(self, best: Incumbent, pose: Poser, clock: Clock) -> Verdict:
-        """A large optimum is believed only up to a margin, which a further round closes."""
+    def close(self, best: Incumbent, formulate: Formulation, clock: Clock) -> Verdict:
+        """Give `best` the solver's schedules and bounds.
+
+        A large optimum is believed only up to a margin, which a further round closes.
+        """
         has_claimed, doubt, is_unrefuted = False, None, True
         while best.is_open and not clock.expired:
             try:
-                posed = pose(best, self.building(clock))
+                subproblem = formulate(best, self.building(clock))
             except TimeoutError:
                 break
-            if posed is None:
+            if subproblem is None:
                 best.prove(_unbeaten(best), "the model's limits")
                 break
             value, bound = best.value, best.bound
-            is_unrefuted = self._solve(best, posed, clock)
-            doubt = posed.model.doubt()
+            is_unrefuted = self._solve(best, subproblem, clock)
+            doubt = subproblem.model.doubt()
             has_claimed |= best.is_impossible or best.bound > bound
             if best.value == value or not is_unrefuted:
                 break
         return Verdict(has_claimed, not is_unrefuted, doubt)
 
-    def _solve(self, best: Incumbent, posed: Posed, clock: Clock) -> bool:
+    def _solve(self, best: Incumbent, subproblem: Subproblem, clock: Clock) -> bool:
         """False once a schedule refutes the solver, which is then asked no more.
 
         Within its tolerances, or on a short time line, a solver may offer what is no better.
         That has then been valued exactly, so it can be left out and the solver asked again.
         """
-        model, timeline, hidden = posed
+        model, timeline, offset = subproblem
         for _ in range(_MOST_REPEATS):
             answer, earlier = self.answer(model, clock), best.bound
-            bound = _unbeaten(best) if answer.bound == math.inf else answer.whole_bound + hidden
+            bound = _unbeaten(best) if answer.bound == math.inf else answer.whole_bound + offset
             found = () if answer.values is None else model.read(answer.values)
             schedule = timeline.restored(found) if timeline else found
             is_better = not check_schedule(best.instance, schedule) and best.offer(schedule)
@@ -97,15 +106,17 @@ class Rounds:
             best.prove(bound, "the MIP solver")
             if bound > _unbeaten(best):
                 return False
-            if is_better or not (found and best.is_open and model.exclude(found)):
+            if is_better or not (answer.values and best.is_open and model.exclude(answer.values)):
                 break
         return True
 
     @staticmethod
     def building(clock: Clock) -> Clock:
+        """The time in which a model must be built."""
         return clock.share(_BUILDING_SHARE)
 
     def answer(self, model: Mip, clock: Clock) -> Answer:
+        """Run the solver, and CBC once more if it aborts. A failure gives a warning."""
         run = partial(solve_mip, model, self.solver, clock, self.threads)
         answer = run(self.seed)
         if answer.failure and self.solver == "cbc":
@@ -124,6 +135,7 @@ class Rounds:
 
 
 def warn_of_doubt(solver: str, doubt: str) -> None:
+    """Tell the user that the model's numbers are too large for a proof."""
     warnings.warn(
         f"milp takes no bound or proof from {solver} here: {doubt}. "
         "Use larger units or fewer decimals; or auto, which works in whole numbers",

@@ -53,15 +53,30 @@ class Answer(NamedTuple):
 
 
 def read_cbc(solution: str, log: str, time_used: float) -> Answer:
-    """`time_used` is the share of its limit that CBC took, by our clock."""
+    """What CBC has found and proven, from its solution file and its log.
+
+    `time_used` is the share of its limit that CBC took, by our clock. tests/data/cbc has a log of
+    each way of stopping. This is what CBC prints, and when it is believed:
+
+    - "Optimal": if it also logs "Result - Optimal solution found", before the limit. A time-out
+      just after the first LP also says "Optimal", of that LP.
+    - "Infeasible": after a completed search before the limit; otherwise only in the first half of
+      the limit. A step before the search that runs out of time says "infeasible", and CBC can stop
+      early by the time that the step took.
+    - "infeasible - tightenPrimalBounds!": as "Infeasible", since the rows contradict the variables'
+      bounds. CBC 2.10 crashes in writing that, so `solve_mip` runs it again with no solution file.
+    - "Continuous objective value": as a bound. It is printed only for a first LP that was solved.
+    - "best possible" in a progress line: as a bound. `CbcModel::branchAndBound` looks at its limits
+      before it prints one.
+    - "best possible" or "Lower bound" after a stop: never. It can be the objective of an LP that
+      the limit broke off, which is no bound.
+    """
     verdict, *lines = solution.splitlines() or [""]
     searched = time_used < 1 and "Cbc0001I Search completed" in log
     if verdict.startswith(("Infeasible", "Integer infeasible")):
-        # Preprocessing that runs out of time says "infeasible", and its time is counted twice.
         return Answer(bound=math.inf if searched or time_used < 0.5 else logged_bound(log))
     rows = [line.replace("**", "").split() for line in lines]
     values = {row[1]: float(row[2]) for row in rows if len(row) >= 3}
-    # A time-out just after the first LP also says "Optimal", of that LP, but logs no result.
     if time_used < 1 and "Result - Optimal solution found" in log:
         if verdict.startswith("Optimal - objective value"):
             return Answer(values, float(verdict.split()[-1]))
@@ -73,11 +88,7 @@ def read_cbc(solution: str, log: str, time_used: float) -> Answer:
 
 
 def logged_bound(log: str) -> float:
-    """The bound of a search that did not finish.
-
-    Progress lines are printed only while time is left. The closing lines are not read: they may
-    give the objective of an LP that the limit broke off.
-    """
+    """The bound of a search that did not finish, from the lines that `read_cbc` believes."""
     first = re.findall(rf"^Continuous objective value is {_NUMBER} ", log, re.MULTILINE)
     # A tree whose nodes are all worse than the best solution says nothing of that solution.
     later = [bound for best, bound in _PROGRESS.findall(log) if float(bound) < float(best)]
@@ -118,7 +129,10 @@ def find_solver(name: str) -> str:
 def solve_mip(
     model: Mip, solver: str, clock: Clock, threads: int, seed: int, cautious: bool = False
 ) -> Answer:
-    """A `cautious` CBC does without the steps in which it has been seen to abort."""
+    """Run a solver that `find_solver` has named, until it ends or the clock expires.
+
+    A `cautious` CBC does without the steps in which it has been seen to abort.
+    """
     with tempfile.TemporaryDirectory(prefix="tugbench-") as name:
         folder = Path(name)
         model.problem.writeMPS(str(folder / "model.mps"))
@@ -184,6 +198,7 @@ def _branching_flags(model: Mip, folder: Path) -> list[str]:
 
 
 def _run(command: list[str], folder: Path, clock: Clock) -> int:
+    """Returns the exit code. No process outlives this call."""
     with (folder / "log").open("wb") as log:
         process = psutil.Popen(
             command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log

@@ -1,5 +1,6 @@
 """The epsilon-constraint method: minimise one objective under caps on the other.
 
+The method is that of Haimes, Lasdon and Wismer (1971).
 Each step rules out a corner of the plane. The front is complete once no corner is left between
 its points or beyond its ends. docs/exact-methods.md gives the reasons.
 """
@@ -7,18 +8,23 @@ its points or beyond its ends. docs/exact-methods.md gives the reasons.
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from operator import neg
 from typing import NamedTuple
 
-from models.contract.budget import Clock
+from models.contract.budget import Budget, Clock
 from models.contract.incumbent import Cap, Incumbent
 from models.contract.incumbent_front import IncumbentFront
+from models.contract.interrupts import deferred_interrupt
 from models.problem.costs import costs_of
 from models.problem.harbour import harbour_of
-from models.problem.pair import Values
+from models.problem.instance import Instance
+from models.problem.pair import Pair, Values
 from models.problem.schedule import Schedule
+from models.reductions.dispatch import dispatched
+from models.reductions.periods import DEFAULT_SECONDS
 
 Minimiser = Callable[[Incumbent, Clock], None]
 """Offers schedules to an incumbent that may have a cap, and proves bounds on those that keep it."""
@@ -37,6 +43,7 @@ class Step(NamedTuple):
     most: float
 
     def corner(self, value: float) -> Values:
+        """The point with this value of the objective that is minimised, and the cap."""
         return (self.most, value) if self.side else (value, self.most)
 
 
@@ -63,6 +70,19 @@ class _Capped(Incumbent):
         ):
             return False
         return super().offer(schedule, found_by)
+
+
+@contextmanager
+def front_search(
+    instance: Instance, pair: Pair, budget: Budget
+) -> Iterator[tuple[IncumbentFront, Clock]]:
+    """An exact method's front, with the point of `fcfs`, and a clock that Ctrl-C ends."""
+    front = IncumbentFront(instance, pair)
+    with deferred_interrupt() as stop:
+        clock = Clock(budget.time_limit or DEFAULT_SECONDS, stop)
+        front.offer(dispatched(instance, clock), "fcfs")
+        yield front, clock
+    front.interrupted = stop.is_set()
 
 
 def close_front(front: IncumbentFront, minimise: Minimiser, clock: Clock) -> None:
@@ -104,12 +124,14 @@ def most_wanted(best: Incumbent) -> int:
 
 
 def _take(front: IncumbentFront, step: Step, minimise: Minimiser, clock: Clock) -> None:
+    """Minimise under the step's cap, and rule out the corner below the bound."""
     best = _Capped(front, step)
     minimise(best, clock)
     front.rule_out(step.corner(math.inf if best.is_impossible else best.bound - 1))
 
 
 def _conclude(front: IncumbentFront, side: int) -> None:
+    """Mark the points that are proven, and the front if it is complete."""
     if front.is_refuted:
         return
     for values, _ in front.archive:
@@ -121,8 +143,8 @@ def _conclude(front: IncumbentFront, side: int) -> None:
 
 def _finer_side(front: IncumbentFront) -> int:
     """The objective with fewer values is capped, so that there are few steps and few ties."""
-    costss = (costs_of(harbour_of(front.instance), each) for each in front.pair)
-    first, second = ((t.has_fuel or any(t.waiting), t.makespan > 0) for t in costss)
+    all_costs = (costs_of(harbour_of(front.instance), each) for each in front.pair)
+    first, second = ((t.has_fuel or any(t.waiting), t.makespan > 0) for t in all_costs)
     return int(second > first and not first[0])
 
 

@@ -38,6 +38,7 @@ class Timeline:
         self.short = self._short_instance(latest if latest and cuts else harbour.latest_start)
 
     def shortened(self, time: int) -> int:
+        """A real minute in `short`. One that is cut out moves to just before its cut."""
         past = bisect_right(self._ends, time)
         if past < len(self._begins):
             time = min(time, self._begins[past] - 1)
@@ -51,8 +52,8 @@ class Timeline:
             for job, move in zip(schedule, moves, strict=True)
         )
 
-    def hidden(self, objective: Objective, earliest: Sequence[int]) -> int:
-        """The least by which a schedule's real value is above its value in `short`.
+    def offset(self, objective: Objective, earliest: Sequence[int]) -> int:
+        """The objective offset: the least by which a schedule's value is above that in `short`.
 
         No movement can start before its entry in `earliest`. A chain waits through a gap if the
         last of its movements that could be ready before the gap cannot start until after it.
@@ -89,14 +90,11 @@ class Timeline:
             for ship, closes, rate in zip(instance.ships, latest, harbour.waiting_cost, strict=True)
         )
         tugs = tuple(
-            replace(
-                t, available_from=limit(t.available_from), available_until=limit(t.available_until)
-            )
-            for t in instance.tugs
+            tug.with_roster((limit(begin), limit(end)) for begin, end in tug.roster)
+            for tug in instance.tugs
         )
-        used = sorted(
-            {*harbour.origin, *harbour.destination, *harbour.base} - {len(instance.places)}
-        )
+        depots = {*harbour.base, *(shift.origin for shift in harbour.shifts)}
+        used = sorted({*harbour.origin, *harbour.destination, *depots} - {len(instance.places)})
         return replace(
             instance,
             ships=ships,
@@ -109,19 +107,19 @@ class Timeline:
 def _gaps(harbour: Harbour) -> list[tuple[int, int]]:
     """From the first minute at which all work must be over, to the next at which any can begin."""
     first, busy = harbour.instance.first_arrival, _busy_minutes(harbour)
-    releases = sorted({max(first, time) for time in (*harbour.arrival, *harbour.available_from)})
+    begins = (shift.begin for shift in harbour.shifts)
+    releases = sorted({max(first, time) for time in (*harbour.arrival, *begins)})
     return [(a + busy + 1, b) for a, b in pairwise(releases) if a + busy + 1 < b]
 
 
 def _busy_minutes(harbour: Harbour) -> int:
-    """A tug's first leg, and then every movement with its stay or its longest leg onward."""
-    stops = {*harbour.origin, *harbour.base}
+    """A shift's first leg, and then every movement with its stay or its longest leg onward."""
+    stops, origins = {*harbour.origin, *harbour.base}, {shift.origin for shift in harbour.shifts}
     longest = {
-        p: max(int(harbour.sailing[p][q]) for q in stops)
-        for p in {*harbour.destination, *harbour.base}
+        p: max(int(harbour.sailing[p][q]) for q in stops) for p in {*harbour.destination, *origins}
     }
     onward = (
         max(longest[place], 0 if following == NONE else harbour.stay[following])
         for place, following in zip(harbour.destination, harbour.follower, strict=True)
     )
-    return max(longest[base] for base in harbour.base) + sum(harbour.duration) + sum(onward)
+    return max(longest[place] for place in origins) + sum(harbour.duration) + sum(onward)

@@ -6,23 +6,49 @@ docs/exact-methods.md gives the reason for each.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from models.arrays import Array
-from models.bounds.harbour.windows import TimeWindows, time_windows
+from models.bounds.harbour.windows import time_windows
 from models.contract.incumbent import Cap
+from models.contract.support import TooLarge
 from models.problem.costs import costs_of
-from models.problem.harbour import NONE, Harbour
+from models.problem.harbour import NEVER, NONE, Harbour, harbour_of
+from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.terms import last_completion
 
 if TYPE_CHECKING:
     from models.bounds.harbour.flow.proof import Proof
+
+
+class Digit(NamedTuple):
+    """It adds `weight` to the number of `shift`, or of `twin`, if that serves the movement."""
+
+    weight: int
+    shift: int
+    twin: int
+    movement: int
+
+
+def count_legs(instance: Instance) -> int:
+    """The size of a model with routes: pairs of movements, times shifts."""
+    return len(instance.ships) ** 2 * sum(len(tug.roster) for tug in instance.tugs)
+
+
+def check_legs(instance: Instance, most: int, model: str) -> None:
+    """Raise `TooLarge`, in the name of a kind of `model`, if there are over `most` legs."""
+    if count_legs(instance) > most:
+        tugs, shifts = len(instance.tugs), len(harbour_of(instance).shifts)
+        fleet = f"{tugs} tugs" + (f" in {shifts:,} shifts" if shifts > tugs else "")
+        raise TooLarge(
+            f"a {model} model of {len(instance.ships):,} movements and {fleet} "
+            "is too large to be of use"
+        )
 
 
 def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
@@ -32,21 +58,35 @@ def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
         j = harbour.predecessor[j]
 
 
-def starts_within(harbour: Harbour, cap: Cap, latest: list[int]) -> list[int]:
-    """The latest starts, less those that would take an objective past its cap."""
-    instance, costs = harbour.instance, costs_of(harbour, cap.objective)
-    spare, latest = cap.most - cap.objective.floor(instance), latest.copy()
-    if costs.makespan:
-        end = instance.first_arrival + last_completion(instance) + spare // costs.makespan
-        latest = list(map(min, latest, (end - d for d in harbour.duration)))
-    for j, rate in enumerate(costs.waiting):
-        if rate:
-            latest[j] = min(latest[j], harbour.earliest[j] + spare // rate)
+def latest_starts(harbour: Harbour, caps: Iterable[Cap], horizon: int) -> list[int]:
+    """By movement: a later start would end past the horizon, or take an objective past its cap."""
+    instance = harbour.instance
+    latest = [horizon - duration for duration in harbour.duration]
+    for cap in caps:
+        costs, spare = costs_of(harbour, cap.objective), cap.most - cap.objective.floor(instance)
+        if costs.makespan:
+            end = instance.first_arrival + last_completion(instance) + spare // costs.makespan
+            latest = list(map(min, latest, (end - duration for duration in harbour.duration)))
+        for j, rate in enumerate(costs.waiting):
+            if rate:
+                latest[j] = min(latest[j], harbour.earliest[j] + spare // rate)
     return latest
 
 
 class Network:
-    """`windows[i][j]` bounds the start of movement j with tug i, and is absent if i cannot come."""
+    """What is left to choose once a schedule must come to at most `most`, and keep the `cap`.
+
+    `horizon` is the minute by which all work ends; by default, one that loses nothing. The flow's
+    `prices` narrow the windows further.
+
+    Attributes:
+        earliest, latest: By movement, the limits of its start.
+        windows: `windows[s][j]` is the first and last start of movement j if shift s takes part.
+            It is absent if s cannot.
+        candidates: By movement, the tugs that can take part in some shift.
+        costs: Those of the objective. `all_costs` also has those of the cap.
+        is_empty: Whether it is plain that no schedule is left.
+    """
 
     def __init__(
         self,
@@ -57,48 +97,50 @@ class Network:
         prices: "Proof | None" = None,
         cap: Cap | None = None,
     ) -> None:
-        self._prices, self.cap = prices, cap
-        self.harbour, self.objective, self.most = harbour, objective, most
-        self.costs, self._horizon = costs_of(harbour, objective), horizon or harbour.horizon
-        self.costss = [self.costs, costs_of(harbour, cap.objective)] if cap else [self.costs]
-        reach = time_windows(harbour)
-        self._times = reach.times
-        self.earliest, self.latest = reach.earliest.copy(), self._latest_starts(reach)
-        first, last = np.maximum(reach.first, self.earliest), np.minimum(reach.last, self.latest)
+        self.harbour, self.objective, self.most, self.cap = harbour, objective, most, cap
+        self.costs = costs_of(harbour, objective)
+        self.all_costs = [self.costs, costs_of(harbour, cap.objective)] if cap else [self.costs]
+        known = time_windows(harbour)
+        self._times, self.earliest = known.times, known.earliest.copy()
+        self.latest = self._latest_starts(known.latest, horizon or harbour.horizon, prices)
+        first, last = np.maximum(known.first, self.earliest), np.minimum(known.last, self.latest)
         self.windows = [
             {j: (low, high) for j, (low, high) in enumerate(zip(*rows, strict=True)) if low <= high}
             for rows in zip(first.tolist(), last.tolist(), strict=True)
         ]
         self.candidates = [
-            [i for i in harbour.fleet if j in self.windows[i]] for j in harbour.movements
+            list(dict.fromkeys(harbour.shifts[s].tug for s in np.flatnonzero(is_able).tolist()))
+            for is_able in (first <= last).T
         ]
-        self.power = harbour.power
         self._chain = [set(chain_up_to(harbour, j)) for j in harbour.movements]
-        self.is_empty = reach.obstacle is not None or not all(
-            self.suffices(team, j) for j, team in enumerate(self.candidates)
+        self.is_empty = known.obstacle is not None or not all(
+            harbour.suffices(team, j) for j, team in enumerate(self.candidates)
         )
 
-    def suffices(self, team: list[int] | tuple[int, ...], j: int) -> bool:
-        need = self.harbour.instance.needs[j]
-        return len(team) >= need.tugs and sum(self.power[i] for i in team) >= need.horsepower
+    @property
+    def counts_tugs(self) -> bool:
+        """Whether the objective or the cap has the term `tugs`."""
+        return any(costs.per_tug for costs in self.all_costs)
 
     def fewest_tugs(self, j: int) -> int:
-        need = self.harbour.instance.needs[j]
-        strongest = accumulate(sorted((self.power[i] for i in self.candidates[j]), reverse=True))
-        return max(need.tugs, 1 + sum(power < need.horsepower for power in strongest))
+        """The size of the smallest team for movement j among its candidates."""
+        h = self.harbour
+        strongest = accumulate(sorted((h.power[i] for i in self.candidates[j]), reverse=True))
+        return max(h.least_tugs[j], 1 + sum(power < h.least_power[j] for power in strongest))
 
     def gap(self, j: int, k: int) -> int:
         """The least time from the end of j to the start of k for a tug, whatever lies between."""
-        return int(self._times[self.harbour.destination[j], self.harbour.origin[k]])
+        h = self.harbour
+        return min(int(self._times[h.destination[j], h.origin[k]]), self._shortest_break)
 
     def may_precede(self, j: int, k: int) -> bool:
         """Whether one tug might serve j and, at any time after it, k."""
         there = self.earliest[j] + self.harbour.duration[j] + self.gap(j, k)
         return there <= self.latest[k] and k not in self._chain[j]
 
-    def legs(self, tug: int) -> Iterator[tuple[int, int]]:
-        """The pairs of movements that the tug might serve one straight after the other."""
-        harbour, windows = self.harbour, self.windows[tug]
+    def legs(self, shift: int) -> Iterator[tuple[int, int]]:
+        """The pairs of movements that a shift might serve one straight after the other."""
+        harbour, windows = self.harbour, self.windows[shift]
         for j, (first, _) in windows.items():
             for k, (_, last) in windows.items():
                 there = first + harbour.duration[j] + harbour.leg(j, k)
@@ -108,45 +150,74 @@ class Network:
     def useless_as_spares(self, j: int) -> list[int]:
         """The tugs that can skip j, where its team does not need them, at no loss on any route."""
         harbour, duration = self.harbour, self.harbour.duration[j]
-        # A row and a column for each movement, and then for each tug's base.
-        ends, starts = harbour.destination + harbour.base, harbour.origin + harbour.base
-        sailing, count = harbour.sailing_array, len(harbour.movements)
-        detour = sailing[ends, harbour.origin[j], None] + sailing[harbour.destination[j], starts]
-        saved = self._between_stops - detour
-        from_base, to_base = saved[count:, :count].max(axis=1), saved[:count, count:].max(axis=0)
-        most = np.max([from_base, to_base, saved.diagonal()[count:]], axis=0)
-        most = np.maximum(most, saved[:count, :count].max()).tolist()
-        useless = []
+        sailing, ends, starts = harbour.sailing_array, *self._stops
+
+        def saved(here: Sequence[int], there: Sequence[int]) -> int:
+            """The most minutes of sailing that going with j saves, between any of these places."""
+            to_j, from_j = sailing[here, harbour.origin[j]], sailing[harbour.destination[j], there]
+            return int((sailing[np.ix_(here, there)] - to_j[:, None] - from_j).max())
+
+        between, useless = saved(ends, starts), []
+        savings = {
+            (origins, base): max(between, saved(list(origins), starts), saved(ends, [base]))
+            for origins, base in set(self._depots)
+        }
         for i in self.candidates[j]:
-            minutes = most[i]  # of free sailing, by going with j
-            is_cheaper = any(t.sailing[i] * minutes > t.working[i] * duration for t in self.costss)
-            if minutes <= duration and not is_cheaper:
+            minutes = savings[self._depots[i]]
+            if minutes <= duration and all(
+                costs.sailing[i] * minutes <= costs.working[i] * duration
+                for costs in self.all_costs
+            ):
                 useless.append(i)
         return useless
 
-    def twins(self) -> list[tuple[int, int]]:
-        """Pairs of tugs that can swap routes at no loss; more than two alike form a chain."""
+    def symmetries(self, movements: int, whole_tugs: bool = False) -> Iterator[list[Digit]]:
+        """For two shifts or tugs that can swap routes at no loss: the digits that compare them.
+
+        A model may require the first's number to be no less than the second's. Only the first
+        `movements` count. Like shifts swap one by one, unless the tugs at work are counted or
+        `whole_tugs` is set: then only tugs swap, with all their shifts.
+        """
         h, alike = self.harbour, defaultdict(list)
-        rates = [row for costs in self.costss for row in (costs.sailing, costs.working)]
-        kinds = zip(h.power, h.base, h.available_from, h.available_until, *rates, strict=True)
-        for i, kind in enumerate(kinds):
-            alike[kind].append(i)
-        return [pair for tugs in alike.values() for pair in pairwise(tugs)]
+        singles = (range(s, s + 1) for s in range(len(h.shifts)))
+        for run in h.shifts_of if whole_tugs or self.counts_tugs else singles:
+            i = h.shifts[run[0]].tug
+            rates = tuple((costs.sailing[i], costs.working[i]) for costs in self.all_costs)
+            alike[rates, tuple(h.shifts[s]._replace(tug=NONE) for s in run)].append(run)
+        for one, other in (pair for runs in alike.values() for pair in pairwise(runs)):
+            shifts = list(zip(one, other, strict=True))
+            places = [(s, t, j) for j in h.order for s, t in shifts if j in self.windows[s]]
+            if places := places[:movements]:
+                yield [Digit(2**n, *place) for n, place in enumerate(reversed(places))]
 
     @cached_property
-    def _between_stops(self) -> Array:
-        h = self.harbour
-        return h.sailing_array[np.ix_(h.destination + h.base, h.origin + h.base)]
+    def _stops(self) -> tuple[list[int], list[int]]:
+        """The places at which movements end, and those at which they start."""
+        return list(set(self.harbour.destination)), list(set(self.harbour.origin))
 
-    def _latest_starts(self, reach: TimeWindows) -> list[int]:
-        harbour = self.harbour
-        latest = list(map(min, reach.latest, (self._horizon - d for d in harbour.duration)))
+    @cached_property
+    def _depots(self) -> list[tuple[frozenset[int], int]]:
+        """By tug: the places from which its shifts set out, and its base."""
+        h = self.harbour
+        origins = (frozenset(h.shifts[s].origin for s in own) for own in h.shifts_of)
+        return list(zip(origins, h.base, strict=True))
+
+    @cached_property
+    def _shortest_break(self) -> int:
+        """Of the tugs with no base, which may begin their next shift anywhere."""
+        h, nowhere = self.harbour, len(self.harbour.instance.places)
+        breaks = (
+            b.begin - a.end for a, b in pairwise(h.shifts) if a.tug == b.tug and a.base == nowhere
+        )
+        return min(breaks, default=NEVER)
+
+    def _latest_starts(self, known: list[int], horizon: int, prices: "Proof | None") -> list[int]:
+        harbour, caps = self.harbour, [self.cap] if self.cap else []
         if self.most is not None:
-            latest = starts_within(harbour, Cap(self.objective, self.most), latest)
-        if self.cap is not None:
-            latest = starts_within(harbour, self.cap, latest)
-        if self.most is not None and self._prices is not None:
-            latest = list(map(min, latest, self._prices.latest_starts(self.most)))
+            caps.append(Cap(self.objective, self.most))
+        latest = list(map(min, known, latest_starts(harbour, caps, horizon)))
+        if self.most is not None and prices is not None:
+            latest = list(map(min, latest, prices.latest_starts(self.most)))
         for j in reversed(harbour.order):
             if (before := harbour.predecessor[j]) != NONE:
                 room = latest[j] - harbour.stay[j] - harbour.duration[before]
