@@ -12,7 +12,7 @@ from models.contract.budget import Clock
 from models.contract.evidence import FalseBound
 from models.contract.incumbent_front import IncumbentFront
 from models.cp import cpsat
-from models.cp.front import prove_front
+from models.cp.cpsat import prove_front
 from models.mip import rounds
 from models.mip.solver import Answer
 from models.problem.errors import InputError
@@ -20,7 +20,7 @@ from models.problem.objectives import WAITING, as_objective
 from models.problem.pair import Pair
 from models.problem.terms import Terms
 from tests.enumeration import false_claims, true_front
-from tests.harbours import drawn_harbour, weighted_task
+from tests.harbours import drawn_harbour, rostered_harbour, weighted_task
 from tests.support import ROOT, make_instance
 from workbench import Instance, Ship, Tug, front
 
@@ -74,6 +74,14 @@ def test_a_reference_front(method):
 def test_every_pair_of_terms(method, draw):
     for seed, pair in enumerate(PAIRS):
         assert_exact(method, draw(seed), pair[::-1] if seed % 2 else pair)
+
+
+@pytest.mark.parametrize("method", ["cpsat", "milp"])
+def test_rosters_and_start_positions(method):
+    for seed, pair in enumerate([("tugs", "delay"), ("fuel", "makespan"), ("fuel", "tugs")]):
+        instance = rostered_harbour(seed)
+        assert_exact(method, instance, pair)
+        assert not false_claims(run(method, instance, pair, 0.03), true_front(instance, pair))
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -132,7 +132,7 @@ def test_the_rule_optimum_where_it_is_above_the_optimum():
 def test_the_rule_model_equals_trying_every_matrix(objective, instance):
     aggregate = Aggregate(instance)
     built = RuleModel(aggregate, as_objective(objective), counted_tugs(aggregate), 0, 999)
-    found = CpRun(built.model, built.read, 1000, 60, 1, 0).wait(Clock())
+    found = CpRun(lambda: built, 1000, Clock(60), 1, 0).wait(Clock())
     best = rule_brute_force(instance, objective)
     assert found.lower_bound == as_objective(objective).value(instance, found.schedule) == best
     assert proven(instance, "rule-exact", objective) == best

@@ -6,11 +6,12 @@ import pulp
 import pytest
 
 from models.contract.cbc_program import find_cbc
-from tests.harbours import EXAMPLE, harbour_optima
+from tests.harbours import EXAMPLE, harbour_optima, rostered_harbour
 from tests.support import make_instance, run_command
 from workbench import Instance, Ship, Tug, generate, write_instance
 
 HARBOUR = Instance.from_dict(EXAMPLE)
+ROSTERED = rostered_harbour(1)
 
 
 @pytest.fixture
@@ -46,6 +47,14 @@ def test_an_exported_model_has_the_optimum(export, formulation, suffix):
     assert ("may be false" in " ".join(path.read_text().split())) == (formulation == "strong")
 
 
+@pytest.mark.parametrize("formulation", ["strong", "textbook"])
+def test_shifts_are_numbered_and_have_a_route_each(export, formulation):
+    path = export(ROSTERED, "--formulation", formulation, "--objective", "cost")
+    assert optimum_of(path) == harbour_optima(ROSTERED)["cost"]
+    shifts = sum(len(tug.roster) for tug in ROSTERED.tugs)
+    assert re.search(rf"shift {shifts} is .* of tug 3", path.read_text())
+
+
 def test_an_added_constraint_may_cost_more_than_fcfs_and_tell_twins_apart(export):
     ships = [Ship("A", 90, 0), Ship("B", 90, 0)]
     twins = Instance(ships, [Tug(name, 4000, working_cost=2) for name in "PQ"])
@@ -60,12 +69,14 @@ def test_a_later_horizon_admits_ships_that_are_held_back(export):
     assert optimum_of(export(make_instance(), "--horizon", 1000), "S_1 >= 900") == 940
 
 
-@pytest.mark.parametrize("instance", [make_instance(), HARBOUR], ids=["paper", "harbour"])
+@pytest.mark.parametrize(
+    "instance", [make_instance(), HARBOUR, ROSTERED], ids=["paper", "harbour", "rosters"]
+)
 def test_the_legend_explains_every_name(export, instance):
     legend, _, model = export(instance, "--objective", "waiting").read_text().partition("Minimize")
     rows = re.findall(r"^(\w+):", model, re.MULTILINE)
     words = {re.sub(r"(_\d+)+$", "", name) for name in rows + re.findall(r"\w+_\d+", model)}
-    assert {word for word in words if not re.search(rf" {word}(_[ij]|:)", legend)} == {"OBJ"}
+    assert {word for word in words if not re.search(rf" {word}(_[ijs]|:)", legend)} == {"OBJ"}
     assert f'ship 2 is "{instance.ships[1].id}"' in legend
 
 

@@ -15,7 +15,7 @@ from models.problem.checker import checked_terms
 from models.problem.harbour import harbour_of
 from models.problem.objectives import OwnObjective, as_objective
 from tests.enumeration import every_schedule
-from tests.harbours import weighted_task
+from tests.harbours import rostered_harbour, weighted_task
 from tests.support import ROOT
 from workbench import InputError, Instance, MethodError, Ship, Tug, read_instance
 
@@ -58,6 +58,26 @@ def test_a_barred_tug_and_a_required_spare_agree_with_enumeration():
         assert least - margin <= result.lower_bound <= least
 
 
+def test_a_tug_with_several_shifts_is_one_tug():
+    def extend(model):
+        model.problem += model.serves["T0", "J0"] == 0
+        model.problem += model.serves["T1", "J1"] == 1
+        model.problem += model.terms["tugs"] <= 2
+
+    def is_allowed(jobs, spent):
+        teams = {job.ship: job.tugs for job in jobs}
+        return "T0" not in teams["J0"] and "T1" in teams["J1"] and spent.tugs <= 2
+
+    for instance in (rostered_harbour(seed, 3) for seed in range(6)):
+        allowed = (spent for jobs, spent in every_schedule(instance) if is_allowed(jobs, spent))
+        least = min((spent.fuel + spent.delay for spent in allowed), default=None)
+        result = run(instance, "cost", extend)
+        assert (result.status, result.value) == (
+            "infeasible" if least is None else "optimal",
+            least,
+        )
+
+
 @pytest.mark.parametrize("term", ["makespan", "waiting", "delay", "fuel", "tugs"])
 def test_a_term_is_exact_even_where_it_is_maximised(term):
     def extend(model):
@@ -66,8 +86,8 @@ def test_a_term_is_exact_even_where_it_is_maximised(term):
     def own(instance, schedule):
         return 7.5 - float(checked_terms(instance, schedule)[term])
 
-    for seed in (2, 3):
-        result = run(weighted_task(seed, 3)[0], own, extend, horizon=5000)
+    for instance in (weighted_task(2, 3)[0], weighted_task(3, 3)[0], rostered_harbour(1, 3)):
+        result = run(instance, own, extend, horizon=5000)
         assert (result.status, result.value) == ("optimal", pytest.approx(7.5 - result.terms[term]))
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from models.bounds.harbour.windows import TimeWindows
@@ -6,6 +8,7 @@ from models.problem.objectives import as_objective
 from models.reductions import timeline
 from models.reductions.timeline import Timeline
 from tests.enumeration import every_schedule
+from tests.harbours import rostered_harbour
 from tests.magnitudes import wide_harbour
 from workbench import Instance, Ship, Tug
 
@@ -21,8 +24,22 @@ def test_a_gap_is_cut_and_a_limit_within_it_moves_to_its_edge():
     assert [(ship.arrival, ship.latest_start) for ship in short.ships] == [(10, 90), (91, 96)]
 
 
-def test_the_short_instance_has_the_same_schedules_and_none_is_worse():
-    small = [h for h in map(wide_harbour, range(80)) if len(h.ships) * len(h.tugs) <= 9]
+def with_days_off(seed):
+    """A day lies between any two shifts of a tug, and one ship comes in the second."""
+    instance = rostered_harbour(seed, 3, 2)
+    tugs = [
+        replace(
+            tug, shifts=tuple((a + 1440 * n, b + 1440 * n) for n, (a, b) in enumerate(tug.shifts))
+        )
+        for tug in instance.tugs
+    ]
+    last = replace(instance.ships[0], arrival=1440, latest_start=None)
+    return replace(instance, ships=(last, *instance.ships[1:]), tugs=tugs)
+
+
+@pytest.mark.parametrize(("draw", "seeds"), [(wide_harbour, 80), (with_days_off, 30)])
+def test_the_short_instance_has_the_same_schedules_and_none_is_worse(draw, seeds):
+    small = [h for h in map(draw, range(seeds)) if len(h.ships) * len(h.tugs) <= 9]
     assert sum(Timeline(instance).is_cut for instance in small) > 10
     for instance in small:
         line, earliest = Timeline(instance), TimeWindows(harbour_of(instance)).earliest
@@ -30,6 +47,6 @@ def test_the_short_instance_has_the_same_schedules_and_none_is_worse():
         real = dict(every_schedule(instance))
         assert restored.keys() == real.keys()
         for objective in map(as_objective, ("makespan", "waiting", "cost", "2*makespan + 3*delay")):
-            hidden = line.hidden(objective, earliest)
+            offset = line.offset(objective, earliest)
             for jobs, spent in real.items():
-                assert restored[jobs].value(objective) + hidden <= spent.value(objective)
+                assert restored[jobs].value(objective) + offset <= spent.value(objective)
