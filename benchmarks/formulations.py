@@ -4,44 +4,37 @@ The time-indexed bound is left out throughout, since it would often leave CBC no
 """
 
 import time
+from unittest.mock import Mock, patch
 
 from benchmarks.common import fleet, redrawn, seeded_parser
 from heuristics.search import local_search
 from models.contract.budget import Budget
 from models.mip import milp
+from models.mip.paper import FlowModel
 from models.problem.objectives import MAKESPAN, WAITING, Objective
 from workbench import Instance, generate, suite
 
 Case = tuple[Objective, float, list[Instance]]
 """An objective, the seconds for each instance, and the instances."""
 
-INGREDIENTS = (
-    "cuts",
-    "chains",
-    "solver cuts",
-    "branching order",
-    "class order",
-    "monotone",
-    "teams",
-    "reachable",
-    "workload bound",
-)
+WITHOUT = {
+    "cuts": patch.object(FlowModel, "_cut_forbidden_sets"),
+    "solver cuts": patch.object(FlowModel, "wants_solver_cuts", False),
+    "branching order": patch.object(FlowModel, "branching_order", return_value={}),
+    "class order": patch.object(FlowModel, "_ordered_groups", ()),
+    "monotone": patch.object(FlowModel, "_keep_order_monotone"),
+    "teams": patch("models.mip.paper._MOST_LISTED_TEAMS", 0),
+}
+"""Each ingredient, and the patch that leaves it out."""
 
 
-def row(name: str, cases: list[Case], params: milp.Params, without: list[str]) -> None:
+@patch("models.mip.formulations.TimeIndexed", Mock(of=Mock(return_value=None)))
+def row(name: str, cases: list[Case], params: milp.Params) -> None:
     cells = []
     for objective, limit, instances in cases:
         began, proven = time.perf_counter(), 0
         for instance in instances:
-            found = milp.solve(
-                instance,
-                objective,
-                Budget(limit),
-                0,
-                params,
-                local_search.solve,
-                [*without, "time-indexed bound"],
-            )
+            found = milp.solve(instance, objective, Budget(limit), 0, params, local_search.solve)
             if found.schedule:
                 proven += objective.value(instance, found.schedule) == found.lower_bound
         cells.append(f"{proven}/{len(instances)} in {time.perf_counter() - began:.1f} s")
@@ -64,11 +57,12 @@ def main() -> None:
     ]
     local_search.warm_up(MAKESPAN)
     print("| Model | Makespan | 10 ships | Waiting |")
-    row("strong", cases, milp.Params(), [])
-    row("without the warm start", cases, milp.Params(warm_start=False), [])
-    for ingredient in INGREDIENTS:
-        row(f"without {ingredient}", cases, milp.Params(), [ingredient])
-    row("textbook", cases, milp.Params(formulation="textbook"), [])
+    row("strong", cases, milp.Params())
+    row("without the warm start", cases, milp.Params(warm_start=False))
+    for ingredient, left_out in WITHOUT.items():
+        with left_out:
+            row(f"without {ingredient}", cases, milp.Params())
+    row("textbook", cases, milp.Params(formulation="textbook"))
 
 
 if __name__ == "__main__":
