@@ -42,8 +42,9 @@ def assert_holds(frame, path):
     assert again.read_text() == stored
 
 
+@pytest.mark.filterwarnings("ignore:2 stored runs belong")
 @pytest.mark.parametrize("name", ["study-format-1", "study-0.3.0", "fronts-0.3.0"])
-def test_an_old_study_opens_whole_and_needs_no_run(name, tmp_path):
+def test_an_old_study_opens_whole_and_built_in_methods_need_no_run(name, tmp_path):
     folder = copied(name, tmp_path)
     study = workbench.StudyResults(folder)
     assert_holds(study.runs, folder / "runs.csv")
@@ -53,7 +54,8 @@ def test_an_old_study_opens_whole_and_needs_no_run(name, tmp_path):
         key = run.instance, run.method, run.run
         result = study.front(*key).result(0) if study.has_fronts else study.result(*key)
         assert workbench.check(study.instances[run.instance], result) == []
-    assert preview(read_study(folder / "study.toml"), folder) == []
+    left = preview(read_study(folder / "study.toml"), folder)
+    assert {task.configuration.label for task in left} <= {"mine.py:solve"}
 
 
 def test_a_result_of_version_0_3_opens_whole():

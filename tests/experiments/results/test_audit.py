@@ -93,6 +93,8 @@ def test_proofs_by_milp_on_harbours_in_version_0_2_are_doubted(closes, tmp_path)
     study = design("fcfs") | {"instances": [harbour], "reference": reference}
     run_study(study, tmp_path, jobs=1, report=False)
     sql(tmp_path, "UPDATE environments SET environment = ?", json.dumps({"tugbench": "0.2.0"}))
+    as_then = json.dumps(harbour.to_dict() | {"format": 2})
+    sql(tmp_path, "UPDATE instances SET instance = ?", as_then)
     with pytest.warns(DoubtfulProof, match="milp"):
         status = StudyResults(tmp_path).references["reference_status"][0]
     assert status not in ("optimal", "infeasible")
