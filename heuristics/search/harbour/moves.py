@@ -1,13 +1,21 @@
-"""Adjacent string removal (Christiaens and Vanden Berghe 2020), near in both place and time."""
+"""The two ways in which a step disturbs the plan: a ruin, and an exchange between two routes."""
 
 import math
 
 from heuristics.kernels.instructions import widened
 from heuristics.kernels.random_numbers import random_below, random_share
 from heuristics.search.harbour.plan import Plan
-from heuristics.search.harbour.routes import gap_at, is_idle, leaving, unlink
+from heuristics.search.harbour.routes import (
+    is_depot,
+    job_from,
+    job_until,
+    position_at,
+    remove,
+    setting_out,
+    tug_of,
+)
 from heuristics.search.harbour.timing import (
-    delay_price,
+    delay_cost,
     enqueue,
     leg,
     note_change,
@@ -20,16 +28,25 @@ from models.contract.incumbent import NO_VALUE
 from models.problem.harbour import NONE
 
 _LONGEST_STRING = 10
-_NEARBY, _FURTHEST = 4, 30  # visits of each route, either side of the seed's start
+_NEARBY, _FURTHEST = 4, 30  # visits of each tug, either side of the seed's start
 _ACROSS, _SPLIT, _WITH_CHAIN, _AT_FAULT = 0.2, 0.3, 0.2, 0.3  # chances
 _SPARE_MORE = 0.4  # the chance that a split string spares one more visit
-_WHOLE_ROUTE, _LONGEST_ROUTE = 0.1, 200  # where tugs have a price: its chance, and its visits
+_WHOLE_TUG, _MOST_OF_TUG = 0.1, 200  # where tugs have a price: the chance, and the most visits
 _FURTHER_BACK = 0.6  # the chance of each step from a late movement to one that it waits for
+
+_LONGEST_STRETCH = 100  # visits
+_ANY_TUG = 0.1  # the chance of a partner that is drawn among all tugs, and not by its work
+_MARGIN = 5  # temperatures: a stretch that is dearer by more will hardly make up for it
 
 
 @kernel
 def ruin(p: Plan) -> None:
-    """Remove a string from each of a few routes that pass near a seed, and list the movements."""
+    """Adjacent string removal (Christiaens and Vanden Berghe 2020). It fills `p.removed`.
+
+    It draws a seed movement, and removes a string of consecutive movements from each of the few
+    tugs that pass nearest to it, in both place and time. A string may run on into the tug's next
+    shift, and a movement leaves its whole team.
+    """
     state, seed = p.state[0], _seed(p)
     state.removed = 0
     at_work = _find_nearest(p, seed)
@@ -46,36 +63,40 @@ def ruin(p: Plan) -> None:
         if p.tugs[nearest].distance == math.inf:
             break
         p.tugs[nearest].distance = math.inf
-        _mark_string(p, p.tugs[nearest].finger, int(1 + random_share(p.rng) * longest))
+        _mark_string(p, p.tugs[nearest].nearest, int(1 + random_share(p.rng) * longest))
     other = p.nodes[seed].follower if p.nodes[seed].follower != NONE else p.nodes[seed].predecessor
     if other != NONE and random_share(p.rng) < _WITH_CHAIN:
         _mark(p, other)
-    if state.per_tug and random_share(p.rng) < _WHOLE_ROUTE:
-        _mark_route(p, p.visits[seed * p.seats + random_below(p.rng, p.nodes[seed].size)].tug + 0)
+    if state.tug_cost and random_share(p.rng) < _WHOLE_TUG:
+        _mark_tug(p, tug_of(p, _any_visit(p, seed)))
     for row in range(state.removed):
         p.nodes[p.removed[row]].is_removed = False
-        unlink(p, p.removed[row])
+        remove(p, p.removed[row])
     retime(p)
+
+
+@inline_kernel
+def _any_visit(p: Plan, j: int) -> int:
+    return j * p.largest_team + random_below(p.rng, p.nodes[j].team_size)
 
 
 @inline_kernel
 def _seed(p: Plan) -> int:
     """Any movement; or, now and then, one that is late or has a part in making another late."""
     state = p.state[0]
-    overruns = state.overrun > 0 if state.chases_deadline else state.makespan_rate > 0
-    if not (state.late or overruns) or random_share(p.rng) > _AT_FAULT:
+    overruns = state.overrun > 0 if state.is_deadline else state.makespan_cost > 0
+    if not (state.lateness or overruns) or random_share(p.rng) > _AT_FAULT:
         return random_below(p.rng, p.movements)
     seed = faults = 0
     for j in range(len(p.nodes)):
         node = p.nodes[j]
         ends_late = j < p.movements and node.start + node.duration > state.deadline
-        if node.start > node.latest or (ends_late and not state.late):
+        if node.start > node.latest_start or (ends_late and not state.lateness):
             faults += 1
             if random_below(p.rng, faults) == 0:
                 seed = j
     while seed >= p.movements or random_share(p.rng) < _FURTHER_BACK:
-        visit = seed * p.seats + random_below(p.rng, p.nodes[seed].size)
-        before = p.visits[p.visits[visit].before].node
+        before = p.visits[p.visits[_any_visit(p, seed)].before].node
         if p.nodes[seed].predecessor != NONE and random_share(p.rng) < 0.5:
             before = p.nodes[seed].predecessor
         if before >= p.movements:
@@ -86,37 +107,41 @@ def _seed(p: Plan) -> int:
 
 @inline_kernel
 def _find_nearest(p: Plan, seed: int) -> int:
-    """Put each tug's finger on its visit nearest to the seed. Returns the tugs at work."""
+    """Set each tug's `nearest` and `distance`. Returns the number of tugs at work.
+
+    A distance is the minutes of sailing, plus a random share of those between the two starts, plus
+    noise.
+    """
     node, time_weight = p.nodes[seed], random_share(p.rng) ** 2
     blur = random_share(p.rng) ** 2 * (node.duration + p.state[0].longest_leg)
     at_work = 0
     for i in range(len(p.tugs)):
         tug = p.tugs[i]
         tug.distance = math.inf
-        if is_idle(p, i):
+        if not tug.jobs:
             continue
         at_work += 1
-        visit, behind = gap_at(p, i, node.start), 0
-        while visit != leaving(p, i) and behind < _FURTHEST:
+        visit, behind = job_until(p, position_at(p, i, node.start)), 0
+        while not is_depot(p, visit) and behind < _FURTHEST:
             other = p.nodes[p.visits[visit].node]
-            if behind >= _NEARBY and (other.rate or other.latest < node.arrival):
+            if behind >= _NEARBY and (other.waiting_cost or other.latest_start < node.arrival):
                 break
-            visit, behind = p.visits[visit].before, behind + 1
+            visit, behind = job_until(p, p.visits[visit].before), behind + 1
         for ahead in range(-behind, _FURTHEST):
-            visit = p.visits[visit].after
+            visit = job_from(p, p.visits[visit].after)
             j = p.visits[visit].node
             if j >= p.movements:
                 break
-            if ahead >= _NEARBY and (node.rate or p.nodes[j].arrival > node.latest):
+            if ahead >= _NEARBY and (node.waiting_cost or p.nodes[j].arrival > node.latest_start):
                 break
             distance = min(leg(p, seed, j), leg(p, j, seed))
             distance += time_weight * abs(p.nodes[j].start - node.start)
             if j == seed:
-                tug.distance, tug.finger = 0, visit
+                tug.distance, tug.nearest = 0, visit
             elif distance < tug.distance:
                 distance += blur * random_share(p.rng)
                 if distance < tug.distance:
-                    tug.distance, tug.finger = distance, visit
+                    tug.distance, tug.nearest = distance, visit
     return at_work
 
 
@@ -129,25 +154,24 @@ def _mark_string(p: Plan, visit: int, length: int) -> None:
         while random_share(p.rng) < _SPARE_MORE:
             spared += 1
     for _ in range(random_below(p.rng, length + spared)):
-        if p.visits[p.visits[visit].before].node < p.movements:
-            visit = p.visits[visit].before
-    for position in range(length + spared):
-        if p.visits[visit].node >= p.movements:
+        earlier = job_until(p, p.visits[visit].before)
+        if not is_depot(p, earlier):
+            visit = earlier
+    for index in range(length + spared):
+        if is_depot(p, visit):
             break
-        if not first_spared <= position < first_spared + spared:
+        if not first_spared <= index < first_spared + spared:
             _mark(p, p.visits[visit].node)
-        visit = p.visits[visit].after
+        visit = job_from(p, p.visits[visit].after)
 
 
 @inline_kernel
-def _mark_route(p: Plan, tug: int) -> None:
-    """Strings alone would seldom leave a tug with no work."""
-    visit = p.visits[leaving(p, tug)].after
-    for _ in range(_LONGEST_ROUTE):
-        if p.visits[visit].node >= p.movements:
-            break
+def _mark_tug(p: Plan, tug: int) -> None:
+    """All its work, since strings alone would seldom leave a tug with none."""
+    visit = setting_out(p, p.tugs[tug].first_shift)
+    for _ in range(min(_MOST_OF_TUG, p.tugs[tug].jobs)):
+        visit = job_from(p, p.visits[visit].after)
         _mark(p, p.visits[visit].node)
-        visit = p.visits[visit].after
 
 
 @inline_kernel
@@ -158,72 +182,63 @@ def _mark(p: Plan, j: int) -> None:
         p.state[0].removed += 1
 
 
-_LONGEST = 100  # visits
-_ANY_TUG = 0.1  # the chance of a partner that is drawn among all tugs, and not by its work
-_MARGIN = 5  # temperatures: a stretch that is dearer by more will hardly make up for it
-
-
 @kernel
 def exchange(p: Plan, allowance: float) -> bool:
-    """From a random visit on, if some stretch seems to cost less than the allowance.
+    """Two tugs swap their work for a stretch of time, which insertion could do only by chance.
 
-    Both routes are cut at the same two times, so every link still goes forward and none closes a
-    cycle.
+    The stretch begins at a random visit, and lies within one shift of each tug. Returns False, with
+    nothing changed, unless some stretch seems to cost less than the allowance. Both routes are cut
+    at the same two times, so every link still goes forward and none closes a cycle.
     """
-    visit, other = _any_visit(p), widened(p.visits[_any_visit(p)].tug)
+    visit = _any_visit(p, random_below(p.rng, p.movements))
+    other = tug_of(p, _any_visit(p, random_below(p.rng, p.movements)))
     if random_share(p.rng) < _ANY_TUG:
         other = random_below(p.rng, len(p.tugs))
-    if other == p.visits[visit].tug:
+    if other == tug_of(p, visit):
         return False
-    gap = widened(p.visits[visit].before)
-    other_gap = gap_at(p, other, p.nodes[p.visits[visit].node].start)
-    end, other_end = _ends(p, gap, other_gap, allowance)
+    cut = widened(p.visits[visit].before)
+    other_cut = position_at(p, other, p.nodes[p.visits[visit].node].start)
+    end, other_end = _ends(p, cut, other_cut, allowance)
     if end == NONE:
         return False
-    p.state[0].fares -= _fares(p, gap, end) + _fares(p, other_gap, other_end)
-    _hand_over(p, p.visits[other_gap].after, other_end, gap, end)
-    _hand_over(p, visit, end, other_gap, other_end)
-    p.state[0].fares += _fares(p, gap, end) + _fares(p, other_gap, other_end)
+    p.state[0].fuel -= _fuel(p, cut, end) + _fuel(p, other_cut, other_end)
+    _hand_over(p, p.visits[other_cut].after, other_end, cut, end)
+    _hand_over(p, visit, end, other_cut, other_end)
+    p.state[0].fuel += _fuel(p, cut, end) + _fuel(p, other_cut, other_end)
     retime(p)
     return True
 
 
 @inline_kernel
-def _any_visit(p: Plan) -> int:
-    j = random_below(p.rng, p.movements)
-    return j * p.seats + random_below(p.rng, p.nodes[j].size)
-
-
-@inline_kernel
-def _ends(p: Plan, gap: int, other_gap: int, allowance: float) -> tuple[int, int]:
+def _ends(p: Plan, cut: int, other_cut: int, allowance: float) -> tuple[int, int]:
     """The visits before which the stretches end, drawn among those within the allowance.
 
-    They end where the tugs meet at the latest, or where a movement would lack horsepower.
+    They end where the tugs meet at the latest, or where a movement would lack power.
     """
-    one, other = p.visits[gap].tug, p.visits[other_gap].tug
-    last, other_last = p.visits[gap].node, p.visits[other_gap].node
-    end, other_end = p.visits[gap].after, p.visits[other_gap].after
-    gain = p.tugs[other].horsepower - p.tugs[one].horsepower
-    dearer = p.state[0].fare_weight * (p.tugs[other].working_rate - p.tugs[one].working_rate)
-    price, found, drawn = 0.0, 0, (NONE, NONE)
-    for _ in range(_LONGEST):
+    one, other = p.visits[cut].shift, p.visits[other_cut].shift
+    last, other_last = p.visits[cut].node, p.visits[other_cut].node
+    end, other_end = p.visits[cut].after, p.visits[other_cut].after
+    gain = p.shifts[other].power - p.shifts[one].power
+    dearer = p.state[0].fuel_weight * (p.shifts[other].working_cost - p.shifts[one].working_cost)
+    cost, found, drawn = 0.0, 0, (NONE, NONE)
+    for _ in range(_LONGEST_STRETCH):
         j, k = p.visits[end].node, p.visits[other_end].node
         if j == k or min(j, k) >= p.movements:
             break
         if _start(p, j) <= _start(p, k):
             if gain < 0 and _surplus(p, j) + gain < 0:
                 break
-            price += _link_price(p, other, other_last, end) + dearer * p.nodes[j].duration
+            cost += _link_cost(p, other, other_last, end) + dearer * p.nodes[j].duration
             other_last, end = j, p.visits[end].after
         else:
             if gain > 0 and _surplus(p, k) - gain < 0:
                 break
-            price += _link_price(p, one, last, other_end) - dearer * p.nodes[k].duration
+            cost += _link_cost(p, one, last, other_end) - dearer * p.nodes[k].duration
             last, other_end = k, p.visits[other_end].after
-        if price > allowance + _MARGIN * p.state[0].temperature:
+        if cost > allowance + _MARGIN * p.state[0].temperature:
             break
-        closing = _link_price(p, one, last, end) + _link_price(p, other, other_last, other_end)
-        if price + closing < allowance:
+        closing = _link_cost(p, one, last, end) + _link_cost(p, other, other_last, other_end)
+        if cost + closing < allowance:
             found += 1
             if random_below(p.rng, found) == 0:
                 drawn = (widened(end), widened(other_end))
@@ -231,16 +246,16 @@ def _ends(p: Plan, gap: int, other_gap: int, allowance: float) -> tuple[int, int
 
 
 @inline_kernel
-def _link_price(p: Plan, tug: int, j: int, visit: int) -> float:
-    """What it costs more if this tug comes to a visit from node j, by that link alone."""
+def _link_cost(p: Plan, shift: int, j: int, visit: int) -> float:
+    """What it costs more if this shift's tug comes to a visit from node j, by that link alone."""
     k, before = p.visits[visit].node, p.visits[p.visits[visit].before].node
-    sailed = p.tugs[tug].sailing_rate * leg(p, j, k)
-    sailed -= p.tugs[p.visits[visit].tug].sailing_rate * leg(p, before, k)
-    price, old = p.state[0].fare_weight * sailed, p.nodes[k].start
+    sailed = p.shifts[shift].sailing_cost * leg(p, j, k)
+    sailed -= p.shifts[p.visits[visit].shift].sailing_cost * leg(p, before, k)
+    cost, old = p.state[0].fuel_weight * sailed, p.nodes[k].start
     new = reached(p, j, p.nodes[j].start, k)
     if new > old or reached(p, before, p.nodes[before].start, k) == old:
-        price += delay_price(p, k, old, max(new, ready(p, k)))
-    return price
+        cost += delay_cost(p, k, old, max(new, ready(p, k)))
+    return cost
 
 
 @inline_kernel
@@ -250,34 +265,37 @@ def _start(p: Plan, j: int) -> int:
 
 @inline_kernel
 def _surplus(p: Plan, j: int) -> int:
-    surplus = -p.nodes[j].horsepower
-    for visit in range(j * p.seats, j * p.seats + p.nodes[j].size):
-        surplus += p.tugs[p.visits[visit].tug].horsepower
+    """The power that movement j has to spare."""
+    surplus = -p.nodes[j].least_power
+    for visit in range(j * p.largest_team, j * p.largest_team + p.nodes[j].team_size):
+        surplus += p.shifts[p.visits[visit].shift].power
     return surplus
 
 
 @inline_kernel
-def _fares(p: Plan, visit: int, end: int) -> int:
+def _fuel(p: Plan, visit: int, end: int) -> int:
     """Of a route, from the end of one visit to the end of another."""
-    tug, fares = p.tugs[p.visits[visit].tug], 0
+    shift, fuel = p.shifts[p.visits[visit].shift], 0
     while visit != end:
         j, visit = p.visits[visit].node, p.visits[visit].after
         k = p.visits[visit].node
-        fares += tug.sailing_rate * leg(p, j, k) + tug.working_rate * p.nodes[k].duration
-    return fares
+        fuel += shift.sailing_cost * leg(p, j, k) + shift.working_cost * p.nodes[k].duration
+    return fuel
 
 
 @inline_kernel
-def _hand_over(p: Plan, visit: int, stop: int, gap: int, end: int) -> None:
-    """Put the visits from `visit` up to `stop` between `gap` and `end`, in another route."""
-    last = gap
+def _hand_over(p: Plan, visit: int, stop: int, cut: int, end: int) -> None:
+    """Put the visits from `visit` up to `stop` between `cut` and `end`, in another route."""
+    last = cut
     while visit != stop:
-        p.visits[visit].tug, p.visits[visit].before = p.visits[gap].tug, last
+        p.tugs[tug_of(p, visit)].jobs -= 1
+        p.tugs[tug_of(p, cut)].jobs += 1
+        p.visits[visit].shift, p.visits[visit].before = p.visits[cut].shift, last
         p.visits[last].after = visit
         note_change(p, p.visits[visit].node)
         last, visit = visit, p.visits[visit].after
     p.visits[last].after, p.visits[end].before = end, last
-    note_change(p, p.visits[gap].node)
+    note_change(p, p.visits[cut].node)
     note_change(p, p.visits[end].node)
-    enqueue(p, p.visits[p.visits[gap].after].node)
+    enqueue(p, p.visits[p.visits[cut].after].node)
     enqueue(p, p.visits[end].node)

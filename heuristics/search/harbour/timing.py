@@ -1,22 +1,33 @@
-"""Start times: each as early as the routes allow, and what a delay costs.
+"""Start times, each as early as the routes allow, and the cost of the delays that a change causes.
 
-Changes spread in order of the old starts. Every movement takes time, so that order puts a node
-after all that it waits for, and each is settled once.
+A change spreads along routes and from a movement to its follower, in order of the old starts. Every
+movement takes time, so that order puts a node after all that it waits for, and each is settled
+once. `retime` makes the change; `route_delay_cost` and `propagated_cost` only price it.
 """
 
 import math
+
+import numpy as np
 
 from heuristics.search.harbour.plan import Plan
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NONE
 
+HORIZON = 40  # in nodes: the pricing of a delay that lasts longer follows it no further
+
+
+@inline_kernel
+def sailing(p: Plan, here: int, there: int) -> int:
+    """The minutes between two places."""
+    return p.sailing_to[np.uint64(there), np.uint64(here)]  # an index with no sign is quicker
+
 
 @inline_kernel
 def leg(p: Plan, j: int, k: int) -> int:
-    """The minutes of sailing between two nodes. A tug with no work stays where it is."""
+    """The minutes of sailing between two nodes. In a shift with no work, the tug stays put."""
     if j >= p.movements and k >= p.movements:
         return 0
-    return p.sailing[p.nodes[j].destination, p.nodes[k].origin]
+    return sailing(p, p.nodes[j].destination, p.nodes[k].origin)
 
 
 @inline_kernel
@@ -27,32 +38,27 @@ def reached(p: Plan, j: int, start: int, k: int) -> int:
 
 @inline_kernel
 def ready(p: Plan, j: int) -> int:
+    """As `Harbour.ready`."""
     node = p.nodes[j]
     if node.predecessor == NONE:
         return node.arrival
     before = p.nodes[node.predecessor]
-    return max(node.arrival, before.start + before.stay)
+    return max(node.arrival, before.start + before.lag)
 
 
 @inline_kernel
 def _changes(p: Plan, j: int, old: int, new: int) -> tuple[int, int, int]:
     """What moving a start adds to waiting, to the overrun of the deadline, and to lateness."""
     node = p.nodes[j]
-    waiting = node.rate * (min(new, node.passed_on) - min(old, node.passed_on))
+    waiting = node.waiting_cost * (min(new, node.waits_until) - min(old, node.waits_until))
     due = p.state[0].deadline - node.duration
     overrun = max(new, due) - max(old, due) if j < p.movements else 0
-    return waiting, overrun, max(new, node.latest) - max(old, node.latest)
-
-
-@inline_kernel
-def delay_price(p: Plan, j: int, old: int, new: int) -> float:
-    state = p.state[0]
-    waiting, overrun, late = _changes(p, j, old, new)
-    return state.waiting_weight * waiting + state.overrun_weight * overrun + state.penalty * late
+    return waiting, overrun, max(new, node.latest_start) - max(old, node.latest_start)
 
 
 @inline_kernel
 def note_change(p: Plan, j: int) -> None:
+    """List node j among those that `keep` and `undo` must see to."""
     if not p.nodes[j].is_changed:
         p.nodes[j].is_changed = True
         p.changed[p.state[0].changed] = j
@@ -61,50 +67,50 @@ def note_change(p: Plan, j: int) -> None:
 
 @inline_kernel
 def enqueue(p: Plan, j: int) -> None:
-    """`queue` is a binary heap of (start, node), from row 1."""
+    """Queue node j, whose start may have to change, unless it is queued already."""
     node, queue = p.nodes[j], p.queue
     if node.is_queued:
         return
     node.is_queued = True
     p.state[0].queued += 1
     row = p.state[0].queued
-    while row > 1 and queue[row >> 1, 0] > node.start:
-        queue[row, 0], queue[row, 1] = queue[row >> 1, 0], queue[row >> 1, 1]
+    while row > 1 and queue[row >> 1].start > node.start:
+        queue[row].start, queue[row].node = queue[row >> 1].start, queue[row >> 1].node
         row >>= 1
-    queue[row, 0], queue[row, 1] = node.start, j
+    queue[row].start, queue[row].node = node.start, j
 
 
 @inline_kernel
-def dequeue(p: Plan) -> int:
+def _dequeue(p: Plan) -> int:
     queue, last = p.queue, p.state[0].queued
-    first, row = queue[1, 1], 1
+    first, row = queue[1].node, 1
     while 2 * row < last:
-        child = 2 * row + (queue[2 * row + 1, 0] < queue[2 * row, 0])
-        if queue[child, 0] >= queue[last, 0]:
+        child = 2 * row + (queue[2 * row + 1].start < queue[2 * row].start)
+        if queue[child].start >= queue[last].start:
             break
-        queue[row, 0], queue[row, 1] = queue[child, 0], queue[child, 1]
+        queue[row].start, queue[row].node = queue[child].start, queue[child].node
         row = child
-    queue[row, 0], queue[row, 1] = queue[last, 0], queue[last, 1]
+    queue[row].start, queue[row].node = queue[last].start, queue[last].node
     p.state[0].queued -= 1
     p.nodes[first].is_queued = False
     return first
 
 
 @inline_kernel
-def is_lone(p: Plan, j: int) -> bool:
+def _is_lone(p: Plan, j: int) -> bool:
     """Whether node j waits for one tug alone, and only that tug waits for it."""
     node = p.nodes[j]
-    return node.size == 1 and node.predecessor == NONE and node.follower == NONE
+    return node.team_size == 1 and node.predecessor == NONE and node.follower == NONE
 
 
 @inline_kernel
 def _move_start(p: Plan, j: int, start: int) -> None:
     node, state = p.nodes[j], p.state[0]
     note_change(p, j)
-    waiting, overrun, late = _changes(p, j, node.start, start)
+    waiting, overrun, lateness = _changes(p, j, node.start, start)
     state.waiting += waiting
     state.overrun += overrun
-    state.late += late
+    state.lateness += lateness
     node.start = start
 
 
@@ -114,7 +120,7 @@ def _pass_along(p: Plan, visit: int) -> None:
     while True:
         j, visit = p.visits[visit].node, p.visits[visit].after
         k = p.visits[visit].node
-        if not is_lone(p, k):
+        if not _is_lone(p, k):
             enqueue(p, k)
             return
         start = max(p.nodes[k].arrival, reached(p, j, p.nodes[j].start, k))
@@ -127,16 +133,16 @@ def _pass_along(p: Plan, visit: int) -> None:
 
 @kernel
 def settle(p: Plan, j: int) -> None:
-    """Start node j as soon as it can, and pass that on if it is a change."""
+    """Start node j once it is ready and its team is there, and pass on any change."""
     node, start = p.nodes[j], ready(p, j)
-    for visit in range(j * p.seats, j * p.seats + node.size):
+    for visit in range(j * p.largest_team, j * p.largest_team + node.team_size):
         before = p.visits[p.visits[visit].before].node
         start = max(start, reached(p, before, p.nodes[before].start, j))
     if start == node.start:
         return
     _move_start(p, j, start)
     if j < p.movements:
-        for visit in range(j * p.seats, j * p.seats + node.size):
+        for visit in range(j * p.largest_team, j * p.largest_team + node.team_size):
             _pass_along(p, visit)
         if node.follower != NONE:
             enqueue(p, node.follower)
@@ -144,51 +150,85 @@ def settle(p: Plan, j: int) -> None:
 
 @kernel
 def retime(p: Plan) -> None:
+    """Settle the queued nodes and all that they affect. The totals follow."""
     while p.state[0].queued:
-        settle(p, dequeue(p))
-
-
-_ROUTE_HORIZON, HORIZON = 8, 40  # in nodes: a delay that lasts longer is followed no further
+        settle(p, _dequeue(p))
 
 
 @inline_kernel
-def chain_price(p: Plan, j: int, start: int) -> float:
-    """Of putting off movement j until `start`, and its follower with it."""
+def delay_cost(p: Plan, j: int, old: int, new: int) -> float:
+    """What moving the start of node j alone would add to the score."""
+    s = p.state[0]
+    waiting, overrun, lateness = _changes(p, j, old, new)
+    return s.waiting_weight * waiting + s.overrun_weight * overrun + s.penalty * lateness
+
+
+@inline_kernel
+def chain_cost(p: Plan, j: int, start: int) -> float:
+    """The cost of putting off movement j until `start`, and its follower with it."""
     node = p.nodes[j]
-    price = delay_price(p, j, node.start, start)
-    if node.follower != NONE and start + node.stay > p.nodes[node.follower].start:
-        price += delay_price(p, node.follower, p.nodes[node.follower].start, start + node.stay)
-    return price
+    cost = delay_cost(p, j, node.start, start)
+    if node.follower != NONE and start + node.lag > p.nodes[node.follower].start:
+        cost += delay_cost(p, node.follower, p.nodes[node.follower].start, start + node.lag)
+    return cost
 
 
 @inline_kernel
-def along_route(
-    p: Plan, gap: int, j: int, start: int, limit: float, horizon: int
+def route_delay_cost(
+    p: Plan, position: int, j: int, start: int, limit: float, horizon: int
 ) -> tuple[float, bool]:
-    """The price of the delays along one route, and whether they are known to go no further.
+    """The cost of the delays along one route, if movement j starts in this position at `start`.
 
-    The price is negative where j is a short cut.
+    It stops at the cost `limit`, or after `horizon` nodes. It also returns whether the delays are
+    known to reach no other node. The cost is negative where j is a short cut.
     """
-    visit = p.visits[gap].after
-    before, k = p.visits[gap].node, p.visits[visit].node
+    visit = p.visits[position].after
+    before, k = p.visits[position].node, p.visits[visit].node
     start = reached(p, j, start, k)
     if start < p.nodes[k].start == reached(p, before, p.nodes[before].start, k):
-        return delay_price(p, k, p.nodes[k].start, max(start, ready(p, k))), True
-    price, is_whole = 0.0, True
+        return delay_cost(p, k, p.nodes[k].start, max(start, ready(p, k))), True
+    cost, is_whole = 0.0, True
     for _ in range(horizon):
         if start <= p.nodes[k].start:
-            return price, is_whole
-        price, is_whole = price + chain_price(p, k, start), is_whole and is_lone(p, k)
-        if k >= p.movements or price >= limit:
-            return price, is_whole
+            return cost, is_whole
+        cost, is_whole = cost + chain_cost(p, k, start), is_whole and _is_lone(p, k)
+        if k >= p.movements or cost >= limit:
+            return cost, is_whole
         visit = p.visits[visit].after
         start, k = reached(p, k, start, p.visits[visit].node), p.visits[visit].node
-    return price, False
+    return cost, False
 
 
-@inline_kernel
-def knock_on(p: Plan, gap: int, j: int, start: int, limit: float) -> float:
-    return along_route(p, gap, j, start, limit, _ROUTE_HORIZON)[0]
+@kernel
+def propagated_cost(p: Plan, j: int, start: int, limit: float) -> float:
+    """The cost of the delays on all routes, if movement j takes the chosen offers at `start`.
+
+    It stops at the cost `limit`. It is infinite where tugs would wait for each other in a cycle,
+    which is just when the delay comes round to a node that j waits for. Those all start before j,
+    so the delay is followed at least that far.
+    """
+    _mark_awaited(p, j, True)
+    for tug in p.tugs:
+        if tug.is_chosen:
+            k = p.visits[p.visits[tug.offer].after].node
+            _push(p, k, reached(p, j, start, k))
+    if p.nodes[j].follower != NONE:
+        _push(p, p.nodes[j].follower, start + p.nodes[j].lag)
+    cost, followed = delay_cost(p, j, p.nodes[j].start, start), 0
+    while p.state[0].queued:
+        k = _dequeue(p)
+        node, followed = p.nodes[k], followed + 1
+        cost += math.inf if node.is_awaited else delay_cost(p, k, node.start, node.pushed_to)
+        is_far = followed > HORIZON and node.start >= start
+        if k >= p.movements or cost >= limit or is_far:
+            continue
+        for visit in range(k * p.largest_team, k * p.largest_team + node.team_size):
+            after = p.visits[p.visits[visit].after].node
+            _push(p, after, reached(p, k, node.pushed_to, after))
+        if node.follower != NONE:
+            _push(p, node.follower, node.pushed_to + node.lag)
+    _mark_awaited(p, j, False)
+    return cost
 
 
 @inline_kernel
@@ -200,41 +240,9 @@ def _push(p: Plan, j: int, start: int) -> None:
 
 
 @inline_kernel
-def _bar(p: Plan, j: int, is_barred: bool) -> None:
-    """Mark all that movement j would wait for."""
+def _mark_awaited(p: Plan, j: int, is_awaited: bool) -> None:
     for tug in p.tugs:
         if tug.is_chosen:
-            p.nodes[p.visits[tug.offer].node].is_barred = is_barred
+            p.nodes[p.visits[tug.offer].node].is_awaited = is_awaited
     if p.nodes[j].predecessor != NONE:
-        p.nodes[p.nodes[j].predecessor].is_barred = is_barred
-
-
-@kernel
-def trial(p: Plan, j: int, start: int, limit: float) -> float:
-    """The price of the delays on all routes, with the chosen team. Infinite for a cycle.
-
-    There is a cycle just if the delay comes round to a node that j waits for. Those all start
-    before j, so the delay is followed at least that far.
-    """
-    _bar(p, j, True)
-    for tug in p.tugs:
-        if tug.is_chosen:
-            k = p.visits[p.visits[tug.offer].after].node
-            _push(p, k, reached(p, j, start, k))
-    if p.nodes[j].follower != NONE:
-        _push(p, p.nodes[j].follower, start + p.nodes[j].stay)
-    price, followed = delay_price(p, j, p.nodes[j].start, start), 0
-    while p.state[0].queued:
-        k = dequeue(p)
-        node, followed = p.nodes[k], followed + 1
-        price += math.inf if node.is_barred else delay_price(p, k, node.start, node.pushed_to)
-        is_far = followed > HORIZON and node.start >= start
-        if k >= p.movements or price >= limit or is_far:
-            continue
-        for visit in range(k * p.seats, k * p.seats + node.size):
-            after = p.visits[p.visits[visit].after].node
-            _push(p, after, reached(p, k, node.pushed_to, after))
-        if node.follower != NONE:
-            _push(p, node.follower, node.pushed_to + node.stay)
-    _bar(p, j, False)
-    return price
+        p.nodes[p.nodes[j].predecessor].is_awaited = is_awaited

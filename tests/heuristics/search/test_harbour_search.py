@@ -9,11 +9,12 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from heuristics.kernels.plans import largest_team
 from heuristics.search.harbour import auto, search
 from heuristics.search.harbour.annealing import anneal, round_lengths, set_weights
 from heuristics.search.harbour.insertion import insert_all
 from heuristics.search.harbour.plan import empty_plan
-from heuristics.search.harbour.routes import keep
+from heuristics.search.harbour.routes import fleet_figures, keep
 from heuristics.search.parameters import Params
 from models.contract.budget import Budget
 from models.contract.evidence import FalseBound
@@ -25,8 +26,9 @@ from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, OBJECTIVES, as_objective
 from models.problem.terms import cost_parts
 from models.problem.timetable import timetable
-from tests.harbours import drawn_harbour, harbour_optima, harbour_references
-from workbench import Instance, Ship, Tug, generate_harbour
+from tests.enumeration import optimum as enumerated
+from tests.harbours import drawn_harbour, harbour_optima, harbour_references, rostered_harbour
+from workbench import Instance, Job, Ship, Tug, generate_harbour, solve
 from workbench.methods import built_in_method
 
 pytestmark = pytest.mark.xdist_group("harbour")  # they share enumerations and compiled code
@@ -94,26 +96,92 @@ def for_any_one_tug(instance):
     return replace(instance, ships=ships)
 
 
+def with_a_tug_for_each_shift(instance):
+    """The same routes, which the plain reference can time even where shifts run into each other."""
+    tugs = [
+        replace(
+            tug,
+            id=f"{tug.id} {number}",
+            shifts=(),
+            available_from=begin,
+            available_until=end,
+            at=None if number else tug.at,
+        )
+        for tug in instance.tugs
+        for number, (begin, end) in enumerate(tug.roster)
+    ]
+    return replace(instance, tugs=tugs)
+
+
+@pytest.mark.parametrize("draw", [drawn_harbour, rostered_harbour])
 @pytest.mark.parametrize("are_alone", [False, True])
-def test_the_running_totals_equal_those_of_the_timetable(are_alone):
+def test_the_running_totals_equal_those_of_the_timetable(draw, are_alone):
     for seed in range(30):
-        instance = drawn_harbour(seed, movements=25, tugs=5)
+        instance = draw(seed, movements=25, tugs=5)
         instance = for_any_one_tug(instance) if are_alone else instance
-        harbour = harbour_of(instance)
-        plan = empty_plan(harbour, COST, seed)
+        harbour, split = harbour_of(instance), harbour_of(with_a_tug_for_each_shift(instance))
+        plan = empty_plan(harbour, COST, largest_team(harbour), seed)
         set_weights(plan, Params())
         insert_all(plan, np.array(harbour.order))
         keep(plan)
         plan.state["temperature"], plan.state["cooling"], plan.state["goal"] = 50, 1, -1
         anneal(plan, 200)
         nodes, state = plan.nodes[: plan.movements], plan.state[0]
-        seated = plan.visits["tug"].reshape(-1, plan.seats)
-        teams = [seated[j, :size] for j, size in enumerate(nodes["size"])]
-        schedule = timetable(harbour, teams, np.argsort(nodes["start"]))
-        parts = cost_parts(instance, schedule)
-        assert harbour.starts(schedule) == nodes["start"].tolist()
-        assert state["fares"] == parts.sailing + parts.working
-        assert (state["waiting"], state["late"]) == (parts.waiting, harbour.lateness(schedule))
+        shifts = plan.visits["shift"].reshape(-1, plan.largest_team)
+        teams = [shifts[j, :size] for j, size in enumerate(nodes["team_size"])]
+        schedule = timetable(split, teams, np.argsort(nodes["start"]))
+        parts = cost_parts(split.instance, schedule)
+        assert split.starts(schedule) == nodes["start"].tolist()
+        assert state["fuel"] == parts.sailing + parts.working
+        assert (state["waiting"], state["lateness"]) == (parts.waiting, split.lateness(schedule))
+        at_work = [harbour.shifts[shift].tug for team in teams for shift in team]
+        assert plan.tugs["jobs"].tolist() == [at_work.count(tug) for tug in harbour.fleet]
+        assert fleet_figures(plan)[1] == len(set(at_work))
+
+
+SUMS = ["makespan", "waiting", "cost", "fuel + 40*tugs", "makespan + delay + 9*tugs"]
+ROSTERED = [(rostered_harbour(seed), SUMS[seed % len(SUMS)]) for seed in range(20)]
+
+
+def test_the_search_nearly_always_equals_enumeration_under_rosters():
+    found = [run("local-search", *task, evaluations=10_000) for task in ROSTERED]
+    optima = [enumerated(*task) for task in ROSTERED]
+    assert [each.value is None for each in found] == [value is None for value in optima]
+    assert sum(each.value == value for each, value in zip(found, optima, strict=True)) >= 18
+    # The trace has the annealer's own value, and the result that of the checked schedule.
+    assert all(each.trace[-1].value == each.value for each in found if each.schedule)
+
+
+def test_auto_proves_what_enumeration_finds_under_rosters():
+    for seed, task in enumerate(ROSTERED):
+        optimum, found = enumerated(*task), run("auto", *task, threads=1 + seed % 2)
+        assert found.status == ("infeasible" if optimum is None else "optimal"), seed
+        assert found.value == optimum, seed
+
+
+def test_a_tug_that_works_in_two_shifts_counts_once_and_only_the_first_sets_out_from_at():
+    ships = [movement(name, "sea", "sea", 10) for name in ("early", "late")]
+    ada = Tug("Ada", 1, base="quay", at="sea", shifts=[(0, 15), (100, 120)])
+    fleet = [Tug("Bea", 1, base="quay", available_from=0, available_until=20), ada]
+    instance = Instance(ships, fleet, places=("quay", "sea"), sailing=[[0, 5], [5, 0]])
+    found = run("local-search", instance, "fuel + 1000*tugs", evaluations=300)
+    assert sorted((job.start, job.tugs) for job in found.schedule) == [
+        (0, ("Ada",)),
+        (105, ("Ada",)),
+    ]
+    assert found.value == (10 + 5) + (5 + 10 + 5) + 1000
+
+
+def test_a_first_schedule_may_have_larger_teams_than_the_search_would_form():
+    """Only a tug that rides along reaches the far movements in time."""
+    far = [movement(f"far {k}", "far", "far", 5, latest_start=5) for k in range(6)]
+    tugs = [Tug(name, 1, base="near", available_from=0) for name in "ABCDEF"]
+    ships = [movement("ferry", "near", "far", 5), *far]
+    instance = Instance(ships, tugs, places=("near", "far"), sailing=[[0, 90], [0, 0]])
+    jobs = [Job(ship.id, (name,), 5, 10) for ship, name in zip(far, "ABCDEF", strict=True)]
+    start = (Job("ferry", tuple("ABCDEF"), 0, 5), *jobs)
+    found = solve(instance, "local-search", objective="cost", start=start, evaluations=300)
+    assert found.value == found.trace[-1].value == 6 * 5 + 6 * 5 + 6 * 5
 
 
 def test_a_spare_tug_rides_along_where_only_that_gets_it_there_in_time():
@@ -159,7 +227,7 @@ def test_a_busy_harbour_does_better_than_fcfs(objective):
 )
 def test_short_rounds_repeat_only_for_fuel_in_a_small_harbour(objective, movements, short_rounds):
     harbour = harbour_of(generate_harbour(movements, 12, seed=1))
-    rounds = round_lengths(empty_plan(harbour, as_objective(objective), 0))
+    rounds = round_lengths(empty_plan(harbour, as_objective(objective), 1, 0))
     lengths = [steps // movements for steps in islice(rounds, 50)]
     assert lengths[: 3 + short_rounds] == [10, 40, *[160] * short_rounds, 640]
     assert lengths[-1] == 2000
