@@ -1,9 +1,14 @@
-"""`auto`: bounds and narrow beams first; then CP-SAT tries for a proof while the beams widen."""
+"""`auto` in the paper's problem: `local-search`, joined by CP-SAT or by a second thread.
+
+The search runs until its beams are 1,500 wide. CP-SAT then tries to beat the best schedule of each
+busy period of up to 40 ships, which proves it if there is none. Where no period is that small, a
+second thread works on the makespan's lower bound instead.
+"""
 
 from contextlib import ExitStack
 
 from heuristics.search import local_search
-from heuristics.search.local_search import BeamSearch, searching
+from heuristics.search.local_search import LocalSearch, searching
 from models.contract.budget import Budget
 from models.contract.method import Algorithm, Outcome
 from models.cp import cpsat
@@ -20,7 +25,10 @@ load, warm_up = local_search.load, local_search.warm_up
 def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
 ) -> Outcome:
-    """With a budget of evaluations only the search runs, since CP-SAT cannot be held to one."""
+    """Return the best schedule and lower bound found within the budget.
+
+    With a budget of evaluations only the search runs, since CP-SAT cannot be held to one.
+    """
     with searching(instance, objective, budget, seed, params) as search, ExitStack() as at_exit:
         is_provable = any(len(p.ships) <= _MOST_PROVABLE_SHIPS for p in search.periods.open())
         if budget.threads > 1 and not (budget.evaluations or is_provable):
@@ -38,8 +46,8 @@ def solve(
         return search.outcome()
 
 
-def _try_proof(search: BeamSearch, period: Period, threads: int, seed: int) -> None:
-    """With one thread CP-SAT has half the time left. With more, the search goes on beside it."""
+def _try_proof(search: LocalSearch, period: Period, threads: int, seed: int) -> None:
+    """Run CP-SAT on a period: for half the time left on one thread, else beside the search."""
     alone = threads == 1
     share = search.clock.share(0.5 if alone or len(search.periods.open()) > 1 else 1)
     run = cpsat.start_period(search.periods, period, share, max(1, threads - 1), seed)

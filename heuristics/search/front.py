@@ -1,4 +1,9 @@
-"""The search; then the exact front of a small instance, and weighted bounds where that fails."""
+"""`auto` for two objectives: weighted sums and NSGA-II, then the exact front or weighted bounds.
+
+`local-search` minimises weighted sums, in directions that are spread over the front so far. Sums
+reach only its convex hull, so `nsga2` fills in between their points. CP-SAT then tries for the
+exact front of a small instance. Where that fails, lower bounds on some sums enclose the front.
+"""
 
 import itertools
 import threading
@@ -52,7 +57,10 @@ class Sum(NamedTuple):
 
 
 class FrontSearch:
-    """Evaluations of both searches count, though a step of annealing costs far more."""
+    """Weighted sums and `nsga2` in turns, which both offer their schedules to `best`.
+
+    Evaluations of both searches count, though a step of annealing costs far more.
+    """
 
     def __init__(
         self, best: IncumbentFront, budget: Budget, seed: int, stop: threading.Event
@@ -74,7 +82,7 @@ class FrontSearch:
         return self._best.is_complete or self.clock.expired or self.evaluations >= self._most
 
     def take_turn(self) -> None:
-        """One sum, from the point that is best under it; then some generations."""
+        """Run some generations, and then one sum from the point that is best under it."""
         steps = int(self._effort * len(self._best.instance.ships))
         self._evolve(_EVOLUTION * steps)
         if not self.is_over and (goal := sum_at(self._best, next(self._shares))):
@@ -118,7 +126,10 @@ class FrontSearch:
 def solve(
     instance: Instance, pair: Pair, budget: Budget, seed: int, params: None
 ) -> IncumbentFront:
-    """With a budget of evaluations only the search runs, since the rest cannot be held to one."""
+    """Return the front found within the budget, with what is proven of it.
+
+    With a budget of evaluations only the search runs, since the rest cannot be held to one.
+    """
     best = IncumbentFront(instance, pair)
     with deferred_interrupt() as stop:
         search = FrontSearch(best, budget, seed, stop)
@@ -134,10 +145,12 @@ def solve(
 
 
 def check_size(instance: Instance, pair: Pair, params: None) -> None:
+    """Refuse what is too large for the annealer."""
     harbour_search.check_size(instance, pair.first, None)
 
 
 def warm_up() -> None:
+    """Compile every engine, since any may suit some weighted sum."""
     harbour_search.warm_up(COST)
     local_search.warm_up(MAKESPAN)
     packing.warm_up()
@@ -167,7 +180,7 @@ def _exact_share(best: IncumbentFront) -> float:
 
 
 def _bound(search: FrontSearch, best: IncumbentFront, threads: int) -> None:
-    """On a second thread beside the search, or else before it goes on."""
+    """Bound some weighted sums: on a second thread beside the search, or else before it goes on."""
     goals = (sum_at(best, share) for share in _BOUNDED)
     sums = [goal for goal in goals if goal and is_harbour(best.instance, goal.objective)]
     clock = search.clock.share(0.95 if threads > 1 else _BOUND_SHARE)
@@ -181,7 +194,7 @@ def _bound(search: FrontSearch, best: IncumbentFront, threads: int) -> None:
 
 
 def _bounds(instance: Instance, sums: list[Sum], clock: Clock) -> Iterator[int]:
-    """As many as there is time for."""
+    """Yield a lower bound for each sum, while there is time."""
     for done, goal in enumerate(sums):
         if clock.expired:
             break
@@ -191,13 +204,16 @@ def _bounds(instance: Instance, sums: list[Sum], clock: Clock) -> Iterator[int]:
 
 
 def shares() -> Iterator[float]:
-    """Of the first objective in a sum: the ends, the middle, near the ends, and then anywhere."""
+    """Yield the first objective's share in each sum: the ends, the middle, and then anywhere."""
     yield from (1, 0, 0.5, 0.95, 0.05)
     yield from ((0.5 + k * _GOLDEN) % 1 for k in itertools.count(1))
 
 
 def sum_at(best: IncumbentFront, share: float) -> Sum | None:
-    """Each objective counts by its range on the front. None if the sum could be too large."""
+    """Return the sum that gives the first objective a share, or None if it could be too large.
+
+    Each objective is scaled by its range on the front.
+    """
     weights = int(share > 0), int(share < 1)
     if all(weights):
         one, other = _extent(best.archive.firsts), _extent(best.archive.seconds)
@@ -214,7 +230,7 @@ def sum_at(best: IncumbentFront, share: float) -> Sum | None:
 
 
 def tightest(bounds: list[WeightedBound]) -> list[WeightedBound]:
-    """Without those that follow from two others, which are under the chord between them."""
+    """Return the bounds but for those under the chord between two others, which imply them."""
     kept: list[tuple[Fraction, Fraction, WeightedBound]] = []
     scaled = (
         (Fraction(b.weights[0], sum(b.weights)), Fraction(b.value, sum(b.weights)), b)

@@ -1,4 +1,9 @@
-"""`local-search`: beam search in each busy period, with most effort where the gap is."""
+"""`local-search` in the paper's problem: ever wider beams in each busy period.
+
+The call list is cut into busy periods. Each has a strategy from `periods/`, and a queue decides
+whose step is next. Every period first gets a quick schedule and a bound. After that, each gets
+effort in proportion to the distance between its schedule and its bound.
+"""
 
 import heapq
 import itertools
@@ -6,13 +11,18 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from heuristics.search.labelling import search as sweep
+from heuristics.search.labelling import search as labelling
 from heuristics.search.packing import search as packing
-from heuristics.search.packing.search import suits
 from heuristics.search.parameters import Params
-from heuristics.search.periods.makespan import lower_makespan, with_packing
-from heuristics.search.periods.solver import FIRST_WIDTH, UNPRICED_WIDTH, Passes, Setting, Step
-from heuristics.search.periods.waiting import Rushes, first_steps, lower_waiting
+from heuristics.search.periods.makespan import makespan_steps, with_packing
+from heuristics.search.periods.solver import (
+    FIRST_WIDTH,
+    PLAIN_WIDTH,
+    PeriodSolver,
+    RunContext,
+    Step,
+)
+from heuristics.search.periods.waiting import Peaks, first_steps, waiting_steps
 from models.bounds.blas import one_blas_thread
 from models.contract.budget import Budget, Clock
 from models.contract.interrupts import deferred_interrupt
@@ -29,58 +39,59 @@ WARM_UP_INSTANCE = Instance(
     (Ship("J1", 150, 0), Ship("J2", 50, 0), Ship("J3", 50, 0)), (Tug("T1", 4000), Tug("T2", 4000))
 )
 _UNLIMITED = 2**62
-_FEW_SHIPS = 9  # up to here, a beam with no prices is often a proof before any LP could be solved
+_FEW_SHIPS = 9  # up to here, a beam with no duals is often a proof before any LP could be solved
 
 
 class PeriodSearch:
-    """Each of its `steps` reads the period's value and bound anew, so others may improve them.
+    """The strategy for one busy period, as an iterator of `steps`.
 
-    They end only where teams are made, not listed, and no wider beam could find more.
+    The steps end only where the beam cannot list all teams, and no wider one could find more.
     """
 
-    def __init__(self, period: Period, objective: Objective, setting: Setting) -> None:
+    def __init__(self, period: Period, objective: Objective, context: RunContext) -> None:
         self.instance = period.instance
-        self.passes = Passes(period, objective is WAITING, setting)
+        self.solver = PeriodSolver(period, objective is WAITING, context)
         self.steps = self._waiting_steps() if objective is WAITING else self._makespan_steps()
         self._has_opened = False
 
     @property
     def priority(self) -> float:
-        """Lower goes first: a quick pass and a bound for all, then effort in step with the gap."""
-        period = self.passes.period
-        return self._has_opened * self.passes.effort / max(1, period.value - period.bound)
+        """The effort so far for each minute of the gap, or 0 at first. The lowest goes next."""
+        period = self.solver.period
+        return self._has_opened * self.solver.effort / max(1, period.value - period.bound)
 
     def _makespan_steps(self) -> Iterator[Step]:
-        yield from self._unpriced_steps()
-        yield Step(bound=self.passes.workload.value)
-        if not self.passes.has_beam:
-            yield from with_packing(self.passes, iter(()))
-        beam = lower_makespan(self.passes)
-        yield from with_packing(self.passes, beam) if suits(self.passes.aggregate) else beam
+        yield from self._opening_steps()
+        yield Step(bound=self.solver.workload.value)
+        if not self.solver.has_beam:
+            yield from with_packing(self.solver, iter(()))
+        beam = makespan_steps(self.solver)
+        yield from with_packing(self.solver, beam) if packing.suits(self.solver.aggregate) else beam
 
     def _waiting_steps(self) -> Iterator[Step]:
-        passes = self.passes
-        yield from self._unpriced_steps()
+        solver = self.solver
+        yield from self._opening_steps()
         if len(self.instance.ships) > _FEW_SHIPS:
-            yield from first_steps(passes)
-        rushes = Rushes(passes)
-        yield from rushes.first_round()
+            yield from first_steps(solver)
+        peaks = Peaks(solver)
+        yield from peaks.first_round()
         self._has_opened = True
-        yield from rushes.later_rounds()
-        if passes.has_beam:
-            yield from lower_waiting(passes)
+        yield from peaks.later_rounds()
+        if solver.has_beam:
+            yield from waiting_steps(solver)
 
-    def _unpriced_steps(self) -> Iterator[Step]:
-        passes = self.passes
+    def _opening_steps(self) -> Iterator[Step]:
+        """For a few ships, beams with no duals, which often give a proof at once."""
+        solver = self.solver
         if len(self.instance.ships) > _FEW_SHIPS:
             return
-        for width in (FIRST_WIDTH, UNPRICED_WIDTH, 512):
-            while (step := passes.search(passes.period.value - 1, width, None)).schedule:
+        for width in (FIRST_WIDTH, PLAIN_WIDTH, 512):
+            while (step := solver.search(solver.period.value - 1, width, None)).schedule:
                 yield step
             yield step
 
 
-class BeamSearch:
+class LocalSearch:
     """The state of one run. The first schedule, first come first served, is one evaluation."""
 
     def __init__(
@@ -94,7 +105,7 @@ class BeamSearch:
     ) -> None:
         self.clock = Clock(budget.search_seconds, stop)
         self.periods = Periods(instance, objective, self.clock, budget.start)
-        self._setting, self._stop = Setting(seed, self.clock, self._allowance, params), stop
+        self._context, self._stop = RunContext(seed, self.clock, self._allowance, params), stop
         self._evaluations, self._most = 1, budget.evaluations or _UNLIMITED
         self._trace = [Improvement(1, self.clock.elapsed, self.periods.value)]
         self._searches: dict[Period, PeriodSearch] = {}
@@ -113,7 +124,7 @@ class BeamSearch:
                 continue
             try:
                 search = self._search_of(period)
-                if search.passes.width > most_width:
+                if search.solver.width > most_width:
                     wide_enough.append((priority, next(self._turns), period))
                     continue
                 step = next(search.steps, None)
@@ -124,16 +135,17 @@ class BeamSearch:
             self._evaluations += step.evaluations
             self.offer(period, step.schedule, step.bound)
             heapq.heappush(self._queue, (search.priority, next(self._turns), period))
-            if step.starved and self._allowance():  # too few evaluations are left for one state
+            if step.out_of_budget and self._allowance():  # too few are left for one state
                 self._most = self._evaluations
         for entry in wide_enough:
             heapq.heappush(self._queue, entry)
 
     def use_second_thread(self, at_exit: ExitStack) -> None:
-        """In the periods whose search has not begun."""
-        self._setting = self._setting._replace(spare_thread=at_exit)
+        """Let periods whose search has not begun start a thread, which `at_exit` will stop."""
+        self._context = self._context._replace(spare_thread=at_exit)
 
     def offer(self, period: Period, schedule: Schedule | None, bound: int | None) -> None:
+        """Take a schedule and a bound for a period where they are better, and trace any gain."""
         self.periods.offer(period, schedule, bound)
         if self.periods.value < self._trace[-1].value:
             self._trace.append(
@@ -141,6 +153,7 @@ class BeamSearch:
             )
 
     def outcome(self) -> Outcome:
+        """Return the periods' schedules joined, with the bound on the whole."""
         periods, trace = self.periods, tuple(self._trace)
         return Outcome(
             periods.schedule(), periods.bound, self._evaluations, trace, self._stop.is_set()
@@ -152,7 +165,7 @@ class BeamSearch:
     def _search_of(self, period: Period) -> PeriodSearch:
         search = self._searches.get(period)
         if search is None or search.instance is not period.instance:  # new, or grown
-            search = PeriodSearch(period, self.periods.objective, self._setting)
+            search = PeriodSearch(period, self.periods.objective, self._context)
             self._searches[period] = search
         return search
 
@@ -160,31 +173,36 @@ class BeamSearch:
 @contextmanager
 def searching(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params | None
-) -> Iterator[BeamSearch]:
+) -> Iterator[LocalSearch]:
+    """Give a new search, within which Ctrl-C only stops the clock and BLAS has one thread."""
     with deferred_interrupt() as stop, one_blas_thread():
-        yield BeamSearch(instance, objective, budget, seed, stop, params or Params())
+        yield LocalSearch(instance, objective, budget, seed, stop, params or Params())
 
 
 def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: Params | None
 ) -> Outcome:
+    """Search until a proof or the budget's end, and return the best schedule and lower bound."""
     with searching(instance, objective, budget, seed, params) as search:
         search.run()
         return search.outcome()
 
 
 def check_size(instance: Instance, objective: Objective, params: Params) -> None:
+    """Refuse the annealer's parameters. No instance is too large."""
     params.refuse_unused(in_harbour=False)
 
 
 def load(instance: Instance, objective: Objective) -> None:
+    """Compile the packing heuristics, if this task may use them."""
     if objective.weights.makespan > 0:
         packing.load(instance)
 
 
 def warm_up(objective: Objective) -> None:
+    """Compile the beam and, under `makespan`, the exact labelling."""
     if objective.is_deadline:
-        sweep.warm_up(WARM_UP_INSTANCE)
+        labelling.warm_up(WARM_UP_INSTANCE)
     if solve(WARM_UP_INSTANCE, WAITING, Budget(evaluations=1000), 0, None).interrupted:
         raise KeyboardInterrupt
 

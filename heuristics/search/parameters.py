@@ -10,7 +10,14 @@ _OF_THE_BEAM = ("width", "widening")
 
 @dataclass(frozen=True)
 class Params:
-    """The first two are the beam's, and the others the annealer's. See docs/methods.md."""
+    """The parameters of the beam search, and then those of the harbour's annealer.
+
+    - `width`, `widening`: the beam's first width, and the factor by which that grows.
+    - `hot`, `cold`: the first and the last temperature of a round of cooling, as multiples of the
+      avoidable cost of one tug's part in a movement.
+    - `removed`: the mean number of stops on tugs' routes that a step removes.
+    - `blink`: the chance that an insertion overlooks a position.
+    """
 
     width: int = 2  # narrow, so that a budget of a few thousand evaluations already gains
     widening: int = 3
@@ -27,6 +34,7 @@ class Params:
         check_range(self, 0, 0.5, "blink")
 
     def refuse_unused(self, in_harbour: bool) -> None:
+        """Raise `InputError` if a parameter of the engine that will not run has been set."""
         for each in fields(self):
             is_unused = (each.name in _OF_THE_BEAM) == in_harbour
             if is_unused and getattr(self, each.name) != each.default:

@@ -1,4 +1,9 @@
-"""The instance by kind of tug and group of ships, in which interchangeable things are counted."""
+"""The instance by kind of tug and group of ships, in which interchangeable things are counted.
+
+No optimum is lost. Tugs can be named afterwards, in order of start, if no kind is ever overbooked.
+Two ships of a group can swap starts and teams, so a group may start in order of arrival. Dropping a
+tug that is not needed changes no time, so teams may be minimal.
+"""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -10,14 +15,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from models.arrays import Array
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import MAX_TUGS, Instance
 from models.problem.members import Tug
 from models.problem.objectives import Objective
+from models.problem.rules import ShipClass
 from models.problem.schedule import Job, Schedule
 
 MOST_GROUPS = 5000
-"""Past this, a beam or an LP over the groups would never finish its first pass."""
+"""Past this, a beam or an LP over the groups would never finish its first run."""
 
 Team = tuple[int, ...]
 """How many tugs of each kind."""
@@ -42,6 +49,7 @@ class Service(NamedTuple):
 
 
 def groups_of(instance: Instance, clock: Clock = NO_LIMIT) -> tuple[Group, ...]:
+    """Return the ships grouped by need, in order of horsepower, tugs and duration."""
     members: dict[tuple[int, int, int], list[int]] = defaultdict(list)
     for j in clock.watch(instance.arrival_order):
         need = instance.needs[j]
@@ -76,6 +84,12 @@ class Aggregate:
         for power, count in zip(self.powers, self.counts, strict=True):
             self._up_to.append((self._up_to[-1][0] + count, self._up_to[-1][1] + count * power))
         self.groups = groups or groups_of(instance)
+
+    def fewest_tugs(self, needs: Sequence[Group | ShipClass]) -> Array:
+        """Return for each need the size of its smallest team, which is of the strongest tugs."""
+        strongest = np.cumsum(np.repeat(self.powers, self.counts)[::-1])
+        for_power = np.searchsorted(strongest, [need.horsepower for need in needs]) + 1
+        return np.maximum(for_power, [need.tugs for need in needs])
 
     def minimal_teams(self, most: int) -> list[list[Team]] | None:
         """Each group's teams from which no tug can be spared; None if there are over `most`."""
@@ -159,8 +173,13 @@ class Aggregate:
 
 
 def strides(counts: tuple[int, ...]) -> NDArray[np.int64]:
-    """What one tug of each kind adds to the index of a part of the fleet."""
+    """Return what one tug of each kind adds to the index of a part of the fleet."""
     return np.cumprod([1, *(count + 1 for count in counts[:-1])])
+
+
+def sub_fleets(counts: tuple[int, ...]) -> Array:
+    """Return every part of the fleet as a row of tugs by kind, at the index that `strides` give."""
+    return np.indices(np.array(counts[::-1]) + 1).reshape(len(counts), -1)[::-1].T
 
 
 class RelaxedFleet:
@@ -191,7 +210,7 @@ def _rounded_up(real: Aggregate, levels: int) -> Aggregate:
 
 
 def with_powers(instance: Instance, powers: Iterable[int]) -> Instance:
-    """The paper's problem, with each tug at least as strong as it was."""
+    """Return the paper's problem with these horsepowers, none lower, and skip the slow checks."""
     part = instance.part(instance.ships)
     tugs = (Tug(tug.id, power) for tug, power in zip(instance.tugs, powers, strict=True))
     vars(part).update(tugs=tuple(tugs), needs=instance.needs, arrival_order=instance.arrival_order)
@@ -199,6 +218,6 @@ def with_powers(instance: Instance, powers: Iterable[int]) -> Instance:
 
 
 def with_equal_tugs(instance: Instance) -> Instance:
-    """Every tug as strong as the strongest, which keeps every schedule feasible."""
+    """Return the instance with every tug as strong as the strongest: a relaxation."""
     power = max(tug.horsepower for tug in instance.tugs)
     return with_powers(instance, [power] * len(instance.tugs))

@@ -83,6 +83,7 @@ class Periods:
 
     @property
     def bound(self) -> int:
+        """The lower bound on the whole instance."""
         return self._offset + sum(period.bound for period in self._counted)
 
     def open(self) -> list[Period]:
@@ -90,6 +91,7 @@ class Periods:
         return sorted((each for each in self._counted if each.is_open), key=lambda p: len(p.ships))
 
     def schedule(self) -> Schedule:
+        """Return the periods' best schedules, joined."""
         jobs: list[Job] = []
         for at, part in enumerate(self._parts):
             if (period := self._made.get(at)) is None:
@@ -99,7 +101,7 @@ class Periods:
         return tuple(jobs)
 
     def outcome(self, interrupted: bool) -> Outcome:
-        """Another method is credited only if this one has improved no period."""
+        """Return the schedule and bound. Another method is credited if no period was improved."""
         finders = {self._first_finder, *(period.found_by for period in self._counted)}
         finder = (
             None if None in finders else max(finders, key=lambda name: name != self._first_finder)
@@ -177,6 +179,7 @@ def cut_where_idle(instance: Instance, schedule: Schedule) -> tuple[list[list[Jo
 
 
 def with_ships(instance: Instance, ships: Sequence[int]) -> Instance:
+    """Return the instance with only some ships, by index, and skip the slow checks."""
     part = instance.part([instance.ships[j] for j in ships])
     vars(part).update(needs=tuple([instance.needs[j] for j in ships]))
     return part
@@ -192,6 +195,7 @@ def longest_period(instance: Instance, objective: Objective) -> int:
 
 
 def refuse_long_periods(method: str, longest: int, most: int) -> None:
+    """Raise `TooLarge` if the longest busy period has more ships than a method takes."""
     if longest > most:
         raise TooLarge(
             f"{method} takes up to {most:,} ships between two idle moments of the fleet, and this "
@@ -200,7 +204,11 @@ def refuse_long_periods(method: str, longest: int, most: int) -> None:
 
 
 def solve_each(periods: Periods, clock: Clock, solve: Callable[[Period, Clock], Outcome]) -> None:
-    """Small periods go first, and leave the time that they do not need to the others."""
+    """Hand each open period to an exact method, and take its schedule and bound.
+
+    Small periods go first, and leave the time that they do not need to the others. One that has
+    grown is solved again.
+    """
     tried: set[tuple[Period, int]] = set()
     while waiting := [each for each in periods.open() if (each, len(each.ships)) not in tried]:
         for position, period in enumerate(waiting):
@@ -212,8 +220,12 @@ def solve_each(periods: Periods, clock: Clock, solve: Callable[[Period, Clock], 
                 periods.offer(period, found.schedule, found.lower_bound)
 
 
-def rushes(instance: Instance, schedule: Schedule, most_ships: int) -> list[Instance]:
-    """Each reaches back far enough to hold the ships that keep the tugs from those that wait."""
+def peaks(instance: Instance, schedule: Schedule, most_ships: int) -> list[Instance]:
+    """Return the peaks of a long busy period: the ships that arrive around those that wait.
+
+    They are disjoint, so bounds on their waiting add up. Each has at most `most_ships`, and reaches
+    back far enough to hold the ships that keep the tugs from those that wait.
+    """
     ships = [instance.ships[j] for j in instance.arrival_order]
     arrivals, start = [ship.arrival for ship in ships], {job.ship: job.start for job in schedule}
     longest = max(need.duration for need in instance.needs)

@@ -1,4 +1,9 @@
-"""The minutes at which a job need be tried, and at which a schedule can end."""
+"""The minutes at which a job need be tried, and at which a schedule can end.
+
+Moved as early as they can go, jobs end at an arrival plus some durations. Pushed as late as a
+deadline allows, they start some durations before it. These are the normal patterns of cutting
+problems (Christofides and Whitlock, 1977). Times count from the first arrival.
+"""
 
 from collections import Counter
 
@@ -13,7 +18,7 @@ _GRID = 2048
 
 
 def reachable_makespans(instance: Instance, least: int, most: int) -> list[int]:
-    """The values in a range that are an arrival plus some durations, as an optimum must be."""
+    """Return the values in a range that are an arrival plus some durations, as an optimum is."""
     if most > LONGEST_GRID:
         return list(range(least, most + 1))
     arrivals = {ship.arrival - instance.first_arrival for ship in instance.ships}
@@ -28,10 +33,7 @@ def reachable_makespans(instance: Instance, least: int, most: int) -> list[int]:
 
 
 def grid_waits(aggregate: Aggregate) -> NDArray[np.int64]:
-    """By the minutes left before a deadline: how long it is until a start is worth trying.
-
-    Pushed against the deadline, a schedule starts each ship some sum of durations before it.
-    """
+    """Return, by the minutes left before a deadline, how long it is until a start worth trying."""
     sums = 1
     for group in aggregate.groups:
         for _ in range(min(len(group.ships), _GRID // group.duration)):

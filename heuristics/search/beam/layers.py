@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.kernels.instructions import TUG_LANES, none_later
 from heuristics.kernels.random_numbers import random_share
-from heuristics.search.beam.estimates import Scratch, demand_after, fleet_after, prepare
+from heuristics.search.beam.estimates import Scratch, fleet_after, prepare, ships_cost_after
 from heuristics.search.beam.model import LAST_MINUTE, BeamModel, Guide
 from heuristics.search.beam.moves import apply_move, make_teams, on_grid, sort_by_time, start_of
 from models.arrays import Array
@@ -14,7 +14,7 @@ from models.compiling import inline_kernel, kernel
 from models.lanes import row, total
 
 NO_TARGET = -1
-_FINISH_WEIGHT = 0.3  # of a minute of the workload bound, against a unit of price
+_FINISH_WEIGHT = 0.3  # of a minute of the workload bound, against a unit of dual cost
 _NOISE = 1.0
 _COMPARED_PEERS = 64
 _TOLERANCE = 1e-3  # minutes: a bound must pass its limit by this much, far above rounding error
@@ -32,6 +32,8 @@ class Layer(NamedTuple):
 
 
 class Candidates(NamedTuple):
+    """The scored moves from a layer. A low score is good."""
+
     score: Array
     parent: Array
     move: Array
@@ -51,6 +53,7 @@ class Index(NamedTuple):
 
 
 def new_layer(model: BeamModel, width: int) -> Layer:
+    """Allocate so many states, each the empty schedule."""
     lanes = -(-len(model.power) // TUG_LANES) * TUG_LANES
     return Layer(
         np.zeros((width, lanes), np.int32),
@@ -62,6 +65,7 @@ def new_layer(model: BeamModel, width: int) -> Layer:
 
 
 def new_candidates(room: int) -> Candidates:
+    """Allocate room for so many scored moves."""
     parents, moves = np.empty((2, room), np.int32)
     return Candidates(np.empty(room), parents, moves, np.zeros(3, np.int64))
 
@@ -77,9 +81,13 @@ def expand(
     candidates: Candidates,
     rng: Array,
 ) -> None:
-    """Score the moves of a range of states. `limits` are the value to reach and the worst score."""
+    """Add to `candidates` the moves from a range of states that no bound rules out.
+
+    `limits` are the value to reach and the worst score to keep. A score is the soft form of the
+    Lagrangian bound, plus a part of the workload bound, plus noise.
+    """
     limit, worst = limits
-    target, most_paid = (NO_TARGET, limit) if guide.waiting else (limit, 0)
+    target, most_cost = (NO_TARGET, limit) if guide.waiting else (limit, 0)
     tally = candidates.tally
     for state in range(states[0], states[1]):
         free, served = layer.free[state], layer.served[state]
@@ -96,15 +104,15 @@ def expand(
             if start >= too_late:
                 continue
             end = on_grid(model, start + model.duration[group], target)
-            finish, supply = fleet_after(model, guide, scratch, move, start, end)
+            finish, capacity_value = fleet_after(model, guide, scratch, move, start, end)
             if not guide.waiting and finish > limit + _TOLERANCE:
                 continue
-            least, likely = demand_after(model, guide, scratch, served, group, start)
+            least, soft = ships_cost_after(model, guide, scratch, served, group, start)
             waited = layer.waited[state] + start - model.arrival[group, served[group]]
-            balance = guide.waiting * waited - supply
-            if is_above(balance + least, most_paid, supply):
+            balance = guide.waiting * waited - capacity_value
+            if is_above(balance + least, most_cost, capacity_value):
                 continue
-            score = balance + likely + _FINISH_WEIGHT * finish + _NOISE * random_share(rng)
+            score = balance + soft + _FINISH_WEIGHT * finish + _NOISE * random_share(rng)
             if score > worst:
                 tally[DROPPED] = 1
                 continue
@@ -118,22 +126,22 @@ def expand(
 def _too_late(model: BeamModel, guide: Guide, scratch: Scratch, served: Array, most: int) -> int:
     """The first event until which the fleet cannot afford to stay idle; at most `most`.
 
-    Each move from then on would fail its own priced bound, which takes longer to work out.
+    Each move from then on would fail its own Lagrangian bound, which takes longer to work out.
     """
     event = 1
     while scratch.event_time[event] < most:
-        supply = total(row(scratch.event_supply, event))
-        least, _ = demand_after(model, guide, scratch, served, -1, scratch.event_time[event])
-        if is_above(least - supply, 0, supply):
+        capacity_value = total(row(scratch.event_value, event))
+        least, _ = ships_cost_after(model, guide, scratch, served, -1, scratch.event_time[event])
+        if is_above(least - capacity_value, 0, capacity_value):
             return scratch.event_time[event]
         event += 1
     return most
 
 
 @inline_kernel
-def is_above(bound: float, limit: int, supply: float) -> bool:
-    """By more than the rounding error in a priced bound."""
-    return bound > limit + _TOLERANCE * (1 + 1e-6 * supply)
+def is_above(bound: float, limit: int, capacity_value: float) -> bool:
+    """Whether a Lagrangian bound is over a limit by more than its rounding error."""
+    return bound > limit + _TOLERANCE * (1 + 1e-6 * capacity_value)
 
 
 @inline_kernel
@@ -185,8 +193,9 @@ def admit(
 ) -> int:
     """Add candidates to the second layer, in the order given, and return its new size.
 
-    At most `quota` states may have served the same ships. Candidates that this keeps out stay in
-    `ranking`; the others are struck off.
+    At most `quota` states may have served the same ships. Otherwise the beam would fill with
+    variants that all put off the same awkward ships. Candidates that the quota keeps out stay in
+    `ranking`, for a second round without it; the others are struck off.
     """
     parents, layer = layers
     for place, candidate in enumerate(ranking):

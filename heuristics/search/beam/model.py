@@ -1,11 +1,11 @@
-"""The instance and its prices, as the beam's kernels read them."""
+"""The instance and the duals, as the beam's kernels read them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Array
-from models.bounds.paper.lagrangian import Prices
+from models.bounds.paper.lagrangian import DualTables
 from models.bounds.paper.resources import Resources
 from models.lanes import LANES
 from models.reductions.aggregate import Aggregate, strides
@@ -17,7 +17,10 @@ MADE_TEAMS = 40  # per group and state, where the teams are too many to list
 
 
 class BeamModel(NamedTuple):
-    """A state holds its tugs in slots: by rising horsepower, and within a kind by time."""
+    """The ships by group, the tugs, and the moves.
+
+    A state holds its tugs in slots: by rising horsepower, and within a kind by time.
+    """
 
     power: Array  # [slot]
     kind: Array  # [slot]
@@ -39,21 +42,24 @@ class BeamModel(NamedTuple):
 
 
 class Guide(NamedTuple):
-    """Resources and their prices. Tables over resources have one lane for each."""
+    """The resources and duals that bound and rank states. Each resource has a lane of a vector."""
 
     waiting: bool
     group_work: Array  # [group]: the weighted minutes of one ship
     slot_weight: Array
     slot_stride: Array
     capacity: Array  # empty where capacity is the sum of the slots' weights
-    after: Array
-    pays: Array  # [group, minute, cheapest or likely], less the minute itself under waiting
-    pays_from: Array  # [group, ship, cheapest or likely]: the sum for that ship and the later ones
+    after: Array  # [minute]: the sum of the duals from then on
+    costs: Array  # [group, minute, least or soft], less the minute itself under waiting
+    costs_from: Array  # [group, ship, least or soft]: the sum for that ship and the later ones
     arrival_from: Array  # [group, ship]: the sum of their arrivals
-    lopsided: Array  # [group, ships served]: what it adds to a score to leave so many of the group
+    symmetry_penalty: (
+        Array  # [group, ships served]: what it adds to a score to leave so many of the group
+    )
 
 
 def build_model(aggregate: Aggregate) -> BeamModel:
+    """Lay out an instance, with all its minimal teams as moves if they are few enough."""
     groups, origin = aggregate.groups, aggregate.instance.first_arrival
     kind = np.repeat(np.arange(len(aggregate.counts)), aggregate.counts)
     ends = np.cumsum(aggregate.counts)
@@ -101,12 +107,14 @@ def build_guide(
     model: BeamModel,
     waiting: bool,
     resources: Resources,
-    prices: Prices | None,
-    evenness: float = 0.0,
+    duals: DualTables | None,
+    symmetry_weight: float = 0.0,
 ) -> Guide:
-    """`evenness` weighs log n! for the n ships that are left of each group, in the ranking only.
+    """Lay out resources and their duals. With no duals, only the workload bound guides the beam.
 
-    The soft minimum counts like ships' n! orders apart, and so favours putting off one group.
+    The soft minimum counts the n! orders of n like ships apart, and so favours putting off one
+    group. Against that, the ranking adds `symmetry_weight` × log n! for the n ships left of each
+    group. No bound uses it.
     """
 
     def lanes(table: Array) -> Array:
@@ -116,11 +124,11 @@ def build_guide(
         values[model.arrival == LAST_MINUTE] = 0
         return np.ascontiguousarray(np.cumsum(values[:, ::-1], axis=1)[:, ::-1], float)
 
-    pays = np.zeros((len(model.ships), 1, 2))
-    if prices is not None:
-        pays = np.stack([prices.cheapest, prices.likely], axis=2)
-        pays -= waiting * np.arange(pays.shape[1])[:, None]
-    minute = np.minimum(model.arrival, pays.shape[1] - 1)
+    costs = np.zeros((len(model.ships), 1, 2))
+    if duals is not None:
+        costs = np.stack([duals.least_cost, duals.soft_cost], axis=2)
+        costs -= waiting * np.arange(costs.shape[1])[:, None]
+    minute = np.minimum(model.arrival, costs.shape[1] - 1)
     left = model.ships[:, None] - np.arange(model.arrival.shape[1])
     tabled = resources.capacity is not None
     return Guide(
@@ -129,9 +137,9 @@ def build_guide(
         slot_weight=lanes(resources.kind[model.kind]),
         slot_stride=strides(aggregate.counts)[model.kind] if tabled else np.zeros_like(model.kind),
         capacity=lanes(np.zeros((0, 1)) if resources.capacity is None else resources.capacity),
-        after=lanes(np.zeros((1, 1)) if prices is None else prices.after),
-        pays=pays,
-        pays_from=from_each(np.take_along_axis(pays, minute[:, :, None], axis=1)),
+        after=lanes(np.zeros((1, 1)) if duals is None else duals.after),
+        costs=costs,
+        costs_from=from_each(np.take_along_axis(costs, minute[:, :, None], axis=1)),
         arrival_from=from_each(model.arrival.copy()),
-        lopsided=evenness * from_each(np.log(np.maximum(left, 1))),
+        symmetry_penalty=symmetry_weight * from_each(np.log(np.maximum(left, 1))),
     )

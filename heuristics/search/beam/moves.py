@@ -17,6 +17,7 @@ def on_grid(model: BeamModel, time: int, target: int) -> int:
 
 @inline_kernel
 def start_of(model: BeamModel, free: Array, served: Array, move: int, target: int) -> int:
+    """Return a move's earliest start, or LAST_MINUTE if it has no ship or no team."""
     group = model.move_group[move]
     start = model.arrival[group, served[group]]
     for member in range(model.team_size[move]):
@@ -28,6 +29,7 @@ def start_of(model: BeamModel, free: Array, served: Array, move: int, target: in
 def apply_move(
     model: BeamModel, free: Array, served: Array, move: int, start: int, target: int
 ) -> None:
+    """Change a state in place, by a move that starts at `start`."""
     group = model.move_group[move]
     end = on_grid(model, start + model.duration[group], target)
     served[group] += 1
@@ -49,9 +51,10 @@ def apply_move(
 
 @inline_kernel
 def _hold_until_needed(model: BeamModel, free: Array, served: Array) -> None:
-    """A kind's n-th tug is of no use until ships that could take n of that kind have arrived.
+    """Count a kind's n-th tug as busy until ships that could take n of that kind have arrived.
 
-    So it counts as free no sooner. States that differ only before then become one.
+    No start changes, since any schedule can use the tugs that are free first. States that differ
+    only before then become one.
     """
     first = len(model.queue)
     for group in range(len(served)):
@@ -72,6 +75,7 @@ def _hold_until_needed(model: BeamModel, free: Array, served: Array) -> None:
 
 @inline_kernel
 def sort_by_time(model: BeamModel, free: Array, order: Array) -> None:
+    """Fill `order` with the slots, by the time at which they are free."""
     for slot in range(len(model.power)):
         place = slot
         while place and free[order[place - 1]] > free[slot]:

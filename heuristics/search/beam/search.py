@@ -1,4 +1,8 @@
-"""One pass of the beam, from the empty schedule to a whole one."""
+"""One run of the beam, from the empty schedule to a whole one.
+
+The layers are made in compiled code, which stops after each slice of work and is taken up again. So
+a run keeps to the clock and to a budget of evaluations, each a move scored.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -40,21 +44,22 @@ _TRIED_PER_SLICE = 20_000
 _PEER_SHARE = 100  # one choice of ships may fill a hundredth of the beam, while others wait
 
 
-class Pass(NamedTuple):
-    """`crowded` means that a state was dropped for want of room, so a wider beam might help.
+class BeamResult(NamedTuple):
+    """The best schedule of a run, if it found any.
 
-    A pass is `exhaustive` if it is not crowded and tried every team: then nothing better exists.
+    A run is `truncated` if it dropped a state for want of room, so that a wider one might help. It
+    is `exhaustive` if it is not truncated and tried every team.
     """
 
     schedule: Schedule | None
-    crowded: bool
+    truncated: bool
     exhaustive: bool
     evaluations: int
-    starved: bool = False  # the budget ended the pass
+    out_of_budget: bool = False  # the budget ended the run
 
 
-class Descent(NamedTuple):
-    """The memory of one pass."""
+class _Memory(NamedTuple):
+    """The arrays of one run."""
 
     layers: tuple[Layer, Layer]  # at an even and an odd depth
     candidates: Candidates
@@ -64,11 +69,11 @@ class Descent(NamedTuple):
     progress: Array  # see the names above
 
 
-def new_descent(model: BeamModel, width: int, room: int) -> Descent:
+def _new_memory(model: BeamModel, width: int, room: int) -> _Memory:
     """For layers of `width` states, and `room` candidates at a time."""
     progress = np.zeros(RECORDED + 1, np.int64)
     progress[SIZE] = 1
-    return Descent(
+    return _Memory(
         layers=(new_layer(model, width), new_layer(model, width)),
         candidates=new_candidates(room),
         ranking=np.empty(room, np.int32),
@@ -79,6 +84,8 @@ def new_descent(model: BeamModel, width: int, room: int) -> Descent:
 
 
 class Beam:
+    """The beam search on one instance. `most_width` is the widest that fits in 400 MB."""
+
     def __init__(self, aggregate: Aggregate, seed: int, clock: Clock = NO_LIMIT) -> None:
         self.model = build_model(aggregate)
         self._aggregate, self._clock = aggregate, clock
@@ -87,30 +94,30 @@ class Beam:
         per_state = 8 * (len(aggregate.instance.ships) + len(self.model.power) + 16)
         self.most_width = max(1, _MOST_BYTES // (per_state + 8 * len(aggregate.groups) + 600))
 
-    def search(self, guide: Guide, limit: int, width: int, allowance: Callable[[], int]) -> Pass:
-        """Look for a schedule of value at most `limit`, keeping `width` states per ship served.
+    def search(
+        self, guide: Guide, limit: int, width: int, allowance: Callable[[], int]
+    ) -> BeamResult:
+        """Look for a schedule of value at most `limit`, keeping `width` states in each layer.
 
-        `allowance` tells how many evaluations the pass may make in all; 0 ends it at once.
+        `allowance` tells how many evaluations the run may make in all; 0 ends it at once.
         """
         moves = len(self.model.team_size)
         room = 2 * _CANDIDATES_PER_STATE * width + min(MOVES_PER_SLICE, width * moves) + moves
-        descent = new_descent(self.model, width, room)
-        at, tally = descent.progress, descent.candidates.tally
-        if not self._descend(guide, descent, limit, allowance):
-            return Pass(None, True, False, int(tally[SCORED]), starved=True)
-        schedule = (
-            self._replay(descent, NO_TARGET if guide.waiting else limit) if at[SIZE] else None
+        memory = _new_memory(self.model, width, room)
+        at, tally = memory.progress, memory.candidates.tally
+        if not self._run(guide, memory, limit, allowance):
+            return BeamResult(None, True, False, int(tally[SCORED]), out_of_budget=True)
+        schedule = self._replay(memory, NO_TARGET if guide.waiting else limit) if at[SIZE] else None
+        truncated = bool(tally[DROPPED])
+        return BeamResult(
+            schedule, truncated, self.model.listed and not truncated, int(tally[SCORED])
         )
-        crowded = bool(tally[DROPPED])
-        return Pass(schedule, crowded, self.model.listed and not crowded, int(tally[SCORED]))
 
-    def _descend(
-        self, guide: Guide, descent: Descent, limit: int, allowance: Callable[[], int]
-    ) -> bool:
+    def _run(self, guide: Guide, memory: _Memory, limit: int, allowance: Callable[[], int]) -> bool:
         """Go on to the last layer or an empty one, and say whether the budget allowed that."""
-        at, candidates, moves = descent.progress, descent.candidates, len(self.model.team_size)
+        at, candidates, moves = memory.progress, memory.candidates, len(self.model.team_size)
         tally, worst = candidates.tally, np.inf
-        keep = _CANDIDATES_PER_STATE * len(descent.layers[0].waited)
+        keep = _CANDIDATES_PER_STATE * len(memory.layers[0].waited)
         while at[SIZE] and at[DEPTH] < len(self.model.queue):
             allowed, is_scoring = allowance(), at[EXPANDED] < at[SIZE]
             affordable = allowed - int(tally[SCORED])
@@ -121,23 +128,23 @@ class Beam:
             elif is_scoring and tally[HELD] > 2 * keep:
                 worst = _keep_best(candidates, keep)
             elif not (is_scoring or at[RANKED]):
-                descent.ranking[: tally[HELD]] = np.argsort(candidates.score[: tally[HELD]])
+                memory.ranking[: tally[HELD]] = np.argsort(candidates.score[: tally[HELD]])
                 at[RANKED] = 1
             most = min(affordable, max(moves, MOVES_PER_SLICE))
-            descend(self.model, guide, self._scratch, descent, (limit, worst), most, self._rng)
+            _advance(self.model, guide, self._scratch, memory, (limit, worst), most, self._rng)
         return True
 
-    def _replay(self, descent: Descent, target: int) -> Schedule:
+    def _replay(self, memory: _Memory, target: int) -> Schedule:
         """The schedule of the best state in the last layer."""
-        at, history = descent.progress, descent.history.data
-        waited = descent.layers[at[DEPTH] & 1].waited[: at[SIZE]]
+        at, history = memory.progress, memory.history.data
+        waited = memory.layers[at[DEPTH] & 1].waited[: at[SIZE]]
         state, moves = int(at[RECORDED] - at[SIZE] + waited.argmin()), np.empty(at[DEPTH], np.int64)
         for depth in reversed(range(len(moves))):
             state, moves[depth] = history[state, 0], history[state, 1]
         return self.schedule(moves, target)
 
     def schedule(self, moves: Array, target: int) -> Schedule:
-        """What some moves make of the empty schedule."""
+        """Return the schedule that some moves make. `target` is a deadline, or NO_TARGET."""
         model, aggregate, empty = self.model, self._aggregate, new_layer(self.model, 1)
         queues = [iter(group.ships) for group in aggregate.groups]
         ships = (next(queues[group]) for group in model.move_group[moves].tolist())
@@ -146,7 +153,7 @@ class Beam:
             part = moves[first : first + _REPLAYED_PER_SLICE]
             made = np.zeros((len(part), 1 + len(aggregate.counts)), np.int64)
             made[:, 0] = part
-            replay(model, self._scratch, empty.free[0], empty.served[0], target, made)
+            _make_moves(model, self._scratch, empty.free[0], empty.served[0], target, made)
             for start, *team in made.tolist():
                 services.append(Service(next(ships), origin + start, tuple(team)))
         return aggregate.schedule(services, self._clock)
@@ -164,20 +171,20 @@ def _keep_best(candidates: Candidates, keep: int) -> float:
 
 
 @kernel
-def descend(
+def _advance(
     model: BeamModel,
     guide: Guide,
     scratch: Scratch,
-    descent: Descent,
+    memory: _Memory,
     limits: tuple[int, float],
     most_moves: int,
     rng: Array,
 ) -> None:
     """Do a slice of work: as many narrow layers as it holds, or a part of a wide one."""
-    at, candidates, moves = descent.progress, descent.candidates, len(model.team_size)
+    at, candidates, moves = memory.progress, memory.candidates, len(model.team_size)
     target = NO_TARGET if guide.waiting else limits[0]
     while True:
-        parents, layer = descent.layers[at[DEPTH] & 1], descent.layers[1 - (at[DEPTH] & 1)]
+        parents, layer = memory.layers[at[DEPTH] & 1], memory.layers[1 - (at[DEPTH] & 1)]
         if at[EXPANDED] < at[SIZE]:
             room = min(most_moves, len(candidates.score) - candidates.tally[HELD])
             states = at[EXPANDED], min(at[SIZE], at[EXPANDED] + room // moves)
@@ -185,14 +192,14 @@ def descend(
             at[EXPANDED] = states[1]
             if states[1] < at[SIZE] or candidates.tally[HELD] > _MOST_SORTED:
                 return
-            _rank(candidates.score, descent.ranking, candidates.tally[HELD])
+            _rank(candidates.score, memory.ranking, candidates.tally[HELD])
             at[RANKED] = 1
         held, width = candidates.tally[HELD], len(layer.waited)
-        index = _index(descent.tables, min(held, width), at[TRIED] == 0)
+        index = _index(memory.tables, min(held, width), at[TRIED] == 0)
         while at[TRIED] < 2 * held:  # once under the peers' quota, and once without
             first = at[TRIED] % held
             quota = max(2, width // _PEER_SHARE) if at[TRIED] < held else width
-            part = descent.ranking[first : min(held, first + _TRIED_PER_SLICE)]
+            part = memory.ranking[first : min(held, first + _TRIED_PER_SLICE)]
             layers, size = (parents, layer), at[ADMITTED]
             at[ADMITTED] = admit(
                 model, scratch, layers, candidates, part, target, index, size, quota
@@ -201,7 +208,7 @@ def descend(
             if held > _TRIED_PER_SLICE and at[TRIED] < 2 * held:
                 return
         most_moves -= at[SIZE] * (moves + len(model.power))
-        _record(layer, descent.history, at)
+        _record(layer, memory.history, at)
         candidates.tally[HELD], limits = 0, (limits[0], np.inf)
         if not at[SIZE] or at[DEPTH] == len(model.queue) or at[SIZE] * moves > most_moves:
             return
@@ -244,7 +251,7 @@ def _record(layer: Layer, history: Array, at: Array) -> None:
 
 
 @kernel
-def replay(
+def _make_moves(
     model: BeamModel, scratch: Scratch, free: Array, served: Array, target: int, made: Array
 ) -> None:
     """Make the moves in the first column. Put in each row its start, then its team by kind."""

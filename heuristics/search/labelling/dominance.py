@@ -1,5 +1,8 @@
 """Finding the dominated states among very many, under makespan.
 
+Peers are states that have served the same ships. One dominates another if each of its tugs is free
+no later, since it can then make the same moves, and none of them later.
+
 The peers that were kept are the leaves of a tree. A node holds each slot's earliest time among its
 leaves, so a state that is free sooner than a node in any slot has no better among them.
 """

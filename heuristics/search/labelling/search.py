@@ -1,4 +1,12 @@
-"""A pass with no width: it keeps every state that might still meet a deadline."""
+"""Exact labelling: is there a schedule that ends by a deadline?
+
+This is forward dynamic programming with dominance and completion bounds, as for shortest paths with
+resource constraints (Irnich and Desaulniers, 2005). The labels are the beam's states, and the
+beam's moves extend them, but a layer has no width. A label is dropped only if another dominates it,
+or if the Lagrangian bound under one of several sets of duals shows that it must miss the deadline.
+That bound holds for any duals. So the search ends with a schedule, or with no label, which refutes
+the deadline. If its labels outgrow 200 MB, it ends with no claim.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -35,28 +43,29 @@ _MOST_GUIDES = 16
 _STATES_PER_SLICE = 50_000
 
 
-class Cuts(NamedTuple):
-    """The tables of some guides with the same resources. The first axis is the cut."""
+class _DualSets(NamedTuple):
+    """The tables of some guides with the same resources. The first axis is the set of duals."""
 
     after: Array
-    pays: Array  # [cut, group, minute]
-    pays_from: Array  # [cut, group, ship]
-    ruled_out: Array  # the states that each cut was the first to rule out
+    costs: Array  # [set, group, minute]
+    costs_from: Array  # [set, group, ship]
+    ruled_out: Array  # the states that each set was the first to rule out
 
 
-def build_cuts(guides: Sequence[Guide]) -> Cuts:
-    return Cuts(
+def _stacked(guides: Sequence[Guide]) -> _DualSets:
+    return _DualSets(
         after=np.array([guide.after for guide in guides]),
-        pays=np.array([guide.pays[:, :, 0] for guide in guides]),
-        pays_from=np.array([guide.pays_from[:, :, 0] for guide in guides]),
+        costs=np.array([guide.costs[:, :, 0] for guide in guides]),
+        costs_from=np.array([guide.costs_from[:, :, 0] for guide in guides]),
         ruled_out=np.zeros(len(guides), np.int64),
     )
 
 
-class Sweep:
-    """Its methods yield after each slice of work: the evaluations made, or None for want of any.
+class Labelling:
+    """The layers of labels for one deadline.
 
-    Guides must have the same resources. The first leads the moves, and each may rule a state out.
+    Its generators yield after each slice of work: the evaluations made, or None for want of any.
+    Guides must have the same resources. The first screens the moves, and each may rule a state out.
     """
 
     def __init__(self, beam: Beam, guide: Guide, deadline: int) -> None:
@@ -75,7 +84,7 @@ class Sweep:
         return self.has_overflowed or not self.size or self._is_whole
 
     def schedule(self) -> Schedule | None:
-        """None unless every ship is served."""
+        """Return a schedule that meets the deadline, or None unless every ship is served."""
         if not (self.size and self._is_whole):
             return None
         state, moves = 0, []
@@ -86,7 +95,7 @@ class Sweep:
 
     def advance(self, allowance: Callable[[], int]) -> Iterator[int | None]:
         """Serve one more ship in every way. `allowance` tells the evaluations that are left."""
-        model, cuts, parts = self._beam.model, build_cuts(self._guides), []
+        model, dual_sets, parts = self._beam.model, _stacked(self._guides), []
         moves, first = len(model.team_size), 0
         room = min(MOVES_PER_SLICE, self.size * moves)
         candidates, children = new_candidates(room), new_layer(model, room)
@@ -97,8 +106,9 @@ class Sweep:
                 yield None
                 continue
             tables = model, self._guides[0], self._scratch
-            _breed(*tables, (self.layer, children), states, self._deadline, candidates, self._rng)
-            parts.append(self._passing(cuts, _chosen(children, slice(candidates.tally[HELD]))))
+            _extend(*tables, (self.layer, children), states, self._deadline, candidates, self._rng)
+            made = _chosen(children, slice(candidates.tally[HELD]))
+            parts.append(self._surviving(dual_sets, made))
             spare_bytes -= sum(column.nbytes for column in parts[-1])
             self.has_overflowed, first = spare_bytes < 0, states[1]
             yield int(candidates.tally[SCORED])
@@ -110,15 +120,15 @@ class Sweep:
             parts.append(_chosen(self.layer, kept))
             yield 0
         self.layer = _joined(parts or [self.layer])
-        by_use = np.argsort(-cuts.ruled_out, kind="stable")[:_MOST_GUIDES]
-        self._guides = [self._guides[cut] for cut in by_use]
+        by_use = np.argsort(-dual_sets.ruled_out, kind="stable")[:_MOST_GUIDES]
+        self._guides = [self._guides[which] for which in by_use]
 
-    def cut(self, guide: Guide) -> Iterator[int | None]:
+    def add_guide(self, guide: Guide) -> Iterator[int | None]:
         """Rule states out by a further guide, from this layer on."""
-        cuts, parts = build_cuts([guide]), []
+        dual_sets, parts = _stacked([guide]), []
         for first in range(0, self.size, _STATES_PER_SLICE):
             part = _chosen(self.layer, slice(first, first + _STATES_PER_SLICE))
-            parts.append(self._passing(cuts, part))
+            parts.append(self._surviving(dual_sets, part))
             yield 0
         self.layer = _joined(parts)
         self._guides.insert(0, guide)
@@ -131,16 +141,17 @@ class Sweep:
     def _last_moves(self) -> tuple[Array, Array]:
         return self.layer.parent, self.layer.move
 
-    def _passing(self, cuts: Cuts, states: Layer) -> Layer:
-        passed = np.empty(len(states.free), bool)
-        pass_cuts(self._beam.model, self._guides[0], self._scratch, cuts, states, passed)
-        return _chosen(states, np.flatnonzero(passed))
+    def _surviving(self, dual_sets: _DualSets, states: Layer) -> Layer:
+        survives = np.empty(len(states.free), bool)
+        _test_bounds(self._beam.model, self._guides[0], self._scratch, dual_sets, states, survives)
+        return _chosen(states, np.flatnonzero(survives))
 
 
 def warm_up(instance: Instance) -> None:
+    """Compile the kernels, on a tiny instance."""
     beam = Beam(aggregate := Aggregate(instance), 0)
     guide = build_guide(aggregate, beam.model, False, counted_tugs(aggregate), None)
-    for _ in Sweep(beam, guide, 1000).advance(lambda: MOVES_PER_SLICE):
+    for _ in Labelling(beam, guide, 1000).advance(lambda: MOVES_PER_SLICE):
         pass
 
 
@@ -153,7 +164,7 @@ def _joined(parts: list[Layer]) -> Layer:
 
 
 @kernel
-def _breed(
+def _extend(
     model: BeamModel,
     guide: Guide,
     scratch: Scratch,
@@ -179,43 +190,49 @@ def _breed(
 
 
 @kernel
-def pass_cuts(
-    model: BeamModel, guide: Guide, scratch: Scratch, cuts: Cuts, layer: Layer, passed: Array
+def _test_bounds(
+    model: BeamModel,
+    guide: Guide,
+    scratch: Scratch,
+    dual_sets: _DualSets,
+    layer: Layer,
+    survives: Array,
 ) -> None:
-    """Say of each state whether its ships can pay for what they need, under every cut."""
-    for state in range(len(passed)):
+    """Say of each state whether its Lagrangian bound allows the deadline, under every set."""
+    for state in range(len(survives)):
         free, served = layer.free[state], layer.served[state]
         sort_by_time(model, free, scratch.order)
         for group in range(len(served)):
             scratch.earliest[group] = free[scratch.order[0]]
         prepare(model, guide, scratch, free, served)
-        passed[state] = True
-        for cut in range(len(cuts.ruled_out)):
-            supply = _supply(cuts.after[cut], scratch)
-            if is_above(_demand(cuts, cut, scratch, served) - supply, 0, supply):
-                passed[state] = False
-                cuts.ruled_out[cut] += 1
+        survives[state] = True
+        for which in range(len(dual_sets.ruled_out)):
+            capacity_value = _capacity_value(dual_sets.after[which], scratch)
+            cost = _ships_cost(dual_sets, which, scratch, served)
+            if is_above(cost - capacity_value, 0, capacity_value):
+                survives[state] = False
+                dual_sets.ruled_out[which] += 1
                 break
 
 
 @inline_kernel
-def _supply(after: Array, scratch: Scratch) -> float:
-    """The price of the capacity that is left."""
+def _capacity_value(after: Array, scratch: Scratch) -> float:
+    """The dual value of the capacity that is left."""
     time, last = scratch.event_time, len(after) - 1
-    supply, event = filled(0), 0
+    capacity_value, event = filled(0), 0
     while time[event] != LAST_MINUTE:
-        price = row(after, min(time[event], last)) - row(after, min(time[event + 1], last))
-        supply = supply + row(scratch.event_idle, event) * price
+        span = row(after, min(time[event], last)) - row(after, min(time[event + 1], last))
+        capacity_value = capacity_value + row(scratch.event_idle, event) * span
         event += 1
-    return total(supply)
+    return total(capacity_value)
 
 
 @inline_kernel
-def _demand(cuts: Cuts, cut: int, scratch: Scratch, served: Array) -> float:
-    """What the ships that are left pay at least."""
-    minute, demand = min(scratch.event_time[0], cuts.pays.shape[2] - 1), 0.0
+def _ships_cost(dual_sets: _DualSets, which: int, scratch: Scratch, served: Array) -> float:
+    """The least that the ships that are left cost at a set of duals."""
+    minute, cost = min(scratch.event_time[0], dual_sets.costs.shape[2] - 1), 0.0
     for group in range(len(served)):
         later = max(served[group], scratch.arrived[group])
-        demand += (later - served[group]) * cuts.pays[cut, group, minute]
-        demand += cuts.pays_from[cut, group, later]
-    return demand
+        cost += (later - served[group]) * dual_sets.costs[which, group, minute]
+        cost += dual_sets.costs_from[which, group, later]
+    return cost

@@ -55,10 +55,7 @@ def build_model(aggregate: Aggregate) -> PackingModel:
     arrival = np.array([ship.arrival - instance.first_arrival for ship in instance.ships])
     duration = np.array([need.duration for need in instance.needs])
     horsepower = np.array([need.horsepower for need in instance.needs])
-    strongest = np.cumsum(np.repeat(aggregate.powers, aggregate.counts)[::-1])
-    width = np.maximum(
-        [need.tugs for need in instance.needs], np.searchsorted(strongest, horsepower) + 1
-    )
+    width = aggregate.fewest_tugs(instance.needs)
     ship = np.lexsort((-duration, arrival))
     return PackingModel(
         ship=ship,

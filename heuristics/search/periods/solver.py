@@ -1,4 +1,4 @@
-"""One busy period's beam and prices, and what each use of them yields."""
+"""The beam and the bounds of one busy period, as the strategies call them."""
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -6,9 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from heuristics.search.beam.model import build_guide
-from heuristics.search.beam.search import Beam, Pass
+from heuristics.search.beam.search import Beam, BeamResult
 from heuristics.search.parameters import Params
-from models.bounds.paper.lagrangian import MOST_MINUTES, Prices, Relaxation
+from models.bounds.paper.lagrangian import (
+    MOST_MINUTES,
+    MOST_STEPS,
+    DualTables,
+    LagrangianRelaxation,
+)
 from models.bounds.paper.resources import counted_tugs, fleet_resources
 from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
@@ -17,21 +22,27 @@ from models.reductions.aggregate import MOST_GROUPS, Aggregate, groups_of
 from models.reductions.periods import Period
 
 FIRST_WIDTH = Params.width
-UNPRICED_WIDTH = 18  # up to here a pass costs less than its prices would
+PLAIN_WIDTH = 18  # up to here a run of the beam costs less than its duals would
 ITERATIONS = 60
 _WORKLOAD_EFFORT = 1_000_000
-_MOST_PRICES = 20_000_000  # minutes times groups: about a gigabyte
+_MOST_TABLE_CELLS = 20_000_000  # minutes times groups: about a gigabyte
 
 
 class Step(NamedTuple):
+    """What a slice of work has found, and the evaluations that it took.
+
+    It is `out_of_budget` if too few evaluations were left to finish, and `truncated` if a beam
+    dropped states for want of room.
+    """
+
     schedule: Schedule | None = None
     bound: int = 0
     evaluations: int = 0
-    starved: bool = False
-    crowded: bool = False
+    out_of_budget: bool = False
+    truncated: bool = False
 
 
-class Setting(NamedTuple):
+class RunContext(NamedTuple):
     """What all periods of a run share. `allowance` tells the evaluations that are left.
 
     Where a second thread may be started, `spare_thread` is to stop it when the run ends.
@@ -44,66 +55,89 @@ class Setting(NamedTuple):
     spare_thread: ExitStack | None = None
 
 
-class Passes:
-    """`effort` counts evaluations, and other work as the evaluations that would take as long."""
+class PeriodSolver:
+    """A period's beam, with its current `width`, `resources` and Lagrangian `relaxation`.
 
-    def __init__(self, period: Period, waiting: bool, setting: Setting) -> None:
-        self.period, self.setting = period, setting
-        self.aggregate = Aggregate(period.instance, groups_of(period.instance, setting.clock))
+    `effort` counts evaluations, and other work as the evaluations that would take as long.
+    Strategies share out their work by it and not by the clock, so that a seed repeats a run. Over
+    5,000 groups there is no beam, and its methods return an empty step.
+    """
+
+    def __init__(self, period: Period, waiting: bool, context: RunContext) -> None:
+        self.period, self.context = period, context
+        self.aggregate = Aggregate(period.instance, groups_of(period.instance, context.clock))
         self.resources = counted_tugs(self.aggregate)
-        self.width, self.effort = setting.params.width, 0
-        self.relaxation: Relaxation | None = None
+        self.width, self.effort = context.params.width, 0
+        self.relaxation: LagrangianRelaxation | None = None
         self._waiting = waiting
         self.has_beam = len(self.aggregate.groups) <= MOST_GROUPS
 
     @cached_property
     def beam(self) -> Beam:
-        return Beam(self.aggregate, self.setting.seed, self.setting.clock)
+        return Beam(self.aggregate, self.context.seed, self.context.clock)
 
-    def can_price(self, horizon: int) -> bool:
-        return horizon <= MOST_MINUTES and horizon * len(self.aggregate.groups) <= _MOST_PRICES
+    def can_relax(self, horizon: int) -> bool:
+        """Whether the tables of a Lagrangian relaxation over so many minutes would fit."""
+        return horizon <= MOST_MINUTES and horizon * len(self.aggregate.groups) <= _MOST_TABLE_CELLS
 
     def widen(self) -> None:
-        self.width = min(self.width * self.setting.params.widening, self.beam.most_width)
+        """Multiply the width by the parameter `widening`, as far as memory allows."""
+        self.width = min(self.width * self.context.params.widening, self.beam.most_width)
 
     @cached_property
     def workload(self) -> MakespanBound:
+        """The workload bound, which is solved on first use."""
         self.effort += _WORKLOAD_EFFORT
-        return MakespanBound(self.aggregate, self.setting.clock)
+        return MakespanBound(self.aggregate, self.context.clock)
 
-    def weigh(self) -> None:
+    def use_workload_resources(self) -> None:
+        """Replace the mere count of tugs by the resources of the workload LP."""
         self.resources = fleet_resources(self.aggregate, self.workload)
 
-    def price(
-        self, horizon: int, smoothing: float, iterations: int, **fine: int
-    ) -> tuple[int, Prices]:
-        self.setting.clock.check()
-        relaxation = Relaxation(self.aggregate, self.resources, horizon, not self._waiting, **fine)
+    def relax(
+        self, horizon: int, smoothing: float, iterations: int, steps: int = MOST_STEPS
+    ) -> tuple[int, DualTables]:
+        """Improve the multipliers from the last ones, and return their bound and tables.
+
+        Under `makespan` the horizon is a deadline, which a positive bound refutes.
+        """
+        self.context.clock.check()
+        relaxation = LagrangianRelaxation(
+            self.aggregate, self.resources, horizon, not self._waiting, steps
+        )
         if self.relaxation is not None:
             relaxation.start_from(self.relaxation)
         self.relaxation = relaxation
         self.effort += (iterations + 1) * (horizon + 1000) * len(self.aggregate.groups)
-        return relaxation.improve(smoothing, iterations, self.setting.clock)
+        return relaxation.improve(smoothing, iterations, self.context.clock)
 
-    def search(self, limit: int, width: int, prices: Prices | None, evenness: float = 0.0) -> Step:
+    def search(
+        self, limit: int, width: int, duals: DualTables | None, symmetry_weight: float = 0.0
+    ) -> Step:
+        """Run the beam once for a schedule of value at most `limit`.
+
+        If the run was exhaustive and found none, the step's bound is `limit + 1`. Under `waiting`
+        an exhaustive run ends on an optimum. Under `makespan` it ends on any schedule within the
+        limit, which proves nothing.
+        """
         if not self.has_beam:
             return Step()
-        self.setting.clock.check()
-        found = self._pass(self.aggregate, self.beam, limit, width, prices, evenness)
+        self.context.clock.check()
+        found = self._run_beam(self.aggregate, self.beam, limit, width, duals, symmetry_weight)
         bound = 0
         if found.exhaustive and found.schedule is None:
             bound = limit + 1
         elif found.exhaustive and found.schedule and self._waiting:
-            # The pass saw all schedules up to the limit. Those it cut off are only above the limit.
+            # It saw all schedules up to the limit, and cut off only some above it.
             bound = min(self.period.value_of(found.schedule), limit + 1)
-        return Step(found.schedule, bound, found.evaluations, found.starved, found.crowded)
+        return Step(found.schedule, bound, found.evaluations, found.out_of_budget, found.truncated)
 
-    def follow(self, starts: Mapping[str, int], width: int) -> Step:
-        """A pass in which some ships may start no sooner than given. It proves nothing."""
+    def search_not_before(self, starts: Mapping[str, int], width: int) -> Step:
+        """Run the beam with no ship before its minute in `starts`. This proves nothing."""
         if not self.has_beam:
             return Step()
-        instance, setting = self.aggregate.instance, self.setting
-        setting.clock.check()
+        instance, context = self.aggregate.instance, self.context
+        context.clock.check()
         earliest = [starts.get(ship.id, ship.arrival) for ship in instance.ships]
         held = sum(earliest) - sum(ship.arrival for ship in instance.ships)
         groups = tuple(
@@ -111,20 +145,22 @@ class Passes:
             for group in self.aggregate.groups
         )
         aggregate = Aggregate(instance, groups)
-        beam = Beam(aggregate, setting.seed, setting.clock)
-        found = self._pass(aggregate, beam, self.period.value - 1 - held, width, None)
-        return Step(found.schedule, 0, found.evaluations, found.starved, found.crowded)
+        beam = Beam(aggregate, context.seed, context.clock)
+        found = self._run_beam(aggregate, beam, self.period.value - 1 - held, width, None)
+        return Step(found.schedule, 0, found.evaluations, found.out_of_budget, found.truncated)
 
-    def _pass(
+    def _run_beam(
         self,
         aggregate: Aggregate,
         beam: Beam,
         limit: int,
         width: int,
-        prices: Prices | None,
-        evenness: float = 0.0,
-    ) -> Pass:
-        guide = build_guide(aggregate, beam.model, self._waiting, self.resources, prices, evenness)
-        found = beam.search(guide, limit, min(width, beam.most_width), self.setting.allowance)
+        duals: DualTables | None,
+        symmetry_weight: float = 0.0,
+    ) -> BeamResult:
+        guide = build_guide(
+            aggregate, beam.model, self._waiting, self.resources, duals, symmetry_weight
+        )
+        found = beam.search(guide, limit, min(width, beam.most_width), self.context.allowance)
         self.effort += found.evaluations + 500 * len(self.period.ships)
         return found

@@ -1,4 +1,4 @@
-"""The fleet as a few resources: its kinds of tug, and the weights of the workload LP."""
+"""The fleet as a few renewable resources, for the relaxations, the beam and the models' cuts."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.bounds.paper.workload import MakespanBound
-from models.reductions.aggregate import Aggregate, RelaxedFleet
+from models.reductions.aggregate import Aggregate, RelaxedFleet, sub_fleets
 
 MOST_RESOURCES = 16
 _MOST_TEAMS = 120
@@ -29,7 +29,7 @@ class Resources:
 
 
 def counted_tugs(aggregate: Aggregate) -> Resources:
-    """The plainest resource, which needs no LP: every tug weighs the same."""
+    """Return the plainest resource, which needs no LP: every tug weighs the same."""
     tugs = len(aggregate.instance.tugs)
     group = np.array([[each.tugs / tugs] for each in aggregate.groups])
     return Resources(
@@ -38,6 +38,10 @@ def counted_tugs(aggregate: Aggregate) -> Resources:
 
 
 def fleet_resources(aggregate: Aggregate, workload: MakespanBound) -> Resources:
+    """Return one resource for each set of workload weights, and then one for each kind of tug.
+
+    A fleet with many kinds or teams has its horsepowers rounded up first.
+    """
     fleet = RelaxedFleet(aggregate, _MOST_TEAMS, _MOST_KINDS, workload.clock)
     weights = workload.weights(MOST_RESOURCES - len(fleet.counts))
     share = np.diag(1 / np.array(fleet.counts))
@@ -50,7 +54,7 @@ def fleet_resources(aggregate: Aggregate, workload: MakespanBound) -> Resources:
     tables = [each.table / each.full for each in weights if each.table is not None]
     capacity = None
     if tables:
-        idle = np.indices(np.array(aggregate.counts[::-1]) + 1).reshape(len(by_kind), -1)[::-1].T
+        idle = sub_fleets(aggregate.counts)
         capacity = np.column_stack([*tables, idle @ share[fleet.kind_of]])
     group = np.array([listed.min(axis=0) for listed in teams])
     return Resources(group, np.hstack([by_kind, share[fleet.kind_of]]), capacity, teams)

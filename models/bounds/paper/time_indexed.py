@@ -1,7 +1,11 @@
 """The time-indexed LP: can all ships be served by a deadline, if they may be served in fractions?
 
-Time runs backward from the deadline, so that every job begins at a sum of durations. The LP solver
-only suggests prices. A deadline counts as refuted once whole-number prices prove it.
+The model is that of Pritsker, Watters and Wolfe (1969), by group and team. Time runs backward from
+the deadline, so that every job begins at a sum of durations. The LP minimises the share of the
+fleet that is needed, under the kinds of tug and the rounded resources that its solutions overload.
+
+The LP solver only suggests duals. A deadline counts as refuted once they prove it in whole numbers,
+by the Lagrangian bound.
 """
 
 import itertools
@@ -18,7 +22,7 @@ from models.arrays import Array
 from models.bounds.paper.resources import MOST_RESOURCES, Resources
 from models.contract.budget import Clock
 from models.contract.interrupts import unless_expired
-from models.reductions.aggregate import Aggregate
+from models.reductions.aggregate import Aggregate, sub_fleets
 from models.reductions.time_grid import grid_starts, reachable_makespans
 
 _MOST_TEAMS = 120
@@ -29,11 +33,15 @@ _MOST_COLUMNS = 30_000
 _MOST_USED = MOST_RESOURCES - 2
 _NEW_RESOURCES = 4  # in a round
 _SCALE = 2**30
-_MOST_RATE = 1000  # where no tug is free a price is arbitrary, and a huge one would swamp the rest
+_MOST_MULTIPLIER = 1000  # where no tug is free a dual is arbitrary, and may swamp the rest
 
 
 class Rounded(NamedTuple):
-    """The kinds themselves come first, with a divisor of 1."""
+    """Chvátal-Gomory resources: weigh the kinds of tug, divide by 2 or 3, and round down.
+
+    Rounded parts never add up to more than the rounded whole. So three tugs of a kind hold one pair
+    at a time, and not one and a half. The kinds themselves come first, with a divisor of 1.
+    """
 
     weights: Array  # [resource, kind]
     divisors: Array
@@ -44,7 +52,7 @@ class Rounded(NamedTuple):
 
 
 def rounded_resources(counts: tuple[int, ...], teams: Array) -> Rounded:
-    """Those in which rounding takes something off the fleet, and that some team still uses."""
+    """Return those in which rounding takes something off the fleet, and that some team uses."""
     found: dict[tuple[int, ...], tuple[int, ...]] = {}
     for divisor in (2, 3):
         for weights in itertools.product(range(divisor), repeat=len(counts)):
@@ -56,27 +64,28 @@ def rounded_resources(counts: tuple[int, ...], teams: Array) -> Rounded:
     return Rounded(table[:, :-1], table[:, -1])
 
 
-class Verdict(NamedTuple):
-    """`needed` is the deadline times the share of the fleet that it takes: a guess at the bound.
+class LpResult(NamedTuple):
+    """The LP's answer for one deadline.
 
-    `rates[resource, minute]`, in forward time, prices the resources that were in use.
+    `needed` is the deadline times the share of the fleet that it takes: a guess at the bound.
+    `multipliers[resource, minute]`, in forward time, are for the resources that were in use.
     """
 
     refuted: bool
     needed: float
-    rates: Array
+    multipliers: Array
 
 
-class Remainder(NamedTuple):
+class Residual(NamedTuple):
     """What some partial schedules leave, on average. No ship starts before `first_minute`."""
 
     first_minute: int
-    lanes: Array  # some of the used resources, by their rows in a verdict's rates
+    resources: Array  # some of the used resources, by their rows in an `LpResult`
     capacity: Array  # [one of those, minute]: the share of it that is free
     ships: Array  # [ship, group by group]: the share of them in which it is not yet served
 
 
-class _Jobs(NamedTuple):
+class _Columns(NamedTuple):
     """The LP's columns: a team, and the points of the grid at which it begins and is free."""
 
     grid: Array
@@ -87,7 +96,7 @@ class _Jobs(NamedTuple):
 
 
 class TimeIndexed:
-    """Rounded resources join as the LP's solutions overload them, and stay for other deadlines."""
+    """The LP of one instance. Rounded resources join as needed, and stay for other deadlines."""
 
     def __init__(self, aggregate: Aggregate, teams: list[list[tuple[int, ...]]]) -> None:
         self._aggregate = aggregate
@@ -97,11 +106,11 @@ class TimeIndexed:
         self._use = self._rounded.of(self._teams).T
         self._capacity = self._rounded.of(np.array(aggregate.counts))
         self._used = list(range(len(aggregate.counts)))
-        self._verdicts: dict[int, Verdict] = {}
+        self._results: dict[int, LpResult] = {}
 
     @classmethod
     def of(cls, aggregate: Aggregate, deadline: int) -> "TimeIndexed | None":
-        """None where the LP would be too large to be of use, at this deadline."""
+        """Return the LP, or None where it would be too large to be of use at this deadline."""
         parts = math.prod(count + 1 for count in aggregate.counts)
         if len(aggregate.counts) > _MOST_KINDS or parts > _MOST_PARTS or deadline > _MOST_DEADLINE:
             return None
@@ -111,78 +120,82 @@ class TimeIndexed:
         return program if program.columns(deadline) <= _MOST_COLUMNS else None
 
     def columns(self, deadline: int) -> int:
-        return len(self._jobs(deadline).team)
+        """Return the number of variables at a deadline."""
+        return len(self._columns(deadline).team)
 
     def raised(self, least: int, most: int, clock: Clock) -> int:
         """The first deadline from `least` that is not refuted; `most + 1` if all up to it are."""
         return max(self.raising(least, most, clock))
 
     def raising(self, least: int, most: int, clock: Clock) -> Iterator[int]:
-        """Each bound on the way to the `raised` one."""
+        """Yield each bound on the way to the `raised` one."""
         unsettled = reachable_makespans(self._aggregate.instance, least, most)
         deadline = unsettled[len(unsettled) // 3] if unsettled else 0  # refuting is quicker
-        while unsettled and (verdict := self.solve(deadline, clock)):
-            if verdict.refuted:
+        while unsettled and (result := self.solve(deadline, clock)):
+            if result.refuted:
                 yield (least := deadline + 1)
-            unsettled = [
-                t for t in unsettled if (t > deadline if verdict.refuted else t < deadline)
-            ]
+            unsettled = [t for t in unsettled if (t > deadline if result.refuted else t < deadline)]
             deadline = max(
-                (t for t in unsettled if t < verdict.needed), default=min(unsettled, default=0)
+                (t for t in unsettled if t < result.needed), default=min(unsettled, default=0)
             )
         yield min(reachable_makespans(self._aggregate.instance, least, most), default=most + 1)
 
-    def solve(self, deadline: int, clock: Clock) -> Verdict | None:
-        """None if time ran out, or the LP solver failed."""
-        if deadline in self._verdicts:
-            return self._verdicts[deadline]
-        jobs = self._jobs(deadline)
-        while found := self._least_share(jobs, self._whole(jobs), deadline, clock):
-            served, share, prices = found
-            refuted = self.refutes(prices, deadline)
-            if refuted or not self._use_overloaded(jobs, served, max(1.0, share)):
-                verdict = Verdict(refuted, share * deadline, self._rates(prices, jobs, deadline))
-                return self._verdicts.setdefault(deadline, verdict)
+    def solve(self, deadline: int, clock: Clock) -> LpResult | None:
+        """Solve for a deadline. Returns None if time ran out, or the LP solver failed."""
+        if deadline in self._results:
+            return self._results[deadline]
+        cols = self._columns(deadline)
+        while found := self._least_share(cols, self._whole(cols), deadline, clock):
+            served, share, duals = found
+            refuted = self.refutes(duals, deadline)
+            if refuted or not self._use_overloaded(cols, served, max(1.0, share)):
+                result = LpResult(
+                    refuted, share * deadline, self._multipliers(duals, cols, deadline)
+                )
+                return self._results.setdefault(deadline, result)
         return None
 
-    def rates_for(self, left: Remainder, deadline: int, clock: Clock) -> Array | None:
-        """Like a verdict's, with prices on the remainder's lanes. None as in `solve`."""
-        jobs, groups = self._jobs(deadline), self._aggregate.groups
-        grid = jobs.grid[jobs.grid < deadline - left.first_minute]
-        durations = np.array([group.duration for group in groups])[self._group_of[jobs.team]]
-        starts = deadline - jobs.grid[jobs.begin] - durations
-        useful = (starts >= left.first_minute) & (left.ships[self._last_ships(jobs)] > 0)
-        team, begin, end, ships = (column[useful] for column in jobs[1:])
-        jobs = _Jobs(grid, team, begin, np.minimum(end, len(grid)), ships)
-        by_point = left._replace(capacity=left.capacity[:, deadline - 1 - grid])
-        found = self._least_share(jobs, by_point, deadline, clock)
-        return np.minimum(self._rates(found[2], jobs, deadline), _MOST_RATE) if found else None
+    def multipliers_for(self, residual: Residual, deadline: int, clock: Clock) -> Array | None:
+        """Return multipliers that suit a residual problem, or None as `solve` does."""
+        cols, groups = self._columns(deadline), self._aggregate.groups
+        grid = cols.grid[cols.grid < deadline - residual.first_minute]
+        durations = np.array([group.duration for group in groups])[self._group_of[cols.team]]
+        starts = deadline - cols.grid[cols.begin] - durations
+        useful = (starts >= residual.first_minute) & (residual.ships[self._last_ships(cols)] > 0)
+        team, begin, end, ships = (column[useful] for column in cols[1:])
+        cols = _Columns(grid, team, begin, np.minimum(end, len(grid)), ships)
+        by_point = residual._replace(capacity=residual.capacity[:, deadline - 1 - grid])
+        found = self._least_share(cols, by_point, deadline, clock)
+        return (
+            np.minimum(self._multipliers(found[2], cols, deadline), _MOST_MULTIPLIER)
+            if found
+            else None
+        )
 
-    def refutes(self, prices: Array, deadline: int) -> bool:
-        """Whether the ships must pay more than all capacity costs, in exact arithmetic.
+    def refutes(self, duals: Array, deadline: int) -> bool:
+        """Whether the ships cost more than all capacity is worth, in exact arithmetic.
 
-        `prices[resource, point]` is for one unit of a used resource at one point of the grid.
+        `duals[resource, point]` is for one unit of a used resource at one point of the grid.
         """
-        jobs = self._jobs(deadline)
-        whole = np.rint(np.maximum(prices, 0) * _SCALE / max(prices.max(), 1e-30)).astype(np.int64)
+        cols = self._columns(deadline)
+        whole = np.rint(np.maximum(duals, 0) * _SCALE / max(duals.max(), 1e-30)).astype(np.int64)
         before = np.pad(np.cumsum(whole, axis=1), ((0, 0), (1, 0)))
-        spans = before[:, jobs.end] - before[:, jobs.begin]
-        costs = (self._use[self._used][:, jobs.team] * spans).sum(axis=0)
+        spans = before[:, cols.end] - before[:, cols.begin]
+        costs = (self._use[self._used][:, cols.team] * spans).sum(axis=0)
         paid = 0
         for g, group in enumerate(self._aggregate.groups):
-            own = self._group_of[jobs.team] == g
-            if jobs.ships[own].max(initial=0) < len(group.ships):
+            own = self._group_of[cols.team] == g
+            if cols.ships[own].max(initial=0) < len(group.ships):
                 return True  # its last ship cannot end in time even alone
             cheapest = np.full(len(group.ships), costs.max())
-            np.minimum.at(cheapest, jobs.ships[own] - 1, costs[own])
+            np.minimum.at(cheapest, cols.ships[own] - 1, costs[own])
             paid += sum(np.minimum.accumulate(cheapest[::-1]).tolist())
         return paid > sum((self._capacity[self._used] * before[:, -1]).tolist())
 
     def resources(self, others: Resources) -> Resources:
-        """The used resources, in the order of a verdict's rates; then others, as lanes allow."""
-        counts, used = np.array(self._aggregate.counts), self._used
-        parts = np.indices(counts[::-1] + 1).reshape(len(counts), -1)[::-1].T
-        capacity = self._rounded.of(parts)[:, used] / self._capacity[used]
+        """Return the used resources, in the order of an `LpResult`, and as many others as fit."""
+        counts, used = self._aggregate.counts, self._used
+        capacity = self._rounded.of(sub_fleets(counts))[:, used] / self._capacity[used]
         shares = self._use[used].T / self._capacity[used]
         teams = [shares[self._group_of == g] for g in range(len(others.group))]
         if others.capacity is not None:
@@ -193,7 +206,7 @@ class TimeIndexed:
         kind = np.zeros((len(counts), capacity.shape[1]))
         return Resources(np.array([each.min(axis=0) for each in teams]), kind, capacity, teams)
 
-    def _jobs(self, deadline: int) -> _Jobs:
+    def _columns(self, deadline: int) -> _Columns:
         aggregate, columns = self._aggregate, []
         grid = np.unique(deadline - grid_starts(aggregate, deadline))
         for team, g in enumerate(self._group_of):
@@ -204,44 +217,40 @@ class TimeIndexed:
             columns.append(
                 np.array([0 * grid + team, np.arange(len(grid)), ends, ships])[:, ships > 0]
             )
-        return _Jobs(grid, *np.hstack(columns))
+        return _Columns(grid, *np.hstack(columns))
 
-    def _last_ships(self, jobs: _Jobs) -> Array:
+    def _last_ships(self, cols: _Columns) -> Array:
         """For each job, the last ship that has arrived in time for it, counted group by group."""
         firsts = np.cumsum([0, *(len(group.ships) for group in self._aggregate.groups)])
-        return firsts[self._group_of[jobs.team]] + jobs.ships - 1
+        return firsts[self._group_of[cols.team]] + cols.ships - 1
 
-    def _whole(self, jobs: _Jobs) -> Remainder:
-        lanes, ships = np.arange(len(self._used)), np.ones(len(self._aggregate.instance.ships))
-        return Remainder(0, lanes, np.ones((len(lanes), len(jobs.grid))), ships)
+    def _whole(self, cols: _Columns) -> Residual:
+        resources, ships = np.arange(len(self._used)), np.ones(len(self._aggregate.instance.ships))
+        return Residual(0, resources, np.ones((len(resources), len(cols.grid))), ships)
 
-    def _rates(self, prices: Array, jobs: _Jobs, deadline: int) -> Array:
-        rates, inside = np.zeros((len(prices), deadline)), jobs.grid < deadline
-        rates[:, deadline - 1 - jobs.grid[inside]] = prices[:, inside]
-        return rates * self._capacity[self._used[: len(prices)], None]
+    def _multipliers(self, duals: Array, cols: _Columns, deadline: int) -> Array:
+        multipliers, inside = np.zeros((len(duals), deadline)), cols.grid < deadline
+        multipliers[:, deadline - 1 - cols.grid[inside]] = duals[:, inside]
+        return multipliers * self._capacity[self._used[: len(duals)], None]
 
     def _least_share(
-        self, jobs: _Jobs, left: Remainder, deadline: int, clock: Clock
+        self, cols: _Columns, residual: Residual, deadline: int, clock: Clock
     ) -> tuple[Array, float, Array] | None:
-        """The jobs that need the least share of the capacity, that share, and the prices.
+        """The cols that need the least share of the capacity, that share, and the duals.
 
         Here the capacity is given by the points of the grid.
         """
-        matrix, limits = (
-            self._flows(jobs, left),
-            np.append(np.zeros(left.capacity.size), left.ships),
-        )
+        matrix = self._flows(cols, residual)
+        limits = np.append(np.zeros(residual.capacity.size), residual.ships)
         costs = np.append(np.zeros(matrix.shape[1] - 1), deadline)
-        # Without crossover the prices are central, which guides a search far better than a vertex.
+        # Without crossover the duals are central, which guides a search far better than a vertex.
         options = {
             "run_crossover": "off",
             "presolve": False,
             "time_limit": min(clock.remaining, 1e6),
         }
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", OptimizeWarning
-            )  # SciPy hands the option on, and says so
+            warnings.simplefilter("ignore", OptimizeWarning)  # of the option that SciPy hands on
             found = unless_expired(
                 lambda: linprog(
                     costs, A_eq=matrix, b_eq=limits, method="highs-ipm", options=options
@@ -250,35 +259,39 @@ class TimeIndexed:
             )
         if found is None or found.status != 0:
             return None
-        levels = found.eqlin.marginals[: left.capacity.size].reshape(left.capacity.shape)
-        prices = np.zeros((left.lanes[-1] + 1, len(jobs.grid)))
-        prices[left.lanes] = np.diff(levels, append=0)
-        return found.x[: len(jobs.team)], found.x[-1], np.maximum(prices, 0)
+        levels = found.eqlin.marginals[: residual.capacity.size].reshape(residual.capacity.shape)
+        duals = np.zeros((residual.resources[-1] + 1, len(cols.grid)))
+        duals[residual.resources] = np.diff(levels, append=0)
+        return found.x[: len(cols.team)], found.x[-1], np.maximum(duals, 0)
 
-    def _flows(self, jobs: _Jobs, left: Remainder) -> sparse.csc_array:
+    def _flows(self, cols: _Columns, residual: Residual) -> sparse.csc_array:
         """Each resource is conserved from point to point, and each ship waits for a job."""
-        points, count, groups = len(jobs.grid), len(jobs.team), self._aggregate.groups
-        columns, ones, used = np.arange(count), np.ones(count), np.array(self._used)[left.lanes]
+        points, count, groups = len(cols.grid), len(cols.team), self._aggregate.groups
+        columns, ones, used = (
+            np.arange(count),
+            np.ones(count),
+            np.array(self._used)[residual.resources],
+        )
         taken, freed = (
             sparse.csr_array((ones, (at, columns)), (points + 1, count))
-            for at in (jobs.begin, jobs.end)
+            for at in (cols.begin, cols.end)
         )
         held = sparse.vstack(
-            [(taken - freed)[:points] * self._use[q, jobs.team] for q in used]
+            [(taken - freed)[:points] * self._use[q, cols.team] for q in used]
         ).tocsr()
         held.eliminate_zeros()
         idle = sparse.block_diag([_differences(points, points)] * len(used))
-        fleet = np.diff(self._capacity[used, None] * left.capacity, prepend=0).reshape(-1, 1)
+        fleet = np.diff(self._capacity[used, None] * residual.capacity, prepend=0).reshape(-1, 1)
         sizes = [len(group.ships) for group in groups]
-        served = sparse.csr_array((ones, (self._last_ships(jobs), columns)), (sum(sizes), count))
+        served = sparse.csr_array((ones, (self._last_ships(cols), columns)), (sum(sizes), count))
         waiting = sparse.block_diag([_differences(size, size - 1) for size in sizes])
         blocks = [[held, idle, None, sparse.csr_array(-fleet)], [served, None, waiting, None]]
         return sparse.block_array(blocks, format="csc")
 
-    def _use_overloaded(self, jobs: _Jobs, served: Array, share: float) -> bool:
-        changes = np.zeros((len(self._teams), len(jobs.grid) + 1))
-        np.add.at(changes, (jobs.team, jobs.begin), served)
-        np.add.at(changes, (jobs.team, jobs.end), -served)
+    def _use_overloaded(self, cols: _Columns, served: Array, share: float) -> bool:
+        changes = np.zeros((len(self._teams), len(cols.grid) + 1))
+        np.add.at(changes, (cols.team, cols.begin), served)
+        np.add.at(changes, (cols.team, cols.end), -served)
         loads = self._use @ changes.cumsum(axis=1) / self._capacity[:, None]
         excess = np.maximum(loads - share, 0).mean(axis=1)
         excess[self._used] = 0

@@ -1,6 +1,9 @@
-"""The workload LP: the least time in which the fleet does given work, if service may be broken off.
+"""Bounds from the fleet's workload: on the makespan, and on the waiting in a long queue.
 
-Only its dual prices are used. They are rounded to integers and their capacity is recomputed
+Both rest on *weights* for the groups, such that any ships that the fleet can serve at once weigh at
+most `full`. The best are the duals of the preemptive LP over such sets of ships (Mingozzi,
+Maniezzo, Ricciardelli and Bianco, 1998): the least time in which the fleet does given work, if
+service may be broken off. The duals are rounded to integers and their capacity is recomputed
 exactly, so a bound never rests on the LP solver's tolerances, nor on its finishing.
 """
 
@@ -19,7 +22,7 @@ from models.arrays import Array
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.errors import MethodError
 from models.problem.terms import last_completion
-from models.reductions.aggregate import MOST_GROUPS, Aggregate, RelaxedFleet, strides
+from models.reductions.aggregate import MOST_GROUPS, Aggregate, RelaxedFleet, strides, sub_fleets
 from models.reductions.time_grid import LONGEST_GRID, reachable_makespans
 
 _MOST_TEAMS = 15_000
@@ -43,14 +46,14 @@ class Weights(NamedTuple):
 
 
 class SetsProgram:
-    """A column is a set of ships that the fleet can serve at once, generated as needed."""
+    """The LP by column generation. A knapsack over the fleet finds the heaviest set of ships."""
 
     def __init__(self, fleet: RelaxedFleet) -> None:
         self._counts = np.array(fleet.counts)
         self._teams = np.concatenate(fleet.teams)
         self._group_of = np.repeat(np.arange(len(fleet.teams)), [len(t) for t in fleet.teams])
         self._steps = self._teams @ strides(fleet.counts)
-        parts = np.indices(self._counts[::-1] + 1).reshape(len(self._counts), -1)[::-1].T
+        parts = sub_fleets(fleet.counts)
         fits = (parts[:, None, :] >= self._teams).all(axis=2)
         left = np.where(fits, np.arange(len(parts))[:, None] - self._steps, len(parts))
         sizes = parts.sum(axis=1)
@@ -59,13 +62,14 @@ class SetsProgram:
         self._sets = list(np.eye(len(fleet.teams), dtype=np.int64))
 
     def weights(self, work: Array, clock: Clock) -> Weights:
-        prices = 1.0 * (work > 0)  # the best for lone ships; any will do, if time runs out
+        """Return the weights for so many minutes of work by group, or the last when time is up."""
+        duals = 1.0 * (work > 0)  # the best for lone ships; any will do, if time runs out
         while True:
             sets = np.array(self._sets)
             if len(sets) > len(work):
                 with suppress(TimeoutError):
-                    prices = _maximised(work, sets, np.ones(len(sets)), clock)
-            group = np.rint(prices * _SCALE).astype(np.int64)
+                    duals = _maximised(work, sets, np.ones(len(sets)), clock)
+            group = np.rint(duals * _SCALE).astype(np.int64)
             table, last_team = self._capacities(group[self._group_of])
             if table[-1] <= (sets @ group).max() or clock.expired:
                 return Weights(group, int(table[-1]), np.zeros(len(self._counts)), table)
@@ -92,17 +96,15 @@ class CountedProgram:
     """With no LP: every tug weighs 1, and a ship as much as the fewest tugs that can move it."""
 
     def __init__(self, aggregate: Aggregate) -> None:
-        strongest = np.cumsum(np.repeat(aggregate.powers, aggregate.counts)[::-1])
-        for_power = np.searchsorted(strongest, [group.horsepower for group in aggregate.groups]) + 1
-        fewest = np.maximum(for_power, [group.tugs for group in aggregate.groups])
-        self._weights = Weights(fewest, len(strongest), np.ones(len(aggregate.counts)), None)
+        fewest = aggregate.fewest_tugs(aggregate.groups)
+        self._weights = Weights(fewest, sum(aggregate.counts), np.ones(len(aggregate.counts)), None)
 
     def weights(self, work: Array, clock: Clock) -> Weights:
         return self._weights
 
 
 class TeamsProgram:
-    """For larger fleets: tugs have prices, and a ship weighs as much as its cheapest team."""
+    """For larger fleets: each kind of tug has a dual, and a ship weighs as its lightest team."""
 
     def __init__(self, fleet: RelaxedFleet) -> None:
         self._fleet = fleet
@@ -113,8 +115,9 @@ class TeamsProgram:
         self._is_row = np.concatenate([np.arange(size) % (1 + size // 50) == 0 for size in sizes])
 
     def weights(self, work: Array, clock: Clock) -> Weights:
+        """Return weights as `SetsProgram` does, generating the teams' rows as needed."""
         fleet = self._fleet
-        kind = np.ones(len(fleet.counts), np.int64)  # any prices will do, if time runs out
+        kind = np.ones(len(fleet.counts), np.int64)  # any duals will do, if time runs out
         with suppress(TimeoutError):
             while True:
                 wanted, kind = self._solve_on_rows(work, clock)
@@ -158,6 +161,7 @@ def _maximised(gains: Array, matrix: Array, limits: Array, clock: Clock) -> Arra
 def workload_program(
     aggregate: Aggregate, clock: Clock
 ) -> SetsProgram | TeamsProgram | CountedProgram:
+    """Return the strongest of the three programs that the instance's size allows."""
     if len(aggregate.groups) > MOST_GROUPS:
         return CountedProgram(aggregate)
     fleet = RelaxedFleet(aggregate, _MOST_TEAMS, clock=clock)
@@ -169,7 +173,12 @@ def workload_program(
 
 
 class MakespanBound:
-    """The workload LP from each arrival onward. Every stage is valid, so a clock may end it."""
+    """A lower bound on the makespan, as `value`, with the weights behind it.
+
+    The work that cannot be done before an arrival t ends no sooner than t plus its weighted minutes
+    over `full`. The bound is the highest of these, raised to the next value that a makespan can
+    take. It holds for any weights, so a clock may end the search for good ones.
+    """
 
     def __init__(self, aggregate: Aggregate, clock: Clock) -> None:
         instance = aggregate.instance
@@ -250,11 +259,12 @@ class _Work:
 
 
 def fluid_bound(aggregate: Aggregate, weights: Weights, clock: Clock = NO_LIMIT) -> int:
-    """A ship's work is done, on average, half its duration after its start.
+    """Return a lower bound on the total waiting, from the fleet as one preemptive machine.
 
-    One machine as strong as the fleet has the least sum of these mean times if it always serves
-    the ship with the least work in all. Time is counted in whole units of 1 / `full` minutes.
-    On a long list, a clock that expires raises TimeoutError.
+    A ship's work is done, on average, half its duration after its start. One machine as strong as
+    the fleet has the least sum of these mean busy times if it always serves the ship with the least
+    work in all (Goemans, 1997), since an exchange improves any other order. Time is counted in
+    whole units of 1 / `full` minutes. On a long list, a clock that expires raises TimeoutError.
     """
     pairs = zip(aggregate.groups, weights.group.tolist(), strict=True)
     loaded = [(group, weight * group.duration) for group, weight in pairs if weight]

@@ -6,7 +6,7 @@ from hypothesis import given
 from heuristics.search.beam import model
 from heuristics.search.beam.search import Beam
 from models.bounds.paper import resources, workload
-from models.bounds.paper.lagrangian import Relaxation
+from models.bounds.paper.lagrangian import LagrangianRelaxation
 from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.problem.checker import check_schedule
@@ -18,16 +18,18 @@ from workbench import generate, solve, suite
 EACH_OBJECTIVE = pytest.mark.parametrize("objective", ["makespan", "waiting"])
 
 
-def priced_pass(instance, objective, limit, horizon):
+def run_with_duals(instance, objective, limit, horizon):
     aggregate, waiting = Aggregate(instance), objective == "waiting"
     fleet = resources.fleet_resources(aggregate, MakespanBound(aggregate, Clock()))
-    _, prices = Relaxation(aggregate, fleet, horizon, not waiting).improve(0.5, 30, Clock())
+    _, duals = LagrangianRelaxation(aggregate, fleet, horizon, not waiting).improve(
+        0.5, 30, Clock()
+    )
     beam = Beam(aggregate, 0)
-    guide = model.build_guide(aggregate, beam.model, waiting, fleet, prices)
+    guide = model.build_guide(aggregate, beam.model, waiting, fleet, duals)
     return beam.search(guide, limit, 20_000, lambda: 10**9)
 
 
-def unpriced_pass(instance, hold=True):
+def plain_run(instance, hold=True):
     aggregate = Aggregate(instance)
     beam = Beam(aggregate, 0)
     if not hold:
@@ -49,7 +51,7 @@ def test_no_bound_or_dominance_loses_the_optimum(objective, table, instance):
         if not table:
             patch.setattr(workload, "_MOST_PARTS", 0)
             patch.setattr(resources, "_MOST_KINDS", 2)
-        found = priced_pass(instance, objective, optimum, brute_force(instance, "makespan"))
+        found = run_with_duals(instance, objective, optimum, brute_force(instance, "makespan"))
     assert found.exhaustive
     assert check_schedule(instance, found.schedule) == []
     assert as_objective(objective).value(instance, found.schedule) == optimum
@@ -57,20 +59,20 @@ def test_no_bound_or_dominance_loses_the_optimum(objective, table, instance):
 
 @given(instances(max_ships=6, max_tugs=5, min_tugs=3))
 def test_holding_tugs_until_they_are_needed_loses_no_optimum(instance):
-    assert unpriced_pass(instance).value == brute_force(instance, "waiting")
+    assert plain_run(instance).value == brute_force(instance, "waiting")
 
 
 def test_holding_tugs_until_they_are_needed_cuts_the_search_short():
     instance = generate(60, [5000] * 12, arrivals="poisson", interval=12, seed=3)
-    held, plain = unpriced_pass(instance), unpriced_pass(instance, hold=False)
+    held, plain = plain_run(instance), plain_run(instance, hold=False)
     assert held.value == plain.value > 0
     assert held.evaluations < 0.9 * plain.evaluations
 
 
-def test_priced_passes_reach_the_reference_optima():
+def test_runs_with_duals_reach_the_reference_optima():
     for row in small_references()[::3]:
         for objective, key in (("makespan", "optimum"), ("waiting", "waiting_optimum")):
-            assert priced_pass(row["instance"], objective, row[key], row["optimum"]).schedule
+            assert run_with_duals(row["instance"], objective, row[key], row["optimum"]).schedule
 
 
 def test_the_search_proves_all_reference_optima():

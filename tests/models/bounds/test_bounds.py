@@ -3,7 +3,7 @@ from hypothesis import given
 
 from experiments.instances.suites import suite
 from models.bounds.paper import resources, workload
-from models.bounds.paper.lagrangian import Relaxation
+from models.bounds.paper.lagrangian import LagrangianRelaxation
 from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
 from models.reductions.aggregate import Aggregate
@@ -14,7 +14,7 @@ from tests.support import brute_force, instances, make_instance
 def relaxation(instance, horizon, deadline):
     aggregate = Aggregate(instance)
     fleet = resources.fleet_resources(aggregate, MakespanBound(aggregate, Clock()))
-    return Relaxation(aggregate, fleet, horizon, deadline)
+    return LagrangianRelaxation(aggregate, fleet, horizon, deadline)
 
 
 @pytest.mark.parametrize(

@@ -4,17 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from heuristics.search import auto
-from heuristics.search import local_search as period_search
-from heuristics.search.periods import waiting as rush_search
-from heuristics.search.periods.deadlines import in_turns
-from heuristics.search.periods.makespan import side_by_side
+from heuristics.search import auto, local_search
+from heuristics.search.periods import waiting
+from heuristics.search.periods.makespan import on_one_thread, on_two_threads
 from models.bounds.paper.time_indexed import TimeIndexed
 from models.bounds.paper.workload import MakespanBound, fluid_bound
 from models.contract.budget import Clock
 from models.problem.rules import Rules, ShipClass
 from models.reductions.aggregate import Aggregate, with_equal_tugs
-from models.reductions.periods import rushes
+from models.reductions.periods import peaks
 from tests.support import TABLE_2, brute_force, instances, make_instance
 from workbench import generate, solve, suite
 
@@ -25,14 +23,14 @@ def program(instance, deadline):
 
 @settings(max_examples=40)
 @given(instances())
-def test_the_optimum_is_never_refuted_by_the_lp_or_by_any_other_prices(instance):
+def test_the_optimum_is_never_refuted_by_the_lp_or_by_any_other_duals(instance):
     optimum = brute_force(instance, "makespan")
     lp, rng = program(instance, optimum + 5), np.random.default_rng(optimum)
     least = MakespanBound(Aggregate(instance), Clock()).value
     assert (
         lp.raised(least, optimum + 5, Clock(0)) <= lp.raised(least, optimum + 5, Clock()) <= optimum
     )
-    shape = len(lp._used), len(lp._jobs(optimum).grid)
+    shape = len(lp._used), len(lp._columns(optimum).grid)
     assert not any(lp.refutes(rng.random(shape) ** power, optimum) for power in (1, 9, 99))
 
 
@@ -50,13 +48,13 @@ def test_the_bound_at_30_ships():
 @pytest.mark.parametrize("evaluations", [300, 3000, 10**7])
 @settings(max_examples=25)
 @given(instances(max_ships=6, max_tugs=3))
-def test_closing_from_both_ends_keeps_the_optimum(evaluations, instance):
-    def at_once(passes):
-        yield from in_turns(passes, program(passes.period.instance, passes.period.value))
+def test_bounding_on_one_thread_keeps_the_optimum(evaluations, instance):
+    def at_once(solver):
+        yield from on_one_thread(solver, program(solver.period.instance, solver.period.value))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(period_search, "_FEW_SHIPS", 0)
-        patch.setattr(period_search, "lower_makespan", at_once)
+        patch.setattr(local_search, "_FEW_SHIPS", 0)
+        patch.setattr(local_search, "makespan_steps", at_once)
         result = solve(instance, "local-search", evaluations=evaluations)
     assert result.lower_bound <= brute_force(instance, "makespan") <= result.value
     assert evaluations < 10**7 or result.status == "optimal"
@@ -64,15 +62,15 @@ def test_closing_from_both_ends_keeps_the_optimum(evaluations, instance):
 
 @settings(max_examples=25)
 @given(instances(max_ships=6, max_tugs=3))
-def test_closing_on_two_threads_proves_the_optimum_and_leaves_no_thread(instance):
-    def at_once(passes):
-        lp = program(passes.period.instance, passes.period.value)
-        yield from side_by_side(passes, lp, iter(()), passes.setting.spare_thread)
+def test_bounding_on_two_threads_proves_the_optimum_and_leaves_no_thread(instance):
+    def at_once(solver):
+        lp = program(solver.period.instance, solver.period.value)
+        yield from on_two_threads(solver, lp, iter(()), solver.context.spare_thread)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(auto, "_MOST_PROVABLE_SHIPS", 0)
-        patch.setattr(period_search, "_FEW_SHIPS", 0)
-        patch.setattr(period_search, "lower_makespan", at_once)
+        patch.setattr(local_search, "_FEW_SHIPS", 0)
+        patch.setattr(local_search, "makespan_steps", at_once)
         result = solve(instance, "auto", time_limit=60, threads=2)
     assert result.lower_bound == brute_force(instance, "makespan") == result.value
     assert not [each for each in threading.enumerate() if each.name.startswith("lower-bound")]
@@ -90,10 +88,10 @@ def fluid(instance):
 
 
 @given(instances())
-def test_the_fluid_bound_and_the_rushes_stay_below_the_least_waiting(instance):
+def test_the_fluid_bound_and_the_peaks_stay_below_the_least_waiting(instance):
     optimum = brute_force(instance, "waiting")
     assert fluid(instance) <= optimum
-    parts = rushes(instance, solve(instance, "fcfs").schedule, 3)
+    parts = peaks(instance, solve(instance, "fcfs").schedule, 3)
     assert sum(brute_force(with_equal_tugs(part), "waiting") for part in parts) <= optimum
 
 
@@ -104,11 +102,11 @@ def test_the_fluid_bound_is_exact_for_a_queue_at_one_tug():
 @pytest.mark.parametrize("evaluations", [5, 40, 200, 10**6])
 @settings(max_examples=25)
 @given(instances(max_ships=6, max_tugs=3))
-def test_the_search_of_rushes_at_any_budget(evaluations, instance):
+def test_the_search_of_peaks_at_any_budget(evaluations, instance):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(period_search, "_FEW_SHIPS", 0)
+        patch.setattr(local_search, "_FEW_SHIPS", 0)
         patch.setattr("heuristics.search.periods.solver.MOST_MINUTES", 0)
-        patch.setattr(rush_search, "_MOST_RUSH_SHIPS", 4)
+        patch.setattr(waiting, "_MOST_PEAK_SHIPS", 4)
         result = solve(instance, "local-search", objective="waiting", evaluations=evaluations)
     assert result.lower_bound <= brute_force(instance, "waiting") <= result.value
 
@@ -120,7 +118,7 @@ def test_a_queue_of_over_50_000_minutes_has_a_bound():
     assert result.lower_bound > 0.9 * result.value
 
 
-def test_every_period_gets_a_pass_and_a_bound_before_any_gets_more():
+def test_every_period_gets_a_beam_and_a_bound_before_any_gets_more():
     day = generate(12, TABLE_2, seed=1).ships
     instance = make_instance([(s.length, s.arrival + 1440 * n) for n in range(6) for s in day])
     result, greedy = (

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from heuristics.search.beam.layers import Layer
 from heuristics.search.labelling import dominance
-from heuristics.search.labelling import search as sweep
+from heuristics.search.labelling import search as labelling
 from heuristics.search.parameters import Params
-from heuristics.search.periods import deadlines as sweeping
-from heuristics.search.periods.solver import Passes, Setting
+from heuristics.search.periods import deadlines
+from heuristics.search.periods.solver import PeriodSolver, RunContext
 from models.bounds.paper.time_indexed import TimeIndexed
 from models.contract.budget import Clock
 from models.problem.checker import check_schedule
@@ -22,11 +22,11 @@ FIFTEEN_SHIPS = generate(15, suite("paper:middle")[0].tugs, seed=5)
 
 def steps_of(instance, deadline, allowance=lambda: 10**9):
     period = Period(instance, MAKESPAN, None, 0)
-    passes = Passes(period, False, Setting(0, Clock(), allowance, Params()))
-    program = TimeIndexed.of(passes.aggregate, deadline)
-    rates = program.solve(deadline, Clock()).rates
-    passes.resources = program.resources(passes.resources)
-    return sweeping.Sweeper(passes, program, rates).steps()
+    solver = PeriodSolver(period, False, RunContext(0, Clock(), allowance, Params()))
+    program = TimeIndexed.of(solver.aggregate, deadline)
+    multipliers = program.solve(deadline, Clock()).multipliers
+    solver.resources = program.resources(solver.resources)
+    return deadlines.DeadlineLabelling(solver, program, multipliers).steps()
 
 
 def assert_settles(instance, optimum):
@@ -42,31 +42,31 @@ def assert_settles(instance, optimum):
         assert (refuted.schedule, refuted.bound) == (None, optimum)
 
 
-def cut_every_layer(patch):
-    patch.setattr(sweeping, "_LEAST_LAYER", 0)
-    patch.setattr(sweeping, "_LEAST_CREDIT", 0)
-    patch.setattr(sweeping, "_STATES_PER_COLUMN", 0.02)
+def solve_at_every_layer(patch):
+    patch.setattr(deadlines, "_LEAST_LAYER", 0)
+    patch.setattr(deadlines, "_LEAST_CREDIT", 0)
+    patch.setattr(deadlines, "_STATES_PER_COLUMN", 0.02)
 
 
 @settings(max_examples=25)
 @given(instances(max_ships=6, max_tugs=4))
-def test_a_sweep_with_the_lps_cuts_settles_each_deadline_as_enumeration_does(instance):
+def test_labelling_with_the_lps_duals_settles_each_deadline_as_enumeration_does(instance):
     with pytest.MonkeyPatch.context() as patch:
-        cut_every_layer(patch)
+        solve_at_every_layer(patch)
         assert_settles(instance, brute_force(instance, "makespan"))
 
 
 @settings(max_examples=25)
 @given(instances(max_ships=6, max_tugs=4))
-def test_no_prices_at_all_make_a_cut_that_loses_the_optimum(instance):
+def test_no_duals_at_all_lose_the_optimum(instance):
     rng = np.random.default_rng(0)
 
-    def any_rates(self, left, deadline, clock):
-        return 1000 * rng.random((len(left.lanes), deadline)) ** rng.choice([1, 9, 99])
+    def any_multipliers(self, left, deadline, clock):
+        return 1000 * rng.random((len(left.resources), deadline)) ** rng.choice([1, 9, 99])
 
     with pytest.MonkeyPatch.context() as patch:
-        cut_every_layer(patch)
-        patch.setattr(TimeIndexed, "rates_for", any_rates)
+        solve_at_every_layer(patch)
+        patch.setattr(TimeIndexed, "multipliers_for", any_multipliers)
         assert_settles(instance, brute_force(instance, "makespan"))
 
 
@@ -77,7 +77,7 @@ def optimum_of_fifteen():
     return result.value
 
 
-def test_cuts_and_dominance_each_cut_the_sweep_short(monkeypatch, optimum_of_fifteen):
+def test_new_duals_and_dominance_each_cut_the_labelling_short(monkeypatch, optimum_of_fifteen):
     def evaluations():
         return sum(step.evaluations for step in steps_of(FIFTEEN_SHIPS, optimum_of_fifteen))
 
@@ -86,25 +86,25 @@ def test_cuts_and_dominance_each_cut_the_sweep_short(monkeypatch, optimum_of_fif
 
     assert_settles(FIFTEEN_SHIPS, optimum_of_fifteen)
     with_both = evaluations()
-    monkeypatch.setattr(sweeping, "_LEAST_LAYER", np.inf)
+    monkeypatch.setattr(deadlines, "_LEAST_LAYER", np.inf)
     uncut = evaluations()
-    monkeypatch.setattr(sweep, "undominated", without_twins)
+    monkeypatch.setattr(labelling, "undominated", without_twins)
     assert with_both < uncut / 2 < evaluations() / 4
 
 
-def test_a_sweep_that_overflows_claims_nothing(monkeypatch, optimum_of_fifteen):
-    monkeypatch.setattr(sweep, "_MOST_BYTES", 20_000)
+def test_labelling_that_overflows_claims_nothing(monkeypatch, optimum_of_fifteen):
+    monkeypatch.setattr(labelling, "_MOST_BYTES", 20_000)
     steps = list(steps_of(FIFTEEN_SHIPS, optimum_of_fifteen))
     assert steps
     assert not any(step.schedule or step.bound for step in steps)
 
 
-def test_a_sweep_keeps_to_its_allowance_and_goes_on_where_it_stopped(optimum_of_fifteen):
+def test_labelling_keeps_to_its_allowance_and_goes_on_where_it_stopped(optimum_of_fifteen):
     left, pauses = [0], 0
     for step in steps_of(FIFTEEN_SHIPS, optimum_of_fifteen, lambda: left[0]):
         left[0] -= step.evaluations
         assert left[0] >= 0
-        if step.starved:
+        if step.out_of_budget:
             left[0], pauses = 5000, pauses + 1
     *_, unbroken = steps_of(FIFTEEN_SHIPS, optimum_of_fifteen)
     assert pauses > 1
