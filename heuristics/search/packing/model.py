@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.search.packing.styles import Points
 from models.arrays import Array
+from models.compiling import inline_kernel, kernel
 from models.contract.incumbent import NO_VALUE
 from models.problem.rules import MAX_DURATION
 from models.reductions.aggregate import Aggregate
@@ -24,6 +24,14 @@ class PackingModel(NamedTuple):
     horsepower: Array
     power: Array  # [kind], rising
     tugs: Array  # [kind]
+
+
+class Points(NamedTuple):
+    """What a waiting ship gains, beside the point that it always has for ending at the deadline."""
+
+    tugs: int = 0  # for taking every idle tug
+    power: int = 0  # for needing nearly all the idle horsepower, and again if very nearly
+    level: int = 0  # for ending with a running job, which frees many tugs at once
 
 
 class Aim(NamedTuple):
@@ -86,3 +94,50 @@ def empty_floor(model: PackingModel) -> Floor:
         end=np.zeros(len(model.ship), np.int64),
         is_end=np.zeros(RING, np.int32),
     )
+
+
+@inline_kernel
+def take_team(model: PackingModel, idle: Array, ship: int, team: Array) -> tuple[int, int]:
+    """Returns the team's tugs and horsepower. The idle tugs must suffice."""
+    if len(idle) == 1:
+        team[0] = model.width[ship]
+    else:
+        mix_team(model.power, idle, model.width[ship], model.horsepower[ship], team)
+    return _transfer(model, idle, team, -1)
+
+
+@inline_kernel
+def release_team(model: PackingModel, idle: Array, team: Array) -> tuple[int, int]:
+    return _transfer(model, idle, team, 1)
+
+
+@inline_kernel
+def _transfer(model: PackingModel, idle: Array, team: Array, sign: int) -> tuple[int, int]:
+    size = power = 0
+    for kind in range(len(idle)):
+        idle[kind] += sign * team[kind]
+        size += team[kind]
+        power += team[kind] * model.power[kind]
+    return size, power
+
+
+@kernel
+def mix_team(
+    power: Array, idle: Array, width: int, horsepower: int, team: Array
+) -> tuple[int, int]:
+    """The fewest tugs that do, each as weak as the others allow. Returns their size and power."""
+    size, spare_power = 0, -horsepower
+    for kind in range(len(idle) - 1, -1, -1):
+        team[kind] = 0
+        while team[kind] < idle[kind] and (size < width or spare_power < 0):
+            team[kind] += 1
+            size += 1
+            spare_power += power[kind]
+    for strong in range(len(idle) - 1, 0, -1):
+        for weak in range(strong if team[strong] else 0):
+            saved = power[strong] - power[weak]
+            while team[strong] and team[weak] < idle[weak] and saved <= spare_power:
+                team[strong] -= 1
+                team[weak] += 1
+                spare_power -= saved
+    return size, horsepower + spare_power

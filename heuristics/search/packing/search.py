@@ -3,9 +3,9 @@
 import itertools
 from functools import cache
 
-from heuristics.search.packing.filling.search import MOST_SHIPS, Filler
+from heuristics.search.packing.best_fit import Annealer
+from heuristics.search.packing.filling_beam import MOST_SHIPS, Filler
 from heuristics.search.packing.model import Packing, build_model
-from heuristics.search.packing.rounds import Annealer
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 from benchmarks.packings import Rectangle, cut_at_random
-from heuristics.search.packing.filling.search import Filler
+from heuristics.search.packing.filling_beam import Filler
 from heuristics.search.packing.model import MOST_WAITING, build_model
 from heuristics.search.packing.search import Packer, suits, warm_up
 from models.problem.checker import check_schedule
