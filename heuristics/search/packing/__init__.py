@@ -1,6 +1,6 @@
-"""A search for a short makespan where most ships differ, so that the task is one of packing.
+"""Heuristics for the makespan where most ships differ, so that counting by group gains little.
 
-A best-fit decoder turns a ranking of the ships into a schedule aimed at a deadline, and annealing
-over the ranking drives the work that is done after the deadline to nothing. It takes turns with the
-beam in `filling`. Times count from the first arrival.
+The task is then one of packing jobs into the fleet's time before a deadline. `best_fit` and
+`filling_beam` take turns in `search`. Neither gives a bound, but each meets the bound on some call
+lists where the other does not. Times count from the first arrival.
 """

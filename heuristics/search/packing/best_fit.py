@@ -1,4 +1,10 @@
-"""The ways in which a round of the search may pack. None is best everywhere, so they take turns."""
+"""Best fit under a ranking of the ships, with annealing over the ranking.
+
+Whenever tugs are idle, the decoder starts the waiting ship that fits best (after Burke, Kendall and
+Whitwell, 2004): one that takes all the idle tugs, or ends with a running job or at the deadline.
+The ranking breaks ties. Annealing moves ships in the ranking, to drive the work that is done after
+the deadline to nothing.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,12 +16,12 @@ from heuristics.search.packing.model import (
     MOST_WAITING,
     RING,
     Aim,
-    Floor,
+    DecoderState,
     Packing,
     PackingModel,
     Points,
-    empty_floor,
     empty_packing,
+    empty_state,
     release_team,
     take_team,
 )
@@ -33,6 +39,8 @@ _FIT = 1 << 26  # above any rank with its place
 
 
 class Style(NamedTuple):
+    """How one round packs. None is best everywhere, so they take turns."""
+
     points: Points
     by_work: bool = False  # the first ranking is by minutes times horsepower, or else by minutes
     ambition: float = 0.1  # how far the deadline lies from the best makespan toward the bound
@@ -58,14 +66,17 @@ MIXED_TUGS = (
 )
 
 
-class Annealer:
-    """`spent` counts its evaluations, each a ship placed."""
+class BestFit:
+    """Rounds of annealing, each from the start and longer than the last, since they soon stall.
+
+    `spent` counts its evaluations, each a ship placed.
+    """
 
     pace = 1
     _aim: Aim | None
 
     def __init__(self, model: PackingModel, seed: int) -> None:
-        self._model, self._floor, self._plan = model, empty_floor(model), empty_packing(model)
+        self._model, self._state, self._plan = model, empty_state(model), empty_packing(model)
         self._rng = seeded(seed)
         self._ships = len(model.ship)
         self._temperature = _TEMPERATURE * float(np.mean(model.width * model.duration))
@@ -83,7 +94,7 @@ class Annealer:
             self._aim, self._late = aim, _UNKNOWN
         self._late, makespan, used = anneal(
             self._model,
-            self._floor,
+            self._state,
             self._rank,
             self._plan,
             self._rng,
@@ -111,7 +122,7 @@ class Annealer:
 @kernel
 def anneal(
     model: PackingModel,
-    floor: Floor,
+    state: DecoderState,
     rank: Array,
     plan: Packing,
     rng: Array,
@@ -131,7 +142,7 @@ def anneal(
         target, swap = _rank_near(rng, source, ships), random_below(rng, 2) == 0
         _rerank(rank, source, target, swap)
         most_late = late - int(temperature * math.log(random_share(rng)))
-        tried, makespan, placed = decode(model, floor, rank, plan, aim, most_late)
+        tried, makespan, placed = decode(model, state, rank, plan, aim, most_late)
         used += max(1, placed)
         if makespan < best:
             return tried, makespan, used
@@ -161,7 +172,7 @@ def _rerank(rank: Array, source: int, target: int, swap: bool) -> None:
 
 @kernel
 def decode(
-    model: PackingModel, floor: Floor, rank: Array, plan: Packing, aim: Aim, most_late: int
+    model: PackingModel, state: DecoderState, rank: Array, plan: Packing, aim: Aim, most_late: int
 ) -> tuple[int, int, int]:
     """Returns the lateness, the makespan, and the ships placed.
 
@@ -171,7 +182,7 @@ def decode(
     ships, deadline = len(model.ship), aim.deadline
     tugs = power = work = 0
     for kind in range(len(model.tugs)):
-        floor.idle[kind] = model.tugs[kind]
+        state.idle[kind] = model.tugs[kind]
         tugs += model.tugs[kind]
         power += model.tugs[kind] * model.power[kind]
     for ship in range(ships):
@@ -180,42 +191,48 @@ def decode(
     now = arrived = waiting = running = placed = late = makespan = 0
     while placed < ships and max(late, -room) <= most_late:
         while model.arrival[arrived] <= now and waiting < MOST_WAITING:
-            _admit(model, floor, arrived, rank[arrived], waiting)
+            _admit(model, state, arrived, rank[arrived], waiting)
             arrived += 1
             waiting += 1
-        place = _best_fit(model, floor, waiting, tugs, power, now, aim) if tugs else -1
+        place = _best_fit(model, state, waiting, tugs, power, now, aim) if tugs else -1
         if place >= 0:
-            ship = floor.waiting[place]
+            ship = state.waiting[place]
             waiting -= 1
-            _move(floor, waiting, place)
-            size, strength = take_team(model, floor.idle, ship, plan.team[ship])
+            _move(state, waiting, place)
+            size, strength = take_team(model, state.idle, ship, plan.team[ship])
             tugs, power = tugs - size, power - strength
             plan.start[ship], end = now, now + model.duration[ship]
-            _run(floor, running, ship, end)
+            _run(state, running, ship, end)
             running += 1
             placed += 1
             over = max(0, end - max(now, deadline))
             late += model.width[ship] * over + _TARDINESS * max(0, end - deadline)
             makespan = max(makespan, end)
             continue
-        then = floor.end[floor.running[running - 1]] if running else NO_VALUE
+        then = state.end[state.running[running - 1]] if running else NO_VALUE
         if waiting < MOST_WAITING:
             then = min(then, model.arrival[arrived])
         room -= tugs * max(0, min(then, deadline) - now)
         now = then
-        floor.is_end[now & (RING - 1)] = 0
-        while running and floor.end[floor.running[running - 1]] == now:
+        state.is_end[now & (RING - 1)] = 0
+        while running and state.end[state.running[running - 1]] == now:
             running -= 1
-            size, strength = release_team(model, floor.idle, plan.team[floor.running[running]])
+            size, strength = release_team(model, state.idle, plan.team[state.running[running]])
             tugs, power = tugs + size, power + strength
     for place in range(running):
-        floor.is_end[floor.end[floor.running[place]] & (RING - 1)] = 0
+        state.is_end[state.end[state.running[place]] & (RING - 1)] = 0
     return (late, makespan, placed) if placed == ships else (NO_VALUE, NO_VALUE, placed)
 
 
 @inline_kernel
 def _best_fit(
-    model: PackingModel, floor: Floor, waiting: int, tugs: int, power: int, now: int, aim: Aim
+    model: PackingModel,
+    state: DecoderState,
+    waiting: int,
+    tugs: int,
+    power: int,
+    now: int,
+    aim: Aim,
 ) -> int:
     """The place of the ship with most points, then highest rank; -1 if none can be served."""
     best = np.int32(-1)
@@ -228,40 +245,40 @@ def _best_fit(
         np.int32(points.level),
     )
     for place in range(waiting):  # in 32 bits and with no branch, so that it can be vectorised
-        width, duration = floor.width[place], floor.duration[place]
-        spare = np.int32(strength - floor.horsepower[place])
+        width, duration = state.width[place], state.duration[place]
+        spare = np.int32(strength - state.horsepower[place])
         fit = for_tugs * (width == idle) + (duration == left)
         fit += for_power * (spare <= weakest >> 1) + for_power * (spare <= weakest >> 2)
-        fit += for_level * floor.is_end[np.uint32((now + duration) & (RING - 1))]
-        key = fit * _FIT + floor.rank[place] + place
+        fit += for_level * state.is_end[np.uint32((now + duration) & (RING - 1))]
+        key = fit * _FIT + state.rank[place] + place
         fits = (width <= idle) & (spare >= 0)
         best = max(best, np.int32(key if fits else -1))
     return int(best) & (MOST_WAITING - 1) if best >= 0 else -1
 
 
 @inline_kernel
-def _admit(model: PackingModel, floor: Floor, ship: int, rank: int, place: int) -> None:
-    floor.waiting[place] = ship
-    floor.width[place] = model.width[ship]
-    floor.duration[place] = model.duration[ship]
-    floor.horsepower[place] = model.horsepower[ship]
-    floor.rank[place] = rank << _PLACE_BITS
+def _admit(model: PackingModel, state: DecoderState, ship: int, rank: int, place: int) -> None:
+    state.waiting[place] = ship
+    state.width[place] = model.width[ship]
+    state.duration[place] = model.duration[ship]
+    state.horsepower[place] = model.horsepower[ship]
+    state.rank[place] = rank << _PLACE_BITS
 
 
 @inline_kernel
-def _move(floor: Floor, source: int, place: int) -> None:
-    floor.waiting[place] = floor.waiting[source]
-    floor.width[place] = floor.width[source]
-    floor.duration[place] = floor.duration[source]
-    floor.horsepower[place] = floor.horsepower[source]
-    floor.rank[place] = floor.rank[source]
+def _move(state: DecoderState, source: int, place: int) -> None:
+    state.waiting[place] = state.waiting[source]
+    state.width[place] = state.width[source]
+    state.duration[place] = state.duration[source]
+    state.horsepower[place] = state.horsepower[source]
+    state.rank[place] = state.rank[source]
 
 
 @inline_kernel
-def _run(floor: Floor, running: int, ship: int, end: int) -> None:
-    floor.end[ship] = end
-    floor.is_end[end & (RING - 1)] = 1
-    while running and floor.end[floor.running[running - 1]] < end:
-        floor.running[running] = floor.running[running - 1]
+def _run(state: DecoderState, running: int, ship: int, end: int) -> None:
+    state.end[ship] = end
+    state.is_end[end & (RING - 1)] = 1
+    while running and state.end[state.running[running - 1]] < end:
+        state.running[running] = state.running[running - 1]
         running -= 1
-    floor.running[running] = ship
+    state.running[running] = ship

@@ -1,4 +1,4 @@
-"""The instance and the decoder's working space, as the kernels read them."""
+"""The instance as the packing kernels read it, and the choice of a team."""
 
 from typing import NamedTuple
 
@@ -35,16 +35,20 @@ class Points(NamedTuple):
 
 
 class Aim(NamedTuple):
+    """The deadline that best fit packs against, and how it judges a fit."""
+
     deadline: int
     points: Points
 
 
 class Packing(NamedTuple):
+    """A schedule by kind of tug."""
+
     start: Array  # [ship]
     team: Array  # [ship, kind]
 
 
-class Floor(NamedTuple):
+class DecoderState(NamedTuple):
     """What the decoder knows at one moment."""
 
     idle: Array  # [kind]
@@ -59,6 +63,7 @@ class Floor(NamedTuple):
 
 
 def build_model(aggregate: Aggregate) -> PackingModel:
+    """Lay out an instance, ship by ship."""
     instance = aggregate.instance
     arrival = np.array([ship.arrival - instance.first_arrival for ship in instance.ships])
     duration = np.array([need.duration for need in instance.needs])
@@ -77,13 +82,15 @@ def build_model(aggregate: Aggregate) -> PackingModel:
 
 
 def empty_packing(model: PackingModel) -> Packing:
+    """Allocate a schedule."""
     ships = len(model.ship)
     return Packing(np.zeros(ships, np.int64), np.zeros((ships, len(model.tugs)), np.int16))
 
 
-def empty_floor(model: PackingModel) -> Floor:
+def empty_state(model: PackingModel) -> DecoderState:
+    """Allocate the decoder's working space."""
     waiting, width, duration, horsepower, rank = np.zeros((5, MOST_WAITING), np.int32)
-    return Floor(
+    return DecoderState(
         idle=model.tugs.copy(),
         waiting=waiting,
         width=width,
@@ -98,7 +105,7 @@ def empty_floor(model: PackingModel) -> Floor:
 
 @inline_kernel
 def take_team(model: PackingModel, idle: Array, ship: int, team: Array) -> tuple[int, int]:
-    """Returns the team's tugs and horsepower. The idle tugs must suffice."""
+    """Take a ship's team from `idle`, which must suffice. Returns its tugs and horsepower."""
     if len(idle) == 1:
         team[0] = model.width[ship]
     else:
@@ -108,6 +115,7 @@ def take_team(model: PackingModel, idle: Array, ship: int, team: Array) -> tuple
 
 @inline_kernel
 def release_team(model: PackingModel, idle: Array, team: Array) -> tuple[int, int]:
+    """Give a team back to `idle`. Returns its tugs and horsepower."""
     return _transfer(model, idle, team, 1)
 
 

@@ -1,4 +1,8 @@
-"""The ships, the weights of the score and the beam's working space, as the kernels read them."""
+"""The states of the filling beam, and the placing of a ship on one.
+
+Ships start in order of time, so the tugs that are free by each later minute form a staircase: the
+state's *profile*.
+"""
 
 from typing import NamedTuple
 
@@ -30,7 +34,7 @@ class Scoring(NamedTuple):
     long: float = 3.0  # the square of its share of the time that is left
 
 
-class Cargo(NamedTuple):
+class Items(NamedTuple):
     """Ships are numbered by rising width. Load is tugs or horsepower, whichever is scarcer."""
 
     ship: Array  # the index into the `PackingModel`
@@ -46,16 +50,18 @@ class Cargo(NamedTuple):
 
 
 class Goal(NamedTuple):
+    """What is fixed for one run of the beam."""
+
     deadline: int
     room: int  # the load times minutes that may go unused
     scoring: Scoring
-    burden: Array  # [ship]: the part of its score that is the same at every depth
+    penalty: Array  # [ship]: the part of its score that is the same at every depth
 
 
 class States(NamedTuple):
     """Two layers, which take turns: the first and the second half of each array."""
 
-    stairs: Array  # [state, step, column]
+    profile: Array  # [state, step, column]
     steps: Array
     left: Array  # [state, place]: the ships that are not yet placed, in order
     waste: Array
@@ -65,11 +71,13 @@ class States(NamedTuple):
 
 
 class Workspace(NamedTuple):
+    """The candidates of a layer, and what is worked out once for each state."""
+
     cursor: Array
     score: Array  # the candidates: a heap, with the worst on top
     choice: Array  # [depth, candidate]: its parent times the number of ships, plus its ship
     seen: Array  # the keys of some candidates
-    burden: Array  # [ship], at this depth
+    penalty: Array  # [ship], at this depth
     rates: Array  # at this depth: see the names above
     team: Array  # as a step
     is_end: Array  # [minute, modulo RING]
@@ -78,7 +86,8 @@ class Workspace(NamedTuple):
     key_after: Array  # [step]
 
 
-def build_cargo(model: PackingModel, rng: np.random.Generator) -> Cargo:
+def build_items(model: PackingModel, rng: np.random.Generator) -> Items:
+    """Lay out the ships by rising width, with a random key for each distinct one."""
     ship = np.argsort(model.width, kind="stable")
     arrival, duration, width = model.arrival[ship], model.duration[ship], model.width[ship]
     horsepower = np.maximum(model.horsepower[ship], width * model.power[0])
@@ -86,7 +95,7 @@ def build_cargo(model: PackingModel, rng: np.random.Generator) -> Cargo:
     power_is_scarcer = horsepower @ duration / fleet[POWER] > width @ duration / fleet[TUGS]
     by_power = len(model.power) > 1 and power_is_scarcer
     _, alike = np.unique([arrival, duration, width, horsepower], axis=1, return_inverse=True)
-    return Cargo(
+    return Items(
         ship=ship,
         arrival=arrival,
         duration=duration,
@@ -100,29 +109,31 @@ def build_cargo(model: PackingModel, rng: np.random.Generator) -> Cargo:
     )
 
 
-def most_steps(cargo: Cargo) -> int:
-    return min(int(cargo.fleet[TUGS]), len(cargo.ship) + 1)
+def most_steps(items: Items) -> int:
+    """Return the most steps that a profile can have."""
+    return min(int(items.fleet[TUGS]), len(items.ship) + 1)
 
 
-def first_states(cargo: Cargo, width: int) -> States:
+def first_states(items: Items, width: int) -> States:
     """Room for `width` states a layer. The first is the empty schedule."""
-    stairs = np.zeros((2 * width, most_steps(cargo), len(cargo.fleet)), np.int32)
-    left = np.zeros((2 * width, len(cargo.ship)), np.uint16)
+    profile = np.zeros((2 * width, most_steps(items), len(items.fleet)), np.int32)
+    left = np.zeros((2 * width, len(items.ship)), np.uint16)
     steps, waste, work, levelled, key = np.zeros((5, 2 * width), np.int64)
-    stairs[0, 0], steps[0], left[0] = cargo.fleet, 1, np.arange(len(cargo.ship))
-    return States(stairs, steps, left, waste, work, levelled, key)
+    profile[0, 0], steps[0], left[0] = items.fleet, 1, np.arange(len(items.ship))
+    return States(profile, steps, left, waste, work, levelled, key)
 
 
-def new_workspace(cargo: Cargo, width: int) -> Workspace:
-    waste_by, waste_after, key_after = np.zeros((3, most_steps(cargo)), np.int64)
+def new_workspace(items: Items, width: int) -> Workspace:
+    """Allocate the working space for a beam of some width."""
+    waste_by, waste_after, key_after = np.zeros((3, most_steps(items)), np.int64)
     return Workspace(
         cursor=np.array([0, 1, 0, 0]),
         score=np.zeros(width),
-        choice=np.zeros((len(cargo.ship), width), np.int32),
+        choice=np.zeros((len(items.ship), width), np.int32),
         seen=np.zeros(8 << width.bit_length(), np.int64),
-        burden=np.zeros(len(cargo.ship)),
+        penalty=np.zeros(len(items.ship)),
         rates=np.zeros(2),
-        team=np.zeros_like(cargo.fleet),
+        team=np.zeros_like(items.fleet),
         is_end=np.zeros(RING, np.int8),
         waste_by=waste_by,
         waste_after=waste_after,
@@ -131,39 +142,40 @@ def new_workspace(cargo: Cargo, width: int) -> Workspace:
 
 
 @inline_kernel
-def first_step(cargo: Cargo, stairs: Array, steps: int, ship: int, step: int) -> int:
+def first_step(items: Items, profile: Array, steps: int, ship: int, step: int) -> int:
     """The step, from this one on, on which a ship can start."""
     while step + 1 < steps and (
-        stairs[step, TUGS] < cargo.width[ship]
-        or stairs[step, POWER] < cargo.horsepower[ship]
-        or stairs[step + 1, TIME] <= cargo.arrival[ship]
+        profile[step, TUGS] < items.width[ship]
+        or profile[step, POWER] < items.horsepower[ship]
+        or profile[step + 1, TIME] <= items.arrival[ship]
     ):
         step += 1
     return step
 
 
 @inline_kernel
-def choose_team(cargo: Cargo, stairs: Array, step: int, ship: int, team: Array) -> None:
-    width = cargo.width[ship]
-    if len(cargo.power) == 1:
-        team[TUGS], team[POWER], team[KINDS] = width, width * cargo.power[0], width
+def choose_team(items: Items, profile: Array, step: int, ship: int, team: Array) -> None:
+    """Fill in `team` from the tugs that are free at a step."""
+    width = items.width[ship]
+    if len(items.power) == 1:
+        team[TUGS], team[POWER], team[KINDS] = width, width * items.power[0], width
     else:
         team[TUGS], team[POWER] = mix_team(
-            cargo.power, stairs[step, KINDS:], width, cargo.horsepower[ship], team[KINDS:]
+            items.power, profile[step, KINDS:], width, items.horsepower[ship], team[KINDS:]
         )
 
 
 @kernel
 def place(
-    cargo: Cargo, states: States, parent: int, child: int, ship: int, team: Array, deadline: int
+    items: Items, states: States, parent: int, child: int, ship: int, team: Array, deadline: int
 ) -> int:
     """Make a state from its parent, by starting a ship as early as it can. Returns the start."""
-    old, new, steps = states.stairs[parent], states.stairs[child], states.steps[parent]
-    first = first_step(cargo, old, steps, ship, 0)
-    start, duration = max(old[first, TIME], cargo.arrival[ship]), cargo.duration[ship]
-    end, load = start + duration, cargo.load_column
-    choose_team(cargo, old, first, ship, team)
-    waste = (team[load] - cargo.load[ship]) * duration
+    old, new, steps = states.profile[parent], states.profile[child], states.steps[parent]
+    first = first_step(items, old, steps, ship, 0)
+    start, duration = max(old[first, TIME], items.arrival[ship]), items.duration[ship]
+    end, load = start + duration, items.load_column
+    choose_team(items, old, first, ship, team)
+    waste = (team[load] - items.load[ship]) * duration
     for step in range(first + 1):
         until = old[step + 1, TIME] if step < first else start
         waste += old[step, load] * (until - old[step, TIME])
@@ -183,7 +195,7 @@ def place(
         count += 1
     states.steps[child] = count
     states.waste[child] = states.waste[parent] + waste
-    states.work[child] = states.work[parent] + cargo.load[ship] * duration
+    states.work[child] = states.work[parent] + items.load[ship] * duration
     states.levelled[child] = states.levelled[parent] + (is_level or end == deadline)
-    states.key[child] = states.key[parent] + cargo.key[ship]
+    states.key[child] = states.key[parent] + items.key[ship]
     return start

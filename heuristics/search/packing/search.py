@@ -3,8 +3,8 @@
 import itertools
 from functools import cache
 
-from heuristics.search.packing.best_fit import Annealer
-from heuristics.search.packing.filling_beam import MOST_SHIPS, Filler
+from heuristics.search.packing.best_fit import BestFit
+from heuristics.search.packing.filling_beam import MOST_SHIPS, FillingBeam
 from heuristics.search.packing.model import Packing, build_model
 from models.contract.budget import NO_LIMIT, Clock
 from models.problem.instance import Instance
@@ -25,7 +25,7 @@ def suits(aggregate: Aggregate) -> bool:
 
 
 class Packer:
-    """The annealer and the filling beam take turns. The one that last gained has longer ones."""
+    """Best fit and the filling beam take turns. The one that last gained has longer ones."""
 
     def __init__(self, aggregate: Aggregate, seed: int, clock: Clock = NO_LIMIT) -> None:
         self._aggregate, self._clock = aggregate, clock
@@ -33,15 +33,15 @@ class Packer:
         self._ships = len(model.ship)
         self._best = int(model.arrival[-2] + model.duration.sum()) + 1  # any schedule beats this
         self._credit = 0  # evaluations that were granted, but are too few for a whole schedule
-        self._searches: list[Annealer | Filler] = [Annealer(model, seed)]
+        self._searches: list[BestFit | FillingBeam] = [BestFit(model, seed)]
         if self._ships <= MOST_SHIPS:
-            self._searches.append(Filler(model, seed))
+            self._searches.append(FillingBeam(model, seed))
         self._turns, self._leader = itertools.cycle(self._searches), self._searches[-1]
         self._begin_turn()
 
     @property
     def effort(self) -> int:
-        """The work so far, as the annealer's evaluations that would take as long."""
+        """The work so far, as best fit's evaluations that would take as long."""
         return sum(search.spent // search.pace for search in self._searches)
 
     def improve(self, best: int, bound: int, evaluations: int) -> tuple[Schedule | None, int]:
@@ -80,14 +80,15 @@ class Packer:
 
 
 def load(instance: Instance) -> None:
-    """Compiling takes seconds, so it is left out where no part of the instance can suit."""
+    """Compile the kernels, which takes seconds, unless no part of the instance can suit them."""
     if len(groups_of(instance)) >= _FEWEST_GROUPS:
         warm_up()
 
 
 @cache
 def warm_up() -> None:
+    """Compile the kernels, on a tiny instance."""
     instance = Instance((Ship("J1", 50, 0),), (Tug("T1", 4000),))
     model = build_model(Aggregate(instance))
-    for search in (Annealer, Filler):
+    for search in (BestFit, FillingBeam):
         search(model, 0).run(best=100, bound=0, evaluations=1)

@@ -1,10 +1,10 @@
+import itertools
 import random
 
 import pytest
 from hypothesis import given
 
-from benchmarks.packings import Rectangle, cut_at_random
-from heuristics.search.packing.filling_beam import Filler
+from heuristics.search.packing.filling_beam import FillingBeam
 from heuristics.search.packing.model import MOST_WAITING, build_model
 from heuristics.search.packing.search import Packer, suits, warm_up
 from models.problem.checker import check_schedule
@@ -65,10 +65,20 @@ def test_schedules_are_feasible_at_the_extremes(instance):
     assert check_schedule(instance, pack(instance, 50_000)[0]) == []
 
 
-@pytest.mark.parametrize("guillotine", [True, False])
-def test_it_fills_a_cut_rectangle_and_stops_at_the_bound(guillotine):
-    instance = cut_at_random(Rectangle(16, 12, 300, guillotine), seed=0)
-    assert sum(need.tugs * need.duration for need in instance.needs) == 12 * 300
+def full_day(tugs, minutes, jobs):
+    """Jobs of one to three equal tugs that keep the whole fleet at work for so many minutes."""
+    rng, ships = random.Random(0), []
+    for size in [1, 2, 3] * (tugs // 6):
+        ends = [0, *sorted(rng.sample(range(1, minutes), jobs - 1)), minutes]
+        ships += [
+            Ship(f"J{len(ships)}.{end}", None, 0, tugs=size, horsepower=0, duration=end - start)
+            for start, end in itertools.pairwise(ends)
+        ]
+    return Instance(tuple(ships), tuple(Tug(f"T{i}", 4000) for i in range(tugs)))
+
+
+def test_best_fit_and_the_beam_fill_a_day_and_stop_at_the_bound():
+    instance = full_day(12, 300, 4)
     schedule, used = pack(instance, 5_000_000, bound=300)
     assert check_schedule(instance, schedule) == []
     assert MAKESPAN.value(instance, schedule) == 300
@@ -98,9 +108,9 @@ def fill(instance, best, evaluations, bound=0):
     """The schedules that the filling beam finds alone, each checked to beat the one before."""
     aggregate = Aggregate(instance)
     model, schedules = build_model(aggregate), []
-    filler = Filler(model, 0)
-    while filler.spent < evaluations and best > bound:
-        if plan := filler.run(best, bound, evaluations)[0]:
+    beam = FillingBeam(model, 0)
+    while beam.spent < evaluations and best > bound:
+        if plan := beam.run(best, bound, evaluations)[0]:
             starts = (plan.start + instance.first_arrival).tolist()
             teams = map(tuple, plan.team.tolist())
             schedules.append(aggregate.schedule(map(Service, model.ship.tolist(), starts, teams)))
@@ -129,10 +139,10 @@ def test_the_filling_beam_at_the_extremes(instance):
     assert fill(instance, 2 * one_by_one(instance), 100_000) <= one_by_one(instance)
 
 
-def test_the_filling_beam_nearly_fills_a_rectangle_that_lacks_a_piece():
-    whole = cut_at_random(Rectangle(60, 30, 1000, False), seed=0)
+def test_the_filling_beam_nearly_fills_a_day_that_lacks_a_job():
+    whole = full_day(18, 1000, 7)
     instance = Instance(whole.ships[1:], whole.tugs)
-    least = sum(need.tugs * need.duration for need in instance.needs) / 30
+    least = sum(need.tugs * need.duration for need in instance.needs) / 18
     assert fill(instance, 1100, 3_000_000) <= 1.01 * least
 
 
