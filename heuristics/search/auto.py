@@ -19,8 +19,6 @@ from models.reductions.periods import Period
 _FIRST_WIDTHS = 1500
 _MOST_PROVABLE_SHIPS = 40  # past this, CP-SAT was never seen to add to the search
 
-load, warm_up = local_search.load, local_search.warm_up
-
 
 def solve(
     instance: Instance, objective: Objective, budget: Budget, seed: int, params: None
@@ -65,4 +63,4 @@ def _try_proof(search: LocalSearch, period: Period, threads: int, seed: int) -> 
         search.offer(period, found.schedule, found.lower_bound)
 
 
-ALGORITHM = Algorithm(solve)
+ALGORITHM = Algorithm(solve, warm_up=local_search.warm_up, load=local_search.load)
