@@ -183,7 +183,8 @@ class MakespanBound:
     def __init__(self, aggregate: Aggregate, clock: Clock) -> None:
         instance = aggregate.instance
         self.clock = clock
-        self._program = workload_program(aggregate, clock)
+        by_need, self._need_of = _by_need(aggregate)
+        self._program = workload_program(by_need, clock)
         self._work = _Work(aggregate)
         self._times = np.unique(self._work.arrival)
         self._weights: dict[tuple[float, ...], Weights] = {}
@@ -227,9 +228,22 @@ class MakespanBound:
 
     def _solve(self, work: Array) -> Weights:
         clock = self.clock if self.clock.remaining > _LP_SECONDS else Clock(_LP_SECONDS)
-        weights = self._program.weights(work, clock)
+        weights = self._program.weights(np.bincount(self._need_of, work), clock)
+        weights = weights._replace(group=weights.group[self._need_of])
         self._weights.setdefault(tuple(np.round(weights.group / weights.full, 5)), weights)
         return weights
+
+
+def _by_need(aggregate: Aggregate) -> tuple[Aggregate, Array]:
+    """One group for each need of tugs and horsepower, and each real group's index among them.
+
+    Ships that differ only in duration take the same teams, so they may weigh the same. Where each
+    job has its own duration, the LP then has a few rows and not hundreds.
+    """
+    needs = [(group.horsepower, group.tugs) for group in aggregate.groups]
+    _, firsts, need_of = np.unique(needs, axis=0, return_index=True, return_inverse=True)
+    groups = tuple(aggregate.groups[g] for g in firsts)
+    return Aggregate(aggregate.instance, groups), need_of.ravel()
 
 
 class _Work:

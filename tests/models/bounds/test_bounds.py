@@ -6,6 +6,8 @@ from models.bounds.paper import resources, workload
 from models.bounds.paper.lagrangian import LagrangianRelaxation
 from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Clock
+from models.problem.instance import Instance
+from models.problem.members import Ship, Tug
 from models.reductions.aggregate import Aggregate
 from models.reductions.time_grid import reachable_makespans
 from tests.support import brute_force, instances, make_instance
@@ -55,3 +57,18 @@ def test_prices_see_a_queue_at_one_tug():
 
 def test_an_expired_clock_still_gives_a_valid_bound():
     assert 480 <= MakespanBound(Aggregate(suite("paper:middle")[-1]), Clock(0)).value <= 605
+
+
+def test_jobs_that_differ_only_in_duration_share_one_row_of_the_workload_lp(monkeypatch):
+    # Three tugs hold one pair at a time, so the 40 jobs go one by one.
+    ships = [Ship(f"J{d}", None, 0, tugs=2, horsepower=0, duration=d) for d in range(1, 41)]
+    instance = Instance(tuple(ships), tuple(Tug(f"T{i}", 4000) for i in range(3)))
+    rows, weights = set(), workload.SetsProgram.weights
+
+    def spied(program, work, clock):
+        rows.add(len(work))
+        return weights(program, work, clock)
+
+    monkeypatch.setattr(workload.SetsProgram, "weights", spied)
+    assert MakespanBound(Aggregate(instance), Clock()).value == 40 * 41 // 2
+    assert rows == {1}
