@@ -1,4 +1,8 @@
-"""Certificates of a lower bound as JSON: writing the flow's prices, and having them verified."""
+"""Certificates of a lower bound as JSON: writing the flow's multipliers, and verifying them.
+
+The multipliers stand under the key `prices`. Format 2 has the keys of format 1. Its bound may rest
+on the gaps between shifts, which a verifier of format 1 does not see.
+"""
 
 import json
 import logging
@@ -8,12 +12,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from models.contract.budget import Budget, Clock
 from models.contract.method import Method, Outcome
 from models.contract.result import Result
-from models.problem.certificate import proven_bound
+from models.problem.certificate import Multipliers, proven_bound
 from models.problem.checker import Violation
 from models.problem.decimals import plain
 from models.problem.errors import InputError, check_format, fields, items, number, unknown, whole
@@ -24,20 +28,26 @@ from models.problem.objectives import Objective, as_objective
 from models.problem.terms import last_completion
 from workbench.files.cells.output import check_target, write_text
 
-FORMAT = 1
+if TYPE_CHECKING:
+    from models.bounds.harbour.flow.proof import Proof
+
+FORMAT = 2
 _SECONDS = 10.0
 _log = logging.getLogger("tugbench")
 _KEYS = ("objective", "lower_bound", "unit", "groups", "prices")
 # With these limits, the verifier's sums are quick, and can be added to a float's infinity.
 _UNIT = re.compile(r"\d{1,30}/\d{1,30}|\d{0,30}\.?\d{1,30}([eE][-+]?\d\d?)?")
-_MOST_PRICE = 10**30
+_MOST_MULTIPLIER = 10**30
 
 
 def solve_and_certify(
     method: Method[Objective], instance: Instance, budget: Budget, seed: int, path: Path
 ) -> Result:
-    """The prices are the run's own. A run that has none is followed by a search for some."""
-    from models.bounds.harbour.flow.bound import FlowBound, priced_bound
+    """Run the method, write a certificate to `path`, and return the run's result.
+
+    The multipliers are the run's own. A run that has none is followed by a search for some.
+    """
+    from models.bounds.harbour.flow.bound import FlowBound, lagrangian_bound
 
     objective, outcomes = method.objective, []
     in_steps = objective.in_whole_numbers(instance)[0]
@@ -53,7 +63,7 @@ def solve_and_certify(
 
     result = replace(method, solver=solver)(instance, budget, seed)
     clock = Clock(budget.time_limit or _SECONDS)
-    if proof := outcomes[0].prices or priced_bound(instance, in_steps, clock, Clock()):
+    if proof := outcomes[0].prices or lagrangian_bound(instance, in_steps, clock, Clock()):
         content = certificate_of(instance, objective, proof)
         write_text(path, json.dumps(content, separators=(",", ":")) + "\n")
         _log.info(f"{path} certifies a lower bound of {content['lower_bound']} on {objective}.")
@@ -62,42 +72,45 @@ def solve_and_certify(
     return result
 
 
-def certificate_of(instance: Instance, objective: Objective, proof: Any) -> dict[str, Any]:
+def certificate_of(instance: Instance, objective: Objective, proof: "Proof") -> dict[str, Any]:
+    """The JSON of a certificate: the proof's bound, plus the makespan that the chains force."""
     step = objective.in_whole_numbers(instance)[1]
-    w, market = proof.grid.windows, proof.market
-    span = market.costs.makespan * last_completion(instance)
+    windows, relaxation = proof.grid.windows, proof.relaxation
+    span = relaxation.costs.makespan * last_completion(instance)
     return {
         "format": FORMAT,
         "objective": objective.name,
         "lower_bound": plain(step * (span + proof.bound)),
-        "unit": str(Fraction(step, market.scale)),
-        "groups": [[instance.tugs[i].id for i in tugs] for tugs in market.groups],
+        "unit": str(Fraction(step, relaxation.scale)),
+        "groups": [[instance.tugs[i].id for i in tugs] for tugs in relaxation.groups],
         "prices": {
-            ship.id: proof.prices[first : first + count].tolist()
-            for ship, first, count in zip(instance.ships, w.first, w.width, strict=False)
+            ship.id: proof.multipliers[window["first"] :][: window["width"]].tolist()
+            for ship, window in zip(instance.ships, windows, strict=True)
         },
     }
 
 
 def is_certificate(content: object) -> bool:
+    """Whether a file's JSON is meant as a certificate, and not as a result."""
     return isinstance(content, Mapping) and "prices" in content and "schedule" not in content
 
 
 def check_certificate(instance: Instance, content: object) -> list[Violation]:
+    """A violation if it claims more than it proves. One that is malformed raises `InputError`."""
     top = fields(content, "the certificate", _KEYS, ("format",))
     check_format(top, "certificate", FORMAT)
     objective, claimed = as_objective(top["objective"]), number(top["lower_bound"], "lower_bound")
     if objective.is_own:
         raise InputError(f"the certificate's objective must be a sum of terms, not {objective}")
     groups = _groups(instance, top["groups"])
-    prices = _prices(instance, top["prices"], len(groups))
+    multipliers = _multipliers(instance, top["prices"], len(groups))
     try:
         if not _UNIT.fullmatch(text := str(top["unit"]).strip()) or not (unit := Fraction(text)):
             raise ValueError(
                 f"its unit must be a fraction above 0 such as 1/1024, with up to 30 digits above "
                 f"and below the line, not {text!r:.60}"
             )
-        proven = proven_bound(instance, objective.weights._asdict(), unit, groups, prices)
+        proven = proven_bound(instance, objective.weights._asdict(), unit, groups, multipliers)
     except (ValueError, ZeroDivisionError) as error:
         raise InputError(f"the certificate cannot be read: {error}") from None
     if Fraction(str(claimed)) <= proven or claimed == plain(proven):  # which may be rounded up
@@ -117,13 +130,13 @@ def _groups(instance: Instance, given: object) -> list[list[Tug]]:
     return [[tugs[str(name)] for name in group] for group in groups]
 
 
-def _prices(instance: Instance, given: object, groups: int) -> Mapping[str, list[list[int]]]:
+def _multipliers(instance: Instance, given: object, groups: int) -> Multipliers:
     prices = fields(given, "the certificate's prices", dict.fromkeys(s.id for s in instance.ships))
     for ship, rows in prices.items():
         for minute, row in enumerate(items(rows, f"the prices of {ship!r}"), start=1):
             place = f"the prices of {ship!r}, row {minute}"
             if len(items(row, place)) != groups:
                 raise InputError(f"{place} must have a price for each of the {groups} groups")
-            if not all(type(price) is int and 0 <= price <= _MOST_PRICE for price in row):
-                row[:] = [whole(price, place, 0, _MOST_PRICE) for price in row]
+            if not all(type(price) is int and 0 <= price <= _MOST_MULTIPLIER for price in row):
+                row[:] = [whole(price, place, 0, _MOST_MULTIPLIER) for price in row]
     return prices

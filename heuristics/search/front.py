@@ -20,7 +20,7 @@ from heuristics.search.packing import search as packing
 from heuristics.search.parameters import Params
 from heuristics.search.threads import SecondThread
 from models.bounds.harbour.combined import raise_bound
-from models.bounds.harbour.flow.bound import priced_bound
+from models.bounds.harbour.flow.bound import lagrangian_bound
 from models.contract.budget import Budget, Clock, Start
 from models.contract.front import WeightedBound
 from models.contract.incumbent import NO_VALUE, Incumbent
@@ -154,7 +154,7 @@ def warm_up() -> None:
     harbour_search.warm_up(COST)
     local_search.warm_up(MAKESPAN)
     packing.warm_up()
-    priced_bound(TINY_HARBOUR, COST, Clock(0), Clock())
+    lagrangian_bound(TINY_HARBOUR, COST, Clock(0), Clock())
     nsga2.solve(TINY_HARBOUR, Pair(COST, WAITING), Budget(evaluations=9), 0, nsga2.Params(2))
 
 

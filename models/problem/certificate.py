@@ -1,21 +1,29 @@
-"""Verifying a bound from its prices. This shares no code with any solver, and is exact.
+"""Verifying a Lagrangian bound from its multipliers, exactly and with no code of any solver.
 
-docs/exact-methods.md has the format, and says why any prices that are not negative give a bound.
+Let each ship pay each of its tugs the multiplier of its start. The payments cancel, so no schedule
+costs less than the sum of the least that each tug and each chain of ships could pay on its own.
+docs/exact-methods.md has the format and the details.
 """
 
 import math
-from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
 
-Prices = Mapping[str, Sequence[Sequence[int]]]
-"""By ship: for each minute from its earliest, the price of a tug of each group."""
+Multipliers = Mapping[str, Sequence[Sequence[int]]]
+"""By ship: for each minute from its earliest, what it pays a tug of each group. None is below 0."""
+
+
+class _Shift(NamedTuple):
+    origin: str | None
+    begin: float
+    end: float
 
 
 def proven_bound(
@@ -23,9 +31,12 @@ def proven_bound(
     weights: Mapping[str, Any],
     unit: Fraction,
     groups: Sequence[Sequence[Tug]],
-    prices: Prices,
+    multipliers: Multipliers,
 ) -> Fraction | float:
-    """Prices count in `unit`, which must divide every rate. Infinity if there is no schedule."""
+    """The bound on the weighted terms that the multipliers prove; infinity if there is no schedule.
+
+    They count in `unit`, which must divide every rate.
+    """
 
     def rate(term: str, stated: float | None = None) -> int:
         units = weights[term] * Fraction(str(1 if stated is None else stated)) / unit
@@ -34,15 +45,25 @@ def proven_bound(
         return int(units)
 
     port = _Port(instance)
-    fares = {t: (rate("fuel", t.sailing_cost), rate("fuel", t.working_cost)) for t in instance.tugs}
+    fuel = {
+        t.id: (rate("fuel", t.sailing_cost), rate("fuel", t.working_cost)) for t in instance.tugs
+    }
     waits = [rate("waiting") + rate("delay", chain[0].waiting_cost) for chain in port.chains]
     last_end = max(port.earliest[ship.id] + port.need[ship.id].duration for ship in instance.ships)
     total: float = rate("makespan") * (last_end - instance.first_arrival)
     for g, tugs in enumerate(groups):
-        total += sum(_tug_pays(port, tug, fares[tug], rate("tugs"), prices, g) for tug in tugs)
+        starts = [
+            (minute, ship, row[g])
+            for ship in instance.ships
+            for minute, row in enumerate(multipliers[ship.id], port.earliest[ship.id])
+        ]
+        starts.sort(key=lambda start: start[0])
+        for tug in tugs:  # it pays its fixed cost once, or else does nothing
+            shifts = (_shift_pays(port, tug, s, fuel[tug.id], starts) for s in port.shifts[tug.id])
+            total += min(0, rate("tugs") + sum(shifts))
     for chain, wait in zip(port.chains, waits, strict=True):
-        total += _chain_pays(port, chain, wait, groups, fares, prices)
-    rates = [rate("makespan"), rate("tugs"), *waits, *(x for pair in fares.values() for x in pair)]
+        total += _chain_pays(port, chain, wait, groups, fuel, multipliers)
+    rates = [rate("makespan"), rate("tugs"), *waits, *(x for pair in fuel.values() for x in pair)]
     step = math.gcd(*rates) or 1  # it divides the value of every schedule
     return total if total == math.inf else unit * step * -(-total // step)
 
@@ -54,6 +75,7 @@ class _Port:
         self.instance = instance
         self.need = {ship.id: n for ship, n in zip(instance.ships, instance.needs, strict=True)}
         self.least, self.next_origins = cache(self._least), cache(self._next_origins)
+        self.shifts = {tug.id: list(_shifts(tug)) for tug in instance.tugs}
         follower = {ship.after: ship for ship in instance.ships}
         self.chains = [[ship] for ship in instance.ships if ship.after is None]
         self.earliest = {ship.id: ship.arrival for ship in instance.ships}
@@ -84,46 +106,57 @@ class _Port:
         ending = [ship for ship in self.instance.ships if ship.destination == place]
         return {ship.origin for ship in self.instance.ships if ending != [ship]}
 
-    def span(self, tug: Tug, ship: Ship) -> tuple[float, float]:
-        """The first and last starts of a ship that would keep the tug within its shift."""
-        times = self.least(1, 1)
-        begins = -math.inf if tug.available_from is None else tug.available_from
-        ends = math.inf if tug.available_until is None else tug.available_until
+    def spans(self, tug: Tug, ship: Ship, minutes: int) -> Iterator[tuple[float, float]]:
+        """The ship's first and last starts within each shift that may matter to so many minutes."""
+        times, shifts, earliest = self.least(1, 1), self.shifts[tug.id], self.earliest[ship.id]
         away = self.need[ship.id].duration + times[ship.destination][tug.base]
-        return begins + times[tug.base][ship.origin], ends - away
+        first = bisect_left(shifts, float(earliest), key=lambda shift: shift.end)
+        last = bisect_right(shifts, float(earliest + minutes), key=lambda shift: shift.begin)
+        for origin, begin, end in [*shifts[first:last], shifts[-1]]:
+            yield begin + times[origin][ship.origin], end - away
 
 
-def _tug_pays(
-    port: _Port, tug: Tug, rates: tuple[int, int], to_work: int, prices: Prices, group: int
+def _shifts(tug: Tug) -> Iterator[_Shift]:
+    origin = tug.base if tug.at is None else tug.at
+    for begin, end in tug.roster:
+        yield _Shift(
+            origin, -math.inf if begin is None else begin, math.inf if end is None else end
+        )
+        origin = tug.base
+
+
+def _shift_pays(
+    port: _Port,
+    tug: Tug,
+    shift: _Shift,
+    rates: tuple[int, int],
+    starts: list[tuple[int, Ship, int]],
 ) -> float:
-    """The least that it can spend, less what it earns, on any path through places and minutes."""
-    times, fares = port.least(1, 1), port.least(*rates)
-    starts: dict[int, list[tuple[Ship, int]]] = {}
-    for ship in port.instance.ships:
-        for minute, row in enumerate(prices[ship.id], port.earliest[ship.id]):
-            starts.setdefault(minute, []).append((ship, row[group]))
+    """The least that it can spend, less what it earns, on any path through places and minutes.
+
+    `starts` has each minute, ship and multiplier, in order of time.
+    """
+    times, costs = port.least(1, 1), port.least(*rates)
     # From the last minute back: for each place, the minutes so far and the best from each on.
-    minutes: dict[Any, list[int]] = {ship.origin: [] for ship in port.instance.ships}
+    minutes: dict[Any, list[int]] = {place: [] for place in [*port.instance.places, None]}
     values: dict[Any, list[float]] = {place: [math.inf] for place in minutes}
 
     def sailing_on(place: Any, free: float, origins: Iterable[Any]) -> float:
         counts = {to: bisect_right(minutes[to], -(free + times[place][to])) for to in origins}
-        return min((fares[place][to] + values[to][n] for to, n in counts.items()), default=math.inf)
+        return min((costs[place][to] + values[to][n] for to, n in counts.items()), default=math.inf)
 
     @cache
     def freed(place: Any, minute: int) -> float:
-        until = math.inf if tug.available_until is None else tug.available_until
-        home = fares[place][tug.base] if minute + times[place][tug.base] <= until else math.inf
+        home = costs[place][tug.base] if minute + times[place][tug.base] <= shift.end else math.inf
         return min(home, sailing_on(place, minute, port.next_origins(place)))
 
-    for minute in sorted(starts, reverse=True):
-        for ship, price in starts[minute]:
-            duration = port.need[ship.id].duration
-            value = rates[1] * duration - price + freed(ship.destination, minute + duration)
-            minutes[ship.origin].append(-minute)
-            values[ship.origin].append(min(value, values[ship.origin][-1]))
-    begins = -math.inf if tug.available_from is None else tug.available_from
-    return min(0, to_work + sailing_on(tug.base, begins, minutes))
+    first, last = (bisect_left(starts, x, key=lambda s: s[0]) for x in (shift.begin, shift.end))
+    for minute, ship, earned in reversed(starts[first:last]):
+        duration = port.need[ship.id].duration
+        value = rates[1] * duration - earned + freed(ship.destination, minute + duration)
+        minutes[ship.origin].append(-minute)
+        values[ship.origin].append(min(value, values[ship.origin][-1]))
+    return min(0, sailing_on(shift.origin, shift.begin, minutes))
 
 
 def _chain_pays(
@@ -131,54 +164,62 @@ def _chain_pays(
     chain: Sequence[Ship],
     rate: int,
     groups: Sequence[Sequence[Tug]],
-    fares: Mapping[Tug, tuple[int, int]],
-    prices: Prices,
+    fuel: Mapping[str, tuple[int, int]],
+    multipliers: Multipliers,
 ) -> float:
-    """The least for its waiting and its teams. Past its last price, a ship takes no tug's time."""
+    """The least for its waiting and its teams."""
     so_far: list[float] = [0]  # for the ships before, by the minutes that the last is behind
     slack = 0
     for ship, following in zip(chain, [*chain[1:], None], strict=True):
-        need, earliest = port.need[ship.id], port.earliest[ship.id]
-        spans = [[port.span(tug, ship) for tug in tugs] for tugs in groups]
-        hulls = [(min(s[0] for s in own), max(s[1] for s in own)) for own in spans]
-        surplus = [
-            min(
-                fares[t][1] * need.duration - port.least(*fares[t])[ship.origin][ship.destination]
-                for t in tugs
-            )
-            for tugs in groups
-        ]
-        passed_on = math.inf
+        rows, passed_on = multipliers[ship.id], math.inf
         if following is not None:
-            passed_on = port.earliest[following.id] - earliest - need.duration - following.stay
+            end = port.earliest[ship.id] + port.need[ship.id].duration
+            passed_on = port.earliest[following.id] - end - following.stay
         costs = []
-        for behind, row in enumerate([*prices[ship.id], surplus]):
-            start, is_later = earliest + behind, row is surplus
-            offers = [
-                (price, max(tug.horsepower for tug in tugs), len(tugs))
-                for price, tugs, (first, last) in zip(row, groups, hulls, strict=True)
-                if (is_later or first <= start) and start <= last
-            ]
-            is_closed = ship.latest_start is not None and start > ship.latest_start
-            team = (
-                math.inf
-                if is_closed
-                else _cheapest_team(sorted(offers), need.tugs, need.horsepower)
-            )
+        for behind, team in enumerate(_team_costs(port, ship, groups, fuel, rows)):
+            is_later = behind == len(rows)
             before = so_far[-1] if is_later else so_far[min(behind + slack, len(so_far) - 1)]
             costs.append(before + team + rate * min(behind, passed_on))
         so_far, slack = list(accumulate(costs, min)), 0 if following is None else int(passed_on)
     return so_far[-1]
 
 
+def _team_costs(
+    port: _Port,
+    ship: Ship,
+    groups: Sequence[Sequence[Tug]],
+    fuel: Mapping[str, tuple[int, int]],
+    rows: Sequence[Sequence[int]],
+) -> Iterator[float]:
+    """For each row of multipliers; and then for any later start, which takes no tug's time."""
+    need = port.need[ship.id]
+    spans = [{s for tug in tugs for s in port.spans(tug, ship, len(rows))} for tugs in groups]
+    strengths = [(max(tug.horsepower for tug in tugs), len(tugs)) for tugs in groups]
+    surplus = [
+        min(
+            working * need.duration - port.least(sailing, working)[ship.origin][ship.destination]
+            for sailing, working in (fuel[tug.id] for tug in tugs)
+        )
+        for tugs in groups
+    ]
+    for start, row in enumerate([*rows, surplus], port.earliest[ship.id]):
+        offers = [
+            (cost, *strength)
+            for cost, strength, own in zip(row, strengths, spans, strict=True)
+            if any((row is surplus or first <= start) and start <= last for first, last in own)
+        ]
+        is_closed = ship.latest_start is not None and start > ship.latest_start
+        yield math.inf if is_closed else _cheapest_team(sorted(offers), need.tugs, need.horsepower)
+
+
 def _cheapest_team(offers: Sequence[tuple[int, int, int]], tugs: int, power: int) -> float:
-    """An offer is a price, a horsepower and a number of tugs."""
+    """An offer is a multiplier, a horsepower and a number of tugs."""
     least: dict[tuple[int, int], float] = {(tugs, power): 0, (0, 0): math.inf}  # by what is missing
-    for price, strength, count in offers:
+    for each, strength, count in offers:
         for _ in range(count):
-            if price >= least[0, 0]:
+            if each >= least[0, 0]:
                 return least[0, 0]
             for (size, missing), cost in list(least.items()):
                 left = max(0, size - 1), max(0, missing - strength)
-                least[left] = min(least.get(left, math.inf), cost + price)
+                least[left] = min(least.get(left, math.inf), cost + each)
     return least[0, 0]

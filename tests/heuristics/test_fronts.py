@@ -151,7 +151,6 @@ def test_autos_bounds_are_below_schedules_that_it_has_not_seen(threads, monkeypa
     monkeypatch.setattr(auto, "_run", partial(_first_turns_only, auto._run))
     monkeypatch.setattr("models.bounds.harbour.flow.bound._ONE_ROUND", 50)
     monkeypatch.setattr("heuristics.search.front._FIRST_STEPS", 2)
-    monkeypatch.setattr("models.bounds.harbour.successors._ROUNDS", 2)
     instance = suite("harbour:middle")[1]
     found = front(instance, ("0.5*fuel", "delay"), time_limit=10**6, threads=threads)
     known = [record("harbour:middle/h30x8", goal).terms for goal in ("cost", "waiting", "makespan")]

@@ -3,22 +3,25 @@
 import copy
 import itertools
 import json
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from models.bounds.harbour.flow import bound as flow_module
-from models.bounds.harbour.flow import kinds
+from models.bounds.harbour.flow import relaxation
 from models.bounds.harbour.flow.bound import FlowBound
 from models.bounds.harbour.flow.proof import Proof
 from models.bounds.harbour.network import Network
 from models.contract.budget import Clock
 from models.contract.incumbent import Incumbent
+from models.dp import tables
 from models.dp.program import Program
 from models.problem.harbour import harbour_of
 from models.problem.objectives import as_objective
 from tests.enumeration import optimum
-from tests.harbours import drawn_harbour, weighted_task
+from tests.harbours import drawn_harbour, rostered_harbour, weighted_task
 from tests.magnitudes import wide_harbour
 from tests.support import run_command
 from workbench import (
@@ -44,14 +47,17 @@ def few_columns(monkeypatch):
 
 
 def tasks(seeds):
-    """Short cuts, chains, rates of 0, twins, and numbers of every size."""
+    """Short cuts, chains, rates of 0, twins, rosters, and numbers of every size."""
     for seed in seeds:
         yield weighted_task(seed)
         yield drawn_harbour(seed), ("cost", "waiting")[seed % 2]
         yield wide_harbour(seed), ("waiting", "cost")[seed % 2]
+        yield rostered_harbour(seed), "cost"
+        yield rostered_harbour(seed + 100), "cost + 40*tugs"
+        yield rostered_harbour(seed + 200), ("9*makespan + waiting", "tugs + makespan")[seed % 2]
 
 
-def priced(instance, text, steps):
+def relaxed(instance, text, steps):
     objective, step = as_objective(text).in_whole_numbers(instance)
     if flow := FlowBound.of(harbour_of(instance), objective, Clock()):
         list(flow.cool(steps, Clock()))
@@ -76,28 +82,28 @@ def assert_certified(instance, text, proof):
     assert check_certificate(instance, certificate | {"lower_bound": more})
 
 
-@pytest.mark.parametrize("cut", ["whole", "one step", "narrow", "one group", "any prices"])
-def test_no_prices_prove_more_than_the_optimum(cut, monkeypatch):
+@pytest.mark.parametrize("cut", ["whole", "one step", "narrow", "one group", "any multipliers"])
+def test_no_multipliers_prove_more_than_the_optimum(cut, monkeypatch):
     if cut == "narrow":
         monkeypatch.setattr(flow_module, "_FIRST_WIDTH", 3)
         monkeypatch.setattr(flow_module, "_TOO_OFTEN_LATE", 2)
     if cut == "one group":
-        monkeypatch.setattr(kinds, "LANES", 1)
+        monkeypatch.setattr(relaxation, "LANES", 1)
     rng = np.random.default_rng(0)
     for instance, text in tasks(range(12)):
-        flow, _, _ = priced(instance, text, 1 if cut in ("one step", "any prices") else 60)
+        flow, _, _ = relaxed(instance, text, 1 if cut in ("one step", "any multipliers") else 60)
         if flow is not None:
             proof = flow.proof
-            if cut == "any prices":
-                prices = rng.exponential(20, flow._ascent.prices.shape)
-                proof = Proof(proof.market, proof.grid, flow._kinds, prices)
+            if cut == "any multipliers":
+                guessed = rng.exponential(20, proof.multipliers.shape)
+                proof = Proof(proof.relaxation, proof.grid, guessed)
             assert_certified(instance, text, proof)
 
 
 @pytest.mark.parametrize("steps", [1, 60])
 def test_the_program_proves_the_optimum_and_no_narrow_pass_claims_more(steps):
     for instance, text in tasks(range(12)):
-        flow, objective, step = priced(instance, text, steps)
+        flow, objective, step = relaxed(instance, text, steps)
         if flow is None:
             continue
         program = Program(flow.proof, Network(harbour_of(instance), objective, None))
@@ -124,7 +130,7 @@ def test_a_pass_that_runs_out_of_time_keeps_a_true_bound():
                 raise TimeoutError
 
     instance = drawn_harbour(7)
-    flow, objective, _ = priced(instance, "cost", 60)
+    flow, objective, _ = relaxed(instance, "cost", 60)
     program = Program(flow.proof, Network(harbour_of(instance), objective, None))
     bounds = []
     for most in range(5):  # noqa: B007
@@ -138,12 +144,64 @@ def test_a_pass_that_runs_out_of_time_keeps_a_true_bound():
 
 def test_the_flow_comes_near_the_optimum_of_a_generated_harbour():
     instance = generate_harbour(12, 5, seed=12)
-    assert 5700 <= priced(instance, "cost", 300)[0].proof.bound <= 5750
+    assert 5700 <= relaxed(instance, "cost", 300)[0].proof.bound <= 5750
+
+
+def test_a_tug_sails_home_after_each_shift_and_counts_once():
+    ships = [
+        Ship(
+            f"J{day}",
+            None,
+            1440 * day + 60,
+            tugs=1,
+            horsepower=1,
+            duration=30,
+            origin=a,
+            destination=b,
+            latest_start=1440 * day + 60,
+        )
+        for day, (a, b) in enumerate([("sea", "quay"), ("quay", "sea")])
+    ]
+    tug = Tug("T", 1, base="base", at="sea", shifts=[(0, 720), (1440, 2160)])
+    sailing = [[0, 20, 5], [20, 0, 15], [5, 15, 0]]
+    instance = Instance(ships, [tug], places=["base", "sea", "quay"], sailing=sailing)
+    proof = relaxed(instance, "fuel + 100*tugs", 300)[0].proof
+    assert proof.bound == (30 + 5) + (5 + 30 + 20) + 100
+    assert_certified(instance, "fuel + 100*tugs", proof)
+
+
+def test_a_week_of_shifts_is_bounded_as_well_as_its_days(monkeypatch):
+    monkeypatch.setattr(flow_module, "_MOST_COLUMNS", 30_000)
+    day = generate_harbour(8, 4, seed=3, departures=0, shifts=0)
+
+    def bound(days):
+        ships = [
+            replace(s, id=f"{s.id}-{d}", arrival=s.arrival + 1440 * d, latest_start=None)
+            for d in range(days)
+            for s in day.ships
+        ]
+        shifts = [(1440 * d, 1440 * d + 1000) for d in range(days)]
+        tugs = [replace(tug, shifts=shifts) for tug in day.tugs]
+        return relaxed(replace(day, ships=ships, tugs=tugs), "cost", 300)[0].proof.bound
+
+    assert bound(7) == pytest.approx(7 * bound(1), rel=0.002)
+
+
+def test_the_program_is_not_used_on_a_feature_that_it_does_not_know(monkeypatch):
+    harbour = harbour_of(rostered_harbour(1))
+    assert tables.fits(harbour)
+    monkeypatch.setattr(tables, "FEATURES", tables.FEATURES - {"rosters"})
+    assert not tables.fits(harbour)
+
+
+def test_a_certificate_of_format_1_still_verifies():
+    stored = json.loads((Path(__file__).parent / "certificate-1.json").read_text())
+    assert (stored["format"], check_certificate(drawn_harbour(7), stored)) == (1, [])
 
 
 def test_a_certificate_that_is_not_whole_or_has_a_negative_price_is_refused():
     instance = drawn_harbour(7)
-    good = certificate_of(instance, as_objective("cost"), priced(instance, "cost", 1)[0].proof)
+    good = certificate_of(instance, as_objective("cost"), relaxed(instance, "cost", 1)[0].proof)
     negative, huge = copy.deepcopy(good), copy.deepcopy(good)
     negative["prices"]["J0"][0][0], huge["prices"]["J0"][0][0] = -1, 10**308
     for bad, cause in (
@@ -154,7 +212,7 @@ def test_a_certificate_that_is_not_whole_or_has_a_negative_price_is_refused():
         *((good | {"unit": unit}, "unit must be") for unit in (0, "-1", "1e-400", "1e-999999999")),
         (good | {"lower_bound": 10**400}, "lower_bound is too large"),
         (huge, "prices of 'J0', row 1 must be at most"),
-        (good | {"format": 2}, "upgrade"),
+        (good | {"format": 3}, "upgrade"),
     ):
         with pytest.raises(InputError, match=cause):
             check_certificate(instance, bad)
@@ -187,7 +245,7 @@ def test_a_certificate_holds_where_its_bound_has_more_digits_than_a_float():
     instance = Instance(ships, [Tug("T", 4000)])
     for weight in range(999_990, 1_000_000):
         text = f"{weight}.999*delay"
-        proof = priced(instance, text, 20)[0].proof
+        proof = relaxed(instance, text, 20)[0].proof
         certificate = certificate_of(instance, as_objective(text), proof)
         assert certificate["lower_bound"] > 10**12
         assert check_certificate(instance, certificate) == []

@@ -17,7 +17,7 @@ from models.problem.members import MAX_ARRIVAL, MAX_RATE
 from models.problem.objectives import COST, as_objective
 from tests.harbours import weighted_task
 from tests.magnitudes import lopsided_task, on_a_later_clock
-from tests.models.test_ground_truth import finished, priced
+from tests.models.test_ground_truth import finished, relaxed
 from tests.support import fault
 from workbench import InputError, Instance, Ship, Tug, check, front, read_instance, solve
 
@@ -27,7 +27,7 @@ pytestmark = pytest.mark.xdist_group("harbour")
 def assert_no_false_bound(instance, text):
     """The program sets out from nothing, and from `fcfs`, which the search has beaten."""
     found = solve(instance, "local-search", objective=text, evaluations=1000)
-    flow, objective, _ = priced(instance, text, 10)
+    flow, objective, _ = relaxed(instance, text, 10)
     least, best = objective.value(instance, found.schedule), Incumbent(instance, objective)
     assert harbour_bound(instance, objective, Clock()) <= least
     if flow is None:
@@ -75,7 +75,7 @@ def test_followers_that_arrive_long_before_the_work_take_no_more_room():
     plain = read_instance("harbour:small/h12x5")
     for instance in (plain, plain, on_a_later_clock(plain, 100_000)):  # the first one compiles
         tracemalloc.start()
-        flow, objective, _ = priced(instance, "cost", 1)
+        flow, objective, _ = relaxed(instance, "cost", 1)
         Program(flow.proof, Network(harbour_of(instance), objective, None))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()

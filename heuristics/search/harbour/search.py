@@ -31,7 +31,7 @@ from models.contract.result import Improvement
 from models.contract.support import TooLarge
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import COST, Objective
 from models.problem.schedule import Schedule
 from models.reductions.dispatch import first_ready_first_served
 
@@ -256,7 +256,8 @@ def warm_up(objective: Objective) -> None:
     record(plan)
     keep(plan)
     anneal(plan, 1)
-    harbour_bound(TINY_HARBOUR, objective, Clock())
+    for each in (objective, COST):  # the makespan alone would not compile the flow
+        harbour_bound(TINY_HARBOUR, each, Clock())
 
 
 ALGORITHM = Algorithm(solve, Params, check_size, warm_up)

@@ -1,4 +1,4 @@
-"""The search for prices: rounds of cooling, in which windows grow where they are too narrow."""
+"""The search for multipliers: rounds of cooling, in which windows grow if they are too narrow."""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -8,13 +8,18 @@ import numpy as np
 from models.arrays import Array
 from models.bounds.harbour.flow.ascent import Ascent
 from models.bounds.harbour.flow.grid import BARRED, Grid
-from models.bounds.harbour.flow.kinds import alike, grouped
-from models.bounds.harbour.flow.proof import Market, Proof
+from models.bounds.harbour.flow.proof import Proof
+from models.bounds.harbour.flow.relaxation import (
+    FINEST_SCALE,
+    Relaxation,
+    alike,
+    highest_rate,
+    relaxation_of,
+)
 from models.bounds.harbour.windows import MOST_PLACES, least_between, time_windows
 from models.contract.budget import NO_LIMIT, Clock
-from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
-from models.problem.costs import Costs, ceiling, costs_of
+from models.problem.costs import Costs, costs_of
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
@@ -24,21 +29,21 @@ _COLUMNS_IN_A_SECOND, _LEGS_IN_A_SECOND, _ARCS_IN_A_SECOND = 300_000, 4_000_000,
 _FIRST_WIDTH, _WIDENING = 4 * LANES - 1, 1.5  # minutes
 _TOO_OFTEN_LATE = 0.003  # the share of a movement that starts after its window
 _LOOKS = 12  # at the windows, in a round
-# Heats, in prices of a minute. Prices rise with the queues, and move in steps of the heat's size.
+# Temperatures, in costs of a minute. Multipliers rise with the queues, and move in such steps.
 _HOT, _WARM, _HOTTEST, _DELAY_PER_HEAT = 1.5, 0.5, 6.0, 4
 _STEPS_PER_FALL, _MOST_FALL = 10, 200  # a round of n steps divides the heat by n / 10
-_FINEST_SCALE = 1024
-_ONE_ROUND = 1000  # steps
+_ONE_ROUND, _QUICK_ROUND = 1000, 60  # steps
+_QUICK_COLUMNS = 100_000
 
 
 class FlowBound:
-    """`proof` is the best so far."""
+    """The flow's Lagrangian bound, which each round of `cool` may raise. `proof` is the best."""
 
-    def __init__(self, market: Market, widths: Array) -> None:
-        self._market, self._widths = market, widths
-        self._least_fares = cache(partial(least_between, market.harbour))
+    def __init__(self, relaxation: Relaxation, widths: Array, most_columns: int) -> None:
+        self._relaxation, self._widths, self._most_columns = relaxation, widths, most_columns
+        self._least_costs = cache(partial(least_between, relaxation.harbour))
         self._ascent = self._built()
-        self._minute = _price_of_a_minute(market)
+        self._minute = _cost_of_a_minute(relaxation.harbour, relaxation.costs)
         self._queueing = 0.0
         self.proof: Proof | None = None
 
@@ -46,33 +51,40 @@ class FlowBound:
     def obstacle(harbour: Harbour, objective: Objective) -> str | None:
         """Why there is no such bound, whatever the time."""
         h, costs = harbour, costs_of(harbour, objective)
-        if not _dearest(costs):
-            return "prices say nothing of the makespan alone"
+        if not highest_rate(costs):
+            return "the flow's multipliers say nothing of the makespan alone"
         if len(h.instance.places) > MOST_PLACES or not _fits(h, costs, _first_columns(h), NO_LIMIT):
             return "the harbour has too many movements or places for a flow over its minutes"
         longest = max(h.duration) + int(h.sailing_array.max())
-        if max(_dearest(costs), _FINEST_SCALE) * max(2 * longest, 100) > BARRED // _MOST_COLUMNS:
-            return "its prices would be too large to add up exactly"
+        largest = max(highest_rate(costs), FINEST_SCALE) * max(2 * longest, 100)
+        if largest > BARRED // _MOST_COLUMNS:
+            return "its multipliers would be too large to add up exactly"
         return None
 
     @staticmethod
-    def of(harbour: Harbour, objective: Objective, clock: Clock) -> "FlowBound | None":
+    def of(
+        harbour: Harbour, objective: Objective, clock: Clock, is_quick: bool = False
+    ) -> "FlowBound | None":
         """None where there is an obstacle, too little time, or plainly no schedule."""
-        if _first_columns(harbour) > _MOST_COLUMNS:  # before any work that grows with the harbour
+        most = min(_QUICK_COLUMNS, _MOST_COLUMNS) if is_quick else _MOST_COLUMNS
+        if _first_columns(harbour) > most:  # before any work that grows with the harbour
             return None
         h, costs = harbour, costs_of(harbour, objective)
         if FlowBound.obstacle(h, objective) or not _fits(h, costs, _first_columns(h), clock):
             return None
         if time_windows(h).obstacle:
             return None
-        widths = _first_widths(h, costs, clock)
-        return FlowBound(Market(h, costs, *grouped(h, costs), _scale(h, costs)), widths)
+        widths = _first_widths(h, costs)
+        columns = int(widths.sum()) + LANES * len(widths)
+        if columns > most or not _fits(h, costs, columns, clock):
+            widths[:] = _FIRST_WIDTH
+        return FlowBound(relaxation_of(h, objective), widths, most)
 
     def cool(self, steps: int, clock: Clock) -> Iterator[None]:
         """One round, of fewer steps if the clock allows no more. It pauses after each."""
-        is_first = self.proof is None
+        r, is_first = self._relaxation, self.proof is None
         done, looks, progress = 0, 1, 0.0
-        clock = clock.less(_seconds(*self._market[:2], self._ascent.grid.columns) / 3)  # to prove
+        clock = clock.less(_seconds(r.harbour, r.costs, self._ascent.grid.columns) / 3)  # to prove
         while progress < 1:
             expected = min(steps, done / progress) if done > 3 else steps
             hot = self._minute * (_HOT if is_first else max(_WARM, self._queueing))
@@ -85,49 +97,37 @@ class FlowBound:
                 self._widen(clock)
             yield
         self._queueing = min(_HOTTEST, self._ascent.mean_delay / _DELAY_PER_HEAT)
-        proof = Proof(self._market, self._ascent.grid, self._kinds, self._ascent.prices)
+        proof = Proof(r, self._ascent.grid, self._ascent.multipliers)
         if not proof.has_barred_chain and (self.proof is None or proof.total > self.proof.total):
             self.proof = proof
 
     def _built(self) -> Ascent:
-        market = self._market
-        grid = Grid(market.harbour, market.rates, self._widths, self._least_fares)
-        self._kinds = grid.kinds(market.groups)
-        return Ascent(grid, self._kinds, market.teams)
+        return Ascent(self._relaxation, Grid(self._relaxation, self._widths, self._least_costs))
 
     def _widen(self, clock: Clock) -> None:
         """Where waiting is free, no width would keep a movement from starting later."""
-        h, costs = self._market[:2]
+        h, costs = self._relaxation.harbour, self._relaxation.costs
         is_narrow = (self._ascent.late_chances > _TOO_OFTEN_LATE) & (np.array(costs.waiting) > 0)
         growth = _WIDENING + self._ascent.late_chances
         wider = (self._widths * growth).astype(np.int64) | (LANES - 1)
         widths = _along_chains(h, np.where(is_narrow, wider, self._widths))
-        if is_narrow.any() and _fits(h, costs, int(widths.sum()) + len(widths), clock.share(0.5)):
+        columns = int(widths.sum()) + len(widths)
+        has_room = columns <= self._most_columns and _fits(h, costs, columns, clock.share(0.5))
+        if is_narrow.any() and has_room:
             self._widths, earlier = widths, self._ascent
             self._ascent = self._built()
             self._ascent.follow(earlier)
 
 
-def priced_bound(
-    instance: Instance, objective: Objective, clock: Clock, to_build: Clock
+def lagrangian_bound(
+    instance: Instance, objective: Objective, clock: Clock, to_build: Clock, is_quick: bool = False
 ) -> Proof | None:
-    """One round, if `to_build` leaves time to set it up."""
-    if (flow := FlowBound.of(harbour_of(instance), objective, to_build)) is None:
+    """The proof from one round, or from a short one. None if `FlowBound.of` finds no bound."""
+    if (flow := FlowBound.of(harbour_of(instance), objective, to_build, is_quick)) is None:
         return None
-    for _ in flow.cool(_ONE_ROUND, clock):
+    for _ in flow.cool(_QUICK_ROUND if is_quick else _ONE_ROUND, clock):
         pass
     return flow.proof
-
-
-def _scale(harbour: Harbour, costs: Costs) -> int:
-    """The parts of a unit in which prices count. No schedule's scaled value reaches MOST_VALUE."""
-    room = (MOST_VALUE - 1) // ceiling(harbour, costs)
-    return max(1, min(_FINEST_SCALE // _dearest(costs), room))
-
-
-def _dearest(costs: Costs) -> int:
-    """The highest price of a minute, where a tug's price is spread over a hundred."""
-    return max(*costs.waiting, *costs.sailing, *costs.working, -(-costs.per_tug // 100))
 
 
 def _first_columns(harbour: Harbour) -> int:
@@ -146,31 +146,28 @@ def _legs(harbour: Harbour, columns: int) -> int:
 
 def _seconds(harbour: Harbour, costs: Costs, columns: int) -> float:
     """To build, step and prove once, none of which can look at the clock."""
-    legs, kinds = _legs(harbour, columns), len(alike(harbour, costs, depth=7))
+    legs, kinds = _legs(harbour, columns), len(alike(harbour, costs, "base"))
     rates = len({*zip(costs.sailing, costs.working, strict=True)})
     paths = kinds * (columns + legs) + rates * len(harbour.sailing) ** 3 / 10
     return columns / _COLUMNS_IN_A_SECOND + legs / _LEGS_IN_A_SECOND + paths / _ARCS_IN_A_SECOND
 
 
-def _first_widths(h: Harbour, costs: Costs, clock: Clock) -> Array:
-    """A movement that waits for free gets all of its window, if it has one and there is room."""
-    day = h.horizon - h.first_ready
-    room = np.array(time_windows(h).latest) - h.earliest + 1
-    whole = np.where((np.array(costs.waiting) == 0) & (room < 2 * day), room, _FIRST_WIDTH)
-    if _fits(h, costs, int(whole.sum()) + LANES * len(whole), clock):
-        return whole
-    return np.full(len(whole), _FIRST_WIDTH)
+def _first_widths(h: Harbour, costs: Costs) -> Array:
+    """A window outlasts the wait for a shift. If waiting is free it is whole, where it ends."""
+    windows, day = time_windows(h), h.horizon - h.first_ready
+    room = np.array(windows.latest) - h.earliest + 1
+    forced = (np.array(windows.earliest) - h.earliest) // LANES * LANES
+    return np.where((np.array(costs.waiting) == 0) & (room < 2 * day), room, _FIRST_WIDTH + forced)
 
 
 def _along_chains(h: Harbour, widths: Array) -> Array:
-    """A delay is priced only as far as the follower's window reaches."""
+    """A delay counts only as far as the follower's window reaches."""
     for j in h.order:
         if h.predecessor[j] != NONE:
             widths[j] = max(widths[j], widths[h.predecessor[j]])
     return widths
 
 
-def _price_of_a_minute(market: Market) -> float:
-    h, costs = market[:2]
-    fares = np.mean(costs.sailing), costs.per_tug / sum(h.duration), np.mean(costs.working) / 4
-    return float(np.max([np.mean(costs.waiting), *fares]))
+def _cost_of_a_minute(h: Harbour, costs: Costs) -> float:
+    tugs = np.mean(costs.sailing), costs.per_tug / sum(h.duration), np.mean(costs.working) / 4
+    return float(np.max([np.mean(costs.waiting), *tugs]))

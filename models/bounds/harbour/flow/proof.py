@@ -1,4 +1,7 @@
-"""A bound with the prices that prove it."""
+"""What given multipliers prove: the Lagrangian dual function, worked out in whole numbers.
+
+Costs are multiplied by the relaxation's `scale`, as the multipliers are.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,68 +9,124 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Array
-from models.bounds.harbour.flow.exact import cheapest_onward, cheapest_paths, price_columns
-from models.bounds.harbour.flow.grid import BARRED, Grid, Kinds
-from models.bounds.harbour.flow.kinds import Teams, alike
-from models.problem.costs import Costs
-from models.problem.harbour import NEVER, NONE, Harbour
+from models.bounds.harbour.flow.grid import BARRED, Commodity, Graph, Grid, Starts
+from models.bounds.harbour.flow.relaxation import Relaxation, Teams
+from models.compiling import inline_kernel, kernel
+from models.problem.harbour import NEVER, NONE
 
 
-class Market(NamedTuple):
-    """Tugs of one group share their prices, which count in units of 1 / `scale`."""
+class Paths(NamedTuple):
+    """The least that one tug's paths cost, less the multipliers that they earn."""
 
-    harbour: Harbour
-    rates: Costs
-    groups: list[list[int]]
-    teams: Teams
-    scale: int
-
-    def group_of(self, tug: int) -> int:
-        return next(g for g, tugs in enumerate(self.groups) if tug in tugs)
+    by_shift: Array  # 0 where it had better stay at home
+    from_node: Array  # to the end of the node's shift
 
 
 class Proof:
-    """`bound` leaves out the makespan's term. `onward` is `cheapest_onward`, at these prices."""
+    """A lower bound with the `multipliers`, by column and group, that prove it.
 
-    def __init__(self, market: Market, grid: Grid, kinds: Kinds, guessed: Array) -> None:
-        self.market, self.grid, w = market, grid, grid.windows
+    `total` is the scaled sum over the chains and the tugs. `onward[column]` is the least that the
+    column's movement and all that follow it pay, from that column on.
+    """
+
+    def __init__(self, relaxation: Relaxation, grid: Grid, guessed: Array) -> None:
+        self.relaxation = r = relaxation
+        self.grid = grid
         most = BARRED // 4 // grid.columns  # so that no path can earn enough to overflow
-        scaled = np.nan_to_num(guessed[:, : len(market.groups)].astype(float) * market.scale)
-        self.prices = np.rint(scaled.clip(0, most)).astype(np.int64)
-        self._costs = costs = np.zeros(grid.columns, np.int64)
-        price_columns(w, market.teams, kinds, self.prices.copy(), market.scale, costs)
-        self.onward = cheapest_onward(w, costs)
-        chains = self.onward[w.first[:-1][w.before == NONE]].tolist()
-        paths = [len(tugs) * self.paths(tugs[0])[0] for tugs in alike(*market[:2], depth=7)]
-        self.total = sum(chains) + sum(paths)
+        scaled = np.nan_to_num(guessed[:, : len(r.groups)].astype(float) * r.scale)
+        self.multipliers = np.rint(scaled.clip(0, most)).astype(np.int64)
+        self._costs = np.zeros(grid.columns, np.int64)
+        cost_columns(grid.starts, r.teams, self.multipliers, r.scale, self._costs)
+        self.onward = _cheapest_onward(grid.starts, self._costs)
+        firsts = grid.windows["first"][r.layout.movements["predecessor"] == NONE]
+        chains = self.onward[firsts].tolist()
         self.has_barred_chain = BARRED in chains
+        self.total = sum(chains)
+        for tugs in r.sorts("base"):  # each pays its fixed cost once, or else does nothing
+            at_work = r.scale * r.costs.per_tug + int(self.paths(tugs[0]).by_shift.sum())
+            self.total += len(tugs) * min(0, at_work)
 
     @property
     def bound(self) -> int:
-        """Every schedule's value is a multiple of what divides all of its prices."""
-        t = self.market.rates
-        step = math.gcd(t.makespan, t.per_tug, *t.waiting, *t.sailing, *t.working) or 1
-        return step * -(-self.total // (step * self.market.scale))
+        """On all terms but the makespan. Every value is a multiple of what divides all costs."""
+        c = self.relaxation.costs
+        step = math.gcd(c.makespan, c.per_tug, *c.waiting, *c.sailing, *c.working) or 1
+        return step * -(-self.total // (step * self.relaxation.scale))
 
     def latest_starts(self, most: int) -> list[int]:
         """Past these, a movement's chain pays so much more that the value would be above `most`."""
-        h, w, latest = self.market.harbour, self.grid.windows, []
+        h, latest = self.relaxation.harbour, []
+        spans = [_span(window) for window in self.grid.windows]
         spare: dict[int, int] = {}  # what the movement and those after it may pay
         for j in h.order:
-            if (before := w.before[j]) == NONE:
-                spare[j] = most * self.market.scale - self.total + int(self.onward[w.first[j]])
+            if (before := h.predecessor[j]) == NONE:
+                spare[j] = most * self.relaxation.scale - self.total + int(self.onward[spans[j]][0])
             else:
-                own = self._costs[w.first[before] : w.first[before] + w.width[before] + 1]
-                spare[j] = spare[before] - int(own.min())
+                spare[j] = spare[before] - int(self._costs[spans[before]].min())
         for j in h.movements:
-            onward = self.onward[w.first[j] : w.first[j] + w.width[j] + 1]
+            onward = self.onward[spans[j]]
             affordable = int(np.searchsorted(onward, min(spare[j], BARRED), side="right"))
-            latest.append(NEVER if affordable > w.width[j] else h.earliest[j] + affordable - 1)
+            latest.append(NEVER if affordable == len(onward) else h.earliest[j] + affordable - 1)
         return latest
 
-    def paths(self, tug: int) -> tuple[int, Array]:
-        """The least that a tug's path costs, less what it earns: in all, and from each node."""
-        grid, prices = self.grid, self.prices[:, self.market.group_of(tug)].copy()
-        value = np.zeros(len(grid.graph.first_arc) - 1, np.int64)
-        least = cheapest_paths(grid.graph, grid.kinds([[tug]]), prices, self.market.scale, value)
-        return least, value
+    def paths(self, tug: int) -> Paths:
+        """The tug's shortest paths under these multipliers, without its fixed cost."""
+        r, own = self.relaxation, self.grid.commodity([tug])
+        value, earned = np.zeros_like(own.home), self.multipliers[:, r.group_of(tug)].copy()
+        _shortest_paths(self.grid.graph, own, earned, r.scale, value)
+        setting_out = r.scale * own.outward + np.append(value, BARRED)[own.entry]
+        return Paths(setting_out.min(axis=1, initial=0), value)
+
+
+@kernel
+def cost_columns(starts: Starts, teams: Teams, multipliers: Array, scale: int, out: Array) -> None:
+    """Write each column's own cost, plus what its cheapest team takes in multipliers."""
+    for j, window in enumerate(starts.windows):
+        for column in range(window.first, window.first + window.width + 1):
+            if column < window.first + window.width:
+                team = _cheapest_team(teams, j, starts.able[column], multipliers[column])
+            else:
+                team = scale * _cheapest_team(teams, j, starts.able[column], starts.surplus[j])
+            out[column] = min(BARRED, scale * starts.cost[column] + team)
+
+
+@inline_kernel
+def _cheapest_team(teams: Teams, j: int, able: int, by_group: Array) -> int:
+    least = BARRED
+    for team in range(teams.first[teams.need[j]], teams.first[teams.need[j] + 1]):
+        cost = 0
+        for at in range(teams.first_part[team], teams.first_part[team + 1]):
+            part = teams.parts[at]
+            cost += part.tugs * by_group[part.group] if able >> part.group & 1 else BARRED
+        least = min(least, cost)
+    return least
+
+
+@kernel
+def _shortest_paths(graph: Graph, tug: Commodity, earned: Array, scale: int, value: Array) -> None:
+    """Write each node's `value`, from the last node back."""
+    for node in range(len(value) - 1, -1, -1):
+        least = BARRED if tug.home[node] == BARRED else scale * tug.home[node]
+        for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
+            at, head = graph.row[arc], graph.head[arc]
+            if head <= tug.last_node[node] and value[head] < BARRED:
+                cost = scale * tug.costs[at] - (earned[at] if at < len(earned) else 0)
+                least = min(least, cost + value[head])
+        value[node] = least
+
+
+def _cheapest_onward(starts: Starts, costs: Array) -> Array:
+    """`Proof.onward`. A start after the window leaves room for any of its predecessor's."""
+    onward, windows = costs.copy(), starts.windows
+    for j in reversed(starts.order.tolist()):
+        own = onward[_span(windows[j])]
+        own[:] = np.minimum(np.minimum.accumulate(own[::-1])[::-1], BARRED)
+        if (before := starts.movements["predecessor"][j]) != NONE:
+            earlier = onward[_span(windows[before])]
+            earlier += own.take(np.arange(len(earlier)) - windows["slack"][j], mode="clip")
+    return onward
+
+
+def _span(window: Array) -> slice:
+    """A movement's columns, with the one for later starts."""
+    return slice(window["first"], window["first"] + window["width"] + 1)
