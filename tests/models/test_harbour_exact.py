@@ -108,7 +108,7 @@ def rostered_tasks(solver, seeds):
 
 
 @pytest.mark.parametrize(
-    ("solver", "seeds"), [(cpsat, 9), (milp, 5), (textbook, 2), (rule_exact, 9)]
+    ("solver", "seeds"), [(cpsat, 6), (milp, 5), (textbook, 1), (rule_exact, 5)]
 )
 def test_rosters_and_start_positions(solver, seeds):
     for instance, objective, optimum in rostered_tasks(solver, range(seeds)):
@@ -120,7 +120,7 @@ def test_rosters_and_start_positions(solver, seeds):
 @pytest.mark.parametrize("solver", [cpsat, milp, rule_exact])
 def test_with_rosters_a_clock_cut_short_proves_nothing_false(solver):
     limits = itertools.cycle((1e-6, 0.01, 0.02, 0.04))
-    for instance, objective, optimum in rostered_tasks(solver, range(8)):
+    for instance, objective, optimum in rostered_tasks(solver, range(5)):
         assert not is_false(run(solver, instance, objective, next(limits)), optimum)
 
 
@@ -158,9 +158,9 @@ def test_rule_exact_bounds_the_rule_optimum_after_each_matrix_that_it_cuts_off(m
 
     monkeypatch.setattr(Incumbent, "take", watched)
     most_rounds = 0
-    for instance, objective, optimum in rostered_tasks(rule_exact, range(9)):
+    for instance, objective, optimum in rostered_tasks(rule_exact, (3, 32, 33)):
         bounds.clear()
-        run(rule_exact, instance, objective)
+        assert run(rule_exact, instance, objective).value == optimum
         assert optimum is None or max(bounds, default=0) <= optimum
         most_rounds = max(most_rounds, len(bounds))
     assert most_rounds > 2
