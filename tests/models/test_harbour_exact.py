@@ -208,7 +208,7 @@ def test_cbc_is_tried_again_after_it_aborts(monkeypatch):
 
 @pytest.mark.parametrize("solver", [cpsat, milp])
 def test_windows_narrowed_by_prices_keep_an_optimum(solver, monkeypatch):
-    monkeypatch.setattr(combined, "_MOST_UNPRICED", 0)
+    monkeypatch.setattr(combined, "_FEW_MOVEMENTS", 0)
     monkeypatch.setattr("models.bounds.harbour.flow.bound._ONE_ROUND", 50)
     combined.load(drawn_harbour(0), COST)
     for seed, objective in itertools.product(range(8), (WAITING, COST)):
