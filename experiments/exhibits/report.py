@@ -1,7 +1,7 @@
 """A report: findings, tables and figures, and writing them all to a folder."""
 
 import base64
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -49,18 +49,14 @@ class Report:
     lead: str = ""
     lead_link: str = "Gaps"
 
-    def write(self, folder: Path, charts: Iterable["Chart"], drawn: Container[str] = ()) -> None:
-        """Write `tables/`, `figures/` and `report.html`, which holds them all.
-
-        `drawn` names the charts that are in the folder already.
-        """
+    def write(self, folder: Path, charts: Iterable["Chart"]) -> None:
+        """Write `tables/`, `figures/` and `report.html`, which holds them all."""
         (folder / "tables").mkdir(exist_ok=True)
         for table in [*self.tables, *(table for each in self.sections for table in each.tables)]:
             table.save(folder / "tables")
         charts, pictures = list(charts), {}
         for chart in [*charts, *(chart for each in self.sections for chart in each.charts)]:
-            if chart.name not in drawn:
-                chart.save(folder)
+            chart.save(folder)
             picture = chart.paths(folder)["svg"].read_bytes()
             pictures[chart.name] = base64.b64encode(picture).decode()
         template = (files("experiments.exhibits") / "page.html").read_text(encoding="utf-8")

@@ -9,7 +9,6 @@ from experiments.replication.tables import claims_table, set_apart
 from experiments.replication.trials import Trials, ordinary_part
 from experiments.reports import study_tables
 from experiments.reports.basics import ACROSS, cautions, design, write_runs
-from experiments.reports.drawing import Helpers
 from experiments.reports.findings import findings
 from experiments.reports.fronts.report import write_front_report
 from experiments.reports.marking import marked
@@ -39,7 +38,7 @@ _DEFAULT_READINGS = (
 )
 
 
-def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> Report:
+def write_study_report(whole: StudyResults) -> Report:
     from experiments.exhibits.absent import absent_charts
     from experiments.exhibits.charts import comparison_charts, study_charts
     from experiments.replication.questions import questions, scope
@@ -90,15 +89,9 @@ def write_study_report(whole: StudyResults, helpers: Helpers | None = None) -> R
         lead=lead[0].name if lead else "",
     )
     diagram = list(comparison_charts(comparison, details.report.figure_width, marks))
-    charts = list(study_charts(study))
-    own = [*diagram, *charts[:: helpers.turn if helpers else 1]]
-    own += [chart for section in sections for chart in section.charts]
     with publishing(whole.folder, REPORT_FILES) as draft:
         write_runs(whole, draft)
-        for chart in own:
-            chart.save(draft)
-        drawn = {chart.name for chart in own} | (helpers.collect(draft) if helpers else set())
-        report.write(draft, diagram + charts, drawn)
+        report.write(draft, [*diagram, *study_charts(study)])
     return report
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.provenance import usable_cores
-from experiments.reports.drawing import helpers_drawing
 from experiments.results.audit import Audit, in_brief
 from experiments.running.runner import Progress, run_missing, run_tasks
 from experiments.studies import store
@@ -74,16 +73,14 @@ def run_and_report(
     with store.writing(out) as writer:
         study = run_missing(study, writer, jobs, client, progress)
         solve_again(out, writer, jobs, client, progress, (*study.configurations, *study.references))
-        shares_drawing = report and not isinstance(study.objective, Pair)
-        with helpers_drawing(out, jobs if shares_drawing else 1) as helpers:
-            from experiments.reports.study_report import cautions, write_runs, write_study_report
-            from experiments.results.frames import StudyResults
+        from experiments.reports.study_report import cautions, write_runs, write_study_report
+        from experiments.results.frames import StudyResults
 
-            results = StudyResults(out)
-            for caution in cautions(results):
-                warnings.warn(caution, stacklevel=3)
-            if report:
-                return results, write_study_report(results, helpers)
+        results = StudyResults(out)
+        for caution in cautions(results):
+            warnings.warn(caution, stacklevel=3)
+        if report:
+            return results, write_study_report(results)
         with publishing(out) as draft:
             write_runs(results, draft)
     if (out / "report.html").exists():
