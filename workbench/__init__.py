@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from experiments.exhibits.figures.convergence import plot_convergence
     from experiments.exhibits.figures.critical_difference import plot_critical_difference
-    from experiments.exhibits.figures.fleet_size import plot_fleet_size
     from experiments.exhibits.figures.gantt import plot_gantt
     from experiments.exhibits.figures.gaps import plot_gap_by_size, plot_gaps, plot_time_by_size
-    from experiments.exhibits.figures.parameter import plot_parameter
     from experiments.exhibits.figures.profiles import plot_performance_profile, plot_time_to_target
+    from experiments.exhibits.figures.sensitivity import plot_fleet_size, plot_parameter
     from experiments.exhibits.figures.study_fronts import plot_attainment, plot_fronts
     from experiments.instances.suites import record, suite
     from experiments.results.frames import StudyResults
@@ -73,10 +72,9 @@ __all__ = [
 _HOMES = {
     "experiments.exhibits.figures.convergence": "plot_convergence",
     "experiments.exhibits.figures.critical_difference": "plot_critical_difference",
-    "experiments.exhibits.figures.fleet_size": "plot_fleet_size",
     "experiments.exhibits.figures.gantt": "plot_gantt",
     "experiments.exhibits.figures.gaps": "plot_gap_by_size plot_gaps plot_time_by_size",
-    "experiments.exhibits.figures.parameter": "plot_parameter",
+    "experiments.exhibits.figures.sensitivity": "plot_fleet_size plot_parameter",
     "experiments.exhibits.figures.profiles": "plot_performance_profile plot_time_to_target",
     "experiments.exhibits.figures.study_fronts": "plot_attainment plot_fronts",
     "experiments.results.frames": "StudyResults",

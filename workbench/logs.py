@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.exhibits.timetable import movement_numbers
-from experiments.practice.plans import retimed, trusting_teams
+from experiments.practice.plans import ShownTeams, retimed, trusting_teams
 from experiments.practice.rows import PORT, Row, baseline
-from experiments.practice.shown_teams import ShownTeams
 from experiments.practice.study import Practice
 from experiments.studies.out_folder import check_free, publishing
 from models.contract.budget import Budget, Start

@@ -1,4 +1,4 @@
-"""Which figures a report holds, and saving each with its data."""
+"""Which figures a report holds, with their captions and data, and why it lacks any."""
 
 import re
 from collections.abc import Callable, Container, Iterator
@@ -12,26 +12,33 @@ from matplotlib.axes import Axes
 
 from experiments.exhibits.figures import (
     convergence,
-    coverage,
     critical_difference,
-    fleet_size,
     gantt,
     gaps,
-    parameter,
     profiles,
+    scores,
+    sensitivity,
+    study_fronts,
     style,
 )
-from experiments.exhibits.figures.score import Score
+from experiments.exhibits.figures.fronts import attainment_data, fronts_data
+from experiments.exhibits.figures.gaps import boxes_size
+from experiments.exhibits.figures.scores import Score
 from experiments.exhibits.table import write_csv
 from experiments.results.flags import UNCREDITED, Flags
 from experiments.results.frames import StudyResults
-from experiments.results.views import ObjectiveView
+from experiments.results.views import FrontView, ObjectiveView
 from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
 from experiments.statistics.sentences import counted, listed
 from models.problem.terms import cost_parts
 
 MOST_SHOWN_INSTANCES = 4
+_TELLING = 3  # a reference front of fewer points shows little of a trade-off
+NO_DIAGRAM = (
+    "There is no critical-difference diagram: it needs two methods, and two instances on which "
+    "every method has a score."
+)
 
 
 class Chart(NamedTuple):
@@ -108,7 +115,7 @@ def spread_by_size(study: StudyResults, solved: Container[str]) -> list[str]:
 
 def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Iterator[Chart]:
     """The figures that pool instances, for one set that their methods have all run."""
-    score, block = _score(study), coverage.chosen_block(study, part)
+    score, block = _score(study), scores.chosen_block(study, part)
     details, measure = score.details, score.measure
     suffix, count = "" if part == 1 else f"-{part}", counted(len(block.instances), "instance")
     over = f" Over the same {count} for every method drawn"
@@ -127,7 +134,7 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
             "instances. Their share is under the name."
         )
         profile += " It never is on an instance where one of its runs found no schedule."
-    size = style.size_for(coverage.block_labels(study, block), width)
+    size = style.size_for(scores.block_labels(study, block), width)
     yield Chart(
         f"gaps{suffix}",
         f"The spread of the {score.title.lower()}s",
@@ -197,7 +204,7 @@ def _unscored(score: Score) -> str:
 def _rate_note(data: pd.DataFrame, counts_misses: bool = False) -> str:
     if not (data["success"] < 1).any():
         return ""
-    return coverage.RATE_NOTE + (" Those count as 1." if counts_misses else coverage.FLATTERS)
+    return scores.RATE_NOTE + (" Those count as 1." if counts_misses else scores.FLATTERS)
 
 
 def _with_room_for_rates(
@@ -218,8 +225,8 @@ def new_slug(name: str, fallback: str, taken: set[str]) -> str:
 def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     score = _score(study)
     slugs: set[str] = set()
-    for name in parameter.varied_parameters(study):
-        data = parameter.parameter_data(study, name, score.measure)
+    for name in sensitivity.varied_parameters(study):
+        data = sensitivity.parameter_data(study, name, score.measure)
         if data[score.column].notna().any():
             yield Chart(
                 f"parameter-{new_slug(name, 'value', slugs)}",
@@ -229,18 +236,18 @@ def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Char
                 + _rate_note(data, score.counts_misses)
                 + _unscored(score)
                 + (score.details.flags.credit_note if any(x in data for x in UNCREDITED) else ""),
-                partial(parameter.plot_parameter, study, name, measure=score.measure),
+                partial(sensitivity.plot_parameter, study, name, measure=score.measure),
                 _with_room_for_rates(
-                    style.size_for(parameter.line_labels(data), width), data, "line"
+                    style.size_for(sensitivity.line_labels(data), width), data, "line"
                 ),
                 data,
             )
 
 
 def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
-    if not (fleets := fleet_size.compared_fleets(study)):
+    if not (fleets := sensitivity.compared_fleets(study)):
         return
-    details, data = ObjectiveView(study), fleet_size.fleet_data(study)
+    details, data = ObjectiveView(study), sensitivity.fleet_data(study)
     caption = f"Each method's mean {noun(details.objective)}, with the same ships on every fleet."
     caption += _unmoved(_score(study))
     if not details.has_no_bounds:
@@ -255,7 +262,7 @@ def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
         "fleet-size",
         f"{details.objective.title} by fleet size",
         caption + _rate_note(data) + details.flags.credit_note,
-        partial(fleet_size.plot_fleet_size, study),
+        partial(sensitivity.plot_fleet_size, study),
         _with_room_for_rates(style.size_for(details.labels, width), data, "method"),
         data,
     )
@@ -293,3 +300,120 @@ def _instance_charts(
         gantt.gantt_size(instance, best, width),
         gantt.gantt_data(instance, best),
     )
+
+
+def front_charts(study: StudyResults) -> Iterator[Chart]:
+    details = FrontView(study)
+    width, words = style.WIDTHS[details.report.figure_width], details.indicator.words
+    for part, block in enumerate(details.blocks, 1):
+        over = f" Over the same {counted(len(block.instances), 'instance')} for every method drawn"
+        if len(block.instances) < len(study.instances):
+            over += f": {listed(block.instances)}"
+        yield Chart(
+            "indicator" if part == 1 else f"indicator-{part}",
+            f"The spread of the {words}",
+            f"Each run's {words}: quartiles, extremes, and the mean marked.{over}."
+            + details.note
+            + details.flags.credit_note,
+            partial(study_fronts.draw_spread, study, block),
+            boxes_size(study, width, partial(study_fronts.spread_labels, study, block)),
+            study_fronts.spread_data(study, block),
+        )
+    slugs: set[str] = set()
+    for name in _shown(study):
+        yield from _front_instance_charts(study, name, new_slug(name, "instance", slugs), width)
+
+
+def _absent_front_charts(study: StudyResults, comparison: Comparison) -> list[str]:
+    if not (shown := _shown(study)):
+        return ["No front is drawn: no run has found a schedule."]
+    lines = [NO_DIAGRAM] if comparison.critical_difference is None else []
+    if len(shown) < len(study.instances):
+        lines.append(
+            f"Fronts are drawn for {len(shown)} of the {len(study.instances):,} instances, spread "
+            f"by size. Where there is a choice, it is among fronts of {_TELLING} points or more. "
+            "In Python, plot_fronts and plot_attainment draw any other."
+        )
+    if any(not _has_several_runs(study, name) for name in shown):
+        lines.append("Attainment is drawn only where some method has several runs.")
+    return lines
+
+
+def _shown(study: StudyResults) -> list[str]:
+    if len(study.known) <= MOST_SHOWN_INSTANCES:
+        return spread_by_size(study, study.known)
+    telling = study.references["instance"][study.references["points"] >= _TELLING]
+    return spread_by_size(study, set(telling) or study.known)
+
+
+def _has_several_runs(study: StudyResults, name: str) -> bool:
+    return any(len(runs) > 1 for runs in study_fronts.fronts_by_method(study, name).values())
+
+
+def _front_instance_charts(
+    study: StudyResults, name: str, slug: str, width: float | None
+) -> Iterator[Chart]:
+    reference, medians = (
+        study_fronts.reference_front(study, name),
+        study_fronts.median_fronts(study, name),
+    )
+    points = counted(len(reference.points), "point")
+    ground = (
+        f" The exact front has {points}, and is proven complete."
+        if reference.complete
+        else f" The best known front, of all runs together, has {points}, and is not proven."
+    ) + study.records.flags.credit_note
+    # The legend also has the reference, the bounds and the two kinds of marker.
+    size = style.size_for([*study.methods, *["hollow: not proven"] * 4], width or style.COLUMN)
+    absent = [m for m in study.methods if study.records.flags.credited(m, name) not in medians]
+    yield Chart(
+        f"fronts-{slug}",
+        f"Fronts on {name}",
+        "Each method's median run by hypervolume; of an even number, the worse of the middle two."
+        + (f" With no finished run here: {listed(absent)}." if absent else "")
+        + ground,
+        lambda ax: study_fronts.plot_fronts(study, name, ax),
+        size,
+        fronts_data(medians, reference),
+    )
+    if _has_several_runs(study, name):
+        yield Chart(
+            f"attainment-{slug}",
+            f"Attainment on {name}",
+            "A line bounds what at least half of a method's runs attain, and its band runs from "
+            "what a quarter attain to what three quarters do." + ground,
+            partial(study_fronts.plot_attainment, study, name),
+            size,
+            attainment_data(study_fronts.fronts_by_method(study, name), reference),
+        )
+
+
+def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
+    """Why each figure that the report lacks is not drawn."""
+    if study.has_fronts:
+        return _absent_front_charts(study, comparison)
+    if not (shown := shown_instances(study)):
+        return ["No figure of the runs is drawn: no method has found a schedule."]
+    lines, score = [], Score(study, ObjectiveView(study).report.measure)
+    if comparison.critical_difference is None:
+        lines.append(NO_DIAGRAM)
+    for name in sensitivity.varied_parameters(study):
+        data = sensitivity.parameter_data(study, name, score.measure)
+        if data[score.column].isna().all():
+            why = "its grid's points have run no instance in common that has a known schedule"
+            if data["instances"].any():
+                what = "has a primal integral" if score.counts_misses else "found a schedule"
+                why = f"no run of its grid {what} on the instances that all its points have run"
+            lines.append(f"There is no figure of the effect of {name}: {why}.")
+    fleets = {tuple(tug.horsepower for tug in each.tugs) for each in study.instances.values()}
+    if len(fleets) > 1 and not sensitivity.compared_fleets(study):
+        lines.append(
+            "There is no figure by fleet size: no two instances have the same ships on different "
+            "fleets."
+        )
+    if len(shown) < len(study.instances):
+        lines.append(
+            f"Convergence and schedules are drawn for {len(shown)} of the "
+            f"{len(study.instances):,} instances, spread by size over those that a method solved."
+        )
+    return lines

@@ -39,8 +39,7 @@ _DEFAULT_READINGS = (
 
 
 def write_study_report(whole: StudyResults) -> Report:
-    from experiments.exhibits.absent import absent_charts
-    from experiments.exhibits.charts import comparison_charts, study_charts
+    from experiments.exhibits.charts import absent_charts, comparison_charts, study_charts
     from experiments.replication.questions import questions, scope
 
     if whole.has_fronts:

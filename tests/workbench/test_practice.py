@@ -8,8 +8,7 @@ from dataclasses import replace
 import pytest
 
 import workbench
-from experiments.practice.plans import brought_forward, retimed
-from experiments.practice.shown_teams import ShownTeams
+from experiments.practice.plans import ShownTeams, brought_forward, retimed
 from experiments.studies.out_folder import publishing
 from models.problem.checker import check_schedule
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset

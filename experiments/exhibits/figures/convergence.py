@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.exhibits.figures.score import Score
+from experiments.exhibits.figures.scores import Score
 from experiments.exhibits.figures.style import (
     REFERENCE_KEYS,
     axes_or_new,

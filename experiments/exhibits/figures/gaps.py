@@ -9,8 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
-from experiments.exhibits.figures.coverage import block_line, block_notes, chosen_block, show_rates
-from experiments.exhibits.figures.score import Score, spread_integrals
+from experiments.exhibits.figures.scores import (
+    Score,
+    block_line,
+    block_notes,
+    chosen_block,
+    show_rates,
+    spread_integrals,
+)
 from experiments.exhibits.figures.style import (
     COLUMN,
     PAGE,

@@ -7,8 +7,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.exhibits.figures.coverage import block_labels, block_line, chosen_block
-from experiments.exhibits.figures.score import LINEAR_UP_TO, Score, spread_integrals
+from experiments.exhibits.figures.scores import (
+    LINEAR_UP_TO,
+    Score,
+    block_labels,
+    block_line,
+    chosen_block,
+    spread_integrals,
+)
 from experiments.exhibits.figures.style import axes_or_new, legend, look
 from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView

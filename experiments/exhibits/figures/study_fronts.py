@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.exhibits.figures.attainment import draw_attainment
-from experiments.exhibits.figures.fronts import draw_fronts
+from experiments.exhibits.figures.fronts import draw_attainment, draw_fronts
 from experiments.exhibits.figures.gaps import draw_box
 from experiments.exhibits.figures.style import axes_or_new, is_narrow, wrapped
 from experiments.results.frames import StudyResults, ranked

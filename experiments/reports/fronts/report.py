@@ -19,8 +19,7 @@ from experiments.studies.out_folder import REPORT_FILES, publishing
 
 
 def write_front_report(study: StudyResults) -> Report:
-    from experiments.exhibits.charts import comparison_charts
-    from experiments.exhibits.front_charts import absent_charts, front_charts
+    from experiments.exhibits.charts import absent_charts, comparison_charts, front_charts
 
     details, comparison = FrontView(study), compare_study(study)
     of_runs = f"the runs' {details.indicator.words}"

@@ -4,12 +4,12 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench
-from experiments.exhibits.absent import absent_charts
+from experiments.exhibits.charts import absent_charts
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.figures.convergence import convergence_data, curve_labels
 from experiments.exhibits.figures.gaps import gaps_data, size_data
-from experiments.exhibits.figures.parameter import parameter_data
 from experiments.exhibits.figures.profiles import profile_data, target_data
+from experiments.exhibits.figures.sensitivity import parameter_data
 from experiments.reports.findings import findings
 from experiments.reports.study_tables import gap_table
 from experiments.reports.wide_tables import wide_table

@@ -10,9 +10,8 @@ from matplotlib.figure import Figure
 import workbench
 from experiments.exhibits.charts import comparison_charts, study_charts
 from experiments.exhibits.figures import style
-from experiments.exhibits.figures.fleet_size import fleet_data
 from experiments.exhibits.figures.gantt_layout import ship_colours
-from experiments.exhibits.figures.parameter import parameter_data
+from experiments.exhibits.figures.sensitivity import fleet_data, parameter_data
 from experiments.results.views import selection
 from tests.support import run_command
 

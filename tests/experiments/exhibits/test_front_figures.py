@@ -5,8 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments.exhibits.figures import style
-from experiments.exhibits.figures.attainment import attainment_data, draw_attainment
-from experiments.exhibits.figures.fronts import draw_fronts, fronts_data
+from experiments.exhibits.figures.fronts import (
+    attainment_data,
+    draw_attainment,
+    draw_fronts,
+    fronts_data,
+)
 from models.contract.front import Front, Point, WeightedBound
 from workbench import InputError
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 import pytest
 
 from benchmarks import records
-from experiments.exhibits.figures.fleet_size import fleet_data
+from experiments.exhibits.figures.sensitivity import fleet_data
 from experiments.instances.suites import HARBOUR_FILES
 from tests.support import run_command
 from workbench import (

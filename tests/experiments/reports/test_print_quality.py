@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 from experiments.exhibits.escaping import Bold
-from experiments.exhibits.latex import Group
-from experiments.exhibits.panels import panels
+from experiments.exhibits.latex import Group, panels
 from experiments.exhibits.table import Table
 from experiments.reports.study_report import write_study_report
 from experiments.results.views import presented

@@ -5,7 +5,7 @@ import pytest
 
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.figures.convergence import curve_labels
-from experiments.exhibits.figures.parameter import line_labels, parameter_data
+from experiments.exhibits.figures.sensitivity import line_labels, parameter_data
 from experiments.reports.study_report import write_study_report
 from experiments.results.flags import Flags
 from experiments.studies.design import CODE_HASH

@@ -243,7 +243,7 @@ def test_a_report_of_awkward_instances_hides_nothing(reported):
 
 @pytest.mark.parametrize("ended", [0, 1, 2])
 def test_a_study_that_has_barely_begun_has_a_report(tmp_path, monkeypatch, ended):
-    monkeypatch.setattr("experiments.exhibits.front_charts.front_charts", lambda study: [])
+    monkeypatch.setattr("experiments.exhibits.charts.front_charts", lambda study: [])
     made(tmp_path, lambda label, place, run: front(EXACT))
     for table in ("runs", "fronts"):
         sql(tmp_path, f"DELETE FROM {table} WHERE rowid > ?", ended)
