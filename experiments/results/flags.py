@@ -12,7 +12,8 @@ from models.contract.budget import DEFAULT_EVALUATIONS
 
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
 _UNUSED_SHARE = 0.1  # of a budget: a search by generations may leave its last one out
-_SIGNS = {"overran": "§", "uncounted": "¶", "borrowed": "°"}
+MARK = "§"
+_KINDS = ("overran", "uncounted", "borrowed")
 _FAULTS = {
     "overran": f"overran the time limit, by over {_OVERRUN_SHARE:.0%} and {_OVERRUN_SECONDS} s",
     "uncounted": (
@@ -25,7 +26,7 @@ UNCREDITED = ("uncounted", "borrowed")
 
 
 class Flags:
-    """Counts the runs of each kind in `_SIGNS`, and gives the signs and notes that flag them.
+    """Counts the runs of each kind in `_KINDS`, and gives the signs and notes that flag them.
 
     `runs` are those of `Records`, and `methods` has the settings by label.
     """
@@ -44,23 +45,27 @@ class Flags:
             uncounted=runs.index.isin(uncounted),
             borrowed=runs["borrowed"].astype(bool),
         )
-        marked = flags[flags[list(_SIGNS)].any(axis=1)]
+        marked = flags[flags[list(_KINDS)].any(axis=1)]
         counts = marked.groupby(["instance", "method"], sort=False).sum()
         self._counts: dict[Any, Any] = counts.to_dict("index")
-        self.kinds = [kind for kind in _SIGNS if marked[kind].any()]
+        self.kinds = [kind for kind in _KINDS if marked[kind].any()]
         self._scored = Counter(solved["method"][solved["reason"].notna()])
         self._solved = runs[runs["value"].notna()]["method"].value_counts()
         borrowed = runs[flags["borrowed"]].groupby("method", sort=False)["found_by"]
         self._finders = {str(method): " or ".join(each.unique()) for method, each in borrowed}
-        sources = "; ".join(f"{method} from {name}" for method, name in self._finders.items())
-        notes = {kind: f"Not an equal comparison: a run {text}." for kind, text in _FAULTS.items()}
-        notes["borrowed"] = (
-            "Not the method's own result: a run returned, unimproved, a schedule that another "
-            f"method found ({sources})."
-        )
-        used = {kind: f" {_SIGNS[kind]} {notes[kind]}" for kind in self.kinds}
-        self.note = "".join(used.values())
-        self.credit_note = "".join(used.get(kind, "") for kind in UNCREDITED)
+        self.note, self.credit_note = self._note(_KINDS), self._note(UNCREDITED)
+
+    def _note(self, kinds: Iterable[str]) -> str:
+        """All kinds share one mark, so its note says which method has which."""
+        text = ""
+        for kind in (kind for kind in kinds if kind in self.kinds):
+            methods = dict.fromkeys(m for (_, m), each in self._counts.items() if each[kind])
+            if kind in _FAULTS:
+                text += f" Some runs of {', '.join(methods)} {_FAULTS[kind]}."
+            else:
+                sources = "; ".join(f"{m} from {self._finders[m]}" for m in methods)
+                text += f" Some runs returned another method's schedule unchanged ({sources})."
+        return text and f" {MARK} The comparison is not an equal one.{text}"
 
     def count(self, kind: str, method: str, instance: str | None = None) -> int:
         """A method's runs with this fault, on one instance or on all."""
@@ -70,7 +75,7 @@ class Flags:
 
     def signs(self, method: str, instance: str | None = None) -> str:
         """The signs of all flags on a method's runs, on one instance or on all."""
-        return "".join(_SIGNS[kind] for kind in self.kinds if self.count(kind, method, instance))
+        return signed("", [kind for kind in self.kinds if self.count(kind, method, instance)])
 
     def credited(self, method: str, instance: str | None = None) -> str:
         """The method's name for a sentence or a figure, with the signs of `credit_note`."""
@@ -90,7 +95,7 @@ class Flags:
         return [
             f"{method} returned, unimproved, the schedule that {finder} found in "
             f"{self.count('borrowed', method):,} of its {self._solved[method]:,} runs with a "
-            f"schedule. Its figures, ranks and verdicts, marked °, are not those of {method} alone."
+            f"schedule. Its figures, ranks and verdicts, marked {MARK}, are not its own alone."
             for method, finder in self._finders.items()
         ]
 
@@ -104,7 +109,7 @@ class Flags:
         ]
         return scored + [
             f"{count:,} {'run' if count == 1 else 'runs'} of {method} {_FAULTS[kind]}, so the "
-            f"comparison is not an equal one. The tables mark this with {_SIGNS[kind]}."
+            f"comparison is not an equal one. The tables mark this with {MARK}."
             for kind in _FAULTS
             for method in dict.fromkeys(method for _, method in self._counts)
             if (count := self.count(kind, method))
@@ -113,7 +118,7 @@ class Flags:
 
 def signed(name: str, kinds: Iterable[str]) -> str:
     """A name with the signs of these kinds of flag."""
-    return name + "".join(_SIGNS[kind] for kind in kinds)
+    return name + (MARK if list(kinds) else "")
 
 
 def _is_uncounted(run: Any, settings: Mapping[str, Any]) -> bool:
