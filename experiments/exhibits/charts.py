@@ -30,18 +30,25 @@ from experiments.results.frames import StudyResults
 from experiments.results.views import FrontView, ObjectiveView
 from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
+from experiments.statistics.scores import Block
 from experiments.statistics.sentences import counted, listed
 from models.problem.terms import cost_parts
 
-MOST_SHOWN_INSTANCES = 4
+_MOST_SHOWN_INSTANCES = 4
+_BOXES = (
+    "Each run's {}. A box spans the quartiles and its whiskers the extremes; the line is the "
+    "median, and the marker the mean."
+)
 _TELLING = 3  # a reference front of fewer points shows little of a trade-off
-NO_DIAGRAM = (
+_NO_DIAGRAM = (
     "There is no critical-difference diagram: it needs two methods, and two instances on which "
     "every method has a score."
 )
 
 
 class Chart(NamedTuple):
+    """A figure of a report: `draw` fills axes of this `size` in inches, and `data` is its CSV."""
+
     name: str
     title: str
     caption: str
@@ -50,11 +57,13 @@ class Chart(NamedTuple):
     data: pd.DataFrame
 
     def paths(self, folder: Path) -> dict[str, Path]:
+        """Its files in a report's folder, by their suffix."""
         return {
             kind: folder / f"figures/{self.name}.{kind}" for kind in ("pdf", "svg", "png", "csv")
         }
 
     def save(self, folder: Path) -> None:
+        """Draw it, and write it as PDF, SVG and PNG, with its data."""
         *pictures, data = self.paths(folder).values()
         data.parent.mkdir(parents=True, exist_ok=True)
         style.save(style.drawn(self.draw, self.size), pictures)
@@ -62,19 +71,23 @@ class Chart(NamedTuple):
 
 
 def comparison_charts(
-    comparison: Comparison, figure_width: str | None = None, marks: Flags | None = None
+    comparison: Comparison, figure_width: str | None = None, flags: Flags | None = None
 ) -> Iterator[Chart]:
-    note = marks.credit_note if marks else ""
-    labels = {name: marks.credited(name) for name in comparison.mean_ranks} if marks else None
+    """The critical-difference diagram, if there is one. `figure_width` is "column" or "page"."""
+    note = flags.credit_note if flags else ""
+    labels = {name: flags.credited(name) for name in comparison.mean_ranks} if flags else None
     if comparison.critical_difference is not None:
         by = f", by the mean {comparison.score}" if comparison.score else ""
         caption = (
-            f"Mean ranks over {counted(comparison.instances, 'instance')}{by} "
-            f"({comparison.direction}); 1 is best. A bar joins methods that Wilcoxon-Holm does "
-            "not tell apart, however far apart their ranks are."
+            f"Each method's mean rank over {counted(comparison.instances, 'instance')}{by} "
+            f"({comparison.direction}); 1 is best. A bar joins methods that are not shown to "
+            "differ by Wilcoxon's signed-rank test with Holm's correction, however far apart "
+            "their ranks are."
         )
         if unjoined := critical_difference.unjoined_pairs(comparison):
-            caption += f" Nor does it tell apart {'; '.join(unjoined)}, which no bar can join."
+            caption += (
+                f" Also not shown to differ, though no bar joins them: {'; '.join(unjoined)}."
+            )
         yield Chart(
             "critical-difference",
             "Critical-difference diagram",
@@ -86,54 +99,60 @@ def comparison_charts(
 
 
 def study_charts(study: StudyResults) -> Iterator[Chart]:
-    if not (shown := shown_instances(study)):
+    """The figures of a study's runs, under one objective or two."""
+    return _front_charts(study) if study.has_fronts else _objective_charts(study)
+
+
+def _objective_charts(study: StudyResults) -> Iterator[Chart]:
+    if not (shown := _shown_instances(study)):
         return
-    details = ObjectiveView(study)
-    width = style.WIDTHS[details.report.figure_width]
-    for part in range(1, len(details.blocks) + 1):
+    view = ObjectiveView(study)
+    width = style.WIDTHS[view.report.figure_width]
+    for part in range(1, len(view.blocks) + 1):
         yield from _pooled_charts(study, part, width)
     yield from _size_charts(study, width)
     yield from _parameter_charts(study, width)
     yield from _fleet_charts(study, width)
     slugs: set[str] = set()
     for name in shown:
-        yield from _instance_charts(study, name, new_slug(name, "instance", slugs), width)
+        yield from _instance_charts(study, name, _new_slug(name, "instance", slugs), width)
 
 
-def shown_instances(study: StudyResults) -> list[str]:
-    return spread_by_size(study, set(study.runs.dropna(subset="value")["instance"]))
+def _shown_instances(study: StudyResults) -> list[str]:
+    return _spread_by_size(study, set(study.runs.dropna(subset="value")["instance"]))
 
 
-def spread_by_size(study: StudyResults, solved: Container[str]) -> list[str]:
+def _spread_by_size(study: StudyResults, solved: Container[str]) -> list[str]:
     names = sorted(
         (name for name in study.instances if name in solved),
         key=lambda n: len(study.instances[n].ships),
     )
-    places = np.unique(np.linspace(len(names) - 1, 0, MOST_SHOWN_INSTANCES).round().astype(int))
+    places = np.unique(np.linspace(len(names) - 1, 0, _MOST_SHOWN_INSTANCES).round().astype(int))
     return [names[place] for place in places] if names else []
 
 
 def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Iterator[Chart]:
     """The figures that pool instances, for one set that their methods have all run."""
     score, block = _score(study), scores.chosen_block(study, part)
-    details, measure = score.details, score.measure
-    suffix, count = "" if part == 1 else f"-{part}", counted(len(block.instances), "instance")
-    over = f" Over the same {count} for every method drawn"
-    if len(block.instances) < len(study.instances):
-        over += f": {listed(block.instances)}"
-    over += f".{details.flags.credit_note}"
-    spread = f"Each run's {score.words}: quartiles, extremes, and the mean marked."
+    view, measure = score.view, score.measure
+    suffix, over = "" if part == 1 else f"-{part}", _over(study, block) + view.flags.credit_note
+    spread = _BOXES.format(score.words) + score.formula
+    shares = profiles.profile_data(study, part, measure)
     compared = score.words if measure == "integral" else "value"
-    profile = f"How often each method's mean {compared} is near the best mean."
+    near = "at most x times" if "ratio" in shares else "at most x above"
+    profile = (
+        f"For each x, the share of instances on which a method's mean {compared} is {near} the "
+        "best method's (Dolan and Moré 2002)."
+    )
     if score.counts_misses:
-        spread += f" {details.integral_note}"
+        spread += f" {view.integral_note}"
         profile += _unscored(score)
     elif block.of(study.summary)["unsolved"].any():
         spread += (
-            " A box is of the runs that found a schedule, which may be those on the easier "
-            "instances. Their share is under the name."
+            " A box covers only the runs that found a schedule, which may be those on the easier "
+            "instances. Their share is under the method's name."
         )
-        profile += " It never is on an instance where one of its runs found no schedule."
+        profile += " An instance never counts for a method if one of its runs found no schedule."
     size = style.size_for(scores.block_labels(study, block), width)
     yield Chart(
         f"gaps{suffix}",
@@ -149,30 +168,40 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
         profile + over,
         partial(profiles.plot_performance_profile, study, part=part, measure=measure),
         size,
-        profiles.profile_data(study, part, measure),
+        shares,
     )
     yield Chart(
         f"time-to-target{suffix}",
         "Time to target",
-        "The runs that have reached the best known value, by time." + _unmoved(score) + over,
+        "The share of runs that have reached the best known value within each time."
+        + _unmoved(score)
+        + over,
         partial(profiles.plot_time_to_target, study, part=part),
         size,
         profiles.target_data(study, part=part),
     )
 
 
+def _over(study: StudyResults, block: Block) -> str:
+    text = f" Every method is drawn over the same {counted(len(block.instances), 'instance')}"
+    is_part = len(block.instances) < len(study.instances)
+    return f"{text}: {listed(block.instances)}." if is_part else f"{text}."
+
+
 def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     score = _score(study)
-    details, data = score.details, gaps.size_data(study, score.measure)
-    size = style.size_for(details.labels, width)
-    by = f"by the number of {details.members}."
-    if len(details.blocks) > 1:
-        by += " At each size, the points are over the instances that their methods have all run."
-    by += details.flags.credit_note
+    view, data = score.view, gaps.size_data(study, score.measure)
+    size = style.size_for(view.labels, width)
+    by = f"by the number of {view.members}."
+    if len(view.blocks) > 1:
+        by += " At each size, all points are means over the same instances."
+    by += view.flags.credit_note
     yield Chart(
         "gap-by-size",
         f"{score.title} by size",
-        f"The mean {score.words}, {by}{_rate_note(data, score.counts_misses)}{_unscored(score)}",
+        f"The mean {score.words}, {by}{score.formula}"
+        + _rate_note(data, score.counts_misses)
+        + _unscored(score),
         partial(gaps.plot_gap_by_size, study, measure=score.measure),
         _with_room_for_rates(size, data, "method"),
         data,
@@ -193,18 +222,26 @@ def _score(study: StudyResults) -> Score:
 
 def _unmoved(score: Score) -> str:
     """For a figure that cannot follow the measure."""
-    return f" It does not show the {score.words}, by which the tests score." if score.added else ""
+    return f" It does not show the {score.words}, which the tests compare." if score.added else ""
 
 
 def _unscored(score: Score) -> str:
-    absent = score.details.basis.uncounted if score.measure == "integral" else []
-    return f" Not drawn, for counting no evaluations: {', '.join(absent)}." if absent else ""
+    absent = score.view.basis.uncounted if score.measure == "integral" else []
+    return f" Not drawn, since they count no evaluations: {', '.join(absent)}." if absent else ""
 
 
 def _rate_note(data: pd.DataFrame, counts_misses: bool = False) -> str:
     if not (data["success"] < 1).any():
         return ""
-    return scores.RATE_NOTE + (" Those count as 1." if counts_misses else scores.FLATTERS)
+    return (
+        " Where some runs found no schedule, the percentage above is the share that found one."
+        + (
+            " The others have a primal integral of 1."
+            if counts_misses
+            else " The point is over those runs alone, which flatters the method. "
+            "At 0% there is no point."
+        )
+    )
 
 
 def _with_room_for_rates(
@@ -214,7 +251,7 @@ def _with_room_for_rates(
     return size[0], size[1] + 0.14 * rows
 
 
-def new_slug(name: str, fallback: str, taken: set[str]) -> str:
+def _new_slug(name: str, fallback: str, taken: set[str]) -> str:
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60] or fallback
     if slug in taken:
         slug += f"-{len(taken) + 1}"
@@ -229,13 +266,14 @@ def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Char
         data = sensitivity.parameter_data(study, name, score.measure)
         if data[score.column].notna().any():
             yield Chart(
-                f"parameter-{new_slug(name, 'value', slugs)}",
+                f"parameter-{_new_slug(name, 'value', slugs)}",
                 f"The effect of {name}",
                 f"The mean {score.words}, over the instances that every point "
                 "of the grid has run. Along a line, the other parameters are fixed."
+                + score.formula
                 + _rate_note(data, score.counts_misses)
                 + _unscored(score)
-                + (score.details.flags.credit_note if any(x in data for x in UNCREDITED) else ""),
+                + (score.view.flags.credit_note if any(x in data for x in UNCREDITED) else ""),
                 partial(sensitivity.plot_parameter, study, name, measure=score.measure),
                 _with_room_for_rates(
                     style.size_for(sensitivity.line_labels(data), width), data, "line"
@@ -247,12 +285,12 @@ def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Char
 def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     if not (fleets := sensitivity.compared_fleets(study)):
         return
-    details, data = ObjectiveView(study), sensitivity.fleet_data(study)
-    caption = f"Each method's mean {noun(details.objective)}, with the same ships on every fleet."
+    view, data = ObjectiveView(study), sensitivity.fleet_data(study)
+    caption = f"Each method's mean {noun(view.objective)}, with the same ships on every fleet."
     caption += _unmoved(_score(study))
-    if not details.has_no_bounds:
+    if not view.has_no_bounds:
         caption += " A filled hexagon is the optimum, and a hollow one a lower bound."
-    if details.unbounded:
+    if view.unbounded:
         caption += " A hollow square is the best known value."
     if (used := sum(map(len, fleets.values()))) < len(study.instances):
         caption += f" It covers {used:,} of the {len(study.instances):,} instances."
@@ -260,10 +298,10 @@ def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
         caption += " A method has no point where it has no schedule for one of the instances."
     yield Chart(
         "fleet-size",
-        f"{details.objective.title} by fleet size",
-        caption + _rate_note(data) + details.flags.credit_note,
+        f"{view.objective.title} by fleet size",
+        caption + _rate_note(data) + view.flags.credit_note,
         partial(sensitivity.plot_fleet_size, study),
-        _with_room_for_rates(style.size_for(details.labels, width), data, "method"),
+        _with_room_for_rates(style.size_for(view.labels, width), data, "method"),
         data,
     )
 
@@ -272,7 +310,7 @@ def _instance_charts(
     study: StudyResults, name: str, slug: str, width: float | None
 ) -> Iterator[Chart]:
     score = _score(study)
-    details, curves = score.details, convergence.convergence_data(study, name, None, score.measure)
+    view, curves = score.view, convergence.convergence_data(study, name, None, score.measure)
     effort = curves.columns[1]
     yield Chart(
         f"convergence-{slug}",
@@ -283,7 +321,7 @@ def _instance_charts(
         curves,
     )
     instance, best = study.instances[name], study.result(name)
-    objective, split = details.objective, {}
+    objective, split = view.objective, {}
     if objective.key == "cost":
         split = cost_parts(instance, best.schedule)._asdict()
     elif not objective.name.isalpha():
@@ -294,7 +332,7 @@ def _instance_charts(
     yield Chart(
         f"gantt-{slug}",
         f"The best schedule found for {name}",
-        f"Its {what} is {best.value}{unit}{parts}, by {best.found_by or best.method}. "
+        f"Its {what} is {best.value}{unit}{parts}. It was found by {best.found_by or best.method}. "
         + gantt.gantt_caption(instance, best, width),
         partial(gantt.plot_gantt, instance, best),
         gantt.gantt_size(instance, best, width),
@@ -302,32 +340,27 @@ def _instance_charts(
     )
 
 
-def front_charts(study: StudyResults) -> Iterator[Chart]:
-    details = FrontView(study)
-    width, words = style.WIDTHS[details.report.figure_width], details.indicator.words
-    for part, block in enumerate(details.blocks, 1):
-        over = f" Over the same {counted(len(block.instances), 'instance')} for every method drawn"
-        if len(block.instances) < len(study.instances):
-            over += f": {listed(block.instances)}"
+def _front_charts(study: StudyResults) -> Iterator[Chart]:
+    view = FrontView(study)
+    width, words = style.WIDTHS[view.report.figure_width], view.indicator.words
+    for part, block in enumerate(view.blocks, 1):
         yield Chart(
             "indicator" if part == 1 else f"indicator-{part}",
             f"The spread of the {words}",
-            f"Each run's {words}: quartiles, extremes, and the mean marked.{over}."
-            + details.note
-            + details.flags.credit_note,
+            _BOXES.format(words) + _over(study, block) + view.note + view.flags.credit_note,
             partial(study_fronts.draw_spread, study, block),
             boxes_size(study, width, partial(study_fronts.spread_labels, study, block)),
             study_fronts.spread_data(study, block),
         )
     slugs: set[str] = set()
-    for name in _shown(study):
-        yield from _front_instance_charts(study, name, new_slug(name, "instance", slugs), width)
+    for name in _shown_fronts(study):
+        yield from _front_instance_charts(study, name, _new_slug(name, "instance", slugs), width)
 
 
 def _absent_front_charts(study: StudyResults, comparison: Comparison) -> list[str]:
-    if not (shown := _shown(study)):
+    if not (shown := _shown_fronts(study)):
         return ["No front is drawn: no run has found a schedule."]
-    lines = [NO_DIAGRAM] if comparison.critical_difference is None else []
+    lines = [_NO_DIAGRAM] if comparison.critical_difference is None else []
     if len(shown) < len(study.instances):
         lines.append(
             f"Fronts are drawn for {len(shown)} of the {len(study.instances):,} instances, spread "
@@ -339,11 +372,11 @@ def _absent_front_charts(study: StudyResults, comparison: Comparison) -> list[st
     return lines
 
 
-def _shown(study: StudyResults) -> list[str]:
-    if len(study.known) <= MOST_SHOWN_INSTANCES:
-        return spread_by_size(study, study.known)
+def _shown_fronts(study: StudyResults) -> list[str]:
+    if len(study.known) <= _MOST_SHOWN_INSTANCES:
+        return _spread_by_size(study, study.known)
     telling = study.references["instance"][study.references["points"] >= _TELLING]
-    return spread_by_size(study, set(telling) or study.known)
+    return _spread_by_size(study, set(telling) or study.known)
 
 
 def _has_several_runs(study: StudyResults, name: str) -> bool:
@@ -369,7 +402,8 @@ def _front_instance_charts(
     yield Chart(
         f"fronts-{slug}",
         f"Fronts on {name}",
-        "Each method's median run by hypervolume; of an even number, the worse of the middle two."
+        "The front of each method's median run by hypervolume. With an even number of runs, it "
+        "is the worse of the middle two."
         + (f" With no finished run here: {listed(absent)}." if absent else "")
         + ground,
         lambda ax: study_fronts.plot_fronts(study, name, ax),
@@ -380,8 +414,9 @@ def _front_instance_charts(
         yield Chart(
             f"attainment-{slug}",
             f"Attainment on {name}",
-            "A line bounds what at least half of a method's runs attain, and its band runs from "
-            "what a quarter attain to what three quarters do." + ground,
+            "Each method's 50% attainment surface: at least half of its runs found a schedule as "
+            "good, in both objectives, as any point on the line. The band runs from the 25% to "
+            "the 75% surface." + ground,
             partial(study_fronts.plot_attainment, study, name),
             size,
             attainment_data(study_fronts.fronts_by_method(study, name), reference),
@@ -392,11 +427,11 @@ def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
     """Why each figure that the report lacks is not drawn."""
     if study.has_fronts:
         return _absent_front_charts(study, comparison)
-    if not (shown := shown_instances(study)):
+    if not (shown := _shown_instances(study)):
         return ["No figure of the runs is drawn: no method has found a schedule."]
     lines, score = [], Score(study, ObjectiveView(study).report.measure)
     if comparison.critical_difference is None:
-        lines.append(NO_DIAGRAM)
+        lines.append(_NO_DIAGRAM)
     for name in sensitivity.varied_parameters(study):
         data = sensitivity.parameter_data(study, name, score.measure)
         if data[score.column].isna().all():

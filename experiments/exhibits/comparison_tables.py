@@ -10,6 +10,7 @@ from experiments.statistics.sentences import counted, how_computed
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
+    """`ranks`, `friedman`, `wilcoxon` and `control`, but for any that would be empty."""
     tables = [
         _ranks(comparison),
         _friedman(comparison),
@@ -32,7 +33,8 @@ def _ranks(comparison: Comparison) -> Table:
     if comparison.critical_difference is not None:
         caption += (
             f" Nemenyi's critical difference at the {comparison.alpha:g} level is "
-            f"{comparison.critical_difference:.3f}; it is a supporting figure, and decides no pair."
+            f"{comparison.critical_difference:.3f}. It is a supporting figure, and no verdict "
+            "uses it."
         )
     rows = [(name, figure(rank, 3)) for name, rank in ranks]
     data = pd.DataFrame(ranks, columns=["method", "mean_rank"])
@@ -47,8 +49,8 @@ def _friedman(comparison: Comparison) -> Table:
         ("Iman-Davenport F", test.iman_davenport_statistic, test.iman_davenport_p_value),
     ]
     caption = (
-        f"Tests of whether any methods differ in their ranks{_by(comparison)}, with the instance "
-        "as the unit. They are supporting figures, and decide no pair."
+        f"Tests of whether any methods differ in their ranks{_by(comparison)}, with each instance "
+        "as one observation. They are supporting figures, and no verdict uses them."
     )
     return Table(
         "friedman",
@@ -65,7 +67,7 @@ def _test(comparison: Comparison, tests: int, which: str) -> str:
     correction = f", with Holm's correction over {which}" if is_corrected else ""
     of = f" of the mean {comparison.score}" if comparison.score else ""
     return (
-        f"Wilcoxon's two-sided signed-rank test{of} ({comparison.direction}) over "
+        f"a two-sided Wilcoxon signed-rank test{of} ({comparison.direction}) over "
         f"{counted(comparison.instances, 'instance')} at the {comparison.alpha:g} level{correction}"
     )
 
@@ -88,8 +90,9 @@ def verdict(comparison: Comparison, method: str, control: str) -> str:
 
 
 def verdict_key(comparison: Comparison) -> str:
+    """The sentence that explains a verdict which is neither better nor worse."""
     if comparison.has_too_few_against_control:
-        return "Too few: with so few instances, the test cannot reach that level."
+        return "Too few: there are too few instances for the test to reach that level."
     return "≈: no difference was shown."
 
 
@@ -117,9 +120,10 @@ def _control(comparison: Comparison) -> Table:
     if rows:
         rows.insert(0, (control, figure(ranks.get(control), 3), "", "", "", "control"))
     caption = (
-        f"Each method against {control}. Holm p and the verdict are by {verdict_test(comparison)}. "
-        f"{verdict_key(comparison)} W/T/L counts the instances where the method's score is ahead, "
-        "level and behind. The mean rank (1 is best) and Demšar's z on it are supporting figures."
+        f"Each method against {control}. Holm p and the verdict come from "
+        f"{verdict_test(comparison)}. {verdict_key(comparison)} W/T/L counts the instances on "
+        "which the method's score is better than, equal to and worse than the control's. "
+        "The mean rank (1 is best) and its z statistic (Demšar 2006) are supporting figures."
     )
     header = ("Method", "Rank", "z", "W/T/L", "Holm p", "Verdict")
     title = "Each method against the control"
@@ -142,8 +146,8 @@ def _wilcoxon(comparison: Comparison) -> Table:
     test = _test(comparison, len(rows), f"all {len(rows):,} pairs of methods")
     return Table(
         "wilcoxon",
-        f"Each pair's verdict, by {test}. "
-        "W/T/L counts the instances where A is ahead, level and behind."
+        f"The verdict on each pair of methods, from {test}. W/T/L counts the instances on which "
+        "A is better than, equal to and worse than B. R+ and R− are the test's rank sums."
         + how_computed(pair.p_method for pair in comparison.pairs),
         ("A", "B", "Better", "W/T/L", "R+", "R−", "p", "Holm p"),
         rows,

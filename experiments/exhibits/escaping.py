@@ -5,8 +5,6 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-RAISED_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
-
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # after \\, LaTeX would read these as options
@@ -31,7 +29,6 @@ _LATEX = {
     "—": "---",
     "’": "'",
     "²": "$^2$",
-    **{x: f"$^\\mathrm{{{unicodedata.normalize('NFKC', x)}}}$" for x in RAISED_LETTERS},
     **dict(
         zip(
             "ßøØæÆœŒłŁı",
@@ -82,6 +79,7 @@ def _latex_letter(letter: str) -> str:
 
 
 def for_markdown(text: str) -> str:
+    """On one line, with every sign that Markdown would read as markup escaped."""
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", one_line(text))
 
 
@@ -92,10 +90,12 @@ def with_code(text: str, as_text: Callable[[str], str], as_code: str) -> str:
 
 
 def html_sentence(text: str) -> str:
+    """A sentence as HTML, with our commands and keys set as code."""
     return with_code(text, html.escape, "<code>%s</code>")
 
 
 def for_plot(text: str) -> str:
+    """On one line, with no dollar sign left that Matplotlib would read as a formula."""
     return one_line(text).replace("$", r"\$")
 
 
@@ -105,4 +105,5 @@ def for_spreadsheet(text: str) -> str:
 
 
 def from_spreadsheet(text: str) -> str:
+    """The text that `for_spreadsheet` was given."""
     return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from experiments.exhibits.escaping import RAISED_LETTERS, Bold, for_latex, one_line, with_code
+from experiments.exhibits.escaping import Bold, for_latex, one_line, with_code
 
 Row = Sequence[str]
 Lines = Sequence[str]  # of one cell
@@ -64,11 +64,16 @@ _NAME_LETTERS, _HEADER_LETTERS, _NOTE_LETTERS = 22, 14, 20
 _NOTE_LINES, _NOTE_LINE_LETTERS = 5, 150
 _FOOTER_LINES = 10  # a footer of up to so many is never parted from the row above
 _COLUMN_GAP = 4  # in points, at the least
-_SIGNS = f"†‡§¶#°*{RAISED_LETTERS}"
-_MARKED = re.compile(rf"(.*[^{_SIGNS} ])([{_SIGNS}])( [+−≈])?")
+_MARKS = "†‡§*"
+_MARKED = re.compile(rf"(.*[^{_MARKS} ])([{_MARKS}]{{1,2}})( [+−≈])?")
 
 
 def plain(header: Row, rows: Sequence[Row], text_columns: int, paragraphs: Sequence[float]) -> str:
+    """A tabular, or several if a page cannot hold it.
+
+    The first `text_columns` are set flush left. `paragraphs`, if any, give each column a share of
+    the line's width.
+    """
     columns = "".join(f"p{{{share}\\linewidth}}" for share in paragraphs) or _columns(
         len(header), text_columns
     )
@@ -222,7 +227,7 @@ def _note(text: str) -> str:
     def breakable(part: str) -> str:
         words = (
             r"\allowbreak{}".join(map(for_latex, _wrapped(word, _NOTE_LETTERS)))
-            + ("~" if word and not word.strip(_SIGNS) else " ")  # a sign stays with its meaning
+            + ("~" if word and not word.strip(_MARKS) else " ")  # a mark stays with its meaning
             for word in one_line(part).split(" ")
         )
         return "".join(words)[:-1]
@@ -231,6 +236,7 @@ def _note(text: str) -> str:
 
 
 def sentence(text: str, as_text: Callable[[str], str] = for_latex) -> str:
+    """A sentence escaped by `as_text`, with our commands and keys in typewriter type."""
     return with_code(text, as_text, r"\texttt{%s}")
 
 
@@ -257,16 +263,16 @@ def _cell(cell: str) -> str:
     start, mark, end = found.groups("") if found else (cell, "", "")
     text = for_latex(re.sub(r"^-(?=[\d.]+( ±|\**$))", "−", start))
     if mark:
-        sign = for_latex(mark)
-        if mark in "†‡§¶" or (mark == "#" and start[-1].isdigit()):  # but not in a name like C#
-            sign = f"\\textsuperscript{{{sign}}}"
+        sign = "".join(
+            for_latex(x) if x == "*" else f"\\textsuperscript{{{for_latex(x)}}}" for x in mark
+        )
         text += f"\\rlap{{{sign}}}" if re.fullmatch(r"[<-]?[\d.]+", start) and not end else sign
     text += for_latex(end)
     return f"\\textbf{{{text}}}" if isinstance(cell, Bold) else text
 
 
 def width(text: str) -> float:
-    """An estimate, in the smallest type that still reads well."""
+    """An estimate of a cell's width in points, in the smallest type that still reads well."""
     letters = sum(_LETTERS.get(x, _CAPITAL if x.isupper() else _LETTER) for x in text)
     missing = 0 if text.isascii() else for_latex(text).count("{[}U+")
     return (letters + _CODE_POINT * missing) * (_BOLD if isinstance(text, Bold) else 1)

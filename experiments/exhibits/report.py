@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from experiments.exhibits.charts import Chart
 
 _MOST_ROWS_ON_PAGE = 600
+_LEADS = {"optimality-gaps": "Gaps", "front-quality": "Fronts"}  # before the findings; their links
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Section:
 class Report:
     """`scope` says what the verdicts rest on, and `subject` what the findings and tables cover.
 
-    `absent` says why figures are not drawn. The table named `lead` comes before the findings.
+    `absent` says why figures are not drawn.
     """
 
     title: str
@@ -46,8 +47,6 @@ class Report:
     scope: str = ""
     subject: str = ""
     absent: Sequence[str] = ()
-    lead: str = ""
-    lead_link: str = "Gaps"
 
     def write(self, folder: Path, charts: Iterable["Chart"]) -> None:
         """Write `tables/`, `figures/` and `report.html`, which holds them all."""
@@ -63,6 +62,10 @@ class Report:
         pages = jinja2.Environment(autoescape=True, trim_blocks=True)
         pages.filters["sentence"] = lambda text: pages.filters["safe"](html_sentence(text))
         text = pages.from_string(template).render(
-            report=self, charts=charts, pictures=pictures, most_rows=_MOST_ROWS_ON_PAGE
+            report=self,
+            leads=_LEADS,
+            charts=charts,
+            pictures=pictures,
+            most_rows=_MOST_ROWS_ON_PAGE,
         )
         (folder / "report.html").write_text(text, encoding="utf-8", errors="replace")

@@ -63,8 +63,17 @@ class Table:
     keys: int = field(default=0, kw_only=True)
     groups: Sequence[latex.Group] = field(default=(), kw_only=True)
 
+    @property
+    def columns(self) -> list[str]:
+        """The header in one line: a column under a heading is named "heading: column"."""
+        names = list(self.header)
+        above = (group.name for group in self.groups for _ in range(group.span))
+        for column, name in enumerate(above, self._repeated):
+            names[column] = f"{name}: {names[column]}"
+        return names
+
     def latex(self) -> str:
-        """Needs only the booktabs package."""
+        """The table for `\\input`. It needs only the booktabs package."""
         if self.fitted:
             body = latex.fitted(
                 self.header,
@@ -80,6 +89,8 @@ class Table:
         return f"% {latex.sentence(self._titled_caption)}\n{body}\n"
 
     def html(self, most_rows: int | None = None) -> str:
+        """A `<table>` with no caption. Past `most_rows`, it has only the footer."""
+
         def line(tag: str, cells: Sequence[str], is_footer: bool = False) -> str:
             shown = (
                 f"<strong>{escape(c)}</strong>" if isinstance(c, Bold) else escape(c) for c in cells
@@ -100,18 +111,16 @@ class Table:
         return "\n".join(["<table>", *head, *body, *footer, "</table>"])
 
     def markdown(self) -> str:
+        """A pipe table, with the title and caption below."""
         rule = [
             ":--" if column < self.text_columns else "--:" for column in range(len(self.header))
         ]
-        names = list(self.header)  # Markdown has one line of headers
-        above = (group.name for group in self.groups for _ in range(group.span))
-        for column, name in enumerate(above, self._repeated):
-            names[column] = f"{name}: {names[column]}"
-        header, *rows = (list(map(_markdown_cell, row)) for row in (names, *self.rows))
+        header, *rows = (list(map(_markdown_cell, row)) for row in (self.columns, *self.rows))
         lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
         return "\n".join([*lines, "", with_code(self._titled_caption, for_markdown, "`%s`"), ""])
 
     def save(self, folder: Path) -> None:
+        """Write NAME.tex, .md and .csv in the folder, and .html if the table is `fitted`."""
         (folder / f"{self.name}.tex").write_text(self.latex(), encoding="utf-8")
         (folder / f"{self.name}.md").write_text(self.markdown(), encoding="utf-8")
         write_csv(self.data, folder / f"{self.name}.csv")
@@ -163,13 +172,15 @@ def amount(value: Any, places: int, mark: str = "") -> str:
 
 
 def p_figure(p: float | None) -> str:
+    """A p-value for print, to three decimals."""
     return "<0.001" if p is not None and p < 0.001 else figure(p, 3)
 
 
 def time_places(longest: float) -> int:
+    """The decimals for a column of seconds, given the longest."""
     return 1 if longest >= 100 else 2 if longest >= 0.1 else 3
 
 
 def small_figure(value: float, places: int) -> str:
-    """Only 0 is printed as 0."""
+    """As `figure`, but only 0 is printed as 0."""
     return f"<{10**-places:.{places}f}" if 0 < value < 10**-places / 2 else figure(value, places)

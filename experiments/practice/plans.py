@@ -122,6 +122,7 @@ class ShownTeams:
         self._least: dict[frozenset[str], int] = {}
 
     def suffices(self, job: Job) -> bool:
+        """Whether the log shows that this job's team can serve its ship."""
         if need := self._needs[job.ship]:
             return self._least_power(frozenset(job.tugs)) >= need
         return all(self._largest[tug] >= len(self._teams[job.ship]) for tug in job.tugs)

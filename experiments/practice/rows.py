@@ -35,6 +35,7 @@ class Row:
 
     @classmethod
     def of(cls, instance: Instance, objective: Objective, schedule: Schedule) -> "Row":
+        """The checker's terms and violations of a schedule that serves every ship once."""
         schedule = in_ship_order(instance, schedule)
         terms = None if why_no_terms(instance, schedule) else checked_terms(instance, schedule)
         assert terms is not None
@@ -115,4 +116,5 @@ class Rows:
 
     @property
     def named(self) -> dict[str, Row | None]:
+        """The three rows, by their keys in the JSON."""
         return {"logged": self.logged, "retimed": self.retimed, "best": self.best}

@@ -55,6 +55,7 @@ class Kind(NamedTuple):
 
 
 def kinds(row: Row) -> list[Kind]:
+    """For each rule that the row breaks, how many jobs break it."""
     jobs = Counter(rule for rule, _ in {(each.rule, each.ship) for each in row.breaks})
     among = counted(len(row.schedule), "job")
     return [
@@ -65,6 +66,7 @@ def kinds(row: Row) -> list[Kind]:
 
 
 def number(value: float) -> str:
+    """A value for a sentence, with as many decimals as it has."""
     return f"{value:z,.{places_for([value])[0]}f}"
 
 
@@ -75,8 +77,8 @@ def key(rows: Rows) -> str:
     )
     return (
         f"{mark}The second row has the port's own teams and order, with each job as early as our "
-        f"model allows and none later than logged. Makespan and waiting are in minutes. "
-        f"{_objective(rows)}"
+        "model allows and none later than logged. Makespan and waiting are in minutes. Delay is "
+        f"the waiting weighted by each ship's waiting cost. {_objective(rows)}"
     )
 
 
@@ -93,6 +95,7 @@ def _objective(rows: Rows) -> str:
 
 
 def verdict(rows: Rows) -> str:
+    """The saving, or why none is claimed; and who found our schedule, with any proof."""
     result, saving = rows.result, rows.saving
     if saving is None:
         return f"{_why_no_saving(rows)} {_standing(rows)}"
@@ -111,6 +114,7 @@ def verdict(rows: Rows) -> str:
 
 
 def ways_out(rows: Rows) -> list[str]:
+    """What the user can change, for each rule that stops us from claiming a saving."""
     return list(dict.fromkeys(_WAYS_OUT[kind.rule] for kind in _unmet(rows)))
 
 

@@ -63,6 +63,7 @@ class Practice(Rows):
         return pd.DataFrame(records).astype(dict.fromkeys(figures, "Float64"))
 
     def table(self) -> Table:
+        """The three rows and the lower bound, with the verdict and cautions as the note."""
         lines: dict[str, list[float | None]] = {}
         for name, row in self.named.items():
             label = TITLES[name] + ("*" if row and not row.feasible else "")

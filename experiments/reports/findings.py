@@ -1,7 +1,8 @@
 """What a study found, in sentences."""
 
+from experiments.reports.grid import PARTIAL, UNPROVEN
 from experiments.results.frames import StudyResults, reference_words
-from experiments.results.views import ObjectiveView, StudyView
+from experiments.results.views import INDICATORS, FrontView, ObjectiveView, StudyView
 from experiments.statistics.arithmetic import amounts, difference
 from experiments.statistics.scores import Block, success, success_text
 from experiments.statistics.sentences import counted, listed
@@ -10,70 +11,75 @@ from models.problem.decimals import plain
 
 
 def findings(study: StudyResults) -> list[str]:
-    details = ObjectiveView(study)
-    lines = [_standard(study, details), *without_schedule(details), *_misses(study, details)]
-    lines += [*details.flags.borrowings(), *_finder_unknown(details)]
-    means = [_mean_gaps(study, details, block) for block in details.blocks]
+    """What the reference is, which runs found nothing, and each method's mean scores."""
+    if study.has_fronts:
+        return _front_findings(study)
+    view = ObjectiveView(study)
+    lines = [_standard(study, view), *_without_schedule(view), *_misses(study, view)]
+    lines += [*view.flags.borrowings(), *_finder_unknown(view)]
+    means = [_mean_gaps(study, view, block) for block in view.blocks]
     lines += means or ["Mean gaps are not measured: no method has found a schedule."]
-    return [*lines, *_rule_cost(study, details), *not_run(details), *_score(details)]
+    return [*lines, *_rule_cost(study, view), *_not_run(view), *_score(view)]
 
 
-def _standard(study: StudyResults, details: ObjectiveView) -> str:
+def _standard(study: StudyResults, view: ObjectiveView) -> str:
     """What the gaps are measured against."""
-    if details.has_no_bounds:
+    if view.has_no_bounds:
         return (
             f"Nothing is proven about {study.objective}. Gaps are to the best known value, the "
-            "least that any run of this study found. Tables mark it with #."
+            f"lowest that any run of this study found. Tables mark it with {UNPROVEN}."
         )
     total = len(study.instances)
-    text = f"The optimum is proven on {details.proven} of {counted(total, 'instance')}."
+    text = f"The optimum is proven on {view.proven} of {counted(total, 'instance')}."
     for count, words in (
-        (details.bounds, "a lower bound (marked † in the tables)"),
-        (details.unbounded, "the best known value (marked # in the tables)"),
+        (view.bounds, "a lower bound"),
+        (view.unbounded, "the best known value"),
     ):
         if count:
-            others = "the others" if details.proven + count == total else count
+            others = "the others" if view.proven + count == total else count
             text += f" On {others}, gaps are to {words}."
-    if edits := [each["params"]["extend"] for each in details.references if is_edited(each)]:
+    if view.bounds or view.unbounded:
+        text += f" Tables mark those instances with {UNPROVEN}."
+    if edits := [each["params"]["extend"] for each in view.references if is_edited(each)]:
         text += f" The reference is the model as edited by {listed(list(dict.fromkeys(edits)))}."
-        if not details.objective.is_own:
+        if not view.objective.is_own:
             text += " The other methods do not see its constraints, and may break them."
     return text
 
 
-def not_run(details: StudyView) -> list[str]:
-    total = details.cells["instance"].nunique()
-    ran = details.cells["method"].value_counts(sort=False)
+def _not_run(view: StudyView) -> list[str]:
+    total = view.cells["instance"].nunique()
+    ran = view.cells["method"].value_counts(sort=False)
     if not (fewer := [f"{method} on {count:,}" for method, count in ran.items() if count < total]):
         return []
     return [
-        f"Some methods ran on only part of the {total:,} instances {details.known_words}: "
-        f"{listed(fewer, '; ')}. That narrows the tests across instances for every pair; in a "
-        "study without these methods, the others are tested on all."
+        f"Some methods ran on only part of the {total:,} instances {view.known_words}: "
+        f"{listed(fewer, '; ')}. The tests across instances use only those that all methods "
+        "ran. To test the others on every instance, leave these methods out of the study."
     ]
 
 
-def _finder_unknown(details: ObjectiveView) -> list[str]:
-    if not (methods := details.finder_unknown):
+def _finder_unknown(view: ObjectiveView) -> list[str]:
+    if not (methods := view.finder_unknown):
         return []
     return [
         f"Runs of {listed(methods)} were stored with no record of which method found the schedule. "
-        "An exact method's may be the first schedule that it was given."
+        "An exact method's schedule may be the initial solution that it was given."
     ]
 
 
-def _score(details: ObjectiveView) -> list[str]:
-    if len(details.labels) < 2:
+def _score(view: ObjectiveView) -> list[str]:
+    if len(view.labels) < 2:
         return []
-    if details.report.measure == "integral":
-        return [f"{details.score_note} {details.integral_note}"]
-    return [details.score_note]
+    if view.report.measure == "integral":
+        return [f"{view.score_note} {view.integral_note}"]
+    return [view.score_note]
 
 
-def without_schedule(details: StudyView, figures: str = "Gaps") -> list[str]:
+def _without_schedule(view: StudyView, figures: str = "Gaps") -> list[str]:
     kinds = {
-        "Proven infeasible": details.infeasible,
-        "With no schedule from any run, and no proof that there is none": details.unsolved,
+        "Proven infeasible": view.infeasible,
+        "With no schedule from any run, and no proof that there is none": view.unsolved,
     }
     return [
         f"{kind}: {counted(len(names), 'instance')} ({listed(names)}). {figures} are not measured "
@@ -83,66 +89,66 @@ def without_schedule(details: StudyView, figures: str = "Gaps") -> list[str]:
     ]
 
 
-def _misses(study: StudyResults, details: ObjectiveView) -> list[str]:
-    if not (missed := details.missed).any():
+def _misses(study: StudyResults, view: ObjectiveView) -> list[str]:
+    if not (missed := view.missed).any():
         return []
     counts = study.runs[missed]["method"].value_counts()
-    totals = study.runs[study.runs["instance"].isin(details.cells["instance"])][
+    totals = study.runs[study.runs["instance"].isin(view.cells["instance"])][
         "method"
     ].value_counts()
     each = "; ".join(f"{m} {counts[m]:,} of {totals[m]:,}" for m in study.methods if m in counts)
     return [
         f"Runs that found no schedule where one is known: {each}. The tests count them as the "
-        "worst, and in the tables ‡ marks figures that leave some out."
+        f"worst. In the tables, {PARTIAL} marks a figure that leaves some out."
     ]
 
 
-def _mean_gaps(study: StudyResults, details: ObjectiveView, block: Block) -> str:
+def _mean_gaps(study: StudyResults, view: ObjectiveView, block: Block) -> str:
     cells = block.of(study.summary)
-    unit = "%" if details.in_percent else ""
+    unit = "%" if view.in_percent else ""
     means = []
     for method in block.methods:
-        own, name = cells[cells["method"] == method], details.flags.credited(method)
-        gaps, share = own[details.gap].dropna(), success(own)
+        own, name = cells[cells["method"] == method], view.flags.credited(method)
+        gaps, share = own[view.gap].dropna(), success(own)
         if gaps.empty:
             means.append(f"{name} not measured (no run found a schedule)")
         elif share < 1:
             on = f", on {counted(len(gaps), 'instance')}" if len(gaps) < len(own) else ""
             solved = f"over the {success_text(share)} of runs with a schedule{on}"
-            means.append(f"{name} {gaps.mean():.{details.gap_places}f}{unit} ({solved})")
+            means.append(f"{name} {gaps.mean():.{view.gap_places}f}{unit} ({solved})")
         else:
-            means.append(f"{name} {gaps.mean():.{details.gap_places}f}{unit}")
-    which = " that these methods have all run" if len(details.blocks) > 1 else ""
+            means.append(f"{name} {gaps.mean():.{view.gap_places}f}{unit}")
+    which = " that these methods have all run" if len(view.blocks) > 1 else ""
     statuses = cells.groupby("instance")["reference_status"].first().value_counts()
     to = " and ".join(
         f"to {reference_words([status])}" + (f" on {statuses[status]}" if len(statuses) > 1 else "")
         for status in ("optimal", "bound", "best-known")
         if status in statuses
     )
-    within = "" if details.in_percent else f", in {details.unit_words}"
+    within = "" if view.in_percent else f", in {view.unit_words}"
     over = counted(len(block.instances), "instance")
     return f"Mean gap over {over}{which}, {to}{within}: {'; '.join(means)}."
 
 
-def _rule_cost(study: StudyResults, details: ObjectiveView) -> list[str]:
+def _rule_cost(study: StudyResults, view: ObjectiveView) -> list[str]:
     """Without `rule-exact` the cost is known only where it is 0, so a count would mislead."""
-    if details.objective.is_own:  # which `rule-exact` cannot take
+    if view.objective.is_own:  # which `rule-exact` cannot take
         return []
     references = study.references
-    exact = [*study.methods.values(), *details.references]
+    exact = [*study.methods.values(), *view.references]
     if not any(settings["under_rule"] for settings in exact):
         return []
     known = references.dropna(subset="rule_optimum").query("reference_status == 'optimal'")
     extra = amounts(map(difference, known["rule_optimum"], known["reference"]))
     unknown = [
-        name for name in study.instances if name not in {*known["instance"], *details.infeasible}
+        name for name in study.instances if name not in {*known["instance"], *view.infeasible}
     ]
     if unknown and all(settings["method"] != "rule-exact" for settings in exact):
         return [
             "What the hybrid rule itself costs is not measured: that needs `rule-exact` among "
             "the references."
         ]
-    lines, unit = [], " min" if details.objective.unit == "min" else ""
+    lines, unit = [], " min" if view.objective.unit == "min" else ""
     if len(known):
         lines.append(
             f"The hybrid rule itself raises the optimum on {(extra > 0).sum()} of the "
@@ -152,3 +158,72 @@ def _rule_cost(study: StudyResults, details: ObjectiveView) -> list[str]:
     if unknown:
         lines.append(f"The rule's cost is not measured on {listed(unknown)}.")
     return lines
+
+
+def _front_findings(study: StudyResults) -> list[str]:
+    view = FrontView(study)
+    lines = [view.standard + view.scale_note] if view.standard else []
+    lines += _without_schedule(view, "Indicators")
+    runs = study.runs[study.runs["instance"].isin(study.known)]
+    outside = runs[(runs["points"] > 0) & (runs["points"] == runs["points_beyond"])]
+    for found, what, effect in (
+        (
+            study.runs[study.missed],
+            "no point, where a schedule is known",
+            "Their hypervolume is 0. They have no IGD+, and tests of it rank them last.",
+        ),
+        (
+            outside,
+            "every point beyond the reference point",
+            "Their hypervolume is 0, however far out they are; IGD+ tells them apart.",
+        ),
+    ):
+        counts, totals = found["method"].value_counts(sort=False), runs["method"].value_counts()
+        if each := "; ".join(f"{m} {n:,} of {totals[str(m)]:,}" for m, n in counts.items()):
+            lines.append(f"Runs with {what}: {each}. {effect}")
+    lines += [*view.flags.borrowings(), *_borrowed_points(study)]
+    for measure in INDICATORS:
+        under = FrontView(study, measure)
+        lines += [_mean_indicators(under, block) for block in under.blocks]
+    lines += _not_run(view)
+    if view.measure == "exact" and not view.proven:
+        lines.append(
+            "Nothing is tested, since the share of exact points needs a proven front. Choose the "
+            "measure hypervolume or igd+, or give the reference more time."
+        )
+    elif len(study.methods) > 1:
+        side = "higher" if view.indicator.higher_is_better else "lower"
+        lines.append(
+            f"The tests are of the {view.indicator.words}, where {side} is better, on the "
+            f"{counted(len(view.known), 'instance')} {view.known_words}."
+        )
+    return lines
+
+
+def _borrowed_points(study: StudyResults) -> list[str]:
+    """A run is marked only if it has no point of its own, so the others are counted here."""
+    points, lines = study.fronts.points, []
+    for label, settings in study.methods.items():
+        finders = points["found_by"][points["method"] == label]
+        if len(others := finders[finders != settings["method"]]):
+            lines.append(
+                f"Of the {counted(len(finders), 'point')} in the runs of {label}, {len(others):,} "
+                f"came unimproved from {' or '.join(others.unique())}. Its indicators count them."
+            )
+    return lines
+
+
+def _mean_indicators(view: FrontView, block: Block) -> str:
+    indicator, cells = view.indicator, block.of(view.scores)
+    unit, means = "%" if indicator.factor == 100 else "", []
+    for method in block.methods:
+        own = cells[cells["method"] == method]
+        text = f"{own['mean'].mean():.{indicator.places}f}{unit}"
+        if own["mean"].hasnans:
+            text = "not measured (it has none on some instance)"
+        elif (own["scored"] < own["runs"] + own["unsolved"]).any():
+            text += " (over the runs that have one)"
+        means.append(f"{view.flags.credited(method)} {text}")
+    over = counted(len(block.instances), "instance")
+    share = ", as a share of the reference front's" if view.measure == "hypervolume" else ""
+    return f"Mean {indicator.words} over {over}{share}: {'; '.join(means)}."

@@ -1,153 +1,271 @@
 """The table of gaps: the exact method's own results, and beside them each heuristic's."""
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.exhibits.escaping import Bold
-from experiments.exhibits.latex import Group
 from experiments.exhibits.table import Table, amount, figure, small_figure, time_places
-from experiments.reports.optimality_data import Line, Optimality
-from experiments.reports.optimality_note import note
-from experiments.reports.reference_runs import ReferenceRun, References
-from experiments.reports.study_tables import NO_REFERENCE, REFERENCE_MARKS, with_unit
+from experiments.reports.grid import NO_REFERENCE, Grid, unproven_note
+from experiments.reports.lead import Columns, LeadTable, Measure, Row, average
+from experiments.reports.study_tables import gap_formula, gap_level, with_unit
+from experiments.results.flags import MARK
 from experiments.results.frames import StudyResults
+from experiments.results.views import ObjectiveView
 from experiments.statistics.arithmetic import difference, places_for
+from experiments.statistics.sentences import counted, listed
+from experiments.studies.design import is_edited
 
-_NAMES = {"size": "Average", "proven": "Proven", "all": "All"}
-Column = Mapping[str, ReferenceRun]
+_PROOF_WORDS = {
+    "infeasible": "the run proved that there is no schedule",
+    "rule": "the run proved its value the best under the hybrid rule, which need not be optimal",
+    "doubtful": "the bound is left out, since the version that computed it could give a false one",
+    "refuted": "the bound is left out, since a schedule showed it to be false",
+    "beaten": "another run beat the edited model's bound, so that bound is not the reference",
+    "to do": "the run has not ended",
+}
+
+
+class ReferenceRun(NamedTuple):
+    """`proof` is "yes", "no", or a word of `_PROOF_WORDS`. `finder` is None where not recorded."""
+
+    method: str
+    proof: str
+    value: Any = None
+    bound: Any = None
+    seconds: float | None = None
+    finder: str | None = None
+    borrowed: bool = False
+
+
+class References:
+    """What a study's reference methods did themselves, whatever other runs found.
+
+    `columns` hold runs by instance: one column, unless several methods share an instance.
+    A method under the hybrid rule proves nothing of the optimum. It is `left_out`, unless no
+    other reference has any instance. `shown` has the settings of the others.
+    """
+
+    def __init__(self, study: StudyResults) -> None:
+        self._records = records = study.records
+        given = []
+        for planned in records.plan["references"]:
+            names = [x["name"] for x in records.plan["instances"] if records.takes(planned, x)]
+            if names:
+                given.append((planned, records.settings[planned["key"]], names))
+        chosen = [each for each in given if not each[1]["under_rule"]] or given
+        self.shown = [(settings, names) for _, settings, names in chosen]
+        self.left_out = list(dict.fromkeys(x[1]["method"] for x in given if x not in chosen))
+        self.columns: list[dict[str, ReferenceRun]] = []
+        for planned, settings, names in chosen:
+            free = next((each for each in self.columns if each.keys().isdisjoint(names)), None)
+            if free is None:
+                self.columns.append(free := {})
+            free |= self._runs(planned, settings, names)
+
+    def _runs(
+        self, planned: Mapping[str, Any], settings: Mapping[str, Any], names: list[str]
+    ) -> dict[str, ReferenceRun]:
+        runs = self._records.all_runs
+        runs = runs[(runs["method"] == planned["label"]) & (runs["run"] == 1)]
+        attempts: dict[str, list[Any]] = {name: [] for name in names}
+        for row in runs.itertuples():
+            if row.id.method == planned["key"] and row.instance in attempts:
+                attempts[str(row.instance)].append(row)
+        return {name: self._run(settings["method"], rows) for name, rows in attempts.items()}
+
+    def _run(self, method: str, attempts: list[Any]) -> ReferenceRun:
+        """If it was solved again, the first row has the new bound, and the last row the rest."""
+        if not attempts:
+            return ReferenceRun(method, "to do")
+        first, last = attempts[0], attempts[-1]
+        if first.status == "failed":
+            return ReferenceRun(method, "failed")
+        value, bound = (None if pd.isna(x) else x for x in (last.value, first.lower_bound))
+        finder = None if pd.isna(last.found_by) else last.found_by if last.borrowed else method
+        met = value is not None and bound is not None and difference(value, bound) == 0
+        proof = self._proof(first, met)
+        return ReferenceRun(method, proof, value, bound, last.seconds, finder, bool(last.borrowed))
+
+    def _proof(self, run: Any, met: bool) -> str:
+        audit = self._records.audit
+        faults = {"refuted": audit.refuted, "beaten": audit.beaten, "doubtful": audit.doubted}
+        for word, proofs in faults.items():
+            if any(proof.first == run.id for proof in proofs):
+                return word
+        if run.status == "infeasible":
+            return "infeasible"
+        return "no" if not met else "rule" if run.under_rule else "yes"
 
 
 def optimality_tables(study: StudyResults) -> list[Table]:
-    """The one table, or none if no reference method has an instance."""
+    """The table `optimality-gaps`, or no table if no reference method has an instance."""
     references = References(study)
-    return [_Printer(study, Optimality(study, references)).table()] if references.columns else []
+    return [_GapTable(study, references).table()] if references.columns else []
 
 
-class _Printer:
-    def __init__(self, study: StudyResults, figures: Optimality) -> None:
-        self.figures, self.details = figures, figures.grid.details
-        self.marks, self.columns = figures.grid.marks, figures.references.columns
-        self.lines = _worth_printing(figures.lines)
-        bounds = [x.bound for each in self.columns for x in each.values() if x.bound is not None]
-        self.places = self.details.places(places_for(bounds)[0])
-        self.shows_reference = not all(map(self._bound_is_reference, self.details.measured))
-        failed = (
-            study.runs["status"]
-            .eq("failed")
-            .groupby([study.runs["instance"], study.runs["method"]])
+class _GapTable:
+    def __init__(self, study: StudyResults, references: References) -> None:
+        self.study, self.references = study, references
+        self.view = ObjectiveView(study)
+        self.grid = Grid(study, self.view)
+        self.lead = LeadTable(study, self.grid)
+        self.levels = study.references.set_index("instance")["reference"].to_dict()
+        self.runs = [run for column in references.columns for run in column.values()]
+        bounds = [run.bound for run in self.runs if run.bound is not None]
+        self.places = self.view.places(places_for(bounds)[0])
+        # Otherwise a reader could not work out the gaps from the exact method's columns.
+        self.bound_is_reference = all(
+            (run := references.columns[0].get(name)) is not None
+            and run.bound is not None
+            and difference(run.bound, self.levels[name]) == 0
+            for name in self.view.measured
         )
-        self.failed = {cell for cell, every in failed.all().items() if every}
-        seconds = study.summary.groupby("method")["seconds"].max()
-        self.time_places = {m: time_places(seconds.get(m, 0)) for m in study.methods}
 
     def table(self) -> Table:
-        header = ["Instance", "Size", *(["Gaps to"] if self.shows_reference else [])]
-        groups, keys = [], len(header) - 1
-        rows = [self._start(line) for line in self.lines]
-        for column in self.columns:
-            methods = list(dict.fromkeys(run.method for run in column.values()))
-            named = len(methods) > 1
-            names = [*(["Method"] if named else []), "Value", "Bound", "Proof", "Time (s)"]
-            header += names
-            groups.append(Group("Reference" if named else f"{methods[0]} (reference)", len(names)))
-            places = time_places(max(run.seconds or 0 for run in column.values()))
-            for row, line in zip(rows, self.lines, strict=True):
-                row += self._exact(column, line, places)[-len(names) :]
-        for heading in self.figures.grid.headings:
-            header += ["Best", "Mean", with_unit("Gap", self.details), "Time (s)"]
-            groups.append(Group(heading, 4))
-        for row, line in zip(rows, self.lines, strict=True):
-            row += self._heuristics(line)
-        return Table(
-            "optimality-gaps",
-            note(self.figures, self.lines, rows, self.shows_reference),
-            header,
-            [tuple(row) for row in rows],
-            self.figures.frame(),
-            title=f"Gaps to {self.details.reference_word}",
-            footer=sum(line.kind != "instance" for line in self.lines),
-            fitted=True,
-            keys=keys,
-            groups=groups,
-        )
+        exact = [self._exact(x, k) for k, x in enumerate(self.references.columns, start=1)]
+        title, groups = f"Gaps to {self.view.reference_word}", [*exact, *self._heuristics()]
+        return self.lead.table("optimality-gaps", title, self._note(), self._reference(), groups)
 
-    def _bound_is_reference(self, instance: str) -> bool:
-        """If not, a reader could not work out the gaps from the exact method's columns."""
-        level = self.figures.reference(Line("instance", [instance]))
-        run = self.columns[0].get(instance)
-        return run is not None and run.bound is not None and difference(run.bound, level) == 0
+    def _reference(self) -> Columns:
+        cells, records = [], []
+        for row in self.lead.rows:
+            level = average(self.levels[name] for name in row.instances)
+            text = NO_REFERENCE.get(self.lead.statuses[row.instances[0]]) or self._amount(
+                level, row
+            )
+            cells.append([] if self.bound_is_reference else [text])
+            records.append({"reference": level})
+        return Columns("", [] if self.bound_is_reference else ["Reference"], cells, records)
 
-    def _start(self, line: Line) -> list[str]:
-        statuses = {self.figures.status(name) for name in line.instances}
-        sign = self.marks.signs.one(*(x for key, x in REFERENCE_MARKS.items() if key in statuses))
-        name, count = line.instances[0], len(line.instances)
-        if line.kind != "instance":
-            name = f"{_NAMES[line.kind]} ({count:,})"
-        cells = [name + sign, "{}×{}".format(*line.size) if line.size else ""]
-        if self.shows_reference:
-            missing = NO_REFERENCE.get(self.figures.status(line.instances[0]))
-            cells.append(missing or self._amount(self.figures.reference(line), line))
-        return cells
-
-    def _exact(self, column: Column, line: Line, places: int) -> list[str]:
-        figures = self.figures.exact(column, line)
-        value = self._amount(figures["value"], line, "°" if figures["borrowed"] else "")
-        method, proof = "", "–"
-        if line.kind != "instance":
-            if figures["proven"] is not None:
-                proof = f"{figures['proven']}/{len(line.instances)}"
-        elif run := column.get(line.instances[0]):
-            method, proof = run.method, run.proof
-            if run.value is None and run.seconds is not None:
+    def _exact(self, column: Mapping[str, ReferenceRun], number: int) -> Columns:
+        """An average counts the proofs, if the column has a run on each of its instances."""
+        methods = list(dict.fromkeys(run.method for run in column.values()))
+        header = [*(["Method"] if len(methods) > 1 else []), "Value", "Bound", "Proof", "Time (s)"]
+        places = time_places(max(run.seconds or 0 for run in column.values()))
+        prefix, cells, records = "exact" if number == 1 else f"exact{number}", [], []
+        for row in self.lead.rows:
+            runs = [column.get(name, ReferenceRun("", "")) for name in row.instances]
+            own = None if row.is_average else column.get(row.instances[0])
+            proven = sum(run.proof == "yes" for run in runs)
+            record: dict[str, Any] = {
+                "method": own and own.method,
+                "proof": own and own.proof,
+                "found_by": own and own.finder,
+                **{
+                    x: average(getattr(run, x) for run in runs)
+                    for x in ("value", "bound", "seconds")
+                },
+                "proven": proven if all(run.method for run in runs) else None,
+                "borrowed": sum(run.borrowed for run in runs),
+            }
+            value = self._amount(record["value"], row, MARK if record["borrowed"] else "")
+            if own and own.value is None and own.seconds is not None:
                 value = "none"
-        bound = self._amount(figures["bound"], line)
-        return [method, value, bound, proof, small_figure(figures["seconds"], places)]
-
-    def _heuristics(self, line: Line) -> list[str]:
-        """A method's sign is on its gap, and holds for its other figures too."""
-        every = {m: self.figures.heuristic(m, line) for m in self.figures.methods}
-        whole = self.figures.grid.whole.loc[list(line.instances)].all()
-        gap = self.details.gap
-        gaps = [each[gap] for m, each in every.items() if whole[m] and pd.notna(each[gap])]
-        cells = []
-        for method, figures in every.items():
-            text = self._gap(method, line, figures, whole[method])
-            is_own = all(self.details.flags.may_be_bold(method, x) for x in line.instances)
-            is_least = gaps and math.isclose(figures[gap], min(gaps), rel_tol=1e-12)
-            cells += [
-                self._amount(figures["best"], line),
-                figure(figures["mean"], self.details.places(1)),
-                Bold(text) if is_least and is_own and whole[method] and len(every) > 1 else text,
-                small_figure(figures["seconds"], self.time_places[method]),
+            count = "–" if record["proven"] is None else f"{proven}/{len(runs)}"
+            shown = [
+                *(record["method"] or "", value, self._amount(record["bound"], row)),
+                *(record["proof"] or count, small_figure(record["seconds"], places)),
             ]
-        return cells
+            cells.append(shown[-len(header) :])
+            records.append({f"{prefix}_{name}": x for name, x in record.items()})
+        heading = "Reference methods" if len(methods) > 1 else f"{methods[0]} (reference)"
+        return Columns(heading, header, cells, records)
 
-    def _gap(self, method: str, line: Line, figures: Mapping[str, Any], is_whole: bool) -> str:
-        value, name = figures[self.details.gap], line.instances[0]
-        if pd.isna(value):
-            if line.kind != "instance" or not figures["unsolved"]:
-                return "–"
-            return "failed" if (name, method) in self.failed else "none"
-        own = "" if is_whole else "‡"
-        if line.kind == "instance":
-            sign = self.marks.cell(method, name, own)
+    def _heuristics(self) -> list[Columns]:
+        """Each method's best and mean value, before its gap and time."""
+        view, lead, found = self.view, self.lead, []
+        places = 2 if view.in_percent else view.places(1)
+        gap = Measure(
+            with_unit("Gap", view), view.gap, self.grid, lambda x: small_figure(x, places)
+        )
+        for method, group in zip(self.grid.methods, lead.methods([gap]), strict=True):
+            cells, records = [], []
+            for row, shown, record in zip(lead.rows, group.cells, group.records, strict=True):
+                names = "best", "mean", "gap_percent", "gap_minutes"
+                own = {name: average(lead.values(method, name, row)) for name in names}
+                cells.append(
+                    [self._amount(own["best"], row), figure(own["mean"], view.places(1)), *shown]
+                )
+                records.append({f"{method} {name}": x for name, x in own.items()} | record)
+            found.append(Columns(group.heading, ["Best", "Mean", *group.header], cells, records))
+        return found
+
+    def _amount(self, value: Any, row: Row, mark: str = "") -> str:
+        if row.is_average:
+            return figure(value, max(1, self.places), mark)
+        return amount(value, self.places, mark)
+
+    def _note(self) -> str:
+        view, columns = self.view, self.references.columns
+        text = f"{view.quantity}, by instance and size ({view.members} × tugs)."
+        text += self._references_note()
+        text += (
+            f" Best, Mean and the mean Time are over each method's {_runs(self.study.methods)}. "
+            f"{gap_formula(view)}"
+        )
+        if self.bound_is_reference:
+            text += f" The column Bound gives the {gap_level(view)}."
         else:
-            sign = self.marks.total(method, line.instances, own)
-        return small_figure(value, 2 if self.details.in_percent else self.details.places(1)) + sign
+            text += (
+                f" The column Reference gives the {gap_level(view)}, from all runs of the study."
+            )
+        if len(self.grid.methods) > 1:
+            text += " The lowest gap of a row is bold."
+        if any(
+            status == "optimal" and not any(name in x and x[name].proof == "yes" for x in columns)
+            for name, status in self.lead.statuses.items()
+        ):
+            text += " In an unmarked row whose Proof is not yes, other runs prove the optimum."
+        return text + unproven_note(self.lead.statuses) + view.rounding_note + view.edited_note
 
-    def _amount(self, value: Any, line: Line, sign: str = "") -> str:
-        if line.kind == "instance":
-            return amount(value, self.places, sign)
-        return figure(value, max(1, self.places), sign)
+    def _references_note(self) -> str:
+        shown, runs = self.references.shown, self.runs
+        limits = "; ".join(
+            _limits(settings)
+            + (f", on {counted(len(names), 'instance')}" if len(shown) > 1 else "")
+            for settings, names in shown
+        )
+        text = (
+            f" Value, Bound (a lower bound) and Time are from the reference method's own run "
+            f"({limits}). Proof says whether that run proved its value optimal."
+        )
+        used = {run.proof for run in runs}
+        text += "".join(
+            f" {x.capitalize()}: {why}." for x, why in _PROOF_WORDS.items() if x in used
+        )
+        if any(settings["under_rule"] for settings, _ in shown):
+            text += (
+                " That method keeps to the hybrid rule, so its bound is no bound on the optimum."
+            )
+        if sources := sorted({f"{run.method} from {run.finder}" for run in runs if run.borrowed}):
+            text += (
+                f" {MARK} on a Value: the run returned, unimproved, another method's schedule "
+                f"({'; '.join(sources)})."
+            )
+        if any(run.value is not None and run.finder is None for run in runs):
+            text += (
+                " Which method found each schedule was not recorded, so a Value may be that of "
+                "the run's initial solution."
+            )
+        if left_out := self.references.left_out:
+            text += f" Not shown, as it keeps to the hybrid rule: {listed(left_out)}."
+        return text
 
 
-def _worth_printing(lines: Sequence[Line]) -> list[Line]:
-    """Without averages that would all repeat other rows. The CSV has them."""
-    sizes = [len(line.instances) for line in lines if line.kind == "size"]
-    idle = {"size"} if len(sizes) < 2 or max(sizes) < 2 else set()
-    if sum(sizes) < 2:
-        idle.add("all")
-    return [line for line in lines if line.kind not in idle]
+def _limits(settings: Mapping[str, Any]) -> str:
+    limits = [f"{settings['time_limit']:g} s"] if settings["time_limit"] else []
+    limits += [counted(settings["evaluations"], "evaluation")] if settings["evaluations"] else []
+    name = settings["method"]
+    if is_edited(settings):
+        name += f" as edited by {settings['params']['extend']}"
+    return f"{name}, at most {' and '.join(limits)}" if limits else str(name)
+
+
+def _runs(methods: Mapping[str, Mapping[str, Any]]) -> str:
+    counts = [settings["runs"] for settings in methods.values()]
+    usual = max(counts, key=counts.count)
+    others = [
+        f"{label}: {each['runs']}" for label, each in methods.items() if each["runs"] != usual
+    ]
+    return counted(usual, "run") + (f" ({'; '.join(others)})" if others else "")

@@ -1,8 +1,7 @@
-"""The tables of a study. A dagger marks every row whose gaps are to a bound."""
+"""A study's long tables, most with a row per instance and method."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,27 +9,26 @@ import pandas as pd
 from experiments.exhibits.table import Table, amount, figure, p_figure
 from experiments.instances.suites import SMALL_SHIPS, published_tables
 from experiments.replication.trials import STAND_IN, paper_labels
-from experiments.reports.marking import ColumnMarks, ProofMarks, marked, with_counts
+from experiments.reports.grid import (
+    NO_REFERENCE,
+    PARTIAL,
+    Marks,
+    unproven_mark,
+    unproven_note,
+    with_counts,
+    with_flags,
+)
 from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.statistics.rank_tests import win_tie_loss
 from experiments.statistics.sentences import how_computed
 from models.problem.instance import Instance
 
-BOUND_NOTE = (
-    " † The optimum is not proven. The row's reference is a lower bound, so a gap to the optimum "
-    "may be less."
-)
-BEST_KNOWN_NOTE = (
-    " # The row's reference is the best known value: the least that any run of this study found. "
-    "Better schedules may exist, so the true gap may be more."
-)
-REFERENCE_MARKS = {"bound": "†", "best-known": "#"}
 _MISS_NOTE = (
-    " ‡ Some runs found no schedule. The figures are over the others, and flatter the method. "
-    "None: no run found one."
+    f" {PARTIAL} Some runs found no schedule. The figures are over the other runs, which flatters "
+    "the method. None: no run found a schedule."
 )
-NO_REFERENCE = {"infeasible": "infeasible", "no-solution": "unknown"}
+_LEVELS = {"optimal": "optimum", "bound": "lower bound", "best-known": "best known value"}
 _MOST_ACROSS = 4  # methods that fit side by side on a page
 _TITLES = {
     "gaps": "Mean gaps",
@@ -44,80 +42,92 @@ _TITLES = {
 }
 
 
+def gap_level(view: ObjectiveView) -> str:
+    """What gaps are measured to, or "reference value" if that differs between instances."""
+    words = {_LEVELS[status] for status in view.statuses if status in _LEVELS}
+    return words.pop() if len(words) == 1 else "reference value"
+
+
+def gap_formula(view: ObjectiveView) -> str:
+    """The sentence that defines the gap in this study."""
+    level = gap_level(view)
+    gap = f"100 × (mean − {level}) / {level}"
+    if not view.in_percent:
+        gap = f"mean − {level}, in {view.unit_words}"
+    if view.measured and level not in _LEVELS.values():
+        gap += f", where the {level} is {view.reference_word}"
+    return f"Gap = {gap}."
+
+
 def gap_table(study: StudyResults) -> Table:
-    """Instances down and methods across or, where they are many, down as well."""
-    details, proofs = ObjectiveView(study), ProofMarks(study)
-    unit = _gap_unit(details)
-    caption = (
-        f"Each method's mean gap to {details.reference_word}, in {unit}. A dash: not measured."
-        + details.rounding_note
-        + details.edited_note
-    )
-    data = _with_misses(study, ["reference", "reference_status", details.gap])
+    """`gaps`: instances down and methods across or, where they are many, down as well."""
+    view, marks = ObjectiveView(study), Marks(study)
+    caption = f"Each method's mean gap. {gap_formula(view)} A dash: not measured."
+    caption += view.rounding_note + view.edited_note
+    data = _with_misses(study, ["reference", "reference_status", view.gap])
     if len(study.methods) > _MOST_ACROSS:
-        header = ("Method", _reference_header(data), with_unit("Gap", details))
+        header = ("Method", _reference_header(data), with_unit("Gap", view))
 
         def cells(row: Any) -> Sequence[str]:
-            sign = _miss_mark(row) or proofs.sign(row.instance, row.method)  # never both
-            return _reference(row, details), _gap(row, details, sign)
+            mark = _miss_mark(row) + marks.proof(row.method, row.instance)
+            return _reference(row, view), _gap(row, view, mark)
 
-        table = by_method("gaps", caption + proofs.note, header, data, cells)
-        return marked(table, details.flags)
-    marks = ColumnMarks(study)
+        table = by_method("gaps", caption + marks.proof_note, header, data, cells)
+        return with_flags(table, view.flags)
     gaps = {
         (row.instance, row.method): _gap(
-            row, details, marks.cell(str(row.method), str(row.instance), _miss_mark(row))
+            row, view, marks.cell(str(row.method), str(row.instance), bool(_miss_mark(row)))
         )
         for row in data.itertuples()
     }
     rows = [
         (
             str(row.instance),
-            _reference(row, details),
+            _reference(row, view),
             *(gaps.get((row.instance, m), "–") for m in study.methods),
         )
         for row in study.references.itertuples()
     ]
     across = ("Instance", _reference_header(study.references), *map(marks.heading, study.methods))
-    note = _reference_notes(study.references) + _miss_note(data) + marks.note
+    note = _reference_note(study.references) + _miss_note(data) + marks.note
     table = Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
-    return with_counts(table, details.flags)
+    return with_counts(table, view.flags)
 
 
 def summary_table(study: StudyResults) -> Table:
-    details = ObjectiveView(study)
-    places = details.gap_places
+    """`summary`: the statistics of each method's runs on each instance."""
+    view = ObjectiveView(study)
+    places = view.gap_places
 
     def cells(row: Any) -> Sequence[str]:
-        low, high = (getattr(row, f"{details.gap}_{end}") for end in ("low", "high"))
-        runs = f"{row.runs}/{row.runs + row.unsolved}" if row.unsolved else str(row.runs)
+        low, high = (getattr(row, f"{view.gap}_{end}") for end in ("low", "high"))
         return (
-            runs + (_miss_mark(row) if row.runs else ""),
-            amount(row.best, details.places()),
-            *(figure(x, details.places(1)) for x in (row.mean, row.median, row.deviation)),
-            _gap(row, details, _mark(row)),
+            runs_cell(row) + (_miss_mark(row) if row.runs else ""),
+            amount(row.best, view.places()),
+            *(figure(x, view.places(1)) for x in (row.mean, row.median, row.deviation)),
+            _gap(row, view, unproven_mark(row.reference_status)),
             "–" if pd.isna(low) else f"{low:.{places}f}–{high:.{places}f}",
             figure(row.mean_primal_integral, 4),
         )
 
     caption = (
-        f"{details.quantity}; the mean gap to {details.reference_word}, in {_gap_unit(details)}, "
-        "with its 95% bootstrap interval; and the mean primal integral. Runs shown as a/b: only a "
-        f"of b gave a schedule. {details.integral_note}"
-        + details.rounding_note
-        + details.edited_note
+        f"{view.quantity}, over each method's runs. Under Runs, a/b means that only a of b found a "
+        f"schedule. SD is the standard deviation. {gap_formula(view)} Interval is the gap's 95% "
+        "bootstrap confidence interval, and Integral the mean primal integral. "
+        + view.integral_note
+        + view.rounding_note
+        + view.edited_note
     )
     header = (
         *("Method", "Runs", "Best", "Mean", "Median", "SD"),
-        *(with_unit("Gap", details), "Interval", "Integral"),
+        *(with_unit("Gap", view), "Interval", "Integral"),
     )
-    table = marked(by_method("summary", caption, header, _with_misses(study), cells), details.flags)
-    data = table.data.copy()
-    data["mean_primal_integral"] = data.pop("mean_primal_integral")  # older columns keep places
-    return replace(table, data=data)
+    return with_flags(by_method("summary", caption, header, _with_misses(study), cells), view.flags)
 
 
 def effort_table(study: StudyResults) -> Table:
+    """`effort`: time and evaluations, in all and until the proven optimum was reached."""
+
     def cells(row: Any) -> Sequence[str]:
         return (
             *(figure(row.seconds, 3), figure(row.evaluations)),
@@ -126,9 +136,10 @@ def effort_table(study: StudyResults) -> Table:
         )
 
     caption = (
-        "Mean time and evaluations of a run; how many runs hit the proven optimum; "
-        "and the median time and evaluations that those runs needed to reach it. A method that "
-        "keeps no trace reaches its value when it ends. A dash: not measured."
+        "The mean time and evaluations of a run. Hits counts the runs that reached the proven "
+        "optimum, and the last two columns give the median time and evaluations that they needed. "
+        "A method that records no progress is taken to reach its value at the end of its run. "
+        "A dash: not measured."
     )
     header = ("Method", "Time (s)", "Evals", "Hits", "To hit (s)", "To hit (evals)")
     columns = [
@@ -142,65 +153,66 @@ def effort_table(study: StudyResults) -> Table:
     ]
     data = study.summary[["instance", "method", *columns]]
     if ObjectiveView(study).has_no_bounds:  # so nothing to hit
-        caption = "Mean time and evaluations of a run. A dash: not measured."
+        caption = "The mean time and evaluations of a run. A dash: not measured."
         return by_method("effort", caption, header[:3], data, lambda row: cells(row)[:2])
     return by_method("effort", caption, header, data, cells)
 
 
 def rule_table(study: StudyResults) -> Table:
-    details = ObjectiveView(study)
-    shares = [details.gap, f"rule_{details.gap}", f"search_{details.gap}"]
+    """`rule-share`: how much of a gap is due to the hybrid rule, and how much to the search."""
+    view = ObjectiveView(study)
+    shares = [view.gap, f"rule_{view.gap}", f"search_{view.gap}"]
     data = _with_misses(study, shares).dropna()
+    parts = ["rule optimum − optimum", "mean − rule optimum"]
+    rule, search = (f"100 × ({x}) / optimum" if view.in_percent else x for x in parts)
     caption = (
-        "Where both optima are proven, the mean gap is the hybrid rule's share (the rule optimum "
-        "less the optimum) plus the search's share (the mean less the rule optimum), "
-        f"in {_gap_unit(details)}. For an instance or method that is not listed, the shares were "
-        "not measured."
+        f"Gap = Rule + Search, where Rule = {rule} and Search = {search}"
+        f"{'' if view.in_percent else f', in {view.unit_words}'}. The rule optimum is the best "
+        "value that the hybrid rule allows. Only instances on which both optima are proven are "
+        "listed, and only methods that keep to the rule."
     )
-    header = ("Method", *(with_unit(name, details) for name in ("Gap", "Rule", "Search")))
+    header = ("Method", *(with_unit(name, view) for name in ("Gap", "Rule", "Search")))
     return by_method(
         "rule-share",
         caption,
         header,
         data,
         lambda row: [
-            _gap(row, details, _miss_mark(row)),
-            *(figure(x, details.gap_places) for x in row[4:6]),
+            _gap(row, view, _miss_mark(row)),
+            *(figure(x, view.gap_places) for x in row[4:6]),
         ],
     )
 
 
 def paper_tables(study: StudyResults) -> list[Table]:
     """The layout of the paper's Tables 6 and 7; in a replication, with its figures beside ours."""
-    details = ObjectiveView(study)
+    view = ObjectiveView(study)
     data = _with_misses(study, ["reference", "reference_status", "best", "mean", "seconds"])
     data["size"] = [_size(study.instances[name]) for name in data["instance"]]
     header = ["Best", "Mean", "Time (s)"]
     by_size = ", by ships × tugs (and tugs of each horsepower, rising)"
-    caption = f"{details.quantity}: each method's best and mean, and the mean time of a run"
-    caption += "." if details.is_harbour else f"{by_size}."
-    caption += details.rounding_note + details.edited_note
-    if details.claims:
+    caption = f"{view.quantity}: each method's best and mean, and the mean time of a run"
+    caption += "." if view.is_harbour else f"{by_size}."
+    caption += view.rounding_note + view.edited_note
+    if view.claims:
         printed = pd.DataFrame(published_tables()).set_index(["instance", "method"])
         keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)
         for name, values in printed.reindex(list(keys))[["best", "mean"]].items():
             data[f"published_{name}_on_other_ships"] = values.to_numpy()
-        header += ["Other ships: best*", "mean*"]
+        header += ["Other ships: best", "mean"]
         caption += (
-            " * Printed by Wang et al. (2014) for other ships than these, so this is no rerun of "
-            "their table: compare ranks and ratios only."
+            " The last two columns are the values that Wang et al. (2014) print for other ships. "
+            "This table does not rerun theirs, so compare only ranks and ratios."
         )
 
     def cells(row: Any) -> Sequence[str]:
         ours = (
-            _reference(row, details),
-            amount(row.best, details.places()),
-            "none"
-            if _has_none(row, "mean")
-            else figure(row.mean, details.places(2), _miss_mark(row)),
+            _reference(row, view),
+            amount(row.best, view.places()),
+            "none" if _has_none(row, "mean") else figure(row.mean, view.places(2), _miss_mark(row)),
             figure(row.seconds, 3),
         )
-        return (*ours, *map(figure, row[-2:], (0, 2))) if details.claims else ours
+        return (*ours, *map(figure, row[-2:], (0, 2))) if view.claims else ours
 
     small = (
         data["instance"]
@@ -208,7 +220,7 @@ def paper_tables(study: StudyResults) -> list[Table]:
         .astype(bool)
     )
     parts = {"table6": data[small], "table7": data[~small]}
-    first = "instance" if details.is_harbour else "size"  # harbours of one size differ
+    first = "instance" if view.is_harbour else "size"  # harbours of one size differ
     return [
         by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, first)
         for name, part in parts.items()
@@ -218,15 +230,21 @@ def paper_tables(study: StudyResults) -> list[Table]:
 def run_test_tables(
     pairwise: pd.DataFrame, control: str, of: str = "the runs' final values"
 ) -> list[Table]:
+    """`win-tie-loss` and `mann-whitney`, from the tests of each pair within each instance.
+
+    `of` says what the tests compare.
+    """
     counts = win_tie_loss(pairwise)
     test = (
-        f"The test is Mann-Whitney's, of {of}, two-sided at the 0.05 level. On "
-        f"each instance, Holm's correction is over the tests against {control}, and separately "
-        "over the others. No test: too few runs to reach that level, or another method's schedule."
+        f"On each instance, a two-sided Mann-Whitney test at the 0.05 level compares {of}. Holm's "
+        f"correction is applied to the tests against {control}, and separately to the others. "
+        "No test: there are too few runs to reach that level, or a run returned another method's "
+        "schedule."
     )
     caption = (
-        "The instances on which A's runs beat B's, are not shown to differ (tie), or lose. They "
-        f"support the pair's verdict across instances, and do not give it. {test}"
+        "The number of instances on which A is significantly better than B (Win), is not shown to "
+        f"differ (Tie), or is significantly worse (Loss). {test} These counts are supporting "
+        "figures: the verdict on a pair comes from the test across instances."
     )
     header = ("A", "B", "Win", "Tie", "Loss", "No test")
     rows = [tuple(map(str, row)) for row in counts.itertuples(index=False)]
@@ -234,14 +252,20 @@ def run_test_tables(
     def cells(row: Any) -> Sequence[str]:
         return row.second, row.outcome, figure(row.a12, 2), p_figure(row.holm_p_value)
 
-    each = f"{test} A12 is the chance that a run of A is better." + how_computed(
-        pairwise["p_method"]
+    each = (
+        f"{test} A12 = P(a run of A is better than one of B) + P(they are equal) / 2."
+        + how_computed(pairwise["p_method"])
     )
     named = pairwise.rename(columns={"first": "method"})
     return [
         Table("win-tie-loss", caption, header, rows, counts, 2, title=_TITLES["win-tie-loss"]),
         by_method("mann-whitney", each, ("A", "B", "For A", "A12", "Holm p"), named, cells, text=4),
     ]
+
+
+def runs_cell(row: Any) -> str:
+    """The number of runs in a row of the summary, as a/b if only a of b found a schedule."""
+    return f"{row.runs}/{row.runs + row.unsolved}" if row.unsolved else str(row.runs)
 
 
 def by_method(
@@ -253,21 +277,25 @@ def by_method(
     first: str = "instance",
     text: int = 2,
 ) -> Table:
+    """A row per row of `data`: the column `first` where the instance changes, the method, `cells`.
+
+    The first `text` columns are set flush left. The caption gains the notes of the marks.
+    """
     rows, previous = [], None
     for row in data.itertuples():
         title = "" if row.instance == previous else getattr(row, first)
         rows.append((title, str(row.method), *cells(row)))
         previous = row.instance
-    caption += _reference_notes(data) + _miss_note(data)
+    caption += _reference_note(data) + _miss_note(data)
     return Table(name, caption, (first.title(), *header), rows, data, text, title=_TITLES[name])
 
 
 def _with_misses(study: StudyResults, columns: Sequence[str] = ()) -> pd.DataFrame:
     """Columns of the summary, or all. `missed` counts the runs that missed a known schedule."""
-    details = ObjectiveView(study)
+    view = ObjectiveView(study)
     data = study.summary[["instance", "method", *columns]] if columns else study.summary
-    can_miss = details.is_harbour or details.missed.any()
-    return data.assign(missed=details.misses) if can_miss else data.copy()
+    can_miss = view.is_harbour or view.missed.any()
+    return data.assign(missed=view.misses) if can_miss else data.copy()
 
 
 def _miss_note(data: pd.DataFrame) -> str:
@@ -275,48 +303,40 @@ def _miss_note(data: pd.DataFrame) -> str:
 
 
 def _miss_mark(row: Any) -> str:
-    return "‡" if getattr(row, "missed", 0) else ""
+    return PARTIAL if getattr(row, "missed", 0) else ""
 
 
 def _has_none(row: Any, column: str) -> bool:
     return bool(_miss_mark(row)) and pd.isna(getattr(row, column))
 
 
-def _reference(row: Any, details: ObjectiveView) -> str:
+def _reference(row: Any, view: ObjectiveView) -> str:
     missing = NO_REFERENCE.get(row.reference_status)
-    return missing or amount(row.reference, details.places(), _mark(row))
+    return missing or amount(row.reference, view.places(), unproven_mark(row.reference_status))
 
 
 def _reference_header(data: pd.DataFrame) -> str:
     statuses = set(data["reference_status"]) - NO_REFERENCE.keys()
     if statuses == {"best-known"}:
         return "Best known"
-    return "Reference" if statuses & REFERENCE_MARKS.keys() else "Optimum"
+    return "Reference" if unproven_mark(*statuses) else "Optimum"
 
 
-def _reference_notes(data: pd.DataFrame) -> str:
-    statuses = set(data.get("reference_status", ()))
-    notes = {"bound": BOUND_NOTE, "best-known": BEST_KNOWN_NOTE}
-    return "".join(note for status, note in notes.items() if status in statuses)
+def _reference_note(data: pd.DataFrame) -> str:
+    return unproven_note(
+        dict(zip(data["instance"], data.get("reference_status", ()), strict=False))
+    )
 
 
-def _mark(row: Any) -> str:
-    return REFERENCE_MARKS.get(row.reference_status, "")
-
-
-def _gap(row: Any, details: ObjectiveView, sign: str) -> str:
-    if _has_none(row, details.gap):
+def _gap(row: Any, view: ObjectiveView, mark: str) -> str:
+    if _has_none(row, view.gap):
         return "none"
-    return figure(getattr(row, details.gap), details.gap_places, sign)
+    return figure(getattr(row, view.gap), view.gap_places, mark)
 
 
-def _gap_unit(details: ObjectiveView) -> str:
-    return "per cent" if details.in_percent else details.unit_words
-
-
-def with_unit(header: str, details: ObjectiveView) -> str:
-    """For a column of gaps. A unit with no short name is left to the caption."""
-    return f"{header} ({details.unit})" if details.unit in ("%", "min", "tugs") else header
+def with_unit(header: str, view: ObjectiveView) -> str:
+    """The header of a column of gaps. A unit with no short name is left to the caption."""
+    return f"{header} ({view.unit})" if view.unit in ("%", "min", "tugs") else header
 
 
 def _size(instance: Instance) -> str:

@@ -1,15 +1,16 @@
 """The tables that papers print: an instance a row, a method a column, and the best in bold."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from experiments.exhibits.comparison_tables import verdict, verdict_key, verdict_test
 from experiments.exhibits.table import Table, amount, figure
-from experiments.reports.grid import Grid
+from experiments.reports.grid import UNPROVEN, Grid
 from experiments.results.comparing import compare_runs, compare_study
 from experiments.results.frames import StudyResults
-from experiments.results.views import ObjectiveView, StudyView
+from experiments.results.views import FrontView, ObjectiveView, StudyView
 from experiments.statistics.across import Comparison
 from experiments.statistics.arithmetic import amounts
 from experiments.statistics.rank_tests import against
@@ -22,18 +23,34 @@ _TOTALS = {"win": "Wins", "tie": "Ties", "loss": "Losses"}
 def wide_table(
     study: StudyResults, comparison: Comparison | None = None, pairwise: pd.DataFrame | None = None
 ) -> Table:
-    """A caller that has made the study's tests already may pass them."""
-    grid = Grid(study, ObjectiveView(study))
-    comparison = comparison or compare_study(study)
-    pairwise = compare_runs(study) if pairwise is None else pairwise
-    details = grid.details
-    return means_and_tests(grid, details.quantity, details.places(1), comparison, pairwise)
+    """`wide`: the means and standard deviations of values or indicators, with the tests.
+
+    A caller that has made the study's tests already may pass them.
+    """
+    tests = (
+        comparison or compare_study(study),
+        compare_runs(study) if pairwise is None else pairwise,
+    )
+    if not study.has_fronts:
+        view = ObjectiveView(study)
+        return _means_and_tests(Grid(study, view), view.quantity, view.places(1), *tests)
+    fronts = FrontView(study)
+    indicator, grid = fronts.indicator, Grid(study, fronts)
+    what = f"The {indicator.words}{', in per cent' if indicator.factor == 100 else ''}"
+    table = _means_and_tests(grid, what, indicator.places, *tests)
+    unproven = [] if fronts.measure == "exact" else fronts.unproven
+    rows = [
+        (row[0] + UNPROVEN, *row[1:]) if k < len(grid.instances) and row[0] in unproven else row
+        for k, row in enumerate(table.rows)
+    ]
+    note = fronts.note + (f" {UNPROVEN} marks the fronts that are not proven." if unproven else "")
+    return replace(table, rows=rows, caption=table.caption + note)
 
 
-def means_and_tests(
+def _means_and_tests(
     grid: Grid[Any], quantity: str, places: int, comparison: Comparison, pairwise: pd.DataFrame
 ) -> Table:
-    control, means, deviations = grid.details.control, grid.of("mean"), grid.of("deviation")
+    control, means, deviations = grid.view.control, grid.of("mean"), grid.of("deviation")
     tests = against(pairwise, control)
     outcomes = grid.of("outcome", tests).astype(object)
 
@@ -47,10 +64,7 @@ def means_and_tests(
         "control" if m == control else "/".join(map(str, counts[m])) if counts[m].any() else "–"
         for m in grid.methods
     ]
-    caption = (
-        f"{quantity}: mean ± standard deviation over each "
-        "method's runs, with the best mean in bold."
-    )
+    caption = f"{quantity}: mean ± standard deviation over each method's runs."
     rows = [*grid.rows(means, places, spread_and_sign), ("Wins/ties/losses", *totals)]
     verdicts = {m: verdict(comparison, m, control) for m in grid.methods if m != control}
     if verdicts:
@@ -59,9 +73,9 @@ def means_and_tests(
             for m in grid.methods
         )
         rows.append(("Verdict", *words))
-        caption += _signs_note(tests, grid.details)
+        caption += " The best mean of a row is bold." + _signs_note(tests, grid.view)
         caption += (
-            f" The verdict against {control} is by {verdict_test(comparison)}. "
+            f" The verdict against {control} comes from {verdict_test(comparison)}. "
             f"{verdict_key(comparison)}"
         )
     below = counts.reindex(["Average", *counts.index]).astype("Int64").astype(object)
@@ -84,49 +98,48 @@ def means_and_tests(
     )
 
 
-def _signs_note(tests: pd.DataFrame, details: StudyView) -> str:
-    control, signed = details.control, tests[tests["outcome"] != "no test"]
-    why = "too few runs for a test to reach the 0.05 level"
-    if details.flags.borrowed_cells:
-        why += ", or another method's schedule"
+def _signs_note(tests: pd.DataFrame, view: StudyView) -> str:
+    control, signed = view.control, tests[tests["outcome"] != "no test"]
+    why = "there are too few runs for a test to reach the 0.05 level"
+    if view.flags.borrowed_cells:
+        why += ", or a run returned another method's schedule"
     if signed.empty:
         return f" No instance has a test against {control}: {why}."
     least, most = int(signed["comparisons"].min()), int(signed["comparisons"].max())
     made = counted(most, "comparison") if least == most else f"{least} to {most} comparisons"
     note = (
-        " On each instance, the column's values are better than (+), worse than (−) or not shown "
-        f"to differ from (≈) those of {control}, by Mann-Whitney's two-sided test at the 0.05 "
-        f"level, with Holm's correction over the {made} made there. Wins/ties/losses counts the "
-        "signs."
+        f" A sign says that on this instance the method is significantly better (+) or worse (−) "
+        f"than {control}, or is not shown to differ (≈). It comes from a two-sided Mann-Whitney "
+        f"test at the 0.05 level, with Holm's correction over the instance's {made}. "
+        "Wins/ties/losses counts the signs."
     )
     if len(signed) < len(tests):
         note += f" No sign: {why}."
-    ranks_last = details.missed.any() and not details.higher_is_better  # or else they score 0
+    ranks_last = view.missed.any() and not view.higher_is_better  # or else they score 0
     return f"{note} Runs with no schedule rank last." if ranks_last else note
 
 
 def deviation_table(study: StudyResults) -> Table:
+    """`deviation`: each method's mean deviation from the best known value."""
     grid = Grid(study, ObjectiveView(study))
-    best = grid.best_known
+    best = study.references.set_index("instance")["best_known"][grid.instances].astype(float)
     deviations = grid.of("mean").sub(best, axis=0)
     in_percent = bool((best.dropna() > 0).all())
     if in_percent:
         deviations = 100 * deviations.div(best, axis=0)
-    kind = (
-        "relative deviation, in per cent,"
-        if in_percent
-        else f"deviation, in {grid.details.unit_words},"
-    )
+    formula = "100 × (mean − best known) / best known"
+    if not in_percent:
+        formula = f"mean − best known, in {grid.view.unit_words}"
     caption = (
-        f"Mean {kind} from the best known value: the least that any run of this study found, those "
-        "of its references too."
+        f"Deviation = {formula}. The best known value is the lowest that any run of this study "
+        "found, the reference methods included."
     )
-    if not grid.details.has_no_bounds:
-        caption += " It does not say how far a method is from the optimum."
+    if not grid.view.has_no_bounds:
+        caption += " The deviation does not say how far a method is from the optimum."
     rows = grid.rows(
-        deviations, 2 if in_percent else grid.details.places(2), lambda instance, method: ("", "")
+        deviations, 2 if in_percent else grid.view.places(2), lambda instance, method: ("", "")
     )
-    known = [*(amount(x, grid.details.places()) for x in best), *[""] * (len(rows) - len(best))]
+    known = [*(amount(x, grid.view.places()) for x in best), *[""] * (len(rows) - len(best))]
     data = grid.data({"deviation_percent" if in_percent else "deviation_minutes": deviations})
     data.insert(1, "best_known", amounts(best))
     return Table(

@@ -25,9 +25,9 @@ from models.problem.errors import unknown
 _FIGURES = ("lower_quartile", "median", "upper_quartile", "with_schedule", "best")
 _CURVES = ("lower_quartile", "median", "upper_quartile", "best")
 _SUBJECTS = {
-    "gap": "The best value so far",
-    "deviation": "The deviation, from the best known value,",
-    "integral": "The primal gap, to the best known value,",
+    "gap": "The best value found so far",
+    "deviation": "The deviation of the best value so far from the best known value",
+    "integral": "The primal gap of the best value so far to the best known value",
 }
 _NEARLY = 1.1  # a method that stops within this factor of the last needs no line to go on
 _POINTS = 80
@@ -36,20 +36,20 @@ _NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
 
 
 def uncounted_methods(study: StudyResults, instance: str) -> list[str]:
-    """Those with a run that found a schedule and counted no evaluations."""
+    """The methods with a run on this instance that found a schedule and counted no evaluations."""
     runs = study.runs[(study.runs["instance"] == instance) & study.runs["value"].notna()]
     return list(runs["method"][runs["evaluations"].fillna(0) == 0].unique())
 
 
 def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
-    """They say why a method has no curve, and how many of its runs found a schedule."""
+    """The legend's labels. They say why a method has no curve, or how many runs it solved."""
     absent = uncounted_methods(study, instance) if effort == "evaluations" else []
-    runs, marks = study.runs[study.runs["instance"] == instance], ObjectiveView(study).flags
+    runs, flags = study.runs[study.runs["instance"] == instance], ObjectiveView(study).flags
     ended = runs[runs["status"] != "failed"].groupby("method")["value"]
     without_median = {m for m, values in ended if 0 < values.count() <= len(values) / 2}
     labels = []
     for method in study.methods:
-        values, name = runs["value"][runs["method"] == method], marks.credited(method, instance)
+        values, name = runs["value"][runs["method"] == method], flags.credited(method, instance)
         if method in absent:
             labels.append(f"Not drawn, counts no evaluations: {name}")
         elif values.empty:
@@ -78,14 +78,14 @@ def convergence_data(
     if against not in (None, "evaluations", "seconds"):
         raise unknown("measure of effort", against, ("evaluations", "seconds"))
     score = Score(study, measure)
-    details = score.details
+    view = score.view
     if measure == "integral":
-        against = against or details.basis.axis
-    runs = study.runs.assign(trace=details.traces)
-    missed = runs[details.missed & (runs["instance"] == instance)]["method"].value_counts()
+        against = against or view.basis.axis
+    runs = study.runs.assign(trace=view.traces)
+    missed = runs[view.missed & (runs["instance"] == instance)]["method"].value_counts()
     runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
     uncounted = uncounted_methods(study, instance)
-    effort = against or details.report.convergence or ("seconds" if uncounted else "evaluations")
+    effort = against or view.report.convergence or ("seconds" if uncounted else "evaluations")
     if effort == "evaluations":
         runs = runs[~runs["method"].isin(uncounted)]
     parts = []
@@ -114,11 +114,14 @@ def convergence_data(
 
 
 def convergence_caption(study: StudyResults, name: str, curves: pd.DataFrame, score: Score) -> str:
-    details, effort = score.details, curves.columns[1]
-    caption = f"{_SUBJECTS[score.measure]} of the median run, with a band between the quartiles."
+    """How to read the figure of the instance `name`, whose `convergence_data` is `curves`."""
+    view, effort = score.view, curves.columns[1]
+    caption = (
+        f"{_SUBJECTS[score.measure]}: the median over the runs, with a band between the quartiles."
+    )
     if _stops_early(curves):
-        caption += " A line with no markers carries on the last value of a method that has stopped."
-    if details.missed[study.runs["instance"] == name].any() or curves["median"].hasnans:
+        caption += " A line with no markers continues the last value of a method that has stopped."
+    if view.missed[study.runs["instance"] == name].any() or curves["median"].hasnans:
         caption += (
             " Runs with no schedule yet rank last, so a line starts once over half of all the runs "
             "have one, and a band once over three quarters do. If half or fewer ever do, a thin "
@@ -128,9 +131,9 @@ def convergence_caption(study: StudyResults, name: str, curves: pd.DataFrame, sc
     if effort == "evaluations" and len(kinds) > 1:
         caption += " An evaluation is not the same work in every method: compare their times too."
     if effort == "evaluations" and (absent := uncounted_methods(study, name)):
-        caption += f" Not drawn, for counting no evaluations: {', '.join(absent)}."
-    if any(details.flags.credited(method, name) != method for method in study.methods):
-        caption += details.flags.credit_note
+        caption += f" Not drawn, since they count no evaluations: {', '.join(absent)}."
+    if any(view.flags.credited(method, name) != method for method in study.methods):
+        caption += view.flags.credit_note
     return caption
 
 
@@ -204,7 +207,7 @@ def plot_convergence(
     ax.set(
         xscale="log",
         xlabel="Evaluations" if effort == "evaluations" else "Time (s)",
-        ylabel=shown if score.added else objective_label(score.details.objective),
+        ylabel=shown if score.added else objective_label(score.view.objective),
     )
     legend(ax, curve_labels(study, instance, effort), keys)
     return ax

@@ -47,6 +47,7 @@ def unjoined_pairs(comparison: Comparison) -> list[str]:
 
 
 def diagram_data(comparison: Comparison) -> pd.DataFrame:
+    """Each method's mean rank, and the bars that join it to others."""
     data = pd.DataFrame(comparison.mean_ranks.items(), columns=["method", "mean_rank"])
     for number, group in enumerate(joined_groups(comparison), start=1):
         data[f"bar_{number}"] = data["method"].isin(group)
@@ -54,6 +55,7 @@ def diagram_data(comparison: Comparison) -> pd.DataFrame:
 
 
 def diagram_size(comparison: Comparison, width: float | None = None) -> tuple[float, float]:
+    """The width and height in inches. With no `width`, it is a column if the names fit one."""
     width = width or (COLUMN if _is_brief(comparison) else PAGE)
     return width, 0.2 * (_label_rows(comparison, width == COLUMN)[-1] + 3.6)
 

@@ -75,6 +75,7 @@ def draw_fronts(ax: Axes, fronts: Mapping[str, Front], reference: Front | None) 
 
 
 def shared_objectives(fronts: Iterable[Front], reference: Front | None) -> tuple[str, str]:
+    """The two objectives of these fronts. Refuses fronts that differ in them."""
     pairs = [front.objectives for front in (*fronts, *filter(None, [reference]))]
     if not pairs:
         raise InputError("there is no front to draw")
@@ -85,6 +86,7 @@ def shared_objectives(fronts: Iterable[Front], reference: Front | None) -> tuple
 
 
 def reference_name(reference: Front) -> str:
+    """What a legend calls the reference front. Only a proven one is exact."""
     return "exact front" if reference.complete else "best known front"
 
 
@@ -130,7 +132,10 @@ def staircase(ax: Axes, values: ArrayLike) -> np.ndarray:
 def draw_points(
     ax: Axes, values: ArrayLike, filled: Sequence[bool], style: dict[str, Any], position: int
 ) -> Line2D:
-    """Of many points only some of each kind get a marker. Gives the line for a legend."""
+    """A staircase with markers, `filled` or hollow. Returns the line for a legend.
+
+    Of many points only some of each kind get a marker, chosen by the method's `position`.
+    """
     points, style = np.reshape(values, (-1, 2)), {**style, "markeredgewidth": 0.7}
     if not len(points):
         return Line2D([], [], linestyle="")

@@ -33,21 +33,23 @@ from experiments.studies.design import Measure
 
 
 def gaps_data(study: StudyResults, part: int = 1, measure: Measure = "gap") -> pd.DataFrame:
+    """The scores in `plot_gaps`: a row per run that has one."""
     score = Score(study, measure)
-    columns = ["instance", "method", "run", "reference_status", score.details.gap, *score.added]
+    columns = ["instance", "method", "run", "reference_status", score.view.gap, *score.added]
     return chosen_block(study, part).of(score.runs)[columns].dropna(subset=score.column)
 
 
 def gaps_size(
     study: StudyResults, width: float | None = None, part: int = 1
 ) -> tuple[float, float]:
+    """The width and height in inches for `plot_gaps`."""
     return boxes_size(study, width, lambda narrow: _method_labels(study, narrow, part))
 
 
 def boxes_size(
     study: StudyResults, width: float | None, labels: Callable[[bool], list[str]]
 ) -> tuple[float, float]:
-    """`labels` gives the methods' names for a narrow figure, or for a wide one."""
+    """The inches for a box per method. `labels(narrow)` gives the names beside the boxes."""
     width = width or (COLUMN if max(map(len, study.methods)) <= 17 else PAGE)
     lines = max(label.count("\n") for label in labels(width == COLUMN))
     return width, 0.9 + max(0.27 + 0.06 * lines, 0.16 + 0.12 * lines) * len(study.methods)
@@ -74,6 +76,7 @@ def plot_gaps(
 
 
 def draw_box(ax: Axes, position: int, scores: np.ndarray) -> None:
+    """The box of the method at this `position` in the study, with whiskers to the extremes."""
     if not len(scores):
         return
     style = look(position)
@@ -92,15 +95,15 @@ def size_data(study: StudyResults, measure: Measure = "gap") -> pd.DataFrame:
     a schedule, and `success` is their share.
     """
     score = Score(study, measure)
-    details = score.details
+    view = score.view
     cells, rows = score.cells.merge(study.references[["instance", "ships"]]), []
     for ships, of_size in cells.groupby("ships"):
         for method, own in blocks(of_size)[0].of(of_size).groupby("method"):
             to_bound = bool((own["reference_status"] == "bound").any())
-            means = own[details.gap].mean(), own["seconds"].mean()
+            means = own[view.gap].mean(), own["seconds"].mean()
             added = own[score.added].mean()
             rows.append((method, ships, *means, to_bound, len(own), success(own), *added))
-    columns = ["method", "ships", details.gap, "seconds", "to_bound", "instances", "success"]
+    columns = ["method", "ships", view.gap, "seconds", "to_bound", "instances", "success"]
     columns += score.added
     return pd.DataFrame(rows, columns=columns).sort_values(["method", "ships"], ignore_index=True)
 
@@ -108,20 +111,20 @@ def size_data(study: StudyResults, measure: Measure = "gap") -> pd.DataFrame:
 def plot_gap_by_size(study: StudyResults, ax: Axes | None = None, measure: Measure = "gap") -> Axes:
     """The mean score against the number of ships. Hollow markers are gaps to a bound."""
     score, data, ax = Score(study, measure), size_data(study, measure), axes_or_new(ax)
-    details = score.details
+    view = score.view
     _against_size(study, data, score.column, ax)
-    has_bounds = measure == "gap" and details.bounds
+    has_bounds = measure == "gap" and view.bounds
     for position, method in enumerate(study.methods if has_bounds else ()):
         unproven = data[(data["method"] == method) & data["to_bound"].astype(bool)]
         hollow = look(position, linestyle="none", markerfacecolor="white", markeredgewidth=0.7)
-        ax.plot(unproven["ships"], unproven[details.gap], **hollow)
+        ax.plot(unproven["ships"], unproven[view.gap], **hollow)
     key = Line2D(
         [], [], color="0.3", marker="o", markerfacecolor="white", markersize=3.5, linestyle="none"
     )
     ax.set_ylabel(wrapped(score.label("Mean"), 28))
     lines = (data[data["method"] == method] for method in study.methods)
     show_rates(ax, (zip(line["ships"], line["success"], strict=True) for line in lines))
-    legend(ax, details.labels, [(key, "gap to a bound")] if has_bounds else [])
+    legend(ax, view.labels, [(key, "gap to a bound")] if has_bounds else [])
     return ax
 
 

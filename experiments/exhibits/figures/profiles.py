@@ -37,7 +37,7 @@ def profile_data(study: StudyResults, part: int = 1, measure: Measure = "gap") -
     if measure == "integral":
         cells = cells.assign(mean=cells["mean_primal_integral"])
     else:
-        cells = cells.assign(mean=cells["mean"].mask(score.details.misses > 0))
+        cells = cells.assign(mean=cells["mean"].mask(score.view.misses > 0))
     means = (
         chosen_block(study, part).of(cells).pivot(index="instance", columns="method", values="mean")
     )
@@ -98,7 +98,7 @@ def plot_time_to_target(
 ) -> Axes:
     """The share of all runs that have reached the optimum, or the best known value, by time."""
     ax, data = axes_or_new(ax), target_data(study, within_percent, part)
-    block, details = chosen_block(study, part), ObjectiveView(study)
+    block, view = chosen_block(study, part), ObjectiveView(study)
     longest = max([1e-3, *study.runs["seconds"].dropna()])
     ax.set_xscale("log")
     _steps(
@@ -110,7 +110,7 @@ def plot_time_to_target(
         longest * 1.2,
         np.geomspace,
     )
-    target = "best known" if details.bounds or details.unbounded else "optimum"
+    target = "best known" if view.bounds or view.unbounded else "optimum"
     reach = f"within {within_percent:g}% of the" if within_percent else "at the"
     ax.set(xlabel=f"Time (s){block_line(study, block)}", ylabel=f"Share of runs\n{reach} {target}")
     return ax

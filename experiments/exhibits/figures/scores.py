@@ -16,8 +16,6 @@ from experiments.studies.design import Measure
 from models.problem.errors import unknown, whole
 
 LINEAR_UP_TO = 0.01
-RATE_NOTE = " A percentage is the share of runs that found a schedule, where some did not."
-FLATTERS = " The point is over those runs alone, so it flatters the method; at 0% there is none."
 
 
 def spread_integrals(ax: Axes, integrals: pd.Series) -> bool:
@@ -31,18 +29,21 @@ def spread_integrals(ax: Axes, integrals: pd.Series) -> bool:
 
 
 class Score:
-    """`column` holds it in `runs` and `cells`. A figure's data has the gap under every measure."""
+    """A study's runs under one `measure`: the gap, the deviation or the primal integral.
+
+    `column` holds it in `runs` and `cells`. A figure's data has the gap under every measure.
+    """
 
     def __init__(self, study: StudyResults, measure: Measure = "gap") -> None:
         if measure not in get_args(Measure):
             raise unknown("measure", measure, get_args(Measure))
-        self._study, self.details, self.measure = study, ObjectiveView(study), measure
+        self._study, self.view, self.measure = study, ObjectiveView(study), measure
         self.best = study.references.set_index("instance")["best_known"].astype(float)
-        details, self.words = self.details, SCORE_WORDS[measure]
+        view, self.words = self.view, SCORE_WORDS[measure]
         self.in_percent = bool((self.best.dropna() > 0).all())
         if measure == "gap":
-            self.title, self.column, self.in_percent = "Gap", details.gap, details.in_percent
-            self.words += f" to {details.reference_word}"
+            self.title, self.column, self.in_percent = "Gap", view.gap, view.in_percent
+            self.words += f" to {view.reference_word}"
         elif measure == "deviation":
             self.title = "Deviation"
             self.column = "deviation_percent" if self.in_percent else "deviation_absolute"
@@ -59,24 +60,36 @@ class Score:
         """The column that ends a figure's data, unless it is the gap."""
         return [] if self.measure == "gap" else [self.column]
 
-    def label(self, before: str = "") -> str:
-        unit = "(%)" if self.in_percent else f"({short_unit(self.details.objective)})"
+    @property
+    def formula(self) -> str:
+        """For a caption, after a space. The primal integral has a longer note of its own."""
         if self.measure == "integral":
-            unit = f"over {self.details.basis.axis}"
+            return ""
+        level = self.view.reference_word if self.measure == "gap" else "the best known value"
+        formula = "100 × (value − r) / r" if self.in_percent else "value − r"
+        return f" {self.title} = {formula}, where r is {level}."
+
+    def label(self, before: str = "") -> str:
+        """An axis's label, with the unit, and with a word such as "Mean" `before` it."""
+        unit = "(%)" if self.in_percent else f"({short_unit(self.view.objective)})"
+        if self.measure == "integral":
+            unit = f"over {self.view.basis.axis}"
         text = f"{before} {self.words} {unit}".lstrip()
         return text[0].upper() + text[1:]
 
     @property
     def runs(self) -> pd.DataFrame:
+        """The study's runs, each with its score."""
         return self._with_deviation(self._study.runs, "value")
 
     @property
     def cells(self) -> pd.DataFrame:
         """The means of each method on each instance with a known schedule."""
-        cells = self.details.cells.rename(columns={"mean_primal_integral": "primal_integral"})
+        cells = self.view.cells.rename(columns={"mean_primal_integral": "primal_integral"})
         return self._with_deviation(cells, "mean")
 
     def deviations(self, values: np.ndarray, best: np.ndarray | float) -> np.ndarray:
+        """From the best known values, in per cent if all of those are above 0."""
         return 100 * (values - best) / best if self.in_percent else values - best
 
     def _with_deviation(self, frame: pd.DataFrame, value: str) -> pd.DataFrame:
@@ -87,7 +100,7 @@ class Score:
 
 
 def chosen_block(study: StudyResults, part: int) -> Block:
-    """`part` counts from 1, as the figures' names do."""
+    """A set of instances, and the methods that ran them all. `part` counts from 1."""
     found = ObjectiveView(study).blocks or [Block([], [])]
     return found[whole(part, "part", 1, len(found)) - 1]
 
@@ -107,6 +120,7 @@ def block_notes(study: StudyResults, block: Block) -> list[str]:
 
 
 def block_labels(study: StudyResults, block: Block) -> list[str]:
+    """The methods' names, each with its note from `block_notes`."""
     pairs = zip(ObjectiveView(study).labels, block_notes(study, block), strict=True)
     return [f"{label} {note}".strip() for label, note in pairs]
 

@@ -31,6 +31,7 @@ Fleet = tuple[int, int]  # tugs, and their horsepower where that is needed to te
 
 
 def varied_parameters(study: StudyResults) -> list[str]:
+    """The parameters and limits that take several values in some method's grid."""
     values: dict[tuple[str, str], set[str]] = {}
     for grid, point in ObjectiveView(study).points.values():
         for name, value in point.items():
@@ -49,8 +50,8 @@ def parameter_data(study: StudyResults, name: str, measure: Measure = "gap") -> 
             raise InputError("no method of the study has a grid that varies a parameter")
         raise unknown("varied parameter", name, varied)
     score = Score(study, measure)
-    details = score.details
-    points = {method: each for method, each in details.points.items() if name in each[1]}
+    view = score.view
+    points = {method: each for method, each in view.points.items() if name in each[1]}
     cells = score.cells
     run_on = {method: set(cells["instance"][cells["method"] == method]) for method in points}
     rows, added = [], []
@@ -59,20 +60,20 @@ def parameter_data(study: StudyResults, name: str, measure: Measure = "gap") -> 
         own = cells[(cells["method"] == method) & cells["instance"].isin(common)]
         others = ", ".join(f"{key}={value}" for key, value in point.items() if key != name)
         line = f"{grid} ({others})" if others else grid
-        gap = own[details.gap].mean()
+        gap = own[view.gap].mean()
         to_bound = bool((own["reference_status"] == "bound").any())
         rows.append((line, method, point[name], len(common), gap, to_bound, success(own)))
         added.append(own[score.column].mean())
-    columns = ["line", "method", "value", "instances", details.gap, "to_bound", "success"]
+    columns = ["line", "method", "value", "instances", view.gap, "to_bound", "success"]
     data = pd.DataFrame(rows, columns=columns)
     for kind in UNCREDITED:
-        if marked := {line for line, method, *_ in rows if details.flags.count(kind, method)}:
+        if marked := {line for line, method, *_ in rows if view.flags.count(kind, method)}:
             data[kind] = data["line"].isin(marked)
     return data.assign(**dict.fromkeys(score.added, added))
 
 
 def line_labels(data: pd.DataFrame) -> list[str]:
-    """They count their instances where these differ, since such lines are not comparable."""
+    """A label for each line of `parameter_data`. Lines over different instances count theirs."""
     counts = data.groupby("line", sort=False)["instances"].first()
     marked = {kind: set(data["line"][data[kind]]) for kind in UNCREDITED if kind in data}
     names = [signed(str(line), [x for x in marked if line in marked[x]]) for line in counts.index]

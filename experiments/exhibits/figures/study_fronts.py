@@ -49,6 +49,7 @@ def plot_attainment(study: StudyResults, instance: str, ax: Axes | None = None) 
 
 
 def reference_front(study: StudyResults, instance: str | None) -> Front:
+    """The exact or best known front of one of the study's instances."""
     references = study.fronts.stored.references
     if instance is None:
         raise InputError(f"name one of the study's instances, such as {next(iter(references))!r}")
@@ -58,7 +59,7 @@ def reference_front(study: StudyResults, instance: str | None) -> Front:
 
 
 def fronts_by_method(study: StudyResults, instance: str | None) -> dict[str, list[Front]]:
-    """From the best run to the worst, without the failed."""
+    """Each method's fronts on an instance, from its best run to its worst, without the failed."""
     reference_front(study, instance)
     runs, fronts = study.fronts.all_runs, study.fronts.stored.fronts
     runs = runs[(runs["instance"] == instance) & ~runs["is_reference"]]
@@ -72,21 +73,23 @@ def fronts_by_method(study: StudyResults, instance: str | None) -> dict[str, lis
 
 
 def median_fronts(study: StudyResults, instance: str | None) -> dict[str, Front]:
-    """Of an even number of runs, the worse of the middle two."""
+    """Each method's median run by hypervolume: of an even number, the worse of the middle two."""
     runs = fronts_by_method(study, instance)
     return {label: fronts[len(fronts) // 2] for label, fronts in runs.items() if fronts}
 
 
 def spread_data(study: StudyResults, block: Block) -> pd.DataFrame:
+    """The indicator that the tests use, for each run on the block's instances."""
     column = FrontView(study).indicator.column
     return block.of(study.runs)[["instance", "method", "run", "reference_status", column]]
 
 
 def spread_labels(study: StudyResults, block: Block, narrow: bool) -> list[str]:
-    details, data = FrontView(study), spread_data(study, block)
+    """The names beside the boxes. They say where a box leaves runs out."""
+    view, data = FrontView(study), spread_data(study, block)
     labels = []
-    for method, label in zip(study.methods, details.labels, strict=True):
-        scored = data[details.indicator.column][data["method"] == method].notna()
+    for method, label in zip(study.methods, view.labels, strict=True):
+        scored = data[view.indicator.column][data["method"] == method].notna()
         note = "" if scored.all() else f"({scored.sum():,} of {len(scored):,} runs)"
         note = note if method in block.methods else "(not run on all)"
         labels.append(f"{wrapped(label, 24 if narrow else 34)}\n{note}".strip())

@@ -58,15 +58,18 @@ def look(position: int, **changes: Any) -> dict[str, Any]:
 
 
 def wrapped(text: str, width: int) -> str:
+    """A user's text for a plot, in up to three lines of so many letters."""
     return "\n".join(map(for_plot, textwrap.wrap(text, width, max_lines=3, placeholder="…")))
 
 
 def objective_label(objective: Objective) -> str:
+    """An axis's label. Only minutes are named: other units are the user's own."""
     unit = " (min)" if objective.unit == "min" else ""
     return wrapped(objective.title + unit, 30)
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
+    """The given axes, or else those of a new pyplot figure."""
     if ax is not None:
         return ax
     import matplotlib.pyplot as plt
@@ -75,11 +78,12 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def is_narrow(ax: Axes) -> bool:
+    """Whether the axes are about a column wide, and not a page."""
     return bool(ax.bbox.width / ax.figure.dpi < 4)
 
 
 def legend(ax: Axes, methods: Iterable[str], extra: Sequence[tuple[Any, str]] = ()) -> None:
-    """Beside the axes where the figure is wide, and above them where it is narrow."""
+    """A key for each method, and the `extra` ones: beside wide axes, and above narrow ones."""
     entries = [(Line2D([], [], **look(k)), wrapped(name, 34)) for k, name in enumerate(methods)]
     handles, labels = zip(*entries, *extra, strict=True)
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
@@ -124,6 +128,7 @@ def size_for(methods: Sequence[str], width: float | None = None) -> tuple[float,
 
 
 def drawn(draw: Callable[[Axes], object], size: tuple[float, float]) -> Figure:
+    """A figure of `size` inches in our style, on whose axes `draw` has drawn."""
     with mpl.rc_context(_SETTINGS):
         figure = Figure(figsize=size, layout="constrained")
         draw(figure.subplots())
@@ -131,7 +136,7 @@ def drawn(draw: Callable[[Axes], object], size: tuple[float, float]) -> Figure:
 
 
 def save(figure: Figure, paths: Iterable[Path]) -> None:
-    """With no date inside, so that the same results give the same files."""
+    """Write a figure in each path's format. It holds no date, so equal results give equal files."""
     undated: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -5,7 +5,6 @@ from matplotlib.figure import Figure
 
 import workbench
 from experiments.exhibits.charts import absent_charts
-from experiments.exhibits.escaping import Bold
 from experiments.exhibits.figures.convergence import convergence_data, curve_labels
 from experiments.exhibits.figures.gaps import gaps_data, size_data
 from experiments.exhibits.figures.profiles import profile_data, target_data
@@ -15,6 +14,7 @@ from experiments.reports.study_tables import gap_table
 from experiments.reports.wide_tables import wide_table
 from experiments.results.comparing import compare_study
 from experiments.statistics.scores import success_text
+from tests.experiments.reports.cells import bold, cell, cells, column
 from tests.experiments.stored import run, stored_study
 from tests.support import TABLE_2
 
@@ -59,9 +59,10 @@ def test_the_runs_that_succeeded_keep_their_figures_beside_their_share(tmp_path)
     assert data[["gap_percent", "success"]].to_numpy().tolist() == [[20, 0.75], [30, 1]]
     ax = workbench.plot_parameter(study, "evaluations", Figure().subplots())
     assert [text.get_text() for text in ax.texts][1:] == ["75%", "100%"]
-    average, solved = wide_table(study).rows[2:4]
-    assert (average, solved) == (("Average", "1200.0‡", "1300.0"), ("Runs solved", "75%", "100%"))
-    assert [isinstance(cell, Bold) for cell in average[1:]] == [False, True]
+    table = wide_table(study)
+    assert cells(table, "Average", FEW, MANY) == ("1200.0‡", "1300.0")
+    assert cells(table, "Runs solved", FEW, MANY) == ("75%", "100%")
+    assert bold(table, "Average") == [MANY]
     assert "20.0% (over the 75% of runs with a schedule)" in " ".join(findings(study))
 
 
@@ -100,15 +101,13 @@ def test_another_methods_schedule_is_marked_and_wins_nothing(tmp_path):
     }
     study = study_of(tmp_path, ["ga", "milp", "rule-exact"], rows, reference=run(1300))
     table = wide_table(study)
-    assert [row[2] for row in table.rows[:4]] == [
-        *("1000.0 ± 0.0°", "1000.0 ± 0.0* +"),
-        *("1000.0°", "1/0/0"),
-    ]
-    assert [sum(isinstance(c, Bold) for c in row) for row in table.rows[:3]] == [0, 1, 0]
-    assert table.rows[0][3] == "1200.0 ± 0.0** ≈"
+    assert column(table, "milp")[:4] == ["1000.0 ± 0.0§", "1000.0 ± 0.0* +", "1000.0§", "1/0/0"]
+    assert [bold(table, row) for row in ("x", "y", "Average")] == [[], ["milp"], []]
+    assert cell(table, "x", "rule-exact") == "1200.0 ± 0.0 ≈"  # its proof is not of the optimum
+    assert "rule-exact proved its value the best under the hybrid rule" in table.caption
     assert "(milp from local-search)" in table.caption
-    assert "the 1 to 2 comparisons made" in table.caption
+    assert "1 to 2 comparisons" in table.caption
     assert table.data["milp borrowed"][:2].tolist() == [5, 0]
     assert table.data["milp proven"][:2].tolist() == [0, 5]
-    assert [row[3] for row in gap_table(study).rows] == ["11.1°", "0.0*"]
+    assert column(gap_table(study), "milp") == ["11.1§", "0.0*"]
     assert "that local-search found in 5 of its 10 runs" in " ".join(findings(study))

@@ -16,6 +16,7 @@ from experiments.reports.study_report import compare_study, write_study_report
 from experiments.statistics.across import compare
 from experiments.statistics.rank_tests import pairwise_runs
 from experiments.statistics.scores import misses_last, scores_with_misses
+from tests.experiments.reports.cells import cell, cells, named
 from tests.harbours import EXAMPLE, harbour_references
 from workbench import Instance, StudyResults, run_study
 
@@ -67,8 +68,9 @@ def test_the_report_names_them_and_never_gives_cost_in_minutes(study, monkeypatc
     assert re.search(r"where one is known: random \d of 4", findings)
     assert [verdict for _, verdict, _ in report.verdicts] == ["cannot be tested"] * 5
     assert not re.search(r"\bmin(utes)?\b", (study.folder / "report.html").read_text())
-    gaps = {row[0]: row[1:] for row in report.tables[0].rows}
-    assert (gaps["late"], gaps["harbour-7"][2]) == (("infeasible", "–", "–"), "none")
+    gaps = named(report, "gaps")
+    assert cells(gaps, "late", "Reference", "fcfs", "random") == ("infeasible", "–", "–")
+    assert cell(gaps, "harbour-7", "random") == "none"
 
 
 def test_a_method_is_not_flattered_by_its_misses(study):

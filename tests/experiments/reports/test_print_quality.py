@@ -11,6 +11,7 @@ from experiments.exhibits.table import Table
 from experiments.reports.study_report import write_study_report
 from experiments.results.views import presented
 from experiments.studies.design import Presentation
+from tests.experiments.reports.cells import bold, cells, column, named
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.experiments.stored import run, stored_study
 from tests.support import TABLE_2
@@ -34,16 +35,21 @@ def marked_study(folder, objective="cost"):
 
 
 @pytest.mark.usefixtures("no_figures")
-def test_no_signs_are_stacked_and_each_is_explained(tmp_path):
+def test_each_mark_is_explained_and_the_note_says_which_method_has_which_fault(tmp_path):
     report = write_study_report(marked_study(tmp_path))
     for table in report.tables:
-        text = " ".join(cell for row in (table.header, *table.rows) for cell in row)
-        assert not re.findall(r"[%†‡§¶°#*][†‡§¶°#*]", text), table.name
-        assert all(f" {sign} " in table.caption for sign in re.findall("[†‡§¶°ᵃᵇᶜ*]", text))
+        text = " ".join(each for row in (table.header, *table.rows) for each in row)
+        assert all(f" {mark} " in table.caption for mark in re.findall("[†‡§*]", text)), table.name
     assert not re.search("%[†‡]", " ".join(report.findings))
-    wide = next(table for table in report.tables if table.name == "wide")
-    assert (wide.header[1:], wide.rows[0][1]) == (("milp§", "ga§"), "1000.0 ± 0.0ᵃ")
-    assert "ᵃ Both ° and * apply." in wide.caption
+    wide = named(report, "wide")
+    assert cells(wide, "x", "milp§", "ga§") == ("1000.0 ± 0.0*", "1150.0 ± 70.7")
+    assert bold(wide, "x") == []
+    assert re.search(r"§.*milp, ga overran.*\(milp from local-search\)", wide.caption)
+
+
+def test_two_marks_on_a_cell_are_both_raised():
+    text = Table("t", "", ["A", "B"], [["x", "1.5‡§"]], pd.DataFrame()).latex()
+    assert r"1.5\rlap{\textsuperscript{$\ddagger$}\textsuperscript{$\S$}}" in text
 
 
 @pytest.mark.usefixtures("no_figures")
@@ -55,11 +61,8 @@ def test_the_report_names_the_measure_of_its_tests(tmp_path):
         assert "the mean primal integral" in tables[name].caption
     assert "final values" in tables["mann-whitney"].caption
     assert all("mean primal integral" in " ".join(x) for x in (report.findings, report.method))
-    summary = tables["summary"]
-    assert [row[-1] for row in summary.rows] == [
-        f"{x:.4f}" for x in study.summary["mean_primal_integral"]
-    ]
-    assert list(summary.data)[-1] == "mean_primal_integral"
+    integrals = [f"{x:.4f}" for x in study.summary["mean_primal_integral"]]
+    assert column(tables["summary"], "Integral") == integrals
     assert not any("cost units" in table.markdown() for table in report.tables)
 
 

@@ -170,7 +170,7 @@ def test_an_optimum_of_0_is_reported_in_minutes(tmp_path):
     found = run_study(design, tmp_path, jobs=1)
     assert found.runs["gap_percent"].isna().all()
     assert found.runs["gap_minutes"][0] == found.runs["value"][0]
-    assert "mean gap to the optimum, in minutes" in (tmp_path / "tables/gaps.md").read_text()
+    assert "mean − optimum, in minutes" in (tmp_path / "tables/gaps.md").read_text()
 
 
 @pytest.mark.parametrize(("instances", "tabulars"), [(12, 1), (13, 1), (14, 2)])
@@ -207,10 +207,10 @@ def test_every_row_of_a_long_table_is_on_a_page(tmp_path, rows, options, around)
 @pytest.mark.parametrize(
     ("references", "says"),
     [
-        (["auto"], "What the hybrid rule itself costs is not measured"),
+        (["auto"], "not measured.*rule-exact"),
         (
             ["auto", "rule-exact"],
-            "on 1 of the 2 instances where both optima are proven, by up to 26",
+            "on 1 of the 2 instances.*by up to 26",
         ),
         (["auto", {"method": "rule-exact", "max_ships": 1}], "cost is not measured on 6x5"),
     ],
@@ -224,4 +224,4 @@ def test_the_cost_of_the_rule_is_given_only_where_it_was_measured(tmp_path, refe
         "evaluations": 100,
     }
     found = run_study(design, tmp_path, jobs=1, report=False)
-    assert says in " ".join(findings(found))
+    assert re.search(says, " ".join(findings(found)))

@@ -16,6 +16,7 @@ from experiments.reports.study_report import write_study_report
 from experiments.reports.wide_tables import deviation_table, wide_table
 from experiments.results.views import ObjectiveView, presented
 from experiments.studies.design import Presentation
+from tests.experiments.reports.cells import bold, cell, cells, column, named
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.figures import draw_only
 from tests.support import ROOT, TABLE_2, run_command
@@ -73,22 +74,20 @@ def altered(study, folder, change, method):
 
 def test_the_wide_table_follows_from_the_runs(study):
     table = wide_table(study)
-    assert [row[0] for row in table.rows] == ["n9", "n30", "Average", "Wins/ties/losses", "Verdict"]
-    assert "over the 1 comparison made" in table.caption  # fcfs has one run, and so no test
+    assert column(table, "Instance") == ["n9", "n30", "Average", "Wins/ties/losses", "Verdict"]
+    assert "1 comparison" in table.caption  # fcfs has one run, and so no test
     values = study.runs.query("method == @STRONG").groupby("instance")["value"]
-    assert (
-        table.rows[0][2].replace("*", "")
-        == f"{values.mean()['n9']:.1f} ± {values.std()['n9']:.1f} +"
-    )
-    assert [isinstance(cell, Bold) for cell in table.rows[1]] == [False, False, True, False]
-    assert table.rows[2][2] == f"{values.mean().mean():.1f}"
-    assert table.rows[3][1:] == ("control", "2/0/0", "–")
+    expected = f"{values.mean()['n9']:.1f} ± {values.std()['n9']:.1f} +"
+    assert cell(table, "n9", STRONG).replace("*", "") == expected
+    assert bold(table, "n30") == [STRONG]
+    assert cell(table, "Average", STRONG) == f"{values.mean().mean():.1f}"
+    assert cells(table, "Wins/ties/losses", *study.methods) == ("control", "2/0/0", "–")
     assert table.data[f"{STRONG} outcome"].dropna().tolist() == ["win", "win", 2, 0, 0, "too few"]
     assert "<b>" not in table.html()
     assert table.html().count("<strong>") == table.latex().count(r"\textbf") >= 3
     turned = wide_table(presented(study, Presentation(control=STRONG)))
-    assert turned.rows[0][1].endswith(" −")
-    assert turned.rows[3][1:3] == ("0/0/2", "control")
+    assert cell(turned, "n9", "random").endswith(" −")
+    assert cells(turned, "Wins/ties/losses", "random", STRONG) == ("0/0/2", "control")
 
 
 @pytest.mark.parametrize(
@@ -97,18 +96,19 @@ def test_the_wide_table_follows_from_the_runs(study):
 def test_a_missing_or_unsolved_run_flatters_no_method(study, tmp_path, change):
     found = altered(study, tmp_path, change, STRONG)
     for table in (wide_table(found), deviation_table(found)):
-        column = table.header.index(STRONG)
-        assert "‡" in table.rows[0][column]
-        assert not isinstance(table.rows[0][column], Bold)
-        assert table.rows[2][column].endswith("‡")
-        assert not isinstance(table.rows[2][column], Bold)
+        for row in ("n9", "Average"):
+            assert "‡" in cell(table, row, STRONG)
+            assert STRONG not in bold(table, row)
 
 
 def test_the_deviation_is_from_the_best_known_value(study):
     runs = study.runs.query("instance == 'n30'")
     expected = 100 * (runs.query("method == 'random'")["value"].mean() / runs["value"].min() - 1)
     table = deviation_table(study)
-    assert table.rows[1][1:3] == (str(runs["value"].min()), f"{expected:.2f}")
+    assert cells(table, "n30", "Best known", "random") == (
+        str(runs["value"].min()),
+        f"{expected:.2f}",
+    )
     assert "gap" not in table.markdown()
 
 
@@ -142,12 +142,13 @@ def test_a_notebook_shows_studies_and_results_as_text(study):
 
 def test_an_overrun_is_marked_in_every_table_of_results(study, tmp_path, no_drawing):
     slightly_late = altered(study, tmp_path, "UPDATE runs SET seconds = 10.9", "random")
-    assert ObjectiveView(slightly_late).marks.cautions() == []
+    assert ObjectiveView(slightly_late).flags.cautions() == []
     report = write_study_report(altered(study, tmp_path, "UPDATE runs SET seconds = 12", "random"))
     assert report.cautions[0].startswith("1 run of random overran")
     unmarked = {t.name for t in report.tables if "§" not in str(t.rows) or "§" not in t.caption}
     assert unmarked == {"friedman", "table7"}  # which name no method, and lack n9
-    assert [("§" in row[1]) for row in report.tables[1].rows[:3]] == [True, False, True]
+    marked = ["§" in cell(named(report, "wide"), x, "random") for x in ("n9", "n30", "Average")]
+    assert marked == [True, False, True]
 
 
 def test_a_schedule_from_no_counted_evaluation_is_marked(study, tmp_path):
@@ -158,7 +159,12 @@ def test_a_schedule_from_no_counted_evaluation_is_marked(study, tmp_path):
     design |= {"evaluations": 20, "reference": False}
     with pytest.warns(UserWarning, match="no counted evaluation"):
         found = run_study(design, tmp_path / "out", jobs=1, report=False)
-    assert ["¶" in cell for cell in wide_table(found).rows[0][1:]] == [False, True, True, False]
+    assert ["§" in x for x in cells(wide_table(found), "n9", *found.methods)] == [
+        False,
+        True,
+        True,
+        False,
+    ]
 
 
 @needs_latex

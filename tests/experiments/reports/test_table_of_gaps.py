@@ -9,9 +9,10 @@ import warnings
 import pandas as pd
 import pytest
 
-from experiments.exhibits.escaping import Bold
+from experiments.reports.grid import unproven_note
 from experiments.reports.optimality import optimality_tables
 from experiments.reports.study_report import write_study_report
+from tests.experiments.reports.cells import bold, cell, cells, column, group
 from tests.experiments.stored import run, stored_study
 from tests.support import ROOT, TABLE_2
 from workbench import StudyResults, generate
@@ -20,15 +21,17 @@ INSTANCES = [
     generate(ships, TABLE_2, seed=seed, name=name)
     for seed, (name, ships) in enumerate({"c": 4, "b": 3, "a": 3}.items())
 ]
-AUTO = "auto (reference)"
+AUTO, MILP, GAP = "auto (reference)", "milp (reference)", "ga: Gap (%)"
 SMALL, LARGE = f"3×{len(TABLE_2)}", f"4×{len(TABLE_2)}"
 
 
 def study_of(folder, rows, **design):
     """`rows` has, by label, the runs on a, b and c."""
-    cells = {(x, m): runs for m, each in rows.items() for x, runs in zip("abc", each, strict=False)}
+    runs_of = {
+        (x, m): runs for m, each in rows.items() for x, runs in zip("abc", each, strict=False)
+    }
     design = {"instances": INSTANCES, "methods": ["ga"], "reference": "auto", "runs": 2} | design
-    return stored_study(folder, design, cells)
+    return stored_study(folder, design, runs_of)
 
 
 def table_of(folder, rows, **design):
@@ -52,37 +55,32 @@ def study(tmp_path_factory):
 
 def test_the_table_worked_by_hand(study):
     (table,) = optimality_tables(study)
-    assert [row[:6] for row in table.rows] == [
-        ("a", SMALL, "1000", "1000", "yes", "1.00"),
-        ("b", SMALL, "2000", "2000", "yes", "1.00"),
-        ("c†", LARGE, "1300", "1000", "no", "1.00"),  # and not the 1100 that idpso found
-        ("Average (2)", SMALL, "1500.0", "1500.0", "2/2", "1.00"),
-        ("Average (1)†", LARGE, "1300.0", "1000.0", "0/1", "1.00"),
-        ("Proven (2)", "", "1500.0", "1500.0", "2/2", "1.00"),
-        ("All (3)†", "", "1433.3", "1333.3", "2/3", "1.00"),
+    assert list(zip(column(table, "Instance"), column(table, "Size"), strict=True)) == [
+        *(("a", SMALL), ("b", SMALL), ("c†", LARGE)),
+        *(("Average (2)", SMALL), ("Average (1)†", LARGE), ("Proven (2)", ""), ("All (3)†", "")),
     ]
-    assert table.rows[0][6:] == (
-        "1000",
-        "1050.0",
-        "5.00",
-        "1.00",
-        "1010",
-        "1010.0",
-        "1.00‡",
-        "1.00",
-    )
-    assert [row[8] for row in table.rows[1:]] == [
-        "10.00",
-        "30.00",
-        "7.50",
-        "30.00",
-        "7.50",
-        "15.00",
-    ]
-    assert [row[12] for row in table.rows[1:]] == ["none", "10.00", "–", "10.00", "–", "–"]
-    bold = [[k for k, cell in enumerate(row) if isinstance(cell, Bold)] for row in table.rows[:3]]
-    assert bold == [[8], [8], [12]]
-    assert "the row's gaps are to a lower bound" in table.caption
+    assert group(table, "a", AUTO) == ("1000", "1000", "yes", "1.00")
+    assert group(table, "c", AUTO) == ("1300", "1000", "no", "1.00")  # not the 1100 of idpso
+    assert group(table, "Proven (2)", AUTO) == ("1500.0", "1500.0", "2/2", "1.00")
+    assert group(table, "All (3)", AUTO) == ("1433.3", "1333.3", "2/3", "1.00")
+    assert group(table, "a", "ga") == ("1000", "1050.0", "5.00", "1.00")
+    assert column(table, GAP) == ["5.00", "10.00", "30.00", "7.50", "30.00", "7.50", "15.00"]
+    assert column(table, "idpso: Gap (%)") == ["1.00‡", "none", "10.00", "–", "10.00", "–", "–"]
+    assert [bold(table, name) for name in "abc"] == [[GAP], [GAP], ["idpso: Gap (%)"]]
+    assert re.search("†.*a lower bound", table.caption)
+
+
+@pytest.mark.parametrize(("bound", "level"), [(1000, "optimum"), (900, "lower bound")])
+def test_the_formula_names_what_the_gap_is_to(tmp_path, bound, level):
+    table = table_of(tmp_path, {AUTO: [[run(1000, "auto", bound)]] * 3, "ga": [[1100] * 2] * 3})
+    assert f"100 × (mean − {level}) / {level}" in table.caption
+
+
+def test_one_mark_for_bounds_and_best_known_values_says_which_is_which():
+    note = unproven_note({"a": "optimal", "b": "bound", "c": "best-known", "d": "bound"})
+    assert re.search("On c, .*best known.*larger.*other.*lower bound.*smaller", note)
+    assert "best known" not in unproven_note({"b": "bound"})
+    assert unproven_note({"a": "optimal"}) == ""
 
 
 @pytest.mark.usefixtures("no_figures")
@@ -112,14 +110,15 @@ def test_the_exact_method_gets_no_credit_for_others_schedules(tmp_path):
     exact = [[run(1100, "milp", 1000)], [run(1000, "local-search", 1000)], [run(None, bound=900)]]
     rows = {"milp (reference)": exact, "ga": [[1000, 1000]] * 3}
     table = table_of(tmp_path, rows, reference="milp")
-    assert [(row[0], *row[2:5]) for row in table.rows[:3]] == [
-        ("a", "1100", "1000", "no"),
-        ("b", "1000°", "1000", "yes"),
-        ("c†", "none", "900", "no"),
+    assert column(table, "Instance")[:3] == ["a", "b", "c†"]
+    assert [group(table, name, MILP)[:-1] for name in "abc"] == [
+        ("1100", "1000", "no"),
+        ("1000§", "1000", "yes"),
+        ("none", "900", "no"),
     ]
-    assert table.rows[-1][2] == "–"
+    assert cell(table, "All (3)", f"{MILP}: Value") == "–"
     assert "(milp from local-search)" in table.caption
-    assert "other runs complete one" in table.caption
+    assert "other runs prove" in table.caption
 
 
 def test_references_by_size_share_columns_and_rivals_do_not(tmp_path):
@@ -138,43 +137,35 @@ def test_references_by_size_share_columns_and_rivals_do_not(tmp_path):
     }
     methods = [{"method": "ga", "only": ["a", "c"]}]
     table = table_of(tmp_path, rows, reference=references, methods=methods)
-    assert list(table.groups) == [("Reference", 5), ("cpsat (reference)", 4), ("ga", 4)]
-    assert table.header[2] == "Gaps to"  # since on a, that is not milp's bound
-    assert table.rows[0][2:11] == (
-        "1000",
-        "milp",
-        "1000",
-        "900",
-        "no",
-        "1.00",
-        "1000",
-        "1000",
-        "yes",
-    )
-    assert table.rows[2][3] == "auto"
-    assert [row[-2] for row in table.rows] == ["10.00", "–", "20.00", "–", "20.00", "–"]
+    assert [each.name for each in table.groups] == ["Reference methods", "cpsat (reference)", "ga"]
+    assert cell(table, "a", "Reference") == "1000"  # which is not milp's bound
+    assert group(table, "a", "Reference methods") == ("milp", "1000", "900", "no", "1.00")
+    assert group(table, "a", "cpsat (reference)") == ("1000", "1000", "yes", "1.00")
+    assert cell(table, "c", "Reference methods: Method") == "auto"
+    assert column(table, GAP) == ["10.00", "–", "20.00", "–", "20.00", "–"]
     assert "keeps to the hybrid rule: rule-exact" in table.caption
 
 
 def test_a_rule_optimum_is_no_optimum(tmp_path):
     rows = {"rule-exact (reference)": [proven(5000, "rule-exact")] * 3, "ga": [[5000, 5000]] * 3}
     table = table_of(tmp_path, rows, reference="rule-exact")
-    name, _, reference, *exact = table.rows[0][:6]
-    assert (name, exact, table.rows[-1][5]) == ("a†", ["5000", "5000", "rule"], "0/3")
-    assert float(table.rows[0][-2]) == pytest.approx(100 * (5000 / int(reference) - 1), abs=0.01)
+    assert column(table, "Instance")[0] == "a†"
+    assert column(table, "rule-exact (reference): Proof") == [*["rule"] * 3, "0/2", "0/1", "0/3"]
+    reference, gap = map(float, cells(table, "a", "Reference", GAP))
+    assert gap == pytest.approx(100 * (5000 / reference - 1), abs=0.01)
 
 
 def test_a_false_bound_is_not_printed(tmp_path):
     with pytest.warns(UserWarning, match="That bound is false"):
         table = table_of(tmp_path, {AUTO: [proven(1000)] * 3, "ga": [[900, 900]] * 3})
-    assert (table.rows[0][0], *table.rows[0][3:6]) == ("a†", "1000", "–", "refuted")
+    assert column(table, "Instance")[0] == "a†"
+    assert group(table, "a", AUTO) == ("1000", "–", "refuted", "1.00")
 
 
 def test_a_reference_of_0_puts_all_gaps_in_minutes(tmp_path):
     rows = {AUTO: [proven(0), proven(10), proven(10)], "ga": [[0, 3], [10, 20], [10, 10]]}
     table = table_of(tmp_path, rows, objective="waiting")
-    assert table.header[-2] == "Gap (min)"
-    assert [row[-2] for row in table.rows] == ["1.5", "5.0", "0.0", "3.2", "0.0", "2.2"]
+    assert column(table, "ga: Gap (min)") == ["1.5", "5.0", "0.0", "3.2", "0.0", "2.2"]
 
 
 def test_failed_unfinished_and_infeasible_runs(tmp_path):
@@ -191,8 +182,7 @@ def test_failed_unfinished_and_infeasible_runs(tmp_path):
             "DELETE FROM runs WHERE value IN (777, 888)"
         )
     (table,) = optimality_tables(StudyResults(tmp_path))
-    proof = table.header.index("Proof")
-    assert [(row[proof], row[-2]) for row in table.rows] == [
+    assert [cells(table, name, f"{AUTO}: Proof", GAP) for name in "abc"] == [
         ("yes", "0.10"),
         ("infeasible", "none"),
         ("to do", "failed"),
@@ -206,15 +196,18 @@ def test_under_a_users_objective_a_beaten_model_is_no_reference(tmp_path, monkey
     rows = {"milp (reference)": [proven(-2, "milp")] * 3, "ga": [[-1.5] * 2, [-2] * 2, [-3, -1]]}
     with warnings.catch_warnings(action="ignore"):
         table = table_of(tmp_path, rows, objective="mine.py:f", reference=reference)
-    assert [(row[0], row[2], row[5], row[-2]) for row in table.rows[:3]] == [
+    shown = "Instance", "Reference", f"{MILP}: Proof", "ga: Gap"
+    assert [cells(table, name, *shown) for name in "abc"] == [
         ("a", "-2", "yes", "0.5"),
         ("b", "-2", "yes", "0.0"),
-        ("c#", "-3", "beaten", "1.0"),
+        ("c†", "-3", "beaten", "1.0"),
     ]
 
 
 def test_a_store_of_format_1_says_that_it_knows_no_finder(tmp_path):
     shutil.copy(ROOT / "tests/data/study-format-1/study.sqlite", tmp_path)
     (table,) = optimality_tables(StudyResults(tmp_path))
-    assert all(re.fullmatch(r"(\d+) \1 yes", " ".join(row[2:5])) for row in table.rows[:2])
+    for name in column(table, "Instance")[:2]:
+        value, bound, proof, _ = group(table, name, table.groups[0].name)
+        assert (value, proof) == (bound, "yes")
     assert "was not recorded" in table.caption

@@ -55,18 +55,19 @@ def test_a_private_search_is_marked_whether_or_not_its_result_is_scored(tmp_path
     report = write_study_report(study)
     assert bold(report) == []
     means = next(line for line in report.findings if line.startswith("Mean gap"))
-    assert [m for m in study.methods if f"{m}¶" in means] == private
+    marked = [m in private or bool(study.records.flags.count("borrowed", m)) for m in study.methods]
+    assert [f"{m}§" in means for m in study.methods] == marked
     labels = curve_labels(study, "h8x4", "evaluations")
-    assert ["¶" in label for label in labels] == [True] * 3 + [False] * 3
-    assert line_labels(parameter_data(study, "finalists")) == ["scores¶"]
+    assert ["§" in label for label in labels] == marked
+    assert line_labels(parameter_data(study, "finalists")) == ["scores§"]
 
 
 @pytest.mark.usefixtures("blank_figures")
 def test_a_front_that_was_found_privately_is_marked(tmp_path):
     design = {"objectives": ["fuel", "waiting"], "others": ["nsga2"], "reference": False}
     study = study_of(tmp_path, [{"label": "scores_a_front"}], **design)
-    assert [study.records.flags.signs(method) for method in study.methods] == ["¶", ""]
-    assert not [cell for cell in bold(write_study_report(study)) if "¶" in cell]
+    assert [study.records.flags.signs(method) for method in study.methods] == ["§", ""]
+    assert not [cell for cell in bold(write_study_report(study)) if "§" in cell]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +89,7 @@ def test_what_counts_as_a_spent_budget(budget, time_limit, made, seconds, is_mar
     run = {"instance": "x", "method": "m", "value": 7, "evaluations": made, "seconds": seconds}
     run |= {"trace": "[[1, 0.0, 7]]", "borrowed": False, "found_by": "m", "reason": None}
     settings = {"evaluations": budget, "time_limit": time_limit, "params": {CODE_HASH: ""}}
-    assert Flags(pd.DataFrame([run]), {"m": settings}).signs("m") == "¶" * is_marked
+    assert Flags(pd.DataFrame([run]), {"m": settings}).signs("m") == "§" * is_marked
 
 
 def test_an_earlier_releases_plug_in_that_spent_its_budget_is_unmarked():

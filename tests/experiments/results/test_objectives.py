@@ -87,7 +87,7 @@ def test_an_own_objective_is_measured_by_the_best_known_and_reports_without_its_
     ]
     assert study.runs["gap_percent"].isna().all()
     assert study.runs["seconds_to_optimum"].isna().all()
-    assert gap_table(study).rows == [("pair", "-0.333333#", "0.000000", "0.208333")]
+    assert gap_table(study).rows == [("pair", "-0.333333†", "0.000000", "0.208333")]
     assert "rounded to 6 decimals" in summary_table(study).caption
     write_study_report(study)
     page = (variant.parent / "report.html").read_text() + study._repr_html_()
@@ -129,7 +129,8 @@ def test_under_a_sum_an_edited_bound_counts_only_from_a_reference(variant):
     assert "from an edited model" in gap_table(StudyResults(variant.parent)).caption
     design = {"instances": [PAIR], "methods": [EDITED], "runs": 1}
     study = stored_study(variant.parent / "b", design, {("pair", "milp"): [run(90, bound=90)]})
-    assert gap_table(study).rows == [("pair", "40†", "125.0***")]
+    assert gap_table(study).rows == [("pair", "40†", "125.0")]
+    assert "the best in its edited model" in gap_table(study).caption
 
 
 def test_a_scored_candidate_is_stored_and_reported_as_one(variant):

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 
 import workbench
 from experiments.exhibits.figures.study_fronts import median_fronts
-from experiments.reports.fronts.lead import lead_table
-from experiments.reports.fronts.tables import summary_table, wide_table
+from experiments.reports.front_tables import quality_table, summary_table
 from experiments.reports.study_report import write_study_report
+from experiments.reports.wide_tables import wide_table
 from experiments.results.comparing import compare_runs
 from experiments.results.frames import DoubtfulProof
 from experiments.results.views import presented
@@ -130,7 +130,7 @@ def test_a_false_proof_is_solved_again(real, tmp_path):
         mended = StudyResults(tmp_path)
     assert mended.front(name).complete
     assert mended.runs.equals(real.runs)
-    assert named_rows(lead_table(mended))[0]["cpsat (reference)", "Proof"] == "complete"
+    assert named_rows(quality_table(mended))[0]["cpsat (reference)", "Proof"] == "complete"
 
 
 def test_a_doubtful_front_is_not_complete(real, monkeypatch):
@@ -152,7 +152,7 @@ def test_indicators_of_a_proven_front(tmp_path):
     assert study.runs["best_known_share"].isna().all()
     scale = study.references.iloc[0]
     assert (scale["first_reference_point"], scale["second_reference_point"]) == (210, 54)
-    row = named_rows(lead_table(study))[0]
+    row = named_rows(quality_table(study))[0]
     assert (row["Front (points)"], row["nsga2 (reference)", "Proof"]) == ("3", "complete")
     assert [row["A", x] for x in ("HV (%)", "IGD+", "Exact (%)")] == ["49.57", "0.2451", "33.3"]
 
@@ -163,7 +163,7 @@ def test_with_no_proof_the_reference_is_the_union_and_no_share_is_called_exact(t
     assert study.references["reference_status"].tolist() == ["best-known"]
     assert study.runs["exact_share"].isna().all()
     assert study.runs["best_known_share"].tolist() == [2 / 3, 0]
-    for table in (lead_table(study), summary_table(study)):
+    for table in (quality_table(study), summary_table(study)):
         assert "Exact (%)" not in table.header
         assert "best known" in table.caption
 
@@ -243,7 +243,7 @@ def test_a_report_of_awkward_instances_hides_nothing(reported):
 
 @pytest.mark.parametrize("ended", [0, 1, 2])
 def test_a_study_that_has_barely_begun_has_a_report(tmp_path, monkeypatch, ended):
-    monkeypatch.setattr("experiments.exhibits.charts.front_charts", lambda study: [])
+    monkeypatch.setattr("experiments.exhibits.charts.study_charts", lambda study: [])
     made(tmp_path, lambda label, place, run: front(EXACT))
     for table in ("runs", "fronts"):
         sql(tmp_path, f"DELETE FROM {table} WHERE rowid > ?", ended)

@@ -11,6 +11,7 @@ import workbench
 from experiments.practice.plans import ShownTeams, brought_forward, retimed
 from experiments.studies.out_folder import publishing
 from models.problem.checker import check_schedule
+from tests.experiments.reports.cells import cells
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.support import ROOT, SHARED, run_command
 from workbench import InputError, Instance, Job, Ship, Tug, practice
@@ -46,7 +47,11 @@ def test_three_rows_and_the_saving_by_hand():
     )
     assert "With hindsight, our best schedule saves 45" in found.table().caption
     assert "is proven optimal" in found.to_dict()["verdict"]
-    assert found.table().rows[0] == ["As logged*", "105", "45", "45", "130", "2", "175"]
+    assert cells(found.table(), "As logged*", "Makespan", "Fuel", "Objective") == (
+        "105",
+        "130",
+        "175",
+    )
     assert list(found.to_frame()["value"]) == [175, 165, 120]
 
 
@@ -90,7 +95,7 @@ def test_with_no_schedule_the_first_two_rows_stand_and_no_old_figure_does(tmp_pa
     ships = [replace(ship, latest_start=ship.arrival) for ship in (A, B, C)]
     found = quick(replace(WEAK, ships=ships), out=tmp_path)
     assert (found.best, found.saving, found.retimed.value) == (None, None, 165)
-    assert found.table().rows[2][1:7] == ["–"] * 6
+    assert set(cells(found.table(), "Our best", "Makespan", "Fuel", "Objective")) == {"–"}
     assert not (tmp_path / "gantt.pdf").exists()
 
 
