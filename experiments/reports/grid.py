@@ -25,10 +25,10 @@ PARTIAL_NOTE = (
     "which flatters the method."
 )
 NO_REFERENCE = {"infeasible": "infeasible", "no-solution": "unknown"}  # cells, by status
-_BOUND = "a lower bound, so the gap to the optimum may be smaller"
+_BOUND = "a lower bound, since the optimum is not proven. The gap to the optimum may be smaller"
 _BEST_KNOWN = (
-    "the best known value (the lowest that any run of this study found), so the gap to the "
-    "optimum may be larger"
+    "the best known value: the lowest that any run of this study found. Better schedules may "
+    "exist, so the true gap may be larger"
 )
 View = TypeVar("View", bound=StudyView)
 
@@ -45,13 +45,12 @@ def unproven_note(statuses: Mapping[Any, str]) -> str:
         for status, words in (("bound", _BOUND), ("best-known", _BEST_KNOWN))
         if (names := [name for name, each in statuses.items() if each == status])
     }
-    start = f" {UNPROVEN} The optimum is not proven."
     if len(kinds) < 2:
-        return "".join(f"{start} The reference value is {words}." for words in kinds)
+        return "".join(f" {UNPROVEN} The reference value is {words}." for words in kinds)
     rare, usual = sorted(kinds, key=lambda words: len(kinds[words]))
     return (
-        f"{start} On {', '.join(kinds[rare])}, the reference value is {rare}. On the other "
-        f"marked instances it is {usual}."
+        f" {UNPROVEN} On {', '.join(kinds[rare])}, the reference value is {rare}. On the other "
+        f"marked instances, it is {usual}."
     )
 
 

@@ -154,7 +154,7 @@ def _draw_bars(
 def _label(ax: Axes, layout: Layout, unit: float) -> None:
     """Name the rows and the tracks' bars, as far as there is room."""
     row_inches, track_inches = unit * layout.row_height, unit * layout.track_height
-    points, served = min(6.5, max(_LEAST_POINTS, 62 * track_inches)), _track_bars(layout, "serving")
+    points, served = _points(track_inches), _track_bars(layout, "serving")
     placed, (low, high) = list(zip(layout.movements, layout.rows, strict=True)), layout.limits
     labels = {m.ship: str(layout.numbers[m.ship]) for m in layout.movements}
     if layout.is_shared:
@@ -184,7 +184,9 @@ def _label(ax: Axes, layout: Layout, unit: float) -> None:
         _short(x.name, 10 if is_narrow(ax) and x.detail else 24) + x.detail for x in layout.tracks
     ]
     ticks += list(zip(layout.track_rows, names, strict=True))[:: _every(track_inches)]
-    ax.set_yticks(*zip(*ticks, strict=True), fontsize=points)
+    ax.set_yticks(
+        *zip(*ticks, strict=True), fontsize=points if layout.is_shared else _points(row_inches)
+    )
     ax.tick_params(axis="y", length=0)
 
 
@@ -227,6 +229,11 @@ def _label_bars(
 
 def _write(ax: Axes, x: float, y: float, text: str, **look: Any) -> None:
     ax.text(x, y, for_plot(text), va="center_baseline", in_layout=False, **look)
+
+
+def _points(inches: float) -> float:
+    """The size of type for rows of this height."""
+    return min(6.5, max(_LEAST_POINTS, 62 * inches))
 
 
 def _every(inches: float) -> int:
