@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -26,7 +26,7 @@ from workbench import api
 from workbench.files.cells.output import check_target, write_text
 from workbench.files.contents import instances
 from workbench.files.contents.instances import write_instance
-from workbench.files.contents.schedules import csv_text
+from workbench.files.contents.schedules import write_csv
 from workbench.method_table import METHODS
 from workbench.methods import built_in_method, find_method, find_objective
 
@@ -219,8 +219,8 @@ def _write_tables(found: Practice, folder: Path) -> None:
     for name, document in documents.items():
         write_text(folder / f"{name}.json", json.dumps(document) + "\n")
     found.table().save(folder)
-    _write_csv(folder / "breaks.csv", _breaks(found))
-    _write_csv(folder / "movements.csv", _movements(found))
+    write_csv(folder / "breaks.csv", _breaks(found))
+    write_csv(folder / "movements.csv", _movements(found))
 
 
 def _draw(found: Practice, folder: Path, window: "Window") -> None:
@@ -256,8 +256,3 @@ def _movements(found: Practice) -> Iterator[Sequence[str]]:
             cells += [found.instance.clock_text(minute) for minute in (job.start, job.end)]
             cells.append(" + ".join(job.tugs))
         yield cells
-
-
-def _write_csv(path: Path, rows: Iterable[Sequence[str]]) -> None:
-    text = csv_text(rows)
-    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Collection, Iterable
 from decimal import Decimal
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from models.problem.decimals import plain
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _DIGITS = 14  # beyond these, a user's function differs by the order of its additions alone
 _EXACT_PLACES = 6  # a weight and a rate have three each
@@ -50,8 +51,10 @@ def places_for(values: Iterable[float]) -> tuple[int, bool]:
     return places, places < needed
 
 
-def amounts(values: Iterable[Any], index: pd.Index | None = None) -> pd.Series:
+def amounts(values: Iterable[Any], index: "pd.Index | None" = None) -> "pd.Series":
     """A column of Int64 where that holds every value, and else of Float64."""
+    import pandas as pd  # a result is printed without it
+
     given = [None if pd.isna(value) else value for value in values]
     whole = all(value % 1 == 0 and abs(value) < 2**62 for value in given if value is not None)
     return pd.Series(given, index, "Int64" if whole else "Float64")

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -101,22 +101,15 @@ def write_schedule(
     tables = result_tables(instance, result) if ships or tugs else []
     for path, table in zip((ships, tugs), tables, strict=False):
         if path:
-            write_table(path, table)
+            from workbench.files.contents.schedules import write_csv
+
+            write_csv(path, table)
     if gantt:
         from experiments.exhibits.figures import style
         from experiments.exhibits.figures.gantt import gantt_size, plot_gantt
 
         size = gantt_size(instance, result, window=window)
         write_figure(gantt, style.drawn(lambda ax: plot_gantt(instance, result, ax, window), size))
-
-
-def write_table(path: Path, rows: Iterable[Sequence[str]]) -> None:
-    """Write rows as CSV."""
-    from workbench.files.cells.output import write_text
-    from workbench.files.contents.schedules import csv_text
-
-    text = csv_text(rows)
-    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
 def write_figure(path: Path, figure: "Figure") -> None:

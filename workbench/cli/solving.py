@@ -319,7 +319,9 @@ def _write_front(found: "Front", csv: Path | None, plot: Path | None) -> None:
     from workbench.cli.printing import points_table
 
     if csv:
-        runs.write_table(csv, points_table(found))
+        from workbench.files.contents.schedules import write_csv
+
+        write_csv(csv, points_table(found))
     if plot:
         from experiments.exhibits.figures import style
         from experiments.exhibits.figures.fronts import draw_fronts

@@ -20,7 +20,7 @@ import cloudpickle
 
 from experiments.running.watching import watching
 from experiments.studies.design import digest
-from experiments.studies.user_files import Origin, is_users
+from experiments.studies.user_files import OUR_PACKAGES, Origin, is_users
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 
@@ -162,7 +162,9 @@ class _Reader:
         if isinstance(thing, FunctionType | type):
             if self._is_users(thing.__module__) or "<locals>" in thing.__qualname__:
                 return _definition(thing)
-            return thing.__module__, thing.__qualname__
+            package = str(thing.__module__).partition(".")[0]
+            # Our own functions may move between releases, which must not make new runs.
+            return "" if package in OUR_PACKAGES else thing.__module__, thing.__qualname__
         if not self._is_users(type(thing).__module__) and hasattr(thing, "__wrapped__"):
             return thing.__wrapped__, getattr(thing, "targetoptions", None)  # cached, or Numba's
         reduce = cloudpickle.Pickler.dispatch_table.get(type(thing))

@@ -4,12 +4,14 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 from functools import cache
+from pathlib import Path
 
 from experiments.exhibits.escaping import for_spreadsheet
 from experiments.exhibits.timetable import movement_rows, shown_as_harbour, tug_rows
 from models.contract.result import Result
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
+from workbench.files.cells.output import write_text
 from workbench.files.values.teams import Teams
 
 # The paper's problem keeps these columns, under these names.
@@ -69,6 +71,12 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
         needs_quotes = any(cell.startswith((" ", "```")) or "\r" in cell for cell in row)
         (quoted if needs_quotes else plain).writerow(map(for_spreadsheet, row))
     return text.getvalue()
+
+
+def write_csv(path: Path, rows: Iterable[Sequence[str]]) -> None:
+    """Save rows as CSV that a spreadsheet opens rightly."""
+    text = csv_text(rows)
+    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
 def _length(metres: float | None) -> str:
