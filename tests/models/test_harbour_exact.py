@@ -214,6 +214,8 @@ def test_windows_narrowed_by_prices_keep_an_optimum(solver, monkeypatch):
     for seed, objective in itertools.product(range(8), (WAITING, COST)):
         instance = drawn_harbour(seed)
         assert run(solver, instance, objective).value == harbour_optima(instance)[objective.name]
+    for instance, objective, optimum in rostered_tasks(solver, range(3)):
+        assert run(solver, instance, objective).value == optimum
 
 
 @pytest.mark.parametrize("solver", [cpsat, milp])
