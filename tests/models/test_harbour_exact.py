@@ -220,7 +220,7 @@ def test_windows_narrowed_by_prices_keep_an_optimum(solver, monkeypatch):
 
 @pytest.mark.parametrize("solver", [cpsat, milp])
 def test_a_refuted_bound_is_thrown_away(solver, monkeypatch):
-    monkeypatch.setattr(combined, "harbour_bound", lambda *arguments: 10**9)
+    monkeypatch.setattr(combined, "_simple_bounds", lambda *arguments: (0, 10**9))
     instance = Instance.from_dict(EXAMPLE)
     with pytest.warns(FalseBound):
         found = solver(instance, COST, Budget(30), 0, None)
