@@ -172,6 +172,19 @@ def test_a_tug_that_works_in_two_shifts_counts_once_and_only_the_first_sets_out_
     assert found.value == (10 + 5) + (5 + 10 + 5) + 1000
 
 
+def test_weeks_of_daily_shifts_do_better_than_fcfs():
+    instance = generate_harbour(300, 9, seed=1, load=0.2, windows=0, shifts=0)
+    days = range(0, max(ship.arrival for ship in instance.ships) + 5 * 1440, 1440)
+    tugs = [
+        replace(tug, shifts=[(day + i % 3 * 480, day + i % 3 * 480 + 900) for day in days])
+        for i, tug in enumerate(instance.tugs)
+    ]
+    instance = replace(instance, tugs=tugs)
+    found = run("local-search", instance, COST, evaluations=2000)
+    assert len(days) > 14
+    assert found.trace[-1].value == found.value < 0.97 * run("fcfs", instance, COST).value
+
+
 def test_a_first_schedule_may_have_larger_teams_than_the_search_would_form():
     """Only a tug that rides along reaches the far movements in time."""
     far = [movement(f"far {k}", "far", "far", 5, latest_start=5) for k in range(6)]
