@@ -76,8 +76,6 @@ class Harbour:
                 self.shifts.append(Shift(i, tug.horsepower, origin, self.base[i], *limits))
                 origin = self.base[i]
             self.shifts_of.append(range(first, len(self.shifts)))
-        self.available_from = [self.shifts[own[0]].begin for own in self.shifts_of]
-        self.available_until = [self.shifts[own[-1]].end for own in self.shifts_of]
         self.earliest = self.arrival.copy()  # the earliest ready time that its chain allows
         self.waiting_cost = [1 if s.waiting_cost is None else s.waiting_cost for s in ships]
         for j in (j for j in self.movements if self.predecessor[j] == NONE):
