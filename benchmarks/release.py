@@ -23,7 +23,10 @@ for method in ("idpso", "bdpso", "ga", "local-search"):
     print(method, run.evaluations / run.seconds)
 if hasattr(workbench, "generate_harbour"):
     harbour = workbench.suite("harbour:middle")[-1]
-    for method, evaluations in (("ga", 100_000), ("local-search", 20_000)):
+    budgets = {"ga": 100_000, "local-search": 20_000}
+    if hasattr(workbench, "front"):
+        budgets |= {"plan-sa": 200_000, "plan-ga": 200_000, "plan-pso": 50_000}
+    for method, evaluations in budgets.items():
         run = workbench.solve(harbour, method, objective="cost", evaluations=evaluations)
         print(f"harbour-{method}", run.evaluations / run.seconds)
 began = time.perf_counter()

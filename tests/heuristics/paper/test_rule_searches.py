@@ -88,7 +88,7 @@ def test_ctrl_c_hands_back_the_best_so_far(method, monkeypatch):
 
     monkeypatch.setattr(Clock, "remaining", property(look))
     with pytest.raises(Interrupted) as stop:
-        replace(run, warm_up=None)(hard, Budget(120, 10**15), 0)
+        replace(run, warm_up=lambda is_harbour: None)(hard, Budget(120, 10**15), 0)
     assert len(stop.value.result.schedule) == 80
 
 

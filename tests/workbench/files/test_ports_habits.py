@@ -228,17 +228,13 @@ def test_whole_visits_by_hand():
         ("Alba out", 300, "North quay", "Pilot station", "Alba"),
     ]
     assert len(instance.ships) == 5
-    assert [
-        (t.base, t.available_from, t.available_until, t.sailing_cost) for t in instance.tugs
-    ] == [
-        ("Base", 0, 750, 3),
-        ("Base", 1440, 2190, 3),  # the work may outlast a first shift
-        ("Base", None, None, 2),
-        ("North quay", 30, 330, 2),
-        ("North quay", 1470, 1770, 2),
+    assert [(t.base, t.roster, t.sailing_cost) for t in instance.tugs] == [
+        ("Base", ((0, 750), (1440, 2190)), 3),  # the work may outlast a first shift
+        ("Base", ((None, None),), 2),
+        ("North quay", ((30, 330), (1470, 1770)), 2),
     ]
     plain = read_instance(VISITS, fleet=TUGS).tugs[0]
-    assert (plain.base, plain.available_until, plain.sailing_cost) == (None, 750, 3)
+    assert (plain.base, plain.roster[0], plain.sailing_cost) == (None, (0, 750), 3)
 
 
 @pytest.mark.parametrize(
