@@ -62,7 +62,7 @@ def main() -> None:
         commit = sys.argv[1] if len(sys.argv) > 1 else FIRST_RELEASE
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", name], input=archive, check=True)
-        calls = write_calls(earlier / "calls.csv", 15_000)
+        calls = write_calls(earlier / "calls.csv", 15_000, seed=1)
         keep_to_one_core()
         turns = [(speeds(earlier, calls), speeds(ROOT, calls)) for _ in range(TURNS)]
     for what in turns[0][0]:  # the best of each, since noise only ever slows a run
