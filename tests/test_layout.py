@@ -23,7 +23,7 @@ def test_the_checker_uses_only_the_data_types():
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
-    manual = (ROOT / "docs/python-api.md").read_text()
+    manual = (ROOT / "docs/reference/python-api.md").read_text()
     for name in workbench.__all__:
         assert getattr(workbench, name).__name__ == name
         assert f"`{name}" in manual

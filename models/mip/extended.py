@@ -1,7 +1,7 @@
 """`milp` with a user's own constraints and objective.
 
 The model admits every schedule that ends by a horizon. Unless the user has stated that, a claim
-must hold for later schedules too. docs/own-variant.md says when it does.
+must hold for later schedules too. docs/guides/own-variant.md says when it does.
 """
 
 import math

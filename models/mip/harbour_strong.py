@@ -1,6 +1,6 @@
 """The strong model of a harbour: tight windows, listed teams, and an order for pairs.
 
-docs/exact-methods.md says why each family of constraints keeps an optimum.
+docs/reference/exact-methods.md says why each family of constraints keeps an optimum.
 """
 
 from itertools import combinations, permutations

@@ -1,6 +1,7 @@
 """The big-M models of the paper's problem: the textbook one, and a strong one with flows of tugs.
 
-docs/exact-methods.md states both, and says why each family of constraints keeps an optimum.
+docs/reference/exact-methods.md states both, and says why each family of constraints keeps an
+optimum.
 """
 
 import math

@@ -1,6 +1,6 @@
 """Solving a model of all better schedules, and what is believed of the answer.
 
-A solver works in floating point, and may be wrong. docs/exact-methods.md has the guards.
+A solver works in floating point, and may be wrong. docs/reference/exact-methods.md has the guards.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 Let each ship pay each of its tugs the multiplier of its start. The payments cancel, so no schedule
 costs less than the sum of the least that each tug and each chain of ships could pay on its own.
-docs/exact-methods.md has the format and the details.
+docs/reference/exact-methods.md has the format and the details.
 """
 
 import math

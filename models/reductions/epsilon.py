@@ -2,7 +2,7 @@
 
 The method is that of Haimes, Lasdon and Wismer (1971).
 Each step rules out a corner of the plane. The front is complete once no corner is left between
-its points or beyond its ends. docs/exact-methods.md gives the reasons.
+its points or beyond its ends. docs/reference/exact-methods.md gives the reasons.
 """
 
 import math

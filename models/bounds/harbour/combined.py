@@ -1,4 +1,7 @@
-"""The best of the lower bounds that hold in a harbour. docs/exact-methods.md says why each does."""
+"""The best of the lower bounds that hold in a harbour.
+
+docs/reference/exact-methods.md says why each does.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -2,7 +2,7 @@
 
 If any schedule has a value of at most `most`, a best one lies within these limits. With a
 cap on a second objective, the same holds of the schedules that keep it.
-docs/exact-methods.md gives the reason for each.
+docs/reference/exact-methods.md gives the reason for each.
 """
 
 from collections import defaultdict

@@ -7,5 +7,5 @@ on which it earns them. The payments cancel in any schedule, so any multipliers 
 bound (weak duality), and the best give that of the flow's linear program.
 
 `relaxation` states it, `grid` builds its graph, `ascent` guesses multipliers, `proof` works out
-what they prove, and `bound` drives these. docs/exact-methods.md has the whole argument.
+what they prove, and `bound` drives these. docs/reference/exact-methods.md has the whole argument.
 """
