@@ -45,7 +45,7 @@ PAPER_READING: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Readings:
-    """The choices that the paper leaves open for every method; see docs/readings.md.
+    """The choices that the paper leaves open for every method; see docs/guides/replicate.md.
 
     `reading="paper"` gives each parameter that is not set its value in `PAPER`. A parameter
     whose default is None takes its first choice, and is then no part of a stored run's key.
