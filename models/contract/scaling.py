@@ -43,7 +43,9 @@ def front_in_whole_numbers(
 def largest_value(instance: Instance, objective: Objective) -> int:
     """The most that a schedule with no needless delay can come to, in the solvers' whole units.
 
-    It is 0 for a user's function, of which nothing is known.
+    Every ship then waits until the last arrival or shift's beginning, plus all services, stays and
+    longest legs, and every tug serves every movement. It is 0 for a user's function, of which
+    nothing is known.
     """
     harbour, whole = harbour_of(instance), objective.in_whole_numbers(instance)[0]
     return ceiling(harbour, costs_of(harbour, whole))

@@ -393,7 +393,13 @@ def _admit(t: Tables, layer: Layer) -> None:
 
 @inline_kernel
 def _dominates(t: Tables, layer: Layer, one: int, other: int) -> bool:
-    """Whether `one` can do all that `other` can, no later and at no more cost."""
+    """Whether `one` can do all that `other` can, no later and at no more cost.
+
+    Both have served the same movements. The last start and the ready times of `one` are no later.
+    Each of its tugs is in the same shift, reaches every origin no later or before the other's last
+    start, and can get home if the other's can. Its value is no higher, even with the most that each
+    tug's next leg, and its last end, could cost more.
+    """
     a, b = layer.states[one], layer.states[other]
     if a.now > b.now:
         return False

@@ -1,6 +1,7 @@
 """The strong model of a harbour: tight windows, listed teams, and an order for pairs.
 
-docs/reference/exact-methods.md says why each family of constraints keeps an optimum.
+docs/reference/exact-methods.md states the model. Each method here says why its constraints keep an
+optimum, and `Network` does so for the windows, spare tugs and symmetries.
 """
 
 from itertools import combinations, permutations
@@ -79,7 +80,11 @@ class StrongHarbour(HarbourMip):
             self.start_by(j, [(windows[s][j][1], self.on_route[s][j]) for s in able])
 
     def _list_teams(self, j: int) -> None:
-        """A mix of the listed teams is as tight as a movement's constraints can be."""
+        """A mix of the listed teams is as tight as a movement's constraints can be.
+
+        A team is left off the list only if it has a spare tug that `Network.useless_as_spares`
+        names.
+        """
         serves, suffices = self.serves[j], self.harbour.suffices
         if len(serves) > _MOST_TUGS_TO_LIST:
             self.require(pulp.lpSum(serves.values()) >= self._network.fewest_tugs(j))
@@ -140,7 +145,11 @@ class StrongHarbour(HarbourMip):
         return all(harbour.leg(*pair) == network.gap(*pair) for pair in self._before)
 
     def _tighten_route(self, s: int) -> None:
-        """A shift at work has set out, never turns straight back, and comes from one place."""
+        """A shift at work has set out, never turns straight back, and comes from one place.
+
+        All three hold of any path: it has a first movement, visits none twice, and reaches each by
+        one leg, which must be over before that movement starts.
+        """
         harbour, windows, begins = self.harbour, self._network.windows[s], self.begins[s]
         for k, is_on in self.on_route[s].items():
             self.require(pulp.lpSum(begins.values()) >= is_on)
@@ -153,7 +162,10 @@ class StrongHarbour(HarbourMip):
             self.start_from(k, ways)
 
     def _cut_forbidden_sets(self) -> None:
-        """Of two or three movements that need more than can reach them, two share a tug."""
+        """Of two or three movements that need more than can reach them, two share a tug.
+
+        A tug's two movements are at least the gap apart, so some y among them is 1.
+        """
         movements = self.harbour.movements
         pairs = {pair for pair in combinations(movements, 2) if self._is_forbidden(pair)}
         forbidden: list[tuple[int, ...]] = sorted(pairs)
@@ -174,7 +186,11 @@ class StrongHarbour(HarbourMip):
         return too_few or power < sum(harbour.least_power[j] for j in movements)
 
     def _keep_order_transitive(self) -> None:
-        """y_jk + y_kn <= 1 + y_jn."""
+        """y_jk + y_kn <= 1 + y_jn.
+
+        If k follows j and n follows k, then n starts at least both gaps and k's duration after j
+        ends. Where that covers the gap from j to n, y_jn is 1 by its definition.
+        """
         before, gap = self._before, self._network.gap
         for j, k, n in permutations(self.harbour.movements, 3):
             by_way_of_k = gap(j, k) + self.harbour.duration[k] + gap(k, n)
@@ -182,7 +198,11 @@ class StrongHarbour(HarbourMip):
                 self.require(before[j, k] + before[k, n] <= 1 + before.get((j, n), 0))
 
     def _queue_cliques(self) -> None:
-        """In a clique every pair is forbidden, so its movements before k delay k by their sum."""
+        """In a clique every pair is forbidden, so its movements before k delay k by their sum.
+
+        Any two of them share a tug, so they are served one after another, and each holds up the
+        next by at least its `_headway`.
+        """
         harbour, earliest = self.harbour, self.earliest
         for k in harbour.movements:
             clique = [k]
@@ -204,7 +224,11 @@ class StrongHarbour(HarbourMip):
             self.require(pulp.lpSum(w * (on[s][j] - on[t][j]) for w, s, t, j in digits) >= 0)
 
     def _bound_waits_of_chains(self) -> None:
-        """A chain has waited at least as long as any of its movements is behind its earliest."""
+        """A chain has waited at least as long as any of its movements is behind its earliest.
+
+        A movement falls behind its earliest time only by its own wait, or by its predecessor's
+        delay.
+        """
         for j in self.harbour.movements:
             if len(chain := list(chain_up_to(self.harbour, j))) > 1:
                 behind = self.start[j] - self.harbour.earliest[j]

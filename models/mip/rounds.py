@@ -1,6 +1,10 @@
 """Solving a model of all better schedules, and what is believed of the answer.
 
 A solver works in floating point, and may be wrong. docs/reference/exact-methods.md has the guards.
+
+A solver's bound is believed only up to one part in 100,000, so a larger optimum is proven by a
+second round that finds nothing better. A solver's values are rebuilt into a schedule, which is
+dropped if it fails the checker.
 """
 
 import math

@@ -61,7 +61,11 @@ def groups_of(instance: Instance, clock: Clock = NO_LIMIT) -> tuple[Group, ...]:
 
 
 def can_be_counted(instance: Instance, objectives: Iterable[Objective]) -> bool:
-    """Whether tugs of a kind, and ships of a group, are alike under each of some objectives."""
+    """Whether tugs of a kind, and ships of a group, are alike under each of some objectives.
+
+    They are where the instance has no feature of a harbour, no fuel is priced and all ships wait at
+    one rate. Swapping them then changes no term.
+    """
     rates = (objective.rates(instance) for objective in objectives)
     return not instance.features and all(
         len(waits) == 1 and not any(fares) for waits, fares in rates

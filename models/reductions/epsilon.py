@@ -3,6 +3,11 @@
 The method is that of Haimes, Lasdon and Wismer (1971).
 Each step rules out a corner of the plane. The front is complete once no corner is left between
 its points or beyond its ends. docs/reference/exact-methods.md gives the reasons.
+
+With n known points, a proof takes at most n + 1 steps. A step that runs out of time rules out a
+smaller corner, and each gets only a share of the time, so that a hard one cannot starve the rest.
+Starting all as early as the routes allow worsens no term, so that holds under a cap too. The
+windows of the objective and of the cap both hold.
 """
 
 import math

@@ -3,6 +3,10 @@
 With every movement as early as its routes allow, all work lies within `_busy_minutes` after some
 arrival or shift's beginning. Between such stretches nothing happens, however long the gap is. So
 the short instance has the same such schedules, and none of them is worse there.
+
+So a bound on the short instance holds for the real one, plus the removed minutes that a ship must
+wait through (`offset`). Where the best schedule waits through a gap by choice, that bound may stay
+below it.
 """
 
 from bisect import bisect_right

@@ -1,4 +1,9 @@
-"""`plan-sa`: simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983), cooled geometrically."""
+"""`plan-sa`: simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983), cooled geometrically.
+
+Each step tries one move. The unit of temperature is a *typical rise*: the geometric mean of the
+first 100 moves uphill, which are refused. Under a sum of terms the search may pass through late
+plans, at a penalty for each minute.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,6 +1,19 @@
 """The neighbours of a plan: the annealer's moves, and the genetic algorithm's mutations.
 
 Each leaves an order that is a permutation, and teams that suffice or are open.
+
+A plan is kept in order of start, and a move begins with the movement at a random position:
+
+- Release (5%, only where the objective counts `tugs`): one of its tugs hands all its work to tugs
+  that have some.
+- Otherwise, with the chance `reorder`, a shift or a swap, equally often. A shift takes it up to
+  `reach` positions away, and on until it has passed one that shares a tug with it. A swap trades
+  positions and teams with one up to `reach` away. An exchange follows 30% of these. After another
+  35%, the decoder chooses anew the teams of the changed positions, and of some more.
+- Otherwise an exchange (98%), in which one of its tugs and another trade their work over one, a few
+  or many positions; or a resize (2%), in which its team takes on or drops spare tugs.
+
+A changed team gets random tugs until it suffices, and then loses those that it can spare.
 """
 
 from typing import NamedTuple

@@ -3,6 +3,8 @@
 The keys (Bean 1994) are one for each ship, and then each ship's one for each tug. Ships are served
 in the order of their keys. A tug's key holds it back from a ship, by so many minutes: a ship takes
 the tugs that then seem soonest and nearest, until they suffice.
+
+A key moves by at most 0.5 in a step. No keys give a team with a tug to spare.
 """
 
 import math

@@ -1,6 +1,13 @@
 """The best of the lower bounds that hold in a harbour.
 
-docs/reference/exact-methods.md says why each does.
+Each of these holds in every schedule, so those on different terms add up:
+
+- Time windows: no movement starts before enough tugs can be there. That bounds the makespan, and
+  the waits of the movements that follow no other.
+- Workload: dropping sailing, chains, windows and shifts relaxes a harbour to the paper's problem,
+  with those first starts as arrivals. So its bound on the makespan holds.
+- Tugs: at least as many work as the largest team that some movement needs.
+- The Lagrangian bound of `flow`, on all terms but the makespan.
 """
 
 from typing import TYPE_CHECKING

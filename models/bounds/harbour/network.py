@@ -2,7 +2,7 @@
 
 If any schedule has a value of at most `most`, a best one lies within these limits. With a
 cap on a second objective, the same holds of the schedules that keep it.
-docs/reference/exact-methods.md gives the reason for each.
+Each function gives the reason for its limit.
 """
 
 from collections import defaultdict
@@ -59,7 +59,12 @@ def chain_up_to(harbour: Harbour, j: int) -> Iterator[int]:
 
 
 def latest_starts(harbour: Harbour, caps: Iterable[Cap], horizon: int) -> list[int]:
-    """By movement: a later start would end past the horizon, or take an objective past its cap."""
+    """By movement: a later start would end past the horizon, or take an objective past its cap.
+
+    A chain has waited at least as long as any of its movements is behind its earliest time. So that
+    delay, at its rate, is at most the cap less the least that the other terms come to. The same
+    room limits the makespan.
+    """
     instance = harbour.instance
     latest = [horizon - duration for duration in harbour.duration]
     for cap in caps:
@@ -129,7 +134,11 @@ class Network:
         return max(h.least_tugs[j], 1 + sum(power < h.least_power[j] for power in strongest))
 
     def gap(self, j: int, k: int) -> int:
-        """The least time from the end of j to the start of k for a tug, whatever lies between."""
+        """The least time from the end of j to the start of k for a tug, whatever lies between.
+
+        It is that of the shortest path over legs and tows. A tug with no base may begin its next
+        shift anywhere, so it is also at most the shortest break of such a tug.
+        """
         h = self.harbour
         return min(int(self._times[h.destination[j], h.origin[k]]), self._shortest_break)
 
@@ -148,7 +157,12 @@ class Network:
                     yield j, k
 
     def useless_as_spares(self, j: int) -> list[int]:
-        """The tugs that can skip j, where its team does not need them, at no loss on any route."""
+        """The tugs that can skip j, where its team does not need them, at no loss on any route.
+
+        A spare tug may use a movement as a short cut, or work for less than it sails. For these
+        tugs, sailing straight between any two stops is no slower and no dearer, under the objective
+        and the cap. So dropping one delays no start and raises no cost.
+        """
         harbour, duration = self.harbour, self.harbour.duration[j]
         sailing, ends, starts = harbour.sailing_array, *self._stops
 

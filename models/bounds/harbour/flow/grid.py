@@ -131,7 +131,11 @@ class Grid:
         return self._moments.searchsorted(2 * ends, "right") - 1
 
     def leads_on(self, places: Array) -> Array:
-        """[place, origin]: False where that leg could only take a tug back to the same movement."""
+        """[place, origin]: False where that leg could only take a tug back to the same movement.
+
+        That is where one movement alone ends at the place, and it alone starts at the origin. No
+        tug serves a movement twice, so no schedule uses the leg.
+        """
         ends, origins = self._movements["destination"], self._movements["origin"]
         ending, starting = (np.bincount(at, minlength=len(self._times)) for at in (ends, origins))
         is_loop = np.zeros(self._times.shape, bool)
