@@ -284,6 +284,7 @@ def test_a_study_means_the_same_from_another_folder(name, tmp_path):
 
 def test_the_manuals_study_is_sound(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs/tuning.md").read_text(), re.S)[1]
+    guide = (ROOT / "docs/guides/own-algorithm.md").read_text()
+    (text,) = (each for each in re.findall(r"```toml\n(.*?)```", guide, re.S) if "[tune]" in each)
     done = run_command("tune", write_study(tmp_path, text), "--dry-run")
     assert (done.exit_code, "has 40 trials of 3 runs" in done.stdout) == (0, True)
