@@ -1,4 +1,7 @@
-"""Late acceptance (Burke and Bykov 2017) over plans: take what is no worse than some steps ago."""
+"""Late acceptance (Burke and Bykov 2017) over plans.
+
+A move is accepted if it is no worse than the current plan, or than that of `history` steps ago.
+"""
 
 
 def solve(instance, rng, evaluate, history=100, reorder=0.3, stretch=5):
@@ -9,7 +12,7 @@ def solve(instance, rng, evaluate, history=100, reorder=0.3, stretch=5):
     while not evaluate.exhausted:
         new_order, new_teams = order.copy(), teams.copy()
         turn, length, a, b = (rng.random(4) * (ships, stretch, tugs, tugs)).astype(int).tolist()
-        if rng.random() < reorder:  # two movements change turns
+        if rng.random() < reorder:  # two movements swap places in the order
             other = min(turn + 1 + length, ships - 1)
             new_order[turn], new_order[other] = order[other], order[turn]
         for j in new_order[turn : turn + 1 + length].tolist():  # two tugs exchange some work

@@ -1,13 +1,13 @@
 """A variant of the problem: work is shared fairly, and one tug is barred from one berth.
 
-It is stated twice: as a function for the searches, and as constraints for `milp`.
+It is stated twice: as a function for the heuristics, and as constraints for `milp`.
 """
 
 import math
 
 import pulp
 
-WEIGHT = 0.5  # of a minute between the busiest tug and the idlest, against a minute of waiting
+WEIGHT = 0.5  # the cost of each minute by which the busiest tug works longer than the idlest
 TUG, BERTH = "T3", "berth 1"
 
 

@@ -1,6 +1,6 @@
 """pymoo's NSGA-II for two objectives, scored a generation at a time. It needs `pip install pymoo`.
 
-A gene for each ship moves it from its turn under fcfs, and the evaluator chooses the teams.
+Each ship's gene shifts its place in the order of fcfs, and the evaluator chooses the teams.
 """
 
 import numpy as np

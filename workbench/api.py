@@ -41,7 +41,7 @@ def solve(
     `function(instance, schedule)`, as a callable or "file.py:function".
     `threads` defaults to two for `auto`, where there are two cores, and to one otherwise.
     `start` is a first schedule, as a result, its jobs, a file or a DataFrame. `certificate` is a
-    file to write, with the prices that prove a lower bound.
+    file to write, with the Lagrange multipliers that prove a lower bound.
     """
     require_instance(instance, "solve")
     _refuse_several(objective)
@@ -71,7 +71,7 @@ def front(
     threads: int | None = None,
     params: Mapping[str, Any] | None = None,
 ) -> Front:
-    """The schedules that no other beats in both of two objectives, as far as a method finds them.
+    """Find the Pareto front of two objectives, or a method's approximation of it.
 
     Each objective is as in `solve`. The method is a built-in one, "file.py:function" or a callable.
     """
@@ -144,7 +144,7 @@ def check(
     *,
     options: Mapping[str, Any] | None = None,
 ) -> list[Violation]:
-    """Every rule that a result's schedule breaks, or else every figure of it that is wrong.
+    """The constraints that a result's schedule violates or, if none, its misstated figures.
 
     A result that says it has no schedule gets one violation, `no-schedule`: nothing confirms it.
     The value under a function of yours is checked only if you give it as `objective`: a result

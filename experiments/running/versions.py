@@ -2,6 +2,10 @@
 
 A *version* is a function together with one content of each file that it reads. Its number is part
 of a method's settings, so runs of different versions have different keys, as after an edit of code.
+
+A log that the function writes, or a cache that it rewrites, does not count. Moving the project's
+folder changes no version. Files are compared on the machine that runs the study, so a run that read
+a file which only a cluster's workers have is repeated at every call.
 """
 
 import contextlib
@@ -70,7 +74,8 @@ class Versions:
                 break
         if changed:
             warnings.warn(
-                f"{changed} has changed, so the runs that used it are stale", stacklevel=1
+                f"{changed} has changed, so the runs that used it are stale and will be repeated",
+                stacklevel=1,
             )
         return version
 

@@ -2,6 +2,12 @@
 
 It uses a rollback journal. A write-ahead log needs memory that all readers share, and so can
 corrupt a file on a network file system.
+
+The format is the file's `PRAGMA user_version`. Reading leaves an earlier format as it is. Running a
+study adds the columns and tables that it lacks, after which older releases may refuse the file.
+`fronts` has each run's points as JSON, with their schedules compressed by zlib; such a run's
+`value` in `runs` is its least in the first objective. `files` has the paths that a user's function
+used, with the hashes of what it read.
 """
 
 import contextlib

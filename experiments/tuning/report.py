@@ -39,8 +39,9 @@ _METHOD = (
     f"{RANDOM_TRIALS}, values are drawn at random, and then by Optuna's multivariate "
     "tree-structured Parzen estimator. All trials have the same seeds. A run's rank is the "
     "percentage of the method's runs on that instance that are better, with ties counting half. "
-    "Trials are ordered by failure, then by runs with no schedule, and then by mean rank. The "
-    "best meet in a final on new seeds, which alone decides. No test instance was run."
+    "Trials that failed come last. The others are sorted by their number of runs without a "
+    "schedule, and then by mean rank. The best few run a final on new seeds, which decides the "
+    "winner. No test instance was run."
 )
 
 
@@ -211,9 +212,9 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
     caption = effort(design)
     if any(map(against_defaults, histories)):
         caption += (
-            " Beside a method: its mean gain over its defaults in the final, where that is "
-            "defined, and the instances on which it won. These are on training data, and so "
-            "optimistic."
+            " Parentheses give a method's gain, where defined, and the instances on which it beat "
+            "its defaults. Gain = 100 × (default mean − tuned mean) / |default mean| in the final, "
+            "averaged over instances. Both are measured on training data, so they are optimistic."
         )
     if design.not_tuned:
         caption += f" Not tuned: {', '.join(design.not_tuned)}."

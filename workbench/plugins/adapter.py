@@ -36,7 +36,7 @@ from workbench.plugins.functions import Code, check_call, described, find_code, 
 
 AnyEvaluator = TypeVar("AnyEvaluator", bound=Evaluator)
 
-_UNUSED = "the front is of what the plug-in scored with evaluate; what it returned is not used"
+_UNUSED = "the front holds what the plug-in scored with evaluate; its return value is not used"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Plugin:
         evaluator, returned, interrupted = self._run(make, instance, budget, seed, params)
         if not (evaluator.evaluations or evaluator.exhausted or interrupted):
             raise MethodError(
-                "the plug-in scored nothing: its front is of what it gives to evaluate"
+                "the plug-in scored nothing: a front is built from what is passed to evaluate"
             )
         best = front_scored(evaluator)
         best.interrupted = interrupted
@@ -139,7 +139,7 @@ def _better(
         return scored
     fate = f"whose value is {value}"
     if value == math.inf:
-        fate = "which is no schedule on time" if returned is None else f"which {objective} forbids"
+        fate = "which is infeasible" if returned is None else f"which {objective} forbids"
     remark = (
         f"the result is a candidate that the plug-in scored, of value {scored.trace[-1].value}, "
         f"and not what it returned, {fate}. If that candidate breaks a constraint of yours, state "
@@ -159,7 +159,7 @@ def plugin_method(
         settings = {**stored, CODE_HASH: Version.of(code.origin)} if serialised else {}
     except TypeError as error:
         raise InputError(
-            f"{name}: parameters are stored, so they must be plain values: {error}"
+            f"{name}: parameters are stored, so they must be JSON values: {error}"
         ) from None
     plugin = Plugin(code, serialised)
     solver = plugin.solve_front if isinstance(goal, Pair) else plugin.solve
@@ -208,7 +208,7 @@ def _decoded(instance: Instance, rows: list[Any]) -> Schedule:
     order = as_orders(rows[0] if is_plan else rows, len(instance.ships))
     teams = as_teams(rows[1], (len(instance.tugs), len(instance.ships))) if is_plan else None
     if order.ndim != 1:
-        raise InputError("a plan has one order, and not a stack")
+        raise InputError("a returned plan must have one order, not several")
     decoder = PlanDecoder(instance, MAKESPAN)
     if (code := decoder.value(order, teams)) < 0:
         raise fault(code, order)

@@ -85,7 +85,8 @@ def run_and_report(
             write_runs(results, draft)
     if (out / "report.html").exists():
         warnings.warn(
-            f"the report in {out} is from before: `tugbench report` renews it", stacklevel=3
+            f"the report in {out} was not updated: run `tugbench report` to write it again",
+            stacklevel=3,
         )
     return results, None
 

@@ -207,11 +207,11 @@ def _objective(top: Mapping[str, Any], folder: Path) -> Objective | Pair:
     if "objectives" not in top:
         if isinstance(top.get("objective"), list | tuple):
             raise InputError(
-                'objective is one: for a front, write objectives = ["fuel", "waiting"]'
+                'objective takes one objective: for a front, write objectives = ["fuel", "waiting"]'
             )
         return find_objective(top.get("objective", "makespan"), folder, serialised=True)
     if "objective" in top:
-        raise InputError("give objective for one, or objectives for a front of two, but not both")
+        raise InputError("give either objective, or objectives for a front, but not both")
     if top.get("claims"):
         raise InputError("the paper's claims are about one objective: remove claims")
     with located("objectives"):
@@ -275,7 +275,7 @@ def configurations_of(
     points = grid_points(entry)
     for key in points[0]:
         if key in overrides:
-            warnings.warn(f"a grid varies {key}, so its points keep their own", stacklevel=1)
+            warnings.warn(f"a grid varies {key}, so the grid's values are kept", stacklevel=1)
     entry = {**entry, **overrides}
     for point in points:
         varied = {key: value for key, value in point.items() if key not in LIMITS}

@@ -48,6 +48,10 @@ def tune_study(
 
     `study` is a TOML file or a dict of the same form. Runs that `out` holds are not done again.
     `trials` replaces the number in `[tune]`. A failed trial gives a warning.
+
+    The study is written to a file, so name functions as "file.py:function". Only the training
+    instances may be given as objects. Each point of a `grid` is tuned separately, and `only`
+    applies to the test instances alone.
     """
     return tune_and_report(checked_tuning(study, Path(out), trials), Path(out), jobs)[0]
 

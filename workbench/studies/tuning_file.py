@@ -191,7 +191,7 @@ def _warn_of_budgets(design: Design) -> None:
     if any(method.budget.time_limit for method in design.methods):
         warnings.warn(
             "runs that end on a time limit differ from one time to the next, so this tuning "
-            "cannot be repeated from its seed. A budget in evaluations can",
+            "cannot be repeated from its seed. To make it repeatable, limit only evaluations",
             stacklevel=1,
         )
 
@@ -214,7 +214,9 @@ def read_ranges(entry: Mapping[str, Any]) -> dict[str, Range]:
             try:
                 json.dumps(values)
             except TypeError as error:
-                raise InputError(f"values are stored, so they must be plain: {error}") from None
+                raise InputError(
+                    f"values are stored, so they must be JSON values: {error}"
+                ) from None
             ranges[name] = as_range(values)
     return ranges
 

@@ -112,7 +112,7 @@ def test_sigkill_at_several_moments_and_ctrl_c_lose_nothing(tmp_path, expected):
     assert len(kept) < RUNS
     done = run_command("report", out)
     assert (done.exit_code, "unfinished" in done.stderr) == (0, True)
-    with pytest.warns(UserWarning, match="report .* is from before"):
+    with pytest.warns(UserWarning, match="report .* was not updated"):
         assert_resumes(tmp_path, expected)
 
 
