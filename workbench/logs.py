@@ -71,7 +71,15 @@ def practice(
     `read_instance`; or a pair of an instance and its jobs as logged. With `trust_teams`, no job
     needs more than its logged team had. With `unknown_power`, as for a table with no `fleet`, we
     use only teams that the log shows to suffice. `out` is a folder for the table, figures
-    and schedules.
+    and schedules. The result of our search, with its bound, is the `result` of what is returned.
+
+    With unknown power, `method` first solves a relaxation, in which each tug has its largest equal
+    share of a logged job's horsepower. If that schedule has a team that is not shown to suffice,
+    `plan-sa` searches among those that are, with the same limits again, or by default 20,000
+    evaluations and at most 10 s. A bound is then given only if it proves our schedule optimal.
+
+    An objective of your own is asked only about feasible schedules. So it values the port's retimed
+    plan on an instance whose planned times and sailing times are lowered to what the port did.
     """
     run = find_method(method, find_objective(objective, Path()), {})
     budget = Budget(time_limit, evaluations, api.default_threads(method, threads))

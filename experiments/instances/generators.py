@@ -117,7 +117,20 @@ def generate_harbour(
 
     Arrivals, windows and sailing times depend on the fleet. To compare fleets, give each the same
     `ships_for`: the fleet for which those are drawn, and to which `load` then refers. Any fleet
-    that includes it has a schedule.
+    that includes it has a schedule. The nth tug of a horsepower has the same base and shift in
+    every fleet, so adding tugs never raises the optimum.
+
+    The distributions are:
+
+    - Berths and bases lie at random in a square 25 minutes across. The station is at its mouth, and
+      a current of 10% runs out to sea.
+    - Table 1's five classes are equally likely. Ships arrive at random over a span that gives the
+      `load`. A departure follows after 10 to 30% of that span, and at most 12 hours.
+    - Per minute, waiting costs 2 to 5 by class, sailing 2 to 4 by horsepower, and working one more.
+    - A shift begins a quarter into the span, or ends an hour after three quarters of it. The
+      strongest tugs have none.
+    - A window closes up to an hour after first come, first served starts that movement, so that
+      method always finds a schedule with the fleet for which the ships are drawn.
     """
     count = whole(movements, "the number of movements", 1, MAX_SHIPS)
     fleet = _listed(tugs, "the number of tugs")

@@ -1,4 +1,10 @@
-"""The bundled instances, and the paper's published tables."""
+"""The bundled instances, and the paper's published tables.
+
+The small, middle and large harbours are drawn with the defaults of `generate_harbour`, and the
+number of movements as the seed. In the varied suites, the seed is the movements, load and windows
+written as one number: 207080 for `h20x6-load70-windows80`. In `paper:table6`, only the class of an
+inferred ship matters, so the lengths (150, 350, 150, 225 and 275 m) are arbitrary.
+"""
 
 import csv
 import json

@@ -14,7 +14,7 @@ from models.problem.timetable import Timetable
 def retimed(instance: Instance, logged: Schedule) -> Schedule:
     """Each job as early as its team, its shifts, the logged order and its ready time allow.
 
-    It keeps our rules of time, and so may hold a job beyond its logged start.
+    It keeps our constraints on time, and so may hold a job beyond its logged start.
     """
     table = Timetable(harbour_of(instance))
     for j, job in _in_order(table.harbour, logged).items():
@@ -25,7 +25,7 @@ def retimed(instance: Instance, logged: Schedule) -> Schedule:
 def brought_forward(instance: Instance, logged: Schedule) -> Schedule:
     """As `retimed`, but no job starts or ends later than logged, so that no waiting is added.
 
-    It breaks our rules of time where the port was earlier or faster than they allow.
+    It breaks our constraints on time where the port was earlier or faster than they allow.
     """
     table, jobs = Timetable(harbour_of(instance)), []
     for j, job in _in_order(table.harbour, logged).items():

@@ -52,7 +52,7 @@ class Row:
 def baseline(instance: Instance, objective: Objective, logged: Row, strict: Row) -> Row:
     """The port's plan, charged with nothing that retiming adds: the row that a saving is from.
 
-    `strict` is the plan retimed under all our rules, which serves where that worsens no term.
+    `strict` is the plan retimed under all constraints, which serves where that worsens no term.
     """
     row = Row.of(instance, objective, brought_forward(instance, logged.schedule))
     # An early start counts as no wait, so it must not lengthen the makespan either.
@@ -85,7 +85,7 @@ class Saving(NamedTuple):
 class Rows:
     """`best` is the schedule of `result`, if it has one. `eased` counts the lowered needs.
 
-    `strict` is the port's plan retimed under all our rules, even where that holds a job back.
+    `strict` is the port's plan retimed under all constraints, even where that holds a job back.
     """
 
     instance: Instance = field(repr=False)
@@ -99,7 +99,7 @@ class Rows:
 
     @property
     def unmet(self) -> set[str]:
-        """The rules that the port's plan breaks, whether or not its jobs are held back."""
+        """The constraints that the port's plan breaks, whether or not its jobs are held back."""
         return {b.rule for b in self.retimed.breaks} & {b.rule for b in self.strict.breaks}
 
     @property
@@ -108,7 +108,7 @@ class Rows:
         base, value, bound = self.retimed.value, self.result.value, self.result.lower_bound
         if self.unmet or base is None or value is None:
             return None
-        # The port may have done better than our rules allow. It can then keep its own plan.
+        # The port may have done better than our model allows. It can then keep its own plan.
         amount = difference(base, min(base, value))
         most = None if bound is None else difference(base, min(base, bound))
         shares = [100 * x / base if x is not None and base > 0 else None for x in (amount, most)]

@@ -16,13 +16,13 @@ _KINDS = {  # of one job, and of several
     "after": ("starts before its ship's stay is over", "start before their ship's stay is over"),
     "window": ("starts after its latest start", "start after their latest start"),
     "duration": (
-        "lasts longer or shorter than our rules say",
-        "last longer or shorter than our rules say",
+        "lasts longer or shorter than its required duration",
+        "last longer or shorter than their required duration",
     ),
-    "tug-count": ("has fewer tugs than our rules ask", "have fewer tugs than our rules ask"),
+    "tug-count": ("has fewer tugs than required", "have fewer tugs than required"),
     "horsepower": (
-        "has less horsepower than our rules ask",
-        "have less horsepower than our rules ask",
+        "has less horsepower than required",
+        "have less horsepower than required",
     ),
     "overlap": (
         "takes a tug that is still in another job",
@@ -35,8 +35,8 @@ _KINDS = {  # of one job, and of several
     "shift": ("keeps a tug out beyond its shift", "keep a tug out beyond its shift"),
 }
 _TEAMS = (
-    "Give `--trust-teams`, so that no job needs more than its logged team had; or the port's own "
-    "needs, in columns for tugs and horsepower or with `--rules`."
+    "Give the port's own tug requirements, with `--rules` or in columns for tugs and horsepower. "
+    "Or add `--trust-teams`, so that no job requires more than its logged team had."
 )
 _WAYS_OUT = {
     "tug-count": _TEAMS,
@@ -47,7 +47,7 @@ _WAYS_OUT = {
 
 
 class Kind(NamedTuple):
-    """A job counts once for a rule, however many of its tugs break it."""
+    """A job counts once for a constraint, however many of its tugs break it."""
 
     rule: str
     jobs: int
@@ -55,7 +55,7 @@ class Kind(NamedTuple):
 
 
 def kinds(row: Row) -> list[Kind]:
-    """For each rule that the row breaks, how many jobs break it."""
+    """For each constraint that the row breaks, how many jobs break it."""
     jobs = Counter(rule for rule, _ in {(each.rule, each.ship) for each in row.breaks})
     among = counted(len(row.schedule), "job")
     return [
@@ -72,13 +72,12 @@ def number(value: float) -> str:
 
 def key(rows: Rows) -> str:
     """How to read the table."""
-    mark = (
-        "" if rows.logged.feasible and rows.retimed.feasible else "* Not feasible under our rules. "
-    )
+    mark = "" if rows.logged.feasible and rows.retimed.feasible else "* Not feasible in our model. "
     return (
-        f"{mark}The second row has the port's own teams and order, with each job as early as our "
-        "model allows and none later than logged. Makespan and waiting are in minutes. Delay is "
-        f"the waiting weighted by each ship's waiting cost. {_objective(rows)}"
+        f"{mark}The second row keeps the port's teams and order of jobs, and starts each job as "
+        "early as our model allows, but never later than logged. Makespan and waiting are in "
+        "minutes. Delay is the waiting weighted by each ship's waiting cost. "
+        f"{_objective(rows)}"
     )
 
 
@@ -90,8 +89,8 @@ def _objective(rows: Rows) -> str:
     rates = {s.waiting_cost for s in ships} | {
         x for t in tugs for x in (t.sailing_cost, t.working_cost)
     }
-    unit = ", with every minute of a tug or a waiting ship at 1" if rates <= {None, 1} else ""
-    return f"The objective is cost: fuel + delay{unit}."
+    unit = " Each minute of sailing, work or waiting costs 1." if rates <= {None, 1} else ""
+    return f"The objective is cost = fuel + delay.{unit}"
 
 
 def verdict(rows: Rows) -> str:
@@ -109,12 +108,12 @@ def verdict(rows: Rows) -> str:
         text = f"Even with hindsight, we found no saving on {what}."
     if result.status != "optimal" and saving.most is not None:
         percent = saving.most_percent and math.ceil(round(10 * saving.most_percent, 9)) / 10
-        text += f" By the bound, no schedule saves more than {_share(saving.most, percent)}."
+        text += f" No schedule can save more than {_share(saving.most, percent)}."
     return f"{text} {_standing(rows)}"
 
 
 def ways_out(rows: Rows) -> list[str]:
-    """What the user can change, for each rule that stops us from claiming a saving."""
+    """What the user can change, for each constraint that stops us from claiming a saving."""
     return list(dict.fromkeys(_WAYS_OUT[kind.rule] for kind in _unmet(rows)))
 
 
@@ -124,16 +123,19 @@ def _unmet(rows: Rows) -> list[Kind]:
 
 def cautions(rows: Rows) -> list[str]:
     """What a reader must know before trusting the saving."""
-    first = "The first row is not comparable with the others: "
+    first = (
+        "The first row is not comparable with the others, since it includes waits whose causes we "
+        "do not model."
+    )
     if rows.logged.breaks:
-        first += "it breaks rules that bind ours, an early start counts as no wait, and "
-    first += "its times hold delays whose causes we do not model."
+        first += " It also breaks constraints that our schedule keeps."
+        first += " An early start counts as no waiting."
     if "sailing times" in rows.instance.features:
         sailing = (
-            "In all rows, tugs sail by our table, straight from job to job, and not as logged."
+            "In every row, tugs are assumed to sail straight from job to job, in the given times."
         )
     else:
-        sailing = "There are no sailing times, so fuel counts only work, and says little."
+        sailing = "There are no sailing times, so fuel counts only the time spent with ships."
     foresight = "Our schedule knows every job and its duration in advance; a dispatcher does not."
     return [first, sailing, foresight, *_of_this_log(rows)]
 
@@ -141,7 +143,8 @@ def cautions(rows: Rows) -> list[str]:
 def _of_this_log(rows: Rows) -> Iterator[str]:
     instance, logged = rows.instance, {job.ship: job for job in rows.logged.schedule}
     if rows.eased:
-        yield f"The need of {counted(rows.eased, 'job')} is lowered to what the logged team had."
+        jobs = counted(rows.eased, "job")
+        yield f"The tug requirement of {jobs} is lowered to what the logged team had."
     if rows.unknown_power:
         yield (
             "The tugs' power is unknown, so we use only teams that the log shows to suffice, "
@@ -153,12 +156,12 @@ def _of_this_log(rows: Rows) -> Iterator[str]:
         yield "Every job is logged as starting when it is ready, so the log shows no waiting."
     if rows.retimed.breaks and not rows.unmet:
         yield (
-            "The second row keeps the port's times where it was earlier or faster than our rules "
-            "allow. Our schedule has no such freedom, so the saving may be understated."
+            "The second row keeps the port's times where it was earlier or faster than our model "
+            "allows. Our schedule has no such freedom, so the saving may be understated."
         )
     first, last = rows.logged.value, rows.result.value
     if rows.logged.breaks and first is not None and last is not None and first < last:
-        yield "As logged, the port did better than our best: our rules may be too strict for it."
+        yield "As logged, the port did better than our best, so our model may be too strict."
     if rows.best:
         power = {tug.id: 0 if rows.unknown_power else tug.horsepower for tug in instance.tugs}
         teams = [(job.tugs, logged[job.ship].tugs) for job in rows.best.schedule]
@@ -172,17 +175,20 @@ def _of_this_log(rows: Rows) -> Iterator[str]:
             if count
         ]
         if less:
-            yield f"Within our rules, we give {' and '.join(less)} than the port did."
+            yield (
+                f"Our schedule gives {' and '.join(less)} than the port did, while meeting the "
+                "tug requirements."
+            )
 
 
 def _why_no_saving(rows: Rows) -> str:
     objective = rows.result.objective
     if broken := "; ".join(kind.text for kind in _unmet(rows)):
-        cause = f"the port's plan breaks our rules even when retimed: {broken}"
+        cause = f"the port's plan breaks constraints even when retimed: {broken}"
     elif not rows.result.schedule:
         cause = "we have no schedule"
     elif rows.retimed.breaks:
-        cause = f"{objective} has no value for the port's plan, whose times break our rules"
+        cause = f"{objective} has no value for the port's plan, whose times are not feasible"
     else:
         cause = f"{objective} forbids the port's plan"
     return f"No saving is claimed, since {cause}."
@@ -191,11 +197,11 @@ def _why_no_saving(rows: Rows) -> str:
 def _standing(rows: Rows) -> str:
     result = rows.result
     if result.status == "infeasible":
-        return f"No schedule keeps our rules: {(result.reason or 'that is proven').rstrip('.')}."
+        return f"No schedule is feasible: {(result.reason or 'that is proven').rstrip('.')}."
     if not result.schedule:
         return f"{result.method} found no schedule, which is no proof that there is none."
     if result.found_by == PORT:
-        held = "" if rows.retimed.feasible else " under our rules"
+        held = "" if rows.retimed.feasible else ", made feasible"
         credit = f"Our best is the port's own plan{held}, on which {result.method} did not improve"
     else:
         credit = f"Ours was found by {result.found_by}"

@@ -303,7 +303,8 @@ def test_the_two_charts_share_their_axes_rows_and_colours(window):
 @needs_latex
 def test_the_table_fits_a_column(tmp_path):
     (tmp_path / "t.tex").write_text(quick(WEAK).table().latex())
-    assert "No saving is claimed" in typeset(tmp_path, in_article(tmp_path, "table"))
+    text = typeset(tmp_path, in_article(tmp_path, "table"))
+    assert "No saving is claimed" in " ".join(text.split())
 
 
 def test_the_command_writes_schedules_that_check_takes(tmp_path):

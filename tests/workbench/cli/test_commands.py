@@ -82,7 +82,7 @@ def test_a_call_list_comes_back_in_its_own_clock_and_names(tmp_path):
         tmp_path / "g.svg",
     ]
     done = run_command("solve", *CALLS, "--method", "fcfs", *outputs)
-    assert "length from 'LOA (m)'" in done.stderr
+    assert "length = 'LOA (m)'" in done.stderr
     assert "2026-03-14 23:28" in done.stdout
     first = "Alder,182.5,2026-03-14 22:40,2026-03-14 22:40,2026-03-14 23:28,0,North + East"
     assert (tmp_path / "ships.csv").read_text().splitlines()[1] == first

@@ -226,5 +226,5 @@ def test_planned_times_tell_a_vessels_calls_apart():
     instance, _ = read_log(saved(HEADER, again, ALBA + "Ada"), fleet="tugs.csv")
     starts = {job["ship"]: job["start"] for job in read_stated(instance, "log.csv")}
     assert starts == {"Alba": 3350, "Alba (2)": 10}
-    with pytest.raises(InputError, match="open which call"):
+    with pytest.raises(InputError, match="unclear which call"):
         read_stated(instance, saved("Vessel,Start,Tugs", "Alba,06:50,Ada", "Alba,23:10,Ada"))

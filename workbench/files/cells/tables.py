@@ -181,7 +181,7 @@ class Table:
     def say_columns(self, count: int, noun: str) -> None:
         """Note how many things were read, and from which columns."""
         roles = (
-            f"{role} from {' + '.join(map(self.title_of, each))}"
+            f"{role} = {' + '.join(map(self.title_of, each))}"
             for role, each in self.chosen.items()
             if each
         )

@@ -168,7 +168,7 @@ def _lengths(table: Table, jobs: dict[int, Stated]) -> dict[int, float]:
         parts = 3 if len(unstated) < len(table.rows) else 2
         own = ((row, jobs.get(row.line, Stated())) for row in unstated)
         needy = [row for row, x in own if None in (x.tugs, x.duration, x.horsepower)[:parts]]
-        cause = "the ship has no length, and its row does not give its whole need"
+        cause = "the ship has no length, and its row does not give all of its tug requirements"
         way = table.reading.way("default_length", 150)
         table.reject(header, [(row, cause) for row in needy], way, mend="fill it in")
     return metres | (read_amounts(table, header, table.roles["length"]) if header else {})
@@ -213,7 +213,7 @@ def _say_what_was_read(table: Table, has_lengths: bool) -> None:
     table.say_columns(len(table.rows), "ship")
     if table.has("tugs", "team") and not table.has("horsepower"):
         table.note(
-            "horsepower comes from the length, in proportion for fewer tugs than the rules ask"
+            "horsepower follows from the length, and is scaled down for a team of fewer tugs"
             if has_lengths
             else "with no horsepower or length, any tug can do any job"
         )

@@ -40,7 +40,7 @@ class Stated(NamedTuple):
         usual = None if length is None else rules.classify(length)
         if usual is None:
             if self.tugs is None or self.duration is None:
-                raise InputError(f"no row of the rules covers {length} m")
+                raise InputError(f"no row of the tug requirements covers {length} m")
             return {
                 "tugs": self.tugs,
                 "horsepower": self.horsepower or 0,

@@ -41,8 +41,8 @@ def fleet_of_teams(calls: Calls) -> tuple[Tug, ...]:
     _doubt_teams_as_names(calls, names)
     calls.table.note(
         f"with no --fleet, the tugs are those of the teams: {', '.join(names.values())}. Each has "
-        f"{power} PS, with which every logged team suffices, and no base or shift. `practice` goes "
-        "by what the log shows of each"
+        f"{power} PS, with which every logged team suffices, and no base or shift. `practice` "
+        "ignores this power, and uses only teams that the log shows to suffice"
     )
     return tuple(Tug(name, power) for name in names.values())
 

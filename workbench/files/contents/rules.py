@@ -49,7 +49,9 @@ def _from_table(table: Table) -> Rules:
     power, tugs, duration = found["horsepower"], found["tugs"], found["duration"]
     if not (power and tugs and duration and columns.called(table, *_NEEDS[0])):
         mend = "give it the columns max_length, horsepower, tugs and duration"
-        raise table.reading.refusal(table.place(), "this is no table of rules", mend=mend)
+        raise table.reading.refusal(
+            table.place(), "this is not a table of tug requirements", mend=mend
+        )
     for header in (power, tugs, duration):
         table.require(header)
     powers = read_amounts(table, power, table.roles["horsepower"], zero=True)

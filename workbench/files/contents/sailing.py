@@ -79,7 +79,7 @@ class Sailing:
             if not any(lacks(k, other) for other in kept):
                 kept.append(k)
         if left := [repr(self.places[k]) for k in sorted({*range(len(self.places))} - {*kept})]:
-            reading.note(self.source, f"left out {', '.join(left)}, with gaps and no job")
+            reading.note(self.source, f"left out {', '.join(left)}, with missing times and no job")
         kept.sort()
         minutes = tuple(tuple(self.minutes[a][b] or 0 for b in kept) for a in kept)
         return tuple(self.places[k] for k in kept), minutes
@@ -227,7 +227,7 @@ def _columns_of_places(table: Table, side: Header) -> list[Header]:
                 raise table.reading.refusal(table.place(), f"{header.text!r} heads two columns")
     for row in (row for key, row in names.items() if key not in found):
         cause = f"{row.text(side.column)!r} has no column. {columns.columns_text(table)}"
-        mend = "give it one or, with a row per pair, call the columns from and to"
+        mend = "add its column; or, if each row is a pair of places, name the columns from and to"
         raise table.reading.refusal(table.place(row, side), cause, mend=mend)
     return [found[key] for key in names]
 
@@ -252,7 +252,7 @@ def _sailing(
             row[b] = 0 if a == b else square[b][a]
             mirrored += a != b and row[b] is not None
     if mirrored:
-        table.note(f"{mirrored} blank times are taken from the way back")
+        table.note(f"{mirrored} blank times are taken from the opposite direction")
     table.note(f"sailing times between {len(places)} places")
     table.say_unused()
     return Sailing(places, square, table.sheet.name)

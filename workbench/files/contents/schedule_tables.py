@@ -181,7 +181,7 @@ def _times(
     unplaced = [called[line] for line in bare - planned.keys()] if not instance.is_undated else []
     for name, calls in _unnamed_calls(instance, unplaced).items():
         if ready[calls[-1]] - ready[calls[0]] > DAY / 2:
-            cause = f"with no dates, it is open which call each row of {name!r} means"
+            cause = f"with no dates, it is unclear which call each row of {name!r} means"
             table.reading.doubt(
                 table.sheet.name,
                 cause,
@@ -223,7 +223,7 @@ def _numbered(instance: Instance, table: Table, jobs: list[tuple[str, int]]) -> 
     calls = {name: each for name, each in _unnamed_calls(instance, names).items() if each[1:]}
     if calls:
         example = ", ".join(map(repr, next(iter(calls.values()))))
-        table.note(f"a repeated name means its calls in turn: {example}")
+        table.note(f"a repeated name means that ship's calls in order of time: {example}")
     for k in sorted(range(len(jobs)), key=lambda k: jobs[k][1]):
         if calls.get(names[k]):
             names[k] = calls[names[k]].pop(0)

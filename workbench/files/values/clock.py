@@ -327,7 +327,7 @@ class Clock:
         if is_open or not isinstance(self.zone, timezone | None):
             what = "whether February has 29 days" if is_open else "when the clocks change"
             way = table.reading.way("year", date.today().year)
-            cause = f"the dates have no year, so it is open {what}"
+            cause = f"the dates have no year, so it is unclear {what}"
             table.reading.doubt(
                 table.sheet.name, cause, way and f"the first date's year, as in {way}"
             )

@@ -1,4 +1,8 @@
-"""What people write in a list of jobs to save writing, and the rows that are no job."""
+"""What people write in a list of jobs to save writing, and the rows that are no job.
+
+A ditto mark or a merged cell repeats the cell above. So does a blank date, where no date is written
+twice. A row with only a tug belongs to the job above it, and one cell may hold a start and an end.
+"""
 
 import re
 from dataclasses import replace
@@ -53,7 +57,7 @@ def join_lone_tugs(table: Table, team: Columns, teams: Teams) -> None:
             cells = rows[k - 1].with_cells({column: row.cell(column) for column in own}).cells
             rows[k] = Row(row.line, cells)
             lines.append(row.line)
-    _restate(table, rows, lines, "a lone tug is of the job above")
+    _restate(table, rows, lines, "a row with only a tug belongs to the job above")
 
 
 def repeat_dates(table: Table, when: Columns) -> None:

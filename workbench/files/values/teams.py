@@ -1,4 +1,8 @@
-"""The ships and the teams that cells name. A tug's name may hold the signs that join names."""
+"""The ships and the teams that cells name. A tug's name may hold the signs that join names.
+
+Names are joined by + , ; / & or "and". Where that is ambiguous, a cell may hold a list, such as
+["A + B", "C"].
+"""
 
 import ast
 import contextlib
