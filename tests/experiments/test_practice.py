@@ -11,7 +11,7 @@ import workbench
 from experiments.practice.plans import ShownTeams, brought_forward, retimed
 from experiments.studies.out_folder import publishing
 from models.problem.checker import check_schedule
-from tests.experiments.reports.cells import cells
+from tests.experiments.cells import cells
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.support import ROOT, SHARED, run_command
 from workbench import InputError, Instance, Job, Ship, Tug, practice

@@ -14,7 +14,7 @@ from experiments.reports.study_tables import gap_table
 from experiments.reports.wide_tables import wide_table
 from experiments.results.comparing import compare_study
 from experiments.statistics.scores import success_text
-from tests.experiments.reports.cells import bold, cell, cells, column
+from tests.experiments.cells import bold, cell, cells, column
 from tests.experiments.stored import run, stored_study
 from tests.support import TABLE_2
 

@@ -16,7 +16,7 @@ from experiments.reports.study_report import compare_study, write_study_report
 from experiments.statistics.across import compare
 from experiments.statistics.rank_tests import pairwise_runs
 from experiments.statistics.scores import misses_last, scores_with_misses
-from tests.experiments.reports.cells import cell, cells, named
+from tests.experiments.cells import cell, cells, named
 from tests.harbours import EXAMPLE, harbour_references
 from workbench import Instance, StudyResults, run_study
 

@@ -11,7 +11,7 @@ from experiments.exhibits.table import Table
 from experiments.reports.study_report import write_study_report
 from experiments.results.views import presented
 from experiments.studies.design import Presentation
-from tests.experiments.reports.cells import bold, cells, column, named
+from tests.experiments.cells import bold, cells, column, named
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.experiments.stored import run, stored_study
 from tests.support import TABLE_2

@@ -16,7 +16,7 @@ from experiments.reports.study_report import write_study_report
 from experiments.reports.wide_tables import deviation_table, wide_table
 from experiments.results.views import ObjectiveView, presented
 from experiments.studies.design import Presentation
-from tests.experiments.reports.cells import bold, cell, cells, column, named
+from tests.experiments.cells import bold, cell, cells, column, named
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.figures import draw_only
 from tests.support import ROOT, TABLE_2, run_command

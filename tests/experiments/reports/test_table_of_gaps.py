@@ -12,7 +12,7 @@ import pytest
 from experiments.reports.grid import unproven_note
 from experiments.reports.optimality import optimality_tables
 from experiments.reports.study_report import write_study_report
-from tests.experiments.reports.cells import bold, cell, cells, column, group
+from tests.experiments.cells import bold, cell, cells, column, group
 from tests.experiments.stored import run, stored_study
 from tests.support import ROOT, TABLE_2
 from workbench import StudyResults, generate

@@ -130,7 +130,7 @@ def test_a_false_proof_is_solved_again(real, tmp_path):
         mended = StudyResults(tmp_path)
     assert mended.front(name).complete
     assert mended.runs.equals(real.runs)
-    assert named_rows(quality_table(mended))[0]["cpsat (reference)", "Proof"] == "complete"
+    assert named_rows(quality_table(mended))[0]["cpsat (reference): Proof"] == "complete"
 
 
 def test_a_doubtful_front_is_not_complete(real, monkeypatch):
@@ -153,8 +153,8 @@ def test_indicators_of_a_proven_front(tmp_path):
     scale = study.references.iloc[0]
     assert (scale["first_reference_point"], scale["second_reference_point"]) == (210, 54)
     row = named_rows(quality_table(study))[0]
-    assert (row["Front (points)"], row["nsga2 (reference)", "Proof"]) == ("3", "complete")
-    assert [row["A", x] for x in ("HV (%)", "IGD+", "Exact (%)")] == ["49.57", "0.2451", "33.3"]
+    assert (row["Front (points)"], row["nsga2 (reference): Proof"]) == ("3", "complete")
+    assert [row[f"A: {x}"] for x in ("HV (%)", "IGD+", "Exact (%)")] == ["49.57", "0.2451", "33.3"]
 
 
 def test_with_no_proof_the_reference_is_the_union_and_no_share_is_called_exact(tmp_path):
@@ -233,7 +233,7 @@ def test_a_report_of_awkward_instances_hides_nothing(reported):
     assert len(study.failures) == 1
     rows = named_rows(report.tables[0])
     assert [row["Front (points)"] for row in rows[:4]] == ["infeasible", "unknown", "1", "2"]
-    assert [rows[2][method, "HV (%)"] for method in "AB"] == ["100.00‡", "50.00"]
+    assert [rows[2][f"{method}: HV (%)"] for method in "AB"] == ["100.00‡", "50.00"]
     assert all("(1.1, 1.1)" in table.caption for table in report.tables)
     assert workbench.compare(study).left_out == (list(study.instances)[2],)
     text = " ".join(report.findings)
