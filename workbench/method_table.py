@@ -178,12 +178,12 @@ _dispatch_rule = partial(Entry, support=_DISPATCHED, start="refused")
 _front = partial(Entry, objectives=2)
 
 TABLE = (
-    Entry("auto", "Bounds, search, then exact methods", _auto, _AUTO),
-    Entry("milp", "The big-M model in PuLP", _milp, _MILP, uses_flow_bound=True),
-    Entry("cpsat", "A constraint model for CP-SAT", _cpsat, _CPSAT, uses_flow_bound=True),
+    Entry("auto", "Lower bounds and a heuristic search, then exact methods", _auto, _AUTO),
+    Entry("milp", "Mixed-integer programming, through PuLP", _milp, _MILP, uses_flow_bound=True),
+    Entry("cpsat", "Constraint programming, with CP-SAT", _cpsat, _CPSAT, uses_flow_bound=True),
     Entry(
         "rule-exact",
-        "The best schedule under the hybrid rule",
+        "An exact search for the best schedule under the paper's hybrid rule",
         _rule_exact,
         _RULE_EXACT,
         under_rule=True,
@@ -192,31 +192,35 @@ TABLE = (
     ),
     Entry(
         "local-search",
-        "Beam search led by LP prices; in a harbour, ruin and recreate",
+        "Beam search guided by LP duals; in a harbour, ruin and recreate",
         _local_search,
         _LOCAL_SEARCH,
         omits_defaults=True,
     ),
-    _over_matrices("idpso", "The paper's improved swarm", _idpso),
-    _over_matrices("bdpso", "The paper's basic swarm", _bdpso),
+    _over_matrices("idpso", "The paper's improved discrete particle swarm", _idpso),
+    _over_matrices("bdpso", "The paper's basic discrete particle swarm", _bdpso),
     _over_matrices("ga", "The paper's genetic algorithm", _ga),
-    _over_matrices("random", "Blind sampling with the same repair", _random),
-    _over_plans("plan-sa", "Simulated annealing over plans", _plan_sa),
-    _over_plans("plan-ga", "A genetic algorithm over plans", _plan_ga),
-    _over_plans("plan-pso", "A particle swarm over plans, by random keys", _plan_pso),
+    _over_matrices("random", "Random assignments, repaired as in the paper's methods", _random),
+    _over_plans("plan-sa", "Simulated annealing over the order of ships and their tugs", _plan_sa),
+    _over_plans("plan-ga", "A genetic algorithm over the order of ships and their tugs", _plan_ga),
+    _over_plans(
+        "plan-pso", "A random-key particle swarm over the order of ships and their tugs", _plan_pso
+    ),
     _dispatch_rule("fcfs", "First come, first served", _fcfs),
-    _dispatch_rule("nearest", "As fcfs, with the nearest tugs", _nearest),
+    _dispatch_rule("nearest", "First come, first served, by the nearest tugs", _nearest),
     _front(
         "auto",
-        "Search, then the exact front or weighted bounds",
+        "A heuristic search, then the exact front or bounds on weighted sums",
         _auto_front,
         replace(_AUTO, most_ships=5000),
     ),
-    _front("milp", "The epsilon-constraint method in PuLP", _milp_front, _MILP),
-    _front("cpsat", "The epsilon-constraint method in CP-SAT", _cpsat_front, _CPSAT),
-    _front("nsga2", "NSGA-II over plans", _nsga2, _DECODED),
-    _front("fcfs", "The one point of fcfs", _fcfs_point, _DISPATCHED),
-    _front("nearest", "The one point of nearest", _nearest_point, _DISPATCHED),
+    _front(
+        "milp", "The epsilon-constraint method, with mixed-integer programming", _milp_front, _MILP
+    ),
+    _front("cpsat", "The epsilon-constraint method, with CP-SAT", _cpsat_front, _CPSAT),
+    _front("nsga2", "NSGA-II over the order of ships and their tugs", _nsga2, _DECODED),
+    _front("fcfs", "The schedule of fcfs, as a single point", _fcfs_point, _DISPATCHED),
+    _front("nearest", "The schedule of nearest, as a single point", _nearest_point, _DISPATCHED),
 )
 METHODS = {entry.name: entry for entry in TABLE if entry.objectives == 1}
 FRONT_METHODS = {entry.name: entry for entry in TABLE if entry.objectives == 2}

@@ -53,9 +53,10 @@ def tugbench(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """A research workbench for tugboat assignment (Wang et al. 2014).
+    """A research workbench for tugboat assignment. "The paper" is Wang et al. (2014).
 
-    Exit codes: 0 done; 1 no schedule, a failed check or failed runs; 2 bad input; 130 Ctrl-C.
+    The exit code is 0 on success; 1 if there is no schedule, or a check or a run failed; 2 for bad
+    input; and 130 after Ctrl-C.
 
     Example: tugbench solve paper:small/5x4-1111
     """

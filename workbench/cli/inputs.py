@@ -11,25 +11,31 @@ from typer import Argument, Option
 
 from workbench.cli.terminal import pairs
 
-Fleet = Option(metavar="LIST|FILE", help="Tugs, as 2600,3200 or 2600x2,1900kWx3, or a file.")
+Fleet = Option(
+    metavar="LIST|FILE",
+    help="The tugs' horsepowers, as 2600,3200 or 2600x2,1900kWx3; or a file of tugs.",
+)
 RulesFile = Annotated[
-    str | None, Option(metavar="FILE", help="A table to replace the paper's Table 1.")
+    str | None,
+    Option(
+        metavar="FILE", help="Tug requirements by ship length, in place of the paper's Table 1."
+    ),
 ]
 SheetName = Annotated[
-    str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")
+    str | None, Option(metavar="NAME", help="The sheet to read, by name or number.")
 ]
 Decimal = Annotated[
-    str | None, Option(metavar="point|comma", help="The decimal mark, where 1,250 is unclear.")
+    str | None, Option(metavar="point|comma", help="The decimal mark, if 1,250 is ambiguous.")
 ]
 Encoding = Annotated[
-    str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")
+    str | None, Option(metavar="NAME", help="The file's text encoding, such as cp1251.")
 ]
 Objective = Annotated[
     str,
     Option(
         metavar="SUM|FILE.py:FUNCTION",
-        help="What to minimise: makespan, waiting, delay, fuel, tugs or cost; a sum such as "
-        '"fuel + 0.25*waiting"; or your own function.',
+        help="What to minimise: makespan, waiting, delay (weighted waiting), fuel, tugs or cost; "
+        'a sum such as "fuel + 0.25*waiting"; or your own function.',
     ),
 ]
 
@@ -38,7 +44,9 @@ def _options(
     file: Annotated[
         str,
         Argument(
-            metavar="FILE", help="An instance (JSON), a call list (CSV, TSV, xlsx), or SUITE/NAME."
+            metavar="FILE",
+            help="An instance (JSON), a list of ship calls (CSV, TSV, xlsx), or a bundled "
+            "instance such as paper:small/5x4-1111.",
         ),
     ],
     fleet: Annotated[str | None, Fleet] = None,
@@ -47,39 +55,49 @@ def _options(
         list[str] | None,
         Option(
             metavar="ROLE=NAME",
-            help="The column for a role, such as length, arrival, berth, tugs or start; or none.",
+            help="Say which column holds the length, arrival, berth, tugs, start and so on, as "
+            "in length=LOA. ROLE=none says that no column does.",
         ),
     ] = None,
     sheet: SheetName = None,
     since: Annotated[
-        str | None, Option("--from", metavar="TIME", help="The first arrival to take.")
+        str | None,
+        Option("--from", metavar="TIME", help="Leave out ships that arrive before this."),
     ] = None,
     until: Annotated[
-        str | None, Option("--to", metavar="TIME", help="The last arrival, or day, to take.")
+        str | None,
+        Option("--to", metavar="TIME", help="Leave out ships that arrive after this time or day."),
     ] = None,
-    length_unit: Annotated[str | None, Option(metavar="m|ft", help="The unit of lengths.")] = None,
+    length_unit: Annotated[
+        str | None, Option(metavar="m|ft", help="The unit of ships' lengths.")
+    ] = None,
     arrival_unit: Annotated[
         str | None,
         Option(
             metavar="UNIT",
-            help="For plain numbers: minutes, hours, days, seconds, hhmm, spreadsheet, unix.",
+            help="The unit of arrivals given as plain numbers: minutes, hours, days, seconds, "
+            "hhmm, spreadsheet or unix.",
         ),
     ] = None,
     day_first: Annotated[
-        bool | None, Option("--day-first/--month-first", help="How to read 1/5/2023.")
+        bool | None,
+        Option("--day-first/--month-first", help="Read 1/5/2023 as 1 May, or as January 5."),
     ] = None,
     year_first: Annotated[
         bool, Option("--year-first", help="Read 23-05-01 as 1 May 2023.")
     ] = False,
     default_time: Annotated[
-        str | None, Option(metavar="HH:MM", help="For dates with no time of day.")
+        str | None, Option(metavar="HH:MM", help="The time of day for dates that have none.")
     ] = None,
     timezone: Annotated[
         str | None, Option(metavar="ZONE", help="The port's time zone, such as Europe/Berlin.")
     ] = None,
     midnight: Annotated[
         str | None,
-        Option(metavar="same-day|next-day", help="Where 00:10 after 23:50 lies, with no dates."),
+        Option(
+            metavar="same-day|next-day",
+            help="In a list with no dates, the day of a 00:10 that follows 23:50.",
+        ),
     ] = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -90,42 +108,47 @@ def _options(
         str | None, Option(metavar="keep|drop", help="What to do with a row that repeats another.")
     ] = None,
     ignore: Annotated[
-        str | None, Option(metavar="KEY,...", help="Keys of a JSON file to leave out.")
+        str | None, Option(metavar="KEY,...", help="Keys to ignore in a JSON file.")
     ] = None,
     default_length: Annotated[
-        float | None, Option(metavar="M", help="For ships with no length.")
+        float | None, Option(metavar="M", help="The length in metres of ships that have none.")
     ] = None,
     year: Annotated[
-        int | None, Option(metavar="N", help="The first year, where dates have none.")
+        int | None,
+        Option(metavar="N", help="The year in which the list starts, if its dates have none."),
     ] = None,
     sailing: Annotated[
-        str | None, Option(metavar="FILE", help="A table of minutes between places.")
+        str | None,
+        Option(metavar="FILE", help="A table of sailing times or distances between places."),
     ] = None,
     station: Annotated[
         str | None, Option(metavar="NAME", help="The place where ships meet their tugs.")
     ] = None,
     departures: Annotated[
-        bool, Option("--departures", help="Add each call's departure, at its ETD.")
+        bool, Option("--departures", help="Also schedule each ship's departure, from its ETD.")
     ] = False,
     speed: Annotated[
-        float | None, Option(metavar="KNOTS", help="Of a free tug, for distances or positions.")
+        float | None,
+        Option(metavar="KNOTS", help="A tug's speed without a tow, to turn distances into times."),
     ] = None,
     daily_shifts: Annotated[
         bool | None,
         Option(
             "--daily-shifts/--no-daily-shifts",
-            help="Whether a shift with no date holds every day, as by default, or only once.",
+            help="Whether a shift with no date repeats daily (the default) or occurs once.",
         ),
     ] = None,
     sailing_unit: Annotated[
         str | None,
         Option(
             metavar="UNIT",
-            help="Of the sailing table: minutes, hours, seconds, nm, km, m, statute-miles.",
+            help="The unit of the sailing table: minutes, hours, seconds, nm, km, m or "
+            "statute-miles.",
         ),
     ] = None,
     duration_unit: Annotated[
-        str | None, Option(metavar="UNIT", help="Of jobs' durations: minutes, hours, seconds.")
+        str | None,
+        Option(metavar="UNIT", help="The unit of service times: minutes, hours or seconds."),
     ] = None,
 ) -> dict[str, Any]:
     options = dict(locals())

@@ -11,28 +11,36 @@ from workbench.cli.inputs import Fleet, Objective, RulesFile, takes_instance
 if TYPE_CHECKING:
     from models.problem.instance import Instance
 
-Out = Annotated[Path | None, Option(metavar="FILE", help="Where to write; stdout by default.")]
+Out = Annotated[
+    Path | None, Option(metavar="FILE", help="The file to write; by default, standard output.")
+]
 
 
 def generate(
-    ships: Annotated[int, Option(metavar="N", help="How many ships.")] = 10,
+    ships: Annotated[int, Option(metavar="N", help="The number of ships.")] = 10,
     fleet: Annotated[str, Fleet] = "2600x2,3200x2,3400x2,4000x2",
     mix: Annotated[
-        str | None, Option(metavar="W,W,...", help="A weight per ship class; equal by default.")
+        str | None,
+        Option(
+            metavar="W,W,...", help="The relative frequency of each ship class; equal by default."
+        ),
     ] = None,
     arrivals: Annotated[
-        str, Option(metavar="regular|poisson|together", help="The pattern.")
+        str, Option(metavar="regular|poisson|together", help="The pattern of arrivals.")
     ] = "regular",
-    interval: Annotated[float, Option(metavar="MIN", help="The mean time between arrivals.")] = 5,
+    interval: Annotated[
+        float, Option(metavar="MIN", help="The mean minutes between arrivals.")
+    ] = 5,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same instance.")] = 0,
     rules: RulesFile = None,
     name: Annotated[str, Option(metavar="TEXT", help="The instance's name.")] = "",
     out: Out = None,
     harbour: Annotated[
-        bool, Option("--harbour", help="With berths, departures, windows, shifts and rates.")
+        bool,
+        Option("--harbour", help="Add berths, departures, time windows, shifts and cost rates."),
     ] = False,
 ) -> None:
-    """Draw a random instance.
+    """Generate a random instance.
 
     Example:
       tugbench generate --ships 30 --fleet 2600x3,4000x3 --seed 1 --out mine.json
@@ -51,7 +59,7 @@ def generate(
     if harbour:
         if (mix, arrivals, interval, rules) != (None, "regular", 5, None):
             raise InputError(
-                "--harbour draws its own ships: leave out --mix, --arrivals, --interval and --rules"
+                "--harbour chooses the ships: leave out --mix, --arrivals, --interval and --rules"
             )
         _emit(generating.generate_harbour(ships, fleet, seed=seed, name=name), out)
         return
@@ -70,7 +78,7 @@ def generate(
 
 @takes_instance
 def convert(instance: "Instance", out: Out = None) -> None:
-    """Save a call list, with its fleet and rules, as an instance file.
+    """Save a list of ship calls and its fleet as an instance file.
 
     Example:
       tugbench convert calls.xlsx --fleet tugs.csv --out march.json
@@ -85,13 +93,18 @@ def export(
     objective: Objective = "makespan",
     formulation: Annotated[
         str | None,
-        Option(metavar="textbook|strong", help="The default, textbook, can take more constraints."),
+        Option(
+            metavar="textbook|strong",
+            help="textbook, the default, stays valid if you add constraints. strong solves "
+            "faster, but excludes some schedules, so add nothing to it.",
+        ),
     ] = None,
     horizon: Annotated[
-        int | None, Option(metavar="MIN", help="A later minute by which all work must end.")
+        int | None,
+        Option(metavar="MIN", help="Extend the horizon: the minute by which all work must end."),
     ] = None,
 ) -> None:
-    """Write the mixed-integer model, for any solver.
+    """Write the mixed-integer model as an LP or MPS file.
 
     Example:
       tugbench export paper:small/5x4-1111 --out model.lp
@@ -103,7 +116,7 @@ def export(
     check_target(out, suffixes=(".lp", ".mps"))
     if (goal := as_objective(objective)).is_own:
         raise InputError(
-            f'a model cannot hold the function {goal}: give a sum such as "fuel + tugs"'
+            f'the function {goal} cannot be exported: give a sum such as "fuel + tugs"'
         )
     with replacing(out) as partial:
         export_model(instance, goal, partial, out.suffix, formulation, horizon)

@@ -29,16 +29,20 @@ def practice(
     evaluations: runs.Evaluations = None,
     threads: runs.Threads = None,
     trust_teams: Annotated[
-        bool, Option("--trust-teams", help="No job needs more than its logged team had.")
+        bool,
+        Option("--trust-teams", help="Assume that the tugs logged for a job were enough for it."),
     ] = False,
     as_json: Annotated[bool, Option("--json", help="Print the comparison as JSON.")] = False,
     gantt: runs.Gantt = None,
     gantt_window: runs.GanttWindow = None,
     out: Annotated[
-        str | None, Option(metavar="DIR", help="Write the table, figures, breaks and schedules.")
+        str | None,
+        Option(metavar="DIR", help="Write the table, figures, violations and schedules here."),
     ] = None,
 ) -> None:
-    """Set a port's log of jobs beside our best schedule, and say what hindsight would save.
+    """Compare a port's log of jobs with the best schedule found.
+
+    The search knows every job in advance, so any saving is one of hindsight.
 
     Example:
       tugbench practice log.csv --fleet tugs.csv --sailing sailing.csv --out case
@@ -67,15 +71,15 @@ def practice(
         code = 0 if found.best else FAILED
     except logs.PracticeInterrupted as stop:
         found, code = stop.practice, INTERRUPTED
-        tell("interrupted: this is the best so far")
+        tell("interrupted: this is the best schedule so far")
     try:
         if folder:
             write_practice(found, folder, gantt_window)
-            tell(f"wrote {folder}: the table is practice.tex, and each break is in breaks.csv")
+            tell(f"wrote {folder}: the table is practice.tex, and breaks.csv lists the violations")
         if gantt and found.best:
             runs.write_figure(gantt, found.figure(window=gantt_window))
         if (gantt or folder) and not found.best:
-            tell("the two charts are not drawn, since we have no schedule")
+            tell("the Gantt charts are not drawn, since no schedule was found")
     finally:
         if as_json:
             print(json.dumps(found.to_dict()))
@@ -94,7 +98,7 @@ def _print(found: "Practice") -> None:
     print()
     _say(" ".join([sentences.verdict(found), *sentences.ways_out(found)]))
     broken = [kind.text for kind in sentences.kinds(found.logged)]
-    print(f"\nThe log breaks {'our rules:' if broken else 'none of our rules.'}")
+    print(f"\nThe log violates {'these constraints:' if broken else 'no constraint.'}")
     for line in broken:
         _say(line, "- ")
     print("\nBear in mind:")

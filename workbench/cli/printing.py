@@ -27,7 +27,7 @@ _TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")
 _PROVERS = ("auto", "cpsat", "milp")
 _CLAIMS = {
     "complete": "it is complete",
-    "proven": "points are proven",
+    "proven": "points are Pareto-optimal",
     "bounds": "its bounds hold for every schedule",
 }
 
@@ -77,7 +77,7 @@ def _terms_text(terms: Mapping[str, Exact]) -> str:
 def explanation(found: Result | Front, instance: Instance) -> str:
     """Why there is no schedule, or what to try. A method is named only if it takes the instance."""
     if found.status == "infeasible":
-        return f"No schedule exists: {(found.reason or 'that is proven').rstrip('.')}."
+        return f"No schedule exists: {(found.reason or 'this is proven').rstrip('.')}."
     ways = [] if _is_dispatch_rule(found.method) else ["a longer --time-limit"]
     if isinstance(found, Front):
         ways.append("another --method")
@@ -86,7 +86,7 @@ def explanation(found: Result | Front, instance: Instance) -> str:
         if other := next((each for each in others if takes(each, objective, instance)), None):
             ways.append(f"--method {other.name}")
     advice = ", or ".join(ways) or "a shorter period, with --from and --to"
-    return f"That is no proof that none exists: try {advice}."
+    return f"A schedule may still exist: try {advice}."
 
 
 def _is_dispatch_rule(method: str) -> bool:
@@ -95,7 +95,7 @@ def _is_dispatch_rule(method: str) -> bool:
 
 
 def _effort(found: Result | Front) -> str:
-    evaluations = f", {found.evaluations:,} evaluations" if found.evaluations else ""
+    evaluations = f", {counted(found.evaluations, 'evaluation')}" if found.evaluations else ""
     return f"({found.seconds:.2f} s{evaluations})"
 
 
@@ -117,7 +117,7 @@ def _standing(result: Result, edited: bool) -> str:
     from experiments.statistics.arithmetic import difference  # pandas is slow to import
 
     gap = difference(value, bound)
-    share = f", {100 * gap / bound:.2f}%" if bound > 0 else ""
+    share = f", {100 * gap / bound:.2f}% of the bound" if bound > 0 else ""
     return (
         f"{stated} is feasible; lower bound{scope} {bound}, gap to the bound "
         f"{gap} {as_objective(result.objective).unit}{share}"
@@ -158,21 +158,21 @@ def print_front(instance: Instance, front: Front) -> None:
 
 def _front_meaning(front: Front) -> str:
     if front.complete:
-        return "For every schedule, one of these points is as good in both objectives."
+        return "Every schedule is matched or dominated by one of these points."
     if all(point.proven for point in front.points):
-        return "No schedule beats these points, but others may be missing."
-    return "Points may be missing, and a schedule may beat any point that is not proven."
+        return "These points are Pareto-optimal, but others may be missing."
+    return "Points may be missing, and a point that is not proven may be dominated."
 
 
-def counted_points(count: int) -> str:
-    """As in "1 point" and "1,200 points"."""
-    return "1 point" if count == 1 else f"{count:,} points"
+def counted(count: int, noun: str) -> str:
+    """As `sentences.counted`, whose module is slow to import."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _front_standing(front: Front) -> str:
     if not front.points:
         return "the instance is infeasible" if front.complete else "no schedule was found"
-    points = counted_points(len(front.points))
+    points = counted(len(front.points), "point")
     if front.complete:
         return f"the front is complete, with {points}"
     proven = sum(point.proven for point in front.points)
@@ -200,18 +200,18 @@ def _verdict_lines(
     name = found.objective.name
     if found.terms is None:
         if result.schedule:
-            yield f"It has no terms, since {why_no_terms(instance, result.schedule)}."
+            yield f"No objective can be computed, since {why_no_terms(instance, result.schedule)}."
         return
     if not found.feasible:
-        yield f"The schedule is not feasible. Its terms as given: {_terms_text(found.terms)}."
+        yield f"The schedule is not feasible. Objective terms as given: {_terms_text(found.terms)}."
     elif found.violations:
-        yield f"The schedule keeps every rule. Its terms: {_terms_text(found.terms)}."
+        yield f"The schedule meets every constraint. Objective terms: {_terms_text(found.terms)}."
     else:
         named = replace(result, objective=name)
         yield f"The schedule is feasible: {_figures(instance, named, with_terms=True)}"
     if found.value is None and not found.violations:
         yield (
-            f"The value is unchecked, and so is any constraint of {name}: give that function as "
+            f"The value of {name}, and any constraint in it, is unchecked. To check it, give "
             "--objective FILE.py:FUNCTION."
         )
     elif found.value is not None and (asked or not name.isalpha()):
@@ -223,14 +223,14 @@ def certificate_verdict(instance: Instance, content: Any, objective: str | None)
     broken = check_certificate(instance, content)
     stated, bound = content["objective"], content["lower_bound"]
     if objective is not None and as_objective(objective).key != as_objective(stated).key:
-        broken.append(Violation("certificate", f"it speaks of {stated}, and not of {objective}"))
+        broken.append(Violation("certificate", f"it is for {stated}, not for {objective}"))
     found = {
         "verified": not broken,
         "objective": stated,
         "lower_bound": bound,
         "violations": [violation.to_dict() for violation in broken],
     }
-    sentence = f"The certificate holds: no schedule has {stated} below {bound}."
+    sentence = f"The certificate is valid: no schedule has {stated} below {bound}."
     return found, "\n".join(map(str, broken)) or sentence
 
 
@@ -252,15 +252,15 @@ def front_verdict(instance: Instance, front: Front, objective: str | None) -> Ve
         "unconfirmed": [claim for claim, is_made in claims.items() if is_made],
     }
     lines = [
-        f"The front holds, with {counted_points(len(front.points))}: each schedule is feasible, "
-        "and no point is as good as another in both objectives."
+        f"The front is valid, with {counted(len(front.points), 'point')}: each schedule is "
+        "feasible, and no point repeats or dominates another."
     ]
     lines += [
-        f"The values of {goal} are unchecked, and so is any constraint of it: give that function "
-        "as --objective FILE.py:FUNCTION."
+        f"The values of {goal}, and any constraint in it, are unchecked. To check them, give "
+        "--objective FILE.py:FUNCTION."
         for goal in unchecked
     ] or [f"The values of {goals[0]} and {goals[1]} are right."]
     if found["unconfirmed"]:
         said = ", and that ".join(_CLAIMS[claim] for claim in claims if claims[claim])
-        lines.append(f"It says that {said}. That is a solver's proof, which check cannot confirm.")
+        lines.append(f"The file states that {said}. Only a solver can confirm that.")
     return found, "\n".join(map(str, broken) if broken else lines)

@@ -17,11 +17,15 @@ _CHECK_RUNS, _TABLE_7_RUNS, _CHECK_SEED = 60, 3, 201
 
 def readings(
     check_only: Annotated[
-        bool, Option("--check-only", help="Skip the search, and check reading=paper.")
+        bool,
+        Option("--check-only", help="Skip the search, and only check the setting reading=paper."),
     ] = False,
     jobs: Jobs = None,
 ) -> None:
-    """Search the readings of the paper on four rows of Table 6, and check the best on the rest.
+    """Find the reading of the paper that best reproduces Table 6.
+
+    A reading is one choice for each step that the paper leaves open in its algorithms. The search
+    uses the first four rows of Table 6, and its result is checked on the other rows.
 
     Example:
       tugbench readings --check-only
@@ -34,9 +38,13 @@ def readings(
         *_, finalists = search(run)
         rows = [(r.method, f"{misfit:.1f}%", _text(r)) for r, misfit in finalists.items()]
         print_table([("Method", "Misfit", "Finalists, the best first"), *rows], left=(0, 2))
+        print(
+            "\nMisfit = (2 × error of the means + error of the bests) / 3, where an error is the\n"
+            "average of 100 × |ours − printed| / printed over the first four rows of Table 6."
+        )
         dense = [reading for reading in finalists if reading.init == "uniform"][: len(METHODS)]
-        same = "are" if dense == chosen else "differ from"
-        print(f"\nThe best with init=uniform {same} what reading=paper sets.")
+        same = "match" if dense == chosen else "differ from"
+        print(f"\nThe best finalists with init=uniform {same} the setting reading=paper.")
         if (winners := list(finalists)[: len(METHODS)]) != chosen:
             _check(run, "The best finalists", winners)
     _check(run, "reading=paper", chosen)
@@ -62,7 +70,7 @@ def _check_table_6(run: "Runner", chosen: Sequence["Reading"]) -> None:
         means, bests = map(abs, differences(reading.method, values[reading]))
         parts = means[:FITTED_ROWS], means[FITTED_ROWS:], means, bests
         rows.append((reading.method, *(f"{part.mean():.1f}%" for part in parts)))
-    print(f"Mean absolute difference from Table 6, in {_CHECK_RUNS} new runs a row:")
+    print(f"Mean absolute difference from Table 6, with {_CHECK_RUNS} new runs per row:")
     print_table([("Method", "Fitted means", "Other means", "All means", "All bests"), *rows])
     alike = sum(
         sorted(chosen, key=lambda r: fmean(values[r][row]))
@@ -89,6 +97,6 @@ def _check_table_7(run: "Runner", chosen: Sequence["Reading"]) -> None:
         pairs = zip(ratios(ours, row), ratios(theirs, row), strict=True)
         return [f"{mine:.2f} ({paper:.2f})" for mine, paper in pairs]
 
-    print(f"Table 7's sizes on other ships, {_TABLE_7_RUNS} runs each; the printed in brackets:")
+    print(f"Ratios of means on our own ships, {_TABLE_7_RUNS} runs each (Table 7's in brackets):")
     header = ("Size", "BDPSO / IDPSO", "GA / IDPSO", "IDPSO / its first row")
     print_table([header, *((each.name, *cells(row)) for row, each in enumerate(instances))])

@@ -19,34 +19,56 @@ if TYPE_CHECKING:
 
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 
-Method = Annotated[str, Option(metavar="NAME", help="See `tugbench methods`; or FILE.py:FUNCTION.")]
-Seed = Option(metavar="N", help="The same seed and evaluations repeat a run.")
-TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds; for auto, 10 by default.")]
-Evaluations = Annotated[int | None, Option(metavar="N", help="A budget for search methods.")]
-Threads = Annotated[int | None, Option(metavar="N", help="For exact solvers: 2 for auto, else 1.")]
-Params = Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="A method's parameter.")]
-Gantt = Annotated[Path | None, Option(metavar="FILE", help="Draw a chart: .pdf, .svg or .png.")]
-ShipsCsv = Annotated[Path | None, Option(metavar="FILE", help="Write a row per ship.")]
-TugsCsv = Annotated[Path | None, Option(metavar="FILE", help="Write a row per tug.")]
+Method = Annotated[
+    str,
+    Option(metavar="NAME", help="A name from `tugbench methods`, or your own FILE.py:FUNCTION."),
+]
+Seed = Option(
+    metavar="N", help="The random seed. It repeats a run that is limited only by --evaluations."
+)
+TimeLimit = Annotated[
+    float | None, Option(metavar="S", help="The time limit in seconds; 10 by default for auto.")
+]
+Evaluations = Annotated[
+    int | None, Option(metavar="N", help="The most candidates that a search may evaluate.")
+]
+Threads = Annotated[
+    int | None,
+    Option(metavar="N", help="The solver's threads; by default 2 for auto, and otherwise 1."),
+]
+Params = Annotated[
+    list[str] | None,
+    Option(metavar="KEY=VALUE", help="Set a parameter of the method. May be repeated."),
+]
+Gantt = Annotated[
+    Path | None, Option(metavar="FILE", help="Draw a Gantt chart: .pdf, .svg or .png.")
+]
+ShipsCsv = Annotated[
+    Path | None, Option(metavar="FILE", help="Write the schedule as CSV, with a row per ship.")
+]
+TugsCsv = Annotated[
+    Path | None, Option(metavar="FILE", help="Write a CSV file with a row per tug.")
+]
 GanttWindow = Annotated[
     str | None,
     Option(
         metavar="FROM..TO",
-        help="The part to draw, in minutes or the port's clock; or whole, or busiest.",
+        help="The period to draw: minutes (30..120), clock times (22:00..02:00), dates "
+        "(2023-12-04T06:00..2023-12-05, to the end of that day), whole or busiest.",
     ),
 ]
 ScheduleColumns = Annotated[
     list[str] | None,
     Option(
         metavar="ROLE=NAME",
-        help="A column of the schedule's table: name, tugs, start, end, duration or date.",
+        help="Say which column of the schedule holds name, tugs, start, end, duration or date.",
     ),
 ]
 ScheduleSheet = Annotated[
     str | None, Option(metavar="NAME", help="The schedule's sheet, by name or number.")
 ]
 ScheduleUnit = Annotated[
-    str | None, Option(metavar="UNIT", help="As --arrival-unit, for the schedule's plain numbers.")
+    str | None, Option(metavar="UNIT", help="Like --arrival-unit, for the times in the schedule.")
 ]
 
 

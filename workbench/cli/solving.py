@@ -31,10 +31,12 @@ def solve(
     threads: runs.Threads = None,
     param: runs.Params = None,
     start: Annotated[
-        str | None, Option(metavar="FILE", help="A first schedule to improve on: JSON or a table.")
+        str | None,
+        Option(metavar="FILE", help="An initial schedule to improve, as JSON or a table."),
     ] = None,
     certificate: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the prices that prove a lower bound.")
+        Path | None,
+        Option(metavar="FILE", help="Write a proof of a lower bound, which `check` can verify."),
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     gantt: runs.Gantt = None,
@@ -45,7 +47,9 @@ def solve(
     schedule_sheet: runs.ScheduleSheet = None,
     schedule_unit: runs.ScheduleUnit = None,
 ) -> None:
-    """Schedule one instance or call list. Ctrl-C prints the best schedule so far.
+    """Schedule one instance or list of ship calls.
+
+    Ctrl-C stops the search and prints the best schedule so far.
 
     Examples:
       tugbench solve paper:small/5x4-1111 --method idpso --seed 1
@@ -67,7 +71,7 @@ def solve(
     reading = runs.schedule_options(context.params)
     if start is None and (schedule_column or schedule_sheet or schedule_unit):
         raise InputError(
-            "the flags --schedule-... are for the table of --start: give that, or leave them out"
+            "the --schedule-... flags describe the file of --start: add it, or leave them out"
         )
     first = None if start is None else api.stated_result(instance, start, **reading)
     try:
@@ -77,7 +81,7 @@ def solve(
         code = 0 if result.schedule else FAILED
     except Interrupted as stop:
         result, code = stop.result, INTERRUPTED
-        tell("interrupted: this is the best so far")
+        tell("interrupted: this is the best schedule so far")
     try:
         if result.schedule:
             runs.write_schedule(instance, result, gantt, csv, tugs_csv, gantt_window)
@@ -100,14 +104,14 @@ def check(
         str,
         Argument(
             metavar="SCHEDULE",
-            help="A table (CSV, TSV, xlsx); the JSON of `solve` or `front`; or a certificate.",
+            help="A table (CSV, TSV, xlsx), the JSON of `solve` or `front`, or a certificate.",
         ),
     ],
     objective: Annotated[
         str | None,
         Option(
             metavar="SUM|FILE.py:FUNCTION",
-            help="Give the value under this. A function of yours is loaded only if given here.",
+            help="The objective to evaluate. Your own function is run only if you name it here.",
         ),
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
@@ -117,7 +121,9 @@ def check(
     schedule_sheet: runs.ScheduleSheet = None,
     schedule_unit: runs.ScheduleUnit = None,
 ) -> None:
-    """Check a schedule or a front, and name each broken rule; or verify a certificate.
+    """Check a schedule, a Pareto front or a certificate.
+
+    Each violated constraint is listed.
 
     Examples:
       tugbench check instance.json result.json
@@ -161,7 +167,10 @@ def check(
 
 
 def methods() -> None:
-    """List the built-in methods, with their parameters.
+    """List the built-in methods and their parameters.
+
+    Each parameter is shown with its default, followed by any other choices. The exception is
+    reading=paper, which selects the settings that best reproduce the paper's Table 6.
 
     Example:
       tugbench methods
@@ -169,7 +178,10 @@ def methods() -> None:
     from workbench.method_table import FRONT_METHODS, METHODS
     from workbench.parameters import describe_parameters
 
-    for heading, table in (("", METHODS), ("\nFor two objectives, with front:\n", FRONT_METHODS)):
+    for heading, table in (
+        ("", METHODS),
+        ("\nFor two objectives (tugbench front):\n", FRONT_METHODS),
+    ):
         print(heading, end="")
         for name, entry in table.items():
             print(f"{name:<14}{entry.summary}")
@@ -182,12 +194,13 @@ def front(
     instance: "Instance",
     objectives: Annotated[
         str | None,
-        Option(metavar="A,B", help="Two, each as solve's --objective; fuel,waiting by default."),
+        Option(metavar="A,B", help="Two objectives, as for `solve`; fuel,waiting by default."),
     ] = None,
     method: Annotated[
         str | None,
         Option(
-            metavar="NAME", help="auto by default. See `tugbench methods`; or FILE.py:FUNCTION."
+            metavar="NAME",
+            help="A name from `tugbench methods`, or your own FILE.py:FUNCTION; auto by default.",
         ),
     ] = None,
     seed: Annotated[int | None, runs.Seed] = None,
@@ -197,26 +210,33 @@ def front(
     param: runs.Params = None,
     load: Annotated[
         str | None,
-        Option(metavar="FRONT.json", help="Take a front that --json printed, and solve nothing."),
+        Option(metavar="FRONT.json", help="Read a front saved with --json, instead of solving."),
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the front as JSON.")] = False,
-    csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row per point.")] = None,
+    csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a CSV file with a row per point.")
+    ] = None,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the front: .pdf, .svg or .png.")
     ] = None,
     point: Annotated[
         int | None,
-        Option(metavar="N", help="A point, from 1 (-1 is the last), for the flags that follow."),
+        Option(
+            metavar="N",
+            help="The point whose schedule to show or write: 1 is the first, and -1 the last.",
+        ),
     ] = None,
     result: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the point as a result, in JSON.")
+        Path | None, Option(metavar="FILE", help="Write that point's schedule as a JSON result.")
     ] = None,
     gantt: runs.Gantt = None,
     ships_csv: runs.ShipsCsv = None,
     tugs_csv: runs.TugsCsv = None,
     gantt_window: runs.GanttWindow = None,
 ) -> None:
-    """Find the schedules that trade one objective for another. Ctrl-C prints the points so far.
+    """Find the Pareto front of two objectives.
+
+    Ctrl-C stops the search and prints the points so far.
 
     Examples:
       tugbench front harbour:small/h6x3 --objectives tugs,waiting --plot front.pdf
@@ -266,7 +286,7 @@ def front(
 
 def _check_point(point: int | None, flags: list[str], as_json: bool) -> None:
     if point is None and flags:
-        raise InputError(f"--{flags[0]} is of one point: choose it with --point N")
+        raise InputError(f"--{flags[0]} needs one point of the front: choose it with --point N")
     if point == 0:
         raise InputError("--point counts from 1, as the table does; -1 is the last")
     if point is not None and as_json and not flags:
@@ -296,21 +316,21 @@ def _loaded(instance: "Instance", path: str, task: dict[str, Any]) -> "Front":
     content = read_json(Path(path))
     with located(path):
         if not is_front(content):
-            raise InputError("it is no front: save one with tugbench front FILE --json")
+            raise InputError("it is not a front: save one with tugbench front FILE --json")
         saved = Front.from_dict(content)
         if saved.points and (faults := api.check(instance, saved)):
             raise InputError(
-                f"it is no front of this instance ({faults[0].message}). Give the instance as you "
-                "did when it was solved; tugbench check names every fault"
+                f"it is not a front of this instance ({faults[0].message}). Give the instance as "
+                "you did when it was solved; tugbench check lists every violation"
             )
     return saved
 
 
 def _chosen(found: "Front", point: int) -> "Result":
-    from workbench.cli.printing import counted_points
+    from workbench.cli.printing import counted
 
     if abs(point) > len(found.points):
-        count = counted_points(len(found.points))
+        count = counted(len(found.points), "point")
         raise InputError(f"there is no point {point}, since the front has {count}")
     return found.result(point - 1 if point > 0 else point)
 

@@ -20,25 +20,33 @@ from workbench.cli.terminal import FAILED, pairs, print_report, print_table, tel
 if TYPE_CHECKING:
     from experiments.studies.design import Study
 
-Jobs = Annotated[int | None, Option(metavar="N", help="Local processes; all cores by default.")]
+Jobs = Annotated[
+    int | None, Option(metavar="N", help="The number of worker processes; one per core by default.")
+]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
 Control = Annotated[
-    str | None, Option(metavar="NAME", help="Test each other method against this one.")
+    str | None, Option(metavar="NAME", help="The method that the others are tested against.")
 ]
 
 
 def replicate(
-    full: Annotated[bool, Option("--full", help="Table 7's sizes as well as Table 6.")] = False,
+    full: Annotated[
+        bool, Option("--full", help="Also run instances of the sizes in Table 7.")
+    ] = False,
     out: Annotated[
         Path | None,
-        Option(metavar="DIR", help="By default results/replication, or results/replication-full."),
+        Option(
+            metavar="DIR", help="The folder for the results; by default results/replication[-full]."
+        ),
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Rerun the paper's Table 6, measure it against proven optima, and judge its claims.
+    """Rerun the paper's Table 6 and test its claims.
+
+    The report also gives each method's gap to the proven optimum.
 
     Example:
       tugbench replicate --out table6
@@ -49,23 +57,27 @@ def replicate(
 
 def run(
     study: Annotated[str, Argument(metavar="STUDY.toml", help="A study file, or bundled:NAME.")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="The study's folder.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="The folder for the results.")] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Check the file and list the work.")] = False,
     no_report: Annotated[
-        bool, Option("--no-report", help="Write only the store and runs.csv.")
+        bool, Option("--no-report", help="Save the runs and runs.csv, but write no report.")
     ] = False,
-    runs: Annotated[int | None, Option(metavar="N", help="Replace every method's runs.")] = None,
+    runs: Annotated[
+        int | None, Option(metavar="N", help="Override every method's number of runs.")
+    ] = None,
     evaluations: Annotated[
-        int | None, Option(metavar="N", help="Replace every method's evaluations.")
+        int | None, Option(metavar="N", help="Override every method's evaluation budget.")
     ] = None,
     time_limit: Annotated[
         float | None,
-        Option(metavar="SECONDS", help="Replace every method's and reference's time limit."),
+        Option(metavar="SECONDS", help="Override every time limit, the reference methods' too."),
     ] = None,
 ) -> None:
-    """Run a study. Running it again does only what is missing or failed.
+    """Run a study and write its report.
+
+    Running it again does only the runs that are missing or failed.
 
     Examples:
       tugbench run study.toml --out results/mine
@@ -101,7 +113,7 @@ def report(
         str | None,
         Option(
             metavar="NAME",
-            help="The score of the tests and figures: gap, deviation or integral. "
+            help="What the tests and figures compare: gap, deviation or integral. "
             "With two objectives: hypervolume, igd+ or exact.",
         ),
     ] = None,
@@ -116,9 +128,10 @@ def report(
         str | None, Option(metavar="column|page", help="The width of the figures.")
     ] = None,
 ) -> None:
-    """Rebuild a study's tables, figures and page, with no solving. It may be unfinished.
+    """Rebuild a study's report from its stored runs.
 
-    The flags override the study file's report table, for this report only.
+    The study may be unfinished. The flags override the study file's [report] table, for this
+    report only.
 
     Examples:
       tugbench report results/mine
@@ -151,11 +164,14 @@ def reprove(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote.")],
     jobs: Jobs = None,
 ) -> None:
-    """Solve again the runs whose stored bounds are false or doubtful. No run is lost.
+    """Repeat the runs whose stored lower bounds may be false.
+
+    The earlier runs are kept.
 
     Example:
       tugbench reprove results/mine
     """
+    from experiments.statistics.sentences import counted
     from experiments.studies import store
     from workbench.studies.run import job_count, solve_again
 
@@ -163,9 +179,12 @@ def reprove(
         pass
     with store.writing(folder) as writer, _progress_bar() as progress:
         repeated, doubted = solve_again(folder, writer, job_count(jobs), None, progress)
-    tell(f"{repeated} run(s) were solved again." if doubted else "No stored bound is in doubt.")
+    tell(
+        f"Solved again: {counted(repeated, 'run')}." if doubted else "No stored bound is in doubt."
+    )
     if doubted > repeated:
-        tell(f"{doubted - repeated} run(s) need your own code: `tugbench run` solves them again.")
+        left = counted(doubted - repeated, "run")
+        tell(f"Your own code is needed for {left}: use `tugbench run` with the study file.")
     if repeated:
         report(folder)
 
@@ -175,32 +194,51 @@ def compare(
         Path,
         Argument(
             metavar="TABLE.csv|DIR",
-            help="A row per instance, a column per method; a row per score; or a study's folder.",
+            help="A table with a row per instance and a column per method, or with a row per "
+            "score; or a study's folder.",
         ),
     ],
     maximize: Annotated[
         bool | None,
-        Option("--maximize/--minimize", help="Higher scores are better, or lower, as by default."),
+        Option(
+            "--maximize/--minimize",
+            help="Whether higher or lower scores are better; lower by default.",
+        ),
     ] = None,
-    alpha: Annotated[float, Option(metavar="LEVEL", help="The level of significance.")] = 0.05,
+    alpha: Annotated[float, Option(metavar="LEVEL", help="The significance level.")] = 0.05,
     as_json: Annotated[bool, Option("--json", help="Print the tests as JSON.")] = False,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Write tables, the diagram and a page.")
+        Path | None, Option(metavar="DIR", help="Write a report with tables and a diagram here.")
     ] = None,
     column: Annotated[
         list[str] | None,
-        Option(metavar="ROLE=NAME", help="The column for instance (or A+B), method, value or run."),
+        Option(
+            metavar="ROLE=NAME",
+            help="Say which column holds the instance, method, value or run. instance=A+B joins "
+            "two columns. method=none takes every column of numbers for a method.",
+        ),
     ] = None,
-    ignore: Annotated[str | None, Option(metavar="NAME,...", help="Columns to leave out.")] = None,
+    ignore: Annotated[
+        str | None,
+        Option(metavar="NAME,...", help="Columns that are not methods, such as n or time."),
+    ] = None,
     sheet: SheetName = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     control: Control = None,
     metric: Annotated[
-        list[str] | None, Option(metavar="NAME", help="The measure to compare, of several.")
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="If the table has several measures, the one to compare, such as cost. "
+            "COLUMN=VALUE, as in limit=60, selects rows. May be repeated.",
+        ),
     ] = None,
 ) -> None:
-    """Test anyone's results table, or a study: Friedman, Wilcoxon-Holm, critical difference.
+    """Test which methods differ, in a table of scores or a study.
+
+    Verdicts come from Wilcoxon's signed-rank test with Holm's correction. Friedman's test and the
+    mean ranks are printed too.
 
     Examples:
       tugbench compare results/mine --control GA
@@ -253,7 +291,7 @@ def compare(
 
 def _print_work(study: "Study", out: Path | None) -> None:
     from experiments.running.runner import preview
-    from experiments.statistics.sentences import too_few_instances
+    from experiments.statistics.sentences import counted, too_few_instances
 
     left = Counter(task.configuration.label for task in preview(study, out))
     rows = [
@@ -265,11 +303,11 @@ def _print_work(study: "Study", out: Path | None) -> None:
         for e in study.configurations
     ]
     names = textwrap.shorten(", ".join(instance.name for instance in study.instances), 400)
-    print(f"{study.name}: {study.objective} on {len(study.instances)} instance(s): {names}\n")
+    instances = counted(len(study.instances), "instance")
+    print(f"{study.name}: {study.objective} on {instances}: {names}\n")
     print_table([("Method", "Runs", "To do"), *rows])
-    print(
-        f"\n{sum(int(row[2]) for row in rows)} run(s) to do, and {left.total()} for the references."
-    )
+    to_do = counted(sum(int(row[2]) for row in rows), "run")
+    print(f"\n{to_do} to do, and {left.total():,} of the reference methods.")
     shared = sum(
         all(e.takes(instance) for e in study.configurations) for instance in study.instances
     )
@@ -311,12 +349,15 @@ def tune(
     ],
     out: Annotated[Path | None, Option(metavar="DIR", help="The folder for tuned.toml.")] = None,
     jobs: Jobs = None,
-    trials: Annotated[int | None, Option(metavar="N", help="Replace the file's trials.")] = None,
+    trials: Annotated[
+        int | None, Option(metavar="N", help="Override the number of trials.")
+    ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Check the file and list the work.")] = False,
 ) -> None:
-    """Tune methods on training instances, and write the study with the chosen values.
+    """Tune methods' parameters on training instances.
 
-    Running it again goes on where it stopped, also to more trials.
+    It writes tuned.toml, the study with the chosen values. Running it again resumes the tuning,
+    and may add trials.
 
     Example:
       tugbench tune study.toml --out results/mine
@@ -355,10 +396,10 @@ def _resumable(out: Path) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        tell(f"The finished runs are kept in {out}. The same command goes on from there.")
+        tell(f"The finished runs are kept in {out}. Run the same command to resume.")
         raise
 
 
 def _show_progress(done: int, total: int) -> None:
     if _ends_a_tenth(done, total):
-        tell(f"{done}/{total} trials" + ("; now the final" if done == total else ""))
+        tell(f"{done}/{total} trials" + ("; now comparing the finalists" if done == total else ""))

@@ -85,7 +85,7 @@ def assert_resumes(folder, expected):
     assert len(after) == RUNS
     assert set(before) <= set(after)
     again = run_command("run", folder / "study.toml", "--out", folder / "out", "--dry-run")
-    assert "0 run(s) to do" in again.stdout
+    assert "0 runs to do" in again.stdout
 
 
 @pytest.mark.usefixtures("blank_figures")
@@ -182,7 +182,7 @@ def test_each_kind_of_failure_is_recorded_and_the_others_go_on(tmp_path, monkeyp
     runs = StudyResults(tmp_path / "out").runs
     assert runs["status"].tolist() == ["failed"] * 5 + ["feasible"]
     assert all(cause in error for cause, error in zip(causes.values(), runs["error"], strict=False))
-    assert "5 run(s) to do" in run_command(*command, "--dry-run").stdout
+    assert "5 runs to do" in run_command(*command, "--dry-run").stdout
 
 
 def test_a_dask_cluster_gives_the_same_also_when_a_worker_is_killed(tmp_path, expected):

@@ -92,7 +92,7 @@ def test_the_terms_are_given_where_rules_are_broken():
 )
 def test_where_there_are_no_terms_the_reason_is_said(jobs, reason):
     done = check(jobs, "--gantt", "chart.svg")
-    assert (done.exit_code, f"no terms, since {reason}" in done.stdout) == (1, True)
+    assert (done.exit_code, reason in done.stdout) == (1, True)
     assert "chart.svg is not drawn" in done.stderr
     assert json.loads(check(jobs, "--json").stdout)["why_no_terms"] == reason
 

@@ -77,7 +77,7 @@ def test_a_point_that_is_not_there_costs_no_run():
         ("--point 1 --csv a.csv --ships-csv a.csv", "two flags"),
         ("--load front.json --csv front.json", "one of the inputs"),
         ("--load front.json --time-limit 5", "--time-limit has no effect"),
-        ("--load twins.json", "it is no front"),
+        ("--load twins.json", "not a front"),
     ],
 )
 def test_a_slip_is_refused_before_any_work(flags, cause):
@@ -88,7 +88,7 @@ def test_a_slip_is_refused_before_any_work(flags, cause):
 
 def test_a_front_of_another_instance_is_not_loaded():
     done = run_command("front", "paper:small/5x4-1111", "--load", "front.json")
-    assert (done.exit_code, "no front of this instance" in done.stderr) == (2, True)
+    assert (done.exit_code, "of this instance" in done.stderr) == (2, True)
 
 
 def test_an_instance_with_no_schedule_has_an_empty_front_and_a_reason():
@@ -116,7 +116,7 @@ def test_check_says_what_it_cannot_confirm():
     done = run_command("check", "twins.json", "front.json")
     assert done.exit_code == 0
     assert "it is complete" in done.stdout
-    assert "cannot confirm" in done.stdout
+    assert "Only a solver" in done.stdout
     found = json.loads(run_command("check", "twins.json", "front.json", "--json").stdout)
     assert (found["verified"], found["unconfirmed"]) == (True, ["complete", "proven"])
 
@@ -161,4 +161,4 @@ def test_solve_and_methods_point_to_front():
     done = run_command("solve", "twins.json", "--objective", "fuel,waiting")
     assert (done.exit_code, "tugbench front" in done.stderr) == (2, True)
     assert "--point N" in run_command("solve", "twins.json", "--start", "front.json").stderr
-    assert "nsga2" in run_command("methods").stdout.partition("with front")[2]
+    assert "nsga2" in run_command("methods").stdout.partition("two objectives")[2]

@@ -60,7 +60,7 @@ def test_a_grid_and_a_dry_run(tmp_path):
     (tmp_path / "study.toml").write_text(BASE + "runs = 3\n" + GA + grid, encoding="utf-16")
     done = run_command("run", tmp_path / "study.toml", "--dry-run", "--out", tmp_path / "out")
     assert re.search(r"ga \(repair=trim, evaluations=20\) +3 +3", done.stdout)
-    assert "12 run(s) to do, and 1 for the references" in done.stdout
+    assert "12 runs to do, and 1 " in done.stdout
     assert not (tmp_path / "out").exists()
 
 
@@ -72,7 +72,7 @@ def test_a_grid_and_a_dry_run(tmp_path):
         (2, 6, "", None),
         (2, 12, 'only = ["paper:small"]', None),
         (2, 12, 'only = ["5x4-1111"]', "run on 1 instance;"),
-        (6, 7, "", "needs 8 against the control, 10 among all pairs"),
+        (6, 7, "", "8 against the control, and 10"),
         (6, 8, "", "enough against the control, but the table of all pairs needs 10"),
         (6, 10, "", None),
     ],
@@ -148,6 +148,6 @@ def test_overrides_replace_runs_and_budgets_but_not_a_grids_own():
 
 def test_the_flags_of_run_are_overrides():
     done = run_command("run", "bundled:harbours", "--dry-run", "--runs", 2)
-    assert "288 run(s) to do" in done.stdout  # 24 harbours, 6 methods
+    assert "288 runs to do" in done.stdout  # 24 harbours, 6 methods
     done = run_command("run", "bundled:harbours", "--dry-run", "--runs", 0)
     assert (done.exit_code, "runs" in done.stderr, "bundled" in done.stderr) == (2, True, False)
