@@ -41,7 +41,7 @@ def judge(trials: Trials) -> list[Verdict]:
     if trials.table_7:  # the recovered rows are too alike in size to show a trend
         other = trials.other_ships
         growth = lead_grows(other.of("mean"), other.per_instance("ships"))
-        evidence = f"On our own ships, in the paper's sizes. {growth.evidence}"
+        evidence = f"Measured on our own ships, in the paper's sizes. {growth.evidence}"
         found = [
             growth._replace(evidence=evidence) if x.claim == growth.claim else x for x in found
         ]
@@ -73,12 +73,13 @@ def always_best(best: pd.DataFrame, mean: pd.DataFrame) -> Verdict:
         {x: (best["IDPSO"] <= best[x]) & (mean["IDPSO"] < mean[x]) for x in _RIVALS}
     )
     evidence = (
-        f"Of {counted(len(wins), 'instance')}, IDPSO has a lower mean and a best that is no worse "
-        f"on {wins['GA'].sum()} against GA, and on {wins['BDPSO'].sum()} against BDPSO."
+        f"IDPSO beats GA on {wins['GA'].sum()} of {counted(len(wins), 'instance')}, and BDPSO on "
+        f"{wins['BDPSO'].sum()}. To beat a method is to have a lower mean and a best run that is "
+        "no worse."
     )
     lower = mean[list(_RIVALS)].gt(mean["IDPSO"], axis=0).all(axis=1)
     if lower.sum() > wins.all(axis=1).sum():
-        evidence += f" Its mean alone, which chance moves less, is the lowest on {lower.sum()}."
+        evidence += f" By the mean alone, which is less noisy, IDPSO is best on {lower.sum()}."
     verdict, beaten = _share(wins.all(axis=1)), [x for x in _RIVALS if wins[x].all()]
     if verdict == NOT and beaten:
         verdict = _only_over(beaten[0])
@@ -97,8 +98,9 @@ def ga_slightly_ahead(mean: pd.DataFrame) -> Verdict:
     return Verdict(
         _GA_AHEAD,
         verdict if (ours > 0).mean() > 0.5 else NOT,
-        f"GA's mean is lower on {(ours > 0).sum()} of {len(ours)} instances. Its median lead is "
-        f"{ours.median():.1f}%; in the paper's tables the lead is at most {theirs.max():.1f}%.",
+        f"GA's mean is lower on {(ours > 0).sum()} of {counted(len(ours), 'instance')}. Its lead, "
+        f"100 × (BDPSO − GA) / BDPSO, has a median of {ours.median():.1f}%. In the paper's tables "
+        f"the lead is at most {theirs.max():.1f}%.",
     )
 
 
@@ -115,15 +117,16 @@ def lead_grows(mean: pd.DataFrame, ships: pd.Series) -> Verdict:
     for rival in _RIVALS:
         lead = mean[rival] - mean["IDPSO"]
         if lead.nunique() == 1:
-            evidence.append(f"Over {rival} it is {lead.iloc[0]:.1f} min at every size.")
+            evidence.append(f"The lead over {rival} is {lead.iloc[0]:.1f} min at every size.")
             continue
         rho, p = stats.spearmanr(ships, lead)
         smallest, largest = (lead[ships == size].mean() for size in (ships.min(), ships.max()))
         if rho > 0 and p <= 0.05 and largest > 0:
             grows.append(rival)
         evidence.append(
-            f"Over {rival} it goes from {smallest:.0f} min at {ships.min():.0f} ships to "
-            f"{largest:.0f} min at {ships.max():.0f} (Spearman's ρ = {rho:.2f}, {p_text(p)})."
+            f"The lead over {rival} in mean makespan goes from {smallest:.0f} min at "
+            f"{ships.min():.0f} ships to {largest:.0f} min at {ships.max():.0f} "
+            f"(Spearman's ρ = {rho:.2f}, {p_text(p)})."
         )
     verdict = REPRODUCED if len(grows) > 1 else _only_over(grows[0]) if grows else NOT
     return Verdict(_LEAD_GROWS, verdict, " ".join(evidence))
@@ -135,7 +138,7 @@ def ga_fastest(seconds: pd.DataFrame) -> Verdict:
     return Verdict(
         _GA_FASTEST,
         UNTESTED,
-        f"This is about the authors' Java code, which we lack. A run of ours takes: {times}.",
+        f"The claim is about the authors' Java code, which we lack. Our mean times: {times}.",
     )
 
 
@@ -147,17 +150,17 @@ def near_optimal(best: pd.Series, bound: pd.Series, known: pd.Series) -> Verdict
     limit = 1 + NEAR_PERCENT / 100
     near, far = best <= limit * bound, best > limit * known
     evidence = (
-        f"Under the hybrid rule, its best run is proven optimal on {(best == bound).sum()} of "
+        f"Under the hybrid rule, IDPSO's best run is proven optimal on {(best == bound).sum()} of "
         f"{counted(len(best), 'instance')}, and proven within {NEAR_PERCENT:g}% on {near.sum()}."
     )
     if far.any():
         excess = 100 * (best / known.where(known > 0) - 1).fillna(0)
         evidence += (
-            f" It is up to {excess.max():.1f}% above the best schedule found under the rule "
+            f" It is up to {excess.max():.1f}% above the best schedule found under that rule "
             f"({excess.idxmax()})."
         )
     if undecided := (~near & ~far).sum():
-        evidence += f" On {undecided} it is not measured: the rule optimum is not proven."
+        evidence += f" On {undecided} it is not measured, since that optimum is not proven."
     verdict = _share(near) if near.all() or far.any() else UNTESTED
     if far.any() and near.any() and undecided:
         verdict = f"holds only for {near.sum()} of the {(near | far).sum()} instances measured"

@@ -21,13 +21,14 @@ def scope(trials: Trials) -> str:
     """What the verdicts rest on."""
     if trials.paper:
         return (
-            "The verdicts are on the ships that we infer from Table 6, under the reading of the "
-            "paper that best reproduces it. Neither is confirmed by the authors."
+            "The verdicts rest on ships that we infer from the paper's Table 6, and on a reading "
+            "of its algorithms: one choice for each step that it leaves open. We use the reading "
+            "that best reproduces Table 6. Neither is confirmed by the authors."
         )
     return (
         "These runs are not the paper's experiment, which `tugbench replicate` repeats. The "
-        "verdicts hold for the instances and settings under Method, and do not show that the paper "
-        "is wrong."
+        "verdicts hold only for this study's instances and settings, and do not show that the "
+        "paper is wrong."
     )
 
 
@@ -66,16 +67,18 @@ def _reproduction(trial: Trial) -> list[str]:
     noise = 100 * np.sqrt(2 / np.pi) * spread / printed
     bests = 100 * (trial.of("best") / trial.of("printed_best") - 1).abs()
     return [
-        f"On {counted(len(ours), 'recovered row')} of Table 6, with {_runs(trial)}, the mean "
-        f"absolute difference from the printed means is {_each(100 * (ours / printed - 1).abs())}. "
-        f"From the printed bests it is {_each(bests)}. The order of the three means is the paper's "
-        f"on {same_order.sum()} of {counted(len(ours), 'row')}.",
+        f"We reran {counted(len(ours), 'row')} of Table 6, with {_runs(trial)}. The mean absolute "
+        "difference, 100 × |ours − printed| / printed, from the printed means is "
+        f"{_each(100 * (ours / printed - 1).abs())}. From the printed best values it is "
+        f"{_each(bests)}. The three means are in the paper's order on {same_order.sum()} of "
+        f"{counted(len(ours), 'row')}.",
         f"The printed means are themselves means of {_PRINTED_RUNS} runs, so some difference is "
-        f"sampling noise. With our runs' spread, noise alone would give {_each(noise)}.",
-        "The paper gives five of these ships; we infer the others, and arrivals at 0, from its "
-        "printed bests. Where its text leaves a choice open, we chose the reading on rows 1 to 4, "
-        "from candidates that had been seen on all ten. So the other rows are not a blind test. "
-        "First teams are tossed by coin because sparser ones fall short of Table 7's growth.",
+        f"sampling noise. At the variance of our runs, noise alone gives {_each(noise)}.",
+        "The paper gives five of these ships. We infer the others from its printed best values, "
+        "and also that all ships arrive at time 0. We fitted the reading to rows 1 to 4, but had "
+        "seen the candidate readings on all ten rows, so the other rows are not a blind test. An "
+        "initial solution assigns each tug to each ship with probability 1/2, because with fewer "
+        "tugs the makespan grows more slowly with size than in Table 7.",
     ]
 
 
@@ -83,19 +86,21 @@ def _distance(trial: Trial) -> list[str]:
     data = tables.shares_data(trial).dropna(subset="rule_percent")
     rows = len(trial.per_instance("row"))
     if data.empty:
-        return ["Not measured: that needs a proven optimum and rule optimum, on some row."]
+        return ["Not measured: no row has proven optima both with and without the hybrid rule."]
     proven, own = Trial(trial.name, data), data[data["algorithm"] == "IDPSO"]
     gap, search = own["printed_best_gap_percent"], own["printed_best_search_percent"]
     lines = [
-        f"Both optima are proven on {len(own)} of {counted(rows, 'recovered row')}"
+        "The optimum allows any sequence of ships. The paper fixes the sequence by its hybrid "
+        "rule, and the rule optimum is the best value under that rule. "
+        f"Both optima are proven on {len(own)} of {counted(rows, 'row')}"
         + ("." if len(own) == rows else "; on the others the gaps are not measured.")
         + f" IDPSO's printed best is above the optimum on {(gap > 0).sum()}, by up to "
-        f"{gap.max():.1f}%. The optimum allows any sequence, while the paper's problem fixes it by "
-        "the hybrid rule. Under that rule the printed best is "
-        f"optimal on {(search == 0).sum()}, and within {NEAR_PERCENT:g}% on "
+        f"{gap.max():.1f}%. It equals the rule optimum on {(search == 0).sum()}, and is within "
+        f"{NEAR_PERCENT:g}% of it on "
         f"{(search * own['optimum'] / own['rule_optimum'] <= NEAR_PERCENT + 1e-9).sum()}.",
-        f"The rule itself raises the optimum on {counted((own['rule_percent'] > 0).sum(), 'row')}, "
-        f"and its share of every gap averages {own['rule_percent'].mean():.1f}% of the optimum.",
+        f"The hybrid rule raises the optimum on {counted((own['rule_percent'] > 0).sum(), 'row')}. "
+        "Its share of the gap, 100 × (rule optimum − optimum) / optimum, averages "
+        f"{own['rule_percent'].mean():.1f}%. The rest of a gap is the search's share.",
     ]
     return lines + [
         f"{whose} means are above the optimum by {_each(proven.of(f'{name}_gap_percent'))}. "
@@ -107,11 +112,11 @@ def _distance(trial: Trial) -> list[str]:
 def _survival(trials: Trials) -> list[str]:
     evaluations = trials.equal_budgets.cells["evaluations"].max()
     changes = (
-        "The paper does not state its GA's operators. Here our default GA, with tournaments and an "
-        "elite, meets the same swarms on the recovered ships",
-        f"The paper's reading on the recovered ships, with {evaluations:,.0f} evaluations a run",
-        "The paper's reading on ships that we drew for its sizes and fleets",
-        "The same ships, with our default readings, which were not fitted to the paper",
+        "The paper does not state its GA's operators. Here our default GA, with tournament "
+        "selection and elitism, is compared with the same swarms on the inferred ships",
+        f"The fitted reading on the inferred ships, with {evaluations:,.0f} evaluations per run",
+        "The fitted reading on random ships, with the paper's sizes and fleets",
+        "The same random ships, with our default settings, which were not fitted to the paper",
     )
     return [
         f"{trial.name}. {change} ({_runs(trial)}). "
@@ -127,8 +132,8 @@ def _table_7(trial: Trial) -> list[str]:
         return ["Table 7's sizes are not measured: `tugbench replicate --full` runs them."]
     lines = [
         "Table 7's ships are unknown, so only ratios can be compared, and a difference may come "
-        f"from the ships as well as from our reading. Ours differ from the printed ones by over "
-        f"{tables.TOLERANCE_PERCENT}% as follows."
+        f"from the ships as well as from our reading. These are the rows on which our ratio "
+        f"differs from the printed one by over {tables.TOLERANCE_PERCENT}%."
     ]
     for ratio, group in tables.ratios_data(trial).groupby("ratio", sort=False):
         off = group[group["differs"]]
@@ -162,8 +167,8 @@ def reproduction_chart(trials: Trials) -> Chart:
     return Chart(
         "reproduction",
         "Our means against the printed means",
-        "Each point is a method on a recovered row of Table 6, with the 95% interval of our mean. "
-        "On the diagonal the two are equal, and in the band they are within 5%.",
+        "Each point is one method on one row of Table 6, with the 95% confidence interval of our "
+        "mean. On the diagonal the two means are equal, and in the band they are within 5%.",
         partial(_draw, data),
         (style.COLUMN, 3.4),
         data,

@@ -14,10 +14,14 @@ from experiments.replication.trials import METHODS, RECOVERED, STAND_IN, Trial, 
 
 TOLERANCE_PERCENT = 10
 _STAND_IN_NOTE = (
-    " ‡ Other ships than the paper's: the 9th and 10th are our stand-ins. So our figures cannot be "
-    "compared with printed ones, and the row counts in no figure or verdict."
+    " ‡ The paper's 9th and 10th ships could not be inferred, so this row has stand-ins. Our "
+    "values cannot be compared with the printed ones, and count in no average or verdict."
 )
-_OFF_NOTE = f" * Ours differs from the printed figure by over {TOLERANCE_PERCENT}%."
+_UNITS = (
+    "Makespans are in minutes. Size is ships × tugs, with the number of tugs of each horsepower in "
+    "brackets, weakest first."
+)
+_OFF_NOTE = f" * Our ratio differs from the printed one by over {TOLERANCE_PERCENT}%."
 
 
 def claims_table(found: list[Verdict]) -> Table:
@@ -62,8 +66,8 @@ def reproduction_table(trials: Trials) -> Table:
         for x in data.itertuples()
     ]
     caption = (
-        "Makespans in minutes, by ships × tugs (and tugs of each horsepower, rising). The interval "
-        "is the 95% bootstrap interval of our mean; the difference is ours less the printed mean."
+        f"{_UNITS} Interval is the 95% bootstrap confidence interval of our mean. "
+        "Difference = 100 × (our mean − printed mean) / printed mean."
     ) + _stand_in_note(trials)
     header = (
         *("Size", "Method", "Printed best", "Our best", "Printed mean", "Our mean"),
@@ -108,9 +112,10 @@ def shares_table(trials: Trials) -> Table:
         name, *optima = head if x.algorithm == data["algorithm"].iloc[0] else [""] * len(head)
         rows.append((name, str(x.algorithm), *optima, *(figure(share, 1) for share in shares)))
     caption = (
-        "A gap to the optimum is the rule's share, which no search under the hybrid rule avoids, "
-        "plus the search's share, which differs by method. Shares are in per cent of the "
-        "optimum, and optima in minutes. A dash: not measured."
+        "Gap to the optimum = rule's share + search's share. Rule's share = 100 × (rule optimum − "
+        "optimum) / optimum, and search's share = 100 × (value − rule optimum) / optimum. The rule "
+        "optimum is the best value that the hybrid rule allows. Optima are in minutes. "
+        "A dash: not measured."
     ) + _stand_in_note(trials)
     header = (
         *("Size", "Method", "Optimum", "Rule optimum", "Rule's share"),
@@ -138,8 +143,8 @@ def survival_table(trials: Trials) -> Table:
         records += [(trial.name, *each) for each in found]
     return Table(
         "survival",
-        "Each row judges the claims on its own runs. A claim that fails after the first row shows "
-        "what it depends on; the authors did not make it for those conditions.",
+        "Each row tests the claims on one experiment. Only the first is the paper's. The others "
+        "show what a claim depends on; the authors did not make it for those conditions.",
         ("Experiment", *(each.claim for each in found)),
         rows,
         pd.DataFrame(records, columns=["experiment", *Verdict._fields]),
@@ -173,20 +178,20 @@ def ratio_tables(trial: Trial) -> list[Table]:
     data = ratios_data(trial)
     growth = data["ratio"].str.endswith("growth")
     ships = (
-        " The printed ratios are for the paper's ships, which it does not give; ours are for other "
-        "ships, which we drew."
+        " The printed ratios are for the paper's ships, which it does not give; ours are for "
+        "random ships."
     )
     return [
         _ratios(
             "table7-ratios",
             "Ratios between the methods on Table 7's sizes, with other ships",
-            "Each method's mean makespan over IDPSO's." + ships,
+            "Ratio = the method's mean makespan / IDPSO's." + ships,
             data[~growth],
         ),
         _ratios(
             "table7-growth",
             "Growth with size on Table 7's sizes, with other ships",
-            "Each method's mean makespan over its own on the first row." + ships,
+            "Growth = the method's mean makespan / its mean makespan on the first row." + ships,
             data[growth],
         ),
     ]
@@ -214,10 +219,9 @@ def row_name(row: object, stand_in: object = False) -> str:
     return f"{size.replace('x', '×')} ({','.join(fleet)}){'‡' if stand_in else ''}"
 
 
-_UNITS = "Makespans in minutes, by ships × tugs (and tugs of each horsepower, rising)."
 _OTHER_NAMES = {"table6": "best-and-mean-up-to-10", "table7": "best-and-mean-over-10"}
 _NOT_THE_PAPERS = (
-    " These are our default readings on ships that we drew, not the paper's experiment."
+    " These runs use our default settings on random ships, and are not the paper's experiment."
 )
 
 
@@ -233,14 +237,10 @@ def table_6(trials: Trials) -> Table:
         for x in data.itertuples()
     ]
     caption = (
-        "The paper's experiment, on the ships that we infer from its Table 6 and under the reading "
-        f"that best reproduces it. {_UNITS} The times are ours.{_bound_note(data)}"
+        "The paper's experiment, on the ships that we infer from its Table 6 and with the settings "
+        f"that best reproduce it. {_UNITS} Time is the mean of our runs."
+        f"{_bound_note(data)}{_stand_in_note(trials)}"
     )
-    if trials.stand_ins:
-        caption += (
-            " ‡ Other ships than the paper's: the 9th and 10th are our stand-ins, so the printed "
-            "figures do not apply."
-        )
     header = (
         *_head_names(data),
         "Printed best",
@@ -264,9 +264,9 @@ def table_7(trials: Trials) -> Table:
         for x in data.itertuples()
     ]
     caption = (
-        "This is no rerun of Table 7, whose ships the paper does not give. The last two columns "
-        "are printed there; all others are for ships that we drew, under the reading that best "
-        f"reproduces Table 6. Compare ranks and ratios only. {_UNITS}{_bound_note(data)}"
+        "The paper does not give the ships of its Table 7, so this is not a rerun. The last two "
+        "columns are from Table 7. The others are for random ships, with the settings that best "
+        f"reproduce Table 6. Compare ranks and ratios only. {_UNITS}{_bound_note(data)}"
     )
     header = (*_head_names(data), "Our ships: best", "mean", "Paper's ships: best", "mean")
     return Table("table7", caption, header, rows, data, 2, title="Table 7's sizes, on other ships")

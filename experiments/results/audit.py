@@ -97,13 +97,14 @@ class Audit:
         if not proof.infeasible:
             claim, found = f"has no value below {proof.bound}", f"a schedule of {proof.best}"
         why = (
-            "The model and the objective's function do not state the same problem"
+            "The model and your objective function do not state the same problem"
             if self._is_own
-            else "The other methods do not see that model's constraints"
+            else "The other methods ignore that model's added constraints"
         )
         return (
             f"On {proof.instance}, the model as edited by {proof.settings['params']['extend']} "
-            f"{claim}, and another run found {found}. {why}, so it is not the reference there."
+            f"{claim}, but another run found {found}. {why}, so the model's result is not the "
+            "reference there."
         )
 
 
@@ -127,8 +128,8 @@ def _unconfirmed(proofs: list[Proof]) -> list[Proof]:
 def doubt(method: str, instance: str) -> str:
     """The sentence for a proof that a known fault could touch."""
     return (
-        f"On {instance}, the proof of {method} comes from an earlier tugbench, in which it could "
-        "be false. It is not used."
+        f"On {instance}, the proof of {method} comes from an earlier tugbench, which could give "
+        "false proofs. It is not used."
     )
 
 
@@ -151,11 +152,11 @@ def doubter(db: sqlite3.Connection) -> Callable[[str, str, int], bool]:
 def _refutation(proof: Proof) -> str:
     if proof.infeasible:
         return (
-            f"On {proof.instance}, {proof.settings['method']} stored that there is no schedule, "
+            f"On {proof.instance}, {proof.settings['method']} claimed that there is no schedule, "
             "but the study holds one. That proof is false, and is not used."
         )
     return (
-        f"On {proof.instance}, {proof.settings['method']} stored a lower bound of {proof.bound}, "
+        f"On {proof.instance}, {proof.settings['method']} gave a lower bound of {proof.bound}, "
         f"but the study holds a schedule of {proof.best}. That bound is false, and is not used."
     )
 

@@ -15,10 +15,10 @@ _UNUSED_SHARE = 0.1  # of a budget: a search by generations may leave its last o
 MARK = "§"
 _KINDS = ("overran", "uncounted", "borrowed")
 _FAULTS = {
-    "overran": f"overran the time limit, by over {_OVERRUN_SHARE:.0%} and {_OVERRUN_SECONDS} s",
+    "overran": f"overran the time limit by over {_OVERRUN_SHARE:.0%} and over {_OVERRUN_SECONDS} s",
     "uncounted": (
-        f"may have searched outside the evaluator (over {_UNUSED_SHARE:.0%} of the evaluations "
-        "unused, only one made, or a schedule from no counted evaluation)"
+        f"may have searched outside the evaluator (the run left over {_UNUSED_SHARE:.0%} of its "
+        "evaluations unused, made at most one, or returned a schedule that it had not evaluated)"
     ),
 }
 UNCREDITED = ("uncounted", "borrowed")
@@ -65,7 +65,7 @@ class Flags:
             else:
                 sources = "; ".join(f"{m} from {self._finders[m]}" for m in methods)
                 text += f" Some runs returned another method's schedule unchanged ({sources})."
-        return text and f" {MARK} The comparison is not an equal one.{text}"
+        return text and f" {MARK} The comparison is not on equal terms.{text}"
 
     def count(self, kind: str, method: str, instance: str | None = None) -> int:
         """A method's runs with this fault, on one instance or on all."""
@@ -93,9 +93,9 @@ class Flags:
     def borrowings(self) -> list[str]:
         """A sentence for each method that returned another's schedule."""
         return [
-            f"{method} returned, unimproved, the schedule that {finder} found in "
-            f"{self.count('borrowed', method):,} of its {self._solved[method]:,} runs with a "
-            f"schedule. Its figures, ranks and verdicts, marked {MARK}, are not its own alone."
+            f"In {self.count('borrowed', method):,} of its {self._solved[method]:,} runs with a "
+            f"schedule, {method} returned the schedule of {finder} unchanged. Its results, marked "
+            f"{MARK}, are therefore partly due to {finder}."
             for method, finder in self._finders.items()
         ]
 
@@ -103,13 +103,13 @@ class Flags:
         """A sentence for each reason why the comparison is not an equal one."""
         scored = [
             f"In {count:,} of the {self._solved[method]:,} runs of {method} with a schedule, the "
-            "result is a candidate that it had scored, and not what it returned. That may break a "
-            "constraint which only its own code keeps: see `reason` in runs.csv."
+            "result is a candidate that it evaluated, not the one that it returned. It may violate "
+            "a constraint that only the method's own code enforces: see `reason` in runs.csv."
             for method, count in self._scored.items()
         ]
         return scored + [
             f"{count:,} {'run' if count == 1 else 'runs'} of {method} {_FAULTS[kind]}, so the "
-            f"comparison is not an equal one. The tables mark this with {MARK}."
+            f"comparison is not on equal terms. The tables mark this with {MARK}."
             for kind in _FAULTS
             for method in dict.fromkeys(method for _, method in self._counts)
             if (count := self.count(kind, method))

@@ -103,8 +103,8 @@ class StudyResults:
 
         if not self.has_fronts:
             raise InputError(
-                f"the study {self.name} has one objective, {self.objective}, and so no fronts: "
-                'run one with objectives = ["fuel", "waiting"], say'
+                f"the study {self.name} has one objective, {self.objective}, so it has no fronts: "
+                'give a study two, as in objectives = ["fuel", "waiting"]'
             )
         return FrontFrames(self.folder, self.records)
 
@@ -285,8 +285,8 @@ class StudyResults:
         proven = (self.references["reference_status"] == "proven").sum()
         words = (
             f"Mean hypervolume as a share of the reference front's, over {len(shares)} of "
-            f"{len(self.instances)} instances. That front is proven on {proven}, and elsewhere "
-            "the best known."
+            f"{len(self.instances)} instances. That front is proven complete on {proven}, and is "
+            "the best known front on the others."
         )
         return "Hypervolume (%)", 100 * shares, words
 

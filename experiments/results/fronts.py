@@ -60,8 +60,8 @@ class StoredFronts:
                 fault = doubt(front.method, name) if key in doubted else None
                 if claim := _refuted_claim(front, known[key.instance]):
                     fault = (
-                        f"On {name}, {front.method} stored that {claim}. That is false, and none "
-                        "of that run's proofs is used."
+                        f"On {name}, {front.method} claimed that {claim}. The claim is false, so "
+                        "none of that run's proofs is used."
                     )
                 self.fronts[key] = self._believed(key, front, fault is None)
                 if fault and key == attempts[-1]:
@@ -162,7 +162,7 @@ def _refuted_claim(front: Front, known: Archive[None]) -> str | None:
     for point, values in zip(front.points, values_of(front), strict=True):
         own.add(values, None)
         if point.proven and values not in known and not front.complete:
-            return f"no schedule beats the point {values}, but the study holds one that does"
+            return f"no schedule dominates the point {values}, but the study holds one that does"
     for values, _ in known:
         if front.status == "complete" and not own.covers(values):
             return f"its front is complete, but the study holds the point {values}"

@@ -211,7 +211,7 @@ class ObjectiveView(StudyView):
         """Where the reference solves another problem than the methods do."""
         if self.objective.is_own or not any(map(is_edited, self.references)):
             return ""
-        return " The reference comes from an edited model, whose constraints the others do not see."
+        return " The reference comes from an edited model, whose constraints the methods ignore."
 
     @property
     def basis(self) -> Basis:
@@ -278,8 +278,9 @@ INDICATORS: dict[FrontMeasure, Indicator] = {
         "hypervolume",
         "HV (%)",
         "Hypervolume (% of the reference front's)",
-        "HV is the hypervolume, in per cent of the reference front's; higher is better. A point "
-        "beyond the reference point adds none, and a run with no point has 0.",
+        "HV = 100 × hypervolume of the run's front / hypervolume of the reference front; higher is "
+        "better. A front's hypervolume is the area that it dominates, up to the reference point. "
+        "A run with no point has HV = 0.",
         higher_is_better=True,
         factor=100,
         places=2,
@@ -289,8 +290,9 @@ INDICATORS: dict[FrontMeasure, Indicator] = {
         "IGD+",
         "IGD+",
         "IGD+ (scaled)",
-        "IGD+ is the mean scaled distance by which a run's nearest point falls short of each point "
-        "of the reference front; lower is better. A run with no point has none.",
+        "IGD+ = the mean of d(r) over the points r of the reference front; lower is better. Here "
+        "d(r) is the least Euclidean length of max(a − r, 0) over the run's points a, in scaled "
+        "objectives. A run with no point has no IGD+.",
         higher_is_better=False,
         factor=1,
         places=4,
@@ -300,8 +302,8 @@ INDICATORS: dict[FrontMeasure, Indicator] = {
         "share of exact points found",
         "Exact (%)",
         "Exact points found (%)",
-        "Exact is the share of the exact front's points that a run found, in per cent; higher is "
-        "better. It is measured only where that front is proven.",
+        "Exact = 100 × Pareto-optimal points found / all Pareto-optimal points; higher is better. "
+        "It is measured only where the reference front is proven complete.",
         higher_is_better=True,
         factor=100,
         places=1,
@@ -353,13 +355,13 @@ class FrontView(StudyView):
     def scale_note(self) -> str:
         """For every table and figure of indicators. It begins with a space."""
         text = (
-            f" The reference point is ({REFERENCE_POINT}, {REFERENCE_POINT}), with each objective "
-            "scaled so that the instance's reference front runs from 0 to 1."
+            " Each objective is scaled so that the instance's reference front runs from 0 to 1. "
+            f"The hypervolume's reference point is ({REFERENCE_POINT}, {REFERENCE_POINT})."
         )
         if (self._study.references["points"] == 1).any():
             text += (
-                " Where that front is one point, it is at 0, and each unit is the size of its "
-                "value (1 if that is 0)."
+                " Where that front is one point r, a value x is scaled to (x − r) / |r|, or left "
+                "as it is if r = 0."
             )
         return text
 
@@ -368,7 +370,7 @@ class FrontView(StudyView):
         """What the reference fronts are."""
         if not self.unproven:
             return "Every reference front is proven complete." if self.proven else ""
-        best_known = "the best known: the points that no run of this study beats"
+        best_known = "the best known: the points that no run of this study dominates"
         if not self.proven:
             return f"No reference front is proven complete. Each is only {best_known}."
         total = counted(len(self.proven) + len(self.unproven), "instance")
@@ -381,8 +383,9 @@ class FrontView(StudyView):
     def brief_note(self) -> str:
         """For a table of tests, which shows no indicator itself."""
         return (
-            f"{self.scale_note} The front is proven on {counted(len(self.proven), 'instance')}"
-            + (f", and only the best known on {len(self.unproven):,}." if self.unproven else ".")
+            f"{self.scale_note} The reference front is proven complete on "
+            f"{counted(len(self.proven), 'instance')}"
+            + (f", and is the best known on {len(self.unproven):,}." if self.unproven else ".")
         )
 
     @property

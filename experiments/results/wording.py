@@ -49,23 +49,26 @@ def integral_note(runs: pd.DataFrame, basis: Basis) -> str:
     counted = basis.axis == "evaluations"
     ends = [f"{x:,.0f}" if counted or x >= 100 else f"{x:.3g}" for x in sorted(horizons)]
     if not ends:
-        span = f"its {basis.axis}"
+        span = f"the longest run in {basis.axis}"
     elif ends[0] == ends[-1]:
         span = f"{ends[0]} {basis.axis.removesuffix('s') if ends[0] == '1' else basis.axis}"
     else:
-        span = f"the longest budget or run on its instance ({ends[0]} to {ends[-1]} {basis.axis})"
+        span = f"the longest budget or run on the instance ({ends[0]} to {ends[-1]} {basis.axis})"
     text = (
-        f"A run's primal integral (Berthold 2013) is its mean primal gap over {span}, from 0 at "
-        "best to 1. That gap is |v − b| / max(|v|, |b|), for its best value so far, v, and the "
-        "best known value, b; it is 1 before the first schedule, and a run that stops early keeps "
-        "its last."
+        "Primal integral = (area under the primal gap from 0 to T) / T, where T is "
+        f"{span} (Berthold 2013). It runs from 0, the best, to 1. Primal gap = |v − b| / "
+        "max(|v|, |b|), where v is the run's best value so far and b is the best known value. The "
+        "primal gap is 1 before the first schedule, and a run that stops early keeps its last one."
     )
     if (runs["value"] <= 0).any():
-        text += " It is also 1 where v and b differ in sign, or only one is 0."
+        text += " It is 0 if v = b, and 1 if v and b differ in sign or only one is 0."
     if untraced := _untraced(runs, basis):
-        text += f" With no trace, a schedule counts only from its run's end: {', '.join(untraced)}."
+        text += (
+            " These methods record no progress, so their schedule counts only from the end of the "
+            f"run: {', '.join(untraced)}."
+        )
     if absent := [method for method in runs["method"].unique() if method in basis.uncounted]:
-        text += f" Not measured, for counting no evaluations: {', '.join(absent)}."
+        text += f" Not measured, since they count no evaluations: {', '.join(absent)}."
     return text
 
 

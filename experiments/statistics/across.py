@@ -239,7 +239,7 @@ def _friedman(costs: np.ndarray, ranks: np.ndarray) -> Friedman:
     if k == 1:
         return Friedman(note="there is only one method")
     if n == 1:
-        return Friedman(note="there is only one instance, and its runs are not instances")
+        return Friedman(note="there is only one instance, and the test needs several")
     if k == 2:
         return Friedman(note="with two methods, Wilcoxon's test is the one to use")
     if (costs == costs[:, :1]).all():

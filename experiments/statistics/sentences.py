@@ -29,7 +29,7 @@ def how_computed(methods: Iterable[object]) -> str:
     """A sentence for a caption, from each test's `p_method`."""
     used = Counter(methods)
     if not used["normal"]:
-        return " Every p-value is exact, with ties." if used["exact"] else ""
+        return " Every p-value is exact, and allows for ties." if used["exact"] else ""
     return (
         f" Of the p-values, {used['exact']} are exact and {used['normal']} use the normal "
         "approximation; the CSV says which."
@@ -62,7 +62,7 @@ def _overall(comparison: Comparison) -> str:
     if test.p_value > comparison.alpha and any(pair.better for pair in comparison.pairs):
         return (
             f"Over {counted(comparison.instances, 'instance')}, Friedman's test on the ranks of "
-            f"all methods gives {figures}. It is a supporting figure, and decides no pair."
+            f"all methods gives {figures}. The verdicts on pairs do not depend on it."
         )
     finding = "finds a" if test.p_value <= comparison.alpha else "shows no"
     return (
@@ -91,12 +91,12 @@ def _pairwise(comparison: Comparison, name: Callable[[str], str]) -> list[str]:
         )
         lines.append(
             f"{over} difference was shown at the {comparison.alpha:g} level between "
-            f"{between}. That is no proof that they are equal."
+            f"{between}. This does not prove that they are equal."
         )
     if comparison.has_too_few_instances:
         lines.append(
             f"With {comparison.instances} instances and {counted(len(comparison.pairs), 'pair')}, "
-            "Wilcoxon-Holm cannot reach that level."
+            "Wilcoxon's test with Holm's correction cannot reach that level."
         )
     return lines
 
@@ -138,11 +138,8 @@ def _against_control(comparison: Comparison, name: Callable[[str], str]) -> list
         for verb, methods in groups.items()
         if methods
     )
-    how = f"With Holm's correction over its own {len(tests):,} comparisons"
-    return [
-        f"{how if tests[1:] else 'By the same test'}, the control, {name(str(control))}, {found} "
-        f"({comparison.direction})."
-    ]
+    how = f"Wilcoxon-Holm over these {len(tests):,} comparisons" if tests[1:] else "Wilcoxon"
+    return [f"The control, {name(str(control))}, {found} ({how}; {comparison.direction})."]
 
 
 def too_few_instances(methods: int, instances: int) -> str | None:
@@ -156,7 +153,8 @@ def too_few_instances(methods: int, instances: int) -> str | None:
         needs = f"that is enough against the control, but the table of all pairs needs {all_pairs}"
     else:
         needs = (
-            f"a verdict needs {against_control} against the control, {all_pairs} among all pairs"
+            f"a verdict needs {against_control} against the control, and {all_pairs} among all "
+            "pairs"
         )
     return (
         f"Too few instances to reach significance at the 0.05 level: all {methods:,} methods run "

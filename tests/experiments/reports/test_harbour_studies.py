@@ -95,7 +95,7 @@ def test_a_few_good_runs_lose_to_a_method_that_always_finds_a_schedule():
 
 def test_a_schedule_refutes_a_stored_infeasible_which_is_solved_again(study, tmp_path):
     altered(study, tmp_path, "UPDATE runs SET status = 'infeasible' WHERE status = 'no-solution'")
-    with pytest.warns(UserWarning, match="harbour-7, random stored that there is no schedule"):
+    with pytest.warns(UserWarning, match="harbour-7, random .* no schedule"):
         opened = StudyResults(tmp_path)
     assert opened.references["reference_status"][1] == "bound"
     assert "infeasible" not in set(opened.runs.query("instance == 'harbour-7'")["status"])

@@ -157,7 +157,7 @@ def test_a_schedule_from_no_counted_evaluation_is_marked(study, tmp_path):
     methods = [{"method": f"{tmp_path}/mine.py:{name}", "label": name} for name in names]
     design = {"instances": [study.instances["n9"]], "methods": [*methods, "fcfs"], "runs": 1}
     design |= {"evaluations": 20, "reference": False}
-    with pytest.warns(UserWarning, match="no counted evaluation"):
+    with pytest.warns(UserWarning, match="outside the evaluator"):
         found = run_study(design, tmp_path / "out", jobs=1, report=False)
     assert ["§" in x for x in cells(wide_table(found), "n9", *found.methods)] == [
         False,

@@ -103,7 +103,7 @@ def test_an_edit_of_the_users_code_makes_new_runs_with_the_same_seeds(variant):
     assert not set(before) & set(after)
 
 
-@pytest.mark.filterwarnings("ignore:.*no counted evaluation")
+@pytest.mark.filterwarnings("ignore:.*outside the evaluator")
 def test_an_own_objective_travels_to_a_worker(variant):
     design = {"instances": [PAIR], "objective": "variant.py:gain", "runs": 1, "evaluations": 5}
     study = run_study(design | {"methods": ["variant.py:in_turn"]}, "out", jobs=1, report=False)

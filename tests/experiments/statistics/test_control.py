@@ -56,7 +56,7 @@ def test_a_method_that_wins_11_and_loses_none_is_better_everywhere():
     assert "over the 2 comparisons with the control" in comparison_tables(found)[-1].caption
     text = " ".join(describe(found))
     assert "a is better than b: ahead on 11 of 11" in text
-    assert "the control, b, is worse than a; it is not shown to differ from c (lower" in text
+    assert "b, is worse than a; it is not shown to differ from c" in text
     assert "shows no difference" not in text
     assert joined_groups(found) == [["a", "c"], ["c", "b"]]
 
@@ -84,7 +84,7 @@ def test_the_table_against_a_control_corrects_over_its_own_comparisons(control):
     *_, pairs, against = comparison_tables(found)
     assert "over all 15 pairs" in pairs.caption
     assert "Too few" not in against.caption
-    assert "over its own 5 comparisons, the control" in describe(found)[-1]
+    assert "5 comparisons" in describe(found)[-1]
     assert "<td>0.0391</td>" in found._repr_html_()
 
 

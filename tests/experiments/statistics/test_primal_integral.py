@@ -55,10 +55,8 @@ def test_over_evaluations_an_early_stop_keeps_its_value_and_a_miss_is_one(tmp_pa
     study = study_of(tmp_path, ROWS)
     assert list(study.runs["primal_integral"]) == pytest.approx([0.1 + 0.4 * 0.5, 1, 0.2])
     assert list(study.summary["mean_primal_integral"]) == pytest.approx([0.65, 0.2])
-    assert "over 100 evaluations" in ObjectiveView(study).integral_note
-    assert (
-        "over 100 evaluations" in ObjectiveView(selection(study, [NAME], ["quick"])).integral_note
-    )
+    assert " 100 evaluations" in ObjectiveView(study).integral_note
+    assert " 100 evaluations" in ObjectiveView(selection(study, [NAME], ["quick"])).integral_note
 
 
 def test_it_follows_the_axis_of_convergence(tmp_path):
@@ -66,7 +64,7 @@ def test_it_follows_the_axis_of_convergence(tmp_path):
     before = list(study.summary["mean_primal_integral"])
     timed = presented(study, Presentation(convergence="seconds"))
     assert list(timed.summary["mean_primal_integral"]) == pytest.approx([0.65, 0.2 + 0.8 * 0.2])
-    assert "over 1 second," in ObjectiveView(timed).integral_note
+    assert " 1 second " in ObjectiveView(timed).integral_note
     assert list(study.summary["mean_primal_integral"]) == before
 
 
@@ -74,7 +72,7 @@ def test_a_method_with_no_count_and_no_trace_is_named(tmp_path):
     rows = {**ROWS, "exact": [traced((0, 0.5, 1000), evaluations=None, seconds=0.5)]}
     study = study_of(tmp_path, rows)
     assert study.runs["primal_integral"].iloc[-1] == 0.5
-    assert ObjectiveView(study).integral_note.endswith("its run's end: exact.")
+    assert ObjectiveView(study).integral_note.endswith("run: exact.")
     counted = presented(study, Presentation(measure="integral", convergence="evaluations"))
     assert list(counted.runs["primal_integral"].isna()) == [False, False, False, True]
     assert ObjectiveView(counted).integral_note.endswith("no evaluations: exact.")

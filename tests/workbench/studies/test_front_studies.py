@@ -135,7 +135,7 @@ def test_a_false_proof_is_solved_again(real, tmp_path):
 
 def test_a_doubtful_front_is_not_complete(real, monkeypatch):
     monkeypatch.setattr("experiments.results.audit.could_be_false", lambda *run: True)
-    with pytest.warns(DoubtfulProof, match="proof of cpsat .* could be false"):
+    with pytest.warns(DoubtfulProof, match="proof of cpsat .* earlier tugbench"):
         front = StudyResults(real.folder).front(*real.instances)
     assert front.values == real.front(*real.instances).values
     assert not front.complete
@@ -172,7 +172,7 @@ def test_with_no_proof_the_reference_is_the_union_and_no_share_is_called_exact(t
     ("claim", "words"),
     [
         (front(EXACT[::2], "complete"), "its front is complete"),
-        (front([(100, 50), (160, 25)], proven=True), "no schedule beats"),
+        (front([(100, 50), (160, 25)], proven=True), "dominates the point"),
         (front([(100, 90)], bounds=(WeightedBound((1, 2), 191),)), "at least 191"),
         (front([], "infeasible"), "there is no schedule"),
     ],
