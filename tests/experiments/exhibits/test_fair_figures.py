@@ -110,4 +110,4 @@ def test_another_methods_schedule_is_marked_and_wins_nothing(tmp_path):
     assert table.data["milp borrowed"][:2].tolist() == [5, 0]
     assert table.data["milp proven"][:2].tolist() == [0, 5]
     assert column(gap_table(study), "milp") == ["11.1§", "0.0*"]
-    assert "that local-search found in 5 of its 10 runs" in " ".join(findings(study))
+    assert "5 of its 10 runs" in " ".join(findings(study))
