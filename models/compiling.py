@@ -36,7 +36,11 @@ def kernel(function: Function) -> Function:
 
 
 def inline_kernel(function: Function) -> Function:
-    """A kernel that is pasted into its callers, for hot loops."""
+    """A kernel that is pasted into its callers, for hot loops.
+
+    A kernel that others call is compiled once for each set of argument types, never for a
+    constant's value. So use this one where a constant should fold away.
+    """
     return _compiled(function, forceinline=True)
 
 

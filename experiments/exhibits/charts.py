@@ -31,7 +31,8 @@ from experiments.results.views import FrontView, ObjectiveView
 from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
 from experiments.statistics.scores import Block
-from experiments.statistics.sentences import counted, listed
+from experiments.statistics.sentences import listed
+from models.problem.errors import counted
 from models.problem.terms import cost_parts
 
 _MOST_SHOWN_INSTANCES = 4

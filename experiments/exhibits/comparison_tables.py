@@ -6,7 +6,8 @@ import pandas as pd
 
 from experiments.exhibits.table import Table, figure, p_figure
 from experiments.statistics.across import Comparison, Pair
-from experiments.statistics.sentences import counted, how_computed
+from experiments.statistics.sentences import how_computed
+from models.problem.errors import counted
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:

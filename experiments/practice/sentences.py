@@ -8,7 +8,7 @@ from typing import NamedTuple
 from experiments.practice.rows import PORT, Row, Rows
 from experiments.results.wording import noun
 from experiments.statistics.arithmetic import places_for
-from experiments.statistics.sentences import counted
+from models.problem.errors import counted
 from models.problem.objectives import as_objective
 
 _KINDS = {  # of one job, and of several

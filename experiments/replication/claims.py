@@ -7,7 +7,8 @@ from scipy import stats
 
 from experiments.instances.suites import SMALL_SHIPS, published_tables
 from experiments.replication.trials import METHODS, Trial, Trials
-from experiments.statistics.sentences import counted, p_text
+from experiments.statistics.sentences import p_text
+from models.problem.errors import counted
 
 NEAR_PERCENT = 5.0
 REPRODUCED, NOT, UNTESTED = "reproduced", "not reproduced", "cannot be tested"

@@ -12,7 +12,7 @@ from experiments.exhibits.report import Section
 from experiments.replication import tables
 from experiments.replication.claims import NEAR_PERCENT, always_best
 from experiments.replication.trials import METHODS, Trial, Trials
-from experiments.statistics.sentences import counted
+from models.problem.errors import counted
 
 _PRINTED_RUNS = 20
 

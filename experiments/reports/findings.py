@@ -5,9 +5,10 @@ from experiments.results.frames import StudyResults, reference_words
 from experiments.results.views import INDICATORS, FrontView, ObjectiveView, StudyView
 from experiments.statistics.arithmetic import amounts, difference
 from experiments.statistics.scores import Block, success, success_text
-from experiments.statistics.sentences import counted, listed
+from experiments.statistics.sentences import listed
 from experiments.studies.design import is_edited
 from models.problem.decimals import plain
+from models.problem.errors import counted
 
 
 def findings(study: StudyResults) -> list[str]:

@@ -15,8 +15,9 @@ from experiments.results.flags import Flags
 from experiments.results.frames import StudyResults
 from experiments.results.views import StudyView
 from experiments.statistics.scores import success, success_text
-from experiments.statistics.sentences import counted, listed
+from experiments.statistics.sentences import listed
 from experiments.studies.design import is_edited
+from models.problem.errors import counted
 
 # The fourth mark, for a comparison that is not an equal one, is that of `Flags`.
 UNPROVEN, PARTIAL, PROVEN = "†", "‡", "*"

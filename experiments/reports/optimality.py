@@ -13,8 +13,9 @@ from experiments.results.flags import MARK
 from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.statistics.arithmetic import difference, places_for
-from experiments.statistics.sentences import counted, listed
+from experiments.statistics.sentences import listed
 from experiments.studies.design import is_edited
+from models.problem.errors import counted
 
 _PROOF_WORDS = {
     "infeasible": "the run proved that there is no schedule",

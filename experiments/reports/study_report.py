@@ -22,8 +22,9 @@ from experiments.results.views import INDICATORS, FrontView, ObjectiveView, Stud
 from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
 from experiments.statistics.scores import RESAMPLES
-from experiments.statistics.sentences import counted, describe, listed
+from experiments.statistics.sentences import describe, listed
 from experiments.studies.out_folder import REPORT_FILES, publishing
+from models.problem.errors import counted
 from models.problem.instance import MAX_SHIPS
 
 _ACROSS = (

@@ -14,7 +14,7 @@ from experiments.results.views import FrontView, ObjectiveView, StudyView
 from experiments.statistics.across import Comparison
 from experiments.statistics.arithmetic import amounts
 from experiments.statistics.rank_tests import against
-from experiments.statistics.sentences import counted
+from models.problem.errors import counted
 
 _SIGNS = {"win": " +", "tie": " ≈", "loss": " −"}
 _TOTALS = {"win": "Wins", "tie": "Ties", "loss": "Losses"}

@@ -16,9 +16,9 @@ from experiments.statistics.arithmetic import amounts, places_for
 from experiments.statistics.indicators import REFERENCE_POINT
 from experiments.statistics.primal_integral import Basis
 from experiments.statistics.scores import Block, blocks
-from experiments.statistics.sentences import counted, listed
+from experiments.statistics.sentences import listed
 from experiments.studies.design import FrontMeasure, FrontPresentation, Presentation, is_edited
-from models.problem.errors import unknown
+from models.problem.errors import counted, unknown
 from models.problem.objectives import as_objective, is_harbour
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from experiments.statistics.across import Comparison, Pair, fewest_instances
+from models.problem.errors import counted
 
 _MOST_NAMED = 6
 
@@ -12,11 +13,6 @@ _MOST_NAMED = 6
 def p_text(p: float) -> str:
     """A p-value as a sentence gives it."""
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 run" or "1,200 runs"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str], separator: str = ", ") -> str:

@@ -6,10 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from experiments.statistics.sentences import counted
 from experiments.studies.design import Configuration
 from models.contract.budget import Budget
-from models.problem.errors import InputError, fields, number
+from models.problem.errors import InputError, counted, fields, number
 from models.problem.instance import Instance
 
 _DIGITS = 3

@@ -20,7 +20,7 @@ from experiments.exhibits.figures.style import COLUMN, SMALL, look, wrapped
 from experiments.exhibits.report import Report
 from experiments.exhibits.table import Table, figure, write_csv
 from experiments.provenance import VERSION
-from experiments.statistics.sentences import counted, listed
+from experiments.statistics.sentences import listed
 from experiments.studies.out_folder import REPORT_FILES, publishing
 from experiments.tuning.design import Choices, Design, Interval, Tunable, effort, shown
 from experiments.tuning.sampler import RANDOM_TRIALS
@@ -32,6 +32,7 @@ from experiments.tuning.search import (
     instances_won,
     mean_ranks,
 )
+from models.problem.errors import counted
 
 _MOST_CAUSES = 5
 _METHOD = (

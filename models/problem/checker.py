@@ -235,7 +235,7 @@ def _team(job: Job, power: Mapping[str, int], need: ShipClass) -> Iterator[Viola
             yield _fault("unknown-tug", job, None, message, tug=tug)
     powers = [power[tug] for tug in team if tug in power]
     if len(powers) < need.tugs:
-        message = f"ship {job.ship} gets {len(powers)} tug(s) and needs {need.tugs}"
+        message = f"ship {job.ship} gets {len(powers)} of the {need.tugs} tugs that it needs"
         yield _fault("tug-count", job, need.tugs - len(powers), message)
     if sum(powers) < need.horsepower:
         message = f"ship {job.ship} gets {sum(powers)} horsepower and needs {need.horsepower}"

@@ -15,6 +15,11 @@ class MethodError(RuntimeError):
     """A method failed, or returned something that the checker refuses; the command exits with 1."""
 
 
+def counted(count: int, noun: str) -> str:
+    """As in "1 tug" or "2 tugs"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones, with the nearest as a suggestion."""
     choices = list(known)

@@ -9,7 +9,7 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from models.problem.errors import InputError, check_format, fields
+from models.problem.errors import InputError, check_format, counted, fields
 from models.problem.member_lists import (
     member_to_dict,
     members_from_list,
@@ -66,7 +66,8 @@ class Instance:
                 size = "" if ship.length is None else f" ({ship.length:g} m)"
                 raise InputError(
                     f"the whole fleet cannot move ship {ship.id!r}{size}: it needs "
-                    f"{need.horsepower} horsepower from at least {need.tugs} tug(s), and the "
+                    f"{need.horsepower} horsepower from at least {counted(need.tugs, 'tug')}, and "
+                    "the "
                     f"fleet has {power} horsepower from {len(self.tugs)}"
                 )
 
@@ -84,7 +85,7 @@ class Instance:
         for ship in self.ships:
             row = ship.own_need or self.rules.classify(ship.length or 0)
             if row is None:
-                raise InputError(f"no row of the rules covers ship {ship.id!r} ({ship.length:g} m)")
+                raise InputError(f"no row of `rules` covers ship {ship.id!r} ({ship.length:g} m)")
             rows.append(row)
         return tuple(rows)
 

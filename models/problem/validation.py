@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 
-from models.problem.errors import InputError, items, unknown, whole
+from models.problem.errors import InputError, counted, items, unknown, whole
 from models.problem.members import Ship, Tug, identifier
 
 MAX_PLACES = 2000
@@ -25,7 +25,8 @@ def checked_sailing(table: object, places: Sequence[str]) -> tuple[tuple[int, ..
     rows = items(table.tolist() if hasattr(table, "tolist") else table, "sailing")
     if len(rows) != len(places):
         raise InputError(
-            f"sailing has {len(rows)} row(s), and needs one for each of the {len(places)} places"
+            f"sailing has {counted(len(rows), 'row')}, and needs one for each of the {len(places)} "
+            "places"
         )
     checked = []
     for position, (origin, row) in enumerate(zip(places, rows, strict=True), start=1):

@@ -10,6 +10,7 @@ from models.contract.front import Front
 from models.contract.result import Result
 from models.problem.checker import Violation, checked_terms, why_no_terms
 from models.problem.decimals import Exact, plain
+from models.problem.errors import counted
 from models.problem.instance import Instance
 from models.problem.objectives import COST, as_objective
 from models.problem.terms import Terms, cost_parts, makespan, total_waiting
@@ -162,11 +163,6 @@ def _front_meaning(front: Front) -> str:
     if all(point.proven for point in front.points):
         return "These points are Pareto-optimal, but others may be missing."
     return "Points may be missing, and a point that is not proven may be dominated."
-
-
-def counted(count: int, noun: str) -> str:
-    """As `sentences.counted`, whose module is slow to import."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _front_standing(front: Front) -> str:

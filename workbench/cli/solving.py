@@ -327,7 +327,7 @@ def _loaded(instance: "Instance", path: str, task: dict[str, Any]) -> "Front":
 
 
 def _chosen(found: "Front", point: int) -> "Result":
-    from workbench.cli.printing import counted
+    from models.problem.errors import counted
 
     if abs(point) > len(found.points):
         count = counted(len(found.points), "point")

@@ -171,8 +171,8 @@ def reprove(
     Example:
       tugbench reprove results/mine
     """
-    from experiments.statistics.sentences import counted
     from experiments.studies import store
+    from models.problem.errors import counted
     from workbench.studies.run import job_count, solve_again
 
     with store.reading(folder):  # refuses a wrong folder before anything is written there
@@ -291,7 +291,8 @@ def compare(
 
 def _print_work(study: "Study", out: Path | None) -> None:
     from experiments.running.runner import preview
-    from experiments.statistics.sentences import counted, too_few_instances
+    from experiments.statistics.sentences import too_few_instances
+    from models.problem.errors import counted
 
     left = Counter(task.configuration.label for task in preview(study, out))
     rows = [

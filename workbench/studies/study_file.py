@@ -21,7 +21,16 @@ from experiments.studies.design import (
 )
 from models.contract.budget import Budget
 from models.contract.method import MAX_SEED, AnyMethod
-from models.problem.errors import InputError, check_format, fields, items, positive, unknown, whole
+from models.problem.errors import (
+    InputError,
+    check_format,
+    counted,
+    fields,
+    items,
+    positive,
+    unknown,
+    whole,
+)
 from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective
 from models.problem.pair import Pair
@@ -192,7 +201,8 @@ def check_run_count(
             runs += points * each * min(instances, chosen_count(given.get("only")) or instances)
     if runs > MOST_RUNS:
         raise InputError(
-            f"the study has {runs:,} runs, of {methods:,} method(s) on {instances:,} instance(s), "
+            f"the study has {runs:,} runs, of {counted(methods, 'method')} on "
+            f"{counted(instances, 'instance')}, "
             f"and the limit is {MOST_RUNS:,}: give fewer runs, instances or values in a grid, or "
             "split the study"
         )

@@ -20,7 +20,7 @@ from experiments.tuning.design import (
     shown,
 )
 from models.contract.method import MAX_SEED
-from models.problem.errors import InputError, check_format, fields, items, whole
+from models.problem.errors import InputError, check_format, counted, fields, items, whole
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from workbench.files.cells.documents import located
@@ -126,8 +126,9 @@ def _check_run_count(entries: list[Any], instances: int, counts: Mapping[str, in
     final = min(counts["finalists"], counts["trials"]) * counts["final_runs"]
     if (runs := methods * instances * (counts["trials"] * counts["runs"] + final)) > MOST_RUNS:
         raise InputError(
-            f"the trials and finals have {runs:,} runs, of {methods:,} method(s) on {instances:,} "
-            f"instance(s), and the limit is {MOST_RUNS:,}: give fewer trials, runs, instances or "
+            f"the trials and finals have {runs:,} runs, of {counted(methods, 'method')} on "
+            f"{counted(instances, 'instance')}, "
+            f"and the limit is {MOST_RUNS:,}: give fewer trials, runs, instances or "
             "values in a grid"
         )
 

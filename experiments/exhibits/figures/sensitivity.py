@@ -24,7 +24,7 @@ from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.statistics.scores import Block, success
 from experiments.studies.design import Measure
-from models.problem.errors import InputError, unknown
+from models.problem.errors import InputError, counted, unknown
 
 _LIMITS = {"evaluations": "Budget (evaluations)", "time_limit": "Time limit (s)"}
 Fleet = tuple[int, int]  # tugs, and their horsepower where that is needed to tell fleets apart
@@ -79,7 +79,7 @@ def line_labels(data: pd.DataFrame) -> list[str]:
     names = [signed(str(line), [x for x in marked if line in marked[x]]) for line in counts.index]
     if counts.nunique() == 1:
         return names
-    return [f"{name}, on {n} instance(s)" for name, n in zip(names, counts, strict=True)]
+    return [f"{name}, on {counted(n, 'instance')}" for name, n in zip(names, counts, strict=True)]
 
 
 def plot_parameter(

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Array
+from models.problem.errors import counted
 from models.problem.harbour import NEVER, NONE, Harbour
 
 MOST_PLACES = 400  # for all shortest paths, whose work grows with the cube
@@ -99,7 +100,7 @@ class TimeWindows:
             )
         until = f"to {closes}" if closes < NEVER else "on"
         return (
-            f"ship {ship.id!r} needs {need.tugs} tug(s) and {need.horsepower} horsepower, "
+            f"ship {ship.id!r} needs {counted(need.tugs, 'tug')} and {need.horsepower} horsepower, "
             f"and from minute {ready} {until} no such team can reach it and be back "
             "within its shifts"
         )

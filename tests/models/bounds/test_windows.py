@@ -29,4 +29,4 @@ def test_a_team_of_two_waits_for_shifts_that_overlap_for_long_enough():
     windows = TimeWindows(Harbour(Instance([ship], [first, second])))
     assert (windows.earliest, windows.latest) == ([260], [420])
     closed = Instance([replace(ship, latest_start=259)], [first, second])
-    assert "'Ash' needs 2 tug(s)" in TimeWindows(Harbour(closed)).obstacle
+    assert "'Ash' needs 2 tugs" in TimeWindows(Harbour(closed)).obstacle

@@ -74,7 +74,7 @@ def test_the_current_format_is_written_and_the_fingerprint_ignores_it():
         (("tugs", 0, "base", "home"), "tug 'T1', base: unknown place"),
         (("sailing", 1, [22, 0]), "sailing, row 2 (from 'station') has 2 entries"),
         (("sailing", 1, 2, -1), "row 2 (from 'station'), to 'berth 1' must be at least 0"),
-        (("sailing", [[0]]), "sailing has 1 row(s)"),
+        (("sailing", [[0]]), "sailing has 1 row"),
         (("places", 2, "base"), "'base' is listed twice"),
         (("ships", 0, "after", "Ash out"), "cycle through 'Ash"),
         (("ships", 2, "after", "Barge"), "cycle through 'Barge'"),
@@ -106,9 +106,9 @@ def test_a_followers_own_rate_is_ignored_with_a_warning():
 @pytest.mark.parametrize(
     ("change", "says"),
     [
-        (("ships", 0, "latest_start", 19), "ship 'Ash' needs 2 tug(s)"),
+        (("ships", 0, "latest_start", 19), "ship 'Ash' needs 2 tugs"),
         (("ships", 1, "latest_start", 547), "ship 'Ash out' must start by minute 547"),
-        (("tugs", 0, "available_until", 617), "ship 'Ash out' needs 2 tug(s)"),
+        (("tugs", 0, "available_until", 617), "ship 'Ash out' needs 2 tugs"),
     ],
 )
 def test_a_plain_reason_for_no_schedule_names_the_movement(change, says):

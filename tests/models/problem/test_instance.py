@@ -33,7 +33,7 @@ def test_table_1_edges(length, duration):
         (lambda d: d.update(ships=[]), "no ships"),
         (lambda d: d.update(format=5), "upgrade"),
         (lambda d: d.update(rule=[]), "did you mean 'rules'"),
-        (lambda d: d.update(rules=TABLE_1.to_list()[:1]), "no row of the rules covers ship 'J2'"),
+        (lambda d: d.update(rules=TABLE_1.to_list()[:1]), "no row of `rules` covers ship 'J2'"),
         (lambda d: d.update(rules=TABLE_1.to_list()[::-1]), "lengths must rise"),
         (lambda d: d.update(tugs=[{"id": i, "horsepower": 9} for i in range(257)]), "limit of 256"),
     ],

@@ -129,7 +129,7 @@ def test_a_doubt_is_a_question_that_its_flag_settles(text, question, answer):
 def test_what_is_assumed_or_passed_over_is_said(caplog):
     with caplog.at_level(logging.INFO, "tugbench"):
         read(timed("5,Lee", "30,Kim", header="start,pilot") + "\nTotal,,,")
-    for note in ("taken as minutes", "not used: 'pilot'", "line 4", "2 job(s) have no end"):
+    for note in ("taken as minutes", "not used: 'pilot'", "line 4", "with no end"):
         assert note in caplog.text
 
 

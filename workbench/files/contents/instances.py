@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from models.problem.errors import InputError, fields, unknown
+from models.problem.errors import InputError, counted, fields, unknown
 from models.problem.instance import Instance, epoch_from
 from models.problem.member_lists import member_to_dict, members_from_list
 from models.problem.members import Ship, Tug
@@ -215,7 +215,7 @@ def _from_document(
     clock = Clock.of(instance.epoch, reading.without("timezone"))
     arrivals = clock.select(dict(enumerate(ship.arrival for ship in instance.ships)), reading)
     if outside := len(instance.ships) - len(arrivals):
-        reading.note(path, f"left out {outside} ship(s) outside --from and --to")
+        reading.note(path, f"left out {counted(outside, 'ship')} outside --from and --to")
     ships = tuple(dataclasses.replace(instance.ships[j], arrival=x) for j, x in arrivals.items())
     return dataclasses.replace(
         instance, ships=ships, epoch=clock.epoch if outside else instance.epoch

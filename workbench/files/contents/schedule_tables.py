@@ -75,7 +75,7 @@ def read_schedule(instance: Instance, sheets: list[Sheet], reading: Reading) -> 
     needed = {ship.id: n.duration for ship, n in zip(instance.ships, instance.needs, strict=True)}
     table.say_columns(len(jobs), "job")
     if endless := sum(end is None for _, _, end in jobs):
-        table.note(f"{endless} job(s) have no end, and last as long as needed")
+        table.note(f"jobs with no end last as long as needed ({endless} of them)")
     return tuple(
         Job(ship, tuple(team), start, start + needed.get(ship, 0) if end is None else end)
         for ship, ((_, start, end), team) in zip(ids, jobs.items(), strict=True)
