@@ -38,7 +38,8 @@ from models.problem.objectives import Objective, is_harbour
 from models.problem.schedule import Job, Schedule, as_jobs, in_ship_order
 from models.reductions.dispatch import dispatched
 
-_CELLS_PER_SLICE = 10_000_000  # of a stack, between looks at the clock
+_CELLS_PER_SLICE = 10_000_000  # of a batch, between looks at the clock
+_OF_TIME = ("window", "shift", "closed", "capacity", "direction")  # what a plan can break
 _SECONDS_PER_SHIP, _SECONDS_PER_SEAT = 7e-6, 5e-7
 
 
@@ -49,7 +50,8 @@ class BudgetSpent(BaseException):
 class Details(NamedTuple):
     """What a plan comes to. `starts` and `jobs` are in the order of `Instance.ships`.
 
-    `lateness` is the minutes by which windows and the ends of shifts are missed, in all.
+    `lateness` is the minutes by which windows and the ends of shifts are missed, and resources
+    overbooked, in all.
     """
 
     value: float
@@ -62,7 +64,7 @@ class Details(NamedTuple):
 class Evaluator:
     """Scores matrices (when called), orders, random keys, plans and whole schedules.
 
-    Each is one evaluation, and a stack gives an array of values. What breaks a rule scores
+    Each is one evaluation, and a batch gives an array of values. What breaks a constraint scores
     infinity, and counts. The call that would pass the budget scores what the budget allows and
     then ends the run, whose result is the best that was scored.
     """
@@ -142,14 +144,18 @@ class Evaluator:
         """One plan's value, with its starts, terms and lateness. It costs one evaluation."""
         order, teams = as_orders(order, self._shape[1]), as_teams(teams, self._shape)
         if (order.ndim, teams.ndim) != (1, 2):
-            raise InputError("evaluate.details takes one plan, and not a stack")
+            raise InputError("evaluate.details takes one plan, and not a batch")
         value, harbour = self._decode(order, teams), harbour_of(self._instance)
         schedule = self._decoder.schedule(order, teams)
         return Details(
             value,
             np.array(harbour.starts(schedule)),
             {name: plain(x) for name, x in checked_terms(self._instance, schedule).items()},
-            harbour.lateness(schedule),
+            sum(
+                int(v.amount or 0)
+                for v in check_schedule(self._instance, schedule)
+                if v.rule in _OF_TIME
+            ),
             list(in_ship_order(self._instance, schedule)),
         )
 
@@ -161,7 +167,7 @@ class Evaluator:
         return self.order(np.argsort(numbers, kind="stable"))
 
     def schedule(self, jobs: Iterable[Job | Mapping[str, Any]]) -> float:
-        """A whole schedule, which is checked. One that breaks a rule scores infinity."""
+        """A whole schedule, which is checked. One that breaks a constraint scores infinity."""
         schedule = as_jobs(jobs)
         self._allowed(1)
         is_wrong = check_schedule(self._instance, schedule)
@@ -181,7 +187,7 @@ class Evaluator:
     def fcfs_plan(self) -> Plan:
         """The plan of `fcfs`; or if that finds none, a late one. It costs no evaluation."""
         self._lent = dispatched(self._instance, self._clock)
-        return plan_of(self._instance, self._lent or self._decoder.in_order_of_time())
+        return plan_of(self._instance, self._lent or self._decoder.in_order_of_time(), True)
 
     def start_plan(self) -> Plan | None:
         """The plan of the run's first schedule, if it has one. It costs no evaluation."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-from numba import types
+from numba import typeof, types
 from numba.core.registry import CPUDispatcher
 
 from models.lean_compiling import FragmentCache, FragmentCompiler, ProgramCache, ProgramCompiler
@@ -42,6 +42,14 @@ def inline_kernel(function: Function) -> Function:
     constant's value. So use this one where a constant should fold away.
     """
     return _compiled(function, forceinline=True)
+
+
+def entry_point(function: Any, *examples: object) -> Callable[..., Any]:
+    """A kernel's code for arguments of just these types, which a call then does not check.
+
+    For a kernel that takes many arrays, the check costs more than a small evaluation.
+    """
+    return function.compile(tuple(map(typeof, examples)))
 
 
 class _Callee(CPUDispatcher):

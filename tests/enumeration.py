@@ -1,12 +1,13 @@
 """Every schedule of a tiny instance. It uses the checker, and no solver's code."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import pairwise, permutations, product
 from typing import NamedTuple
 
-from models.problem.checker import check_schedule, checked_terms
+from models.problem.checker import check_schedule, checked_terms, resource_uses
 from models.problem.decimals import plain
 from models.problem.objectives import as_objective
 from tests.support import feasible_teams
@@ -21,6 +22,7 @@ class Spent(NamedTuple):
     delay: int = 0
     fuel: int = 0
     tugs: int = 0
+    tardiness: int = 0
 
     def value(self, objective):
         return sum(w * term for w, term in zip(objective.weights, self, strict=True) if w)
@@ -38,10 +40,76 @@ def _exact(rate):
 
 
 def every_schedule(instance, is_hopeless=lambda spent: False):
+    """Each with what it comes to. Among them is a best one for every sum of terms."""
+    for schedule, spent in _every_route(instance, is_hopeless):
+        if instance.resources:
+            yield from _within_resources(instance, schedule, is_hopeless)
+        else:
+            yield schedule, spent
+
+
+def _within_resources(instance, schedule, is_hopeless):
+    """Every way to delay a schedule's jobs until no two uses clash, on the same routes.
+
+    Of uses that cannot all overlap, some one must end before another begins. Each such order is
+    tried, and kept. A use that meets a closure must begin after it.
+    """
+    ships, jobs = {s.id: s for s in instance.ships}, {job.ship: job for job in schedule}
+    follower, row = {s.after: s.id for s in instance.ships}, instance.places.index
+    lags = [(s.after, s.id, _length(jobs[s.after]) + s.stay) for s in ships.values() if s.after]
+    for tug in instance.tugs:
+        for a, b in pairwise(job for job in schedule if tug.id in job.tugs):
+            is_one_shift = not any(a.start < begin <= b.start for begin, _ in tug.shifts[1:])
+            here, there = ships[a.ship].destination, ships[b.ship].origin
+            leg = instance.sailing[row(here)][row(there)] if here and is_one_shift else 0
+            lags.append((a.ship, b.ship, _length(a) + leg))
+
+    def extend(starts, lags):
+        for _ in range(len(starts) + 1):
+            if not (late := [(b, starts[a] + x) for a, b, x in lags if starts[a] + x > starts[b]]):
+                break
+            starts = starts | dict(sorted(late))
+        else:
+            return  # the orders run in a cycle
+        timed = tuple(
+            replace(j, start=starts[j.ship], end=starts[j.ship] + _length(j)) for j in schedule
+        )
+        broken, spent = check_schedule(instance, timed), Spent(**checked_terms(instance, timed))
+        if is_hopeless(spent) or any(each.resource is None for each in broken):
+            return
+        if not broken:
+            yield timed, spent
+            return
+        first, minute = broken[0], broken[0].during[0]
+        resource = next(each for each in instance.resources if each.id == first.resource)
+        met = [x for x in resource_uses(instance, timed)[resource] if x.begin <= minute < x.end]
+        if first.rule == "closed":
+            reopens = next(end for begin, end in resource.closed if begin <= minute < end)
+            yield from extend(starts | {met[0].ship: reopens - met[0].use.begin}, lags)
+            return
+        for a, b in permutations(met, 2):
+            last = follower[a.ship] if a.use.until_follower else a.ship
+            yield from extend(starts, [*lags, (last, b.ship, a.end - starts[last] - b.use.begin)])
+
+    yield from extend({job.ship: job.start for job in schedule}, lags)
+
+
+def _length(job):
+    return job.end - job.start
+
+
+def _every_route(instance, is_hopeless):
     """Over every order and every team, larger ones too, each movement as early as it can be."""
     ships, tugs = instance.ships, instance.tugs
     row = {name: p for p, name in enumerate(instance.places)}
-    teams = [feasible_teams(instance, j) for j in range(len(ships))]
+    teams = [
+        [
+            team
+            for team in feasible_teams(instance, j)
+            if all(tugs[i].id in (ship.allowed_tugs or [tugs[i].id]) for i in team)
+        ]
+        for j, ship in enumerate(ships)
+    ]
 
     def leg(here, there):
         return instance.sailing[row[here]][row[there]] if here and there else 0
@@ -98,6 +166,7 @@ def every_schedule(instance, is_hopeless=lambda spent: False):
                     spent.delay + rates[j] * (start - ready),
                     spent.fuel + fuel,
                     spent.tugs + sum(not states[i].has_worked for i in team),
+                    spent.tardiness + (0 if ship.due is None else max(0, start - ship.due)),
                 )
                 if not is_hopeless(more):
                     job = Job(ship.id, tuple(tugs[i].id for i in team), start, start + duration)

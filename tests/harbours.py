@@ -2,13 +2,14 @@
 
 import json
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
+from models.problem.checker import check_schedule
 from tests.enumeration import optimum
 from tests.support import ROOT
-from workbench import Instance, Ship, Tug
+from workbench import Instance, Resource, Ship, Tug, Use
 
 EXAMPLE = {
     "format": 2,
@@ -153,6 +154,49 @@ def rostered_harbour(seed, movements=4, tugs=3):
     if seed % 4 == 0 and tugs > 1:  # twins, or tugs that differ only in where they start
         fleet[1] = replace(fleet[0], id="T1", at=fleet[1 if seed % 8 else 0].at)
     return replace(instance, tugs=fleet)
+
+
+@cache
+def drawn_port(seed, movements=4, tugs=3):
+    """A harbour with a berth or two, a channel, pilots, closures, due times and allowed tugs."""
+    rng = np.random.default_rng([seed, 3])
+    draw = rostered_harbour if seed % 3 == 0 else partial(drawn_harbour, limits=0.1)
+    instance = draw(seed, movements, tugs)
+
+    def between(low, high):
+        return int(rng.integers(low, high + 1))
+
+    closed = [(t, t + between(1, 12)) for t in (between(5, 30), between(45, 70))]
+    resources = [
+        Resource("berth", between(1, 2), closed[1:] if seed % 5 == 0 else ()),
+        Resource("channel", between(1, 3)),
+        Resource("pilots", between(2, 3)),
+        Resource("tide", 9, closed),
+    ]
+    leaders, ships = {ship.after for ship in instance.ships}, []
+    for ship in instance.ships:
+        stays = ship.id in leaders and rng.random() < 0.8
+        offers = [
+            Use("berth", begin=1, end=between(0, 1), until_follower=True)
+            if stays
+            else Use("berth", begin=3, end=between(4, 20)),
+            Use("channel", end=between(1, 8), direction=rng.choice(["in", "out", None])),
+            Use("pilots", begin=-between(0, 5), amount=between(1, 2)),
+            Use("tide"),
+        ]
+        uses = [use for use in offers if rng.random() < 0.6]
+        fleet = [tug for tug in instance.tugs if rng.random() < 0.7]
+        is_able = len(fleet) >= ship.tugs and sum(t.horsepower for t in fleet) >= ship.horsepower
+        allowed = [tug.id for tug in fleet] if is_able else None
+        due = ship.arrival + between(0, 10) if rng.random() < 0.5 else None
+        ships.append(replace(ship, uses=uses, allowed_tugs=allowed, due=due))
+    return replace(instance, ships=ships, resources=resources)
+
+
+def lateness(instance, schedule):
+    """The minutes by which it misses windows and the ends of shifts, in all."""
+    broken = check_schedule(instance, schedule)
+    return sum(each.amount for each in broken if each.rule in ("window", "shift"))
 
 
 @cache

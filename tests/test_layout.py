@@ -19,7 +19,7 @@ def own_imports(path):
 
 def test_the_checker_uses_only_the_data_types():
     used = {name.rpartition(".")[2] for name in own_imports(ROOT / "models/problem/checker.py")}
-    assert used == {"instance", "members", "rules", "schedule"}
+    assert used == {"instance", "members", "resources", "rules", "schedule"}
 
 
 def test_every_public_name_exists_and_is_in_the_manual():

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from models.problem.errors import InputError, MethodError
     from models.problem.instance import Instance
     from models.problem.members import Ship, Tug
+    from models.problem.resources import Resource, Use
     from models.problem.schedule import Job
     from workbench.api import check, front, solve
     from workbench.comparing import compare
@@ -38,10 +39,12 @@ __all__ = [
     "Instance",
     "Job",
     "MethodError",
+    "Resource",
     "Result",
     "Ship",
     "StudyResults",
     "Tug",
+    "Use",
     "check",
     "compare",
     "front",
@@ -83,6 +86,7 @@ _HOMES = {
     "models.problem.errors": "InputError MethodError",
     "models.problem.instance": "Instance",
     "models.problem.members": "Ship Tug",
+    "models.problem.resources": "Resource Use",
     "models.contract.front": "Front",
     "models.contract.result": "Result",
     "models.problem.schedule": "Job",

@@ -15,11 +15,13 @@ from models.contract.support import Support
 # A name that is added to `Instance.features` is refused by every method until it is listed here.
 _HARBOUR = ("sailing times", "departures", "time windows", "shifts", "rosters", "start positions")
 
-DECODER = Support(_HARBOUR, own_objectives=True)
+_PORT = (*_HARBOUR, "resources", "due times", "allowed tugs")
+
+DECODER = Support(_PORT, own_objectives=True)
 """What the compiled decoder knows, and so the searches over matrices and plans, and plug-ins."""
 
 _DECODED = replace(DECODER, most_ships=5000)
-_DISPATCHED = Support(_HARBOUR)
+_DISPATCHED = Support(_PORT)
 _MILP = Support(_HARBOUR)
 _CPSAT = Support(_HARBOUR)
 _RULE_EXACT = Support(_HARBOUR, most_ships=30)

@@ -16,7 +16,8 @@ from heuristics.kernels.instructions import (
 )
 from heuristics.kernels.positions import InHarbour, Problem
 from models.arrays import Array
-from models.compiled.timing import finish, ranked, ready_time, reset_tugs, serve_and_price
+from models.compiled.decoder import UNSEEN, decode_members
+from models.compiled.timing import ranked
 from models.compiling import inline_kernel, kernel
 from models.lanes import lowest_one
 from models.problem.harbour import NONE
@@ -110,21 +111,17 @@ def _last_end(problem: Problem, chunks: int) -> int:
 def _decode_in_harbour(h: InHarbour, teams: Array) -> int:
     """The `ranked` value. `teams` is [chunk, ship]."""
     _sequence(h, teams)
-    decoder, team = h.decoder, h.decoder.members[0]
-    reset_tugs(decoder)
-    last_end = cost = late = 0
-    for j in h.order[:-1]:
+    jobs, members = h.decoder.jobs, h.decoder.members
+    for j in range(len(jobs)):
         size = 0
         for chunk in range(len(teams)):
-            left = int(teams[chunk, np.uint64(h.column[np.uint64(j)])])
+            left = int(teams[chunk, np.uint64(h.column[j])])
             while left:
-                team[np.uint64(size)] = h.tug_of_row[
-                    np.uint64(TUG_LANES * chunk + lowest_one(left))
-                ]
+                row = np.uint64(TUG_LANES * chunk + lowest_one(left))
+                members[j, np.uint64(size)] = h.tug_of_row[row]
                 size, left = size + 1, left & (left - 1)
-        end, paid, missed = serve_and_price(decoder, j, team[:size], ready_time(decoder, j))
-        last_end, cost, late = max(last_end, end), cost + paid, late + missed
-    return int(ranked(*finish(decoder, last_end, cost, late)))
+        jobs[j].status, jobs[j].size = UNSEEN, size
+    return int(ranked(*decode_members(h.order[:-1], h.decoder)))
 
 
 @inline_kernel

@@ -31,9 +31,15 @@ class Plan(NamedTuple):
     teams: Array
 
 
-def plan_of(instance: Instance, schedule: Schedule) -> Plan:
-    """It gives the schedule back, less any needless delay."""
-    order = np.argsort(harbour_of(instance).starts(schedule), kind="stable")
+def plan_of(instance: Instance, schedule: Schedule, as_served: bool = False) -> Plan:
+    """The plan that gives the schedule back, less any needless delay.
+
+    With resources that is certain only if its jobs are `as_served` by a decoder or a dispatch rule.
+    """
+    harbour = harbour_of(instance)
+    order = np.argsort(harbour.starts(schedule), kind="stable")
+    if as_served and harbour.capacity:
+        order = np.array([harbour.index[job.ship] for job in schedule])
     return Plan(order, matrix_of(instance, schedule))
 
 
@@ -63,8 +69,15 @@ def schedule_of(decoder: PlanDecoder, plan: Array) -> Schedule:
 
 @inline_kernel
 def sort_by_start(plan: Array, decoder: Decoder) -> None:
-    """Put the listed plan that was last decoded in order of start. Its schedule stays as it is."""
+    """Put the listed plan that was last decoded in order of start. Its schedule stays as it is.
+
+    With resources, only the order in which the movements were served is sure to keep it.
+    """
     jobs, order = decoder.jobs, plan[ORDER]
+    if len(decoder.resources):
+        for j in range(len(jobs)):
+            order[jobs[j].position] = j
+        return
     for position in range(1, len(order)):
         j, place = order[position], position
         while place and jobs[order[place - 1]].start > jobs[j].start:
@@ -73,7 +86,7 @@ def sort_by_start(plan: Array, decoder: Decoder) -> None:
 
 
 def as_orders(orders: ArrayLike, ships: int) -> Array:
-    """One or a stack. The decoder finds whether each is a permutation."""
+    """One or a batch. The decoder finds whether each is a permutation."""
     given = np.asarray(orders)
     if given.ndim not in (1, 2) or given.shape[-1] != ships:
         raise InputError(
@@ -102,7 +115,7 @@ def as_stacks(orders: Array, teams: ArrayLike, shape: tuple[int, int]) -> tuple[
     cells = _shaped(teams, shape)
     count = len(orders if orders.ndim == 2 else cells)
     if cells.ndim == 3 and len(cells) != count:
-        raise InputError(f"a stack of plans has {count} orders and {len(cells)} matrices")
+        raise InputError(f"a batch of plans has {count} orders and {len(cells)} matrices")
     return np.broadcast_to(orders, (count, shape[1])), np.broadcast_to(cells, (count, *shape))
 
 

@@ -55,6 +55,7 @@ class Problem(NamedTuple):
     busy: Array
     free_at: Array
     members: Array
+    barred: Array  # a position of the tugs that are not allowed; with no chunks if all are
     harbour: InHarbour | None  # each kind is compiled apart, so the paper's problem pays nothing
 
 
@@ -85,8 +86,17 @@ def compile_problem(instance: Instance, objective: Objective) -> Problem:
         busy=np.zeros(chunks, np.int64),
         free_at=aligned(chunks * TUG_LANES, np.int32),
         members=np.zeros(len(instance.tugs), np.int64),
+        barred=_barred(instance),
         harbour=_in_harbour(instance, objective) if is_harbour(instance, objective) else None,
     )
+
+
+def _barred(instance: Instance) -> Array:
+    if "allowed tugs" not in instance.features:
+        return np.zeros((0, 0), np.int64)
+    harbour = harbour_of(instance)
+    cells = [[i not in allowed for allowed in harbour.allowed] for i in harbour.fleet]
+    return pack(instance, np.array([cells]))[0]
 
 
 def _in_harbour(instance: Instance, objective: Objective) -> InHarbour:

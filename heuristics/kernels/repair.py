@@ -44,7 +44,11 @@ def draw_team(problem: Problem, position: Array, ship: int, start: int, rng: Arr
 
 @kernel
 def repair(problem: Problem, position: Array, start: int, way: int, rng: Array) -> None:
-    """Change each weak team until (8) holds. With TRIM, then drop every tug that is not needed."""
+    """Change each weak team until (8) holds. With TRIM, then drop every tug that is not needed.
+
+    Tugs that are not allowed are dropped first.
+    """
+    _drop_barred(problem, position)
     if len(position) == 1 and way == ADD:  # the common case, with constants for the compiler
         _repair(problem, position, 1, start, ADD, rng)
     else:
@@ -53,6 +57,11 @@ def repair(problem: Problem, position: Array, start: int, way: int, rng: Array) 
 
 @kernel
 def is_feasible(problem: Problem, position: Array) -> bool:
+    """Whether every team suffices, and has only tugs that are allowed."""
+    for chunk in range(len(problem.barred)):
+        for word in range(position.shape[1]):
+            if position[chunk, word] & problem.barred[chunk, word]:
+                return False
     for ship in range(len(problem.arrival)):
         if not _suffices(problem, ship, _team_strength(problem, position, len(position), ship)):
             return False
@@ -74,10 +83,18 @@ def _repair(
 
 
 @inline_kernel
+def _drop_barred(problem: Problem, position: Array) -> None:
+    for chunk in range(len(problem.barred)):
+        for word in range(position.shape[1]):
+            position[chunk, word] &= ~problem.barred[chunk, word]
+
+
+@inline_kernel
 def _add(problem: Problem, position: Array, ship: int, strength: int, rng: Array) -> int:
     while not _suffices(problem, ship, strength):
         tug = random_below(rng, problem.tugs)
-        if not has_tug(position, tug, ship):
+        is_barred = len(problem.barred) and has_tug(problem.barred, tug, ship)
+        if not (is_barred or has_tug(position, tug, ship)):
             flip(position, tug, ship)
             strength += _tug_strength(problem, tug)
     return strength
@@ -92,6 +109,7 @@ def _shake(problem: Problem, position: Array, ship: int, start: int, way: int, r
             flip(position, random_below(rng, problem.tugs), ship)
         else:
             draw_team(problem, position, ship, start, rng)
+        _drop_barred(problem, position)
         strength = _team_strength(problem, position, len(position), ship)
         if _suffices(problem, ship, strength):
             break

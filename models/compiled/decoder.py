@@ -4,13 +4,16 @@ It takes an order alone, an order with a matrix of teams, a listed plan, or a di
 """
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy import uint64 as index
 
 from models.arrays import Array
-from models.compiled.layout import Layout, layout_of
+from models.compiled.layout import is_allowed, layout_of
+from models.compiled.occupancy import book, end_hold, first_fit, reset_resources
 from models.compiled.teams import gather, lean_team, nearest_team
 from models.compiled.timing import (
     Decoder,
@@ -21,20 +24,22 @@ from models.compiled.timing import (
     reset_tugs,
     serve,
     serve_and_price,
+    team_start,
 )
-from models.compiling import inline_kernel, kernel
-from models.problem.harbour import NONE, harbour_of
+from models.compiling import entry_point, inline_kernel, kernel
+from models.problem.harbour import NEVER, NONE, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
-from models.problem.timetable import timetable
+from models.problem.timetable import held_back, timetable
 
 NO_PERMUTATION, NOT_BINARY = -1, -2
 ORDER, SIZES, MEMBERS = range(3)
 """The rows of a listed plan: the order, each team's size, and from MEMBERS on its tugs."""
 
 _NO_TEAMS = np.zeros((0, 0), np.int64)
-_UNSEEN, _SEEN, _HELD, _SERVED = range(4)
+UNSEEN, _SEEN, _DUE, _SERVED = range(4)
+_DEADLOCK_MINUTES = 1440  # the lateness of a movement that no hold ever makes room for
 _MOVEMENT_BITS = 17
 
 
@@ -44,13 +49,12 @@ class PlanDecoder:
     def __init__(self, instance: Instance, objective: Objective) -> None:
         self._harbour = harbour_of(instance)
         self.arrays = new_decoder(layout_of(self._harbour, objective))
-        self._plain = (tuple(self.arrays.layout), *self.arrays[1:])  # passed faster than named ones
         self._has_chosen = False  # whether the arrays hold teams of its own choice
 
     def value(self, order: Array, teams: Array | None = None) -> float:
         """The `ranked` value. Both are int64, in C's order. Below 0 is the code of a fault."""
         self._has_chosen = teams is None
-        return _decode_one(order, _NO_TEAMS if teams is None else teams, self._plain)
+        return self._decode(order, _NO_TEAMS if teams is None else teams, self.arrays)
 
     def values(self, orders: Array, teams: Array | None = None) -> Array:
         """As `value`, for stacks."""
@@ -65,7 +69,10 @@ class PlanDecoder:
         jobs = self.arrays.jobs
         may_be_there = teams is None and self._has_chosen and jobs["size"].all()
         if not (may_be_there and np.array_equal(order, np.argsort(jobs["position"]))):
-            self.value(order, teams)
+            value = self.value(order, teams)
+            if teams is not None and value == math.inf:  # which the kernel does not time
+                rows = [np.flatnonzero(column).tolist() for column in teams.T]
+                return held_back(self._harbour, rows, order.tolist())
         return self._in_hand()
 
     def in_order_of_time(self) -> Schedule:
@@ -76,6 +83,10 @@ class PlanDecoder:
         """As `models.reductions.dispatch.first_come_first_served`."""
         self._has_chosen, queue = False, np.empty(len(self.arrays.jobs) + 1, np.int64)
         return self._in_hand() if _dispatch(self.arrays, queue, nearest) else None
+
+    @cached_property
+    def _decode(self) -> Callable[[Array, Array, Decoder], float]:
+        return entry_point(_decode, np.zeros(0, np.int64), _NO_TEAMS, self.arrays)
 
     def _in_hand(self) -> Schedule:
         layout, jobs, _, members = self.arrays[:4]
@@ -93,15 +104,10 @@ def decode_listed(plan: Array, decoder: Decoder) -> tuple[float, int]:
     jobs = decoder.jobs
     for j in range(len(jobs)):
         jobs[j].status, jobs[j].size = _SEEN, plan[SIZES, j]
-    value, lateness = _serve_all(decoder, plan[ORDER], plan[MEMBERS:].T, True)
+    value, lateness = _serve_all(decoder, plan[ORDER], plan[MEMBERS:].T)
     for j in range(len(jobs)):
         plan[SIZES, j] = jobs[j].size
     return float(value), lateness
-
-
-@kernel
-def _decode_one(order: Array, teams: Array, plain: Any) -> float:
-    return _decode(order, teams, Decoder(Layout(*plain[0]), *plain[1:]))
 
 
 @kernel
@@ -112,7 +118,7 @@ def _decode_all(orders: Array, teams: Array, found: Array, decoder: Decoder) -> 
 
 @kernel
 def _decode(order: Array, teams: Array, decoder: Decoder) -> float:
-    """`teams` is a matrix, or has no rows. One with a team that is too weak scores infinity."""
+    """`teams` is a matrix, or has no rows. A team that is weak or not allowed scores infinity."""
     if not _is_permutation(order, decoder.jobs):
         return NO_PERMUTATION
     bits, all_suffice = 0, True
@@ -123,52 +129,139 @@ def _decode(order: Array, teams: Array, decoder: Decoder) -> float:
         return NOT_BINARY
     for j in range(teams.shape[1]):
         all_suffice &= _read_team(decoder, teams, j)
-    value, lateness = _serve_all(decoder, order, decoder.members, not len(teams))
-    return ranked(float(value), lateness) if all_suffice else math.inf
+    if not all_suffice:
+        return math.inf
+    value, lateness = decode_members(order, decoder)
+    return ranked(float(value), lateness)
+
+
+@kernel
+def decode_members(order: Array, decoder: Decoder) -> tuple[int, int]:
+    """The value and lateness of an order, with the teams that `decoder` holds.
+
+    A team of no tugs is chosen here. No job's status may be left from an earlier plan.
+    """
+    return _serve_all(decoder, order, decoder.members)
 
 
 @inline_kernel
-def _serve_all(
-    decoder: Decoder, order: Array, members: Array, fills_empty_teams: bool
+def _serve_all(decoder: Decoder, order: Array, members: Array) -> tuple[int, int]:
+    """With a constant for `is_port`, a harbour with no resources gets a loop without them."""
+    if len(decoder.resources):
+        return _serve_in_turn(decoder, order, members, True)
+    return _serve_in_turn(decoder, order, members, False)
+
+
+@inline_kernel
+def _serve_in_turn(
+    decoder: Decoder, order: Array, members: Array, is_port: bool
 ) -> tuple[int, int]:
-    """A movement that is listed before its predecessor is held back until just after it."""
+    """As `models.problem.timetable.held_back`, with the blocked in the jobs' field `queue`."""
     movements, jobs = decoder.layout.movements, decoder.jobs
     reset_tugs(decoder)
-    last_end = cost = late = position = 0
-    for listed in order:
-        j: Any = np.int64(listed)
-        jobs[index(j)].status = _HELD
-        while j != NONE and jobs[index(j)].status == _HELD:
-            movement, job = movements[index(j)], jobs[index(j)]
-            before = movement.predecessor
-            if before != NONE and jobs[index(before)].status != _SERVED:
-                break
-            ready, team = ready_time(decoder, j), members[index(j)]
-            if fills_empty_teams and not job.size:
-                job.size = _first_team(decoder, j, ready, team)
-            end, paid, missed = serve_and_price(decoder, j, team[: job.size], ready)
-            last_end, cost, late = max(last_end, end), cost + paid, late + missed
-            job.status, job.position, position = _SERVED, position, position + 1
-            j = movement.follower
+    reset_resources(decoder)
+    last_end = cost = late = position = listed = blocked = freed = 0
+    j: Any = NONE
+    while position < len(order):
+        is_forced = False
+        if j == NONE or jobs[index(j)].status != _DUE:
+            if is_port and (freed or listed == len(order)):
+                j, is_forced = _unblock(jobs, blocked, not freed), not freed
+                blocked, freed = blocked - 1, max(0, freed - 1)
+            else:
+                j, listed = np.int64(order[listed]), listed + 1
+            jobs[index(j)].status = _DUE
+        movement, job, team = movements[index(j)], jobs[index(j)], members[index(j)]
+        if movement.predecessor != NONE and jobs[index(movement.predecessor)].status != _SERVED:
+            j = NONE
+            continue
+        minute = ready = ready_time(decoder, j)
+        has_uses = is_port and movement.first_use < movement.uses_end and not is_forced
+        if not job.size:
+            job.size = _first_team(decoder, j, ready, team, has_uses)
+        if has_uses:
+            minute = _first_start(decoder, j, team[: job.size], ready) if job.size else NEVER
+            if minute >= NEVER:
+                jobs[blocked].queue, blocked, j = j, blocked + 1, NONE
+                continue
+        end, paid, missed = serve_and_price(decoder, j, team[: job.size], ready, minute)
+        last_end, cost, late = max(last_end, end), cost + paid, late + missed
+        if is_port:
+            missed, more = _book_and_free(decoder, j, blocked)
+            late, freed = late + missed + is_forced * _DEADLOCK_MINUTES, freed + more
+        job.status, job.position, position = _SERVED, position, position + 1
+        j = movement.follower
     return finish(decoder, last_end, cost, late)
 
 
 @inline_kernel
-def _first_team(decoder: Decoder, j: int, ready: int, team: Array) -> int:
-    """A lean team that can come first. Shifts give way only if no team fits in them."""
-    count, keeps_shifts = 0, True
-    while not count:
-        count, keeps_shifts = gather(decoder, j, ready, keeps_shifts)[1], False
-    return lean_team(decoder, j, count, team, True)
+def _first_team(decoder: Decoder, j: int, ready: int, team: Array, has_uses: bool) -> int:
+    """A lean team that can come first, or none if j is blocked. Shifts give way only if no team
+    fits in them."""
+    minute, keeps_shifts = ready, True
+    while True:
+        minute, count = gather(decoder, j, minute, keeps_shifts)
+        if not count:
+            minute, keeps_shifts = ready, False
+            continue
+        fit = first_fit(decoder, j, minute) if has_uses else minute
+        if fit >= NEVER:
+            return 0
+        if fit == minute:
+            return lean_team(decoder, j, count, team, True)
+        minute = fit
+
+
+@inline_kernel
+def _first_start(decoder: Decoder, j: int, team: Array, minute: int) -> int:
+    """As `Timetable.first_start`. Without rosters, a team that has come can wait."""
+    while True:
+        there = team_start(decoder, j, team, minute)
+        minute = first_fit(decoder, j, there)
+        if minute in (there, NEVER) or len(decoder.layout.shifts) == len(decoder.tugs):
+            return minute
+
+
+@inline_kernel
+def _book_and_free(decoder: Decoder, j: int, blocked: int) -> tuple[int, int]:
+    """End the holds that last until j, and book its uses.
+
+    Returns the holds' minutes in closed intervals, and how many blocked movements they free.
+    """
+    layout, jobs, late, freed = decoder.layout, decoder.jobs, 0, 0
+    start, before = jobs[index(j)].start, layout.movements[index(j)].predecessor
+    if before != NONE:
+        held = layout.movements[index(before)]
+        for u in range(held.first_use, held.uses_end):
+            if layout.uses[index(u)].until == j:
+                late += end_hold(decoder, u, start)
+                for k in range(blocked):
+                    other = jobs[index(jobs[k].queue)]
+                    if other.blocked_by == layout.uses[index(u)].resource:
+                        other.blocked_by, freed = NONE, freed + 1
+    book(decoder, j, start)
+    return late, freed
+
+
+@inline_kernel
+def _unblock(jobs: Array, blocked: int, takes_any: bool) -> int:
+    """Take the first freed movement out of the queue, or simply the first."""
+    k = 0
+    while not takes_any and jobs[index(jobs[k].queue)].blocked_by != NONE:
+        k += 1
+    j = jobs[k].queue
+    for later in range(k + 1, blocked):
+        jobs[later - 1].queue = jobs[later].queue
+    return j
 
 
 @inline_kernel
 def _is_permutation(order: Array, jobs: Array) -> bool:
     """It also empties the teams."""
     for j in range(len(jobs)):
-        jobs[j].status, jobs[j].size = _UNSEEN, 0
+        jobs[j].status, jobs[j].size = UNSEEN, 0
     for j in order:
-        if not 0 <= j < len(order) or jobs[index(j)].status != _UNSEEN:
+        if not 0 <= j < len(order) or jobs[index(j)].status != UNSEEN:
             return False
         jobs[index(j)].status = _SEEN
     return True
@@ -184,6 +277,9 @@ def _read_team(decoder: Decoder, teams: Array, j: int) -> bool:
         decoder.members[j, index(size)] = i
         size, power = size + serves, power + serves * tugs[i].power
     decoder.jobs[j].size = size
+    for k in range(size if len(decoder.layout.allowed) else 0):
+        if not is_allowed(decoder.layout, j, decoder.members[j, k]):
+            return False
     return size >= movement.least_tugs and power >= movement.least_power
 
 

@@ -6,6 +6,7 @@ The tugs in question are listed, weakest first, in the field `candidate` of `Dec
 from numpy import uint64 as index
 
 from models.arrays import Array
+from models.compiled.layout import is_allowed
 from models.compiled.timing import Decoder, leg_to, window
 from models.compiling import inline_kernel
 from models.problem.harbour import NEVER
@@ -94,6 +95,9 @@ def _set_windows(decoder: Decoder, j: int, minute: int, keeps_shifts: bool) -> N
     for i in range(len(decoder.tugs)):
         first, last, _ = window(decoder, i, j, minute)
         decoder.tugs[i].first, decoder.tugs[i].last = first, last if keeps_shifts else NEVER
+    for i in range(len(decoder.tugs) if len(decoder.layout.allowed) else 0):
+        if not is_allowed(decoder.layout, j, i):
+            decoder.tugs[i].first, decoder.tugs[i].last = NEVER, -NEVER
 
 
 @inline_kernel

@@ -11,29 +11,35 @@ from numpy import uint64 as index
 from models.arrays import Array
 from models.compiled.layout import Layout, blank_records
 from models.compiling import inline_kernel
-from models.problem.harbour import NONE
+from models.problem.harbour import NEVER, NONE
 
 LATE = 2**50
-"""A plan that misses a window or the end of a shift scores this, plus its minutes of lateness."""
+"""A plan that breaks a rule of time scores this, plus its minutes of lateness."""
 
 
 class Decoder(NamedTuple):
     """A layout, with the state of the plan that is being timed."""
 
     layout: Layout
-    jobs: Array  # by movement: status, start, position in the sequence, and team size
+    jobs: Array  # by movement: status, start, position in the sequence, team size, blocked_by
     tugs: Array  # by tug: free_at, place and shift; and scratch space for choosing a team
     members: Array  # [movement, k]: the tugs of its team
+    resources: Array  # by resource: the end of its bookings, and the closure last looked at
+    bookings: Array
 
 
 def new_decoder(layout: Layout) -> Decoder:
     """With no plan in hand."""
     movements, fleet = len(layout.movements), len(layout.tugs)
+    bookings = blank_records(len(layout.uses) + len(layout.resources), "begin", "end", "use")
+    bookings["end"] = -NEVER
     return Decoder(
         layout,
-        blank_records(movements, "status", "start", "position", "size"),
+        blank_records(movements, "status", "start", "position", "size", "blocked_by", "queue"),
         blank_records(fleet, "free_at", "place", "shift", "first", "last", "candidate"),
         np.zeros((movements, fleet), np.uint8),
+        blank_records(len(layout.resources), "bookings_end", "closure"),
+        bookings,
     )
 
 
@@ -78,6 +84,17 @@ def window(decoder: Decoder, i: int, j: int, minute: int) -> tuple[int, int, int
 
 
 @inline_kernel
+def team_start(decoder: Decoder, j: int, team: Array, start: int) -> int:
+    """The first start of movement j, from this one on, that suits every tug of the team."""
+    before = start - 1
+    while before < start:
+        before = start if len(decoder.layout.shifts) > len(decoder.tugs) else NEVER
+        for i in team:
+            start = window(decoder, i, j, start)[0]
+    return start
+
+
+@inline_kernel
 def serve(decoder: Decoder, j: int, team: Array, minute: int) -> tuple[int, int]:
     """Start movement j once its team is there, from `minute` on. Returns the start and fuel."""
     layout, fuel = decoder.layout, 0
@@ -96,11 +113,14 @@ def serve(decoder: Decoder, j: int, team: Array, minute: int) -> tuple[int, int]
 
 
 @inline_kernel
-def serve_and_price(decoder: Decoder, j: int, team: Array, ready: int) -> tuple[int, int, int]:
+def serve_and_price(
+    decoder: Decoder, j: int, team: Array, ready: int, minute: int
+) -> tuple[int, int, int]:
     """As `serve`. Returns the movement's end, its cost, and the minutes by which it is late."""
     movement = decoder.layout.movements[index(j)]
-    start, fuel = serve(decoder, j, team, ready)
+    start, fuel = serve(decoder, j, team, minute)
     cost = fuel + movement.waiting_cost * (start - ready)
+    cost += decoder.layout.tardiness_cost * max(0, start - movement.due)
     return start + movement.duration, cost, max(0, start - movement.latest_start)
 
 
@@ -127,11 +147,7 @@ def ranked(value: float, lateness: int) -> float:
 @inline_kernel
 def _change_shifts(decoder: Decoder, j: int, team: Array, start: int) -> tuple[int, int]:
     """Put each tug in the shift that suits the team's start. Returns that, and the fuel home."""
-    layout, fuel, before = decoder.layout, 0, start - 1
-    while before < start:
-        before = start
-        for i in team:
-            start = window(decoder, i, j, start)[0]
+    layout, fuel, start = decoder.layout, 0, team_start(decoder, j, team, start)
     for i in team:
         state, later = decoder.tugs[i], window(decoder, i, j, start)[2]
         if later != state.shift:

@@ -1,15 +1,17 @@
 """The independent checker. It shares no code with any solver, not even the reading of the rules."""
 
-from bisect import bisect_right
+import math
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, asdict, dataclass, replace
 from fractions import Fraction
-from itertools import groupby
+from itertools import accumulate, groupby, islice
 from typing import Any, NamedTuple
 
 from models.problem.instance import Instance
 from models.problem.members import Ship, Tug
+from models.problem.resources import Resource, Use
 from models.problem.rules import ShipClass
 from models.problem.schedule import Job, Schedule
 
@@ -18,9 +20,10 @@ from models.problem.schedule import Job, Schedule
 class Violation:
     """A broken rule: its short name, and a sentence that says where and by how much.
 
-    `ship` is the one at fault, `during` the minutes of its job, and `other` the ship in its way.
-    `amount` is in tugs for `tug-count`, in horsepower for `horsepower`, and otherwise in minutes.
-    For `duration` it is below 0 where the job is too short. What does not apply is None.
+    `ship` is the one at fault, and `other` the ship in its way. `during` has the minutes of its
+    job, or those in which a `resource`'s rule is broken. `amount` is in tugs or in horsepower for
+    a team's rules, and otherwise in minutes. For `duration` it is below 0 where the job is too
+    short. What does not apply is None.
     """
 
     rule: str
@@ -30,6 +33,7 @@ class Violation:
     tug: str | None = None
     amount: float | None = None
     other: str | None = None
+    resource: str | None = None
     during: tuple[int, int] = (0, 0)
 
     def __str__(self) -> str:
@@ -50,11 +54,39 @@ def check_schedule(instance: Instance, schedule: Schedule) -> list[Violation]:
         if job.ship in ships:
             need = _need(instance, ships[job.ship])
             found.extend(_times(instance, job, ships[job.ship], need, ends))
-            found.extend(_team(job, power, need))
+            found.extend(_team(job, ships[job.ship], power, need))
     found.extend(_overlaps(instance, schedule))
     if instance.places or "shifts" in instance.features:
         found.extend(_voyages(instance, schedule))
+    for resource, taken in resource_uses(instance, schedule).items():
+        found.extend(_closures(instance, resource, taken))
+        found.extend(_loads(instance, resource, taken))
     return found
+
+
+class Taken(NamedTuple):
+    """A use of a resource in a schedule, from one minute up to another."""
+
+    begin: int
+    end: int
+    ship: str
+    use: Use
+
+
+def resource_uses(instance: Instance, schedule: Schedule) -> dict[Resource, list[Taken]]:
+    """Each resource's uses, in order of time. A hold whose follower is not served has none."""
+    if not instance.resources:
+        return {}
+    jobs = {job.ship: job for job in schedule}
+    followers = {ship.after: ship for ship in instance.ships}
+    taken: dict[str, list[Taken]] = {resource.id: [] for resource in instance.resources}
+    for ship in (ship for ship in instance.ships if ship.id in jobs):
+        for use in ship.uses:
+            if last := jobs.get(followers[ship.id].id if use.until_follower else ship.id):
+                begin = jobs[ship.id].start + use.begin
+                end = last.end if use.end is None else last.start + use.end
+                taken[use.resource] += [Taken(begin, end, ship.id, use)] * (begin < end)
+    return {r: sorted(taken[r.id], key=lambda each: each[:2]) for r in instance.resources}
 
 
 def measured_violations(instance: Instance, schedule: Schedule) -> list[Violation]:
@@ -88,6 +120,7 @@ def checked_terms(instance: Instance, schedule: Schedule) -> dict[str, Any]:
     """
     ready = ready_times(instance, schedule)
     waits = {job.ship: max(0, job.start - ready[job.ship]) for job in schedule}
+    due = {ship.id: ship.due for ship in instance.ships if ship.due is not None}
     first = min(min(s.arrival for s in instance.ships), min(job.start for job in schedule))
     return {
         "makespan": max(job.end for job in schedule) - first,
@@ -95,6 +128,7 @@ def checked_terms(instance: Instance, schedule: Schedule) -> dict[str, Any]:
         "delay": _delay(instance, waits),
         "fuel": _fuel(instance, schedule),
         "tugs": len({tug for job in schedule for tug in job.tugs}),
+        "tardiness": sum(max(0, job.start - due[job.ship]) for job in schedule if job.ship in due),
     }
 
 
@@ -225,7 +259,7 @@ def _times(
         yield _fault("after", job, early, message, other=ship.after)
 
 
-def _team(job: Job, power: Mapping[str, int], need: ShipClass) -> Iterator[Violation]:
+def _team(job: Job, ship: Ship, power: Mapping[str, int], need: ShipClass) -> Iterator[Violation]:
     team = dict.fromkeys(job.tugs)
     if len(team) < len(job.tugs):
         yield _fault("repeated-tug", job, None, f"ship {job.ship} lists a tug twice")
@@ -233,6 +267,9 @@ def _team(job: Job, power: Mapping[str, int], need: ShipClass) -> Iterator[Viola
         if tug not in power:
             message = f"tug {tug!r} of ship {job.ship} is not in the fleet"
             yield _fault("unknown-tug", job, None, message, tug=tug)
+        elif ship.allowed_tugs is not None and tug not in ship.allowed_tugs:
+            message = f"ship {job.ship} gets tug {tug}, which is not among its allowed_tugs"
+            yield _fault("allowed-tugs", job, 1, message, tug=tug)
     powers = [power[tug] for tug in team if tug in power]
     if len(powers) < need.tugs:
         message = f"ship {job.ship} gets {len(powers)} of the {need.tugs} tugs that it needs"
@@ -317,6 +354,57 @@ def _voyages(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
                 f"at {_at(instance, end + late)}, and it is available until {_at(instance, end)}"
             )
             yield _fault("shift", last, late, message, tug=tug.id)
+
+
+def _closures(instance: Instance, resource: Resource, taken: list[Taken]) -> Iterator[Violation]:
+    closed = [
+        (-math.inf if a is None else a, math.inf if b is None else b) for a, b in resource.closed
+    ]
+    closed.sort()
+    ends = list(accumulate((end for _, end in closed), max))
+    for begin, end, ship, _ in taken:
+        for a, b in islice(closed, bisect_right(ends, begin), bisect_left(closed, (end,))):
+            if (first := max(a, begin)) < (last := min(b, end)):
+                cause = f"ship {ship} uses {resource.id} while it is closed"
+                yield _misuse(instance, "closed", resource, [ship], (first, last), cause)
+
+
+def _loads(instance: Instance, resource: Resource, taken: list[Taken]) -> Iterator[Violation]:
+    """The load rises only where a use begins, so each is checked against those under way."""
+    under_way: list[Taken] = []
+    for new in taken:
+        under_way = [*(each for each in under_way if each.end > new.begin), new]
+        if (load := sum(each.use.amount for each in under_way)) > resource.capacity:
+            ships, end = [each.ship for each in under_way], min(each.end for each in under_way)
+            named = ", ".join(ships[-10:-1]) + f" and {new.ship}"
+            cause = (
+                f"ships {named} use {load} of {resource.id}, whose capacity is {resource.capacity}"
+            )
+            yield _misuse(instance, "capacity", resource, ships, (new.begin, end), cause)
+        way = new.use.direction
+        for met in (each for each in under_way if way and each.use.direction not in (None, way)):
+            cause = (
+                f"ship {new.ship} ({way}) meets ship {met.ship} ({met.use.direction}) "
+                f"in {resource.id}"
+            )
+            during = new.begin, min(met.end, new.end)
+            yield _misuse(instance, "direction", resource, [met.ship, new.ship], during, cause)
+
+
+def _misuse(
+    instance: Instance, rule: str, resource: Resource, ships: list[str], during: Any, cause: str
+) -> Violation:
+    """The last of the `ships` is at fault."""
+    begin, end = during
+    return Violation(
+        rule,
+        f"{cause}, for {_minutes(end - begin)} from {_at(instance, begin)} to {_at(instance, end)}",
+        ship=ships[-1],
+        amount=end - begin,
+        other=ships[0] if ships[1:] else None,
+        resource=resource.id,
+        during=during,
+    )
 
 
 def _fuel(instance: Instance, schedule: Schedule) -> Fraction:

@@ -16,6 +16,7 @@ class Costs(NamedTuple):
     sailing: list[int]  # by tug
     working: list[int]
     per_tug: int  # that works, in however many shifts
+    tardiness: int
 
     @property
     def has_fuel(self) -> bool:
@@ -33,6 +34,7 @@ def costs_of(harbour: Harbour, objective: Objective) -> Costs:
         [_whole(w.fuel * exact(tug.sailing_cost)) for tug in tugs],
         [_whole(w.fuel * exact(tug.working_cost)) for tug in tugs],
         _whole(w.tugs),
+        _whole(w.tardiness) if "due times" in harbour.instance.features else 0,
     )
 
 
@@ -44,6 +46,7 @@ def ceiling(harbour: Harbour, costs: Costs) -> int:
     busy = sum(h.duration) + (len(h.movements) + routes) * max(h.longest_leg_to)
     fuel = sum(map(max, costs.sailing, costs.working)) * busy
     span = costs.makespan * (end - h.instance.first_arrival)
+    waits += costs.tardiness * sum(max(0, end - due) for due in h.due)
     return waits + fuel + span + costs.per_tug * len(h.fleet)
 
 

@@ -61,6 +61,13 @@ def whole(value: object, what: str, least: int = 0, most: int | None = None) -> 
     return checked
 
 
+def identifier(value: object, what: str) -> str:
+    """An id or a name, which may be given as a whole number."""
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise InputError(f"{what} must be some text, not {value!r}")
+    return str(value)
+
+
 def fields(
     data: object, what: str, required: Collection[str], optional: Collection[str] | None = ()
 ) -> Mapping[str, Any]:

@@ -1,7 +1,7 @@
 """An instance by indices, with every default filled in: what solvers of harbours read."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from operator import attrgetter
@@ -33,6 +33,23 @@ class Shift(NamedTuple):
     base: int
     begin: int
     end: int
+
+
+class Booking(NamedTuple):
+    """A use by indices: from the movement's start plus `begin`, to its start plus `end`.
+
+    A hold has the follower in `until`, from whose start `end` then counts. Otherwise that is NONE.
+    `direction` is 0 for none. `demand` is the most that the ship itself has of the resource during
+    this use, with its other uses and its predecessor's hold.
+    """
+
+    resource: int
+    amount: int
+    begin: int
+    end: int
+    until: int
+    direction: int
+    demand: int
 
 
 class Harbour:
@@ -76,6 +93,19 @@ class Harbour:
                 self.shifts.append(Shift(i, tug.horsepower, origin, self.base[i], *limits))
                 origin = self.base[i]
             self.shifts_of.append(range(first, len(self.shifts)))
+        self.due = [NEVER if ship.due is None else ship.due for ship in ships]
+        self.allowed: list[Collection[int]] = [  # the tugs that each movement may have
+            self.fleet
+            if s.allowed_tugs is None
+            else frozenset(map(self.tug_index.__getitem__, s.allowed_tugs))
+            for s in ships
+        ]
+        self.capacity = [resource.capacity for resource in instance.resources]
+        self.closed = [  # by resource, in order of time
+            [(int(max(a, -NEVER)), int(min(b, NEVER))) for a, b in resource.closures]
+            for resource in instance.resources
+        ]
+        self.uses = self._bookings() if instance.resources else [()] * len(ships)
         self.earliest = self.arrival.copy()  # the earliest ready time that its chain allows
         self.waiting_cost = [1 if s.waiting_cost is None else s.waiting_cost for s in ships]
         for j in (j for j in self.movements if self.predecessor[j] == NONE):
@@ -86,6 +116,36 @@ class Harbour:
         self.order = sorted(self.movements, key=self.earliest.__getitem__)
         # Nothing starts sooner. The first arrival may be a follower's, and long before this.
         self.first_ready = self.earliest[self.order[0]]
+
+    def _bookings(self) -> list[tuple[Booking, ...]]:
+        ships, resources = self.instance.ships, self.instance.resources
+        number = {resource.id: r for r, resource in enumerate(resources)}
+        directions: dict[str | None, int] = {None: 0}
+        listed: list[list[Booking]] = [[] for _ in ships]
+        for j, ship in enumerate(ships):
+            for use in ship.uses:
+                until = self.follower[j] if use.until_follower else NONE
+                end = self.duration[j if until == NONE else until] if use.end is None else use.end
+                way = directions.setdefault(use.direction, len(directions))
+                listed[j].append(
+                    Booking(number[use.resource], use.amount, use.begin, end, until, way, 0)
+                )
+
+        def demand(j: int, use: Booking) -> int:
+            before = listed[self.predecessor[j]] if self.predecessor[j] != NONE else []
+            spans = [(u, u.begin, u.end if u.until == NONE else NEVER) for u in listed[j]]
+            spans += [(u, -NEVER, u.end) for u in before if u.until == j]
+            spans = [span for span in spans if span[0].resource == use.resource]
+            end = use.end if use.until == NONE else NEVER
+            minutes = [a for _, a, _ in spans if use.begin <= a < end]
+            return max(sum(u.amount for u, a, b in spans if a <= t < b) for t in minutes)
+
+        return [tuple(u._replace(demand=demand(j, u)) for u in listed[j]) for j in self.movements]
+
+    def holds_until(self, j: int) -> list[Booking]:
+        """The uses of movement j's predecessor that last until j."""
+        before = self.predecessor[j]
+        return [] if before == NONE else [use for use in self.uses[before] if use.until == j]
 
     @cached_property
     def sailing_array(self) -> "Array":
@@ -107,10 +167,20 @@ class Harbour:
 
     @cached_property
     def horizon(self) -> int:
-        """No movement ends later, once each starts as early as its routes allow."""
-        longest_legs = sum(self.longest_leg_to[place] for place in self.origin)
-        last_release = max(*self.arrival, *(shift.begin for shift in self.shifts))
-        return last_release + longest_legs + sum(self.duration) + sum(self.stay)
+        """No movement ends later, once each starts as early as its routes and resources allow.
+
+        After the last release, every minute then lies in some movement's span, from its leg or its
+        first use to the end of its stay or of its last use: else all that follows could move up.
+        """
+        releases = [*self.arrival, *(shift.begin for shift in self.shifts)]
+        releases += [end for closed in self.closed for _, end in closed[-2:] if end < NEVER]
+        spans = sum(self.longest_leg_to[place] for place in self.origin)
+        spans += sum(self.duration) + sum(self.stay)
+        for j in self.movements if self.capacity else ():
+            ends = [u.end for u in self.uses[j] if u.until == NONE]
+            ends += [u.end for u in self.holds_until(j)] + [u.begin for u in self.uses[j]]
+            spans += max([0, *ends, self.duration[j]]) - self.duration[j] - min([0, *ends])
+        return max(releases) + spans
 
     def ready(self, j: int, starts: Sequence[int]) -> int:
         """The arrival or, if later, the predecessor's end plus the stay."""
@@ -167,16 +237,6 @@ class Harbour:
         sailing, origin, destination = self.sailing, self.origin, self.destination
         between = [sailing[destination[j]][origin[k]] for j, k in pairwise(route)]
         return [self.outward(shift, route[0]), *between, self.homeward(route[-1], shift)]
-
-    def lateness(self, schedule: Schedule) -> int:
-        """The minutes by which windows and the ends of shifts are missed, in all."""
-        starts = self.starts(schedule)
-        late = sum(max(0, starts[j] - self.latest_start[j]) for j in self.movements)
-        for s, route in enumerate(self.routes(schedule)):
-            if route:
-                back = starts[route[-1]] + self.duration[route[-1]] + self.homeward(route[-1], s)
-                late += max(0, back - self.shifts[s].end)
-        return late
 
 
 class _Same:

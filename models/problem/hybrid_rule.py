@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from itertools import compress
 from typing import Any
 
+from models.problem.checker import check_schedule
 from models.problem.errors import InputError
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
@@ -58,8 +59,8 @@ def sequence_by_first_fit(harbour: Harbour, teams: Teams) -> list[int]:
 
 
 def is_late(instance: Instance, schedule: Schedule) -> bool:
-    """Whether a decoded schedule misses a window or the end of a shift."""
-    return bool(instance.features) and harbour_of(instance).lateness(schedule) > 0
+    """Whether a decoded schedule misses a window or the end of a shift, or overbooks a resource."""
+    return bool(instance.features and check_schedule(instance, schedule))
 
 
 def decode(instance: Instance, teams: Teams) -> Schedule:

@@ -9,17 +9,20 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from models.problem.errors import InputError, check_format, counted, fields
+from models.problem.errors import InputError, check_format, fields
 from models.problem.member_lists import (
     member_to_dict,
     members_from_list,
     unknown_keys,
 )
 from models.problem.members import Ship, Tug
+from models.problem.resources import MAX_RESOURCES, Resource, part_to_dict, parts_from
 from models.problem.rules import TABLE_1, Rules, ShipClass
 from models.problem.validation import (
     check_chains,
     check_named_places,
+    check_teams,
+    check_uses,
     checked_places,
     checked_sailing,
 )
@@ -30,7 +33,17 @@ MAX_TUGS = 256
 UNDATED = date(1900, 1, 1)  # the day of an epoch whose call list gave no dates
 LAST_INVENTED_YEAR = 1920  # a clock before this has no year to show
 MAX_SHIFTS = 20_000  # of all tugs together
-FEATURES = ("sailing times", "departures", "time windows", "shifts", "rosters", "start positions")
+FEATURES = (
+    "sailing times",
+    "departures",
+    "time windows",
+    "shifts",
+    "rosters",
+    "start positions",
+    "resources",
+    "due times",
+    "allowed tugs",
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +57,7 @@ class Instance:
     epoch: datetime | None = None
     places: tuple[str, ...] = ()
     sailing: tuple[tuple[int, ...], ...] = ()  # [from][to], in the order of `places`
+    resources: tuple[Resource, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ships", tuple(self.ships))
@@ -60,16 +74,12 @@ class Instance:
         object.__setattr__(self, "sailing", checked_sailing(self.sailing, self.places))
         check_named_places(self.ships, self.tugs, self.places)
         check_chains(self.ships)
-        power = sum(tug.horsepower for tug in self.tugs)
-        for ship, need in zip(self.ships, self.needs, strict=True):
-            if need.tugs > len(self.tugs) or need.horsepower > power:
-                size = "" if ship.length is None else f" ({ship.length:g} m)"
-                raise InputError(
-                    f"the whole fleet cannot move ship {ship.id!r}{size}: it needs "
-                    f"{need.horsepower} horsepower from at least {counted(need.tugs, 'tug')}, and "
-                    "the "
-                    f"fleet has {power} horsepower from {len(self.tugs)}"
-                )
+        check_teams(self.ships, self.needs, self.tugs)
+        resources = parts_from(self.resources, Resource, "resources", MAX_RESOURCES)
+        object.__setattr__(self, "resources", resources)
+        if resources:
+            _check_members(resources, "resource", MAX_RESOURCES, "")
+        check_uses(self.ships, self.needs, resources)
 
     def part(self, ships: Iterable[Ship]) -> "Instance":
         """The same with only some of its ships. They are valid already, so nothing is checked."""
@@ -108,6 +118,9 @@ class Instance:
             any(begin or end is not None for tug in self.tugs for begin, end in tug.roster),
             any(len(tug.shifts) > 1 for tug in self.tugs),
             any(map(any, self.sailing)) and any(t.at not in (None, t.base) for t in self.tugs),
+            any(ship.uses for ship in self.ships),
+            any(ship.due is not None for ship in self.ships),
+            any(0 < len(ship.allowed_tugs or ()) < len(self.tugs) for ship in self.ships),
         )
         return frozenset(itertools.compress(FEATURES, used))
 
@@ -139,6 +152,8 @@ class Instance:
             data["epoch"] = self.epoch.isoformat()
         if self.places:
             data |= {"places": list(self.places), "sailing": list(map(list, self.sailing))}
+        if self.resources:
+            data["resources"] = list(map(part_to_dict, self.resources))
         data["ships"] = list(map(member_to_dict, self.ships))
         data["tugs"] = list(map(member_to_dict, self.tugs))
         if self.rules != TABLE_1:
@@ -164,6 +179,7 @@ class Instance:
             epoch_from(top.get("epoch")),
             places=top.get("places") or (),
             sailing=top.get("sailing") or (),
+            resources=top.get("resources") or (),
         )
 
 
@@ -174,7 +190,9 @@ def epoch_from(text: Any) -> datetime | None:
         raise InputError(f"epoch must be a time like 2024-03-01T06:00, not {text!r}") from None
 
 
-def _check_members(members: Sequence[Ship | Tug], what: str, most: int, advice: str) -> None:
+def _check_members(
+    members: Sequence[Ship | Tug | Resource], what: str, most: int, advice: str
+) -> None:
     if not members:
         raise InputError(f"the instance has no {what}s")
     if len(members) > most:

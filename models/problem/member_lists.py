@@ -1,11 +1,12 @@
 """Ships and tugs as they stand in JSON. A field at its default is left out."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from models.problem.errors import InputError, fields, items
 from models.problem.members import Ship, Tug
+from models.problem.resources import part_to_dict
 
 Member = TypeVar("Member", Ship, Tug)
 _PAPER_KEYS: dict[type, tuple[str, ...]] = {
@@ -17,6 +18,8 @@ _HARBOUR_DEFAULTS: dict[type, dict[str, Any]] = {
         **dict.fromkeys(("from", "to", "latest_start", "after")),
         "stay": 0,
         **dict.fromkeys(("waiting_cost", "tugs", "horsepower", "duration")),
+        **dict.fromkeys(("due", "allowed_tugs")),
+        "uses": (),
     },
     Tug: {
         **dict.fromkeys(("base", "at", "available_from", "available_until")),
@@ -24,7 +27,12 @@ _HARBOUR_DEFAULTS: dict[type, dict[str, Any]] = {
         **dict.fromkeys(("sailing_cost", "working_cost"), 1),
     },
 }
-_TOP_KEYS = ("ships", "tugs", "format", "name", "rules", "epoch", "places", "sailing")
+_TOP_KEYS = ("ships", "tugs", "format", "name", "rules", "epoch", "places", "sailing", "resources")
+_LISTS: dict[str, Callable[[Any], Any]] = {
+    "shifts": list,
+    "allowed_tugs": str,
+    "uses": part_to_dict,
+}
 _FIELD = {"from": "origin", "to": "destination"}
 
 
@@ -36,8 +44,8 @@ def harbour_fields(member: Ship | Tug) -> dict[str, Any]:
     }
     if stated.get("waiting_cost") == 1:
         del stated["waiting_cost"]
-    if "shifts" in stated:
-        stated["shifts"] = list(map(list, stated["shifts"]))
+    for key in stated.keys() & _LISTS:
+        stated[key] = list(map(_LISTS[key], stated[key]))
     return stated
 
 

@@ -7,21 +7,13 @@ from itertools import pairwise
 from typing import Any
 
 from models.problem.decimals import three_decimals
-from models.problem.errors import InputError, items, positive, whole
+from models.problem.errors import InputError, identifier, items, positive, whole
+from models.problem.resources import MAX_MINUTE, MAX_USES, Interval, Use, intervals, parts_from
 from models.problem.rules import MAX_HORSEPOWER, ShipClass
 
-MAX_ARRIVAL = 100_000_000  # minutes; with the other limits, every time fits 32 bits
+MAX_ARRIVAL = MAX_MINUTE
 MAX_STAY = 1_000_000
 MAX_RATE = 100_000
-
-Interval = tuple[int | None, int | None]
-"""From a minute up to another. None is no limit."""
-
-
-def identifier(value: object, what: str) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
-        raise InputError(f"{what} must be some text, not {value!r}")
-    return str(value)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +22,8 @@ class Ship:
 
     With `tugs`, `horsepower` and `duration` it states its own need, and the length may be None.
     `origin` and `destination` are "from" and "to" in a file. `waiting_cost` is 1 if None.
-    `attributes` is the user's own data, which only their code reads.
+    A start after `due` is tardy. The team comes from `allowed_tugs`, or from all if that is None.
+    `uses` are of the port's resources. `attributes` is the user's own data, for their code.
     """
 
     id: str
@@ -46,6 +39,9 @@ class Ship:
     tugs: int | None = None
     horsepower: int | None = None
     duration: int | None = None
+    due: int | None = None
+    allowed_tugs: tuple[str, ...] | None = None
+    uses: tuple[Use, ...] = ()
     attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
@@ -61,6 +57,12 @@ class Ship:
             if getattr(self, name) is not None:
                 _set(self, name, identifier(getattr(self, name), f"{place}: {key}"))
         self._check_times(place)
+        if self.uses != ():
+            _set(self, "uses", parts_from(self.uses, Use, f"{place}: uses", MAX_USES))
+        if self.allowed_tugs is not None:
+            what = f"{place}: allowed_tugs"
+            names = (identifier(name, f"{what}: each") for name in items(self.allowed_tugs, what))
+            _set(self, "allowed_tugs", tuple(dict.fromkeys(names)))
         _set_attributes(self, place)
 
     @property
@@ -85,7 +87,7 @@ class Ship:
 
     def _check_times(self, place: str) -> None:
         _set(self, "stay", whole(self.stay, f"{place}: stay", 0, MAX_STAY))
-        _whole(self, place, latest_start=MAX_ARRIVAL)
+        _whole(self, place, latest_start=MAX_ARRIVAL, due=MAX_ARRIVAL)
         if self.waiting_cost is not None:
             _set_rate(self, place, "waiting_cost")
         if self.stay and self.after is None:
@@ -164,20 +166,6 @@ class Tug:
                 raise InputError(
                     f"{place}: the shifts {list(first)} and {list(second)} overlap: make them one"
                 )
-
-
-def intervals(given: object, what: str) -> tuple[Interval, ...]:
-    """Pairs [begin, end] of whole minutes or None, checked and in order of time."""
-    found = []
-    for position, pair in enumerate(items(given, what), start=1):
-        place = f"{what}, entry {position}"
-        if not isinstance(pair, list | tuple) or len(pair) != 2:
-            raise InputError(f"{place} must be a pair of minutes like [0, 720], not {pair!r:.60}")
-        begin, end = (None if x is None else whole(x, place, 0, MAX_ARRIVAL) for x in pair)
-        if begin is not None and end is not None and end < begin:
-            raise InputError(f"{place} ends at {end}, before it begins at {begin}")
-        found.append((begin, end))
-    return tuple(sorted(found, key=lambda pair: (pair[0] or 0, pair[1] is None, pair[1] or 0)))
 
 
 def _set(member: Ship | Tug, name: str, value: object) -> None:

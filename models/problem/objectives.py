@@ -17,7 +17,7 @@ from models.problem.terms import MEASURES, Terms, last_completion
 MAX_WEIGHT = 1_000_000
 _NAMES = (*Terms._fields, "cost")
 _TITLES = {"waiting": "Total waiting", "tugs": "Tugs at work"}
-_UNITS = {"makespan": "min", "waiting": "min", "tugs": "tugs"}
+_UNITS = {"makespan": "min", "waiting": "min", "tardiness": "min", "tugs": "tugs"}
 _OWN_NAME = re.compile(r".+\.py:\w+|[^+*]+\(\)", re.IGNORECASE)
 
 
@@ -92,12 +92,13 @@ class Objective:
         if self is MAKESPAN or self is WAITING:
             return self, 1
         w, (waits, fares) = self.weights, self.rates(instance)
-        prices = {w.makespan, w.tugs, *waits, *fares}
+        tardy = w.tardiness if "due times" in instance.features else 0
+        prices = {w.makespan, w.tugs, tardy, *waits, *fares}
         step = Fraction(1, math.lcm(*(price.denominator for price in prices)))
         if self.key != "cost":  # whose seeded results rest on its own scale
-            if w.makespan and not any((w.tugs, *waits, *fares)):
+            if w.makespan and not any((w.tugs, tardy, *waits, *fares)):
                 return MAKESPAN, w.makespan
-            if len(waits) == 1 and any(waits) and not any((w.makespan, w.tugs, *fares)):
+            if len(waits) == 1 and any(waits) and not any((w.makespan, w.tugs, tardy, *fares)):
                 return WAITING, max(waits)
             step *= math.gcd(*(int(price / step) for price in prices)) or 1
         return (self if step == 1 else replace(self, weights=Terms(*(x / step for x in w)))), step

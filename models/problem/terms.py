@@ -1,4 +1,4 @@
-"""The five measures of a schedule, of which objectives are sums."""
+"""The measures of a schedule, of which objectives are sums."""
 
 from fractions import Fraction
 from operator import add
@@ -18,6 +18,7 @@ class Terms(NamedTuple):
     delay: Exact = 0
     fuel: Exact = 0
     tugs: Exact = 0
+    tardiness: Exact = 0
 
 
 def makespan(instance: Instance, schedule: Schedule) -> int:
@@ -55,7 +56,13 @@ def tugs(instance: Instance, schedule: Schedule) -> int:
     return len({tug for job in schedule for tug in job.tugs})
 
 
-MEASURES = (makespan, total_waiting, delay, fuel, tugs)  # in the order of `Terms`
+def tardiness(instance: Instance, schedule: Schedule) -> int:
+    """The sum of the minutes by which starts are past their due times."""
+    harbour = harbour_of(instance)
+    return sum(max(0, a - b) for a, b in zip(harbour.starts(schedule), harbour.due, strict=True))
+
+
+MEASURES = (makespan, total_waiting, delay, fuel, tugs, tardiness)  # in the order of `Terms`
 
 
 class CostParts(NamedTuple):

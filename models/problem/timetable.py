@@ -1,17 +1,21 @@
 """The plain reference for timing a plan. Tests hold the compiled decoder equal to it."""
 
+from bisect import bisect_right, insort
 from collections.abc import Collection, Iterable, Sequence
+from itertools import takewhile
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
 
-from models.problem.harbour import NEVER, Harbour
+from models.problem.harbour import NEVER, NONE, Booking, Harbour
 from models.problem.schedule import Job, Schedule
 
 
 class Timetable:
     """A schedule that grows by one movement at a time, each as early as the rules allow.
 
-    For the paper's problem, these are equations (6) and (7). No objective can do better with the
-    same teams and routes. Windows and the ends of last shifts may be missed: see
-    `Harbour.lateness`.
+    For the paper's problem, these are equations (6) and (7). Without resources, no objective can do
+    better with the same teams and routes. Windows and the ends of last shifts may be missed, and a
+    hold may last into a closure: the checker finds those.
     """
 
     def __init__(self, harbour: Harbour) -> None:
@@ -21,6 +25,7 @@ class Timetable:
         self.shift = [own[0] for own in h.shifts_of]  # these three are by tug
         self.free_at = [h.shifts[s].begin for s in self.shift]
         self.place = [h.shifts[s].origin for s in self.shift]
+        self.occupancy = Occupancy(h)
         self._names = [tug.id for tug in h.instance.tugs]
         self._has_rosters = len(h.shifts) > len(h.fleet)
 
@@ -43,23 +48,36 @@ class Timetable:
         return max(first, minute), h.shifts[s].end - away, s
 
     def first_team(self, j: int, minute: int) -> tuple[int, list[int]]:
-        """The first start from `minute` on that suits enough tugs, and all the tugs that it suits.
+        """The first start from `minute` on that suits j's resources and enough of its tugs.
 
-        `NEVER` and no tugs, if there is none.
+        It comes with all the tugs that it suits; or is `NEVER`, with none.
         """
-        h = self.harbour
-        windows = [self.window(i, j, minute) for i in h.fleet]
-        while minute < NEVER:
-            there = [i for i, (first, last, _) in enumerate(windows) if first <= minute <= last]
+        h, allowed = self.harbour, sorted(self.harbour.allowed[j])
+        windows = [self.window(i, j, minute) for i in allowed]
+        while (minute := self.occupancy.first_fit(j, minute)) < NEVER:
+            if self._has_rosters:
+                windows = [self.window(i, j, minute) for i in allowed]
+            there = [i for i, w in zip(allowed, windows, strict=True) if w[0] <= minute <= w[1]]
             if h.suffices(there, j):
                 return minute, there
             minute = min((first for first, _, _ in windows if first > minute), default=NEVER)
-            if self._has_rosters:
-                windows = [self.window(i, j, minute) for i in h.fleet]
         return NEVER, []
 
+    def first_start(self, j: int, team: Collection[int], minute: int = 0) -> int:
+        """The first start of j from `minute` on, with this team. `NEVER` if a resource is held."""
+        start, before = max(minute, self.ready(j)), NONE
+        while before < start < NEVER:
+            before = start
+            start = max([start, *(self.window(i, j, start)[0] for i in team)])
+            start = self.occupancy.first_fit(j, start)
+        return start
+
     def serve(self, j: int, team: Iterable[int], minute: int = 0) -> Job:
-        """Start movement j once it is ready and its team is there, and no sooner than `minute`."""
+        """Start movement j once it is ready and its team is there, and no sooner than `minute`.
+
+        Its resources are booked whether or not they are free: `first_start` gives a `minute` at
+        which they are.
+        """
         team, start = sorted(team), max(minute, self.ready(j))
         if self._has_rosters:
             while (later := max([start, *(self.window(i, j, start)[0] for i in team)])) > start:
@@ -72,9 +90,8 @@ class Timetable:
         """As `serve`, for a team that is given by its tugs' shifts."""
         for s in (shifts := sorted(shifts)):
             self.enter(s)
-        return self._add(
-            j, [self.harbour.shifts[s].tug for s in shifts], max(minute, self.ready(j))
-        )
+        team = [self.harbour.shifts[s].tug for s in shifts]
+        return self._add(j, team, max(minute, self.ready(j)))
 
     def serve_no_later(self, j: int, shifts: Collection[int], start: int, end: int) -> Job:
         """As `serve_in_shifts`, but it starts and ends by these minutes, whatever rule that breaks.
@@ -108,20 +125,121 @@ class Timetable:
         self.starts[j], end = start, start + h.duration[j]
         for i in team:
             free_at[i], place[i] = end, h.destination[j]
+        if h.capacity:
+            self.occupancy.book(j, start)
         job = Job(h.instance.ships[j].id, tuple([self._names[i] for i in team]), start, end)
         self.jobs.append(job)
         return job
 
 
+class _Booked(NamedTuple):
+    begin: int
+    end: int
+    use: Booking
+
+
+class Occupancy:
+    """The bookings of each resource, in order of their ends.
+
+    A hold has no end until its follower is served, so nothing is booked in its way.
+    """
+
+    def __init__(self, harbour: Harbour) -> None:
+        self._harbour = harbour
+        self._booked: list[list[_Booked]] = [[] for _ in harbour.capacity]
+        self.in_the_way = NONE  # the resource that last delayed a movement
+
+    def first_fit(self, j: int, minute: int) -> int:
+        """The first start of movement j, from `minute` on, at which its uses fit; or `NEVER`."""
+        before = NONE
+        while before < minute < NEVER:
+            before = minute
+            for use in self._harbour.uses[j]:
+                if minute < NEVER and (free := self._clash(j, use, minute)) is not None:
+                    minute = NEVER if free >= NEVER else free - use.begin
+                    self.in_the_way = use.resource
+        return minute
+
+    def book(self, j: int, start: int) -> None:
+        """Book the uses of movement j, and give an end to the holds that lasted until it."""
+        for use in self._harbour.holds_until(j):
+            booked = self._booked[use.resource]
+            hold = next(each for each in reversed(booked) if each.use is use)
+            booked.remove(hold)
+            insort(booked, hold._replace(end=start + use.end), key=attrgetter("end"))
+        for use in self._harbour.uses[j]:
+            end = start + use.end if use.until == NONE else NEVER
+            new = _Booked(start + use.begin, end, use)
+            insort(self._booked[use.resource], new, key=attrgetter("end"))
+
+    def _clash(self, j: int, use: Booking, start: int) -> int | None:
+        """None if the use fits at this start. Else a minute before which it cannot begin."""
+        h, begin = self._harbour, start + use.begin
+        end = least_end = start + use.end
+        if (k := use.until) != NONE:
+            end, least_end = NEVER, max(h.arrival[k], start + h.duration[j] + h.stay[k]) + use.end
+        closed = h.closed[use.resource]
+        closure = bisect_right(closed, begin, key=itemgetter(1))
+        if closure < len(closed) and max(begin, closed[closure][0]) < least_end:
+            return closed[closure][1]
+        later = takewhile(lambda each: each.end > begin, reversed(self._booked[use.resource]))
+        met = [b for b in later if b.begin < min(end, b.end) and b.use.until != j]
+        if use.direction and (
+            ends := [b.end for b in met if b.use.direction not in (0, use.direction)]
+        ):
+            return max(ends)
+        for minute in (max(begin, each.begin) for each in met):
+            together = [each for each in met if each.begin <= minute < each.end]
+            if sum(each.use.amount for each in together) + use.demand > h.capacity[use.resource]:
+                return min(each.end for each in together)
+        return None
+
+
 def timetable(harbour: Harbour, teams: Sequence[Collection[int]], order: Iterable[int]) -> Schedule:
     """The schedule of a plan: each movement's tugs, and an order with predecessors first."""
+    if harbour.capacity:
+        return held_back(harbour, teams, list(order))
     table = Timetable(harbour)
     return tuple([table.serve(j, teams[j]) for j in order])
+
+
+def held_back(harbour: Harbour, teams: Sequence[Collection[int]], order: list[int]) -> Schedule:
+    """As `timetable`, for any order. A follower is held back until just after its predecessor.
+
+    A movement that a hold blocks is tried again once a hold on that resource has ended. Those that
+    are left block each other, and are served in turn with no regard to resources.
+    """
+    h, table, listed, served = harbour, Timetable(harbour), iter(order), {NONE}
+    due: set[int] = set()  # whose turn has come
+    blocked: dict[int, int] = {}  # each with the resource in its way, or NONE to be tried again
+    j = NONE
+    while len(table.jobs) < len(order):
+        is_forced = False
+        if j not in due:
+            j = next((k for k, resource in blocked.items() if resource == NONE), NONE)
+            j = next(listed, NONE) if j == NONE else j
+            j, is_forced = (next(iter(blocked)), True) if j == NONE else (j, False)
+            blocked.pop(j, None)
+            due.add(j)
+        if h.predecessor[j] not in served:
+            j = NONE
+        elif (start := 0 if is_forced else table.first_start(j, teams[j])) >= NEVER:
+            blocked[j], j = table.occupancy.in_the_way, NONE
+        else:
+            table.serve(j, teams[j], start)
+            served.add(j)
+            freed = {use.resource for use in h.holds_until(j)}
+            blocked |= {k: NONE for k, resource in blocked.items() if resource in freed}
+            j = h.follower[j]
+    return tuple(table.jobs)
 
 
 def timetable_of_shifts(
     harbour: Harbour, shifts: Sequence[Collection[int]], order: Iterable[int]
 ) -> Schedule:
-    """As `timetable`, for a model that chooses shifts. `order` is by start in its solution."""
+    """As `timetable`, for a model that chooses shifts. `order` is by start in its solution.
+
+    It takes no account of resources.
+    """
     table = Timetable(harbour)
     return tuple([table.serve_in_shifts(j, shifts[j]) for j in order])

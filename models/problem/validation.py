@@ -1,13 +1,19 @@
 """Refusing a harbour whose parts do not fit together."""
 
+import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
-from models.problem.errors import InputError, counted, items, unknown, whole
-from models.problem.members import Ship, Tug, identifier
+from models.problem.errors import InputError, counted, identifier, items, unknown, whole
+from models.problem.members import Ship, Tug
+from models.problem.resources import MAX_MINUTE, Resource, Use
+from models.problem.rules import ShipClass
 
 MAX_PLACES = 2000
 MAX_SAILING = 10_000
+MAX_PORT_SHIPS = 5000  # where there are resources
+_TABLE_OF_CLOSURES = 3  # so many are a table, such as of tides, whose end is no real opening
 
 
 def checked_places(places: object) -> tuple[str, ...]:
@@ -85,6 +91,103 @@ def check_chains(ships: Sequence[Ship]) -> None:
             f"`after` runs in a cycle through {', '.join(map(repr, cycle[:10]))}: "
             "one of them must come first"
         )
+
+
+def check_teams(ships: Sequence[Ship], needs: Sequence[ShipClass], tugs: Sequence[Tug]) -> None:
+    """The tugs that a ship may have must together be enough for it."""
+    power = {tug.id: tug.horsepower for tug in tugs}
+    whole_fleet = sum(power.values())
+    for ship, need in zip(ships, needs, strict=True):
+        count, total, who = len(tugs), whole_fleet, "the whole fleet"
+        if (allowed := ship.allowed_tugs) is not None:
+            for name in (name for name in allowed if name not in power):
+                raise InputError(f"ship {ship.id!r}, allowed_tugs: {unknown('tug', name, power)}")
+            count, total, who = len(allowed), sum(power[x] for x in allowed), "its allowed_tugs"
+        if need.tugs > count or need.horsepower > total:
+            size = "" if ship.length is None else f" ({ship.length:g} m)"
+            raise InputError(
+                f"{who} cannot move ship {ship.id!r}{size}: it needs {need.horsepower} horsepower "
+                f"from at least {counted(need.tugs, 'tug')}, and they have {total} horsepower from "
+                f"{count}"
+            )
+
+
+def check_uses(
+    ships: Sequence[Ship], needs: Sequence[ShipClass], resources: Sequence[Resource]
+) -> None:
+    """Each movement must be able to make its uses, if it had the port to itself."""
+    known = {resource.id: resource for resource in resources}
+    openings = {resource.id: _openings(resource) for resource in resources}
+    duration = {ship.id: need.duration for ship, need in zip(ships, needs, strict=True)}
+    by_id, followers = {s.id: s for s in ships}, {s.after: s for s in ships}
+    if resources and len(ships) > MAX_PORT_SHIPS:
+        raise InputError(
+            f"{len(ships):,} ships are over the limit of {MAX_PORT_SHIPS:,} for a port with "
+            "resources: solve one period at a time (--from, --to)"
+        )
+    for ship in (ship for ship in ships if ship.uses):
+        held = by_id[ship.after].uses if ship.after else ()
+        spans: list[tuple[Use, float, float]] = [
+            (use, -math.inf, duration[ship.id] if use.end is None else use.end)
+            for use in held
+            if use.until_follower
+        ]
+        for use in ship.uses:
+            if use.resource not in known:
+                advice = "" if known else ". Give the instance `resources`"
+                cause = unknown("resource", use.resource, known)
+                raise InputError(f"ship {ship.id!r}, uses: {cause}{advice}")
+            place = f"ship {ship.id!r}: the use of {use.resource!r}"
+            length = _least_length(place, use, duration, ship, followers.get(ship.id))
+            longest, last_closure = openings[use.resource]
+            if length > longest and ship.arrival + use.begin + length <= last_closure:
+                raise InputError(
+                    f"{place} takes {length} minutes, and its longest opening has {longest:g}"
+                )
+            spans.append((use, use.begin, math.inf if use.until_follower else use.begin + length))
+        _check_own_load(ship, spans, known)
+
+
+def _least_length(
+    place: str, use: Use, duration: Mapping[str, int], ship: Ship, follower: Ship | None
+) -> int:
+    if not use.until_follower:
+        end = duration[ship.id] if use.end is None else use.end
+        if end <= use.begin:
+            raise InputError(f"{place} must end after it begins, not from {use.begin} to {end}")
+        return end - use.begin
+    if follower is None:
+        raise InputError(
+            f"{place} is until_follower, and no movement is `after` this one. Give it a follower, "
+            "or give the use a fixed `end`"
+        )
+    end = duration[follower.id] if use.end is None else use.end
+    if (length := duration[ship.id] + follower.stay + end - use.begin) < 0:
+        raise InputError(f"{place} could end {-length} minutes before it begins")
+    return length
+
+
+def _openings(resource: Resource) -> tuple[float, float]:
+    """The longest opening before its last closure, and up to when a use must fit in such a one."""
+    if not (closures := resource.closures):
+        return math.inf, -math.inf
+    gaps = [closures[0][0], *(after[0] - before[1] for before, after in pairwise(closures))]
+    is_final = len(closures) >= _TABLE_OF_CLOSURES or closures[-1][1] >= MAX_MINUTE
+    return max(0, *gaps), closures[-1][1] if is_final else -math.inf
+
+
+def _check_own_load(
+    ship: Ship, spans: Sequence[tuple[Use, float, float]], known: Mapping[str, Resource]
+) -> None:
+    """`spans` has its uses and its predecessor's holds, in minutes from its own start."""
+    for use, minute, _ in (span for span in spans if span[1] > -math.inf):
+        together = [u for u, a, b in spans if u.resource == use.resource and a <= minute < b]
+        if (load := sum(u.amount for u in together)) > (most := known[use.resource].capacity):
+            raise InputError(
+                f"ship {ship.id!r} alone uses {load} of {use.resource!r}, whose capacity is {most}"
+            )
+        if len({u.direction for u in together} - {None}) > 1:
+            raise InputError(f"ship {ship.id!r} uses {use.resource!r} in two directions at once")
 
 
 def _unknown_place(name: object, places: Sequence[str]) -> str:

@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Sequence
 
 from models.contract.budget import Clock
+from models.problem.checker import check_schedule
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import WAITING
@@ -46,24 +47,33 @@ def first_ready_first_served(harbour: Harbour, nearest: bool = False) -> Schedul
     """Serve movements as they become ready, each as early as a small and weak team can be there.
 
     It takes only tugs that could then be back within their shifts. None if it misses a window.
-    With `nearest` the team is as small, and near rather than weak.
+    One whose berth is held waits for the holder's departure. With `nearest`
+    the team is as small, and near rather than weak.
     """
     h, table = harbour, Timetable(harbour)
     nearest = nearest and bool(h.instance.places)  # else the weakest are as near
-    if is_large(h.instance):
+    if is_large(h.instance) and not h.capacity:
         from models.compiled.decoder import PlanDecoder
 
         return PlanDecoder(h.instance, WAITING).dispatched(nearest)
     queue = sorted((h.arrival[j], j) for j in h.movements if h.predecessor[j] == NONE)
+    blocked: dict[int, list[tuple[int, int]]] = {}  # by the resource in their way
     while queue:
         ready, j = heapq.heappop(queue)
         start, there = table.first_team(j, ready)
+        if not there and h.uses[j]:
+            blocked.setdefault(table.occupancy.in_the_way, []).append((ready, j))
+            continue
         if not there or start > h.latest_start[j]:
             return None
         table.serve(j, choose_team(table, j, there, nearest), start)
         if (following := h.follower[j]) != NONE:
             heapq.heappush(queue, (table.ready(following), following))
-    return tuple(table.jobs)
+        for use in h.holds_until(j) if blocked else ():
+            for waiting in blocked.pop(use.resource, ()):
+                heapq.heappush(queue, waiting)
+    schedule = tuple(table.jobs)
+    return None if h.capacity and check_schedule(h.instance, schedule) else schedule
 
 
 def choose_team(table: Timetable, j: int, there: Sequence[int], nearest: bool) -> list[int]:

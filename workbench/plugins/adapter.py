@@ -207,7 +207,7 @@ def _decoded(instance: Instance, rows: list[Any]) -> Schedule:
         return decode(instance, teams_of_matrix(instance, rows))
     order = as_orders(rows[0] if is_plan else rows, len(instance.ships))
     teams = as_teams(rows[1], (len(instance.tugs), len(instance.ships))) if is_plan else None
-    if order.ndim != 1:
+    if order.ndim != 1 or (teams is not None and teams.ndim != 2):
         raise InputError("a returned plan must have one order, not several")
     decoder = PlanDecoder(instance, MAKESPAN)
     if (code := decoder.value(order, teams)) < 0:

@@ -21,7 +21,7 @@ from typing import NamedTuple
 from heuristics.kernels.random_numbers import random_below, random_share
 from models.arrays import Array
 from models.compiled.decoder import MEMBERS, ORDER, SIZES
-from models.compiled.layout import Layout
+from models.compiled.layout import Layout, is_allowed
 from models.compiling import inline_kernel, kernel
 
 _NONE = -1
@@ -65,7 +65,8 @@ def _reorder(plan: Array, layout: Layout, rng: Array, position: int, reach: int)
     if random_below(rng, 2):
         _swap(plan, layout, rng, position, target)
         return target
-    target = _past_a_rival(plan, target, plan[ORDER, position], way)
+    if not len(layout.uses):
+        target = _past_a_rival(plan, target, plan[ORDER, position], way)
     _shift(plan[ORDER], position, target)
     return target
 
@@ -158,17 +159,24 @@ def _resize(plan: Array, layout: Layout, rng: Array, j: int) -> None:
     """Take on a tug that is not needed, or let such tugs go."""
     size = plan[SIZES, j]
     _repair(plan, layout, rng, j, _NONE)
-    if plan[SIZES, j] == size and MEMBERS + size < len(plan):
+    if plan[SIZES, j] == size and size < min(len(plan) - MEMBERS, layout.movements[j].most_tugs):
         _take_on(plan, layout, rng, j)
 
 
 @kernel
 def _repair(plan: Array, layout: Layout, rng: Array, j: int, stays: int) -> None:
-    """Add tugs at random until the team suffices. Then drop each that it can spare, but `stays`."""
+    """Drop the tugs that are not allowed, and add others at random until the team suffices.
+
+    Then drop each that it can spare, but `stays`.
+    """
     tugs, movement = layout.tugs, layout.movements[j]
     least, spare = movement.least_tugs, -movement.least_power
-    for row in range(MEMBERS, MEMBERS + plan[SIZES, j]):
-        spare += tugs[plan[row, j]].power
+    for row in range(MEMBERS + plan[SIZES, j] - 1, MEMBERS - 1, -1):
+        if is_allowed(layout, j, plan[row, j]):
+            spare += tugs[plan[row, j]].power
+        else:
+            plan[SIZES, j] -= 1
+            plan[row, j] = plan[MEMBERS + plan[SIZES, j], j]
     while spare < 0 or plan[SIZES, j] < least:
         spare += tugs[_take_on(plan, layout, rng, j)].power
     row = MEMBERS
@@ -185,6 +193,8 @@ def _repair(plan: Array, layout: Layout, rng: Array, j: int, stays: int) -> None
 def _take_on(plan: Array, layout: Layout, rng: Array, j: int) -> int:
     """The new tug gets any row, so that no member is always the first to be dropped."""
     tug, size = _outsider(plan, len(layout.tugs), rng, j), plan[SIZES, j]
+    while not is_allowed(layout, j, tug):
+        tug = _outsider(plan, len(layout.tugs), rng, j)
     row = MEMBERS + random_below(rng, size + 1)
     plan[MEMBERS + size, j] = plan[row, j]
     plan[row, j], plan[SIZES, j] = tug, size + 1

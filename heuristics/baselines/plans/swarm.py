@@ -19,6 +19,7 @@ from heuristics.kernels.driving import check_range, improves, must_wait
 from heuristics.kernels.random_numbers import fill_with_bits, random_below, random_share
 from models.arrays import Array
 from models.compiled.decoder import MEMBERS, ORDER, SIZES
+from models.compiled.layout import is_allowed
 from models.compiled.timing import Decoder, leg_to, ready_time, reset_tugs, serve, window
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
@@ -247,6 +248,8 @@ def _rank_tugs(keys: Array, decoder: Decoder, reader: Reader, j: int) -> int:
         first, last, _ = window(decoder, i, j, ready)
         rank = first + leg_to(decoder, i, j) + int(reader.minutes * own[i])
         reader.ranks[i] = (rank + _OFF_SHIFT * (first > last)) << _TUG_BITS | i
+        if not is_allowed(decoder.layout, j, i):
+            reader.ranks[i] = _TAKEN
     return ready
 
 

@@ -8,7 +8,7 @@ from models.problem.checker import check_figures, check_schedule
 from models.problem.harbour import harbour_of
 from models.problem.hybrid_rule import decode, sequence, sequence_by_first_fit, teams_of_matrix
 from models.problem.objectives import COST, MAKESPAN, WAITING
-from tests.harbours import drawn_harbour, harbour_references
+from tests.harbours import drawn_harbour, harbour_references, lateness
 from tests.support import TABLE_2, make_instance
 from workbench import generate, solve
 
@@ -27,7 +27,7 @@ def test_the_compiled_decoder_equals_the_plain_one_and_the_checker(objective, si
         instance = drawn_harbour(seed, *size)
         matrix = matrix_for(instance, seed)
         schedule = decode(instance, teams_of_matrix(instance, matrix))
-        late = harbour_of(instance).lateness(schedule)
+        late = lateness(instance, schedule)
         value = evaluate(compile_problem(instance, objective), pack(instance, matrix[None])[0])
         assert value == (LATE + late if late else objective.value(instance, schedule))
         broken = {each.rule for each in check_schedule(instance, schedule)}

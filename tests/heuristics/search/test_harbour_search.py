@@ -27,7 +27,13 @@ from models.problem.objectives import COST, OBJECTIVES, as_objective
 from models.problem.terms import cost_parts
 from models.problem.timetable import timetable
 from tests.enumeration import optimum as enumerated
-from tests.harbours import drawn_harbour, harbour_optima, harbour_references, rostered_harbour
+from tests.harbours import (
+    drawn_harbour,
+    harbour_optima,
+    harbour_references,
+    lateness,
+    rostered_harbour,
+)
 from workbench import Instance, Job, Ship, Tug, generate_harbour, solve
 from workbench.methods import built_in_method
 
@@ -133,7 +139,10 @@ def test_the_running_totals_equal_those_of_the_timetable(draw, are_alone):
         parts = cost_parts(split.instance, schedule)
         assert split.starts(schedule) == nodes["start"].tolist()
         assert state["fuel"] == parts.sailing + parts.working
-        assert (state["waiting"], state["lateness"]) == (parts.waiting, split.lateness(schedule))
+        assert (state["waiting"], state["lateness"]) == (
+            parts.waiting,
+            lateness(split.instance, schedule),
+        )
         at_work = [harbour.shifts[shift].tug for team in teams for shift in team]
         assert plan.tugs["jobs"].tolist() == [at_work.count(tug) for tug in harbour.fleet]
         assert fleet_figures(plan)[1] == len(set(at_work))

@@ -12,11 +12,12 @@ from models.problem import hybrid_rule
 from models.problem.checker import check_schedule, checked_terms
 from models.problem.harbour import harbour_of
 from models.problem.objectives import as_objective
+from models.problem.timetable import held_back
 from models.reductions.dispatch import first_ready_first_served
-from tests.harbours import rostered_harbour
+from tests.harbours import drawn_port, rostered_harbour
 from workbench import Instance, Job, Ship, Tug
 
-GOAL = as_objective("makespan + delay + fuel + 7*tugs")
+GOAL = as_objective("makespan + delay + fuel + 7*tugs + 3*tardiness")
 
 
 def score(instance, schedule):
@@ -38,6 +39,24 @@ def test_orders_plans_and_matrices_score_what_the_checker_finds(seed):
         assert decoder.value(order, teams) == score(instance, decoder.schedule(order, teams))
         by_rule = hybrid_rule.decode(instance, hybrid_rule.teams_of_matrix(instance, teams))
         assert evaluate(teams) == score(instance, by_rule)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_in_a_port_a_plan_is_on_time_only_if_the_checker_passes_it(seed):
+    instance, rng = drawn_port(seed, 9, 4), np.random.default_rng(seed)
+    decoder, evaluate = PlanDecoder(instance, GOAL), Evaluator(instance, GOAL, Budget(), seed)
+    for _ in range(10):
+        order, teams = rng.permutation(9), evaluate.repair(rng.random((4, 9)) < 0.3)
+        rows = hybrid_rule.teams_of_matrix(instance, teams)
+        for value, schedule in (
+            (decoder.value(order), decoder.schedule(order)),
+            (decoder.value(order, teams), held_back(harbour_of(instance), rows, order.tolist())),
+            (evaluate(teams), hybrid_rule.decode(instance, rows)),
+        ):
+            if check_schedule(instance, schedule):
+                assert value > LATE
+            else:  # a ship that was served by force may have been lucky
+                assert value == GOAL.value(instance, schedule) or value >= LATE + 1440
 
 
 @pytest.mark.parametrize("nearest", [False, True])

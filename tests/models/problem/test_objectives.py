@@ -50,13 +50,14 @@ def test_solvers_get_the_least_whole_multiple():
 
     assert scaled("2.5*makespan") == (MAKESPAN, Fraction(5, 2))
     assert scaled("delay + waiting", Instance([Ship("A", 90, 0)], PAIR.tugs)) == (WAITING, 2)
-    assert scaled("delay") == ((0, 0, Fraction(10, 9), 0, 0), Fraction(9, 10))
+    assert scaled("delay") == ((0, 0, Fraction(10, 9), 0, 0, 0), Fraction(9, 10))
     assert scaled("cost") == (tuple(1000 * w for w in COST.weights), Fraction(1, 1000))
 
 
 def test_a_result_has_every_term_and_writes_whole_values_whole():
     result = solve(PAIR, "fcfs", objective="fuel + 0.333*delay")
-    assert result.terms == {"makespan": 80, "waiting": 40, "delay": 108, "fuel": 8.08, "tugs": 1}
+    times = {"makespan": 80, "waiting": 40, "tardiness": 0}
+    assert result.terms == times | {"delay": 108, "fuel": 8.08, "tugs": 1}
     assert (result.value, type(result.terms["delay"])) == (44.044, int)
     assert Result.from_dict(result.to_dict()) == result
     assert (result.to_dict()["format"], check(PAIR, result)) == (3, [])

@@ -10,10 +10,9 @@ from heuristics.evaluator import Evaluator, best_scored
 from models.compiled.decoder import PlanDecoder
 from models.compiled.timing import LATE
 from models.contract.budget import Budget
-from models.problem.harbour import harbour_of
 from models.problem.objectives import COST, MAKESPAN, WAITING
 from models.reductions.dispatch import first_come_first_served
-from tests.harbours import drawn_harbour
+from tests.harbours import drawn_harbour, lateness
 from tests.support import ROOT, instances, make_instance
 from workbench import InputError, generate, generate_harbour, run_study, solve
 
@@ -52,7 +51,7 @@ def test_an_orders_value_is_that_of_its_schedule_in_a_harbour(objective):
             PlanDecoder(instance, objective),
         )
         schedule = decoder.schedule(order)
-        late = harbour_of(instance).lateness(schedule)
+        late = lateness(instance, schedule)
         assert decoder.value(order) == (
             LATE + late if late else objective.value(instance, schedule)
         )
