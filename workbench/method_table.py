@@ -60,7 +60,11 @@ def _auto(is_harbour: bool) -> SingleAlgorithm:
 def _milp(is_harbour: bool) -> SingleAlgorithm:
     from models.mip.milp import algorithm
 
-    return algorithm(search=_local_search(is_harbour))
+    if not is_harbour:
+        return algorithm(search=_local_search(False))
+    from heuristics.search.port.choice import ANY_HARBOUR, crediting_plans
+
+    return crediting_plans(algorithm(search=ANY_HARBOUR))
 
 
 def _cpsat(is_harbour: bool) -> SingleAlgorithm:
