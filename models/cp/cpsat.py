@@ -4,12 +4,13 @@ It sets out from first come, first served and from the best bound. For two objec
 steps of the epsilon-constraint method. `auto` starts its proofs through the same functions.
 """
 
+import math
 from dataclasses import replace
 from functools import cache, partial
 from typing import TypeVar
 
 from models.bounds.harbour.combined import raise_bound
-from models.bounds.harbour.network import Network, check_legs, count_legs
+from models.bounds.harbour.network import Network, check_legs, count_clashes, count_legs
 from models.bounds.paper.resources import Resources, fleet_resources
 from models.bounds.paper.workload import MakespanBound
 from models.contract.budget import Budget, Clock
@@ -25,6 +26,7 @@ from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, WAITING, Objective, is_harbour
 from models.problem.pair import Pair
+from models.problem.schedule import Schedule
 from models.reductions.aggregate import Aggregate, can_be_counted
 from models.reductions.dispatch import dispatched
 from models.reductions.epsilon import close_front, front_search, most_wanted
@@ -80,6 +82,18 @@ def start(best: Incumbent, clock: Clock, threads: int, seed: int) -> CpRun:
     return CpRun(lambda: routing_model(RoutingModel, best, clock), best.value, clock, threads, seed)
 
 
+def improve(
+    best: Incumbent, fixed: Schedule, clock: Clock, threads: int, seed: int, work: float = math.inf
+) -> Schedule | None:
+    """A schedule that beats the best one, found with the starts and teams of some jobs `fixed`.
+
+    This is one step of a large-neighbourhood search, so it proves nothing. In the result, a fixed
+    job too may have moved earlier. `work` is as for `CpRun`.
+    """
+    build = partial(routing_model, RoutingModel, best, clock, fixed)
+    return CpRun(build, best.value, clock, threads, seed, work).wait(clock).schedule
+
+
 def start_period(
     periods: Periods, period: Period, clock: Clock, threads: int, seed: int
 ) -> CpRun | None:
@@ -116,11 +130,13 @@ def prove_front(front: IncumbentFront, clock: Clock, threads: int, seed: int) ->
     close_front(front, minimise, clock)
 
 
-def routing_model(kind: type[Routing], best: Incumbent, clock: Clock) -> Routing | None:
+def routing_model(
+    kind: type[Routing], best: Incumbent, clock: Clock, fixed: Schedule = ()
+) -> Routing | None:
     """A model of the schedules that beat the best one; None where it is plain that none does."""
     most = best.value - 1 if best.has_schedule else None
     harbour = harbour_of(best.instance)
-    network = Network(harbour, best.objective, most, prices=best.prices, cap=best.cap)
+    network = Network(harbour, best.objective, most, prices=best.prices, cap=best.cap, fixed=fixed)
     if network.is_empty or not best.is_open:
         return None
     built = kind(network, best.bound, clock)
@@ -131,7 +147,7 @@ def routing_model(kind: type[Routing], best: Incumbent, clock: Clock) -> Routing
 
 def fits(instance: Instance) -> bool:
     """Whether the routing model is small enough to be worth building within seconds."""
-    return count_legs(instance) <= _LEGS_BUILT_IN_SECONDS
+    return max(count_legs(instance), count_clashes(instance)) <= _LEGS_BUILT_IN_SECONDS
 
 
 def check_size(instance: Instance, objective: Objective, params: None) -> None:

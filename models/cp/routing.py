@@ -7,10 +7,11 @@ from ortools.sat.python import cp_model
 
 from models.bounds.harbour.network import Network, chain_up_to
 from models.contract.budget import Clock
+from models.cp.port import keep_resources
 from models.problem.costs import Costs
 from models.problem.harbour import NONE
 from models.problem.schedule import Schedule
-from models.problem.timetable import timetable_of_shifts
+from models.reductions.spans import moved_earlier
 
 _Sum = cp_model.LinearExpr
 _LARGEST_VALUE = 2**60
@@ -45,23 +46,26 @@ class RoutingModel:
             clock.check()
             self._route(shift)
         self._keep_stays()
+        keep_resources(model, network, self.start, clock)
         self._share_fleet()
         self._minimise(least)
         self.break_symmetry()
         self.limit_spares()
 
     def read(self, solver: cp_model.CpSolver) -> Schedule:
-        """The solution's routes, with each movement as early as they allow."""
+        """The solution's routes, with each movement as early as they and its resources allow."""
         movements = self.harbour.movements
         shifts = [
             [s for s, on in enumerate(self.on_route) if j in on and solver.value(on[j])]
             for j in movements
         ]
-        order = sorted(movements, key=lambda j: solver.value(self.start[j]))
-        return timetable_of_shifts(self.harbour, shifts, order)
+        return moved_earlier(self.harbour, shifts, [solver.value(start) for start in self.start])
 
     def hint(self, schedule: Schedule) -> None:
-        """Have the search begin near a schedule's routes."""
+        """Have the search begin near a schedule's routes and, in a port, its starts."""
+        if self.harbour.capacity:
+            for start, minute in zip(self.start, self.harbour.starts(schedule), strict=True):
+                self.model.add_hint(start, minute)
         routes = self.harbour.routes(schedule)
         for route, on_route in zip(routes, self.on_route, strict=True):
             for j, is_on in on_route.items():
@@ -91,11 +95,13 @@ class RoutingModel:
                 model.add(is_needed).only_enforce_if(team[i], is_oversized)
 
     def _form_teams(self) -> None:
-        """Constraints (8): enough tugs, and enough horsepower."""
+        """Constraints (8): enough tugs, and enough horsepower. A fixed team is all there."""
         harbour = self.harbour
         for j, team in enumerate(self.serves):
             self.model.add(_Sum.sum(team) >= self.network.fewest_tugs(j))
             self.model.add(_Sum.weighted_sum(team, harbour.power) >= harbour.least_power[j])
+            for i in self.network.fixed.get(j, ()):
+                self.model.add(team[i] == 1)
 
     def _choose_shifts(self) -> None:
         """A tug serves a movement in one of its shifts, and within that shift's window."""
@@ -187,6 +193,18 @@ class RoutingModel:
             parts.append(_Sum.weighted_sum(self._waits, costs.waiting))
         if costs.makespan:
             parts.append(costs.makespan * self._makespan)
+        if costs.tardiness:
+            parts.append(costs.tardiness * self._tardiness)
+        return _Sum.sum(parts)
+
+    @cached_property
+    def _tardiness(self) -> cp_model.LinearExpr:
+        """At least the sum of max(0, S_j - the due time)."""
+        parts = []
+        for start, due, last in zip(self.start, self.harbour.due, self.network.latest, strict=True):
+            if due < last:
+                parts.append(self.model.new_int_var(0, last - due, ""))
+                self.model.add(parts[-1] >= start - due)
         return _Sum.sum(parts)
 
     @cached_property

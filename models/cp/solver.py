@@ -32,7 +32,8 @@ class CpRun:
     """Builds a model, and minimises it in a thread of its own.
 
     The model admits only values below `incumbent`, which may be NO_VALUE. `build` returns None
-    where it is plain that there are none, and raises TimeoutError if the clock expires.
+    where it is plain that there are none, and raises TimeoutError if the clock expires. `work`
+    limits CP-SAT's deterministic time, which is roughly seconds but the same on every machine.
     """
 
     def __init__(
@@ -42,12 +43,13 @@ class CpRun:
         clock: Clock,
         threads: int,
         seed: int,
+        work: float = math.inf,
     ) -> None:
         self._incumbent, self._status = incumbent, cp_model.UNKNOWN
         self._solver = cp_model.CpSolver()
         settings = self._solver.parameters
         settings.num_workers, settings.random_seed = threads, seed % 2**31
-        settings.catch_sigint_signal = False
+        settings.catch_sigint_signal, settings.max_deterministic_time = False, work
         self._thread = threading.Thread(target=self._solve, daemon=True)
         self._running: ScheduleModel | None = None
         with suppress(TimeoutError):

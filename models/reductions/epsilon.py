@@ -6,7 +6,7 @@ its points or beyond its ends. docs/reference/exact-methods.md gives the reasons
 
 With n known points, a proof takes at most n + 1 steps. A step that runs out of time rules out a
 smaller corner, and each gets only a share of the time, so that a hard one cannot starve the rest.
-Starting all as early as the routes allow worsens no term, so that holds under a cap too. The
+Starting work earlier on the same routes worsens no term, so that holds under a cap too. The
 windows of the objective and of the cap both hold.
 """
 
@@ -149,7 +149,9 @@ def _conclude(front: IncumbentFront, side: int) -> None:
 def _finer_side(front: IncumbentFront) -> int:
     """The objective with fewer values is capped, so that there are few steps and few ties."""
     all_costs = (costs_of(harbour_of(front.instance), each) for each in front.pair)
-    first, second = ((t.has_fuel or any(t.waiting), t.makespan > 0) for t in all_costs)
+    first, second = (
+        (t.has_fuel or any(t.waiting) or t.tardiness > 0, t.makespan > 0) for t in all_costs
+    )
     return int(second > first and not first[0])
 
 

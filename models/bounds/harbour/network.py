@@ -5,7 +5,8 @@ cap on a second objective, the same holds of the schedules that keep it.
 Each function gives the reason for its limit.
 """
 
-from collections import defaultdict
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -20,6 +21,7 @@ from models.problem.costs import costs_of
 from models.problem.harbour import NEVER, NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
+from models.problem.schedule import Schedule
 from models.problem.terms import last_completion
 
 if TYPE_CHECKING:
@@ -40,13 +42,26 @@ def count_legs(instance: Instance) -> int:
     return len(instance.ships) ** 2 * sum(len(tug.roster) for tug in instance.tugs)
 
 
+def count_clashes(instance: Instance) -> int:
+    """The size of a model of its resources: pairs of a use with another use or with a closure."""
+    uses = Counter(use.resource for ship in instance.ships for use in ship.uses)
+    return sum(uses[r.id] * (uses[r.id] // 2 + len(r.closed)) for r in instance.resources)
+
+
 def check_legs(instance: Instance, most: int, model: str) -> None:
-    """Raise `TooLarge`, in the name of a kind of `model`, if there are over `most` legs."""
+    """Raise `TooLarge`, in the name of a kind of `model`, if legs or clashes are over `most`."""
     if count_legs(instance) > most:
         tugs, shifts = len(instance.tugs), len(harbour_of(instance).shifts)
         fleet = f"{tugs} tugs" + (f" in {shifts:,} shifts" if shifts > tugs else "")
         raise TooLarge(
             f"a {model} model of {len(instance.ships):,} movements and {fleet} "
+            "is too large to be of use"
+        )
+    if count_clashes(instance) > most:
+        uses = sum(len(ship.uses) for ship in instance.ships)
+        closures = sum(len(resource.closed) for resource in instance.resources)
+        raise TooLarge(
+            f"a {model} model of {uses:,} uses of resources and {closures:,} closed intervals "
             "is too large to be of use"
         )
 
@@ -63,7 +78,7 @@ def latest_starts(harbour: Harbour, caps: Iterable[Cap], horizon: int) -> list[i
 
     A chain has waited at least as long as any of its movements is behind its earliest time. So that
     delay, at its rate, is at most the cap less the least that the other terms come to. The same
-    room limits the makespan.
+    room limits the makespan, and each movement's tardiness.
     """
     instance = harbour.instance
     latest = [horizon - duration for duration in harbour.duration]
@@ -75,6 +90,8 @@ def latest_starts(harbour: Harbour, caps: Iterable[Cap], horizon: int) -> list[i
         for j, rate in enumerate(costs.waiting):
             if rate:
                 latest[j] = min(latest[j], harbour.earliest[j] + spare // rate)
+            if costs.tardiness and harbour.due[j] < NEVER:
+                latest[j] = min(latest[j], harbour.due[j] + spare // costs.tardiness)
     return latest
 
 
@@ -82,12 +99,14 @@ class Network:
     """What is left to choose once a schedule must come to at most `most`, and keep the `cap`.
 
     `horizon` is the minute by which all work ends; by default, one that loses nothing. The flow's
-    `prices` narrow the windows further.
+    `prices` narrow the windows further. The jobs in `fixed` keep their starts and teams, so a model
+    with any of those proves nothing about the whole instance.
 
     Attributes:
         earliest, latest: By movement, the limits of its start.
         windows: `windows[s][j]` is the first and last start of movement j if shift s takes part.
-            It is absent if s cannot.
+            It is absent if s cannot, or if its tug is not allowed.
+        fixed: The tugs of each movement that is fixed.
         candidates: By movement, the tugs that can take part in some shift.
         costs: Those of the objective. `all_costs` also has those of the cap.
         is_empty: Whether it is plain that no schedule is left.
@@ -101,14 +120,27 @@ class Network:
         horizon: int | None = None,
         prices: "Proof | None" = None,
         cap: Cap | None = None,
+        fixed: Schedule = (),
     ) -> None:
         self.harbour, self.objective, self.most, self.cap = harbour, objective, most, cap
         self.costs = costs_of(harbour, objective)
         self.all_costs = [self.costs, costs_of(harbour, cap.objective)] if cap else [self.costs]
         known = time_windows(harbour)
         self._times, self.earliest = known.times, known.earliest.copy()
-        self.latest = self._latest_starts(known.latest, horizon or harbour.horizon, prices)
+        self.fixed: dict[int, set[int]] = {}
+        latest = known.latest.copy()
+        for job in fixed:
+            j = harbour.index[job.ship]
+            self.fixed[j] = {harbour.tug_index[tug] for tug in job.tugs}
+            self.earliest[j], latest[j] = (
+                max(self.earliest[j], job.start),
+                min(latest[j], job.start),
+            )
+        self.latest = self._latest_starts(latest, horizon or harbour.horizon, prices)
         first, last = np.maximum(known.first, self.earliest), np.minimum(known.last, self.latest)
+        for j, allowed in enumerate(harbour.allowed):
+            if len(tugs := self.fixed.get(j, allowed)) < len(harbour.fleet):
+                last[[shift.tug not in tugs for shift in harbour.shifts], j] = -NEVER
         self.windows = [
             {j: (low, high) for j, (low, high) in enumerate(zip(*rows, strict=True)) if low <= high}
             for rows in zip(first.tolist(), last.tolist(), strict=True)
@@ -148,12 +180,17 @@ class Network:
         return there <= self.latest[k] and k not in self._chain[j]
 
     def legs(self, shift: int) -> Iterator[tuple[int, int]]:
-        """The pairs of movements that a shift might serve one straight after the other."""
+        """The pairs of movements that a shift might serve one straight after the other.
+
+        No leg passes over a fixed job of the shift's tug.
+        """
         harbour, windows = self.harbour, self.windows[shift]
-        for j, (first, _) in windows.items():
-            for k, (_, last) in windows.items():
+        stops = [*sorted(windows[j][0] for j in self.fixed if j in windows), NEVER]
+        for j, (first, latest) in windows.items():
+            next_stop = stops[bisect_right(stops, latest)]
+            for k, (earliest, last) in windows.items():
                 there = first + harbour.duration[j] + harbour.leg(j, k)
-                if there <= last and k not in self._chain[j]:
+                if there <= last and earliest <= next_stop and k not in self._chain[j]:
                     yield j, k
 
     def useless_as_spares(self, j: int) -> list[int]:
@@ -161,8 +198,10 @@ class Network:
 
         A spare tug may use a movement as a short cut, or work for less than it sails. For these
         tugs, sailing straight between any two stops is no slower and no dearer, under the objective
-        and the cap. So dropping one delays no start and raises no cost.
+        and the cap. So dropping one leaves every start as it is, and raises no cost.
         """
+        if j in self.fixed:
+            return []
         harbour, duration = self.harbour, self.harbour.duration[j]
         sailing, ends, starts = harbour.sailing_array, *self._stops
 
@@ -190,14 +229,18 @@ class Network:
 
         A model may require the first's number to be no less than the second's. Only the first
         `movements` count. Like shifts swap one by one, unless the tugs at work are counted or
-        `whole_tugs` is set: then only tugs swap, with all their shifts.
+        `whole_tugs` is set: then only tugs swap, with all their shifts. Tugs are alike only if the
+        same movements allow them. Fixed jobs name their tugs, so with those none swap.
         """
+        if self.fixed:
+            return
         h, alike = self.harbour, defaultdict(list)
         singles = (range(s, s + 1) for s in range(len(h.shifts)))
         for run in h.shifts_of if whole_tugs or self.counts_tugs else singles:
             i = h.shifts[run[0]].tug
             rates = tuple((costs.sailing[i], costs.working[i]) for costs in self.all_costs)
-            alike[rates, tuple(h.shifts[s]._replace(tug=NONE) for s in run)].append(run)
+            hours = tuple(h.shifts[s]._replace(tug=NONE) for s in run)
+            alike[rates, hours, tuple(i in allowed for allowed in h.allowed)].append(run)
         for one, other in (pair for runs in alike.values() for pair in pairwise(runs)):
             shifts = list(zip(one, other, strict=True))
             places = [(s, t, j) for j in h.order for s, t in shifts if j in self.windows[s]]
