@@ -22,7 +22,7 @@ DECODER = Support(_PORT, own_objectives=True)
 
 _DECODED = replace(DECODER, most_ships=5000)
 _DISPATCHED = Support(_PORT)
-_MILP = Support(_HARBOUR)
+_MILP = Support(_PORT)
 _CPSAT = Support(_PORT)
 _RULE_EXACT = Support((*_HARBOUR, "due times", "allowed tugs"), most_ships=30)
 _LOCAL_SEARCH = Support(_HARBOUR)

@@ -120,6 +120,8 @@ def _numbering(instance: Instance) -> Iterator[str]:
     """Ids are quoted as in JSON, so that none can end its comment."""
     yield from (f"ship {n} is {json.dumps(s.id)}" for n, s in enumerate(instance.ships, start=1))
     yield from (f"tug {n} is {json.dumps(t.id)}" for n, t in enumerate(instance.tugs, start=1))
+    for n, resource in enumerate(instance.resources, start=1):
+        yield f"resource {n} is {json.dumps(resource.id)}"
     if "rosters" in instance.features:
         shifts = ((i, hours) for i, t in enumerate(instance.tugs, start=1) for hours in t.roster)
         for n, (i, hours) in enumerate(shifts, start=1):

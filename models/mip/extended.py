@@ -44,7 +44,7 @@ _UNTIMED, _TIMED = ("x", "u", "z", "first", "last", "works"), ("S", "term")
 class EditableModel:
     """What `extend` is handed. Starts are whole minutes, on the instance's own clock.
 
-    `terms` has an expression for each of the five terms, and for the cost, which equals that term
+    `terms` has an expression for each of the terms, and for the cost, which equals that term
     in every solution. `horizon` is the minute by which all work ends in this model.
     """
 
@@ -133,8 +133,8 @@ class _OpenModel(StrongHarbour):
     def may_gain_by_delay(self) -> bool:
         """False if the user's rows and objective lose nothing when starts and their terms fall.
 
-        Moving all work as early as its routes allow then turns any schedule into one that is no
-        worse, and that ends by the harbour's own horizon.
+        Moving work earlier on the same routes then turns any schedule into one that is no worse,
+        and that ends by the harbour's own horizon.
         """
         letters = {x.name: letter for x, letter, *_ in self._made}
 
@@ -165,7 +165,7 @@ class _OpenModel(StrongHarbour):
         return tuple(sorted(jobs, key=lambda job: job.start))
 
     def editable(self, horizon: int) -> EditableModel:
-        """What the user sees. A tug that cannot reach a ship has a variable that is always 0."""
+        """What the user sees. A tug that cannot serve a ship has a variable that is always 0."""
         ships, tugs = self.instance.ships, self.instance.tugs
         serves = {
             (tug.id, ship.id): team[i] if i in team else self.variable("x", i, j, high=0)
@@ -192,6 +192,16 @@ class _OpenModel(StrongHarbour):
             self.require(works <= pulp.lpSum(team[i] for team in self.serves if i in team))
         return pulp.lpSum(self.works)
 
+    @cached_property
+    def exact_tardiness(self) -> Any:
+        """Each movement's, held down to 0 or to its start less its due time, as a binary picks."""
+        for j, minutes in self.tardy.items():
+            due, is_tardy = self.harbour.due[j], self.binary("tardy", j)
+            self.require(minutes <= (self.latest[j] - due) * is_tardy)
+            most_early = max(0, due - self.earliest[j])
+            self.require(minutes <= self.start[j] - due + most_early * (1 - is_tardy))
+        return pulp.lpSum(self.tardy.values())
+
     def term(self, name: str) -> Any:
         """Its rows are added when it is first asked for, since routes slow the solver down."""
         tugs = self.instance.tugs
@@ -208,6 +218,8 @@ class _OpenModel(StrongHarbour):
                 return self.fuel([t.sailing_cost for t in tugs], [t.working_cost for t in tugs])
             case "tugs":
                 return pulp.lpSum([self.exact_tugs])
+            case "tardiness":
+                return self._timed_term(name, self.exact_tardiness)
             case "cost":
                 return self.term("fuel") + self.term("delay")
         raise KeyError(str(unknown("term", name, [*Terms._fields, "cost"])))

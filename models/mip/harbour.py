@@ -1,5 +1,6 @@
 """What the big-M models of a harbour share, and the textbook model: a route for each shift."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise, permutations
@@ -9,11 +10,14 @@ import pulp
 
 from models.contract.budget import Clock
 from models.mip.model import ROWS, TOTAL, Mip, Values, value_name
+from models.mip.port import LEGEND, PortRows
 from models.problem.costs import Costs, costs_of
 from models.problem.harbour import NONE, Harbour
 from models.problem.objectives import Objective
 from models.problem.schedule import Schedule
-from models.problem.timetable import timetable_of_shifts
+from models.reductions.spans import moved_earlier
+
+_TOLERANCE = 0.1  # a start that is so little below a whole minute is that minute
 
 Limits = Iterable[tuple[int, Any]]
 """Minutes, each with the variable that makes it bind. At most one of those is 1."""
@@ -67,10 +71,13 @@ class HarbourMip(Mip):
         return self.variable("S", j, low=low, high=high)
 
     def read(self, values: Values) -> Schedule:
-        return timetable_of_shifts(self.harbour, *self._plan(values))
+        return moved_earlier(self.harbour, *self._plan(values))
 
     def exclude(self, values: Values) -> bool:
-        (shifts, order), changes = self._plan(values), []
+        if self.harbour.capacity:  # the same routes may have a better order of uses
+            return False
+        (shifts, starts), changes = self._plan(values), []
+        order = sorted(self.harbour.order, key=starts.__getitem__)
         for s, on_route in enumerate(self.on_route):
             route = [j for j in order if s in shifts[j]]
             changes += [1 - is_on if j in route else is_on for j, is_on in on_route.items()]
@@ -79,14 +86,14 @@ class HarbourMip(Mip):
         return True
 
     def _plan(self, values: Values) -> tuple[list[list[int]], list[int]]:
-        """Each movement's shifts, and the movements in order of start."""
+        """Each movement's shifts, and its start. Rounding all down keeps every whole lag."""
         shifts: list[list[int]] = [[] for _ in self.harbour.movements]
         for s, on_route in enumerate(self.on_route):
             for j, is_on in on_route.items():
                 if values.get(is_on.name, 0) > 0.5:
                     shifts[j].append(s)
         starts = [values.get(variable.name, 0) for variable in self.start_variables]
-        return shifts, sorted(self.harbour.order, key=starts.__getitem__)
+        return shifts, [self.zero + math.floor(start + _TOLERANCE) for start in starts]
 
     def goes_on(self, shift: int, j: int, k: int) -> Any:
         """With `on_route`, these variables decide the routes."""
@@ -171,7 +178,19 @@ class HarbourMip(Mip):
             parts.append(self.fuel(costs.sailing, costs.working))
         if costs.per_tug:
             parts.append(costs.per_tug * pulp.lpSum(self.works))
+        if costs.tardiness:
+            parts.append(costs.tardiness * pulp.lpSum(self.tardy.values()))
         return pulp.lpSum(parts)
+
+    @cached_property
+    def tardy(self) -> dict[int, Any]:
+        """By movement that can start past its due time: at least the minutes by which it does."""
+        tardy = {}
+        for j, due in enumerate(self.harbour.due):
+            if due < self.latest[j]:
+                tardy[j] = self.variable("D", j)
+                self.require(tardy[j] >= self.start[j] - due, "due", j)
+        return tardy
 
     @cached_property
     def makespan(self) -> Any:
@@ -239,14 +258,23 @@ class TextbookHarbour(HarbourMip):
         end = harbour.instance.first_arrival + horizon
         latest = list(map(min, harbour.latest_start, (end - d for d in harbour.duration)))
         super().__init__(harbour, objective, (harbour.arrival, latest), (0, None), clock)
-        self.form_teams([harbour.movements for _ in harbour.shifts])
-        for s in range(len(harbour.shifts)):
-            self.route(s, permutations(harbour.movements, 2))
+        allowed = [
+            [j for j in harbour.movements if shift.tug in harbour.allowed[j]]
+            for shift in harbour.shifts
+        ]
+        self.form_teams(allowed)
+        for s, movements in enumerate(allowed):
+            self.route(s, permutations(movements, 2))
         self._time_legs(horizon)
         self.keep_stays()
+        PortRows(self)
         self.minimise()
 
     def legend(self) -> dict[str, str]:
+        due = {"D_j, due_j": "the minutes by which j starts past its due time"}
+        port = (due if "due times" in self.instance.features else {}) | (
+            LEGEND if self.harbour.capacity else {}
+        )
         return super().legend() | {
             "s": "a shift. Where each tug has one, shift s is that of tug s",
             "x_i_j": "1 if tug i serves ship j",
@@ -262,6 +290,7 @@ class TextbookHarbour(HarbourMip):
             "shift_begins_s_j, shift_ends_s_j": "the tug sets out, and is back, within shift s",
             "stay_j": "j starts once its predecessor has ended and its stay is over",
             "since_arrival_j, since_stay_j": "W_j counts from the later of the two",
+            **port,
         }
 
     def _time_legs(self, horizon: int) -> None:

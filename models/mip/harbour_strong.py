@@ -4,7 +4,7 @@ docs/reference/exact-methods.md states the model. Each method here says why its 
 optimum, and `Network` does so for the windows, spare tugs and symmetries.
 """
 
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations, product
 from typing import Any
 
 import pulp
@@ -12,6 +12,8 @@ import pulp
 from models.bounds.harbour.network import Network, chain_up_to
 from models.contract.budget import Clock
 from models.mip.harbour import HarbourMip
+from models.mip.port import PortRows, exclude_each_other
+from models.reductions.spans import Span, can_fill
 
 _MOST_TUGS_TO_LIST = 7  # past this, a movement's teams are not listed
 _MOST_MOVEMENTS_FOR_TRIPLES = 12
@@ -40,6 +42,10 @@ class StrongHarbour(HarbourMip):
         if len(harbour.movements) <= _MOST_MOVEMENTS_FOR_TRIPLES:
             self._keep_order_transitive()
         self._queue_cliques()
+        self._port = PortRows(self)
+        self._cut_forbidden_uses()
+        self._queue_uses()
+        self._link_lags()
         self._break_symmetry()
         self.keep_stays()
         self.minimise()
@@ -58,7 +64,8 @@ class StrongHarbour(HarbourMip):
     def branching_order(self) -> dict[str, int]:
         """The pairs' order first, from the earliest movements on: it makes the big Ms bite."""
         place = {j: place for place, j in enumerate(self.harbour.order)}
-        return {y.name: max(place[j], place[k]) for (j, k), y in self._before.items()}
+        lags = [(pair, o) for pair, known in self._port.lags.items() for o in known.values()]
+        return {y.name: max(place[j], place[k]) for (j, k), y in [*self._before.items(), *lags]}
 
     def route_shifts(self) -> None:
         """A route for each shift, along the pairs' order: z_sjk <= y_jk."""
@@ -109,7 +116,7 @@ class StrongHarbour(HarbourMip):
         self._before = {pair: self.binary("y", *pair) for pair in pairs}
         for (j, k), before in self._before.items():
             self._keep_apart(j, k, network.gap(j, k), before)
-            self._keep_close(j, k, before)
+            self._keep_close(j, k, self._lag(j, k), before)
         for j, k in combinations(movements, 2):
             ordered = self._ordered((j, k))
             if (j, k) in self._before and (k, j) in self._before:
@@ -128,9 +135,12 @@ class StrongHarbour(HarbourMip):
             self.require(self.start[k] >= self.start[j] + lag - big_m * (1 - condition))
             self.start_from(k, [(self.earliest[j] + lag, condition)])
 
-    def _keep_close(self, j: int, k: int, before: Any) -> None:
+    def _lag(self, j: int, k: int) -> int:
+        """The time from the start of j to that of k, from which on y_jk is 1."""
+        return self.harbour.duration[j] + self._network.gap(j, k)
+
+    def _keep_close(self, j: int, k: int, lag: int, before: Any) -> None:
         """The order is 1 wherever the times allow, so no schedule lies in both of its branches."""
-        lag = self.harbour.duration[j] + self._network.gap(j, k)
         big_m = self.latest[k] - self.earliest[j] - lag + 1
         self.require(self.start[k] <= self.start[j] + lag - 1 + big_m * before)
 
@@ -216,6 +226,56 @@ class StrongHarbour(HarbourMip):
     def _headway(self, j: int, clique: list[int]) -> int:
         """The least time from the start of j to that of the next in its clique."""
         return self.harbour.duration[j] + min(self._network.gap(j, k) for k in clique if k != j)
+
+    def _cut_forbidden_uses(self) -> None:
+        """Three uses that are over a capacity, where no two exclude each other, share no minute."""
+        for spans, capacity in zip(self._port.spans, self.harbour.capacity, strict=True):
+            for triple in (
+                combinations(spans, 3) if len(spans) <= _MOST_MOVEMENTS_FOR_TRIPLES else ()
+            ):
+                is_new = not any(
+                    exclude_each_other(a, b, capacity) for a, b in combinations(triple, 2)
+                )
+                if is_new and can_fill(triple, capacity):
+                    self._port.require_gap(triple)
+
+    def _queue_uses(self) -> None:
+        """As `_queue_cliques`, for uses that exclude each other: each lasts its shortest time."""
+
+        def opens(span: Span) -> int:
+            return self.earliest[span.first] + span.begin
+
+        for spans, capacity in zip(self._port.spans, self.harbour.capacity, strict=True):
+            lasting = sorted((span for span in spans if span.shortest), key=opens, reverse=True)
+            for b in lasting:
+                clique, queue = [b], []
+                for a in lasting:
+                    if a is not b and all(exclude_each_other(a, c, capacity) for c in clique):
+                        clique.append(a)
+                        queue.append(a.shortest * self._port.before(a, b))
+                        begins = self.start[b.first] + b.begin
+                        self.require(begins >= min(opens(a), opens(b)) + pulp.lpSum(queue))
+
+    def _link_lags(self) -> None:
+        """Each order of uses is 1 just where its lag is kept, as y is.
+
+        So of two lags between the same movements, the longer implies the shorter. Two in opposite
+        directions cannot both be kept if their sum is positive.
+        """
+        lags = {}
+        for (j, k), known in self._port.lags.items():
+            for lag, before in known.items():
+                self._keep_close(j, k, lag, before)
+                self.start_from(k, [(self.earliest[j] + lag, before)])
+            own = [(self._lag(j, k), self._before[j, k])] if (j, k) in self._before else []
+            lags[j, k] = sorted([*known.items(), *own], key=lambda each: each[0])
+            for (_, shorter), (_, longer) in pairwise(lags[j, k]):
+                self.require(longer <= shorter)
+        for j, k in lags:
+            if j < k and (k, j) in lags:
+                for (there, one), (back, other) in product(lags[j, k], lags[k, j]):
+                    if there + back > 0:
+                        self.require(one + other <= 1)
 
     def _break_symmetry(self) -> None:
         """Of two shifts or tugs that can swap routes, the first serves the earlier movements."""

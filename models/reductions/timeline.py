@@ -7,6 +7,8 @@ the short instance has the same such schedules, and none of them is worse there.
 So a bound on the short instance holds for the real one, plus the removed minutes that a ship must
 wait through (`offset`). Where the best schedule waits through a gap by choice, that bound may stay
 below it.
+
+A port with resources is not cut, since its closures and uses lie outside that reasoning.
 """
 
 from bisect import bisect_right
@@ -32,7 +34,7 @@ class Timeline:
 
     def __init__(self, instance: Instance, latest: Sequence[int] | None = None) -> None:
         self._harbour = harbour = harbour_of(instance)
-        gaps = _gaps(harbour)
+        gaps = [] if harbour.capacity else _gaps(harbour)
         kept = IDLE_MINUTES // max(1, len(gaps))
         cuts = [(begin + kept, end) for begin, end in gaps if end - begin > kept]
         self._begins, self._ends = [cut[0] for cut in cuts], [cut[1] for cut in cuts]
@@ -61,6 +63,7 @@ class Timeline:
 
         No movement can start before its entry in `earliest`. A chain waits through a gap if the
         last of its movements that could be ready before the gap cannot start until after it.
+        A movement is tardy through a gap that lies between its due time and its earliest start.
         """
         harbour = self._harbour
         costs = costs_of(harbour, objective)
@@ -71,6 +74,9 @@ class Timeline:
             )
             minutes = self._removed_before(until) - self._removed_before(harbour.earliest[j])
             total += minutes * costs.waiting[j]
+            if (due := harbour.due[j]) < earliest[j]:
+                tardy = self.shortened(earliest[j]) - self.shortened(due)
+                total += (earliest[j] - due - tardy) * costs.tardiness
         return total
 
     def _removed_before(self, time: int) -> int:
@@ -90,6 +96,7 @@ class Timeline:
                 arrival=self.shortened(ship.arrival),
                 latest_start=limit(closes),
                 waiting_cost=rate,
+                due=limit(ship.due),
             )
             for ship, closes, rate in zip(instance.ships, latest, harbour.waiting_cost, strict=True)
         )
