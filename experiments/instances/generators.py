@@ -1,12 +1,14 @@
 """Random instances and harbours, from a seed."""
 
 import dataclasses
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Literal, get_args
 
 import numpy as np
 
+from experiments.instances import port_draws, port_rules
 from models.problem.errors import InputError, number, positive, unknown, whole
 from models.problem.harbour import Harbour
 from models.problem.instance import MAX_SHIPS, MAX_TUGS, Instance
@@ -94,6 +96,8 @@ STATION = "station"
 _POWERS = (4000, 4000, 3200, 3400, 2600)  # in turn; the first two can move any ship
 _TUG_MINUTES = 140  # that a movement takes on average, with the sailing to it
 _SIDE = 25  # minutes across the port
+_PORT_LOAD = 0.6
+_PILOT_MINUTES = 112  # for each movement, which keeps a pilot for about 80
 
 
 def generate_harbour(
@@ -109,11 +113,22 @@ def generate_harbour(
     shifts: float = 0.3,
     name: str = "",
     ships_for: int | Sequence[int | Tug] | None = None,
+    berth_capacity: int | None = None,
+    pilots: int | None = None,
+    channel: int | None = None,
+    tides: float = 0,
+    due_times: float = 0,
+    allowed_tugs: float = 0,
 ) -> Instance:
     """Draw a harbour that has a schedule, for a number of tugs or for their horsepowers.
 
     `load` is roughly the share of the fleet's time that the movements take. `departures`,
     `windows` and `shifts` are the shares of visits, movements and tugs that have one.
+
+    `berth_capacity` is the ships that a berth holds, `pilots` their number, and `channel` the
+    minutes through a one-way channel. `tides` is the share of visits that cannot move at low water,
+    `due_times` that of movements with a due time, and `allowed_tugs` that of visits that bar some
+    tugs. None of these changes the ships' lengths or arrivals, or the tugs.
 
     Arrivals, windows and sailing times depend on the fleet. To compare fleets, give each the same
     `ships_for`: the fleet for which those are drawn, and to which `load` then refers. Any fleet
@@ -129,13 +144,18 @@ def generate_harbour(
     - Per minute, waiting costs 2 to 5 by class, sailing 2 to 4 by horsepower, and working one more.
     - A shift begins a quarter into the span, or ends an hour after three quarters of it. The
       strongest tugs have none.
+    - With `berth_capacity`, a visit whose berth would be full gets the one that has room first.
+    - Low water lasts 2 hours in every 12 h 25 min, and stops the longest ships.
+    - A movement is due 10 to 60 minutes after its arrival. A visit bars up to a third of the tugs.
     - A window closes up to an hour after first come, first served starts that movement, so that
       method always finds a schedule with the fleet for which the ships are drawn.
     """
     count = whole(movements, "the number of movements", 1, MAX_SHIPS)
     fleet = _listed(tugs, "the number of tugs")
     drawn_for = fleet if ships_for is None else _listed(ships_for, "ships_for")
-    for what, share in (("departures", departures), ("windows", windows), ("shifts", shifts)):
+    shares = {"departures": departures, "windows": windows, "shifts": shifts}
+    shares |= {"tides": tides, "due_times": due_times, "allowed_tugs": allowed_tugs}
+    for what, share in shares.items():
         if not 0 <= number(share, what) <= 1:
             raise InputError(f"{what} is a share, from 0 to 1, not {share}")
     calls = generate(count, drawn_for, seed=seed)
@@ -143,18 +163,62 @@ def generate_harbour(
     quays = [f"berth {k + 1}" for k in range(whole(berths, "the number of berths", 1, 500))]
     homes = [f"base {k + 1}" for k in range(whole(bases, "the number of bases", 1, 100))]
     span = int(count * _TUG_MINUTES / len(calls.tugs) / positive(load, "the load")) + 1
-    open_ended = Instance(
+    harbour = Instance(
         _visits(calls, quays, span, departures, rng),
         _fleet(calls, homes, span, shifts, rng),
         name=name or f"harbour-{count}x{len(fleet)}-seed{seed}",
         places=(STATION, *quays, *homes),
         sailing=_sailing(len(quays) + len(homes), rng),
     )
-    harbour = _with_windows(open_ended, windows, rng)
+    if berth_capacity is not None:
+        room = whole(berth_capacity, "the capacity of a berth", 1)
+        harbour = port_draws.with_berth_plan(harbour, quays, room)
+        harbour = port_rules.with_berths(harbour, quays, room)
+    if pilots is not None:
+        harbour = port_rules.with_pilots(harbour, pilots)
+    if channel is not None:
+        ways = {ship.id: "out" if ship.after else "in" for ship in harbour.ships}
+        harbour = port_rules.with_channel(harbour, channel, ways)
+    # Each has a stream of its own, so that it changes no other draw.
+    for stream, draw, share in (
+        (3, port_draws.with_tides, tides),
+        (4, port_draws.with_due_times, due_times),
+        (5, port_draws.with_allowed_tugs, allowed_tugs),
+    ):
+        if share:
+            harbour = draw(harbour, share, np.random.default_rng([seed, stream]))
+    harbour = _with_windows(harbour, windows, rng)
     if ships_for is None:
         return harbour
     others = _other_fleet(as_tugs(fleet), harbour.tugs, homes, span, shifts, seed)
-    return dataclasses.replace(harbour, tugs=others)
+    return port_draws.with_fleet(harbour, others)
+
+
+def generate_port(movements: int, seed: int = 0) -> Instance:
+    """A busy port with every kind of rule, as in the suites `port:small` to `port:large`.
+
+    The fleet grows slowly with the movements, so a large port is mostly a longer period. Berths,
+    pilots and the channel are sized to the traffic, so that queues form and clear again.
+    """
+    count = whole(movements, "the number of movements", 1, MAX_SHIPS)
+    tugs = max(3, round(2.4 * math.log2(count) - 3.6))
+    gap = _TUG_MINUTES / tugs / _PORT_LOAD  # between movements
+    stay = min(720, 0.2 * count * gap) + 2 * port_rules.MOORING
+    return generate_harbour(
+        count,
+        tugs,
+        seed=seed,
+        name=f"p{count}x{tugs}-seed{seed}",
+        load=_PORT_LOAD,
+        windows=0,
+        berths=math.ceil(0.6 * stay / gap) + 1,  # 0.6 of the movements are arrivals
+        berth_capacity=1,
+        pilots=max(2, int(_PILOT_MINUTES / gap)),
+        channel=min(15, round(0.6 * gap)),
+        tides=0.15,
+        due_times=0.5,
+        allowed_tugs=0.2,
+    )
 
 
 def _listed(tugs: int | Sequence[int | Tug], what: str) -> Sequence[int | Tug]:

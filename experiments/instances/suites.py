@@ -4,6 +4,9 @@ The small, middle and large harbours are drawn with the defaults of `generate_ha
 number of movements as the seed. In the varied suites, the seed is the movements, load and windows
 written as one number: 207080 for `h20x6-load70-windows80`. In `paper:table6`, only the class of an
 inferred ship matters, so the lengths (150, 350, 150, 225 and 275 m) are arbitrary.
+
+The ports are drawn by `generate_port`, with `PORT_SEEDS`. Those were chosen from the first six so
+that the resources bind: without them, a short `plan-sa` finds a `cost` that is 10 to 20% lower.
 """
 
 import csv
@@ -29,9 +32,13 @@ _FILES = {
     "harbour:large": "harbours-large.jsonl",
     "harbour:small-varied": "harbours-small-varied.jsonl",
     "harbour:middle-varied": "harbours-middle-varied.jsonl",
+    "port:small": "ports-small.jsonl",
+    "port:middle": "ports-middle.jsonl",
+    "port:large": "ports-large.jsonl",
 }
 SUITES = tuple(_FILES)
-HARBOUR_FILES = {name: file for name, file in _FILES.items() if name.startswith("harbour:")}
+HARBOUR_FILES = {name: x for name, x in _FILES.items() if name.startswith(("harbour:", "port:"))}
+PORT_SEEDS = {6: 1, 7: 5, 8: 1, 9: 3, 10: 0, 12: 5, 30: 2, 40: 1, 50: 1, 100: 0, 200: 1, 500: 1}
 SMALL_SHIPS = 10  # the paper's Table 6 ends here
 
 

@@ -1,7 +1,7 @@
 """The commands that write an instance or its model: `generate`, `convert` and `export`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 Out = Annotated[
     Path | None, Option(metavar="FILE", help="The file to write; by default, standard output.")
 ]
+
+
+def _port(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=f"With --harbour: {text}")
 
 
 def generate(
@@ -39,11 +43,19 @@ def generate(
         bool,
         Option("--harbour", help="Add berths, departures, time windows, shifts and cost rates."),
     ] = False,
+    berths: Annotated[int | None, _port("N", "the number of berths; 8 by default.")] = None,
+    berth_capacity: Annotated[int | None, _port("N", "the ships that a berth holds.")] = None,
+    pilots: Annotated[int | None, _port("N", "the number of pilots.")] = None,
+    channel: Annotated[int | None, _port("MIN", "the minutes through a one-way channel.")] = None,
+    tides: Annotated[float | None, _port("SHARE", "visits that cannot move at low water.")] = None,
+    due_times: Annotated[float | None, _port("SHARE", "movements with a due time.")] = None,
+    allowed_tugs: Annotated[float | None, _port("SHARE", "visits that bar some tugs.")] = None,
 ) -> None:
     """Generate a random instance.
 
-    Example:
+    Examples:
       tugbench generate --ships 30 --fleet 2600x3,4000x3 --seed 1 --out mine.json
+      tugbench generate --harbour --berth-capacity 1 --pilots 3 --tides 0.2 --out port.json
     """
     from models.problem.rules import TABLE_1
     from workbench import generating
@@ -56,12 +68,17 @@ def generate(
         raise InputError(f"--mix takes numbers, such as 1,1,2,0,1, not {mix!r}") from None
     if out:
         check_target(out, [fleet, rules])
+    port = {"berths": berths, "berth_capacity": berth_capacity, "pilots": pilots}
+    shares = {"tides": tides, "due_times": due_times, "allowed_tugs": allowed_tugs}
+    given = {key: x for key, x in {**port, "channel": channel, **shares}.items() if x is not None}
+    if given and not harbour:
+        raise InputError(f"--{next(iter(given)).replace('_', '-')} needs --harbour: add that")
     if harbour:
         if (mix, arrivals, interval, rules) != (None, "regular", 5, None):
             raise InputError(
                 "--harbour chooses the ships: leave out --mix, --arrivals, --interval and --rules"
             )
-        _emit(generating.generate_harbour(ships, fleet, seed=seed, name=name), out)
+        _emit(generating.generate_harbour(ships, fleet, seed=seed, name=name, **given), out)
         return
     instance = generating.generate(
         ships,
