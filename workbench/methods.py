@@ -142,7 +142,7 @@ def takes(entry: Entry, goal: Objective | Pair, instance: Instance, **params: ob
 
 def obstacle_of(instance: Instance) -> str | None:
     """Why some movement could not be served even alone."""
-    if not instance.features & {"time windows", "shifts"}:
+    if not instance.features & {"time windows", "shifts", "resources"}:
         return None  # nothing else can rule out every schedule
     from models.bounds.harbour.windows import time_windows
 

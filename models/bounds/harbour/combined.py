@@ -2,10 +2,10 @@
 
 Each of these holds in every schedule, so those on different terms add up:
 
-- Time windows: no movement starts before enough tugs can be there. That bounds the makespan, and
-  the waits of the movements that follow no other.
-- Workload: dropping sailing, chains, windows and shifts relaxes a harbour to the paper's problem,
-  with those first starts as arrivals. So its bound on the makespan holds.
+- Time windows: no movement starts before enough allowed tugs can be there and its resources are
+  open. That bounds the makespan, the tardiness, and the waits of movements that follow no other.
+- Workload: dropping sailing, chains, windows, shifts, resources and allowed tugs relaxes a harbour
+  to the paper's problem, with those first starts as arrivals. So its bound on the makespan holds.
 - Tugs: at least as many work as the largest team that some movement needs.
 - The Lagrangian bound of `flow`, on all terms but the makespan.
 """
@@ -75,7 +75,7 @@ def _flow(
 
 
 def _simple_bounds(instance: Instance, objective: Objective, clock: Clock) -> tuple[int, int]:
-    """On the makespan's term, and on all: the floor, plus the waits that time windows force."""
+    """On the makespan's term, and on all: the floor, plus the delays that time windows force."""
     harbour, floor = harbour_of(instance), objective.floor(instance)
     if clock.remaining < _SECONDS_PER_SHIP * len(instance.ships) and is_large(instance):
         return 0, floor
@@ -87,6 +87,9 @@ def _simple_bounds(instance: Instance, objective: Objective, clock: Clock) -> tu
         floor -= costs.makespan * last_completion(instance)
     firsts = (j for j in harbour.movements if harbour.predecessor[j] == NONE)
     forced = sum(costs.waiting[j] * (windows.earliest[j] - harbour.arrival[j]) for j in firsts)
+    if costs.tardiness:
+        pairs = zip(windows.earliest, harbour.due, strict=True)
+        forced += costs.tardiness * sum(max(0, start - due) for start, due in pairs)
     return span, span + floor + forced
 
 

@@ -7,6 +7,7 @@ from models.problem.objectives import COST, MAKESPAN, WAITING
 from tests.harbours import (
     EXAMPLE,
     drawn_harbour,
+    drawn_port,
     harbour_optima,
     harbour_references,
     rostered_harbour,
@@ -21,7 +22,11 @@ pytestmark = pytest.mark.xdist_group("harbour")  # they share enumerations and c
 @pytest.mark.parametrize("cut", ["whole", "no time", "many places"])
 def test_no_bound_exceeds_the_enumerated_optimum(objective, cut, monkeypatch):
     monkeypatch.setattr(windows, "MOST_PLACES", 0 if cut == "many places" else 400)
-    for instance in [*map(drawn_harbour, range(16)), *map(rostered_harbour, range(16))]:
+    for instance in [
+        *map(drawn_harbour, range(16)),
+        *map(rostered_harbour, range(16)),
+        *map(drawn_port, range(8)),
+    ]:
         if (optimum := harbour_optima(instance)[objective.name]) is not None:
             assert (
                 harbour_bound(instance, objective, Clock(0 if cut == "no time" else None))
