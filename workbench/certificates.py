@@ -1,7 +1,8 @@
 """Certificates of a lower bound as JSON: writing the flow's multipliers, and verifying them.
 
-The multipliers stand under the key `prices`. Format 2 has the keys of format 1. Its bound may rest
-on the gaps between shifts, which a verifier of format 1 does not see.
+The multipliers stand under the key `prices`. Format 2 adds `resource_prices` and
+`direction_prices` for a port. Its bound may rest on the gaps between shifts, which a verifier of
+format 1 does not see.
 """
 
 import json
@@ -11,17 +12,18 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from models.contract.budget import Budget, Clock
 from models.contract.method import Method, Outcome
 from models.contract.result import Result
-from models.problem.certificate import Multipliers, proven_bound
+from models.problem.certificate import Multipliers, PortPrices, Prices, proven_bound
 from models.problem.checker import Violation
 from models.problem.decimals import plain
 from models.problem.errors import InputError, check_format, fields, items, number, unknown, whole
-from models.problem.harbour import harbour_of
+from models.problem.harbour import NEVER, harbour_of
 from models.problem.instance import Instance
 from models.problem.members import Tug
 from models.problem.objectives import Objective, as_objective
@@ -35,6 +37,7 @@ FORMAT = 2
 _SECONDS = 10.0
 _log = logging.getLogger("tugbench")
 _KEYS = ("objective", "lower_bound", "unit", "groups", "prices")
+_PORT_KEYS = ("resource_prices", "direction_prices")
 # With these limits, the verifier's sums are quick, and can be added to a float's infinity.
 _UNIT = re.compile(r"\d{1,30}/\d{1,30}|\d{0,30}\.?\d{1,30}([eE][-+]?\d\d?)?")
 _MOST_MULTIPLIER = 10**30
@@ -87,7 +90,25 @@ def certificate_of(instance: Instance, objective: Objective, proof: "Proof") -> 
             ship.id: proof.multipliers[window["first"] :][: window["width"]].tolist()
             for ship, window in zip(instance.ships, windows, strict=True)
         },
+        **_port_prices_of(instance, proof),
     }
+
+
+def _port_prices_of(instance: Instance, proof: "Proof") -> dict[str, Any]:
+    """Only the minutes that have a price, and only the keys that have such minutes."""
+    resources: dict[str, Prices] = {}
+    directions: dict[str, list[Prices]] = {}
+    for row, span in zip(proof.grid.loads.rows, proof.grid.loads.spans, strict=True):
+        pairs = zip(row.minutes.tolist(), proof.prices[span].tolist(), strict=True)
+        if not (prices := [[minute, price] for minute, price in pairs if price]):
+            continue
+        if row.is_direction:
+            ship = instance.ships[row.passages[0].movement]
+            own = directions.setdefault(ship.id, [[] for _ in ship.uses])
+            own[row.passages[0].number] = prices
+        else:
+            resources[instance.resources[row.resource].id] = prices
+    return {key: x for key, x in zip(_PORT_KEYS, (resources, directions), strict=True) if x}
 
 
 def is_certificate(content: object) -> bool:
@@ -97,20 +118,22 @@ def is_certificate(content: object) -> bool:
 
 def check_certificate(instance: Instance, content: object) -> list[Violation]:
     """A violation if it claims more than it proves. One that is malformed raises `InputError`."""
-    top = fields(content, "the certificate", _KEYS, ("format",))
+    top = fields(content, "the certificate", _KEYS, ("format", *_PORT_KEYS))
     check_format(top, "certificate", FORMAT)
     objective, claimed = as_objective(top["objective"]), number(top["lower_bound"], "lower_bound")
     if objective.is_own:
         raise InputError(f"the certificate's objective must be a sum of terms, not {objective}")
     groups = _groups(instance, top["groups"])
     multipliers = _multipliers(instance, top["prices"], len(groups))
+    prices = _port_prices(instance, top)
     try:
         if not _UNIT.fullmatch(text := str(top["unit"]).strip()) or not (unit := Fraction(text)):
             raise ValueError(
                 f"its unit must be a fraction above 0 such as 1/1024, with up to 30 digits above "
                 f"and below the line, not {text!r:.60}"
             )
-        proven = proven_bound(instance, objective.weights._asdict(), unit, groups, multipliers)
+        weights = objective.weights._asdict()
+        proven = proven_bound(instance, weights, unit, groups, multipliers, prices)
     except (ValueError, ZeroDivisionError) as error:
         raise InputError(f"the certificate cannot be read: {error}") from None
     if Fraction(str(claimed)) <= proven or claimed == plain(proven):  # which may be rounded up
@@ -139,4 +162,35 @@ def _multipliers(instance: Instance, given: object, groups: int) -> Multipliers:
                 raise InputError(f"{place} must have a price for each of the {groups} groups")
             if not all(type(price) is int and 0 <= price <= _MOST_MULTIPLIER for price in row):
                 row[:] = [whole(price, place, 0, _MOST_MULTIPLIER) for price in row]
+    return prices
+
+
+def _port_prices(instance: Instance, top: Mapping[str, Any]) -> PortPrices:
+    ships, names = {s.id: s for s in instance.ships}, [r.id for r in instance.resources]
+    given = fields(top.get("resource_prices", {}), "the certificate's resource_prices", (), names)
+    resources = {
+        name: _by_minute(x, f"the resource_prices of {name!r}") for name, x in given.items()
+    }
+    given = fields(top.get("direction_prices", {}), "the certificate's direction_prices", (), ships)
+    directions = {}
+    for name, listed in given.items():
+        place, uses = f"the direction_prices of {name!r}", ships[name].uses
+        directions[name] = own = [_by_minute(each, place) for each in items(listed, place)]
+        if len(own) != len(uses):
+            raise InputError(f"{place} must have a list for each of the ship's uses")
+        if any(prices and use.direction is None for use, prices in zip(uses, own, strict=True)):
+            raise InputError(f"{place} must be empty for a use that has no direction")
+    return PortPrices(resources, directions)
+
+
+def _by_minute(given: object, place: str) -> Prices:
+    pairs = [items(pair, f"each of {place}") for pair in items(given, place)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"{place} must be pairs of a minute and a price")
+    prices = [
+        (whole(minute, f"{place}: a minute", -NEVER, NEVER), whole(x, place, 0, _MOST_MULTIPLIER))
+        for minute, x in pairs
+    ]
+    if any(a >= b for (a, _), (b, _) in pairwise(prices)):
+        raise InputError(f"{place} must be in order of time, with each minute once")
     return prices

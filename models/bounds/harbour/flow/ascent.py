@@ -5,6 +5,9 @@ temperature) that it costs more. The ships' shares are then a demand for tugs, a
 supply. Each multiplier moves by the logarithm of demand over supply, as in Sinkhorn's scaling, with
 Nesterov's momentum. This is only a guess, in single precision: nothing is proven here. Tables have
 a lane for each group.
+
+A resource's multipliers move in the same way, by its load over its capacity. A use pays many of
+them, so each moves that much less.
 """
 
 from typing import NamedTuple
@@ -47,6 +50,7 @@ class Supply(NamedTuple):
 class Demand(NamedTuple):
     """The ships' side."""
 
+    own: Array  # [column]: its cost, with its term in what the resources take
     later: Array  # [movement]: what its tugs cost at least, if it starts after its window
     shares: Array  # [column, group]: the tugs in its team, on average
     team_cost: Array  # [column], in rows of a vector each
@@ -59,7 +63,7 @@ class Demand(NamedTuple):
 
 
 class Ascent:
-    """Improves `multipliers`, by column and group, with each `step`."""
+    """Improves `multipliers`, by column and group, and `prices`, by slot, with each `step`."""
 
     def __init__(self, relaxation: Relaxation, grid: Grid) -> None:
         self.grid, self._teams = grid, relaxation.teams
@@ -68,6 +72,7 @@ class Ascent:
         self._work = self._supply.costs[: grid.columns].copy()
         self.multipliers, self._speeds = self._work.copy(), _zeros(grid.columns)
         self._supply.costs[: grid.columns] = 0  # a tug first earns just what its work costs
+        self.prices, self._price_speeds = np.zeros((2, grid.loads.slots))
 
     @property
     def late_chances(self) -> Array:
@@ -85,19 +90,42 @@ class Ascent:
         columns = old["first"][j] + np.minimum(self.grid.offset, old["width"][j] - 1)
         self.multipliers[:] = earlier.multipliers[columns]
         self._supply.costs[: self.grid.columns] = self._work - self.multipliers
+        self.prices = self.grid.loads.carried_over(earlier.grid.loads, earlier.prices)
 
     def step(self, heat: float) -> None:
         """Work out supply and demand, and move the multipliers once."""
         grid, supply, demand, single = self.grid, self._supply, self._demand, np.float32(heat)
         _spread_tugs(grid.graph, supply, single)
+        if grid.loads.slots:
+            demand.own[:] = grid.starts.cost + grid.loads.tolls(self.prices)
         _spread_ships(grid.starts, self._teams, demand, self.multipliers, single)
         _move(grid.windows, demand, supply, self.multipliers, self._speeds, self._work, single)
+        if grid.loads.slots:
+            self._move_prices(heat)
+
+    def _move_prices(self, heat: float) -> None:
+        """A resource is open in each direction for a share of a minute, the best paid most."""
+        loads = self.grid.loads
+        heats, room = heat / loads.length, loads.capacity.astype(float)
+        earned = loads.by_lane(self.prices / heats)
+        shares = np.exp2(earned - np.maximum.reduceat(earned, loads.first_lanes)[loads.moment])
+        room[loads.directed] = (shares / np.bincount(loads.moment, shares)[loads.moment])[
+            loads.lane
+        ]
+        load = np.maximum(loads.of(self._demand.chance), 0)
+        excess = np.log2((load + _NO_DEMAND) / (room + _NO_DEMAND)).clip(
+            -_MOST_EXCESS, _MOST_EXCESS
+        )
+        push = _STRIDE * heats * excess
+        self._price_speeds = _MOMENTUM * self._price_speeds + push
+        self.prices = np.maximum(0, self.prices + _MOMENTUM * self._price_speeds + push)
 
     def _first_demand(self) -> Demand:
         starts, columns = self.grid.starts, self.grid.columns
         costs, none = np.zeros(columns, np.int64), np.zeros((columns, LANES), np.int64)
         cost_columns(starts, self._teams, none, 1, costs)
         return Demand(
+            own=starts.cost.astype(float),
             later=(costs - starts.cost)[self._later].astype(float),
             shares=_zeros(columns),
             team_cost=_zeros(columns // LANES),
@@ -301,8 +329,8 @@ def _weigh_teams(
 
 
 @inline_kernel
-def _own_cost(starts: Starts, d: Demand, column: int) -> float:
-    return np.float64(starts.cost[column]) + d.team_cost[column // LANES, column % LANES]
+def _own_cost(d: Demand, column: int) -> float:
+    return d.own[column] + d.team_cost[column // LANES, column % LANES]
 
 
 @inline_kernel
@@ -321,7 +349,7 @@ def _look_back(starts: Starts, d: Demand, j: int, heat: np.float32) -> None:
         while before != NONE and seen <= _last_allowed(starts, j, offset):
             earlier = _soft_min(earlier, d.so_far[starts.windows[before].first + seen], heat)
             seen += 1
-        d.so_far[window.first + offset] = earlier + _own_cost(starts, d, window.first + offset)
+        d.so_far[window.first + offset] = earlier + _own_cost(d, window.first + offset)
 
 
 @inline_kernel
@@ -332,7 +360,7 @@ def _look_ahead(starts: Starts, d: Demand, j: int, heat: np.float32) -> None:
     for own in range(before.width, -1, -1):
         while offset >= 0 and _last_allowed(starts, j, offset) >= own:
             column, offset = window.first + offset, offset - 1
-            later = _soft_min(later, _own_cost(starts, d, column) + d.rest[column], heat)
+            later = _soft_min(later, _own_cost(d, column) + d.rest[column], heat)
         d.rest[before.first + own] = later
 
 

@@ -20,11 +20,11 @@ from models.bounds.harbour.windows import MOST_PLACES, least_between, time_windo
 from models.contract.budget import NO_LIMIT, Clock
 from models.lanes import LANES
 from models.problem.costs import Costs, costs_of
-from models.problem.harbour import NONE, Harbour, harbour_of
+from models.problem.harbour import NEVER, NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import Objective
 
-_MOST_COLUMNS, _MOST_LEGS = 800_000, 8_000_000  # about a gigabyte in all
+_MOST_COLUMNS, _MOST_LEGS, _MOST_USES = 800_000, 8_000_000, 3_000_000  # about a gigabyte in all
 _COLUMNS_IN_A_SECOND, _LEGS_IN_A_SECOND, _ARCS_IN_A_SECOND = 300_000, 4_000_000, 40_000_000
 _FIRST_WIDTH, _WIDENING = 4 * LANES - 1, 1.5  # minutes
 _TOO_OFTEN_LATE = 0.003  # the share of a movement that starts after its window
@@ -97,7 +97,7 @@ class FlowBound:
                 self._widen(clock)
             yield
         self._queueing = min(_HOTTEST, self._ascent.mean_delay / _DELAY_PER_HEAT)
-        proof = Proof(r, self._ascent.grid, self._ascent.multipliers)
+        proof = Proof(r, self._ascent.grid, self._ascent.multipliers, self._ascent.prices)
         if not proof.has_barred_chain and (self.proof is None or proof.total > self.proof.total):
             self.proof = proof
 
@@ -107,7 +107,7 @@ class FlowBound:
     def _widen(self, clock: Clock) -> None:
         """Where waiting is free, no width would keep a movement from starting later."""
         h, costs = self._relaxation.harbour, self._relaxation.costs
-        is_narrow = (self._ascent.late_chances > _TOO_OFTEN_LATE) & (np.array(costs.waiting) > 0)
+        is_narrow = (self._ascent.late_chances > _TOO_OFTEN_LATE) & _minds_delay(h, costs)
         growth = _WIDENING + self._ascent.late_chances
         wider = (self._widths * growth).astype(np.int64) | (LANES - 1)
         widths = _along_chains(h, np.where(is_narrow, wider, self._widths))
@@ -136,6 +136,7 @@ def _first_columns(harbour: Harbour) -> int:
 
 def _fits(harbour: Harbour, costs: Costs, columns: int, clock: Clock) -> bool:
     is_small = columns <= _MOST_COLUMNS and _legs(harbour, columns) <= _MOST_LEGS
+    is_small = is_small and _uses(harbour, columns) <= _MOST_USES
     return is_small and _seconds(harbour, costs, columns) <= clock.remaining
 
 
@@ -144,11 +145,17 @@ def _legs(harbour: Harbour, columns: int) -> int:
     return min(columns, minutes * len({*harbour.destination})) * len({*harbour.origin})
 
 
+def _uses(harbour: Harbour, columns: int) -> int:
+    """Of resources, by all the columns."""
+    return columns * sum(map(len, harbour.uses)) // len(harbour.movements)
+
+
 def _seconds(harbour: Harbour, costs: Costs, columns: int) -> float:
     """To build, step and prove once, none of which can look at the clock."""
     legs, kinds = _legs(harbour, columns), len(alike(harbour, costs, "base"))
     rates = len({*zip(costs.sailing, costs.working, strict=True)})
     paths = kinds * (columns + legs) + rates * len(harbour.sailing) ** 3 / 10
+    columns += _uses(harbour, columns) // 2
     return columns / _COLUMNS_IN_A_SECOND + legs / _LEGS_IN_A_SECOND + paths / _ARCS_IN_A_SECOND
 
 
@@ -157,17 +164,39 @@ def _first_widths(h: Harbour, costs: Costs) -> Array:
     windows, day = time_windows(h), h.horizon - h.first_ready
     room = np.array(windows.latest) - h.earliest + 1
     forced = (np.array(windows.earliest) - h.earliest) // LANES * LANES
-    return np.where((np.array(costs.waiting) == 0) & (room < 2 * day), room, _FIRST_WIDTH + forced)
+    is_whole = ~_minds_delay(h, costs) & (room < 2 * day)
+    return _along_holds(h, np.where(is_whole, room, _FIRST_WIDTH + forced))
+
+
+def _minds_delay(h: Harbour, costs: Costs) -> Array:
+    """By movement: whether a start that is late enough has a cost."""
+    return (np.array(costs.waiting) > 0) | ((np.array(h.due) < NEVER) & (costs.tardiness > 0))
 
 
 def _along_chains(h: Harbour, widths: Array) -> Array:
     """A delay counts only as far as the follower's window reaches."""
     for j in h.order:
-        if h.predecessor[j] != NONE:
-            widths[j] = max(widths[j], widths[h.predecessor[j]])
+        if (before := h.predecessor[j]) != NONE:
+            widths[j] = max(widths[j], widths[before] - (_slack(h, j) if h.holds_until(j) else 0))
+    return _along_holds(h, widths)
+
+
+def _along_holds(h: Harbour, widths: Array) -> Array:
+    """A holder's window reaches as far as its follower's, or a later start would earn a price."""
+    for j in reversed(h.order) if h.capacity else ():
+        if h.holds_until(j):
+            before = h.predecessor[j]
+            widths[before] = max(widths[before], widths[j] + _slack(h, j))
     return widths
+
+
+def _slack(h: Harbour, j: int) -> int:
+    """The minutes by which its predecessor may be behind without delaying it."""
+    before = h.predecessor[j]
+    return h.earliest[j] - h.earliest[before] - h.duration[before] - h.stay[j]
 
 
 def _cost_of_a_minute(h: Harbour, costs: Costs) -> float:
     tugs = np.mean(costs.sailing), costs.per_tug / sum(h.duration), np.mean(costs.working) / 4
-    return float(np.max([np.mean(costs.waiting), *tugs]))
+    tardiness = costs.tardiness * np.mean(np.array(h.due) < NEVER)
+    return float(np.max([np.mean(costs.waiting) + tardiness, *tugs]))

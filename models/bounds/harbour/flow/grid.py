@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Array
+from models.bounds.harbour.flow.loads import Loads
 from models.bounds.harbour.flow.relaxation import Relaxation
-from models.bounds.harbour.windows import time_windows
+from models.bounds.harbour.windows import allowed_table, least_uses, time_windows
 from models.compiled.layout import records
 from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
@@ -35,8 +36,10 @@ class Starts(NamedTuple):
     movements: Array  # the layout's
     order: Array  # predecessors first
     windows: Array
-    cost: Array  # [column]: its part of the chain's waiting
-    able: Array  # [column]: a bit for each group that can serve it within a shift
+    cost: Array  # [column]: its part of the chain's waiting, and its tardiness
+    able: (
+        Array  # [column]: a bit for each group that can serve it within a shift; 0 if it is closed
+    )
     surplus: Array  # [movement, group]: what serving costs over the cheapest way between its ends
 
 
@@ -89,6 +92,7 @@ class Grid:
         self._free, self._wait = np.split(np.argsort(by_time), [len(self._frees)])
         self.graph = self._graph(self._wait[tail], self._free[head], served)
         self.starts = self._starts()
+        self.loads = Loads(relaxation.harbour, w, self.columns)
 
     def commodity(self, tugs: list[int]) -> Commodity:
         """These tugs as one. Shifts that overlap are merged, which those of one tug never are."""
@@ -161,15 +165,29 @@ class Grid:
         # Delay past this many minutes is the follower's to count.
         passed_on = np.where(m["follower"] == NONE, NEVER, self.windows["slack"][m["follower"]])
         cost = m["waiting_cost"][j] * np.minimum(self.offset, passed_on[j])
+        start = m["earliest"][j] + self.offset
+        cost += r.costs.tardiness * np.maximum(0, start - m["due"][j])
         able, surplus = np.zeros(self.columns, np.int64), np.full((len(m), len(r.groups)), BARRED)
         for tug, *_ in r.sorts("base"):
             group = r.group_of(tug)
-            able |= self._can_serve(tug).astype(np.int64) << group
+            able |= (self._can_serve(tug) & allowed_table(r.harbour)[tug, j]).astype(
+                np.int64
+            ) << group
             sailing, working = r.costs.sailing[tug], r.costs.working[tug]
             least = self.least_costs(sailing, working)[m["origin"], m["destination"]]
             surplus[:, group] = np.minimum(surplus[:, group], working * m["duration"] - least)
         able[self.offset > (m["latest_start"] - m["earliest"])[j]] = 0
+        able[self._closed_columns()] = 0
         return Starts(m, np.array(r.harbour.order), self.windows, cost, able, surplus)
+
+    def _closed_columns(self) -> list[int]:
+        """Those in the windows at which a use would meet a closure."""
+        h, closed = self._relaxation.harbour, []
+        for j in h.movements if any(h.closed) else ():
+            first, width, _ = self.windows[j].tolist()
+            for use in least_uses(h, j):
+                closed += [first + n for n in range(width) if use.closure_at(h.earliest[j] + n)]
+        return closed
 
     def _can_serve(self, tug: int) -> Array:
         """[column]: whether the tug could come to it, and be back, within one shift."""

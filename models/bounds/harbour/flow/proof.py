@@ -11,6 +11,7 @@ import numpy as np
 from models.arrays import Array
 from models.bounds.harbour.flow.grid import BARRED, Commodity, Graph, Grid, Starts
 from models.bounds.harbour.flow.relaxation import Relaxation, Teams
+from models.bounds.harbour.windows import allowed_table
 from models.compiling import inline_kernel, kernel
 from models.problem.harbour import NEVER, NONE
 
@@ -23,13 +24,14 @@ class Paths(NamedTuple):
 
 
 class Proof:
-    """A lower bound with the `multipliers`, by column and group, that prove it.
+    """A lower bound with the `multipliers`, by column and group, and the `prices` that prove it.
 
-    `total` is the scaled sum over the chains and the tugs. `onward[column]` is the least that the
-    column's movement and all that follow it pay, from that column on.
+    The prices are the resources' multipliers, by slot. `total` is the scaled sum over the chains,
+    the tugs and the resources. `onward[column]` is the least that the column's movement and all
+    that follow it pay, from that column on.
     """
 
-    def __init__(self, relaxation: Relaxation, grid: Grid, guessed: Array) -> None:
+    def __init__(self, relaxation: Relaxation, grid: Grid, guessed: Array, prices: Array) -> None:
         self.relaxation = r = relaxation
         self.grid = grid
         most = BARRED // 4 // grid.columns  # so that no path can earn enough to overflow
@@ -37,11 +39,13 @@ class Proof:
         self.multipliers = np.rint(scaled.clip(0, most)).astype(np.int64)
         self._costs = np.zeros(grid.columns, np.int64)
         cost_columns(grid.starts, r.teams, self.multipliers, r.scale, self._costs)
+        self.prices = _rounded(prices * r.scale, BARRED // 4 // grid.loads.weight)
+        self._costs = _added(self._costs, grid.loads.tolls(self.prices))
         self.onward = _cheapest_onward(grid.starts, self._costs)
         firsts = grid.windows["first"][r.layout.movements["predecessor"] == NONE]
         chains = self.onward[firsts].tolist()
         self.has_barred_chain = BARRED in chains
-        self.total = sum(chains)
+        self.total = sum(chains) - grid.loads.earnings(self.prices)
         for tugs in r.sorts("base"):  # each pays its fixed cost once, or else does nothing
             at_work = r.scale * r.costs.per_tug + int(self.paths(tugs[0]).by_shift.sum())
             self.total += len(tugs) * min(0, at_work)
@@ -50,7 +54,7 @@ class Proof:
     def bound(self) -> int:
         """On all terms but the makespan. Every value is a multiple of what divides all costs."""
         c = self.relaxation.costs
-        step = math.gcd(c.makespan, c.per_tug, *c.waiting, *c.sailing, *c.working) or 1
+        step = math.gcd(c.makespan, c.per_tug, c.tardiness, *c.waiting, *c.sailing, *c.working) or 1
         return step * -(-self.total // (step * self.relaxation.scale))
 
     def latest_starts(self, most: int) -> list[int]:
@@ -72,7 +76,8 @@ class Proof:
     def paths(self, tug: int) -> Paths:
         """The tug's shortest paths under these multipliers, without its fixed cost."""
         r, own = self.relaxation, self.grid.commodity([tug])
-        value, earned = np.zeros_like(own.home), self.multipliers[:, r.group_of(tug)].copy()
+        is_allowed = allowed_table(r.harbour)[tug, self.grid.movement]
+        value, earned = np.zeros_like(own.home), self.multipliers[:, r.group_of(tug)] * is_allowed
         _shortest_paths(self.grid.graph, own, earned, r.scale, value)
         setting_out = r.scale * own.outward + np.append(value, BARRED)[own.entry]
         return Paths(setting_out.min(axis=1, initial=0), value)
@@ -123,8 +128,20 @@ def _cheapest_onward(starts: Starts, costs: Array) -> Array:
         own[:] = np.minimum(np.minimum.accumulate(own[::-1])[::-1], BARRED)
         if (before := starts.movements["predecessor"][j]) != NONE:
             earlier = onward[_span(windows[before])]
-            earlier += own.take(np.arange(len(earlier)) - windows["slack"][j], mode="clip")
+            behind = np.arange(len(earlier)) - windows["slack"][j]
+            earlier[:] = _added(earlier, own.take(behind, mode="clip"))
     return onward
+
+
+def _added(costs: Array, more: Array) -> Array:
+    """What is barred stays so, though a hold's term is below 0."""
+    return np.where(np.maximum(costs, more) >= BARRED, BARRED, costs + more)
+
+
+def _rounded(prices: Array, most: int) -> Array:
+    """Whole prices of at most `most` in all. Their sums are rounded, so errors do not add up."""
+    sums = np.nan_to_num(prices).clip(0, most).cumsum().clip(0, most)
+    return np.diff(np.rint(sums).astype(np.int64), prepend=0)
 
 
 def _span(window: Array) -> slice:

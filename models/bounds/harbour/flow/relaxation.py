@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Array
+from models.bounds.harbour.windows import allowed_table
 from models.compiled.layout import Layout, layout_of, records
 from models.contract.scaling import MOST_VALUE
 from models.lanes import LANES
@@ -62,6 +63,7 @@ class Traits(NamedTuple):
     rates: tuple[int, int]
     roster: tuple[tuple[int | None, int | None], ...]
     places: tuple[int, int]  # its `at`, and its base where it must pay or hurry to get back
+    allowed: bytes  # for each movement, whether the tug may serve it
     base: int
 
 
@@ -76,25 +78,31 @@ def relaxation_of(harbour: Harbour, objective: Objective) -> Relaxation:
 
 def highest_rate(costs: Costs) -> int:
     """The highest cost of a minute, where a tug's fixed cost is spread over a hundred."""
-    return max(*costs.waiting, *costs.sailing, *costs.working, -(-costs.per_tug // 100))
+    per_tug = -(-costs.per_tug // 100)
+    return max(*costs.waiting, costs.tardiness, *costs.sailing, *costs.working, per_tug)
 
 
 def alike(harbour: Harbour, costs: Costs, up_to: str) -> list[list[int]]:
     """The sets of tugs that are equal in their `Traits`, up to the one that is named."""
     depth, groups = Traits._fields.index(up_to) + 1, defaultdict(list)
+    allowed = allowed_table(harbour)
     for i, tug in enumerate(harbour.instance.tugs):
         first = harbour.shifts[harbour.shifts_of[i][0]]
         at = NONE if first.origin == first.base else first.origin
         home = first.base if costs.sailing[i] or first.end < NEVER else NONE
         rates = costs.sailing[i], costs.working[i]
-        groups[Traits(first.power, rates, tug.roster, (at, home), first.base)[:depth]].append(i)
+        traits = Traits(
+            first.power, rates, tug.roster, (at, home), allowed[i].tobytes(), first.base
+        )
+        groups[traits[:depth]].append(i)
     return list(groups.values())
 
 
 def _grouped(harbour: Harbour, costs: Costs) -> tuple[list[list[int]], Teams]:
     """The finest groups that fit in a vector, and whose teams can be listed."""
     by_power = sorted(harbour.fleet, key=harbour.power.__getitem__)
-    choices = [alike(harbour, costs, trait) for trait in ("places", "roster", "rates", "power")]
+    traits = ("allowed", "places", "roster", "rates", "power")
+    choices = [alike(harbour, costs, trait) for trait in traits]
     choices += [
         [part.tolist() for part in np.array_split(by_power, n) if len(part)] for n in (8, 3, 1)
     ]
