@@ -9,6 +9,9 @@ None of them loses an optimum:
 - The flow's argument holds for the movements that are left, from where the tugs are. Multipliers of
   movements already served only lower that bound.
 - A dominated state can do nothing that the other cannot: see `labels._dominates`.
-- Two tugs may change places if they have the same horsepower, rates, shifts and `at`, and the same
-  base unless they need never pay or hurry to return. Either can then finish the other's route.
+- Two tugs may change places if they have the same horsepower, rates, shifts and `at`, are allowed
+  for the same movements, and have the same base unless they need never pay or hurry to return.
+  Either can then finish the other's route.
+
+It takes no resources, since with them a movement may gain by waiting for a later one to go first.
 """

@@ -221,6 +221,7 @@ def _try_starts(
         if new.size[0] + own.end_team - own.first_team >= len(new.states):
             return False
         cost = so_far + m.waiting_cost * min(start - m.earliest, passed_on)
+        cost += t.layout.tardiness_cost * max(0, start - m.due)
         bound = t.scale * cost + _ships_bound(t, s, count, head, start, state.last_end)
         bound += _cost_joining(t, s, j, start, present)
         twins = _twins(t, s.tugs)

@@ -20,6 +20,7 @@ from models.problem.harbour import NEVER, NONE, Harbour
 
 FEATURES = frozenset(
     {"sailing times", "departures", "time windows", "shifts", "rosters", "start positions"}
+    | {"due times", "allowed tugs"}
 )
 MOST_MOVEMENTS, MOST_TUGS = 62, 12
 _MOST_CELLS = 20_000_000  # of a table by slot, place and minute
@@ -60,7 +61,7 @@ def fits(harbour: Harbour) -> bool:
 def tables_of(proof: Proof, network: Network) -> Tables:
     """The tables for a harbour that `fits`, with the starts and teams that the network admits."""
     r, h, grid = proof.relaxation, network.harbour, proof.grid
-    sorts = r.sorts("places")  # they share multipliers, so a bound holds in any of their slots
+    sorts = r.sorts("allowed")  # they share multipliers, so a bound holds in any of their slots
     places = np.unique([*h.destination, len(h.sailing) - 1])
     spots = _spots(proof, places)
     teams = [_teams(network, j, sorts) for j in h.movements]

@@ -21,7 +21,7 @@ from models.dp.program import Program
 from models.problem.harbour import harbour_of
 from models.problem.objectives import as_objective
 from tests.enumeration import optimum
-from tests.harbours import drawn_harbour, rostered_harbour, weighted_task
+from tests.harbours import drawn_harbour, drawn_port, rostered_harbour, weighted_task
 from tests.magnitudes import wide_harbour
 from tests.support import run_command
 from workbench import (
@@ -57,6 +57,15 @@ def tasks(seeds):
         yield rostered_harbour(seed + 200), ("9*makespan + waiting", "tugs + makespan")[seed % 2]
 
 
+def ports(seeds):
+    objectives = "cost", "tardiness", "waiting + 3*tardiness + makespan", "cost + 0.5*tardiness"
+    return [(drawn_port(seed), objectives[seed % 4]) for seed in seeds]
+
+
+def without_resources(instance):
+    return replace(instance, ships=[replace(s, uses=()) for s in instance.ships], resources=())
+
+
 def relaxed(instance, text, steps):
     objective, step = as_objective(text).in_whole_numbers(instance)
     if flow := FlowBound.of(harbour_of(instance), objective, Clock()):
@@ -90,19 +99,22 @@ def test_no_multipliers_prove_more_than_the_optimum(cut, monkeypatch):
     if cut == "one group":
         monkeypatch.setattr(relaxation, "LANES", 1)
     rng = np.random.default_rng(0)
-    for instance, text in tasks(range(12)):
+    for instance, text in [*tasks(range(12)), *ports(range(24))]:
         flow, _, _ = relaxed(instance, text, 1 if cut in ("one step", "any multipliers") else 60)
         if flow is not None:
             proof = flow.proof
             if cut == "any multipliers":
                 guessed = rng.exponential(20, proof.multipliers.shape)
-                proof = Proof(proof.relaxation, proof.grid, guessed)
+                proof = Proof(
+                    proof.relaxation, proof.grid, guessed, rng.exponential(1, len(proof.prices))
+                )
             assert_certified(instance, text, proof)
 
 
 @pytest.mark.parametrize("steps", [1, 60])
 def test_the_program_proves_the_optimum_and_no_narrow_pass_claims_more(steps):
-    for instance, text in tasks(range(12)):
+    unshared = [(without_resources(port), text) for port, text in ports(range(16))]
+    for instance, text in [*tasks(range(12)), *unshared]:
         flow, objective, step = relaxed(instance, text, steps)
         if flow is None:
             continue
