@@ -19,7 +19,7 @@ from experiments.statistics.arithmetic import amounts, difference
 from experiments.statistics.primal_integral import primal_integrals
 from experiments.studies import store
 from models.contract.front import Front
-from models.contract.result import Result
+from models.contract.result import Result, utilisation_of
 from models.problem.checker import checked_terms
 from models.problem.decimals import plain
 from models.problem.errors import InputError, unknown
@@ -225,7 +225,11 @@ class StudyResults:
             return result
         # From the schedule, since earlier versions stored no terms.
         terms = checked_terms(self.instances[instance], result.schedule)
-        return replace(result, terms={name: plain(term) for name, term in terms.items()})
+        return replace(
+            result,
+            terms={name: plain(term) for name, term in terms.items()},
+            utilisation=utilisation_of(self.instances[instance], result.schedule),
+        )
 
     def front(self, instance: str, method: str | None = None, run: int | None = None) -> Front:
         """One stored front with its schedules: of those that match, the best by hypervolume.

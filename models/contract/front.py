@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
-from models.contract.result import Result
+from models.contract.result import Result, utilisation_from
 from models.problem.errors import InputError, check_format, fields, items, number, unknown, whole
 from models.problem.instance import Instance
 from models.problem.pair import Values
@@ -13,7 +13,7 @@ from models.problem.terms import Terms
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
+FORMAT = 2  # 2 added `utilisation`, and the term `tardiness`
 Status = Literal["complete", "partial", "infeasible", "no-solution"]
 _WHOLE = ("complete", "infeasible")
 
@@ -21,7 +21,8 @@ _WHOLE = ("complete", "infeasible")
 class Point(NamedTuple):
     """It is `proven` if no schedule is as good in both objectives and better in one.
 
-    `schedule` is in the order of `instance.ships`, as an objective function takes it.
+    `schedule` is in the order of `instance.ships`, as an objective function takes it. `terms` and
+    `utilisation` are as in a `Result`.
     """
 
     values: Values
@@ -29,6 +30,7 @@ class Point(NamedTuple):
     proven: bool = False
     found_by: str | None = None
     terms: dict[str, float] | None = None
+    utilisation: dict[str, float] | None = None
 
 
 class WeightedBound(NamedTuple):
@@ -93,6 +95,7 @@ class Front:
             schedule=point.schedule,
             found_by=point.found_by,
             terms=point.terms,
+            utilisation=point.utilisation,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -104,10 +107,7 @@ class Front:
             "status": self.status,
             "complete": self.complete,
             **{name: getattr(self, name) for name in ("seed", "evaluations", "seconds", "reason")},
-            "points": [
-                {**p._asdict(), "values": list(p.values), "schedule": schedule_to_list(p.schedule)}
-                for p in self.points
-            ],
+            "points": list(map(_point_to_dict, self.points)),
             "bounds": [{"weights": list(b.weights), "value": b.value} for b in self.bounds],
         }
 
@@ -154,6 +154,11 @@ def _two(given: object, what: str) -> list[Any]:
     return both
 
 
+def _point_to_dict(point: Point) -> dict[str, Any]:
+    stated = {key: x for key, x in point._asdict().items() if x or key != "utilisation"}
+    return stated | {"values": list(point.values), "schedule": schedule_to_list(point.schedule)}
+
+
 def _point(data: object, instance: Instance | None) -> Point:
     given = fields(data, "a point", ("values", "schedule"), None)
     first, second = (number(x, "a point's value") for x in _two(given["values"], "values"))
@@ -165,6 +170,7 @@ def _point(data: object, instance: Instance | None) -> Point:
         given.get("proven") is True,
         str(given["found_by"]) if given.get("found_by") else None,
         _figures(terms, *terms) if terms else None,
+        utilisation_from(given.get("utilisation")),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from models.contract.evidence import NO_SCHEDULE, checked_values, warn_of_false_bound
 from models.contract.front import Front, Point, Status, WeightedBound
+from models.contract.result import utilisation_of
 from models.problem.decimals import Exact, plain
 from models.problem.errors import MethodError
 from models.problem.instance import Instance
@@ -181,7 +182,8 @@ def _checked_point(
     if recorded != (first, second):
         raise MethodError(f"{method} recorded {recorded} and returned {(first, second)}")
     jobs = in_ship_order(found.instance, schedule)
-    return Point((first, second), jobs, found.is_proven(stated), entry.found_by or method, terms)
+    finder, shares = entry.found_by or method, utilisation_of(found.instance, jobs)
+    return Point((first, second), jobs, found.is_proven(stated), finder, terms, shares)
 
 
 def _rescaled(bound: WeightedBound, steps: tuple[Exact, Exact]) -> WeightedBound:

@@ -13,7 +13,7 @@ from models.contract.budget import Budget, Clock, Start
 from models.contract.evidence import broken_rules, checked_values, is_credible
 from models.contract.front import Front
 from models.contract.incumbent_front import IncumbentFront, checked_front
-from models.contract.result import Improvement, Result, Status
+from models.contract.result import Improvement, Result, Status, utilisation_of
 from models.problem.checker import check_schedule
 from models.problem.errors import InputError, MethodError, whole
 from models.problem.instance import Instance
@@ -233,6 +233,7 @@ def _checked_result(
         reason=outcome.infeasible or outcome.remark,
         found_by=None if outcome.schedule is None else outcome.found_by or name,
         terms=terms or None,
+        utilisation=utilisation_of(instance, outcome.schedule or ()),
     )
 
 

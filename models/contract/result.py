@@ -4,6 +4,7 @@ import html
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
+from models.problem.checker import resource_uses
 from models.problem.errors import check_format, fields, items, number, unknown
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
@@ -13,7 +14,7 @@ from models.problem.terms import Terms
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 3
+FORMAT = 4  # 4 added `utilisation`, and the term `tardiness`
 Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
 _FIGURES = ("value", "lower_bound", "makespan", "total_waiting", "seed", "evaluations", "seconds")
 
@@ -35,7 +36,8 @@ class Result:
     is no schedule, and `reason` may say why; "no-solution" only means that none was found.
     `found_by` names the method that found the schedule: `method` itself, or the one that gave it
     a first schedule on which it did not improve. It is None with no schedule, or if not recorded.
-    `terms` has the schedule's makespan, waiting, delay, fuel and tugs. A whole figure is an int.
+    `terms` has the schedule's makespan, waiting, delay, fuel, tugs and tardiness. A whole figure is
+    an int. In a port, `utilisation` has the share of each resource that is used, from 0 to 1.
     `schedule` is in the order of `instance.ships`, as an objective function takes it.
     """
 
@@ -54,6 +56,7 @@ class Result:
     reason: str | None = None
     found_by: str | None = None
     terms: dict[str, float] | None = field(default=None, repr=False, hash=False)
+    utilisation: dict[str, float] | None = field(default=None, repr=False, hash=False)
 
     def __eq__(self, other: object) -> bool:
         """A result equals itself as read back from JSON, which has the jobs in order of start."""
@@ -69,6 +72,7 @@ class Result:
             "found_by": self.found_by,
             **{name: getattr(self, name) for name in _FIGURES},
             "terms": self.terms,
+            **({"utilisation": self.utilisation} if self.utilisation else {}),
             "schedule": schedule_to_list(self.schedule),
             "trace": [list(point) for point in self.trace],
             **({"reason": self.reason} if self.reason else {}),
@@ -97,6 +101,7 @@ class Result:
             reason=str(top["reason"]) if top.get("reason") else None,
             found_by=str(top["found_by"]) if top.get("found_by") else None,
             terms=None if top.get("terms") is None else _terms(top["terms"]),
+            utilisation=utilisation_from(top.get("utilisation")),
             **figures,
         )
 
@@ -118,6 +123,33 @@ class Result:
             if value is not None
         )
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+
+
+def utilisation_of(instance: Instance, schedule: Schedule) -> dict[str, float] | None:
+    """By resource: the sum of amount × minutes in use, over capacity × open minutes.
+
+    Only the minutes of the makespan count, as for a tug: from the first arrival to the last end.
+    A resource that is closed in all of them has 0. With no resources or no schedule, it is None.
+    """
+    if not (instance.resources and schedule):
+        return None
+    first, last = instance.first_arrival, max(job.end for job in schedule)
+
+    def minutes(begin: float, end: float) -> float:
+        return max(0, min(end, last) - max(begin, first))
+
+    shares = {}
+    for resource, taken in resource_uses(instance, schedule).items():
+        used = sum(each.use.amount * minutes(each.begin, each.end) for each in taken)
+        open_minutes = minutes(first, last) - sum(minutes(*each) for each in resource.closures)
+        shares[resource.id] = used / (resource.capacity * open_minutes) if open_minutes else 0.0
+    return shares
+
+
+def utilisation_from(given: object) -> dict[str, float] | None:
+    """As a file states it."""
+    stated = {} if given is None else fields(given, "utilisation", (), None)
+    return {name: number(share, f"utilisation: {name}") for name, share in stated.items()} or None
 
 
 def _terms(given: object) -> dict[str, float]:
