@@ -273,6 +273,7 @@ class FrontFrames:
         ]
         columns = [*RUN_COLUMNS[:4], "first", "second", "on_reference", "proven", "found_by"]
         table = pd.DataFrame(rows, columns=[*columns, *Terms._fields])
+        table.loc[table["tardiness"].isna(), "tardiness"] = 0  # stored before there were due times
         figures = ("first", "second", *Terms._fields)
         return table.assign(**{name: amounts(table[name]) for name in figures})
 

@@ -17,9 +17,9 @@ from experiments.studies.design import RunId, is_edited, repeats_of, run_id, see
 from models.problem.instance import Instance
 
 FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
-TERMS = ["delay", "fuel", "tugs_used"]  # the other two are among the figures
+TERMS = ["delay", "fuel", "tugs_used", "tardiness"]  # the other two are among the figures
 _STORED = [*FIGURES, "trace", "environment", "found_by", *TERMS, "reason"]
-_WHOLE = ["run", "seed", "makespan", "total_waiting", "evaluations", "tugs_used"]
+_WHOLE = ["run", "seed", "makespan", "total_waiting", "evaluations", "tugs_used", "tardiness"]
 _AMOUNTS = ["value", "lower_bound", "delay", "fuel"]
 
 
@@ -78,6 +78,8 @@ class Records:
             for key in frame["id"]
         ]
         frame["bound_counts"] = pd.Series(counts, dtype=bool)
+        # Runs that were stored without this term had no due times.
+        frame.loc[frame["makespan"].notna() & frame["tardiness"].isna(), "tardiness"] = 0
         for name in _AMOUNTS:
             frame[name] = amounts(frame[name])
         return frame.astype({**dict.fromkeys(_WHOLE, "Int64"), "seconds": float})

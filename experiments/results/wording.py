@@ -19,6 +19,7 @@ _NOUNS = {
     "fuel": "fuel",
     "delay": "cost of delay",
     "tugs": "number of tugs at work",
+    "tardiness": "total tardiness",
 }
 _BRIEF = 0.01  # of the horizon: a run that ends by then loses little for want of a trace
 

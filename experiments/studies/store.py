@@ -33,7 +33,7 @@ from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule, schedule_to_list
 
 FILE = "study.sqlite"
-FORMAT = 4  # 2 added columns to `runs`, 3 the table `fronts`, and 4 the table `files`
+FORMAT = 4  # 2 added columns to `runs`, 3 the table `fronts`, and 4 `files` and `tardiness`
 _APPLICATION = 0x54554742  # "TUGB"
 _PATIENCE = 600.0  # seconds; a reader and the writer wait for each other
 _RUN_ID = (
@@ -59,6 +59,7 @@ _LATER = {
     "found_by": "TEXT",
     **dict.fromkeys(("delay", "fuel", "tugs_used"), "INTEGER"),
     "reason": "TEXT",
+    "tardiness": "INTEGER",
 }
 
 
@@ -97,6 +98,7 @@ class RunRow(NamedTuple):
     fuel: float | None = None
     tugs_used: float | None = None
     reason: str | None = None
+    tardiness: float | None = None
 
     @classmethod
     def of_result(cls, result: Result) -> "RunRow":
@@ -117,6 +119,7 @@ class RunRow(NamedTuple):
             fuel=terms.get("fuel"),
             tugs_used=terms.get("tugs"),
             reason=_storable(result.reason),
+            tardiness=terms.get("tardiness"),
         )
 
     @classmethod

@@ -55,7 +55,7 @@ def test_a_sum_is_stored_with_its_terms_and_found_in_any_order(tmp_path):
     for objective in ("fuel + 0.25*waiting", "0.25*waiting + fuel"):
         with warnings.catch_warnings(action="error"):
             study = run_study(design | {"objective": objective}, tmp_path, jobs=1, report=False)
-    terms = {"makespan": 80, "waiting": 40, "delay": 40, "fuel": 8.08, "tugs": 1}
+    terms = {"makespan": 80, "waiting": 40, "delay": 40, "fuel": 8.08, "tugs": 1, "tardiness": 0}
     assert (study.result("pair").value, study.result("pair").terms) == (18.08, terms)
     (row,) = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
     expected = {"value": "18.08", "reference": "8.08", "reference_status": "bound"}

@@ -32,6 +32,7 @@ def test_reading_a_store_of_format_1_writes_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(sqlite3, "connect", read_only)
     study = StudyResults(folder)
     assert study.runs["found_by"].isna().all()
+    assert study.runs["tardiness"].tolist() == [0] * len(study.runs)
     assert study.result("5x4-1111", "GA", 2).found_by is None
 
 
@@ -43,7 +44,7 @@ def test_a_store_of_format_1_is_migrated_whole_and_goes_on(tmp_path):
         writer.add([store.Finished(RunId(*before[0][:2], 99, 0), "{}", run(900, "fcfs"))])
     assert sql(folder, "PRAGMA user_version") == [(4,)]
     *kept, added = sql(folder, "SELECT * FROM runs")
-    assert kept == [(*row, *[None] * 5) for row in before]
+    assert kept == [(*row, *[None] * 6) for row in before]
     assert store.RunRow._make(added[5:]) == run(900, "fcfs")
     assert StudyResults(folder).runs.equals(runs)
     with store.writing(tmp_path / "new"):
