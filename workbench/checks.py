@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from experiments.exhibits.timetable import shown_terms
 from models.contract.front import Front, Point
-from models.contract.result import Result
+from models.contract.result import Result, utilisation_of
 from models.problem.checker import (
     Violation,
     check_figures,
@@ -61,7 +62,7 @@ def check_result(instance: Instance, result: Result, asked: Objective | None) ->
         return Finding(False, broken, goal, value, terms)
     wrong: list[Violation] = []
     if not (asked or stated):
-        guess, wrong = _objective_meant(result, terms)
+        guess, wrong = _objective_meant(instance, result, terms)
         goal = guess or goal
         if guess is None:
             result = _without_claims(result)
@@ -101,11 +102,23 @@ def _wrong_figures(
     ]
     if result.status == "infeasible":
         wrong.append(Violation("status", "called infeasible, and its own schedule is feasible"))
-    return wrong
+    return [*wrong, *_wrong_utilisation(instance, result)]
+
+
+def _wrong_utilisation(instance: Instance, stated: Result | Point) -> Iterator[Violation]:
+    actual = utilisation_of(instance, stated.schedule) or {}
+    for name, share in (stated.utilisation or {}).items():
+        said = f"the utilisation of {name} is given as {share}"
+        if name not in actual:
+            yield Violation("figures", f"{said}, and the instance has no such resource")
+        elif not math.isclose(share, actual[name]):  # another program may divide in another order
+            yield Violation(
+                "figures", f"{said}, and the schedule has {actual[name]}", resource=name
+            )
 
 
 def _objective_meant(
-    result: Result, terms: Mapping[str, Exact]
+    instance: Instance, result: Result, terms: Mapping[str, Exact]
 ) -> tuple[Objective | None, list[Violation]]:
     """For a result that names none: the first term, or the cost, that its value equals."""
     advice = 'name it with --objective, or as "objective" in the result'
@@ -116,7 +129,8 @@ def _objective_meant(
                 stacklevel=1,
             )
         return None, []
-    figures = {name: plain(term) for name, term in terms.items()} | {"cost": COST.of_terms(terms)}
+    figures = {name: plain(terms[name]) for name in shown_terms(instance)}
+    figures["cost"] = COST.of_terms(terms)
     if name := next((name for name, figure in figures.items() if figure == result.value), None):
         warnings.warn(
             f"the result has no objective. Its value equals the schedule's {name}, and is taken "
@@ -192,6 +206,7 @@ def _of_point(instance: Instance, point: Point, goals: Sequence[Objective]) -> l
     if broken := check_schedule(instance, point.schedule):
         return broken
     found = check_figures(instance, point.schedule, {"terms": point.terms}, lambda terms: None)
+    found += _wrong_utilisation(instance, point)
     terms = checked_terms(instance, point.schedule)
     for goal, stated in zip(goals, point.values, strict=True):
         if is_unchecked(goal):

@@ -25,6 +25,7 @@ from experiments.exhibits.figures.fronts import attainment_data, fronts_data
 from experiments.exhibits.figures.gaps import boxes_size
 from experiments.exhibits.figures.scores import Score
 from experiments.exhibits.table import write_csv
+from experiments.exhibits.timetable import shown_terms
 from experiments.results.flags import UNCREDITED, Flags
 from experiments.results.frames import StudyResults
 from experiments.results.views import FrontView, ObjectiveView
@@ -327,7 +328,8 @@ def _instance_charts(
         split = cost_parts(instance, best.schedule)._asdict()
     elif not objective.name.isalpha():
         used = objective.weights._asdict()
-        split = {t: x for t, x in (best.terms or {}).items() if used[t] or objective.is_own}
+        shown = shown_terms(instance) if objective.is_own else [t for t in used if used[t]]
+        split = {t: x for t, x in (best.terms or {}).items() if t in shown}
     parts = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})" if split else ""
     what, unit = noun(objective), " min" if objective.unit == "min" else ""
     yield Chart(

@@ -1,21 +1,38 @@
 """A schedule by movement and by tug, for tables and Gantt charts. It may break rules."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
+from operator import attrgetter, itemgetter
 from typing import Literal, NamedTuple
 
-from models.problem.checker import ready_times
+from models.problem.checker import Taken, ready_times, resource_uses
 from models.problem.decimals import exact, plain
 from models.problem.harbour import NEVER, harbour_of
 from models.problem.instance import Instance
+from models.problem.members import Ship
 from models.problem.objectives import as_objective, is_harbour
+from models.problem.resources import Resource, Use
 from models.problem.schedule import Job, Schedule
-from models.problem.terms import makespan
+from models.problem.terms import Terms, makespan
+
+
+class Cause(NamedTuple):
+    """Why a movement could not start a minute sooner: a resource's state, or with None its tugs."""
+
+    resource: str | None = None
+    state: Literal["closed", "opposed", "full"] | None = None
+
+    def __str__(self) -> str:
+        return "tugs" if self.resource is None else f"{self.resource} ({self.state})"
 
 
 class MovementRow(NamedTuple):
-    """A movement's job. `wait` is its start less its ready time, in minutes."""
+    """A movement's job. `wait` is its start less its ready time, in minutes.
+
+    `waited_for` is from `causes_of_waits`, and is empty unless the instance has resources.
+    """
 
     ship: str
     length: float | None
@@ -28,6 +45,13 @@ class MovementRow(NamedTuple):
     wait: int
     cost_of_waiting: float
     tugs: tuple[str, ...]
+    due: int | None
+    waited_for: Sequence[Cause]
+
+    @property
+    def why(self) -> str:
+        """What it waited for, for a table."""
+        return " + ".join(map(str, self.waited_for)) or ("held back" if self.wait else "")
 
 
 class Stretch(NamedTuple):
@@ -65,17 +89,75 @@ def shown_as_harbour(instance: Instance, objective: str) -> bool:
     return is_harbour(instance, as_objective(objective)) or bool(instance.places)
 
 
+def shown_terms(instance: Instance) -> list[str]:
+    """The terms that a table for people has. Without due times, tardiness is always 0."""
+    has_due = "due times" in instance.features
+    return [name for name in Terms._fields if has_due or name != "tardiness"]
+
+
 def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
     """A row per job, by ready time. One that starts before it is ready has waited 0 minutes."""
     harbour, ready_at = harbour_of(instance), ready_times(instance, schedule)
+    causes = causes_of_waits(instance, schedule) if instance.resources else {}
     rows = []
     for job in sorted(schedule, key=lambda job: harbour.index[job.ship]):
         ship = instance.ships[j := harbour.index[job.ship]]
         ready = ready_at[ship.id]
         what = ship.id, ship.length, ship.origin, ship.destination
         when, wait = (ready, ship.latest_start, job.start, job.end), max(0, job.start - ready)
-        rows.append(MovementRow(*what, *when, wait, _cost(harbour.waiting_cost[j], wait), job.tugs))
+        cost, why = _cost(harbour.waiting_cost[j], wait), causes.get(ship.id, ())
+        rows.append(MovementRow(*what, *when, wait, cost, job.tugs, ship.due, why))
     return sorted(rows, key=lambda row: row.ready)
+
+
+def causes_of_waits(instance: Instance, schedule: Schedule) -> dict[str, list[Cause]]:
+    """For each movement that waits: all that forbids a start one minute sooner, tugs last.
+
+    The teams and the other starts stay as they are. So this is what ended the wait, and something
+    else may have been in the way earlier. With no cause, the schedule holds the movement back.
+    """
+    harbour, ready = harbour_of(instance), ready_times(instance, schedule)
+    causes: dict[str, list[Cause]] = {j.ship: [] for j in schedule if j.start > ready[j.ship]}
+    wanted: dict[str, list[tuple[Ship, Use, int]]] = defaultdict(list)
+    for job in (job for job in schedule if job.ship in causes):
+        for use in (ship := instance.ships[harbour.index[job.ship]]).uses:
+            wanted[use.resource].append((ship, use, job.start + use.begin - 1))
+    for resource, taken in resource_uses(instance, schedule).items():
+        for name, cause in _refusals(resource, taken, wanted[resource.id]):
+            causes[name].append(cause)
+    for shift, jobs, legs in _routes(instance, schedule):
+        free = [harbour.shifts[shift].begin, *(job.end for job in jobs)]
+        for job, since, leg in zip(jobs, free, legs, strict=False):
+            if job.ship in causes and since + leg >= job.start:
+                causes[job.ship].append(Cause())
+    return {name: list(dict.fromkeys(found)) for name, found in causes.items()}
+
+
+def _refusals(
+    resource: Resource, taken: Sequence[Taken], wanted: Iterable[tuple[Ship, Use, int]]
+) -> Iterator[tuple[str, Cause]]:
+    """A use that begins a minute sooner needs only that one minute more, which is `wanted`."""
+    closures, longest = resource.closures, max((x.end - x.begin for x in taken), default=0)
+    for ship, use, minute in wanted:
+        first, last = (
+            bisect_right(taken, at, key=attrgetter("begin"))
+            for at in (minute - longest, minute + 1)
+        )
+        others = (x for x in taken[first:last] if x.ship != ship.id or x.use is not use)
+        met = [x.use for x in others if _covers(x, minute, ship)]
+        closure = bisect_right(closures, minute, key=itemgetter(1))
+        if closure < len(closures) and closures[closure][0] <= minute:
+            yield ship.id, Cause(resource.id, "closed")
+        elif use.direction and any(x.direction not in (None, use.direction) for x in met):
+            yield ship.id, Cause(resource.id, "opposed")
+        elif use.amount + sum(x.amount for x in met) > resource.capacity:
+            yield ship.id, Cause(resource.id, "full")
+
+
+def _covers(taken: Taken, minute: int, sooner: Ship) -> bool:
+    """Whether a use has this minute, once the movement `sooner` starts a minute earlier."""
+    ends_with = sooner.after if taken.use.until_follower else sooner.id
+    return taken.begin - (taken.ship == sooner.id) <= minute < taken.end - (taken.ship == ends_with)
 
 
 def movement_numbers(instance: Instance) -> dict[str, int]:
@@ -90,18 +172,24 @@ def tug_days(instance: Instance, schedule: Schedule) -> list[list[Stretch]]:
     once, and then waits. Where a schedule leaves it no time for that, its stretches overlap.
     """
     harbour = harbour_of(instance)
+    days: list[list[Stretch]] = [[] for _ in harbour.fleet]
+    for shift, jobs, legs in _routes(instance, schedule):
+        days[harbour.shifts[shift].tug] += [x for x in _stretches(jobs, legs) if x.end > x.start]
+    return days
+
+
+def _routes(instance: Instance, schedule: Schedule) -> Iterator[tuple[int, list[Job], list[int]]]:
+    """Each shift with work: its jobs in order, and the minutes of sailing to each and then home."""
+    harbour = harbour_of(instance)
     work = [
         (harbour.shift_at(harbour.tug_index[tug], job.start), job)
         for job in schedule
         for tug in job.tugs
     ]
     work.sort(key=lambda each: (each[0], each[1].start))
-    days: list[list[Stretch]] = [[] for _ in harbour.fleet]
     for shift, group in groupby(work, key=lambda each: each[0]):
         jobs = [job for _, job in group]
-        legs = harbour.legs(shift, [harbour.index[job.ship] for job in jobs])
-        days[harbour.shifts[shift].tug] += [x for x in _stretches(jobs, legs) if x.end > x.start]
-    return days
+        yield shift, jobs, harbour.legs(shift, [harbour.index[job.ship] for job in jobs])
 
 
 def _stretches(jobs: Sequence[Job], legs: Sequence[int]) -> Iterator[Stretch]:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from experiments.exhibits.escaping import one_line
-from experiments.exhibits.timetable import shown_as_harbour
+from experiments.exhibits.timetable import shown_as_harbour, shown_terms
 from models.contract.front import Front
-from models.contract.result import Result
+from models.contract.result import Result, utilisation_of
 from models.problem.checker import Violation, checked_terms, why_no_terms
 from models.problem.decimals import Exact, plain
 from models.problem.errors import counted
@@ -17,14 +17,14 @@ from models.problem.terms import Terms, cost_parts, makespan, total_waiting
 from workbench.certificates import check_certificate
 from workbench.checks import Finding, check_front, is_unchecked, objectives_of
 from workbench.cli.terminal import print_table
-from workbench.files.contents.schedules import result_tables
+from workbench.files.contents.schedules import resource_table, result_tables
 from workbench.method_table import METHODS
 from workbench.methods import takes
 
 Verdict = tuple[dict[str, Any], str]
 """What `check` found, as JSON and as text."""
 
-_TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base")
+_TEXT_COLUMNS = ("ship", "from", "to", "tugs", "tug", "base", "waited_for", "resource")
 _PROVERS = ("auto", "cpsat", "milp")
 _CLAIMS = {
     "complete": "it is complete",
@@ -45,9 +45,11 @@ def print_result(instance: Instance, result: Result, edited: bool = False) -> No
 
 
 def print_schedule(instance: Instance, result: Result) -> None:
-    """A table of ships, a table of tugs, and the schedule's figures."""
+    """Tables of ships, of tugs and of any resources, and the schedule's figures."""
     harbour = shown_as_harbour(instance, result.objective)
-    for table in result_tables(instance, result):
+    tables = result_tables(instance, result)
+    tables += [resource_table(instance, result.schedule)] if instance.resources else []
+    for table in tables:
         shown = _without_empty_columns(table) if harbour else table
         print_table(shown, [k for k, name in enumerate(shown[0]) if name in _TEXT_COLUMNS])
         print()
@@ -66,13 +68,14 @@ def _figures(instance: Instance, result: Result, with_terms: bool = False) -> st
             f"working {parts.working}, ships' waiting {parts.waiting}."
         )
         with_terms |= result.objective not in ("makespan", "waiting", "cost")
+        with_terms |= "due times" in instance.features
     if with_terms:
-        lines.append(f"Terms: {_terms_text(checked_terms(instance, schedule))}.")
+        lines.append(f"Terms: {_terms_text(instance, checked_terms(instance, schedule))}.")
     return "\n".join(lines)
 
 
-def _terms_text(terms: Mapping[str, Exact]) -> str:
-    return ", ".join(f"{name} {plain(term)}" for name, term in terms.items())
+def _terms_text(instance: Instance, terms: Mapping[str, Exact]) -> str:
+    return ", ".join(f"{name} {plain(terms[name])}" for name in shown_terms(instance))
 
 
 def explanation(found: Result | Front, instance: Instance) -> str:
@@ -130,9 +133,9 @@ def _without_empty_columns(table: Sequence[Sequence[str]]) -> Sequence[Sequence[
     return list(zip(*kept, strict=True))
 
 
-def points_table(front: Front) -> list[list[str]]:
-    """A header, and a row per point: its number, its two values, and then the other terms."""
-    others = [name for name in Terms._fields if name not in front.objectives]
+def points_table(front: Front, names: Sequence[str] = Terms._fields) -> list[list[str]]:
+    """A header, and a row per point: its number, its two values, and the other terms in `names`."""
+    others = [name for name in names if name not in front.objectives]
     rows = [["point", *front.objectives, "proven", "found_by", *others]]
     for number, point in enumerate(front.points, start=1):
         proven, terms = "yes" if point.proven else "no", map((point.terms or {}).get, others)
@@ -144,7 +147,7 @@ def points_table(front: Front) -> list[list[str]]:
 def print_front(instance: Instance, front: Front) -> None:
     """Its points, and what is proven of them."""
     if front.points:
-        print_table(points_table(front), left=(3, 4))
+        print_table(points_table(front, shown_terms(instance)), left=(3, 4))
         print()
     method = f"{front.method}: " if front.method else ""
     print(f"{method}{_front_standing(front)} {_effort(front)}.")
@@ -178,12 +181,14 @@ def _front_standing(front: Front) -> str:
 def result_verdict(instance: Instance, result: Result, found: Finding, asked: bool) -> Verdict:
     """Of a checked result. `asked` says that the user named the objective."""
     reason = why_no_terms(instance, result.schedule) if found.terms is None else None
+    shares = utilisation_of(instance, result.schedule) if found.feasible else None
     document = {
         "feasible": found.feasible,
         "violations": [violation.to_dict() for violation in found.violations],
         "objective": found.objective.name,
         "value": found.value,
         "terms": found.terms and {name: plain(term) for name, term in found.terms.items()},
+        **({"utilisation": shares} if shares else {}),
         **({"why_no_terms": reason} if reason else {}),
     }
     return document, "\n".join(_verdict_lines(instance, result, found, asked))
@@ -198,13 +203,17 @@ def _verdict_lines(
         if result.schedule:
             yield f"No objective can be computed, since {why_no_terms(instance, result.schedule)}."
         return
+    terms = _terms_text(instance, found.terms)
     if not found.feasible:
-        yield f"The schedule is not feasible. Objective terms as given: {_terms_text(found.terms)}."
+        yield f"The schedule is not feasible. Objective terms as given: {terms}."
     elif found.violations:
-        yield f"The schedule meets every constraint. Objective terms: {_terms_text(found.terms)}."
+        yield f"The schedule meets every constraint. Objective terms: {terms}."
     else:
         named = replace(result, objective=name)
         yield f"The schedule is feasible: {_figures(instance, named, with_terms=True)}"
+        if shares := utilisation_of(instance, result.schedule):
+            listed = ", ".join(f"{resource} {share:.1%}" for resource, share in shares.items())
+            yield one_line(f"Utilisation: {listed}.")
     if found.value is None and not found.violations:
         yield (
             f"The value of {name}, and any constraint in it, is unchecked. To check it, give "

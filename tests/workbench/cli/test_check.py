@@ -76,7 +76,8 @@ def test_the_terms_are_given_where_rules_are_broken():
     done = check(early, "--json", "--objective", "cost", "--gantt", "chart.svg")
     found = json.loads(done.stdout)
     assert (done.exit_code, found["feasible"], found["value"]) == (1, False, 110)
-    assert found["terms"] == {"makespan": 134, "waiting": 4, "delay": 10, "fuel": 100, "tugs": 1}
+    terms = {"makespan": 134, "waiting": 4, "delay": 10, "fuel": 100, "tugs": 1, "tardiness": 0}
+    assert found["terms"] == terms
     assert Path("chart.svg").exists()
 
 

@@ -29,7 +29,14 @@ def test_a_sum_is_printed_and_checked_with_its_terms(folder):
         "violations": [],
         "objective": "fuel + 0.25*waiting",
         "value": 18.08,
-        "terms": {"makespan": 80, "waiting": 40, "delay": 40, "fuel": 8.08, "tugs": 1},
+        "terms": {
+            "makespan": 80,
+            "waiting": 40,
+            "delay": 40,
+            "fuel": 8.08,
+            "tugs": 1,
+            "tardiness": 0,
+        },
     }
 
 

@@ -4,11 +4,13 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import compress
 from pathlib import Path
 
 from experiments.exhibits.escaping import for_spreadsheet
 from experiments.exhibits.timetable import movement_rows, shown_as_harbour, tug_rows
-from models.contract.result import Result
+from models.contract.result import Result, utilisation_of
+from models.problem.checker import resource_uses
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
 from workbench.files.cells.output import write_text
@@ -17,24 +19,43 @@ from workbench.files.values.teams import Teams
 # The paper's problem keeps these columns, under these names.
 _SHARED = "ship length start end wait tugs tug horsepower ships utilisation_percent"
 _PLAIN = {"ready": "arrival", "serving": "minutes"} | {name: name for name in _SHARED.split()}
+_ONLY_WITH = {"due": "due times", "tardiness": "due times", "waited_for": "resources"}
 
 
 def movement_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
-    """A header, then a row per movement by ready time."""
+    """A header, then a row per movement by ready time.
+
+    It has `due` and `tardiness` only with due times, and `waited_for` only with resources.
+    """
     header = (
-        *("ship", "length", "from", "to", "ready", "latest_start", "start", "end"),
-        *("wait", "cost_of_waiting", "tugs"),
+        *("ship", "length", "from", "to", "ready", "due", "latest_start", "start", "end"),
+        *("wait", "waited_for", "tardiness", "cost_of_waiting", "tugs"),
     )
     team_text = cache(Teams(tug.id for tug in instance.tugs).text)
     rows = [
         (
             *(row.ship, _length(row.length), row.origin or "", row.destination or ""),
-            *_times(instance, row.ready, row.latest_start, row.start, row.end),
-            *(str(row.wait), str(row.cost_of_waiting), team_text(row.tugs)),
+            *_times(instance, row.ready, row.due, row.latest_start, row.start, row.end),
+            *(str(row.wait), row.why, "" if row.due is None else str(max(0, row.start - row.due))),
+            *(str(row.cost_of_waiting), team_text(row.tugs)),
         )
         for row in movement_rows(instance, schedule)
     ]
-    return [header, *rows]
+    kept = [name not in _ONLY_WITH or _ONLY_WITH[name] in instance.features for name in header]
+    return [tuple(compress(row, kept)) for row in (header, *rows)]
+
+
+def resource_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
+    """A header, then a row per resource. `ships` counts the movements that use it."""
+    shares = utilisation_of(instance, schedule) or {}
+    rows = [
+        (
+            *(resource.id, str(resource.capacity), str(len({each.ship for each in taken}))),
+            f"{100 * shares[resource.id]:.1f}",
+        )
+        for resource, taken in resource_uses(instance, schedule).items()
+    ]
+    return [("resource", "capacity", "ships", "utilisation_percent"), *rows]
 
 
 def voyage_table(instance: Instance, schedule: Schedule) -> list[Sequence[str]]:
