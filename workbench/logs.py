@@ -40,7 +40,7 @@ FILES = (
     *("breaks.csv", "movements.csv", "instance.json", "logged.json", "retimed.json"),
     *("best.json", "gantt-logged.pdf", "gantt-column.pdf", *_PAGE),
 )
-_UNITS = {"tug-count": "tugs", "horsepower": "PS"}
+_UNITS = {"tug-count": "tugs", "allowed-tugs": "tugs", "horsepower": "PS"}
 
 
 class PracticeInterrupted(KeyboardInterrupt):
@@ -172,6 +172,11 @@ def _read(log: Any, reading: dict[str, Any]) -> tuple[Instance, Schedule]:
         raise InputError("an instance has no teams or starts: give a log, or (instance, jobs)")
     else:
         instance, logged = instances.read_log(log, **reading)
+    if "resources" in instance.features:
+        raise InputError(
+            "a log cannot be retimed with resources such as berths, pilots or a channel. Leave "
+            "them out; or `check` the logged schedule, and `solve` the instance"
+        )
     if reason := why_no_terms(instance, logged):
         raise InputError(f"the log cannot be timed, since {reason}")
     return instance, known_part(instance, logged)

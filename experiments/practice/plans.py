@@ -51,7 +51,7 @@ def _logged_shifts(table: Timetable, job: Job) -> list[int]:
 
 
 def allowing(instance: Instance, schedule: Schedule) -> tuple[Instance, Schedule]:
-    """The instance with no ship due after its start, and no leg longer than a tug had for it.
+    """The instance with no arrival after its start, and no leg longer than a tug had for it.
 
     The clock stays as it is, so the schedule comes back with no start before the first arrival.
     """

@@ -24,6 +24,7 @@ _KINDS = {  # of one job, and of several
         "has less horsepower than required",
         "have less horsepower than required",
     ),
+    "allowed-tugs": ("has a tug that is not allowed", "have a tug that is not allowed"),
     "overlap": (
         "takes a tug that is still in another job",
         "take a tug that is still in another job",
@@ -41,6 +42,7 @@ _TEAMS = (
 _WAYS_OUT = {
     "tug-count": _TEAMS,
     "horsepower": _TEAMS,
+    "allowed-tugs": "Add the tugs that the port sent to those ships' allowed tugs.",
     "window": "Widen the windows to what the port accepted, or check the sailing times.",
     "shift": "Give the fleet the hours that it worked, or check the sailing times.",
 }
@@ -73,11 +75,13 @@ def number(value: float) -> str:
 def key(rows: Rows) -> str:
     """How to read the table."""
     mark = "" if rows.logged.feasible and rows.retimed.feasible else "* Not feasible in our model. "
+    has_due = "due times" in rows.instance.features
+    tardiness = "Tardiness sums the minutes by which starts are past their due times. " * has_due
     return (
         f"{mark}The second row keeps the port's teams and order of jobs, and starts each job as "
         "early as our model allows, but never later than logged. Makespan and waiting are in "
         "minutes. Delay is the waiting weighted by each ship's waiting cost. "
-        f"{_objective(rows)}"
+        f"{tardiness}{_objective(rows)}"
     )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from experiments.exhibits.escaping import html_sentence
 from experiments.exhibits.table import Table, figure
+from experiments.exhibits.timetable import shown_terms
 from experiments.practice import sentences
 from experiments.practice.rows import Row, Rows, Saving
 from experiments.statistics.arithmetic import places_for
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 FORMAT = 2
 TITLES = {"logged": "As logged", "retimed": "Port, retimed", "best": "Our best"}
-_HEADER = ("Schedule", *map(str.capitalize, Terms._fields), "Objective")
 
 
 @dataclass(frozen=True)
@@ -64,19 +64,23 @@ class Practice(Rows):
 
     def table(self) -> Table:
         """The three rows and the lower bound, with the verdict and cautions as the note."""
+        terms = shown_terms(self.instance)
+        header = ("Schedule", *map(str.capitalize, terms), "Objective")
         lines: dict[str, list[float | None]] = {}
         for name, row in self.named.items():
             label = TITLES[name] + ("*" if row and not row.feasible else "")
-            lines[label] = [*row.terms.values(), row.value] if row else [None] * (len(_HEADER) - 1)
+            lines[label] = (
+                [*map(row.terms.get, terms), row.value] if row else [None] * len(header[1:])
+            )
         bound = self.result.lower_bound
         columns = list(zip(*lines.values(), strict=True))
         columns[-1] += (bound,)
         places = [places_for(x for x in column if x is not None)[0] for column in columns]
         cells = [[label, *map(figure, line, places)] for label, line in lines.items()]
-        cells.append(["Lower bound", *[""] * len(Terms._fields), figure(bound, places[-1])])
+        cells.append(["Lower bound", *[""] * len(terms), figure(bound, places[-1])])
         notes = " ".join([sentences.key(self), sentences.verdict(self), *sentences.cautions(self)])
         title, data = "Practice beside our best schedule in hindsight", self.to_frame()
-        return Table("practice", notes, _HEADER, cells, data, title=title, footer=1, fitted=True)
+        return Table("practice", notes, header, cells, data, title=title, footer=1, fitted=True)
 
     def figure(self, width: str = "page", window: "Window" = None) -> "Figure":
         """The last two rows' charts, for a "page" or a "column". `window` is as in `plot_gantt`."""
