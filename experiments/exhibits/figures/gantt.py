@@ -1,8 +1,10 @@
 """Gantt charts: of one schedule, and of several that share their rows, colours and time axis."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, count, product
+from string import ascii_lowercase
 from typing import Any
 
 import pandas as pd
@@ -18,12 +20,13 @@ from experiments.exhibits.figures.gantt_layout import (
     Window,
     begins,
     clock,
+    finishes,
     first_movements,
     label_share,
+    lanes,
     period_of,
     shared_rows,
     ship_colours,
-    shown_latest_start,
 )
 from experiments.exhibits.figures.style import COLUMN, PAGE, SMALL, axes_or_new, drawn, is_narrow
 from experiments.exhibits.timetable import (
@@ -36,13 +39,14 @@ from experiments.exhibits.timetable import (
     tug_days,
     tug_rows,
 )
-from models.contract.result import Result
-from models.problem.checker import known_part, measured_violations
+from models.contract.result import Result, utilisation_of
+from models.problem.checker import Violation, known_part, measured_violations, resource_uses
 from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.schedule import Schedule
 
 _ROW, _FRAME, _MOST_HEIGHT = 0.17, 1.0, 9.2  # inches: a row; the legend and time axis; a page
+_KEYS_IN_A_ROW = 7  # of the legend, across a page
 _MOST_OWN_ROWS = 50  # in a harbour, more movements than this share rows
 _MOST_WITH_IDLE = 12  # tugs on duty, for charts together to show the idle ones too
 
@@ -52,7 +56,8 @@ def plot_gantt(
 ) -> Axes:
     """A row per ship (arrival, wait, service), then a row per tug with its utilisation.
 
-    In a harbour it also shows latest starts, and the tugs' sailing, waiting and time off duty.
+    In a harbour it also shows latest starts, due times, and tugs' sailing, waiting and time off.
+    A port's resources follow the tugs, each with a letter that marks the ships that waited for it.
     `window` is "whole", "busiest", or two limits in minutes or the port's clock. By default it is
     the whole where that is legible, and otherwise the busiest period. A job that breaks a rule is
     drawn as it is given, with a red outline.
@@ -67,6 +72,7 @@ def plot_gantt(
     time_axis(ax, instance, layout.limits[1] - layout.limits[0], note)
     place: Any = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": len(keys)}
     place |= {"columnspacing": 1.0, "handlelength": 1.5} if len(keys) > 4 else {}
+    place |= {"ncols": math.ceil(len(keys) / 2)} if len(keys) > _KEYS_IN_A_ROW else {}
     place |= {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3} if narrow else {}
     ax.legend(keys.values(), keys, frameon=False, fontsize=SMALL, borderaxespad=0, **place)
     return ax
@@ -78,11 +84,15 @@ def gantt_size(
     """The width and height in inches for `plot_gantt`. With no `width`, it is a page wide."""
     layout, note = _layout(instance, result, window, width == COLUMN)
     height = _FRAME + _ROW * (layout.lowest + 1 + len(layout.tracks)) + (0.3 if note else 0)
+    height += 0.25 if instance.resources else 0  # for a longer legend
     return width or PAGE, min(_MOST_HEIGHT, height)
 
 
 def gantt_data(instance: Instance, result: Result) -> pd.DataFrame:
-    """A row per ship. In a harbour, a row per bar: the movements', with no tug, then the tugs'."""
+    """A row per ship. In a harbour, a row per bar: the movements', with no tug, then the tugs'.
+
+    With resources, their uses come last, and there are the columns `resource` and `waited_for`.
+    """
     movements = movement_rows(instance, result.schedule)
     if not shown_as_harbour(instance, result.objective):
         data = pd.DataFrame(movements).rename(columns={"ready": "arrival"})
@@ -95,13 +105,29 @@ def gantt_data(instance: Instance, result: Result) -> pd.DataFrame:
         rows.append((None, "serving", each.start, each.end, each.ship))
     for tug, day in zip(instance.tugs, tug_days(instance, result.schedule), strict=True):
         rows += [(tug.id, *stretch) for stretch in day]
-    return pd.DataFrame(rows, columns=["tug", *Stretch._fields])
+    data = pd.DataFrame(rows, columns=["tug", *Stretch._fields])
+    if not instance.resources:
+        return data
+    uses = [
+        (None, "using", each.begin, each.end, each.ship, resource.id)
+        for resource, taken in resource_uses(instance, result.schedule).items()
+        for each in taken
+    ]
+    data = pd.concat([data, pd.DataFrame(uses, columns=[*data, "resource"])], ignore_index=True)
+    waits = data["ship"][data["tug"].isna() & (data["activity"] == "waiting")]
+    return data.assign(waited_for=waits.map({each.ship: each.why for each in movements}))
 
 
 def gantt_caption(instance: Instance, result: Result, width: float | None) -> str:
     """How to read the chart that `plot_gantt` draws with no window, and what it leaves out."""
     layout, _ = _layout(instance, result, None, width == COLUMN)
     text = "Beside each tug are its horsepower and its utilisation, 100 × time serving / makespan."
+    if instance.resources:
+        text += (
+            " Beside each resource are its letter, its capacity and its utilisation, 100 × amount "
+            "× minutes in use / (capacity × open minutes), within the makespan. A letter on a "
+            "movement names the resource that kept it from starting a minute sooner."
+        )
     if first_movements(instance):
         text += " The movements of one ship share a colour."
     if layout.is_shared:
@@ -125,9 +151,7 @@ def _layout(instance: Instance, result: Result, window: Window, narrow: bool) ->
     rows = list(map(float, range(len(movements))))
     if is_shared := harbour and len(movements) > _MOST_OWN_ROWS:
         last = max(each.end for each in movements)
-        spans = [
-            (begins(m), max(m.end, m.ready, shown_latest_start(m, last) or 0)) for m in movements
-        ]
+        spans = [(begins(m), finishes(m, last)) for m in movements]
         rows = shared_rows(spans, (last - min(spans)[0]) * label_share(narrow))
     tracks = [
         track._replace(
@@ -138,17 +162,24 @@ def _layout(instance: Instance, result: Result, window: Window, narrow: bool) ->
             _tracks(instance, schedule), tug_rows(instance, schedule), strict=True
         )
     ]
+    violations = measured_violations(instance, schedule)
+    limits = period.limits or _with_uses(_extent(movements, tracks), instance, schedule, violations)
+    tracks += _resource_tracks(instance, schedule, limits)
+    firsts = first_movements(instance)
+    colours = ship_colours([m.ship for m in movements], period.jobs, firsts)
+    # A berth may be held in the period for a movement that ended before it.
+    of_chain = {firsts.get(ship, ship): colour for ship, colour in colours.items()}
     layout = Layout(
         movements,
         rows,
         is_shared=is_shared,
         tracks=tracks,
-        limits=period.limits or _extent(movements, tracks),
+        limits=limits,
         is_cut=bool(period.limits),
-        colours=ship_colours([m.ship for m in movements], period.jobs, first_movements(instance)),
+        colours={m.ship: of_chain.get(firsts.get(m.ship, m.ship), "white") for m in every},
         # With no names beside them, the numbers are the places in the schedule's table.
         numbers={m.ship: k for k, m in enumerate(every if is_shared else movements, start=1)},
-        violations=measured_violations(instance, schedule),
+        violations=violations,
     )
     share = _share(instance, replace(result, schedule=schedule), len(period.jobs))
     cut = period.title + (":\n" if narrow else ": ") + share if period.limits else ""
@@ -159,6 +190,32 @@ def _tracks(instance: Instance, schedule: Schedule) -> list[Track]:
     """The rows below the movements: one for each tug, however many shifts it has."""
     days = zip(instance.tugs, tug_days(instance, schedule), off_duty(instance), strict=True)
     return [Track(tug.id, "", day, closed) for tug, day, closed in days]
+
+
+def _resource_tracks(
+    instance: Instance, schedule: Schedule, limits: tuple[float, float]
+) -> Iterator[Track]:
+    """For each resource, enough lanes for its uses between the limits, and at least one."""
+    shares, (low, high) = utilisation_of(instance, schedule) or {}, limits
+    letters = ("".join(x) for size in count(1) for x in product(ascii_lowercase, repeat=size))
+    for resource, taken in resource_uses(instance, schedule).items():
+        uses = [Stretch("serving", *x[:3]) for x in taken if x.begin < high and x.end > low]
+        places = lanes([(use.start, use.end) for use in uses])
+        detail, letter = f" ({resource.capacity}) {shares[resource.id]:.0%}", next(letters)
+        for lane in range(max(places, default=0) + 1):
+            own = [use for use, place in zip(uses, places, strict=True) if place == lane]
+            yield Track(resource.id, detail, own, resource.closures, letter, lane)
+
+
+def _with_uses(
+    limits: tuple[float, float], instance: Instance, schedule: Schedule, broken: Iterable[Violation]
+) -> tuple[float, float]:
+    """Wider limits, for uses and their faults. A berth may be taken long after the work is done."""
+    (low, high), uses = limits, list(chain(*resource_uses(instance, schedule).values()))
+    room = (high - low) / 10
+    times = [min(max(at, low - room), high + room) for use in uses for at in use[:2]]
+    times += [at for x in broken if x.resource for at in (x.during[0], x.during[0] + 1)]
+    return min([low, *times]), max([high, *times])
 
 
 def _extent(movements: Iterable[MovementRow], tracks: Iterable[Track]) -> tuple[float, float]:
@@ -254,7 +311,7 @@ def _aligned_layouts(
     jobs = tuple(job for job in schedules[0] if job.ship in row_of)
     return [
         Layout(
-            [m._replace(latest_start=None) for m in own if m.ship in row_of],
+            [m._replace(latest_start=None, due=None) for m in own if m.ship in row_of],
             [row_of[m.ship] for m in own if m.ship in row_of],
             is_shared=True,
             tracks=[track for track in below if track.name in tugs],

@@ -1,5 +1,6 @@
 """Drawing a Gantt chart from its `Layout`: bars, labels and axes."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from string import ascii_letters
@@ -19,15 +20,17 @@ from experiments.exhibits.figures.gantt_layout import (
     Layout,
     begins,
     label_share,
-    shown_latest_start,
+    shown_limit,
 )
 from experiments.exhibits.figures.style import is_narrow
+from experiments.exhibits.timetable import MovementRow
 from models.problem.instance import Instance
 
 Keys = dict[str, Artist]  # a legend's entries, by their words
 
 _BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for greyscale
     "off duty": (1.0, {"facecolor": "0.88", "linewidth": 0, "zorder": 0.95}),  # under any work
+    "closed": (1.0, {"facecolor": "0.7", "linewidth": 0, "zorder": 0.95}),
     "serving": (0.8, {"facecolor": "#99DDFF", "edgecolor": "0.15", "linewidth": 0.4}),
     "sailing": (0.4, {"facecolor": "#00664A", "linewidth": 0}),
     "breaks a rule": (
@@ -35,7 +38,12 @@ _BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for gr
         {"facecolor": "none", "edgecolor": "#B00020", "linewidth": 1.1, "zorder": 2.5},
     ),
 }
-_WAIT, _WINDOW = "#D55E00", "0.45"
+_WAITS: dict[str, tuple[str, float, Any]] = {  # colour, points and dashes
+    "waiting": ("#D55E00", 0.8, "solid"),
+    "waits for tugs": ("#0072B2", 1.6, (0, (1, 0.6))),
+    "waits for a, b, …": ("#882255", 2.0, "solid"),
+}
+_WINDOW = "0.45"
 _LEAST_ROW = 0.9 * 0.085  # inches that a row needs for its label
 _LEAST_POINTS = 5.0
 _LETTER, _DIGIT, _HEIGHT = 0.68, 0.64, 0.75  # of the font's size
@@ -75,30 +83,52 @@ def _draw_movements(ax: Axes, layout: Layout, unit: float) -> Keys:
     ax.plot([m.ready for m in layout.movements], layout.rows, markersize=size, zorder=3, **ready)
     keys: Keys = {"ready": Line2D([], [], markersize=4, **ready)}
     last = max(each.end for each in layout.movements)
-    spans = [(m.ready, at, y) for m, y in placed if (at := shown_latest_start(m, last)) is not None]
+    spans = [
+        (m.ready, at, y) for m, y in placed if (at := shown_limit(m.latest_start, last)) is not None
+    ]
     if spans:
         opens, closes, levels = zip(*spans, strict=True)
         ax.hlines(levels, opens, closes, _WINDOW, "dotted", linewidth=0.5, zorder=0.9)
         limit: Any = {"color": _WINDOW, "marker": "|", "markeredgewidth": 0.7, "linewidth": 0.5}
         ax.plot(closes, levels, markersize=1.4 * size, linestyle="none", **limit)
         keys["latest start"] = Line2D([0, 1], [0, 0], linestyle="dotted", markersize=5, **limit)
-    keys |= _draw_waits(ax, [_Bar(m.ready, m.start, y) for m, y in placed if m.wait], inches)
+    if due := [(at, y) for m, y in placed if (at := shown_limit(m.due, last)) is not None]:
+        diamond: Any = {"marker": "d", "color": "k", "markerfacecolor": "w", "linestyle": "none"}
+        diamond |= {"markeredgewidth": 0.5, "zorder": 2.8}
+        ax.plot(*zip(*due, strict=True), markersize=0.8 * size, **diamond)
+        keys["due"] = Line2D([], [], markersize=3.5, **diamond)
+    for kind in _WAITS:
+        waits = [_Bar(m.ready, m.start, y) for m, y in placed if m.wait and _wait_kind(m) == kind]
+        keys |= _draw_waits(ax, kind, waits, inches)
     served = [_Bar(m.start, m.end, y, m.ship) for m, y in placed]
     return keys | _draw_bars(ax, "serving", served, layout.row_height, layout.colours)
 
 
+def _wait_kind(movement: MovementRow) -> str:
+    """A resource goes before the tugs, where both ended the wait."""
+    unexplained, tugs, resource = _WAITS
+    if not movement.waited_for:
+        return unexplained
+    return tugs if movement.waited_for[0].resource is None else resource
+
+
 def _draw_tracks(ax: Axes, layout: Layout, unit: float) -> Keys:
     height, (low, high) = layout.track_height, ax.get_xlim()
-    closed = [
-        _Bar(max(begin, low), min(end, high), row)
-        for track, row in zip(layout.tracks, layout.track_rows, strict=True)
-        for begin, end in track.closed
-        if begin < high and end > low
-    ]
-    keys = _draw_waits(ax, _track_bars(layout, "waiting"), unit * height)
+    closed: dict[str, list[_Bar]] = {"off duty": [], "closed": []}
+    for track, row in zip(layout.tracks, layout.track_rows, strict=True):
+        closed["closed" if track.letter else "off duty"] += [
+            _Bar(max(begin, low), min(end, high), row)
+            for begin, end in track.closed
+            if begin < high and end > low
+        ]
+        if track.letter and not track.lane:
+            ax.axhline(row - height / 2, color="0.6", linewidth=0.5 if track.letter == "a" else 0.2)
+    keys = _draw_waits(ax, "waiting", _track_bars(layout, "waiting"), unit * height)
     keys |= _draw_bars(ax, "serving", _track_bars(layout, "serving"), height, layout.colours)
     keys |= _draw_bars(ax, "sailing", _track_bars(layout, "sailing"), height)
-    return keys | _draw_bars(ax, "off duty", closed, height)
+    for kind, bars in closed.items():
+        keys |= _draw_bars(ax, kind, bars, height)
+    return keys
 
 
 def _track_bars(layout: Layout, activity: str) -> list[_Bar]:
@@ -112,24 +142,36 @@ def _track_bars(layout: Layout, activity: str) -> list[_Bar]:
 
 
 def _draw_violations(ax: Axes, layout: Layout) -> Keys:
-    """An outline on the tug's bar where a tug's route is at fault, and else on the movement's."""
+    """An outline on the tug's bar or the resource's uses at fault, and else on the movement's."""
     low, high = layout.limits
     shown = [x for x in layout.violations if x.during[0] <= high and x.during[1] >= low]
-    own = {(each.ship, each.during[0]) for each in shown if each.tug is None}
+    own = {(x.ship, x.during[0]) for x in shown if x.tug is None and x.resource is None}
     placed = zip(layout.movements, layout.rows, strict=True)
     above = [_Bar(m.start, m.end, row) for m, row in placed if (m.ship, m.start) in own]
-    row_of = {x.name: row for x, row in zip(layout.tracks, layout.track_rows, strict=True)}
+    tracks = list(zip(layout.tracks, layout.track_rows, strict=True))
+    row_of = {x.name: row for x, row in tracks if not x.letter}
     below = [_Bar(*x.during, row_of[x.tug]) for x in shown if x.tug in row_of]
+    below += [
+        _Bar(*x.during, row)
+        for track, row in tracks
+        for x in (shown if track.letter else ())
+        if x.resource == track.name
+        and any(
+            use.ship in (x.ship, x.other) and use.start <= x.during[0] < use.end
+            for use in track.stretches
+        )
+    ]
     keys = _draw_bars(ax, "breaks a rule", above, layout.row_height)
     return keys | _draw_bars(ax, "breaks a rule", below, layout.track_height)
 
 
-def _draw_waits(ax: Axes, bars: Sequence[_Bar], inches: float) -> Keys:
+def _draw_waits(ax: Axes, kind: str, bars: Sequence[_Bar], inches: float) -> Keys:
     if not bars:
         return {}
-    starts, ends, rows, _ = zip(*bars, strict=True)
-    ax.hlines(rows, starts, ends, _WAIT, linewidth=min(0.8, 30 * inches))
-    return {"waiting": Line2D([], [], color=_WAIT, linewidth=0.8)}
+    (starts, ends, rows, _), (colour, points, dashes) = zip(*bars, strict=True), _WAITS[kind]
+    look: Any = {"color": colour, "linestyle": dashes}
+    ax.hlines(rows, starts, ends, linewidth=points * min(1, 37.5 * inches), **look)
+    return {kind: Line2D([], [], linewidth=points, **look)}
 
 
 def _draw_bars(
@@ -157,6 +199,7 @@ def _label(ax: Axes, layout: Layout, unit: float) -> None:
     points, served = _points(track_inches), _track_bars(layout, "serving")
     placed, (low, high) = list(zip(layout.movements, layout.rows, strict=True)), layout.limits
     labels = {m.ship: str(layout.numbers[m.ship]) for m in layout.movements}
+    scale = _label_scale(ax, layout)
     if layout.is_shared:
         ticks = [(layout.lowest / 2, "ships" if is_narrow(ax) else f"{len(placed):,} movements")]
         before = offset_copy(ax.transData, ax.get_figure(root=True), x=-2, units="points")
@@ -173,27 +216,55 @@ def _label(ax: Axes, layout: Layout, unit: float) -> None:
                     transform=before,
                 )
     else:
-        if track_inches < _LEAST_ROW or _names_fit(ax, served, labels, points):
+        if track_inches < _LEAST_ROW or _names_fit(ax, served, labels, points, scale):
             labels = {ship: ship for ship in labels}
         beside = _row_labels(ax, labels)
         ticks = [(row, beside[m.ship]) for m, row in placed][:: _every(row_inches)]
     if track_inches >= _LEAST_ROW:
         served = [bar._replace(start=max(bar.start, low), end=min(bar.end, high)) for bar in served]
-        _label_bars(ax, served, labels, points, track_inches * _BARS["serving"][0])
-    names = [
-        _short(x.name, 10 if is_narrow(ax) and x.detail else 24) + x.detail for x in layout.tracks
-    ]
-    ticks += list(zip(layout.track_rows, names, strict=True))[:: _every(track_inches)]
+        # A hold's movement may have no row in this period. Its name must not pass for a number.
+        for ship in {x.ship for x in served} - labels.keys():
+            labels[ship] = str(layout.numbers.get(ship, f"“{ship}”" if ship.isdigit() else ship))
+        _label_bars(ax, served, labels, points, track_inches * _BARS["serving"][0], scale)
+    ticks += _track_labels(ax, layout)[:: _every(track_inches)]
+    _label_waits(ax, layout, row_inches)
     ax.set_yticks(
         *zip(*ticks, strict=True), fontsize=points if layout.is_shared else _points(row_inches)
     )
     ax.tick_params(axis="y", length=0)
 
 
-def _names_fit(ax: Axes, bars: Sequence[_Bar], numbers: Mapping[str, str], points: float) -> bool:
+def _track_labels(ax: Axes, layout: Layout) -> list[tuple[float, str]]:
+    """A resource has one, in the middle of its lanes."""
+    rows: dict[tuple[str, str, str], list[float]] = defaultdict(list)
+    for track, row in zip(layout.tracks, layout.track_rows, strict=True):
+        rows[track.letter, track.name, track.detail].append(row)
+    return [
+        (
+            (own[0] + own[-1]) / 2,
+            (letter and f"{letter}: ") + _short(name, 10 if is_narrow(ax) and more else 24) + more,
+        )
+        for (letter, name, more), own in rows.items()
+    ]
+
+
+def _label_waits(ax: Axes, layout: Layout, inches: float) -> None:
+    """On a movement's bar, the letters of the resources that it waited for."""
+    letters, (low, high) = {x.name: x.letter for x in layout.tracks if x.letter}, layout.limits
+    for m, row in zip(layout.movements, layout.rows, strict=True):
+        own = dict.fromkeys(letters[x.resource] for x in m.waited_for if x.resource is not None)
+        if own and inches >= _LEAST_ROW:
+            start, end = max(m.start, low), min(m.end, high)
+            due = min(max(m.due or start, start), end)  # its mark splits the bar
+            middle = (due + (start if due - start > end - due else end)) / 2
+            _write(ax, middle, row, ",".join(own), fontsize=_points(inches), ha="center", zorder=4)
+
+
+def _names_fit(
+    ax: Axes, bars: Sequence[_Bar], numbers: Mapping[str, str], points: float, scale: float
+) -> bool:
     """Whether bars carry names: each must fit its bar, but for bars that the chart's edge cuts."""
-    (low, high), scale = ax.get_xlim(), _label_scale(ax, numbers)
-    longest = max(map(len, numbers))
+    (low, high), longest = ax.get_xlim(), max(map(len, numbers))
     fit = all(
         _width(bar.ship) * points <= (bar.end - bar.start) * scale
         for bar in bars
@@ -212,10 +283,14 @@ def _row_labels(ax: Axes, labels: Mapping[str, str]) -> dict[str, str]:
 
 
 def _label_bars(
-    ax: Axes, bars: Iterable[_Bar], labels: Mapping[str, str], points: float, inches: float
+    ax: Axes,
+    bars: Iterable[_Bar],
+    labels: Mapping[str, str],
+    points: float,
+    inches: float,
+    scale: float,
 ) -> None:
     """On a short bar the label shrinks, and then turns. `inches` is the height of a bar."""
-    scale = _label_scale(ax, labels)
     for start, end, row, ship in bars:
         text, room = labels[ship], (end - start) * scale
         size, turn = min(points, room / _width(text)), 0
@@ -258,9 +333,10 @@ def _points_per_minute(ax: Axes) -> float:
     return float(72 * ax.bbox.width / ax.figure.dpi / (high - low))
 
 
-def _label_scale(ax: Axes, ships: Iterable[str]) -> float:
+def _label_scale(ax: Axes, layout: Layout) -> float:
     """The points per minute that will be left once the rows' labels are taken off the width."""
-    share = (0.8 if is_narrow(ax) else 0.98) * (0.9 if max(map(len, ships)) > _SHORT_NAME else 1)
+    is_wide = layout.has_resources or any(len(m.ship) > _SHORT_NAME for m in layout.movements)
+    share = (0.8 if is_narrow(ax) else 0.98) * (0.9 if is_wide else 1)
     return share * _points_per_minute(ax)
 
 

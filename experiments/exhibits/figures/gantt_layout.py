@@ -1,7 +1,7 @@
 """Where everything goes in a Gantt chart: the period that it shows, its rows and its colours.
 
-A chart has the movements above, and below them a `Track` for each tug. Anything else that
-movements occupy, such as a berth, is one more track.
+A chart has the movements above, and below them a `Track` for each tug. Below those, each
+resource has as many tracks as it has uses at once.
 """
 
 import contextlib
@@ -32,6 +32,7 @@ _ALWAYS_WHOLE = 20  # ships
 _MOST_SHIPS, _MOST_MOVEMENTS = 80, 300  # movements can share rows
 _MOST_SERVICES = 90  # of median length, end to end across the chart
 _SHARED_ROW = 0.6  # the height of a row that movements share, where their own has 1
+_PORT_TRACK = 0.75  # resources add many tracks, which must leave room for the movements' letters
 # Paul Tol's light scheme, on which black labels can be read.
 _FILLS = ("#77AADD", "#EEDD88", "#EE8866", "#99DDFF", "#44BB99", "#FFAABB", "#BBCC33", "#C9B3E6")
 _SPARES = ("#C9A27E", "#CCEECC", "#E07BC0", "#FFFFFF")  # for a ship with all those around it
@@ -40,13 +41,16 @@ _SPARES = ("#C9A27E", "#CCEECC", "#E07BC0", "#FFFFFF")  # for a ship with all th
 class Track(NamedTuple):
     """A row below the movements: what a tug does, and the intervals in which it is off duty.
 
-    `detail` follows the name in its label.
+    `detail` follows the name in its label. A resource's track has its uses and closures instead,
+    and the `letter` that marks the waits for it. `lane` counts the tracks of that resource.
     """
 
     name: str
     detail: str
     stretches: Sequence[Stretch]
-    closed: Sequence[tuple[int, int]]
+    closed: Sequence[tuple[float, float]]
+    letter: str = ""
+    lane: int = 0
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,10 @@ class Layout:
         """The last row of the movements."""
         return max(self.rows)
 
+    @cached_property
+    def has_resources(self) -> bool:
+        return any(track.letter for track in self.tracks)
+
     @property
     def row_height(self) -> float:
         return _SHARED_ROW if self.is_shared else 1.0
@@ -81,7 +89,8 @@ class Layout:
         """With many rows above, those are the ones that shrink: tracks keep a third of the room."""
         if not self.is_shared and len(self.rows) <= _MOST_SHIPS:
             return 1.0
-        return max(1.0, self.lowest / (2 * max(1, len(self.tracks))))
+        least = _PORT_TRACK if self.has_resources else 1.0
+        return max(least, self.lowest / (2 * max(1, len(self.tracks))))
 
     @property
     def divide(self) -> float:
@@ -115,6 +124,7 @@ def period_of(
     """The period that `window` asks for. With None: the whole if legible, or else the busiest.
 
     A `narrow` chart holds half as much, and a `harbour`'s holds more, since movements share rows.
+    Resources take half of that room.
     """
     asked, scale = read_window(instance, window), 2 if narrow else 1
     if isinstance(asked, tuple):
@@ -123,7 +133,8 @@ def period_of(
     longest = _MOST_SERVICES / scale * usual
     first = min(instance.first_arrival, *(job.start for job in schedule))
     span = max(job.end for job in schedule) - first
-    fits = len(schedule) <= (_MOST_MOVEMENTS if harbour else _MOST_SHIPS) / scale
+    most = _MOST_MOVEMENTS / (2 if instance.resources else 1) if harbour else _MOST_SHIPS
+    fits = len(schedule) <= most / scale
     legible = len(schedule) <= _ALWAYS_WHOLE or (fits and span <= longest)
     if asked == "whole" or (asked is None and legible):
         return Period(schedule)
@@ -206,22 +217,33 @@ def _between(instance: Instance, schedule: Schedule, low: float, high: float, ti
 
 
 def shared_rows(spans: Sequence[tuple[float, float]], room: float) -> list[float]:
+    """The `lanes` of movements, as rows of the chart."""
+    return [lane * _SHARED_ROW for lane in lanes(spans, room)]
+
+
+def lanes(spans: Sequence[tuple[float, float]], room: float = 0) -> list[int]:
     """For each span of minutes, the first row that has been clear for `room` when it begins."""
     clear: list[int] = []
     taken: list[tuple[float, int]] = []
-    rows = [0.0] * len(spans)
+    rows = [0] * len(spans)
     for k, (begin, end) in sorted(enumerate(spans), key=lambda each: each[1][0]):
         while taken and taken[0][0] <= begin:
             heapq.heappush(clear, heapq.heappop(taken)[1])
         row = heapq.heappop(clear) if clear else len(taken)
         heapq.heappush(taken, (end + room, row))
-        rows[k] = row * _SHARED_ROW
+        rows[k] = row
     return rows
 
 
 def begins(movement: MovementRow) -> int:
-    """Where a movement's marks begin: at its ready time, unless it starts too early."""
-    return min(movement.ready, movement.start)
+    """Where a movement's marks begin: at its ready time, unless it starts or is due before."""
+    return min(at for at in (movement.ready, movement.start, movement.due) if at is not None)
+
+
+def finishes(movement: MovementRow, last: int) -> int:
+    """Where a movement's marks end. `last` is the end of all the work."""
+    limits = (shown_limit(at, last) or 0 for at in (movement.latest_start, movement.due))
+    return max(movement.end, movement.ready, *limits)
 
 
 def label_share(narrow: bool) -> float:
@@ -229,10 +251,9 @@ def label_share(narrow: bool) -> float:
     return 0.095 if narrow else 0.04
 
 
-def shown_latest_start(movement: MovementRow, last: int) -> int | None:
-    """The latest start to draw, or None if it is after `last`, the end of all the work."""
-    latest = movement.latest_start
-    return latest if latest is not None and latest <= last else None
+def shown_limit(minute: int | None, last: int) -> int | None:
+    """A latest start or due time to draw; None if it is after `last`, the end of all the work."""
+    return minute if minute is not None and minute <= last else None
 
 
 def first_movements(instance: Instance) -> dict[str, str]:
