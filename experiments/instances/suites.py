@@ -14,7 +14,7 @@ import json
 from importlib.resources import files
 from typing import NamedTuple
 
-from models.contract.result import Result
+from models.contract.result import Result, utilisation_of
 from models.problem.checker import checked_terms
 from models.problem.decimals import plain
 from models.problem.errors import unknown
@@ -96,6 +96,7 @@ def record(source: str, objective: str = "makespan") -> Result:
         seconds=0.0,
         schedule=in_ship_order(instance, schedule),
         terms=terms,
+        utilisation=utilisation_of(instance, schedule),
     )
 
 
