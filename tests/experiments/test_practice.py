@@ -37,9 +37,9 @@ def test_three_rows_and_the_saving_by_hand():
     found = practice((PORT, LOG))
     # Ada sails back for B, which waits; in the best, Bo takes B, and no tug sails free.
     # A may not start early under our rules, but B is not charged the 5 minutes that this adds.
-    assert list(found.logged.terms.values()) == [105, 45, 45, 130, 2]
-    assert list(found.retimed.terms.values()) == [90, 35, 35, 130, 2]
-    assert list(found.best.terms.values()) == [90, 0, 0, 120, 2]
+    assert list(found.logged.terms.values()) == [105, 45, 45, 130, 2, 0]
+    assert list(found.retimed.terms.values()) == [90, 35, 35, 130, 2, 0]
+    assert list(found.best.terms.values()) == [90, 0, 0, 120, 2, 0]
     assert [row.value for row in found.named.values()] == [175, 165, 120]
     assert found.saving == pytest.approx((45, 100 * 45 / 165, 45, 100 * 45 / 165))
     assert found.to_dict()["verdict"].startswith(

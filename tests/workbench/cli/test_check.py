@@ -68,6 +68,7 @@ def test_the_json_gives_each_violations_ship_tug_amount_and_other():
             "tug": "X",
             "amount": 6,
             "other": "Out",
+            "resource": None,
         }
 
 

@@ -28,7 +28,7 @@ def test_every_method_gives_a_result_that_check_accepts(tmp_path, method, object
         2000,
     )
     result = json.loads(done.stdout)
-    assert (result["format"], result["method"], result["objective"]) == (3, method, objective)
+    assert (result["format"], result["method"], result["objective"]) == (4, method, objective)
     assert result["value"] == result["makespan" if objective == "makespan" else "total_waiting"]
     assert Result.from_dict(result).to_dict() == result
     (tmp_path / "result.json").write_text(done.stdout)
