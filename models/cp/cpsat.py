@@ -79,7 +79,7 @@ def solve_front(
 
 def start(best: Incumbent, clock: Clock, threads: int, seed: int) -> CpRun:
     """Set CP-SAT to beat the best schedule of a harbour, or to find any."""
-    return CpRun(lambda: routing_model(RoutingModel, best, clock), best.value, clock, threads, seed)
+    return _run(best, (), clock, threads, seed)
 
 
 def improve(
@@ -90,8 +90,7 @@ def improve(
     This is one step of a large-neighbourhood search, so it proves nothing. In the result, a fixed
     job too may have moved earlier. `work` is as for `CpRun`.
     """
-    build = partial(routing_model, RoutingModel, best, clock, fixed)
-    return CpRun(build, best.value, clock, threads, seed, work).wait(clock).schedule
+    return _run(best, fixed, clock, threads, seed, work).wait(clock).schedule
 
 
 def start_period(
@@ -156,6 +155,15 @@ def check_size(instance: Instance, objective: Objective, params: None) -> None:
         check_legs(instance, MOST_LEGS, "routing")
     else:
         refuse_long_periods("cpsat", longest_period(instance, objective), MOST_SHIPS)
+
+
+def _run(
+    best: Incumbent, fixed: Schedule, clock: Clock, threads: int, seed: int, work: float = math.inf
+) -> CpRun:
+    """CP-SAT's LP sees little of the waits that resources force, and slows a port's proof."""
+    build = partial(routing_model, RoutingModel, best, clock, fixed)
+    with_lp = "resources" not in best.instance.features
+    return CpRun(build, best.value, clock, threads, seed, work, with_lp)
 
 
 def _check_front_size(instance: Instance, pair: Pair, params: None) -> None:

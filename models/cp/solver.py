@@ -44,12 +44,14 @@ class CpRun:
         threads: int,
         seed: int,
         work: float = math.inf,
+        with_lp: bool = True,
     ) -> None:
         self._incumbent, self._status = incumbent, cp_model.UNKNOWN
         self._solver = cp_model.CpSolver()
         settings = self._solver.parameters
         settings.num_workers, settings.random_seed = threads, seed % 2**31
         settings.catch_sigint_signal, settings.max_deterministic_time = False, work
+        settings.linearization_level = int(with_lp)
         self._thread = threading.Thread(target=self._solve, daemon=True)
         self._running: ScheduleModel | None = None
         with suppress(TimeoutError):
