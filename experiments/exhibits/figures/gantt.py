@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, count, product
-from string import ascii_lowercase
 from typing import Any
 
 import pandas as pd
@@ -47,6 +46,7 @@ from models.problem.schedule import Schedule
 
 _ROW, _FRAME, _MOST_HEIGHT = 0.17, 1.0, 9.2  # inches: a row; the legend and time axis; a page
 _KEYS_IN_A_ROW = 7  # of the legend, across a page
+_LETTERS = "abcdefghkmnpqrstuvwxyz"  # of resources; i, j, l and o are hard to read when small
 _MOST_OWN_ROWS = 50  # in a harbour, more movements than this share rows
 _MOST_WITH_IDLE = 12  # tugs on duty, for charts together to show the idle ones too
 
@@ -197,7 +197,7 @@ def _resource_tracks(
 ) -> Iterator[Track]:
     """For each resource, enough lanes for its uses between the limits, and at least one."""
     shares, (low, high) = utilisation_of(instance, schedule) or {}, limits
-    letters = ("".join(x) for size in count(1) for x in product(ascii_lowercase, repeat=size))
+    letters = ("".join(x) for size in count(1) for x in product(_LETTERS, repeat=size))
     for resource, taken in resource_uses(instance, schedule).items():
         uses = [Stretch("serving", *x[:3]) for x in taken if x.begin < high and x.end > low]
         places = lanes([(use.start, use.end) for use in uses])
