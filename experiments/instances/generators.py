@@ -144,7 +144,8 @@ def generate_harbour(
     - Per minute, waiting costs 2 to 5 by class, sailing 2 to 4 by horsepower, and working one more.
     - A shift begins a quarter into the span, or ends an hour after three quarters of it. The
       strongest tugs have none.
-    - With `berth_capacity`, a visit whose berth would be full gets the one that has room first.
+    - With `berth_capacity`, a visit whose berth would be full gets the one that has room first. A
+      visit with no departure has its berth only while it moors.
     - Low water lasts 2 hours in every 12 h 25 min, and stops the longest ships.
     - A movement is due 10 to 60 minutes after its arrival. A visit bars up to a third of the tugs.
     - A window closes up to an hour after first come, first served starts that movement, so that
@@ -173,12 +174,11 @@ def generate_harbour(
     if berth_capacity is not None:
         room = whole(berth_capacity, "the capacity of a berth", 1)
         harbour = port_draws.with_berth_plan(harbour, quays, room)
-        harbour = port_rules.with_berths(harbour, quays, room)
+        harbour = port_rules.with_berths(harbour, _legs(harbour), room, quays)
     if pilots is not None:
         harbour = port_rules.with_pilots(harbour, pilots)
     if channel is not None:
-        ways = {ship.id: "out" if ship.after else "in" for ship in harbour.ships}
-        harbour = port_rules.with_channel(harbour, channel, ways)
+        harbour = port_rules.with_channel(harbour, _legs(harbour), channel)
     # Each has a stream of its own, so that it changes no other draw.
     for stream, draw, share in (
         (3, port_draws.with_tides, tides),
@@ -219,6 +219,13 @@ def generate_port(movements: int, seed: int = 0) -> Instance:
         due_times=0.5,
         allowed_tugs=0.2,
     )
+
+
+def _legs(harbour: Instance) -> dict[str, port_rules.Leg]:
+    return {
+        s.id: port_rules.Leg(*(None if x == STATION else x for x in (s.origin, s.destination)))
+        for s in harbour.ships
+    }
 
 
 def _listed(tugs: int | Sequence[int | Tug], what: str) -> Sequence[int | Tug]:

@@ -53,7 +53,7 @@ def with_tides(instance: Instance, share: float, rng: np.random.Generator) -> In
     if first + LOW_WATER > TIDE:
         closed = ((0, first + LOW_WATER - TIDE), *closed)
     water = Resource("deep water", len(deep), closed)
-    return with_uses(instance, [water], {instance.ships[j].id: Use(water.id) for j in deep})
+    return with_uses(instance, [water], [(instance.ships[j].id, Use(water.id)) for j in deep])
 
 
 def with_due_times(instance: Instance, share: float, rng: np.random.Generator) -> Instance:

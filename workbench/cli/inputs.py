@@ -122,11 +122,25 @@ def _options(
         Option(metavar="FILE", help="A table of sailing times or distances between places."),
     ] = None,
     station: Annotated[
-        str | None, Option(metavar="NAME", help="The place where ships meet their tugs.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The place where ships meet their tugs. With the columns from and to, all the "
+            "places that are no berths, as in Sea,Anchorage.",
+        ),
     ] = None,
     departures: Annotated[
         bool, Option("--departures", help="Also schedule each ship's departure, from its ETD.")
     ] = False,
+    berth_capacity: Annotated[
+        int | None, Option(metavar="N", help="The ships that a berth holds at once, such as 1.")
+    ] = None,
+    pilots: Annotated[
+        int | None, Option(metavar="N", help="The number of pilots. Each movement takes one.")
+    ] = None,
+    channel: Annotated[
+        int | None, Option(metavar="MIN", help="The minutes through a one-way channel.")
+    ] = None,
     speed: Annotated[
         float | None,
         Option(metavar="KNOTS", help="A tug's speed without a tow, to turn distances into times."),

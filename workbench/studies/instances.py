@@ -18,7 +18,7 @@ from experiments.studies.design import short_key
 from models.problem.errors import InputError, fields, unknown, whole
 from models.problem.instance import MAX_SHIPS, Instance
 from workbench.files.cells.documents import located
-from workbench.files.cells.options import OPTION_NAMES
+from workbench.files.cells.options import OPTION_NAMES, PORT_OPTIONS
 from workbench.files.cells.reading import log
 from workbench.files.contents.fleets import is_fleet_list
 from workbench.files.contents.instances import read_port
@@ -128,6 +128,12 @@ def _file_entry(entry: Any) -> Mapping[str, Any]:
 
 
 def _entry(entry: Any, defaults: Mapping[str, Any], folder: Path) -> Iterator[tuple[Instance, str]]:
+    is_read = not (isinstance(entry, Instance) or _is_family(entry))
+    if not is_read and (keys := [key for key in PORT_OPTIONS if key in defaults]):
+        raise InputError(
+            f"the study's {keys[0]} is for call lists, and would not hold here: move it into each "
+            "entry of instances that should have it"
+        )
     if isinstance(entry, Instance):
         yield entry, entry.name
         return

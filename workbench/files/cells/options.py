@@ -13,6 +13,7 @@ _ROLE_ALIASES = {
     "planned": "arrival",
     "etd": "departure",
 }
+PORT_OPTIONS = ("berth_capacity", "pilots", "channel")
 ArrivalUnit = Literal["minutes", "hours", "days", "seconds", "hhmm", "spreadsheet", "unix"]
 SailingUnit = Literal["minutes", "hours", "seconds", "nm", "km", "m", "statute-miles"]
 
@@ -46,6 +47,9 @@ class Options:
     speed: float | None = None
     daily_shifts: bool | None = None
     ignore: Any = None
+    berth_capacity: int | None = None
+    pilots: int | None = None
+    channel: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
@@ -64,6 +68,9 @@ class Options:
             positive(self.speed, "the speed")
         if self.year is not None:
             object.__setattr__(self, "year", whole(self.year, "the year", 1950, 2190))
+        for name in (name for name in PORT_OPTIONS if getattr(self, name) is not None):
+            flag = f"--{name.replace('_', '-')}"
+            object.__setattr__(self, name, whole(getattr(self, name), flag, 1))
         if self.year_first and self.day_first is not None:
             raise InputError("give only one of --day-first, --month-first and --year-first")
         try:

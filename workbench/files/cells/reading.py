@@ -32,7 +32,8 @@ _IDLE = {
     "midnight": "the arrivals are not times of day alone",
     "default_time": "no date is read",
     "timezone": "no date is read that lacks a time zone",
-    "station": "no movement begins at a station. That needs --sailing, and no column `from`",
+    "station": "no movement begins at a station. That needs --sailing, and either no column "
+    "`from`, or --berth-capacity or --channel",
     "speed": "no sailing table of distances or positions is read",
     "daily_shifts": "no table of --fleet has a shift with no date",
     "ignore": "no JSON is read. In a table, --column ROLE=none leaves out a column",

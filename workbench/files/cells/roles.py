@@ -334,6 +334,8 @@ ROLES: dict[str, dict[str, Role]] = {
         "latest_start": _role(
             "time", _called("latest", START, also=JOB | WHEN), field="latest_start"
         ),
+        "due": _role("time", _called("due", also=START | JOB | WHEN | {"by"}), field="due"),
+        "allowed_tugs": _role("team", _called("allowed permitted eligible approved", TEAM)),
         "waiting_cost": _rate("waiting wait delay", "waiting_cost"),
         "after": _role("text", _called("after"), field="after"),
         "stay": _role("amount", _called("stay"), unit="minutes", field="stay"),

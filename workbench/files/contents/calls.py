@@ -1,9 +1,12 @@
 """Ships from a port's list, which has a row for each call or for each movement."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from experiments.instances.port_rules import Leg
 from models.problem.instance import MAX_SHIPS
-from models.problem.members import Ship
+from models.problem.members import Ship, Tug
 from models.problem.rules import Rules
 from workbench.files.cells import columns
 from workbench.files.cells.dates import parse_moment
@@ -11,32 +14,36 @@ from workbench.files.cells.documents import located
 from workbench.files.cells.layout import find_table
 from workbench.files.cells.quantities import SIZES, Quantity, readings
 from workbench.files.cells.reading import Reading, lines_text
+from workbench.files.cells.roles import ROLES
 from workbench.files.cells.sheets import Row, Sheet
 from workbench.files.cells.tables import TIMED, Table
 from workbench.files.cells.text import plain_name
 from workbench.files.contents import list_columns
 from workbench.files.contents.fields import read_fields, read_places
 from workbench.files.contents.jobs import Stated, leave_out_unaided, one_row_a_job, read_jobs
+from workbench.files.contents.legs import Route, read_legs
 from workbench.files.contents.list_columns import LONGEST_SHIP, is_log, states_needs
 from workbench.files.contents.sailing import Sailing
 from workbench.files.values import shorthand
 from workbench.files.values.amounts import read_amounts
-from workbench.files.values.clock import Clock
-from workbench.files.values.teams import Teams, distinct
+from workbench.files.values.clock import DAY, Clock
+from workbench.files.values.teams import Teams, distinct, read_teams
 
-Route = tuple[str | None, str | None]
+TIME_FIELDS = [x.field for x in ROLES["list"].values() if x.field and x.kind == "time"]
 
 
 class Calls(NamedTuple):
     """`stated` has the row of each ship but an added departure, by its id.
 
-    Where anything is in doubt, there are no ships.
+    `legs` has each ship's berths, if a flag needs them. Where anything is in doubt, there are no
+    ships.
     """
 
     ships: tuple[Ship, ...]
     clock: Clock
     table: Table
     stated: dict[str, tuple[Row, Stated]]
+    legs: dict[str, Leg]
 
 
 def read_calls(
@@ -63,11 +70,15 @@ def read_calls(
             jobs = read_jobs(table, clock, ready, teams)
             leaving = _departures(table, clock, ready)
             fields = read_fields(table, clock, ready, sailing)
+            _check_due_times(table, clock, ready, fields)
     metres = _lengths(table, jobs)
     if sailing and table.has("to", "berth"):
         routes = _routes(table, sailing)
     if not jobs:
         reading.settle()
+    by_line: dict[int, Leg] = {}
+    with reading.apart():
+        by_line = read_legs(table, routes, sailing)
     orders = {
         row.line: (ready[row.line], routes.get(row.line), metres.get(row.line), _marks(table, row))
         for row in table.rows
@@ -79,9 +90,17 @@ def read_calls(
             table, table.chosen["team"], crews, list_columns.lists_jobs(table)
         )
     if reading.doubts:
-        return Calls((), clock, table, {})
+        return Calls((), clock, table, {}, {})
 
-    names, ships = _names(table), []
+    lead = -min(0, *(fields.get(row.line, {}).get("due", 0) for row in table.rows))
+    if lead and clock.is_dated:
+        clock.move(-lead)  # a ship was due before the first arrival, and no time may be negative
+        ready, leaving = ({n: x + lead for n, x in each.items()} for each in (ready, leaving))
+        fields = {n: x | later(x, TIME_FIELDS, lead) for n, x in fields.items()}
+        jobs = {
+            n: x._replace(**later(x._asdict(), ("start", "end"), lead)) for n, x in jobs.items()
+        }
+    names, ships, legs = _names(table), [], {}
     outward = distinct([*names, *(f"{x} out" for x in names)])[len(names) :] if leaving else names
     for row, name, name_out in zip(table.rows, names, outward, strict=True):
         size, (here, there) = metres.get(row.line), routes.get(row.line, (None, None))
@@ -92,9 +111,54 @@ def read_calls(
             if row.line in leaving:
                 back: dict[str, Any] = need | {"origin": there, "destination": here, "after": name}
                 ships.append(Ship(name_out, size, leaving[row.line], **back))
+        if leg := by_line.get(row.line):
+            legs[name] = leg
+            legs |= {name_out: Leg(leg.destination, leg.origin)} if row.line in leaving else {}
     _say_what_was_read(table, bool(metres))
     stated = {called: (row, jobs[row.line]) for called, row in zip(names, table.rows, strict=True)}
-    return Calls(tuple(ships), clock, table, stated)
+    return Calls(tuple(ships), clock, table, stated, legs)
+
+
+def later(values: Mapping[str, Any], times: Iterable[str], minutes: int) -> dict[str, Any]:
+    """Those of `times` that have a value, with minutes added."""
+    return {name: x + minutes for name in times if (x := values.get(name)) is not None}
+
+
+def with_allowed_tugs(calls: Calls, ships: Iterable[Ship], tugs: Iterable[Tug]) -> tuple[Ship, ...]:
+    """A call's allowed tugs hold for its added departure too. A blank cell allows all."""
+    table, teams = calls.table, Teams(tug.id for tug in tugs)
+    if not (chosen := table.chosen["allowed_tugs"]):
+        return tuple(ships)
+    named, found = read_teams(table, chosen, teams), []
+    for ship in ships:
+        row, _ = calls.stated.get(ship.id) or calls.stated[str(ship.after)]
+        names = named.get(row.line, ())
+        strangers = [name for name in names if name not in teams.ids]
+        if strangers and [*map(str.lower, names)] not in (["all"], ["any"]):
+            raise table.reading.refusal(
+                table.place(row, chosen[0]),
+                f"the fleet has no tug {strangers[0]!r}. It has {', '.join(sorted(teams.ids))}",
+                table.reading.column_way("allowed_tugs", "none"),
+                mend="mend the cell",
+            )
+        found.append(replace(ship, allowed_tugs=names) if names and not strangers else ship)
+    return tuple(found)
+
+
+def _check_due_times(
+    table: Table, clock: Clock, ready: dict[int, int], fields: dict[int, dict[str, Any]]
+) -> None:
+    """With no date, a time just before the arrival may be past already, or be the next day's."""
+    if not (due := table.chosen["due"]):
+        return
+    faults, is_packed = [], not due[1:] and columns.are_packed(table, due[0])
+    for row in (row for row in table.rows if "due" in fields.get(row.line, {})):
+        moment = None if due[1:] else parse_moment(row.cell(due[0].column))
+        is_bare = moment and not moment.has_date and moment.days_on is None
+        is_bare = is_bare or (is_packed and clock.epoch is not None)
+        if is_bare and fields[row.line]["due"] - ready[row.line] > DAY // 2:
+            faults.append((row, "is it due before its arrival, or on the next day?"))
+    table.reject(due[0], faults, mend="write its date, or its day as in 05:40 +1d")
 
 
 def _list_in(sheets: list[Sheet], reading: Reading) -> Table:

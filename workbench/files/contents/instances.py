@@ -11,17 +11,19 @@ from models.problem.errors import InputError, counted, fields, unknown
 from models.problem.instance import Instance, epoch_from
 from models.problem.member_lists import member_to_dict, members_from_list
 from models.problem.members import Ship, Tug
+from models.problem.resources import MAX_RESOURCES, Resource, intervals, part_to_dict, parts_from
 from models.problem.rules import TABLE_1, Rules
 from models.problem.schedule import Schedule
 from workbench.files.cells.documents import known_part, located
-from workbench.files.cells.options import options_from
+from workbench.files.cells.options import PORT_OPTIONS, options_from
 from workbench.files.cells.output import write_text
 from workbench.files.cells.reading import Reading, reading_with
 from workbench.files.cells.roles import ROLES
 from workbench.files.cells.sheets import Document, Sheet, is_source, read_source
 from workbench.files.contents import logs
-from workbench.files.contents.calls import Calls, read_calls
+from workbench.files.contents.calls import TIME_FIELDS, Calls, later, read_calls, with_allowed_tugs
 from workbench.files.contents.fleets import Fleet, open_fleet
+from workbench.files.contents.port_flags import held_up, with_port_flags
 from workbench.files.contents.rules import rules_in
 from workbench.files.contents.sailing import Sailing, read_sailing
 from workbench.files.contents.shifts import Port
@@ -29,10 +31,6 @@ from workbench.files.values.clock import Clock
 from workbench.files.values.teams import Teams
 
 _COLUMN_ROLES = [role for role in (*ROLES["list"], *ROLES["fleet"]) if role != "team"]
-_TIME_FIELDS = [
-    "arrival",
-    *(x.field for x in ROLES["list"].values() if x.field and x.kind == "time"),
-]
 
 
 def read_instance(source: Any, *, fleet: Any = None, rules: Any = None, **options: Any) -> Instance:
@@ -98,9 +96,13 @@ def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
 
 
 def instance_text(instance: Instance) -> str:
-    """JSON with a line per ship, tug and rule."""
+    """JSON with a line per ship, use, resource, tug and rule."""
 
     def shown(value: Any) -> str:
+        if isinstance(value, dict) and "uses" in value:
+            rest = json.dumps({key: x for key, x in value.items() if key != "uses"})
+            uses = ",\n    ".join(map(json.dumps, value["uses"]))
+            return f'{rest[:-1]}, "uses": [\n    {uses}]}}'
         if isinstance(value, list):
             return "[\n  " + ",\n  ".join(map(shown, value)) + "\n ]"
         return json.dumps(value)
@@ -134,18 +136,22 @@ def _from_list(
         with reading.apart():
             sailing = read_sailing(source, reading)
     calls = read_calls(sheets, reading, rules, sailing, Teams(fleet.names if fleet else ()), as_log)
-    ships, clock = calls.ships, calls.clock
+    with located(sheets[0].name):
+        (ships, resources), clock = with_port_flags(calls, rules), calls.clock
     if fleet:
         logged = {ship: job.start for ship, (_, job) in calls.stated.items() if job.start}
-        ships, tugs = _with_fleet(ships, fleet, Port(clock, sailing, _work(ships, rules, logged)))
+        work = _work(ships, rules, logged, held_up(ships, rules, resources))
+        ships, tugs = _with_fleet(ships, fleet, Port(clock, sailing, work))
     else:
         logs.ask_for_fleet(calls)
         tugs = logs.fleet_of_teams(calls)
     reading.settle()
+    ships = with_allowed_tugs(calls, ships, tugs)
+    reading.settle()
     used = {place for ship in ships for place in (ship.origin, ship.destination)}
-    places = sailing.whole(used | {tug.base for tug in tugs}, reading) if sailing else ()
+    places = sailing.whole(used | {tug.base for tug in tugs}, reading) if sailing else ((), ())
     with located(sheets[0].name):
-        return Instance(ships, tugs, rules, name, clock.epoch, *places), calls
+        return Instance(ships, tugs, rules, name, clock.epoch, *places, resources), calls
 
 
 def _with_fleet(
@@ -162,19 +168,24 @@ def _with_fleet(
 
 
 def _work(
-    ships: tuple[Ship, ...], rules: Rules, logged: Mapping[str, int]
+    ships: tuple[Ship, ...], rules: Rules, *starts: Mapping[str, int]
 ) -> list[tuple[int, int, int]]:
-    """Each movement's tugs and duration, from when it is ready or was logged to start."""
+    """Each movement's tugs and duration, from when it is ready or from its latest of `starts`."""
     return [
-        (max(ship.arrival, logged.get(ship.id, 0)), need.tugs, need.duration)
+        (max(ship.arrival, *(each.get(ship.id, 0) for each in starts)), need.tugs, need.duration)
         for ship in ships
         if (need := ship.own_need or rules.classify(ship.length or 0))
     ]
 
 
 def _later(ship: Ship, minutes: int) -> Ship:
-    times = {name: x + minutes for name in _TIME_FIELDS if (x := getattr(ship, name)) is not None}
-    return dataclasses.replace(ship, **times)
+    times = {name: getattr(ship, name) for name in ("arrival", *TIME_FIELDS)}
+    return dataclasses.replace(ship, **later(times, times, minutes))
+
+
+def _closed_later(resource: Resource, minutes: int) -> Resource:
+    closed = [[None if x is None else x + minutes for x in pair] for pair in resource.closed]
+    return dataclasses.replace(resource, closed=intervals(closed, f"resource {resource.id!r}"))
 
 
 def _on_the_same_day(
@@ -199,18 +210,23 @@ def _from_document(
             "an instance has its own places and departures",
             mend="leave out --sailing and --departures",
         )
+    if flags := [reading.flags[name] for name in PORT_OPTIONS if reading.options.is_given(name)]:
+        mend = f'leave out {" and ".join(flags)}, and give the file "resources" and "uses"'
+        reading.doubt(str(path), "an instance has its own resources", mend=mend)
     if rules:
         content["rules"] = rules.to_list()
     if fleet:
         with located(path):
-            content |= _manned(content, fleet, reading)
+            content |= _manned(content, top.get("tugs"), fleet, reading)
     reading.settle()
     with located(path):
         instance = Instance.from_dict(content)
     if reading.options.since is None and reading.options.until is None:
         return instance
-    if instance.features - {"sailing times"}:
-        cause = "--from and --to cannot cut an instance file with departures, windows or shifts"
+    timed = instance.features - {"sailing times", "allowed tugs"}
+    timed |= {"resources"} if instance.resources else set()
+    if timed:
+        cause = f"--from and --to cannot cut an instance file with {', '.join(sorted(timed))}"
         raise reading.refusal(str(path), cause, mend="select the period as you read the call list")
     clock = Clock.of(instance.epoch, reading.without("timezone"))
     arrivals = clock.select(dict(enumerate(ship.arrival for ship in instance.ships)), reading)
@@ -222,15 +238,40 @@ def _from_document(
     )
 
 
-def _manned(content: dict[str, Any], fleet: Fleet, reading: Reading) -> dict[str, Any]:
+def _manned(
+    content: dict[str, Any], own_tugs: Any, fleet: Fleet, reading: Reading
+) -> dict[str, Any]:
     """The keys of an instance's JSON that change when it is given a fleet."""
     ships = members_from_list(content, "ships", Ship)
     rules = Rules.from_list(content["rules"]) if "rules" in content else TABLE_1
     places = content.get("places")
     sailing = Sailing(tuple(map(str, places))) if isinstance(places, list) and places else None
     clock = Clock.of(epoch_from(content.get("epoch")), reading.without("timezone"))
-    moved, tugs = _with_fleet(ships, fleet, Port(clock, sailing, _work(ships, rules, {})))
+    resources = parts_from(content.get("resources") or (), Resource, "resources", MAX_RESOURCES)
+    work = _work(ships, rules, held_up(ships, rules, resources))
+    moved, tugs = _with_fleet(ships, fleet, Port(clock, sailing, work))
+    _doubt_allowed_tugs(ships, own_tugs, tugs, reading)
     changed: dict[str, Any] = {"tugs": list(map(member_to_dict, tugs))}
     if moved != ships and clock.epoch:
         changed |= {"ships": list(map(member_to_dict, moved)), "epoch": clock.epoch.isoformat()}
+        lead = moved[0].arrival - ships[0].arrival
+        changed["resources"] = [part_to_dict(_closed_later(each, lead)) for each in resources]
     return changed
+
+
+def _doubt_allowed_tugs(
+    ships: tuple[Ship, ...], own_tugs: Any, tugs: tuple[Tug, ...], reading: Reading
+) -> None:
+    """In another fleet, a name such as T1 may be missing, or be that of another tug."""
+    listed = own_tugs if isinstance(own_tugs, list) else []
+    before = {str(x.get("id")): x.get("horsepower") for x in listed if isinstance(x, Mapping)}
+    same = {tug.id for tug in tugs if before.get(tug.id, tug.horsepower) == tug.horsepower}
+    for ship in ships:
+        for name in (name for name in ship.allowed_tugs or () if name not in same):
+            reading.doubt(
+                f"ship {ship.id!r}",
+                f"its allowed_tugs name {name!r}, which --fleet lacks or gives another power",
+                reading.way("ignore", "allowed_tugs"),
+                mend="change the tugs in the instance's file",
+            )
+            return

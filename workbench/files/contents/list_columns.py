@@ -128,18 +128,23 @@ def _places(table: Table, sailing: Sailing) -> list[Header]:
 
 def _tugs(table: Table, teams: Teams) -> None:
     """A column of counts, and the columns of names."""
+    allowed = choose(table, "allowed_tugs")
 
     def is_count(header: Header) -> bool:
         is_singular = header.words & {"tug", "tugboat"} and not header.words & {"count", "of"}
         is_label = header.words & (NAME | ORDINAL | {"id", "code"}) or (
             is_singular and header.words & CODE
         )
-        if is_label or (is_singular and all(map(teams.find, table.texts(header)))):
+        if (
+            header in allowed
+            or is_label
+            or (is_singular and all(map(teams.find, table.texts(header))))
+        ):
             return False
         return table.mostly(header, lambda text: count_in(text) in range(_MOST_IN_A_TEAM + 1))
 
     def is_team(header: Header) -> bool:
-        if is_count(header) or table.mostly(header, _says_yes_or_no):
+        if header in allowed or is_count(header) or table.mostly(header, _says_yes_or_no):
             return False
         if not teams.ids or header.words & ORDINAL:
             return table.kind(header) in ("text", "number")
@@ -178,8 +183,9 @@ def _own_fields(table: Table) -> None:
     names = Names(row.text(header.column) for header in named for row in table.rows)
     choose(table, "after", lambda header: table.mostly(header, names.find))
     for name, role in table.roles.items():
-        if role.field and name != "after" and (name != "stay" or table.has("after")):
+        if role.field and name not in ("after", "due") and (name != "stay" or table.has("after")):
             choose(table, name, insist=True)
+    choose(table, "due", table.unused().__contains__)  # or it is the arrival
 
 
 def _ask_for_lengths(table: Table) -> None:

@@ -146,7 +146,8 @@ def _ready_at_start(table: Table, start: Columns) -> None:
         )
         return all(a and b and abs(b.value - a.value) <= 720 for a, b in cells)
 
-    known = columns.called(table, *table.roles.keys() - {"arrival"})
+    known = columns.called(table, *table.roles.keys() - {"arrival", "due"})
+    known += columns.given(table, "due") or ()
     others = [header for header in table.unused() if header not in known and may_be_planned(header)]
     if others:
         cause = "no column is known as the planned time, from which waiting counts. Which is it?"

@@ -45,18 +45,33 @@ class Sailing:
         """The place of --station."""
         if (name := reading.option("station")) is not None and (found := self.place(name)):
             return found
-        likely = [
-            p for p in self.places if re.search("pilot|station|anchor|road|sea|buoy", folded(p))
-        ]
         problem = (
             f"the station {name!r} is no place"
             if name
             else "calls need the place where ships meet their tugs"
         )
-        ways = (reading.way("station", each) for each in likely or self.places[:3])
+        ways = (reading.way("station", each) for each in self._like_the_sea or self.places[:3])
         cause = f"{problem}. It has {', '.join(self.places)}"
         reading.doubt(self.source, cause, *ways, mend="name one of those" if name else "")
         return None
+
+    def seaward(self, reading: Reading) -> set[str | None]:
+        """The places that are no berths, where --station may list several."""
+        given = reading.option("station")
+        names = [] if given is None else [given] if self.place(given) else str(given).split(",")
+        if lacking := [name.strip() for name in names if not self.place(name)]:
+            cause = f"the station {lacking[0]!r} is no place. It has {', '.join(self.places)}"
+            raise reading.refusal(self.source, cause, mend="name some of those")
+        if not names:
+            cause = f"which places are at sea, and are no berths? It has {', '.join(self.places)}"
+            way = reading.way("station", ",".join(self._like_the_sea or self.places[:1]))
+            raise reading.refusal(self.source, cause, way)
+        return set(map(self.place, names))
+
+    @property
+    def _like_the_sea(self) -> list[str]:
+        pattern = "pilot|station|anchor|road|sea|buoy"
+        return [place for place in self.places if re.search(pattern, folded(place))]
 
     def whole(
         self, used: Collection[str | None], reading: Reading
