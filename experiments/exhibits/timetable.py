@@ -111,17 +111,19 @@ def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
 
 
 def causes_of_waits(instance: Instance, schedule: Schedule) -> dict[str, list[Cause]]:
-    """For each movement that waits: all that forbids a start one minute sooner, tugs last.
+    """For each movement that waits: what began the wait and what ended it, tugs last.
 
-    The teams and the other starts stay as they are. So this is what ended the wait, and something
-    else may have been in the way earlier. With no cause, the schedule holds the movement back.
+    The first are the resources that other ships fill, or that are closed, when it is ready. The
+    second are all that forbid a start one minute sooner, with the teams and the other starts as
+    they are. With no cause, the schedule holds the movement back.
     """
     harbour, ready = harbour_of(instance), ready_times(instance, schedule)
     causes: dict[str, list[Cause]] = {j.ship: [] for j in schedule if j.start > ready[j.ship]}
-    wanted: dict[str, list[tuple[Ship, Use, int]]] = defaultdict(list)
+    wanted: dict[str, list[tuple[Ship, Use, int, bool]]] = defaultdict(list)
     for job in (job for job in schedule if job.ship in causes):
         for use in (ship := instance.ships[harbour.index[job.ship]]).uses:
-            wanted[use.resource].append((ship, use, job.start + use.begin - 1))
+            wanted[use.resource].append((ship, use, ready[job.ship] + use.begin, True))
+            wanted[use.resource].append((ship, use, job.start + use.begin - 1, False))
     for resource, taken in resource_uses(instance, schedule).items():
         for name, cause in _refusals(resource, taken, wanted[resource.id]):
             causes[name].append(cause)
@@ -134,16 +136,18 @@ def causes_of_waits(instance: Instance, schedule: Schedule) -> dict[str, list[Ca
 
 
 def _refusals(
-    resource: Resource, taken: Sequence[Taken], wanted: Iterable[tuple[Ship, Use, int]]
+    resource: Resource, taken: Sequence[Taken], wanted: Iterable[tuple[Ship, Use, int, bool]]
 ) -> Iterator[tuple[str, Cause]]:
-    """A use that begins a minute sooner needs only that one minute more, which is `wanted`."""
+    """Each use that is `wanted` comes with the minute at which it would begin."""
     closures, longest = resource.closures, max((x.end - x.begin for x in taken), default=0)
-    for ship, use, minute in wanted:
+    for ship, use, minute, is_when_ready in wanted:
         first, last = (
             bisect_right(taken, at, key=attrgetter("begin"))
             for at in (minute - longest, minute + 1)
         )
         others = (x for x in taken[first:last] if x.ship != ship.id or x.use is not use)
+        if is_when_ready:  # its own uses would then lie elsewhere
+            others = (x for x in others if x.ship not in (ship.id, ship.after))
         met = [x.use for x in others if _covers(x, minute, ship)]
         closure = bisect_right(closures, minute, key=itemgetter(1))
         if closure < len(closures) and closures[closure][0] <= minute:

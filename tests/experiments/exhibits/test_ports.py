@@ -9,7 +9,7 @@ import pytest
 from experiments.exhibits.figures.gantt import gantt_data
 from experiments.exhibits.timetable import causes_of_waits
 from models.contract.result import utilisation_of
-from models.problem.checker import check_schedule
+from models.problem.checker import check_schedule, ready_times
 from models.problem.harbour import harbour_of
 from models.problem.timetable import timetable
 from tests.experiments.exhibits.test_broken_schedules import chart, outlines
@@ -116,6 +116,7 @@ def test_the_causes_of_a_wait_are_the_rules_that_a_sooner_start_breaks():
         schedule = timetable(harbour, teams, order)
         if any(x.resource or x.rule == "shift" for x in check_schedule(port, schedule)):
             continue
+        ready = ready_times(port, schedule)
         for ship, causes in causes_of_waits(port, schedule).items():
             sooner = tuple(
                 replace(job, start=job.start - 1, end=job.end - 1) if job.ship == ship else job
@@ -126,8 +127,15 @@ def test_the_causes_of_a_wait_are_the_rules_that_a_sooner_start_breaks():
                 for x in check_schedule(port, sooner)
                 if x.resource or x.rule in ("overlap", "sailing", "shift")
             }
-            assert {name for name, _ in causes} == {name for name, _ in broken}
-            assert set(causes) <= broken
+            at_first = tuple(
+                replace(job, start=ready[ship], end=ready[ship] + job.end - job.start)
+                if job.ship == ship
+                else job
+                for job in schedule
+            )
+            first = {(x.resource, states.get(x.rule)) for x in check_schedule(port, at_first)}
+            assert {name for name, _ in causes} >= {name for name, _ in broken}
+            assert set(causes) <= broken | {x for x in first if x[0]}
             seen |= {cause.state for cause in causes}
     assert seen == {None, *states.values()}
 
