@@ -26,7 +26,7 @@ _MILP = Support(_PORT)
 _CPSAT = Support(_PORT)
 _RULE_EXACT = Support((*_HARBOUR, "due times", "allowed tugs"), most_ships=30)
 _LOCAL_SEARCH = Support(_HARBOUR)
-_AUTO = Support(_HARBOUR)
+_AUTO = Support(_PORT)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Entry:
 
 def _auto(is_harbour: bool) -> SingleAlgorithm:
     if is_harbour:
-        from heuristics.search.harbour.auto import ALGORITHM
+        from heuristics.search.port.auto import ALGORITHM
     else:
         from heuristics.search.auto import ALGORITHM
     return ALGORITHM

@@ -13,4 +13,5 @@ The engines:
 - `labelling/`: exact labelling over the same states, which settles one deadline.
 - `packing/`: heuristics for the makespan of ships that all differ.
 - `harbour/`: annealing over ruin and recreate, with the two methods' drivers in a harbour.
+- `port/`: `auto`'s driver where there are resources, allowed tugs or tardiness.
 """

@@ -3,6 +3,7 @@
 `local-search` minimises weighted sums, in directions that are spread over the front so far. Sums
 reach only its convex hull, so `nsga2` fills in between their points. CP-SAT then tries for the
 exact front of a small instance. Where that fails, lower bounds on some sums enclose the front.
+In a port, the annealer over plans takes the place of `local-search`.
 """
 
 import itertools
@@ -18,6 +19,8 @@ from heuristics.search.harbour import search as harbour_search
 from heuristics.search.harbour.search import Annealer
 from heuristics.search.packing import search as packing
 from heuristics.search.parameters import Params
+from heuristics.search.port.choice import PLANS_PER_STEP, load_plans, needs_plans
+from heuristics.search.port.search import PortSearch
 from heuristics.search.threads import SecondThread
 from models.bounds.harbour.combined import raise_bound
 from models.bounds.harbour.flow.bound import lagrangian_bound
@@ -110,6 +113,11 @@ class FrontSearch:
         instance, left = self._best.instance, self._most - self.evaluations
         budget = Budget(self._seconds(), min(steps, left), start=self._start(goal))
         seed = (self._seed + self.turns) % 2**63
+        if needs_plans(instance, goal.objective):
+            budget = replace(budget, evaluations=min(PLANS_PER_STEP * steps, left))
+            search = PortSearch(instance, goal.objective, budget, seed, self._stop)
+            search.run(search.clock)
+            return search.outcome()
         if is_harbour(instance, goal.objective):
             annealer = Annealer(instance, goal.objective, budget, seed, self._stop, Params())
             annealer.run()
@@ -156,6 +164,11 @@ def warm_up() -> None:
     packing.warm_up()
     lagrangian_bound(TINY_HARBOUR, COST, Clock(0), Clock())
     nsga2.solve(TINY_HARBOUR, Pair(COST, WAITING), Budget(evaluations=9), 0, nsga2.Params(2))
+
+
+def _load(instance: Instance, pair: Pair) -> None:
+    if any(needs_plans(instance, objective) for objective in pair):
+        load_plans(instance, pair.first)
 
 
 def _run(search: FrontSearch, best: IncumbentFront, turns: float = float("inf")) -> None:
@@ -252,4 +265,4 @@ def _extent(values: list[float]) -> float:
     return max(1, sum(values) / 10)
 
 
-ALGORITHM = Algorithm(solve, None, check_size, lambda pair: warm_up())
+ALGORITHM = Algorithm(solve, None, check_size, lambda pair: warm_up(), _load)

@@ -96,12 +96,12 @@ def _bound(search: Annealer, threads: int) -> None:
     leaves_half = _is_worth_a_proof(search, threads) and not (
         is_small and is_tight and search.best.has_schedule
     )
-    steps = _bounding_steps(search.best, flow, search.clock.share(0.5 if leaves_half else 1))
+    steps = bounding_steps(search.best, flow, search.clock.share(0.5 if leaves_half else 1))
     share = _SMALL_SHARE if is_small else _LARGE_SHARE
     search_beside(search, steps, "the flow or the dynamic program", threads, share)
 
 
-def _bounding_steps(best: Incumbent, flow: FlowBound, clock: Clock) -> _Steps:
+def bounding_steps(best: Incumbent, flow: FlowBound, clock: Clock) -> _Steps:
     """Yield bounds and schedules, by stages. It only reads `best`, so any thread may run it."""
     is_small = tables.fits(harbour_of(best.instance))
     span = makespan_bound(best.instance, best.objective, clock.share(0.1))

@@ -7,10 +7,12 @@ from heuristics.baselines.plans import annealing
 from heuristics.search.harbour import search as harbour_search
 from models.contract.budget import Budget
 from models.contract.method import TINY_HARBOUR, Algorithm, Outcome, SingleAlgorithm
+from models.contract.support import check_ships
 from models.problem.instance import Instance
 from models.problem.objectives import COST, Objective
 
 PLANS_PER_STEP = 10  # evaluations of a plan that take about as long as a step of ruin and recreate
+_MOST_SHIPS = 5000
 
 
 def needs_plans(instance: Instance, objective: Objective) -> bool:
@@ -46,6 +48,11 @@ def crediting_plans(algorithm: SingleAlgorithm) -> SingleAlgorithm:
         return replace(found, found_by="plan-sa") if is_by_plans else found
 
     return replace(algorithm, solve=solve)
+
+
+def check_size(instance: Instance, objective: Objective, params: None) -> None:
+    """Refuse more movements than the searches over plans take."""
+    check_ships("with allowed tugs or tardiness, auto", instance, _MOST_SHIPS)
 
 
 def load_plans(instance: Instance, objective: Objective) -> None:
