@@ -8,8 +8,8 @@ from models.bounds.paper.workload import MakespanBound, fluid_bound
 from models.contract.budget import Clock
 from models.contract.incumbent import Incumbent
 from models.contract.support import TooLarge
-from models.mip.harbour import TextbookHarbour
 from models.mip.harbour_strong import StrongHarbour
+from models.mip.harbour_textbook import TextbookHarbour
 from models.mip.model import Mip
 from models.mip.paper import FlowModel, TextbookModel
 from models.mip.rounds import Subproblem

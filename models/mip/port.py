@@ -4,15 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import combinations, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pulp
 
+from models.mip.harbour import HarbourMip
 from models.problem.harbour import NEVER
 from models.reductions.spans import Span, can_fill, spans_of
-
-if TYPE_CHECKING:
-    from models.mip.harbour import HarbourMip
 
 LEGEND = {
     "r, a, b": "r is a resource; a and b are its uses, in the order of the ships",
@@ -36,7 +34,7 @@ class PortRows:
             wherever that is so.
     """
 
-    def __init__(self, model: "HarbourMip") -> None:
+    def __init__(self, model: HarbourMip) -> None:
         self._model, harbour = model, model.harbour
         self.spans = spans_of(harbour)
         self.lags: dict[tuple[int, int], dict[int, Any]] = defaultdict(dict)
