@@ -21,7 +21,7 @@ from models.contract.method import TINY, TINY_HARBOUR, Algorithm, Outcome
 from models.contract.support import check_ships
 from models.cp.cumulative import CumulativeModel
 from models.cp.routing import RoutingModel
-from models.cp.solver import CpRun
+from models.cp.solver import CpRun, Lp
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, WAITING, Objective, is_harbour
@@ -160,10 +160,16 @@ def check_size(instance: Instance, objective: Objective, params: None) -> None:
 def _run(
     best: Incumbent, fixed: Schedule, clock: Clock, threads: int, seed: int, work: float = math.inf
 ) -> CpRun:
-    """CP-SAT's LP sees little of the waits that resources force, and slows a port's proof."""
+    """In a port, the default LP is too weak to pay for itself.
+
+    The waits that resources force are proven fastest with no LP, and fuel with the strongest. A
+    neighbourhood is small enough to need none.
+    """
     build = partial(routing_model, RoutingModel, best, clock, fixed)
-    with_lp = "resources" not in best.instance.features
-    return CpRun(build, best.value, clock, threads, seed, work, with_lp)
+    lp: Lp = "default"
+    if "resources" in best.instance.features:
+        lp = "none" if fixed else "in turns"
+    return CpRun(build, best.value, clock, threads, seed, work, lp)
 
 
 def _check_front_size(instance: Instance, pair: Pair, params: None) -> None:

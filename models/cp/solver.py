@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol
+from typing import Literal, Protocol
 
 from ortools.sat.python import cp_model
 
@@ -17,6 +17,9 @@ from models.problem.schedule import Schedule
 
 # CP-SAT overruns its own limit by about this much, as it copies, presolves and frees a model.
 _STOPPING_SECONDS_PER_VARIABLE = 4e-6
+
+Lp = Literal["default", "none", "in turns"]
+"""How CP-SAT uses its LP. "In turns" alternates a search with none and one with the strongest."""
 
 
 class ScheduleModel(Protocol):
@@ -44,14 +47,18 @@ class CpRun:
         threads: int,
         seed: int,
         work: float = math.inf,
-        with_lp: bool = True,
+        lp: Lp = "default",
     ) -> None:
         self._incumbent, self._status = incumbent, cp_model.UNKNOWN
         self._solver = cp_model.CpSolver()
         settings = self._solver.parameters
         settings.num_workers, settings.random_seed = threads, seed % 2**31
         settings.catch_sigint_signal, settings.max_deterministic_time = False, work
-        settings.linearization_level = int(with_lp)
+        if lp == "none":
+            settings.linearization_level = 0
+        elif lp == "in turns":
+            settings.interleave_search, settings.use_lns = True, threads > 1
+            settings.subsolvers.extend(["no_lp", "max_lp"])
         self._thread = threading.Thread(target=self._solve, daemon=True)
         self._running: ScheduleModel | None = None
         with suppress(TimeoutError):
