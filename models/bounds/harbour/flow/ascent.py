@@ -6,8 +6,8 @@ supply. Each multiplier moves by the logarithm of demand over supply, as in Sink
 Nesterov's momentum. This is only a guess, in single precision: nothing is proven here. Tables have
 a lane for each group.
 
-A resource's multipliers move in the same way, by its load over its capacity. A use pays many of
-them, so each moves that much less.
+A resource's multipliers move in the same way, by its load over its capacity. A use's likely starts
+differ in several of them, so each moves that much less.
 """
 
 from typing import NamedTuple
@@ -27,6 +27,7 @@ _MOST_EXCESS = np.float32(4)  # doublings
 _NO_DEMAND = np.float32(1e-9)
 _NO_FLOW = np.float32(1e-18)  # times a share, it is still a normal number
 _NEGLIGIBLE = 20.0  # halvings
+_SPREAD = 6  # minutes over which a start is spread. With 2, the prices swing
 
 
 class Supply(NamedTuple):
@@ -106,7 +107,7 @@ class Ascent:
     def _move_prices(self, heat: float) -> None:
         """A resource is open in each direction for a share of a minute, the best paid most."""
         loads = self.grid.loads
-        heats, room = heat / loads.length, loads.capacity.astype(float)
+        heats, room = heat / (_SPREAD * loads.amount), loads.capacity.astype(float)
         earned = loads.by_lane(self.prices / heats)
         shares = np.exp2(earned - np.maximum.reduceat(earned, loads.first_lanes)[loads.moment])
         room[loads.directed] = (shares / np.bincount(loads.moment, shares)[loads.moment])[

@@ -56,8 +56,9 @@ class Loads:
 
     Attributes:
         capacity: By slot, and 0 in a direction row.
-        length: By slot: how many multipliers a use in its row pays, on average.
+        amount: By slot: how many times a use pays its multiplier, on average.
         directed: The slots of the direction rows. `lane` has the lane of each.
+        weight: No schedule pays, and no resource earns, more than this times all multipliers.
         moment: By lane: a number that it shares with those of the same resource and minute.
     """
 
@@ -67,10 +68,9 @@ class Loads:
         ends = np.cumsum(sizes).tolist()
         self.spans = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
         self.slots = sum(sizes)
-        self.capacity, self.length = np.zeros(self.slots, np.int64), np.ones(self.slots)
+        self.capacity, self.amount = np.zeros(self.slots, np.int64), np.ones(self.slots)
         terms, lanes = [np.zeros((3, 0), np.int64)], [np.zeros((3, 0), np.int64)]
         for row, span in zip(self.rows, self.spans, strict=True):
-            covered = []
             for use in row.passages:
                 amount = 1 if row.is_direction else use.amount
                 first, last = (
@@ -78,12 +78,11 @@ class Loads:
                 )
                 terms += [_table(use.begin_columns, first, -amount)]
                 terms += [_table(use.end_columns, last, amount)]
-                covered.append(amount * (last[0] - first[0]))
-            self.length[span] = max(1, np.mean(covered))
             if row.is_direction:
                 lanes.append(_table(row.resource, row.minutes, row.passages[0].direction))
             else:
                 self.capacity[span] = harbour.capacity[row.resource]
+                self.amount[span] = np.mean([use.amount for use in row.passages])
         # A term: a column pays `amount` times the sum of the multipliers before a slot.
         self._column, self._slot, self._amount = np.hstack(terms)
         self.directed = np.flatnonzero(self.capacity == 0)
