@@ -20,6 +20,7 @@ from models.dp import tables
 from models.dp.program import Program
 from models.problem.harbour import harbour_of
 from models.problem.objectives import as_objective
+from models.problem.resources import Resource, Use
 from tests.enumeration import optimum
 from tests.harbours import drawn_harbour, drawn_port, rostered_harbour, weighted_task
 from tests.magnitudes import wide_harbour
@@ -197,6 +198,70 @@ def test_a_week_of_shifts_is_bounded_as_well_as_its_days(monkeypatch):
         return relaxed(replace(day, ships=ships, tugs=tugs), "cost", 300)[0].proof.bound
 
     assert bound(7) == pytest.approx(7 * bound(1), rel=0.002)
+
+
+def roomy_port(resource, *ships):
+    """Each is an id, an arrival and further fields. There is a tug for each, of 30 minutes."""
+    need = {"tugs": 1, "horsepower": 1, "duration": 30}
+    ships = [Ship(name, None, arrival, **need, **more) for name, arrival, more in ships]
+    return Instance(ships, [Tug(f"T{i}", 1) for i in range(len(ships))], resources=[resource])
+
+
+def passing(way):
+    return {"uses": [Use("R", end=10, direction=way)]}
+
+
+ONE_WAY = roomy_port(
+    Resource("R", 9), ("A", 0, passing("in")), ("B", 0, passing("in")), ("C", 0, passing("out"))
+)
+HELD = roomy_port(
+    Resource("R"),
+    ("in", 0, {"uses": [Use("R", until_follower=True, end=0)]}),
+    ("out", 200, {"after": "in"}),
+    ("next", 10, {"uses": [Use("R", end=300)]}),
+)
+TIDAL = roomy_port(Resource("R", 9, [(20, 150)]), ("A", 0, {"uses": [Use("R")], "due": 100}))
+
+
+@pytest.mark.parametrize(
+    ("port", "text", "least"),
+    [(ONE_WAY, "waiting", 10), (HELD, "waiting", 190), (TIDAL, "waiting + 2*tardiness", 250)],
+)
+def test_the_bound_sees_directions_holds_and_closures(port, text, least):
+    proof = relaxed(port, text, 600)[0].proof
+    assert proof.bound == least == optimum(port, text)
+    assert_certified(port, text, proof)
+
+
+@pytest.mark.parametrize("port", [ONE_WAY, HELD, *map(drawn_port, range(1, 12, 2))])
+def test_resources_prices_hold_for_any_windows(port):
+    """Also where a holder starts after its window and its follower does not, or the reverse."""
+    harbour, objective = harbour_of(port), as_objective("waiting")
+    rng = np.random.default_rng(0)
+    for _ in range(4) if FlowBound.of(harbour, objective, Clock()) else ():
+        widths = rng.integers(1, 40, len(port.ships))
+        flow = FlowBound(relaxation.relaxation_of(harbour, objective), widths, most_columns=0)
+        list(flow.cool(60, Clock()))
+        if flow.proof:
+            assert_certified(port, "waiting", flow.proof)
+
+
+def test_prices_of_resources_that_could_prove_too_much_are_refused():
+    proof = relaxed(ONE_WAY, "waiting", 60)[0].proof
+    good = certificate_of(ONE_WAY, as_objective("waiting"), proof)
+    for bad, cause in (
+        ({"resource_prices": {"R": [[0, -1]]}}, "must be at least 0"),
+        ({"resource_prices": {"R": [[5, 1], [5, 1]]}}, "each minute once"),
+        ({"resource_prices": {"R": [[5]]}}, "pairs of a minute and a price"),
+        ({"resource_prices": {"S": []}}, "'S'"),
+        ({"direction_prices": {"A": []}}, "a list for each of the ship's uses"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            check_certificate(ONE_WAY, good | bad)
+    assert check_certificate(ONE_WAY, good | {"direction_prices": {}})
+    good = certificate_of(HELD, as_objective("waiting"), relaxed(HELD, "waiting", 1)[0].proof)
+    with pytest.raises(InputError, match="a use that has no direction"):
+        check_certificate(HELD, good | {"direction_prices": {"in": [[[0, 1]]]}})
 
 
 def test_the_program_is_not_used_on_a_feature_that_it_does_not_know(monkeypatch):
