@@ -1,6 +1,7 @@
-"""Improve the best known schedules and bounds of the bundled harbours. No record gets worse.
+"""Improve the best known schedules and bounds of the bundled harbours and ports.
 
-`auto` sets out from each record that is not proven. With `--seconds 0` it only prints them.
+No record gets worse. `auto` sets out from each record that is not proven. With
+`--seconds 0` it only prints them.
 """
 
 import argparse

@@ -25,9 +25,11 @@ def print_proofs(method: str, what: str, rows: Rows, found: list[Any], right: li
     )
 
 
-def optima(method: str, objective: str, rows: Rows, known: list[float | None]) -> None:
+def optima(
+    method: str, objective: str, rows: Rows, known: list[float | None], seconds: float = SECONDS
+) -> None:
     """A known value of None stands for an instance with no schedule."""
-    found = [solve(x["instance"], method, objective=objective, time_limit=SECONDS) for x in rows]
+    found = [solve(x["instance"], method, objective=objective, time_limit=seconds) for x in rows]
     right = [
         (result.status, result.value) == ("infeasible" if value is None else "optimal", value)
         for result, value in zip(found, known, strict=True)
