@@ -37,6 +37,8 @@ def solve(
         search = PortSearch(instance, objective, budget, seed, stop)
         if not budget.evaluations:
             _prove(search, _FIRST_ROUNDS, _SHORT_PROOF_SHARE, budget.threads, seed)
+            while not (search.best.has_schedule or search.is_over or _is_worth_a_proof(search)):
+                search.run(search.clock, 1)
             _bound(search, budget.threads)
             _prove(search, _ROUNDS_BETWEEN, _LONG_PROOF_SHARE, budget.threads, seed)
             _mend(search, seed)

@@ -32,6 +32,7 @@ _FIRST_ROUND_SHARE, _BOUND_SHARE, _QUEUES_SHARE = 0.3, 0.1, 0.3  # of the time l
 _DESCENT = annealing.Params(hot=0.005, cold=0.001)
 _COOLING = annealing.Params(hot=0.05, cold=0.003)
 _OF_QUEUES = annealing.Params(hot=0.2, cold=0.01, reorder=1, reach=30)
+_YIELDED = (0, 15, 30, 60, 120, 240, 480, 960)  # minutes
 _OWN_TUGS = 64  # so many visits in a row share no tug
 
 
@@ -56,10 +57,10 @@ class PortSearch:
         self._evaluations, self._most = 1, budget.evaluations or NO_VALUE
         self._trace: list[Improvement] = []
         self._rounds, self._was_cut = 0, False
-        self._overhead = 0.0  # the seconds by which a round outlasts its clock
         if budget.start:
             self.take(Outcome(budget.start.schedule, found_by=budget.start.found_by), "the start")
         self.take(Outcome(dispatched(instance, self.clock), found_by="fcfs"), "fcfs")
+        self._overhead = self.clock.elapsed  # the seconds by which a round may outlast its clock
 
     @property
     def is_over(self) -> bool:
@@ -100,10 +101,9 @@ class PortSearch:
             bound = harbour_bound(self.instance, self.objective, self.clock.share(_BOUND_SHARE))
             self.best.prove(bound, "a harbour's bound")
 
-    def _round(self, start: Start | None, params: annealing.Params, clock: Clock) -> None:
-        """With no start, it is a round of `plan-sa` itself, from a plan that may be late."""
+    def _round(self, start: Start, params: annealing.Params, clock: Clock) -> None:
         evaluations, seconds = self._evaluations, self.clock.elapsed
-        found = self._anneal(self.instance, start, params if start else annealing.Params(), clock)
+        found = self._anneal(self.instance, start, params, clock)
         self._trace += [
             Improvement(evaluations + point.evaluations, seconds + point.seconds, point.value)
             for point in found.trace
@@ -127,14 +127,23 @@ class PortSearch:
         self._evaluations += found.evaluations or 0
         return found
 
-    def _best_start(self) -> Start | None:
+    def _best_start(self) -> Start:
         """With resources, the order of starts may not give a schedule back; its jobs' order may."""
         if (schedule := self.best.schedule) is None:
-            return None
+            return self._urgent_first()
         plans = (plan_of(self.instance, schedule, as_served) for as_served in (True, False))
         order = min(plans, key=self._value).order
         jobs, ships = {job.ship: job for job in schedule}, self.instance.ships
         return _in_this_order(tuple(jobs[ships[j].id] for j in order))
+
+    def _urgent_first(self) -> Start:
+        """The least late of some orders, in which a ship yields for a while to more urgent ones."""
+        harbour = harbour_of(self.instance)
+        earliest = np.array(harbour.earliest)
+        keys = [np.minimum(earliest + minutes, harbour.latest_start) for minutes in _YIELDED]
+        orders = np.argsort(keys, kind="stable")[: self._most - self._evaluations]
+        self._evaluations += len(orders)
+        return _in_this_order(self._decoder.schedule(min(orders, key=self._decoder.value)))
 
     def _fresh_start(self, clock: Clock) -> Start:
         harbour = harbour_of(self.instance)
