@@ -147,6 +147,7 @@ class Occupancy:
     def __init__(self, harbour: Harbour) -> None:
         self._harbour = harbour
         self._booked: list[list[_Booked]] = [[] for _ in harbour.capacity]
+        self._reserved: dict[int, list[_Booked]] = {}
         self.in_the_way = NONE  # the resource that last delayed a movement
 
     def first_fit(self, j: int, minute: int) -> int:
@@ -160,8 +161,15 @@ class Occupancy:
                     self.in_the_way = use.resource
         return minute
 
+    def reserve(self, j: int, use: Booking) -> None:
+        """Keep room for a use of movement j at all times, until j is booked."""
+        self._reserved.setdefault(j, []).append(_Booked(-NEVER, NEVER, use._replace(until=j)))
+        self._booked[use.resource].append(self._reserved[j][-1])
+
     def book(self, j: int, start: int) -> None:
         """Book the uses of movement j, and give an end to the holds that lasted until it."""
+        for reserved in self._reserved.pop(j, ()):
+            self._booked[reserved.use.resource].remove(reserved)
         for use in self._harbour.holds_until(j):
             booked = self._booked[use.resource]
             hold = next(each for each in reversed(booked) if each.use is use)

@@ -8,6 +8,7 @@ from models.problem.checker import check_schedule
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
 from models.problem.objectives import WAITING
+from models.problem.resources import MAX_OFFSET
 from models.problem.schedule import Schedule
 from models.problem.timetable import Timetable
 from models.reductions.compaction import left_shift
@@ -58,6 +59,10 @@ def first_ready_first_served(harbour: Harbour, nearest: bool = False) -> Schedul
         return PlanDecoder(h.instance, WAITING).dispatched(nearest)
     queue = sorted((h.arrival[j], j) for j in h.movements if h.predecessor[j] == NONE)
     blocked: dict[int, list[tuple[int, int]]] = {}  # by the resource in their way
+    for j in h.movements if h.capacity else ():
+        for use in h.uses[j]:
+            if use.begin <= -min(MAX_OFFSET, max(1, h.latest_start[j])):  # it lies there already
+                table.occupancy.reserve(j, use)
     while queue:
         ready, j = heapq.heappop(queue)
         start, there = table.first_team(j, ready)
@@ -69,7 +74,7 @@ def first_ready_first_served(harbour: Harbour, nearest: bool = False) -> Schedul
         table.serve(j, choose_team(table, j, there, nearest), start)
         if (following := h.follower[j]) != NONE:
             heapq.heappush(queue, (table.ready(following), following))
-        for use in h.holds_until(j) if blocked else ():
+        for use in (*h.holds_until(j), *h.uses[j]) if blocked else ():
             for waiting in blocked.pop(use.resource, ()):
                 heapq.heappush(queue, waiting)
     schedule = tuple(table.jobs)

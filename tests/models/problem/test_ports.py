@@ -104,3 +104,13 @@ def test_the_searches_keep_every_rule_and_never_beat_enumeration(method):
         assert found.value is None or found.value >= best
         hits += found.value == best
     assert hits >= (10 if method in ("plan-sa", "plan-ga") else 5)
+
+
+def test_first_come_first_served_knows_of_a_ship_that_lies_at_its_berth_from_the_start():
+    lying = {"resource": "berth", "begin": -500, "end": 5}
+    ships = [
+        {"id": "In", "arrival": 0, **NEED, "uses": [{"resource": "berth", "begin": 15}]},
+        {"id": "Out", "arrival": 60, "latest_start": 500, **NEED, "uses": [lying]},
+    ]
+    result = workbench.solve(Instance.from_dict(DATA | {"ships": ships}), "fcfs")
+    assert [job.start for job in result.schedule] == [50, 60]
