@@ -62,9 +62,9 @@ def _milp(is_harbour: bool) -> SingleAlgorithm:
 
     if not is_harbour:
         return algorithm(search=_local_search(False))
-    from heuristics.search.port.choice import ANY_HARBOUR, crediting_plans
+    from heuristics.search.port.choice import ANY_HARBOUR
 
-    return crediting_plans(algorithm(search=ANY_HARBOUR))
+    return algorithm(search=ANY_HARBOUR)
 
 
 def _cpsat(is_harbour: bool) -> SingleAlgorithm:

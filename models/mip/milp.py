@@ -93,17 +93,20 @@ def solve(
     check = _CHECK_STEPS * len(instance.ships) if harbour else _BEAM_EVALUATIONS
     rounds = Rounds(find_solver(params.solver), budget.threads, seed, search, check)
 
-    def warm_start(part: Instance, clock: Clock) -> Schedule | None:
+    def warm_start(part: Instance, clock: Clock) -> tuple[Schedule | None, str]:
+        """A first schedule, and the search that found it."""
         if not params.warm_start:
-            return None
+            return None, ""
         effort = _ANNEALING_STEPS if harbour else _BEAM_EVALUATIONS
         first = Budget(
             max(clock.remaining / 4, 1e-3), effort, start=budget.start if harbour else None
         )
-        return search(part, objective, first, seed, None).schedule
+        found = search(part, objective, first, seed, None)
+        return found.schedule, found.found_by or "local-search"
 
     def solve_period(period: Period, clock: Clock) -> Outcome:
-        periods.offer(period, warm_start(period.instance, clock), found_by="local-search")
+        schedule, found_by = warm_start(period.instance, clock)
+        periods.offer(period, schedule, found_by=found_by)
         own = Incumbent(period.instance, objective)  # a period may grow with each schedule
         own.take(period.outcome(), "an earlier step")
         rounds.run(own, strong_flows, clock)
@@ -123,7 +126,7 @@ def solve(
         elif harbour:
             best.offer(first_ready_first_served(harbour_of(instance)), "fcfs")
             raise_bound(best, clock.share(0.2))
-            best.offer(warm_start(instance, clock), "local-search")
+            best.offer(*warm_start(instance, clock))
             rounds.run(best, strong_harbour, clock)
         else:
             periods = Periods(instance, objective, clock, budget.start)

@@ -133,9 +133,9 @@ class Rounds:
     def _try_to_refute(self, best: Incumbent, search: Solver) -> None:
         """The search's schedule is taken only where it shows a claim to be false."""
         budget = Budget(CHECK_SECONDS, self.evaluations)
-        found = search(best.instance, best.objective, budget, self.seed + 1, None).schedule
-        if found and (best.is_impossible or best.value_of(found) < best.bound):
-            best.offer(found, "local-search")
+        found = search(best.instance, best.objective, budget, self.seed + 1, None)
+        if found.schedule and (best.is_impossible or best.value_of(found.schedule) < best.bound):
+            best.offer(found.schedule, found.found_by or "local-search")
 
 
 def warn_of_doubt(solver: str, doubt: str) -> None:

@@ -51,7 +51,10 @@ class Search:
         self._decoder = decoder = PlanDecoder(instance, objective.in_whole_numbers(instance)[0])
         given = budget.start.schedule if budget.start else dispatched(instance, self.clock)
         self.is_from_fcfs = given is not None and not budget.start
-        plan = plan_of(instance, given or decoder.in_order_of_time(), not budget.start)
+        schedule = given or decoder.in_order_of_time()
+        plan = plan_of(instance, schedule, as_served=True)
+        if instance.resources and budget.start:  # either order may give the schedule back
+            plan = min(plan, plan_of(instance, schedule), key=lambda each: decoder.value(*each))
         first = listed(decoder, plan, largest_team(harbour_of(instance)))
         self.run = Run(
             decoder.arrays,

@@ -39,17 +39,6 @@ def either(in_harbour: SingleAlgorithm, in_port: SingleAlgorithm) -> SingleAlgor
     return replace(in_harbour, solve=solve, check_size=check_size, load=load)
 
 
-def crediting_plans(algorithm: SingleAlgorithm) -> SingleAlgorithm:
-    """For an algorithm that calls `ANY_HARBOUR`, and credits its schedules to `local-search`."""
-
-    def solve(instance: Instance, objective: Objective, *others: Any) -> Outcome:
-        found = algorithm.solve(instance, objective, *others)
-        is_by_plans = found.found_by == "local-search" and needs_plans(instance, objective)
-        return replace(found, found_by="plan-sa") if is_by_plans else found
-
-    return replace(algorithm, solve=solve)
-
-
 def check_size(instance: Instance, objective: Objective, params: None) -> None:
     """Refuse more movements than the searches over plans take."""
     check_ships("with allowed tugs or tardiness, auto", instance, _MOST_SHIPS)
@@ -69,7 +58,8 @@ def _anneal_plans(
     """`plan-sa`, under a budget that is counted in steps of the harbour's annealer."""
     evaluations = budget.evaluations and PLANS_PER_STEP * budget.evaluations
     effort = replace(budget, evaluations=evaluations)
-    return annealing.solve(instance, objective, effort, seed, annealing.Params())
+    found = annealing.solve(instance, objective, effort, seed, annealing.Params())
+    return replace(found, found_by=found.found_by or "plan-sa")
 
 
 ANY_HARBOUR = either(harbour_search.ALGORITHM, Algorithm(_anneal_plans, load=load_plans))

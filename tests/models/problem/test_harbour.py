@@ -113,7 +113,7 @@ def test_a_followers_own_rate_is_ignored_with_a_warning():
 )
 def test_a_plain_reason_for_no_schedule_names_the_movement(change, says):
     result = solve(Instance.from_dict(changed(*change)), "fcfs")
-    assert (result.status, result.value, result.to_dict()["format"]) == ("infeasible", None, 3)
+    assert (result.status, result.value, result.to_dict()["format"]) == ("infeasible", None, 4)
     assert says in Result.from_dict(result.to_dict()).reason
 
 
