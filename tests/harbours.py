@@ -193,6 +193,20 @@ def drawn_port(seed, movements=4, tugs=3):
     return replace(instance, ships=ships, resources=resources)
 
 
+def uncertain(instance, seed):
+    """With wild forecasts and durations, some ships unannounced, and no window or last minute."""
+    rng, ships = np.random.default_rng([seed, 4]), []
+    for ship, need in zip(instance.ships, instance.needs, strict=True):
+        minutes = sorted({int(x) for x in rng.integers(ship.arrival + 9, size=rng.integers(3))})
+        forecasts = [(x, max(0, ship.arrival + int(rng.integers(-20, 21)))) for x in minutes]
+        guess = max(1, need.duration + int(rng.integers(-4, 5)))
+        known = {"forecasts": None if rng.random() < 0.2 else forecasts, "expected_duration": guess}
+        ships.append(replace(ship, latest_start=None, **known))
+    tugs = [t.with_roster([*t.roster[:-1], (t.roster[-1][0], None)]) for t in instance.tugs]
+    resources = [replace(r, closed=()) if r.id == "berth" else r for r in instance.resources]
+    return replace(instance, ships=ships, tugs=tugs, resources=resources)
+
+
 def lateness(instance, schedule):
     """The minutes by which it misses windows and the ends of shifts, in all."""
     broken = check_schedule(instance, schedule)

@@ -42,6 +42,7 @@ class Entry:
     start: Literal["kept", "teams", "refused"] = "kept"  # what it makes of a first schedule
     in_whole_numbers: bool = True  # whether the objective is scaled for it
     uses_flow_bound: bool = False  # in all but the least harbours
+    is_policy: bool = False  # whether it sees only what is known at the time
     omits_defaults: bool = False  # from its settings, since runs were stored before it had any
 
     def parameters(self) -> type[Any] | None:
@@ -142,6 +143,24 @@ def _nearest(is_harbour: bool) -> SingleAlgorithm:
     return NEAREST
 
 
+def _online_fcfs(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.online.policies import FCFS
+
+    return FCFS
+
+
+def _online_follow(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.online.policies import FOLLOW
+
+    return FOLLOW
+
+
+def _online_replan(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.online.policies import REPLAN
+
+    return REPLAN
+
+
 def _auto_front(is_harbour: bool) -> FrontAlgorithm:
     from heuristics.search.front import ALGORITHM
 
@@ -181,6 +200,7 @@ def _nearest_point(is_harbour: bool) -> FrontAlgorithm:
 _over_plans = partial(Entry, support=_DECODED, in_whole_numbers=False)
 _over_matrices = partial(_over_plans, under_rule=True)
 _dispatch_rule = partial(Entry, support=_DISPATCHED, start="refused")
+_policy = partial(_dispatch_rule, in_whole_numbers=False, is_policy=True)
 _front = partial(Entry, objectives=2)
 
 TABLE = (
@@ -214,6 +234,9 @@ TABLE = (
     ),
     _dispatch_rule("fcfs", "First come, first served", _fcfs),
     _dispatch_rule("nearest", "First come, first served, by the nearest tugs", _nearest),
+    _policy("online-fcfs", "First come, first served, without hindsight", _online_fcfs),
+    _policy("online-follow", "The first plan's tugs and order, never revised", _online_follow),
+    _policy("online-replan", "A rolling horizon, replanned at each piece of news", _online_replan),
     _front(
         "auto",
         "A heuristic search, then the exact front or bounds on weighted sums",

@@ -8,7 +8,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments.studies.design import EXTEND_HASH
+from experiments.studies.design import CODE_HASH, EXTEND_HASH
 from models.contract.budget import Budget, Clock
 from models.contract.incumbent_front import IncumbentFront
 from models.contract.method import TINY, TINY_HARBOUR, Goal, Method, Outcome, needs_harbour
@@ -110,6 +110,16 @@ def find_method(
         extend = _find_extension(entry.name, parameters.extend, folder, serialised)
         parameters = dataclasses.replace(parameters, extend=extend)
         settings |= {"extend": extend.name, EXTEND_HASH: extend.version}
+    if entry.is_policy and parameters is not None:
+        planner = find_method(parameters.method, goal, {}, folder, serialised, plugins)
+        if planner.is_policy:
+            raise InputError(f"{entry.name} plans with an ordinary method, not {planner.name}")
+        parameters = dataclasses.replace(parameters, method=planner)
+        settings |= {
+            "method": planner.name,
+            **{k: x for k, x in planner.settings.items() if k == CODE_HASH},
+        }
+        warm_up = partial(_warm_up_planner, planner)
     return Method(
         name=entry.name,
         solver=partial(_solve, entry),
@@ -121,6 +131,8 @@ def find_method(
         check=partial(_check, entry, goal, parameters),
         load=partial(_load, entry, goal),
         keeps_start=entry.start == "kept",
+        takes_start=entry.start != "refused",
+        is_policy=entry.is_policy,
     )
 
 
@@ -213,6 +225,12 @@ def _load(entry: Entry, goal: Objective | Pair, instance: Instance) -> None:
         from models.bounds.harbour import combined
 
         combined.load(instance, goal.in_whole_numbers(instance)[0])
+
+
+def _warm_up_planner(planner: Method[Any], is_harbour: bool) -> None:
+    """What a policy is shown is a harbour, as its tugs come free at different times."""
+    for kind in {is_harbour, True}:
+        planner.warm_up(kind)
 
 
 def _import(entry: Entry, is_harbour: bool) -> None:

@@ -50,6 +50,7 @@ class Outcome:
     infeasible: str | None = None
     found_by: str | None = None
     remark: str | None = None
+    decisions: int | None = None  # of a policy
     prices: Any = None  # of the flow, from which a certificate can be written
 
 
@@ -141,6 +142,8 @@ class Method(Generic[Goal]):
     check: Callable[[Instance, Budget], None] = _nothing
     load: Callable[[Instance], None] = _nothing
     keeps_start: bool = True
+    takes_start: bool = True
+    is_policy: bool = False
 
     @overload
     def __call__(

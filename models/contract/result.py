@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 from models.problem.checker import resource_uses
-from models.problem.errors import check_format, fields, items, number, unknown
+from models.problem.errors import check_format, fields, items, number, unknown, whole
 from models.problem.instance import Instance
 from models.problem.objectives import as_objective
 from models.problem.schedule import Schedule, in_ship_order, schedule_from_list, schedule_to_list
@@ -39,6 +39,7 @@ class Result:
     `terms` has the schedule's makespan, waiting, delay, fuel, tugs and tardiness. A whole figure is
     an int. In a port, `utilisation` has the share of each resource that is used, from 0 to 1.
     `schedule` is in the order of `instance.ships`, as an objective function takes it.
+    `decisions` counts the calls of a policy, and is None for a method that has hindsight.
     """
 
     method: str
@@ -57,6 +58,7 @@ class Result:
     found_by: str | None = None
     terms: dict[str, float] | None = field(default=None, repr=False, hash=False)
     utilisation: dict[str, float] | None = field(default=None, repr=False, hash=False)
+    decisions: int | None = None
 
     def __eq__(self, other: object) -> bool:
         """A result equals itself as read back from JSON, which has the jobs in order of start."""
@@ -73,6 +75,7 @@ class Result:
             **{name: getattr(self, name) for name in _FIGURES},
             "terms": self.terms,
             **({"utilisation": self.utilisation} if self.utilisation else {}),
+            **({} if self.decisions is None else {"decisions": self.decisions}),
             "schedule": schedule_to_list(self.schedule),
             "trace": [list(point) for point in self.trace],
             **({"reason": self.reason} if self.reason else {}),
@@ -102,6 +105,9 @@ class Result:
             found_by=str(top["found_by"]) if top.get("found_by") else None,
             terms=None if top.get("terms") is None else _terms(top["terms"]),
             utilisation=utilisation_from(top.get("utilisation")),
+            decisions=None
+            if top.get("decisions") is None
+            else whole(top["decisions"], "decisions"),
             **figures,
         )
 

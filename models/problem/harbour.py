@@ -115,7 +115,7 @@ class Harbour:
         # By earliest time, ties in input order. A predecessor comes before its follower.
         self.order = sorted(self.movements, key=self.earliest.__getitem__)
         # Nothing starts sooner. The first arrival may be a follower's, and long before this.
-        self.first_ready = self.earliest[self.order[0]]
+        self.first_ready = min(self.earliest, default=0)
 
     def _bookings(self) -> list[tuple[Booking, ...]]:
         ships, resources = self.instance.ships, self.instance.resources

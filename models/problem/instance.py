@@ -81,11 +81,16 @@ class Instance:
             _check_members(resources, "resource", MAX_RESOURCES, "")
         check_uses(self.ships, self.needs, resources)
 
+    def altered(self, **changes: Any) -> "Instance":
+        """A copy with other fields, which the caller vouches for: nothing is checked."""
+        copy = object.__new__(Instance)
+        vars(copy).update({name: getattr(self, name) for name in self.__match_args__} | changes)
+        return copy
+
     def part(self, ships: Iterable[Ship]) -> "Instance":
-        """The same with only some of its ships. They are valid already, so nothing is checked."""
-        part = object.__new__(Instance)
-        vars(part).update({name: getattr(self, name) for name in self.__match_args__})
-        vars(part).update(ships=tuple(ships), features=self.features)
+        """The same with only some of its ships, and the features of the whole."""
+        part = self.altered(ships=tuple(ships))
+        vars(part).update(features=self.features)
         return part
 
     @cached_property

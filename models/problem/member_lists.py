@@ -18,7 +18,7 @@ _HARBOUR_DEFAULTS: dict[type, dict[str, Any]] = {
         **dict.fromkeys(("from", "to", "latest_start", "after")),
         "stay": 0,
         **dict.fromkeys(("waiting_cost", "tugs", "horsepower", "duration")),
-        **dict.fromkeys(("due", "allowed_tugs")),
+        **dict.fromkeys(("due", "allowed_tugs", "forecasts", "expected_duration")),
         "uses": (),
     },
     Tug: {
@@ -30,6 +30,7 @@ _HARBOUR_DEFAULTS: dict[type, dict[str, Any]] = {
 _TOP_KEYS = ("ships", "tugs", "format", "name", "rules", "epoch", "places", "sailing", "resources")
 _LISTS: dict[str, Callable[[Any], Any]] = {
     "shifts": list,
+    "forecasts": list,
     "allowed_tugs": str,
     "uses": part_to_dict,
 }

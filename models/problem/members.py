@@ -9,7 +9,7 @@ from typing import Any
 from models.problem.decimals import three_decimals
 from models.problem.errors import InputError, identifier, items, positive, whole
 from models.problem.resources import MAX_MINUTE, MAX_USES, Interval, Use, intervals, parts_from
-from models.problem.rules import MAX_HORSEPOWER, ShipClass
+from models.problem.rules import MAX_DURATION, MAX_HORSEPOWER, ShipClass
 
 MAX_ARRIVAL = MAX_MINUTE
 MAX_STAY = 1_000_000
@@ -24,6 +24,9 @@ class Ship:
     `origin` and `destination` are "from" and "to" in a file. `waiting_cost` is 1 if None.
     A start after `due` is tardy. The team comes from `allowed_tugs`, or from all if that is None.
     `uses` are of the port's resources. `attributes` is the user's own data, for their code.
+
+    Only a policy's simulator reads `forecasts`, which are pairs of a minute and the arrival that is
+    expected from then on, and `expected_duration`. Where they are None, the truth is known.
     """
 
     id: str
@@ -42,6 +45,8 @@ class Ship:
     due: int | None = None
     allowed_tugs: tuple[str, ...] | None = None
     uses: tuple[Use, ...] = ()
+    forecasts: tuple[tuple[int, int], ...] | None = None
+    expected_duration: int | None = None
     attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
@@ -57,6 +62,11 @@ class Ship:
             if getattr(self, name) is not None:
                 _set(self, name, identifier(getattr(self, name), f"{place}: {key}"))
         self._check_times(place)
+        if self.forecasts is not None:
+            _set(self, "forecasts", _forecasts(self.forecasts, f"{place}: forecasts"))
+        if self.expected_duration is not None:
+            what = f"{place}: expected_duration"
+            _set(self, "expected_duration", whole(self.expected_duration, what, 1, MAX_DURATION))
         if self.uses != ():
             _set(self, "uses", parts_from(self.uses, Use, f"{place}: uses", MAX_USES))
         if self.allowed_tugs is not None:
@@ -166,6 +176,18 @@ class Tug:
                 raise InputError(
                     f"{place}: the shifts {list(first)} and {list(second)} overlap: make them one"
                 )
+
+
+def _forecasts(given: object, what: str) -> tuple[tuple[int, int], ...]:
+    found: dict[int, int] = {}
+    for position, pair in enumerate(items(given, what), start=1):
+        place = f"{what}, entry {position}"
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(f"{place} must be a pair [minute, arrival], not {pair!r:.60}")
+        minute, arrival = (whole(x, place, 0, MAX_ARRIVAL) for x in pair)
+        if found.setdefault(minute, arrival) != arrival:
+            raise InputError(f"{place}: minute {minute} has another forecast too")
+    return tuple(sorted(found.items()))
 
 
 def _set(member: Ship | Tug, name: str, value: object) -> None:

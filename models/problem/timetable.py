@@ -1,7 +1,7 @@
 """The plain reference for timing a plan. Tests hold the compiled decoder equal to it."""
 
 from bisect import bisect_right, insort
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import takewhile
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
@@ -211,11 +211,17 @@ def timetable(harbour: Harbour, teams: Sequence[Collection[int]], order: Iterabl
     return tuple([table.serve(j, teams[j]) for j in order])
 
 
-def held_back(harbour: Harbour, teams: Sequence[Collection[int]], order: list[int]) -> Schedule:
+def held_back(
+    harbour: Harbour,
+    teams: Sequence[Collection[int]],
+    order: list[int],
+    choose: Callable[[Timetable, int], Collection[int]] = lambda table, j: (),
+) -> Schedule:
     """As `timetable`, for any order. A follower is held back until just after its predecessor.
 
     A movement that a hold blocks is tried again once a hold on that resource has ended. Those that
-    are left block each other, and are served in turn with no regard to resources.
+    are left block each other, and are served in turn with no regard to resources. An empty team is
+    left to `choose`.
     """
     h, table, listed, served = harbour, Timetable(harbour), iter(order), {NONE}
     due: set[int] = set()  # whose turn has come
@@ -231,10 +237,12 @@ def held_back(harbour: Harbour, teams: Sequence[Collection[int]], order: list[in
             due.add(j)
         if h.predecessor[j] not in served:
             j = NONE
-        elif (start := 0 if is_forced else table.first_start(j, teams[j])) >= NEVER:
+            continue
+        team = teams[j] or choose(table, j)
+        if (start := 0 if is_forced else table.first_start(j, team)) >= NEVER:
             blocked[j], j = table.occupancy.in_the_way, NONE
         else:
-            table.serve(j, teams[j], start)
+            table.serve(j, team, start)
             served.add(j)
             freed = {use.resource for use in h.holds_until(j)}
             blocked |= {k: NONE for k, resource in blocked.items() if resource in freed}

@@ -20,6 +20,7 @@ from heuristics.evaluator import BudgetSpent, Evaluator, best_scored, finder_of
 from heuristics.front_evaluator import FrontEvaluator, front_scored
 from heuristics.kernels.driving import limited
 from heuristics.kernels.plans import as_orders, as_teams, fault
+from heuristics.online.policies import run_policy
 from models.compiled.decoder import PlanDecoder
 from models.contract.budget import Budget
 from models.contract.incumbent_front import IncumbentFront
@@ -32,7 +33,14 @@ from models.problem.instance import Instance
 from models.problem.objectives import MAKESPAN, Objective
 from models.problem.pair import Pair
 from models.problem.schedule import Job, Schedule, as_jobs
-from workbench.plugins.functions import Code, check_call, described, find_code, raised_at
+from workbench.plugins.functions import (
+    Code,
+    check_call,
+    described,
+    find_code,
+    first_parameter,
+    raised_at,
+)
 
 AnyEvaluator = TypeVar("AnyEvaluator", bound=Evaluator)
 
@@ -93,6 +101,21 @@ class Plugin:
         best.reason = _UNUSED if returned is not None and best.archive else None
         return best
 
+    def dispatch(
+        self,
+        instance: Instance,
+        objective: Objective,
+        budget: Budget,
+        seed: int,
+        params: Mapping[str, Any],
+    ) -> Outcome:
+        """The day that a user's `policy(view, rng, **params)` brings about."""
+        own, _, shared = np.random.SeedSequence(seed).spawn(3)
+        with self._calling(shared) as function:
+            policy = partial(function, **copy.deepcopy(params))
+            rng = np.random.default_rng(own)
+            return run_policy(instance, lambda view: _as_answer(policy(view, rng)))
+
     def _run(
         self,
         make: Callable[[Budget, int], AnyEvaluator],
@@ -105,7 +128,7 @@ class Plugin:
         own, repairs, shared = np.random.SeedSequence(seed).spawn(3)
         evaluator = make(limited(budget), int(repairs.generate_state(1)[0]))
         returned, interrupted = None, False
-        with self.code.function() as function, _seeded_globals(int(shared.generate_state(1)[0])):
+        with self._calling(shared) as function:
             try:
                 returned = function(
                     instance, np.random.default_rng(own), evaluator, **copy.deepcopy(params)
@@ -114,6 +137,14 @@ class Plugin:
                 pass
             except KeyboardInterrupt:
                 interrupted = True
+        return evaluator, returned, interrupted
+
+    @contextlib.contextmanager
+    def _calling(self, seed: np.random.SeedSequence) -> Iterator[Callable[..., Any]]:
+        """The user's function, with the global generators seeded, and its failures placed."""
+        with self.code.function() as function, _seeded_globals(int(seed.generate_state(1)[0])):
+            try:
+                yield function
             except InputError as error:  # shown with no traceback, so it must name its own place
                 error.args = (f"{error}{raised_at(error)}",)
                 raise
@@ -123,7 +154,13 @@ class Plugin:
                 # A study shows a failure's first line, and its last frames may all be a library's.
                 frames = "".join(traceback.format_tb(error.__traceback__)[-4:])
                 raise MethodError(f"{described(error)}\n{frames}".rstrip()) from error
-        return evaluator, returned, interrupted
+
+
+def _as_answer(returned: Any) -> Any:
+    """A policy may return a result, or nothing."""
+    return (
+        returned.schedule if isinstance(returned, Result) else () if returned is None else returned
+    )
 
 
 def _better(
@@ -153,7 +190,12 @@ def plugin_method(
 ) -> Method[Goal]:
     """The method of a callable, or of "file.py:function" from `folder`."""
     name, code = find_code(source, folder, serialised, "solve")
-    check_call(name, code, ("instance", "rng", "evaluate"), params)
+    is_policy = first_parameter(name, code) == "view"
+    check_call(
+        name, code, ("view", "rng") if is_policy else ("instance", "rng", "evaluate"), params
+    )
+    if is_policy and isinstance(goal, Pair):
+        raise InputError(f"{name} is a policy, which takes one objective")
     try:
         stored = json.loads(json.dumps(dict(params))) if serialised else {}
         settings = {**stored, CODE_HASH: Version.of(code.origin)} if serialised else {}
@@ -163,6 +205,10 @@ def plugin_method(
         ) from None
     plugin = Plugin(code, serialised)
     solver = plugin.solve_front if isinstance(goal, Pair) else plugin.solve
+    if is_policy:
+        return Method(
+            name, plugin.dispatch, goal, dict(params), settings, keeps_start=False, is_policy=True
+        )
     return Method(name, solver, goal, dict(params), settings, warm_up=plugin.warm_up)
 
 

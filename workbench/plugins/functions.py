@@ -69,17 +69,26 @@ def signature_of(function: Callable[..., Any]) -> inspect.Signature:
     return inspect.signature(function)
 
 
-def check_call(
-    name: str, code: Code, arguments: Sequence[str], params: Mapping[str, Any] | None = None
-) -> None:
-    """Load the function once now, to find faults early."""
+def first_parameter(name: str, code: Code) -> str:
+    """The name of the function's first parameter, by which a policy is told from a search."""
+    return next(iter(_signature(name, code).parameters), "")
+
+
+def _signature(name: str, code: Code) -> inspect.Signature:
     try:
         with code.function() as function:
-            signature = signature_of(function)
+            return signature_of(function)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except (Exception, SystemExit) as error:
         raise InputError(f"{name} fails as it is imported: {described(error)}") from None
+
+
+def check_call(
+    name: str, code: Code, arguments: Sequence[str], params: Mapping[str, Any] | None = None
+) -> None:
+    """Load the function once now, to find faults early."""
+    signature = _signature(name, code)
     try:
         signature.bind(*arguments, **(params or {}))
     except TypeError as error:
