@@ -234,6 +234,7 @@ def _checked_result(
         schedule=in_ship_order(instance, outcome.schedule or ()),
         trace=trace,
         reason=outcome.infeasible or outcome.remark,
+        decisions=outcome.decisions,
         found_by=None if outcome.schedule is None else outcome.found_by or name,
         terms=terms or None,
         utilisation=utilisation_of(instance, outcome.schedule or ()),

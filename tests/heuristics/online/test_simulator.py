@@ -130,4 +130,6 @@ def test_solving_the_view_is_a_whole_policy():
     def policy(view, rng):
         return workbench.solve(view.instance, "plan-sa", objective="cost", evaluations=50).schedule
 
-    assert workbench.solve(DAY, policy, objective="waiting").value == 35
+    result = workbench.solve(DAY, policy, objective="waiting")
+    assert (result.value, result.decisions) == (35, 3)
+    assert workbench.Result.from_dict(result.to_dict()) == result
