@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from experiments.exhibits.figures.profiles import plot_performance_profile, plot_time_to_target
     from experiments.exhibits.figures.sensitivity import plot_fleet_size, plot_parameter
     from experiments.exhibits.figures.study_fronts import plot_attainment, plot_fronts
+    from experiments.instances.days import generate_day
     from experiments.instances.suites import record, suite
     from experiments.results.frames import StudyResults
     from models.contract.front import Front
@@ -49,6 +50,7 @@ __all__ = [
     "compare",
     "front",
     "generate",
+    "generate_day",
     "generate_harbour",
     "plot_attainment",
     "plot_convergence",
@@ -82,6 +84,7 @@ _HOMES = {
     "experiments.exhibits.figures.study_fronts": "plot_attainment plot_fronts",
     "experiments.results.frames": "StudyResults",
     "workbench.comparing": "compare",
+    "experiments.instances.days": "generate_day",
     "experiments.instances.suites": "record suite",
     "models.problem.errors": "InputError MethodError",
     "models.problem.instance": "Instance",

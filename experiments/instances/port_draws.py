@@ -14,6 +14,7 @@ from models.problem.resources import Resource, Use
 
 TIDE = 745  # minutes from one low water to the next
 LOW_WATER = 120  # minutes
+_DEEP_WATER = "deep water"
 
 
 def with_berth_plan(instance: Instance, berths: Sequence[str], capacity: int) -> Instance:
@@ -52,8 +53,20 @@ def with_tides(instance: Instance, share: float, rng: np.random.Generator) -> In
     closed = tuple((low, low + LOW_WATER) for low in range(first, last, TIDE))
     if first + LOW_WATER > TIDE:
         closed = ((0, first + LOW_WATER - TIDE), *closed)
-    water = Resource("deep water", len(deep), closed)
+    water = Resource(_DEEP_WATER, len(deep), closed)
     return with_uses(instance, [water], [(instance.ships[j].id, Use(water.id)) for j in deep])
+
+
+def with_longer_tides(instance: Instance, minutes: int) -> list[Resource]:
+    """The resources, with the table of `with_tides` carried on for so many more minutes."""
+    resources = []
+    for each in instance.resources:
+        low, end = each.closed[-1] if each.closed else (None, None)
+        if minutes and each.id == _DEEP_WATER and low is not None and end == low + LOW_WATER:
+            more = ((x, x + LOW_WATER) for x in range(low + TIDE, low + TIDE + minutes, TIDE))
+            each = replace(each, closed=(*each.closed, *more))
+        resources.append(each)
+    return resources
 
 
 def with_due_times(instance: Instance, share: float, rng: np.random.Generator) -> Instance:

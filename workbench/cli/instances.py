@@ -20,6 +20,10 @@ def _port(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=f"With --harbour: {text}")
 
 
+def _day(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=f"Draw an uncertain day: {text}")
+
+
 def generate(
     ships: Annotated[int, Option(metavar="N", help="The number of ships.")] = 10,
     fleet: Annotated[str, Fleet] = "2600x2,3200x2,3400x2,4000x2",
@@ -50,13 +54,27 @@ def generate(
     tides: Annotated[float | None, _port("SHARE", "visits that cannot move at low water.")] = None,
     due_times: Annotated[float | None, _port("SHARE", "movements with a due time.")] = None,
     allowed_tugs: Annotated[float | None, _port("SHARE", "visits that bar some tugs.")] = None,
+    errors: Annotated[
+        float | None, _day("SIZE", "the size of the forecasts' errors; 1, the default, is mild.")
+    ] = None,
+    notice: Annotated[
+        int | None, _day("MIN", "how long ahead a forecast is revised; 120 by default.")
+    ] = None,
+    unannounced: Annotated[float | None, _day("SHARE", "calls with no forecast.")] = None,
+    outcome: Annotated[
+        int | None, _day("N", "which outcome of the plan that --seed gives; 0 by default.")
+    ] = None,
 ) -> None:
     """Generate a random instance.
 
     Examples:
       tugbench generate --ships 30 --fleet 2600x3,4000x3 --seed 1 --out mine.json
       tugbench generate --harbour --berth-capacity 1 --pilots 3 --tides 0.2 --out port.json
+      tugbench generate --harbour --ships 30 --errors 1 --unannounced 0.1 --out day.json
     """
+    from dataclasses import replace
+
+    from experiments.instances.days import generate_day
     from models.problem.rules import TABLE_1
     from workbench import generating
     from workbench.files.cells.output import check_target
@@ -78,18 +96,22 @@ def generate(
             raise InputError(
                 "--harbour chooses the ships: leave out --mix, --arrivals, --interval and --rules"
             )
-        _emit(generating.generate_harbour(ships, fleet, seed=seed, name=name, **given), out)
-        return
-    instance = generating.generate(
-        ships,
-        fleet,
-        seed=seed,
-        mix=weights,
-        arrivals=arrivals,
-        interval=interval,
-        rules=TABLE_1 if rules is None else read_rules(rules),
-        name=name,
-    )
+        instance = generating.generate_harbour(ships, fleet, seed=seed, name=name, **given)
+    else:
+        instance = generating.generate(
+            ships,
+            fleet,
+            seed=seed,
+            mix=weights,
+            arrivals=arrivals,
+            interval=interval,
+            rules=TABLE_1 if rules is None else read_rules(rules),
+            name=name,
+        )
+    day: dict[str, Any] = {"errors": errors, "notice": notice, "unannounced": unannounced}
+    if day := {key: x for key, x in (day | {"seed": outcome}).items() if x is not None}:
+        instance = generate_day(instance, **day)
+        instance = replace(instance, name=name or instance.name)
     _emit(instance, out)
 
 
