@@ -7,6 +7,9 @@ inferred ship matters, so the lengths (150, 350, 150, 225 and 275 m) are arbitra
 
 The ports are drawn by `generate_port`, with `PORT_SEEDS`. Those were chosen from the first six so
 that the resources bind: without them, a short `plan-sa` finds a `cost` that is 10 to 20% lower.
+
+`day:middle` has a day of each middle harbour and port at `errors` 1 and 3, with the other defaults
+of `generate_day`.
 """
 
 import csv
@@ -35,6 +38,7 @@ _FILES = {
     "port:small": "ports-small.jsonl",
     "port:middle": "ports-middle.jsonl",
     "port:large": "ports-large.jsonl",
+    "day:middle": "days-middle.jsonl",
 }
 SUITES = tuple(_FILES)
 HARBOUR_FILES = {name: x for name, x in _FILES.items() if name.startswith(("harbour:", "port:"))}

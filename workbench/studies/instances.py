@@ -13,6 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from experiments.instances.days import generate_day
 from experiments.instances.suites import SUITES, suite
 from experiments.studies.design import short_key
 from models.problem.errors import InputError, fields, unknown, whole
@@ -178,6 +179,7 @@ def _natural(name: str) -> list[Any]:
 
 
 _AXES = ("ships", "fleets", "seeds")
+_DAY_KEYS = ("errors", "outcomes", "notice", "unannounced")
 _MOST_INSTANCES = 10_000
 
 
@@ -185,9 +187,9 @@ def family(entry: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
     """One size and seed have the same ships on every fleet; in harbours, only with `ships_for`."""
     draw: Any = generate_harbour if entry.get("harbour") else generate
     own = [name for name in list(inspect.signature(draw).parameters)[2:] if name != "seed"]
-    options = fields(entry, "the family", _AXES[:2], ("seeds", "harbour", *own))
+    options = fields(entry, "the family", _AXES[:2], ("seeds", "harbour", *own, *_DAY_KEYS))
     sizes, fleets, seeds = _axes(options)
-    options = {key: value for key, value in options.items() if key not in _AXES}
+    options = {key: value for key, value in options.items() if key not in _AXES + _DAY_KEYS}
     is_harbour = options.pop("harbour", None)
     if "ships_for" in options:
         options["ships_for"] = _fleet(options["ships_for"], folder)
@@ -201,24 +203,41 @@ def family(entry: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
         options["rules"] = read_rules(folder / options["rules"])
     for ships, fleet, seed in itertools.product(sizes, fleets, seeds):
         instance = draw(ships, _fleet(fleet, folder), seed=seed, **options)
-        yield (
-            dataclasses.replace(instance, name=f"{prefix}-{instance.name}") if prefix else instance
-        )
+        if prefix:
+            instance = dataclasses.replace(instance, name=f"{prefix}-{instance.name}")
+        yield from [generate_day(instance, **day) for day in _days(entry)] or [instance]
 
 
 def family_size(entry: Mapping[str, Any]) -> tuple[int, int]:
     """The numbers of a family's instances and of all their ships, with none drawn."""
     sizes, fleets, seeds = _axes(entry)
-    each = len(fleets) * len(seeds)
+    each = len(fleets) * len(seeds) * max(1, len(_days(entry)))
     return each * len(sizes), each * sum(whole(size, "ships", 1, MAX_SHIPS) for size in sizes)
 
 
 def _axes(entry: Mapping[str, Any]) -> list[list[Any]]:
     fields(entry, "the family", _AXES[:2], None)
     axes = [_axis_values(entry.get(axis, 0), axis) for axis in _AXES]
-    if math.prod(map(len, axes)) > _MOST_INSTANCES:
+    if math.prod(map(len, axes)) * max(1, len(_days(entry))) > _MOST_INSTANCES:
         raise InputError(f"a family may have up to {_MOST_INSTANCES:,} instances")
     return axes
+
+
+def _days(entry: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The options of `generate_day` for each day of a plan; none if the plans are wanted as such.
+
+    With no errors and no unannounced call, a plan has but one outcome.
+    """
+    if not entry.keys() & _DAY_KEYS:
+        return []
+    shared = {key: entry[key] for key in ("notice", "unannounced") if key in entry}
+    outcomes = whole(entry.get("outcomes", 1), "outcomes", 1, _MOST_INSTANCES)
+    days = (
+        {"errors": errors, "seed": seed, **shared}
+        for errors in _axis_values(entry.get("errors", 1), "errors")
+        for seed in range(outcomes if errors or shared.get("unannounced") else 1)
+    )
+    return list(itertools.islice(days, _MOST_INSTANCES + 1))
 
 
 def _fleet(given: Any, folder: Path) -> Any:

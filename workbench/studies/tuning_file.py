@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from experiments.instances.days import plan_key
 from experiments.statistics.sentences import listed
 from experiments.studies.design import CODE_HASH, Configuration
 from experiments.tuning.design import (
@@ -168,11 +169,12 @@ def _require_budget(method: Tunable) -> None:
 
 
 def _refuse_overlap(training: Sequence[Instance], test: Sequence[Instance]) -> None:
-    names = {instance.fingerprint: instance.name for instance in test}
+    """Two days of one plan are too alike, so they count as one instance."""
+    names = {plan_key(instance): instance.name for instance in test}
     shared = [
         each.name if each.name == name else f"{each.name} (the test instance {name})"
         for each in training
-        if (name := names.get(each.fingerprint)) is not None
+        if (name := names.get(plan_key(each))) is not None
     ]
     if shared:
         raise InputError(
