@@ -141,6 +141,14 @@ def _options(
     channel: Annotated[
         int | None, Option(metavar="MIN", help="The minutes through a one-way channel.")
     ] = None,
+    forecast_notice: Annotated[
+        int | None,
+        Option(
+            metavar="MIN",
+            help="With --column forecast=NAME: how long before its time an estimate is known. "
+            "By default, from the start.",
+        ),
+    ] = None,
     speed: Annotated[
         float | None,
         Option(metavar="KNOTS", help="A tug's speed without a tow, to turn distances into times."),

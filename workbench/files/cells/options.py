@@ -50,6 +50,7 @@ class Options:
     berth_capacity: int | None = None
     pilots: int | None = None
     channel: int | None = None
+    forecast_notice: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
@@ -71,6 +72,9 @@ class Options:
         for name in (name for name in PORT_OPTIONS if getattr(self, name) is not None):
             flag = f"--{name.replace('_', '-')}"
             object.__setattr__(self, name, whole(getattr(self, name), flag, 1))
+        if self.forecast_notice is not None:
+            notice = whole(self.forecast_notice, "--forecast-notice")
+            object.__setattr__(self, "forecast_notice", notice)
         if self.year_first and self.day_first is not None:
             raise InputError("give only one of --day-first, --month-first and --year-first")
         try:

@@ -36,6 +36,7 @@ _IDLE = {
     "`from`, or --berth-capacity or --channel",
     "speed": "no sailing table of distances or positions is read",
     "daily_shifts": "no table of --fleet has a shift with no date",
+    "forecast_notice": "no column of estimates is read. That needs --column forecast=NAME",
     "ignore": "no JSON is read. In a table, --column ROLE=none leaves out a column",
     **dict.fromkeys(("day_first", "year_first"), "no date is read"),
 }

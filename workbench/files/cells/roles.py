@@ -4,7 +4,7 @@ A new header is a word in one of these lists. A new role is an entry in `ROLES`.
 `field`, its values reach each ship or tug with no further code.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from workbench.files.cells.text import words
@@ -339,6 +339,10 @@ ROLES: dict[str, dict[str, Role]] = {
         "waiting_cost": _rate("waiting wait delay", "waiting_cost"),
         "after": _role("text", _called("after"), field="after"),
         "stay": _role("amount", _called("stay"), unit="minutes", field="stay"),
+        # These have no headers: only the user can say that a list is of an uncertain day.
+        "forecast": _role("time"),
+        "departure_forecast": _role("time"),
+        "expected_duration": replace(_DURATION, headers=(), field="expected_duration"),
     },
     "fleet": {
         "tug": _role(

@@ -20,6 +20,7 @@ from workbench.files.cells.tables import TIMED, Table
 from workbench.files.cells.text import plain_name
 from workbench.files.contents import list_columns
 from workbench.files.contents.fields import read_fields, read_places
+from workbench.files.contents.forecasts import ESTIMATED, read_estimates
 from workbench.files.contents.jobs import Stated, leave_out_unaided, one_row_a_job, read_jobs
 from workbench.files.contents.legs import Route, read_legs
 from workbench.files.contents.list_columns import LONGEST_SHIP, is_log, states_needs
@@ -35,8 +36,8 @@ TIME_FIELDS = [x.field for x in ROLES["list"].values() if x.field and x.kind == 
 class Calls(NamedTuple):
     """`stated` has the row of each ship but an added departure, by its id.
 
-    `legs` has each ship's berths, if a flag needs them. Where anything is in doubt, there are no
-    ships.
+    `legs` has each ship's berths, if a flag needs them. `estimates` has the minutes from each true
+    arrival to the estimated one. Where anything is in doubt, there are no ships.
     """
 
     ships: tuple[Ship, ...]
@@ -44,6 +45,7 @@ class Calls(NamedTuple):
     table: Table
     stated: dict[str, tuple[Row, Stated]]
     legs: dict[str, Leg]
+    estimates: dict[str, int]
 
 
 def read_calls(
@@ -60,17 +62,21 @@ def read_calls(
     list_columns.choose_columns(table, sailing, teams)
     _leave_out_what_is_no_job(table, teams, as_log)
     clock, ready, jobs, leaving, fields, routes = Clock(), {}, {}, {}, {}, {}
+    coming, going = {}, {}
     with reading.apart():
         _doubt_long_ships(table)
     if when := table.chosen.get("arrival"):
         with reading.apart():
-            others = [table.chosen.get(role, ()) for role in ("departure", "start", "end")]
+            roles = ("departure", "start", "end", *ESTIMATED)
+            others = [table.chosen.get(role, ()) for role in roles]
             ready = clock.select(clock.start(table, when, others), reading)
             table.leave_out(lambda row: row.line not in ready, "outside --from and --to")
             jobs = read_jobs(table, clock, ready, teams)
             leaving = _departures(table, clock, ready)
             fields = read_fields(table, clock, ready, sailing)
             _check_due_times(table, clock, ready, fields)
+            coming = read_estimates(table, clock, "forecast", ready)
+            going = read_estimates(table, clock, "departure_forecast", leaving)
     metres = _lengths(table, jobs)
     if sailing and table.has("to", "berth"):
         routes = _routes(table, sailing)
@@ -90,17 +96,19 @@ def read_calls(
             table, table.chosen["team"], crews, list_columns.lists_jobs(table)
         )
     if reading.doubts:
-        return Calls((), clock, table, {}, {})
+        return Calls((), clock, table, {}, {}, {})
 
     lead = -min(0, *(fields.get(row.line, {}).get("due", 0) for row in table.rows))
-    if lead and clock.is_dated:
-        clock.move(-lead)  # a ship was due before the first arrival, and no time may be negative
-        ready, leaving = ({n: x + lead for n, x in each.items()} for each in (ready, leaving))
+    if lead := max(lead * clock.is_dated, -min([0, *coming.values(), *going.values()])):
+        clock.move(-lead)  # a ship was due or expected before the first came; no time is negative
+        ready, leaving, coming, going = (
+            {n: x + lead for n, x in each.items()} for each in (ready, leaving, coming, going)
+        )
         fields = {n: x | later(x, TIME_FIELDS, lead) for n, x in fields.items()}
         jobs = {
             n: x._replace(**later(x._asdict(), ("start", "end"), lead)) for n, x in jobs.items()
         }
-    names, ships, legs = _names(table), [], {}
+    names, ships, legs, estimates = _names(table), [], {}, {}
     outward = distinct([*names, *(f"{x} out" for x in names)])[len(names) :] if leaving else names
     for row, name, name_out in zip(table.rows, names, outward, strict=True):
         size, (here, there) = metres.get(row.line), routes.get(row.line, (None, None))
@@ -110,13 +118,17 @@ def read_calls(
             ships.append(Ship(name, size, ready[row.line], origin=here, destination=there, **own))
             if row.line in leaving:
                 back: dict[str, Any] = need | {"origin": there, "destination": here, "after": name}
+                back["expected_duration"] = own.get("expected_duration")
                 ships.append(Ship(name_out, size, leaving[row.line], **back))
+        for called, estimated, true in ((name, coming, ready), (name_out, going, leaving)):
+            if row.line in estimated and row.line in true:
+                estimates[called] = estimated[row.line] - true[row.line]
         if leg := by_line.get(row.line):
             legs[name] = leg
             legs |= {name_out: Leg(leg.destination, leg.origin)} if row.line in leaving else {}
     _say_what_was_read(table, bool(metres))
     stated = {called: (row, jobs[row.line]) for called, row in zip(names, table.rows, strict=True)}
-    return Calls(tuple(ships), clock, table, stated, legs)
+    return Calls(tuple(ships), clock, table, stated, legs, estimates)
 
 
 def later(values: Mapping[str, Any], times: Iterable[str], minutes: int) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from workbench.files.cells.sheets import Document, Sheet, is_source, read_source
 from workbench.files.contents import logs
 from workbench.files.contents.calls import TIME_FIELDS, Calls, later, read_calls, with_allowed_tugs
 from workbench.files.contents.fleets import Fleet, open_fleet
+from workbench.files.contents.forecasts import with_forecasts
 from workbench.files.contents.port_flags import held_up, with_port_flags
 from workbench.files.contents.rules import rules_in
 from workbench.files.contents.sailing import Sailing, read_sailing
@@ -148,6 +149,8 @@ def _from_list(
     reading.settle()
     ships = with_allowed_tugs(calls, ships, tugs)
     reading.settle()
+    if calls.table.has("forecast"):  # last, since the fleet may have moved minute 0
+        ships = with_forecasts(ships, calls.estimates, reading, calls.table.sheet.name)
     used = {place for ship in ships for place in (ship.origin, ship.destination)}
     places = sailing.whole(used | {tug.base for tug in tugs}, reading) if sailing else ((), ())
     with located(sheets[0].name):
@@ -179,8 +182,18 @@ def _work(
 
 
 def _later(ship: Ship, minutes: int) -> Ship:
+    """What was forecast from the start still is, and so is what was forecast before a new start."""
     times = {name: getattr(ship, name) for name in ("arrival", *TIME_FIELDS)}
-    return dataclasses.replace(ship, **later(times, times, minutes))
+    moved = later(times, times, minutes)
+    if ship.forecasts:
+        heard = {since and max(0, since + minutes): x + minutes for since, x in ship.forecasts}
+        moved["forecasts"] = tuple(heard.items())
+    if ship.forecasts is not None and ship.attributes:
+        from experiments.instances.days import PLANNED  # it loads NumPy
+
+        planned = [PLANNED] if isinstance(ship.attributes.get(PLANNED), int) else []
+        moved["attributes"] = {**ship.attributes, **later(ship.attributes, planned, minutes)}
+    return dataclasses.replace(ship, **moved)
 
 
 def _closed_later(resource: Resource, minutes: int) -> Resource:
@@ -232,7 +245,11 @@ def _from_document(
     arrivals = clock.select(dict(enumerate(ship.arrival for ship in instance.ships)), reading)
     if outside := len(instance.ships) - len(arrivals):
         reading.note(path, f"left out {counted(outside, 'ship')} outside --from and --to")
-    ships = tuple(dataclasses.replace(instance.ships[j], arrival=x) for j, x in arrivals.items())
+    chosen = [instance.ships[j] for j in arrivals]
+    shift = min(ship.arrival for ship in chosen) - min(arrivals.values())
+    if lead := shift - min([shift, *(x for ship in chosen for _, x in ship.forecasts or ())]):
+        clock.move(-lead)  # a ship was expected before the first came, and no time is negative
+    ships = tuple(_later(ship, lead - shift) for ship in chosen)
     return dataclasses.replace(
         instance, ships=ships, epoch=clock.epoch if outside else instance.epoch
     )

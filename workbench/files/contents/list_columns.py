@@ -11,6 +11,7 @@ from workbench.files.cells.quantities import count_in, least_reading
 from workbench.files.cells.roles import ARRIVAL, CODE, DEPARTURE, NAME, ORDINAL, POST, Role
 from workbench.files.cells.tables import TIMED, Columns, Table
 from workbench.files.cells.text import folded
+from workbench.files.contents import forecasts
 from workbench.files.contents.list_times import choose_times
 from workbench.files.contents.sailing import Sailing
 from workbench.files.values.shorthand import NO, YES
@@ -41,6 +42,7 @@ def choose_columns(table: Table, sailing: Sailing | None, teams: Teams) -> None:
     if sailing:
         _origin(table, sailing)
     _own_fields(table)
+    forecasts.check_columns(table)
     if not (table.chosen["length"] or states_needs(table)):
         _ask_for_lengths(table)
 

@@ -16,6 +16,7 @@ _LONGEST_USUAL_JOB = 360  # minutes; a column whose middle value is more holds s
 
 def choose_times(table: Table) -> None:
     """Choose the arrival, start, end and duration, once the places and the tugs are chosen."""
+    choose(table, "forecast")
     _start_and_end(table)
     _duration(table)
     with table.reading.apart():
@@ -47,6 +48,7 @@ def _start_and_end(table: Table) -> None:
 
 def _duration(table: Table) -> None:
     starts, ends = table.chosen["start"], table.chosen["end"]
+    expected = choose(table, "expected_duration")
 
     def minutes(header: Header, row: Row) -> float | None:
         unit = table.reading.options.duration_unit or header.unit
@@ -60,7 +62,7 @@ def _duration(table: Table) -> None:
 
     def fits(header: Header) -> bool:
         """A bare "Time" or "Hours" is a time of day, unless it is how long each job took."""
-        if (middle := usual(header)) is None or header.words & ARRIVAL:
+        if (middle := usual(header)) is None or header.words & ARRIVAL or header in expected:
             return False
         if header.subject:
             return True
