@@ -1,4 +1,4 @@
-"""A port's month of 1,000 jobs among 100 places, from its log to the saving and the figure."""
+"""A port's month of 1,000 jobs among 100 places, from its log to the savings and the figure."""
 
 import csv
 import json
@@ -68,6 +68,8 @@ def main() -> None:
     found = json.loads(run.output)
     print(f"Jobs by the rule that they break: {found['logged']['jobs_by_broken_rule']}")
     print(found["verdict"])
+    seconds = found["dispatch"]["seconds"]
+    print(f"Our dispatch, with {found['notice']} minutes of notice: {seconds:.1f} s")
     target(
         f"{found['jobs']:,} jobs, with all files and figures: {run.seconds:.1f} s", run.seconds < 60
     )

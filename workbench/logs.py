@@ -1,7 +1,6 @@
-"""From a port's log to its practice beside our best schedule, and the folder of that study."""
+"""From a port's log to its practice beside our schedules, and the folder of that study."""
 
 import json
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.exhibits.timetable import movement_numbers
+from experiments.practice.foresight import NOTICE, usual_durations
 from experiments.practice.plans import ShownTeams, retimed, trusting_teams
 from experiments.practice.rows import PORT, Row, baseline
 from experiments.practice.study import Practice
@@ -18,9 +18,9 @@ from models.contract.method import Interrupted, Method
 from models.contract.result import FORMAT, Result, Status
 from models.contract.support import TooLarge
 from models.problem.checker import known_part, why_no_terms
-from models.problem.errors import InputError, MethodError
+from models.problem.errors import InputError, MethodError, whole
 from models.problem.instance import Instance
-from models.problem.objectives import Objective, OwnObjective
+from models.problem.objectives import Objective
 from models.problem.schedule import Schedule, as_jobs, schedule_to_list
 from workbench import api
 from workbench.files.cells.output import check_target, write_text
@@ -29,16 +29,18 @@ from workbench.files.contents.instances import write_instance
 from workbench.files.contents.schedules import write_csv
 from workbench.method_table import METHODS
 from workbench.methods import built_in_method, find_method, find_objective
+from workbench.replay import POLICY, no_dispatch, replay
 
 if TYPE_CHECKING:
     from experiments.exhibits.figures.gantt_layout import Window
 
 _SECOND_SEARCH = Budget(time_limit=10, evaluations=20_000)
+_MOST_NOTICE = 1_000_000
 _PAGE = ("gantt.pdf", "gantt.svg", "gantt.png")
 FILES = (
     *(f"practice.{suffix}" for suffix in ("tex", "md", "csv", "html", "json")),
     *("breaks.csv", "movements.csv", "instance.json", "logged.json", "retimed.json"),
-    *("best.json", "gantt-logged.pdf", "gantt-column.pdf", *_PAGE),
+    *("dispatch.json", "best.json", "gantt-logged.pdf", "gantt-column.pdf", *_PAGE),
 )
 _UNITS = {"tug-count": "tugs", "allowed-tugs": "tugs", "horsepower": "PS"}
 
@@ -60,18 +62,24 @@ def practice(
     time_limit: float | None = None,
     evaluations: int | None = None,
     threads: int | None = None,
+    notice: int = NOTICE,
     trust_teams: bool = False,
     unknown_power: bool = False,
     out: str | PathLike[str] | None = None,
     **reading: Any,
 ) -> Practice:
-    """A port's jobs as logged, its own teams and order timed by our model, and our best schedule.
+    """A port's jobs as logged, its own plan timed by our model, our dispatch, and our best.
 
     `log` is a table with each job's team and start, read with `fleet` and the other options of
     `read_instance`; or a pair of an instance and its jobs as logged. With `trust_teams`, no job
     needs more than its logged team had. With `unknown_power`, as for a table with no `fleet`, we
     use only teams that the log shows to suffice. `out` is a folder for the table, figures
     and schedules. The result of our search, with its bound, is the `result` of what is returned.
+
+    Our dispatch is `online-replan`, which has no hindsight. It learns of each job `notice` minutes
+    ahead, and expects the median duration of the like jobs that had ended by then. A ship's own
+    `forecasts` and `expected_duration` come first. `method` and the limits are those of the search
+    with hindsight: our dispatch has a fixed number of evaluations for each decision.
 
     With unknown power, `method` first solves a relaxation, in which each tug has its largest equal
     share of a logged job's horsepower. If that schedule has a team that is not shown to suffice,
@@ -80,9 +88,11 @@ def practice(
 
     An objective of your own is asked only about feasible schedules. So it values the port's retimed
     plan on an instance whose planned times and sailing times are lowered to what the port did.
+    Our dispatch asks it about the jobs that are known and not yet ordered.
     """
     run = find_method(method, find_objective(objective, Path()), {})
     budget = Budget(time_limit, evaluations, api.default_threads(method, threads))
+    notice = whole(notice, "the notice", 0, _MOST_NOTICE)
     if out is not None:
         check_folder(Path(out), [log, *map(reading.get, ("fleet", "rules", "sailing"))])
     instance, logged = _read(log, reading)
@@ -100,17 +110,42 @@ def practice(
     result, stopped = _solve(
         run, instance, replace(budget, start=start if takes_start else None), seed
     )
-    result = _beside(plan, run, result)
+    if run.under_rule:  # whose proofs are not of the free optimum
+        status: Status = "feasible" if result.schedule else "no-solution"
+        result = replace(result, status=status, lower_bound=None, reason=None)
+    result = _beside(plan, PORT, result)
     if shown and not all(map(shown.suffices, result.schedule)):
         limits = Budget(evaluations=1) if stopped else budget
         result, stopped_again = _with_shown_teams(
             shown, instance, run.objective, result, plan, limits
         )
         stopped = stopped or stopped_again
+    usual = usual_durations(instance, logged, notice)
+    played = no_dispatch(run.objective, seed, "it was interrupted")
+    try:
+        played = played if stopped else replay(instance, run.objective, usual, notice, shown, seed)
+    except KeyboardInterrupt:
+        stopped = True
+    dispatch = Row.of(instance, run.objective, played.schedule) if played.schedule else None
+    if dispatch and dispatch.value != result.value:
+        result = _beside(dispatch, POLICY, result)
     if shown and result.status == "feasible":  # the bound may rest on teams that are not shown
         result = replace(result, lower_bound=None)
     best = Row.of(instance, run.objective, result.schedule) if result.schedule else None
-    found = Practice(instance, first, second, best, result, strict, eased, unknown_power)
+    found = Practice(
+        instance,
+        first,
+        second,
+        dispatch,
+        best,
+        played,
+        result,
+        notice,
+        usual,
+        strict,
+        eased,
+        unknown_power,
+    )
     if stopped:
         raise PracticeInterrupted(found)
     if out is not None:
@@ -140,20 +175,16 @@ def _with_shown_teams(
 
     It starts from the better of the port's plan, and `relaxed` with the port's teams where needed.
     """
-
-    def value(instance: Instance, schedule: Schedule) -> Any:
-        is_shown = all(map(shown.suffices, schedule))
-        return objective.value(instance, schedule) if is_shown else math.inf
-
+    confined = shown.confining(objective)
     mended = retimed(instance, shown.with_logged_teams(relaxed.schedule))
     rows = {PORT: plan, relaxed.method: Row.of(instance, objective, mended)}
     starts = [Start(row.schedule, name) for name, row in rows.items() if row.feasible]
-    start = min(starts, key=lambda each: value(instance, each.schedule), default=None)
-    if start and value(instance, start.schedule) == relaxed.lower_bound:
+    start = min(starts, key=lambda each: confined.value(instance, each.schedule), default=None)
+    if start and confined.value(instance, start.schedule) == relaxed.lower_bound:
         budget = Budget(evaluations=1)
     elif budget.time_limit is None and budget.evaluations is None:
         budget = _SECOND_SEARCH
-    search = built_in_method("plan-sa", OwnObjective(objective.name, function=value))
+    search = built_in_method("plan-sa", confined)
     try:
         result, stopped = _solve(search, instance, replace(budget, start=start), relaxed.seed)
     except TooLarge as error:
@@ -182,15 +213,12 @@ def _read(log: Any, reading: dict[str, Any]) -> tuple[Instance, Schedule]:
     return instance, known_part(instance, logged)
 
 
-def _beside(plan: Row, run: Method[Objective], result: Result) -> Result:
-    """No worse than a feasible plan of the port's, and with proofs only of the free optimum."""
-    if run.under_rule:
-        status: Status = "feasible" if result.schedule else "no-solution"
-        result = replace(result, status=status, lower_bound=None, reason=None)
+def _beside(plan: Row, found_by: str, result: Result) -> Result:
+    """No worse than a feasible plan from elsewhere, which has the credit if it is as good."""
     if not plan.feasible or plan.value is None:
         return result
     if result.status == "infeasible" or (result.lower_bound or 0) > max(0, plan.value):
-        raise MethodError(f"{run.name} gave a proof that the port's own plan refutes")
+        raise MethodError(f"{result.method} gave a proof that the plan of {found_by} refutes")
     if result.value is not None and result.value < plan.value:
         return result
     return replace(
@@ -201,7 +229,7 @@ def _beside(plan: Row, run: Method[Objective], result: Result) -> Result:
         total_waiting=int(plan.terms["waiting"]),
         schedule=plan.schedule,
         trace=(),
-        found_by=PORT,
+        found_by=found_by,
         terms=plan.terms,
     )
 
@@ -227,6 +255,8 @@ def _write_tables(found: Practice, folder: Path) -> None:
     for name, row in (("logged", found.logged), ("retimed", found.retimed)):
         figures = {"objective": found.result.objective, "value": row.value, "terms": row.terms}
         documents[name] = {"format": FORMAT, **figures, "schedule": schedule_to_list(row.schedule)}
+    if found.dispatch:
+        documents["dispatch"] = found.dispatch_result.to_dict()
     if found.best:
         documents["best"] = found.result.to_dict()
     for name, document in documents.items():
@@ -262,10 +292,11 @@ def _movements(found: Practice) -> Iterator[Sequence[str]]:
     """The key to the figure's numbers, and its data."""
     jobs = {name: {j.ship: j for j in row.schedule} for name, row in found.named.items() if row}
     planned = {ship.id: found.instance.clock_text(ship.arrival) for ship in found.instance.ships}
-    yield "number", "ship", "planned", *(f"{x}_{y}" for x in jobs for y in ("start", "end", "tugs"))
+    columns = (f"{name}_{part}" for name in jobs for part in ("start", "end", "tugs"))
+    yield "number", "ship", "planned", *columns, "usual_duration"
     for ship, number in movement_numbers(found.instance).items():
         cells = [str(number), ship, planned[ship]]
         for job in (each[ship] for each in jobs.values()):
             cells += [found.instance.clock_text(minute) for minute in (job.start, job.end)]
             cells.append(" + ".join(job.tugs))
-        yield cells
+        yield [*cells, str(found.usual[ship])]

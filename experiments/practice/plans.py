@@ -3,10 +3,12 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 from models.problem.checker import measured_violations
 from models.problem.harbour import NONE, Harbour, harbour_of
 from models.problem.instance import Instance
+from models.problem.objectives import Objective, OwnObjective
 from models.problem.schedule import Job, Schedule
 from models.problem.timetable import Timetable
 
@@ -126,6 +128,15 @@ class ShownTeams:
         if need := self._needs[job.ship]:
             return self._least_power(frozenset(job.tugs)) >= need
         return all(self._largest[tug] >= len(self._teams[job.ship]) for tug in job.tugs)
+
+    def confining(self, objective: Objective) -> Objective:
+        """The objective as a function that forbids any team that is not shown to suffice."""
+
+        def value(instance: Instance, schedule: Schedule) -> Any:
+            is_shown = all(map(self.suffices, schedule))
+            return objective.value(instance, schedule) if is_shown else math.inf
+
+        return OwnObjective(objective.name, function=value)
 
     def with_logged_teams(self, schedule: Schedule) -> Schedule:
         """The schedule, with the port's team on each job whose own is not shown to suffice."""

@@ -1,4 +1,4 @@
-"""The three rows of a port's case study, and the saving between the last two."""
+"""The four rows of a port's case study, and the savings of our two on the port's."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -73,7 +73,7 @@ def baseline(instance: Instance, objective: Objective, logged: Row, strict: Row)
 
 
 class Saving(NamedTuple):
-    """In hindsight, on the port's retimed plan. No schedule saves more than `most`, if known."""
+    """On the port's retimed plan. No schedule saves more than `most`, if known."""
 
     amount: float
     percent: float | None
@@ -85,14 +85,20 @@ class Saving(NamedTuple):
 class Rows:
     """`best` is the schedule of `result`, if it has one. `eased` counts the lowered needs.
 
-    `strict` is the port's plan retimed under all constraints, even where that holds a job back.
+    `dispatch` is likewise that of `dispatch_result`, whose policy knew of each job `notice` minutes
+    ahead, and took it to last its `usual` duration. `strict` is the port's plan retimed under all
+    constraints, even where that holds a job back.
     """
 
     instance: Instance = field(repr=False)
     logged: Row
     retimed: Row
+    dispatch: Row | None
     best: Row | None
+    dispatch_result: Result
     result: Result
+    notice: int
+    usual: dict[str, int] = field(repr=False)
     strict: Row = field(repr=False)
     eased: int = 0
     unknown_power: bool = False
@@ -104,8 +110,25 @@ class Rows:
 
     @property
     def saving(self) -> Saving | None:
-        """None if the port's plan has no value or an `unmet` rule, or if we have no schedule."""
-        base, value, bound = self.retimed.value, self.result.value, self.result.lower_bound
+        """With hindsight.
+
+        None if the port's plan has no value or an `unmet` rule, or if we have no schedule.
+        """
+        return self._saving(self.result.value)
+
+    @property
+    def dispatch_saving(self) -> Saving | None:
+        """Without hindsight. As `saving`, but also None if our dispatch did worse than the port."""
+        return None if self.dispatch_loss else self._saving(self.dispatch_result.value)
+
+    @property
+    def dispatch_loss(self) -> float:
+        """By how much our dispatch did worse than the port's retimed plan, if it did."""
+        base, value = self.retimed.value, self.dispatch_result.value
+        return 0 if base is None or value is None else difference(max(base, value), base)
+
+    def _saving(self, value: float | None) -> Saving | None:
+        base, bound = self.retimed.value, self.result.lower_bound
         if self.unmet or base is None or value is None:
             return None
         # The port may have done better than our model allows. It can then keep its own plan.
@@ -116,5 +139,10 @@ class Rows:
 
     @property
     def named(self) -> dict[str, Row | None]:
-        """The three rows, by their keys in the JSON."""
-        return {"logged": self.logged, "retimed": self.retimed, "best": self.best}
+        """The rows, by their keys in the JSON."""
+        return {
+            "logged": self.logged,
+            "retimed": self.retimed,
+            "dispatch": self.dispatch,
+            "best": self.best,
+        }

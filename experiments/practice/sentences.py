@@ -98,22 +98,35 @@ def _objective(rows: Rows) -> str:
 
 
 def verdict(rows: Rows) -> str:
-    """The saving, or why none is claimed; and who found our schedule, with any proof."""
+    """The savings without hindsight and with it, or why none is claimed; then credit and proof."""
     result, saving = rows.result, rows.saving
     if saving is None:
         return f"{_why_no_saving(rows)} {_standing(rows)}"
-    what = f"the {noun(as_objective(result.objective))} of the port's retimed plan"
+    text = _headline(rows)
     if saving.amount:
-        text = (
-            f"With hindsight, our best schedule saves {_share(saving.amount, saving.percent)} on "
-            f"{what}."
-        )
+        ceiling = ", which is the ceiling" if result.status == "optimal" else ""
+        share = _share(saving.amount, saving.percent)
+        text += f" With hindsight, our best schedule saves {share}{ceiling}."
     else:
-        text = f"Even with hindsight, we found no saving on {what}."
+        text += " Even with hindsight, we found no saving."
     if result.status != "optimal" and saving.most is not None:
         percent = saving.most_percent and math.ceil(round(10 * saving.most_percent, 9)) / 10
         text += f" No schedule can save more than {_share(saving.most, percent)}."
     return f"{text} {_standing(rows)}"
+
+
+def _headline(rows: Rows) -> str:
+    saving, ours = rows.dispatch_saving, "Without hindsight, our dispatch"
+    what = f"the {noun(as_objective(rows.result.objective))} of the port's retimed plan"
+    if rows.dispatch is None:
+        reason = str(rows.dispatch_result.reason).rstrip(".")
+        return f"{ours} found no schedule ({reason}), so it claims no saving on {what}."
+    if saving is None:
+        base, loss = rows.retimed.value or 0, rows.dispatch_loss
+        share = _share(loss, 100 * loss / base if base > 0 else None)
+        return f"{ours} does worse than the port and saves nothing: it adds {share} to {what}."
+    share = _share(saving.amount, saving.percent) if saving.amount else "nothing"
+    return f"{ours} saves {share} on {what}."
 
 
 def ways_out(rows: Rows) -> list[str]:
@@ -132,7 +145,7 @@ def cautions(rows: Rows) -> list[str]:
         "do not model."
     )
     if rows.logged.breaks:
-        first += " It also breaks constraints that our schedule keeps."
+        first += " It also breaks constraints that our schedules keep."
         first += " An early start counts as no waiting."
     if "sailing times" in rows.instance.features:
         sailing = (
@@ -140,8 +153,24 @@ def cautions(rows: Rows) -> list[str]:
         )
     else:
         sailing = "There are no sailing times, so fuel counts only the time spent with ships."
-    foresight = "Our schedule knows every job and its duration in advance; a dispatcher does not."
-    return [first, sailing, foresight, *_of_this_log(rows)]
+    hindsight = "Our best knows every job and its duration in advance; a dispatcher does not."
+    return [first, sailing, _foresight(rows), hindsight, *_of_this_log(rows)]
+
+
+def _foresight(rows: Rows) -> str:
+    ships = rows.instance.ships
+    known = f"each job {counted(rows.notice, 'minute')} before its planned time, which then holds"
+    if any(ship.forecasts is not None for ship in ships):
+        others = any(ship.forecasts is None for ship in ships)
+        known = "a job by its own forecasts" + f", or with none, of {known}" * others
+    like = "in its class of length that had ended by then, or else what its length calls for"
+    if any(s.length is None or not rows.instance.rules.classify(s.length) for s in ships):
+        like += " (with no class: of those with as many tugs, or else an hour)"
+    stated = " that states none" * any(ship.expected_duration for ship in ships)
+    return (
+        f"Our dispatch is {rows.dispatch_result.method}. It learns of {known}. For a job{stated}, "
+        f"it expects the usual duration: the median of the jobs {like}."
+    )
 
 
 def _of_this_log(rows: Rows) -> Iterator[str]:
@@ -155,20 +184,22 @@ def _of_this_log(rows: Rows) -> Iterator[str]:
             "and take every tug to be always on duty. With the fleet's file, the saving may differ."
         )
     elif not any(need.horsepower for need in instance.needs):
-        yield "No job needs any horsepower, so our schedule may send any tug to any ship."
+        yield "No job needs any horsepower, so we may send any tug to any ship."
     if all(logged[ship.id].start == ship.arrival for ship in instance.ships):
         yield "Every job is logged as starting when it is ready, so the log shows no waiting."
     if rows.retimed.breaks and not rows.unmet:
         yield (
             "The second row keeps the port's times where it was earlier or faster than our model "
-            "allows. Our schedule has no such freedom, so the saving may be understated."
+            "allows. We have no such freedom, so the savings may be understated."
         )
     first, last = rows.logged.value, rows.result.value
     if rows.logged.breaks and first is not None and last is not None and first < last:
         yield "As logged, the port did better than our best, so our model may be too strict."
-    if rows.best:
+    for name, row in (("dispatch", rows.dispatch), ("best", rows.best)):
+        if row is None:
+            continue
         power = {tug.id: 0 if rows.unknown_power else tug.horsepower for tug in instance.tugs}
-        teams = [(job.tugs, logged[job.ship].tugs) for job in rows.best.schedule]
+        teams = [(job.tugs, logged[job.ship].tugs) for job in row.schedule]
         fewer = sum(len(ours) < len(theirs) for ours, theirs in teams)
         weaker = sum(
             sum(power[t] for t in ours) < sum(power[t] for t in theirs) for ours, theirs in teams
@@ -180,7 +211,7 @@ def _of_this_log(rows: Rows) -> Iterator[str]:
         ]
         if less:
             yield (
-                f"Our schedule gives {' and '.join(less)} than the port did, while meeting the "
+                f"Our {name} gives {' and '.join(less)} than the port did, while meeting the "
                 "tug requirements."
             )
 
@@ -208,7 +239,7 @@ def _standing(rows: Rows) -> str:
         held = "" if rows.retimed.feasible else ", made feasible"
         credit = f"Our best is the port's own plan{held}, on which {result.method} did not improve"
     else:
-        credit = f"Ours was found by {result.found_by}"
+        credit = f"Our best was found by {result.found_by}"
     if result.status == "optimal":
         among = " for the teams that the log shows to suffice" if rows.unknown_power else ""
         return f"{credit}, and is proven optimal{among}."

@@ -11,6 +11,7 @@ from experiments.exhibits.timetable import shown_terms
 from experiments.practice import sentences
 from experiments.practice.rows import Row, Rows, Saving
 from experiments.statistics.arithmetic import places_for
+from models.contract.result import Result
 from models.problem.errors import InputError, unknown
 from models.problem.objectives import as_objective
 from models.problem.schedule import schedule_to_list
@@ -22,23 +23,34 @@ if TYPE_CHECKING:
     from experiments.exhibits.figures.gantt_layout import Window
 
 FORMAT = 2
-TITLES = {"logged": "As logged", "retimed": "Port, retimed", "best": "Our best"}
+TITLES = {
+    "logged": "As logged",
+    "retimed": "Port, retimed",
+    "dispatch": "Our dispatch",
+    "best": "Our best",
+}
 
 
 @dataclass(frozen=True)
 class Practice(Rows):
-    """The rows `logged`, `retimed` and `best`, the `result` with its bound, and the `saving`."""
+    """The rows `logged`, `retimed`, `dispatch` and `best`, and the `result` with its bound.
+
+    `dispatch_saving` is without hindsight, and `saving` is with it.
+    """
 
     def to_dict(self) -> dict[str, Any]:
         """As `tugbench practice --json` prints it."""
-        saving = self.saving
+        saving, dispatch_saving = self.saving, self.dispatch_saving
         return {
             "format": FORMAT,
             "objective": self.result.objective,
             "jobs": len(self.instance.ships),
             "logged": _row_to_dict(self.logged),
             "retimed": _row_to_dict(self.retimed),
-            "best": {key: x for key, x in self.result.to_dict().items() if key != "trace"},
+            "dispatch": _result_to_dict(self.dispatch_result),
+            "best": _result_to_dict(self.result),
+            "notice": self.notice,
+            "dispatch_saving": dispatch_saving._asdict() if dispatch_saving else None,
             "saving": saving._asdict() if saving else None,
             "eased": self.eased,
             "unknown_power": self.unknown_power,
@@ -48,22 +60,23 @@ class Practice(Rows):
         }
 
     def to_frame(self) -> pd.DataFrame:
-        """The three rows. The bound and the saving stand in the last."""
+        """The four rows. Each of our two has its saving, and the last has the bound."""
         records: list[dict[str, Any]] = [
             {"schedule": name, "objective": self.result.objective}
             | (row.terms | {"value": row.value, "feasible": row.feasible} if row else {})
             | ({"jobs_breaking_rules": len({b.ship for b in row.breaks})} if row else {})
             for name, row in self.named.items()
         ]
-        last = {name: getattr(self.result, name) for name in ("lower_bound", "status", "found_by")}
         saved = ("saving", "saving_percent", "most_saving", "most_saving_percent")
-        last |= zip(saved, self.saving or [None] * len(Saving._fields), strict=True)
-        records[-1] |= last
+        ours = (self.dispatch_result, self.dispatch_saving), (self.result, self.saving)
+        for record, (result, saving) in zip(records[-2:], ours, strict=True):
+            record |= {x: getattr(result, x) for x in ("lower_bound", "status", "found_by")}
+            record |= zip(saved, saving or [None] * len(Saving._fields), strict=True)
         figures = (*Terms._fields, "value", "jobs_breaking_rules", "lower_bound", *saved)
         return pd.DataFrame(records).astype(dict.fromkeys(figures, "Float64"))
 
     def table(self) -> Table:
-        """The three rows and the lower bound, with the verdict and cautions as the note."""
+        """The four rows and the lower bound, with the verdict and cautions as the note."""
         terms = shown_terms(self.instance)
         header = ("Schedule", *map(str.capitalize, terms), "Objective")
         lines: dict[str, list[float | None]] = {}
@@ -79,11 +92,11 @@ class Practice(Rows):
         cells = [[label, *map(figure, line, places)] for label, line in lines.items()]
         cells.append(["Lower bound", *[""] * len(terms), figure(bound, places[-1])])
         notes = " ".join([sentences.key(self), sentences.verdict(self), *sentences.cautions(self)])
-        title, data = "Practice beside our best schedule in hindsight", self.to_frame()
+        title, data = "Practice beside our dispatch and our best in hindsight", self.to_frame()
         return Table("practice", notes, header, cells, data, title=title, footer=1, fitted=True)
 
     def figure(self, width: str = "page", window: "Window" = None) -> "Figure":
-        """The last two rows' charts, for a "page" or a "column". `window` is as in `plot_gantt`."""
+        """The last three rows' charts, for a "page" or "column". `window` is as in `plot_gantt`."""
         from experiments.exhibits.figures import style
         from experiments.exhibits.figures.gantt import stacked_charts
 
@@ -104,13 +117,20 @@ class Practice(Rows):
             self.best,
             ", optimal" if self.result.status == "optimal" else "",
         )
-        titled = {port: self.retimed.schedule, ours: self.best.schedule}
+        titled = {port: self.retimed.schedule}
+        if row := self.dispatch:
+            titled[title(f"{TITLES['dispatch']} without hindsight", row, "")] = row.schedule
+        titled[ours] = self.best.schedule
         return stacked_charts(self.instance, titled, inches, window)
 
     def _repr_html_(self) -> str:
         table = self.table()
         body = f"{table.html()}<p>{html_sentence(table.caption)}</p>"
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def _result_to_dict(result: Result) -> dict[str, Any]:
+    return {key: x for key, x in result.to_dict().items() if key != "trace"}
 
 
 def _row_to_dict(row: Row) -> dict[str, Any]:

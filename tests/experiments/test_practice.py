@@ -8,9 +8,12 @@ from dataclasses import replace
 import pytest
 
 import workbench
+from experiments.practice.foresight import usual_durations
 from experiments.practice.plans import ShownTeams, brought_forward, retimed
+from experiments.practice.rows import Row, baseline
 from experiments.studies.out_folder import publishing
 from models.problem.checker import check_schedule
+from models.problem.objectives import WAITING
 from tests.experiments.cells import cells
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.support import ROOT, SHARED, run_command
@@ -33,17 +36,18 @@ def quick(instance=PORT, log=LOG, **options):
     return practice((instance, log), **{"method": "fcfs"} | options)
 
 
-def test_three_rows_and_the_saving_by_hand():
+def test_four_rows_and_the_saving_by_hand():
     found = practice((PORT, LOG))
     # Ada sails back for B, which waits; in the best, Bo takes B, and no tug sails free.
     # A may not start early under our rules, but B is not charged the 5 minutes that this adds.
     assert list(found.logged.terms.values()) == [105, 45, 45, 130, 2, 0]
     assert list(found.retimed.terms.values()) == [90, 35, 35, 130, 2, 0]
     assert list(found.best.terms.values()) == [90, 0, 0, 120, 2, 0]
-    assert [row.value for row in found.named.values()] == [175, 165, 120]
+    assert [row.value for row in found.named.values()] == [175, 165, 120, 120]
     assert found.saving == pytest.approx((45, 100 * 45 / 165, 45, 100 * 45 / 165))
     assert found.to_dict()["verdict"].startswith(
-        "With hindsight, our best schedule saves 45 (27.3%)"
+        "Without hindsight, our dispatch saves 45 (27.3%) on the cost of the port's retimed plan. "
+        "With hindsight, our best schedule saves 45 (27.3%), which is the ceiling."
     )
     assert "With hindsight, our best schedule saves 45" in found.table().caption
     assert "is proven optimal" in found.to_dict()["verdict"]
@@ -52,7 +56,8 @@ def test_three_rows_and_the_saving_by_hand():
         "130",
         "175",
     )
-    assert list(found.to_frame()["value"]) == [175, 165, 120]
+    assert list(found.to_frame()["value"]) == [175, 165, 120, 120]
+    assert list(found.to_frame()["saving"][2:]) == [45, 45]
 
 
 @pytest.mark.parametrize(
@@ -174,7 +179,7 @@ def test_waiting_that_retiming_adds_is_no_saving(case, objective):
     assert found.retimed.terms["waiting"] == 0
     if not callable(objective):
         assert found.saving == (0, 0, 0, 0) or found.saving == (0, None, 0, None)
-    assert not (found.saving and found.saving.amount)
+    assert not any(x and x.amount for x in (found.saving, found.dispatch_saving))
 
 
 def test_a_real_saving_beside_an_early_start_is_found_and_a_pilots_delay_is_none():
@@ -195,8 +200,9 @@ def test_no_job_is_brought_forward_to_a_later_time_than_logged():
         for job in brought_forward(harbour, tuple(log.values())):
             assert job.start <= log[job.ship].start
             assert job.tugs == log[job.ship].tugs
-        found = quick(harbour, tuple(log.values()), objective="waiting")
-        assert found.retimed.value <= min(found.logged.value, found.strict.value)
+        jobs = tuple(log.values())
+        rows = [Row.of(harbour, WAITING, each) for each in (jobs, retimed(harbour, jobs))]
+        assert baseline(harbour, WAITING, *rows).value <= min(row.value for row in rows)
 
 
 def saving_with_no_fleet(tmp_path, *rows, has_lengths=True):
@@ -262,13 +268,97 @@ def test_the_ports_doubtful_logs():
         done = run_command(
             "practice", folder / f"{name}.csv", "--json", *["--fleet", fleet] * bool(fleet)
         )
-        assert list(json.loads(done.stdout)["saving"].values()) == [0] * 4
+        said = json.loads(done.stdout)
+        assert list(said["saving"].values()) == [0] * 4
+        assert not (said["dispatch_saving"] or {}).get("amount")
     with pytest.raises(InputError, match="arrival=Called for"):
         practice(folder / "noplanned.csv", fleet=ada)
     found = practice(folder / "noplanned.csv", fleet=ada, columns={"arrival": "Called for"})
     assert found.logged.terms["waiting"] == 40
     done = run_command("practice", folder / "hindsight.csv", "--fleet", ada)
-    assert "With hindsight, our best schedule saves 158" in done.stdout
+    said = " ".join(done.stdout.split())
+    assert "Without hindsight, our dispatch saves nothing" in said
+    assert "With hindsight, our best schedule saves 158" in said
+
+
+def timed(*rows, tugs=(ADA,), **more):
+    """An instance and its log, from rows of a planned time, a start and a duration, all by Ada."""
+    need = {"tugs": 1, "horsepower": 0}
+    ships = [Ship(f"S{k}", 90, r[0], duration=r[2], **need, **more) for k, r in enumerate(rows)]
+    log = [Job(f"S{k}", ("Ada",), start, start + took) for k, (_, start, took) in enumerate(rows)]
+    return Instance(ships, tugs), log
+
+
+def test_what_is_usual_rests_only_on_jobs_that_had_ended():
+    rows = (0, 0, 10), (20, 20, 30), (60, 60, 80), (150, 150, 7), (500, 200, 9)
+    assert list(usual_durations(*timed(*rows), 0).values()) == [40, 10, 20, 30, 20]
+    assert list(usual_durations(*timed(*rows), 120).values()) == [40, 40, 40, 10, 20]
+    instance, log = timed(*rows[:3])
+    changes = {"length": None}, {"length": 150}, {"expected_duration": 5}
+    ships = [replace(ship, **x) for ship, x in zip(instance.ships, changes, strict=True)]
+    assert list(usual_durations(replace(instance, ships=ships), log, 0).values()) == [60, 48, 5]
+
+
+def test_a_saving_that_needs_a_jobs_own_duration_is_hindsights_alone():
+    found = practice(timed((0, 0, 180), (1, 180, 20)))
+    assert (found.dispatch_saving.amount, found.saving.amount) == (0, 158)
+    found = practice(timed((0, 21, 180), (1, 1, 20)))
+    assert (found.dispatch_saving, found.dispatch_loss, found.saving.amount) == (None, 158, 0)
+    said = found.to_dict()
+    assert said["dispatch_saving"] is None
+    assert "worse than the port and saves nothing: it adds 158 (71.5%)" in said["verdict"]
+
+
+@pytest.mark.parametrize(("notice", "wait"), [(0, 10), (4, 6), (10, 0)])
+def test_no_tug_leaves_before_a_job_is_known_even_for_the_first(notice, wait):
+    port = replace(PORT, ships=[replace(A, arrival=0)], tugs=[replace(ADA, base="quay")])
+    found = quick(port, [Job("A", ("Ada",), 0, 40)], notice=notice)
+    assert found.dispatch.schedule == (Job("A", ("Ada",), wait, wait + 40),)
+    assert found.dispatch.value == found.dispatch_result.value == 50 + wait
+    assert f"each job {notice} minutes before" in found.table().caption
+
+
+def test_a_dispatch_that_misses_a_window_claims_nothing():
+    instance, log = timed((0, 21, 180), (1, 1, 20), latest_start=60)
+    found = practice((instance, log))
+    assert (found.dispatch, found.dispatch_saving, found.saving.amount) == (None, None, 0)
+    assert "our dispatch found no schedule (it missed a latest start" in found.table().caption
+    assert len(found.figure().axes) == 2
+
+
+def test_a_dispatch_that_beats_the_search_is_our_best_and_a_seed_repeats_it():
+    options = {"fleet": EXAMPLE[2], "sailing": EXAMPLE[4], "method": "fcfs", "seed": 3}
+    found, again = (practice(EXAMPLE[0], **options) for _ in range(2))
+    assert (found.result.method, found.result.found_by) == ("fcfs", "online-replan")
+    assert found.best == found.dispatch == again.dispatch
+    assert found.saving == found.dispatch_saving
+    assert workbench.check(found.instance, found.result) == []
+
+
+def test_our_dispatch_asks_a_function_on_the_logs_clock_and_survives_its_failure():
+    def ada_after_15(instance, jobs):
+        assert {ship.arrival for ship in instance.ships} <= {10, 20, 60}
+        is_wrong = any((job.start > 15) != (job.tugs == ("Ada",)) for job in jobs)
+        return math.inf if is_wrong else own_waiting(instance, jobs)
+
+    def last_start(instance, jobs):
+        return jobs[2].start
+
+    search = {"method": "random", "evaluations": 50}
+    found = quick(objective=ada_after_15, **search)
+    assert [job.tugs for job in found.dispatch.schedule] == [("Bo",), ("Ada",), ("Ada",)]
+    found = quick(objective=last_start, **search)
+    assert (found.dispatch, found.best.value) == (None, 60)
+    assert "IndexError" in found.dispatch_result.reason
+
+
+def test_with_unknown_power_our_dispatch_keeps_to_the_shown_teams():
+    tugs = [Tug(name, 4000) for name in ("Ada", "Bo", "Cy", "Di")]
+    first = (320, 0, 0, "Ada Cy"), (320, 0, 0, "Bo Di")
+    log = day(*first, (320, 100, 100, "Ada Cy"), (320, 100, 185, "Ada Cy"), tugs=tugs)
+    found = quick(*log, unknown_power=True, objective="waiting")
+    assert {job.tugs for job in found.dispatch.schedule} == {("Ada", "Cy"), ("Bo", "Di")}
+    assert found.dispatch_saving.amount == 85
 
 
 def test_what_would_flatter_the_saving_is_said():
@@ -288,10 +378,11 @@ def test_a_log_that_lacks_a_job_is_refused():
 
 
 @pytest.mark.parametrize("window", [None, (30, 65)])
-def test_the_two_charts_share_their_axes_rows_and_colours(window):
-    upper, lower = quick().figure("column", window).axes
+def test_the_charts_share_their_axes_rows_and_colours(window):
+    upper, middle, lower = quick().figure("column", window).axes
     assert (upper.get_xlim(), upper.get_ylim()) == (lower.get_xlim(), lower.get_ylim())
     assert upper.get_title("left") == "Port, retimed: cost 165"
+    assert middle.get_title("left") == "Our dispatch without hindsight: cost 120"
 
     def ships_bars(ax):
         bars = next(each for each in ax.collections if len(each.get_facecolor()) == 3)
@@ -313,7 +404,7 @@ def test_the_command_writes_schedules_that_check_takes(tmp_path):
     assert (done.exit_code, said["format"]) == (0, 2)
     assert said["logged"]["jobs_by_broken_rule"]["arrival"] == 7
     said["retimed"]["terms"]["makespan"] += 8  # `check` counts from Alder's early start
-    for name, code in (("logged", 1), ("retimed", 1), ("best", 0)):
+    for name, code in (("logged", 1), ("retimed", 1), ("dispatch", 0), ("best", 0)):
         done = run_command("check", tmp_path / "instance.json", tmp_path / f"{name}.json", "--json")
         assert (done.exit_code, json.loads(done.stdout)["terms"]) == (code, said[name]["terms"])
     with (tmp_path / "breaks.csv").open() as file:

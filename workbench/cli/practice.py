@@ -28,6 +28,10 @@ def practice(
     time_limit: runs.TimeLimit = None,
     evaluations: runs.Evaluations = None,
     threads: runs.Threads = None,
+    notice: Annotated[
+        int,
+        Option(metavar="MIN", help="How long before its planned time our dispatch knows a job."),
+    ] = 120,
     trust_teams: Annotated[
         bool,
         Option("--trust-teams", help="Assume that the tugs logged for a job were enough for it."),
@@ -40,9 +44,10 @@ def practice(
         Option(metavar="DIR", help="Write the table, figures, violations and schedules here."),
     ] = None,
 ) -> None:
-    """Compare a port's log of jobs with the best schedule found.
+    """Compare a port's log of jobs with our dispatch, and with the best schedule found.
 
-    The search knows every job in advance, so any saving is one of hindsight.
+    Our dispatch knows a job only --notice minutes ahead. The search for the best has hindsight,
+    and --method and the limits are its own.
 
     Example:
       tugbench practice log.csv --fleet tugs.csv --sailing sailing.csv --out case
@@ -65,6 +70,7 @@ def practice(
             time_limit=time_limit,
             evaluations=evaluations,
             threads=threads,
+            notice=notice,
             trust_teams=trust_teams,
             unknown_power=context.params["fleet"] is None,
         )

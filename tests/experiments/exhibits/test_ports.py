@@ -164,7 +164,7 @@ def test_practice_refuses_resources_and_keeps_due_times_and_allowed_tugs():
         practice((PORT, SCHEDULE), method="fcfs")
     port = Instance([Ship("A", 90, 0, due=5, allowed_tugs=["X"])], PORT.tugs)
     found = practice((port, [Job("A", ("X",), 30, 70)]), method="fcfs")
-    assert found.to_frame()["tardiness"].tolist() == [25, 0, 0]
+    assert found.to_frame()["tardiness"].tolist() == [25, 0, 0, 0]
     assert "Tardiness" in found.table().header
     found = practice((port, [Job("A", ("Y",), 30, 70)]), method="fcfs").to_dict()
     assert found["saving"] is None

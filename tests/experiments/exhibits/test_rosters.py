@@ -57,7 +57,7 @@ def test_the_table_by_tug_adds_up_to_the_checkers_terms():
 def test_a_case_study_counts_it_once_and_draws_it_once():
     found = practice((PORT, (A, Job("B", ("Ada",), 430, 470))), method="fcfs")
     assert found.retimed.schedule == SCHEDULE
-    assert [row.terms["tugs"] for row in found.named.values()] == [1, 1, 1]
+    assert [row.terms["tugs"] for row in found.named.values()] == [1, 1, 1, 1]
     for ax in found.figure().axes:
         assert [label.get_text() for label in ax.get_yticklabels()][1:] == ["Ada"]
 
