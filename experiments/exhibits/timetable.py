@@ -32,6 +32,7 @@ class MovementRow(NamedTuple):
     """A movement's job. `wait` is its start less its ready time, in minutes.
 
     `waited_for` is from `causes_of_waits`, and is empty unless the instance has resources.
+    `forecast` has the first forecast of its arrival and the true one, if there was a forecast.
     """
 
     ship: str
@@ -47,6 +48,7 @@ class MovementRow(NamedTuple):
     tugs: tuple[str, ...]
     due: int | None
     waited_for: Sequence[Cause]
+    forecast: tuple[int, ...] = ()
 
     @property
     def why(self) -> str:
@@ -106,7 +108,8 @@ def movement_rows(instance: Instance, schedule: Schedule) -> list[MovementRow]:
         what = ship.id, ship.length, ship.origin, ship.destination
         when, wait = (ready, ship.latest_start, job.start, job.end), max(0, job.start - ready)
         cost, why = _cost(harbour.waiting_cost[j], wait), causes.get(ship.id, ())
-        rows.append(MovementRow(*what, *when, wait, cost, job.tugs, ship.due, why))
+        forecast = (ship.forecasts[0][1], ship.arrival) if ship.forecasts else ()
+        rows.append(MovementRow(*what, *when, wait, cost, job.tugs, ship.due, why, forecast))
     return sorted(rows, key=lambda row: row.ready)
 
 

@@ -57,6 +57,7 @@ def plot_gantt(
     """A row per ship (arrival, wait, service), then a row per tug with its utilisation.
 
     In a harbour it also shows latest starts, due times, and tugs' sailing, waiting and time off.
+    A ship that was forecast has its first forecast joined to its true arrival.
     A port's resources follow the tugs, each with a letter that marks the ships that waited for it.
     `window` is "whole", "busiest", or two limits in minutes or the port's clock. By default it is
     the whole where that is legible, and otherwise the busiest period. A job that breaks a rule is
@@ -92,14 +93,21 @@ def gantt_data(instance: Instance, result: Result) -> pd.DataFrame:
     """A row per ship. In a harbour, a row per bar: the movements', with no tug, then the tugs'.
 
     With resources, their uses come last, and there are the columns `resource` and `waited_for`.
+    The activity `forecast` runs from a first forecast to the true arrival, which may be earlier.
     """
     movements = movement_rows(instance, result.schedule)
     if not shown_as_harbour(instance, result.objective):
         data = pd.DataFrame(movements).rename(columns={"ready": "arrival"})
         data["tugs"] = data["tugs"].map(" + ".join)
-        return data[["ship", "length", "arrival", "start", "end", "wait", "tugs"]]
+        data["forecast"] = pd.array(
+            [m.forecast[0] if m.forecast else None for m in movements], "Int64"
+        )
+        forecast = ["forecast"] if data["forecast"].notna().any() else []
+        return data[["ship", "length", "arrival", "start", "end", "wait", "tugs", *forecast]]
     rows: list[tuple[object, ...]] = []
     for each in movements:
+        if each.forecast:
+            rows.append((None, "forecast", *each.forecast, each.ship))
         if each.wait:
             rows.append((None, "waiting", each.ready, each.start, each.ship))
         rows.append((None, "serving", each.start, each.end, each.ship))
@@ -128,6 +136,8 @@ def gantt_caption(instance: Instance, result: Result, width: float | None) -> st
             "× minutes in use / (capacity × open minutes), within the makespan. A letter on a "
             "movement names the resource that kept it from starting a minute sooner."
         )
+    if any(each.forecast for each in layout.movements):
+        text += " A thin line joins a movement's first forecast to its true arrival."
     if first_movements(instance):
         text += " The movements of one ship share a colour."
     if layout.is_shared:
@@ -219,7 +229,7 @@ def _with_uses(
 
 
 def _extent(movements: Iterable[MovementRow], tracks: Iterable[Track]) -> tuple[float, float]:
-    times = [at for m in movements for at in (m.ready, m.start, m.end)]
+    times = [at for m in movements for at in (m.ready, m.start, m.end, *m.forecast)]
     times += [at for track in tracks for x in track.stretches for at in (x.start, x.end)]
     return min(times), max(*times, min(times) + 1)
 
@@ -293,7 +303,7 @@ def _aligned_layouts(
     instance: Instance, schedules: Sequence[Schedule], period: Period, narrow: bool
 ) -> list[Layout]:
     """A movement has one row in all the charts, with room for it under every schedule."""
-    movements = [movement_rows(instance, each) for each in schedules]
+    movements = [[m._replace(forecast=()) for m in movement_rows(instance, x)] for x in schedules]
     tracks = [_tracks(instance, each) for each in schedules]
     all_movements, all_tracks = list(chain(*movements)), list(chain(*tracks))
     low, high = period.limits or _extent(all_movements, all_tracks)

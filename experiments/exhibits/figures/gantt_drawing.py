@@ -82,6 +82,7 @@ def _draw_movements(ax: Axes, layout: Layout, unit: float) -> Keys:
     ready: Any = {"color": "k", "marker": ">", "linestyle": "none", "markeredgewidth": 0}
     ax.plot([m.ready for m in layout.movements], layout.rows, markersize=size, zorder=3, **ready)
     keys: Keys = {"ready": Line2D([], [], markersize=4, **ready)}
+    keys |= _draw_forecasts(ax, layout, size)
     last = max(each.end for each in layout.movements)
     spans = [
         (m.ready, at, y) for m, y in placed if (at := shown_limit(m.latest_start, last)) is not None
@@ -102,6 +103,21 @@ def _draw_movements(ax: Axes, layout: Layout, unit: float) -> Keys:
         keys |= _draw_waits(ax, kind, waits, inches)
     served = [_Bar(m.start, m.end, y, m.ship) for m, y in placed]
     return keys | _draw_bars(ax, "serving", served, layout.row_height, layout.colours)
+
+
+def _draw_forecasts(ax: Axes, layout: Layout, size: float) -> Keys:
+    """Above the middle of the row, clear of the wait. A follower is ready later than it arrives."""
+    placed, lift = zip(layout.movements, layout.rows, strict=True), 0.28 * layout.row_height
+    if not (errors := [(*m.forecast, y - lift) for m, y in placed if m.forecast]):
+        return {}
+    forecasts, arrivals, levels = zip(*errors, strict=True)
+    ax.hlines(levels, forecasts, arrivals, "k", linewidth=0.4, zorder=3.1)
+    keys: Keys = {}
+    for name, times, fill in (("first forecast", forecasts, "w"), ("true arrival", arrivals, "k")):
+        dot: Any = {"color": "k", "marker": "o", "markerfacecolor": fill, "linestyle": "none"}
+        ax.plot(times, levels, markersize=0.6 * size, markeredgewidth=0.5, zorder=3.2, **dot)
+        keys[name] = Line2D([], [], markersize=2.8, markeredgewidth=0.5, **dot)
+    return keys
 
 
 def _wait_kind(movement: MovementRow) -> str:

@@ -236,14 +236,15 @@ def lanes(spans: Sequence[tuple[float, float]], room: float = 0) -> list[int]:
 
 
 def begins(movement: MovementRow) -> int:
-    """Where a movement's marks begin: at its ready time, unless it starts or is due before."""
-    return min(at for at in (movement.ready, movement.start, movement.due) if at is not None)
+    """Where a movement's marks begin: at its ready time, unless any other mark is before."""
+    marks = movement.ready, movement.start, movement.due, *movement.forecast
+    return min(at for at in marks if at is not None)
 
 
 def finishes(movement: MovementRow, last: int) -> int:
     """Where a movement's marks end. `last` is the end of all the work."""
     limits = (shown_limit(at, last) or 0 for at in (movement.latest_start, movement.due))
-    return max(movement.end, movement.ready, *limits)
+    return max(movement.end, movement.ready, *limits, *movement.forecast)
 
 
 def label_share(narrow: bool) -> float:
