@@ -82,7 +82,8 @@ def explanation(found: Result | Front, instance: Instance) -> str:
     """Why there is no schedule, or what to try. A method is named only if it takes the instance."""
     if found.status == "infeasible":
         return f"No schedule exists: {(found.reason or 'this is proven').rstrip('.')}."
-    ways = [] if _is_dispatch_rule(found.method) else ["a longer --time-limit"]
+    by_policy = isinstance(found, Result) and found.decisions is not None
+    ways = [] if by_policy or _is_dispatch_rule(found.method) else ["a longer --time-limit"]
     if isinstance(found, Front):
         ways.append("another --method")
     elif not (objective := as_objective(found.objective)).is_own:
@@ -90,6 +91,8 @@ def explanation(found: Result | Front, instance: Instance) -> str:
         if other := next((each for each in others if takes(each, objective, instance)), None):
             ways.append(f"--method {other.name}")
     advice = ", or ".join(ways) or "a shorter period, with --from and --to"
+    if by_policy:
+        return f"{one_line(found.reason or '')} With hindsight, a schedule may exist: try {advice}."
     return f"A schedule may still exist: try {advice}."
 
 
@@ -100,7 +103,11 @@ def _is_dispatch_rule(method: str) -> bool:
 
 def _effort(found: Result | Front) -> str:
     evaluations = f", {counted(found.evaluations, 'evaluation')}" if found.evaluations else ""
-    return f"({found.seconds:.2f} s{evaluations})"
+    decisions = ""
+    if isinstance(found, Result) and found.decisions:
+        each = 1000 * found.seconds / found.decisions
+        decisions = f", {counted(found.decisions, 'decision')} of {each:,.1f} ms each"
+    return f"({found.seconds:.2f} s{decisions}{evaluations})"
 
 
 def _standing(result: Result, edited: bool) -> str:
@@ -109,6 +116,8 @@ def _standing(result: Result, edited: bool) -> str:
     scope = " in the edited model" if edited else scope
     if result.status == "infeasible":
         return f"the {'edited model' if edited else 'instance'} is infeasible"
+    if value is None and result.decisions is not None:
+        return "the day has no solution under this policy"
     if value is None:
         limit = "" if _is_dispatch_rule(result.method) else " within the limit"
         return f"no schedule was found{scope or limit}"
