@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from experiments.exhibits.figures.gantt import plot_gantt
     from experiments.exhibits.figures.gaps import plot_gap_by_size, plot_gaps, plot_time_by_size
     from experiments.exhibits.figures.profiles import plot_performance_profile, plot_time_to_target
+    from experiments.exhibits.figures.regret import plot_regret
     from experiments.exhibits.figures.sensitivity import plot_fleet_size, plot_parameter
     from experiments.exhibits.figures.study_fronts import plot_attainment, plot_fronts
     from experiments.instances.days import generate_day
     from experiments.instances.suites import record, suite
     from experiments.results.frames import StudyResults
+    from heuristics.online.knowledge import News, View
     from models.contract.front import Front
     from models.contract.result import Result
     from models.problem.errors import InputError, MethodError
@@ -40,12 +42,14 @@ __all__ = [
     "Instance",
     "Job",
     "MethodError",
+    "News",
     "Resource",
     "Result",
     "Ship",
     "StudyResults",
     "Tug",
     "Use",
+    "View",
     "check",
     "compare",
     "front",
@@ -62,6 +66,7 @@ __all__ = [
     "plot_gaps",
     "plot_parameter",
     "plot_performance_profile",
+    "plot_regret",
     "plot_time_by_size",
     "plot_time_to_target",
     "practice",
@@ -79,10 +84,12 @@ _HOMES = {
     "experiments.exhibits.figures.critical_difference": "plot_critical_difference",
     "experiments.exhibits.figures.gantt": "plot_gantt",
     "experiments.exhibits.figures.gaps": "plot_gap_by_size plot_gaps plot_time_by_size",
+    "experiments.exhibits.figures.regret": "plot_regret",
     "experiments.exhibits.figures.sensitivity": "plot_fleet_size plot_parameter",
     "experiments.exhibits.figures.profiles": "plot_performance_profile plot_time_to_target",
     "experiments.exhibits.figures.study_fronts": "plot_attainment plot_fronts",
     "experiments.results.frames": "StudyResults",
+    "heuristics.online.knowledge": "News View",
     "workbench.comparing": "compare",
     "experiments.instances.days": "generate_day",
     "experiments.instances.suites": "record suite",

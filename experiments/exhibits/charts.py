@@ -16,6 +16,7 @@ from experiments.exhibits.figures import (
     gantt,
     gaps,
     profiles,
+    regret,
     scores,
     sensitivity,
     study_fronts,
@@ -81,7 +82,7 @@ def comparison_charts(
     if comparison.critical_difference is not None:
         by = f", by the mean {comparison.score}" if comparison.score else ""
         caption = (
-            f"Each method's mean rank over {counted(comparison.instances, 'instance')}{by} "
+            f"Each method's mean rank over {comparison.observations}{by} "
             f"({comparison.direction}); 1 is best. A bar joins methods that are not shown to "
             "differ by Wilcoxon's signed-rank test with Holm's correction, however far apart "
             "their ranks are."
@@ -93,7 +94,7 @@ def comparison_charts(
         yield Chart(
             "critical-difference",
             "Critical-difference diagram",
-            caption + note,
+            caption + comparison.plan_note + note,
             partial(critical_difference.plot_critical_difference, comparison, labels=labels),
             critical_difference.diagram_size(comparison, style.WIDTHS[figure_width]),
             critical_difference.diagram_data(comparison),
@@ -111,13 +112,16 @@ def _objective_charts(study: StudyResults) -> Iterator[Chart]:
     view = ObjectiveView(study)
     width = style.WIDTHS[view.report.figure_width]
     for part in range(1, len(view.blocks) + 1):
+        yield from _regret_charts(study, part, width)
         yield from _pooled_charts(study, part, width)
     yield from _size_charts(study, width)
     yield from _parameter_charts(study, width)
     yield from _fleet_charts(study, width)
     slugs: set[str] = set()
     for name in shown:
-        yield from _instance_charts(study, name, _new_slug(name, "instance", slugs), width)
+        slug = _new_slug(name, "instance", slugs)
+        yield from _convergence_charts(study, name, slug, width)
+        yield _gantt_chart(study, name, slug, width)
 
 
 def _shown_instances(study: StudyResults) -> list[str]:
@@ -131,6 +135,30 @@ def _spread_by_size(study: StudyResults, solved: Container[str]) -> list[str]:
     )
     places = np.unique(np.linspace(len(names) - 1, 0, _MOST_SHOWN_INSTANCES).round().astype(int))
     return [names[place] for place in places] if names else []
+
+
+def _regret_charts(study: StudyResults, part: int, width: float | None) -> Iterator[Chart]:
+    if not regret.errors_vary(study, part):
+        return
+    score, block = Score(study), scores.chosen_block(study, part)
+    data = regret.regret_data(study, part)
+    caption = (
+        f"The {score.words}, against the mean absolute error of an instance's first forecasts. A "
+        "small marker is the mean over the runs on one instance. A line joins the means of the "
+        "instances in each third, by the size of their errors."
+    )
+    if (data["reference_status"] == "bound").any():
+        caption += " A hollow marker rests on a lower bound, so it may overstate the regret."
+    if data["third"].hasnans:
+        caption += " The lines leave out every instance on which some run found no schedule."
+    yield Chart(
+        "regret" if part == 1 else f"regret-{part}",
+        "Regret by the size of the errors",
+        caption + score.formula + _over(study, block) + score.view.flags.credit_note,
+        partial(regret.plot_regret, study, part=part),
+        style.size_for(scores.block_labels(study, block), width),
+        data,
+    )
 
 
 def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Iterator[Chart]:
@@ -172,6 +200,8 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
         size,
         shares,
     )
+    if view.policies:
+        return
     yield Chart(
         f"time-to-target{suffix}",
         "Time to target",
@@ -211,7 +241,8 @@ def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     yield Chart(
         "time-by-size",
         "Time by size",
-        f"The mean time of a run, {by}",
+        f"The mean time of a run, {by}"
+        + (" A policy's run is all its decisions together." if view.policies else ""),
         partial(gaps.plot_time_by_size, study),
         size,
         data,
@@ -308,12 +339,14 @@ def _fleet_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     )
 
 
-def _instance_charts(
+def _convergence_charts(
     study: StudyResults, name: str, slug: str, width: float | None
 ) -> Iterator[Chart]:
     score = _score(study)
     view, curves = score.view, convergence.convergence_data(study, name, None, score.measure)
     effort = curves.columns[1]
+    if view.policies and curves.empty:
+        return
     yield Chart(
         f"convergence-{slug}",
         f"Convergence on {name}",
@@ -322,7 +355,16 @@ def _instance_charts(
         style.size_for(convergence.curve_labels(study, name, effort), width),
         curves,
     )
-    instance, best = study.instances[name], study.result(name)
+
+
+def _gantt_chart(study: StudyResults, name: str, slug: str, width: float | None) -> Chart:
+    """Of the best schedule: a policy's if there is one, since that is what such a study is of."""
+    view, runs = ObjectiveView(study), study.runs.dropna(subset="value")
+    runs = runs[(runs["instance"] == name) & runs["method"].isin(view.policies)]
+    policy = runs["method"].iloc[runs["value"].argmin()] if len(runs) else None
+    instance, best = study.instances[name], study.result(name, policy)
+    finder = best.found_by or best.method
+    finder += ", with hindsight" if view.policies and not policy else ""
     objective, split = view.objective, {}
     if objective.key == "cost":
         split = cost_parts(instance, best.schedule)._asdict()
@@ -332,10 +374,10 @@ def _instance_charts(
         split = {t: x for t, x in (best.terms or {}).items() if t in shown}
     parts = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})" if split else ""
     what, unit = noun(objective), " min" if objective.unit == "min" else ""
-    yield Chart(
+    return Chart(
         f"gantt-{slug}",
-        f"The best schedule found for {name}",
-        f"Its {what} is {best.value}{unit}{parts}. It was found by {best.found_by or best.method}. "
+        f"The best schedule {'of a policy' if policy else 'found'} for {name}",
+        f"Its {what} is {best.value}{unit}{parts}. It was found by {finder}. "
         + gantt.gantt_caption(instance, best, width),
         partial(gantt.plot_gantt, instance, best),
         gantt.gantt_size(instance, best, width),
@@ -435,6 +477,16 @@ def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
     lines, score = [], Score(study, ObjectiveView(study).report.measure)
     if comparison.critical_difference is None:
         lines.append(_NO_DIAGRAM)
+    if score.view.policies:
+        lines.append(
+            "A policy has no schedule until its day is over, so it has no convergence curve, "
+            "primal integral or time to a target."
+        )
+        if not regret.errors_vary(study):
+            lines.append(
+                "There is no figure of regret by the size of the errors: it needs instances whose "
+                "forecasts are off by different amounts."
+            )
     for name in sensitivity.varied_parameters(study):
         data = sensitivity.parameter_data(study, name, score.measure)
         if data[score.column].isna().all():
@@ -450,8 +502,9 @@ def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
             "fleets."
         )
     if len(shown) < len(study.instances):
+        what = "Schedules" if score.view.policies else "Convergence and schedules"
         lines.append(
-            f"Convergence and schedules are drawn for {len(shown)} of the "
+            f"{what} are drawn for {len(shown)} of the "
             f"{len(study.instances):,} instances, spread by size over those that a method solved."
         )
     return lines

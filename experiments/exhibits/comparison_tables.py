@@ -7,7 +7,6 @@ import pandas as pd
 from experiments.exhibits.table import Table, figure, p_figure
 from experiments.statistics.across import Comparison, Pair
 from experiments.statistics.sentences import how_computed
-from models.problem.errors import counted
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
@@ -18,7 +17,8 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
         _wilcoxon(comparison),
         _control(comparison),
     ]
-    return [table for table in tables if table.rows]
+    note = comparison.plan_note
+    return [dataclasses.replace(x, caption=x.caption + note) for x in tables if x.rows]
 
 
 def _by(comparison: Comparison) -> str:
@@ -28,9 +28,7 @@ def _by(comparison: Comparison) -> str:
 
 def _ranks(comparison: Comparison) -> Table:
     ranks = list(comparison.mean_ranks.items())
-    caption = (
-        f"Mean ranks{_by(comparison)} over {counted(comparison.instances, 'instance')}; 1 is best."
-    )
+    caption = f"Mean ranks{_by(comparison)} over {comparison.observations}; 1 is best."
     if comparison.critical_difference is not None:
         caption += (
             f" Nemenyi's critical difference at the {comparison.alpha:g} level is "
@@ -50,8 +48,9 @@ def _friedman(comparison: Comparison) -> Table:
         ("Iman-Davenport F", test.iman_davenport_statistic, test.iman_davenport_p_value),
     ]
     caption = (
-        f"Tests of whether any methods differ in their ranks{_by(comparison)}, with each instance "
-        "as one observation. They are supporting figures, and no verdict uses them."
+        f"Tests of whether any methods differ in their ranks{_by(comparison)}, with each "
+        f"{comparison.unit} as one observation. They are supporting figures, and no verdict uses "
+        "them."
     )
     return Table(
         "friedman",
@@ -69,7 +68,7 @@ def _test(comparison: Comparison, tests: int, which: str) -> str:
     of = f" of the mean {comparison.score}" if comparison.score else ""
     return (
         f"a two-sided Wilcoxon signed-rank test{of} ({comparison.direction}) over "
-        f"{counted(comparison.instances, 'instance')} at the {comparison.alpha:g} level{correction}"
+        f"{comparison.observations} at the {comparison.alpha:g} level{correction}"
     )
 
 
@@ -93,7 +92,7 @@ def verdict(comparison: Comparison, method: str, control: str) -> str:
 def verdict_key(comparison: Comparison) -> str:
     """The sentence that explains a verdict which is neither better nor worse."""
     if comparison.has_too_few_against_control:
-        return "Too few: there are too few instances for the test to reach that level."
+        return f"Too few: there are too few {comparison.unit}s for the test to reach that level."
     return "≈: no difference was shown."
 
 
@@ -122,9 +121,10 @@ def _control(comparison: Comparison) -> Table:
         rows.insert(0, (control, figure(ranks.get(control), 3), "", "", "", "control"))
     caption = (
         f"Each method against {control}. Holm p and the verdict come from "
-        f"{verdict_test(comparison)}. {verdict_key(comparison)} W/T/L counts the instances on "
-        "which the method's score is better than, equal to and worse than the control's. "
-        "The mean rank (1 is best) and its z statistic (Demšar 2006) are supporting figures."
+        f"{verdict_test(comparison)}. {verdict_key(comparison)} W/T/L counts the "
+        f"{comparison.unit}s on which the method's score is better than, equal to and worse than "
+        "the control's. The mean rank (1 is best) and its z statistic (Demšar 2006) are "
+        "supporting figures."
     )
     header = ("Method", "Rank", "z", "W/T/L", "Holm p", "Verdict")
     title = "Each method against the control"
@@ -147,8 +147,8 @@ def _wilcoxon(comparison: Comparison) -> Table:
     test = _test(comparison, len(rows), f"all {len(rows):,} pairs of methods")
     return Table(
         "wilcoxon",
-        f"The verdict on each pair of methods, from {test}. W/T/L counts the instances on which "
-        "A is better than, equal to and worse than B. R+ and R− are the test's rank sums."
+        f"The verdict on each pair of methods, from {test}. W/T/L counts the {comparison.unit}s on "
+        "which A is better than, equal to and worse than B. R+ and R− are the test's rank sums."
         + how_computed(pair.p_method for pair in comparison.pairs),
         ("A", "B", "Better", "W/T/L", "R+", "R−", "p", "Holm p"),
         rows,

@@ -1,5 +1,6 @@
 """What a study found, in sentences."""
 
+from experiments.exhibits.table import small_figure
 from experiments.reports.grid import PARTIAL, UNPROVEN
 from experiments.results.frames import StudyResults, reference_words
 from experiments.results.views import INDICATORS, FrontView, ObjectiveView, StudyView
@@ -16,29 +17,64 @@ def findings(study: StudyResults) -> list[str]:
     if study.has_fronts:
         return _front_findings(study)
     view = ObjectiveView(study)
-    lines = [_standard(study, view), *_without_schedule(view), *_misses(study, view)]
+    lines = [*_regret(view), _standard(study, view)]
+    lines += [*_without_schedule(view, f"{view.gap_word.title()}s"), *_misses(study, view)]
     lines += [*view.flags.borrowings(), *_finder_unknown(view)]
     means = [_mean_gaps(study, view, block) for block in view.blocks]
-    lines += means or ["Mean gaps are not measured: no method has found a schedule."]
+    lines += means or [f"Mean {view.gap_word}s are not measured: no method has found a schedule."]
+    lines += _decision_times(study, view)
     return [*lines, *_rule_cost(study, view), *_not_run(view), *_score(view)]
+
+
+def _regret(view: ObjectiveView) -> list[str]:
+    if not view.policies:
+        return []
+    text = (
+        "A policy knows only the forecasts and what has happened so far. Its regret is its gap to "
+        "the best that could be done with hindsight."
+    )
+    if view.bounds:
+        text += " A regret to a lower bound may overstate that."
+    if view.unbounded:
+        text += " A regret to the best known value may understate that."
+    if others := view.flags.with_hindsight:
+        text += (
+            f" With hindsight, and so no rival to the policies: {listed(others)}. Such a method "
+            "knew the true arrivals and durations, and its figure is only the gap of its search."
+        )
+    return [text]
+
+
+def _decision_times(study: StudyResults, view: ObjectiveView) -> list[str]:
+    if not view.policies:
+        return []
+    runs = study.runs.dropna(subset="decisions")
+    each = [
+        f"{method} {small_figure(1000 * own['seconds'].sum() / own['decisions'].sum(), 1)} ms "
+        f"({own['decisions'].mean():,.0f} decisions a run)"
+        for method, own in runs.groupby("method", sort=False)
+    ]
+    return [f"Mean time for a decision: {'; '.join(each)}."] if each else []
 
 
 def _standard(study: StudyResults, view: ObjectiveView) -> str:
     """What the gaps are measured against."""
+    gaps, optimum = f"{view.gap_word}s", "hindsight optimum" if view.policies else "optimum"
     if view.has_no_bounds:
         return (
-            f"Nothing is proven about {study.objective}. Gaps are to the best known value, the "
-            f"lowest that any run of this study found. Tables mark it with {UNPROVEN}."
+            f"Nothing is proven about {study.objective}. {gaps.title()} are to the best known "
+            "value, "
+            f"the lowest that any run of this study found. Tables mark it with {UNPROVEN}."
         )
     total = len(study.instances)
-    text = f"The optimum is proven on {view.proven} of {counted(total, 'instance')}."
+    text = f"The {optimum} is proven on {view.proven} of {counted(total, 'instance')}."
     for count, words in (
         (view.bounds, "a lower bound"),
         (view.unbounded, "the best known value"),
     ):
         if count:
             others = "the others" if view.proven + count == total else count
-            text += f" On {others}, gaps are to {words}."
+            text += f" On {others}, {gaps} are to {words}."
     if view.bounds or view.unbounded:
         text += f" Tables mark those instances with {UNPROVEN}."
     if edits := [each["params"]["extend"] for each in view.references if is_edited(each)]:
@@ -97,7 +133,11 @@ def _misses(study: StudyResults, view: ObjectiveView) -> list[str]:
     totals = study.runs[study.runs["instance"].isin(view.cells["instance"])][
         "method"
     ].value_counts()
-    each = "; ".join(f"{m} {counts[m]:,} of {totals[m]:,}" for m in study.methods if m in counts)
+    each = "; ".join(
+        f"{view.flags.named(m)} {counts[m]:,} of {totals[m]:,}"
+        for m in study.methods
+        if m in counts
+    )
     return [
         f"Runs that found no schedule where one is known: {each}. The tests count them as the "
         f"worst. In the tables, {PARTIAL} marks a figure that leaves some out."
@@ -122,13 +162,14 @@ def _mean_gaps(study: StudyResults, view: ObjectiveView, block: Block) -> str:
     which = " that these methods have all run" if len(view.blocks) > 1 else ""
     statuses = cells.groupby("instance")["reference_status"].first().value_counts()
     to = " and ".join(
-        f"to {reference_words([status])}" + (f" on {statuses[status]}" if len(statuses) > 1 else "")
+        f"to {reference_words([status], bool(view.policies))}"
+        + (f" on {statuses[status]}" if len(statuses) > 1 else "")
         for status in ("optimal", "bound", "best-known")
         if status in statuses
     )
     within = "" if view.in_percent else f", in {view.unit_words}"
     over = counted(len(block.instances), "instance")
-    return f"Mean gap over {over}{which}, {to}{within}: {'; '.join(means)}."
+    return f"Mean {view.gap_word} over {over}{which}, {to}{within}: {'; '.join(means)}."
 
 
 def _rule_cost(study: StudyResults, view: ObjectiveView) -> list[str]:

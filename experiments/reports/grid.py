@@ -88,7 +88,7 @@ class Marks:
 
     def heading(self, method: str) -> str:
         """The method's name, with any mark that its cells share."""
-        return method + self._on_heading[method]
+        return self._flags.named(method) + self._on_heading[method]
 
     def proof(self, method: str, instance: str) -> str:
         """`PROVEN` if every run of the cell proved the optimum, or its front complete."""
@@ -109,14 +109,15 @@ def with_flags(table: Table, flags: Flags) -> Table:
 
     With a row per instance and method, a mark is about that instance alone.
     """
-    if not flags.kinds:
+    if not (flags.kinds or flags.with_hindsight):
         return table
     by_instance = "instance" in table.data and len(table.data) == len(table.rows)
     instances = list(table.data["instance"]) if by_instance else [None] * len(table.rows)
     names = range(1 if by_instance else 0, table.text_columns)
     rows = [
         tuple(
-            cell + flags.signs(cell, instance) if k in names else cell for k, cell in enumerate(row)
+            flags.named(cell) + flags.signs(cell, instance) if k in names else cell
+            for k, cell in enumerate(row)
         )
         for row, instance in zip(table.rows, instances, strict=True)
     ]
@@ -150,6 +151,7 @@ class Grid(Generic[View]):
         self._scored = self.of("scored").fillna(0).astype(int)
         self.whole = self._scored == pd.Series({m: s["runs"] for m, s in study.methods.items()})
         self.measured = pd.Series(self.instances, self.instances).isin(view.known)
+        self.rivals = view.flags.policies or self.methods  # which may be the best of a row
         self.headings = [self.marks.heading(method) for method in self.methods]
 
     def of(self, column: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -182,6 +184,11 @@ class Grid(Generic[View]):
                 notes += f" There is no average for a method that {why}: {listed(names)}."
         return notes + self.view.rounding_note + self.marks.note
 
+    def bold_note(self, best: str) -> str:
+        """The sentence that says what is bold, if anything can be. It begins with a space."""
+        among = ", among the policies," if self.view.flags.with_hindsight else ""
+        return f" The {best} of a row{among} is bold." if len(self.rivals) > 1 else ""
+
     def average(self, values: pd.DataFrame) -> pd.Series:
         """Over every measured instance, so that no method gains by lacking a hard one."""
         return values[self.measured].mean(skipna=False)
@@ -196,19 +203,19 @@ class Grid(Generic[View]):
         """A row's cells, from each method's value and its `text(method, marks)`.
 
         The best of the whole cells is bold. One whose result may not be its own is never bold,
-        and neither is a worse one in its place.
+        and neither is a worse one in its place. A method with hindsight is no rival to a policy.
         """
         whole = self.whole.loc[list(instances)].all()
-        rivals = [values[m] for m in self.methods if whole[m] and pd.notna(values[m])]
+        rivals = [values[m] for m in self.rivals if whole[m] and pd.notna(values[m])]
         best = (max if self.view.higher_is_better else min)(rivals, default=math.nan)
-        has_best = len(self.methods) > 1 and not (self.view.higher_is_better and best == 0)
+        has_best = len(self.rivals) > 1 and not (self.view.higher_is_better and best == 0)
         cells = []
         for m in self.methods:
             marks = self.marks.total(m, instances, not whole[m])
             cell = text(m, marks if is_average else marks + self.marks.proof(m, instances[0]))
             is_best = has_best and whole[m] and math.isclose(values[m], best, rel_tol=1e-12)
             is_own = all(self.view.flags.may_be_bold(m, name) for name in instances)
-            cells.append(Bold(cell) if is_best and is_own else cell)
+            cells.append(Bold(cell) if is_best and is_own and m in self.rivals else cell)
         return cells
 
     def rows(

@@ -17,6 +17,8 @@ from experiments.results.frames import StudyResults
 from experiments.statistics.arithmetic import amounts, mean
 
 _NAMES = {"size": "Average", "proven": "Proven", "all": "All"}
+# A time's column in the summary, its header, and the factor with which it is printed.
+_RUN, _DECISION = ("seconds", "Time (s)", 1), ("seconds_per_decision", "Decision (ms)", 1000)
 
 
 class Row(NamedTuple):
@@ -84,29 +86,28 @@ class LeadTable:
         return [self._cells.get((name, method), {}).get(column) for name in row.instances]
 
     def methods(self, measures: Sequence[Measure]) -> list[Columns]:
-        """Each method's measures and its mean time.
+        """Each method's measures and its mean time: of a run or, for a policy, of a decision.
 
         The flags and proofs of a method's runs are marked on the first measure alone.
         """
         grid, groups, self._marked = self._grid, [], measures[0].header
         cells = [[self._row(x, row, x is measures[0]) for x in measures] for row in self.rows]
-        columns = [*(each.column for each in measures), "seconds"]
         for k, (method, heading) in enumerate(zip(grid.methods, grid.headings, strict=True)):
+            time, header, factor = _DECISION if method in grid.view.flags.policies else _RUN
+            columns = [*(each.column for each in measures), "seconds", time]
             means = [
                 {x: average(self.values(method, x, row)) for x in columns} for row in self.rows
             ]
-            places = time_places(max((x["seconds"] for x in means if x["seconds"] > 0), default=0))
+            places = time_places(factor * max((x[time] for x in means if x[time] > 0), default=0))
             shown = [
-                [*(each[k] for each in row), small_figure(own["seconds"], places)]
+                [*(each[k] for each in row), small_figure(factor * own[time], places)]
                 for row, own in zip(cells, means, strict=True)
             ]
             records = [
                 {f"{method} {name}": x for name, x in (own | self._counts(method, row)).items()}
                 for row, own in zip(self.rows, means, strict=True)
             ]
-            groups.append(
-                Columns(heading, [*(x.header for x in measures), "Time (s)"], shown, records)
-            )
+            groups.append(Columns(heading, [*(x.header for x in measures), header], shown, records))
         return groups
 
     def _row(self, measure: Measure, row: Row, has_marks: bool) -> list[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 from experiments.exhibits.table import Table, amount, figure, small_figure, time_places
 from experiments.reports.grid import NO_REFERENCE, Grid, unproven_note
 from experiments.reports.lead import Columns, LeadTable, Measure, Row, average
-from experiments.reports.study_tables import gap_formula, gap_level, with_unit
+from experiments.reports.study_tables import DECISION_NOTE, gap_formula, gap_level, with_unit
 from experiments.results.flags import MARK
 from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
@@ -125,7 +125,10 @@ class _GapTable:
 
     def table(self) -> Table:
         exact = [self._exact(x, k) for k, x in enumerate(self.references.columns, start=1)]
-        title, groups = f"Gaps to {self.view.reference_word}", [*exact, *self._heuristics()]
+        title, groups = (
+            f"{self.view.gap_word.title()}s to {self.view.reference_word}",
+            [*exact, *self._heuristics()],
+        )
         return self.lead.table("optimality-gaps", title, self._note(), self._reference(), groups)
 
     def _reference(self) -> Columns:
@@ -171,6 +174,7 @@ class _GapTable:
             cells.append(shown[-len(header) :])
             records.append({f"{prefix}_{name}": x for name, x in record.items()})
         heading = "Reference methods" if len(methods) > 1 else f"{methods[0]} (reference)"
+        heading += ", with hindsight" if self.view.policies else ""
         return Columns(heading, header, cells, records)
 
     def _heuristics(self) -> list[Columns]:
@@ -178,7 +182,10 @@ class _GapTable:
         view, lead, found = self.view, self.lead, []
         places = 2 if view.in_percent else view.places(1)
         gap = Measure(
-            with_unit("Gap", view), view.gap, self.grid, lambda x: small_figure(x, places)
+            with_unit(view.gap_word.title(), view),
+            view.gap,
+            self.grid,
+            lambda x: small_figure(x, places),
         )
         for method, group in zip(self.grid.methods, lead.methods([gap]), strict=True):
             cells, records = [], []
@@ -201,8 +208,9 @@ class _GapTable:
         view, columns = self.view, self.references.columns
         text = f"{view.quantity}, by instance and size ({view.members} × tugs)."
         text += self._references_note()
+        time = "time" if view.policies else "Time"
         text += (
-            f" Best, Mean and the mean Time are over each method's {_runs(self.study.methods)}. "
+            f" Best, Mean and the mean {time} are over each method's {_runs(self.study.methods)}. "
             f"{gap_formula(view)}"
         )
         if self.bound_is_reference:
@@ -211,8 +219,8 @@ class _GapTable:
             text += (
                 f" The column Reference gives the {gap_level(view)}, from all runs of the study."
             )
-        if len(self.grid.methods) > 1:
-            text += " The lowest gap of a row is bold."
+        text += self.grid.bold_note(f"lowest {view.gap_word}")
+        text += DECISION_NOTE if view.policies else ""
         if any(
             status == "optimal" and not any(name in x and x[name].proof == "yes" for x in columns)
             for name, status in self.lead.statuses.items()

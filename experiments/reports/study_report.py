@@ -20,15 +20,16 @@ from experiments.results.flags import Flags
 from experiments.results.frames import StudyResults
 from experiments.results.views import INDICATORS, FrontView, ObjectiveView, StudyView
 from experiments.results.wording import noun
-from experiments.statistics.across import Comparison
+from experiments.statistics.across import PLANS, Comparison
 from experiments.statistics.scores import RESAMPLES
 from experiments.statistics.sentences import describe, listed
+from experiments.studies.design import is_policy
 from experiments.studies.out_folder import REPORT_FILES, publishing
 from models.problem.errors import counted
 from models.problem.instance import MAX_SHIPS
 
-_ACROSS = (
-    "The tests across instances take each instance as one observation. Each pair of methods is "
+_WILCOXON = (
+    "Each pair of methods is "
     "compared by a two-sided Wilcoxon signed-rank test, in which the ranks of zero differences are "
     "split evenly. Holm's correction is over the comparisons with the control for the verdicts "
     "against it, and otherwise over all pairs. Only this test gives verdicts. Friedman's test, "
@@ -42,6 +43,11 @@ _MISSES = (
 _MISSES_IN_INTEGRALS = (
     "A run with no schedule on an instance that has one has a primal integral of 1. Within an "
     "instance, it ranks behind all runs with a schedule."
+)
+_POLICIES = (
+    "A simulator calls a policy at each piece of news, and an order is final. A policy's budget is "
+    "for each decision in which it calls a planning method. A dispatch rule needs no budget, and a "
+    "policy of your own is held to none."
 )
 _DEFAULT_READINGS = (
     "The findings, tables and figures from here on are about our default readings, on ships that "
@@ -60,7 +66,7 @@ def write_study_report(whole: StudyResults) -> Report:
         findings=[*findings(study), *describe(comparison, flags.credited)],
         tables=_front_tables(study, comparison) if study.has_fronts else _tables(study, comparison),
         cautions=[*view.doubts, *cautions(whole)],
-        method=_front_method(whole) if whole.has_fronts else _method(whole),
+        method=(_front_method if whole.has_fronts else _method)(whole, comparison),
         provenance=view.environments,
         absent=absent_charts(study, comparison),
         subject="" if study is whole else _DEFAULT_READINGS,
@@ -131,7 +137,7 @@ def comparison_report(title: str, comparison: Comparison, flags: Flags | None = 
     tables = [with_flags(x, flags) if flags else x for x in comparison_tables(comparison)]
     warned = [*flags.cautions(), *flags.borrowings()] if flags else []
     sentences = describe(comparison, flags.credited if flags else str)
-    return Report(title, sentences, tables, warned, method=[_ACROSS])
+    return Report(title, sentences, tables, warned, method=[_across(comparison)])
 
 
 def write_comparison_report(
@@ -167,9 +173,18 @@ def cautions(study: StudyResults) -> list[str]:
     return lines + study.records.flags.cautions()
 
 
-def _method(study: StudyResults) -> list[str]:
+def _across(comparison: Comparison) -> str:
+    each = PLANS
+    if comparison.unit == "instance":
+        each = "The tests across instances take each instance as one observation."
+    return f"{each} {_WILCOXON}"
+
+
+def _method(study: StudyResults, comparison: Comparison) -> list[str]:
     view = ObjectiveView(study)
-    reference = "the proven optimum, or else the best lower bound"
+    reference = (
+        f"the proven {'hindsight ' if view.policies else ''}optimum, or else the best lower bound"
+    )
     if view.has_no_bounds:
         reference = "the best known value"
     elif view.unbounded:
@@ -179,16 +194,17 @@ def _method(study: StudyResults) -> list[str]:
         f"The objective is the {noun(view.objective)}, and the study's seed is {view.seed}. "
         "Every schedule has passed an independent checker.",
         *_design(study, view, view.members),
-        f"Gaps are measured to {reference}. {study_tables.gap_formula(view)} Intervals are "
-        f"95% percentile bootstrap intervals of the mean, from {RESAMPLES:,} resamples.",
-        view.integral_note,
-        f"{_ACROSS} A method's score on an instance is its mean {view.score_words}. Within an "
-        "instance, a Mann-Whitney test compares the runs' final values.",
+        f"{view.gap_word.title()}s are measured to {reference}. {study_tables.gap_formula(view)} "
+        f"Intervals are 95% percentile bootstrap intervals of the mean, from {RESAMPLES:,} "
+        "resamples.",
+        _POLICIES if view.policies else view.integral_note,
+        f"{_across(comparison)} A method's score on an instance is its mean {view.score_words}. "
+        "Within an instance, a Mann-Whitney test compares the runs' final values.",
         *([misses] if view.missed.any() else []),
     ]
 
 
-def _front_method(study: StudyResults) -> list[str]:
+def _front_method(study: StudyResults, comparison: Comparison) -> list[str]:
     view = FrontView(study)
     return [
         f"The objectives are {' and '.join(study.objectives)}, both minimised, and the study's "
@@ -199,8 +215,8 @@ def _front_method(study: StudyResults) -> list[str]:
         f"no stored run refutes that.{view.scale_note}",
         " ".join(each.definition for each in INDICATORS.values())
         + " Hypervolume and IGD+ are computed by moocore.",
-        f"{_ACROSS} A method's score on an instance is its mean {view.indicator.words}. Within "
-        "an instance, a Mann-Whitney test compares the runs.",
+        f"{_across(comparison)} A method's score on an instance is its mean "
+        f"{view.indicator.words}. Within an instance, a Mann-Whitney test compares the runs.",
     ]
 
 
@@ -208,7 +224,8 @@ def _design(study: StudyResults, view: StudyView, members: str) -> list[str]:
     """A sentence for each method and reference. `members` is the word for an instance's ships."""
     return [
         *(
-            f"{label}: {counted(s['runs'], 'run')} of {_settings(s)}{_where(view.only.get(label))}."
+            f"{view.flags.named(label)}: {counted(s['runs'], 'run')} of {_settings(s)}"
+            f"{_where(view.only.get(label))}."
             for label, s in study.methods.items()
         ),
         *(
@@ -220,6 +237,8 @@ def _design(study: StudyResults, view: StudyView, members: str) -> list[str]:
 
 def _settings(settings: dict[str, Any]) -> str:
     limits = {name: settings[name] for name in ("evaluations", "time_limit") if settings[name]}
+    if is_policy(settings):
+        limits = {name: f"{limit} for each decision" for name, limit in limits.items()}
     given = ", ".join(f"{key} = {value}" for key, value in {**settings["params"], **limits}.items())
     return f"{settings['method']} ({given})" if given else str(settings["method"])
 

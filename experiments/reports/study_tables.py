@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -18,7 +19,7 @@ from experiments.reports.grid import (
     with_counts,
     with_flags,
 )
-from experiments.results.frames import StudyResults
+from experiments.results.frames import OF_POLICIES, StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.statistics.rank_tests import win_tie_loss
 from experiments.statistics.sentences import how_computed
@@ -27,6 +28,10 @@ from models.problem.instance import Instance
 _MISS_NOTE = (
     f" {PARTIAL} Some runs found no schedule. The figures are over the other runs, which flatters "
     "the method. None: no run found a schedule."
+)
+DECISION_NOTE = (
+    " Decision is a policy's time for the whole day, the simulator's own work included, divided by "
+    "its number of decisions."
 )
 _LEVELS = {"optimal": "optimum", "bound": "lower bound", "best-known": "best known value"}
 _MOST_ACROSS = 4  # methods that fit side by side on a page
@@ -44,7 +49,8 @@ _TITLES = {
 
 def gap_level(view: ObjectiveView) -> str:
     """What gaps are measured to, or "reference value" if that differs between instances."""
-    words = {_LEVELS[status] for status in view.statuses if status in _LEVELS}
+    levels = _LEVELS | ({"optimal": "hindsight optimum"} if view.policies else {})
+    words = {levels[status] for status in view.statuses if status in levels}
     return words.pop() if len(words) == 1 else "reference value"
 
 
@@ -54,26 +60,27 @@ def gap_formula(view: ObjectiveView) -> str:
     gap = f"100 × (mean − {level}) / {level}"
     if not view.in_percent:
         gap = f"mean − {level}, in {view.unit_words}"
-    if view.measured and level not in _LEVELS.values():
+    if view.measured and level == "reference value":
         gap += f", where the {level} is {view.reference_word}"
-    return f"Gap = {gap}."
+    return f"{view.gap_word.title()} = {gap}."
 
 
 def gap_table(study: StudyResults) -> Table:
     """`gaps`: instances down and methods across or, where they are many, down as well."""
     view, marks = ObjectiveView(study), Marks(study)
-    caption = f"Each method's mean gap. {gap_formula(view)} A dash: not measured."
+    caption = f"Each method's mean {view.gap_word}. {gap_formula(view)} A dash: not measured."
     caption += view.rounding_note + view.edited_note
     data = _with_misses(study, ["reference", "reference_status", view.gap])
+    title = f"Mean {view.gap_word}s"
     if len(study.methods) > _MOST_ACROSS:
-        header = ("Method", _reference_header(data), with_unit("Gap", view))
+        header = ("Method", _reference_header(data), with_unit(view.gap_word.title(), view))
 
         def cells(row: Any) -> Sequence[str]:
             mark = _miss_mark(row) + marks.proof(row.method, row.instance)
             return _reference(row, view), _gap(row, view, mark)
 
         table = by_method("gaps", caption + marks.proof_note, header, data, cells)
-        return with_flags(table, view.flags)
+        return with_flags(replace(table, title=title), view.flags)
     gaps = {
         (row.instance, row.method): _gap(
             row, view, marks.cell(str(row.method), str(row.instance), bool(_miss_mark(row)))
@@ -90,7 +97,7 @@ def gap_table(study: StudyResults) -> Table:
     ]
     across = ("Instance", _reference_header(study.references), *map(marks.heading, study.methods))
     note = _reference_note(study.references) + _miss_note(data) + marks.note
-    table = Table("gaps", caption + note, across, rows, data, title=_TITLES["gaps"])
+    table = Table("gaps", caption + note, across, rows, data, title=title)
     return with_counts(table, view.flags)
 
 
@@ -107,26 +114,33 @@ def summary_table(study: StudyResults) -> Table:
             *(figure(x, view.places(1)) for x in (row.mean, row.median, row.deviation)),
             _gap(row, view, unproven_mark(row.reference_status)),
             "–" if pd.isna(low) else f"{low:.{places}f}–{high:.{places}f}",
-            figure(row.mean_primal_integral, 4),
+            *([] if view.policies else [figure(row.mean_primal_integral, 4)]),
         )
 
     caption = (
         f"{view.quantity}, over each method's runs. Under Runs, a/b means that only a of b found a "
-        f"schedule. SD is the standard deviation. {gap_formula(view)} Interval is the gap's 95% "
-        "bootstrap confidence interval, and Integral the mean primal integral. "
-        + view.integral_note
+        f"schedule. SD is the standard deviation. {gap_formula(view)} Interval is the "
+        f"{view.gap_word}'s 95% bootstrap confidence interval"
+        + (
+            "."
+            if view.policies
+            else f", and Integral the mean primal integral. {view.integral_note}"
+        )
         + view.rounding_note
         + view.edited_note
     )
     header = (
         *("Method", "Runs", "Best", "Mean", "Median", "SD"),
-        *(with_unit("Gap", view), "Interval", "Integral"),
+        *(with_unit(view.gap_word.title(), view), "Interval"),
+        *([] if view.policies else ["Integral"]),
     )
     return with_flags(by_method("summary", caption, header, _with_misses(study), cells), view.flags)
 
 
 def effort_table(study: StudyResults) -> Table:
     """`effort`: time and evaluations, in all and until the proven optimum was reached."""
+    if study.records.flags.policies:
+        return _decisions_table(study)
 
     def cells(row: Any) -> Sequence[str]:
         return (
@@ -155,6 +169,22 @@ def effort_table(study: StudyResults) -> Table:
     if ObjectiveView(study).has_no_bounds:  # so nothing to hit
         caption = "The mean time and evaluations of a run. A dash: not measured."
         return by_method("effort", caption, header[:3], data, lambda row: cells(row)[:2])
+    return by_method("effort", caption, header, data, cells)
+
+
+def _decisions_table(study: StudyResults) -> Table:
+    def cells(row: Any) -> Sequence[str]:
+        decisions = figure(row.decisions), figure(1000 * row.seconds_per_decision, 2)
+        return figure(row.seconds, 3), figure(row.evaluations), *decisions
+
+    caption = (
+        "The mean time, evaluations and decisions of a whole run. A policy's budget is for each "
+        f"decision, so equal budgets do not make equal totals.{DECISION_NOTE} A dash: not measured."
+    )
+    header = ("Method", "Time (s)", "Evals", "Decisions", "Decision (ms)")
+    data = study.summary[
+        ["instance", "method", "runs", "unsolved", "seconds", "evaluations", *OF_POLICIES]
+    ]
     return by_method("effort", caption, header, data, cells)
 
 

@@ -73,10 +73,10 @@ def _means_and_tests(
             for m in grid.methods
         )
         rows.append(("Verdict", *words))
-        caption += " The best mean of a row is bold." + _signs_note(tests, grid.view)
+        caption += grid.bold_note("best mean") + _signs_note(tests, grid.view)
         caption += (
             f" The verdict against {control} comes from {verdict_test(comparison)}. "
-            f"{verdict_key(comparison)}"
+            f"{verdict_key(comparison)}{comparison.plan_note}"
         )
     below = counts.reindex(["Average", *counts.index]).astype("Int64").astype(object)
     below = pd.concat([below, pd.DataFrame([verdicts], ["Verdict"])])

@@ -12,6 +12,7 @@ from experiments.statistics.across import Comparison
 from experiments.statistics.arithmetic import without_noise
 from experiments.statistics.rank_tests import pairwise_runs
 from experiments.statistics.scores import mean_integrals, misses_last, scores_with_misses
+from experiments.studies.design import shared_plans
 
 
 def compare_with_cautions(study: StudyResults, alpha: float, control: str | None) -> Comparison:
@@ -41,29 +42,31 @@ def compare_study(
     study: StudyResults, alpha: float = 0.05, control: str | None = None
 ) -> Comparison:
     """The tests across instances, on the measure that the study's `[report]` chooses."""
-    scores, instances, words = (_indicators if study.has_fronts else _gaps)(study)
+    plans = shared_plans(study.instances.values())
+    scores, instances, words = (_indicators if study.has_fronts else _gaps)(study, plans)
     comparison = across.compare(
         scores.reindex(index=instances, columns=list(study.methods)),
         alpha=alpha,
         control=StudyView(study).control if control is None else control,
+        plans=plans,
     )
     if study.has_fronts and FrontView(study).higher_is_better:  # its scores were negated
         comparison = replace(comparison, direction="higher is better")
     return replace(comparison, score=words)
 
 
-def _gaps(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
+def _gaps(study: StudyResults, plans: dict[str, str]) -> tuple[pd.DataFrame, list[str], str]:
     """The scores, of which less is better; the instances that have them; and their name."""
     view = ObjectiveView(study)
     if view.report.measure == "integral":
         scores = mean_integrals(study.runs)
     else:
         runs = study.runs if view.report.measure == "gap" else view.runs_against_best_known
-        scores = scores_with_misses(runs, view.missed)
+        scores = scores_with_misses(runs, view.missed, plans)
     return scores, view.measured, view.score_words
 
 
-def _indicators(study: StudyResults) -> tuple[pd.DataFrame, list[str], str]:
+def _indicators(study: StudyResults, plans: dict[str, str]) -> tuple[pd.DataFrame, list[str], str]:
     view = FrontView(study)
-    scores = scores_with_misses(view.costs, view.unscored_misses)
+    scores = scores_with_misses(view.costs, view.unscored_misses, plans)
     return scores, view.known, view.indicator.words

@@ -1,4 +1,7 @@
-"""Runs that were not held to their budget, or returned another method's schedule."""
+"""Runs that were not held to their budget, or returned another method's schedule.
+
+Beside a policy, every other method is labelled too, as having hindsight.
+"""
 
 import json
 from collections import Counter
@@ -7,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.studies.design import CODE_HASH
+from experiments.studies.design import CODE_HASH, is_policy
 from models.contract.budget import DEFAULT_EVALUATIONS
 
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
@@ -23,6 +26,10 @@ _FAULTS = {
 }
 UNCREDITED = ("uncounted", "borrowed")
 """The flags of a result that is not known to be what the method finds within its budget."""
+HINDSIGHT = " (hindsight)"
+_HINDSIGHT_NOTE = (
+    " Hindsight: the method knew the true arrivals and durations in advance, as no policy does."
+)
 
 
 class Flags:
@@ -32,10 +39,14 @@ class Flags:
     """
 
     def __init__(self, runs: pd.DataFrame, methods: Mapping[str, Mapping[str, Any]]) -> None:
-        limits = runs["method"].map({m: each["time_limit"] for m, each in methods.items()})
+        self.policies = [label for label, each in methods.items() if is_policy(each)]
+        # A policy's budget is for each decision, so it says nothing of a run's effort.
+        searches = {label: each for label, each in methods.items() if not is_policy(each)}
+        self.with_hindsight = list(searches) if self.policies else []
+        limits = runs["method"].map({m: each["time_limit"] for m, each in searches.items()})
         limits = limits.astype(float)
         excess = runs["seconds"] - limits
-        plugins = [label for label, each in methods.items() if CODE_HASH in each["params"]]
+        plugins = [label for label, each in searches.items() if CODE_HASH in each["params"]]
         solved = runs[runs["method"].isin(plugins) & runs["value"].notna()]
         uncounted = [
             r.Index for r in solved.itertuples() if _is_uncounted(r, methods[str(r.method)])
@@ -65,7 +76,12 @@ class Flags:
             else:
                 sources = "; ".join(f"{m} from {self._finders[m]}" for m in methods)
                 text += f" Some runs returned another method's schedule unchanged ({sources})."
-        return text and f" {MARK} The comparison is not on equal terms.{text}"
+        text = text and f" {MARK} The comparison is not on equal terms.{text}"
+        return text + (_HINDSIGHT_NOTE if self.with_hindsight else "")
+
+    def named(self, method: str) -> str:
+        """The method's name, which says so if it has hindsight where others have none."""
+        return method + (HINDSIGHT if method in self.with_hindsight else "")
 
     def count(self, kind: str, method: str, instance: str | None = None) -> int:
         """A method's runs with this fault, on one instance or on all."""
@@ -79,7 +95,8 @@ class Flags:
 
     def credited(self, method: str, instance: str | None = None) -> str:
         """The method's name for a sentence or a figure, with the signs of `credit_note`."""
-        return signed(method, [kind for kind in UNCREDITED if self.count(kind, method, instance)])
+        kinds = [kind for kind in UNCREDITED if self.count(kind, method, instance)]
+        return signed(self.named(method), kinds)
 
     def may_be_bold(self, method: str, instance: str | None = None) -> bool:
         """Whether a table may show the method as the best: its results are its own."""

@@ -35,6 +35,7 @@ _COLUMNS = [
     *("reference", "reference_status", "gap_percent", "gap_minutes", "primal_integral"),
     *("evaluations_to_optimum", "seconds_to_optimum", "error"),
 ]
+OF_POLICIES = ["decisions", "seconds_per_decision"]
 _REFERENCE_WORDS = {
     "optimal": "the optimum",
     "bound": "a lower bound",
@@ -42,10 +43,11 @@ _REFERENCE_WORDS = {
 }
 
 
-def reference_words(statuses: Iterable[str]) -> str:
-    """What gaps are measured to, on instances with these statuses."""
+def reference_words(statuses: Iterable[str], of_regret: bool = False) -> str:
+    """What gaps, or regrets, are measured to on instances with these statuses."""
     present = set(statuses)
-    words = [text for status, text in _REFERENCE_WORDS.items() if status in present]
+    every = _REFERENCE_WORDS | ({"optimal": "the hindsight optimum"} if of_regret else {})
+    words = [text for status, text in every.items() if status in present]
     return " or ".join(words) or "the reference"
 
 
@@ -162,6 +164,7 @@ class StudyResults:
 
         `found_by` equals `method` where the schedule is the method's own. `primal_integral` is
         the mean primal gap to `best_known`, from 0 to 1, over a horizon that all methods share.
+        A study with a policy also has `decisions` and `seconds_per_decision`.
         """
         if self.has_fronts:
             return self.fronts.runs
@@ -173,14 +176,17 @@ class StudyResults:
         base = runs["reference"].astype(float)
         runs["gap_percent"] = 100 * runs["gap_minutes"].astype(float) / base.where(base > 0)
         hit = (runs["gap_minutes"] == 0).fillna(False) & (runs["reference_status"] == "optimal")
+        is_search = ~runs["method"].isin(self.records.flags.policies)
+        hit &= is_search
         # A trace ends at the run's own value, so for a hit its last point is the first optimum.
         last = [json.loads(f"[{text.rpartition('[')[2][:-1]}") for text in runs["trace"][hit]]
         reached = pd.DataFrame([point[:2] for point in last], runs.index[hit], ["count", "seconds"])
         counted = reached["count"].reindex(runs.index).where(runs["evaluations"].notna())
         runs["evaluations_to_optimum"] = counted.astype("Int64")
         runs["seconds_to_optimum"] = reached["seconds"].astype(float)
-        runs["primal_integral"] = primal_integrals(runs, self.records.basis)
-        return runs[_COLUMNS]
+        runs["primal_integral"] = primal_integrals(runs[is_search], self.records.basis)
+        runs["seconds_per_decision"] = runs["seconds"] / runs["decisions"].astype(float)
+        return runs[_COLUMNS + (OF_POLICIES if self.records.flags.policies else [])]
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -190,7 +196,11 @@ class StudyResults:
         if self.has_fronts:
             return self.fronts.summary
         ruled = [label for label, settings in self.methods.items() if settings["under_rule"]]
-        return summarise(self.runs, self.references, ruled, self.missed)
+        summary = summarise(self.runs, self.references, ruled, self.missed)
+        if not self.records.flags.policies:
+            return summary
+        effort = self.runs.astype({"decisions": float}).groupby(["instance", "method"])
+        return summary.join(effort[OF_POLICIES].mean(), on=["instance", "method"])
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -216,7 +226,7 @@ class StudyResults:
         with store.reading(self.folder) as db:
             query = "SELECT schedule FROM runs WHERE instance=? AND method=? AND run=? AND seed=?"
             (schedule,) = db.execute(query, tuple(row["id"])).fetchone()
-        names = ("method", "found_by", "reason", "seed", *FIGURES)
+        names = ("method", "found_by", "reason", "seed", "decisions", *FIGURES)
         figures = {name: row[name] for name in names if pd.notna(row[name])}
         parts = {"schedule": json.loads(schedule), "trace": json.loads(str(row["trace"]))}
         stated = {**figures, **parts, "objective": self.objective}
@@ -256,7 +266,7 @@ class StudyResults:
         solved = self.records.runs.groupby("method")["value"].count()
         rows = [
             (
-                method + self.records.flags.signs(method),
+                self.records.flags.named(method) + self.records.flags.signs(method),
                 ended.get(method, 0),
                 solved.get(method, 0),
                 f"{scores[method].mean():.2f}" if method in scores and len(scores) else "–",
@@ -276,11 +286,14 @@ class StudyResults:
         in_percent = (self.references["reference"].dropna() > 0).all()
         unit = "%" if in_percent else short_unit(as_objective(self.objective))
         gaps = mean_gaps(self.runs).dropna(axis=1, how="all").dropna()
+        of_regret = bool(self.records.flags.policies)
+        gap = "regret" if of_regret else "gap"
+        level = reference_words(self.references["reference_status"], of_regret)
         words = (
-            f"Mean gaps to {reference_words(self.references['reference_status'])}, over the "
+            f"Mean {gap}s to {level}, over the "
             f"{len(gaps)} of {len(self.instances)} instances that every run solved."
         )
-        return f"Gap ({unit})", gaps, words
+        return f"{gap.title()} ({unit})", gaps, words
 
     def _hypervolumes(self) -> tuple[str, pd.DataFrame, str]:
         """As `_mean_gaps`, for two objectives."""

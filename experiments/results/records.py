@@ -18,8 +18,11 @@ from models.problem.instance import Instance
 
 FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
 TERMS = ["delay", "fuel", "tugs_used", "tardiness"]  # the other two are among the figures
-_STORED = [*FIGURES, "trace", "environment", "found_by", *TERMS, "reason"]
-_WHOLE = ["run", "seed", "makespan", "total_waiting", "evaluations", "tugs_used", "tardiness"]
+_STORED = [*FIGURES, "trace", "environment", "found_by", *TERMS, "reason", "decisions"]
+_WHOLE = [
+    *("run", "seed", "makespan", "total_waiting"),
+    *("evaluations", "tugs_used", "tardiness", "decisions"),
+]
 _AMOUNTS = ["value", "lower_bound", "delay", "fuel"]
 
 
@@ -59,8 +62,9 @@ class Records:
 
     @cached_property
     def basis(self) -> Basis:
-        """The axis and the horizons of the primal integrals."""
-        return basis_of(self.runs, self.methods, self.plan.get("report", {}).get("convergence"))
+        """The axis and the horizons of the primal integrals, which policies do not have."""
+        searches = self.runs[~self.runs["method"].isin(self.flags.policies)]
+        return basis_of(searches, self.methods, self.plan.get("report", {}).get("convergence"))
 
     def _frame(self, part: str) -> pd.DataFrame:
         columns = ["instance", "method", "run", "seed", "id", "under_rule", *_STORED, "error"]

@@ -17,7 +17,14 @@ from experiments.statistics.indicators import REFERENCE_POINT
 from experiments.statistics.primal_integral import Basis
 from experiments.statistics.scores import Block, blocks
 from experiments.statistics.sentences import listed
-from experiments.studies.design import FrontMeasure, FrontPresentation, Presentation, is_edited
+from experiments.studies.design import (
+    FrontMeasure,
+    FrontPresentation,
+    Measure,
+    Presentation,
+    check_measure,
+    is_edited,
+)
 from models.problem.errors import counted, unknown
 from models.problem.objectives import as_objective, is_harbour
 
@@ -134,6 +141,7 @@ def presented(study: StudyResults, choices: Presentation | FrontPresentation) ->
     """The same runs under another `[report]`. The store stays as it is."""
     if choices.control not in (None, *study.methods):
         raise unknown("control method", choices.control, study.methods)
+    check_measure(choices.measure, study.records.flags.policies)
     shown = _copy(study)
     shown.records.plan = {**study.records.plan, "report": asdict(choices)}
     axes = (each.records.plan.get("report", {}).get("convergence") for each in (study, shown))
@@ -175,7 +183,9 @@ class ObjectiveView(StudyView):
         self.gap = "gap_percent" if self.in_percent else "gap_minutes"
         self.unit = "%" if self.in_percent else self.objective.unit
         self.unit_words = unit_words(self.objective)
-        self.score_words = SCORE_WORDS[self.report.measure]  # to follow "the" or "mean"
+        self.policies = self.flags.policies
+        self.gap_word = "regret" if self.policies else "gap"
+        self.score_words = self.words_for(self.report.measure)
         self.members = "movements" if self.is_harbour else "ships"
         status = self.statuses
         self.bounds = int((status == "bound").sum())
@@ -183,9 +193,13 @@ class ObjectiveView(StudyView):
         self.unbounded = int((status == "best-known").sum())
         self.proven = int((status == "optimal").sum())
         self.measured: list[str] = list(status.index[~status.isin(["infeasible", "no-solution"])])
-        self.reference_word = reference_words(status)
+        self.reference_word = reference_words(status, bool(self.policies))
         self.has_no_bounds = self.objective.is_own and not self.proven + self.bounds
         self.quantity = quantity(self.objective)
+
+    def words_for(self, measure: Measure) -> str:
+        """A measure's name, to follow "the" or "mean"."""
+        return self.gap_word if measure == "gap" else SCORE_WORDS[measure]
 
     @cached_property
     def _precision(self) -> tuple[int, bool]:

@@ -71,7 +71,7 @@ class Worker:
                 self._ask(_START_SECONDS, "prepare", key.instance, key.method)
                 self._prepared = key.instance, key.method
             request = "run", key.instance, key.method, key.seed
-            row, front, files = self._ask(configuration.hang_limit, *request)
+            row, front, files = self._ask(configuration.hang_limit(task.instance), *request)
         except WorkerFailure as failure:
             return Finished(key, failure=str(failure))
         return Finished(key, self._environment, row, front=front, files=files)

@@ -14,7 +14,7 @@ from scipy import stats
 
 from experiments.notebook import short_table
 from experiments.statistics.rank_tests import holm, signed_rank_p
-from models.problem.errors import InputError, number, unknown
+from models.problem.errors import InputError, counted, number, unknown
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,10 @@ def control_tests(
 
 
 FORMAT = 1
+PLANS = (
+    "Days drawn from one plan are not independent, so a method's scores on them are averaged "
+    "first, and each plan is one observation."
+)
 _DIGITS = 12  # scores that agree this far differ only by rounding in floating point
 
 
@@ -87,6 +91,7 @@ class Comparison:
 
     Holm's correction is over all pairs in `pairs`, and over the control's in `against_control`.
     Tests on mean ranks only support it, since what they say of two methods depends on the others.
+    `instances` counts the observations. Their `unit` is the plan if instances share plans.
     """
 
     alpha: float
@@ -100,13 +105,26 @@ class Comparison:
     control: str | None = None
     against_control: tuple[ControlTest, ...] = ()
     direction: Literal["lower is better", "higher is better"] = "lower is better"
+    unit: Literal["instance", "plan"] = "instance"
     score: str = dataclasses.field(default="", compare=False)  # in words, where it is a study's
 
     def to_dict(self) -> dict[str, Any]:
         """As `tugbench compare --json` prints it."""
         figures = dataclasses.asdict(self)
         del figures["score"]
+        if self.unit == "instance":
+            del figures["unit"]
         return {"format": FORMAT, **figures}
+
+    @property
+    def observations(self) -> str:
+        """Such as "8 instances"."""
+        return counted(self.instances, self.unit)
+
+    @property
+    def plan_note(self) -> str:
+        """For the caption of a test, if it averages over plans. It begins with a space."""
+        return f" {PLANS}" if self.unit == "plan" else ""
 
     def pair(self, first: str, second: str) -> Pair:
         """The pair's test, from the side of `first`."""
@@ -146,7 +164,8 @@ class Comparison:
                 row.append("–" if (p := adjusted.get(row[0])) is None else f"{p:.3g}")
         p = self.friedman.p_value
         overall = f"none, as {self.friedman.note}" if p is None else f"p = {p:.3g}"
-        caption = f"Instances: {self.instances}; {self.direction}. Friedman's test: {overall}."
+        caption = f"{self.unit.title()}s: {self.instances}; {self.direction}. "
+        caption += f"Friedman's test: {overall}.{self.plan_note}"
         if missing := len(self.left_out) + len(self.without_results):
             caption += f" Instances and methods left out, with scores missing: {missing}."
         return short_table(caption, header, rows)
@@ -157,11 +176,17 @@ class Comparison:
 
 
 def compare(
-    scores: pd.DataFrame, *, maximize: bool = False, alpha: float = 0.05, control: str | None = None
+    scores: pd.DataFrame,
+    *,
+    maximize: bool = False,
+    alpha: float = 0.05,
+    control: str | None = None,
+    plans: Mapping[str, str] | None = None,
 ) -> Comparison:
     """Compare the columns (methods) of a table with a row per instance.
 
-    Methods with no score at all are left out, and then instances with a score missing.
+    Methods with no score at all are left out, and then instances with a score missing. Given
+    each instance's plan, the rest are averaged by plan.
     """
     if not 0 < number(alpha, "alpha") < 1:
         raise InputError(f"alpha must lie between 0 and 1, not {alpha}")
@@ -170,10 +195,12 @@ def compare(
         raise unknown("control method", control, map(str, table.columns))
     present = table.loc[:, table.notna().any()]
     complete = present.dropna() if len(present.columns) else present.iloc[:0]
+    if plans:
+        complete = complete.groupby(dict(plans), sort=False).mean()
     names = [str(name) for name in complete.columns] if len(complete) else []
     costs = _rounded(complete.to_numpy(), complete.to_numpy()) * (-1 if maximize else 1)
     ranks = stats.rankdata(costs, axis=1).mean(axis=0) if names else np.zeros(0)
-    friedman = _friedman(costs, ranks)
+    friedman = _friedman(costs, ranks, "plan" if plans else "instance")
     pairs = [
         _wilcoxon(names[a], names[b], costs[:, a], costs[:, b])
         for a, b in combinations(range(len(names)), 2)
@@ -197,6 +224,7 @@ def compare(
         control=control,
         against_control=against_control,
         direction="higher is better" if maximize else "lower is better",
+        unit="plan" if plans else "instance",
     )
 
 
@@ -232,18 +260,18 @@ def _rounded(values: np.ndarray, scale: np.ndarray) -> np.ndarray:
     return np.reshape(rounded, values.shape)
 
 
-def _friedman(costs: np.ndarray, ranks: np.ndarray) -> Friedman:
+def _friedman(costs: np.ndarray, ranks: np.ndarray, unit: str) -> Friedman:
     n, k = costs.shape
     if n == 0:
         return Friedman(note="no instance has a result from every method")
     if k == 1:
         return Friedman(note="there is only one method")
     if n == 1:
-        return Friedman(note="there is only one instance, and the test needs several")
+        return Friedman(note=f"there is only one {unit}, and the test needs several")
     if k == 2:
         return Friedman(note="with two methods, Wilcoxon's test is the one to use")
     if (costs == costs[:, :1]).all():
-        return Friedman(0.0, 1.0, 0.0, 1.0, 0.0, 1.0, "all methods tie on every instance")
+        return Friedman(0.0, 1.0, 0.0, 1.0, 0.0, 1.0, f"all methods tie on every {unit}")
     corrected = stats.friedmanchisquare(*costs.T)
     plain = float(12 * n / (k * (k + 1)) * ((ranks - (k + 1) / 2) ** 2).sum())
     head = (
@@ -253,7 +281,7 @@ def _friedman(costs: np.ndarray, ranks: np.ndarray) -> Friedman:
         float(stats.chi2.sf(plain, k - 1)),
     )
     if math.isclose(plain, n * (k - 1)):
-        note = "every instance ranks the methods alike, so F is infinite and its p-value is exact"
+        note = f"every {unit} ranks the methods alike, so F is infinite and its p-value is exact"
         return Friedman(*head, None, math.exp(-(n - 1) * math.lgamma(k + 1)), note)
     f = (n - 1) * plain / (n * (k - 1) - plain)
     return Friedman(*head, f, float(stats.f.sf(f, k - 1, (k - 1) * (n - 1))))

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -125,16 +125,21 @@ def _by_method(cells: pd.Series, runs: pd.DataFrame) -> pd.DataFrame:
     return cells.unstack().reindex(index=runs["instance"].unique(), columns=runs["method"].unique())
 
 
-def scores_with_misses(runs: pd.DataFrame, missed: pd.Series) -> pd.DataFrame:
+def scores_with_misses(
+    runs: pd.DataFrame, missed: pd.Series, plans: Mapping[str, str] | None = None
+) -> pd.DataFrame:
     """Mean gaps, but behind all of them each method that missed, by its share of misses.
 
     The penalty is further from the worst gap than the best is, so that to Wilcoxon's test a miss
-    against a schedule is a larger difference than any between two schedules.
+    against a schedule is a larger difference than any between two schedules. Given each instance's
+    plan, it holds for all of a plan's instances, so that their average does not dilute it.
     """
     gaps = mean_gaps(runs)
     if not missed.any():
         return gaps
     shares = missed.groupby([runs["instance"], runs["method"]]).mean().unstack().reindex_like(gaps)
+    if plans:
+        shares = shares.groupby(dict(plans)).transform("mean").where(shares.notna())
     known = gaps.fillna(0).to_numpy()
     penalty = 2 * known.max(initial=0) - known.min(initial=0) + 1
     return gaps.mask(shares > 0, penalty * (1 + shares))

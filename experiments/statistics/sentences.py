@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from experiments.statistics.across import Comparison, Pair, fewest_instances
+from experiments.statistics.across import PLANS, Comparison, Pair, fewest_instances
 from models.problem.errors import counted
 
 _MOST_NAMED = 6
@@ -42,6 +42,8 @@ def describe(comparison: Comparison, name: Callable[[str], str] = str) -> list[s
         lines.append(
             f"The tests leave out {count} with a result missing: {listed(comparison.left_out)}."
         )
+    if comparison.unit == "plan":
+        lines.append(PLANS)
     lines.append(_overall(comparison))
     if comparison.instances > 1 and comparison.pairs:
         lines += _pairwise(comparison, name) + _against_control(comparison, name)
@@ -53,16 +55,16 @@ def _overall(comparison: Comparison) -> str:
     if test.p_value is None:
         return f"There is no Friedman test: {test.note}."
     if test.statistic == 0 and test.note:
-        return "All methods tie on every instance, so no test can tell them apart."
+        return f"All methods tie on every {comparison.unit}, so no test can tell them apart."
     figures = f"χ² = {test.statistic:.2f}, {p_text(test.p_value)}"
     if test.p_value > comparison.alpha and any(pair.better for pair in comparison.pairs):
         return (
-            f"Over {counted(comparison.instances, 'instance')}, Friedman's test on the ranks of "
+            f"Over {comparison.observations}, Friedman's test on the ranks of "
             f"all methods gives {figures}. The verdicts on pairs do not depend on it."
         )
     finding = "finds a" if test.p_value <= comparison.alpha else "shows no"
     return (
-        f"Over {counted(comparison.instances, 'instance')}, Friedman's test {finding} difference "
+        f"Over {comparison.observations}, Friedman's test {finding} difference "
         f"between the methods ({figures})."
     )
 
@@ -74,7 +76,7 @@ def _pairwise(comparison: Comparison, name: Callable[[str], str]) -> list[str]:
         if pair.better
     ]
     if len(shown) <= _MOST_NAMED:
-        lines = [_one_pair(pair, name, comparison.direction) for pair in shown]
+        lines = [_one_pair(pair, name, comparison) for pair in shown]
     else:
         lines = _by_winner(shown, name, comparison.direction)
     if others := [
@@ -91,17 +93,17 @@ def _pairwise(comparison: Comparison, name: Callable[[str], str]) -> list[str]:
         )
     if comparison.has_too_few_instances:
         lines.append(
-            f"With {comparison.instances} instances and {counted(len(comparison.pairs), 'pair')}, "
+            f"With {comparison.observations} and {counted(len(comparison.pairs), 'pair')}, "
             "Wilcoxon's test with Holm's correction cannot reach that level."
         )
     return lines
 
 
-def _one_pair(won: Pair, name: Callable[[str], str], direction: str) -> str:
+def _one_pair(won: Pair, name: Callable[[str], str], comparison: Comparison) -> str:
     return (
         f"{name(won.first)} is better than {name(won.second)}: ahead on "
-        f"{won.wins} of {won.wins + won.ties + won.losses} instances "
-        f"(Wilcoxon-Holm, {p_text(won.holm_p_value or 0)}; {direction})."
+        f"{won.wins} of {won.wins + won.ties + won.losses} {comparison.unit}s "
+        f"(Wilcoxon-Holm, {p_text(won.holm_p_value or 0)}; {comparison.direction})."
     )
 
 
@@ -138,7 +140,7 @@ def _against_control(comparison: Comparison, name: Callable[[str], str]) -> list
     return [f"The control, {name(str(control))}, {found} ({how}; {comparison.direction})."]
 
 
-def too_few_instances(methods: int, instances: int) -> str | None:
+def too_few_instances(methods: int, instances: int, unit: str = "instance") -> str | None:
     """For a design that cannot reach the 0.05 level, a sentence on what it needs."""
     against_control, all_pairs = map(fewest_instances, (methods - 1, math.comb(methods, 2)))
     if instances >= all_pairs:
@@ -153,6 +155,6 @@ def too_few_instances(methods: int, instances: int) -> str | None:
             "pairs"
         )
     return (
-        f"Too few instances to reach significance at the 0.05 level: all {methods:,} methods run "
-        f"on {counted(instances, 'instance')}; {needs}."
+        f"Too few {unit}s to reach significance at the 0.05 level: all {methods:,} methods run "
+        f"on {counted(instances, unit)}; {needs}." + (f" {PLANS}" if unit == "plan" else "")
     )

@@ -3,13 +3,15 @@
 import hashlib
 import json
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from experiments.instances.days import plan_key
 from models.contract.budget import Budget
 from models.contract.method import AnyMethod
+from models.problem.errors import InputError
 from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective, as_objective
 from models.problem.pair import Pair
@@ -58,6 +60,7 @@ class Configuration:
             "time_limit": self.budget.time_limit,
             "evaluations": self.budget.evaluations,
             "under_rule": self.method.under_rule,
+            **({"policy": True} if self.method.is_policy else {}),
         }
 
     @cached_property
@@ -68,9 +71,12 @@ class Configuration:
     def seeding(self) -> str:
         return seed_key(self.settings)
 
-    @property
-    def hang_limit(self) -> float:
+    def hang_limit(self, instance: Instance) -> float:
+        """In seconds. A policy's time limit is for each decision, and any news may call for one."""
         limit = self.budget.time_limit
+        if self.method.is_policy:
+            news = sum(len(ship.forecasts or [0]) + 2 for ship in instance.ships)
+            return self.timeout or DEFAULT_TIMEOUT + 2 * (limit or 0) * news
         return self.timeout or (DEFAULT_TIMEOUT if limit is None else 2 * limit + 10)
 
 
@@ -99,6 +105,26 @@ def has_own_objective(plan: Mapping[str, Any]) -> bool:
 def is_edited(settings: Mapping[str, Any]) -> bool:
     """Whether a method solves a model that the user has extended, and proves things of that."""
     return settings["method"] == "milp" and "extend" in settings["params"]
+
+
+def is_policy(settings: Mapping[str, Any]) -> bool:
+    """Whether a method decides without hindsight. Its budget is then for each decision."""
+    return bool(settings.get("policy"))
+
+
+def refuse_policies(policies: Sequence[str], what: str, way_out: str) -> None:
+    """Refuse `what`, which follows the progress of a search, if there are any policies."""
+    if policies:
+        raise InputError(
+            f"{what} follows the progress of a search, and {policies[0]} is a policy, which has "
+            f"no schedule until its day is over: {way_out}"
+        )
+
+
+def check_measure(measure: str, policies: Sequence[str]) -> None:
+    """Refuse a measure that these policies do not have."""
+    if measure == "integral":
+        refuse_policies(policies, "the primal integral", "choose the measure gap or deviation")
 
 
 def run_id(
@@ -130,6 +156,12 @@ def repeats_of(first: RunId, stored: Container[RunId]) -> list[RunId]:
 def short_key(instance: Instance) -> str:
     """An instance's key in the store, which depends on its content and not on its name."""
     return instance.fingerprint[:32]
+
+
+def shared_plans(instances: Iterable[Instance]) -> dict[str, str]:
+    """Each instance's plan, by its name. It is empty if no two are days of the same plan."""
+    plans = {instance.name: plan_key(instance) for instance in instances}
+    return plans if len(set(plans.values())) < len(plans) else {}
 
 
 class Task(NamedTuple):
@@ -171,6 +203,16 @@ class Study:
     references: tuple[Configuration, ...]
     claims: bool = False
     report: Presentation | FrontPresentation = field(default_factory=Presentation)
+
+    def __post_init__(self) -> None:
+        for each in self.references:
+            if each.method.is_policy:
+                raise InputError(
+                    f"reference: {each.method.name} is a policy, and regret is measured against a "
+                    "method with hindsight: put it among the methods"
+                )
+        policies = [each.label for each in self.configurations if each.method.is_policy]
+        check_measure(self.report.measure, policies)
 
     def tasks(self, stored: Container[RunId] = ()) -> Iterator[Task]:
         """References first, then run by run, so that an unfinished study is evenly unfinished."""

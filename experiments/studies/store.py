@@ -33,7 +33,7 @@ from models.problem.instance import Instance
 from models.problem.schedule import Job, Schedule, schedule_to_list
 
 FILE = "study.sqlite"
-FORMAT = 4  # 2 added columns to `runs`, 3 the table `fronts`, and 4 `files` and `tardiness`
+FORMAT = 4  # 2 added columns to `runs`, 3 the table `fronts`, and 4 `files` and more columns
 _APPLICATION = 0x54554742  # "TUGB"
 _PATIENCE = 600.0  # seconds; a reader and the writer wait for each other
 _RUN_ID = (
@@ -60,6 +60,7 @@ _LATER = {
     **dict.fromkeys(("delay", "fuel", "tugs_used"), "INTEGER"),
     "reason": "TEXT",
     "tardiness": "INTEGER",
+    "decisions": "INTEGER",
 }
 
 
@@ -99,6 +100,7 @@ class RunRow(NamedTuple):
     tugs_used: float | None = None
     reason: str | None = None
     tardiness: float | None = None
+    decisions: int | None = None
 
     @classmethod
     def of_result(cls, result: Result) -> "RunRow":
@@ -120,6 +122,7 @@ class RunRow(NamedTuple):
             tugs_used=terms.get("tugs"),
             reason=_storable(result.reason),
             tardiness=terms.get("tardiness"),
+            decisions=result.decisions,
         )
 
     @classmethod
@@ -305,7 +308,9 @@ def writing(folder: Path) -> Iterator[Writer]:
     path = folder / FILE
     try:
         with lock, contextlib.closing(sqlite3.connect(path, timeout=_PATIENCE)) as db:
-            is_current = not _is_empty(db, path) and _format(db) == FORMAT
+            is_current = (
+                not _is_empty(db, path) and _format(db) == FORMAT and not _missing_columns(db)
+            )
             # This also folds in a write-ahead log that a killed run of version 0.1 left behind.
             db.executescript("PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL;")
             if not is_current:

@@ -4,9 +4,10 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from experiments.studies.design import Configuration
+from experiments.studies.design import Configuration, shared_plans
 from models.contract.budget import Budget
 from models.problem.errors import InputError, counted, fields, number
 from models.problem.instance import Instance
@@ -127,6 +128,7 @@ class Tunable:
     configuration: Callable[[Values], Configuration]
     defaults: Values
     untuned: Configuration | None
+    is_policy: bool = False
 
     @property
     def defaults_in_range(self) -> Values:
@@ -151,6 +153,11 @@ class Design:
     finalists: int
     final_runs: int
 
+    @cached_property
+    def plans(self) -> list[str]:
+        """Each instance's plan. It is empty if no two instances are days of the same one."""
+        return list(shared_plans(self.instances).values())
+
     @property
     def has_one_budget(self) -> bool:
         return len({method.budget for method in self.methods}) == 1
@@ -164,14 +171,19 @@ def budget_words(budget: Budget) -> str:
 
 def effort(design: Design, verb: str = "had") -> str:
     """Two sentences on the trials, runs and budget of each method."""
-    budget = budget_words(design.methods[0].budget)
-    if not design.has_one_budget:
-        each = "; ".join(f"{m.label}, {budget_words(m.budget)}" for m in design.methods)
+    budgets = {
+        m.label: budget_words(m.budget) + (" for each decision" if m.is_policy else "")
+        for m in design.methods
+    }
+    budget, *others = set(budgets.values())
+    if others:
+        each = "; ".join(f"{label}, {words}" for label, words in budgets.items())
         budget = f"a budget that differs ({each})"
+    days = f" (days of {counted(len(set(design.plans)), 'plan')})" if design.plans else ""
     return (
         f"Each tuned method {verb} {counted(design.trials, 'trial')} of "
         f"{counted(design.runs, 'run')} on each of "
-        f"{counted(len(design.instances), 'training instance')}, and a final of up to "
+        f"{counted(len(design.instances), 'training instance')}{days}, and a final of up to "
         f"{design.finalists} trials with {counted(design.final_runs, 'new run')} on each. "
         f"A run {verb} {budget}."
     )

@@ -55,9 +55,9 @@ def write_tuning_report(
     names = ", ".join(instance.name for instance in design.instances)
     report = Report(
         title=f"Tuning: {design.name}",
-        findings=[_finding(history, len(design.instances)) for history in histories],
+        findings=[_finding(design, history) for history in histories],
         tables=[parameters_table(design, histories)],
-        cautions=[line for history in histories for line in _cautions(history)],
+        cautions=[line for history in histories for line in _cautions(design, history)],
         method=[
             effort(design),
             _METHOD,
@@ -71,7 +71,12 @@ def write_tuning_report(
     return report, trials
 
 
-def _finding(history: History, instances: int) -> str:
+def _observations(design: Design) -> tuple[int, str]:
+    """How many independent things the methods are trained on, and their name."""
+    return (len(set(design.plans)), "plan") if design.plans else (len(design.instances), "instance")
+
+
+def _finding(design: Design, history: History) -> str:
     label, winner = history.method.label, history.winner
     if winner is None:
         return f"{label} has no values that ran without failure."
@@ -79,16 +84,17 @@ def _finding(history: History, instances: int) -> str:
         return f"{label} keeps its defaults: no trial beat them in the final."
     values = ", ".join(f"{name} = {shown(x)}" for name, x in history.tried[winner].items())
     text = f"{label} takes trial {winner + 1}: {values}."
-    if compared := against_defaults(history):
+    if compared := against_defaults(design, history):
+        count, unit = _observations(design)
         text += (
             f" In the final, it is better than the defaults on {compared['instances_better']} of "
-            f"{counted(instances, 'training instance')}, "
+            f"{counted(count, f'training {unit}')}, "
             f"and worse on {compared['instances_worse']}."
         )
     return text
 
 
-def _cautions(history: History) -> Iterator[str]:
+def _cautions(design: Design, history: History) -> Iterator[str]:
     label, failed = history.method.label, dict[str, list[str]]()
     for trial in range(len(history.tried)):
         if (cause := history.error(trial)) is not None:
@@ -107,9 +113,9 @@ def _cautions(history: History) -> Iterator[str]:
         )
     if history.baseline and history.baseline.error and not history.method.starts_at_defaults:
         yield f"The defaults of {label} failed: {history.baseline.error}"
-    compared = against_defaults(history)
+    compared, (_, unit) = against_defaults(design, history), _observations(design)
     if compared and compared["instances_worse"] > compared["instances_better"]:
-        yield f"On training instances, {label} loses to its defaults more often than it wins."
+        yield f"On training {unit}s, {label} loses to its defaults more often than it wins."
 
 
 def _charts(histories: Sequence[History], frames: Sequence[pd.DataFrame]) -> Iterator[Chart]:
@@ -160,15 +166,15 @@ def trials_frame(history: History) -> pd.DataFrame:
     )
 
 
-def against_defaults(history: History) -> dict[str, Any]:
+def against_defaults(design: Design, history: History) -> dict[str, Any]:
     """From the final's runs. It is empty if the defaults did not run."""
     if history.winner is None or history.baseline is None or history.baseline.error:
         return {}
     chosen, defaults = history.final[history.winner], history.baseline
     return {
         "training_gain_percent": gain(chosen, defaults),
-        "instances_better": instances_won(chosen, defaults),
-        "instances_worse": instances_won(defaults, chosen),
+        "instances_better": instances_won(chosen, defaults, design.plans),
+        "instances_worse": instances_won(defaults, chosen, design.plans),
     }
 
 
@@ -186,10 +192,12 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
     """A method has a row of its own above its parameters, which keeps the table to one column."""
     rows: list[list[str]] = []
     records: list[dict[str, Any]] = []
+    count, unit = _observations(design)
     for history in histories:
-        method, winner, compared = history.method, history.winner, against_defaults(history)
+        method, winner = history.method, history.winner
+        compared = against_defaults(design, history)
         chosen = {} if winner is None else history.tried[winner]
-        gained = _gain_words(compared, len(design.instances))
+        gained = _gain_words(compared, count)
         rows.append(
             [Bold(method.label), "(defaults kept)" if history.keeps_defaults else gained, "", ""]
         )
@@ -197,6 +205,7 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
             "trials": design.trials,
             "failed_trials": sum(history.error(k) is not None for k in range(design.trials)),
             "instances": len(design.instances),
+            **({"plans": count} if design.plans else {}),
             "runs": design.runs,
             "finalists": len(history.final),
             "final_runs": design.final_runs,
@@ -211,9 +220,9 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
             records.append(named | pair | spent | dict.fromkeys(_COMPARED) | compared)
     records += [{"method": label, "tuned": False} for label in design.not_tuned]
     caption = effort(design)
-    if any(map(against_defaults, histories)):
+    if any(against_defaults(design, history) for history in histories):
         caption += (
-            " Parentheses give a method's gain, where defined, and the instances on which it beat "
+            f" Parentheses give a method's gain, where defined, and the {unit}s on which it beat "
             "its defaults. Gain = 100 × (default mean − tuned mean) / |default mean| in the final, "
             "averaged over instances. Both are measured on training data, so they are optimistic."
         )

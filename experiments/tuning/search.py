@@ -80,13 +80,20 @@ def gain(chosen: Runs, defaults: Runs) -> float | None:
     return float(np.mean(100 * (before - after) / np.where(before == 0, 1, np.abs(before))))
 
 
-def instances_won(first: Runs, second: Runs) -> int:
-    """By fewer runs with no schedule, and then by the others' values."""
+def instances_won(first: Runs, second: Runs, plans: Sequence[str] = ()) -> int:
+    """By fewer runs with no schedule, and then by the others' values.
+
+    Given each instance's plan, it counts plans: the days of one are not independent.
+    """
 
     def standing(row: Array) -> tuple[int, float]:
         return int(np.isinf(row).sum()), float(np.sort(row[np.isfinite(row)]).sum())
 
-    return sum(standing(a) < standing(b) for a, b in zip(first.values, second.values, strict=True))
+    units = np.array(plans or range(len(first.values)))
+    return sum(
+        standing(first.values[units == x]) < standing(second.values[units == x])
+        for x in np.unique(units)
+    )
 
 
 Setting = Configuration | str

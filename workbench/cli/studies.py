@@ -292,6 +292,7 @@ def compare(
 def _print_work(study: "Study", out: Path | None) -> None:
     from experiments.running.runner import preview
     from experiments.statistics.sentences import too_few_instances
+    from experiments.studies.design import shared_plans
     from models.problem.errors import counted
 
     left = Counter(task.configuration.label for task in preview(study, out))
@@ -309,12 +310,18 @@ def _print_work(study: "Study", out: Path | None) -> None:
     print_table([("Method", "Runs", "To do"), *rows])
     to_do = counted(sum(int(row[2]) for row in rows), "run")
     print(f"\n{to_do} to do, and {left.total():,} of the reference methods.")
-    shared = sum(
-        all(e.takes(instance) for e in study.configurations) for instance in study.instances
-    )
+    plans = shared_plans(study.instances)
+    shared = {
+        plans.get(instance.name, instance.name)
+        for instance in study.instances
+        if all(e.takes(instance) for e in study.configurations)
+    }
     # A replication is judged trial by trial, each on instances of its own.
     has_trials = study.claims and any(e.only for e in study.configurations)
-    if not has_trials and (shortage := too_few_instances(len(study.configurations), shared)):
+    shortage = too_few_instances(
+        len(study.configurations), len(shared), "plan" if plans else "instance"
+    )
+    if shortage and not has_trials:
         print(textwrap.fill(shortage, 100))
 
 

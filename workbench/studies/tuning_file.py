@@ -272,7 +272,9 @@ def tunable(make: Configurer, ranges: Mapping[str, Range]) -> tuple[Tunable, Val
         elif isinstance(each, Interval) and isinstance(known.get(name), float):
             typed[name] = dataclasses.replace(each, is_whole=False)
     defaults = {name: known[name] for name in ranges if known.get(name) is not None}
-    return Tunable(sample.label, typed, sample.budget, make, defaults, untuned), values
+    return Tunable(
+        sample.label, typed, sample.budget, make, defaults, untuned, sample.method.is_policy
+    ), values
 
 
 def _accepted(

@@ -18,7 +18,7 @@ from experiments.exhibits.figures.style import (
 from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.statistics.primal_integral import Effort, primal_gap
-from experiments.studies.design import Measure
+from experiments.studies.design import Measure, refuse_policies
 from models.problem.decimals import plain
 from models.problem.errors import unknown
 
@@ -35,9 +35,15 @@ _MOST_RUNS = 1000
 _NO_SCHEDULE = 1e300  # finite, since percentiles cannot interpolate infinity
 
 
+def _with_curves(study: StudyResults, runs: pd.DataFrame, instance: str) -> pd.DataFrame:
+    """A policy has no curve, since it has no schedule until its day is over."""
+    is_search = ~runs["method"].isin(study.records.flags.policies)
+    return runs[(runs["instance"] == instance) & runs["value"].notna() & is_search]
+
+
 def uncounted_methods(study: StudyResults, instance: str) -> list[str]:
     """The methods with a run on this instance that found a schedule and counted no evaluations."""
-    runs = study.runs[(study.runs["instance"] == instance) & study.runs["value"].notna()]
+    runs = _with_curves(study, study.runs, instance)
     return list(runs["method"][runs["evaluations"].fillna(0) == 0].unique())
 
 
@@ -50,7 +56,9 @@ def curve_labels(study: StudyResults, instance: str, effort: str) -> list[str]:
     labels = []
     for method in study.methods:
         values, name = runs["value"][runs["method"] == method], flags.credited(method, instance)
-        if method in absent:
+        if method in flags.policies:
+            labels.append(f"Not drawn, a policy: {name}")
+        elif method in absent:
             labels.append(f"Not drawn, counts no evaluations: {name}")
         elif values.empty:
             labels.append(f"{name} (not run)")
@@ -83,7 +91,7 @@ def convergence_data(
         against = against or view.basis.axis
     runs = study.runs.assign(trace=view.traces)
     missed = runs[view.missed & (runs["instance"] == instance)]["method"].value_counts()
-    runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
+    runs = _with_curves(study, runs, instance)
     uncounted = uncounted_methods(study, instance)
     effort = against or view.report.convergence or ("seconds" if uncounted else "evaluations")
     if effort == "evaluations":
@@ -177,6 +185,8 @@ def plot_convergence(
     """
     data, ax = convergence_data(study, instance, against, measure), axes_or_new(ax)
     effort, score = data.columns[1], Score(study, measure)
+    if not score.view.flags.with_hindsight:
+        refuse_policies(score.view.policies, "a convergence curve", "use plot_gaps")
     lower, median, upper, best = (_column(curve, score) for curve in _CURVES)
     end = data[effort].max()
     for position, method in enumerate(study.methods):

@@ -124,7 +124,7 @@ def plot_gap_by_size(study: StudyResults, ax: Axes | None = None, measure: Measu
     ax.set_ylabel(wrapped(score.label("Mean"), 28))
     lines = (data[data["method"] == method] for method in study.methods)
     show_rates(ax, (zip(line["ships"], line["success"], strict=True) for line in lines))
-    legend(ax, view.labels, [(key, "gap to a bound")] if has_bounds else [])
+    legend(ax, view.labels, [(key, f"{view.gap_word} to a bound")] if has_bounds else [])
     return ax
 
 

@@ -19,7 +19,7 @@ from experiments.exhibits.figures.style import axes_or_new, legend, look
 from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.statistics.scores import Block
-from experiments.studies.design import Measure
+from experiments.studies.design import Measure, refuse_policies
 
 Spacing = Callable[[float, float, int], np.ndarray]
 
@@ -79,6 +79,7 @@ def _spread_places(low: float, high: float, count: int) -> np.ndarray:
 
 def target_data(study: StudyResults, within_percent: float = 0, part: int = 1) -> pd.DataFrame:
     """When each run first came within a margin of the best known value of its instance."""
+    refuse_policies(ObjectiveView(study).policies, "the time to a target", "use plot_gaps")
     runs = chosen_block(study, part).of(study.runs.assign(trace=ObjectiveView(study).traces))
     runs = runs.merge(study.references[["instance", "best_known"]], how="left")
     best = runs["best_known"].astype(float)

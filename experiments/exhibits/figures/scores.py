@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from experiments.exhibits.figures.style import SMALL, look
 from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
-from experiments.results.wording import SCORE_WORDS, short_unit
+from experiments.results.wording import short_unit
 from experiments.statistics.scores import Block, success, success_text
-from experiments.studies.design import Measure
+from experiments.studies.design import Measure, check_measure
 from models.problem.errors import unknown, whole
 
 LINEAR_UP_TO = 0.01
@@ -38,11 +38,13 @@ class Score:
         if measure not in get_args(Measure):
             raise unknown("measure", measure, get_args(Measure))
         self._study, self.view, self.measure = study, ObjectiveView(study), measure
+        check_measure(measure, self.view.policies)
         self.best = study.references.set_index("instance")["best_known"].astype(float)
-        view, self.words = self.view, SCORE_WORDS[measure]
+        view, self.words = self.view, self.view.words_for(measure)
         self.in_percent = bool((self.best.dropna() > 0).all())
         if measure == "gap":
-            self.title, self.column, self.in_percent = "Gap", view.gap, view.in_percent
+            self.title, self.column = view.gap_word.title(), view.gap
+            self.in_percent = view.in_percent
             self.words += f" to {view.reference_word}"
         elif measure == "deviation":
             self.title = "Deviation"

@@ -19,7 +19,7 @@ from experiments.exhibits.figures.style import (
     objective_label,
     wrapped,
 )
-from experiments.results.flags import UNCREDITED, signed
+from experiments.results.flags import HINDSIGHT, UNCREDITED, signed
 from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.statistics.scores import Block, success
@@ -69,6 +69,8 @@ def parameter_data(study: StudyResults, name: str, measure: Measure = "gap") -> 
     for kind in UNCREDITED:
         if marked := {line for line, method, *_ in rows if view.flags.count(kind, method)}:
             data[kind] = data["line"].isin(marked)
+    if view.flags.with_hindsight:
+        data["hindsight"] = data["method"].isin(view.flags.with_hindsight)
     return data.assign(**dict.fromkeys(score.added, added))
 
 
@@ -76,7 +78,14 @@ def line_labels(data: pd.DataFrame) -> list[str]:
     """A label for each line of `parameter_data`. Lines over different instances count theirs."""
     counts = data.groupby("line", sort=False)["instances"].first()
     marked = {kind: set(data["line"][data[kind]]) for kind in UNCREDITED if kind in data}
-    names = [signed(str(line), [x for x in marked if line in marked[x]]) for line in counts.index]
+    offline = set(data["line"][data["hindsight"]]) if "hindsight" in data else ()
+    names = [
+        signed(
+            f"{line}{HINDSIGHT if line in offline else ''}",
+            [x for x in marked if line in marked[x]],
+        )
+        for line in counts.index
+    ]
     if counts.nunique() == 1:
         return names
     return [f"{name}, on {counted(n, 'instance')}" for name, n in zip(names, counts, strict=True)]

@@ -151,6 +151,7 @@ def test_plots_draw_on_the_axes_given(study):
     }
     plots = {name for name in workbench.__all__ if name.startswith("plot_")}
     plots -= {"plot_fronts", "plot_attainment"}  # see test_front_studies.py
+    plots -= {"plot_regret"}  # see test_regret.py
     for name in sorted(plots - {"plot_fleet_size", "plot_parameter"}):  # see test_figures.py
         ax = Figure().subplots()
         assert getattr(workbench, name)(*arguments.get(name, (study,)), ax=ax) is ax

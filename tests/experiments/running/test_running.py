@@ -157,13 +157,11 @@ def test_a_second_process_is_told(tmp_path):
 
 @pytest.mark.usefixtures("blank_figures")
 def test_each_kind_of_failure_is_recorded_and_the_others_go_on(tmp_path, monkeypatch):
-    limit = (
-        Configuration.hang_limit.fget
-    )  # it is kept for the run that hangs: the others may take long
+    limit = Configuration.hang_limit  # it is kept for the run that hangs: the others may take long
     monkeypatch.setattr(
         Configuration,
         "hang_limit",
-        property(lambda self: limit(self) if "hangs" in self.label else 999),
+        lambda self, instance: limit(self, instance) if "hangs" in self.label else 999,
     )
     (tmp_path / "faulty.py").write_text(FAULTY)
     causes = {

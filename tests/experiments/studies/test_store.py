@@ -44,7 +44,7 @@ def test_a_store_of_format_1_is_migrated_whole_and_goes_on(tmp_path):
         writer.add([store.Finished(RunId(*before[0][:2], 99, 0), "{}", run(900, "fcfs"))])
     assert sql(folder, "PRAGMA user_version") == [(4,)]
     *kept, added = sql(folder, "SELECT * FROM runs")
-    assert kept == [(*row, *[None] * 6) for row in before]
+    assert kept == [(*row, *[None] * 7) for row in before]
     assert store.RunRow._make(added[5:]) == run(900, "fcfs")
     assert StudyResults(folder).runs.equals(runs)
     with store.writing(tmp_path / "new"):
