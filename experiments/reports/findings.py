@@ -40,7 +40,7 @@ def _regret(view: ObjectiveView) -> list[str]:
     if others := view.flags.with_hindsight:
         text += (
             f" With hindsight, and so no rival to the policies: {listed(others)}. Such a method "
-            "knew the true arrivals and durations, and its figure is only the gap of its search."
+            "knew the true arrivals and durations, and its figure is an ordinary gap."
         )
     return [text]
 

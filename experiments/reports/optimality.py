@@ -196,7 +196,10 @@ class _GapTable:
                     [self._amount(own["best"], row), figure(own["mean"], view.places(1)), *shown]
                 )
                 records.append({f"{method} {name}": x for name, x in own.items()} | record)
-            found.append(Columns(group.heading, ["Best", "Mean", *group.header], cells, records))
+            header = ["Best", "Mean", *group.header]
+            if method in view.flags.with_hindsight:  # so it has nothing to regret
+                header[2] = with_unit("Gap", view)
+            found.append(Columns(group.heading, header, cells, records))
         return found
 
     def _amount(self, value: Any, row: Row, mark: str = "") -> str:

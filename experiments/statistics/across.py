@@ -196,7 +196,7 @@ def compare(
     present = table.loc[:, table.notna().any()]
     complete = present.dropna() if len(present.columns) else present.iloc[:0]
     if plans:
-        complete = complete.groupby(dict(plans), sort=False).mean()
+        complete = complete.groupby(plans.get, sort=False).mean()
     names = [str(name) for name in complete.columns] if len(complete) else []
     costs = _rounded(complete.to_numpy(), complete.to_numpy()) * (-1 if maximize else 1)
     ranks = stats.rankdata(costs, axis=1).mean(axis=0) if names else np.zeros(0)

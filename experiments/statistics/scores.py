@@ -139,7 +139,7 @@ def scores_with_misses(
         return gaps
     shares = missed.groupby([runs["instance"], runs["method"]]).mean().unstack().reindex_like(gaps)
     if plans:
-        shares = shares.groupby(dict(plans)).transform("mean").where(shares.notna())
+        shares = shares.groupby(plans.get).transform("mean").where(shares.notna())
     known = gaps.fillna(0).to_numpy()
     penalty = 2 * known.max(initial=0) - known.min(initial=0) + 1
     return gaps.mask(shares > 0, penalty * (1 + shares))

@@ -17,7 +17,7 @@ from experiments.statistics.sentences import describe
 from experiments.tuning.search import Runs, instances_won
 from tests.experiments.cells import bold, cell
 from tests.experiments.stored import run, stored_study
-from workbench import InputError, Instance, Ship, Tug
+from workbench import InputError, Instance, Job, Ship, Tug
 from workbench.cli.printing import print_result
 from workbench.cli.studies import _print_work
 from workbench.studies.study_file import read_study
@@ -64,7 +64,7 @@ def test_a_policys_effort_is_by_the_decision(study):
 def test_hindsight_is_labelled_and_never_bold(study):
     (table,) = optimality_tables(study)
     assert bold(table, "p1e10") == ["online-replan: Regret (%)"]
-    assert cell(table, "p1e10", "fcfs (hindsight): Regret (%)") == "0.50"
+    assert cell(table, "p1e10", "fcfs (hindsight): Gap (%)") == "0.50"
     assert cell(table, "p1e10", "online-replan: Decision (ms)") == "250.0"
     assert bold(wide_table(study), "p1e10") == ["online-replan"]
     assert (
@@ -122,7 +122,7 @@ def test_a_policy_hangs_only_after_the_time_for_all_its_decisions():
 
 def test_a_users_policy_runs_in_a_study(tmp_path):
     def at_once(view, rng):
-        return [(ship.id, ["T1"], view.now, view.now + 30) for ship in view.instance.ships]
+        return [Job(x.id, ("T1",), view.now, view.now + 30) for x in view.instance.ships]
 
     design = {"instances": DAYS[:2], "runs": 1, "evaluations": 99, "reference": False}
     study = workbench.run_study(design, tmp_path, jobs=1, methods={"mine": at_once}, report=False)
