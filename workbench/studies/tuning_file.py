@@ -161,7 +161,7 @@ def _in_training(entry: Values, top: Values, tune: Values) -> Values:
 
 
 def _require_budget(method: Tunable) -> None:
-    if not (method.budget.evaluations or method.budget.time_limit):
+    if not (method.is_policy or method.budget.evaluations or method.budget.time_limit):
         raise InputError(
             f"{method.label} has no budget, so its trials would not have the same effort: "
             "set evaluations at the top of the study, or in [tune]"
