@@ -17,7 +17,7 @@ from models.contract.scaling import (
     refuse_large_values,
     solve_in_whole_numbers,
 )
-from models.contract.support import Support, Unsupported, with_advice
+from models.contract.support import Support, TooLarge, Unsupported, with_advice
 from models.problem.errors import InputError, unknown
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
@@ -94,11 +94,13 @@ def find_method(
         from workbench.plugins.adapter import plugin_method
 
         own = plugin_method(method, goal, params, folder, serialised)
-        solver, check = (
-            partial(_unless_impossible, own.solver),
-            partial(_check_plugin, own.name, goal),
+        return dataclasses.replace(
+            own,
+            solver=partial(_unless_impossible, own.solver),
+            check=partial(_check_plugin, own.name, goal, own.is_policy),
+            load=_load_shared,
+            takes_start=not own.is_policy,
         )
-        return dataclasses.replace(own, solver=solver, check=check, load=_load_shared)
     entry = _entry(str(method).strip().lower(), goal)
     parameters = build_parameters(entry.name, entry.parameters(), params)
     settings = {} if parameters is None else dict(vars(parameters))
@@ -113,7 +115,10 @@ def find_method(
     if entry.is_policy and parameters is not None:
         planner = find_method(parameters.method, goal, {}, folder, serialised, plugins)
         if planner.is_policy:
-            raise InputError(f"{entry.name} plans with an ordinary method, not {planner.name}")
+            raise InputError(
+                f"{entry.name} cannot plan with the policy {planner.name}: "
+                "give a method such as plan-sa"
+            )
         parameters = dataclasses.replace(parameters, method=planner)
         settings |= {
             "method": planner.name,
@@ -260,8 +265,12 @@ def _warm_up(name: str, goal: Objective | Pair, is_harbour: bool) -> None:
 def _check(
     entry: Entry, goal: Objective | Pair, params: Any, instance: Instance, budget: Budget
 ) -> None:
-    with _advising(entry.name, goal, instance):
+    with _advising(entry.name, goal, instance, entry.is_policy):
         _check_task(entry, goal, params, instance)
+    if entry.is_policy:
+        _refuse_start(entry.name, budget)
+    if entry.is_policy and params is not None and params.method.name in METHODS:
+        _check_planner(entry.name, goal, params, instance)
     if budget.start and entry.start == "refused":
         raise InputError(f"{entry.name} makes one schedule, and takes no first one: use a search")
     if budget.start and _is_extended(params) and not goal.is_own:
@@ -272,9 +281,41 @@ def _check(
     entry.algorithm(needs_harbour(instance, goal)).check_budget(params, budget)
 
 
-def _check_plugin(name: str, goal: Objective | Pair, instance: Instance, budget: Budget) -> None:
-    with _advising(name, goal, instance):
+def _check_plugin(
+    name: str, goal: Objective | Pair, is_policy: bool, instance: Instance, budget: Budget
+) -> None:
+    """A user's policy may have a user's objective, which then only scores the finished day."""
+    with _advising(name, goal, instance, is_policy):
         _check_support(name, DECODER, goal, instance)
+    if is_policy:
+        _refuse_start(name, budget)
+
+
+def _refuse_start(policy: str, budget: Budget) -> None:
+    if budget.start:
+        raise InputError(
+            f"{policy} takes no first schedule, which would tell it the future: leave that out"
+        )
+
+
+def _check_planner(policy: str, goal: Objective | Pair, params: Any, instance: Instance) -> None:
+    """Refuse a built-in method that could not plan the policy's views."""
+    from heuristics.online.policies import largest_view
+
+    planner, horizon = params.method, vars(params).get("horizon")
+    view = largest_view(instance, horizon)
+    try:
+        _check_task(METHODS[planner.name], goal, planner.params, view)
+    except Unsupported as cause:
+        able = [x.name for x in METHODS.values() if not x.is_policy and takes(x, goal, view)]
+        ways = [f"set its parameter method to one of {', '.join(able)}"] if able else []
+        if isinstance(cause, TooLarge):
+            shorter = "a shorter horizon" if horizon else "a horizon, such as horizon=240"
+            has_horizon = "horizon" in vars(params)
+            ways.append(f"give it {shorter}" if has_horizon else "use online-replan with a horizon")
+        raise type(cause)(
+            f"{policy} plans with {planner.name}, but {cause}: {'; or '.join(ways)}"
+        ) from None
 
 
 def _check_task(entry: Entry, goal: Objective | Pair, params: Any, instance: Instance) -> None:
@@ -295,16 +336,22 @@ def _check_support(name: str, support: Support, goal: Objective | Pair, instance
 
 
 @contextmanager
-def _advising(name: str, goal: Objective | Pair, instance: Instance) -> Iterator[None]:
-    """Add to a refusal the methods that would take the task."""
+def _advising(
+    name: str, goal: Objective | Pair, instance: Instance, is_policy: bool
+) -> Iterator[None]:
+    """Add to a refusal the methods that would take the task, and have as much hindsight."""
     try:
         yield
     except Unsupported as cause:
         others = (entry for entry in methods_for(goal).values() if entry.name != name)
-        able = [entry.name for entry in others if takes(entry, goal, instance)]
-        if isinstance(goal, Objective) and goal.is_own:
+        able = [
+            entry.name
+            for entry in others
+            if entry.is_policy == is_policy and takes(entry, goal, instance)
+        ]
+        if isinstance(goal, Objective) and goal.is_own and not is_policy:
             is_extensible = takes(METHODS["milp"], goal, instance, extend=lambda model: None)
             able += ["milp with extend"] if is_extensible else []
         if (goal.is_own or isinstance(goal, Pair)) and instance.features <= set(DECODER.features):
-            able.append("a plug-in of your own")
+            able.append(f"a {'policy' if is_policy else 'plug-in'} of your own")
         raise with_advice(cause, able) from None

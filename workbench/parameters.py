@@ -65,12 +65,15 @@ def describe_parameters(kind: type[Any] | None) -> list[str]:
     """A line per parameter, with its default first among any choices."""
     if kind is None:
         return []
-    defaults, lines = {each.name: each.default for each in dataclasses.fields(kind)}, []
+    fields, lines = {each.name: each for each in dataclasses.fields(kind)}, []
     for name, hint in _hints(kind).items():
+        default = fields[name].default
+        if note := fields[name].metadata.get("note"):
+            lines.append(f"{name} = {'N' if default is None else default} ({note})")
+            continue
         if name in _DESCRIBED:
             lines.append(f"{name} = {_DESCRIBED[name]}")
             continue
-        default = defaults[name]
         inner = typing.get_args(hint)[0] if default is None else hint
         choices = " | ".join(typing.get_args(inner))
         if name == "reading":

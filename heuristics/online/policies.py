@@ -1,7 +1,7 @@
 """The built-in policies, and running any policy as a method."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -21,7 +21,7 @@ from models.problem.schedule import Job, Schedule
 from models.problem.timetable import Timetable, held_back
 from models.reductions.dispatch import choose_team, first_ready_first_served
 
-EVALUATIONS_PER_DECISION = 10_000
+EVALUATIONS_PER_DECISION = 30_000  # about 5 s for a day of 50 movements
 EVALUATIONS_FOR_ONE_PLAN = 200_000
 
 
@@ -55,18 +55,39 @@ def _first_team(table: Timetable, j: int) -> list[int]:
     return choose_team(table, j, there, nearest=False)
 
 
+def largest_view(instance: Instance, horizon: int | None) -> Instance:
+    """Like the largest instance that a policy will be shown, to check its method on beforehand.
+
+    With a horizon it has the ships of the busiest such stretch; a backlog may add to those. It is a
+    harbour, since tugs come free at different times.
+    """
+    h, ships = harbour_of(instance), instance.ships
+    if horizon is not None:
+        due = np.sort(h.earliest)
+        counts = np.searchsorted(due, due + min(horizon, due[-1]), "right") - np.arange(len(due))
+        busiest = h.order[counts.argmax() :][: counts.max()]
+        ships = tuple(replace(ships[j], after=None, stay=0) for j in busiest)
+    view = instance.part(ships)
+    vars(view).update(features=instance.features | {"shifts"})
+    return view
+
+
 @dataclass(frozen=True)
 class FollowParams:
     """`method` makes the plan. The table of methods replaces its name by the method itself."""
 
-    method: Callable[[Instance, Budget, int], Result] | str = "plan-sa"
+    method: Callable[[Instance, Budget, int], Result] | str = field(
+        default="plan-sa", metadata={"note": "the method that plans, or FILE.py:FUNCTION"}
+    )
 
 
 @dataclass(frozen=True)
 class ReplanParams(FollowParams):
     """With a `horizon`, only the ships that are due within so many minutes are planned."""
 
-    horizon: int | None = None
+    horizon: int | None = field(
+        default=None, metadata={"note": "plan only the ships due within N minutes; by default all"}
+    )
 
     def __post_init__(self) -> None:
         if self.horizon is not None:
