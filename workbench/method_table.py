@@ -161,6 +161,12 @@ def _online_replan(is_harbour: bool) -> SingleAlgorithm:
     return REPLAN
 
 
+def _online_hedge(is_harbour: bool) -> SingleAlgorithm:
+    from heuristics.online.hedging import HEDGE
+
+    return HEDGE
+
+
 def _auto_front(is_harbour: bool) -> FrontAlgorithm:
     from heuristics.search.front import ALGORITHM
 
@@ -237,6 +243,7 @@ TABLE = (
     _policy("online-fcfs", "First come, first served, without hindsight", _online_fcfs),
     _policy("online-follow", "The first plan's tugs and order, never revised", _online_follow),
     _policy("online-replan", "A rolling horizon, replanned at each piece of news", _online_replan),
+    _policy("online-hedge", "A rolling horizon that weighs sampled futures", _online_hedge),
     _front(
         "auto",
         "A heuristic search, then the exact front or bounds on weighted sums",

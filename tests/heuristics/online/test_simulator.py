@@ -13,8 +13,9 @@ from tests.enumeration import optimum
 from tests.harbours import drawn_harbour, drawn_port, rostered_harbour, uncertain
 from workbench import Instance, Job, Ship, Tug
 
-POLICIES = ["online-fcfs", "online-follow", "online-replan"]
+POLICIES = ["online-fcfs", "online-follow", "online-replan", "online-hedge"]
 NEED = {"tugs": 1, "horsepower": 0, "duration": 30, "origin": "sea", "destination": "quay"}
+QUICK = {"online-hedge": {"scenarios": 5, "moves": 20}}
 DAY = Instance(
     (
         Ship("A", None, 70, forecasts=[(0, 40), (20, 50)], expected_duration=20, **NEED),
@@ -24,6 +25,12 @@ DAY = Instance(
     places=("sea", "quay"),
     sailing=((0, 10), (10, 0)),
 )
+
+
+def quickly(instance, method):
+    return workbench.solve(
+        instance, method, objective="cost", evaluations=100, params=QUICK.get(method)
+    )
 
 
 def recorded(instance, policy):
@@ -79,10 +86,10 @@ def test_no_policy_sees_the_future(method, draw, monkeypatch):
     for seed in range(8):
         instance, rng = uncertain(draw(seed, 8, 3), seed), np.random.default_rng(seed)
         minute = int(rng.integers(20, 80))
-        workbench.solve(instance, method, objective="cost", evaluations=100)
+        quickly(instance, method)
         first = {ship: x for ship, x in days[-1].orders.items() if x[0] <= minute}
         other = another_future(instance, minute, rng, days[-1].orders.keys() - first.keys())
-        workbench.solve(other, method, objective="cost", evaluations=100)
+        quickly(other, method)
         assert first == {ship: x for ship, x in days[-1].orders.items() if x[0] <= minute}
         compared += len(first)
     assert compared > 15
@@ -93,7 +100,7 @@ def test_no_policy_sees_the_future(method, draw, monkeypatch):
 def test_every_day_is_finished_and_none_beats_hindsight(method, draw):
     for seed in range(1, 7):
         instance = uncertain(draw(seed), seed)
-        result = workbench.solve(instance, method, objective="cost", evaluations=100)
+        result = quickly(instance, method)
         assert result.schedule, result.reason
         assert result.value >= optimum(instance, "cost")
 
