@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BENCHMARKS = paper_ships references false_proofs ground_truth harbour_proofs formulations large \
-	ports resources routing speed baselines fronts practice release
+	ports resources routing speed baselines fronts practice regret release
 
 # Nothing is byte-compiled on installation, so each module must be kept when it is first imported.
 unexport PYTHONDONTWRITEBYTECODE
