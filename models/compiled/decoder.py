@@ -178,12 +178,12 @@ def _serve_in_turn(
         minute = ready = ready_time(decoder, j)
         has_uses = is_port and movement.first_use < movement.uses_end and not is_forced
         if not job.size:
-            job.size = _first_team(decoder, j, ready, team, has_uses)
-        if has_uses:
-            minute = _first_start(decoder, j, team[: job.size], ready) if job.size else NEVER
-            if minute >= NEVER:
-                jobs[blocked].queue, blocked, j = j, blocked + 1, NONE
-                continue
+            job.size, minute = _first_team(decoder, j, ready, team, has_uses)
+        elif has_uses:
+            minute = _first_start(decoder, j, team[: job.size], ready)
+        if has_uses and minute >= NEVER:
+            jobs[blocked].queue, blocked, j = j, blocked + 1, NONE
+            continue
         end, paid, missed = serve_and_price(decoder, j, team[: job.size], ready, minute)
         last_end, cost, late = max(last_end, end), cost + paid, late + missed
         if is_port:
@@ -195,21 +195,23 @@ def _serve_in_turn(
 
 
 @inline_kernel
-def _first_team(decoder: Decoder, j: int, ready: int, team: Array, has_uses: bool) -> int:
-    """A lean team that can come first, or none if j is blocked. Shifts give way only if no team
-    fits in them."""
+def _first_team(
+    decoder: Decoder, j: int, ready: int, team: Array, has_uses: bool
+) -> tuple[int, int]:
+    """The size of a lean team that can come first, and its start; or 0 and `NEVER` if j is blocked.
+
+    Shifts give way only if no team fits in them.
+    """
     minute, keeps_shifts = ready, True
     while True:
-        minute, count = gather(decoder, j, minute, keeps_shifts)
-        if not count:
-            minute, keeps_shifts = ready, False
-            continue
         fit = first_fit(decoder, j, minute) if has_uses else minute
         if fit >= NEVER:
-            return 0
-        if fit == minute:
-            return lean_team(decoder, j, count, team, True)
-        minute = fit
+            return 0, NEVER
+        minute, count = gather(decoder, j, fit, keeps_shifts)
+        if not count:
+            minute, keeps_shifts = ready, False
+        elif minute == fit or not has_uses:
+            return lean_team(decoder, j, count, team, True), minute
 
 
 @inline_kernel

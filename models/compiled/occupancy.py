@@ -30,16 +30,17 @@ def first_fit(decoder: Decoder, j: int, minute: int) -> int:
 
     The job's `blocked_by` is the resource that last delayed it.
     """
-    movement, uses, before = decoder.layout.movements[index(j)], decoder.layout.uses, NONE
-    while before < minute:
-        before = minute
-        for u in range(movement.first_use, movement.uses_end):
-            free = _clash(decoder, j, uses[index(u)], minute)
-            if free != _FITS:
-                decoder.jobs[index(j)].blocked_by = uses[index(u)].resource
-                if free >= NEVER:
-                    return NEVER
-                minute = free - uses[index(u)].begin
+    movement, uses = decoder.layout.movements[index(j)], decoder.layout.uses
+    u, unchecked = movement.first_use, movement.uses_end - movement.first_use
+    while unchecked:  # round and round, until all have fitted in a row
+        free = _clash(decoder, j, uses[index(u)], minute)
+        if free == _FITS:
+            u, unchecked = u + 1 if u + 1 < movement.uses_end else movement.first_use, unchecked - 1
+            continue
+        decoder.jobs[index(j)].blocked_by = uses[index(u)].resource
+        if free >= NEVER:
+            return NEVER
+        minute, unchecked = free - uses[index(u)].begin, movement.uses_end - movement.first_use
     return minute
 
 

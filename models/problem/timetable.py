@@ -152,13 +152,14 @@ class Occupancy:
 
     def first_fit(self, j: int, minute: int) -> int:
         """The first start of movement j, from `minute` on, at which its uses fit; or `NEVER`."""
-        before = NONE
-        while before < minute < NEVER:
-            before = minute
-            for use in self._harbour.uses[j]:
-                if minute < NEVER and (free := self._clash(j, use, minute)) is not None:
-                    minute = NEVER if free >= NEVER else free - use.begin
-                    self.in_the_way = use.resource
+        uses, k = self._harbour.uses[j], 0
+        unchecked = len(uses)
+        while unchecked and minute < NEVER:  # round and round, until all have fitted in a row
+            if (free := self._clash(j, uses[k], minute)) is None:
+                k, unchecked = (k + 1) % len(uses), unchecked - 1
+            else:
+                minute, unchecked = NEVER if free >= NEVER else free - uses[k].begin, len(uses)
+                self.in_the_way = uses[k].resource
         return minute
 
     def reserve(self, j: int, use: Booking) -> None:
