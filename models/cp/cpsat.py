@@ -168,7 +168,7 @@ def _run(
     build = partial(routing_model, RoutingModel, best, clock, fixed)
     lp: Lp = "default"
     if "resources" in best.instance.features:
-        lp = "none" if fixed else "in turns"
+        lp = "none" if fixed else "both"
     return CpRun(build, best.value, clock, threads, seed, work, lp)
 
 

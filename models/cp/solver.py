@@ -18,8 +18,14 @@ from models.problem.schedule import Schedule
 # CP-SAT overruns its own limit by about this much, as it copies, presolves and frees a model.
 _STOPPING_SECONDS_PER_VARIABLE = 4e-6
 
-Lp = Literal["default", "none", "in turns"]
-"""How CP-SAT uses its LP. "In turns" alternates a search with none and one with the strongest."""
+_WORK_WITHOUT_LP = 4.0  # in deterministic seconds
+
+Lp = Literal["default", "none", "both"]
+"""How CP-SAT uses its LP. "Both" is a search with none and one with the strongest.
+
+They run side by side or, on one thread, one after the other. CP-SAT's `interleave_search` proves a
+little more, but with it version 9.15 has aborted the whole process.
+"""
 
 
 class ScheduleModel(Protocol):
@@ -56,9 +62,11 @@ class CpRun:
         settings.catch_sigint_signal, settings.max_deterministic_time = False, work
         if lp == "none":
             settings.linearization_level = 0
-        elif lp == "in turns":
-            settings.interleave_search, settings.use_lns = True, threads > 1
+        elif lp == "both" and threads > 1:
             settings.subsolvers.extend(["no_lp", "max_lp"])
+            settings.num_full_subsolvers = 2
+        self._tries_without_lp = lp == "both" and threads == 1
+        self._first, self._first_value = Outcome(None, -NO_VALUE), math.inf  # of that try
         self._thread = threading.Thread(target=self._solve, daemon=True)
         self._running: ScheduleModel | None = None
         with suppress(TimeoutError):
@@ -83,6 +91,7 @@ class CpRun:
 
     def stop(self) -> Outcome:
         """End the search, and return its best schedule and its bound."""
+        self._tries_without_lp = False
         while not self.done:  # a request that comes before the search has begun is lost
             self._solver.stop_search()
             self._thread.join(0.01)
@@ -94,9 +103,29 @@ class CpRun:
             return Outcome(None, self._incumbent)
         if self._running is None:
             return Outcome(None)
-        schedule = None if self._status == cp_model.UNKNOWN else self._running.read(self._solver)
-        return Outcome(schedule, math.ceil(self._solver.best_objective_bound - 1e-6))
+        return self._found(self._running)[0]
+
+    def _found(self, running: ScheduleModel) -> tuple[Outcome, float]:
+        """The best schedule and bound of the last search and any before it, and the value."""
+        solver, first = self._solver, self._first
+        bound = max(math.ceil(solver.best_objective_bound - 1e-6), first.lower_bound)
+        if self._status == cp_model.UNKNOWN or solver.objective_value > self._first_value:
+            return Outcome(first.schedule, bound), self._first_value
+        return Outcome(running.read(solver), bound), solver.objective_value
 
     def _solve(self) -> None:
         assert self._running is not None
-        self._status = self._solver.solve(self._running.model)
+        solver, settings = self._solver, self._solver.parameters
+        if self._tries_without_lp:
+            work = settings.max_deterministic_time
+            settings.linearization_level = 0
+            settings.max_deterministic_time = min(work / 2, _WORK_WITHOUT_LP)
+            self._status = solver.solve(self._running.model)
+            left = settings.max_time_in_seconds - solver.wall_time
+            is_open = self._status in (cp_model.UNKNOWN, cp_model.FEASIBLE)
+            if not (is_open and left > 0 and self._tries_without_lp):
+                return
+            self._first, self._first_value = self._found(self._running)
+            settings.linearization_level, settings.max_time_in_seconds = 2, left
+            settings.max_deterministic_time = work - settings.max_deterministic_time
+        self._status = solver.solve(self._running.model)
