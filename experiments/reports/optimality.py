@@ -37,6 +37,7 @@ class ReferenceRun(NamedTuple):
     seconds: float | None = None
     finder: str | None = None
     borrowed: bool = False
+    label: str = ""
 
 
 class References:
@@ -55,7 +56,7 @@ class References:
             if names:
                 given.append((planned, records.settings[planned["key"]], names))
         chosen = [each for each in given if not each[1]["under_rule"]] or given
-        self.shown = [(settings, names) for _, settings, names in chosen]
+        self.shown = [({**each, "label": x["label"]}, names) for x, each, names in chosen]
         self.left_out = list(dict.fromkeys(x[1]["method"] for x in given if x not in chosen))
         self.columns: list[dict[str, ReferenceRun]] = []
         for planned, settings, names in chosen:
@@ -73,7 +74,10 @@ class References:
         for row in runs.itertuples():
             if row.id.method == planned["key"] and row.instance in attempts:
                 attempts[str(row.instance)].append(row)
-        return {name: self._run(settings["method"], rows) for name, rows in attempts.items()}
+        return {
+            name: self._run(settings["method"], rows)._replace(label=planned["label"])
+            for name, rows in attempts.items()
+        }
 
     def _run(self, method: str, attempts: list[Any]) -> ReferenceRun:
         """If it was solved again, the first row has the new bound, and the last row the rest."""
@@ -144,8 +148,9 @@ class _GapTable:
 
     def _exact(self, column: Mapping[str, ReferenceRun], number: int) -> Columns:
         """An average counts the proofs, if the column has a run on each of its instances."""
-        methods = list(dict.fromkeys(run.method for run in column.values()))
-        header = [*(["Method"] if len(methods) > 1 else []), "Value", "Bound", "Proof", "Time (s)"]
+        labels = list(dict.fromkeys(run.label for run in column.values()))
+        header = ["Method"] if len(labels) > 1 else []
+        header += ["Value", "Bound", with_unit("Gap", self.view), "Proof", "Time (s)"]
         places = time_places(max(run.seconds or 0 for run in column.values()))
         prefix, cells, records = "exact" if number == 1 else f"exact{number}", [], []
         for row in self.lead.rows:
@@ -160,6 +165,7 @@ class _GapTable:
                     x: average(getattr(run, x) for run in runs)
                     for x in ("value", "bound", "seconds")
                 },
+                self.view.gap: average(map(self._own_gap, row.instances, runs)),
                 "proven": proven if all(run.method for run in runs) else None,
                 "borrowed": sum(run.borrowed for run in runs),
             }
@@ -168,25 +174,30 @@ class _GapTable:
                 value = "none"
             count = "–" if record["proven"] is None else f"{proven}/{len(runs)}"
             shown = [
-                *(record["method"] or "", value, self._amount(record["bound"], row)),
+                own.label.removesuffix(" (reference)") if own else "",
+                *(value, self._amount(record["bound"], row), self._gap(record[self.view.gap])),
                 *(record["proof"] or count, small_figure(record["seconds"], places)),
             ]
             cells.append(shown[-len(header) :])
             records.append({f"{prefix}_{name}": x for name, x in record.items()})
-        heading = "Reference methods" if len(methods) > 1 else f"{methods[0]} (reference)"
+        heading = "Reference methods" if len(labels) > 1 else labels[0]
         heading += ", with hindsight" if self.view.policies else ""
         return Columns(heading, header, cells, records)
+
+    def _own_gap(self, instance: str, run: ReferenceRun) -> float | None:
+        """To the same reference as the methods' gaps, so that equal values have equal gaps."""
+        if run.value is None or pd.isna(level := self.levels[instance]):
+            return None
+        gap = float(difference(run.value, level))
+        return 100 * gap / level if self.view.in_percent else gap
+
+    def _gap(self, gap: float) -> str:
+        return small_figure(gap, 2 if self.view.in_percent else self.view.places(1))
 
     def _heuristics(self) -> list[Columns]:
         """Each method's best and mean value, before its gap and time."""
         view, lead, found = self.view, self.lead, []
-        places = 2 if view.in_percent else view.places(1)
-        gap = Measure(
-            with_unit(view.gap_word.title(), view),
-            view.gap,
-            self.grid,
-            lambda x: small_figure(x, places),
-        )
+        gap = Measure(with_unit(view.gap_word.title(), view), view.gap, self.grid, self._gap)
         for method, group in zip(self.grid.methods, lead.methods([gap]), strict=True):
             cells, records = [], []
             for row, shown, record in zip(lead.rows, group.cells, group.records, strict=True):
@@ -222,7 +233,7 @@ class _GapTable:
             text += (
                 f" The column Reference gives the {gap_level(view)}, from all runs of the study."
             )
-        text += self.grid.bold_note(f"lowest {view.gap_word}")
+        text += self.grid.bold_note(f"methods' lowest {view.gap_word}")
         text += DECISION_NOTE if view.policies else ""
         if any(
             status == "optimal" and not any(name in x and x[name].proof == "yes" for x in columns)
@@ -240,7 +251,8 @@ class _GapTable:
         )
         text = (
             f" Value, Bound (a lower bound) and Time are from the reference method's own run "
-            f"({limits}). Proof says whether that run proved its value optimal."
+            f"({limits}). Proof says whether that run proved its value optimal. Its Gap is that "
+            "of its Value, so a method that equals it has the same gap."
         )
         used = {run.proof for run in runs}
         text += "".join(
@@ -269,6 +281,8 @@ def _limits(settings: Mapping[str, Any]) -> str:
     limits = [f"{settings['time_limit']:g} s"] if settings["time_limit"] else []
     limits += [counted(settings["evaluations"], "evaluation")] if settings["evaluations"] else []
     name = settings["method"]
+    if settings["label"] != f"{name} (reference)":
+        name = f"{settings['label']}: {name}"
     if is_edited(settings):
         name += f" as edited by {settings['params']['extend']}"
     return f"{name}, at most {' and '.join(limits)}" if limits else str(name)

@@ -213,11 +213,8 @@ class StudyResults:
         self.require_one_objective("use front(instance, method, run).result(index)")
         if instance not in self.instances:
             raise unknown("instance", instance, self.instances)
-        runs = (
-            self.records.all_runs
-            if method is None
-            else self.records.runs[self.records.runs["method"] == method]
-        )
+        runs = self.records.all_runs
+        runs = runs if method is None else runs[runs["method"] == method]
         runs = runs[(runs["instance"] == instance) & runs["value"].notna()]
         runs = runs if run is None else runs[runs["run"] == run]
         if runs.empty:

@@ -44,6 +44,7 @@ class StudyView:
         self.references = [
             {
                 **study.records.settings[each["key"]],
+                "label": each["label"],
                 "ships": each["ships"],
                 "only": each.get("only"),
             }
@@ -141,6 +142,9 @@ def presented(study: StudyResults, choices: Presentation | FrontPresentation) ->
     """The same runs under another `[report]`. The store stays as it is."""
     if choices.control not in (None, *study.methods):
         raise unknown("control method", choices.control, study.methods)
+    if isinstance(choices, Presentation):
+        references = [each["label"] for each in study.records.plan["references"]]
+        choices.check_gantt([*study.methods, *references])
     check_measure(choices.measure, study.records.flags.policies)
     shown = _copy(study)
     shown.records.plan = {**study.records.plan, "report": asdict(choices)}

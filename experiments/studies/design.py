@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 from experiments.instances.days import plan_key
 from models.contract.budget import Budget
 from models.contract.method import AnyMethod
-from models.problem.errors import InputError
+from models.problem.errors import InputError, unknown
 from models.problem.instance import MAX_SHIPS, Instance
 from models.problem.objectives import Objective, as_objective
 from models.problem.pair import Pair
@@ -180,6 +180,12 @@ class Presentation:
     measure: Measure = "gap"
     convergence: Literal["evaluations", "seconds"] | None = None
     figure_width: Literal["column", "page"] | None = None
+    gantt: str | None = None  # the label of the method whose schedules are drawn
+
+    def check_gantt(self, labels: Sequence[str]) -> None:
+        """Refuse a choice that is none of these labels, of the methods and the references."""
+        if self.gantt not in (None, *labels):
+            raise InputError(f"report.gantt: {unknown('label', self.gantt, labels)}")
 
 
 @dataclass(frozen=True)
@@ -205,7 +211,12 @@ class Study:
     report: Presentation | FrontPresentation = field(default_factory=Presentation)
 
     def __post_init__(self) -> None:
+        labels = [each.label for each in self.configurations]
+        if isinstance(self.report, Presentation):
+            self.report.check_gantt([*labels, *(each.label for each in self.references)])
         for each in self.references:
+            if each.label in labels:
+                raise InputError(f"reference: a method has the label {each.label!r}: give another")
             if each.method.is_policy:
                 raise InputError(
                     f"reference: {each.method.name} is a policy, and regret is measured against a "

@@ -127,6 +127,12 @@ def report(
     figure_width: Annotated[
         str | None, Option(metavar="column|page", help="The width of the figures.")
     ] = None,
+    gantt: Annotated[
+        str | None,
+        Option(
+            metavar="LABEL", help="Whose schedules the Gantt charts show, if not the control's."
+        ),
+    ] = None,
 ) -> None:
     """Rebuild a study's report from its stored runs.
 
@@ -148,6 +154,7 @@ def report(
         "measure": measure,
         "convergence": convergence,
         "figure_width": figure_width,
+        "gantt": gantt,
     }
     stored = StudyView(results).report
     chosen = [*asdict(stored).items(), *flags.items()]

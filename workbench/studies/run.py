@@ -69,7 +69,7 @@ def run_and_report(
     """As `run_study`, and returns the report too. The folder is locked until that is written."""
     jobs = job_count(jobs)
     tables = ["runs.csv", "points.csv"] if isinstance(study.objective, Pair) else ["runs.csv"]
-    check_free(out, [*tables, "report.html"] if report else tables)
+    check_free(out, [*tables, "report.html", "article.tex"] if report else tables)
     with store.writing(out) as writer:
         study = run_missing(study, writer, jobs, client, progress)
         solve_again(out, writer, jobs, client, progress, (*study.configurations, *study.references))

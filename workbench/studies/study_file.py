@@ -69,7 +69,7 @@ STUDY_KEYS = (
     *READING_KEYS,
 )
 METHOD_KEYS = ("label", "runs", "params", "grid", "ranges", "only", *LIMITS)
-_REFERENCE_KEYS = ("method", "params", "min_ships", "max_ships", "only", *LIMITS)
+_REFERENCE_KEYS = ("method", "label", "params", "min_ships", "max_ships", "only", *LIMITS)
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -354,9 +354,8 @@ def _references(
             limit = {"time_limit": overrides["time_limit"]} if "time_limit" in overrides else {}
             budget, timeout = limits({**entry, **limit})
             ships, only = range(least, most + 1), chosen_keys(entry.get("only"), instances)
-            yield Configuration(
-                f"{method.name} (reference)", method, budget, 1, timeout, ships, only
-            )
+            label = str(entry.get("label", "")).strip() or f"{method.name} (reference)"
+            yield Configuration(label, method, budget, 1, timeout, ships, only)
 
 
 def _runs(entry: Mapping[str, Any]) -> int:

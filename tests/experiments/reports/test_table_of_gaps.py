@@ -15,7 +15,8 @@ from experiments.reports.study_report import write_study_report
 from tests.experiments.cells import bold, cell, cells, column, group
 from tests.experiments.stored import run, stored_study
 from tests.support import ROOT, TABLE_2
-from workbench import StudyResults, generate
+from workbench import InputError, StudyResults, generate
+from workbench.studies.study_file import read_study
 
 INSTANCES = [
     generate(ships, TABLE_2, seed=seed, name=name)
@@ -59,10 +60,10 @@ def test_the_table_worked_by_hand(study):
         *(("a", SMALL), ("b", SMALL), ("c†", LARGE)),
         *(("Average (2)", SMALL), ("Average (1)†", LARGE), ("Proven (2)", ""), ("All (3)†", "")),
     ]
-    assert group(table, "a", AUTO) == ("1000", "1000", "yes", "1.00")
-    assert group(table, "c", AUTO) == ("1300", "1000", "no", "1.00")  # not the 1100 of idpso
-    assert group(table, "Proven (2)", AUTO) == ("1500.0", "1500.0", "2/2", "1.00")
-    assert group(table, "All (3)", AUTO) == ("1433.3", "1333.3", "2/3", "1.00")
+    assert group(table, "a", AUTO) == ("1000", "1000", "0.00", "yes", "1.00")
+    assert group(table, "c", AUTO) == ("1300", "1000", "30.00", "no", "1.00")  # not idpso's 1100
+    assert group(table, "Proven (2)", AUTO) == ("1500.0", "1500.0", "0.00", "2/2", "1.00")
+    assert group(table, "All (3)", AUTO) == ("1433.3", "1333.3", "10.00", "2/3", "1.00")
     assert group(table, "a", "ga") == ("1000", "1050.0", "5.00", "1.00")
     assert column(table, GAP) == ["5.00", "10.00", "30.00", "7.50", "30.00", "7.50", "15.00"]
     assert column(table, "idpso: Gap (%)") == ["1.00‡", "none", "10.00", "–", "10.00", "–", "–"]
@@ -92,7 +93,7 @@ def test_it_leads_the_report_in_every_form(study):
     files = {path.suffix: path for path in study.folder.glob("tables/optimality-gaps.*")}
     assert "| ga: Gap (%) |" in files[".md"].read_text()
     assert '<th colspan="4"><span>ga</span>' in files[".html"].read_text()
-    assert r"\cmidrule(lr){3-6}" in files[".tex"].read_text()
+    assert r"\cmidrule(lr){3-7}" in files[".tex"].read_text()
     data = pd.read_csv(files[".csv"])
     assert data["row"].tolist() == ["instance"] * 3 + ["size", "size", "proven", "all"]
     last = data.iloc[-1]
@@ -112,9 +113,9 @@ def test_the_exact_method_gets_no_credit_for_others_schedules(tmp_path):
     table = table_of(tmp_path, rows, reference="milp")
     assert column(table, "Instance")[:3] == ["a", "b", "c†"]
     assert [group(table, name, MILP)[:-1] for name in "abc"] == [
-        ("1100", "1000", "no"),
-        ("1000§", "1000", "yes"),
-        ("none", "900", "no"),
+        ("1100", "1000", "10.00", "no"),
+        ("1000§", "1000", "0.00", "yes"),
+        ("none", "900", "–", "no"),
     ]
     assert cell(table, "All (3)", f"{MILP}: Value") == "–"
     assert "(milp from local-search)" in table.caption
@@ -139,11 +140,22 @@ def test_references_by_size_share_columns_and_rivals_do_not(tmp_path):
     table = table_of(tmp_path, rows, reference=references, methods=methods)
     assert [each.name for each in table.groups] == ["Reference methods", "cpsat (reference)", "ga"]
     assert cell(table, "a", "Reference") == "1000"  # which is not milp's bound
-    assert group(table, "a", "Reference methods") == ("milp", "1000", "900", "no", "1.00")
-    assert group(table, "a", "cpsat (reference)") == ("1000", "1000", "yes", "1.00")
+    assert group(table, "a", "Reference methods") == ("milp", "1000", "900", "0.00", "no", "1.00")
+    assert group(table, "a", "cpsat (reference)") == ("1000", "1000", "0.00", "yes", "1.00")
     assert cell(table, "c", "Reference methods: Method") == "auto"
     assert column(table, GAP) == ["10.00", "–", "20.00", "–", "20.00", "–"]
     assert "keeps to the hybrid rule: rule-exact" in table.caption
+
+
+def test_a_labelled_reference_has_the_gap_of_a_method_that_equals_it(tmp_path):
+    rows = {"Exact": [[run(1023, "auto", 1000)]] * 3, "ga": [[1023] * 2] * 3}
+    table = table_of(tmp_path, rows, reference={"label": "Exact"})
+    assert cells(table, "a", "Exact: Gap (%)", GAP) == ("2.30", "2.30")
+    design = {"instances": INSTANCES, "methods": ["ga"]}
+    plain, labelled = (read_study(design | {"reference": x}) for x in ({}, {"label": "Exact"}))
+    assert [task.id for task in plain.tasks()] == [task.id for task in labelled.tasks()]
+    with pytest.raises(InputError, match="a method has the label 'ga'"):
+        read_study(design | {"reference": {"label": "ga"}})
 
 
 def test_a_rule_optimum_is_no_optimum(tmp_path):
@@ -159,7 +171,8 @@ def test_a_false_bound_is_not_printed(tmp_path):
     with pytest.warns(UserWarning, match="That bound is false"):
         table = table_of(tmp_path, {AUTO: [proven(1000)] * 3, "ga": [[900, 900]] * 3})
     assert column(table, "Instance")[0] == "a†"
-    assert group(table, "a", AUTO) == ("1000", "–", "refuted", "1.00")
+    assert group(table, "a", AUTO)[:2] == ("1000", "–")
+    assert cell(table, "a", f"{AUTO}: Proof") == "refuted"
 
 
 def test_a_reference_of_0_puts_all_gaps_in_minutes(tmp_path):
@@ -208,6 +221,6 @@ def test_a_store_of_format_1_says_that_it_knows_no_finder(tmp_path):
     shutil.copy(ROOT / "tests/data/study-format-1/study.sqlite", tmp_path)
     (table,) = optimality_tables(StudyResults(tmp_path))
     for name in column(table, "Instance")[:2]:
-        value, bound, proof, _ = group(table, name, table.groups[0].name)
+        value, bound, _, proof, _ = group(table, name, table.groups[0].name)
         assert (value, proof) == (bound, "yes")
     assert "was not recorded" in table.caption
