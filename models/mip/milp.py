@@ -38,6 +38,10 @@ MOST_SHIPS = 100
 _BEAM_EVALUATIONS, _ANNEALING_STEPS = 300_000, 20_000  # of a warm start
 _CHECK_STEPS = 500  # of annealing, for each movement
 _FRONT_EVALUATIONS, _FRONT_CHECK_EVALUATIONS = 2000, 1000  # for each movement
+_TRY_HIGHS = (
+    "CBC found no schedule for the extended model. HiGHS is often much faster on such models: "
+    "install tugbench[highs], and set the parameter solver=highs"
+)
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,8 @@ def solve(
             found = solve_extended(
                 instance, objective, params.extend, params.horizon, rounds, clock
             )
+            if rounds.solver == "cbc" and not (found.schedule or found.infeasible or stop.is_set()):
+                found = replace(found, remark=_TRY_HIGHS)
             return replace(found, interrupted=stop.is_set())
         best = Incumbent(instance, objective, budget.start)
         if params.formulation == "textbook":

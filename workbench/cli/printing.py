@@ -93,7 +93,10 @@ def explanation(found: Result | Front, instance: Instance) -> str:
     advice = ", or ".join(ways) or "a shorter period, with --from and --to"
     if by_policy:
         return f"{one_line(found.reason or '')} With hindsight, a schedule may exist: try {advice}."
-    return f"A schedule may still exist: try {advice}."
+    said = f"A schedule may still exist: try {advice}."
+    return (
+        f"{said} {one_line(found.reason)}." if isinstance(found, Result) and found.reason else said
+    )
 
 
 def _is_dispatch_rule(method: str) -> bool:
