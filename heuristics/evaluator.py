@@ -34,7 +34,7 @@ from models.problem.decimals import plain
 from models.problem.errors import InputError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import Objective, is_harbour
+from models.problem.objectives import BREACHED, Objective, is_harbour
 from models.problem.schedule import Job, Schedule, as_jobs, in_ship_order
 from models.reductions.dispatch import dispatched
 
@@ -80,6 +80,8 @@ class Evaluator:
         self._rng = seeded(seed)
         self._best: Callable[[], Schedule] | None = None
         self._best_value: float = LATE if is_harbour(instance, objective) else math.inf
+        if objective.is_own:  # a breach of the user's rule is scored, but never kept
+            self._best_value = BREACHED
         self._trace: list[Improvement] = []
         self._evaluations = 0
         self._lent: Schedule | None = None  # that of `fcfs`, once it has been asked for
@@ -171,7 +173,7 @@ class Evaluator:
         schedule = as_jobs(jobs)
         self._allowed(1)
         is_wrong = check_schedule(self._instance, schedule)
-        value = math.inf if is_wrong else self._whole.value(self._instance, schedule)
+        value = math.inf if is_wrong else self._whole.score(self._instance, schedule)
         self._evaluations += 1
         if value < self._best_value:
             self._keep(value, self._evaluations, lambda: schedule)
@@ -208,7 +210,7 @@ class Evaluator:
         if (value := self._decoder.value(order, teams)) < 0:
             raise fault(value, order)
         if self._objective.is_own and value < LATE:
-            value = self._objective.value(self._instance, self._decoder.schedule(order, teams))
+            value = self._objective.score(self._instance, self._decoder.schedule(order, teams))
         self._evaluations += 1
         if value < self._best_value:
             copies = order.copy(), None if teams is None else teams.copy()
@@ -241,7 +243,7 @@ class Evaluator:
         if self._objective.is_own:
             for k in np.flatnonzero(values < LATE).tolist():
                 schedule = decode(*(stack[k] for stack in asked))
-                values[k] = self._objective.value(self._instance, schedule)
+                values[k] = self._objective.score(self._instance, schedule)
         for k in np.flatnonzero(values < self._best_value).tolist():
             if values[k] < self._best_value:
                 schedule_later = partial(decode, *(stack[k].copy() for stack in asked))

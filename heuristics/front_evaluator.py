@@ -1,6 +1,5 @@
 """The evaluator for two objectives, which keeps the front of all that it scores."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -13,9 +12,11 @@ from heuristics.kernels.driving import offer_all
 from heuristics.kernels.plans import as_matrices, as_orders, as_stacks
 from heuristics.kernels.positions import pack, schedule_of
 from models.arrays import Array
+from models.compiled.timing import LATE
 from models.contract.budget import Budget
 from models.contract.incumbent_front import IncumbentFront
 from models.problem.instance import Instance
+from models.problem.objectives import BREACHED
 from models.problem.pair import Pair
 from models.problem.schedule import Job, Schedule, as_jobs
 
@@ -68,9 +69,15 @@ class FrontEvaluator(Evaluator):
         self._allowed(1)
         first, second = (each.schedule(schedule) for each in self._scorers)
         self._evaluations += 1
-        if max(first, second) < math.inf:
-            self._front.add((first, second), lambda: schedule)
-        return np.array([first, second])
+        values = self._breaches_last(np.array([[first, second]]))
+        offer_all(self._front, values, lambda: schedule)
+        return values[0]
+
+    def _breaches_last(self, values: Array) -> Array:
+        """As in `Pair.scores`, a breach of a user's rule is the score in both objectives."""
+        worst = values.max(axis=1, keepdims=True)
+        is_breach = self._front.pair.is_own & (worst >= BREACHED) & (worst < LATE)
+        return np.where(is_breach, worst, values)
 
     def _under_rule(self, matrix: Array) -> Schedule:
         return schedule_of(self._instance, pack(self._instance, matrix[None])[0])
@@ -88,7 +95,7 @@ class FrontEvaluator(Evaluator):
     ) -> Array:
         allowed = self._allowed(len(stacks[0]))
         parts = [stack[:allowed] for stack in stacks]
-        values = np.column_stack([score(each, *parts) for each in self._scorers])
+        values = self._breaches_last(np.column_stack([score(x, *parts) for x in self._scorers]))
         offer_all(self._front, values, decode, *parts)
         self._evaluations += allowed
         if allowed < len(stacks[0]):

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from workbench.files.contents.instances import read_instance, write_instance
     from workbench.generating import generate, generate_harbour
     from workbench.logs import practice
+    from workbench.plugins.variants import at_least, terms
     from workbench.studies.run import run_study
     from workbench.studies.tune import tune_study
 
@@ -50,6 +51,7 @@ __all__ = [
     "Tug",
     "Use",
     "View",
+    "at_least",
     "check",
     "compare",
     "front",
@@ -75,6 +77,7 @@ __all__ = [
     "run_study",
     "solve",
     "suite",
+    "terms",
     "tune_study",
     "write_instance",
 ]
@@ -104,6 +107,7 @@ _HOMES = {
     "workbench.files.contents.instances": "read_instance write_instance",
     "workbench.generating": "generate generate_harbour",
     "workbench.logs": "practice",
+    "workbench.plugins.variants": "at_least terms",
     "workbench.studies.run": "run_study",
     "workbench.studies.tune": "tune_study",
 }

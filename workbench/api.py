@@ -18,7 +18,7 @@ from workbench.checks import check_front, is_front, objectives_of
 from workbench.files.cells.documents import located
 from workbench.methods import find_method, find_objective, find_pair, is_code
 
-OwnFunction = Callable[[Instance, list[Job]], float]
+OwnFunction = Callable[[Instance, list[Job]], float | tuple[float, float]]
 Stated = Result | Iterable[Job | Mapping[str, Any]] | Mapping[str, Any] | str | PathLike[str]
 
 

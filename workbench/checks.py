@@ -20,7 +20,8 @@ from models.problem.checker import (
 from models.problem.decimals import Exact, plain, unrounded_at_most
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.objectives import COST, MAKESPAN, Objective, OwnObjective, as_objective
+from models.problem.objectives import COST, MAKESPAN, Breach, Objective, OwnObjective, as_objective
+from models.problem.schedule import Schedule
 from workbench.files.contents.results import UNNAMED
 from workbench.methods import find_objective
 
@@ -68,8 +69,7 @@ def check_result(instance: Instance, result: Result, asked: Objective | None) ->
             result = _without_claims(result)
     value = goal.value(instance, result.schedule) if asked and asked.is_own else _sum(goal, terms)
     if value == math.inf:
-        forbidden = Violation("forbidden", f"{goal} forbids this schedule")
-        return Finding(False, [forbidden], goal, None, terms)
+        return Finding(False, [_forbidden(goal, instance, result.schedule)], goal, None, terms)
     # A result's value and bound speak of its own objective, whichever other is asked for.
     meant = stated if stated and not (stated.is_own and goal.is_own) else goal
     if meant.is_own and not goal.is_own:
@@ -80,6 +80,13 @@ def check_result(instance: Instance, result: Result, asked: Objective | None) ->
             Violation("figures", f"cost is given as {cost}, and the schedule has {actual}")
         )
     return Finding(True, wrong, goal, value, terms)
+
+
+def _forbidden(goal: Objective, instance: Instance, schedule: Schedule) -> Violation:
+    message = f"{goal} forbids this schedule"
+    if isinstance(score := goal.score(instance, schedule), Breach):
+        return Violation("forbidden", f"{message}: its violation is {score.amount}")
+    return Violation("forbidden", message)
 
 
 def _sum(objective: Objective, terms: Mapping[str, Exact]) -> float | None:
@@ -213,7 +220,7 @@ def _of_point(instance: Instance, point: Point, goals: Sequence[Objective]) -> l
             continue
         value = goal.value(instance, point.schedule) if goal.is_own else goal.of_terms(terms)
         if value == math.inf:
-            found.append(Violation("forbidden", f"{goal} forbids this schedule"))
+            found.append(_forbidden(goal, instance, point.schedule))
         elif value != stated:
             message = f"{goal} is given as {stated}, and the schedule has {value}"
             found.append(Violation("figures", message))

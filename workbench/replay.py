@@ -69,7 +69,7 @@ def _on_the_logs_clock(objective: Objective, lead: int) -> Objective:
         return later(harbour.instance, -lead)
 
     def value(instance: Instance, schedule: Schedule) -> float:
-        return objective.value(set_back(harbour_of(instance)), earlier(schedule, lead))
+        return objective.score(set_back(harbour_of(instance)), earlier(schedule, lead))
 
     return OwnObjective(objective.name, function=value)
 

@@ -134,7 +134,7 @@ class ShownTeams:
 
         def value(instance: Instance, schedule: Schedule) -> Any:
             is_shown = all(map(self.suffices, schedule))
-            return objective.value(instance, schedule) if is_shown else math.inf
+            return objective.score(instance, schedule) if is_shown else math.inf
 
         return OwnObjective(objective.name, function=value)
 

@@ -18,6 +18,7 @@ from models.problem.pair import Pair
 
 DEFAULT_TIMEOUT = 3600.0
 CODE_HASH, EXTEND_HASH = "code hash", "extend hash"
+AT_LEAST = "at least"  # marks a reference that solves the sum declared for a user's function
 Measure = Literal["gap", "deviation", "integral"]
 FrontMeasure = Literal["hypervolume", "igd+", "exact"]
 

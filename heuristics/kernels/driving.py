@@ -21,7 +21,7 @@ from models.contract.result import Improvement
 from models.problem.decimals import plain
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import BREACHED, Objective
 from models.problem.schedule import Schedule
 
 _CELLS_PER_SLICE = 4_000_000  # some milliseconds of work, between looks at the clock
@@ -122,7 +122,7 @@ def drive(
     allowed = tuple(
         point._replace(value=plain(unit * Fraction(point.value)))
         for point in trace
-        if point.value < LATE
+        if point.value < (BREACHED if run.asks else LATE)
     )
     schedule = encoding.schedule(run.best) if allowed else None
     return Outcome(schedule, None, done, allowed, interrupt.is_set())
@@ -139,10 +139,10 @@ def offer_all(
 
     `values` has two columns, and a row for each of the `stacks`, whose rows `decode` takes.
     """
-    archive = best.archive
-    ceilings = np.array([LATE, *archive.seconds], float)
+    archive, most = best.archive, BREACHED if best.pair.is_own else LATE
+    ceilings = np.array([most, *archive.seconds], float)
     places = np.searchsorted(np.array(archive.firsts, float), values[:, 0], "right")
-    for k in np.flatnonzero((values[:, 1] < ceilings[places]) & (values[:, 0] < LATE)).tolist():
+    for k in np.flatnonzero((values[:, 1] < ceilings[places]) & (values[:, 0] < most)).tolist():
         first, second = values[k].tolist()
         if not archive.covers((first, second)):
             best.add(
@@ -164,6 +164,6 @@ def _answering(
     if not run.is_waiting[0]:
         return done
     run.value[0] = min(
-        objective.value(instance, encoding.schedule(run.question)), encoding.forbidden
+        objective.score(instance, encoding.schedule(run.question)), encoding.forbidden
     )
     return advance(done, done + 1)

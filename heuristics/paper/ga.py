@@ -23,12 +23,13 @@ from heuristics.paper.rule_search import (
 )
 from heuristics.paper.velocity import cells_before
 from models.arrays import Array
+from models.compiled.timing import LATE
 from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
 from models.contract.method import Algorithm, Outcome
 from models.problem.errors import InputError, whole
 from models.problem.instance import Instance
-from models.problem.objectives import Objective, OwnObjective
+from models.problem.objectives import BREACHED, Objective, OwnObjective
 from models.problem.schedule import Schedule
 
 ITERATIONS, NO_IMPROVEMENT = 3000, 1500
@@ -98,7 +99,7 @@ def solve(
 
 
 def _value_for_wheel(objective: Objective, instance: Instance, schedule: Schedule) -> float:
-    if (value := objective.value(instance, schedule)) <= -1:
+    if (value := objective.score(instance, schedule)) <= -1:
         raise InputError(
             f"ga: the roulette's shares are 1 / (1 + value), so values must be above -1, and "
             f"{objective} gave {value}: add a constant to it, or use selection=tournament"
@@ -159,7 +160,8 @@ def _keep_elite(run: Run, members: Array, values: Array) -> None:
 def _select(run: Run, population: Population, values: Array) -> int:
     """A binary tournament, or a wheel with shares of 1 / (1 + value), spun by rejection."""
     one = random_below(run.rng, len(values))
-    if not population.roulette:
+    # Breaches of a user's rule would all get the same share, and so give no direction.
+    if not population.roulette or (run.asks and BREACHED <= run.best_value[0] < LATE):
         other = random_below(run.rng, len(values))
         return one if values[one] <= values[other] else other
     least, unit = run.best_value[0], population.unit

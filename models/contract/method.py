@@ -51,6 +51,7 @@ class Outcome:
     found_by: str | None = None
     remark: str | None = None
     decisions: int | None = None  # of a policy
+    on_word: bool = False  # the bound rests on a user's declaration, so it proves no optimum
     prices: Any = None  # of the flow, from which a certificate can be written
 
 
@@ -219,7 +220,7 @@ def _checked_result(
             raise MethodError(f"{name} recorded {trace[-1].value} and returned {value}")
         if not trace or trace[-1].value > value:
             trace = (*trace, Improvement(outcome.evaluations or 0, seconds, value))
-        status = "optimal" if bound == value else "feasible"
+        status = "optimal" if bound == value and not outcome.on_word else "feasible"
     return Result(
         method=name,
         objective=objective.name,

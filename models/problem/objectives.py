@@ -15,6 +15,8 @@ from models.problem.schedule import Schedule
 from models.problem.terms import MEASURES, Terms, last_completion
 
 MAX_WEIGHT = 1_000_000
+BREACHED = 2**50 - 2**32
+"""The least score of a `Breach`. The greatest is below that of any late or forbidden plan."""
 _NAMES = (*Terms._fields, "cost")
 _TITLES = {"waiting": "Total waiting", "tugs": "Tugs at work"}
 _UNITS = {"makespan": "min", "waiting": "min", "tardiness": "min", "tugs": "tugs"}
@@ -66,6 +68,10 @@ class Objective:
         weighted = zip(self.weights, MEASURES, strict=True)
         return plain(sum(w * measure(instance, schedule) for w, measure in weighted if w))
 
+    def score(self, instance: Instance, schedule: Schedule) -> Any:
+        """What a search ranks by: the value, or a `Breach` of a user's rule."""
+        return self.value(instance, schedule)
+
     def of_terms(self, terms: Mapping[str, Exact]) -> float:
         return plain(sum(w * terms[name] for name, w in self.weights._asdict().items()))
 
@@ -104,28 +110,51 @@ class Objective:
         return (self if step == 1 else replace(self, weights=Terms(*(x / step for x in w)))), step
 
 
+class Breach(float):
+    """The score of a schedule that breaks a user's rule by `amount`, which is finite and above 0.
+
+    It is worse than every value, and rises with the amount alone, as in Deb (2000). The logarithm
+    fits every float into the scores that are set aside, to about seven digits.
+    """
+
+    amount: float
+
+    @classmethod
+    def of(cls, amount: float) -> "Breach":
+        score = cls(BREACHED + 2**20 * (1075 + math.log2(amount)))
+        score.amount = amount
+        return score
+
+
 @dataclass(frozen=True, eq=False)
 class OwnObjective(Objective):
     """A user's function of an instance and a schedule. Nothing is known of it, not even a floor.
 
     Its name is "file.py:function" or "function()". One that is known only by name, as in a stored
-    result, has no `function`. `code` tells one version of the function from another.
+    result, has no `function`. `code` tells one version of the function from another. `at_least` is
+    a sum of terms that, on the user's word, the function is never below.
     """
 
     weights: Terms = field(default_factory=Terms)
     function: Callable[[Instance, Schedule], float] | None = None
     code: str = ""
+    at_least: Objective | None = None
     is_own = True
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return OwnObjective, (self.name, self.weights, self.function, self.code)
+        return OwnObjective, (self.name, self.weights, self.function, self.code, self.at_least)
 
     @property
     def key(self) -> str:
-        return f"{self.name} #{self.code}" if self.code else self.name
+        declared = f"_{self.at_least.key.encode().hex()}" if self.at_least else ""
+        return f"{self.name} #{self.code}{declared}" if self.code else self.name
 
     def value(self, instance: Instance, schedule: Schedule) -> Any:
-        """Infinity forbids the schedule."""
+        """Infinity for a schedule that the function forbids, or that breaks its rule."""
+        score = self.score(instance, schedule)
+        return math.inf if isinstance(score, Breach) else score
+
+    def score(self, instance: Instance, schedule: Schedule) -> Any:
         if self.function is None:
             raise InputError(f"the objective {self.name} is a function that is not at hand here")
         return self.function(instance, schedule)

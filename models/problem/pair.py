@@ -7,7 +7,7 @@ from fractions import Fraction
 from models.problem.decimals import Exact
 from models.problem.errors import InputError
 from models.problem.instance import Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import Breach, Objective
 from models.problem.schedule import Schedule
 from models.problem.terms import Terms
 
@@ -46,6 +46,11 @@ class Pair:
 
     def values(self, instance: Instance, schedule: Schedule) -> Values:
         return self.first.value(instance, schedule), self.second.value(instance, schedule)
+
+    def scores(self, instance: Instance, schedule: Schedule) -> Values:
+        """As `values`, but a breach of a user's rule is the score in both objectives."""
+        both = self.first.score(instance, schedule), self.second.score(instance, schedule)
+        return (max(both), max(both)) if isinstance(max(both), Breach) else both
 
     def in_whole_numbers(self, instance: Instance) -> tuple["Pair", tuple[Exact, Exact]]:
         """Each as `Objective.in_whole_numbers` gives it, which may make the two the same."""

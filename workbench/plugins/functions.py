@@ -16,15 +16,19 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Protocol
 
+import numpy as np
+
 from experiments.studies.user_files import OUR_FOLDERS, Origin, Version, is_installed
 from models.contract.scaling import MOST_VALUE
+from models.problem.decimals import plain
 from models.problem.errors import InputError, MethodError
 from models.problem.harbour import harbour_of
 from models.problem.instance import Instance
-from models.problem.objectives import OwnObjective
+from models.problem.objectives import BREACHED, Breach, Objective, OwnObjective
 from models.problem.schedule import Schedule
 from workbench.plugins.pickled import PickledFunction, code_of
 from workbench.plugins.source import SourceFunction
+from workbench.plugins.variants import declared_sum
 
 
 class Code(Protocol):
@@ -134,18 +138,40 @@ class _Measure:
     """Jobs go in the order of the ships, so that a sum of floats is the same in every method."""
 
     function: UserFunction
+    at_least: Objective | None
 
     def __call__(self, instance: Instance, schedule: Schedule) -> float:
         index = harbour_of(instance).index
-        value = self.function(instance, sorted(schedule, key=lambda job: index[job.ship]))
+        jobs = sorted(schedule, key=lambda job: index[job.ship])
+        returned = self.function(instance, jobs)
+        is_pair = isinstance(returned, tuple) and len(returned) == 2
+        value, violation = returned if is_pair else (returned, 0)
         if not _is_number(value):
-            raise self._refusal(value, "return a number, or math.inf to forbid the schedule")
+            way_out = "return a number, or math.inf to forbid the schedule, or (value, violation)"
+            raise self._refusal(returned, way_out)
+        if not isinstance(violation, Real | np.bool_) or not float(violation) >= 0:
+            way_out = "a violation is a number: 0 where your rule is kept, and else above 0"
+            raise self._refusal(returned, way_out)
+        if value != math.inf and not -MOST_VALUE < value < BREACHED:  # true of NaN too
+            way_out = "return a number between -10^15 and 10^15, or math.inf to forbid the schedule"
+            raise self._refusal(returned, way_out)
+        if violation:
+            return Breach.of(plain(float(violation))) if violation < math.inf else math.inf
         if value == math.inf:
             return math.inf
-        if not -MOST_VALUE < value < MOST_VALUE:  # true of NaN too
-            way_out = "return a number between -2^50 and 2^50, or math.inf to forbid the schedule"
-            raise self._refusal(value, way_out)
-        return int(real) if (real := float(value)).is_integer() else real
+        return self._as_declared(plain(float(value)), instance, schedule)
+
+    def _as_declared(self, value: float, instance: Instance, schedule: Schedule) -> float:
+        if self.at_least is None or value >= (least := self.at_least.value(instance, schedule)):
+            return value
+        if math.isclose(value, least, rel_tol=1e-12):  # the same sum, but for rounding in floats
+            return least
+        jobs = "; ".join(f"{job.ship} at {job.start} by {', '.join(job.tugs)}" for job in schedule)
+        raise self._refusal(
+            value,
+            f"it is declared to be at least {self.at_least}, which is {least} for this schedule. "
+            f"Correct the function or its at_least. The schedule is: {jobs}",
+        )
 
     def _refusal(self, value: object, way_out: str) -> MethodError:
         with self.function.code.function() as function:
@@ -161,7 +187,12 @@ def _is_number(value: object) -> bool:
 def own_objective(source: Any, folder: Path, serialised: bool) -> OwnObjective:
     """The objective of a user's `function(instance, schedule)`."""
     found = UserFunction.find("the objective", ("instance", "schedule"), source, folder, serialised)
-    return OwnObjective(found.name, function=_Measure(found), code=found.version)
+    with found.code.function() as function:
+        declared = getattr(function, "at_least", None)
+    least = None if declared is None else declared_sum(declared)
+    return OwnObjective(
+        found.name, function=_Measure(found, least), code=found.version, at_least=least
+    )
 
 
 def extension(source: Any, folder: Path, serialised: bool) -> UserFunction:

@@ -23,7 +23,7 @@ from models.compiling import inline_kernel, kernel
 from models.contract.budget import Budget
 from models.contract.method import Algorithm, Outcome
 from models.problem.instance import Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import BREACHED, Objective
 
 _SAMPLE = 100  # of moves uphill, whose geometric mean is the typical rise
 _FIRST_PRICE, _LEAST_PRICE, _MOST_PRICE = 0.1, 1e-4, 1e3  # of a late minute, in typical rises
@@ -103,8 +103,12 @@ def _accepts(walk: Walk, value: float, lateness: float, progress: float, rng: Ar
     """Metropolis's rule. Lateness grows dearer while the current plan is late, and else cheaper."""
     figures = walk.figures
     rise, more_late = value - figures[_VALUE], lateness - figures[_LATENESS]
+    # Breaches of a user's rule and values are on different scales, so each has its typical rise.
+    is_across = (value < BREACHED) != (figures[_VALUE] < BREACHED)
+    if is_across and value < figures[_VALUE] < LATE:
+        figures[_RISES] = figures[_LOG_RISES] = 0
     if figures[_RISES] < _SAMPLE:
-        if rise > 0 and value < LATE and more_late <= 0:
+        if rise > 0 and value < LATE and more_late <= 0 and not is_across:
             figures[_RISES] += 1
             figures[_LOG_RISES] += math.log(rise)
         return (more_late or rise) <= 0

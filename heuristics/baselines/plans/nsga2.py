@@ -59,7 +59,7 @@ class Evolution:
         second = self._second.arrays
         _bear(self.search.run, second, self._how, members, values, parents, children, is_first)
         if best.pair.is_own and values[children[0], 0] < LATE:
-            found = best.pair.values(best.instance, self._schedule_of(members[children[0]]))
+            found = best.pair.scores(best.instance, self._schedule_of(members[children[0]]))
             values[children[0]] = found if max(found) < math.inf else FORBIDDEN
         finder = "fcfs" if is_first and self.search.is_from_fcfs else None
         offer_all(best, values[children], self._schedule_of, members[children], found_by=finder)

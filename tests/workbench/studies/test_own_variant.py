@@ -95,7 +95,7 @@ def test_the_first_individual_has_the_teams_of_the_first_schedule(method):
         ("float('nan')", r"mine.py, line 3\) returned NaN"),
         ("None", r"mine.py, line 3\) returned None: return a number"),
         ("float('-inf')", "returned -inf"),
-        ("2**50", "between -2"),
+        ("2**50", "between -10"),
     ],
 )
 def test_a_faulty_function_is_reported_with_its_file_and_line(body, says, tmp_path):
