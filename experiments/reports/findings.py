@@ -77,6 +77,8 @@ def _standard(study: StudyResults, view: ObjectiveView) -> str:
             text += f" On {others}, {gaps} are to {words}."
     if view.bounds or view.unbounded:
         text += f" Tables mark those instances with {UNPROVEN}."
+    if study.records.declared:
+        text += view.edited_note
     if edits := [each["params"]["extend"] for each in view.references if is_edited(each)]:
         text += f" The reference is the model as edited by {listed(list(dict.fromkeys(edits)))}."
         if not view.objective.is_own:

@@ -14,7 +14,7 @@ from experiments.results.frames import StudyResults
 from experiments.results.views import ObjectiveView
 from experiments.statistics.arithmetic import difference, places_for
 from experiments.statistics.sentences import listed
-from experiments.studies.design import is_edited
+from experiments.studies.design import AT_LEAST, is_edited
 from models.problem.errors import counted
 
 _PROOF_WORDS = {
@@ -100,6 +100,7 @@ class References:
                 return word
         if run.status == "infeasible":
             return "infeasible"
+        met = met and AT_LEAST not in self._records.settings[run.id.method]["params"]
         return "no" if not met else "rule" if run.under_rule else "yes"
 
 

@@ -148,6 +148,12 @@ class StudyResults:
         table["reference"] = amounts((level for level, _ in levels), table.index)
         table["best_known"] = amounts(best, table.index)
         table["reference_status"] = [status for _, status in levels]
+        if self.records.declared:  # a bound on the user's word stays a bound, even where it is met
+            proven = runs[~under_rule & runs["bound_counts"] & (runs["status"] == "optimal")]
+            on_word = (table["reference_status"] == "optimal") & ~table.index.isin(
+                proven["instance"]
+            )
+            table.loc[on_word, "reference_status"] = "bound"
         is_bound = table["reference_status"] != "best-known"
         met = (ruled["value"] == ruled["lower_bound"]) | (
             (ruled["value"] == table["reference"]) & is_bound

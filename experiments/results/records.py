@@ -13,7 +13,7 @@ from experiments.results.flags import Flags
 from experiments.statistics.arithmetic import amounts
 from experiments.statistics.primal_integral import Basis, basis_of
 from experiments.studies import store
-from experiments.studies.design import RunId, is_edited, repeats_of, run_id, seed_key
+from experiments.studies.design import AT_LEAST, RunId, is_edited, repeats_of, run_id, seed_key
 from models.problem.instance import Instance
 
 FIGURES = ["status", "value", "lower_bound", "makespan", "total_waiting", "evaluations", "seconds"]
@@ -52,6 +52,9 @@ class Records:
             each["label"]: {**self.settings[each["key"]], "runs": each["runs"]}
             for each in plan["methods"]
         }
+        # The sum that a user's function is declared never to be below, if a reference solved it.
+        params = (self.settings[each["key"]]["params"] for each in plan["references"])
+        self.declared: str | None = next((x[AT_LEAST] for x in params if AT_LEAST in x), None)
         self.unfinished = 0
         self.runs, references = self._frame("methods"), self._frame("references")
         used = {*self.runs["environment"].dropna(), *references["environment"].dropna()}

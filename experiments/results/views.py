@@ -227,6 +227,11 @@ class ObjectiveView(StudyView):
     @property
     def edited_note(self) -> str:
         """Where the reference solves another problem than the methods do."""
+        if declared := self._study.records.declared:
+            return (
+                f" The bounds from solving for {declared} rest on the declaration that "
+                f"{self.objective} is never below {declared}, which is assumed and not proven."
+            )
         if self.objective.is_own or not any(map(is_edited, self.references)):
             return ""
         return " The reference comes from an edited model, whose constraints the methods ignore."

@@ -32,11 +32,13 @@ from models.problem.errors import (
     whole,
 )
 from models.problem.instance import MAX_SHIPS, Instance
-from models.problem.objectives import Objective
+from models.problem.objectives import Objective, OwnObjective
 from models.problem.pair import Pair
 from workbench.files.cells.documents import located, read_toml
+from workbench.method_table import METHODS
 from workbench.methods import find_method, find_objective, find_pair
 from workbench.parameters import build_parameters
+from workbench.plugins.variants import bounding
 from workbench.studies.instances import (
     READING_KEYS,
     chosen_count,
@@ -159,8 +161,8 @@ def study_of(
                     )
     if not isinstance(top.get("claims", False), bool):
         raise InputError(f"claims must be true or false, not {top['claims']!r}")
-    # The default is `auto`, which cannot take a user's function.
-    reference = top.get("reference", False if objective.is_own else {})
+    # The default is `auto`, which cannot take a user's function, but can a sum declared for it.
+    reference = top.get("reference", False if objective.is_own and not _declared(objective) else {})
     study = Study(
         name=_name(str(top.get("name") or name), overrides),
         objective=objective,
@@ -347,7 +349,7 @@ def _references(
             )
             params = fields(entry.get("params", {}), "params", (), None)
             name = entry.get("method", "auto")
-            method = _method(name, objective, params, folder, plugins=False)
+            method = _reference_method(name, objective, params, folder)
             least = whole(entry.get("min_ships", 0), "min_ships")
             most = whole(entry.get("max_ships", MAX_SHIPS), "max_ships", least)
             # A count of evaluations that suits the methods would keep a reference from its proofs.
@@ -356,6 +358,21 @@ def _references(
             ships, only = range(least, most + 1), chosen_keys(entry.get("only"), instances)
             label = str(entry.get("label", "")).strip() or f"{method.name} (reference)"
             yield Configuration(label, method, budget, 1, timeout, ships, only)
+
+
+def _declared(goal: Objective | Pair) -> Objective | None:
+    return goal.at_least if isinstance(goal, OwnObjective) else None
+
+
+def _reference_method(
+    name: Any, goal: Objective | Pair, params: Mapping[str, Any], folder: Path
+) -> AnyMethod:
+    """One that cannot take a user's function solves the sum that is declared for it."""
+    entry = METHODS.get(name) if isinstance(name, str) else None
+    takes_function = entry is None or entry.support.own_objectives or "extend" in params
+    if takes_function or not isinstance(goal, OwnObjective) or goal.at_least is None:
+        return _method(name, goal, params, folder, plugins=False)
+    return bounding(find_method(name, goal.at_least, params, folder, plugins=False), goal)
 
 
 def _runs(entry: Mapping[str, Any]) -> int:
