@@ -3,9 +3,9 @@
 It is stated twice: as a function for the heuristics, and as constraints for `milp`.
 """
 
-import math
-
 import pulp
+
+import workbench
 
 WEIGHT = 0.5  # the cost of each minute by which the busiest tug works longer than the idlest
 TUG, BERTH = "T3", "berth 1"
@@ -15,19 +15,16 @@ def is_barred(tug_id, ship):
     return tug_id == TUG and BERTH in (ship.origin, ship.destination)
 
 
+@workbench.at_least("waiting")
 def fairness(instance, schedule):
-    """Total waiting, plus the weighted spread of the tugs' working minutes."""
-    ends = {job.ship: job.end for job in schedule}
-    worked = {tug.id: 0 for tug in instance.tugs}
-    waiting = 0
+    """Total waiting plus the weighted spread of the tugs' working minutes, and the barred jobs."""
+    worked, barred = {tug.id: 0 for tug in instance.tugs}, 0
     for ship, job in zip(instance.ships, schedule, strict=True):
-        ready = max(ship.arrival, ends[ship.after] + ship.stay) if ship.after else ship.arrival
-        waiting += job.start - ready
         for tug_id in job.tugs:
-            if is_barred(tug_id, ship):
-                return math.inf
             worked[tug_id] += job.end - job.start
-    return waiting + WEIGHT * (max(worked.values()) - min(worked.values()))
+            barred += is_barred(tug_id, ship)
+    spread = max(worked.values()) - min(worked.values())
+    return workbench.terms(instance, schedule)["waiting"] + WEIGHT * spread, barred
 
 
 def extend(model):
@@ -49,10 +46,6 @@ def solve(instance, rng, evaluate, heat=30):
     """Annealing over plans: swap two movements, or flip two cells of one team."""
     tugs, ships = evaluate.shape
     order, teams = evaluate.start_plan() or evaluate.fcfs_plan()
-    for j, ship in enumerate(instance.ships):
-        allowed = [not is_barred(tug.id, ship) for tug in instance.tugs]
-        if (teams[:, j] > allowed).any():
-            teams[:, j] = allowed
     value = evaluate.plan(order, teams)
     while not evaluate.exhausted:
         new_order, new_teams = order.copy(), teams.copy()

@@ -21,7 +21,7 @@ def ships(found):
 
 def test_an_objective_function_gives_a_results_schedule_its_value():
     result = solve(HARBOUR, f"{VARIANT}:solve", objective=f"{VARIANT}:fairness", evaluations=200)
-    assert fairness(HARBOUR, result.schedule) == result.value
+    assert fairness(HARBOUR, result.schedule) == (result.value, 0)
     data = json.loads(json.dumps(result.to_dict()))
     starts = [job["start"] for job in data["schedule"]]
     assert starts == sorted(starts) == result.to_frame()["start"].tolist()
