@@ -83,6 +83,8 @@ def explanation(found: Result | Front, instance: Instance) -> str:
     if found.status == "infeasible":
         return f"No schedule exists: {(found.reason or 'this is proven').rstrip('.')}."
     by_policy = isinstance(found, Result) and found.decisions is not None
+    if isinstance(found, Result) and found.reason and not by_policy:  # the method's own advice
+        return f"{one_line(found.reason)}; or try a longer --time-limit."
     ways = [] if by_policy or _is_dispatch_rule(found.method) else ["a longer --time-limit"]
     if isinstance(found, Front):
         ways.append("another --method")
@@ -93,10 +95,7 @@ def explanation(found: Result | Front, instance: Instance) -> str:
     advice = ", or ".join(ways) or "a shorter period, with --from and --to"
     if by_policy:
         return f"{one_line(found.reason or '')} With hindsight, a schedule may exist: try {advice}."
-    said = f"A schedule may still exist: try {advice}."
-    return (
-        f"{said} {one_line(found.reason)}." if isinstance(found, Result) and found.reason else said
-    )
+    return f"A schedule may still exist: try {advice}."
 
 
 def _is_dispatch_rule(method: str) -> bool:

@@ -24,6 +24,7 @@ from workbench import (
     solve,
     terms,
 )
+from workbench.cli.printing import explanation
 from workbench.methods import find_objective
 
 HARBOUR = read_instance("harbour:small/h6x3")
@@ -135,4 +136,5 @@ def test_a_declared_bound_is_the_reference_and_stays_a_bound_where_it_is_met(tmp
 def test_highs_is_named_where_cbc_finds_nothing(monkeypatch):
     monkeypatch.setattr(Rounds, "answer", lambda *arguments: Answer())
     found = solve(HARBOUR, "milp", objective="cost", params={"extend": lambda model: None})
-    assert "tugbench[highs], and set the parameter solver=highs" in found.reason
+    assert "tugbench[highs], and set the parameter solver=highs" in explanation(found, HARBOUR)
+    assert "--method" not in explanation(found, HARBOUR)  # no other would keep the constraints
