@@ -16,7 +16,7 @@ from models.problem.instance import Instance
 from models.problem.schedule import Job
 from workbench.checks import check_front, is_front, objectives_of
 from workbench.files.cells.documents import located
-from workbench.methods import find_method, find_objective, find_pair, is_code
+from workbench.methods import find_command, find_method, find_objective, find_pair, is_code
 
 OwnFunction = Callable[[Instance, list[Job]], float | tuple[float, float]]
 Stated = Result | Iterable[Job | Mapping[str, Any]] | Mapping[str, Any] | str | PathLike[str]
@@ -24,7 +24,7 @@ Stated = Result | Iterable[Job | Mapping[str, Any]] | Mapping[str, Any] | str | 
 
 def solve(
     instance: Instance,
-    method: str | Callable[..., Any] = "auto",
+    method: str | Callable[..., Any] | Sequence[str | PathLike[str]] = "auto",
     *,
     objective: str | OwnFunction = "makespan",
     seed: int = 0,
@@ -35,8 +35,9 @@ def solve(
     start: Stated | None = None,
     certificate: str | PathLike[str] | None = None,
 ) -> Result:
-    """Solve an instance with a built-in method, "file.py:function", or a callable.
+    """Solve an instance with a built-in method, "file.py:function", a callable or a command.
 
+    A command is a list such as ["./solver", "{instance}", "{result}", "{seed}"].
     `objective` is a sum of terms such as "fuel + 0.25*waiting", or your own
     `function(instance, schedule)`, as a callable or "file.py:function".
     `threads` defaults to two for `auto`, where there are two cores, and to one otherwise.
@@ -48,7 +49,11 @@ def solve(
     threads = default_threads(method, threads)
     first = None if start is None else _start(instance, start)
     budget = Budget(time_limit, evaluations, threads, first)
-    run = find_method(method, find_objective(objective, Path()), params or {})
+    goal = find_objective(objective, Path())
+    if isinstance(method, list | tuple):
+        run = find_command(method, goal, params or {})
+    else:
+        run = find_method(method, goal, params or {})
     if certificate is None:
         result = run(instance, budget, seed)
     else:

@@ -141,6 +141,22 @@ def find_method(
     )
 
 
+def find_command(
+    words: object,
+    goal: Objective | Pair,
+    params: Mapping[str, Any],
+    folder: Path = Path(),
+    in_study: bool = False,
+    timeout: float | None = None,
+) -> Method[Objective]:
+    """A user's program, which runs in `folder`. In a study, its files are among its settings."""
+    from workbench.plugins.command import command_method
+
+    if isinstance(goal, Pair):
+        raise InputError("a command returns one schedule, so it takes one objective")
+    return command_method(words, goal, params, folder, in_study, timeout)
+
+
 def built_in_method(
     name: str, objective: str | Objective = MAKESPAN, params: Mapping[str, Any] | None = None
 ) -> Method[Objective]:

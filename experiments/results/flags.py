@@ -10,21 +10,22 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.studies.design import CODE_HASH, is_policy
+from experiments.studies.design import CODE_HASH, is_command, is_policy, is_timed_command
 from models.contract.budget import DEFAULT_EVALUATIONS
 
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
 _UNUSED_SHARE = 0.1  # of a budget: a search by generations may leave its last one out
 MARK = "§"
-_KINDS = ("overran", "uncounted", "borrowed")
+_KINDS = ("overran", "uncounted", "claimed", "borrowed")
 _FAULTS = {
     "overran": f"overran the time limit by over {_OVERRUN_SHARE:.0%} and over {_OVERRUN_SECONDS} s",
     "uncounted": (
         f"may have searched outside the evaluator (the run left over {_UNUSED_SHARE:.0%} of its "
         "evaluations unused, made at most one, or returned a schedule that it had not evaluated)"
     ),
+    "claimed": "took place in an outside program, whose evaluations could not be counted",
 }
-UNCREDITED = ("uncounted", "borrowed")
+UNCREDITED = ("uncounted", "claimed", "borrowed")
 """The flags of a result that is not known to be what the method finds within its budget."""
 HINDSIGHT = " (hindsight)"
 _HINDSIGHT_NOTE = (
@@ -46,7 +47,11 @@ class Flags:
         limits = runs["method"].map({m: each["time_limit"] for m, each in searches.items()})
         limits = limits.astype(float)
         excess = runs["seconds"] - limits
-        plugins = [label for label, each in searches.items() if CODE_HASH in each["params"]]
+        self.commands = [label for label, each in searches.items() if is_command(each)]
+        self.timed_commands = [m for m in self.commands if is_timed_command(methods[m])]
+        untimed = [label for label in self.commands if label not in self.timed_commands]
+        own = [label for label, each in searches.items() if CODE_HASH in each["params"]]
+        plugins = [label for label in own if label not in self.commands]
         solved = runs[runs["method"].isin(plugins) & runs["value"].notna()]
         uncounted = [
             r.Index for r in solved.itertuples() if _is_uncounted(r, methods[str(r.method)])
@@ -54,6 +59,7 @@ class Flags:
         flags = runs[["instance", "method"]].assign(
             overran=(excess > _OVERRUN_SHARE * limits) & (excess > _OVERRUN_SECONDS),
             uncounted=runs.index.isin(uncounted),
+            claimed=runs["method"].isin(untimed) & runs["value"].notna(),
             borrowed=runs["borrowed"].astype(bool),
         )
         marked = flags[flags[list(_KINDS)].any(axis=1)]
@@ -77,7 +83,17 @@ class Flags:
                 sources = "; ".join(f"{m} from {self._finders[m]}" for m in methods)
                 text += f" Some runs returned another method's schedule unchanged ({sources})."
         text = text and f" {MARK} The comparison is not on equal terms.{text}"
-        return text + (_HINDSIGHT_NOTE if self.with_hindsight else "")
+        return text + self.claims_note + (_HINDSIGHT_NOTE if self.with_hindsight else "")
+
+    @property
+    def claims_note(self) -> str:
+        """For whatever shows evaluations or progress. It is empty if no method is a command."""
+        if not self.commands:
+            return ""
+        return (
+            f" The evaluations and the progress of {', '.join(self.commands)} are as the program "
+            "itself reports them; its final schedules are checked."
+        )
 
     def named(self, method: str) -> str:
         """The method's name, which says so if it has hindsight where others have none."""

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from experiments.studies.design import is_timed_command
+
 Effort = Literal["evaluations", "seconds"]
 
 _LIMITS = {"evaluations": "evaluations", "seconds": "time_limit"}
@@ -35,7 +37,8 @@ def basis_of(
     """
     counts_none = runs["value"].notna() & (runs["evaluations"].fillna(0) == 0)
     uncounted = list(runs["method"][counts_none].unique())
-    axis: Effort = chosen or ("seconds" if uncounted else "evaluations")
+    by_time = uncounted or any(map(is_timed_command, methods.values()))
+    axis: Effort = chosen or ("seconds" if by_time else "evaluations")
     left_out = uncounted if axis == "evaluations" else []
     ended = runs[(runs["status"] != "failed") & ~runs["method"].isin(left_out)]
     limits = {

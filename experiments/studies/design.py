@@ -19,6 +19,8 @@ from models.problem.pair import Pair
 DEFAULT_TIMEOUT = 3600.0
 CODE_HASH, EXTEND_HASH = "code hash", "extend hash"
 AT_LEAST = "at least"  # marks a reference that solves the sum declared for a user's function
+COMMAND = "command line"  # among the parameters of a user's program
+_COMMAND_GRACE = 30.0  # seconds: a command keeps its own timeout, so that it can quote its stderr
 Measure = Literal["gap", "deviation", "integral"]
 FrontMeasure = Literal["hypervolume", "igd+", "exact"]
 
@@ -78,7 +80,13 @@ class Configuration:
         if self.method.is_policy:
             news = sum(len(ship.forecasts or [0]) + 2 for ship in instance.ships)
             return self.timeout or DEFAULT_TIMEOUT + 2 * (limit or 0) * news
-        return self.timeout or (DEFAULT_TIMEOUT if limit is None else 2 * limit + 10)
+        grace = _COMMAND_GRACE if is_command(self.settings) else 0
+        return (self.timeout or hang_seconds(self.budget)) + grace
+
+
+def hang_seconds(budget: Budget) -> float:
+    """After which a run counts as hung, unless a `timeout` is given."""
+    return DEFAULT_TIMEOUT if budget.time_limit is None else 2 * budget.time_limit + 10
 
 
 class RunId(NamedTuple):
@@ -106,6 +114,16 @@ def has_own_objective(plan: Mapping[str, Any]) -> bool:
 def is_edited(settings: Mapping[str, Any]) -> bool:
     """Whether a method solves a model that the user has extended, and proves things of that."""
     return settings["method"] == "milp" and "extend" in settings["params"]
+
+
+def is_command(settings: Mapping[str, Any]) -> bool:
+    """Whether a method is a user's program, whose evaluations and trace are its own claims."""
+    return COMMAND in settings["params"]
+
+
+def is_timed_command(settings: Mapping[str, Any]) -> bool:
+    """Whether it is a program whose only budget is time, the one effort of it that we measure."""
+    return is_command(settings) and bool(settings["time_limit"]) and not settings["evaluations"]
 
 
 def is_policy(settings: Mapping[str, Any]) -> bool:

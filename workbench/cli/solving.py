@@ -1,6 +1,7 @@
 """The commands `solve`, `check`, `methods` and `front`."""
 
 import json
+import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -24,6 +25,13 @@ def solve(
     instance: "Instance",
     context: typer.Context,
     method: runs.Method = "auto",
+    command: Annotated[
+        str | None,
+        Option(
+            metavar="WORDS",
+            help='Your own program as the method: "./solver {instance} {result} {seed}".',
+        ),
+    ] = None,
     objective: Objective = "makespan",
     seed: Annotated[int, runs.Seed] = 0,
     time_limit: runs.TimeLimit = None,
@@ -62,6 +70,7 @@ def solve(
 
     runs.check_gantt(instance, gantt, gantt_window)
     params = runs.read_params(param, "repair=trim")
+    chosen = method if command is None else _words(command, method)
     limits: dict[str, Any] = {
         "time_limit": time_limit,
         "evaluations": evaluations,
@@ -76,7 +85,7 @@ def solve(
     first = None if start is None else api.stated_result(instance, start, **reading)
     try:
         result = api.solve(
-            instance, method, objective=objective, seed=seed, params=params, start=first, **limits
+            instance, chosen, objective=objective, seed=seed, params=params, start=first, **limits
         )
         code = 0 if result.schedule else FAILED
     except Interrupted as stop:
@@ -92,8 +101,20 @@ def solve(
                 tell(f"{result.status}. {explanation(result, instance)}")
         else:
             print_result(instance, result, method.strip().lower() == "milp" and "extend" in params)
+            if command is not None and result.evaluations:
+                print("The number of evaluations is the program's own claim.")
     if code:
         raise typer.Exit(code)
+
+
+def _words(command: str, method: str) -> list[str]:
+    """Quotes group words as in a shell, and nothing else is special."""
+    if method != "auto":
+        raise InputError("--command is itself the method: leave out --method")
+    try:
+        return shlex.split(command)
+    except ValueError as error:
+        raise InputError(f"--command cannot be split into words: {str(error).lower()}") from None
 
 
 @takes_instance

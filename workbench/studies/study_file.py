@@ -36,7 +36,7 @@ from models.problem.objectives import Objective, OwnObjective
 from models.problem.pair import Pair
 from workbench.files.cells.documents import located, read_toml
 from workbench.method_table import METHODS
-from workbench.methods import find_method, find_objective, find_pair
+from workbench.methods import find_command, find_method, find_objective, find_pair
 from workbench.parameters import build_parameters
 from workbench.plugins.variants import bounding
 from workbench.studies.instances import (
@@ -187,7 +187,11 @@ def study_of(
 
 def _method_entry(entry: Any) -> Mapping[str, Any]:
     named = {"method": entry} if isinstance(entry, str) or callable(entry) else entry
-    return fields(named, "the entry", ("method",), METHOD_KEYS)
+    if not (isinstance(named, Mapping) and "command" in named):
+        return fields(named, "the entry", ("method",), (*METHOD_KEYS, "command"))
+    if "method" in named:
+        raise InputError("give either method or command, but not both")
+    return fields(named, "the entry", ("command",), (*METHOD_KEYS, "folder"))
 
 
 def check_run_count(
@@ -291,11 +295,18 @@ def configurations_of(
     entry = {**entry, **overrides}
     for point in points:
         varied = {key: value for key, value in point.items() if key not in LIMITS}
-        method = _method(entry["method"], objective, {**params, **varied}, folder)
+        budget, timeout = limits({**entry, **point})
+        method: AnyMethod
+        if "command" in entry:
+            place = folder / str(entry.get("folder", ""))
+            method = find_command(
+                entry["command"], objective, {**params, **varied}, place, True, timeout
+            )
+        else:
+            method = _method(entry["method"], objective, {**params, **varied}, folder)
         whole_grid = str(entry.get("label", method.name)).strip() or method.name
         label = point_label(whole_grid, point)
         shown = json.loads(json.dumps(point, default=str))
-        budget, timeout = limits({**entry, **point})
         yield Configuration(
             label, method, budget, _runs(entry), timeout, grid=whole_grid, point=shown
         )

@@ -184,6 +184,8 @@ class _Mover:
 
         if isinstance(entry, str):
             return self._code(entry)
+        if isinstance(entry, dict) and "command" in entry:  # it runs where it was tuned
+            return {**entry, "folder": self._file(entry.get("folder", ""))}
         if _names_code(entry.get("method") if isinstance(entry, dict) else None):
             return _changed(entry, method=self._code)  # a plug-in's parameters are its own affair
         return _changed(entry, params=extended, grid=extended)

@@ -26,6 +26,7 @@ from models.problem.instance import Instance
 from models.problem.objectives import Objective
 from workbench.files.cells.documents import located
 from workbench.methods import find_objective
+from workbench.plugins.command import Command
 from workbench.plugins.functions import find_code, signature_of
 from workbench.studies import study_file
 from workbench.studies.instances import READING_KEYS, instance_count, study_instances
@@ -239,6 +240,8 @@ class Configurer:
             own = self.plugin.method
             params, settings = {**own.params, **values}, {**own.settings, **values}
             method = dataclasses.replace(own, params=params, settings=settings)
+            if isinstance(own.solver, Command):  # a value may name a file
+                method = own.solver.method(self.objective, params)
             return dataclasses.replace(self.plugin, method=method)
         params = {**fields(self.entry.get("params", {}), "params", (), None), **values}
         (configuration,) = configurations_of(
@@ -256,7 +259,8 @@ def tunable(make: Configurer, ranges: Mapping[str, Range]) -> tuple[Tunable, Val
         untuned = None
     sample, values = _accepted(make, ranges, {}, untuned is not None)
     if is_plugin := CODE_HASH in sample.method.settings:
-        known = _plugin_defaults(make.entry["method"], make.folder)
+        is_command = "command" in make.entry  # whose defaults cannot be seen
+        known = {} if is_command else _plugin_defaults(make.entry["method"], make.folder)
         make = dataclasses.replace(make, plugin=sample)
     else:
         known = vars(untuned.method.params) if untuned and untuned.method.params else {}

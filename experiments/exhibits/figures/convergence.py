@@ -93,7 +93,8 @@ def convergence_data(
     missed = runs[view.missed & (runs["instance"] == instance)]["method"].value_counts()
     runs = _with_curves(study, runs, instance)
     uncounted = uncounted_methods(study, instance)
-    effort = against or view.report.convergence or ("seconds" if uncounted else "evaluations")
+    by_time = uncounted or view.flags.timed_commands
+    effort = against or view.report.convergence or ("seconds" if by_time else "evaluations")
     if effort == "evaluations":
         runs = runs[~runs["method"].isin(uncounted)]
     parts = []
@@ -141,8 +142,8 @@ def convergence_caption(study: StudyResults, name: str, curves: pd.DataFrame, sc
     if effort == "evaluations" and (absent := uncounted_methods(study, name)):
         caption += f" Not drawn, since they count no evaluations: {', '.join(absent)}."
     if any(view.flags.credited(method, name) != method for method in study.methods):
-        caption += view.flags.credit_note
-    return caption
+        return caption + view.flags.credit_note
+    return caption + view.flags.claims_note
 
 
 def _stops_early(data: pd.DataFrame) -> bool:

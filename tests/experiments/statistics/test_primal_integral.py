@@ -85,7 +85,7 @@ def test_a_method_with_no_count_and_no_trace_is_named(tmp_path):
 )
 def test_the_horizon_is_the_budget_that_binds(time_limit, evaluations, spent, horizon):
     row = {"instance": "x", "method": "m", "status": "feasible", "value": 1, "evaluations": 5}
-    methods = {"m": {"time_limit": time_limit, "evaluations": evaluations}}
+    methods = {"m": {"time_limit": time_limit, "evaluations": evaluations, "params": {}}}
     basis = basis_of(pd.DataFrame([row | {"seconds": spent}]), methods, "seconds")
     assert basis.horizons == {"x": horizon}
 
