@@ -6,7 +6,7 @@ It takes an order alone, an order with a matrix of teams, a listed plan, or a di
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as index
@@ -38,9 +38,24 @@ ORDER, SIZES, MEMBERS = range(3)
 """The rows of a listed plan: the order, each team's size, and from MEMBERS on its tugs."""
 
 _NO_TEAMS = np.zeros((0, 0), np.int64)
-UNSEEN, _SEEN, _DUE, _SERVED = range(4)
+UNSEEN, _SEEN, DUE, SERVED = range(4)
+LEFT_OUT = -1
+"""The team size of a movement that a partial plan lacks. It starts when it is ready, takes no tug
+or resource, and costs nothing. That times its follower, and ends its predecessor's holds."""
 _DEADLOCK_MINUTES = 1440  # the lateness of a movement that no hold ever makes room for
 _MOVEMENT_BITS = 17
+
+
+class Tally(NamedTuple):
+    """How far a decoding has come, and its sums so far."""
+
+    last_end: int
+    cost: int
+    late: int
+    served: int
+    listed: int  # entries of the order that were read
+    blocked: int
+    decoded: int  # movements served, less those left out
 
 
 class PlanDecoder:
@@ -128,7 +143,7 @@ def _decode(order: Array, teams: Array, decoder: Decoder) -> float:
     if not 0 <= bits <= 1:
         return NOT_BINARY
     for j in range(teams.shape[1]):
-        all_suffice &= _read_team(decoder, teams, j)
+        all_suffice &= read_team(decoder, teams, j)
     if not all_suffice:
         return math.inf
     value, lateness = decode_members(order, decoder)
@@ -156,27 +171,57 @@ def _serve_all(decoder: Decoder, order: Array, members: Array) -> tuple[int, int
 def _serve_in_turn(
     decoder: Decoder, order: Array, members: Array, is_port: bool
 ) -> tuple[int, int]:
-    """As `models.problem.timetable.held_back`, with the blocked in the jobs' field `queue`."""
-    movements, jobs = decoder.layout.movements, decoder.jobs
+    tally = _serve_on(decoder, order, members, begin(decoder), len(order), is_port, False)
+    return finish(decoder, tally.last_end, tally.cost, tally.late)
+
+
+@inline_kernel
+def begin(decoder: Decoder) -> Tally:
+    """No tug has worked, and nothing is booked."""
     reset_tugs(decoder)
     reset_resources(decoder)
-    last_end = cost = late = position = listed = blocked = freed = 0
+    return Tally(0, 0, 0, 0, 0, 0, 0)
+
+
+@kernel
+def serve_until(decoder: Decoder, order: Array, tally: Tally, stop: int) -> Tally:
+    """Go on with a plan that may be partial, and pause before entry `stop` of its order."""
+    is_port = len(decoder.resources) > 0
+    return _serve_on(decoder, order, decoder.members, tally, stop, is_port, True)
+
+
+@inline_kernel
+def _serve_on(
+    decoder: Decoder,
+    order: Array,
+    members: Array,
+    tally: Tally,
+    stop: int,
+    is_port: bool,
+    is_partial: bool,
+) -> Tally:
+    """As `models.problem.timetable.held_back`, with the blocked in the jobs' field `queue`."""
+    movements, jobs, freed = decoder.layout.movements, decoder.jobs, 0
+    last_end, cost, late, position, listed, blocked, decoded = tally
     j: Any = NONE
     while position < len(order):
         is_forced = False
-        if j == NONE or jobs[index(j)].status != _DUE:
+        if j == NONE or jobs[index(j)].status != DUE:
             if is_port and (freed or listed == len(order)):
                 j, is_forced = _unblock(jobs, blocked, not freed), not freed
                 blocked, freed = blocked - 1, max(0, freed - 1)
+            elif is_partial and listed == stop:
+                break
             else:
                 j, listed = np.int64(order[listed]), listed + 1
-            jobs[index(j)].status = _DUE
+            jobs[index(j)].status = DUE
         movement, job, team = movements[index(j)], jobs[index(j)], members[index(j)]
-        if movement.predecessor != NONE and jobs[index(movement.predecessor)].status != _SERVED:
+        if movement.predecessor != NONE and jobs[index(movement.predecessor)].status != SERVED:
             j = NONE
             continue
         minute = ready = ready_time(decoder, j)
-        has_uses = is_port and movement.first_use < movement.uses_end and not is_forced
+        is_in = not is_partial or job.size != LEFT_OUT
+        has_uses = is_port and is_in and movement.first_use < movement.uses_end and not is_forced
         if not job.size:
             job.size, minute = _first_team(decoder, j, ready, team, has_uses)
         elif has_uses:
@@ -184,14 +229,18 @@ def _serve_in_turn(
         if has_uses and minute >= NEVER:
             jobs[blocked].queue, blocked, j = j, blocked + 1, NONE
             continue
-        end, paid, missed = serve_and_price(decoder, j, team[: job.size], ready, minute)
-        last_end, cost, late = max(last_end, end), cost + paid, late + missed
+        if is_in:
+            end, paid, missed = serve_and_price(decoder, j, team[: job.size], ready, minute)
+            last_end, cost, late = max(last_end, end), cost + paid, late + missed
+            decoded += 1
+        else:
+            job.start = ready
         if is_port:
-            missed, more = _book_and_free(decoder, j, blocked)
+            missed, more = _book_and_free(decoder, j, blocked, is_partial)
             late, freed = late + missed + is_forced * _DEADLOCK_MINUTES, freed + more
-        job.status, job.position, position = _SERVED, position, position + 1
+        job.status, job.position, position = SERVED, position, position + 1
         j = movement.follower
-    return finish(decoder, last_end, cost, late)
+    return Tally(last_end, cost, late, position, listed, blocked, decoded)
 
 
 @inline_kernel
@@ -225,14 +274,14 @@ def _first_start(decoder: Decoder, j: int, team: Array, minute: int) -> int:
 
 
 @inline_kernel
-def _book_and_free(decoder: Decoder, j: int, blocked: int) -> tuple[int, int]:
+def _book_and_free(decoder: Decoder, j: int, blocked: int, is_partial: bool) -> tuple[int, int]:
     """End the holds that last until j, and book its uses.
 
     Returns the holds' minutes in closed intervals, and how many blocked movements they free.
     """
     layout, jobs, late, freed = decoder.layout, decoder.jobs, 0, 0
     start, before = jobs[index(j)].start, layout.movements[index(j)].predecessor
-    if before != NONE:
+    if before != NONE and not (is_partial and jobs[index(before)].size == LEFT_OUT):
         held = layout.movements[index(before)]
         for u in range(held.first_use, held.uses_end):
             if layout.uses[index(u)].until == j:
@@ -241,7 +290,8 @@ def _book_and_free(decoder: Decoder, j: int, blocked: int) -> tuple[int, int]:
                     other = jobs[index(jobs[k].queue)]
                     if other.blocked_by == layout.uses[index(u)].resource:
                         other.blocked_by, freed = NONE, freed + 1
-    book(decoder, j, start)
+    if not (is_partial and jobs[index(j)].size == LEFT_OUT):
+        book(decoder, j, start)
     return late, freed
 
 
@@ -270,7 +320,7 @@ def _is_permutation(order: Array, jobs: Array) -> bool:
 
 
 @inline_kernel
-def _read_team(decoder: Decoder, teams: Array, j: int) -> bool:
+def read_team(decoder: Decoder, teams: Array, j: int) -> bool:
     """List the matrix's team, and say whether it suffices."""
     tugs, movement = decoder.layout.tugs, decoder.layout.movements[j]
     size = power = 0
