@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heuristics.kernels.hybrid_rule import evaluate
+from heuristics.kernels.insertion import Inserter
 from heuristics.kernels.plans import (
     Plan,
+    as_indices,
     as_matrices,
     as_orders,
     as_stacks,
@@ -61,12 +63,32 @@ class Details(NamedTuple):
     jobs: list[Job]
 
 
+class Timed(NamedTuple):
+    """A partial plan's value, and its starts in the order of `Instance.ships`.
+
+    A ship that is left out has the minute at which it is ready.
+    """
+
+    value: float
+    starts: Array
+
+
+class Insertion(NamedTuple):
+    """A ship's position in the order and its column of the matrix, with the plan that they make."""
+
+    value: float
+    position: int
+    team: Array
+    plan: Plan
+
+
 class Evaluator:
     """Scores matrices (when called), orders, random keys, plans and whole schedules.
 
     Each is one evaluation, and a batch gives an array of values. What breaks a constraint scores
     infinity, and counts. The call that would pass the budget scores what the budget allows and
-    then ends the run, whose result is the best that was scored.
+    then ends the run, whose result is the best that was scored. Partial plans and insertions are
+    charged by the movements that they decode.
     """
 
     def __init__(self, instance: Instance, objective: Objective, budget: Budget, seed: int) -> None:
@@ -84,6 +106,7 @@ class Evaluator:
             self._best_value = BREACHED
         self._trace: list[Improvement] = []
         self._evaluations = 0
+        self._prepaid = 0  # movements that the last evaluation of partial plans has left
         self._lent: Schedule | None = None  # that of `fcfs`, once it has been asked for
         # A user's function may be slow, so the clock is looked at before each call of it.
         self._slice = 1 if objective.is_own else max(1, _CELLS_PER_SLICE // (ships * max(tugs, 16)))
@@ -161,6 +184,52 @@ class Evaluator:
             list(in_ship_order(self._instance, schedule)),
         )
 
+    def partial(self, order: ArrayLike, teams: ArrayLike) -> Timed:
+        """A plan whose order may leave ships out. It is charged by the movements that it has."""
+        order, teams = self._partial_plan(order, teams)
+        self._allowed(1)
+        value, starts = self._inserter.timed(order, teams)
+        self._charge(len(order))
+        self._offer(value, Plan(order, teams))
+        return Timed(self._real(value), starts)
+
+    def insertions(
+        self,
+        order: ArrayLike,
+        teams: ArrayLike,
+        ship: int,
+        count: int = 1,
+        positions: ArrayLike | None = None,
+    ) -> list[Insertion]:
+        """Up to `count` best ways to add a ship to a partial plan, best first.
+
+        `positions` are as for `list.insert`, and by default all. `heuristics.kernels.insertion`
+        says which teams are tried. There is no way if a team of the plan does not suffice.
+        """
+        order, teams = self._partial_plan(order, teams)
+        (ship,) = as_indices([ship], self._shape[1], "the index of the ship to insert").tolist()
+        if ship in order:
+            raise InputError(f"ship {ship} is in the order already; take it out to insert it")
+        if not isinstance(count, int | np.integer) or count < 1:
+            raise InputError(f"count must be a whole number from 1 up, not {count!r:.60}")
+        places = range(len(order) + 1) if positions is None else positions
+        places = np.sort(as_indices(places, len(order) + 1, "the positions"))
+        self._allowed(1)
+        allowance = (self._most - self._evaluations) * self._shape[1] + self._prepaid
+        found, decoded, is_cut = self._inserter.best(
+            Plan(order, teams), ship, places, count, allowance, lambda: self.exhausted
+        )
+        self._charge(decoded)
+        ways = []
+        for value, position, team in found:
+            plan = Plan(np.concatenate([order[:position], [ship], order[position:]]), teams.copy())
+            plan.teams[:, ship] = team
+            self._offer(value, plan)
+            ways.append(Insertion(self._real(value), position, team, plan))
+        if is_cut:
+            raise BudgetSpent
+        return ways
+
     def keys(self, keys: ArrayLike) -> Any:
         """Random keys: a number per ship, which is served in the order of these, ties by index."""
         numbers = np.asarray(keys)
@@ -203,6 +272,32 @@ class Evaluator:
     @cached_property
     def _decoder(self) -> PlanDecoder:
         return PlanDecoder(self._instance, self._whole)
+
+    @cached_property
+    def _inserter(self) -> Inserter:
+        return Inserter(self._instance, self._whole)
+
+    def _partial_plan(self, order: ArrayLike, teams: ArrayLike) -> Plan:
+        if self._objective.is_own:
+            raise InputError(
+                f"the objective {self.objective} needs a whole schedule, so it cannot score a "
+                "partial plan; use evaluate.plan, or a sum of terms as the objective"
+            )
+        teams = as_teams(as_matrices(teams, self._shape), self._shape)
+        if teams.ndim != 2:
+            raise InputError("a partial plan has one matrix of teams, and not a batch")
+        return Plan(as_indices(order, self._shape[1], "the ships' indices in an order"), teams)
+
+    def _charge(self, movements: int) -> None:
+        """An evaluation pays for as many movements as the instance has. No call is free."""
+        begun, self._prepaid = divmod(self._prepaid - max(1, movements), self._shape[1])
+        self._evaluations -= begun
+
+    def _offer(self, value: float, plan: Plan) -> None:
+        """Only a whole plan can be a result."""
+        if len(plan.order) == self._shape[1] and value < self._best_value:
+            copies = plan.order.copy(), plan.teams.copy()
+            self._keep(value, self._evaluations, partial(self._decoder.schedule, *copies))
 
     def _decode(self, order: Array, teams: Array | None) -> float:
         """One order or plan. Users' loops call this, so it makes no array unless it must."""

@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from heuristics.evaluator import BudgetSpent, Details, Evaluator
 from heuristics.kernels.driving import offer_all
-from heuristics.kernels.plans import as_matrices, as_orders, as_stacks
+from heuristics.kernels.plans import Plan, as_matrices, as_orders, as_stacks
 from heuristics.kernels.positions import pack, schedule_of
 from models.arrays import Array
 from models.compiled.timing import LATE
 from models.contract.budget import Budget
 from models.contract.incumbent_front import IncumbentFront
+from models.problem.errors import InputError
 from models.problem.instance import Instance
 from models.problem.objectives import BREACHED
 from models.problem.pair import Pair
@@ -78,6 +79,11 @@ class FrontEvaluator(Evaluator):
         worst = values.max(axis=1, keepdims=True)
         is_breach = self._front.pair.is_own & (worst >= BREACHED) & (worst < LATE)
         return np.where(is_breach, worst, values)
+
+    def _partial_plan(self, order: ArrayLike, teams: ArrayLike) -> Plan:
+        raise InputError(
+            "partial plans and insertions need one objective; for a front, use evaluate.plan"
+        )
 
     def _under_rule(self, matrix: Array) -> Schedule:
         return schedule_of(self._instance, pack(self._instance, matrix[None])[0])

@@ -97,6 +97,20 @@ def as_orders(orders: ArrayLike, ships: int) -> Array:
     return _usual(given)
 
 
+def as_indices(given: ArrayLike, end: int, what: str) -> Array:
+    """Distinct whole numbers from 0 to below `end`, in the given order. There may be none."""
+    numbers = np.asarray(given)
+    if numbers.ndim != 1 or (numbers.size and numbers.dtype.kind not in "iu"):
+        raise InputError(f"{what} must be a list of whole numbers, not {given!r:.60}")
+    entries = numbers.tolist()
+    if entries and not 0 <= min(entries) <= max(entries) < end:
+        wrong = next(x for x in entries if not 0 <= x < end)
+        raise InputError(f"{what} must be from 0 to {end - 1}, not {wrong}")
+    if len(set(entries)) < len(entries):
+        raise InputError(f"{what} must differ, but {max(entries, key=entries.count)} is repeated")
+    return _usual(numbers)
+
+
 def as_matrices(matrices: ArrayLike, shape: tuple[int, int]) -> Array:
     cells = _shaped(matrices, shape)
     if cells.dtype != bool and not ((cells == 0) | (cells == 1)).all():
