@@ -117,7 +117,13 @@ def test_bad_orders_are_refused(order, says):
 
 
 @pytest.mark.parametrize(
-    ("file", "library"), [("annealer", "numpy"), ("with_mealpy", "mealpy"), ("with_pymoo", "pymoo")]
+    ("file", "library"),
+    [
+        ("annealer", "numpy"),
+        ("with_mealpy", "mealpy"),
+        ("with_pymoo", "pymoo"),
+        ("with_alns", "alns"),
+    ],
 )
 def test_the_examples_repeat_with_their_seed(file, library):
     pytest.importorskip(library)
