@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from heuristics.evaluator import BudgetSpent, Details, Evaluator
 from heuristics.kernels.driving import offer_all
-from heuristics.kernels.plans import Plan, as_matrices, as_orders, as_stacks
+from heuristics.kernels.plans import Plan, as_matrices, as_orders, as_stacks, as_teams
 from heuristics.kernels.positions import pack, schedule_of
 from models.arrays import Array
 from models.compiled.timing import LATE
@@ -89,7 +89,7 @@ class FrontEvaluator(Evaluator):
         return schedule_of(self._instance, pack(self._instance, matrix[None])[0])
 
     def _of_plan(self, order: Array, teams: Array) -> Schedule:
-        return self._decoder.schedule(order, teams.astype(np.int64))
+        return self._decoder.schedule(order, as_teams(teams, self._shape))
 
     def _scored(
         self, score: Callable[..., Array], decode: Callable[..., Schedule], *stacks: Array

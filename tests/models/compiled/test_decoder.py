@@ -5,6 +5,7 @@ import pytest
 
 import workbench
 from heuristics.evaluator import Evaluator
+from heuristics.front_evaluator import FrontEvaluator
 from models.compiled.decoder import PlanDecoder
 from models.compiled.timing import LATE
 from models.contract.budget import Budget
@@ -12,6 +13,7 @@ from models.problem import hybrid_rule
 from models.problem.checker import check_schedule, checked_terms
 from models.problem.harbour import harbour_of
 from models.problem.objectives import as_objective
+from models.problem.pair import Pair
 from models.problem.timetable import held_back
 from models.reductions.dispatch import first_ready_first_served
 from tests.harbours import drawn_port, rostered_harbour
@@ -34,7 +36,7 @@ def test_orders_plans_and_matrices_score_what_the_checker_finds(seed):
     instance, rng = rostered_harbour(seed, 7, 4), np.random.default_rng(seed)
     decoder, evaluate = PlanDecoder(instance, GOAL), Evaluator(instance, GOAL, Budget(), seed)
     for _ in range(10):
-        order, teams = rng.permutation(7), evaluate.repair(rng.random((4, 7)) < 0.3)
+        order, teams = rng.permutation(7), evaluate.repair(rng.random((4, 7)) < 0.3).copy()
         assert decoder.value(order) == score(instance, decoder.schedule(order))
         assert decoder.value(order, teams) == score(instance, decoder.schedule(order, teams))
         by_rule = hybrid_rule.decode(instance, hybrid_rule.teams_of_matrix(instance, teams))
@@ -46,7 +48,7 @@ def test_in_a_port_a_plan_is_on_time_only_if_the_checker_passes_it(seed):
     instance, rng = drawn_port(seed, 9, 4), np.random.default_rng(seed)
     decoder, evaluate = PlanDecoder(instance, GOAL), Evaluator(instance, GOAL, Budget(), seed)
     for _ in range(10):
-        order, teams = rng.permutation(9), evaluate.repair(rng.random((4, 9)) < 0.3)
+        order, teams = rng.permutation(9), evaluate.repair(rng.random((4, 9)) < 0.3).copy()
         rows = hybrid_rule.teams_of_matrix(instance, teams)
         for value, schedule in (
             (decoder.value(order), decoder.schedule(order)),
@@ -81,3 +83,11 @@ def test_a_tug_goes_home_between_shifts_and_counts_once(method):
     result = workbench.solve(instance, method, objective="cost", evaluations=200)
     assert result.schedule == (Job("A", ("Ada",), 0, 20), Job("B", ("Ada",), 115, 135))
     assert (result.terms["fuel"], result.terms["tugs"]) == (20 + 5 + 15 + 20 + 5, 1)
+
+
+def test_a_front_decodes_a_matrix_that_is_stored_by_columns():
+    instance = rostered_harbour(0, 7, 4)
+    evaluate = FrontEvaluator(instance, Pair(GOAL, as_objective("fuel")), Budget(), 0)
+    order, teams = np.arange(7), evaluate.repair(np.zeros((4, 7)))
+    by_rows, by_columns = (evaluate._of_plan(order, teams.copy(way)) for way in "CF")
+    assert by_rows == by_columns
