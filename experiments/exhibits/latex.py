@@ -65,7 +65,51 @@ _NOTE_LINES, _NOTE_LINE_LETTERS = 5, 150
 _FOOTER_LINES = 10  # a footer of up to so many is never parted from the row above
 _COLUMN_GAP = 4  # in points, at the least
 _MARKS = "†‡§*"
+_SIGNS = {"": "", " +": "$+$", " −": "$-$", " ≈": r"$\approx$"}
 _MARKED = re.compile(rf"(.*[^{_MARKS} ])([{_MARKS}]{{1,2}})( [+−≈])?")
+_MEAN = re.compile(rf"(-?[\d.]+)(?: ± ([\d.]+))?([{_MARKS}]{{0,2}})( [+−≈])?")
+
+
+class Spread(NamedTuple):
+    """The parts of a cell such as "12.5 ± 0.7‡ +". All but the mean may be empty."""
+
+    mean: str
+    deviation: str
+    marks: str
+    sign: str
+
+
+def spreads(column: Sequence[str]) -> dict[str, Spread]:
+    """The parts of each number in a column, by its cell, if any of them has a ±."""
+    found = {x: Spread(*each.groups("")) for x in column if (each := _MEAN.fullmatch(x))}
+    return found if any(each.deviation for each in found.values()) else {}
+
+
+class _Set(str):
+    """A cell that is LaTeX already."""
+
+
+def _lined_up(column: Sequence[str]) -> list[str]:
+    """Each part of a mean ± deviation takes the room of the widest, so that all line up."""
+    if not (parts := spreads(column)):
+        return list(column)
+    deviation = max((each.deviation for each in parts.values()), key=len)
+    marks = max((each.marks for each in parts.values()), key=len)
+    sign = " +" if any(each.sign for each in parts.values()) else ""
+
+    def cell(text: str) -> str:
+        own, face = parts[text], r"\textbf{%s}" if isinstance(text, Bold) else "%s"
+        between, hung = r"${}\pm{}$", f"\\rlap{{{_raised(own.marks)}}}"
+        if not own.deviation:  # so its marks follow the mean
+            between, hung = f"{hung}\\hphantom{{{between}}}", ""
+        return _Set(
+            f"{face % _cell(own.mean)}{between}"
+            f"\\hphantom{{\\bfseries {deviation}}}\\llap{{{face % own.deviation}}}"
+            f"{hung}\\hphantom{{{_raised(marks)}}}"
+            f"\\hphantom{{{sign and '~$-$'}}}\\llap{{{_SIGNS[own.sign]}}}"
+        )
+
+    return [cell(text) if text in parts else text for text in column]
 
 
 def plain(header: Row, rows: Sequence[Row], text_columns: int, paragraphs: Sequence[float]) -> str:
@@ -111,6 +155,9 @@ def fitted(
         max(width(line) for cell in column for line in cell) + _COLUMN_GAP
         for column in zip(top, *body, strict=True)
     ]
+    for k in range(text_columns, len(header)):
+        for line, cell in zip(body, _lined_up([row[k] for row in rows]), strict=True):
+            line[k] = [cell]
     sizes = [group.span for group in groups] or [1] * (len(header) - repeated)
     spans = [range(*ends) for ends in pairwise(accumulate(sizes, initial=repeated))]
     across = [sum(widths[k] for k in span) for span in spans]
@@ -259,16 +306,22 @@ def _line(cells: Sequence[str]) -> str:
 
 def _cell(cell: str) -> str:
     """A mark is raised. After a plain number it hangs, so that the digits of a column line up."""
+    if isinstance(cell, _Set):
+        return cell
     found = _MARKED.fullmatch(cell)
     start, mark, end = found.groups("") if found else (cell, "", "")
     text = for_latex(re.sub(r"^-(?=[\d.]+( ±|\**$))", "−", start))
     if mark:
-        sign = "".join(
-            for_latex(x) if x == "*" else f"\\textsuperscript{{{for_latex(x)}}}" for x in mark
-        )
+        sign = _raised(mark)
         text += f"\\rlap{{{sign}}}" if re.fullmatch(r"[<-]?[\d.]+", start) and not end else sign
     text += for_latex(end)
     return f"\\textbf{{{text}}}" if isinstance(cell, Bold) else text
+
+
+def _raised(marks: str) -> str:
+    return "".join(
+        for_latex(x) if x == "*" else f"\\textsuperscript{{{for_latex(x)}}}" for x in marks
+    )
 
 
 def width(text: str) -> float:

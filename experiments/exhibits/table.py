@@ -91,10 +91,21 @@ class Table:
     def html(self, most_rows: int | None = None) -> str:
         """A `<table>` with no caption. Past `most_rows`, it has only the footer."""
 
+        spreads = [latex.spreads([row[k] for row in self.rows]) for k in range(len(self.header))]
+        rooms = [max((len(c) - len(x.mean) for c, x in s.items()), default=0) for s in spreads]
+
+        def cell(text: str, column: int) -> str:
+            """What follows a mean has the same room in every row, so that the ± signs line up."""
+            shown = escape(text)
+            if column >= self.text_columns and (own := spreads[column].get(text)):
+                look = (
+                    f"display:inline-block;width:{rooms[column]}ch;text-align:left;white-space:pre"
+                )
+                shown = f'{own.mean}<span style="{look}">{text.removeprefix(own.mean)}</span>'
+            return f"<strong>{shown}</strong>" if isinstance(text, Bold) else shown
+
         def line(tag: str, cells: Sequence[str], is_footer: bool = False) -> str:
-            shown = (
-                f"<strong>{escape(c)}</strong>" if isinstance(c, Bold) else escape(c) for c in cells
-            )
+            shown = (cell(text, k) for k, text in enumerate(cells))
             kinds = (' class="text"' if k < self.text_columns else "" for k in range(len(cells)))
             inner = "".join(f"<{tag}{k}>{c}</{tag}>" for k, c in zip(kinds, shown, strict=True))
             return ('<tr class="footer">' if is_footer else "<tr>") + f"{inner}</tr>"

@@ -22,7 +22,7 @@ from experiments.exhibits.table import Table, figure, write_csv
 from experiments.provenance import VERSION
 from experiments.statistics.sentences import listed
 from experiments.studies.out_folder import REPORT_FILES, publishing
-from experiments.tuning.design import Choices, Design, Interval, Tunable, effort, shown
+from experiments.tuning.design import Choices, Design, Interval, Range, Tunable, effort, shown
 from experiments.tuning.sampler import RANDOM_TRIALS
 from experiments.tuning.search import (
     History,
@@ -178,29 +178,47 @@ def against_defaults(design: Design, history: History) -> dict[str, Any]:
     }
 
 
-def _gain_words(compared: dict[str, Any], instances: int) -> str:
+def _gain_words(design: Design, history: History) -> str:
+    label, compared = history.method.label, against_defaults(design, history)
+    if history.keeps_defaults:
+        return f" {label} kept its defaults."
     if not compared:
         return ""
-    won, percent = (
-        f"won {compared['instances_better']}/{instances}",
-        compared["training_gain_percent"],
+    (count, unit), percent = _observations(design), compared["training_gain_percent"]
+    gained = "" if percent is None else f", with a gain of {figure(percent, 1, '%')}"
+    return (
+        f" {label} beat its defaults on {compared['instances_better']} of "
+        f"{counted(count, unit)}{gained}."
     )
-    return f"({won})" if percent is None else f"({figure(percent, 1, '%')}; {won})"
+
+
+def _printed(value: Any) -> str:
+    """A number has no exponent."""
+    if isinstance(value, float):
+        return np.format_float_positional(value, trim="-")
+    return "–" if value is None else shown(value)
+
+
+def _range_cells(values: Range) -> tuple[str, str]:
+    """The range as a set or an interval, and the scale on which it is searched."""
+    if isinstance(values, Choices):
+        return f"{{{', '.join(map(_printed, values.values))}}}", ""
+    low, high = (_printed(end).replace("-", "−") for end in (values.low, values.high))
+    between = ", …, " if values.high - values.low > 1 else ", "
+    text = f"{{{low}{between}{high}}}" if values.is_whole else f"[{low}, {high}]"
+    return text, "log" if values.log else "linear"
 
 
 def parameters_table(design: Design, histories: Sequence[History]) -> Table:
     """A method has a row of its own above its parameters, which keeps the table to one column."""
     rows: list[list[str]] = []
     records: list[dict[str, Any]] = []
-    count, unit = _observations(design)
+    count, _ = _observations(design)
     for history in histories:
         method, winner = history.method, history.winner
         compared = against_defaults(design, history)
         chosen = {} if winner is None else history.tried[winner]
-        gained = _gain_words(compared, count)
-        rows.append(
-            [Bold(method.label), "(defaults kept)" if history.keeps_defaults else gained, "", ""]
-        )
+        rows.append([Bold(method.label), "", "", "", ""])
         spent = {
             "trials": design.trials,
             "failed_trials": sum(history.error(k) is not None for k in range(design.trials)),
@@ -214,23 +232,21 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
         }
         for name, values in method.ranges.items():
             pair = {"default": method.defaults.get(name), "chosen": chosen.get(name)}
-            cells = ["–" if value is None else shown(value) for value in pair.values()]
-            rows.append([name, str(values), *cells])
+            rows.append([name, *_range_cells(values), *map(_printed, pair.values())])
             named = {"method": method.label, "tuned": True, "parameter": name, "range": str(values)}
             records.append(named | pair | spent | dict.fromkeys(_COMPARED) | compared)
     records += [{"method": label, "tuned": False} for label in design.not_tuned]
-    caption = effort(design)
-    if any(against_defaults(design, history) for history in histories):
+    caption = effort(design) + "".join(_gain_words(design, history) for history in histories)
+    if any(against_defaults(design, x) and not x.keeps_defaults for x in histories):
         caption += (
-            f" Parentheses give a method's gain, where defined, and the {unit}s on which it beat "
-            "its defaults. Gain = 100 × (default mean − tuned mean) / |default mean| in the final, "
-            "averaged over instances. Both are measured on training data, so they are optimistic."
+            " Gain = 100 × (default mean − tuned mean) / |default mean| in the final, averaged "
+            "over instances. These figures are from training data, so they are optimistic."
         )
     if design.not_tuned:
         caption += f" Not tuned: {', '.join(design.not_tuned)}."
-    header = ("Parameter", "Range", "Default", "Chosen")
+    header = ("Parameter", "Range", "Scale", "Default", "Chosen")
     data = pd.DataFrame(records, dtype=object).convert_dtypes()
-    return Table("parameters", caption, header, rows, data, 2, title="Tuning", fitted=True)
+    return Table("parameters", caption, header, rows, data, 3, title="Tuning", fitted=True)
 
 
 _ACROSS = 2
