@@ -42,6 +42,7 @@ _BOXES = (
     "Each run's {}. A box spans the quartiles and its whiskers the extremes; the line is the "
     "median, and the marker the mean."
 )
+_LEAST_REACHED = 0.2  # of some method's runs, for a figure of the time to the target
 _TELLING = 3  # a reference front of fewer points shows little of a trade-off
 _NO_DIAGRAM = (
     "There is no critical-difference diagram: it needs two methods, and two instances on which "
@@ -200,7 +201,7 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
         size,
         shares,
     )
-    if view.policies:
+    if view.policies or not _reaches_targets(study, block):
         return
     yield Chart(
         f"time-to-target{suffix}",
@@ -212,6 +213,13 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
         size,
         profiles.target_data(study, part=part),
     )
+
+
+def _reaches_targets(study: StudyResults, block: Block) -> bool:
+    """Whether some method reaches the best known value often enough for a curve to show."""
+    runs = block.of(ObjectiveView(study).runs_against_best_known)
+    reached = (runs["value"] <= runs["reference"]).fillna(False)
+    return bool(reached.groupby(runs["method"]).mean().max() >= _LEAST_REACHED)
 
 
 def _over(study: StudyResults, block: Block) -> str:
@@ -358,13 +366,24 @@ def _convergence_charts(
 
 
 def _gantt_chart(study: StudyResults, name: str, slug: str, width: float | None) -> Chart:
-    """Of the best schedule: a policy's if there is one, since that is what such a study is of."""
-    view, runs = ObjectiveView(study), study.runs.dropna(subset="value")
-    runs = runs[(runs["instance"] == name) & runs["method"].isin(view.policies)]
-    policy = runs["method"].iloc[runs["value"].argmin()] if len(runs) else None
-    instance, best = study.instances[name], study.result(name, policy)
-    finder = best.found_by or best.method
-    finder += ", with hindsight" if view.policies and not policy else ""
+    """Of the chosen method's best schedule or, where it has none, of the study's best."""
+    view, runs = ObjectiveView(study), study.records.all_runs.dropna(subset="value")
+    runs, chosen = runs[runs["instance"] == name], view.report.gantt or view.control
+    method, absent = chosen, ""
+    if not (runs["method"] == chosen).any():
+        method, absent = runs["method"].iloc[runs["value"].argmin()], f" {chosen} has none here."
+    instance, best = study.instances[name], study.result(name, method)
+    title = f"The best schedule of {view.flags.named(method)} for {name}"
+    source = f" It came from {best.found_by}." if best.found_by not in (None, method) else ""
+    source += (
+        " It was made with hindsight." if view.policies and method not in study.methods else ""
+    )
+    wide, high = gantt.gantt_size(instance, best, width)
+
+    def draw(ax: Axes) -> None:
+        ax.figure.suptitle(style.wrapped(title, int(15 * wide)), fontsize=style.SMALL + 1)
+        gantt.plot_gantt(instance, best, ax)
+
     objective, split = view.objective, {}
     if objective.key == "cost":
         split = cost_parts(instance, best.schedule)._asdict()
@@ -376,11 +395,11 @@ def _gantt_chart(study: StudyResults, name: str, slug: str, width: float | None)
     what, unit = noun(objective), " min" if objective.unit == "min" else ""
     return Chart(
         f"gantt-{slug}",
-        f"The best schedule {'of a policy' if policy else 'found'} for {name}",
-        f"Its {what} is {best.value}{unit}{parts}. It was found by {finder}. "
+        title,
+        f"Its {what} is {best.value}{unit}{parts}.{source}{absent} "
         + gantt.gantt_caption(instance, best, width),
-        partial(gantt.plot_gantt, instance, best),
-        gantt.gantt_size(instance, best, width),
+        draw,
+        (wide, high + 0.2),
         gantt.gantt_data(instance, best),
     )
 
@@ -487,6 +506,11 @@ def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
                 "There is no figure of regret by the size of the errors: it needs instances whose "
                 "forecasts are off by different amounts."
             )
+    elif not any(_reaches_targets(study, block) for block in score.view.blocks):
+        lines.append(
+            "There is no figure of the time to a target: no method reaches the best known value "
+            f"in {_LEAST_REACHED:.0%} of its runs."
+        )
     for name in sensitivity.varied_parameters(study):
         data = sensitivity.parameter_data(study, name, score.measure)
         if data[score.column].isna().all():

@@ -190,6 +190,7 @@ def _layout(instance: Instance, result: Result, window: Window, narrow: bool) ->
         # With no names beside them, the numbers are the places in the schedule's table.
         numbers={m.ship: k for k, m in enumerate(every if is_shared else movements, start=1)},
         violations=violations,
+        firsts=firsts,
     )
     share = _share(instance, replace(result, schedule=schedule), len(period.jobs))
     cut = period.title + (":\n" if narrow else ": ") + share if period.limits else ""

@@ -1,9 +1,9 @@
 """Drawing a Gantt chart from its `Layout`: bars, labels and axes."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
-from string import ascii_letters
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +48,7 @@ _LEAST_ROW = 0.9 * 0.085  # inches that a row needs for its label
 _LEAST_POINTS = 5.0
 _LETTER, _DIGIT, _HEIGHT = 0.68, 0.64, 0.75  # of the font's size
 _SHORT_NAME = 9  # letters: with its number, no wider than a tug's label
+_MOST_DIGITS = 3  # of a number that a short bar can carry
 _CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -234,6 +235,8 @@ def _label(ax: Axes, layout: Layout, unit: float) -> None:
     else:
         if track_inches < _LEAST_ROW or _names_fit(ax, served, labels, points, scale):
             labels = {ship: ship for ship in labels}
+        else:
+            labels = _numbers_in_names(labels, layout.firsts) or labels
         beside = _row_labels(ax, labels)
         ticks = [(row, beside[m.ship]) for m, row in placed][:: _every(row_inches)]
     if track_inches >= _LEAST_ROW:
@@ -289,9 +292,25 @@ def _names_fit(
     return longest <= max(map(len, numbers.values())) or (fit and longest <= _most_letters(ax))
 
 
+def _numbers_in_names(ships: Iterable[str], firsts: Mapping[str, str]) -> dict[str, str]:
+    """The 7 of "V7" and "V7 out", if each ship's name has a short number that no other's has."""
+    numbers = {ship: _number_in(ship) for ship in ships}
+    owners = {(number, firsts.get(ship, ship)) for ship, number in numbers.items()}
+    is_unique = len(owners) == len(set(numbers.values())) == len({ship for _, ship in owners})
+    return (
+        numbers if is_unique and all(0 < len(x) <= _MOST_DIGITS for x in numbers.values()) else {}
+    )
+
+
+def _number_in(name: str) -> str:
+    """Empty unless the name has exactly one."""
+    found = re.findall(r"\d+", name)
+    return found[0] if len(found) == 1 else ""
+
+
 def _row_labels(ax: Axes, labels: Mapping[str, str]) -> dict[str, str]:
     """The names, each with its bars' label unless all show that already, as "J7" shows 7."""
-    shown = all(label in (ship, ship.lstrip(ascii_letters)) for ship, label in labels.items())
+    shown = all(label in (ship, _number_in(ship)) for ship, label in labels.items())
     return {
         ship: _short(ship, _most_letters(ax)) + ("" if shown else f"  [{label}]")
         for ship, label in labels.items()

@@ -9,7 +9,7 @@ import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from itertools import pairwise
@@ -70,6 +70,7 @@ class Layout:
     colours: Mapping[str, str]
     numbers: Mapping[str, int]
     violations: Sequence[Violation]
+    firsts: Mapping[str, str] = field(default_factory=dict)  # as from `first_movements`
 
     @cached_property
     def lowest(self) -> float:

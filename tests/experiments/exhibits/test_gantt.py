@@ -11,7 +11,7 @@ from experiments.exhibits.figures.gantt import gantt_size
 from experiments.exhibits.figures.gantt_layout import first_movements, ship_colours
 from experiments.exhibits.timetable import movement_rows
 from tests.harbours import EXAMPLE
-from workbench import Instance, generate_harbour, plot_gantt, solve
+from workbench import Instance, Ship, Tug, generate_harbour, plot_gantt, solve
 
 
 def solved(movements, tugs):
@@ -33,12 +33,19 @@ def test_each_bar_has_its_rows_label_and_all_are_of_one_kind(movements, width, n
     instance, result, names = solved(movements, 4 if movements == 8 else 8)
     ax = axes_of(instance, result, width)
     rows = [label.get_text() for label in ax.get_yticklabels()[:movements]]
-    ship_of = {x: x for x in rows}
-    if not named:
-        ship_of = dict(re.fullmatch(r"(.+)  \[(\d+)\]", row).groups()[::-1] for row in rows)
-    assert list(ship_of.values()) == names
-    bars = Counter(ship_of[text.get_text()] for text in ax.texts)
-    assert bars == {job.ship: len(job.tugs) for job in result.schedule}
+    assert rows == names
+    bars = Counter()
+    for job in result.schedule:
+        bars[job.ship if named else re.search(r"\d+", job.ship)[0]] += len(job.tugs)
+    assert Counter(text.get_text() for text in ax.texts) == bars
+
+
+def test_names_that_fit_no_bar_and_have_no_number_get_one():
+    ships = [Ship(f"{x} of the Northern Seas", 100, 9 * k) for k, x in enumerate("ABCDEF")]
+    instance = Instance(ships, [Tug("T", 9000)])
+    ax = axes_of(instance, solve(instance, "fcfs"), style.COLUMN)
+    keys = [re.search(r"\[(\d)\]", x.get_text())[1] for x in ax.get_yticklabels()[:6]]
+    assert keys == sorted(text.get_text() for text in ax.texts) == list("123456")
 
 
 def test_on_shared_rows_a_movement_carries_its_number_too():
