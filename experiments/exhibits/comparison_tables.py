@@ -100,7 +100,7 @@ def _control(comparison: Comparison) -> Table:
     control, ranks = str(comparison.control), comparison.mean_ranks
     rows, records = [], []
     for test in comparison.against_control:
-        pair = comparison.pair(test.method, control) if control in ranks else None
+        pair = comparison.pair(control, test.method) if control in ranks else None
         rows.append(
             (
                 *(test.method, figure(ranks[test.method], 3), figure(test.z, 2)),
@@ -114,19 +114,19 @@ def _control(comparison: Comparison) -> Table:
                 "control": control,
                 **dataclasses.asdict(test),
                 "mean_rank": ranks[test.method],
-                **{name: getattr(pair, name, None) for name in ("wins", "ties", "losses")},
+                **{f"control_{x}": getattr(pair, x, None) for x in ("wins", "ties", "losses")},
             }
         )
     if rows:
         rows.insert(0, (control, figure(ranks.get(control), 3), "", "", "", "control"))
     caption = (
-        f"Each method against {control}. Holm p and the verdict come from "
+        f"Each method against {control}. Holm p and the verdict on the method come from "
         f"{verdict_test(comparison)}. {verdict_key(comparison)} W/T/L counts the "
-        f"{comparison.unit}s on which the method's score is better than, equal to and worse than "
-        "the control's. The mean rank (1 is best) and its z statistic (Demšar 2006) are "
+        f"{comparison.unit}s on which the score of {control} is better than, equal to and worse "
+        "than the method's. The mean rank (1 is best) and its z statistic (Demšar 2006) are "
         "supporting figures."
     )
-    header = ("Method", "Rank", "z", "W/T/L", "Holm p", "Verdict")
+    header = ("Method", "Rank", "z", f"W/T/L of {control}", "Holm p", "Verdict")
     title = "Each method against the control"
     return Table("control", caption, header, rows, pd.DataFrame(records), title=title, fitted=True)
 
@@ -136,13 +136,17 @@ def _wins_ties_losses(pair: Pair) -> str:
 
 
 def _wilcoxon(comparison: Comparison) -> Table:
+    pairs = [
+        comparison.pair(pair.second, pair.first) if pair.second == comparison.control else pair
+        for pair in comparison.pairs
+    ]
     rows = [
         (
             *(pair.first, pair.second, pair.better or "–", _wins_ties_losses(pair)),
             *(figure(pair.r_plus, 1), figure(pair.r_minus, 1)),
             *(p_figure(pair.p_value), p_figure(pair.holm_p_value)),
         )
-        for pair in comparison.pairs
+        for pair in pairs
     ]
     test = _test(comparison, len(rows), f"all {len(rows):,} pairs of methods")
     return Table(
@@ -150,9 +154,9 @@ def _wilcoxon(comparison: Comparison) -> Table:
         f"The verdict on each pair of methods, from {test}. W/T/L counts the {comparison.unit}s on "
         "which A is better than, equal to and worse than B. R+ and R− are the test's rank sums."
         + how_computed(pair.p_method for pair in comparison.pairs),
-        ("A", "B", "Better", "W/T/L", "R+", "R−", "p", "Holm p"),
+        ("A", "B", "Better", "W/T/L of A", "R+", "R−", "p", "Holm p"),
         rows,
-        pd.DataFrame(map(dataclasses.asdict, comparison.pairs)),
+        pd.DataFrame(map(dataclasses.asdict, pairs)),
         text_columns=3,
         title="Each pair of methods, across instances",
     )

@@ -1,7 +1,7 @@
 """A report: findings, tables and figures, and writing them all to a folder."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from experiments.exhibits.charts import Chart
 
 _MOST_ROWS_ON_PAGE = 600
-_LEADS = {"optimality-gaps": "Gaps", "front-quality": "Fronts"}  # before the findings; their links
+_LEADS = {"optimality-gaps": "Gaps", "front-quality": "Fronts"}  # after the findings; their links
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Section:
 class Report:
     """`scope` says what the verdicts rest on, and `subject` what the findings and tables cover.
 
-    `absent` says why figures are not drawn.
+    `absent` says why figures are not drawn. The page only names the files of the tables in `apart`.
     """
 
     title: str
@@ -47,6 +47,7 @@ class Report:
     scope: str = ""
     subject: str = ""
     absent: Sequence[str] = ()
+    apart: Container[str] = ()
 
     def write(self, folder: Path, charts: Iterable["Chart"]) -> None:
         """Write `tables/`, `figures/` and `report.html`, which holds them all."""

@@ -6,7 +6,7 @@ from experiments.results.frames import StudyResults, reference_words
 from experiments.results.views import INDICATORS, FrontView, ObjectiveView, StudyView
 from experiments.statistics.arithmetic import amounts, difference
 from experiments.statistics.scores import Block, success, success_text
-from experiments.statistics.sentences import listed
+from experiments.statistics.sentences import joined, listed
 from experiments.studies.design import is_edited
 from models.problem.decimals import plain
 from models.problem.errors import counted
@@ -14,16 +14,32 @@ from models.problem.errors import counted
 
 def findings(study: StudyResults) -> list[str]:
     """What the reference is, which runs found nothing, and each method's mean scores."""
+    measured = measured_findings(study, in_prose=False)
     if study.has_fronts:
-        return _front_findings(study)
+        return [*measured, *_front_tests(study)]
+    view = ObjectiveView(study)
+    return [*measured, *_rule_cost(study, view), *_not_run(view), *_score(view)]
+
+
+def measured_findings(study: StudyResults, in_prose: bool = True) -> list[str]:
+    """The findings with no advice to the user. `in_prose`, the means are whole sentences."""
+    if study.has_fronts:
+        return _front_findings(study, in_prose)
     view = ObjectiveView(study)
     lines = [*_regret(view), _standard(study, view)]
     lines += [*_without_schedule(view, f"{view.gap_word.title()}s"), *_misses(study, view)]
     lines += [*view.flags.borrowings(), *_finder_unknown(view)]
-    means = [_mean_gaps(study, view, block) for block in view.blocks]
+    means = [_mean_gaps(study, view, block, in_prose) for block in view.blocks]
     lines += means or [f"Mean {view.gap_word}s are not measured: no method has found a schedule."]
-    lines += _decision_times(study, view)
-    return [*lines, *_rule_cost(study, view), *_not_run(view), *_score(view)]
+    return [*lines, *_decision_times(study, view)]
+
+
+def _means(what: str, figures: list[tuple[str, str, str]], in_prose: bool) -> str:
+    """Each of the `figures` is a method's name, its mean, and any remark on that."""
+    if in_prose:
+        each = joined(f"{mean} for {name}{remark}" for name, mean, remark in figures)
+        return f"The mean {what}{',' if ',' in what else ''} is {each}."
+    return f"Mean {what}: {'; '.join(f'{name} {mean}{remark}' for name, mean, remark in figures)}."
 
 
 def _regret(view: ObjectiveView) -> list[str]:
@@ -146,7 +162,7 @@ def _misses(study: StudyResults, view: ObjectiveView) -> list[str]:
     ]
 
 
-def _mean_gaps(study: StudyResults, view: ObjectiveView, block: Block) -> str:
+def _mean_gaps(study: StudyResults, view: ObjectiveView, block: Block, in_prose: bool) -> str:
     cells = block.of(study.summary)
     unit = "%" if view.in_percent else ""
     means = []
@@ -154,13 +170,13 @@ def _mean_gaps(study: StudyResults, view: ObjectiveView, block: Block) -> str:
         own, name = cells[cells["method"] == method], view.flags.credited(method)
         gaps, share = own[view.gap].dropna(), success(own)
         if gaps.empty:
-            means.append(f"{name} not measured (no run found a schedule)")
+            means.append((name, "not measured", " (no run found a schedule)"))
         elif share < 1:
             on = f", on {counted(len(gaps), 'instance')}" if len(gaps) < len(own) else ""
             solved = f"over the {success_text(share)} of runs with a schedule{on}"
-            means.append(f"{name} {gaps.mean():.{view.gap_places}f}{unit} ({solved})")
+            means.append((name, f"{gaps.mean():.{view.gap_places}f}{unit}", f" ({solved})"))
         else:
-            means.append(f"{name} {gaps.mean():.{view.gap_places}f}{unit}")
+            means.append((name, f"{gaps.mean():.{view.gap_places}f}{unit}", ""))
     which = " that these methods have all run" if len(view.blocks) > 1 else ""
     statuses = cells.groupby("instance")["reference_status"].first().value_counts()
     to = " and ".join(
@@ -171,7 +187,7 @@ def _mean_gaps(study: StudyResults, view: ObjectiveView, block: Block) -> str:
     )
     within = "" if view.in_percent else f", in {view.unit_words}"
     over = counted(len(block.instances), "instance")
-    return f"Mean {view.gap_word} over {over}{which}, {to}{within}: {'; '.join(means)}."
+    return _means(f"{view.gap_word} over {over}{which}, {to}{within}", means, in_prose)
 
 
 def _rule_cost(study: StudyResults, view: ObjectiveView) -> list[str]:
@@ -204,7 +220,7 @@ def _rule_cost(study: StudyResults, view: ObjectiveView) -> list[str]:
     return lines
 
 
-def _front_findings(study: StudyResults) -> list[str]:
+def _front_findings(study: StudyResults, in_prose: bool) -> list[str]:
     view = FrontView(study)
     lines = [view.standard + view.scale_note] if view.standard else []
     lines += _without_schedule(view, "Indicators")
@@ -228,8 +244,13 @@ def _front_findings(study: StudyResults) -> list[str]:
     lines += [*view.flags.borrowings(), *_borrowed_points(study)]
     for measure in INDICATORS:
         under = FrontView(study, measure)
-        lines += [_mean_indicators(under, block) for block in under.blocks]
-    lines += _not_run(view)
+        lines += [_mean_indicators(under, block, in_prose) for block in under.blocks]
+    return lines
+
+
+def _front_tests(study: StudyResults) -> list[str]:
+    view = FrontView(study)
+    lines = _not_run(view)
     if view.measure == "exact" and not view.proven:
         lines.append(
             "Nothing is tested, since the share of exact points needs a proven front. Choose the "
@@ -257,17 +278,17 @@ def _borrowed_points(study: StudyResults) -> list[str]:
     return lines
 
 
-def _mean_indicators(view: FrontView, block: Block) -> str:
+def _mean_indicators(view: FrontView, block: Block, in_prose: bool) -> str:
     indicator, cells = view.indicator, block.of(view.scores)
     unit, means = "%" if indicator.factor == 100 else "", []
     for method in block.methods:
         own = cells[cells["method"] == method]
-        text = f"{own['mean'].mean():.{indicator.places}f}{unit}"
+        text, remark = f"{own['mean'].mean():.{indicator.places}f}{unit}", ""
         if own["mean"].hasnans:
-            text = "not measured (it has none on some instance)"
+            text, remark = "not measured", " (it has none on some instance)"
         elif (own["scored"] < own["runs"] + own["unsolved"]).any():
-            text += " (over the runs that have one)"
-        means.append(f"{view.flags.credited(method)} {text}")
+            remark = " (over the runs that have one)"
+        means.append((view.flags.credited(method), text, remark))
     over = counted(len(block.instances), "instance")
     share = ", as a share of the reference front's" if view.measure == "hypervolume" else ""
-    return f"Mean {indicator.words} over {over}{share}: {'; '.join(means)}."
+    return _means(f"{indicator.words} over {over}{share}", means, in_prose)

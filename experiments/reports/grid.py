@@ -144,7 +144,7 @@ class Grid(Generic[View]):
 
     def __init__(self, study: StudyResults, view: View) -> None:
         self.view, self.marks = view, Marks(study)
-        self.instances = sorted(study.instances, key=_natural)
+        self.instances = sorted(study.instances, key=natural)
         self.methods = list(study.methods)
         self._summary = view.scores
         self.solved = self.of("runs").fillna(0).astype(int)
@@ -269,5 +269,6 @@ class Grid(Generic[View]):
         return pd.DataFrame(table)
 
 
-def _natural(name: str) -> list[str | int]:
+def natural(name: str) -> list[str | int]:
+    """A key that sorts the numbers in names by their size."""
     return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"(\d{1,99})", name))]

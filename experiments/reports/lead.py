@@ -81,6 +81,9 @@ class LeadTable:
         self._repeats = {"size"} if not 1 < len(by_size) < len(measured) else set()
         self._repeats |= {"all"} if len(measured) < 2 else set()
 
+    def _is_printed(self, row: Row) -> bool:
+        return row.kind not in self._repeats and (row.kind != "size" or len(row.instances) > 1)
+
     def values(self, method: str, column: str, row: Row) -> list[Any]:
         """A column of the summary on each of a row's instances, or None where it was not run."""
         return [self._cells.get((name, method), {}).get(column) for name in row.instances]
@@ -142,7 +145,7 @@ class LeadTable:
             statuses, count = {self.statuses[x] for x in row.instances}, len(row.instances)
             label = f"{_NAMES[row.kind]} ({count:,})" if row.is_average else row.instances[0]
             start = label + unproven_mark(*statuses), "{}×{}".format(*row.size) if row.size else ""
-            if row.kind not in self._repeats:
+            if self._is_printed(row):
                 rows.append((*start, *(x for each in (reference, *groups) for x in each.cells[k])))
             records.append(
                 {
@@ -174,7 +177,7 @@ class LeadTable:
         )
 
     def _averages_note(self) -> str:
-        kinds = {row.kind for row in self.rows} - self._repeats
+        kinds = {row.kind for row in self.rows if self._is_printed(row)}
         if kinds == {"instance"}:
             return ""
         text = (

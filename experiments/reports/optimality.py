@@ -234,7 +234,7 @@ class _GapTable:
             text += (
                 f" The column Reference gives the {gap_level(view)}, from all runs of the study."
             )
-        text += self.grid.bold_note(f"methods' lowest {view.gap_word}")
+        text += self.grid.bold_note(f"lowest {view.gap_word}")
         text += DECISION_NOTE if view.policies else ""
         if any(
             status == "optimal" and not any(name in x and x[name].proof == "yes" for x in columns)
@@ -253,7 +253,7 @@ class _GapTable:
         text = (
             f" Value, Bound (a lower bound) and Time are from the reference method's own run "
             f"({limits}). Proof says whether that run proved its value optimal. Its Gap is that "
-            "of its Value, so a method that equals it has the same gap."
+            "of its Value, so a method that equals it has the same gap. It is never bold."
         )
         used = {run.proof for run in runs}
         text += "".join(
@@ -286,7 +286,7 @@ def _limits(settings: Mapping[str, Any]) -> str:
         name = f"{settings['label']}: {name}"
     if is_edited(settings):
         name += f" as edited by {settings['params']['extend']}"
-    return f"{name}, at most {' and '.join(limits)}" if limits else str(name)
+    return f"{name}, with a limit of {' and '.join(limits)}" if limits else str(name)
 
 
 def _runs(methods: Mapping[str, Mapping[str, Any]]) -> str:

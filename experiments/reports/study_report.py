@@ -11,6 +11,8 @@ from experiments.replication.claims import BEYOND_THE_PAPER, judge, untested
 from experiments.replication.tables import claims_table, set_apart
 from experiments.replication.trials import Trials, ordinary_part
 from experiments.reports import front_tables, study_tables
+from experiments.reports.article import article
+from experiments.reports.descriptive_tables import instances_table, terms_table
 from experiments.reports.findings import findings
 from experiments.reports.grid import with_flags
 from experiments.reports.optimality import optimality_tables
@@ -56,7 +58,7 @@ _DEFAULT_READINGS = (
 
 
 def write_study_report(whole: StudyResults) -> Report:
-    """Write `runs.csv`, `tables/`, `figures/` and `report.html` in the study's folder."""
+    """Write `runs.csv`, `tables/`, `figures/`, `report.html` and `article.tex` in its folder."""
     from experiments.exhibits.charts import absent_charts, comparison_charts, study_charts
 
     study = whole if whole.has_fronts else ordinary_part(whole)
@@ -71,13 +73,25 @@ def write_study_report(whole: StudyResults) -> Report:
         absent=absent_charts(study, comparison),
         subject="" if study is whole else _DEFAULT_READINGS,
     )
+    report = replace(report, apart=_supporting(report, view))
     if not whole.has_fronts:
         report = _with_claims(report, whole)
     diagram = comparison_charts(comparison, view.report.figure_width, flags)
+    charts = [*diagram, *study_charts(study)]
     with publishing(whole.folder, REPORT_FILES) as draft:
         write_runs(whole, draft)
-        report.write(draft, [*diagram, *study_charts(study)])
+        report.write(draft, charts)
+        text = article(study, comparison, report.tables, charts)
+        (draft / "article.tex").write_text(text, encoding="utf-8")
     return report
+
+
+def _supporting(report: Report, view: StudyView) -> set[str]:
+    """The tables that support or repeat others, which the page only names."""
+    names = {"summary", "ranks", "friedman", "win-tie-loss", "mann-whitney"}
+    if any(table.name == "optimality-gaps" for table in report.tables):
+        names |= {"gaps"} if view.report.measure == "deviation" else {"gaps", "deviation"}
+    return names
 
 
 def _tables(study: StudyResults, comparison: Comparison) -> list[Table]:
@@ -93,6 +107,8 @@ def _tables(study: StudyResults, comparison: Comparison) -> list[Table]:
         study_tables.gap_table(study),
         wide_table(study, comparison, pairwise),
         deviation_table(study),
+        terms_table(study),
+        instances_table(study),
         *(with_flags(table, view.flags) for table in overviews),
         study_tables.summary_table(study),
         *(with_flags(table, view.flags) for table in by_method),
@@ -110,6 +126,7 @@ def _front_tables(study: StudyResults, comparison: Comparison) -> list[Table]:
         front_tables.quality_table(study),
         wide_table(study, comparison, pairwise),
         *(with_flags(replace(x, caption=x.caption + view.brief_note), view.flags) for x in tests),
+        instances_table(study),
         front_tables.scales_table(study),
         front_tables.summary_table(study),
     ]
@@ -193,7 +210,7 @@ def _method(study: StudyResults, comparison: Comparison) -> list[str]:
     return [
         f"The objective is the {noun(view.objective)}, and the study's seed is {view.seed}. "
         "Every schedule has passed an independent checker.",
-        *_design(study, view, view.members),
+        *_design(study, view),
         f"{view.gap_word.title()}s are measured to {reference}. {study_tables.gap_formula(view)} "
         f"Intervals are 95% percentile bootstrap intervals of the mean, from {RESAMPLES:,} "
         "resamples.",
@@ -209,7 +226,7 @@ def _front_method(study: StudyResults, comparison: Comparison) -> list[str]:
     return [
         f"The objectives are {' and '.join(study.objectives)}, both minimised, and the study's "
         f"seed is {view.seed}. Every point's schedule has passed an independent checker.",
-        *_design(study, view, "movements"),
+        *_design(study, view),
         "An instance's reference front holds the points that no run of this study dominates, the "
         "reference methods included. It is proven if some run proved its own front complete, and "
         f"no stored run refutes that.{view.scale_note}",
@@ -220,8 +237,8 @@ def _front_method(study: StudyResults, comparison: Comparison) -> list[str]:
     ]
 
 
-def _design(study: StudyResults, view: StudyView, members: str) -> list[str]:
-    """A sentence for each method and reference. `members` is the word for an instance's ships."""
+def _design(study: StudyResults, view: StudyView) -> list[str]:
+    """A sentence for each method and reference."""
     return [
         *(
             f"{view.flags.named(label)}: {counted(s['runs'], 'run')} of {_settings(s)}"
@@ -229,7 +246,8 @@ def _design(study: StudyResults, view: StudyView, members: str) -> list[str]:
             for label, s in study.methods.items()
         ),
         *(
-            f"Reference{_sizes(each['ships'], members)}: {_settings(each)}{_where(each['only'])}."
+            f"Reference{_sizes(each['ships'], view.members)}: {_settings(each)}"
+            f"{_where(each.get('only'))}."
             for each in view.references
         ),
     ]

@@ -34,6 +34,7 @@ DECISION_NOTE = (
     "its number of decisions."
 )
 _LEVELS = {"optimal": "optimum", "bound": "lower bound", "best-known": "best known value"}
+_OTHER_SIDE = {"first": "second", "second": "first", "win": "loss", "loss": "win"}
 _MOST_ACROSS = 4  # methods that fit side by side on a page
 _TITLES = {
     "gaps": "Mean gaps",
@@ -216,14 +217,14 @@ def rule_table(study: StudyResults) -> Table:
 
 def paper_tables(study: StudyResults) -> list[Table]:
     """The layout of the paper's Tables 6 and 7; in a replication, with its figures beside ours."""
-    view = ObjectiveView(study)
+    if (view := ObjectiveView(study)).is_harbour:  # whose instances a size does not tell apart
+        return []
     data = _with_misses(study, ["reference", "reference_status", "best", "mean", "seconds"])
     data["size"] = [_size(study.instances[name]) for name in data["instance"]]
     header = ["Best", "Mean", "Time (s)"]
     by_size = ", by ships × tugs (and tugs of each horsepower, rising)"
     caption = f"{view.quantity}: each method's best and mean, and the mean time of a run"
-    caption += "." if view.is_harbour else f"{by_size}."
-    caption += view.rounding_note + view.edited_note
+    caption += f"{by_size}." + view.rounding_note + view.edited_note
     if view.claims:
         printed = pd.DataFrame(published_tables()).set_index(["instance", "method"])
         keys = zip(data["instance"], data["method"].map(paper_labels(study)), strict=True)
@@ -250,9 +251,8 @@ def paper_tables(study: StudyResults) -> list[Table]:
         .astype(bool)
     )
     parts = {"table6": data[small], "table7": data[~small]}
-    first = "instance" if view.is_harbour else "size"  # harbours of one size differ
     return [
-        by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, first)
+        by_method(name, caption, ("Method", _reference_header(part), *header), part, cells, "size")
         for name, part in parts.items()
     ]
 
@@ -265,6 +265,8 @@ def run_test_tables(
     `of` says what the tests compare.
     """
     counts = win_tie_loss(pairwise)
+    turned = counts.rename(columns=_OTHER_SIDE)[counts.columns]
+    counts = counts.mask(counts["second"] == control, turned, axis=0)
     test = (
         f"On each instance, a two-sided Mann-Whitney test at the 0.05 level compares {of}. Holm's "
         f"correction is applied to the tests against {control}, and separately to the others. "
@@ -272,11 +274,11 @@ def run_test_tables(
         "schedule."
     )
     caption = (
-        "The number of instances on which A is significantly better than B (Win), is not shown to "
-        f"differ (Tie), or is significantly worse (Loss). {test} These counts are supporting "
+        "The number of instances on which A is significantly better than B (wins), is not shown to "
+        f"differ (ties), or is significantly worse (loses). {test} These counts are supporting "
         "figures: the verdict on a pair comes from the test across instances."
     )
-    header = ("A", "B", "Win", "Tie", "Loss", "No test")
+    header = ("A", "B", "A wins", "Ties", "A loses", "No test")
     rows = [tuple(map(str, row)) for row in counts.itertuples(index=False)]
 
     def cells(row: Any) -> Sequence[str]:

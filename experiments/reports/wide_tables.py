@@ -17,7 +17,8 @@ from experiments.statistics.rank_tests import against
 from models.problem.errors import counted
 
 _SIGNS = {"win": " +", "tie": " ≈", "loss": " −"}
-_TOTALS = {"win": "Wins", "tie": "Ties", "loss": "Losses"}
+# By the other method's outcome.
+_TOTALS = {"loss": "Control wins", "tie": "Ties", "win": "Control losses"}
 
 
 def wide_table(
@@ -65,7 +66,7 @@ def _means_and_tests(
         for m in grid.methods
     ]
     caption = f"{quantity}: mean ± standard deviation over each method's runs."
-    rows = [*grid.rows(means, places, spread_and_sign), ("Wins/ties/losses", *totals)]
+    rows = [*grid.rows(means, places, spread_and_sign), (f"W/T/L of {control}", *totals)]
     verdicts = {m: verdict(comparison, m, control) for m in grid.methods if m != control}
     if verdicts:
         words = (
@@ -75,7 +76,8 @@ def _means_and_tests(
         rows.append(("Verdict", *words))
         caption += grid.bold_note("best mean") + _signs_note(tests, grid.view)
         caption += (
-            f" The verdict against {control} comes from {verdict_test(comparison)}. "
+            f" The verdict on the method, against {control}, comes from "
+            f"{verdict_test(comparison)}. "
             f"{verdict_key(comparison)}{comparison.plan_note}"
         )
     below = counts.reindex(["Average", *counts.index]).astype("Int64").astype(object)
@@ -111,7 +113,7 @@ def _signs_note(tests: pd.DataFrame, view: StudyView) -> str:
         f" A sign says that on this instance the method is significantly better (+) or worse (−) "
         f"than {control}, or is not shown to differ (≈). It comes from a two-sided Mann-Whitney "
         f"test at the 0.05 level, with Holm's correction over the instance's {made}. "
-        "Wins/ties/losses counts the signs."
+        f"W/T/L counts the wins (−), ties (≈) and losses (+) of {control} against the method."
     )
     if len(signed) < len(tests):
         note += f" No sign: {why}."

@@ -44,9 +44,7 @@ class StudyView:
         self.references = [
             {
                 **study.records.settings[each["key"]],
-                "label": each["label"],
-                "ships": each["ships"],
-                "only": each.get("only"),
+                **each,
             }
             for each in study.records.plan["references"]
         ]
@@ -66,6 +64,14 @@ class StudyView:
         self.infeasible: list[str] = list(status.index[status == "infeasible"])
         self.unsolved: list[str] = list(status.index[status == "no-solution"])
         self.known = study.known
+
+    @property
+    def members(self) -> str:
+        """The word for an instance's ships."""
+        study = self._study
+        goals = map(as_objective, study.objectives)
+        harbours = (is_harbour(x, goal) for goal in goals for x in study.instances.values())
+        return "movements" if study.has_fronts or any(harbours) else "ships"
 
     @property
     def rounding_note(self) -> str:
@@ -190,7 +196,6 @@ class ObjectiveView(StudyView):
         self.policies = self.flags.policies
         self.gap_word = "regret" if self.policies else "gap"
         self.score_words = self.words_for(self.report.measure)
-        self.members = "movements" if self.is_harbour else "ships"
         status = self.statuses
         self.bounds = int((status == "bound").sum())
         # The instances whose gaps are to the best known value, for want of any bound.

@@ -21,6 +21,12 @@ def listed(names: Sequence[str], separator: str = ", ") -> str:
     return separator.join(names[:_MOST_NAMED]) + more
 
 
+def joined(words: Iterable[str]) -> str:
+    """All of them, as in "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def how_computed(methods: Iterable[object]) -> str:
     """A sentence for a caption, from each test's `p_method`."""
     used = Counter(methods)

@@ -101,7 +101,7 @@ def test_another_methods_schedule_is_marked_and_wins_nothing(tmp_path):
     }
     study = study_of(tmp_path, ["ga", "milp", "rule-exact"], rows, reference=run(1300))
     table = wide_table(study)
-    assert column(table, "milp")[:4] == ["1000.0 ± 0.0§", "1000.0 ± 0.0* +", "1000.0§", "1/0/0"]
+    assert column(table, "milp")[:4] == ["1000.0 ± 0.0§", "1000.0 ± 0.0* +", "1000.0§", "0/0/1"]
     assert [bold(table, row) for row in ("x", "y", "Average")] == [[], ["milp"], []]
     assert cell(table, "x", "rule-exact") == "1200.0 ± 0.0 ≈"  # its proof is not of the optimum
     assert "rule-exact proved its value the best under the hybrid rule" in table.caption

@@ -67,7 +67,11 @@ def test_the_report_names_them_and_never_gives_cost_in_minutes(study, monkeypatc
     assert "no proof that there is none: 1 instance (harbour-6)" in findings
     assert re.search(r"where one is known: random \d of 4", findings)
     assert [verdict for _, verdict, _ in report.verdicts] == ["cannot be tested"] * 5
-    assert not re.search(r"\bmin(utes)?\b", (study.folder / "report.html").read_text())
+    page = (study.folder / "report.html").read_text()
+    page = re.sub(
+        r"(?s)<summary>The (instances|terms of).*?</details>", "", page
+    )  # these are times
+    assert not re.search(r"\bmin(utes)?\b", page)
     gaps = named(report, "gaps")
     assert cells(gaps, "late", "Reference", "fcfs", "random") == ("infeasible", "–", "–")
     assert cell(gaps, "harbour-7", "random") == "none"

@@ -74,20 +74,20 @@ def altered(study, folder, change, method):
 
 def test_the_wide_table_follows_from_the_runs(study):
     table = wide_table(study)
-    assert column(table, "Instance") == ["n9", "n30", "Average", "Wins/ties/losses", "Verdict"]
+    assert column(table, "Instance") == ["n9", "n30", "Average", "W/T/L of random", "Verdict"]
     assert "1 comparison" in table.caption  # fcfs has one run, and so no test
     values = study.runs.query("method == @STRONG").groupby("instance")["value"]
     expected = f"{values.mean()['n9']:.1f} ± {values.std()['n9']:.1f} +"
     assert cell(table, "n9", STRONG).replace("*", "") == expected
     assert bold(table, "n30") == [STRONG]
     assert cell(table, "Average", STRONG) == f"{values.mean().mean():.1f}"
-    assert cells(table, "Wins/ties/losses", *study.methods) == ("control", "2/0/0", "–")
-    assert table.data[f"{STRONG} outcome"].dropna().tolist() == ["win", "win", 2, 0, 0, "too few"]
+    assert cells(table, "W/T/L of random", *study.methods) == ("control", "0/0/2", "–")
+    assert table.data[f"{STRONG} outcome"].dropna().tolist() == ["win", "win", 0, 0, 2, "too few"]
     assert "<b>" not in table.html()
-    assert table.html().count("<strong>") == table.latex().count(r"\textbf") >= 3
+    assert table.html().count("<strong>") == len(re.findall(r"& \\textbf", table.latex())) >= 3
     turned = wide_table(presented(study, Presentation(control=STRONG)))
     assert cell(turned, "n9", "random").endswith(" −")
-    assert cells(turned, "Wins/ties/losses", "random", STRONG) == ("0/0/2", "control")
+    assert cells(turned, f"W/T/L of {STRONG}", "random", STRONG) == ("2/0/0", "control")
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_an_overrun_is_marked_in_every_table_of_results(study, tmp_path, no_draw
     report = write_study_report(altered(study, tmp_path, "UPDATE runs SET seconds = 12", "random"))
     assert report.cautions[0].startswith("1 run of random overran")
     unmarked = {t.name for t in report.tables if "§" not in str(t.rows) or "§" not in t.caption}
-    assert unmarked == {"friedman", "table7"}  # which name no method, and lack n9
+    assert unmarked == {"friedman", "instances", "table7"}  # which name no method, or lack n9
     marked = ["§" in cell(named(report, "wide"), x, "random") for x in ("n9", "n30", "Average")]
     assert marked == [True, False, True]
 
@@ -169,8 +169,8 @@ def test_a_schedule_from_no_counted_evaluation_is_marked(study, tmp_path):
 
 @needs_latex
 def test_the_manuals_article_compiles_within_its_margins(tmp_path, monkeypatch):
-    shown = re.findall(r"figures/([\w-]+)", (ROOT / "examples/article.tex").read_text())
-    draw_only(monkeypatch, *shown)
+    shown = "gaps", "critical-difference", "convergence-harbour-30x8-seed4"
+    draw_only(monkeypatch, *shown, "gantt-harbour-10x4-seed1")
     shutil.copy(ROOT / "examples/late_acceptance.py", tmp_path)
     design = (ROOT / "examples/comparison.toml").read_text()
     design = re.sub(r"(evaluations|time_limit) = \d+", "evaluations = 200", design)
@@ -178,9 +178,13 @@ def test_the_manuals_article_compiles_within_its_margins(tmp_path, monkeypatch):
     out = tmp_path / "results/comparison"
     for command, study in (("tune", tmp_path / "study.toml"), ("run", out / "tuned.toml")):
         assert run_command(command, study, "--out", out, "--jobs=1").exit_code == 0
-    text = typeset(tmp_path, ROOT / "examples/article.tex")
-    assert text.index("10x4-seed1") < text.index("20x6-seed1") < text.index("Wins/ties/losses")
-    assert "Holm p" in text
+    text = typeset(out, out / "article.tex")
+    assert text.index("10x4-seed1") < text.index("20x6-seed1") < text.index("W/T/L of")
+    assert "The parameters of LAHC, SA, GA and PSO were tuned" in " ".join(text.split())
+    assert (
+        r"history & \{1, \dots{}, 1000\} & log"
+        in (out / "tuning/tables/parameters.tex").read_text()
+    )
 
 
 @needs_latex

@@ -58,15 +58,15 @@ def test_the_table_worked_by_hand(study):
     (table,) = optimality_tables(study)
     assert list(zip(column(table, "Instance"), column(table, "Size"), strict=True)) == [
         *(("a", SMALL), ("b", SMALL), ("c†", LARGE)),
-        *(("Average (2)", SMALL), ("Average (1)†", LARGE), ("Proven (2)", ""), ("All (3)†", "")),
+        *(("Average (2)", SMALL), ("Proven (2)", ""), ("All (3)†", "")),
     ]
     assert group(table, "a", AUTO) == ("1000", "1000", "0.00", "yes", "1.00")
     assert group(table, "c", AUTO) == ("1300", "1000", "30.00", "no", "1.00")  # not idpso's 1100
     assert group(table, "Proven (2)", AUTO) == ("1500.0", "1500.0", "0.00", "2/2", "1.00")
     assert group(table, "All (3)", AUTO) == ("1433.3", "1333.3", "10.00", "2/3", "1.00")
     assert group(table, "a", "ga") == ("1000", "1050.0", "5.00", "1.00")
-    assert column(table, GAP) == ["5.00", "10.00", "30.00", "7.50", "30.00", "7.50", "15.00"]
-    assert column(table, "idpso: Gap (%)") == ["1.00‡", "none", "10.00", "–", "10.00", "–", "–"]
+    assert column(table, GAP) == ["5.00", "10.00", "30.00", "7.50", "7.50", "15.00"]
+    assert column(table, "idpso: Gap (%)") == ["1.00‡", "none", "10.00", "–", "–", "–"]
     assert [bold(table, name) for name in "abc"] == [[GAP], [GAP], ["idpso: Gap (%)"]]
     assert re.search("†.*a lower bound", table.caption)
 
@@ -85,10 +85,10 @@ def test_one_mark_for_bounds_and_best_known_values_says_which_is_which():
 
 
 @pytest.mark.usefixtures("no_figures")
-def test_it_leads_the_report_in_every_form(study):
+def test_it_leads_the_tables_in_every_form(study):
     write_study_report(study)
     page = (study.folder / "report.html").read_text()
-    assert page.index(AUTO) < page.index('id="findings"')
+    assert page.index('id="findings"') < page.index(AUTO) < page.index('id="tables"')
     assert page.count(f"<span>{AUTO}") == 1
     files = {path.suffix: path for path in study.folder.glob("tables/optimality-gaps.*")}
     assert "| ga: Gap (%) |" in files[".md"].read_text()
@@ -143,7 +143,7 @@ def test_references_by_size_share_columns_and_rivals_do_not(tmp_path):
     assert group(table, "a", "Reference methods") == ("milp", "1000", "900", "0.00", "no", "1.00")
     assert group(table, "a", "cpsat (reference)") == ("1000", "1000", "0.00", "yes", "1.00")
     assert cell(table, "c", "Reference methods: Method") == "auto"
-    assert column(table, GAP) == ["10.00", "–", "20.00", "–", "20.00", "–"]
+    assert column(table, GAP) == ["10.00", "–", "20.00", "–", "–"]
     assert "keeps to the hybrid rule: rule-exact" in table.caption
 
 
@@ -162,7 +162,7 @@ def test_a_rule_optimum_is_no_optimum(tmp_path):
     rows = {"rule-exact (reference)": [proven(5000, "rule-exact")] * 3, "ga": [[5000, 5000]] * 3}
     table = table_of(tmp_path, rows, reference="rule-exact")
     assert column(table, "Instance")[0] == "a†"
-    assert column(table, "rule-exact (reference): Proof") == [*["rule"] * 3, "0/2", "0/1", "0/3"]
+    assert column(table, "rule-exact (reference): Proof") == [*["rule"] * 3, "0/2", "0/3"]
     reference, gap = map(float, cells(table, "a", "Reference", GAP))
     assert gap == pytest.approx(100 * (5000 / reference - 1), abs=0.01)
 
@@ -178,7 +178,7 @@ def test_a_false_bound_is_not_printed(tmp_path):
 def test_a_reference_of_0_puts_all_gaps_in_minutes(tmp_path):
     rows = {AUTO: [proven(0), proven(10), proven(10)], "ga": [[0, 3], [10, 20], [10, 10]]}
     table = table_of(tmp_path, rows, objective="waiting")
-    assert column(table, "ga: Gap (min)") == ["1.5", "5.0", "0.0", "3.2", "0.0", "2.2"]
+    assert column(table, "ga: Gap (min)") == ["1.5", "5.0", "0.0", "3.2", "2.2"]
 
 
 def test_failed_unfinished_and_infeasible_runs(tmp_path):

@@ -43,7 +43,8 @@ def test_by_hand():
 
 def control_rows(comparison):
     rows = named_rows(comparison_tables(comparison)[-1])
-    return {row["Method"]: (row["W/T/L"], row["Holm p"], row["Verdict"]) for row in rows}
+    counts = f"W/T/L of {comparison.control}"
+    return {row["Method"]: (row[counts], row["Holm p"], row["Verdict"]) for row in rows}
 
 
 def test_a_method_that_wins_11_and_loses_none_is_better_everywhere():
@@ -52,7 +53,7 @@ def test_a_method_that_wins_11_and_loses_none_is_better_everywhere():
     found = compare(pd.DataFrame({"a": 2, "b": 3, "c": [1] * 5 + [4] * 6}), control="b")
     assert found.friedman.statistic == pytest.approx(62 / 11)
     assert [test.better for test in found.against_control] == ["a", None]
-    assert control_rows(found)["a"] == ("11/0/0", "0.002", "better")
+    assert control_rows(found)["a"] == ("0/0/11", "0.002", "better")
     assert "over the 2 comparisons with the control" in comparison_tables(found)[-1].caption
     text = " ".join(describe(found))
     assert "a is better than b: ahead on 11 of 11" in text
@@ -69,7 +70,7 @@ def test_no_bar_covers_a_pair_that_differs():
 
 
 def test_a_sweep_of_too_few_instances_is_not_called_a_draw():
-    assert control_rows(compare(SWEEP[:5], control="a"))["b"] == ("0/0/5", "0.125", "too few")
+    assert control_rows(compare(SWEEP[:5], control="a"))["b"] == ("5/0/0", "0.125", "too few")
 
 
 @pytest.mark.parametrize("control", "acf")

@@ -234,7 +234,7 @@ def test_a_report_of_awkward_instances_hides_nothing(reported):
     rows = named_rows(report.tables[0])
     assert [row["Front (points)"] for row in rows[:4]] == ["infeasible", "unknown", "1", "2"]
     assert [rows[2][f"{method}: HV (%)"] for method in "AB"] == ["100.00‡", "50.00"]
-    assert all("(1.1, 1.1)" in table.caption for table in report.tables)
+    assert all("(1.1, 1.1)" in x.caption for x in report.tables if x.name != "instances")
     assert workbench.compare(study).left_out == (list(study.instances)[2],)
     text = " ".join(report.findings)
     assert "Proven infeasible: 1 instance" in text
