@@ -15,7 +15,7 @@ from experiments.results.views import StudyView
 from experiments.results.wording import noun
 from experiments.statistics.across import PLANS, Comparison
 from experiments.statistics.sentences import joined, p_text
-from experiments.studies.design import is_policy
+from experiments.studies.design import COMMAND, is_command, is_policy
 from models.problem.errors import counted
 from models.problem.objectives import as_objective
 
@@ -113,11 +113,12 @@ def _methods(study: StudyResults, view: StudyView) -> Iterator[str]:
     alike = defaultdict(list)
     for label, settings in study.methods.items():
         if (what := _described(settings)) != label:
-            yield f"{label} is the method {what}."
+            yield f"{label} is the {'program' if is_command(settings) else 'method'} {what}."
         # A dispatch rule inherits the study's evaluations, and has no use for them.
         searches = (study.runs["evaluations"][study.runs["method"] == label] > 1).any()
+        searches |= is_command(settings)
         budget = _budget(settings if searches else {**settings, "evaluations": None})
-        times = "once" if settings["runs"] == 1 else f"{settings['runs']:,} times"
+        times = {1: "once", 2: "twice"}.get(settings["runs"], f"{settings['runs']:,} times")
         alike[f"{times} on {_covered(study, label)}{budget}"].append(label)
     for words, labels in alike.items():
         yield f"{joined(labels)} ran {words}."
@@ -142,8 +143,10 @@ def _some(count: int, study: StudyResults) -> str:
 
 
 def _described(settings: Mapping[str, Any]) -> str:
-    given = [f"{k} = {x}" for k, x in settings["params"].items() if not k.endswith(" hash")]
-    return str(settings["method"]) + (f" with {joined(given)}" if given else "")
+    params = settings["params"].items()
+    given = [f"{k} = {x}" for k, x in params if k != COMMAND and not k.endswith(" hash")]
+    name: str = settings["method"].removesuffix(" (command)")
+    return name + (f" with {joined(given)}" if given else "")
 
 
 def _budget(settings: Mapping[str, Any]) -> str:

@@ -69,7 +69,7 @@ def test_the_article_is_of_its_own_study_and_compiles(study, monkeypatch):
     text = " ".join(typeset(study.folder, study.folder / "article.tex").split())
     assert "on 1 instance with 2 movements and 2 tugs" in text
     assert "fcfs ran once on each instance." in text
-    assert re.search(r"50% & \\mine.#1 ran 2 times", text)
+    assert re.search(r"50% & \\mine.#1 ran twice", text)
     assert not re.search(r"\?\?|tuned|Wilcoxon signed-rank test at", text)
 
 
