@@ -67,9 +67,12 @@ class PlanDecoder:
         self._has_chosen = False  # whether the arrays hold teams of its own choice
 
     def value(self, order: Array, teams: Array | None = None) -> float:
-        """The `ranked` value. Both are int64, in C's order. Below 0 is the code of a fault."""
+        """The `ranked` value of one order or plan. Below 0 is the code of a fault."""
         self._has_chosen = teams is None
-        return self._decode(order, _NO_TEAMS if teams is None else teams, self.arrays)
+        order = np.ascontiguousarray(order, np.int64)  # an entry point checks no types
+        teams = _NO_TEAMS if teams is None else np.ascontiguousarray(teams, np.int64)
+        assert order.ndim + 1 == teams.ndim == 2
+        return self._decode(order, teams, self.arrays)
 
     def values(self, orders: Array, teams: Array | None = None) -> Array:
         """As `value`, for stacks."""

@@ -60,7 +60,7 @@ def test_a_result_has_every_term_and_writes_whole_values_whole():
     assert result.terms == times | {"delay": 108, "fuel": 8.08, "tugs": 1}
     assert (result.value, type(result.terms["delay"])) == (44.044, int)
     assert Result.from_dict(result.to_dict()) == result
-    assert (result.to_dict()["format"], check(PAIR, result)) == (3, [])
+    assert (result.to_dict()["format"], check(PAIR, result)) == (4, [])
     wrong = Result.from_dict(result.to_dict() | {"value": 44.045, "terms": {"fuel": 8}})
     assert [each.rule for each in check(PAIR, wrong)] == ["figures", "figures"]
 
