@@ -31,7 +31,7 @@ _FIRST_ROUND_SHARE, _BOUND_SHARE, _QUEUES_SHARE = 0.3, 0.1, 0.3  # of the time l
 # A typical rise in a port is a ship that loses its berth, so these are far colder than `plan-sa`.
 _DESCENT = annealing.Params(hot=0.005, cold=0.001)
 _COOLING = annealing.Params(hot=0.05, cold=0.003)
-_OF_QUEUES = annealing.Params(hot=0.2, cold=0.01, reorder=1, reach=30)
+_OF_QUEUES = annealing.Params(hot=0.2, cold=0.01, reorder=1.0, reach=30)
 _YIELDED = (0, 15, 30, 60, 120, 240, 480, 960)  # minutes
 _OWN_TUGS = 64  # so many visits in a row share no tug
 
