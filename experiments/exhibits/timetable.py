@@ -19,7 +19,7 @@ from models.problem.terms import Terms, makespan
 
 
 class Cause(NamedTuple):
-    """Why a movement could not start a minute sooner: a resource's state, or with None its tugs."""
+    """What a movement waited for: a resource's state, or with None its tugs."""
 
     resource: str | None = None
     state: Literal["closed", "opposed", "full"] | None = None

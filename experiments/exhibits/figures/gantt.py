@@ -134,7 +134,7 @@ def gantt_caption(instance: Instance, result: Result, width: float | None) -> st
         text += (
             " Beside each resource are its letter, its capacity and its utilisation, 100 × amount "
             "× minutes in use / (capacity × open minutes), within the makespan. A letter on a "
-            "movement names the resource that kept it from starting a minute sooner."
+            "movement names a resource that it waited for."
         )
     if any(each.forecast for each in layout.movements):
         text += " A thin line joins a movement's first forecast to its true arrival."
