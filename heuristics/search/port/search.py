@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from heuristics.baselines.plans import annealing
-from heuristics.kernels.plans import Plan, plan_of
+from heuristics.kernels.plans import plan_of
 from models.bounds.harbour.combined import harbour_bound
 from models.compiled.decoder import PlanDecoder
 from models.contract.budget import Budget, Clock, Start
@@ -132,7 +132,7 @@ class PortSearch:
         if (schedule := self.best.schedule) is None:
             return self._urgent_first()
         plans = (plan_of(self.instance, schedule, as_served) for as_served in (True, False))
-        order = min(plans, key=self._value).order
+        order = min(plans, key=lambda plan: self._decoder.value(*plan)).order
         jobs, ships = {job.ship: job for job in schedule}, self.instance.ships
         return _in_this_order(tuple(jobs[ships[j].id] for j in order))
 
@@ -153,9 +153,6 @@ class PortSearch:
             if queues := self._anneal(self._with_own_tugs, None, _OF_QUEUES, share).schedule:
                 order = np.argsort(harbour.starts(queues), kind="stable")
         return _in_this_order(self._decoder.schedule(order))
-
-    def _value(self, plan: Plan) -> float:
-        return self._decoder.value(*(np.ascontiguousarray(part, np.int64) for part in plan))
 
     def _share(self, clock: Clock, fraction: float) -> Clock:
         """Under a budget of evaluations, only the end of all time may cut a round short."""
