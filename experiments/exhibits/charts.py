@@ -208,6 +208,7 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
         "Time to target",
         "The share of runs that have reached the best known value within each time."
         + _unmoved(score)
+        + view.flags.claims_note
         + over,
         partial(profiles.plot_time_to_target, study, part=part),
         size,

@@ -166,11 +166,11 @@ def effort_table(study: StudyResults) -> Table:
         "seconds_to_optimum",
         "evaluations_to_optimum",
     ]
-    data = study.summary[["instance", "method", *columns]]
+    data, claims = study.summary[["instance", "method", *columns]], study.records.flags.claims_note
     if ObjectiveView(study).has_no_bounds:  # so nothing to hit
         caption = "The mean time and evaluations of a run. A dash: not measured."
-        return by_method("effort", caption, header[:3], data, lambda row: cells(row)[:2])
-    return by_method("effort", caption, header, data, cells)
+        return by_method("effort", caption + claims, header[:3], data, lambda row: cells(row)[:2])
+    return by_method("effort", caption + claims, header, data, cells)
 
 
 def _decisions_table(study: StudyResults) -> Table:

@@ -5,13 +5,15 @@ Beside a policy, every other method is labelled too, as having hindsight.
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
+from experiments.statistics.sentences import joined
 from experiments.studies.design import CODE_HASH, is_command, is_policy, is_timed_command
 from models.contract.budget import DEFAULT_EVALUATIONS
+from models.problem.errors import counted
 
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 0.5
 _UNUSED_SHARE = 0.1  # of a budget: a search by generations may leave its last one out
@@ -23,8 +25,8 @@ _FAULTS = {
         f"may have searched outside the evaluator (the run left over {_UNUSED_SHARE:.0%} of its "
         "evaluations unused, made at most one, or returned a schedule that it had not evaluated)"
     ),
-    "claimed": "took place in an outside program, whose evaluations could not be counted",
 }
+_UNEQUAL = "The comparison is not on equal terms"
 UNCREDITED = ("uncounted", "claimed", "borrowed")
 """The flags of a result that is not known to be what the method finds within its budget."""
 HINDSIGHT = " (hindsight)"
@@ -74,26 +76,28 @@ class Flags:
 
     def _note(self, kinds: Iterable[str]) -> str:
         """All kinds share one mark, so its note says which method has which."""
-        text = ""
+        causes = []
         for kind in (kind for kind in kinds if kind in self.kinds):
-            methods = dict.fromkeys(m for (_, m), each in self._counts.items() if each[kind])
-            if kind in _FAULTS:
-                text += f" Some runs of {', '.join(methods)} {_FAULTS[kind]}."
-            else:
+            methods = self._flagged(kind)
+            if kind == "claimed":
+                causes.append(_own_count(methods))
+            elif kind == "borrowed":
                 sources = "; ".join(f"{m} from {self._finders[m]}" for m in methods)
-                text += f" Some runs returned another method's schedule unchanged ({sources})."
-        text = text and f" {MARK} The comparison is not on equal terms.{text}"
-        return text + self.claims_note + (_HINDSIGHT_NOTE if self.with_hindsight else "")
+                causes.append(f"some runs returned another method's schedule unchanged ({sources})")
+            else:
+                causes.append(f"some runs of {joined(methods)} {_FAULTS[kind]}")
+        text = f" {MARK} {_UNEQUAL}: {'; '.join(causes)}." if causes else ""
+        return text + (_HINDSIGHT_NOTE if self.with_hindsight else "")
+
+    def _flagged(self, kind: str) -> list[str]:
+        return list(dict.fromkeys(m for (_, m), each in self._counts.items() if each[kind]))
 
     @property
     def claims_note(self) -> str:
         """For whatever shows evaluations or progress. It is empty if no method is a command."""
         if not self.commands:
             return ""
-        return (
-            f" The evaluations and the progress of {', '.join(self.commands)} are as the program "
-            "itself reports them; its final schedules are checked."
-        )
+        return f" The evaluations and progress of {joined(self.commands)} are self-reported."
 
     def named(self, method: str) -> str:
         """The method's name, which says so if it has hindsight where others have none."""
@@ -140,13 +144,18 @@ class Flags:
             "a constraint that only the method's own code enforces: see `reason` in runs.csv."
             for method, count in self._scored.items()
         ]
-        return scored + [
-            f"{count:,} {'run' if count == 1 else 'runs'} of {method} {_FAULTS[kind]}, so the "
-            f"comparison is not on equal terms. The tables mark this with {MARK}."
-            for kind in _FAULTS
-            for method in dict.fromkeys(method for _, method in self._counts)
-            if (count := self.count(kind, method))
+        causes = [
+            f"{counted(self.count(kind, method), 'run')} of {method} {fault}"
+            for kind, fault in _FAULTS.items()
+            for method in self._flagged(kind)
         ]
+        causes += [_own_count(self._flagged("claimed"))] if "claimed" in self.kinds else []
+        return scored + [f"{_UNEQUAL}, since {x}. Tables mark this with {MARK}." for x in causes]
+
+
+def _own_count(programs: Sequence[str]) -> str:
+    who = "count their" if programs[1:] else "counts its"
+    return f"{joined(programs)} {who} own evaluations, which cannot be checked"
 
 
 def signed(name: str, kinds: Iterable[str]) -> str:

@@ -248,7 +248,7 @@ class ObjectiveView(StudyView):
     @property
     def integral_note(self) -> str:
         """What the primal integral is in this study. It has no space before it."""
-        return integral_note(self._study.records.runs, self.basis)
+        return integral_note(self._study.records.runs, self.basis) + self.flags.claims_note
 
     @property
     def score_note(self) -> str:

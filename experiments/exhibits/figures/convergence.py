@@ -141,9 +141,8 @@ def convergence_caption(study: StudyResults, name: str, curves: pd.DataFrame, sc
         caption += " An evaluation is not the same work in every method: compare their times too."
     if effort == "evaluations" and (absent := uncounted_methods(study, name)):
         caption += f" Not drawn, since they count no evaluations: {', '.join(absent)}."
-    if any(view.flags.credited(method, name) != method for method in study.methods):
-        return caption + view.flags.credit_note
-    return caption + view.flags.claims_note
+    is_marked = any(view.flags.credited(method, name) != method for method in study.methods)
+    return caption + view.flags.claims_note + (view.flags.credit_note if is_marked else "")
 
 
 def _stops_early(data: pd.DataFrame) -> bool:

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from experiments.instances.suites import suite
+from experiments.reports.study_tables import effort_table
 from models.contract.budget import Budget
 from models.problem.errors import InputError
 from models.problem.objectives import MAKESPAN
@@ -179,7 +180,8 @@ def test_a_tuned_command_runs_from_elsewhere_and_its_effort_is_a_claim(program, 
     assert results.records.basis.axis == "seconds"
     flags = results.records.flags
     assert (flags.credited("mine"), flags.credited("timed")) == ("mine§", "timed")
-    assert "mine, timed are as the program itself reports them" in flags.note
+    assert flags.note.endswith(": mine counts its own evaluations, which cannot be checked.")
+    assert "of mine and timed are self-reported" in effort_table(results).caption
 
 
 def left_behind(folder):
