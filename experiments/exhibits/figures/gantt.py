@@ -23,6 +23,8 @@ from experiments.exhibits.figures.gantt_layout import (
     first_movements,
     label_share,
     lanes,
+    numbers_in_names,
+    numbers_in_turn,
     period_of,
     shared_rows,
     ship_colours,
@@ -60,8 +62,8 @@ def plot_gantt(
     A ship that was forecast has its first forecast joined to its true arrival.
     A port's resources follow the tugs, each with a letter that marks the ships that waited for it.
     `window` is "whole", "busiest", or two limits in minutes or the port's clock. By default it is
-    the whole where that is legible, and otherwise the busiest period. A job that breaks a rule is
-    drawn as it is given, with a red outline.
+    the whole where that is legible, and otherwise the busiest period. A job that breaks a
+    constraint is drawn as it is given, with a red outline.
     """
     ax = axes_or_new(ax)
     layout, note = _layout(instance, result, window, narrow := is_narrow(ax))
@@ -138,10 +140,11 @@ def gantt_caption(instance: Instance, result: Result, width: float | None) -> st
         )
     if any(each.forecast for each in layout.movements):
         text += " A thin line joins a movement's first forecast to its true arrival."
-    if first_movements(instance):
+    if firsts := first_movements(instance):
         text += " The movements of one ship share a colour."
     if layout.is_shared:
-        text += " Movements are numbered in order of their ready times."
+        is_named = numbers_in_names(list(layout.numbers), firsts)
+        text += f" Ships are numbered {'as in their names' if is_named else 'in order of arrival'}."
     if not layout.is_cut:
         return text
     first, last = (clock(instance, minute) for minute in layout.limits)
@@ -179,6 +182,8 @@ def _layout(instance: Instance, result: Result, window: Window, narrow: bool) ->
     colours = ship_colours([m.ship for m in movements], period.jobs, firsts)
     # A berth may be held in the period for a movement that ended before it.
     of_chain = {firsts.get(ship, ship): colour for ship, colour in colours.items()}
+    # With no names beside them, numbers must be the same in every period.
+    numbered = [m.ship for m in (every if is_shared else movements)]
     layout = Layout(
         movements,
         rows,
@@ -187,10 +192,8 @@ def _layout(instance: Instance, result: Result, window: Window, narrow: bool) ->
         limits=limits,
         is_cut=bool(period.limits),
         colours={m.ship: of_chain.get(firsts.get(m.ship, m.ship), "white") for m in every},
-        # With no names beside them, the numbers are the places in the schedule's table.
-        numbers={m.ship: k for k, m in enumerate(every if is_shared else movements, start=1)},
+        numbers=numbers_in_names(numbered, firsts) or numbers_in_turn(numbered, firsts),
         violations=violations,
-        firsts=firsts,
     )
     share = _share(instance, replace(result, schedule=schedule), len(period.jobs))
     cut = period.title + (":\n" if narrow else ": ") + share if period.limits else ""
@@ -329,7 +332,7 @@ def _aligned_layouts(
             limits=(low, high),
             is_cut=bool(period.limits),
             colours=ship_colours(list(row_of), jobs, first_movements(instance)),
-            numbers=movement_numbers(instance),
+            numbers={ship: str(k) for ship, k in movement_numbers(instance).items()},
             violations=measured_violations(instance, schedule),
         )
         for schedule, own, below in zip(schedules, movements, tracks, strict=True)

@@ -1,6 +1,5 @@
 """Drawing a Gantt chart from its `Layout`: bars, labels and axes."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
@@ -20,6 +19,7 @@ from experiments.exhibits.figures.gantt_layout import (
     Layout,
     begins,
     label_share,
+    number_in,
     shown_limit,
 )
 from experiments.exhibits.figures.style import is_narrow
@@ -33,7 +33,7 @@ _BARS: dict[str, tuple[float, dict[str, Any]]] = {  # heights differ too, for gr
     "closed": (1.0, {"facecolor": "0.7", "linewidth": 0, "zorder": 0.95}),
     "serving": (0.8, {"facecolor": "#99DDFF", "edgecolor": "0.15", "linewidth": 0.4}),
     "sailing": (0.4, {"facecolor": "#00664A", "linewidth": 0}),
-    "breaks a rule": (
+    "breaks a constraint": (
         0.8,
         {"facecolor": "none", "edgecolor": "#B00020", "linewidth": 1.1, "zorder": 2.5},
     ),
@@ -48,7 +48,6 @@ _LEAST_ROW = 0.9 * 0.085  # inches that a row needs for its label
 _LEAST_POINTS = 5.0
 _LETTER, _DIGIT, _HEIGHT = 0.68, 0.64, 0.75  # of the font's size
 _SHORT_NAME = 9  # letters: with its number, no wider than a tug's label
-_MOST_DIGITS = 3  # of a number that a short bar can carry
 _CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -178,8 +177,8 @@ def _draw_violations(ax: Axes, layout: Layout) -> Keys:
             for use in track.stretches
         )
     ]
-    keys = _draw_bars(ax, "breaks a rule", above, layout.row_height)
-    return keys | _draw_bars(ax, "breaks a rule", below, layout.track_height)
+    keys = _draw_bars(ax, "breaks a constraint", above, layout.row_height)
+    return keys | _draw_bars(ax, "breaks a constraint", below, layout.track_height)
 
 
 def _draw_waits(ax: Axes, kind: str, bars: Sequence[_Bar], inches: float) -> Keys:
@@ -215,7 +214,7 @@ def _label(ax: Axes, layout: Layout, unit: float) -> None:
     row_inches, track_inches = unit * layout.row_height, unit * layout.track_height
     points, served = _points(track_inches), _track_bars(layout, "serving")
     placed, (low, high) = list(zip(layout.movements, layout.rows, strict=True)), layout.limits
-    labels = {m.ship: str(layout.numbers[m.ship]) for m in layout.movements}
+    labels = {m.ship: layout.numbers[m.ship] for m in layout.movements}
     scale = _label_scale(ax, layout)
     if layout.is_shared:
         ticks = [(layout.lowest / 2, "ships" if is_narrow(ax) else f"{len(placed):,} movements")]
@@ -235,15 +234,13 @@ def _label(ax: Axes, layout: Layout, unit: float) -> None:
     else:
         if track_inches < _LEAST_ROW or _names_fit(ax, served, labels, points, scale):
             labels = {ship: ship for ship in labels}
-        else:
-            labels = _numbers_in_names(labels, layout.firsts) or labels
         beside = _row_labels(ax, labels)
         ticks = [(row, beside[m.ship]) for m, row in placed][:: _every(row_inches)]
     if track_inches >= _LEAST_ROW:
         served = [bar._replace(start=max(bar.start, low), end=min(bar.end, high)) for bar in served]
         # A hold's movement may have no row in this period. Its name must not pass for a number.
         for ship in {x.ship for x in served} - labels.keys():
-            labels[ship] = str(layout.numbers.get(ship, f"“{ship}”" if ship.isdigit() else ship))
+            labels[ship] = layout.numbers.get(ship, f"“{ship}”" if ship.isdigit() else ship)
         _label_bars(ax, served, labels, points, track_inches * _BARS["serving"][0], scale)
     ticks += _track_labels(ax, layout)[:: _every(track_inches)]
     _label_waits(ax, layout, row_inches)
@@ -292,25 +289,9 @@ def _names_fit(
     return longest <= max(map(len, numbers.values())) or (fit and longest <= _most_letters(ax))
 
 
-def _numbers_in_names(ships: Iterable[str], firsts: Mapping[str, str]) -> dict[str, str]:
-    """The 7 of "V7" and "V7 out", if each ship's name has a short number that no other's has."""
-    numbers = {ship: _number_in(ship) for ship in ships}
-    owners = {(number, firsts.get(ship, ship)) for ship, number in numbers.items()}
-    is_unique = len(owners) == len(set(numbers.values())) == len({ship for _, ship in owners})
-    return (
-        numbers if is_unique and all(0 < len(x) <= _MOST_DIGITS for x in numbers.values()) else {}
-    )
-
-
-def _number_in(name: str) -> str:
-    """Empty unless the name has exactly one."""
-    found = re.findall(r"\d+", name)
-    return found[0] if len(found) == 1 else ""
-
-
 def _row_labels(ax: Axes, labels: Mapping[str, str]) -> dict[str, str]:
     """The names, each with its bars' label unless all show that already, as "J7" shows 7."""
-    shown = all(label in (ship, _number_in(ship)) for ship, label in labels.items())
+    shown = all(label in (ship, number_in(ship)) for ship, label in labels.items())
     return {
         ship: _short(ship, _most_letters(ax)) + ("" if shown else f"  [{label}]")
         for ship, label in labels.items()

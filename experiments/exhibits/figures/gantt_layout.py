@@ -7,9 +7,10 @@ resource has as many tracks as it has uses at once.
 import contextlib
 import heapq
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from itertools import pairwise
@@ -31,6 +32,7 @@ _ALWAYS_WHOLE = 20  # ships
 # These three are for a page's width, and halve in a column.
 _MOST_SHIPS, _MOST_MOVEMENTS = 80, 300  # movements can share rows
 _MOST_SERVICES = 90  # of median length, end to end across the chart
+_MOST_DIGITS = 3  # of a number that a short bar can carry
 _SHARED_ROW = 0.6  # the height of a row that movements share, where their own has 1
 _PORT_TRACK = 0.75  # resources add many tracks, which must leave room for the movements' letters
 # Paul Tol's light scheme, on which black labels can be read.
@@ -68,9 +70,8 @@ class Layout:
     limits: tuple[float, float]
     is_cut: bool
     colours: Mapping[str, str]
-    numbers: Mapping[str, int]
+    numbers: Mapping[str, str]
     violations: Sequence[Violation]
-    firsts: Mapping[str, str] = field(default_factory=dict)  # as from `first_movements`
 
     @cached_property
     def lowest(self) -> float:
@@ -265,6 +266,27 @@ def first_movements(instance: Instance) -> dict[str, str]:
         while first[movement] in first:
             first[movement] = first[first[movement]]
     return first
+
+
+def numbers_in_names(movements: Sequence[str], firsts: Mapping[str, str]) -> dict[str, str]:
+    """The 7 of "V7" and "V7 out", if each ship's name has a short number that no other's has."""
+    numbers = {name: number_in(name) for name in movements}
+    owners = {(number, firsts.get(name, name)) for name, number in numbers.items()}
+    is_unique = len(owners) == len(set(numbers.values())) == len({ship for _, ship in owners})
+    is_short = all(0 < len(number) <= _MOST_DIGITS for number in numbers.values())
+    return numbers if is_unique and is_short else {}
+
+
+def numbers_in_turn(movements: Sequence[str], firsts: Mapping[str, str]) -> dict[str, str]:
+    """1, 2, 3 and so on, with one number for all the movements of a ship."""
+    ships: dict[str, int] = {}
+    return {x: str(ships.setdefault(firsts.get(x, x), len(ships) + 1)) for x in movements}
+
+
+def number_in(name: str) -> str:
+    """Empty unless the name has exactly one."""
+    found = re.findall(r"\d+", name)
+    return found[0] if len(found) == 1 else ""
 
 
 def ship_colours(

@@ -60,7 +60,7 @@ def test_a_job_is_drawn_as_given_and_outlined_where_it_is_at_fault():
     ax = chart(PORT, [Job("A", ("Ada",), -15, 30), Job("B", ("Ada",), 35, 75)])
     assert outlines(ax) == [(-15, 30, 0), (35, 75, 3)]  # A is early, and Ada cannot reach B
     assert ax.get_xlim()[0] < -15
-    assert "breaks a rule" in [text.get_text() for text in ax.get_legend().get_texts()]
+    assert "breaks a constraint" in [text.get_text() for text in ax.get_legend().get_texts()]
     assert not outlines(chart(PORT, [Job("A", ("Ada",), 10, 50), Job("B", ("Bo",), 10, 50)]))
 
 

@@ -1,5 +1,6 @@
 """A Gantt chart's labels and colours."""
 
+import json
 import re
 from collections import Counter
 from itertools import pairwise
@@ -48,10 +49,19 @@ def test_names_that_fit_no_bar_and_have_no_number_get_one():
     assert keys == sorted(text.get_text() for text in ax.texts) == list("123456")
 
 
-def test_on_shared_rows_a_movement_carries_its_number_too():
+@pytest.mark.parametrize("in_names", [True, False])
+def test_on_shared_rows_a_ship_has_one_number_for_all_its_movements(in_names):
     instance, result, names = solved(60, 10)
-    texts = Counter(names[int(x.get_text()) - 1] for x in axes_of(instance, result, None).texts)
-    assert texts == {job.ship: len(job.tugs) + 1 for job in result.schedule}
+    number = {name: re.search(r"\d+", name)[0] for name in names}
+    if not in_names:
+        ships = list(dict.fromkeys(number.values()))
+        number = {name: str(ships.index(x) + 1) for name, x in number.items()}
+        instance = Instance.from_dict(json.loads(json.dumps(instance.to_dict()).replace("V", "7-")))
+        result = solve(instance, "fcfs")
+    expected = Counter()
+    for job in result.schedule:
+        expected[number[job.ship.replace("7-", "V")]] += len(job.tugs) + 1
+    assert Counter(x.get_text() for x in axes_of(instance, result, None).texts) == expected
 
 
 @pytest.mark.parametrize(("movements", "tugs"), [(8, 4), (30, 8), (200, 20)])
