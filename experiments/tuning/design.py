@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -169,8 +169,11 @@ def budget_words(budget: Budget) -> str:
     return " or ".join([*limits, f"{budget.time_limit:g} s"] if budget.time_limit else limits)
 
 
-def effort(design: Design, verb: str = "had") -> str:
-    """Two sentences on the trials, runs and budget of each method."""
+def effort(design: Design, finals: Collection[int] = ()) -> str:
+    """Sentences on each method's trials, runs and budget. `finals` are the sizes of those held."""
+    verb, sizes = "had" if finals else "has", finals or [min(design.trials, design.finalists)]
+    size = counted(max(sizes), "trial")
+    size = size if finals and len(set(sizes)) == 1 else f"up to {size}"
     budgets = {
         m.label: budget_words(m.budget) + (" for each decision" if m.is_policy else "")
         for m in design.methods
@@ -183,7 +186,6 @@ def effort(design: Design, verb: str = "had") -> str:
     return (
         f"Each tuned method {verb} {counted(design.trials, 'trial')} of "
         f"{counted(design.runs, 'run')} on each of "
-        f"{counted(len(design.instances), 'training instance')}{days}, and a final of up to "
-        f"{design.finalists} trials with {counted(design.final_runs, 'new run')} on each. "
-        f"A run {verb} {budget}."
+        f"{counted(len(design.instances), 'training instance')}{days}, and a final of {size} "
+        f"with {counted(design.final_runs, 'new run')} on each. A run {verb} {budget}."
     )

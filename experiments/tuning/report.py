@@ -59,7 +59,7 @@ def write_tuning_report(
         tables=[parameters_table(design, histories)],
         cautions=[line for history in histories for line in _cautions(design, history)],
         method=[
-            effort(design),
+            _effort(design, histories),
             _METHOD,
             f"The seed is {design.seed}. Training instances: {names}.",
         ],
@@ -69,6 +69,10 @@ def write_tuning_report(
         write_csv(trials, draft / "trials.csv")
         report.write(draft, _charts(histories, frames))
     return report, trials
+
+
+def _effort(design: Design, histories: Sequence[History]) -> str:
+    return effort(design, [len(history.final) for history in histories])
 
 
 def _observations(design: Design) -> tuple[int, str]:
@@ -236,7 +240,9 @@ def parameters_table(design: Design, histories: Sequence[History]) -> Table:
             named = {"method": method.label, "tuned": True, "parameter": name, "range": str(values)}
             records.append(named | pair | spent | dict.fromkeys(_COMPARED) | compared)
     records += [{"method": label, "tuned": False} for label in design.not_tuned]
-    caption = effort(design) + "".join(_gain_words(design, history) for history in histories)
+    caption = _effort(design, histories) + "".join(
+        _gain_words(design, history) for history in histories
+    )
     if any(against_defaults(design, x) and not x.keeps_defaults for x in histories):
         caption += (
             " Gain = 100 × (default mean − tuned mean) / |default mean| in the final, averaged "

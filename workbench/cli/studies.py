@@ -390,7 +390,7 @@ def tune(
         rows = [(m.label, name, str(each)) for m in methods for name, each in m.ranges.items()]
         rows += [(label, "not tuned", "") for label in file.design.not_tuned]
         print_table([("Method", "Parameter", "Range"), *rows], left=range(3))
-        print(f"\n{textwrap.fill(effort(file.design, 'has'), 96)}")
+        print(f"\n{textwrap.fill(effort(file.design), 96)}")
         return
     with _resumable(out):
         tuning, report = tune_and_report(file, out, jobs, _show_progress)
