@@ -387,17 +387,18 @@ def _gantt_chart(study: StudyResults, name: str, slug: str, width: float | None)
 
     objective, split = view.objective, {}
     if objective.key == "cost":
-        split = cost_parts(instance, best.schedule)._asdict()
+        parts = cost_parts(instance, best.schedule)
+        split = {"sailing": parts.sailing, "working": parts.working, "delay": parts.waiting}
     elif not objective.name.isalpha():
         used = objective.weights._asdict()
         shown = shown_terms(instance) if objective.is_own else [t for t in used if used[t]]
         split = {t: x for t, x in (best.terms or {}).items() if t in shown}
-    parts = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})" if split else ""
+    each = f" ({', '.join(f'{part} {amount}' for part, amount in split.items())})" if split else ""
     what, unit = noun(objective), " min" if objective.unit == "min" else ""
     return Chart(
         f"gantt-{slug}",
         title,
-        f"Its {what} is {best.value}{unit}{parts}.{source}{absent} "
+        f"Its {what} is {best.value}{unit}{each}.{source}{absent} "
         + gantt.gantt_caption(instance, best, width),
         draw,
         (wide, high + 0.2),

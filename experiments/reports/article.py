@@ -46,6 +46,29 @@ _TESTS = {
     "control": "has the tests across instances",
     "wide": "gives the means and standard deviations on each instance",
 }
+_PAPER = "of Wang et al. (2014)"
+_OVER_PLANS = "over the order of service and the teams of tugs"
+METHODS_IN_WORDS = {
+    "auto": "a heuristic search combined with lower bounds and exact methods",
+    "milp": "a mixed-integer program",
+    "cpsat": "a constraint program solved by CP-SAT",
+    "rule-exact": f"an exact search under the hybrid rule {_PAPER}",
+    "local-search": "a heuristic search with a lower bound",
+    "idpso": f"the improved discrete particle swarm {_PAPER}",
+    "bdpso": f"the basic discrete particle swarm {_PAPER}",
+    "ga": f"the genetic algorithm {_PAPER}",
+    "random": "random sampling of teams",
+    "plan-sa": f"simulated annealing {_OVER_PLANS}",
+    "plan-ga": f"a genetic algorithm {_OVER_PLANS}",
+    "plan-pso": f"a random-key particle swarm {_OVER_PLANS}",
+    "nsga2": f"NSGA-II {_OVER_PLANS}",
+    "fcfs": "first come, first served",
+    "nearest": "first come, first served by the nearest tugs",
+    "online-fcfs": "first come, first served without hindsight",
+    "online-follow": "a policy that keeps the teams and order of its first plan",
+    "online-replan": "a policy that replans at each piece of news",
+    "online-hedge": "a policy that replans over sampled futures",
+}
 _POOLED = ("gaps", "indicator", "regret", "critical-difference", "fleet-size")
 
 
@@ -56,6 +79,9 @@ def article(
     view, at_hand = StudyView(study), {table.name: table for table in tables}
     if "optimality-gaps" in at_hand and view.report.measure != "deviation":
         del at_hand["deviation"]
+    if comparison.has_too_few_against_control:  # so these could show nothing
+        at_hand.pop("control", None)
+        charts = [chart for chart in charts if chart.name != "critical-difference"]
 
     def cited(wanted: Mapping[str, str]) -> list[str]:
         names = [name for name in wanted if name in at_hand]
@@ -71,7 +97,7 @@ def article(
     shown = _chosen_charts(charts)
     parts = [
         _PREAMBLE,
-        f"\\section{{Computational results: {for_latex(study.name)}}}",
+        r"\section{Computational results}",
         r"\subsection{Instances and methods}",
         *paragraph(_task(study, view), {"instances": "describes the instances"}),
         *paragraph([*_methods(study, view), *_machines(view)], {}),
@@ -110,26 +136,31 @@ def _task(study: StudyResults, view: StudyView) -> Iterator[str]:
 
 def _methods(study: StudyResults, view: StudyView) -> Iterator[str]:
     """What each method is, and then the runs and budgets, with those that share them together."""
-    alike = defaultdict(list)
+    runs, budgets = defaultdict(list), defaultdict(list)
     for label, settings in study.methods.items():
-        if (what := _described(settings)) != label:
-            yield f"{label} is the {'program' if is_command(settings) else 'method'} {what}."
+        yield f"The method {label} is {_described(settings)}."
+        times = {1: "once", 2: "twice"}.get(settings["runs"], f"{settings['runs']:,} times")
+        runs[f"{times} on {_covered(study, label)}"].append(label)
         # A dispatch rule inherits the study's evaluations, and has no use for them.
         searches = (study.runs["evaluations"][study.runs["method"] == label] > 1).any()
         searches |= is_command(settings)
-        budget = _budget(settings if searches else {**settings, "evaluations": None})
-        times = {1: "once", 2: "twice"}.get(settings["runs"], f"{settings['runs']:,} times")
-        alike[f"{times} on {_covered(study, label)}{budget}"].append(label)
-    for words, labels in alike.items():
-        yield f"{joined(labels)} ran {words}."
+        budgets[_budget(settings if searches else {**settings, "evaluations": None})].append(label)
+
+    def named(labels: list[str]) -> str:
+        return "each method" if labels[1:] and labels == list(study.methods) else joined(labels)
+
+    for words, labels in runs.items():
+        yield f"We ran {named(labels)} {words}."
+    for limit, labels in budgets.items():
+        if limit:
+            yield f"The limit for {named(labels)} was {limit}."
     for each in view.references:
         planned = [x for x in study.records.plan["instances"] if study.records.takes(each, x)]
         if planned:
-            name = each["label"].removesuffix(" (reference)")
-            name = "" if name == each["method"] else f" ({name})"
+            name, limit = each["label"].removesuffix(" (reference)"), _budget(each)
             yield (
-                f"As a reference, {_described(each)}{name} ran once on "
-                f"{_some(len(planned), study)}{_budget(each)}."
+                f"The reference method, {name}, is {_described(each)}. It ran once on "
+                f"{_some(len(planned), study)}" + (f", with a limit of {limit}." if limit else ".")
             )
 
 
@@ -145,15 +176,17 @@ def _some(count: int, study: StudyResults) -> str:
 def _described(settings: Mapping[str, Any]) -> str:
     params = settings["params"].items()
     given = [f"{k} = {x}" for k, x in params if k != COMMAND and not k.endswith(" hash")]
-    name: str = settings["method"].removesuffix(" (command)")
-    return name + (f" with {joined(given)}" if given else "")
+    own = "an external program" if is_command(settings) else "implemented in Python"
+    return METHODS_IN_WORDS.get(settings["method"], own) + (
+        f", with {joined(given)}" if given else ""
+    )
 
 
 def _budget(settings: Mapping[str, Any]) -> str:
     limits = [counted(settings["evaluations"], "evaluation")] if settings["evaluations"] else []
     limits += [f"{settings['time_limit']:g} s"] if settings["time_limit"] else []
     each = "decision" if is_policy(settings) else "run"
-    return f", with a limit of {' and '.join(limits)} per {each}" if limits else ""
+    return f"{' and '.join(limits)} per {each}" if limits else ""
 
 
 def _machines(view: StudyView) -> Iterator[str]:
@@ -162,7 +195,7 @@ def _machines(view: StudyView) -> Iterator[str]:
         for key in ("tugbench", "cpu")
     )
     if versions:
-        machines = f", on the processor {joined(processors)}" if processors else ""
+        machines = f", on {joined(processors)} processors" if processors else ""
         yield f"The runs used tugbench {joined(versions)} and the seed {view.seed}{machines}."
     yield "Every schedule passed an independent checker."
 
@@ -198,7 +231,7 @@ def _incomplete(study: StudyResults) -> Iterator[str]:
     if count := study.records.unfinished:
         yield f"The study is unfinished, with {counted(count, 'run')} to go."
     for method, failed in study.failures.groupby("method", sort=False):
-        yield f"{counted(len(failed), 'run')} of {method} failed."
+        yield f"The method {method} failed in {counted(len(failed), 'run')}."
 
 
 def _verdicts(comparison: Comparison, view: StudyView) -> Iterator[str]:
@@ -210,23 +243,31 @@ def _verdicts(comparison: Comparison, view: StudyView) -> Iterator[str]:
     name, holm = view.flags.credited, " with Holm's correction" if tests[1:] else ""
     if comparison.unit == "plan":
         yield PLANS
-    yield (
-        f"We test {name(control)} against each other method by its mean {comparison.score} over "
-        f"{comparison.observations}, using a two-sided Wilcoxon signed-rank test{holm} at the "
-        f"{comparison.alpha:g} level."
-    )
+    score, level = f"its mean {comparison.score}", f"the {comparison.alpha:g} level"
     if too_few := comparison.has_too_few_against_control:
-        yield f"There are too few {comparison.unit}s for that test to reach this level."
+        yield (
+            f"With {comparison.observations}, a Wilcoxon signed-rank test{holm} cannot reach "
+            f"{level}. So we only count where {name(control)} wins and loses, by {score}."
+        )
+    else:
+        yield (
+            f"We test {name(control)} against each other method by {score} over "
+            f"{comparison.observations}, using a two-sided Wilcoxon signed-rank test{holm} at "
+            f"{level}."
+        )
     for test in tests:
         pair = comparison.pair(control, test.method)
+        counts = {"wins": pair.wins, "ties": pair.ties, "loses": pair.losses}
+        record = [f"{verb} on {count:,}" for verb, count in counts.items() if count]
+        if record[1:]:
+            record[0] += f" of the {comparison.observations}"
+        else:
+            record = [f"{max(counts, key=counts.__getitem__)} on every {comparison.unit}"]
         verdict = {None: "no difference is shown", control: "it is significantly better"}.get(
             test.better, "it is significantly worse"
         )
-        yield (
-            f"Against {name(test.method)}, {name(control)} wins on "
-            f"{pair.wins or 'none'} of the {comparison.observations}, ties on "
-            f"{pair.ties or 'none'} and loses on {pair.losses or 'none'}"
-            + ("." if too_few else f"; {verdict} ({p_text(test.wilcoxon_holm_p_value or 0)}).")
+        yield f"Against {name(test.method)}, {name(control)} {joined(record)}" + (
+            "." if too_few else f"; {verdict} ({p_text(test.wilcoxon_holm_p_value or 0)})."
         )
 
 

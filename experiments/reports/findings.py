@@ -84,15 +84,16 @@ def _standard(study: StudyResults, view: ObjectiveView) -> str:
         )
     total = len(study.instances)
     text = f"The {optimum} is proven on {view.proven} of {counted(total, 'instance')}."
-    for count, words in (
-        (view.bounds, "a lower bound"),
-        (view.unbounded, "the best known value"),
-    ):
-        if count:
-            others = "the others" if view.proven + count == total else count
+    if not view.proven:
+        text = f"No {optimum} is proven."
+    for count, words in ((view.bounds, "a lower bound"), (view.unbounded, "the best known value")):
+        if count == total:
+            text += f" All {gaps} are to {words}."
+        elif count:
+            others = "the others" if view.proven + count == total else counted(count, "instance")
             text += f" On {others}, {gaps} are to {words}."
     if view.bounds or view.unbounded:
-        text += f" Tables mark those instances with {UNPROVEN}."
+        text += f" Tables mark such {gaps} with {UNPROVEN}."
     if study.records.declared:
         text += view.edited_note
     if edits := [each["params"]["extend"] for each in view.references if is_edited(each)]:

@@ -9,6 +9,7 @@ import pytest
 from experiments.exhibits.charts import study_charts
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.table import Table
+from experiments.reports.article import METHODS_IN_WORDS
 from experiments.reports.descriptive_tables import instances_table, terms_table
 from experiments.reports.study_report import write_study_report
 from experiments.results.views import presented
@@ -17,6 +18,7 @@ from tests.experiments.cells import cells, named_rows
 from tests.experiments.reports.typesetting import in_article, needs_latex, typeset
 from tests.figures import draw_only
 from workbench import InputError, Instance, Ship, Tug, run_study
+from workbench.method_table import FRONT_METHODS, METHODS
 
 pytestmark = pytest.mark.xdist_group("article")
 MINE = r"50% & \mine_#1"
@@ -68,9 +70,15 @@ def test_the_article_is_of_its_own_study_and_compiles(study, monkeypatch):
     typeset(study.folder, study.folder / "article.tex")
     text = " ".join(typeset(study.folder, study.folder / "article.tex").split())
     assert "on 1 instance with 2 movements and 2 tugs" in text
-    assert "fcfs ran once on each instance." in text
-    assert re.search(r"50% & \\mine.#1 ran twice", text)
+    assert "The method fcfs is first come, first served." in text
+    assert "We ran fcfs once on each instance." in text
+    assert re.search(r"We ran 50% & \\mine.#1 twice", text)
+    assert "No optimum is proven. All gaps are to a lower bound." in text
     assert not re.search(r"\?\?|tuned|Wilcoxon signed-rank test at", text)
+
+
+def test_the_article_can_describe_every_built_in_method():
+    assert METHODS_IN_WORDS.keys() == {*METHODS, *FRONT_METHODS}
 
 
 @pytest.mark.usefixtures("no_figures")
