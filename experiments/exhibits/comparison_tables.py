@@ -120,7 +120,7 @@ def _control(comparison: Comparison) -> Table:
     if rows:
         rows.insert(0, (control, figure(ranks.get(control), 3), "", "", "", "control"))
     caption = (
-        f"Each method against {control}. Holm p and the verdict on the method come from "
+        f"Holm p and the verdict on the method, against {control}, come from "
         f"{verdict_test(comparison)}. {verdict_key(comparison)} W/T/L counts the "
         f"{comparison.unit}s on which the score of {control} is better than, equal to and worse "
         "than the method's. The mean rank (1 is best) and its z statistic (Demšar 2006) are "

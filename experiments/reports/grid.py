@@ -187,7 +187,7 @@ class Grid(Generic[View]):
     def bold_note(self, best: str) -> str:
         """The sentence that says what is bold, if anything can be. It begins with a space."""
         among = ", among the policies," if self.view.flags.with_hindsight else ""
-        return f" The {best} of a row{among} is bold." if len(self.rivals) > 1 else ""
+        return f" In each row{among or ','} the {best} is bold." if len(self.rivals) > 1 else ""
 
     def average(self, values: pd.DataFrame) -> pd.Series:
         """Over every measured instance, so that no method gains by lacking a hard one."""

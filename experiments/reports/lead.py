@@ -13,6 +13,7 @@ import pandas as pd
 from experiments.exhibits.latex import Group
 from experiments.exhibits.table import Table, small_figure, time_places
 from experiments.reports.grid import PARTIAL, PARTIAL_NOTE, Grid, unproven_mark
+from experiments.results.flags import MARK
 from experiments.results.frames import StudyResults
 from experiments.statistics.arithmetic import amounts, mean
 
@@ -163,30 +164,32 @@ class LeadTable:
             key: cells if any(isinstance(x, str) for x in cells) else amounts(cells)
             for key, cells in columns.items()
         }
+        averages = rows[len(self._study.instances) :]
+        note += self._averages_note(averages)
         return Table(
             name,
-            note + self._averages_note() + self._marks_note({x for row in rows for x in row[2:]}),
+            note + self._marks_note({x for row in rows for x in row[2:]}),
             ["Instance", "Size", *(x for each in (reference, *groups) for x in each.header)],
             rows,
             pd.DataFrame(data),
             title=title,
-            footer=len(rows) - len(self._study.instances),
+            footer=len(averages),
             fitted=True,
             keys=1 + len(reference.header),
             groups=[Group(each.heading, len(each.header)) for each in groups],
         )
 
-    def _averages_note(self) -> str:
-        kinds = {row.kind for row in self.rows if self._is_printed(row)}
-        if kinds == {"instance"}:
+    def _averages_note(self, rows: Sequence[Sequence[str]]) -> str:
+        """`rows` are the printed averages."""
+        if not rows:
             return ""
-        text = (
-            " The last rows are averages, with the number of instances in brackets. A method has "
-            "an average only if it has a figure on each of them."
-        )
+        text = " The last rows are averages" if rows[1:] else " The last row is the average"
+        text += ", with the number of instances in brackets."
+        if any("–" in row for row in rows):
+            text += " A method has an average only if it has a figure on each of them."
         if not self._grid.measured.all():
             text += " Instances with no known schedule are left out."
-        if "proven" in kinds:
+        if any(row.kind == "proven" for row in self.rows):
             text += " The row Proven covers the unmarked instances; a marked average may mix both."
         return text
 
@@ -200,7 +203,7 @@ class LeadTable:
         ):
             text += f" {meaning}" if cell in cells else ""
         text += grid.marks.note
-        if PARTIAL in text or grid.view.flags.kinds:
+        if any(mark in cell for cell in cells for mark in (PARTIAL, MARK)):
             text += f" A mark under {self._marked} holds for the method's other figures too."
         return text
 

@@ -226,15 +226,15 @@ class _GapTable:
         time = "time" if view.policies else "Time"
         text += (
             f" Best, Mean and the mean {time} are over each method's {_runs(self.study.methods)}. "
-            f"{gap_formula(view)}"
+            f"{gap_formula(view)} For the reference method, Value takes the place of the mean."
         )
-        if self.bound_is_reference:
-            text += f" The column Bound gives the {gap_level(view)}."
-        else:
+        if not self.bound_is_reference:
             text += (
                 f" The column Reference gives the {gap_level(view)}, from all runs of the study."
             )
-        text += self.grid.bold_note(f"lowest {view.gap_word}")
+        elif gap_level(view) != "lower bound":
+            text += f" The column Bound gives the {gap_level(view)}."
+        text += self.grid.bold_note(f"other methods' lowest {view.gap_word}")
         text += DECISION_NOTE if view.policies else ""
         if any(
             status == "optimal" and not any(name in x and x[name].proof == "yes" for x in columns)
@@ -251,9 +251,8 @@ class _GapTable:
             for settings, names in shown
         )
         text = (
-            f" Value, Bound (a lower bound) and Time are from the reference method's own run "
-            f"({limits}). Proof says whether that run proved its value optimal. Its Gap is that "
-            "of its Value, so a method that equals it has the same gap. It is never bold."
+            " Value, Bound (a lower bound), Proof (that the value is optimal) and Time are from "
+            f"the reference method's own run ({limits})."
         )
         used = {run.proof for run in runs}
         text += "".join(

@@ -44,7 +44,7 @@ def test_each_mark_is_explained_and_the_note_says_which_method_has_which_fault(t
     wide = named(report, "wide")
     assert cells(wide, "x", "milp§", "ga§") == ("1000.0 ± 0.0*", "1150.0 ± 70.7")
     assert bold(wide, "x") == []
-    assert re.search(r"§.*milp, ga overran.*\(milp from local-search\)", wide.caption)
+    assert re.search(r"§.*milp and ga overran.*\(milp from local-search\)", wide.caption)
 
 
 def test_two_marks_on_a_cell_are_both_raised():

@@ -116,7 +116,7 @@ def test_flags_override_the_report_and_leave_the_store(study, no_drawing):
     before = (study.folder / "study.sqlite").read_bytes()
     flags = "--control=fcfs --measure=deviation --convergence=seconds --figure-width=page"
     assert run_command("report", study.folder, *flags.split()).exit_code == 0
-    assert "Each method against fcfs" in (study.folder / "tables/control.md").read_text()
+    assert "against fcfs" in (study.folder / "tables/control.md").read_text()
     assert "is its mean deviation" in (study.folder / "report.html").read_text()
     assert (study.folder / "study.sqlite").read_bytes() == before
     for flag in ("--control", "--measure", "--convergence", "--figure-width"):
@@ -144,7 +144,7 @@ def test_an_overrun_is_marked_in_every_table_of_results(study, tmp_path, no_draw
     slightly_late = altered(study, tmp_path, "UPDATE runs SET seconds = 10.9", "random")
     assert ObjectiveView(slightly_late).flags.cautions() == []
     report = write_study_report(altered(study, tmp_path, "UPDATE runs SET seconds = 12", "random"))
-    assert report.cautions[0].startswith("1 run of random overran")
+    assert "since 1 run of random overran" in report.cautions[0]
     unmarked = {t.name for t in report.tables if "§" not in str(t.rows) or "§" not in t.caption}
     assert unmarked == {"friedman", "instances", "table7"}  # which name no method, or lack n9
     marked = ["§" in cell(named(report, "wide"), x, "random") for x in ("n9", "n30", "Average")]
