@@ -217,7 +217,8 @@ def test_a_killed_study_leaves_no_process_and_resumes(program, tmp_path, number)
 
 @pytest.mark.skipif(not shutil.which("c++"), reason="there is no C++ compiler")
 def test_the_example_in_cpp_keeps_every_rule_and_knows_its_value():
-    subprocess.run(["c++", "-std=c++17", "-o", "solver", ROOT / "examples/solver.cpp"], check=True)
+    source = ROOT / "examples/cpp/solver.cpp"
+    subprocess.run(["c++", "-std=c++17", "-o", "solver", source], check=True)
     words = ["./solver", "{instance}", "{result}", "{seed}", "objective={objective}"]
     objective = "cost + 0.5*makespan + waiting + 7*tugs + 2*tardiness"
     for instance in [EXAMPLE, suite("harbour:small")[-1], *suite("port:middle")]:
