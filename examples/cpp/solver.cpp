@@ -1,9 +1,9 @@
 // A solver in C++17 for tugbench: simulated annealing over the order of the ships and their tugs.
 //
 //   c++ -std=c++17 -O2 -o solver solver.cpp
-//   ./solver INSTANCE RESULT SEED [SECONDS] [objective=cost] [evaluations=N] [heat=0.01]
+//   ./solver INSTANCE RESULT SEED [SECONDS] [objective=cost] [evaluations=N] [heat=0.2]
 //
-// `heat` is the first temperature, as a share of the first schedule's value. A solver of your own
+// `heat` is the first temperature, as a share of a movement's mean value. A solver of your own
 // can keep files.hpp, which reads and writes tugbench's files, and decoder.hpp, which scores plans.
 #include <chrono>
 #include <cmath>
@@ -22,7 +22,7 @@ Minute earliest(int j) {
 int main(int count, char** words) {
     auto began = chrono::steady_clock::now();
     auto elapsed = [&] { return chrono::duration<double>(chrono::steady_clock::now() - began).count(); };
-    map<string, string> options{{"seconds", "inf"}, {"evaluations", "inf"}, {"objective", ""}, {"heat", "0.01"}};
+    map<string, string> options{{"seconds", "inf"}, {"evaluations", "inf"}, {"objective", ""}, {"heat", "0.2"}};
     bool is_understood = count >= 4;
     for (int k = 4; k < count; k++) {
         string word = words[k];
@@ -47,7 +47,7 @@ int main(int count, char** words) {
     iota(plan.order.begin(), plan.order.end(), 0);
     stable_sort(plan.order.begin(), plan.order.end(), [](int a, int b) { return earliest(a) < earliest(b); });
     Schedule current(plan), best = current;
-    double heat = stod(options["heat"]) * current.value;
+    double heat = stod(options["heat"]) * current.value / n;
     long long evaluations = 1;
     string trace;
     auto record = [&] {  // a trace must be in the study's objective, so only if that was given

@@ -92,7 +92,7 @@ def verdict(comparison: Comparison, method: str, control: str) -> str:
 def verdict_key(comparison: Comparison) -> str:
     """The sentence that explains a verdict which is neither better nor worse."""
     if comparison.has_too_few_against_control:
-        return f"Too few: there are too few {comparison.unit}s for the test to reach that level."
+        return f"Too few: the test cannot reach that level with so few {comparison.unit}s."
     return "≈: no difference was shown."
 
 

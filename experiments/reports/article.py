@@ -44,7 +44,7 @@ _TABLES = {
 }
 _TESTS = {
     "control": "has the tests across instances",
-    "wide": "gives the means and standard deviations on each instance",
+    "wide": "compares the runs on each instance",
 }
 _PAPER = "of Wang et al. (2014)"
 _OVER_PLANS = "over the order of service and the teams of tugs"
@@ -82,6 +82,8 @@ def article(
     if comparison.has_too_few_against_control:  # so these could show nothing
         at_hand.pop("control", None)
         charts = [chart for chart in charts if chart.name != "critical-difference"]
+    if view.flags.policies:  # which have no curve
+        charts = [chart for chart in charts if not chart.name.startswith("convergence-")]
 
     def cited(wanted: Mapping[str, str]) -> list[str]:
         names = [name for name in wanted if name in at_hand]
@@ -138,7 +140,7 @@ def _methods(study: StudyResults, view: StudyView) -> Iterator[str]:
     """What each method is, and then the runs and budgets, with those that share them together."""
     runs, budgets = defaultdict(list), defaultdict(list)
     for label, settings in study.methods.items():
-        yield f"The method {label} is {_described(settings)}."
+        yield f"The method {label} is {_described(label, settings)}."
         times = {1: "once", 2: "twice"}.get(settings["runs"], f"{settings['runs']:,} times")
         runs[f"{times} on {_covered(study, label)}"].append(label)
         # A dispatch rule inherits the study's evaluations, and has no use for them.
@@ -159,7 +161,7 @@ def _methods(study: StudyResults, view: StudyView) -> Iterator[str]:
         if planned:
             name, limit = each["label"].removesuffix(" (reference)"), _budget(each)
             yield (
-                f"The reference method, {name}, is {_described(each)}. It ran once on "
+                f"The reference method, {name}, is {_described(name, each)}. It ran once on "
                 f"{_some(len(planned), study)}" + (f", with a limit of {limit}." if limit else ".")
             )
 
@@ -173,13 +175,15 @@ def _some(count: int, study: StudyResults) -> str:
     return "each instance" if count == len(study.instances) else f"{count:,} of the instances"
 
 
-def _described(settings: Mapping[str, Any]) -> str:
+def _described(label: str, settings: Mapping[str, Any]) -> str:
     params = settings["params"].items()
     given = [f"{k} = {x}" for k, x in params if k != COMMAND and not k.endswith(" hash")]
-    own = "an external program" if is_command(settings) else "implemented in Python"
-    return METHODS_IN_WORDS.get(settings["method"], own) + (
-        f", with {joined(given)}" if given else ""
-    )
+    name = settings["method"]
+    if name not in METHODS_IN_WORDS:
+        what = "an external program" if is_command(settings) else "implemented in Python"
+    else:
+        what = METHODS_IN_WORDS[name] + (f" ({name} in tugbench)" if name != label else "")
+    return what + (f", with {joined(given)}" if given else "")
 
 
 def _budget(settings: Mapping[str, Any]) -> str:
@@ -247,7 +251,7 @@ def _verdicts(comparison: Comparison, view: StudyView) -> Iterator[str]:
     if too_few := comparison.has_too_few_against_control:
         yield (
             f"With {comparison.observations}, a Wilcoxon signed-rank test{holm} cannot reach "
-            f"{level}. So we only count where {name(control)} wins and loses, by {score}."
+            f"{level}. So we only count where {name(control)} is ahead, by {score}."
         )
     else:
         yield (
@@ -257,8 +261,8 @@ def _verdicts(comparison: Comparison, view: StudyView) -> Iterator[str]:
         )
     for test in tests:
         pair = comparison.pair(control, test.method)
-        counts = {"wins": pair.wins, "ties": pair.ties, "loses": pair.losses}
-        record = [f"{verb} on {count:,}" for verb, count in counts.items() if count]
+        counts = {"ahead": pair.wins, "level": pair.ties, "behind": pair.losses}
+        record = [f"{side} on {count:,}" for side, count in counts.items() if count]
         if record[1:]:
             record[0] += f" of the {comparison.observations}"
         else:
@@ -266,7 +270,7 @@ def _verdicts(comparison: Comparison, view: StudyView) -> Iterator[str]:
         verdict = {None: "no difference is shown", control: "it is significantly better"}.get(
             test.better, "it is significantly worse"
         )
-        yield f"Against {name(test.method)}, {name(control)} {joined(record)}" + (
+        yield f"Against {name(test.method)}, {name(control)} is {joined(record)}" + (
             "." if too_few else f"; {verdict} ({p_text(test.wilcoxon_holm_p_value or 0)})."
         )
 

@@ -31,7 +31,7 @@ def measured_findings(study: StudyResults, in_prose: bool = True) -> list[str]:
     lines += [*view.flags.borrowings(), *_finder_unknown(view)]
     means = [_mean_gaps(study, view, block, in_prose) for block in view.blocks]
     lines += means or [f"Mean {view.gap_word}s are not measured: no method has found a schedule."]
-    return [*lines, *_decision_times(study, view)]
+    return [*lines, *_decision_times(study, view, in_prose)]
 
 
 def _means(what: str, figures: list[tuple[str, str, str]], in_prose: bool) -> str:
@@ -55,22 +55,25 @@ def _regret(view: ObjectiveView) -> list[str]:
         text += " A regret to the best known value may understate that."
     if others := view.flags.with_hindsight:
         text += (
-            f" With hindsight, and so no rival to the policies: {listed(others)}. Such a method "
-            "knew the true arrivals and durations, and its figure is an ordinary gap."
+            f" The policies have no rival in {listed(others)}, which knew the true arrivals and "
+            "durations in advance. Such a method's figure is an ordinary gap."
         )
     return [text]
 
 
-def _decision_times(study: StudyResults, view: ObjectiveView) -> list[str]:
+def _decision_times(study: StudyResults, view: ObjectiveView, in_prose: bool) -> list[str]:
     if not view.policies:
         return []
     runs = study.runs.dropna(subset="decisions")
     each = [
-        f"{method} {small_figure(1000 * own['seconds'].sum() / own['decisions'].sum(), 1)} ms "
-        f"({own['decisions'].mean():,.0f} decisions a run)"
+        (
+            str(method),
+            f"{small_figure(1000 * own['seconds'].sum() / own['decisions'].sum(), 1)} ms",
+            f" ({own['decisions'].mean():,.0f} decisions a run)",
+        )
         for method, own in runs.groupby("method", sort=False)
     ]
-    return [f"Mean time for a decision: {'; '.join(each)}."] if each else []
+    return [_means("time for a decision", each, in_prose)] if each else []
 
 
 def _standard(study: StudyResults, view: ObjectiveView) -> str:
@@ -93,7 +96,7 @@ def _standard(study: StudyResults, view: ObjectiveView) -> str:
             others = "the others" if view.proven + count == total else counted(count, "instance")
             text += f" On {others}, {gaps} are to {words}."
     if view.bounds or view.unbounded:
-        text += f" Tables mark such {gaps} with {UNPROVEN}."
+        text += f" Tables mark those instances with {UNPROVEN}."
     if study.records.declared:
         text += view.edited_note
     if edits := [each["params"]["extend"] for each in view.references if is_edited(each)]:

@@ -47,11 +47,11 @@ def unproven_note(statuses: Mapping[Any, str]) -> str:
         if (names := [name for name, each in statuses.items() if each == status])
     }
     if len(kinds) < 2:
-        return "".join(f" {UNPROVEN} The reference value is {words}." for words in kinds)
+        return "".join(f" {UNPROVEN} Gaps are to {words}." for words in kinds)
     rare, usual = sorted(kinds, key=lambda words: len(kinds[words]))
     return (
-        f" {UNPROVEN} On {', '.join(kinds[rare])}, the reference value is {rare}. On the other "
-        f"marked instances, it is {usual}."
+        f" {UNPROVEN} On {', '.join(kinds[rare])}, gaps are to {rare}. On the other "
+        f"marked instances, they are to {usual}."
     )
 
 

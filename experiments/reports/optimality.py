@@ -234,7 +234,8 @@ class _GapTable:
             )
         elif gap_level(view) != "lower bound":
             text += f" The column Bound gives the {gap_level(view)}."
-        text += self.grid.bold_note(f"other methods' lowest {view.gap_word}")
+        others = "" if view.flags.with_hindsight else "other methods' "
+        text += self.grid.bold_note(f"{others}lowest {view.gap_word}")
         text += DECISION_NOTE if view.policies else ""
         if any(
             status == "optimal" and not any(name in x and x[name].proof == "yes" for x in columns)
@@ -294,4 +295,6 @@ def _runs(methods: Mapping[str, Mapping[str, Any]]) -> str:
     others = [
         f"{label}: {each['runs']}" for label, each in methods.items() if each["runs"] != usual
     ]
-    return counted(usual, "run") + (f" ({'; '.join(others)})" if others else "")
+    return ("single run" if usual == 1 else counted(usual, "run")) + (
+        f" ({'; '.join(others)})" if others else ""
+    )

@@ -57,15 +57,16 @@ def _means_and_tests(
 
     def spread_and_sign(instance: str, method: str) -> tuple[str, str]:
         deviation = deviations.at[instance, method]
-        spread = "" if pd.isna(deviation) else f" ± {figure(deviation, places)}"
-        return spread, _SIGNS.get(str(outcomes.at[instance, method]), "")
+        text = "" if pd.isna(deviation) else f" ± {figure(deviation, places)}"
+        return text, _SIGNS.get(str(outcomes.at[instance, method]), "")
 
     counts = pd.DataFrame({name: (outcomes == key).sum() for key, name in _TOTALS.items()}).T
     totals = [
         "control" if m == control else "/".join(map(str, counts[m])) if counts[m].any() else "–"
         for m in grid.methods
     ]
-    caption = f"{quantity}: mean ± standard deviation over each method's runs."
+    spread = " ± standard deviation" if deviations.notna().any(axis=None) else ""
+    caption = f"{quantity}: mean{spread} over each method's runs."
     rows = [*grid.rows(means, places, spread_and_sign), (f"W/T/L of {control}", *totals)]
     verdicts = {m: verdict(comparison, m, control) for m in grid.methods if m != control}
     if verdicts:

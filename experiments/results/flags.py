@@ -97,7 +97,10 @@ class Flags:
         """For whatever shows evaluations or progress. It is empty if no method is a command."""
         if not self.commands:
             return ""
-        return f" The evaluations and progress of {joined(self.commands)} are self-reported."
+        names = joined(self.commands)
+        if self.timed_commands:  # which have no mark to say so
+            return f" The evaluations and progress of {names} are self-reported."
+        return f" The progress of {names} is self-reported."
 
     def named(self, method: str) -> str:
         """The method's name, which says so if it has hindsight where others have none."""
