@@ -1,7 +1,6 @@
 """The command `practice`."""
 
 import json
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +9,7 @@ from typer import Option
 
 from workbench.cli import runs
 from workbench.cli.inputs import Objective, takes_log
-from workbench.cli.terminal import FAILED, INTERRUPTED, print_table, tell
+from workbench.cli.terminal import FAILED, INTERRUPTED, filled, print_table, tell
 
 if TYPE_CHECKING:
     from experiments.practice.study import Practice
@@ -113,6 +112,4 @@ def _print(found: "Practice") -> None:
 
 
 def _say(text: str, mark: str = "") -> None:
-    plain = text.replace("`", "")
-    indent = {"initial_indent": mark, "subsequent_indent": " " * len(mark)}
-    print(textwrap.fill(plain, 100, break_on_hyphens=False, **indent))  # type: ignore[arg-type]
+    print(filled(text.replace("`", ""), mark, " " * len(mark)))

@@ -15,7 +15,7 @@ from typer import Argument, Option
 
 from models.problem.errors import InputError
 from workbench.cli.inputs import Decimal, Encoding, SheetName
-from workbench.cli.terminal import FAILED, pairs, print_report, print_table, tell
+from workbench.cli.terminal import FAILED, filled, pairs, print_report, print_table, tell
 
 if TYPE_CHECKING:
     from experiments.studies.design import Study
@@ -329,7 +329,7 @@ def _print_work(study: "Study", out: Path | None) -> None:
         len(study.configurations), len(shared), "plan" if plans else "instance"
     )
     if shortage and not has_trials:
-        print(textwrap.fill(shortage, 100))
+        print(filled(shortage))
 
 
 @contextlib.contextmanager
@@ -390,15 +390,15 @@ def tune(
         rows = [(m.label, name, str(each)) for m in methods for name, each in m.ranges.items()]
         rows += [(label, "not tuned", "") for label in file.design.not_tuned]
         print_table([("Method", "Parameter", "Range"), *rows], left=range(3))
-        print(f"\n{textwrap.fill(effort(file.design), 96)}")
+        print(f"\n{filled(effort(file.design))}")
         return
     with _resumable(out):
         tuning, report = tune_and_report(file, out, jobs, _show_progress)
     for table in report.tables:
         print_table([table.header, *table.rows], left=range(table.text_columns))
-        print(f"\n{textwrap.fill(table.caption, 96)}\n")
+        print(f"\n{filled(table.caption)}\n")
     for finding in report.findings:
-        print(textwrap.fill(finding, 96, subsequent_indent="  "))
+        print(filled(finding, later="  "))
     tell(f"Written: {tuning.study} and {out / FOLDER / 'report.html'}")
 
 

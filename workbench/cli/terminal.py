@@ -101,23 +101,30 @@ def _notes_to_stderr() -> Iterator[None]:
         log.removeHandler(handler)
 
 
+def filled(text: str, first: str = "", later: str = "") -> str:
+    """A paragraph, with these indents. Names such as plan-sa stay on one line."""
+    return textwrap.fill(
+        text, 96, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+    )
+
+
 def print_report(written: "Report") -> None:
     """A report's text, verdicts, main tables and findings."""
     for number, section in enumerate(written.sections, 1):
         print(f"{number}. {section.title}")
         for paragraph in section.paragraphs:
-            print(textwrap.indent(textwrap.fill(paragraph, 94), "  "), end="\n\n")
+            print(filled(paragraph, "  ", "  "), end="\n\n")
     if written.verdicts:
-        print(textwrap.fill(written.scope, 96), end="\n\n")
+        print(filled(written.scope), end="\n\n")
     for claim, verdict, evidence in written.verdicts:
         print(f"{claim}: {verdict.upper()}")
-        print(textwrap.indent(textwrap.fill(evidence, 94), "  "), end="\n\n")
+        print(filled(evidence, "  ", "  "), end="\n\n")
     if written.subject:  # a side study, which the page has in full
         return
     for table in written.tables:
         if table.name in _PRINTED_TABLES:
-            print(textwrap.fill(table.caption, 96))
+            print(filled(table.caption))
             print_table([table.header, *table.rows], left=range(table.text_columns))
             print()
     for finding in written.findings:
-        print(textwrap.fill(finding, 96, subsequent_indent="  "))
+        print(filled(finding, later="  "))
