@@ -254,8 +254,9 @@ def _verdicts(comparison: Comparison, view: StudyView) -> Iterator[str]:
             f"{level}. So we only count where {name(control)} is ahead, by {score}."
         )
     else:
+        rivals = "each other method" if tests[1:] else name(tests[0].method)
         yield (
-            f"We test {name(control)} against each other method by {score} over "
+            f"We test {name(control)} against {rivals} by {score} over "
             f"{comparison.observations}, using a two-sided Wilcoxon signed-rank test{holm} at "
             f"{level}."
         )
