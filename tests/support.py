@@ -72,20 +72,23 @@ def feasible_teams(instance, j):
 
 @cache
 def brute_force(instance, objective):
-    """The optimum over every sequence and every team.
+    """The optimum over every order of start and every team.
 
-    A branch ends only where it cannot improve even if each ship left had the fleet to itself.
+    A branch ends only where it cannot improve even if each ship left had the fleet to itself,
+    or where the same state was reached before with no more waiting.
     """
     teams = [feasible_teams(instance, j) for j in range(len(instance.ships))]
     arrival = [ship.arrival for ship in instance.ships]
     duration = [need.duration for need in instance.needs]
-    best, seen = math.inf, set()
+    power = [tug.horsepower for tug in instance.tugs]
+    best, least_waited = math.inf, {}
 
     def extend(left, free_at, waited):
         nonlocal best
-        if (left, free_at, waited) in seen:
+        state = left, *sorted(zip(power, free_at, strict=True))  # the tugs' names do not matter
+        if waited >= least_waited.get(state, math.inf):
             return
-        seen.add((left, free_at, waited))
+        least_waited[state] = waited
         starts = {
             j: [max(arrival[j], *(free_at[i] for i in team)) for team in teams[j]] for j in left
         }
@@ -101,7 +104,7 @@ def brute_force(instance, objective):
             if least >= best:
                 break
             end = start + duration[j]
-            after = tuple(end if i in teams[j][k] else t for i, t in enumerate(free_at))
+            after = tuple(end if i in teams[j][k] else max(t, start) for i, t in enumerate(free_at))
             wait = start - arrival[j] if objective == "waiting" else 0
             extend(left - {j}, after, waited + wait)
 
