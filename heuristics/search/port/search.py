@@ -12,7 +12,6 @@ from functools import cached_property
 import numpy as np
 
 from heuristics.baselines.plans import annealing
-from heuristics.kernels.plans import plan_of
 from models.bounds.harbour.combined import harbour_bound
 from models.compiled.decoder import PlanDecoder
 from models.contract.budget import Budget, Clock, Start
@@ -101,9 +100,9 @@ class PortSearch:
             bound = harbour_bound(self.instance, self.objective, self.clock.share(_BOUND_SHARE))
             self.best.prove(bound, "a harbour's bound")
 
-    def _round(self, start: Start, params: annealing.Params, clock: Clock) -> None:
+    def _round(self, start: Schedule, params: annealing.Params, clock: Clock) -> None:
         evaluations, seconds = self._evaluations, self.clock.elapsed
-        found = self._anneal(self.instance, start, params, clock)
+        found = self._anneal(self.instance, Start(start, "auto"), params, clock)
         self._trace += [
             Improvement(evaluations + point.evaluations, seconds + point.seconds, point.value)
             for point in found.trace
@@ -127,32 +126,26 @@ class PortSearch:
         self._evaluations += found.evaluations or 0
         return found
 
-    def _best_start(self) -> Start:
-        """With resources, the order of starts may not give a schedule back; its jobs' order may."""
-        if (schedule := self.best.schedule) is None:
-            return self._urgent_first()
-        plans = (plan_of(self.instance, schedule, as_served) for as_served in (True, False))
-        order = min(plans, key=lambda plan: self._decoder.value(*plan)).order
-        jobs, ships = {job.ship: job for job in schedule}, self.instance.ships
-        return _in_this_order(tuple(jobs[ships[j].id] for j in order))
+    def _best_start(self) -> Schedule:
+        return self.best.schedule or self._urgent_first()
 
-    def _urgent_first(self) -> Start:
+    def _urgent_first(self) -> Schedule:
         """The least late of some orders, in which a ship yields for a while to more urgent ones."""
         harbour = harbour_of(self.instance)
         earliest = np.array(harbour.earliest)
         keys = [np.minimum(earliest + minutes, harbour.latest_start) for minutes in _YIELDED]
         orders = np.argsort(keys, kind="stable")[: self._most - self._evaluations]
         self._evaluations += len(orders)
-        return _in_this_order(self._decoder.schedule(min(orders, key=self._decoder.value)))
+        return self._decoder.schedule(min(orders, key=self._decoder.value))
 
-    def _fresh_start(self, clock: Clock) -> Start:
+    def _fresh_start(self, clock: Clock) -> Schedule:
         harbour = harbour_of(self.instance)
         order = np.array(harbour.order)
         if harbour.capacity:
             share = self._share(clock, _QUEUES_SHARE)
             if queues := self._anneal(self._with_own_tugs, None, _OF_QUEUES, share).schedule:
                 order = np.argsort(harbour.starts(queues), kind="stable")
-        return _in_this_order(self._decoder.schedule(order))
+        return self._decoder.schedule(order)
 
     def _share(self, clock: Clock, fraction: float) -> Clock:
         """Under a budget of evaluations, only the end of all time may cut a round short."""
@@ -179,8 +172,3 @@ class PortSearch:
                 )
                 j = h.follower[j]
         return replace(self.instance, ships=tuple(ships), tugs=tuple(tugs[: len(firsts)]))
-
-
-def _in_this_order(schedule: Schedule) -> Start:
-    """The annealer reads only a start's teams and the order of its starts, so these are ranks."""
-    return Start(tuple(replace(job, start=k) for k, job in enumerate(schedule)), "auto")

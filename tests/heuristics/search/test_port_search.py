@@ -12,7 +12,7 @@ from heuristics.search.port import auto
 from heuristics.search.port.choice import needs_plans
 from heuristics.search.port.neighbourhoods import Neighbourhoods
 from heuristics.search.port.search import PortSearch
-from models.contract.budget import Budget, Clock
+from models.contract.budget import Budget, Clock, Start
 from models.contract.incumbent import Incumbent
 from models.contract.method import Interrupted
 from models.problem.checker import check_schedule
@@ -77,7 +77,7 @@ def test_a_round_sets_out_from_the_best_schedule_itself():
     port, stop = generate_port(40, seed=2), threading.Event()
     search = PortSearch(port, COST, Budget(evaluations=8000), 0, stop)
     search.run(search.clock)
-    budget = Budget(evaluations=1, start=search._best_start())
+    budget = Budget(evaluations=1, start=Start(search.best.schedule, "auto"))
     again = annealing.solve(port, COST, budget, 0, annealing.Params())
     assert COST.value(port, again.schedule) == search.best.value
 
