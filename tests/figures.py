@@ -1,6 +1,6 @@
 """Reports without the figures that a test does not look at."""
 
-from experiments.exhibits.charts import Chart
+from experiments.exhibits.chart import Chart
 from experiments.exhibits.table import write_csv
 
 

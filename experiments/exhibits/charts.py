@@ -1,15 +1,19 @@
 """Which figures a report holds, with their captions and data, and why it lacks any."""
 
-import re
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from experiments.exhibits.chart import (
+    BOXES,
+    NO_DIAGRAM,
+    Chart,
+    drawn_over,
+    new_slug,
+    spread_by_size,
+)
 from experiments.exhibits.figures import (
     convergence,
     critical_difference,
@@ -19,59 +23,20 @@ from experiments.exhibits.figures import (
     regret,
     scores,
     sensitivity,
-    study_fronts,
     style,
 )
-from experiments.exhibits.figures.fronts import attainment_data, fronts_data
-from experiments.exhibits.figures.gaps import boxes_size
 from experiments.exhibits.figures.scores import Score
-from experiments.exhibits.table import write_csv
+from experiments.exhibits.front_charts import absent_front_charts, front_charts
 from experiments.exhibits.timetable import shown_terms
 from experiments.results.flags import UNCREDITED, Flags
 from experiments.results.frames import StudyResults
-from experiments.results.views import FrontView, ObjectiveView
+from experiments.results.views import ObjectiveView
 from experiments.results.wording import noun
 from experiments.statistics.across import Comparison
 from experiments.statistics.scores import Block
-from experiments.statistics.sentences import listed
-from models.problem.errors import counted
 from models.problem.terms import cost_parts
 
-_MOST_SHOWN_INSTANCES = 4
-_BOXES = (
-    "Each run's {}. A box spans the quartiles and its whiskers the extremes; the line is the "
-    "median, and the marker the mean."
-)
 _LEAST_REACHED = 0.2  # of some method's runs, for a figure of the time to the target
-_TELLING = 3  # a reference front of fewer points shows little of a trade-off
-_NO_DIAGRAM = (
-    "There is no critical-difference diagram: it needs two methods, and two instances on which "
-    "every method has a score."
-)
-
-
-class Chart(NamedTuple):
-    """A figure of a report: `draw` fills axes of this `size` in inches, and `data` is its CSV."""
-
-    name: str
-    title: str
-    caption: str
-    draw: Callable[[Axes], object]
-    size: tuple[float, float]
-    data: pd.DataFrame
-
-    def paths(self, folder: Path) -> dict[str, Path]:
-        """Its files in a report's folder, by their suffix."""
-        return {
-            kind: folder / f"figures/{self.name}.{kind}" for kind in ("pdf", "svg", "png", "csv")
-        }
-
-    def save(self, folder: Path) -> None:
-        """Draw it, and write it as PDF, SVG and PNG, with its data."""
-        *pictures, data = self.paths(folder).values()
-        data.parent.mkdir(parents=True, exist_ok=True)
-        style.save(style.drawn(self.draw, self.size), pictures)
-        write_csv(self.data, data)
 
 
 def comparison_charts(
@@ -104,7 +69,7 @@ def comparison_charts(
 
 def study_charts(study: StudyResults) -> Iterator[Chart]:
     """The figures of a study's runs, under one objective or two."""
-    return _front_charts(study) if study.has_fronts else _objective_charts(study)
+    return front_charts(study) if study.has_fronts else _objective_charts(study)
 
 
 def _objective_charts(study: StudyResults) -> Iterator[Chart]:
@@ -120,22 +85,13 @@ def _objective_charts(study: StudyResults) -> Iterator[Chart]:
     yield from _fleet_charts(study, width)
     slugs: set[str] = set()
     for name in shown:
-        slug = _new_slug(name, "instance", slugs)
+        slug = new_slug(name, "instance", slugs)
         yield from _convergence_charts(study, name, slug, width)
         yield _gantt_chart(study, name, slug, width)
 
 
 def _shown_instances(study: StudyResults) -> list[str]:
-    return _spread_by_size(study, set(study.runs.dropna(subset="value")["instance"]))
-
-
-def _spread_by_size(study: StudyResults, solved: Container[str]) -> list[str]:
-    names = sorted(
-        (name for name in study.instances if name in solved),
-        key=lambda n: len(study.instances[n].ships),
-    )
-    places = np.unique(np.linspace(len(names) - 1, 0, _MOST_SHOWN_INSTANCES).round().astype(int))
-    return [names[place] for place in places] if names else []
+    return spread_by_size(study, set(study.runs.dropna(subset="value")["instance"]))
 
 
 def _regret_charts(study: StudyResults, part: int, width: float | None) -> Iterator[Chart]:
@@ -155,7 +111,7 @@ def _regret_charts(study: StudyResults, part: int, width: float | None) -> Itera
     yield Chart(
         "regret" if part == 1 else f"regret-{part}",
         "Regret by the size of the errors",
-        caption + score.formula + _over(study, block) + score.view.flags.credit_note,
+        caption + score.formula + drawn_over(study, block) + score.view.flags.credit_note,
         partial(regret.plot_regret, study, part=part),
         style.size_for(scores.block_labels(study, block), width),
         data,
@@ -166,8 +122,11 @@ def _pooled_charts(study: StudyResults, part: int, width: float | None) -> Itera
     """The figures that pool instances, for one set that their methods have all run."""
     score, block = _score(study), scores.chosen_block(study, part)
     view, measure = score.view, score.measure
-    suffix, over = "" if part == 1 else f"-{part}", _over(study, block) + view.flags.credit_note
-    spread = _BOXES.format(score.words) + score.formula
+    suffix, over = (
+        "" if part == 1 else f"-{part}",
+        drawn_over(study, block) + view.flags.credit_note,
+    )
+    spread = BOXES.format(score.words) + score.formula
     shares = profiles.profile_data(study, part, measure)
     compared = score.words if measure == "integral" else "value"
     near = "at most x times" if "ratio" in shares else "at most x above"
@@ -221,12 +180,6 @@ def _reaches_targets(study: StudyResults, block: Block) -> bool:
     runs = block.of(ObjectiveView(study).runs_against_best_known)
     reached = (runs["value"] <= runs["reference"]).fillna(False)
     return bool(reached.groupby(runs["method"]).mean().max() >= _LEAST_REACHED)
-
-
-def _over(study: StudyResults, block: Block) -> str:
-    text = f" Every method is drawn over the same {counted(len(block.instances), 'instance')}"
-    is_part = len(block.instances) < len(study.instances)
-    return f"{text}: {listed(block.instances)}." if is_part else f"{text}."
 
 
 def _size_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
@@ -293,14 +246,6 @@ def _with_room_for_rates(
     return size[0], size[1] + 0.14 * rows
 
 
-def _new_slug(name: str, fallback: str, taken: set[str]) -> str:
-    slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60] or fallback
-    if slug in taken:
-        slug += f"-{len(taken) + 1}"
-    taken.add(slug)
-    return slug
-
-
 def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Chart]:
     score = _score(study)
     slugs: set[str] = set()
@@ -308,7 +253,7 @@ def _parameter_charts(study: StudyResults, width: float | None) -> Iterator[Char
         data = sensitivity.parameter_data(study, name, score.measure)
         if data[score.column].notna().any():
             yield Chart(
-                f"parameter-{_new_slug(name, 'value', slugs)}",
+                f"parameter-{new_slug(name, 'value', slugs)}",
                 f"The effect of {name}",
                 f"The mean {score.words}, over the instances that every point "
                 "of the grid has run. Along a line, the other parameters are fixed."
@@ -406,98 +351,15 @@ def _gantt_chart(study: StudyResults, name: str, slug: str, width: float | None)
     )
 
 
-def _front_charts(study: StudyResults) -> Iterator[Chart]:
-    view = FrontView(study)
-    width, words = style.WIDTHS[view.report.figure_width], view.indicator.words
-    for part, block in enumerate(view.blocks, 1):
-        yield Chart(
-            "indicator" if part == 1 else f"indicator-{part}",
-            f"The spread of the {words}",
-            _BOXES.format(words) + _over(study, block) + view.note + view.flags.credit_note,
-            partial(study_fronts.draw_spread, study, block),
-            boxes_size(study, width, partial(study_fronts.spread_labels, study, block)),
-            study_fronts.spread_data(study, block),
-        )
-    slugs: set[str] = set()
-    for name in _shown_fronts(study):
-        yield from _front_instance_charts(study, name, _new_slug(name, "instance", slugs), width)
-
-
-def _absent_front_charts(study: StudyResults, comparison: Comparison) -> list[str]:
-    if not (shown := _shown_fronts(study)):
-        return ["No front is drawn: no run has found a schedule."]
-    lines = [_NO_DIAGRAM] if comparison.critical_difference is None else []
-    if len(shown) < len(study.instances):
-        lines.append(
-            f"Fronts are drawn for {len(shown)} of the {len(study.instances):,} instances, spread "
-            f"by size. Where there is a choice, it is among fronts of {_TELLING} points or more. "
-            "In Python, plot_fronts and plot_attainment draw any other."
-        )
-    if any(not _has_several_runs(study, name) for name in shown):
-        lines.append("Attainment is drawn only where some method has several runs.")
-    return lines
-
-
-def _shown_fronts(study: StudyResults) -> list[str]:
-    if len(study.known) <= _MOST_SHOWN_INSTANCES:
-        return _spread_by_size(study, study.known)
-    telling = study.references["instance"][study.references["points"] >= _TELLING]
-    return _spread_by_size(study, set(telling) or study.known)
-
-
-def _has_several_runs(study: StudyResults, name: str) -> bool:
-    return any(len(runs) > 1 for runs in study_fronts.fronts_by_method(study, name).values())
-
-
-def _front_instance_charts(
-    study: StudyResults, name: str, slug: str, width: float | None
-) -> Iterator[Chart]:
-    reference, medians = (
-        study_fronts.reference_front(study, name),
-        study_fronts.median_fronts(study, name),
-    )
-    points = counted(len(reference.points), "point")
-    ground = (
-        f" The exact front has {points}, and is proven complete."
-        if reference.complete
-        else f" The best known front, of all runs together, has {points}, and is not proven."
-    ) + study.records.flags.credit_note
-    # The legend also has the reference, the bounds and the two kinds of marker.
-    size = style.size_for([*study.methods, *["hollow: not proven"] * 4], width or style.COLUMN)
-    absent = [m for m in study.methods if study.records.flags.credited(m, name) not in medians]
-    yield Chart(
-        f"fronts-{slug}",
-        f"Fronts on {name}",
-        "The front of each method's median run by hypervolume. With an even number of runs, it "
-        "is the worse of the middle two."
-        + (f" With no finished run here: {listed(absent)}." if absent else "")
-        + ground,
-        lambda ax: study_fronts.plot_fronts(study, name, ax),
-        size,
-        fronts_data(medians, reference),
-    )
-    if _has_several_runs(study, name):
-        yield Chart(
-            f"attainment-{slug}",
-            f"Attainment on {name}",
-            "Each method's 50% attainment surface: at least half of its runs found a schedule as "
-            "good, in both objectives, as any point on the line. The band runs from the 25% to "
-            "the 75% surface." + ground,
-            partial(study_fronts.plot_attainment, study, name),
-            size,
-            attainment_data(study_fronts.fronts_by_method(study, name), reference),
-        )
-
-
 def absent_charts(study: StudyResults, comparison: Comparison) -> list[str]:
     """Why each figure that the report lacks is not drawn."""
     if study.has_fronts:
-        return _absent_front_charts(study, comparison)
+        return absent_front_charts(study, comparison)
     if not (shown := _shown_instances(study)):
         return ["No figure of the runs is drawn: no method has found a schedule."]
     lines, score = [], Score(study, ObjectiveView(study).report.measure)
     if comparison.critical_difference is None:
-        lines.append(_NO_DIAGRAM)
+        lines.append(NO_DIAGRAM)
     if score.view.policies:
         lines.append(
             "A policy has no schedule until its day is over, so it has no convergence curve, "

@@ -13,7 +13,7 @@ from experiments.exhibits.escaping import html_sentence
 from experiments.exhibits.table import Table
 
 if TYPE_CHECKING:
-    from experiments.exhibits.charts import Chart
+    from experiments.exhibits.chart import Chart
 
 _MOST_ROWS_ON_PAGE = 600
 _LEADS = {"optimality-gaps": "Gaps", "front-quality": "Fronts"}  # after the findings; their links

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from experiments.exhibits.charts import Chart
+from experiments.exhibits.chart import Chart
 from experiments.exhibits.figures import style
 from experiments.exhibits.report import Section
 from experiments.replication import tables

@@ -20,7 +20,7 @@ from models.problem.errors import counted
 from models.problem.objectives import as_objective
 
 if TYPE_CHECKING:
-    from experiments.exhibits.charts import Chart
+    from experiments.exhibits.chart import Chart
 
 _TUNING = "tuning/tables/parameters"
 _PREAMBLE = r"""% Written by tugbench. Run pdflatex on it twice, in this folder.

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from experiments.exhibits.charts import Chart
+from experiments.exhibits.chart import Chart
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.figures.style import COLUMN, SMALL, look, wrapped
 from experiments.exhibits.report import Report

@@ -8,7 +8,8 @@ import sqlite3
 import pandas as pd
 import pytest
 
-from experiments.exhibits.charts import Chart, study_charts
+from experiments.exhibits.chart import Chart
+from experiments.exhibits.charts import study_charts
 from experiments.exhibits.figures.convergence import convergence_data
 from experiments.exhibits.figures.gaps import size_data
 from experiments.exhibits.figures.profiles import profile_data

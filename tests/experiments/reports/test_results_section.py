@@ -9,7 +9,7 @@ import sqlite3
 import pandas as pd
 import pytest
 
-from experiments.exhibits.charts import Chart
+from experiments.exhibits.chart import Chart
 from experiments.exhibits.escaping import Bold
 from experiments.exhibits.table import Table
 from experiments.reports.study_report import write_study_report
