@@ -96,7 +96,7 @@ def _standard(study: StudyResults, view: ObjectiveView) -> str:
             others = "the others" if view.proven + count == total else counted(count, "instance")
             text += f" On {others}, {gaps} are to {words}."
     if view.bounds or view.unbounded:
-        text += f" Tables mark those instances with {UNPROVEN}."
+        text += f" Tables mark this with {UNPROVEN}."
     if study.records.declared:
         text += view.edited_note
     if edits := [each["params"]["extend"] for each in view.references if is_edited(each)]:

@@ -186,8 +186,11 @@ class Grid(Generic[View]):
 
     def bold_note(self, best: str) -> str:
         """The sentence that says what is bold, if anything can be. It begins with a space."""
-        among = ", among the policies," if self.view.flags.with_hindsight else ""
-        return f" In each row{among or ','} the {best} is bold." if len(self.rivals) > 1 else ""
+        flags = self.view.flags
+        among = ", among the policies," if flags.with_hindsight else ","
+        barred = [flags.credited(m) for m in self.rivals if not flags.may_be_bold(m)]
+        unless = f", unless it is that of {' or '.join(barred)}" if barred else ""
+        return f" In each row{among} the {best} is bold{unless}." if len(self.rivals) > 1 else ""
 
     def average(self, values: pd.DataFrame) -> pd.Series:
         """Over every measured instance, so that no method gains by lacking a hard one."""

@@ -10,6 +10,7 @@ import pytest
 
 from experiments.instances.suites import suite
 from experiments.reports.study_tables import effort_table
+from experiments.reports.wide_tables import wide_table
 from models.contract.budget import Budget
 from models.problem.errors import InputError
 from models.problem.objectives import MAKESPAN
@@ -181,6 +182,7 @@ def test_a_tuned_command_runs_from_elsewhere_and_its_effort_is_a_claim(program, 
     flags = results.records.flags
     assert (flags.credited("mine"), flags.credited("timed")) == ("mine§", "timed")
     assert flags.note.endswith(": mine counts its own evaluations, which cannot be checked.")
+    assert "is bold, unless it is that of mine§." in wide_table(results).caption
     assert "of mine and timed are self-reported" in effort_table(results).caption
 
 
