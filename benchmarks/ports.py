@@ -25,7 +25,10 @@ def real_ports(folder: Path) -> None:
         r.value == r.lower_bound == 0,
     )
     santos = read_instance(
-        folder / "santos-2023.csv", fleet=fleet(2, 2, 2, 2), columns={"length": "lenght"}
+        folder / "santos-2023.csv",
+        fleet=fleet(2, 2, 2, 2),
+        columns={"length": "lenght"},
+        default_time="00:00",
     )
     r = solve(santos, objective="waiting", time_limit=10)
     above = gap(r.value, r.lower_bound)
