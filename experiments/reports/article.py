@@ -142,7 +142,8 @@ def _methods(study: StudyResults, view: StudyView) -> Iterator[str]:
     for label, settings in study.methods.items():
         yield f"The method {label} is {_described(label, settings)}."
         times = {1: "once", 2: "twice"}.get(settings["runs"], f"{settings['runs']:,} times")
-        runs[f"{times} on {_covered(study, label)}"].append(label)
+        covered = len(view.only.get(label, study.instances))
+        runs[f"{times} on {_some(covered, study)}"].append(label)
         # A dispatch rule inherits the study's evaluations, and has no use for them.
         searches = (study.runs["evaluations"][study.runs["method"] == label] > 1).any()
         searches |= is_command(settings)
@@ -164,11 +165,6 @@ def _methods(study: StudyResults, view: StudyView) -> Iterator[str]:
                 f"The reference method, {name}, is {_described(name, each)}. It ran once on "
                 f"{_some(len(planned), study)}" + (f", with a limit of {limit}." if limit else ".")
             )
-
-
-def _covered(study: StudyResults, label: str) -> str:
-    only = StudyView(study).only.get(label, study.instances)
-    return _some(len(only), study)
 
 
 def _some(count: int, study: StudyResults) -> str:
