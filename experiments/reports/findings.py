@@ -55,8 +55,8 @@ def _regret(view: ObjectiveView) -> list[str]:
         text += " A regret to the best known value may understate that."
     if others := view.flags.with_hindsight:
         text += (
-            f" The policies have no rival in {listed(others)}, which knew the true arrivals and "
-            "durations in advance. Such a method's figure is an ordinary gap."
+            f" The true arrivals and durations were known in advance to {listed(others)}. Such a "
+            "method is no rival to the policies, and its figure is an ordinary gap."
         )
     return [text]
 
